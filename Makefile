@@ -1,0 +1,35 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo serve test lint
+
+demo: $(VENV)/.base
+	$(BIN)/carnaval serve --demo $(ARGS)
+
+serve: $(VENV)/.base
+	$(BIN)/carnaval serve $(ARGS)
+
+test: $(VENV)/.test
+	$(BIN)/pytest $(ARGS)
+
+# The checks get a throwaway data folder, so that they never open the user's archive.
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	export CARNAVAL_HOME="$$scratch" DATABASE_URL= && \
+	$(BIN)/carnaval makemigrations --check --dry-run && \
+	$(BIN)/carnaval spectacular --validate --fail-on-warn --file "$$scratch/schema.yaml"
+
+$(VENV)/.base: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Carnaval needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: $(VENV)/.base
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@

@@ -1,0 +1,23 @@
+"""The route of documents themselves is in `obras`, the first app that knows all of their links."""
+
+from archivo import models
+from carnaval.core.api.serializers import RecordSerializer
+from carnaval.core.api.terms import term_view
+from carnaval.core.api.views import ResourceView
+
+
+class DepositoLegalSerializer(RecordSerializer):
+    class Meta:
+        model = models.DepositoLegal
+        fields = ("documento", "deposito_legal", "edicion", "anio", "generador", "orden")
+
+
+class DepositoLegalView(ResourceView):
+    serializer_class = DepositoLegalSerializer
+
+
+ROUTES = {
+    "descriptores": term_view(models.Descriptor),
+    "temas": term_view(models.Tema),
+    "depositos-legales": DepositoLegalView,
+}

@@ -1,0 +1,10 @@
+from django.utils.translation import gettext_lazy as _
+
+from carnaval.core.apps import CatalogueAppConfig
+
+
+class ArchivoConfig(CatalogueAppConfig):
+    name = "archivo"
+    verbose_name = _("Archivo")
+    default = True
+    seed_migration = "0002_seed"

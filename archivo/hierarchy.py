@@ -1,0 +1,21 @@
+"""Walks up and down the tree of documents, in SQL. UNION ends the walk even if the tree has a cycle."""
+
+
+def ancestors_sql(document: str) -> str:
+    """The `id` and `nivel_descripcion` of every document above the row aliased `document`."""
+    return f"""
+        WITH RECURSIVE above AS (
+            SELECT id, padre_id, nivel_descripcion FROM archivo_documento WHERE id = {document}.padre_id
+            UNION
+            SELECT d.id, d.padre_id, d.nivel_descripcion FROM above JOIN archivo_documento d ON d.id = above.padre_id
+        ) SELECT id, nivel_descripcion FROM above"""
+
+
+def descendants_sql(roots: str, through: str = "true") -> str:
+    """The ids of the documents that meet `roots` and of those under them. Both conditions are on `d`."""
+    return f"""
+        WITH RECURSIVE below AS (
+            SELECT d.id FROM archivo_documento d WHERE {roots} AND {through}
+            UNION
+            SELECT d.id FROM below JOIN archivo_documento d ON d.padre_id = below.id WHERE {through}
+        ) SELECT id FROM below"""

@@ -1,0 +1,188 @@
+from collections.abc import Iterator
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import URLValidator
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from archivo.choices import TipoDocumento, TipoSoporte
+from archivo.dates import read_years
+from archivo.models.isadg import ELEMENT_NUMBERS, Description
+from archivo.models.terms import Descriptor
+from carnaval.core.expressions import SortKey
+from carnaval.core.fields import OrdinalField
+from carnaval.core.links import LinksField
+from carnaval.core.models import ManagementRecord, Notice, Record, RecordQuerySet
+from carnaval.core.rules import constraints_of
+
+
+class DocumentoQuerySet(RecordQuerySet["Documento"]):
+    def with_code(self, code: str) -> "DocumentoQuerySet":
+        """The document that has this reference code, or once had it."""
+        former = CodigoAnterior.objects.same_text(codigo=code).values("documento")
+        present = Documento.objects.same_text(codigo_referencia=code).values("pk")
+        return self.filter(pk__in=present.union(former))
+
+    def bulk_create(self, objs: Any, *args: Any, **kwargs: Any) -> list["Documento"]:
+        documents = list(objs)
+        for document in documents:
+            document.read_dates()
+        return super().bulk_create(documents, *args, **kwargs)
+
+    def update(self, **kwargs: Any) -> int:
+        if isinstance(kwargs.get("fechas"), str):
+            years = read_years(kwargs["fechas"])
+            kwargs.update(anio_desde=years.first, anio_hasta=years.last)
+        return super().update(**kwargs)
+
+
+class Documento(Record, Description):
+    """A unit of description. Its links to works, pieces and events belong to those apps."""
+
+    anio_desde = models.IntegerField(_("desde el año"), null=True, blank=True, editable=False, db_index=True)
+    anio_hasta = models.IntegerField(_("hasta el año"), null=True, blank=True, editable=False)
+    tipo_documento = models.CharField(_("tipo de documento"), max_length=20, choices=TipoDocumento)
+    tipo_soporte = models.CharField(
+        _("tipo de soporte"),
+        max_length=20,
+        choices=TipoSoporte,
+        default=TipoSoporte.NO_DISPONIBLE,
+        help_text=_("«No disponible» mientras el archivo no tenga el documento ni sepa dónde está."),
+    )
+    ubicacion = models.CharField(_("ubicación"), max_length=255, blank=True)
+    deposito = models.CharField(_("depósito"), max_length=120, blank=True)
+    estante = models.CharField(_("estante"), max_length=120, blank=True)
+    contenedor = models.CharField(_("contenedor"), max_length=120, blank=True)
+    url = models.CharField(_("URL"), max_length=2000, blank=True)
+    publicado = models.BooleanField(
+        _("publicado"),
+        default=True,
+        help_text=_("Si lo desmarca, se oculta al público con todo lo que contiene."),
+    )
+    padre = models.ForeignKey(
+        "self", models.PROTECT, verbose_name=_("unidad superior"), related_name="hijos", null=True, blank=True
+    )
+    descriptores = LinksField(
+        Descriptor, verbose_name=_("descriptores"), related_name="documentos", blank=True
+    )
+
+    public_fields = (
+        *ELEMENT_NUMBERS,
+        *("anio_desde", "anio_hasta", "tipo_documento", "tipo_soporte", "publicado", "padre", "descriptores"),
+        *("codigos_anteriores", "obras", "letra", "musica", "disenio", "eventos"),
+    )
+    search_paths = ("titulo", "codigo_referencia", "codigos_anteriores__codigo")
+    aliases = {"letra": "letras", "musica": "musicas", "disenio": "disenios"}
+
+    objects = DocumentoQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("documento")
+        verbose_name_plural = _("documentos")
+        constraints = constraints_of("archivo.Documento")
+        indexes = [
+            models.Index(SortKey("titulo"), name="documento_orden_titulo"),
+            models.Index(SortKey("codigo_referencia"), name="documento_orden_codigo"),
+            models.Index(fields=["id"], condition=Q(publicado=False), name="documento_sin_publicar"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.titulo} [{self.codigo_referencia}]"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if "fechas" in (kwargs.get("update_fields") or ()):
+            kwargs["update_fields"] = {*kwargs["update_fields"], "anio_desde", "anio_hasta"}
+        super().save(*args, **kwargs)
+
+    @classmethod
+    def label_order(cls) -> Any:
+        return SortKey("titulo")
+
+    @property
+    def is_real(self) -> bool:
+        return self.tipo_soporte != TipoSoporte.NO_DISPONIBLE
+
+    @property
+    def safe_url(self) -> str:
+        """The URL if it may be drawn as a link, or nothing."""
+        try:
+            URLValidator()(self.url)
+        except ValidationError:
+            return ""
+        return self.url
+
+    def read_dates(self) -> None:
+        years = read_years(self.fechas or "")
+        self.anio_desde, self.anio_hasta = years.first, years.last
+
+    def notices(self) -> Iterator[Notice]:
+        if read_years(self.fechas).doubtful:
+            message = gettext("No se entiende con certeza la fecha «%s». Se conserva tal cual: revísela.")
+            yield Notice("fechas-dudosas", "fechas", message % self.fechas)
+        if self.url and not self.safe_url:
+            message = gettext("La URL está mal formada. Se conserva, pero no se mostrará como enlace.")
+            yield Notice("url-dudosa", "url", message)
+
+
+class GestionDocumento(ManagementRecord):
+    documento = models.OneToOneField(Documento, models.CASCADE, primary_key=True, related_name="gestion")
+    esta_descrito = models.BooleanField(_("está descrito"), default=False)
+    esta_digitalizado = models.BooleanField(_("está digitalizado"), default=False)
+    en_deposito = models.BooleanField(_("en depósito"), default=False)
+    observaciones = models.TextField(_("observaciones de gestión"), blank=True)
+
+    class Meta:
+        verbose_name = _("gestión del documento")
+        verbose_name_plural = _("gestión de los documentos")
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.documento)
+
+
+class CodigoAnterior(Record):
+    """A reference code that a document once had. It may be cited in print, so it keeps working."""
+
+    documento = models.ForeignKey(Documento, models.CASCADE, related_name="codigos_anteriores")
+    codigo = models.CharField(_("código"), max_length=255)
+
+    public_fields = ("codigo",)
+
+    class Meta:
+        verbose_name = _("código anterior")
+        verbose_name_plural = _("códigos anteriores")
+        default_permissions = ()
+        constraints = constraints_of("archivo.CodigoAnterior")
+
+    def __str__(self) -> str:
+        return self.codigo
+
+
+class DepositoLegal(Record):
+    documento = models.ForeignKey(
+        Documento, models.CASCADE, verbose_name=_("documento"), related_name="depositos_legales"
+    )
+    deposito_legal = models.CharField(_("depósito legal"), max_length=120)
+    edicion = models.CharField(_("edición"), max_length=120, blank=True)
+    anio = models.CharField(_("año"), max_length=40, blank=True)
+    generador = models.CharField(
+        _("generador"), max_length=255, blank=True, help_text=_("Editorial, imprenta o productora.")
+    )
+    orden = OrdinalField(_("orden"), blank=True, help_text=_("En blanco, va al final."))
+
+    search_paths = ("deposito_legal", "generador", "documento__titulo")
+
+    class Meta:
+        verbose_name = _("depósito legal")
+        verbose_name_plural = _("depósitos legales")
+        ordering = ["documento_id", "orden", "id"]
+        constraints = constraints_of("archivo.DepositoLegal")
+
+    def __str__(self) -> str:
+        return self.deposito_legal
+
+    def needs_completion(self) -> bool:
+        return self.orden is None

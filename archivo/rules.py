@@ -1,0 +1,153 @@
+"""The rules of documents on their own. Those about their links are in `eventos` and `obras`."""
+
+from functools import reduce
+from operator import or_
+
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from archivo.choices import LOCATION_FIELDS, NivelDescripcion, TipoSoporte
+from archivo.hierarchy import ancestors_sql
+from carnaval.core.expressions import Fold, Words, filled
+from carnaval.core.rules import Check, Declared, Rule, Watch, common
+
+for _term in ("Descriptor", "Tema"):
+    common.unique_term(f"archivo.{_term}")
+
+common.has_management_record("archivo.Documento", "archivo_gestiondocumento", "documento_id")
+
+DOCUMENTO_OBLIGATORIOS = Rule(
+    "documento-obligatorios",
+    *(
+        Declared(
+            "archivo.Documento",
+            message,
+            field=field,
+            name=field,
+            requires_field=True,
+            condition=filled(field),
+        )
+        for field, message in {
+            "codigo_referencia": _("Escriba el código de referencia."),
+            "titulo": _("Escriba el título. Si no tiene, atribúyale uno."),
+            "fechas": _("Escriba las fechas. Valen las aproximadas, y también «Sin fecha»."),
+            "nivel_descripcion": _("Elija el nivel de descripción."),
+            "tipo_documento": _("Elija el tipo de documento."),
+        }.items()
+    ),
+)
+
+_CODE_IN_USE = _("Este código de referencia es, o fue antes, el de otro documento. Escriba otro.")
+
+CODIGO_UNICO = Rule(
+    "codigo-unico",
+    Declared(
+        "archivo.Documento", _CODE_IN_USE, field="codigo_referencia", unique=(Fold("codigo_referencia"),)
+    ),
+    Declared("archivo.CodigoAnterior", _CODE_IN_USE, field="codigo", unique=(Fold("codigo"),)),
+    Check(
+        "archivo.Documento",
+        _CODE_IN_USE,
+        field="codigo_referencia",
+        name="anterior",
+        broken="""EXISTS (
+            SELECT FROM archivo_codigoanterior c
+            WHERE carnaval_fold(c.codigo) = carnaval_fold(s.codigo_referencia) AND c.documento_id <> s.id)""",
+        columns=("codigo_referencia",),
+        watch=(
+            Watch(
+                "archivo_codigoanterior",
+                columns=("codigo", "documento_id"),
+                via="""
+                    SELECT d.id FROM archivo_codigoanterior c
+                    JOIN archivo_documento d ON carnaval_fold(d.codigo_referencia) = carnaval_fold(c.codigo)
+                    WHERE c.id = ANY({ids})""",
+            ),
+        ),
+    ),
+)
+
+_LOCATED = reduce(or_, map(filled, LOCATION_FIELDS))
+_UNAVAILABLE = Q(tipo_soporte=TipoSoporte.NO_DISPONIBLE)
+
+DOCUMENTO_LOCALIZADO = Rule(
+    "documento-localizado",
+    Declared(
+        "archivo.Documento",
+        _(
+            "Diga dónde está el documento (URL, ubicación, depósito, estante o contenedor), o elija «No disponible»."
+        ),
+        field="tipo_soporte",
+        name="sin_lugar",
+        condition=_UNAVAILABLE | _LOCATED,
+    ),
+    Declared(
+        "archivo.Documento",
+        _("Un documento con URL o ubicación no puede figurar como «No disponible». Elija su soporte."),
+        field="tipo_soporte",
+        name="sin_soporte",
+        condition=~_UNAVAILABLE | ~_LOCATED,
+    ),
+)
+
+DEPOSITO_LEGAL_UNICO = Rule(
+    "deposito-legal-unico",
+    Declared(
+        "archivo.DepositoLegal",
+        _(
+            "Este número de depósito legal ya está anotado. Revíselo, o búsquelo para ver de qué documento es."
+        ),
+        field="deposito_legal",
+        unique=(Words("deposito_legal"),),
+    ),
+)
+
+
+def _may_hold(parent: NivelDescripcion, child: NivelDescripcion) -> bool:
+    level = NivelDescripcion
+    from_the_top = [level.FONDO, level.SUBFONDO, level.SERIE, level.SUBSERIE, level.COMPUESTA, level.SIMPLE]
+    rank = {**{name: position for position, name in enumerate(from_the_top)}, level.COLECCION: 0}
+    if child == level.COLECCION:
+        return rank[parent] < rank[level.COMPUESTA]
+    if child == parent:
+        return child in (level.SUBFONDO, level.SUBSERIE, level.COMPUESTA)
+    return rank[parent] < rank[child]
+
+
+_NESTINGS = ", ".join(
+    f"'{parent}>{child}'"
+    for parent in NivelDescripcion
+    for child in NivelDescripcion
+    if _may_hold(parent, child)
+)
+
+JERARQUIA = Rule(
+    "jerarquia",
+    Check(
+        "archivo.Documento",
+        _(
+            "La unidad superior debe ser de un nivel más alto: fondo o colección, subfondo, serie, subserie, "
+            "unidad compuesta y unidad simple, en ese orden. Cambie el nivel o elija otra unidad superior."
+        ),
+        field="padre",
+        broken=f"""EXISTS (
+            SELECT FROM archivo_documento p
+            WHERE p.id = s.padre_id AND p.nivel_descripcion || '>' || s.nivel_descripcion NOT IN ({_NESTINGS}))""",
+        columns=("padre_id", "nivel_descripcion"),
+        watch=(
+            Watch(
+                "archivo_documento",
+                columns=("nivel_descripcion",),
+                via="SELECT id FROM archivo_documento WHERE padre_id = ANY({ids})",
+            ),
+        ),
+    ),
+    Check(
+        "archivo.Documento",
+        _("Un documento no puede quedar dentro de sí mismo. Elija una unidad superior que no dependa de él."),
+        field="padre",
+        name="ciclo",
+        broken=f"s.padre_id IS NOT NULL AND s.id IN (SELECT id FROM ({ancestors_sql('s')}) ancestors)",
+        columns=("padre_id",),
+    ),
+)

@@ -1,0 +1,36 @@
+from typing import Any
+
+from django.db.models import Max
+from django.db.models.signals import post_save, pre_save
+from django.dispatch import receiver
+
+from archivo.models import CodigoAnterior, DepositoLegal, Documento
+from carnaval.core.signals import create_management_record
+from carnaval.core.text import fold
+
+post_save.connect(create_management_record, sender=Documento)
+
+
+@receiver(pre_save, sender=Documento)
+def _read_dates(instance: Documento, **kwargs: Any) -> None:
+    instance.read_dates()
+
+
+@receiver(pre_save, sender=Documento)
+def _remember_code(
+    instance: Documento, raw: bool, update_fields: frozenset[str] | None, **kwargs: Any
+) -> None:
+    if raw or instance.pk is None or (update_fields and "codigo_referencia" not in update_fields):
+        return
+    old = Documento.objects.filter(pk=instance.pk).values_list("codigo_referencia", flat=True).first()
+    if old and fold(old) != fold(instance.codigo_referencia):
+        former = CodigoAnterior.objects.filter(documento=instance.pk)
+        former.same_text(codigo=instance.codigo_referencia).delete()
+        former.same_text(codigo=old).get_or_create(documento_id=instance.pk, defaults={"codigo": old})
+
+
+@receiver(pre_save, sender=DepositoLegal)
+def _place_last(instance: DepositoLegal, **kwargs: Any) -> None:
+    if instance.orden is None:
+        siblings = DepositoLegal.objects.filter(documento=instance.documento_id)
+        instance.orden = siblings.aggregate(last=Max("orden", default=0))["last"] + 1

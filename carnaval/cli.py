@@ -1,0 +1,63 @@
+"""The `carnaval` command: Django's own, over a database that prepares itself."""
+
+import os
+import signal
+import sys
+from importlib.metadata import version
+
+import django
+from django.core.management import execute_from_command_line, get_commands
+from django.db import OperationalError, connection
+
+from carnaval import home
+from carnaval.postgres import upgrade
+
+# These are about migrations themselves, and must see the database as it is.
+_UNMIGRATED_COMMANDS = {"migrate", "makemigrations", "showmigrations", "sqlmigrate", "squashmigrations"}
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "carnaval.settings")
+    # An orderly exit lets the last command out stop the embedded server.
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), lambda number, frame: sys.exit(128 + number))
+    try:
+        _run(sys.argv[1:])
+    except home.SetupError as error:
+        sys.exit(str(error))
+    except OperationalError as error:
+        sys.exit(f"La base de datos no responde: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _run(arguments: list[str]) -> None:
+    command = arguments[0] if arguments else "help"
+    if command in {"version", "--version"}:
+        print(version("carnaval"))
+        return
+    if command == "serve" and "--demo" in arguments:
+        _switch_to_demo()
+    _refuse_unknown(command)
+    if command not in _UNMIGRATED_COMMANDS:
+        upgrade.on_first_connection()
+    if command == "dbshell":
+        connection.ensure_connection()
+    execute_from_command_line(["carnaval", *arguments])
+
+
+def _refuse_unknown(command: str) -> None:
+    django.setup()
+    if command not in {*get_commands(), "help", "--help", "-h"}:
+        print(f"No existe la orden «{command}». Vea la lista con: carnaval help", file=sys.stderr)
+        sys.exit(2)
+
+
+def _switch_to_demo() -> None:
+    """Invented records must never reach the user's own archive, wherever it is kept."""
+    own = home.locate()
+    home.create(own)
+    os.environ["CARNAVAL_HOME"] = str(own / "demo")
+    os.environ["_CARNAVAL_DEMO"] = "true"
+    os.environ.pop("DATABASE_URL", None)

@@ -1,0 +1,32 @@
+"""The use case behind every form, request and imported row: give a record some values."""
+
+from typing import Any, TypeVar
+
+from django.db import models
+
+from carnaval.core.models import Record
+from carnaval.core.rules import change
+
+_R = TypeVar("_R", bound=Record)
+
+
+def save_record(record: _R, values: dict[str, Any]) -> _R:
+    """Create or update a record. `values` may hold many-to-many lists, and `gestion` as a dictionary."""
+    many = {field.name for field in record._meta.get_fields() if field.many_to_many}
+    with change():
+        for name, value in values.items():
+            if name not in many and name != "gestion":
+                setattr(record, name, value)
+        # The save itself checks the rules across rows, so there is no need to rehearse it.
+        record.full_clean(exclude={"id"}, validate_unique=False)
+        record.save()
+        for name in many & values.keys():
+            getattr(record, name).set(values[name])
+        if values.get("gestion"):
+            save_record(record.gestion, values["gestion"])  # type: ignore[attr-defined]
+    return record
+
+
+def lock(rows: models.QuerySet[Any]) -> None:
+    """Hold off other writers of these rows until the transaction ends. Links to them are not held off."""
+    list(rows.order_by("pk").select_for_update(no_key=True).values_list("pk"))

@@ -1,0 +1,72 @@
+"""Keeps private fields and rows out of the admin for staff who may not see them."""
+
+from typing import Any
+
+from django.contrib.auth import get_permission_codename
+from django.db.models import TextField
+from django.http import HttpRequest
+
+from carnaval.core import privacy
+from carnaval.core.admin.forms import formfield_for
+from carnaval.core.labels import with_labels
+
+
+def may(user: Any, verb: str, model: Any) -> bool:
+    """Cargo, Voz and the other proxies take the permissions of their table."""
+    options = model._meta.concrete_model._meta
+    if not model.public_fields and not privacy.sees_private(user):
+        return False
+    return bool(user.has_perm(f"{options.app_label}.{get_permission_codename(verb, options)}"))
+
+
+class PrivacyMixin:
+    """For both ModelAdmin and inlines."""
+
+    model: Any
+    # The admin's own read-only fields that show nothing private.
+    public_extras: tuple[str, ...] = ()
+
+    def visible(self, request: HttpRequest, names: Any) -> list[Any]:
+        if privacy.sees_private(request.user):
+            return list(names)
+        return [name for name in names if name in self.public_extras or privacy.is_public(self.model, name)]
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return with_labels(super().get_queryset(request).visible_to(request.user))  # type: ignore[misc]
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        fieldsets = [
+            (title, {**options, "fields": self.visible(request, options["fields"])})
+            for title, options in self.unfiltered_fieldsets(request, obj)
+        ]
+        return [(title, options) for title, options in fieldsets if options["fields"]]
+
+    def unfiltered_fieldsets(self, request: HttpRequest, obj: Any) -> Any:
+        return super().get_fieldsets(request, obj)  # type: ignore[misc]
+
+    def get_autocomplete_fields(self, request: HttpRequest) -> list[str]:
+        options = self.model._meta
+        return [field.name for field in (*options.fields, *options.many_to_many) if field.is_relation]
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.is_relation:
+            kwargs["queryset"] = with_labels(db_field.related_model.objects.visible_to(request.user))
+        elif isinstance(db_field, TextField):
+            return formfield_for(db_field, **kwargs)
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
+        if db_field.is_relation and field is not None:
+            # Too easily taken for "clear this field".
+            field.widget.can_delete_related = False
+        return field
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return may(request.user, "add", self.model)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return may(request.user, "change", self.model)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return may(request.user, "delete", self.model)
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return may(request.user, "view", self.model) or may(request.user, "change", self.model)

@@ -1,0 +1,5 @@
+from django.contrib.admin.apps import AdminConfig
+
+
+class CarnavalAdminConfig(AdminConfig):
+    default_site = "carnaval.core.admin.site.CarnavalAdminSite"

@@ -1,0 +1,87 @@
+from functools import reduce
+from typing import Any
+
+from django import forms
+from django.contrib.admin import widgets
+from django.db import models
+
+from carnaval.core.privacy import sees_private
+from carnaval.core.rules import Refusal
+from carnaval.core.rules.definition import clause_requiring
+
+
+class ProseField(forms.CharField):
+    """Browsers send line breaks as CRLF, which would make every saved text look changed."""
+
+    def to_python(self, value: Any) -> Any:
+        return (super().to_python(value) or "").replace("\r\n", "\n")
+
+
+def formfield_for(field: Any, **options: Any) -> Any:
+    if isinstance(field, models.TextField):
+        options = {"form_class": ProseField, "widget": forms.Textarea({"rows": 2}), **options}
+    return field.formfield(**options)
+
+
+def autocomplete(relation: Any, site: Any, **options: Any) -> Any:
+    """A form field that picks what `relation`, a foreign key of some model, points to."""
+    many = options.pop("many", False)
+    field = forms.ModelMultipleChoiceField if many else forms.ModelChoiceField
+    widget = widgets.AutocompleteSelectMultiple if many else widgets.AutocompleteSelect
+    return field(
+        relation.related_model.objects.all(), widget=widget(relation, site), required=False, **options
+    )
+
+
+def show_refusal(form: forms.BaseForm, refusal: Refusal, user: Any, model: Any = None) -> None:
+    """Put each violation beside the field where it is corrected, or at the top of the form."""
+    for violation in refusal.violations:
+        field = model.input_for(violation) if model else violation.field
+        error = forms.ValidationError(violation.text(private=sees_private(user)), code=violation.code)
+        form.add_error(field if field in form.fields else None, error)
+
+
+class RecordForm(forms.ModelForm):  # type: ignore[type-arg]
+    """Its declared fields may be paths, such as `gestion__fuentes`, or other values that are not columns."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        shown = self._meta.fields
+        for name in self.declared_fields:
+            if shown is not None and name not in shown:
+                del self.fields[name]
+            elif not self.instance._state.adding:
+                self.initial.setdefault(name, self.stored_value(name))
+        for name, field in self.fields.items():
+            if clause := clause_requiring(type(self.instance), name):
+                field.error_messages = {**field.error_messages, "required": clause.message}
+
+    def stored_value(self, name: str) -> Any:
+        return reduce(getattr, name.split("__"), self.instance)
+
+    def values(self, *, changed_only: bool) -> dict[str, Any]:
+        """The cleaned data, as the actions take it."""
+        values: dict[str, Any] = {}
+        for name in self.changed_data if changed_only else self.cleaned_data:
+            value = self.cleaned_data[name]
+            outer, _, inner = name.partition("__")
+            if inner:
+                values.setdefault(outer, {})[inner] = value
+            else:
+                values[name] = list(value) if isinstance(value, models.QuerySet) else value
+        return values
+
+
+def management_form(model: Any) -> Any:
+    """A form with the fields of a management record, to be edited on its owner's page."""
+    fields = {
+        f"gestion__{field.name}": formfield_for(field)
+        for field in model._meta.fields
+        if not field.primary_key
+    }
+    return type(f"{model.__name__}Form", (RecordForm,), fields)
+
+
+class RecordFormSet(forms.BaseInlineFormSet):  # type: ignore[type-arg]
+    def validate_unique(self) -> None:
+        """Repeated rows are left to their rule, whose message says what to do."""

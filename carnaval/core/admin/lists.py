@@ -1,0 +1,80 @@
+"""The admin's lists: Spanish order, search without accents, and the same queries at any length."""
+
+import re
+from functools import reduce
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.admin.utils import display_for_field
+from django.db import models
+from django.http import HttpRequest
+
+from carnaval.core import lookup
+from carnaval.core.admin.access import PrivacyMixin
+from carnaval.core.labels import with_labels
+from carnaval.core.paths import field_at, path_of, sort_key
+
+
+class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
+    """`columns` stands in for `list_display`. It takes field paths, aliases and `__str__`."""
+
+    list_per_page = 50
+    list_select_related = ()
+    search_fields = ("id",)  # Only turns the search box on: the models say where to look.
+    show_facets = admin.ShowFacets.NEVER
+    columns: tuple[str, ...] = ("__str__",)
+
+    def get_ordering(self, request: HttpRequest) -> Any:
+        return self.ordering or (*(self.model._meta.ordering or [self.model.label_order()]), "pk")
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        paths = [path_of(self.model, name) for name in self.columns if name != "__str__"]
+        relations = [
+            name for path in paths if self.model._meta.get_field(name := path.split("__")[0]).is_relation
+        ]
+        return with_labels(self.model.objects.visible_to(request.user), relations).order_by(
+            *self.get_ordering(request)
+        )
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        return lookup.matching(queryset, search_term, request.user), False
+
+    def get_list_display(self, request: HttpRequest) -> Any:
+        shown = ["__str__", *self.visible(request, self.columns)]
+        return [self._column(name) for name in self.columns if name in shown]
+
+    def get_list_filter(self, request: HttpRequest) -> Any:
+        return self.visible(request, self.list_filter)
+
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        """Django lets the address filter by any column, which would give a private one away."""
+        path = re.sub("(__id|__[a-z]+_ptr)?(__exact|__isnull)?$", "", lookup, count=1)
+        own = [field.name for field in self.model._meta.fields]
+        return request is not None and path in self.visible(request, [*self.list_filter, *own])
+
+    def to_field_allowed(self, request: HttpRequest, to_field: str) -> bool:
+        return to_field in ("id", self.model._meta.pk.name, self.model._meta.pk.attname)
+
+    def _column(self, name: str) -> Any:
+        if name == "__str__":
+            return _display("etiqueta", self.opts.verbose_name, self.model.label_order(), str)
+        path = path_of(self.model, name)
+        field = field_at(self.model, path)
+
+        def show(record: models.Model) -> Any:
+            value = reduce(getattr, path.split("__"), record)
+            return (
+                value
+                if field.is_relation or isinstance(field, models.IntegerField)
+                else display_for_field(value, field, "-")
+            )
+
+        return _display(name, field.verbose_name, sort_key(self.model, path), show)
+
+
+def _display(name: str, title: Any, order: Any, show: Any) -> Any:
+    def column(record: models.Model) -> Any:
+        return show(record)
+
+    column.__name__ = name
+    return admin.display(column, description=title, ordering=order)

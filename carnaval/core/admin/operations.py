@@ -1,0 +1,63 @@
+"""A page of its own for an action on one record, such as one that corrects several records at once."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.template.response import TemplateResponse
+from django.utils.translation import gettext as _
+
+from carnaval.core.admin.forms import show_refusal
+from carnaval.core.admin.panels import page_url
+from carnaval.core.privacy import only_visible
+from carnaval.core.rules import Refusal
+
+
+@dataclass(frozen=True)
+class Operation:
+    slug: str
+    title: Any
+    explanation: Any
+    permissions: tuple[str, ...]
+    run: Callable[[Any, dict[str, Any]], Any]
+    form: type[forms.Form] = forms.Form
+    affects: Callable[[Any], Iterable[Any]] = lambda record: ()
+    applies_to: Callable[[Any], bool] = lambda record: True
+
+    def is_offered(self, request: HttpRequest, record: Any) -> bool:
+        return request.user.has_perms(self.permissions) and self.applies_to(record)
+
+    def view(self, model_admin: Any, request: HttpRequest, pk: int) -> HttpResponse:
+        record = get_object_or_404(model_admin.get_queryset(request), pk=pk)
+        if not self.is_offered(request, record):
+            raise PermissionDenied
+        initial = {
+            name: getattr(record, name)
+            for name in self.form.base_fields
+            if self.form.base_fields[name].initial is None
+        }
+        form = self.form(request.POST if request.method == "POST" else None, initial=initial)
+        if form.is_valid():
+            try:
+                self.run(record, form.cleaned_data)
+            except Refusal as refusal:
+                show_refusal(form, refusal, request.user)
+            else:
+                model_admin.log_change(request, record, str(self.title))
+                model_admin.message_user(request, _("Hecho: %s.") % str(self.title).lower())
+                return redirect(page_url(type(record), "change", record.pk))
+        context = {
+            **model_admin.admin_site.each_context(request),
+            "title": self.title,
+            "subtitle": str(record),
+            "opts": model_admin.opts,
+            "original": record,
+            "operation": self,
+            "form": form,
+            "affected": only_visible(self.affects(record), request.user),
+        }
+        return TemplateResponse(request, "admin/catalogue/operation.html", context)

@@ -1,0 +1,66 @@
+"""Read-only tables of related records, shown on a record's page."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import urlencode
+
+from django.contrib.admin.templatetags.admin_urls import admin_urlname
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+
+from carnaval.core.admin.access import may
+
+MAX_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Link:
+    label: Any
+    url: str
+
+
+@dataclass
+class Panel:
+    title: Any
+    columns: Sequence[Any]
+    rows: list[Sequence[Any]]
+    links: list[Link] = field(default_factory=list)
+    more: Link | None = None
+
+
+PanelMaker = Callable[[HttpRequest, Any], Panel]
+
+
+def page_url(model: Any, page: str, *args: Any, **query: Any) -> str:
+    url = reverse(admin_urlname(model._meta.concrete_model._meta, SafeString(page)), args=args)
+    return f"{url}?{urlencode(query)}" if query else url
+
+
+def link_to(record: Any, label: Any = None) -> str:
+    return format_html('<a href="{}">{}</a>', page_url(type(record), "change", record.pk), label or record)
+
+
+def links_to(records: Iterable[Any]) -> str:
+    return format_html_join("; ", "{}", ((link_to(record),) for record in records))
+
+
+def add_link(request: HttpRequest, model: Any, label: Any, **initial: Any) -> list[Link]:
+    return [Link(label, page_url(model, "add", **initial))] if may(request.user, "add", model) else []
+
+
+def first_rows(request: HttpRequest, rows: Any) -> list[Any]:
+    if not (may(request.user, "view", rows.model) or may(request.user, "change", rows.model)):
+        return []
+    return list(rows.visible_to(request.user)[:MAX_ROWS])
+
+
+def link_to_rest(shown: list[Any], model: Any, **filters: Any) -> Link | None:
+    return (
+        Link(_("Ver la lista completa"), page_url(model, "changelist", **filters))
+        if len(shown) == MAX_ROWS
+        else None
+    )

@@ -1,0 +1,160 @@
+"""The admin of a record: it saves through the actions, and turns a refusal into errors on the form."""
+
+from functools import partial
+from typing import Any
+
+from django.contrib import admin, messages
+from django.contrib.messages.storage import default_storage
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+
+from carnaval.core import privacy
+from carnaval.core.actions import save_record
+from carnaval.core.admin.access import PrivacyMixin
+from carnaval.core.admin.forms import RecordForm, RecordFormSet, show_refusal
+from carnaval.core.admin.lists import ListAdmin
+from carnaval.core.admin.operations import Operation
+from carnaval.core.admin.panels import Link, PanelMaker, page_url
+from carnaval.core.rules import Refusal, change, rehearsal
+from carnaval.core.rules.change import settle
+
+
+class RecordInline(PrivacyMixin, admin.TabularInline[Any, Any]):
+    form = RecordForm
+    formset = RecordFormSet
+    extra = 0
+    ordering = ("pk",)
+
+
+class RecordAdmin(ListAdmin):
+    form = RecordForm
+    change_form_template = "admin/catalogue/change_form.html"
+
+    # Later apps add to these, and to `inlines`, on the admins of earlier ones.
+    panels: tuple[PanelMaker, ...] = ()
+    operations: tuple[Operation, ...] = ()
+    # Chosen when the record is created, and read-only from then on.
+    frozen_fields: tuple[str, ...] = ()
+
+    def get_urls(self) -> list[Any]:
+        pages = [
+            path(
+                f"<int:pk>/{operation.slug}/",
+                self.admin_site.admin_view(partial(operation.view, self)),
+                name=f"{self.opts.app_label}_{self.opts.model_name}_{operation.slug}",
+            )
+            for operation in self.operations
+        ]
+        return [*pages, *super().get_urls()]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return (*super().get_readonly_fields(request, obj), *(self.frozen_fields if obj else ()))
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if request.method != "POST":
+            return super().changeform_view(request, *args, **kwargs)
+        try:
+            with change():
+                return super().changeform_view(request, *args, **kwargs)
+        except Refusal as refusal:
+            # All is rolled back. Run the view again, this time with a form that fails, to draw what was typed.
+            _discard_messages(request)
+            request.refusal = refusal  # type: ignore[attr-defined]
+            return super().changeform_view(request, *args, **kwargs)
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        stock: Any = super().get_form(request, obj, change, **kwargs)
+
+        class Form(stock):  # type: ignore[misc]
+            user = request.user
+
+            def full_clean(self) -> None:
+                super().full_clean()
+                if hasattr(request, "refusal"):
+                    show_refusal(self, request.refusal, request.user, type(self.instance))
+
+        return Form
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
+    ) -> Any:
+        if kwargs.get("obj"):
+            # The form has written its unsaved values into that instance.
+            record = self.get_queryset(request).get(pk=kwargs["obj"].pk)
+            panels = (make(request, record) for make in self.panels)
+            context["subtitle"], context["original"] = str(record), record
+            context["panels"] = [panel for panel in panels if panel.rows or panel.links]
+            context["operations"] = [
+                Link(operation.title, page_url(self.model, operation.slug, record.pk))
+                for operation in self.operations
+                if operation.is_offered(request, record)
+            ]
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        record = self.model.objects.get(pk=obj.pk) if change else self.model()
+        values = privacy.keep_hidden_links(record, form.values(changed_only=change), request.user)
+        # The inlines and the response hold on to `obj`.
+        obj.__dict__ = self.apply(request, record, values).__dict__
+
+    def apply(self, request: HttpRequest, record: Any, values: dict[str, Any]) -> Any:
+        return save_record(record, values)
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        # Deletions first: a singer may be leaving one inline for another.
+        for formset in formsets:
+            for gone in formset.deleted_forms:
+                formset.model.objects.filter(pk=gone.instance.pk).delete()
+        for formset in formsets:
+            self.save_formset(request, form, formset, change)
+        settle()
+        form.instance.refresh_from_db()
+        for notice in form.instance.notices():
+            if self.visible(request, [notice.field]):
+                self.message_user(request, notice.message, messages.WARNING)
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        try:
+            with rehearsal():
+                for record in self.model.objects.filter(pk__in=[obj.pk for obj in objs]):
+                    record.delete()
+        except Refusal as refusal:
+            return [], {}, set(), _texts(request, refusal)
+        deleted, counts, lacking, protected = super().get_deleted_objects(objs, request)
+        if not privacy.sees_private(request.user):
+            deleted, counts = [str(obj) for obj in objs], {self.opts.verbose_name_plural: len(objs)}
+        return deleted, counts, lacking, protected
+
+    def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return _reporting_refusal(super().delete_view, request, *args, **kwargs)
+
+    def changelist_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return _reporting_refusal(super().changelist_view, request, *args, **kwargs)
+
+
+class TermAdmin(RecordAdmin):
+    columns = ("nombre",)
+
+
+def _reporting_refusal(view: Any, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+    """A deletion that was rehearsed may still be refused, if someone else wrote in between."""
+    if request.method != "POST":
+        return view(request, *args, **kwargs)
+    try:
+        with change():
+            return view(request, *args, **kwargs)
+    except Refusal as refusal:
+        _discard_messages(request)
+        for text in _texts(request, refusal):
+            messages.error(request, text)
+        return redirect(request.get_full_path())
+
+
+def _texts(request: HttpRequest, refusal: Refusal) -> list[str]:
+    return [violation.text(private=privacy.sees_private(request.user)) for violation in refusal.violations]
+
+
+def _discard_messages(request: HttpRequest) -> None:
+    """A change refused at commit has already announced its success."""
+    request._messages = default_storage(request)  # type: ignore[attr-defined]

@@ -1,0 +1,33 @@
+from typing import Any
+
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent
+from django.utils.translation import gettext as _
+from drf_standardized_errors import handler
+from rest_framework import exceptions
+
+from carnaval.core.api.exceptions import Conflict, TooLarge
+from carnaval.core.privacy import sees_private
+from carnaval.core.rules import Refusal
+from carnaval.core.rules.change import CONFLICT
+
+
+class ExceptionHandler(handler.ExceptionHandler):
+    def convert_known_exceptions(self, exc: Exception) -> Exception:
+        if isinstance(exc, Refusal):
+            return self._convert_refusal(exc)
+        if isinstance(exc, RequestDataTooBig | TooManyFieldsSent):
+            return TooLarge(_("La petición es demasiado grande. Divídala en varias."))
+        return super().convert_known_exceptions(exc)
+
+    def _convert_refusal(self, refusal: Refusal) -> exceptions.APIException:
+        if refusal.codes == {CONFLICT}:
+            return Conflict(refusal.violations[0].message, CONFLICT)
+        view: Any = self.context["view"]
+        private = sees_private(view.request.user)
+        errors: dict[str, list[exceptions.ErrorDetail]] = {}
+        for violation in refusal.violations:
+            attr = view.get_serializer().attr_for(violation)
+            errors.setdefault(attr, []).append(
+                exceptions.ErrorDetail(violation.text(private=private), violation.code)
+            )
+        return exceptions.ValidationError(errors)

@@ -1,0 +1,93 @@
+from typing import Any
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+from drf_spectacular.extensions import OpenApiSerializerFieldExtension
+from rest_framework import serializers
+from rest_framework.relations import MANY_RELATION_KWARGS
+
+from carnaval.core.models import Term
+from carnaval.core.text import is_id
+
+MAX_LINKS = 500
+
+
+class RelacionSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    etiqueta = serializers.CharField()
+
+
+class RelationField(serializers.RelatedField[Any, Any, Any]):
+    """Reads as `{"id", "etiqueta"}`. Written as an id or as that object; a term also by its name."""
+
+    default_error_messages = {
+        "does_not_exist": _("No existe {model} «{value}»."),
+        "incorrect_type": _("Escriba un id, o un objeto con su id."),
+    }
+
+    @classmethod
+    def many_init(cls, *args: Any, **kwargs: Any) -> serializers.ManyRelatedField:
+        shared = {name: value for name, value in kwargs.items() if name in MANY_RELATION_KWARGS}
+        return _RelationList(child_relation=cls(*args, **kwargs), **shared)
+
+    @property
+    def accepts_name(self) -> bool:
+        return self.queryset is not None and issubclass(self.queryset.model, Term)
+
+    def to_representation(self, value: models.Model) -> dict[str, Any]:
+        return {"id": value.pk, "etiqueta": str(value)}
+
+    def to_internal_value(self, data: Any) -> models.Model:
+        rows: Any = self.get_queryset()
+        rows = rows.visible_to(self.context["request"].user)
+        value = data.get("id") if isinstance(data, dict) else data
+        if isinstance(value, bool) or not isinstance(value, int | str) or not str(value).isprintable():
+            self.fail("incorrect_type")
+        found = find(rows, str(value), by_name=isinstance(value, str)).first()
+        if found is None:
+            self.fail("does_not_exist", model=rows.model._meta.verbose_name, value=str(value)[:100])
+        return found
+
+
+class _RelationList(serializers.ManyRelatedField):
+    default_error_messages = {"max_length": _("Se admiten como mucho {limit} elementos.")}
+
+    def to_internal_value(self, data: Any) -> list[Any]:
+        if not isinstance(data, list):
+            self.fail("not_a_list", input_type=type(data).__name__)
+        if len(data) > MAX_LINKS:
+            self.fail("max_length", limit=MAX_LINKS)
+        return super().to_internal_value(data)
+
+
+def find(rows: Any, text: str, *, by_name: bool) -> Any:
+    """The row with this id or, among terms, this name. A term called "1812" comes before the id 1812."""
+    if by_name and issubclass(rows.model, Term):
+        named = rows.same_text(nombre=text)
+        if not is_id(text) or named.exists():
+            return named
+    return rows.filter(pk=int(text)) if is_id(text) else rows.none()
+
+
+class ChoiceField(serializers.ChoiceField):
+    """Takes `EUR` for `eur`."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if data == "" and not self.allow_blank:
+            self.fail("required")
+        return super().to_internal_value(data.lower() if isinstance(data, str) else data)
+
+
+class _RelationSchema(OpenApiSerializerFieldExtension):
+    target_class = RelationField
+    match_subclasses = True
+
+    def map_serializer_field(self, auto_schema: Any, direction: str) -> dict[str, Any]:
+        if direction == "response":
+            return dict(auto_schema.resolve_serializer(RelacionSerializer, direction).ref)
+        identifier = {"type": "integer"}
+        forms: list[dict[str, Any]] = [
+            identifier,
+            {"type": "object", "properties": {"id": identifier}, "required": ["id"]},
+        ]
+        return {"oneOf": [*forms, {"type": "string"}] if self.target.accepts_name else forms}

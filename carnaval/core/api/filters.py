@@ -1,0 +1,197 @@
+"""A filter named after each field, `q` and `ordering`. A private field has none of them."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import django_filters
+from django import forms
+from django.db import models
+from django.db.models.lookups import Exact
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django_filters import rest_framework as filters
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from carnaval.core import lookup, privacy
+from carnaval.core.api.fields import find
+from carnaval.core.expressions import Fold
+from carnaval.core.models import Term
+from carnaval.core.paths import field_at, is_list, path_of, sort_key
+from carnaval.core.text import fold
+
+
+class _Bound(django_filters.Filter):
+    @property
+    def user(self) -> Any:
+        return self.parent.request.user
+
+    def filter(self, rows: Any, value: Any) -> Any:
+        return rows if value in (None, "", []) else self.narrow(rows, value)
+
+    def narrow(self, rows: Any, value: Any) -> Any:
+        return rows.filter(**{f"{self.field_name}__{self.lookup_expr}": value})
+
+
+@extend_schema_field(str)
+class SameTextFilter(_Bound):
+    field_class = forms.CharField
+
+    def narrow(self, rows: Any, value: str) -> Any:
+        return rows.filter(Exact(Fold(self.field_name), fold(value)))
+
+
+@extend_schema_field(int)
+class _IntegerFilter(_Bound):
+    field_class = forms.IntegerField
+
+
+@extend_schema_field(float)
+class _AmountFilter(_Bound):
+    field_class = forms.DecimalField
+
+
+@extend_schema_field(OpenApiTypes.DATE)
+class _DateFilter(_Bound):
+    field_class = forms.DateField
+
+
+@extend_schema_field(bool)
+class _BooleanFilter(_Bound):
+    """Django's own reads anything that it does not understand as no filter at all."""
+
+    field_class = forms.TypedChoiceField
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        words = {"true": True, "True": True, "1": True, "false": False, "False": False, "0": False}
+        super().__init__(*args, **kwargs)
+        self.extra.update(choices=[(word, word) for word in words], coerce=words.get)
+
+
+@extend_schema_field(int)
+class _RelationFilter(_Bound):
+    """A record that the user may not see matches nothing, just as one that does not exist."""
+
+    field_class = forms.IntegerField
+
+    def __init__(self, field_name: str, target: Any, via: Any) -> None:
+        super().__init__(field_name)
+        self.target, self.via = target, via
+
+    def narrow(self, rows: Any, value: Any) -> Any:
+        targets = find(self.target.objects.visible_to(self.user), str(value), by_name=True)
+        return (
+            self.via(rows, targets, self.user)
+            if self.via
+            else rows.filter(**{f"{self.field_name}__in": targets})
+        )
+
+
+@extend_schema_field(str)
+class _TermFilter(_RelationFilter):
+    field_class = forms.CharField
+
+
+@extend_schema_field(str)
+class _WordsFilter(_Bound):
+    field_class = forms.CharField
+
+    def narrow(self, rows: Any, value: str) -> Any:
+        return lookup.matching(rows, value, self.user)
+
+
+@extend_schema_field(str)
+class _OrderingFilter(_Bound):
+    field_class = forms.CharField
+
+    def narrow(self, rows: Any, value: str) -> Any:
+        keys = []
+        for term in dict.fromkeys(term.strip() for term in value.split(",")):
+            name = term.removeprefix("-")
+            if name not in self.parent.sortable or name not in self.parent.filters:
+                allowed = ", ".join(name for name in self.parent.sortable if name in self.parent.filters)
+                message = gettext("No se puede ordenar por «%(name)s». Elija entre: %(allowed)s.")
+                raise serializers.ValidationError(
+                    {"ordering": [message % {"name": name, "allowed": allowed}]}, "invalid_choice"
+                )
+            key = sort_key(rows.model, path_of(rows.model, name))
+            keys.append(key.desc(nulls_last=True) if term != name else key.asc())
+        return rows.order_by(*keys, "pk")
+
+
+class RecordFilterSet(filters.FilterSet):
+    sortable: list[str] = []
+    private: set[str] = set()
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not privacy.sees_private(self.request.user):
+            self.filters = {name: found for name, found in self.filters.items() if name not in self.private}
+
+
+def relation_filter(
+    path: str, target: Any, via: Callable[[Any, Any, Any], Any] | None = None
+) -> django_filters.Filter:
+    """Filter by the record at `path`, or by what `via(rows, targets, user)` returns."""
+    return (_TermFilter if issubclass(target, Term) else _RelationFilter)(path, target, via)
+
+
+def filterset_for(serializer: Any, extra: dict[str, django_filters.Filter]) -> type[RecordFilterSet]:
+    model = serializer.Meta.model
+    declared: dict[str, django_filters.Filter] = {}
+    sortable, private = [], set()
+    for name in _stored_names(serializer):
+        path = path_of(model, name)
+        for suffix, found in _filters_for(model, path):
+            declared[name + suffix] = found
+            if not serializer.is_public(name):
+                private.add(name + suffix)
+        if not is_list(model, path):
+            sortable.append(name)
+    declared["q"] = _WordsFilter(
+        label=_("Palabras del nombre o del título."), max_length=lookup.MAX_QUERY_LENGTH
+    )
+    declared["ordering"] = _OrderingFilter(
+        label=_("Campos separados por comas. Con «-» delante, de mayor a menor.")
+    )
+    meta = type("Meta", (), {"model": model, "fields": []})
+    attributes = {**declared, **extra, "Meta": meta, "sortable": sortable, "private": private}
+    return type(f"{model.__name__}FilterSet", (RecordFilterSet,), attributes)
+
+
+def _stored_names(serializer: Any) -> Iterator[str]:
+    model = serializer.Meta.model
+    stored = {field.name for field in model._meta.get_fields()} | model.aliases.keys()
+    for name, field in serializer.fields.items():
+        if isinstance(field, serializers.ModelSerializer):
+            yield from (f"{name}__{nested}" for nested in field.fields)
+        elif name in stored:
+            yield name
+
+
+def _filters_for(model: Any, path: str) -> Iterator[tuple[str, django_filters.Filter]]:
+    field = field_at(model, path)
+    if field.is_relation:
+        yield "", relation_filter(path, field.related_model)
+    elif field.choices:
+        yield "", filters.ChoiceFilter(path, choices=field.choices)
+    elif isinstance(field, models.BooleanField):
+        yield "", _BooleanFilter(path)
+    elif isinstance(field, models.CharField | models.TextField):
+        yield "", SameTextFilter(path)
+    else:
+        for suffix, comparison in (("", "exact"), ("__gte", "gte"), ("__lte", "lte")):
+            yield suffix, _comparable(field, path, comparison)
+    if field.null and not is_list(model, path):
+        yield "__isnull", _BooleanFilter(path, "isnull")
+
+
+def _comparable(field: Any, path: str, comparison: str) -> django_filters.Filter:
+    if isinstance(field, models.DecimalField):
+        return _AmountFilter(
+            path, comparison, max_digits=field.max_digits, decimal_places=field.decimal_places
+        )
+    if isinstance(field, models.DateField):
+        return _DateFilter(path, comparison, input_formats=["%Y-%m-%d"])
+    return _IntegerFilter(path, comparison)

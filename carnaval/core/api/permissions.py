@@ -1,0 +1,33 @@
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth import get_permission_codename
+from rest_framework.permissions import SAFE_METHODS, BasePermission
+from rest_framework.request import Request
+
+from carnaval.core.privacy import sees_private
+
+_VERBS = {"POST": "add", "PUT": "change", "PATCH": "change", "DELETE": "delete"}
+
+
+class MayRead(BasePermission):
+    def has_permission(self, request: Request, view: Any) -> bool:
+        return bool(settings.CARNAVAL_PUBLIC or request.user.is_authenticated)
+
+
+class CataloguePermission(MayRead):
+    """Anyone reads public data. Writing takes the same permissions as in the admin."""
+
+    def has_permission(self, request: Request, view: Any) -> bool:
+        if not super().has_permission(request, view):
+            return False
+        model = getattr(view, "model", None)
+        if model is None:
+            return True
+        if not model.public_fields and not sees_private(request.user):
+            return False
+        method = str(request.method)
+        if method in SAFE_METHODS or method not in view.allowed_methods:
+            return True
+        default = f"{model._meta.app_label}.{get_permission_codename(_VERBS[method], model._meta)}"
+        return request.user.has_perms(view.needs or [default])

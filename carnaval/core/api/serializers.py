@@ -1,0 +1,139 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.exceptions import ErrorDetail
+from rest_framework.settings import api_settings
+from rest_framework.validators import UniqueValidator
+
+from carnaval.core import privacy
+from carnaval.core.actions import save_record
+from carnaval.core.api.fields import ChoiceField, RelationField
+from carnaval.core.models import EMPTY_CODES, Record
+from carnaval.core.paths import path_of
+from carnaval.core.rules import Violation
+from carnaval.core.rules.definition import clause_requiring
+
+
+class StrictSerializer(serializers.Serializer[Any]):
+    """Refuses a field that it does not know. A read-only one is let through, so that a record can be sent back."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        errors: dict[str, Any] = {}
+        if isinstance(data, Mapping):
+            unknown = ErrorDetail(gettext("No existe este campo."), "unknown_field")
+            errors = {
+                ascii(name)[1:-1] if not name.isprintable() else name: [unknown]
+                for name in data
+                if name not in self.fields
+            }
+            data = {
+                name: self._null_as_blank(name, value) for name, value in data.items() if name in self.fields
+            }
+        try:
+            values = super().to_internal_value(data)
+        except serializers.ValidationError as error:
+            errors = {**self.explain(dict(error.detail)), **errors}  # type: ignore[arg-type]
+        if errors:
+            raise serializers.ValidationError(errors)
+        return values
+
+    def _null_as_blank(self, name: str, value: Any) -> Any:
+        return "" if value is None and getattr(self.fields[name], "allow_blank", False) else value
+
+    def explain(self, errors: dict[str, Any]) -> dict[str, Any]:
+        return errors
+
+    def attr_for(self, violation: Violation) -> str:
+        return (
+            violation.field
+            if violation.field and violation.field in self.fields
+            else api_settings.NON_FIELD_ERRORS_KEY
+        )
+
+
+class ModelFieldsSerializer(StrictSerializer, serializers.ModelSerializer[Any]):
+    """Only parses values: whether they are allowed together is for the rules to say."""
+
+    serializer_related_field = RelationField
+    serializer_choice_field = ChoiceField
+
+    def get_unique_together_constraints(self, model: Any) -> Any:
+        return iter(())
+
+    def build_standard_field(self, field_name: str, model_field: Any) -> Any:
+        field_class, options = super().build_standard_field(field_name, model_field)
+        options["validators"] = [
+            v for v in options.get("validators", []) if not isinstance(v, UniqueValidator)
+        ]
+        if model_field.blank and field_class is serializers.IntegerField:
+            options["allow_null"] = True
+        return field_class, options
+
+
+class AvisoSerializer(serializers.Serializer[Any]):
+    code = serializers.CharField()
+    detail = serializers.CharField(source="message")
+    attr = serializers.CharField(source="field")
+
+
+class RecordSerializer(ModelFieldsSerializer):
+    """Adds `id`, `etiqueta` and `avisos` to the fields in Meta, and drops those that the user may not see."""
+
+    etiqueta = serializers.CharField(source="__str__", read_only=True)
+    avisos = serializers.SerializerMethodField(
+        help_text=_("Dudas sobre valores que se han guardado igualmente.")
+    )
+
+    def get_field_names(self, declared_fields: Any, info: Any) -> list[str]:
+        return ["id", "etiqueta", *self.Meta.fields, "avisos"]
+
+    def get_fields(self) -> dict[str, Any]:
+        fields = super().get_fields()
+        if "request" not in self.context or getattr(self.context.get("view"), "swagger_fake_view", False):
+            return fields
+        if privacy.sees_private(self.context["request"].user):
+            return fields
+        return {name: field for name, field in fields.items() if self.is_public(name)}
+
+    def is_public(self, name: str) -> bool:
+        return name in ("etiqueta", "avisos") or privacy.is_public(self.Meta.model, name)
+
+    @extend_schema_field(AvisoSerializer(many=True))
+    def get_avisos(self, record: Record) -> Any:
+        notices = [notice for notice in record.notices() if notice.field in self.fields]
+        return AvisoSerializer(notices, many=True).data if notices else []
+
+    def relations(self) -> list[str]:
+        model: Any = self.Meta.model
+        related = {field.name for field in model._meta.get_fields() if field.is_relation}
+        return [path for name in self.fields if (path := path_of(model, name)) in related]
+
+    def explain(self, errors: dict[str, Any]) -> dict[str, Any]:
+        for name, details in errors.items():
+            clause = clause_requiring(self.Meta.model, name)
+            if clause and details[0].code in EMPTY_CODES:
+                errors[name] = [ErrorDetail(str(clause.message), clause.rule_id)]
+        return errors
+
+    def attr_for(self, violation: Violation) -> str:
+        model: Any = self.Meta.model
+        path = model.input_for(violation) or ""
+        return (
+            path.replace("__", ".")
+            if path.partition("__")[0] in self.fields
+            else api_settings.NON_FIELD_ERRORS_KEY
+        )
+
+    def create(self, validated_data: dict[str, Any]) -> Any:
+        return save_record(self.Meta.model(), validated_data)
+
+    def update(self, instance: Any, validated_data: dict[str, Any]) -> Any:
+        values = privacy.keep_hidden_links(instance, validated_data, self.context["request"].user)
+        return self.apply(instance, values)
+
+    def apply(self, record: Any, values: dict[str, Any]) -> Any:
+        return save_record(record, values)

@@ -1,0 +1,59 @@
+from importlib import import_module
+from typing import Any
+
+from django.apps import AppConfig
+from django.db import connections
+from django.db.migrations.executor import MigrationExecutor
+from django.db.models.signals import post_migrate, pre_migrate
+from django.utils.module_loading import module_has_submodule
+
+from carnaval.core.rules import triggers
+from carnaval.core.rules.common import hold_field_definitions
+
+
+class CoreConfig(AppConfig):
+    name = "carnaval.core"
+    default = True
+
+    def ready(self) -> None:
+        from carnaval.core.catalogue import catalogue_models
+
+        hold_field_definitions(catalogue_models())
+        pre_migrate.connect(_remove_triggers, sender=self)
+        post_migrate.connect(_install_triggers, sender=self)
+
+
+class CatalogueAppConfig(AppConfig):
+    default = False
+    # The migration whose `seed` function fills the app's lists.
+    seed_migration = ""
+
+    def ready(self) -> None:
+        for part in ("signals", "privacy"):
+            if module_has_submodule(self.module, part):
+                import_module(f"{self.name}.{part}")
+        if self.seed_migration:
+            post_migrate.connect(self._seed_after_flush, sender=self)
+
+    def _seed_after_flush(self, using: str, **kwargs: Any) -> None:
+        # `flush` sends this signal too, with no plan, after emptying what the migrations seeded.
+        if "plan" not in kwargs:
+            with connections[using].schema_editor() as editor:
+                state = MigrationExecutor(editor.connection).loader.project_state(
+                    (self.label, self.seed_migration)
+                )
+                import_module(f"{self.name}.migrations.{self.seed_migration}").seed(state.apps, editor)
+
+
+def _remove_triggers(using: str, plan: list[Any], **kwargs: Any) -> None:
+    """They name today's columns, which a migration may be about to change."""
+    if plan:
+        triggers.uninstall(connections[using])
+
+
+def _install_triggers(using: str, **kwargs: Any) -> None:
+    connection = connections[using]
+    if not triggers.are_current(connection):
+        executor = MigrationExecutor(connection)
+        if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            triggers.install(connection)

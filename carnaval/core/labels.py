@@ -1,0 +1,28 @@
+"""Fetches what records' labels need ahead, so that a list takes the same queries at any length."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from django.db.models import Prefetch, QuerySet
+
+
+def with_labels(rows: QuerySet[Any], relations: Iterable[str] = (), user: Any = None) -> QuerySet[Any]:
+    """Prepare the labels of `rows` and of their `relations`. Lists keep only what `user` may see."""
+    rows = rows.annotate(**rows.model.label_annotations())
+    for step in _steps(rows.model, relations, user, prefix=""):
+        rows = rows.prefetch_related(step) if isinstance(step, Prefetch) else rows.select_related(step)
+    return rows
+
+
+def _steps(model: Any, relations: Iterable[str], user: Any, prefix: str) -> Iterator[str | Prefetch]:
+    for name in dict.fromkeys([*model.label_relations, *relations]):
+        field = model._meta.get_field(name)
+        target = field.related_model
+        if field.many_to_many or field.one_to_many:
+            rows = target.objects.all() if user is None else target.objects.visible_to(user)
+            yield Prefetch(prefix + name, with_labels(rows))
+        elif target.label_annotations():
+            yield Prefetch(prefix + name, with_labels(target.objects.all()))
+        else:
+            yield prefix + name
+            yield from _steps(target, (), user, prefix=f"{prefix}{name}__")

@@ -1,0 +1,37 @@
+"""Finds records by parts of their names, for `q` and the admin's search box."""
+
+from typing import Any
+
+from django.db.models import Q, QuerySet, TextField, Value
+from django.db.models.functions import Cast, Replace
+from django.db.models.lookups import Contains
+
+from carnaval.core import privacy
+from carnaval.core.expressions import Fold
+from carnaval.core.paths import is_list
+from carnaval.core.text import fold
+
+MAX_QUERY_LENGTH = 300
+
+
+def matching(rows: QuerySet[Any], text: str, user: Any) -> QuerySet[Any]:
+    """The rows with every word of `text` in a field that the user may see. An n finds an ñ."""
+    model = rows.model
+    private = privacy.sees_private(user)
+    paths = [path for path in model.search_paths if private or privacy.is_public(model, path)]
+    for word in set(fold(text[:MAX_QUERY_LENGTH]).replace("ñ", "n").split()):
+        found = Q(pk__in=[])
+        for path in paths:
+            found |= _has_word(model, path, word)
+        rows = rows.filter(found)
+    return rows
+
+
+def _has_word(model: Any, path: str, word: str) -> Q:
+    contains = Contains(
+        Replace(Fold(Cast(path, TextField())), Value("ñ"), Value("n"), output_field=TextField()), word
+    )
+    if is_list(model, path):
+        # As a subquery, so that the row is not repeated for each item that matches.
+        return Q(pk__in=model._base_manager.filter(contains).values("pk"))
+    return Q(contains)

@@ -1,0 +1,225 @@
+"""The base classes of every model in the catalogue."""
+
+import copy
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self, TypeVar
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from carnaval.core import privacy
+from carnaval.core.expressions import Fold, SortKey
+from carnaval.core.rules import Declared, Refusal, Violation, change, rehearsal
+from carnaval.core.rules.definition import clause_requiring, clauses_of
+from carnaval.core.rules.violation import violations_in
+from carnaval.core.text import fold
+
+EMPTY_CODES = {"required", "null", "blank"}
+
+_R = TypeVar("_R", bound="Record")
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A doubt about a value that is stored all the same."""
+
+    code: str
+    field: str
+    message: str
+
+
+class RecordQuerySet(models.QuerySet[_R]):
+    def public(self) -> Self:
+        return self.filter(privacy.public_rows(self.model))
+
+    def visible_to(self, user: Any) -> Self:
+        return self if privacy.sees_private(user) else self.public()
+
+    def same_text(self, **texts: str) -> Self:
+        return self.filter(*(models.lookups.Exact(Fold(name), fold(text)) for name, text in texts.items()))
+
+    def delete(self) -> tuple[int, dict[str, int]]:
+        with change():
+            return super().delete()
+
+    delete.queryset_only = True  # type: ignore[attr-defined]
+    delete.alters_data = True  # type: ignore[attr-defined]
+
+
+class RecordManager(models.Manager.from_queryset(RecordQuerySet)):  # type: ignore[misc]
+    pass
+
+
+class Record(models.Model):
+    """A row of the catalogue. Saving or deleting one is a `change()`, so it obeys every rule."""
+
+    public_fields: ClassVar[tuple[str, ...]] = ()
+    # Paths that `q` and the admin's search box look in.
+    search_paths: ClassVar[tuple[str, ...]] = ()
+    # Relations that `__str__` reads, so that lists can fetch them ahead.
+    label_relations: ClassVar[tuple[str, ...]] = ()
+    # Names that users know as fields, and the path where each is kept.
+    aliases: ClassVar[dict[str, str]] = {}
+
+    objects: ClassVar[Any] = RecordManager()
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        before = copy.copy(self)
+        try:
+            with change():
+                super().save(*args, **kwargs)
+        except ValidationError:
+            # Forget the ids of rows that were rolled back, so that the record can be corrected and saved.
+            self.__dict__ = before.__dict__
+            raise
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        with change():
+            return super().delete(*args, **kwargs)
+
+    def full_clean(
+        self,
+        exclude: Collection[str] | None = None,
+        validate_unique: bool = True,
+        validate_constraints: bool = True,
+    ) -> None:
+        """With nothing excluded, this also rehearses the save, which checks the rules that span rows."""
+        violations = []
+        try:
+            super().full_clean(exclude, validate_unique, validate_constraints=False)
+        except ValidationError as error:
+            violations = [self._as_rule(found) for found in violations_in(error, type(self))]
+        if validate_constraints:
+            faulty = {violation.field for violation in violations if violation.field}
+            violations += self._broken_constraints({*(exclude or ()), *faulty})
+        if violations:
+            raise Refusal(violations)
+        if validate_constraints and not exclude:
+            with rehearsal():
+                copy.copy(self).save()
+
+    def validate_constraints(self, exclude: Collection[str] | None = None) -> None:
+        if violations := self._broken_constraints(set(exclude or ())):
+            raise Refusal(violations)
+
+    def _broken_constraints(self, exclude: set[str]) -> list[Violation]:
+        violations = []
+        for clause in clauses_of(type(self)):
+            if isinstance(clause, Declared):
+                try:
+                    clause.constraint().validate(clause.model, self, exclude=exclude)
+                except ValidationError:
+                    field = None if clause.field in exclude else clause.field
+                    violations.append(replace(clause.violation(), field=field))
+        return violations
+
+    @classmethod
+    def _as_rule(cls, violation: Violation) -> Violation:
+        clause = clause_requiring(cls, violation.field or "") if violation.code in EMPTY_CODES else None
+        return clause.violation() if clause else violation
+
+    @classmethod
+    def input_for(cls, violation: Violation) -> str | None:
+        """The field of this record where a violation is corrected, if it has one."""
+        other = violation.model
+        if other is None or not violation.field:
+            return None
+        if issubclass(cls, other) or issubclass(other, cls):
+            return violation.field
+        management = getattr(cls, "gestion", None)
+        return (
+            f"gestion__{violation.field}"
+            if management and management.related.related_model is other
+            else None
+        )
+
+    @classmethod
+    def label_annotations(cls) -> dict[str, Any]:
+        """Annotations that spare `__str__` a query."""
+        return {}
+
+    @classmethod
+    def label_order(cls) -> Any:
+        """What a list is sorted by when it is sorted by these records."""
+        return models.F("pk")
+
+    def notices(self) -> Iterator[Notice]:
+        yield from ()
+
+    def needs_completion(self) -> bool:
+        """Whether a fixture left out something that `save()` makes."""
+        return False
+
+    def keep_from(self, stored: Self) -> None:
+        """Take what a fixture must not lose from the row that it is about to replace."""
+
+    @classmethod
+    def complete_fixture(cls) -> None:
+        """Create the dependent rows that records loaded as they are still lack."""
+
+
+class TermManager(RecordManager):
+    def get_by_natural_key(self, nombre: str) -> Any:
+        return self.same_text(nombre=nombre).get()
+
+
+class Term(Record):
+    """An entry of an open list."""
+
+    nombre = models.CharField(_("nombre"), max_length=200)
+
+    public_fields: ClassVar[tuple[str, ...]] = ("nombre",)
+    search_paths = ("nombre",)
+    # Migrations fill the ids up to this one.
+    seeded_count: ClassVar[int] = 0
+
+    objects: ClassVar[Any] = TermManager()
+
+    class Meta:
+        abstract = True
+        ordering = [SortKey("nombre")]
+
+    def __str__(self) -> str:
+        return self.nombre
+
+    @classmethod
+    def label_order(cls) -> Any:
+        return SortKey("nombre")
+
+
+class ManagementRecord(Record):
+    """The archivists' own notes on another record, created with it. Its primary key is that record."""
+
+    class Meta:
+        abstract = True
+
+    @classmethod
+    def complete_fixture(cls) -> None:
+        owner: Any = cls._meta.pk.related_model
+        missing = owner.objects.filter(gestion=None).order_by().values_list("pk", flat=True)
+        cls.objects.bulk_create(cls(pk=pk) for pk in missing)
+
+
+class KindManager(RecordManager):
+    """The rows of a shared table that are of one kind. The model names it in `kind`."""
+
+    def get_queryset(self) -> Any:
+        return super().get_queryset().filter(**self.model.kind)
+
+
+class Kind(models.Model):
+    """Mixed into a subtype, whose new records start with the values in `kind`."""
+
+    kind: ClassVar[dict[str, str]]
+
+    class Meta:
+        abstract = True
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        # Rows read from the database arrive as positional arguments.
+        super().__init__(*args, **(kwargs if args else {**self.kind, **kwargs}))

@@ -1,0 +1,68 @@
+"""Who sees what. A field is private unless its model lists it in `public_fields`."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from django.db import models
+
+PRIVATE_DATA_PERMISSION = "acceso.ver_datos_privados"
+
+_restrictions: dict[type[models.Model], list[Callable[[], models.Q]]] = defaultdict(list)
+
+
+def sees_private(user: Any) -> bool:
+    return bool(user.is_staff and user.has_perm(PRIVATE_DATA_PERMISSION))
+
+
+def public_only_if(model: type[models.Model], condition: Callable[[], models.Q]) -> None:
+    """Hide the rows of `model` that do not meet `condition`."""
+    _restrictions[model].append(condition)
+
+
+def public_rows(model: type[models.Model]) -> models.Q:
+    if not getattr(model, "public_fields", ()):
+        return models.Q(pk__in=[])
+    conditions = _restrictions.get(model._meta.concrete_model or model, [])
+    return models.Q(*(condition() for condition in conditions))
+
+
+def is_public(model: type[models.Model], path: str) -> bool:
+    """Whether a field, or every step of a path such as `obra__documento__titulo`, is public."""
+    name, _, rest = path.partition("__")
+    if name not in ("id", "pk", *getattr(model, "public_fields", ())):
+        return False
+    if not rest:
+        return True
+    target = model._meta.get_field(name).related_model
+    return isinstance(target, type) and is_public(target, rest)
+
+
+def keep_hidden_links(record: Any, values: dict[str, Any], user: Any) -> dict[str, Any]:
+    """`values`, plus the present links that the user cannot see and so could not have sent back."""
+    if record._state.adding or sees_private(user):
+        return values
+    kept = dict(values)
+    for name, value in values.items():
+        links: Any = getattr(record, record.aliases.get(name, name), None)
+        if isinstance(links, models.Manager):
+            hidden = list(links.exclude(pk__in=links.model.objects.public()))
+            if isinstance(value, list):
+                kept[name] = [*value, *hidden]
+            elif hidden and value is None:
+                del kept[name]
+    return kept
+
+
+def only_visible(records: Iterable[Any], user: Any) -> list[Any]:
+    records = list(records)
+    if sees_private(user):
+        return records
+    public = {
+        (model, pk)
+        for model in {type(record) for record in records}
+        for pk in model.objects.public()
+        .filter(pk__in=[record.pk for record in records])
+        .values_list("pk", flat=True)
+    }
+    return [record for record in records if (type(record), record.pk) in public]

@@ -1,0 +1,216 @@
+"""Compiles the rules into triggers. docs/architecture.md explains the mechanism.
+
+They are rebuilt from the code after every `migrate`, so a rule has no second copy in a migration.
+"""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from django.db import transaction
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.utils import translation
+
+from carnaval.core.rules.definition import CLAUSES, Check, Clause, Guard, Watch
+
+_MAX_OFFENDERS_PER_CLAUSE = 20
+
+# Plans are cached from when the tables were tiny: these keep them linear once the tables have grown.
+_PLANNER = (
+    "SET enable_seqscan = off SET enable_hashjoin = off SET enable_mergejoin = off "
+    "SET enable_bitmapscan = off SET jit = off SET plan_cache_mode = force_generic_plan"
+)
+
+_REFUSE = """
+CREATE FUNCTION carnaval_rules_refuse(clause text, offender bigint) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    rule text := split_part(clause, '__', 1);
+BEGIN
+    RAISE check_violation USING CONSTRAINT = rule, HINT = clause, DETAIL = format('id = %s', offender),
+        MESSAGE = rule || ': ' || CASE clause {messages} END;
+END $$;
+
+CREATE FUNCTION carnaval_rules_guard() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    PERFORM carnaval_rules_refuse(TG_ARGV[0], (to_jsonb(NEW) ->> TG_ARGV[1])::bigint);
+END $$;
+"""
+
+_AT_COMMIT = """
+CREATE FUNCTION carnaval_rules_at_commit() RETURNS trigger LANGUAGE plpgsql
+SET search_path FROM CURRENT {planner} AS $$
+BEGIN
+    IF NEW.topic <> 'commit' THEN
+        -- Go to the back of the queue, behind the foreign keys: no lock is awaited during the turn.
+        IF NOT EXISTS (SELECT FROM carnaval_pending WHERE checked AND topic = 'commit')
+                AND EXISTS (SELECT FROM carnaval_pending WHERE checked IN (true, false) AND topic = NEW.topic) THEN
+            INSERT INTO carnaval_pending VALUES ('commit', '{{}}', true);
+        END IF;
+        RETURN NULL;
+    END IF;
+    -- Commits take turns, so each sees the one before. On an older snapshot this write fails instead.
+    INSERT INTO carnaval_commit_turn VALUES (1) ON CONFLICT (id) DO UPDATE SET id = 1;
+    PERFORM carnaval_rules_refuse(_clause, _offender) FROM carnaval_rules_broken(true);
+    DELETE FROM carnaval_pending WHERE checked IN (true, false);
+    RETURN NULL;
+END $$;
+
+CREATE CONSTRAINT TRIGGER carnaval_rules AFTER INSERT ON carnaval_pending
+DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION carnaval_rules_at_commit();
+"""
+
+_BROKEN = """
+CREATE FUNCTION carnaval_rules_broken(_recheck boolean) RETURNS TABLE (_clause text, _offender bigint)
+LANGUAGE plpgsql SET search_path FROM CURRENT {planner} AS $$
+DECLARE
+    _topics text[] := ARRAY(SELECT DISTINCT topic FROM carnaval_pending WHERE checked IN (false, _recheck));
+    _ids bigint[];
+BEGIN
+{checks}
+    IF NOT _recheck THEN
+        UPDATE carnaval_pending SET checked = true WHERE NOT checked;
+    END IF;
+END $$;
+"""
+
+_CHECK = """
+    IF _topics && ARRAY[{topics}] THEN
+        _ids := ARRAY({touched});
+        IF _ids <> '{{}}' THEN
+            RETURN QUERY SELECT {key}::text, * FROM ({offenders} AND s.{pk} = ANY(_ids) LIMIT {limit}) offenders;
+        END IF;
+    END IF;
+"""
+
+_QUEUE = """
+CREATE FUNCTION carnaval_rules_on_{table}() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    IF TG_OP = 'INSERT' THEN {inserted}
+    ELSIF TG_OP = 'DELETE' THEN {deleted}
+    ELSE {updated}
+    END IF;
+    RETURN NULL;
+END $$;
+
+CREATE TRIGGER carnaval_rules_insert AFTER INSERT ON {table} REFERENCING NEW TABLE AS new_rows
+FOR EACH STATEMENT EXECUTE FUNCTION carnaval_rules_on_{table}();
+CREATE TRIGGER carnaval_rules_delete AFTER DELETE ON {table} REFERENCING OLD TABLE AS old_rows
+FOR EACH STATEMENT EXECUTE FUNCTION carnaval_rules_on_{table}();
+CREATE TRIGGER carnaval_rules_update AFTER UPDATE ON {table} REFERENCING OLD TABLE AS old_rows NEW TABLE AS new_rows
+FOR EACH STATEMENT EXECUTE FUNCTION carnaval_rules_on_{table}();
+"""
+
+_DROP = """
+DO $$
+DECLARE
+    generated regprocedure;
+BEGIN
+    FOR generated IN SELECT oid FROM pg_proc
+            WHERE starts_with(proname, 'carnaval_rules_') AND pg_function_is_visible(oid) LOOP
+        EXECUTE 'DROP FUNCTION ' || generated || ' CASCADE';
+    END LOOP;
+END $$
+"""
+
+
+def are_current(connection: BaseDatabaseWrapper) -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT obj_description(to_regproc('carnaval_rules_broken'), 'pg_proc')")
+        return cursor.fetchone() == (_fingerprint(_script()),)
+
+
+def install(connection: BaseDatabaseWrapper) -> None:
+    script = _script()
+    with transaction.atomic(using=connection.alias), connection.cursor() as cursor:
+        cursor.execute(_DROP)
+        cursor.execute(script)
+        cursor.execute(f"COMMENT ON FUNCTION carnaval_rules_broken IS '{_fingerprint(script)}'")
+
+
+def uninstall(connection: BaseDatabaseWrapper) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute(_DROP)
+
+
+def literal(text: object) -> str:
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def _fingerprint(script: str) -> str:
+    return hashlib.sha256(script.encode()).hexdigest()
+
+
+def _script() -> str:
+    clauses = sorted(CLAUSES.values(), key=lambda clause: clause.key)
+    checks = [clause for clause in clauses if isinstance(clause, Check)]
+    guards = [clause for clause in clauses if isinstance(clause, Guard)]
+    return "".join(
+        [
+            _REFUSE.format(messages=_messages([*checks, *guards])),
+            _BROKEN.format(planner=_PLANNER, checks="".join(map(_check, checks))),
+            _AT_COMMIT.format(planner=_PLANNER),
+            *_queues(watch for check in checks for watch in check.watches),
+            *map(_guard, guards),
+        ]
+    )
+
+
+def _messages(clauses: Iterable[Clause]) -> str:
+    with translation.override("es"):
+        return "\n".join(f"WHEN {literal(clause.key)} THEN {literal(clause.message)}" for clause in clauses)
+
+
+def _guard(guard: Guard) -> str:
+    meta = guard.model._meta
+    return (
+        f'CREATE TRIGGER "{guard.key}" BEFORE {guard.on} ON {meta.db_table} FOR EACH ROW WHEN ({guard.when}) '
+        f"EXECUTE FUNCTION carnaval_rules_guard({literal(guard.key)}, {literal(meta.pk.column)});\n"
+    )
+
+
+def _check(check: Check) -> str:
+    def touched(watch: Watch) -> str:
+        queued = f"checked IN (false, _recheck) AND topic = {literal(watch.topic)}"
+        return (
+            "("
+            + watch.via.replace("{ids}", f"ARRAY(SELECT unnest(ids) FROM carnaval_pending WHERE {queued})")
+            + ")"
+        )
+
+    return _CHECK.format(
+        topics=", ".join(literal(watch.topic) for watch in check.watches),
+        touched=" UNION ".join(map(touched, check.watches)),
+        key=literal(check.key),
+        offenders=check.offenders_sql(),
+        pk=check.pk_column,
+        limit=_MAX_OFFENDERS_PER_CLAUSE,
+    )
+
+
+def _queues(watches: Iterable[Watch]) -> Iterator[str]:
+    by_table: dict[str, dict[str, Watch]] = defaultdict(dict)
+    for watch in watches:
+        by_table[watch.table][watch.topic] = watch
+    for table, topics in by_table.items():
+        yield _QUEUE.format(
+            table=table,
+            inserted=_enqueue((watch, "new_rows") for watch in topics.values()),
+            deleted=_enqueue((watch, "old_rows") for watch in topics.values()),
+            updated=_enqueue((watch, _changed_rows(watch)) for watch in topics.values()),
+        )
+
+
+def _enqueue(sources: Iterable[tuple[Watch, str]]) -> str:
+    rows = ",\n".join(
+        f"({literal(watch.topic)}, ARRAY(SELECT {watch.key}::bigint FROM {source} WHERE {watch.key} IS NOT NULL))"
+        for watch, source in sources
+    )
+    return (
+        f"INSERT INTO carnaval_pending SELECT * FROM (VALUES {rows}) queued (topic, ids) WHERE ids <> '{{}}';"
+    )
+
+
+def _changed_rows(watch: Watch) -> str:
+    columns = ", ".join(dict.fromkeys([watch.key, *watch.columns]))
+    new, old = f"SELECT {columns} FROM new_rows", f"SELECT {columns} FROM old_rows"
+    return f"(({new} EXCEPT ALL {old}) UNION ALL ({old} EXCEPT ALL {new})) changed"

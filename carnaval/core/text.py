@@ -1,0 +1,45 @@
+"""What "the same text" means. `fold` is the twin of the database's `carnaval_fold`."""
+
+import re
+import unicodedata
+
+_CAPITALS = "ABCDEFGHIJKLMNOPQRSTUVWXYZÆŒØÐÞŁĐΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩАБВГДЕЖЗИКЛМНОПРСТУФХЦЧШЩЪЫЬЭЮЯ"
+_LOWER = {ord(letter): letter.lower() for letter in _CAPITALS}
+_MARKS = re.compile("[\u0300-\u036f\u00ad\u200b-\u200f\ufeff]")
+_SPACES = re.compile("[ \t\n\r\f\v\u00a0\u2000-\u200a\u202f\u3000]+")
+
+
+def fold(text: str) -> str:
+    """Drop case, accents and surplus spaces. The ñ is a letter, and stays."""
+    decomposed = unicodedata.normalize("NFD", text).translate(_LOWER).replace("n\u0303", "ñ")
+    return unicodedata.normalize("NFC", _SPACES.sub(" ", _MARKS.sub("", decomposed)).strip(" "))
+
+
+def is_id(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) < 20
+
+
+def replace_name(text: str, old: str, new: str) -> str:
+    """Replace `old` as whole words, however it was capitalised or accented, and keep the rest as typed."""
+    text, wanted = unicodedata.normalize("NFC", text), fold(old)
+    if not wanted:
+        return text
+    folded, origins = _fold_with_origins(text)
+    before = r"(?<!\w)" if wanted[0].isalnum() else ""
+    after = r"(?!\w)" if wanted[-1].isalnum() else ""
+    for match in reversed(list(re.finditer(before + re.escape(wanted) + after, folded))):
+        text = text[: origins[match.start()]] + new + text[origins[match.end() - 1] + 1 :]
+    return text
+
+
+def _fold_with_origins(text: str) -> tuple[str, list[int]]:
+    letters: list[str] = []
+    origins: list[int] = []
+    for position, character in enumerate(text):
+        is_space = _SPACES.match(character)
+        if is_space and letters[-1:] == [" "]:
+            continue
+        for letter in " " if is_space else fold(character):
+            letters.append(letter)
+            origins.append(position)
+    return "".join(letters), origins

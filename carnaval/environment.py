@@ -1,0 +1,49 @@
+"""Settings read from environment variables, refused with a clear message when malformed."""
+
+import os
+from typing import Any
+
+import dj_database_url
+
+from carnaval.home import SetupError
+
+_ENGINE = "carnaval.postgres"
+_MAX_PREFIX_LENGTH = 60
+
+
+def flag(name: str, *, default: bool) -> bool:
+    value = os.environ.get(name, "").strip().lower()
+    if not value:
+        return default
+    if value in {"true", "1", "yes", "on", "si", "sí"}:
+        return True
+    if value in {"false", "0", "no", "off"}:
+        return False
+    raise SetupError(f"{name} vale «{value}», pero solo admite true o false.")
+
+
+def names(name: str) -> list[str]:
+    return [item.strip() for item in os.environ.get(name, "").split(",") if item.strip()]
+
+
+def code_prefix(name: str) -> str:
+    prefix = os.environ.get(name, "").strip().rstrip("/") or "ES.CA.ACC"
+    if len(prefix) > _MAX_PREFIX_LENGTH:
+        raise SetupError(f"{name} admite como mucho {_MAX_PREFIX_LENGTH} caracteres.")
+    return prefix
+
+
+def database(name: str) -> dict[str, Any]:
+    shared = {"ENGINE": _ENGINE, "CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+    url = os.environ.get(name, "").strip()
+    if not url:
+        return {**shared, "NAME": "carnaval", "USER": "carnaval", "EMBEDDED": True}
+    # The URL holds a password, so it is never repeated in a message.
+    malformed = SetupError(f"{name} debe tener la forma postgresql://usuario:clave@servidor:5432/base.")
+    try:
+        parsed = dj_database_url.parse(url)
+    except ValueError:
+        raise malformed from None
+    if parsed.get("ENGINE") != "django.db.backends.postgresql" or not parsed.get("NAME"):
+        raise malformed
+    return {**parsed, **shared, "OPTIONS": {"connect_timeout": 10, **parsed.get("OPTIONS", {})}}

@@ -1,0 +1,48 @@
+from typing import Any
+from xml.sax import SAXException
+from zipfile import BadZipFile
+
+from django.core import serializers
+from django.core.exceptions import ValidationError
+from django.core.management.base import CommandError
+from django.core.management.commands import loaddata
+from django.core.serializers.base import DeserializationError
+
+from carnaval.core.fixtures.loading import FixtureLoad
+from carnaval.core.rules import change
+from carnaval.core.rules.violation import violations_in
+
+_UNREADABLE = (DeserializationError, ValueError, OSError, EOFError, BadZipFile, SAXException)
+
+
+class Command(loaddata.Command):
+    help = "Carga fixtures enteras, o nada si incumplen una regla. Un registro sustituye al que tenga su mismo pk."
+
+    def handle(self, *fixture_labels: str, **options: Any) -> None:
+        self.load = FixtureLoad()
+        try:
+            with change():
+                super().handle(*fixture_labels, **options)
+                self.load.write()
+        except ValidationError as error:
+            lines = [f"[{violation.code}] {violation.text()}" for violation in violations_in(error)]
+            raise CommandError("\n".join(["No se ha cargado nada.", *lines])) from error
+        except _UNREADABLE as error:
+            cause = f" ({error.__cause__})" if error.__cause__ else ""
+            raise CommandError(f"No se ha cargado nada. {error}{cause}") from error
+        if options["verbosity"]:
+            self.stdout.write(f"Registros cargados: {len(self.load.objects)}.")
+
+    def loaddata(self, fixture_labels: Any) -> None:
+        """Only read. Records are written once it is known what the fixtures leave out."""
+        self.fixture_count = self.loaded_object_count = self.fixture_object_count = 0
+        self.serialization_formats = serializers.get_public_serializer_formats()
+        for label in fixture_labels:
+            self.load_label(label)
+
+    def save_obj(self, obj: Any) -> bool:
+        options = obj.object._meta
+        if options.app_config in self.excluded_apps or options.model in self.excluded_models:
+            return False
+        self.load.objects.append(obj)
+        return True

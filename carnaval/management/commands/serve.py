@@ -1,0 +1,57 @@
+import secrets
+from argparse import ArgumentTypeError
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core.management import call_command
+from django.core.management.base import BaseCommand, CommandParser
+from django.db import connection, transaction
+from django.db.models import Q
+
+from carnaval import server
+from carnaval.core.text import is_id
+
+
+def _port(text: str) -> int:
+    if not is_id(text) or not 1 <= int(text) <= 65535:
+        raise ArgumentTypeError("el puerto es un número entre 1 y 65535")
+    return int(text)
+
+
+class Command(BaseCommand):
+    help = "Abre el archivo: la administración y la API."
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
+        # `carnaval.cli` must recognise --demo before the settings are read.
+        return super().create_parser(prog_name, subcommand, allow_abbrev=False, **kwargs)
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--demo", action="store_true", help="Sirve un archivo inventado, en una carpeta aparte."
+        )
+        parser.add_argument("--host", default="127.0.0.1", help="Dirección en la que escucha (127.0.0.1).")
+        parser.add_argument("--port", type=_port, default=8000, help="Puerto en el que escucha (8000).")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        host, port = options["host"], options["port"]
+        address = server.free_address(host, port)
+        password = self._first_run()
+        self.stdout.write(f"Carpeta de datos: {settings.CARNAVAL_HOME}")
+        if password:
+            self.stdout.write(f"Usuario: admin\nContraseña: {password}\nAnótela: no se volverá a mostrar.")
+        self.stdout.write(f"Abra {server.url(host, port)}admin/ en el navegador. Para parar, Ctrl+C.")
+        self.stdout.flush()
+        server.run(host, address, port)
+
+    def _first_run(self) -> str | None:
+        """Create the administrator if there is none, and return the password."""
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(hashtext('carnaval.first_run'))")
+            if User.objects.filter(Q(is_superuser=True) | Q(username="admin")).exists():
+                return None
+            if settings.CARNAVAL_DEMO:
+                call_command("loaddata", str(settings.FIXTURE_DIRS[0] / "demo.json"), verbosity=0)
+            password = secrets.token_urlsafe(12)
+            User.objects.create_superuser("admin", password=password)
+        return password

@@ -1,0 +1,29 @@
+from typing import Any
+
+import psycopg
+from django.conf import settings
+from django.db.backends.postgresql import base
+
+from carnaval.home import SetupError
+from carnaval.postgres import embedded
+
+_OLDEST_SERVER = 150000
+
+
+class DatabaseWrapper(base.DatabaseWrapper):
+    def get_connection_params(self) -> dict[str, Any]:
+        if self.settings_dict.get("EMBEDDED"):
+            # At every new connection, so that a server that was killed is started again.
+            self.settings_dict.update(embedded.attach(settings.CARNAVAL_HOME))
+        return super().get_connection_params()
+
+    def get_new_connection(self, conn_params: dict[str, Any]) -> psycopg.Connection[Any]:
+        connection: psycopg.Connection[Any] = super().get_new_connection(conn_params)
+        info = connection.info
+        if info.server_version < _OLDEST_SERVER or info.parameter_status("server_encoding") != "UTF8":
+            found = (
+                f"{info.parameter_status('server_version')}, en {info.parameter_status('server_encoding')}"
+            )
+            connection.close()
+            raise SetupError(f"Hace falta PostgreSQL 15 o posterior con una base en UTF8. Este es {found}.")
+        return connection

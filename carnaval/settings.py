@@ -1,0 +1,134 @@
+"""Django settings. What a user may change comes from the environment: see docs/running.md."""
+
+from functools import cache
+from pathlib import Path
+
+import django_stubs_ext
+from django.utils.functional import lazy
+
+from carnaval import environment, home
+
+django_stubs_ext.monkeypatch()
+
+_PACKAGE = Path(__file__).resolve().parent
+
+CARNAVAL_HOME = home.locate()
+CARNAVAL_PREFIJO = environment.code_prefix("CARNAVAL_PREFIJO")
+CARNAVAL_PUBLIC = environment.flag("CARNAVAL_PUBLIC", default=True)
+CARNAVAL_DEMO = environment.flag("_CARNAVAL_DEMO", default=False)
+
+DEBUG = False
+# Lazy, so that asking for help does not create a data folder.
+SECRET_KEY = lazy(cache(lambda: home.secret(CARNAVAL_HOME, "secret-key")), str)()
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.names("CARNAVAL_ALLOWED_HOSTS")]
+DATABASES = {"default": environment.database("DATABASE_URL")}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+# In dependency order: each app stands on the ones before it.
+CATALOGUE_APPS = ["entidades", "archivo", "eventos", "obras"]
+
+INSTALLED_APPS = [
+    "carnaval",
+    "carnaval.core",
+    "carnaval.acceso",
+    *CATALOGUE_APPS,
+    "intercambio",
+    "carnaval.core.admin.config.CarnavalAdminConfig",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "rest_framework",
+    "django_filters",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "drf_standardized_errors",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "carnaval.middleware.refuse_nul",
+]
+
+ROOT_URLCONF = "carnaval.urls"
+WSGI_APPLICATION = "carnaval.wsgi.application"
+LOGIN_URL = "admin:login"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+        },
+    },
+]
+
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+
+LANGUAGE_CODE = "es"
+TIME_ZONE = "Europe/Madrid"
+
+# Served straight from the installed packages: there is no collectstatic step to forget.
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+
+DATA_UPLOAD_MAX_MEMORY_SIZE = 5 * 1024 * 1024
+# A contest's form carries several fields for each of its entries.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+
+FIXTURE_DIRS = [_PACKAGE / "_fixtures" if (_PACKAGE / "_fixtures").is_dir() else _PACKAGE.parent / "fixtures"]
+SERIALIZATION_MODULES = {"json": "carnaval.core.fixtures.json_format"}
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "carnaval.acceso.authentication.BearerAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["carnaval.core.api.permissions.CataloguePermission"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PARSER_CLASSES": ["carnaval.core.api.parsers.BoundedJSONParser"],
+    "DEFAULT_PAGINATION_CLASS": "carnaval.core.api.pagination.Pagination",
+    "DEFAULT_SCHEMA_CLASS": "carnaval.core.api.schema.CatalogueSchema",
+    "DEFAULT_METADATA_CLASS": None,
+    "EXCEPTION_HANDLER": "drf_standardized_errors.handler.exception_handler",
+    "URL_FORMAT_OVERRIDE": None,
+    "TEST_REQUEST_DEFAULT_FORMAT": "json",
+}
+
+DRF_STANDARDIZED_ERRORS = {"EXCEPTION_HANDLER_CLASS": "carnaval.core.api.errors.ExceptionHandler"}
+
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Carnaval",
+    "DESCRIPTION": "Catálogo de un archivo del Carnaval de Cádiz.",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_PERMISSIONS": ["carnaval.core.api.permissions.MayRead"],
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "docExpansion": "none", "validatorUrl": None},
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "level": "ERROR"}},
+    "root": {"handlers": ["stderr"], "level": "ERROR"},
+}

@@ -1,0 +1,30 @@
+from django.contrib import admin
+from django.urls import include, path, re_path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
+from rest_framework.routers import DefaultRouter
+
+import archivo.api
+import entidades.api
+import eventos.api
+import obras.api
+from carnaval import views
+
+router = DefaultRouter()
+router.include_format_suffixes = False
+for _app in (entidades.api, archivo.api, eventos.api, obras.api):
+    for _route, _view in _app.ROUTES.items():
+        router.register(_route, _view, basename=_route)
+
+urlpatterns = [
+    path("", views.welcome, name="welcome"),
+    path("healthz", views.health, name="health"),
+    path("admin/", admin.site.urls),
+    path("api/v1/", include([*obras.api.ANCHOR_URLS, *router.urls])),
+    path(
+        "api/schema/",
+        SpectacularAPIView.as_view(content_negotiation_class=views.FormatNegotiation),
+        name="schema",
+    ),
+    path("api/docs/", SpectacularSwaggerView.as_view(url_name="schema"), name="docs"),
+    re_path(r"^api/.*/$", views.NoSuchRoute.as_view()),
+]

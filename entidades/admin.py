@@ -1,0 +1,157 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+
+from carnaval.core.admin.forms import management_form
+from carnaval.core.admin.lists import ListAdmin
+from carnaval.core.admin.panels import Panel, add_link, first_rows, link_to, page_url
+from carnaval.core.admin.records import RecordAdmin, RecordInline, TermAdmin
+from carnaval.core.labels import with_labels
+from entidades import models
+
+admin.site.register([models.Modalidad, models.Instrumento, models.Actividad], TermAdmin)
+
+
+@admin.register(models.Entidad)
+class EntidadAdmin(ListAdmin):
+    """Finds an author of any kind. Each is edited on its subtype's page."""
+
+    columns = ("__str__", "tipo_entidad")
+    list_filter = ("tipo_entidad",)
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        entity = self.get_object(request, object_id)
+        if entity is None:
+            return super().change_view(request, object_id, *args, **kwargs)
+        subtype = type(getattr(entity, entity.tipo_entidad))
+        return redirect(
+            page_url(subtype, "change", entity.pk, **({"_popup": 1} if "_popup" in request.GET else {}))
+        )
+
+
+def _roles_of_person(request: HttpRequest, person: models.Persona) -> Panel:
+    roles = first_rows(request, with_labels(person.roles.order_by("agrupacion_anio__anio", "pk")))
+    return Panel(
+        _("Agrupaciones"),
+        [_("Agrupación"), _("Rol")],
+        [(link_to(r.agrupacion_anio), r.funcion) for r in roles],
+    )
+
+
+@admin.register(models.Persona)
+class PersonaAdmin(RecordAdmin):
+    columns = ("__str__", "localidad", "identidad_incompleta")
+    list_filter = ("identidad_incompleta",)
+    panels = (_roles_of_person,)
+    fieldsets = [
+        (None, {"fields": ("nombre", "apellido1", "apellido2", "alias", "identidad_incompleta", "dni")}),
+        (_("Residencia y contacto"), {"fields": ("domicilio", "cp", "localidad", "provincia", "telefono")}),
+        (
+            _("Biografía"),
+            {"fields": ("fec_nac", "loc_nac", "prov_nac", "profesion", "historia", "observaciones")},
+        ),
+    ]
+
+
+@admin.register(models.Empresa)
+class EmpresaAdmin(RecordAdmin):
+    columns = ("nombre", "localidad", "provincia")
+    list_filter = ("actividades",)
+    fields = ("nombre", "localidad", "provincia", "actividades", "cif", "domicilio", "telefono", "contacto")
+
+
+def _years_of_group(request: HttpRequest, group: models.Agrupacion) -> Panel:
+    years = first_rows(request, group.anios.select_related("modalidad").order_by("anio", "pk"))
+    return Panel(
+        _("Años"),
+        [_("Año"), _("Nombre"), _("Modalidad")],
+        [(year.anio, link_to(year, year.nombre), year.modalidad) for year in years],
+        add_link(request, models.AgrupacionAnio, _("Añadir un año"), agrupacion=group.pk),
+    )
+
+
+@admin.register(models.Agrupacion)
+class AgrupacionAdmin(RecordAdmin):
+    columns = ("__str__", "localidad", "provincia")
+    list_filter = ("provincia",)
+    panels = (_years_of_group,)
+    fields = ("alias", "localidad", "provincia", "contacto", "observaciones")
+
+
+class CargoInline(RecordInline):
+    model = models.Cargo
+    fields = ("persona", "tipo_cargo", "observaciones")
+
+
+class VozInline(RecordInline):
+    model = models.Voz
+    fields = ("persona", "tipo_voz", "observaciones")
+
+
+class OrquestaInline(RecordInline):
+    model = models.Orquesta
+    fields = ("persona", "instrumento", "observaciones")
+
+
+class UsoInstrumentoInline(RecordInline):
+    model = models.UsoInstrumento
+    fields = ("instrumento", "total")
+
+
+@admin.register(models.AgrupacionAnio)
+class AgrupacionAnioAdmin(RecordAdmin):
+    form = management_form(models.GestionInformacion)
+    columns = ("nombre", "anio", "modalidad", "categoria", "agrupacion__localidad")
+    list_filter = ("modalidad", "categoria", "anio", "composicion", "homonimo", "anunciada")
+    inlines = [CargoInline, VozInline, OrquestaInline, UsoInstrumentoInline]
+    fieldsets = [
+        (None, {"fields": ("nombre", "anio", "agrupacion", "modalidad", "categoria")}),
+        (
+            _("Detalles"),
+            {
+                "fields": (
+                    "submodalidad",
+                    "composicion",
+                    "num_componentes",
+                    "presupuesto",
+                    "lugar_ensayo",
+                    "observaciones",
+                    "homonimo",
+                    "anunciada",
+                )
+            },
+        ),
+        (_("Verificación"), {"fields": tuple(form.declared_fields), "classes": ["collapse"]}),
+    ]
+
+
+@admin.register(models.Rol)
+class RolAdmin(RecordAdmin):
+    columns = ("persona", "agrupacion_anio", "tipo_rol", "tipo_cargo", "tipo_voz", "instrumento")
+    list_filter = ("tipo_rol", "tipo_cargo", "tipo_voz", "instrumento")
+    fields = (
+        "agrupacion_anio",
+        "persona",
+        "tipo_rol",
+        "tipo_cargo",
+        "tipo_voz",
+        "instrumento",
+        "observaciones",
+    )
+    frozen_fields = ("tipo_rol",)
+
+
+@admin.register(models.UsoInstrumento)
+class UsoInstrumentoAdmin(RecordAdmin):
+    columns = ("agrupacion_anio", "instrumento", "total")
+    list_filter = ("instrumento",)
+    fields = ("agrupacion_anio", "instrumento", "total")

@@ -1,0 +1,21 @@
+from entidades.models.entities import Agrupacion, Empresa, Entidad, Persona
+from entidades.models.lookups import Actividad, Instrumento, Modalidad
+from entidades.models.members import Cargo, Orquesta, Rol, UsoInstrumento, Voz
+from entidades.models.years import AgrupacionAnio, GestionInformacion
+
+__all__ = [
+    "Actividad",
+    "Agrupacion",
+    "AgrupacionAnio",
+    "Cargo",
+    "Empresa",
+    "Entidad",
+    "GestionInformacion",
+    "Instrumento",
+    "Modalidad",
+    "Orquesta",
+    "Persona",
+    "Rol",
+    "UsoInstrumento",
+    "Voz",
+]

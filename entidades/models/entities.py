@@ -1,0 +1,196 @@
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+from django.apps import apps
+from django.db import models
+from django.db.models import OuterRef, Subquery, Value
+from django.db.models.functions import Coalesce, Concat, NullIf
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from stdnum.es import dni, nie, nif
+
+from carnaval.core.expressions import SortKey
+from carnaval.core.links import LinksField
+from carnaval.core.models import Kind, Notice, Record
+from carnaval.core.rules import constraints_of
+from entidades import rules
+from entidades.choices import RESERVED_AUTHORS, TipoEntidad
+from entidades.models.lookups import Actividad
+
+
+class Entidad(Record):
+    """Anyone who can be an author or a maker."""
+
+    tipo_entidad = models.CharField(_("tipo de entidad"), max_length=20, choices=TipoEntidad, editable=False)
+
+    public_fields: ClassVar[tuple[str, ...]] = ("tipo_entidad", "persona", "empresa", "agrupacion")
+    search_paths: ClassVar[tuple[str, ...]] = (
+        *(f"persona__{name}" for name in ("nombre", "apellido1", "apellido2", "alias")),
+        "empresa__nombre",
+        "agrupacion__alias",
+        "agrupacion__anios__nombre",
+    )
+    label_relations: ClassVar[tuple[str, ...]] = ("persona", "empresa", "agrupacion")
+
+    class Meta:
+        verbose_name = _("entidad")
+        verbose_name_plural = _("entidades")
+
+    def __str__(self) -> str:
+        subtype = getattr(self, self.tipo_entidad, None)
+        return str(subtype) if subtype else gettext("Entidad %s") % self.pk
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        # Before their pieces protect them: reassigning those would not help.
+        if self.pk in RESERVED_AUTHORS:
+            raise rules.RESERVED_AUTHORS_STAY.refusal()
+        return super().delete(*args, **kwargs)
+
+    @classmethod
+    def label_order(cls) -> Any:
+        name = Concat(_person_name("persona__"), "empresa__nombre", _group_name("agrupacion__"))
+        return SortKey(name)
+
+
+class Persona(Kind, Entidad):
+    nombre = models.CharField(_("nombre"), max_length=200, blank=True)
+    apellido1 = models.CharField(_("primer apellido"), max_length=120, blank=True)
+    apellido2 = models.CharField(_("segundo apellido"), max_length=120, blank=True)
+    alias = models.CharField(_("alias"), max_length=200, blank=True)
+    identidad_incompleta = models.BooleanField(
+        _("identidad incompleta"),
+        default=False,
+        help_text=_("Márquelo si solo se conoce un apodo, o un nombre sin los dos apellidos."),
+    )
+    dni = models.CharField(_("DNI"), max_length=30, blank=True)
+    telefono = models.CharField(_("teléfono"), max_length=120, blank=True)
+    domicilio = models.CharField(_("domicilio"), max_length=255, blank=True)
+    localidad = models.CharField(_("localidad"), max_length=120, blank=True)
+    provincia = models.CharField(_("provincia"), max_length=120, blank=True)
+    # Text: as a number, 08001 would lose its zero.
+    cp = models.CharField(_("código postal"), max_length=12, blank=True)
+    profesion = models.CharField(_("profesión"), max_length=200, blank=True)
+    fec_nac = models.DateField(_("fecha de nacimiento"), null=True, blank=True)
+    loc_nac = models.CharField(_("localidad de nacimiento"), max_length=120, blank=True)
+    prov_nac = models.CharField(_("provincia de nacimiento"), max_length=120, blank=True)
+    historia = models.TextField(_("historia"), blank=True)
+    observaciones = models.TextField(_("observaciones"), blank=True)
+
+    public_fields = (
+        *("tipo_entidad", "nombre", "apellido1", "apellido2", "alias", "identidad_incompleta"),
+        *("localidad", "provincia", "profesion", "loc_nac", "prov_nac", "historia"),
+    )
+    search_paths = ("nombre", "apellido1", "apellido2", "alias", "dni")
+    label_relations = ()
+    kind = {"tipo_entidad": TipoEntidad.PERSONA}
+
+    class Meta:
+        verbose_name = _("persona")
+        verbose_name_plural = _("personas")
+        constraints = constraints_of("entidades.Persona")
+
+    def __str__(self) -> str:
+        name = self.nombre_completo
+        return f"{name} «{self.alias}»" if name and self.alias else name or self.alias
+
+    @property
+    def nombre_completo(self) -> str:
+        return " ".join(filter(None, [self.nombre, self.apellido1, self.apellido2]))
+
+    @classmethod
+    def label_order(cls) -> Any:
+        return SortKey(_person_name())
+
+    def notices(self) -> Iterator[Notice]:
+        number = self.dni.replace(".", "")
+        if number and not any(kind.is_valid(number.zfill(9)) or kind.is_valid(number) for kind in (dni, nie)):
+            yield Notice("dni-dudoso", "dni", gettext("La letra del DNI falta o no corresponde al número."))
+
+
+class Empresa(Kind, Entidad):
+    nombre = models.CharField(_("nombre"), max_length=255)
+    localidad = models.CharField(_("localidad"), max_length=120)
+    provincia = models.CharField(_("provincia"), max_length=120)
+    cif = models.CharField(_("CIF"), max_length=30, blank=True)
+    domicilio = models.CharField(_("domicilio"), max_length=255, blank=True)
+    telefono = models.CharField(_("teléfono"), max_length=120, blank=True)
+    contacto = models.TextField(_("contacto"), blank=True)
+    actividades = LinksField(Actividad, verbose_name=_("actividades"), related_name="empresas", blank=True)
+
+    public_fields = ("tipo_entidad", "nombre", "localidad", "provincia", "cif", "domicilio", "actividades")
+    search_paths = ("nombre", "localidad", "cif")
+    label_relations = ()
+    kind = {"tipo_entidad": TipoEntidad.EMPRESA}
+
+    class Meta:
+        verbose_name = _("empresa")
+        verbose_name_plural = _("empresas")
+        constraints = constraints_of("entidades.Empresa")
+
+    def __str__(self) -> str:
+        return self.nombre
+
+    @classmethod
+    def label_order(cls) -> Any:
+        return SortKey("nombre")
+
+    def notices(self) -> Iterator[Notice]:
+        if self.cif and not nif.is_valid(self.cif.replace(".", "")):
+            yield Notice(
+                "cif-dudoso", "cif", gettext("El carácter de control del CIF falta o no corresponde.")
+            )
+
+
+class Agrupacion(Kind, Entidad):
+    """A group across its years. Each year's name and members are an AgrupacionAnio."""
+
+    alias = models.CharField(
+        _("alias"), max_length=200, blank=True, help_text=_("Cómo se conoce al grupo de un año para otro.")
+    )
+    localidad = models.CharField(_("localidad"), max_length=120, help_text=_("Si no se sabe, «Desconocida»."))
+    provincia = models.CharField(_("provincia"), max_length=120, help_text=_("Si no se sabe, «Desconocida»."))
+    contacto = models.TextField(_("contacto"), blank=True)
+    observaciones = models.TextField(_("observaciones"), blank=True)
+
+    public_fields = ("tipo_entidad", "alias", "localidad", "provincia", "observaciones", "anios")
+    search_paths = ("alias", "localidad", "anios__nombre")
+    label_relations = ()
+    kind = {"tipo_entidad": TipoEntidad.AGRUPACION}
+
+    class Meta:
+        verbose_name = _("agrupación")
+        verbose_name_plural = _("agrupaciones")
+
+    def __str__(self) -> str:
+        return self.alias or self._latest_name() or gettext("Agrupación de %s") % self.localidad
+
+    def _latest_name(self) -> str | None:
+        if hasattr(self, "ultimo_nombre"):
+            return self.ultimo_nombre
+        return (
+            self.anios.order_by("-anio", "-pk").values_list("nombre", flat=True).first() if self.pk else None
+        )
+
+    @classmethod
+    def label_annotations(cls) -> dict[str, Any]:
+        return {"ultimo_nombre": _latest_name()}
+
+    @classmethod
+    def label_order(cls) -> Any:
+        return SortKey(_group_name())
+
+
+def _person_name(path: str = "") -> Concat:
+    nombre, apellido1, apellido2, alias = (
+        path + name for name in ("nombre", "apellido1", "apellido2", "alias")
+    )
+    return Concat(nombre, Value(" "), apellido1, Value(" "), apellido2, Value(" "), alias)
+
+
+def _group_name(path: str = "") -> Coalesce:
+    return Coalesce(NullIf(f"{path}alias", Value("")), _latest_name())
+
+
+def _latest_name() -> Subquery:
+    years = apps.get_model("entidades.AgrupacionAnio").objects.filter(agrupacion=OuterRef("pk"))
+    return Subquery(years.order_by("-anio", "-pk").values("nombre")[:1])

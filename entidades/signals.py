@@ -1,0 +1,6 @@
+from django.db.models.signals import post_save
+
+from carnaval.core.signals import create_management_record
+from entidades.models import AgrupacionAnio
+
+post_save.connect(create_management_record, sender=AgrupacionAnio)

@@ -1,0 +1,103 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from carnaval.core.api.fields import RelationField
+from carnaval.core.api.filters import relation_filter
+from carnaval.core.api.serializers import RecordSerializer, StrictSerializer
+from carnaval.core.api.views import ResourceView
+from entidades.models import Modalidad
+from eventos import actions, models
+
+_EVENT_FIELDS = ("nombre", "anio", "tipo_evento", "localidad", "provincia", "ubicacion", "descripcion")
+
+
+class EventoSerializer(RecordSerializer):
+    class Meta:
+        model = models.Evento
+        fields = _EVENT_FIELDS
+
+
+class ConcursoSerializer(RecordSerializer):
+    class Meta:
+        model = models.Concurso
+        fields = (*_EVENT_FIELDS, "categoria")
+        extra_kwargs = {"tipo_evento": {"required": False}}
+
+
+class PremioSerializer(RecordSerializer):
+    class Meta:
+        model = models.Premio
+        fields = (
+            "concurso",
+            "modalidad",
+            "puesto",
+            "cuantia",
+            "moneda",
+            "accesit",
+            "desierto",
+            "observaciones",
+        )
+
+
+class ParticipacionSerializer(RecordSerializer):
+    premio = RelationField(read_only=True, allow_null=True)
+
+    class Meta:
+        model = models.Participacion
+        fields = ("agrupacion_anio", "concurso", "fase", "puntos", "puesto", "clasificacion", "premio")
+
+
+class CambioDeAnioSerializer(StrictSerializer):
+    anio = serializers.IntegerField()
+
+
+class EventoView(ResourceView):
+    serializer_class = EventoSerializer
+
+
+class ConcursoView(ResourceView):
+    serializer_class = ConcursoSerializer
+
+    @extend_schema(responses=ConcursoSerializer)
+    @action(
+        ["post"],
+        detail=True,
+        url_path="cambiar-anio",
+        serializer_class=CambioDeAnioSerializer,
+        needs=actions.CHANGE_YEAR_PERMISSIONS,
+    )
+    def cambiar_anio(self, request: Request, pk: str) -> Response:
+        """Cambia de año el concurso, sus agrupaciones y los demás concursos en que estas participan."""
+        contest = self.get_object()
+        actions.change_year(contest, self.validated_input()["anio"])
+        return self.respond(contest)
+
+
+class PremioView(ResourceView):
+    serializer_class = PremioSerializer
+
+
+class ParticipacionView(ResourceView):
+    serializer_class = ParticipacionSerializer
+    extra_filters = {
+        "modalidad": relation_filter("agrupacion_anio__modalidad", Modalidad),
+        "premio": relation_filter(
+            "premio", models.Premio, via=lambda rows, prizes, user: rows.winning(prizes)
+        ),
+    }
+
+    def prepared(self, rows: Any) -> Any:
+        return super().prepared(rows).with_prizes()
+
+
+ROUTES = {
+    "eventos": EventoView,
+    "concursos": ConcursoView,
+    "premios": PremioView,
+    "participaciones": ParticipacionView,
+}

@@ -1,0 +1,143 @@
+from typing import Any, ClassVar, Self
+
+from django.db import models
+from django.db.models import Exists, OuterRef, Prefetch
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from archivo.models import Documento
+from carnaval.core.expressions import SortKey
+from carnaval.core.fields import AmountField, OrdinalField
+from carnaval.core.links import LinksField
+from carnaval.core.models import Kind, Record, RecordQuerySet
+from carnaval.core.rules import constraints_of
+from entidades.models import AgrupacionAnio, Modalidad
+from eventos.choices import Moneda, TipoEvento
+
+
+class Evento(Record):
+    nombre = models.CharField(_("nombre"), max_length=255)
+    anio = models.IntegerField(_("año"))
+    tipo_evento = models.CharField(_("tipo de evento"), max_length=20, choices=TipoEvento)
+    localidad = models.CharField(_("localidad"), max_length=120)
+    provincia = models.CharField(_("provincia"), max_length=120)
+    ubicacion = models.CharField(
+        _("ubicación"), max_length=255, blank=True, help_text=_("El teatro, la plaza o la peña.")
+    )
+    descripcion = models.TextField(_("descripción"), blank=True)
+    documentos = LinksField(Documento, protects="owner", related_name="eventos", blank=True, editable=False)
+
+    public_fields: ClassVar[tuple[str, ...]] = (
+        *("nombre", "anio", "tipo_evento", "localidad", "provincia", "ubicacion", "descripcion"),
+    )
+    search_paths = ("nombre", "anio", "localidad")
+
+    class Meta:
+        verbose_name = _("evento")
+        verbose_name_plural = _("eventos")
+        constraints = constraints_of("eventos.Evento")
+
+    def __str__(self) -> str:
+        return f"{self.nombre} ({self.localidad}, {self.anio})"
+
+    @classmethod
+    def label_order(cls) -> Any:
+        return SortKey("nombre")
+
+
+class Concurso(Kind, Evento):
+    categoria = models.CharField(
+        _("categoría"),
+        max_length=120,
+        help_text=_("Cada categoría es un concurso aparte, con su propio nombre."),
+    )
+
+    public_fields = (*Evento.public_fields, "categoria")
+    kind = {"tipo_evento": TipoEvento.CONCURSO}
+
+    class Meta:
+        verbose_name = _("concurso")
+        verbose_name_plural = _("concursos")
+
+
+class Premio(Record):
+    concurso = models.ForeignKey(Concurso, models.CASCADE, verbose_name=_("concurso"), related_name="premios")
+    modalidad = models.ForeignKey(
+        Modalidad, models.PROTECT, verbose_name=_("modalidad"), related_name="premios"
+    )
+    puesto = OrdinalField(_("puesto"))
+    cuantia = AmountField(_("cuantía"))
+    moneda = models.CharField(_("moneda"), max_length=10, choices=Moneda, blank=True)
+    accesit = models.BooleanField(_("accésit"), default=False)
+    desierto = models.BooleanField(_("desierto"), default=False)
+    observaciones = models.TextField(_("observaciones"), blank=True)
+
+    public_fields = (
+        "concurso",
+        "modalidad",
+        "puesto",
+        "cuantia",
+        "moneda",
+        "accesit",
+        "desierto",
+        "observaciones",
+    )
+    search_paths = ("concurso__nombre", "concurso__anio", "modalidad__nombre")
+    label_relations = ("concurso", "modalidad")
+
+    class Meta:
+        verbose_name = _("premio")
+        verbose_name_plural = _("premios")
+        constraints = constraints_of("eventos.Premio")
+
+    def __str__(self) -> str:
+        pattern = gettext("Accésit (puesto %(puesto)s)") if self.accesit else gettext("Premio %(puesto)s.º")
+        return f"{pattern % {'puesto': self.puesto}}, {self.modalidad}: {self.concurso}"
+
+
+class ParticipacionQuerySet(RecordQuerySet["Participacion"]):
+    def winning(self, prizes: Any) -> Self:
+        won = {"concurso": OuterRef("concurso"), "modalidad": OuterRef("agrupacion_anio__modalidad")}
+        return self.filter(Exists(prizes.filter(**won, puesto=OuterRef("puesto"), desierto=False)))
+
+    def with_prizes(self) -> Self:
+        return self.prefetch_related(
+            Prefetch("concurso__premios", Premio.objects.select_related("modalidad"))
+        )
+
+
+class Participacion(Record):
+    agrupacion_anio = models.ForeignKey(
+        AgrupacionAnio, models.CASCADE, verbose_name=_("agrupación"), related_name="participaciones"
+    )
+    concurso = models.ForeignKey(
+        Concurso, models.PROTECT, verbose_name=_("concurso"), related_name="participaciones"
+    )
+    fase = models.CharField(_("fase"), max_length=120, blank=True)
+    puntos = models.IntegerField(_("puntos"), null=True, blank=True)
+    puesto = OrdinalField(
+        _("puesto"), null=True, blank=True, help_text=_("En su modalidad. Decide el premio.")
+    )
+    clasificacion = models.CharField(_("clasificación"), max_length=255, blank=True)
+
+    public_fields = ("agrupacion_anio", "concurso", "fase", "puntos", "puesto", "clasificacion", "premio")
+    search_paths = ("agrupacion_anio__nombre", "concurso__nombre", "concurso__anio")
+    label_relations = ("agrupacion_anio", "concurso")
+
+    objects = ParticipacionQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("participación")
+        verbose_name_plural = _("participaciones")
+        constraints = constraints_of("eventos.Participacion")
+
+    def __str__(self) -> str:
+        return f"{self.agrupacion_anio.nombre}: {self.concurso}"
+
+    @property
+    def premio(self) -> Premio | None:
+        if self.puesto is None:
+            return None
+        won = (self.agrupacion_anio.modalidad_id, self.puesto)
+        prizes = self.concurso.premios.all()
+        return next((p for p in prizes if (p.modalidad_id, p.puesto) == won and not p.desierto), None)

@@ -1,0 +1,113 @@
+"""The rules of events, contests and prizes."""
+
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+
+from archivo.choices import NivelDescripcion
+from carnaval.core.expressions import Fold
+from carnaval.core.rules import Check, Declared, Guard, Rule, Watch, common
+
+common.year_in_range("eventos.Evento", _("Escriba un año entre 1700 y el que viene."))
+
+EVENTO_UNICO = Rule(
+    "evento-unico",
+    Declared(
+        "eventos.Evento",
+        _(
+            "Ya hay un evento con este nombre, ese año y en esa localidad. Use su ficha o, "
+            "si es otra categoría del mismo concurso, añádala al nombre."
+        ),
+        field="nombre",
+        unique=(F("anio"), Fold("nombre"), Fold("localidad"), Fold("provincia")),
+    ),
+)
+
+_CONTESTS_APART = _(
+    "Los concursos se crean como concursos, y no cambian de tipo. Cree un registro del tipo correcto."
+)
+
+EVENTO_CONCURSO = Rule(
+    "evento-concurso",
+    Check(
+        "eventos.Evento",
+        _CONTESTS_APART,
+        field="tipo_evento",
+        broken="(s.tipo_evento = 'concurso') <> EXISTS (SELECT FROM eventos_concurso c WHERE c.evento_ptr_id = s.id)",
+        columns=("tipo_evento",),
+        watch=(Watch("eventos_concurso", "evento_ptr_id"),),
+    ),
+    Guard(
+        "eventos.Evento",
+        _CONTESTS_APART,
+        field="tipo_evento",
+        name="fijo",
+        on="UPDATE",
+        when="(OLD.tipo_evento = 'concurso') <> (NEW.tipo_evento = 'concurso')",
+    ),
+)
+
+PREMIO_UNICO = Rule(
+    "premio-unico",
+    Declared(
+        "eventos.Premio",
+        _("El concurso ya tiene un premio para ese puesto y esa modalidad. Cambie el que existe."),
+        field="puesto",
+        unique=("concurso", "modalidad", "puesto"),
+    ),
+    Declared(
+        "eventos.Premio",
+        _("Elija la moneda en que se pagó la cuantía. No la convierta."),
+        field="moneda",
+        name="moneda",
+        condition=Q(cuantia=None) | ~Q(moneda=""),
+    ),
+)
+
+PARTICIPACION_UNICA = Rule(
+    "participacion-unica",
+    Declared(
+        "eventos.Participacion",
+        _("La agrupación ya participa en este concurso. Anote la fase y los puntos en esa participación."),
+        field="concurso",
+        unique=("concurso", "agrupacion_anio"),
+    ),
+)
+
+PARTICIPACION_MISMO_ANIO = Rule(
+    "participacion-mismo-anio",
+    Check(
+        "eventos.Participacion",
+        _(
+            "Una agrupación solo participa en concursos de su año. Elija otro o, si el año está mal "
+            "en el concurso y en sus agrupaciones, corríjalo con «Cambiar de año»."
+        ),
+        field="concurso",
+        broken="""(SELECT anio FROM eventos_evento WHERE id = s.concurso_id)
+            <> (SELECT anio FROM entidades_agrupacionanio WHERE id = s.agrupacion_anio_id)""",
+        columns=("concurso_id", "agrupacion_anio_id"),
+        watch=tuple(
+            Watch(
+                table,
+                columns=("anio",),
+                via=f"SELECT id FROM eventos_participacion WHERE {key} = ANY({{ids}})",
+            )
+            for table, key in [
+                ("eventos_evento", "concurso_id"),
+                ("entidades_agrupacionanio", "agrupacion_anio_id"),
+            ]
+        ),
+    ),
+)
+
+SIMPLE_UN_EVENTO = Rule(
+    "simple-un-evento",
+    Check(
+        "archivo.Documento",
+        _("Una unidad documental simple pertenece como mucho a un evento. Deje uno solo."),
+        field="eventos",
+        broken=f"""s.nivel_descripcion = '{NivelDescripcion.SIMPLE}'
+            AND (SELECT count(*) FROM eventos_evento_documentos e WHERE e.documento_id = s.id) > 1""",
+        columns=("nivel_descripcion",),
+        watch=(Watch("eventos_evento_documentos", "documento_id"),),
+    ),
+)

@@ -1,0 +1,46 @@
+from dataclasses import dataclass, field
+
+from django.utils.translation import gettext as _
+
+
+@dataclass(frozen=True)
+class Problem:
+    file: str
+    row: int | None
+    column: str | None
+    code: str
+    detail: str
+
+    def __str__(self) -> str:
+        place = [
+            self.file,
+            self.row and _("fila %d") % self.row,
+            self.column and _("columna «%s»") % self.column,
+        ]
+        return f"{', '.join(str(part) for part in place if part)}: {self.detail} [{self.code}]"
+
+
+class InputError(Exception):
+    """A fault in a file or a cell. Whoever catches it knows the rest of the place."""
+
+    def __init__(self, code: str, detail: str, *, column: str | None = None, row: int | None = None) -> None:
+        super().__init__(detail)
+        self.code, self.detail, self.column, self.row = code, detail, column, row
+
+
+@dataclass
+class Report:
+    """The counts are of input rows."""
+
+    id: int | None = None
+    rows: int = 0
+    created: int = 0
+    updated: int = 0
+    unchanged: int = 0
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+    def summary(self) -> str:
+        return _(
+            "Filas: %(rows)d. Nuevas: %(created)d. Actualizadas: %(updated)d. Sin cambios: %(unchanged)d."
+        ) % vars(self)

@@ -1,0 +1,128 @@
+"""Adding, changing and emptying documents. `values` holds fields, links and `gestion`."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from archivo.choices import LOCATION_FIELDS, NivelDescripcion, TipoSoporte
+from archivo.models import Documento
+from carnaval.core.actions import save_record
+from carnaval.core.rules import Refusal, Violation, change
+from carnaval.core.text import fold
+from eventos.models import Evento
+from obras import principal
+from obras.following import follow, unfollow
+from obras.links import Links, principal_of
+from obras.models import PIECE_MODELS, Componente, Obra
+from obras.rules import links as rules
+
+Anchor = Obra | Componente | Evento | Documento
+
+_LINK_NAMES = [link.name for link in fields(Links)]
+# Left blank in a new document, these are worked out from its anchor.
+DERIVED_FIELDS = ("codigo_referencia", "titulo", "fechas", "nivel_descripcion", "tipo_documento")
+
+
+def add_document(anchor: Anchor, values: dict[str, Any]) -> Documento:
+    """The first real document of one work or piece fills its placeholder. Any other is a new record."""
+    values = _anchored(anchor, _without_blanks(values))
+    links = _links_in(values, Links())
+    with change():
+        links.lock()
+        is_real = values.get("tipo_soporte", TipoSoporte.NO_DISPONIBLE) != TipoSoporte.NO_DISPONIBLE
+        if is_real and len(links.recorded) == 1:
+            placeholder = Documento.objects.get(pk=links.recorded[0].documento_id)
+            if not placeholder.is_real:
+                return update_document(placeholder, values)
+        return _create(_read_again(links), values)
+
+
+def start_fonds(values: dict[str, Any]) -> Documento:
+    values = _without_blanks(values)
+    links = _links_in(values, Links())
+    level = links.defaults(values)["nivel_descripcion"]
+    if level not in (NivelDescripcion.FONDO, NivelDescripcion.COLECCION):
+        message = _(
+            "Aquí solo se empieza un fondo o una colección. Añada lo demás desde la unidad que lo contiene."
+        )
+        raise Refusal([Violation(rules.DOCUMENTO_ANCLADO.id, message, Documento, "nivel_descripcion")])
+    with change():
+        return _create(links, values)
+
+
+def update_document(document: Documento, values: dict[str, Any]) -> Documento:
+    with change():
+        before = Links.of(document)
+        links = _links_in(values, before)
+        if set(links.recorded) != set(before.recorded) or set(links.eventos) != set(before.eventos):
+            follow(Documento.objects.filter(pk=document.pk))
+        kept_level = values.get("nivel_descripcion", document.nivel_descripcion) == document.nivel_descripcion
+        if kept_level and links.level() not in (None, before.level()):
+            values = {**values, "nivel_descripcion": links.level()}
+        save_record(document, _as_fields(values))
+    document.refresh_from_db()
+    return document
+
+
+def empty_document(document: Documento) -> Documento:
+    """Turn a principal document back into a placeholder. Its description stays."""
+    owner = principal_of(document)
+    if owner is None:
+        message = _("Solo se vacía el documento principal de una obra o pieza. Este puede borrarlo.")
+        raise Refusal([Violation(rules.DOCUMENTO_PRINCIPAL.id, message)])
+    values = {
+        **dict.fromkeys(LOCATION_FIELDS, ""),
+        "tipo_soporte": TipoSoporte.NO_DISPONIBLE,
+        "tipo_documento": principal.links_for(owner).defaults({})["tipo_documento"],
+        "gestion": {"esta_digitalizado": False, "en_deposito": False},
+    }
+    return update_document(document, values)
+
+
+def _create(links: Links, values: dict[str, Any]) -> Documento:
+    values = {**links.defaults(values), **values}
+    if "codigo_referencia" not in values:
+        values["codigo_referencia"] = links.new_code()
+    if links.recorded:
+        # Its title and dates may be those of an unpublished work.
+        values.setdefault("publicado", all(record.documento.publicado for record in links.recorded))
+    document = save_record(Documento(), _as_fields(values))
+    # Linking it made it look changed, but its code already has every link in it.
+    unfollow(document)
+    return document
+
+
+def _without_blanks(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if name not in DERIVED_FIELDS or fold(value or "")}
+
+
+def _anchored(anchor: Anchor, values: dict[str, Any]) -> dict[str, Any]:
+    if isinstance(anchor, Obra | Evento):
+        name = "obras" if isinstance(anchor, Obra) else "eventos"
+        return {**values, name: [anchor, *(other for other in values.get(name, []) if other.pk != anchor.pk)]}
+    name = "padre" if isinstance(anchor, Documento) else str(anchor._meta.model_name)
+    if values.get(name) not in (None, anchor):
+        rule = "jerarquia" if name == "padre" else rules.VINCULOS_POR_TIPO.id
+        message = _(
+            "El documento se está añadiendo a otro registro, y solo admite uno aquí. Deje el campo vacío."
+        )
+        raise Refusal([Violation(rule, message, Documento, name)])
+    return {**values, name: anchor}
+
+
+def _links_in(values: dict[str, Any], present: Links) -> Links:
+    return replace(present, **{name: values[name] for name in _LINK_NAMES if name in values})
+
+
+def _read_again(links: Links) -> Links:
+    """The signaturas may have changed while waiting for the lock."""
+    for record in links.recorded:
+        record.refresh_from_db()
+    return links
+
+
+def _as_fields(values: dict[str, Any]) -> dict[str, Any]:
+    """A document's one `letra` is stored as its list of `letras`, and so for the other pieces."""
+    pieces = {f"{name}s": [values[name]] if values[name] else [] for name in PIECE_MODELS if name in values}
+    return {**{name: value for name, value in values.items() if name not in PIECE_MODELS}, **pieces}

@@ -1,0 +1,3 @@
+from obras.admin import documents, works
+
+__all__ = ["documents", "works"]

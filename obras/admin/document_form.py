@@ -1,0 +1,57 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.admin.widgets import AdminTextInputWidget
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from archivo.models import GestionDocumento
+from archivo.models.isadg import ELEMENT_NUMBERS
+from carnaval.core.admin.forms import autocomplete, management_form
+from eventos.models import Evento
+from obras.actions.documents import DERIVED_FIELDS
+from obras.models import PIECE_MODELS, Disenio, Letra, Musica, Obra
+
+LINK_FIELDS = ("obras", "letra", "musica", "disenio", "eventos")
+ManagementForm = management_form(GestionDocumento)
+
+
+def _link(model: Any, label: Any, **options: Any) -> Any:
+    relation = model.documentos.through._meta.get_field(model._meta.model_name)
+    return autocomplete(relation, admin.site, label=label, **options)
+
+
+class DocumentoForm(ManagementForm):  # type: ignore[valid-type,misc]
+    obras = _link(Obra, _("Obras enteras"), many=True)
+    letra = _link(Letra, _("Letra"))
+    musica = _link(Musica, _("Música"))
+    disenio = _link(Disenio, _("Diseño"))
+    eventos = _link(Evento, _("Eventos"), many=True)
+
+    class Meta:
+        widgets = {
+            "titulo": AdminTextInputWidget,
+            "fechas": AdminTextInputWidget,
+            "url": AdminTextInputWidget,
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name, field in self.fields.items():
+            if name in ELEMENT_NUMBERS:
+                field.label = f"{ELEMENT_NUMBERS[name]} {capfirst(field.label)}"
+            if isinstance(field, forms.ModelChoiceField) and name in LINK_FIELDS:
+                field.queryset = field.queryset.visible_to(self.user)  # type: ignore[union-attr]
+            if name in DERIVED_FIELDS and self.instance._state.adding:
+                field.required = field.widget.is_required = False
+                field.help_text = f"{field.help_text} {_('En blanco, se deduce de sus vínculos.')}"
+
+    def stored_value(self, name: str) -> Any:
+        if name in PIECE_MODELS:
+            return (
+                getattr(self.instance, f"{name}s").visible_to(self.user).values_list("pk", flat=True).first()
+            )
+        if name in LINK_FIELDS:
+            return list(getattr(self.instance, name).visible_to(self.user))
+        return super().stored_value(name)

@@ -1,0 +1,94 @@
+"""The tables of works, pieces and documents on the pages of the records that they belong to."""
+
+from typing import Any
+
+from django.db.models import Q
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+
+from archivo.choices import NivelDescripcion
+from archivo.models import Documento
+from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, link_to_rest, links_to
+from carnaval.core.expressions import SortKey
+from carnaval.core.labels import with_labels
+from entidades.models import AgrupacionAnio, Entidad
+from obras.choices import WORK_OF_PIECE, TipoObra
+from obras.links import documents_of_works
+from obras.models import PIECE_MODELS, Obra
+
+
+def works_of_group(request: HttpRequest, group: AgrupacionAnio) -> Panel:
+    works = first_rows(request, with_labels(group.obras.order_by("signatura")))
+    links = [
+        link
+        for kind, label in TipoObra.choices
+        if not any(work.tipo_obra == kind for work in works)
+        for link in add_link(
+            request, Obra, _("Añadir la obra %s") % label.lower(), agrupacion_anio=group.pk, tipo_obra=kind
+        )
+    ]
+    rows: list[Any] = [(link_to(work), work.signatura, work.repertorio) for work in works]
+    return Panel(_("Obras"), [_("Obra"), _("Signatura"), _("Repertorio")], rows, links)
+
+
+def pieces_of_group(request: HttpRequest, group: AgrupacionAnio) -> Panel:
+    return _pieces(request, Q(obra__agrupacion_anio=group), [])
+
+
+def pieces_of_work(request: HttpRequest, work: Obra) -> Panel:
+    model = next(PIECE_MODELS[piece] for piece, kind in WORK_OF_PIECE.items() if kind == work.tipo_obra)
+    return _pieces(
+        request,
+        Q(obra=work),
+        add_link(request, model, _("Añadir %s") % model._meta.verbose_name, obra=work.pk),
+    )
+
+
+def pieces_of_author(request: HttpRequest, author: Entidad) -> Panel:
+    return _pieces(request, Q(autor=author.pk) | Q(coautores=author.pk), [])
+
+
+def _pieces(request: HttpRequest, condition: Q, links: list[Link]) -> Panel:
+    rows: list[Any] = []
+    for model in PIECE_MODELS.values():
+        pieces = model.objects.filter(pk__in=model.objects.filter(condition)).order_by("obra", "pk")
+        rows += [
+            (link_to(p), model._meta.verbose_name, p.genre_label(), links_to([p.autor, *p.coautores.all()]))
+            for p in first_rows(request, with_labels(pieces, ["autor", "coautores"], request.user))
+        ]
+    return Panel(_("Piezas y autores"), [_("Pieza"), _("Clase"), _("Género"), _("Autores")], rows, links)
+
+
+def documents_of_group(request: HttpRequest, group: AgrupacionAnio) -> Panel:
+    documents = documents_of_works(group.obras.visible_to(request.user)).exclude(tipo_soporte="no_disponible")
+    return _documents(request, _("Documentos"), documents, [])
+
+
+def documents_of_anchor(request: HttpRequest, anchor: Any) -> Panel:
+    kind = anchor._meta.get_field("documentos").model._meta.model_name
+    links = add_link(request, Documento, _("Añadir un documento"), **{f"de_{kind}": anchor.pk})
+    return _documents(request, _("Documentos"), anchor.documentos.all(), links)
+
+
+def documents_inside(request: HttpRequest, document: Documento) -> Panel:
+    links = []
+    if document.nivel_descripcion != NivelDescripcion.SIMPLE:
+        links = add_link(
+            request, Documento, _("Añadir un documento dentro de este"), de_documento=document.pk
+        )
+    panel = _documents(request, _("Contiene"), document.hijos.all(), links)
+    panel.more = link_to_rest(panel.rows, Documento, padre=document.pk)
+    return panel
+
+
+def _documents(request: HttpRequest, title: str, documents: Any, links: list[Link]) -> Panel:
+    rows: list[Any] = [
+        (
+            link_to(d, d.codigo_referencia),
+            d.titulo,
+            d.get_tipo_documento_display(),
+            d.get_tipo_soporte_display(),
+        )
+        for d in first_rows(request, documents.order_by(SortKey("codigo_referencia")))
+    ]
+    return Panel(title, [_("Código"), _("Título"), _("Tipo"), _("Soporte")], rows, links)

@@ -1,0 +1,124 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.admin.widgets import AdminTextInputWidget
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from carnaval.core.admin.forms import RecordForm, autocomplete
+from carnaval.core.admin.operations import Operation
+from carnaval.core.admin.records import RecordAdmin, RecordInline
+from entidades.admin import AgrupacionAdmin, AgrupacionAnioAdmin, EmpresaAdmin, PersonaAdmin
+from eventos.admin import ConcursoAdmin, EventoAdmin
+from obras import actions, models
+from obras.admin import panels
+from obras.choices import WORK_OF_PIECE
+
+_CREDITS = ("autor", "coautores")
+
+
+class DescribedForm(RecordForm):
+    titulo = forms.CharField(
+        label=_("Título"),
+        required=False,
+        widget=AdminTextInputWidget,
+        help_text=_("En blanco, se le atribuye uno. Una obra sin agrupación necesita el suyo."),
+    )
+    fechas = forms.CharField(
+        label=_("Fechas"),
+        required=False,
+        widget=AdminTextInputWidget,
+        help_text=_("Si no se escriben, el año de la agrupación."),
+    )
+
+
+class _MoveForm(forms.Form):
+    agrupacion_anio = autocomplete(
+        models.Obra._meta.get_field("agrupacion_anio"), admin.site, label=_("Agrupación")
+    )
+    titulo = forms.CharField(
+        label=_("Título"),
+        required=False,
+        initial="",
+        widget=AdminTextInputWidget,
+        help_text=_("Solo si quiere darles otro."),
+    )
+
+
+_MOVE = Operation(
+    "trasladar",
+    _("Trasladar"),
+    _("Las obras que comparten un documento cambian a la vez de agrupación o, si no la tienen, de título."),
+    ("obras.change_obra",),
+    run=lambda work, values: actions.move_works(work, values["agrupacion_anio"], values["titulo"]),
+    form=_MoveForm,
+    affects=actions.works_sharing_documents,
+)
+
+
+@admin.register(models.Obra)
+class ObraAdmin(RecordAdmin):
+    form = DescribedForm
+    columns = ("titulo", "tipo_obra", "signatura", "fechas", "agrupacion_anio")
+    list_filter = ("tipo_obra", "agrupacion_anio__modalidad", "agrupacion_anio__anio")
+    fields = ("tipo_obra", "agrupacion_anio", "titulo", "fechas", "signatura", "repertorio")
+    frozen_fields = ("tipo_obra",)
+    panels = (panels.pieces_of_work, panels.documents_of_anchor)
+    operations = (_MOVE,)
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        # A piece's form offers only the works that can hold it.
+        if kind := WORK_OF_PIECE.get(request.GET.get("model_name", "")):
+            queryset = queryset.filter(tipo_obra=kind)
+        return super().get_search_results(request, queryset, search_term)
+
+
+class _PieceAdmin(RecordAdmin):
+    form = DescribedForm
+    panels = (panels.documents_of_anchor,)
+
+
+@admin.register(models.Letra)
+class LetraAdmin(_PieceAdmin):
+    columns = ("titulo", "genero_letra", "obra", "signatura", "autor")
+    list_filter = ("genero_letra", "obra__agrupacion_anio__modalidad", "obra__agrupacion_anio__anio")
+    fields = ("obra", "genero_letra", "titulo", *_CREDITS, "temas", "transcripcion", "fechas", "signatura")
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.name == "transcripcion":
+            kwargs["widget"] = forms.Textarea({"rows": 18})
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+
+@admin.register(models.Musica)
+class MusicaAdmin(_PieceAdmin):
+    columns = ("titulo", "genero_musica", "obra", "signatura", "autor")
+    list_filter = ("genero_musica", "obra__agrupacion_anio__modalidad", "obra__agrupacion_anio__anio")
+    fields = ("obra", "genero_musica", "titulo", *_CREDITS, "fechas", "signatura")
+
+
+class CreacionInline(RecordInline):
+    model = models.Creacion
+    fields = ("entidad", "coste", "observaciones")
+
+
+@admin.register(models.Disenio)
+class DisenioAdmin(_PieceAdmin):
+    columns = ("titulo", "tipo_disenio", "obra", "signatura", "autor")
+    list_filter = ("tipo_disenio", "obra__agrupacion_anio__anio")
+    fields = ("obra", "tipo_disenio", "titulo", *_CREDITS, "temas", "fechas", "signatura")
+    inlines = [CreacionInline]
+
+
+@admin.register(models.Creacion)
+class CreacionAdmin(RecordAdmin):
+    columns = ("entidad", "disenio", "coste")
+    fields = ("disenio", *CreacionInline.fields)
+
+
+AgrupacionAnioAdmin.panels += (panels.works_of_group, panels.pieces_of_group, panels.documents_of_group)
+for _admin in (PersonaAdmin, EmpresaAdmin, AgrupacionAdmin):
+    _admin.panels += (panels.pieces_of_author,)
+for _admin in (EventoAdmin, ConcursoAdmin):
+    _admin.panels += (panels.documents_of_anchor,)

@@ -1,0 +1,34 @@
+from django.urls import re_path
+
+from archivo.models import Documento
+from eventos.models import Evento
+from obras.api import documents, works
+from obras.models import Disenio, Letra, Musica, Obra
+
+ROUTES = {
+    "obras": works.ObraView,
+    "letras": works.LetraView,
+    "musicas": works.MusicaView,
+    "disenios": works.DisenioView,
+    "creaciones": works.CreacionView,
+    "documentos": documents.DocumentoView,
+    "fondos": documents.FondoView,
+}
+
+_ANCHORS = {
+    "obras": Obra,
+    "letras": Letra,
+    "musicas": Musica,
+    "disenios": Disenio,
+    "eventos": Evento,
+    "documentos": Documento,
+}
+
+ANCHOR_URLS = [
+    re_path(
+        rf"^{route}/(?P<pk>[0-9]{{1,19}})/documentos/$",
+        documents.AnchoredDocumentView.as_view({"post": "create"}, anchor_model=model),
+        name=f"{route}-documentos",
+    )
+    for route, model in _ANCHORS.items()
+]

@@ -1,0 +1,127 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, status
+from rest_framework.decorators import action
+from rest_framework.generics import get_object_or_404
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from archivo.choices import LOCATION_FIELDS
+from archivo.models import Documento, GestionDocumento
+from archivo.models.isadg import ELEMENT_NUMBERS
+from carnaval.core.api.fields import RelationField
+from carnaval.core.api.filters import SameTextFilter, relation_filter
+from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerializer
+from carnaval.core.api.views import EditableView, RecordView
+from entidades.models import AgrupacionAnio
+from eventos.models import Evento
+from obras import actions
+from obras.actions.documents import DERIVED_FIELDS
+from obras.links import documents_of_works, piece_of
+from obras.models import Disenio, Letra, Musica, Obra
+
+
+class GestionDocumentoSerializer(ModelFieldsSerializer):
+    class Meta:
+        model = GestionDocumento
+        fields = ("esta_descrito", "esta_digitalizado", "en_deposito", "observaciones")
+
+
+class _PieceField(RelationField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**{"required": False, "allow_null": True, **kwargs})
+
+    def get_attribute(self, instance: Documento) -> Any:
+        return piece_of(instance, str(self.field_name))
+
+
+class DocumentoSerializer(RecordSerializer):
+    codigos_anteriores = serializers.StringRelatedField[Any](many=True)
+    obras = RelationField(queryset=Obra.objects.all(), many=True, required=False)
+    letra = _PieceField(queryset=Letra.objects.all())
+    musica = _PieceField(queryset=Musica.objects.all())
+    disenio = _PieceField(queryset=Disenio.objects.all())
+    eventos = RelationField(queryset=Evento.objects.all(), many=True, required=False)
+    gestion = GestionDocumentoSerializer(required=False)
+
+    class Meta:
+        model = Documento
+        fields = (
+            *ELEMENT_NUMBERS,
+            *(
+                "anio_desde",
+                "anio_hasta",
+                "codigos_anteriores",
+                "tipo_documento",
+                "tipo_soporte",
+                *LOCATION_FIELDS,
+            ),
+            *(
+                "publicado",
+                "descriptores",
+                "obras",
+                "letra",
+                "musica",
+                "disenio",
+                "eventos",
+                "padre",
+                "gestion",
+            ),
+        )
+
+    def apply(self, record: Documento, values: dict[str, Any]) -> Documento:
+        return actions.update_document(record, values)
+
+
+class NuevoDocumentoSerializer(DocumentoSerializer):
+    """El código, el título, las fechas, el nivel y el tipo que se omitan se deducen de los vínculos."""
+
+    class Meta(DocumentoSerializer.Meta):
+        extra_kwargs = {name: {"required": False, "allow_blank": True} for name in DERIVED_FIELDS}
+
+
+class _CodeFilter(SameTextFilter):
+    def narrow(self, rows: Any, value: str) -> Any:
+        return rows.with_code(value)
+
+
+def _of_groups(rows: Any, groups: Any, user: Any) -> Any:
+    return rows.filter(
+        pk__in=documents_of_works(Obra.objects.visible_to(user).filter(agrupacion_anio__in=groups))
+    )
+
+
+class DocumentoView(EditableView):
+    serializer_class = DocumentoSerializer
+    extra_filters = {
+        "codigo_referencia": _CodeFilter(label="El código actual, o uno anterior."),
+        "codigos_anteriores": SameTextFilter("codigos_anteriores__codigo"),
+        "agrupacion_anio": relation_filter("agrupacion_anio", AgrupacionAnio, via=_of_groups),
+    }
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True, needs=("archivo.change_documento",))
+    def vaciar(self, request: Request, pk: str) -> Response:
+        """Deja el documento principal de una obra o pieza como «no disponible». Su descripción se conserva."""
+        return self.respond(actions.empty_document(self.get_object()))
+
+
+class FondoView(RecordView):
+    serializer_class = NuevoDocumentoSerializer
+
+    @extend_schema(responses={201: DocumentoSerializer})
+    def create(self, request: Request) -> Response:
+        """Empieza un fondo o una colección."""
+        return self.respond(actions.start_fonds(self.validated_input()), status.HTTP_201_CREATED)
+
+
+class AnchoredDocumentView(RecordView):
+    serializer_class = NuevoDocumentoSerializer
+    anchor_model: Any = None
+
+    @extend_schema(responses={201: DocumentoSerializer})
+    def create(self, request: Request, pk: str) -> Response:
+        """Añade un documento. El primero real de una obra o pieza completa su documento principal."""
+        anchor = get_object_or_404(self.anchor_model.objects.visible_to(request.user), pk=pk)
+        return self.respond(actions.add_document(anchor, self.validated_input()), status.HTTP_201_CREATED)

@@ -1,0 +1,89 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from carnaval.core.api.fields import RelationField
+from carnaval.core.api.filters import relation_filter
+from carnaval.core.api.serializers import RecordSerializer, StrictSerializer
+from carnaval.core.api.views import ResourceView
+from entidades.models import AgrupacionAnio
+from obras import actions, models
+
+_DESCRIPTION = ("titulo", "fechas", "documento")
+_PIECE = ("obra", "signatura", *_DESCRIPTION, "autor", "coautores")
+
+
+class _DescribedSerializer(RecordSerializer):
+    titulo = serializers.CharField(
+        required=False, allow_blank=True, help_text="En blanco, se le atribuye uno."
+    )
+    fechas = serializers.CharField(required=False, allow_blank=True)
+
+
+class ObraSerializer(_DescribedSerializer):
+    class Meta:
+        model = models.Obra
+        fields = ("tipo_obra", "agrupacion_anio", "signatura", *_DESCRIPTION, "repertorio")
+
+
+class LetraSerializer(_DescribedSerializer):
+    class Meta:
+        model = models.Letra
+        fields = (*_PIECE, "genero_letra", "transcripcion", "temas")
+
+
+class MusicaSerializer(_DescribedSerializer):
+    class Meta:
+        model = models.Musica
+        fields = (*_PIECE, "genero_musica")
+
+
+class DisenioSerializer(_DescribedSerializer):
+    class Meta:
+        model = models.Disenio
+        fields = (*_PIECE, "tipo_disenio", "temas")
+
+
+class CreacionSerializer(RecordSerializer):
+    class Meta:
+        model = models.Creacion
+        fields = ("disenio", "entidad", "coste", "observaciones")
+
+
+class TrasladoSerializer(StrictSerializer):
+    agrupacion_anio = RelationField(queryset=AgrupacionAnio.objects.all(), allow_null=True)
+    titulo = serializers.CharField(required=False, allow_blank=True)
+
+
+class ObraView(ResourceView):
+    serializer_class = ObraSerializer
+
+    @extend_schema(responses=ObraSerializer)
+    @action(["post"], detail=True, serializer_class=TrasladoSerializer, needs=("obras.change_obra",))
+    def trasladar(self, request: Request, pk: str) -> Response:
+        """Cambia de agrupación o de título la obra y todas las que comparten con ella algún documento."""
+        work, values = self.get_object(), self.validated_input()
+        actions.move_works(work, values["agrupacion_anio"], values.get("titulo", ""))
+        return self.respond(work)
+
+
+class _PieceView(ResourceView):
+    extra_filters = {"agrupacion_anio": relation_filter("obra__agrupacion_anio", AgrupacionAnio)}
+
+
+class LetraView(_PieceView):
+    serializer_class = LetraSerializer
+
+
+class MusicaView(_PieceView):
+    serializer_class = MusicaSerializer
+
+
+class DisenioView(_PieceView):
+    serializer_class = DisenioSerializer
+
+
+class CreacionView(ResourceView):
+    serializer_class = CreacionSerializer

@@ -1,0 +1,132 @@
+"""What a document is linked to, and what follows from that: its code, level, type, title and dates."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any, Self
+
+from django.db.models import QuerySet
+
+from archivo import codes
+from archivo.choices import TYPE_OF_LEVEL, UNDATED, NivelDescripcion, TipoDocumento
+from archivo.models import Documento
+from carnaval.core.actions import lock
+from entidades.models import AgrupacionAnio
+from eventos.models import Evento
+from obras.choices import WORK_OF_PIECE, TipoObra
+from obras.models import PIECE_MODELS, Componente, Described, Obra
+
+# Literary, musical, graphic: the order of the signaturas in a code.
+_TYPE_ORDER = list(WORK_OF_PIECE.values())
+
+
+@dataclass
+class Links:
+    obras: list[Obra] = field(default_factory=list)
+    letra: Componente | None = None
+    musica: Componente | None = None
+    disenio: Componente | None = None
+    eventos: list[Evento] = field(default_factory=list)
+    padre: Documento | None = None
+
+    @classmethod
+    def of(cls, document: Documento) -> Self:
+        pieces = {name: piece_of(document, name) for name in PIECE_MODELS}
+        return cls(
+            list(document.obras.all()), **pieces, eventos=list(document.eventos.all()), padre=document.padre
+        )
+
+    @property
+    def pieces(self) -> list[Componente]:
+        return [piece for piece in (self.letra, self.musica, self.disenio) if piece]
+
+    @property
+    def recorded(self) -> list[Described]:
+        """The pieces, and then the whole works."""
+        works = {(_TYPE_ORDER.index(work.tipo_obra), work.signatura): work for work in self.obras}
+        return [*self.pieces, *(works[key] for key in sorted(works))]
+
+    @property
+    def group(self) -> AgrupacionAnio | None:
+        return self.recorded[0].work.agrupacion_anio if self.recorded else None
+
+    @property
+    def event(self) -> Evento | None:
+        return min(self.eventos, key=lambda event: event.pk, default=None)
+
+    def code_stem(self) -> str:
+        """The generated code, short of the number that tells apart the documents of one anchor."""
+        if self.recorded:
+            return codes.prefixed("+".join(".".join(record.full_signatura) for record in self.recorded))
+        if self.event:
+            return codes.prefixed(f"E{self.event.pk}-")
+        return f"{self.padre.codigo_referencia}-" if self.padre else codes.prefixed("F")
+
+    def code_series(self) -> Iterator[str]:
+        stem = self.code_stem()
+        if len(self.recorded) == 1:
+            yield stem
+            yield from (f"{stem}-{number}" for number in count(2))
+        yield from (f"{stem}{'-' if self.recorded else ''}{number}" for number in count(1))
+
+    def new_code(self, document_id: int | None = None) -> str:
+        self.lock()
+        return codes.first_free(self.code_series(), document_id)
+
+    def lock(self) -> None:
+        """Make others who add a document to this anchor wait, so that each gets its own code."""
+        if self.recorded:
+            lock(Obra.objects.filter(pk__in=[record.work.pk for record in self.recorded]))
+        elif self.event:
+            lock(Evento.objects.filter(pk=self.event.pk))
+        elif self.padre:
+            lock(Documento.objects.filter(pk=self.padre.pk))
+        else:
+            codes.lock_top_level()
+
+    def level(self) -> str | None:
+        """The level that the works and pieces impose, if there are any."""
+        if not self.recorded:
+            return None
+        return NivelDescripcion.SIMPLE if self.pieces else NivelDescripcion.COMPUESTA
+
+    def defaults(self, given: dict[str, Any]) -> dict[str, str]:
+        """What a new document with these links says where the archivist, in `given`, said nothing."""
+        level = given.get("nivel_descripcion") or self.level() or self._level_for(given.get("tipo_documento"))
+        if self.recorded:
+            first = self.recorded[0]
+            kind = TipoDocumento.IMAGEN if first.work.tipo_obra == TipoObra.GRAFICA else TipoDocumento.TEXTO
+            title, dates = first.titulo, first.fechas
+        else:
+            kind = TYPE_OF_LEVEL.get(level, TipoDocumento.TEXTO)
+            title, dates = (self.event.nombre, str(self.event.anio)) if self.event else ("", UNDATED)
+        return {"nivel_descripcion": level, "tipo_documento": kind, "titulo": title, "fechas": dates}
+
+    def _level_for(self, kind: str | None) -> str:
+        for level, its_type in TYPE_OF_LEVEL.items():
+            if kind == its_type:
+                return level
+        if not self.eventos and not self.padre:
+            return NivelDescripcion.FONDO
+        return NivelDescripcion.COMPUESTA if len(self.eventos) > 1 else NivelDescripcion.SIMPLE
+
+
+def piece_of(document: Documento, name: str) -> Any:
+    """The document's one letra, musica or disenio, or None."""
+    return next(iter(getattr(document, f"{name}s").all()), None) if document.pk else None
+
+
+def principal_of(document: Documento) -> Described | None:
+    """The work or piece whose principal document this is."""
+    owners = (getattr(document, f"principal_de_{name}", None) for name in ("obra", *PIECE_MODELS))
+    return next(filter(None, owners), None)
+
+
+def documents_of_works(works: QuerySet[Obra] | list[int]) -> QuerySet[Documento]:
+    """The documents of these works and of their pieces."""
+    whole = Obra.documentos.through.objects.filter(obra__in=works).values("documento")
+    pieces = (
+        model.documentos.through.objects.filter(**{f"{name}__obra__in": works}).values("documento")
+        for name, model in PIECE_MODELS.items()
+    )
+    return Documento.objects.filter(pk__in=whole.union(*pieces))

@@ -1,0 +1,18 @@
+from obras.models.described import Described
+from obras.models.pieces import PIECE_MODELS, Componente, Creacion, Disenio, Letra, Musica
+from obras.models.works import ContadorSignatura, Grafica, Literaria, Musical, Obra
+
+__all__ = [
+    "PIECE_MODELS",
+    "Componente",
+    "ContadorSignatura",
+    "Creacion",
+    "Described",
+    "Disenio",
+    "Grafica",
+    "Letra",
+    "Literaria",
+    "Musica",
+    "Musical",
+    "Obra",
+]

@@ -1,0 +1,130 @@
+from typing import ClassVar
+
+from django.db import models
+from django.utils import translation
+from django.utils.translation import gettext_lazy as _
+
+from archivo.models import Tema
+from carnaval.core.fields import AmountField, CountField
+from carnaval.core.links import LinksField
+from carnaval.core.models import Record
+from carnaval.core.rules import constraints_of
+from entidades.models import Entidad
+from obras.choices import GeneroLetra, GeneroMusica, TipoDisenio
+from obras.models.described import Described
+from obras.models.works import Obra
+
+_PUBLIC = ("obra", "signatura", "autor", "coautores", "titulo", "fechas", "documento")
+_SIGNATURA_HELP = _("Dentro de su obra. En blanco, se asigna sola.")
+
+
+class Componente(Described):
+    """A piece of a work."""
+
+    obra = models.ForeignKey(Obra, models.PROTECT, verbose_name=_("obra"), related_name="%(class)ss")
+    autor = models.ForeignKey(Entidad, models.PROTECT, verbose_name=_("autor"), related_name="%(class)ss")
+    coautores = LinksField(
+        Entidad, verbose_name=_("coautores"), related_name="%(class)ss_como_coautor", blank=True
+    )
+
+    search_paths: ClassVar[tuple[str, ...]] = (
+        *("documento__titulo", "documento__codigo_referencia", "obra__documento__titulo"),
+    )
+    # The field that says what sort of piece this is.
+    genre_field: ClassVar[str]
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return str(self.titulo)
+
+    @property
+    def work(self) -> Obra:
+        return self.obra
+
+    @property
+    def full_signatura(self) -> tuple[str, ...]:
+        return (str(self.obra.signatura), str(self.signatura))
+
+    def genre_label(self) -> str:
+        return str(getattr(self, f"get_{self.genre_field}_display")())
+
+    def attributed_title(self) -> str:
+        # Stored text: the same whatever the language of whoever typed the piece.
+        with translation.override("es"):
+            sort, genre = str(self._meta.verbose_name), getattr(self, self.genre_field)
+            if genre == GeneroLetra.SIN_DETERMINAR:
+                return f"{sort.capitalize()} del repertorio de «{self.obra.titulo}»"
+            return f"{self.genre_label()} de «{self.obra.titulo}» ({sort} {self.signatura})"
+
+
+class Letra(Componente):
+    signatura = CountField(_("signatura"), blank=True, help_text=_SIGNATURA_HELP)
+    genero_letra = models.CharField(_("género"), max_length=20, choices=GeneroLetra)
+    transcripcion = models.TextField(_("transcripción"), blank=True)
+    temas = LinksField(Tema, verbose_name=_("temas"), related_name="letras", blank=True)
+
+    public_fields = (*_PUBLIC, "genero_letra", "transcripcion", "temas")
+    search_paths = (*Componente.search_paths, "transcripcion")
+    genre_field = "genero_letra"
+
+    class Meta:
+        verbose_name = _("letra")
+        verbose_name_plural = _("letras")
+        constraints = constraints_of("obras.Letra")
+
+
+class Musica(Componente):
+    signatura = models.CharField(_("signatura"), max_length=20, blank=True, help_text=_SIGNATURA_HELP)
+    genero_musica = models.CharField(_("género"), max_length=20, choices=GeneroMusica)
+
+    public_fields = (*_PUBLIC, "genero_musica")
+    genre_field = "genero_musica"
+
+    class Meta:
+        verbose_name = _("música")
+        verbose_name_plural = _("músicas")
+        constraints = constraints_of("obras.Musica")
+
+
+class Disenio(Componente):
+    signatura = models.CharField(_("signatura"), max_length=20, blank=True, help_text=_SIGNATURA_HELP)
+    tipo_disenio = models.CharField(_("tipo de diseño"), max_length=20, choices=TipoDisenio)
+    temas = LinksField(Tema, verbose_name=_("temas"), related_name="disenios", blank=True)
+
+    public_fields = (*_PUBLIC, "tipo_disenio", "temas")
+    genre_field = "tipo_disenio"
+
+    class Meta:
+        verbose_name = _("diseño")
+        verbose_name_plural = _("diseños")
+        constraints = constraints_of("obras.Disenio")
+
+
+PIECE_MODELS: dict[str, type[Letra | Musica | Disenio]] = {
+    "letra": Letra,
+    "musica": Musica,
+    "disenio": Disenio,
+}
+
+
+class Creacion(Record):
+    """Who made a design, as opposed to who thought of it."""
+
+    disenio = models.ForeignKey(Disenio, models.CASCADE, verbose_name=_("diseño"), related_name="creaciones")
+    entidad = models.ForeignKey(Entidad, models.PROTECT, verbose_name=_("entidad"), related_name="creaciones")
+    coste = AmountField(_("coste"))
+    observaciones = models.TextField(_("observaciones"), blank=True)
+
+    public_fields = ("disenio", "entidad", "observaciones")
+    search_paths = ("disenio__documento__titulo", *(f"entidad__{path}" for path in Entidad.search_paths))
+    label_relations = ("disenio", "entidad")
+
+    class Meta:
+        verbose_name = _("creación")
+        verbose_name_plural = _("creaciones")
+        constraints = constraints_of("obras.Creacion")
+
+    def __str__(self) -> str:
+        return f"{self.entidad}: {self.disenio}"

@@ -1,0 +1,108 @@
+from typing import Self
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from carnaval.core.fields import CountField
+from carnaval.core.models import Kind, KindManager, Record
+from carnaval.core.rules import constraints_of
+from entidades.models import AgrupacionAnio
+from obras.choices import TipoObra
+from obras.models.described import Described
+
+
+class Obra(Described):
+    """A group's lyrics, music or look for one year, or a work with no group, such as a pregón."""
+
+    tipo_obra = models.CharField(_("tipo de obra"), max_length=20, choices=TipoObra)
+    agrupacion_anio = models.ForeignKey(
+        AgrupacionAnio,
+        models.PROTECT,
+        verbose_name=_("agrupación"),
+        related_name="obras",
+        null=True,
+        blank=True,
+    )
+    signatura = CountField(_("signatura"), blank=True, help_text=_("En blanco, se asigna sola."))
+    repertorio = models.TextField(
+        _("repertorio"), blank=True, help_text=_("Solo en las literarias y las musicales.")
+    )
+
+    public_fields = (
+        "tipo_obra",
+        "agrupacion_anio",
+        "signatura",
+        "repertorio",
+        "titulo",
+        "fechas",
+        "documento",
+    )
+    search_paths = ("documento__titulo", "documento__codigo_referencia", "tipo_obra")
+
+    class Meta:
+        verbose_name = _("obra")
+        verbose_name_plural = _("obras")
+        constraints = constraints_of("obras.Obra")
+
+    def __str__(self) -> str:
+        return f"{self.titulo} ({self.get_tipo_obra_display().lower()})"
+
+    @property
+    def work(self) -> Self:
+        return self
+
+    @property
+    def full_signatura(self) -> tuple[str, ...]:
+        return (str(self.signatura),)
+
+    def attributed_title(self) -> str:
+        return self.agrupacion_anio.nombre if self.agrupacion_anio else ""
+
+
+class Literaria(Kind, Obra):
+    kind = {"tipo_obra": TipoObra.LITERARIA}
+    objects = KindManager()
+
+    class Meta:
+        proxy = True
+        default_permissions = ()
+        verbose_name = _("obra literaria")
+        verbose_name_plural = _("obras literarias")
+
+
+class Musical(Kind, Obra):
+    kind = {"tipo_obra": TipoObra.MUSICAL}
+    objects = KindManager()
+
+    class Meta:
+        proxy = True
+        default_permissions = ()
+        verbose_name = _("obra musical")
+        verbose_name_plural = _("obras musicales")
+
+
+class Grafica(Kind, Obra):
+    kind = {"tipo_obra": TipoObra.GRAFICA}
+    objects = KindManager()
+
+    class Meta:
+        proxy = True
+        default_permissions = ()
+        verbose_name = _("obra gráfica")
+        verbose_name_plural = _("obras gráficas")
+
+
+class ContadorSignatura(Record):
+    """One row. Unlike a sequence, it rolls back with a refused change and travels in a dump."""
+
+    ultima = CountField(_("última signatura asignada"), default=0)
+
+    class Meta:
+        verbose_name = _("contador de signaturas")
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.ultima)
+
+    def keep_from(self, stored: Self) -> None:
+        self.ultima = max(self.ultima, stored.ultima)

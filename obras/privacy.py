@@ -1,0 +1,33 @@
+"""A work or piece is hidden with its principal document, and a piece with its work too."""
+
+from functools import partial
+
+from django.db.models import Exists, OuterRef, Q
+
+from archivo.models import Documento
+from archivo.privacy import published
+from carnaval.core.privacy import public_only_if
+from entidades.privacy import known_otherwise
+from obras.models import PIECE_MODELS, Componente, Creacion, Obra
+
+
+def _public_piece(path: str = "") -> Q:
+    return published(f"{path}documento__") & published(f"{path}obra__documento__")
+
+
+def _not_of_a_hidden_work(model: type[Componente]) -> Q:
+    """A piece's principal document stands for the piece, and its attributed title quotes the work's."""
+    return ~Q(Exists(model.objects.filter(documento=OuterRef("pk")).exclude(published("obra__documento__"))))
+
+
+def _credited(model: type[Componente] | type[Creacion], role: str) -> Q:
+    return Q(Exists(model.objects.public().filter(**{role: OuterRef("pk")})))
+
+
+public_only_if(Obra, partial(published, "documento__"))
+public_only_if(Creacion, partial(_public_piece, "disenio__"))
+known_otherwise.append(partial(_credited, Creacion, "entidad"))
+for _model in PIECE_MODELS.values():
+    public_only_if(_model, _public_piece)
+    public_only_if(Documento, partial(_not_of_a_hidden_work, _model))
+    known_otherwise.extend(partial(_credited, _model, role) for role in ("autor", "coautores"))

@@ -1,0 +1,3 @@
+from obras.rules import links, works
+
+__all__ = ["links", "works"]

@@ -1,0 +1,71 @@
+import os
+from pathlib import Path
+
+import pytest
+from django.contrib.auth.models import Permission, User
+from django.core.management import call_command
+from django.db import connection, transaction
+from hypothesis import settings as hypothesis_settings
+from rest_framework.test import APIClient
+
+from carnaval.acceso.models import Token
+from tests.support import catalogue_tables, triggers_off
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+
+
+def pytest_sessionfinish(session):
+    skipped = session.config.pluginmanager.get_plugin("terminalreporter").stats.get("skipped")
+    if skipped and os.environ.get("CARNAVAL_FAIL_ON_SKIP"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    """Load the demo archive once, and keep its rows aside to be copied in quickly."""
+    with django_db_blocker.unblock(), connection.cursor() as cursor:
+        with transaction.atomic():
+            call_command("loaddata", "demo", verbosity=0)
+            cursor.execute("CREATE SCHEMA demo")
+            for table in catalogue_tables():
+                cursor.execute(f"CREATE TABLE demo.{table} AS TABLE {table}")
+        call_command("flush", interactive=False)
+
+
+@pytest.fixture
+def demo(db):
+    with transaction.atomic(), triggers_off(), connection.cursor() as cursor:
+        for table in catalogue_tables():
+            cursor.execute(f"DELETE FROM {table}; INSERT INTO {table} SELECT * FROM demo.{table}")
+        cursor.execute("SELECT setval(oid, 1000) FROM pg_class WHERE relkind = 'S' AND relname ~ '^(entidades|archivo|eventos|obras)_'")
+
+
+@pytest.fixture
+def samples():
+    folder = os.environ.get("CARNAVAL_SAMPLES")
+    if not folder:
+        pytest.skip("Set CARNAVAL_SAMPLES to the folder of real samples.")
+    return Path(folder)
+
+
+def client_of(user):
+    return APIClient(HTTP_AUTHORIZATION=f"Bearer {Token.issue(user)}")
+
+
+@pytest.fixture
+def api(admin_user):
+    return client_of(admin_user)
+
+
+@pytest.fixture
+def visitor(db):
+    return APIClient()
+
+
+@pytest.fixture
+def editor(db):
+    """Staff who may change the whole catalogue, but not see its private data."""
+    user = User.objects.create_user("editor", is_staff=True)
+    user.user_permissions.set(Permission.objects.filter(content_type__app_label__in=["entidades", "archivo", "eventos", "obras"]))
+    return user

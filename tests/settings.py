@@ -1,0 +1,19 @@
+"""The real settings, on a throwaway data folder. CARNAVAL_TEST_DATABASE_URL picks an external server."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+_home = tempfile.mkdtemp(prefix="carnaval-tests-")
+# Registered first, so it runs after the server has stopped.
+atexit.register(shutil.rmtree, _home, ignore_errors=True)
+for _name in ("CARNAVAL_PREFIJO", "CARNAVAL_PUBLIC"):
+    os.environ.pop(_name, None)
+os.environ.update(CARNAVAL_HOME=_home, DATABASE_URL=os.environ.get("CARNAVAL_TEST_DATABASE_URL", ""))
+
+from carnaval.settings import *  # noqa: E402, F403
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# Spares every test client a scan of all the static files.
+WHITENOISE_AUTOREFRESH = True
