@@ -38,15 +38,11 @@ _SHORT_DECADE = re.compile(
 # A hyphen stands for a digit unless the date goes on after it, as in "828-1828".
 _MASKED = re.compile(r"\b(\d{3}[?x_u-]|\d{2}[?x_u-]{2})(?![\w])")
 _COMPACT = re.compile(r"\b(\d{4})(0\d|1[0-2])([0-2]\d|3[01])\b")
-_YEAR_FIRST = re.compile(
-    r"(?<![\d])(?<!\d[-/.]\d\d[-/.])(\d{4})([-/.])\d\d?\2\d\d?(?![\d])(?!\2\d{4}(?![-/.]\d))"
-)
+_YEAR_FIRST = re.compile(r"(?<![\d])(?<!\d[-/.]\d\d[-/.])(\d{4})([-/.])\d\d?\2\d\d?(?![\d])(?!\2\d{4}(?![-/.]\d))")
 _DAY_FIRST = re.compile(r"(?<!\d)\d\d?([-/.])\d\d?\1(\d{4})\b")
 _SHORT_RANGE = re.compile(r"\b(\d{4})([-/])(\d\d)\b(?![-/.]\d\d?\b| de\b)")
 _OPEN_START = re.compile(r"^\W*(antes|anterior|hasta|ant\.)|^\[? ?- ?\d")
-_OPEN_END = re.compile(
-    r"^\W*(desde|a partir|despues|posterior|post\.)|(-|actualidad|presente|en adelante)[ .\]]*$"
-)
+_OPEN_END = re.compile(r"^\W*(desde|a partir|despues|posterior|post\.)|(-|actualidad|presente|en adelante)[ .\]]*$")
 
 
 @dataclass(frozen=True)

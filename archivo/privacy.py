@@ -9,9 +9,7 @@ from archivo.models import Documento
 from carnaval.core.privacy import public_only_if
 
 # Simple units hold nothing, and are nearly all of the archive: leaving them out keeps this list short.
-_HIDDEN_PARENTS = descendants_sql(
-    "NOT d.publicado", through=f"d.nivel_descripcion <> '{NivelDescripcion.SIMPLE}'"
-)
+_HIDDEN_PARENTS = descendants_sql("NOT d.publicado", through=f"d.nivel_descripcion <> '{NivelDescripcion.SIMPLE}'")
 
 
 def published(path: str = "") -> Q:

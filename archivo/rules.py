@@ -41,9 +41,7 @@ _CODE_IN_USE = _("Este código de referencia es, o fue antes, el de otro documen
 
 CODIGO_UNICO = Rule(
     "codigo-unico",
-    Declared(
-        "archivo.Documento", _CODE_IN_USE, field="codigo_referencia", unique=(Fold("codigo_referencia"),)
-    ),
+    Declared("archivo.Documento", _CODE_IN_USE, field="codigo_referencia", unique=(Fold("codigo_referencia"),)),
     Declared("archivo.CodigoAnterior", _CODE_IN_USE, field="codigo", unique=(Fold("codigo"),)),
     Check(
         "archivo.Documento",
@@ -74,9 +72,7 @@ DOCUMENTO_LOCALIZADO = Rule(
     "documento-localizado",
     Declared(
         "archivo.Documento",
-        _(
-            "Diga dónde está el documento (URL, ubicación, depósito, estante o contenedor), o elija «No disponible»."
-        ),
+        _("Diga dónde está el documento (URL, ubicación, depósito, estante o contenedor), o elija «No disponible»."),
         field="tipo_soporte",
         name="sin_lugar",
         condition=_UNAVAILABLE | _LOCATED,
@@ -94,9 +90,7 @@ DEPOSITO_LEGAL_UNICO = Rule(
     "deposito-legal-unico",
     Declared(
         "archivo.DepositoLegal",
-        _(
-            "Este número de depósito legal ya está anotado. Revíselo, o búsquelo para ver de qué documento es."
-        ),
+        _("Este número de depósito legal ya está anotado. Revíselo, o búsquelo para ver de qué documento es."),
         field="deposito_legal",
         unique=(Words("deposito_legal"),),
     ),
@@ -115,10 +109,7 @@ def _may_hold(parent: NivelDescripcion, child: NivelDescripcion) -> bool:
 
 
 _NESTINGS = ", ".join(
-    f"'{parent}>{child}'"
-    for parent in NivelDescripcion
-    for child in NivelDescripcion
-    if _may_hold(parent, child)
+    f"'{parent}>{child}'" for parent in NivelDescripcion for child in NivelDescripcion if _may_hold(parent, child)
 )
 
 JERARQUIA = Rule(

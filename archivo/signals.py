@@ -17,9 +17,7 @@ def _read_dates(instance: Documento, **kwargs: Any) -> None:
 
 
 @receiver(pre_save, sender=Documento)
-def _remember_code(
-    instance: Documento, raw: bool, update_fields: frozenset[str] | None, **kwargs: Any
-) -> None:
+def _remember_code(instance: Documento, raw: bool, update_fields: frozenset[str] | None, **kwargs: Any) -> None:
     if raw or instance.pk is None or (update_fields and "codigo_referencia" not in update_fields):
         return
     old = Documento.objects.filter(pk=instance.pk).values_list("codigo_referencia", flat=True).first()

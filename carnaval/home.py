@@ -26,9 +26,7 @@ def create(home: Path) -> None:
             f"No se puede crear la carpeta de datos «{home}»: {error.strerror}. Elija otra con CARNAVAL_HOME."
         ) from error
     if not os.access(home, os.W_OK | os.X_OK):
-        raise SetupError(
-            f"No se puede escribir en la carpeta de datos «{home}». Elija otra con CARNAVAL_HOME."
-        )
+        raise SetupError(f"No se puede escribir en la carpeta de datos «{home}». Elija otra con CARNAVAL_HOME.")
 
 
 def is_root() -> bool:

@@ -31,9 +31,7 @@ def free_address(host: str, port: int) -> str:
         socket.create_server(address[:2], family=family).close()
     except (OSError, UnicodeError) as error:
         cause = "ya lo usa otro programa" if getattr(error, "errno", None) == errno.EADDRINUSE else error
-        raise SetupError(
-            f"No se puede escuchar en {host}:{port}: {cause}. Elija otro con --port o --host."
-        ) from error
+        raise SetupError(f"No se puede escuchar en {host}:{port}: {cause}. Elija otro con --port o --host.") from error
     return str(address[0])
 
 
@@ -56,9 +54,7 @@ def run(host: str, address: str, port: int) -> None:
         workers_kill_timeout=10,
         log_level=LogLevels.error,
     )
-    server.serve(
-        target_loader=partial(_load_worker, os.getpid(), _host_names(host, address)), wrap_loader=False
-    )
+    server.serve(target_loader=partial(_load_worker, os.getpid(), _host_names(host, address)), wrap_loader=False)
 
 
 def _host_names(host: str, address: str) -> list[str]:

@@ -33,9 +33,7 @@ class EntidadAdmin(ListAdmin):
         if entity is None:
             return super().change_view(request, object_id, *args, **kwargs)
         subtype = type(getattr(entity, entity.tipo_entidad))
-        return redirect(
-            page_url(subtype, "change", entity.pk, **({"_popup": 1} if "_popup" in request.GET else {}))
-        )
+        return redirect(page_url(subtype, "change", entity.pk, **({"_popup": 1} if "_popup" in request.GET else {})))
 
 
 def _roles_of_person(request: HttpRequest, person: models.Persona) -> Panel:

@@ -15,9 +15,7 @@ ENTIDAD_SUBTIPO = Rule(
     "entidad-subtipo",
     Check(
         "entidades.Entidad",
-        _(
-            "Una entidad es una persona, una empresa o una agrupación, y solo una. Créela desde la lista de su tipo."
-        ),
+        _("Una entidad es una persona, una empresa o una agrupación, y solo una. Créela desde la lista de su tipo."),
         field="tipo_entidad",
         broken=" OR ".join(
             f"(s.tipo_entidad = '{kind}') <> EXISTS (SELECT FROM entidades_{kind} k WHERE k.entidad_ptr_id = s.id)"
@@ -149,9 +147,7 @@ ROL_UNICO = Rule(
     "rol-unico",
     Declared(
         "entidades.Rol",
-        _(
-            "Esta persona ya tiene una voz o un instrumento en esta agrupación. Cambie ese rol, o bórrelo antes."
-        ),
+        _("Esta persona ya tiene una voz o un instrumento en esta agrupación. Cambie ese rol, o bórrelo antes."),
         field="persona",
         unique=("agrupacion_anio", "persona"),
         condition=~Q(tipo_rol="cargo"),
@@ -183,9 +179,7 @@ INSTRUMENTO_TOTAL = Rule(
     "instrumento-total",
     Check(
         "entidades.UsoInstrumento",
-        _(
-            "Tocan este instrumento más personas de las que dice su total. Aumente el total o déjelo en blanco."
-        ),
+        _("Tocan este instrumento más personas de las que dice su total. Aumente el total o déjelo en blanco."),
         field="total",
         broken="""s.total < (
             SELECT count(*) FROM entidades_rol r

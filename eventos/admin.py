@@ -44,9 +44,7 @@ class EventoAdmin(RecordAdmin):
     def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         choices = [choice for choice in db_field.get_choices() if choice[0] != TipoEvento.CONCURSO]
         help_text = _("Los concursos se añaden desde «Concursos».")
-        return super().formfield_for_choice_field(
-            db_field, request, choices=choices, help_text=help_text, **kwargs
-        )
+        return super().formfield_for_choice_field(db_field, request, choices=choices, help_text=help_text, **kwargs)
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         event = self.get_object(request, object_id)

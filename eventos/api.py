@@ -86,9 +86,7 @@ class ParticipacionView(ResourceView):
     serializer_class = ParticipacionSerializer
     extra_filters = {
         "modalidad": relation_filter("agrupacion_anio__modalidad", Modalidad),
-        "premio": relation_filter(
-            "premio", models.Premio, via=lambda rows, prizes, user: rows.winning(prizes)
-        ),
+        "premio": relation_filter("premio", models.Premio, via=lambda rows, prizes, user: rows.winning(prizes)),
     }
 
     def prepared(self, rows: Any) -> Any:

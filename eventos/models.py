@@ -62,9 +62,7 @@ class Concurso(Kind, Evento):
 
 class Premio(Record):
     concurso = models.ForeignKey(Concurso, models.CASCADE, verbose_name=_("concurso"), related_name="premios")
-    modalidad = models.ForeignKey(
-        Modalidad, models.PROTECT, verbose_name=_("modalidad"), related_name="premios"
-    )
+    modalidad = models.ForeignKey(Modalidad, models.PROTECT, verbose_name=_("modalidad"), related_name="premios")
     puesto = OrdinalField(_("puesto"))
     cuantia = AmountField(_("cuantía"))
     moneda = models.CharField(_("moneda"), max_length=10, choices=Moneda, blank=True)
@@ -101,23 +99,17 @@ class ParticipacionQuerySet(RecordQuerySet["Participacion"]):
         return self.filter(Exists(prizes.filter(**won, puesto=OuterRef("puesto"), desierto=False)))
 
     def with_prizes(self) -> Self:
-        return self.prefetch_related(
-            Prefetch("concurso__premios", Premio.objects.select_related("modalidad"))
-        )
+        return self.prefetch_related(Prefetch("concurso__premios", Premio.objects.select_related("modalidad")))
 
 
 class Participacion(Record):
     agrupacion_anio = models.ForeignKey(
         AgrupacionAnio, models.CASCADE, verbose_name=_("agrupación"), related_name="participaciones"
     )
-    concurso = models.ForeignKey(
-        Concurso, models.PROTECT, verbose_name=_("concurso"), related_name="participaciones"
-    )
+    concurso = models.ForeignKey(Concurso, models.PROTECT, verbose_name=_("concurso"), related_name="participaciones")
     fase = models.CharField(_("fase"), max_length=120, blank=True)
     puntos = models.IntegerField(_("puntos"), null=True, blank=True)
-    puesto = OrdinalField(
-        _("puesto"), null=True, blank=True, help_text=_("En su modalidad. Decide el premio.")
-    )
+    puesto = OrdinalField(_("puesto"), null=True, blank=True, help_text=_("En su modalidad. Decide el premio."))
     clasificacion = models.CharField(_("clasificación"), max_length=255, blank=True)
 
     public_fields = ("agrupacion_anio", "concurso", "fase", "puntos", "puesto", "clasificacion", "premio")

@@ -22,9 +22,7 @@ EVENTO_UNICO = Rule(
     ),
 )
 
-_CONTESTS_APART = _(
-    "Los concursos se crean como concursos, y no cambian de tipo. Cree un registro del tipo correcto."
-)
+_CONTESTS_APART = _("Los concursos se crean como concursos, y no cambian de tipo. Cree un registro del tipo correcto.")
 
 EVENTO_CONCURSO = Rule(
     "evento-concurso",

@@ -63,9 +63,7 @@ def _number(cell: str, decimal_places: int) -> Decimal:
     text = re.sub(r"(?<=\d)[\s'](?=\d{3}\b)", "", cell.replace("\u2212", "-"))
     readings = set()
     for thousands, point in (".,", ",."):
-        pattern = (
-            rf"[-+]?([0-9]{{1,15}}|[1-9][0-9]{{0,2}}(\{thousands}[0-9]{{3}}){{1,4}})(\{point}[0-9]{{1,9}})?"
-        )
+        pattern = rf"[-+]?([0-9]{{1,15}}|[1-9][0-9]{{0,2}}(\{thousands}[0-9]{{3}}){{1,4}})(\{point}[0-9]{{1,9}})?"
         if re.fullmatch(pattern, text):
             number = Decimal(text.replace(thousands, "").replace(point, "."))
             if number == round(number, decimal_places):

@@ -28,9 +28,7 @@ class Layout:
             if heading and not column:
                 hint = suggestion(heading, (known.name for known in self.kind.columns))
                 detail = _("No se conoce esta columna, y no se carga.") + hint
-                self.warnings.append(
-                    InputError("columna-desconocida", detail, column=heading, row=sheet.heading_row)
-                )
+                self.warnings.append(InputError("columna-desconocida", detail, column=heading, row=sheet.heading_row))
 
     def heading_of(self, name: str | None) -> str | None:
         """The column as the file heads it."""
@@ -39,16 +37,10 @@ class Layout:
 
     def read(self, cells: list[str]) -> tuple[dict[str, Any], list[InputError]]:
         values, errors = {}, []
-        for position, (cell, heading, column) in enumerate(
-            zip_longest(cells, self._headings, self._columns), start=1
-        ):
+        for position, (cell, heading, column) in enumerate(zip_longest(cells, self._headings, self._columns), start=1):
             if cell and not heading:
-                detail = _(
-                    "La celda n.º %(position)d («%(cell)s») no tiene nombre de columna. ¿Sobra un separador?"
-                )
-                errors.append(
-                    InputError("celda-sin-columna", detail % {"position": position, "cell": cell[:60]})
-                )
+                detail = _("La celda n.º %(position)d («%(cell)s») no tiene nombre de columna. ¿Sobra un separador?")
+                errors.append(InputError("celda-sin-columna", detail % {"position": position, "cell": cell[:60]}))
             elif cell and column:
                 try:
                     values[column.name] = column.read(cell)
@@ -66,8 +58,6 @@ def _detect(sheet: Sheet) -> Kind:
     # More than half: a sheet of some other kind shares a few columns with these.
     possible = [kind for kind in possible if 2 * len(known[kind]) > sum(map(bool, sheet.headings))]
     if len(possible) != 1:
-        detail = _(
-            "No se sabe qué contiene esta hoja. Revise los nombres de las columnas, o dígalo con --kind: %s."
-        )
+        detail = _("No se sabe qué contiene esta hoja. Revise los nombres de las columnas, o dígalo con --kind: %s.")
         raise InputError("tipo-de-hoja", detail % ", ".join(KINDS), row=sheet.heading_row)
     return possible[0]

@@ -41,11 +41,7 @@ def _entity(row: Row, column: str, name: str, *, people_only: bool) -> Any:
         details = {"name": name, "known": "; ".join(f"{entity} (id {entity.pk})" for entity in known)}
         message = _("«%(name)s» puede ser: %(known)s. Dé un alias a quien corresponda y escriba ese alias.")
         raise InputError("nombre-ambiguo", message % details, column=column)
-    return (
-        known[0]
-        if known
-        else row.save(Persona(), {**parts, "identidad_incompleta": "apellido2" not in parts})
-    )
+    return known[0] if known else row.save(Persona(), {**parts, "identidad_incompleta": "apellido2" not in parts})
 
 
 def _known_as(name: str, people_only: bool) -> list[Entidad]:

@@ -111,6 +111,4 @@ class _File:
         return False
 
     def _problem(self, error: InputError, number: int | None = None) -> Problem:
-        return Problem(
-            self.name, number or error.row, self.layout.heading_of(error.column), error.code, error.detail
-        )
+        return Problem(self.name, number or error.row, self.layout.heading_of(error.column), error.code, error.detail)

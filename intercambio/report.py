@@ -41,6 +41,6 @@ class Report:
     warnings: list[Problem] = field(default_factory=list)
 
     def summary(self) -> str:
-        return _(
-            "Filas: %(rows)d. Nuevas: %(created)d. Actualizadas: %(updated)d. Sin cambios: %(unchanged)d."
-        ) % vars(self)
+        return _("Filas: %(rows)d. Nuevas: %(created)d. Actualizadas: %(updated)d. Sin cambios: %(unchanged)d.") % vars(
+            self
+        )

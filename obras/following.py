@@ -16,6 +16,7 @@ from archivo.models import Documento
 from carnaval.core.labels import with_labels
 from carnaval.core.rules.change import follow_up
 from carnaval.core.text import replace_name
+from obras.choices import TipoObra
 from obras.links import Links
 from obras.models import PIECE_MODELS, Obra
 from obras.recoding import Signatura, replace_signaturas
@@ -43,9 +44,7 @@ class _Standing:
             dates=document.fechas,
             stem=links.code_stem(),
             signaturas={
-                record.tipo_obra
-                if isinstance(record, Obra)
-                else str(record._meta.model_name): record.full_signatura
+                record.tipo_obra if isinstance(record, Obra) else str(record._meta.model_name): record.full_signatura
                 for record in links.recorded
             },
             group_name=group.nombre if group else "",
@@ -84,9 +83,7 @@ def _with_links(documents: QuerySet[Documento]) -> QuerySet[Documento]:
         for name, model in PIECE_MODELS.items()
     )
     return (
-        documents.order_by("pk")
-        .select_related("padre")
-        .prefetch_related(Prefetch("obras", works), *pieces, "eventos")
+        documents.order_by("pk").select_related("padre").prefetch_related(Prefetch("obras", works), *pieces, "eventos")
     )
 
 
@@ -111,13 +108,9 @@ def _catch_up(document: Documento, before: _Standing) -> None:
 def _code(document: Documento, links: Links, before: _Standing, now: _Standing) -> str:
     # A place in the hierarchy may change many times. It gives a first code, but never a new one.
     if not now.signaturas and not links.event:
-        return (
-            before.code if not before.signaturas or not _is_generated(before) else links.new_code(document.pk)
-        )
+        return before.code if not before.signaturas or not _is_generated(before) else links.new_code(document.pk)
     if not _is_generated(before):
-        changes = [
-            (old, now.signaturas[kind]) for kind, old in before.signaturas.items() if kind in now.signaturas
-        ]
+        changes = [(old, now.signaturas[kind]) for kind, old in before.signaturas.items() if kind in now.signaturas]
         return replace_signaturas(before.code, changes)
     ending = before.code.removeprefix(before.stem)
     if before.signaturas and before.signaturas.keys() == now.signaturas.keys():
@@ -136,5 +129,9 @@ def _title(before: _Standing, now: _Standing) -> str:
     if before.title == before.attributed_title and now.attributed_title:
         return now.attributed_title
     if before.group_name and now.group_name and before.group_name != now.group_name:
-        return replace_name(before.title, before.group_name, now.group_name)
+        title = replace_name(before.title, before.group_name, now.group_name)
+        if title == before.title and now.signaturas.keys() <= set(TipoObra.values):
+            # A whole work's title must hold the name, so it is there, run together with other letters.
+            return replace_name(title, before.group_name, now.group_name, whole_words=False)
+        return title
     return before.title

@@ -32,9 +32,7 @@ class Links:
     @classmethod
     def of(cls, document: Documento) -> Self:
         pieces = {name: piece_of(document, name) for name in PIECE_MODELS}
-        return cls(
-            list(document.obras.all()), **pieces, eventos=list(document.eventos.all()), padre=document.padre
-        )
+        return cls(list(document.obras.all()), **pieces, eventos=list(document.eventos.all()), padre=document.padre)
 
     @property
     def pieces(self) -> list[Componente]:

@@ -7,9 +7,7 @@ from obras.models import Described, Obra
 
 
 def links_for(record: Described) -> Links:
-    return (
-        Links(obras=[record]) if isinstance(record, Obra) else Links(**{str(record._meta.model_name): record})
-    )  # type: ignore[arg-type]
+    return Links(obras=[record]) if isinstance(record, Obra) else Links(**{str(record._meta.model_name): record})  # type: ignore[arg-type]
 
 
 def create_placeholder(record: Described) -> Documento:
@@ -34,7 +32,5 @@ def save_description(record: Described) -> None:
 
 def _attributed_dates(record: Described) -> str:
     if not isinstance(record, Obra):
-        return (
-            str(record.work.fechas) if record.work.agrupacion_anio is None else _attributed_dates(record.work)
-        )
+        return str(record.work.fechas) if record.work.agrupacion_anio is None else _attributed_dates(record.work)
     return str(record.agrupacion_anio.anio) if record.agrupacion_anio else UNDATED

@@ -35,7 +35,5 @@ def _locate(signatura: Signatura, tokens: list[re.Match[str]]) -> list[re.Match[
             return list(run)
     found: list[re.Match[str] | None] = []
     for part in reversed(wanted):
-        found.insert(
-            0, next((token for token in tokens if token[0].lower() == part and token not in found), None)
-        )
+        found.insert(0, next((token for token in tokens if token[0].lower() == part and token not in found), None))
     return found

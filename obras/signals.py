@@ -57,9 +57,7 @@ def _prepare_piece(instance: Componente, raw: bool, **kwargs: Any) -> None:
     # Read again now that it is locked: its signatura and title go into the document.
     work = Obra.objects.select_related("documento", "agrupacion_anio").filter(pk=instance.obra_id).first()
     if work is None:
-        raise Refusal(
-            [Violation("required", _("Elija la obra a la que pertenece la pieza."), type(instance), "obra")]
-        )
+        raise Refusal([Violation("required", _("Elija la obra a la que pertenece la pieza."), type(instance), "obra")])
     instance.obra = work
     _describe(instance)
 

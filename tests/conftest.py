@@ -38,7 +38,9 @@ def demo(db):
     with transaction.atomic(), triggers_off(), connection.cursor() as cursor:
         for table in catalogue_tables():
             cursor.execute(f"DELETE FROM {table}; INSERT INTO {table} SELECT * FROM demo.{table}")
-        cursor.execute("SELECT setval(oid, 1000) FROM pg_class WHERE relkind = 'S' AND relname ~ '^(entidades|archivo|eventos|obras)_'")
+        cursor.execute(
+            "SELECT setval(oid, 1000) FROM pg_class WHERE relkind = 'S' AND relname ~ '^(entidades|archivo|eventos|obras)_'"
+        )
 
 
 @pytest.fixture
@@ -67,5 +69,7 @@ def visitor(db):
 def editor(db):
     """Staff who may change the whole catalogue, but not see its private data."""
     user = User.objects.create_user("editor", is_staff=True)
-    user.user_permissions.set(Permission.objects.filter(content_type__app_label__in=["entidades", "archivo", "eventos", "obras"]))
+    user.user_permissions.set(
+        Permission.objects.filter(content_type__app_label__in=["entidades", "archivo", "eventos", "obras"])
+    )
     return user

@@ -17,9 +17,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 (
                     "codigo_referencia",
@@ -31,9 +29,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "titulo",
-                    models.TextField(
-                        help_text="El que lleva el documento, o uno atribuido.", verbose_name="título"
-                    ),
+                    models.TextField(help_text="El que lleva el documento, o uno atribuido.", verbose_name="título"),
                 ),
                 (
                     "fechas",
@@ -306,9 +302,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 ("nombre", models.CharField(max_length=200, verbose_name="nombre")),
             ],
@@ -318,9 +312,7 @@ class Migration(migrations.Migration):
                 "ordering": [carnaval.core.expressions.SortKey("nombre")],
                 "abstract": False,
                 "constraints": [
-                    models.UniqueConstraint(
-                        carnaval.core.expressions.Fold("nombre"), name="termino-unico__descriptor"
-                    )
+                    models.UniqueConstraint(carnaval.core.expressions.Fold("nombre"), name="termino-unico__descriptor")
                 ],
             },
         ),
@@ -372,9 +364,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 ("deposito_legal", models.CharField(max_length=120, verbose_name="depósito legal")),
                 ("edicion", models.CharField(blank=True, max_length=120, verbose_name="edición")),
@@ -415,9 +405,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 ("codigo", models.CharField(max_length=255, verbose_name="código")),
                 (
@@ -440,9 +428,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 ("nombre", models.CharField(max_length=200, verbose_name="nombre")),
                 ("descripcion", models.TextField(blank=True, verbose_name="descripción")),
@@ -453,9 +439,7 @@ class Migration(migrations.Migration):
                 "ordering": [carnaval.core.expressions.SortKey("nombre")],
                 "abstract": False,
                 "constraints": [
-                    models.UniqueConstraint(
-                        carnaval.core.expressions.Fold("nombre"), name="termino-unico__tema"
-                    )
+                    models.UniqueConstraint(carnaval.core.expressions.Fold("nombre"), name="termino-unico__tema")
                 ],
             },
         ),
@@ -465,15 +449,11 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="documento",
-            index=models.Index(
-                carnaval.core.expressions.SortKey("codigo_referencia"), name="documento_orden_codigo"
-            ),
+            index=models.Index(carnaval.core.expressions.SortKey("codigo_referencia"), name="documento_orden_codigo"),
         ),
         migrations.AddIndex(
             model_name="documento",
-            index=models.Index(
-                condition=models.Q(("publicado", False)), fields=["id"], name="documento_sin_publicar"
-            ),
+            index=models.Index(condition=models.Q(("publicado", False)), fields=["id"], name="documento_sin_publicar"),
         ),
         migrations.AddConstraint(
             model_name="documento",

@@ -65,9 +65,7 @@ class Documento(Record, Description):
     padre = models.ForeignKey(
         "self", models.PROTECT, verbose_name=_("unidad superior"), related_name="hijos", null=True, blank=True
     )
-    descriptores = LinksField(
-        Descriptor, verbose_name=_("descriptores"), related_name="documentos", blank=True
-    )
+    descriptores = LinksField(Descriptor, verbose_name=_("descriptores"), related_name="documentos", blank=True)
 
     public_fields = (
         *ELEMENT_NUMBERS,

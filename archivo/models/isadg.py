@@ -50,21 +50,15 @@ class Description(models.Model):
         choices=NivelDescripcion,
         help_text=_("Unidad compuesta si recoge obras enteras; simple si recoge una pieza."),
     )
-    volumen_soporte = _prose(
-        _("volumen y soporte"), _("Cuánto hay y en qué material: «1 libreto de 24 páginas».")
-    )
+    volumen_soporte = _prose(_("volumen y soporte"), _("Cuánto hay y en qué material: «1 libreto de 24 páginas»."))
 
     productores = _prose(_("productores"), _("Quién creó o reunió el documento."))
     historia_institucional = _prose(
         _("historia institucional o reseña biográfica"),
         _("Lo que conviene saber del productor para entenderlo."),
     )
-    historia_archivistica = _prose(
-        _("historia archivística"), _("Por qué manos pasó antes de llegar al archivo.")
-    )
-    forma_ingreso = _prose(
-        _("forma de ingreso"), _("Cómo, cuándo y de quién llegó: donación, compra, depósito…")
-    )
+    historia_archivistica = _prose(_("historia archivística"), _("Por qué manos pasó antes de llegar al archivo."))
+    forma_ingreso = _prose(_("forma de ingreso"), _("Cómo, cuándo y de quién llegó: donación, compra, depósito…"))
 
     alcance_contenido = _prose(_("alcance y contenido"), _("Qué contiene y de qué trata, sin abreviaturas."))
     valoracion = _prose(
@@ -74,9 +68,7 @@ class Description(models.Model):
     nuevos_ingresos = _prose(_("nuevos ingresos"), _("Si se espera más material, cuánto y cuándo."))
     organizacion = _prose(_("organización"), _("Cómo está ordenado por dentro."))
 
-    condiciones_acceso = _prose(
-        _("condiciones de acceso"), _("Quién puede consultarlo, y qué normas lo limitan.")
-    )
+    condiciones_acceso = _prose(_("condiciones de acceso"), _("Quién puede consultarlo, y qué normas lo limitan."))
     condiciones_reproduccion = _prose(
         _("condiciones de reproducción"),
         _("Si se puede copiar y de quién son los derechos. Si no se sabe, dígalo."),
@@ -98,9 +90,7 @@ class Description(models.Model):
         _("unidades de descripción relacionadas"),
         _("Otros documentos que lo completan, aquí o en otro archivo."),
     )
-    nota_publicaciones = _prose(
-        _("nota de publicaciones"), _("Libros, artículos o tesis que lo usan o lo estudian.")
-    )
+    nota_publicaciones = _prose(_("nota de publicaciones"), _("Libros, artículos o tesis que lo usan o lo estudian."))
 
     notas = _prose(_("notas"), _("Lo que no cabe en ningún otro elemento."))
 

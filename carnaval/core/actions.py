@@ -17,8 +17,8 @@ def save_record(record: _R, values: dict[str, Any]) -> _R:
         for name, value in values.items():
             if name not in many and name != "gestion":
                 setattr(record, name, value)
-        # The save itself checks the rules across rows, so there is no need to rehearse it.
-        record.full_clean(exclude={"id"}, validate_unique=False)
+        # Only the fields: the save itself meets every rule.
+        record.full_clean(validate_unique=False, validate_constraints=False)
         record.save()
         for name in many & values.keys():
             getattr(record, name).set(values[name])

@@ -39,9 +39,7 @@ class CatalogueAppConfig(AppConfig):
         # `flush` sends this signal too, with no plan, after emptying what the migrations seeded.
         if "plan" not in kwargs:
             with connections[using].schema_editor() as editor:
-                state = MigrationExecutor(editor.connection).loader.project_state(
-                    (self.label, self.seed_migration)
-                )
+                state = MigrationExecutor(editor.connection).loader.project_state((self.label, self.seed_migration))
                 import_module(f"{self.name}.migrations.{self.seed_migration}").seed(state.apps, editor)
 
 

@@ -4,31 +4,24 @@ from django.core.validators import MinValueValidator
 from django.db import models
 
 
-class _AtLeast:
+class CountField(models.IntegerField):
     least = 0
-
-    @property
-    def default_validators(self) -> list[Any]:
-        return [MinValueValidator(self.least)]
+    default_validators = [MinValueValidator(least)]
 
 
-class CountField(_AtLeast, models.IntegerField):
-    """Zero or more."""
-
-
-class OrdinalField(_AtLeast, models.IntegerField):
-    """One or more."""
-
+class OrdinalField(models.IntegerField):
     least = 1
+    default_validators = [MinValueValidator(least)]
 
 
-class AmountField(_AtLeast, models.DecimalField):
+class AmountField(models.DecimalField):
     """An optional sum of money."""
 
+    least = 0
+    default_validators = [MinValueValidator(least)]
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(
-            *args, **{"max_digits": 14, "decimal_places": 2, "null": True, "blank": True, **kwargs}
-        )
+        super().__init__(*args, **{"max_digits": 14, "decimal_places": 2, "null": True, "blank": True, **kwargs})
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         return super().formfield(*args, **{"min_value": self.least, **kwargs})

@@ -25,9 +25,7 @@ class _Descriptor(ManyToManyDescriptor):
 class LinksField(models.ManyToManyField[_To, _Through]):
     """Each write is a `change()`, and the end that it `protects` cannot be deleted while it has links."""
 
-    def __init__(
-        self, *args: Any, protects: Literal["target", "owner"] | None = "target", **kwargs: Any
-    ) -> None:
+    def __init__(self, *args: Any, protects: Literal["target", "owner"] | None = "target", **kwargs: Any) -> None:
         self.protects = protects
         super().__init__(*args, **kwargs)
 

@@ -28,9 +28,7 @@ def matching(rows: QuerySet[Any], text: str, user: Any) -> QuerySet[Any]:
 
 
 def _has_word(model: Any, path: str, word: str) -> Q:
-    contains = Contains(
-        Replace(Fold(Cast(path, TextField())), Value("ñ"), Value("n"), output_field=TextField()), word
-    )
+    contains = Contains(Replace(Fold(Cast(path, TextField())), Value("ñ"), Value("n"), output_field=TextField()), word)
     if is_list(model, path):
         # As a subquery, so that the row is not repeated for each item that matches.
         return Q(pk__in=model._base_manager.filter(contains).values("pk"))

@@ -132,11 +132,7 @@ class Record(models.Model):
         if issubclass(cls, other) or issubclass(other, cls):
             return violation.field
         management = getattr(cls, "gestion", None)
-        return (
-            f"gestion__{violation.field}"
-            if management and management.related.related_model is other
-            else None
-        )
+        return f"gestion__{violation.field}" if management and management.related.related_model is other else None
 
     @classmethod
     def label_annotations(cls) -> dict[str, Any]:

@@ -61,8 +61,6 @@ def only_visible(records: Iterable[Any], user: Any) -> list[Any]:
     public = {
         (model, pk)
         for model in {type(record) for record in records}
-        for pk in model.objects.public()
-        .filter(pk__in=[record.pk for record in records])
-        .values_list("pk", flat=True)
+        for pk in model.objects.public().filter(pk__in=[record.pk for record in records]).values_list("pk", flat=True)
     }
     return [record for record in records if (type(record), record.pk) in public]

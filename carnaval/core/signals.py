@@ -20,9 +20,7 @@ def on(signal: Signal, *bases: type[models.Model]) -> Callable[[_Receiver], _Rec
     return connect
 
 
-def create_management_record(
-    sender: Any, instance: models.Model, created: bool, raw: bool, **kwargs: Any
-) -> None:
+def create_management_record(sender: Any, instance: models.Model, created: bool, raw: bool, **kwargs: Any) -> None:
     if created and not raw:
         management = sender.gestion.related.related_model
         management.objects.bulk_create([management(pk=instance.pk)])

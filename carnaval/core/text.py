@@ -19,14 +19,14 @@ def is_id(text: str) -> bool:
     return text.isascii() and text.isdigit() and len(text) < 20
 
 
-def replace_name(text: str, old: str, new: str) -> str:
-    """Replace `old` as whole words, however it was capitalised or accented, and keep the rest as typed."""
+def replace_name(text: str, old: str, new: str, *, whole_words: bool = True) -> str:
+    """Replace `old`, however it was capitalised or accented, and keep the rest as typed."""
     text, wanted = unicodedata.normalize("NFC", text), fold(old)
     if not wanted:
         return text
     folded, origins = _fold_with_origins(text)
-    before = r"(?<!\w)" if wanted[0].isalnum() else ""
-    after = r"(?!\w)" if wanted[-1].isalnum() else ""
+    before = r"(?<!\w)" if whole_words and wanted[0].isalnum() else ""
+    after = r"(?!\w)" if whole_words and wanted[-1].isalnum() else ""
     for match in reversed(list(re.finditer(before + re.escape(wanted) + after, folded))):
         text = text[: origins[match.start()]] + new + text[origins[match.end() - 1] + 1 :]
     return text

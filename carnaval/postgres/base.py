@@ -21,9 +21,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
         connection: psycopg.Connection[Any] = super().get_new_connection(conn_params)
         info = connection.info
         if info.server_version < _OLDEST_SERVER or info.parameter_status("server_encoding") != "UTF8":
-            found = (
-                f"{info.parameter_status('server_version')}, en {info.parameter_status('server_encoding')}"
-            )
+            found = f"{info.parameter_status('server_version')}, en {info.parameter_status('server_encoding')}"
             connection.close()
             raise SetupError(f"Hace falta PostgreSQL 15 o posterior con una base en UTF8. Este es {found}.")
         return connection

@@ -126,9 +126,7 @@ def _copy_programs(copy: Path) -> None:
         draft = Path(scratch, "copy")
         for part in (_PROGRAMS.parent, _LIBRARIES):
             if (_site_packages() / part).exists():
-                shutil.copytree(
-                    _site_packages() / part, draft / part, ignore=shutil.ignore_patterns("include")
-                )
+                shutil.copytree(_site_packages() / part, draft / part, ignore=shutil.ignore_patterns("include"))
         for path in [draft, *draft.rglob("*")]:
             path.chmod(0o755)
         draft.rename(copy)

@@ -38,7 +38,5 @@ def _is_behind(connection: BaseDatabaseWrapper) -> bool:
     loader = executor.loader
     unknown = [key for key in loader.applied_migrations if key not in loader.graph.nodes]
     if any(app in loader.migrated_apps for app, _name in unknown):
-        raise SetupError(
-            "Esta base de datos es de una versión más reciente de Carnaval. Actualice el programa."
-        )
+        raise SetupError("Esta base de datos es de una versión más reciente de Carnaval. Actualice el programa.")
     return bool(executor.migration_plan(loader.graph.leaf_nodes())) or not triggers.are_current(connection)

@@ -17,9 +17,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 (
                     "tipo_entidad",
@@ -45,9 +43,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 ("nombre", models.CharField(max_length=255, verbose_name="nombre")),
                 ("anio", models.IntegerField(db_index=True, verbose_name="año")),
@@ -81,9 +77,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "num_componentes",
-                    carnaval.core.fields.CountField(
-                        blank=True, null=True, verbose_name="número de componentes"
-                    ),
+                    carnaval.core.fields.CountField(blank=True, null=True, verbose_name="número de componentes"),
                 ),
                 (
                     "presupuesto",
@@ -123,9 +117,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 ("nombre", models.CharField(max_length=200, verbose_name="nombre")),
             ],
@@ -135,9 +127,7 @@ class Migration(migrations.Migration):
                 "ordering": [carnaval.core.expressions.SortKey("nombre")],
                 "abstract": False,
                 "constraints": [
-                    models.UniqueConstraint(
-                        carnaval.core.expressions.Fold("nombre"), name="termino-unico__actividad"
-                    )
+                    models.UniqueConstraint(carnaval.core.expressions.Fold("nombre"), name="termino-unico__actividad")
                 ],
             },
         ),
@@ -268,9 +258,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 ("nombre", models.CharField(max_length=200, verbose_name="nombre")),
             ],
@@ -280,9 +268,7 @@ class Migration(migrations.Migration):
                 "ordering": [carnaval.core.expressions.SortKey("nombre")],
                 "abstract": False,
                 "constraints": [
-                    models.UniqueConstraint(
-                        carnaval.core.expressions.Fold("nombre"), name="termino-unico__instrumento"
-                    )
+                    models.UniqueConstraint(carnaval.core.expressions.Fold("nombre"), name="termino-unico__instrumento")
                 ],
             },
         ),
@@ -291,9 +277,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 ("nombre", models.CharField(max_length=200, verbose_name="nombre")),
             ],
@@ -303,9 +287,7 @@ class Migration(migrations.Migration):
                 "ordering": [carnaval.core.expressions.SortKey("nombre")],
                 "abstract": False,
                 "constraints": [
-                    models.UniqueConstraint(
-                        carnaval.core.expressions.Fold("nombre"), name="termino-unico__modalidad"
-                    )
+                    models.UniqueConstraint(carnaval.core.expressions.Fold("nombre"), name="termino-unico__modalidad")
                 ],
             },
         ),
@@ -324,9 +306,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 (
                     "tipo_rol",
@@ -447,9 +427,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 ("total", carnaval.core.fields.CountField(blank=True, null=True, verbose_name="total")),
                 (
@@ -539,15 +517,11 @@ class Migration(migrations.Migration):
                         ),
                         models.Q(
                             models.Q(
-                                django.db.models.lookups.Exact(
-                                    carnaval.core.expressions.Fold("apellido2"), ""
-                                ),
+                                django.db.models.lookups.Exact(carnaval.core.expressions.Fold("apellido2"), ""),
                                 _negated=True,
                             ),
                             models.Q(
-                                django.db.models.lookups.Exact(
-                                    carnaval.core.expressions.Fold("domicilio"), ""
-                                ),
+                                django.db.models.lookups.Exact(carnaval.core.expressions.Fold("domicilio"), ""),
                                 _negated=True,
                             ),
                             _connector="OR",

@@ -16,12 +16,9 @@ TERMS = {
 
 def seed(apps: Any, editor: Any) -> None:
     for model, names in TERMS.items():
-        insert_numbered(
-            apps.get_model("entidades", model), [{"nombre": name} for name in names.split(", ")], editor
-        )
+        insert_numbered(apps.get_model("entidades", model), [{"nombre": name} for name in names.split(", ")], editor)
     authors = [
-        {"tipo_entidad": "persona", "nombre": name, "identidad_incompleta": True}
-        for name in ("Anónimo", "Desconocido")
+        {"tipo_entidad": "persona", "nombre": name, "identidad_incompleta": True} for name in ("Anónimo", "Desconocido")
     ]
     insert_numbered(apps.get_model("entidades", "Persona"), authors, editor)
 

@@ -136,9 +136,7 @@ class Empresa(Kind, Entidad):
 
     def notices(self) -> Iterator[Notice]:
         if self.cif and not nif.is_valid(self.cif.replace(".", "")):
-            yield Notice(
-                "cif-dudoso", "cif", gettext("El carácter de control del CIF falta o no corresponde.")
-            )
+            yield Notice("cif-dudoso", "cif", gettext("El carácter de control del CIF falta o no corresponde."))
 
 
 class Agrupacion(Kind, Entidad):
@@ -167,9 +165,7 @@ class Agrupacion(Kind, Entidad):
     def _latest_name(self) -> str | None:
         if hasattr(self, "ultimo_nombre"):
             return self.ultimo_nombre
-        return (
-            self.anios.order_by("-anio", "-pk").values_list("nombre", flat=True).first() if self.pk else None
-        )
+        return self.anios.order_by("-anio", "-pk").values_list("nombre", flat=True).first() if self.pk else None
 
     @classmethod
     def label_annotations(cls) -> dict[str, Any]:
@@ -181,9 +177,7 @@ class Agrupacion(Kind, Entidad):
 
 
 def _person_name(path: str = "") -> Concat:
-    nombre, apellido1, apellido2, alias = (
-        path + name for name in ("nombre", "apellido1", "apellido2", "alias")
-    )
+    nombre, apellido1, apellido2, alias = (path + name for name in ("nombre", "apellido1", "apellido2", "alias"))
     return Concat(nombre, Value(" "), apellido1, Value(" "), apellido2, Value(" "), alias)
 
 

@@ -97,9 +97,7 @@ class UsoInstrumento(Record):
     agrupacion_anio = models.ForeignKey(
         AgrupacionAnio, models.CASCADE, verbose_name=_("agrupación"), related_name="usos_instrumento"
     )
-    instrumento = models.ForeignKey(
-        Instrumento, models.PROTECT, verbose_name=_("instrumento"), related_name="usos"
-    )
+    instrumento = models.ForeignKey(Instrumento, models.PROTECT, verbose_name=_("instrumento"), related_name="usos")
     total = CountField(_("total"), null=True, blank=True)
 
     public_fields = ("agrupacion_anio", "instrumento", "total")

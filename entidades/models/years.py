@@ -20,9 +20,7 @@ class AgrupacionAnio(Record):
         models.PROTECT,
         verbose_name=_("agrupación"),
         related_name="anios",
-        help_text=_(
-            "El grupo que se mantiene de un año para otro. Búsquelo por su alias o por un nombre anterior."
-        ),
+        help_text=_("El grupo que se mantiene de un año para otro. Búsquelo por su alias o por un nombre anterior."),
     )
     nombre = models.CharField(_("nombre"), max_length=255)
     anio = models.IntegerField(_("año"), db_index=True)
@@ -41,9 +39,7 @@ class AgrupacionAnio(Record):
     homonimo = models.BooleanField(
         _("homónimo"), default=False, help_text=_("Otra agrupación, de otro año, se llamó igual.")
     )
-    anunciada = models.BooleanField(
-        _("anunciada"), default=False, help_text=_("Se ha inscrito para el año que viene.")
-    )
+    anunciada = models.BooleanField(_("anunciada"), default=False, help_text=_("Se ha inscrito para el año que viene."))
 
     public_fields = (
         *("agrupacion", "nombre", "anio", "modalidad", "submodalidad", "categoria", "composicion"),
@@ -66,9 +62,7 @@ class AgrupacionAnio(Record):
 
 
 class GestionInformacion(ManagementRecord):
-    agrupacion_anio = models.OneToOneField(
-        AgrupacionAnio, models.CASCADE, primary_key=True, related_name="gestion"
-    )
+    agrupacion_anio = models.OneToOneField(AgrupacionAnio, models.CASCADE, primary_key=True, related_name="gestion")
     en_prensa = models.BooleanField(_("consta en prensa"), default=False)
     en_documento_oficial = models.BooleanField(_("consta en un documento oficial"), default=False)
     fuentes = models.TextField(_("fuentes"), blank=True)

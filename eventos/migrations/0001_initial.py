@@ -19,9 +19,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 ("nombre", models.CharField(max_length=255, verbose_name="nombre")),
                 ("anio", models.IntegerField(verbose_name="año")),
@@ -52,9 +50,7 @@ class Migration(migrations.Migration):
                 ("descripcion", models.TextField(blank=True, verbose_name="descripción")),
                 (
                     "documentos",
-                    models.ManyToManyField(
-                        blank=True, editable=False, related_name="eventos", to="archivo.documento"
-                    ),
+                    models.ManyToManyField(blank=True, editable=False, related_name="eventos", to="archivo.documento"),
                 ),
             ],
             options={
@@ -96,9 +92,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 ("puesto", carnaval.core.fields.OrdinalField(verbose_name="puesto")),
                 (
@@ -148,9 +142,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 ("fase", models.CharField(blank=True, max_length=120, verbose_name="fase")),
                 ("puntos", models.IntegerField(blank=True, null=True, verbose_name="puntos")),
@@ -200,16 +192,12 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name="premio",
-            constraint=models.UniqueConstraint(
-                fields=("concurso", "modalidad", "puesto"), name="premio-unico__premio"
-            ),
+            constraint=models.UniqueConstraint(fields=("concurso", "modalidad", "puesto"), name="premio-unico__premio"),
         ),
         migrations.AddConstraint(
             model_name="premio",
             constraint=models.CheckConstraint(
-                condition=models.Q(
-                    ("cuantia", None), models.Q(("moneda", ""), _negated=True), _connector="OR"
-                ),
+                condition=models.Q(("cuantia", None), models.Q(("moneda", ""), _negated=True), _connector="OR"),
                 name="premio-unico__premio__moneda",
             ),
         ),

@@ -46,18 +46,14 @@ class Agrupaciones(Kind):
     def key(self, values: dict[str, Any]) -> Hashable:
         for column in ("nombre", "anio"):
             if column not in values:
-                raise InputError(
-                    "required", _("Rellene esta celda: identifica a la agrupación."), column=column
-                )
+                raise InputError("required", _("Rellene esta celda: identifica a la agrupación."), column=column)
         return fold(values["nombre"]), values["anio"]
 
     def load(self, row: Row) -> None:
         year = _save_year(row)
         for column, model in (("autor_letra", Letra), ("autor_musica", Musica)):
             if row.values.get(column):
-                row.wrote |= actions.credit_repertoire(
-                    year, model, names.authors(row, column, year.agrupacion)
-                )
+                row.wrote |= actions.credit_repertoire(year, model, names.authors(row, column, year.agrupacion))
         for person in names.people(row, "director") if "director" in row.values else ():
             role = {"agrupacion_anio": year, "persona": person, "tipo_cargo": TipoCargo.DIRECTOR}
             row.save(Cargo.objects.filter(**role).first() or Cargo(), role)
@@ -85,9 +81,7 @@ def _save_year(row: Row) -> AgrupacionAnio:
         values["modalidad"] = only_one(Modalidad.objects.same_text(nombre=name), "modalidad", name, hint)
     elif year is None:
         values["modalidad"] = Modalidad.objects.same_text(nombre=UNKNOWN).first()
-    group = _earlier_group(row) or (
-        year.agrupacion if year else Agrupacion(localidad=UNKNOWN, provincia=UNKNOWN)
-    )
+    group = _earlier_group(row) or (year.agrupacion if year else Agrupacion(localidad=UNKNOWN, provincia=UNKNOWN))
     values["agrupacion"] = row.save(group, row.pick(*_GROUP))
     return row.save(year or AgrupacionAnio(), {**values, "gestion": row.pick(*_MANAGEMENT)})
 
@@ -105,9 +99,7 @@ def _earlier_group(row: Row) -> Agrupacion | None:
 
 
 def _contest(row: Row, year: AgrupacionAnio) -> Concurso:
-    place = {
-        name: row.values[f"concurso_{name}"] for name in _CONTEST_PLACE if f"concurso_{name}" in row.values
-    }
+    place = {name: row.values[f"concurso_{name}"] for name in _CONTEST_PLACE if f"concurso_{name}" in row.values}
     name = row.values["concurso"]
     known = Concurso.objects.same_text(nombre=name, **place).filter(anio=year.anio)
     if known.exists():

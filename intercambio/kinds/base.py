@@ -63,12 +63,7 @@ class Kind(ABC):
     def column_for(self, violation: Violation) -> str | None:
         for column in self.columns:
             field = column.field
-            if (
-                field
-                and violation.model
-                and field.name == violation.field
-                and issubclass(violation.model, field.model)
-            ):
+            if field and violation.model and field.name == violation.field and issubclass(violation.model, field.model):
                 return column.name
         return violation.field if violation.field in self._by_heading else None
 

@@ -27,7 +27,8 @@ _ANCHOR = ("agrupacion", "anio", "obras", *PIECE_MODELS, "evento", "padre")
 
 
 def _work_types(cell: str) -> list[str]:
-    return sorted({cells.choice(TipoObra.choices, item) for item in cells.split(cell.replace(",", ";"))})
+    named = {cells.choice(TipoObra.choices, item) for item in cells.split(cell.replace(",", ";"))}
+    return [kind for kind in TipoObra.values if kind in named]
 
 
 class Documentos(Kind):
@@ -126,9 +127,7 @@ def _links(row: Row) -> dict[str, Any]:
         detail = _("Diga qué recoge de la agrupación: rellene «obras», «letra», «musica» o «disenio».")
         raise InputError(DOCUMENTO_ANCLADO.id, detail, column="obras")
     if name := row.values.get("evento", ""):
-        links["eventos"] = [
-            only_one(Evento.objects.same_text(nombre=name).filter(**row.pick("anio")), "evento", name)
-        ]
+        links["eventos"] = [only_one(Evento.objects.same_text(nombre=name).filter(**row.pick("anio")), "evento", name)]
     if code := row.values.get("padre"):
         links["padre"] = only_one(Documento.objects.with_code(code), "padre", code)
     return links

@@ -21,11 +21,7 @@ def read(path: Path, is_heading: Callable[[str], bool]) -> Sheet:
         cause = _("no existe") if isinstance(error, FileNotFoundError) else error.strerror
         raise InputError("fichero-ilegible", _("No se puede leer el fichero: %s.") % cause) from error
     if len(content) > MAX_FILE_BYTES:
-        raise InputError(
-            "fichero-grande", _("El fichero pasa de %d MB. Divídalo.") % (MAX_FILE_BYTES // 2**20)
-        )
+        raise InputError("fichero-grande", _("El fichero pasa de %d MB. Divídalo.") % (MAX_FILE_BYTES // 2**20))
     if content.startswith(_OTHER_FORMATS):
-        raise InputError(
-            "formato-desconocido", _("No es un fichero de texto. Guarde la hoja como «CSV UTF-8».")
-        )
+        raise InputError("formato-desconocido", _("No es un fichero de texto. Guarde la hoja como «CSV UTF-8»."))
     return delimited.read(content, is_heading)

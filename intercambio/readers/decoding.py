@@ -23,9 +23,7 @@ _GARBLED = re.compile("Ã[¡©\xad³º±]|\ufffd")
 
 def decode(content: bytes) -> tuple[str, list[InputError]]:
     """The text, and a warning if its encoding had to be worked out."""
-    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None) or _unmarked(
-        content
-    )
+    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None) or _unmarked(content)
     try:
         text = unicodedata.normalize("NFC", content.decode(encoding))
     except UnicodeDecodeError as error:
@@ -36,9 +34,7 @@ def decode(content: bytes) -> tuple[str, list[InputError]]:
         raise _undecodable(_("La línea %(line)d tiene caracteres estropeados (%(found)r).") % details)
     warnings = []
     if encoding in _CODE_PAGES:
-        detail = (
-            _("El fichero no está en UTF-8: se ha leído como %s. Revise las tildes.") % _CODE_PAGES[encoding]
-        )
+        detail = _("El fichero no está en UTF-8: se ha leído como %s. Revise las tildes.") % _CODE_PAGES[encoding]
         warnings.append(InputError("codificacion-deducida", detail))
     return text, warnings
 

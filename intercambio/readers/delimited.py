@@ -37,15 +37,11 @@ def read(content: bytes, is_heading: Callable[[str], bool]) -> Sheet:
 
 
 def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(
-        io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True, strict=True
-    )
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True, strict=True)
     number = 0
     try:
         for number, cells in enumerate(reader, start=1):
             yield number, [cell.strip().strip("\ufeff\u200b").strip() for cell in cells]
     except csv.Error as error:
-        detail = (
-            _("Hay unas comillas mal cerradas, o una celda de más de %d caracteres.") % csv.field_size_limit()
-        )
+        detail = _("Hay unas comillas mal cerradas, o una celda de más de %d caracteres.") % csv.field_size_limit()
         raise InputError("csv-mal-formado", detail, row=number + 1) from error

@@ -1,5 +1,6 @@
 """Adding, changing and emptying documents. `values` holds fields, links and `gestion`."""
 
+from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import Any
 
@@ -14,7 +15,7 @@ from eventos.models import Evento
 from obras import principal
 from obras.following import follow, unfollow
 from obras.links import Links, principal_of
-from obras.models import PIECE_MODELS, Componente, Obra
+from obras.models import PIECE_MODELS, Componente, Described, Obra
 from obras.rules import links as rules
 
 Anchor = Obra | Componente | Evento | Documento
@@ -43,9 +44,7 @@ def start_fonds(values: dict[str, Any]) -> Documento:
     links = _links_in(values, Links())
     level = links.defaults(values)["nivel_descripcion"]
     if level not in (NivelDescripcion.FONDO, NivelDescripcion.COLECCION):
-        message = _(
-            "Aquí solo se empieza un fondo o una colección. Añada lo demás desde la unidad que lo contiene."
-        )
+        message = _("Aquí solo se empieza un fondo o una colección. Añada lo demás desde la unidad que lo contiene.")
         raise Refusal([Violation(rules.DOCUMENTO_ANCLADO.id, message, Documento, "nivel_descripcion")])
     with change():
         return _create(links, values)
@@ -80,13 +79,16 @@ def empty_document(document: Documento) -> Documento:
     return update_document(document, values)
 
 
+def starts_published(recorded: Iterable[Described]) -> bool:
+    """A new document takes its title from what it records, so it starts hidden if that is."""
+    return all(type(record).objects.public().filter(pk=record.pk).exists() for record in recorded)
+
+
 def _create(links: Links, values: dict[str, Any]) -> Documento:
     values = {**links.defaults(values), **values}
     if "codigo_referencia" not in values:
         values["codigo_referencia"] = links.new_code()
-    if links.recorded:
-        # Its title and dates may be those of an unpublished work.
-        values.setdefault("publicado", all(record.documento.publicado for record in links.recorded))
+    values.setdefault("publicado", starts_published(links.recorded))
     document = save_record(Documento(), _as_fields(values))
     # Linking it made it look changed, but its code already has every link in it.
     unfollow(document)
@@ -104,9 +106,7 @@ def _anchored(anchor: Anchor, values: dict[str, Any]) -> dict[str, Any]:
     name = "padre" if isinstance(anchor, Documento) else str(anchor._meta.model_name)
     if values.get(name) not in (None, anchor):
         rule = "jerarquia" if name == "padre" else rules.VINCULOS_POR_TIPO.id
-        message = _(
-            "El documento se está añadiendo a otro registro, y solo admite uno aquí. Deje el campo vacío."
-        )
+        message = _("El documento se está añadiendo a otro registro, y solo admite uno aquí. Deje el campo vacío.")
         raise Refusal([Violation(rule, message, Documento, name)])
     return {**values, name: anchor}
 

@@ -49,9 +49,7 @@ class DocumentoForm(ManagementForm):  # type: ignore[valid-type,misc]
 
     def stored_value(self, name: str) -> Any:
         if name in PIECE_MODELS:
-            return (
-                getattr(self.instance, f"{name}s").visible_to(self.user).values_list("pk", flat=True).first()
-            )
+            return getattr(self.instance, f"{name}s").visible_to(self.user).values_list("pk", flat=True).first()
         if name in LINK_FIELDS:
             return list(getattr(self.instance, name).visible_to(self.user))
         return super().stored_value(name)

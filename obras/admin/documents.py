@@ -18,6 +18,7 @@ from carnaval.core.privacy import only_visible
 from carnaval.core.text import is_id
 from eventos.models import Evento
 from obras import actions
+from obras.actions.documents import starts_published
 from obras.admin.document_form import LINK_FIELDS, DocumentoForm, ManagementForm
 from obras.admin.panels import documents_inside
 from obras.links import Links, principal_of
@@ -131,13 +132,15 @@ class DocumentoAdmin(RecordAdmin):
         if anchor is None:
             return {"nivel_descripcion": NivelDescripcion.FONDO}
         name = next(name for model, name in _ANCHORS.values() if isinstance(anchor, model))
-        published = anchor.documento.publicado if isinstance(anchor, Described) else True
+        published = starts_published([anchor] if isinstance(anchor, Described) else [])
         return {name: [anchor.pk] if name in ("obras", "eventos") else anchor.pk, "publicado": published}
 
     def apply(self, request: HttpRequest, record: Documento, values: dict[str, Any]) -> Documento:
         if record.pk:
             return actions.update_document(record, values)
         anchor, given = self._anchor(request), _given(values)
+        if values["publicado"] != self.get_changeform_initial_data(request).get("publicado", True):
+            given["publicado"] = values["publicado"]
         return actions.add_document(anchor, given) if anchor else actions.start_fonds(given)
 
     def _anchor(self, request: HttpRequest) -> Any:
@@ -150,4 +153,4 @@ class DocumentoAdmin(RecordAdmin):
 def _given(values: dict[str, Any]) -> dict[str, Any]:
     """A form sends every field. The empty ones must not erase what a placeholder already says."""
     given = {name: _given(value) if isinstance(value, dict) else value for name, value in values.items()}
-    return {name: value for name, value in given.items() if value or name == "publicado"}
+    return {name: value for name, value in given.items() if value and name != "publicado"}

@@ -72,10 +72,10 @@ def documents_of_anchor(request: HttpRequest, anchor: Any) -> Panel:
 
 def documents_inside(request: HttpRequest, document: Documento) -> Panel:
     links = []
-    if document.nivel_descripcion != NivelDescripcion.SIMPLE:
-        links = add_link(
-            request, Documento, _("Añadir un documento dentro de este"), de_documento=document.pk
-        )
+    # A compound unit only anchors others if it is filed somewhere itself.
+    is_loose = document.nivel_descripcion == NivelDescripcion.COMPUESTA and document.padre_id is None
+    if document.nivel_descripcion != NivelDescripcion.SIMPLE and not is_loose:
+        links = add_link(request, Documento, _("Añadir un documento dentro de este"), de_documento=document.pk)
     panel = _documents(request, _("Contiene"), document.hijos.all(), links)
     panel.more = link_to_rest(panel.rows, Documento, padre=document.pk)
     return panel

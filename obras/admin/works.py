@@ -34,9 +34,7 @@ class DescribedForm(RecordForm):
 
 
 class _MoveForm(forms.Form):
-    agrupacion_anio = autocomplete(
-        models.Obra._meta.get_field("agrupacion_anio"), admin.site, label=_("Agrupación")
-    )
+    agrupacion_anio = autocomplete(models.Obra._meta.get_field("agrupacion_anio"), admin.site, label=_("Agrupación"))
     titulo = forms.CharField(
         label=_("Título"),
         required=False,

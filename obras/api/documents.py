@@ -37,7 +37,7 @@ class _PieceField(RelationField):
 
 
 class DocumentoSerializer(RecordSerializer):
-    codigos_anteriores = serializers.StringRelatedField[Any](many=True)
+    codigos_anteriores = serializers.StringRelatedField[Any](many=True, read_only=True)
     obras = RelationField(queryset=Obra.objects.all(), many=True, required=False)
     letra = _PieceField(queryset=Letra.objects.all())
     musica = _PieceField(queryset=Musica.objects.all())
@@ -87,9 +87,7 @@ class _CodeFilter(SameTextFilter):
 
 
 def _of_groups(rows: Any, groups: Any, user: Any) -> Any:
-    return rows.filter(
-        pk__in=documents_of_works(Obra.objects.visible_to(user).filter(agrupacion_anio__in=groups))
-    )
+    return rows.filter(pk__in=documents_of_works(Obra.objects.visible_to(user).filter(agrupacion_anio__in=groups)))
 
 
 class DocumentoView(EditableView):

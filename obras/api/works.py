@@ -16,9 +16,7 @@ _PIECE = ("obra", "signatura", *_DESCRIPTION, "autor", "coautores")
 
 
 class _DescribedSerializer(RecordSerializer):
-    titulo = serializers.CharField(
-        required=False, allow_blank=True, help_text="En blanco, se le atribuye uno."
-    )
+    titulo = serializers.CharField(required=False, allow_blank=True, help_text="En blanco, se le atribuye uno.")
     fechas = serializers.CharField(required=False, allow_blank=True)
 
 

@@ -23,9 +23,7 @@ class Componente(Described):
 
     obra = models.ForeignKey(Obra, models.PROTECT, verbose_name=_("obra"), related_name="%(class)ss")
     autor = models.ForeignKey(Entidad, models.PROTECT, verbose_name=_("autor"), related_name="%(class)ss")
-    coautores = LinksField(
-        Entidad, verbose_name=_("coautores"), related_name="%(class)ss_como_coautor", blank=True
-    )
+    coautores = LinksField(Entidad, verbose_name=_("coautores"), related_name="%(class)ss_como_coautor", blank=True)
 
     search_paths: ClassVar[tuple[str, ...]] = (
         *("documento__titulo", "documento__codigo_referencia", "obra__documento__titulo"),

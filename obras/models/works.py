@@ -24,9 +24,7 @@ class Obra(Described):
         blank=True,
     )
     signatura = CountField(_("signatura"), blank=True, help_text=_("En blanco, se asigna sola."))
-    repertorio = models.TextField(
-        _("repertorio"), blank=True, help_text=_("Solo en las literarias y las musicales.")
-    )
+    repertorio = models.TextField(_("repertorio"), blank=True, help_text=_("Solo en las literarias y las musicales."))
 
     public_fields = (
         "tipo_obra",

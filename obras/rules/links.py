@@ -51,9 +51,7 @@ def _piece_changes(*columns: str) -> tuple[Watch, ...]:
 
 
 _LINKS = _links_of("s.id")
-_LINK_CHANGES = tuple(
-    Watch(f"obras_{owner}_documentos", "documento_id", (f"{owner}_id",)) for owner in _OWNERS
-)
+_LINK_CHANGES = tuple(Watch(f"obras_{owner}_documentos", "documento_id", (f"{owner}_id",)) for owner in _OWNERS)
 
 _OWN_PRINCIPAL = _(
     "El documento principal describe una sola obra o pieza, y sigue vinculado a ella. "
@@ -66,9 +64,7 @@ DOCUMENTO_PRINCIPAL = Rule(
         clause
         for owner, label in _OWNERS.items()
         for clause in (
-            Guard(
-                label, _OWN_PRINCIPAL, name="existe", on="INSERT OR UPDATE", when="NEW.documento_id IS NULL"
-            ),
+            Guard(label, _OWN_PRINCIPAL, name="existe", on="INSERT OR UPDATE", when="NEW.documento_id IS NULL"),
             Check(
                 label,
                 _OWN_PRINCIPAL,
@@ -132,9 +128,7 @@ DOCUMENTO_NIVEL = Rule(
     "documento-nivel",
     Check(
         "archivo.Documento",
-        _(
-            "Elija «unidad documental simple» si el documento recoge una pieza, y «compuesta» si recoge obras enteras."
-        ),
+        _("Elija «unidad documental simple» si el documento recoge una pieza, y «compuesta» si recoge obras enteras."),
         field="nivel_descripcion",
         broken=f"""s.nivel_descripcion <> (
             SELECT CASE bool_or(is_piece)
@@ -215,9 +209,7 @@ LINKS_BY_TYPE: dict[str, list[tuple[str, ...]]] = {
         *((*pieces, "grafica") for pieces in _PIECES_ON_VIDEO),
     ],
 }
-_ALLOWED = ", ".join(
-    f"'{kind}:{'+'.join(sorted(links))}'" for kind, sets in LINKS_BY_TYPE.items() for links in sets
-)
+_ALLOWED = ", ".join(f"'{kind}:{'+'.join(sorted(links))}'" for kind, sets in LINKS_BY_TYPE.items() for links in sets)
 
 VINCULOS_POR_TIPO = Rule(
     "vinculos-por-tipo",

@@ -104,9 +104,7 @@ COMPONENTE_AUTOR = Rule(
         clause
         for piece, label in PIECES.items()
         for clause in (
-            Guard.required(
-                label, "autor", _("Elija el autor. Si no se sabe, «Desconocido»; si no firmó, «Anónimo».")
-            ),
+            Guard.required(label, "autor", _("Elija el autor. Si no se sabe, «Desconocido»; si no firmó, «Anónimo».")),
             Check(
                 label,
                 _("El autor no puede figurar también como coautor. Quítelo de los coautores."),
@@ -137,9 +135,7 @@ MUSICA_GENERO_UNICO = Rule(
     "musica-genero-unico",
     Declared(
         "obras.Musica",
-        _(
-            "La obra ya tiene una música de este género, que sirve para todas sus letras. Use esa, o elija «Otro»."
-        ),
+        _("La obra ya tiene una música de este género, que sirve para todas sus letras. Use esa, o elija «Otro»."),
         field="genero_musica",
         unique=("obra", "genero_musica"),
         condition=~Q(genero_musica=GeneroMusica.OTRO),

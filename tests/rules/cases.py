@@ -77,7 +77,10 @@ accepts(put("Evento", 6, anio=THIS_YEAR + 1))
 refuses(put("AgrupacionAnio", 1, anio=1699))
 refuses(put("AgrupacionAnio", 1, anio=THIS_YEAR + 1))
 refuses(put("AgrupacionAnio", 1, anio=THIS_YEAR + 2, anunciada=True))
-refuses(put("AgrupacionAnio", 1, anunciada=False), given=[put("AgrupacionAnio", 1, anio=THIS_YEAR + 1, anunciada=True)])
+refuses(
+    put("AgrupacionAnio", 1, anunciada=False),
+    given=[put("AgrupacionAnio", 1, anio=THIS_YEAR + 1, anunciada=True)],
+)
 refuses(put("Evento", 6, anio=THIS_YEAR + 2))
 refuses(new("Concurso", nombre="Antiguo", anio=1699, categoria="adultos", **CADIZ))
 

@@ -65,7 +65,9 @@ class Edit:
             links = getattr(self.model(pk=pk), name)
             owner = {f"{links.source_field_name}_id": pk}
             links.through.objects.filter(**owner)._raw_delete("default")
-            links.through.objects.bulk_create(links.through(**owner, **{f"{links.target_field_name}_id": i}) for i in ids)
+            links.through.objects.bulk_create(
+                links.through(**owner, **{f"{links.target_field_name}_id": i}) for i in ids
+            )
 
     def by_api(self, api):
         if self.model.__name__.startswith("Gestion"):

@@ -11,7 +11,9 @@ pytestmark = pytest.mark.usefixtures("demo")
 
 
 def cases(route, *, is_refused):
-    return pytest.mark.parametrize("case", [c for c in CASES if route in c.routes and c.is_refused == is_refused], ids=str)
+    return pytest.mark.parametrize(
+        "case", [c for c in CASES if route in c.routes and c.is_refused == is_refused], ids=str
+    )
 
 
 @pytest.fixture(autouse=True)
@@ -28,7 +30,11 @@ def apply(route, edit):
 
 
 def by_route(*, is_refused):
-    pairs = [(c, r) for c, r in product(CASES, ("full_clean", "save", "action")) if r in c.routes and c.is_refused == is_refused]
+    pairs = [
+        (c, r)
+        for c, r in product(CASES, ("full_clean", "save", "action"))
+        if r in c.routes and c.is_refused == is_refused
+    ]
     return pytest.mark.parametrize(("case", "route"), pairs, ids=str)
 
 
@@ -37,7 +43,10 @@ def is_stored(edit):
         return not edit.model.objects.filter(pk=edit.pk).exists()
     columns, lists = edit.split()
     rows = edit.model.objects.filter(**columns, **({"pk": edit.pk} if edit.pk else {}))
-    return any(all({row.pk for row in getattr(record, name).all()} == set(ids) for name, ids in lists.items()) for record in rows)
+    return any(
+        all({row.pk for row in getattr(record, name).all()} == set(ids) for name, ids in lists.items())
+        for record in rows
+    )
 
 
 @pytest.mark.parametrize("rule", RULES)

@@ -16,9 +16,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 ("huella", models.CharField(editable=False, max_length=64, unique=True)),
                 ("inicio", models.CharField(editable=False, max_length=6, verbose_name="empieza por")),

@@ -28,9 +28,7 @@ def autocomplete(relation: Any, site: Any, **options: Any) -> Any:
     many = options.pop("many", False)
     field = forms.ModelMultipleChoiceField if many else forms.ModelChoiceField
     widget = widgets.AutocompleteSelectMultiple if many else widgets.AutocompleteSelect
-    return field(
-        relation.related_model.objects.all(), widget=widget(relation, site), required=False, **options
-    )
+    return field(relation.related_model.objects.all(), widget=widget(relation, site), required=False, **options)
 
 
 def show_refusal(form: forms.BaseForm, refusal: Refusal, user: Any, model: Any = None) -> None:
@@ -74,11 +72,7 @@ class RecordForm(forms.ModelForm):  # type: ignore[type-arg]
 
 def management_form(model: Any) -> Any:
     """A form with the fields of a management record, to be edited on its owner's page."""
-    fields = {
-        f"gestion__{field.name}": formfield_for(field)
-        for field in model._meta.fields
-        if not field.primary_key
-    }
+    fields = {f"gestion__{field.name}": formfield_for(field) for field in model._meta.fields if not field.primary_key}
     return type(f"{model.__name__}Form", (RecordForm,), fields)
 
 

@@ -29,12 +29,8 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
 
     def get_queryset(self, request: HttpRequest) -> Any:
         paths = [path_of(self.model, name) for name in self.columns if name != "__str__"]
-        relations = [
-            name for path in paths if self.model._meta.get_field(name := path.split("__")[0]).is_relation
-        ]
-        return with_labels(self.model.objects.visible_to(request.user), relations).order_by(
-            *self.get_ordering(request)
-        )
+        relations = [name for path in paths if self.model._meta.get_field(name := path.split("__")[0]).is_relation]
+        return with_labels(self.model.objects.visible_to(request.user), relations).order_by(*self.get_ordering(request))
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
         return lookup.matching(queryset, search_term, request.user), False

@@ -36,9 +36,7 @@ class Operation:
         if not self.is_offered(request, record):
             raise PermissionDenied
         initial = {
-            name: getattr(record, name)
-            for name in self.form.base_fields
-            if self.form.base_fields[name].initial is None
+            name: getattr(record, name) for name in self.form.base_fields if self.form.base_fields[name].initial is None
         }
         form = self.form(request.POST if request.method == "POST" else None, initial=initial)
         if form.is_valid():

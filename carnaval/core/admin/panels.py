@@ -60,7 +60,5 @@ def first_rows(request: HttpRequest, rows: Any) -> list[Any]:
 
 def link_to_rest(shown: list[Any], model: Any, **filters: Any) -> Link | None:
     return (
-        Link(_("Ver la lista completa"), page_url(model, "changelist", **filters))
-        if len(shown) == MAX_ROWS
-        else None
+        Link(_("Ver la lista completa"), page_url(model, "changelist", **filters)) if len(shown) == MAX_ROWS else None
     )

@@ -24,7 +24,7 @@ class RecordInline(PrivacyMixin, admin.TabularInline[Any, Any]):
     form = RecordForm
     formset = RecordFormSet
     extra = 0
-    ordering = ("pk",)
+    ordering: tuple[str, ...] = ("pk",)
 
 
 class RecordAdmin(ListAdmin):
@@ -66,7 +66,7 @@ class RecordAdmin(ListAdmin):
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         stock: Any = super().get_form(request, obj, change, **kwargs)
 
-        class Form(stock):  # type: ignore[misc]
+        class Form(stock):
             user = request.user
 
             def full_clean(self) -> None:
@@ -76,9 +76,7 @@ class RecordAdmin(ListAdmin):
 
         return Form
 
-    def render_change_form(
-        self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
-    ) -> Any:
+    def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
         if kwargs.get("obj"):
             # The form has written its unsaved values into that instance.
             record = self.get_queryset(request).get(pk=kwargs["obj"].pk)
@@ -121,10 +119,11 @@ class RecordAdmin(ListAdmin):
                     record.delete()
         except Refusal as refusal:
             return [], {}, set(), _texts(request, refusal)
-        deleted, counts, lacking, protected = super().get_deleted_objects(objs, request)
-        if not privacy.sees_private(request.user):
-            deleted, counts = [str(obj) for obj in objs], {self.opts.verbose_name_plural: len(objs)}
-        return deleted, counts, lacking, protected
+        # What goes with a record is part of it, and takes no permission of its own.
+        if privacy.sees_private(request.user):
+            deleted, counts, _lacking, _protected = super().get_deleted_objects(objs, request)
+            return deleted, counts, set(), []
+        return [str(obj) for obj in objs], {self.opts.verbose_name_plural: len(objs)}, set(), []
 
     def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         return _reporting_refusal(super().delete_view, request, *args, **kwargs)

@@ -22,6 +22,4 @@ class CarnavalAdminSite(admin.AdminSite):
         apps = super().get_app_list(request, app_label)
         for app in apps:
             app["models"].sort(key=lambda entry: issubclass(entry["model"], Term))
-        return sorted(
-            apps, key=lambda app: order.index(app["app_label"]) if app["app_label"] in order else len(order)
-        )
+        return sorted(apps, key=lambda app: order.index(app["app_label"]) if app["app_label"] in order else len(order))

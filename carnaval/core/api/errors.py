@@ -27,7 +27,5 @@ class ExceptionHandler(handler.ExceptionHandler):
         errors: dict[str, list[exceptions.ErrorDetail]] = {}
         for violation in refusal.violations:
             attr = view.get_serializer().attr_for(violation)
-            errors.setdefault(attr, []).append(
-                exceptions.ErrorDetail(violation.text(private=private), violation.code)
-            )
+            errors.setdefault(attr, []).append(exceptions.ErrorDetail(violation.text(private=private), violation.code))
         return exceptions.ValidationError(errors)

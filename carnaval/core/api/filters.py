@@ -81,11 +81,7 @@ class _RelationFilter(_Bound):
 
     def narrow(self, rows: Any, value: Any) -> Any:
         targets = find(self.target.objects.visible_to(self.user), str(value), by_name=True)
-        return (
-            self.via(rows, targets, self.user)
-            if self.via
-            else rows.filter(**{f"{self.field_name}__in": targets})
-        )
+        return self.via(rows, targets, self.user) if self.via else rows.filter(**{f"{self.field_name}__in": targets})
 
 
 @extend_schema_field(str)
@@ -130,9 +126,7 @@ class RecordFilterSet(filters.FilterSet):
             self.filters = {name: found for name, found in self.filters.items() if name not in self.private}
 
 
-def relation_filter(
-    path: str, target: Any, via: Callable[[Any, Any, Any], Any] | None = None
-) -> django_filters.Filter:
+def relation_filter(path: str, target: Any, via: Callable[[Any, Any, Any], Any] | None = None) -> django_filters.Filter:
     """Filter by the record at `path`, or by what `via(rows, targets, user)` returns."""
     return (_TermFilter if issubclass(target, Term) else _RelationFilter)(path, target, via)
 
@@ -149,12 +143,8 @@ def filterset_for(serializer: Any, extra: dict[str, django_filters.Filter]) -> t
                 private.add(name + suffix)
         if not is_list(model, path):
             sortable.append(name)
-    declared["q"] = _WordsFilter(
-        label=_("Palabras del nombre o del título."), max_length=lookup.MAX_QUERY_LENGTH
-    )
-    declared["ordering"] = _OrderingFilter(
-        label=_("Campos separados por comas. Con «-» delante, de mayor a menor.")
-    )
+    declared["q"] = _WordsFilter(label=_("Palabras del nombre o del título."), max_length=lookup.MAX_QUERY_LENGTH)
+    declared["ordering"] = _OrderingFilter(label=_("Campos separados por comas. Con «-» delante, de mayor a menor."))
     meta = type("Meta", (), {"model": model, "fields": []})
     attributes = {**declared, **extra, "Meta": meta, "sortable": sortable, "private": private}
     return type(f"{model.__name__}FilterSet", (RecordFilterSet,), attributes)
@@ -189,9 +179,7 @@ def _filters_for(model: Any, path: str) -> Iterator[tuple[str, django_filters.Fi
 
 def _comparable(field: Any, path: str, comparison: str) -> django_filters.Filter:
     if isinstance(field, models.DecimalField):
-        return _AmountFilter(
-            path, comparison, max_digits=field.max_digits, decimal_places=field.decimal_places
-        )
+        return _AmountFilter(path, comparison, max_digits=field.max_digits, decimal_places=field.decimal_places)
     if isinstance(field, models.DateField):
         return _DateFilter(path, comparison, input_formats=["%Y-%m-%d"])
     return _IntegerFilter(path, comparison)

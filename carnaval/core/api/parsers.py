@@ -1,3 +1,4 @@
+import json
 from collections.abc import Mapping
 from io import BytesIO
 from typing import IO, Any
@@ -27,6 +28,12 @@ class BoundedJSONParser(JSONParser):
             raise too_deep from None
         if _is_too_deep(data):
             raise too_deep
+        try:
+            json.dumps(data, ensure_ascii=False).encode()
+        except UnicodeEncodeError:
+            raise ParseError(
+                _("El JSON contiene medio carácter Unicode (de \\ud800 a \\udfff, sin su pareja).")
+            ) from None
         return data
 
 

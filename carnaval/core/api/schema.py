@@ -39,9 +39,7 @@ class CatalogueSchema(AutoSchema):
     def _get_response_bodies(self, direction: Any = "response") -> Any:
         errors = _ERRORS if self.method == "GET" else {**_ERRORS, **_WRITING_ERRORS}
         described = {
-            code: self._get_response_for_code(
-                OpenApiResponse(ErrorSerializer, text), code, direction=direction
-            )
+            code: self._get_response_for_code(OpenApiResponse(ErrorSerializer, text), code, direction=direction)
             for code, text in errors.items()
         }
         return {**super()._get_response_bodies(direction), **described}

@@ -25,14 +25,8 @@ class StrictSerializer(serializers.Serializer[Any]):
         errors: dict[str, Any] = {}
         if isinstance(data, Mapping):
             unknown = ErrorDetail(gettext("No existe este campo."), "unknown_field")
-            errors = {
-                ascii(name)[1:-1] if not name.isprintable() else name: [unknown]
-                for name in data
-                if name not in self.fields
-            }
-            data = {
-                name: self._null_as_blank(name, value) for name, value in data.items() if name in self.fields
-            }
+            errors = {name: [unknown] for name in data if name not in self.fields}
+            data = {name: self._null_as_blank(name, value) for name, value in data.items() if name in self.fields}
         try:
             values = super().to_internal_value(data)
         except serializers.ValidationError as error:
@@ -49,9 +43,7 @@ class StrictSerializer(serializers.Serializer[Any]):
 
     def attr_for(self, violation: Violation) -> str:
         return (
-            violation.field
-            if violation.field and violation.field in self.fields
-            else api_settings.NON_FIELD_ERRORS_KEY
+            violation.field if violation.field and violation.field in self.fields else api_settings.NON_FIELD_ERRORS_KEY
         )
 
 
@@ -66,9 +58,7 @@ class ModelFieldsSerializer(StrictSerializer, serializers.ModelSerializer[Any]):
 
     def build_standard_field(self, field_name: str, model_field: Any) -> Any:
         field_class, options = super().build_standard_field(field_name, model_field)
-        options["validators"] = [
-            v for v in options.get("validators", []) if not isinstance(v, UniqueValidator)
-        ]
+        options["validators"] = [v for v in options.get("validators", []) if not isinstance(v, UniqueValidator)]
         if model_field.blank and field_class is serializers.IntegerField:
             options["allow_null"] = True
         return field_class, options
@@ -84,9 +74,7 @@ class RecordSerializer(ModelFieldsSerializer):
     """Adds `id`, `etiqueta` and `avisos` to the fields in Meta, and drops those that the user may not see."""
 
     etiqueta = serializers.CharField(source="__str__", read_only=True)
-    avisos = serializers.SerializerMethodField(
-        help_text=_("Dudas sobre valores que se han guardado igualmente.")
-    )
+    avisos = serializers.SerializerMethodField(help_text=_("Dudas sobre valores que se han guardado igualmente."))
 
     def get_field_names(self, declared_fields: Any, info: Any) -> list[str]:
         return ["id", "etiqueta", *self.Meta.fields, "avisos"]
@@ -122,11 +110,7 @@ class RecordSerializer(ModelFieldsSerializer):
     def attr_for(self, violation: Violation) -> str:
         model: Any = self.Meta.model
         path = model.input_for(violation) or ""
-        return (
-            path.replace("__", ".")
-            if path.partition("__")[0] in self.fields
-            else api_settings.NON_FIELD_ERRORS_KEY
-        )
+        return path.replace("__", ".") if path.partition("__")[0] in self.fields else api_settings.NON_FIELD_ERRORS_KEY
 
     def create(self, validated_data: dict[str, Any]) -> Any:
         return save_record(self.Meta.model(), validated_data)

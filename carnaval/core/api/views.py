@@ -87,9 +87,7 @@ class CreatableView(RecordView):
 class EditableView(mixins.DestroyModelMixin, ReadableView):
     def update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         with change():
-            serializer = self.get_serializer(
-                self.locked_object(), data=request.data, partial=request.method == "PATCH"
-            )
+            serializer = self.get_serializer(self.locked_object(), data=request.data, partial=request.method == "PATCH")
             serializer.is_valid(raise_exception=True)
             record = serializer.save()
         return self.respond(record)

@@ -4,12 +4,21 @@ CAPITALS = "ÆŒØÐÞŁĐΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩАБВ
 SMALL = "".join(letter.lower() for letter in CAPITALS)
 
 # Indexes store these functions' results: a change to either needs a migration that rebuilds them.
+# The cost makes the planner use those indexes even before it has statistics.
 TEXT_FUNCTIONS = rf"""
-CREATE FUNCTION carnaval_fold(text) RETURNS text LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
-RETURN normalize(btrim(regexp_replace(regexp_replace(
-    replace(translate(lower(normalize($1, NFD) COLLATE "C"), '{CAPITALS}', '{SMALL}'), U&'n\0303', 'ñ'),
-    '[\u0300-\u036f\u00ad\u200b-\u200f\ufeff]', '', 'g'),
-    '[ \t\n\r\f\v\u00a0\u2000-\u200a\u202f\u3000]+', ' ', 'g')), NFC) COLLATE "default";
+CREATE FUNCTION carnaval_fold(text) RETURNS text LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE COST 1000 AS $$
+DECLARE
+    folded text := lower(normalize($1, NFD) COLLATE "C");
+BEGIN
+    IF octet_length(folded) > length(folded) THEN
+        folded := regexp_replace(replace(folded, U&'n\0303', 'ñ'), '[\u0300-\u036f\u00ad\u200b-\u200f\ufeff]', '', 'g');
+        IF folded ~ '[{CAPITALS}]' THEN
+            folded := translate(folded, '{CAPITALS}', '{SMALL}');
+        END IF;
+        folded := normalize(regexp_replace(folded, '[\u00a0\u2000-\u200a\u202f\u3000]', ' ', 'g'), NFC);
+    END IF;
+    RETURN btrim(regexp_replace(folded, '[ \t\n\r\f\v]+', ' ', 'g'));
+END $$;
 
 CREATE FUNCTION carnaval_sort_key(text) RETURNS text LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
 RETURN left(regexp_replace(regexp_replace(replace(btrim(regexp_replace(
@@ -22,9 +31,9 @@ RULE_TABLES = """
 CREATE UNLOGGED TABLE carnaval_pending (
     topic text NOT NULL,
     ids bigint[] NOT NULL,
-    checked boolean NOT NULL DEFAULT false
+    position bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY
 );
-CREATE INDEX carnaval_pending_topic ON carnaval_pending (checked, topic);
+CREATE INDEX carnaval_pending_topic ON carnaval_pending (topic, position);
 CREATE UNLOGGED TABLE carnaval_commit_turn (id integer PRIMARY KEY);
 """
 

@@ -31,10 +31,11 @@ _follow_ups: ContextVar[dict[Any, FollowUp] | None] = ContextVar("follow_ups", d
 def change() -> Iterator[None]:
     """Run a block in a transaction, and raise `Refusal` if it leaves a rule broken.
 
-    Changes nest. Only the outermost one is checked, so its steps may pass through invalid states.
+    Changes nest. Only the outermost one is checked, so its steps may pass through invalid states,
+    and a refusal in any step undoes all of it.
     """
     if in_change():
-        with refusals(), transaction.atomic():
+        with transaction.atomic(savepoint=False), refusals():
             yield
         return
     token = _follow_ups.set({})

@@ -46,9 +46,7 @@ def hold_field_definitions(catalogue: Iterable[type[models.Model]]) -> None:
             column = f"s.{field.column}"
             if isinstance(field, models.CharField | models.TextField):
                 if not field.blank and not clause_requiring(model, field.name):
-                    _hold(
-                        DATO_OBLIGATORIO, field, _("Rellene el campo «{}»."), f"carnaval_fold({column}) = ''"
-                    )
+                    _hold(DATO_OBLIGATORIO, field, _("Rellene el campo «{}»."), f"carnaval_fold({column}) = ''")
                 if field.choices:
                     allowed = ", ".join(literal(value) for value, _label in [("", ""), *field.flatchoices])
                     message = _("Elija en «{}» uno de los valores de su lista.")
@@ -61,8 +59,4 @@ def hold_field_definitions(catalogue: Iterable[type[models.Model]]) -> None:
 def _hold(rule: Rule, field: models.Field, message: StrOrPromise, broken: str) -> None:
     text = format_lazy(message, field.verbose_name)
     columns = (str(field.column),)
-    rule.extend(
-        Check(
-            field.model._meta.label, text, field=field.name, name=field.name, broken=broken, columns=columns
-        )
-    )
+    rule.extend(Check(field.model._meta.label, text, field=field.name, name=field.name, broken=broken, columns=columns))

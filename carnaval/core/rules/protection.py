@@ -19,7 +19,5 @@ def _meaningful(record: models.Model) -> models.Model:
     """A row of a many-to-many table means nothing to an archivist: name the record that it keeps."""
     if not record._meta.auto_created:
         return record
-    kept = next(
-        f for f in record._meta.fields if f.remote_field and f.remote_field.on_delete is models.CASCADE
-    )
+    kept = next(f for f in record._meta.fields if f.remote_field and f.remote_field.on_delete is models.CASCADE)
     return getattr(record, kept.name)

@@ -42,16 +42,16 @@ SET search_path FROM CURRENT {planner} AS $$
 BEGIN
     IF NEW.topic <> 'commit' THEN
         -- Go to the back of the queue, behind the foreign keys: no lock is awaited during the turn.
-        IF NOT EXISTS (SELECT FROM carnaval_pending WHERE checked AND topic = 'commit')
-                AND EXISTS (SELECT FROM carnaval_pending WHERE checked IN (true, false) AND topic = NEW.topic) THEN
-            INSERT INTO carnaval_pending VALUES ('commit', '{{}}', true);
+        IF NOT EXISTS (SELECT FROM carnaval_pending WHERE topic = 'commit')
+                AND EXISTS (SELECT FROM carnaval_pending WHERE position = NEW.position) THEN
+            INSERT INTO carnaval_pending VALUES ('commit', '{{}}');
         END IF;
         RETURN NULL;
     END IF;
     -- Commits take turns, so each sees the one before. On an older snapshot this write fails instead.
     INSERT INTO carnaval_commit_turn VALUES (1) ON CONFLICT (id) DO UPDATE SET id = 1;
     PERFORM carnaval_rules_refuse(_clause, _offender) FROM carnaval_rules_broken(true);
-    DELETE FROM carnaval_pending WHERE checked IN (true, false);
+    DELETE FROM carnaval_pending WHERE position > 0;
     RETURN NULL;
 END $$;
 
@@ -63,13 +63,13 @@ _BROKEN = """
 CREATE FUNCTION carnaval_rules_broken(_recheck boolean) RETURNS TABLE (_clause text, _offender bigint)
 LANGUAGE plpgsql SET search_path FROM CURRENT {planner} AS $$
 DECLARE
-    _topics text[] := ARRAY(SELECT DISTINCT topic FROM carnaval_pending WHERE checked IN (false, _recheck));
+    -- A local setting rolls back with a savepoint, as the queue does.
+    _checked bigint := CASE WHEN _recheck THEN '0' ELSE '0' || coalesce(current_setting('carnaval.checked', true), '') END;
+    _topics text[] := ARRAY(SELECT topic FROM carnaval_pending WHERE position > _checked);
     _ids bigint[];
 BEGIN
 {checks}
-    IF NOT _recheck THEN
-        UPDATE carnaval_pending SET checked = true WHERE NOT checked;
-    END IF;
+    PERFORM set_config('carnaval.checked', coalesce(max(position), 0)::text, true) FROM carnaval_pending;
 END $$;
 """
 
@@ -170,12 +170,8 @@ def _guard(guard: Guard) -> str:
 
 def _check(check: Check) -> str:
     def touched(watch: Watch) -> str:
-        queued = f"checked IN (false, _recheck) AND topic = {literal(watch.topic)}"
-        return (
-            "("
-            + watch.via.replace("{ids}", f"ARRAY(SELECT unnest(ids) FROM carnaval_pending WHERE {queued})")
-            + ")"
-        )
+        queued = f"position > _checked AND topic = {literal(watch.topic)}"
+        return "(" + watch.via.replace("{ids}", f"ARRAY(SELECT unnest(ids) FROM carnaval_pending WHERE {queued})") + ")"
 
     return _CHECK.format(
         topics=", ".join(literal(watch.topic) for watch in check.watches),
@@ -205,9 +201,7 @@ def _enqueue(sources: Iterable[tuple[Watch, str]]) -> str:
         f"({literal(watch.topic)}, ARRAY(SELECT {watch.key}::bigint FROM {source} WHERE {watch.key} IS NOT NULL))"
         for watch, source in sources
     )
-    return (
-        f"INSERT INTO carnaval_pending SELECT * FROM (VALUES {rows}) queued (topic, ids) WHERE ids <> '{{}}';"
-    )
+    return f"INSERT INTO carnaval_pending SELECT * FROM (VALUES {rows}) queued (topic, ids) WHERE ids <> '{{}}';"
 
 
 def _changed_rows(watch: Watch) -> str:

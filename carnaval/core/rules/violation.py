@@ -73,9 +73,7 @@ def violations_in(error: ValidationError, model: type[models.Model] | None = Non
         return error.violations
     by_field = getattr(error, "error_dict", None) or {NON_FIELD_ERRORS: error.error_list}
     return [
-        Violation(
-            item.code or "invalid", item.messages[0], model, None if field == NON_FIELD_ERRORS else field
-        )
+        Violation(item.code or "invalid", item.messages[0], model, None if field == NON_FIELD_ERRORS else field)
         for field, items in by_field.items()
         for item in items
     ]

@@ -27,9 +27,7 @@ class Command(BaseCommand):
         return super().create_parser(prog_name, subcommand, allow_abbrev=False, **kwargs)
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument(
-            "--demo", action="store_true", help="Sirve un archivo inventado, en una carpeta aparte."
-        )
+        parser.add_argument("--demo", action="store_true", help="Sirve un archivo inventado, en una carpeta aparte.")
         parser.add_argument("--host", default="127.0.0.1", help="Dirección en la que escucha (127.0.0.1).")
         parser.add_argument("--port", type=_port, default=8000, help="Puerto en el que escucha (8000).")
 

@@ -18,9 +18,7 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
-        parser.add_argument(
-            "--kind", choices=list(KINDS), help="Qué contienen, si sus columnas no lo dejan claro."
-        )
+        parser.add_argument("--kind", choices=list(KINDS), help="Qué contienen, si sus columnas no lo dejan claro.")
         parser.add_argument("--dry-run", action="store_true", help="Lo comprueba todo, sin guardar nada.")
         parser.add_argument("--json", action="store_true", help="Escribe el informe en JSON.")
 
@@ -28,9 +26,7 @@ class Command(BaseCommand):
         # Progress is not an error.
         self.stderr.style_func = None
         progress = self._progress if options["verbosity"] else None
-        report = import_files(
-            options["files"], kind=options["kind"], dry_run=options["dry_run"], on_row=progress
-        )
+        report = import_files(options["files"], kind=options["kind"], dry_run=options["dry_run"], on_row=progress)
         if options["json"]:
             self.stdout.write(json.dumps(asdict(report), ensure_ascii=False))
         else:
@@ -50,9 +46,5 @@ class Command(BaseCommand):
         if report.errors:
             self.stdout.write(f"No se ha guardado nada. Errores: {len(report.errors)}.")
         else:
-            outcome = (
-                f"Importación {report.id} guardada."
-                if report.id
-                else "Solo una prueba: no se ha guardado nada."
-            )
+            outcome = f"Importación {report.id} guardada." if report.id else "Solo una prueba: no se ha guardado nada."
             self.stdout.write(f"{report.summary()} {outcome}")

@@ -1,0 +1,168 @@
+"""Every route goes through the same checks."""
+
+from itertools import product
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from archivo.models.isadg import ELEMENT_NUMBERS
+from carnaval.urls import router
+from tests.support import dump, error_codes, results
+
+pytestmark = pytest.mark.usefixtures("demo")
+
+VIEWS = {route: view for route, view, _name in router.registry if route != "fondos"}
+CADIZ = {"localidad": "Cádiz", "provincia": "Cádiz"}
+NEW = {
+    **{route: {"nombre": "Nuevo"} for route in ("modalidades", "instrumentos", "actividades", "descriptores", "temas")},
+    "personas": {"nombre": "Ana", "apellido1": "Boya", "apellido2": "Faro", "fec_nac": "1970-01-31"},
+    "empresas": {"nombre": "Nueva", "actividades": ["imprenta", 1], **CADIZ},
+    "agrupaciones": CADIZ,
+    "agrupaciones-anio": {
+        "agrupacion": {"id": 19},
+        "nombre": "Nueva",
+        "anio": 2001,
+        "modalidad": "duo",
+        "categoria": "adultos",
+    },
+    "roles": {"agrupacion_anio": 1, "persona": 4, "tipo_rol": "orquesta", "instrumento": "Laud"},
+    "usos-instrumento": {"agrupacion_anio": 1, "instrumento": 1},
+    "eventos": {"nombre": "Nuevo", "anio": 2001, "tipo_evento": "homenaje", **CADIZ},
+    "concursos": {"nombre": "Nuevo", "anio": 2001, "categoria": "adultos", **CADIZ},
+    "premios": {"concurso": 1, "modalidad": "Coro", "puesto": 1, "cuantia": "10.50", "moneda": "ESP"},
+    "participaciones": {"concurso": 2, "agrupacion_anio": 7},
+    "obras": {"tipo_obra": "musical", "agrupacion_anio": 7, "signatura": None},
+    "letras": {
+        "obra": 1,
+        "genero_letra": "cuple",
+        "autor": 3,
+        "coautores": [4],
+        "temas": ["mar"],
+        "titulo": "Nueva",
+    },
+    "musicas": {"obra": 4, "genero_musica": "vals", "autor": 2},
+    "disenios": {"obra": 5, "tipo_disenio": "atrezo", "autor": 17},
+    "creaciones": {"disenio": 3, "entidad": 17},
+    "depositos-legales": {"documento": 9, "deposito_legal": "XX 3-2021"},
+}
+HOSTILE = [
+    '"\\u0000"',
+    '"\\ud800"',
+    "1" + "0" * 30,
+    "1e999",
+    "-1",
+    "null",
+    "[[]]",
+    '{"id": {}}',
+    f'"{"x" * 3000}"',
+]
+every_route = pytest.mark.parametrize("route", VIEWS)
+
+
+def test_the_routes_are_those_of_the_interface():
+    assert set(VIEWS) == {*NEW, "entidades", "documentos"}
+
+
+@every_route
+def test_a_list_has_every_record_and_each_has_its_page(api, route):
+    page = api.get(f"/api/v1/{route}/", {"page_size": 500}).json()
+    assert page.keys() == {"count", "count_exact", "next", "previous", "results"}
+    assert page["count"] == len(page["results"]) == VIEWS[route].model.objects.count() > 0
+    first = page["results"][0]
+    assert api.get(f"/api/v1/{route}/{first['id']}/").json() == first
+
+
+@every_route
+def test_every_stored_field_is_in_the_api(api, route):
+    options = VIEWS[route].model._meta
+    stored = {f.name for f in (*options.fields, *options.many_to_many) if not f.name.endswith("_ptr")} - {"documentos"}
+    assert stored <= results(api.get(f"/api/v1/{route}/"))[0].keys()
+
+
+@pytest.mark.parametrize("route", NEW)
+def test_create_and_delete(api, route):
+    before = [row for row in dump() if row["model"] != "obras.contadorsignatura"]
+    created = api.post(f"/api/v1/{route}/", NEW[route])
+    assert created.status_code == 201, created.content
+    url = f"/api/v1/{route}/{created.json()['id']}/"
+    assert api.get(url).json() == created.json()
+    assert api.delete(url).status_code == 204
+    assert [row for row in dump() if row["model"] != "obras.contadorsignatura"] == before
+
+
+@pytest.mark.parametrize("route", [*NEW, "documentos"])
+def test_a_record_can_be_put_back_unchanged(api, route):
+    before = dump()
+    for record in results(api.get(f"/api/v1/{route}/"))[:12]:
+        assert api.put(f"/api/v1/{route}/{record['id']}/", record).json() == record
+    assert dump() == before
+
+
+@pytest.mark.parametrize("who", ["api", "visitor"])
+@every_route
+def test_queries_do_not_grow_with_the_list(request, route, who):
+    client = request.getfixturevalue(who)
+
+    def queries(size):
+        with CaptureQueriesContext(connection) as captured:
+            client.get(f"/api/v1/{route}/", {"page_size": size})
+        return [query["sql"].partition(" WHERE ")[0] for query in captured]
+
+    long = queries(500)
+    assert len(long) <= len(queries(1)) + 5
+    assert max(map(long.count, long), default=0) <= 2
+
+
+@every_route
+def test_each_field_filters_and_sorts(api, route):
+    rows = results(api.get(f"/api/v1/{route}/", {"page_size": 500}))
+    for name in rows[0].keys() - {"etiqueta", "avisos", "gestion"}:
+        row = next((row for row in rows if row[name] not in (None, "", [])), None)
+        if row is None:
+            continue
+        value = row[name][0] if isinstance(row[name], list) else row[name]
+        found = results(
+            api.get(
+                f"/api/v1/{route}/",
+                {name: value["id"] if isinstance(value, dict) else value, "page_size": 500},
+            )
+        )
+        assert found == [r for r in rows if r[name] == value or (isinstance(r[name], list) and value in r[name])], name
+    for name in VIEWS[route].filterset_class.sortable:
+        assert api.get(f"/api/v1/{route}/", {"ordering": f"-{name}", "page_size": 1}).json()["count"] == len(rows)
+
+
+@every_route
+def test_an_unknown_parameter_is_refused(api, route):
+    response = api.get(f"/api/v1/{route}/", {"nombre_mal": "x"})
+    assert response.json()["errors"] == [
+        {"code": "unknown_parameter", "detail": "No existe este parámetro.", "attr": "nombre_mal"}
+    ]
+    assert error_codes(api.get(f"/api/v1/{route}/", {"ordering": "nombre_mal"})) == {"invalid_choice"}
+    assert results(api.get(f"/api/v1/{route}/", {"q": "zzzz %_\\'"})) == []
+
+
+@pytest.mark.parametrize("route", NEW)
+def test_an_unknown_field_is_refused(api, route):
+    assert error_codes(api.post(f"/api/v1/{route}/", {**NEW[route], "nombre_mal": 1})) == {"unknown_field"}
+
+
+@pytest.mark.parametrize("route", NEW)
+def test_writing_needs_a_user_with_the_permission(visitor, django_user_model, route):
+    assert visitor.post(f"/api/v1/{route}/", NEW[route]).status_code == 401
+    visitor.force_login(django_user_model.objects.create_user("nadie"))
+    assert visitor.post(f"/api/v1/{route}/", NEW[route]).status_code == 403
+    assert visitor.patch(f"/api/v1/{route}/1/", {}).status_code == 403
+    assert visitor.delete(f"/api/v1/{route}/1/").status_code == 403
+
+
+@pytest.mark.parametrize("route", [*NEW, "documentos"])
+def test_no_value_in_any_field_is_a_server_error(api, route):
+    record = results(api.get(f"/api/v1/{route}/"))[-1]
+    # Of the ISAD(G) elements in free text, which are all alike, only the first.
+    names = record.keys() - {"id", "etiqueta", "avisos", *list(ELEMENT_NUMBERS)[5:]}
+    for name, value in product(sorted(names), HOSTILE):
+        body = f'{{"{name}": {value}}}'
+        response = api.patch(f"/api/v1/{route}/{record['id']}/", body, content_type="application/json")
+        assert response.status_code in (200, 400), (body[:80], response.content)

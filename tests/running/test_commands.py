@@ -1,0 +1,158 @@
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import closing, suppress
+from pathlib import Path
+
+import psutil
+import psycopg
+import pytest
+
+from tests.running.archive import COUNT_THEMES, ROOT, Archive, free_port, wait_until
+
+
+def test_commands_at_once_share_one_new_database_and_leave_nothing_running(archive):
+    archive.home.parent.mkdir(mode=0o700)
+    commands = [archive.start(*COUNT_THEMES) for _ in range(3)]
+    assert [command.communicate(timeout=180)[0] for command in commands] == ["0\n"] * 3
+    wait_until(lambda: not archive.postgres(), seconds=5)
+    assert [folder.stat().st_mode & 0o777 for folder in (archive.home.parent, archive.home)] == [0o700, 0o700]
+
+
+def test_serve(archive):
+    server = archive.serve()
+    assert len(archive.password) >= 16
+    assert len(psutil.Process(server.pid).children()) >= 2
+    assert "{" in archive.request("/static/admin/css/base.css")
+    token = archive.run("token", "admin").removesuffix("\n")
+    archive.request("/api/v1/temas/", {"nombre": "Mar"}, token)
+    assert "ya lo usa otro programa" in archive.run("serve", "--port", str(archive.port), status=1)
+
+    port = int((archive.home / "postgres/data/postmaster.pid").read_text().splitlines()[3])
+    with pytest.raises(psycopg.OperationalError, match="password"):
+        psycopg.connect(host="127.0.0.1", port=port, user="carnaval", dbname="carnaval", password="wrong")
+    archive.request("/admin/login/")
+    assert (archive.home / "secret-key").stat().st_mode & 0o077 == 0
+
+    server.send_signal(signal.SIGINT)
+    assert "Traceback" not in server.communicate(timeout=60)[1]
+    assert server.returncode == 0
+    wait_until(lambda: not archive.postgres(), seconds=5)
+    archive.serve()
+    assert "Contraseña" not in archive.greeting
+    assert archive.request("/api/v1/temas/")["count"] == 1
+
+
+def test_after_kill_9(archive):
+    def kill_postgres():
+        for process in archive.postgres():
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+
+    server = archive.serve()
+    token = archive.run("token", "admin").strip()
+    archive.request("/api/v1/temas/", {"nombre": "Uno"}, token)
+    kill_postgres()
+    wait_until(archive.answers)
+    archive.request("/api/v1/temas/", {"nombre": "Dos"}, token)
+
+    server.kill()
+    server.communicate(timeout=30)
+    server = archive.serve()
+    assert archive.request("/api/v1/temas/")["count"] == 2
+
+    server.kill()
+    server.communicate(timeout=30)
+    kill_postgres()
+    # After a reboot, the dead server's pid may be another program's.
+    pid_file = archive.home / "postgres/data/postmaster.pid"
+    pid_file.write_text("\n".join([str(os.getpid()), *pid_file.read_text().splitlines()[1:]]))
+    assert archive.run(*COUNT_THEMES) == "2\n"
+    wait_until(lambda: not archive.postgres(), seconds=5)
+
+
+def test_a_copied_folder_is_an_archive_of_its_own(archive, tmp_path):
+    archive.serve()
+    with closing(Archive(tmp_path / "copia")) as copy:
+        shutil.copytree(archive.home, copy.home)
+        (copy.home / "postgres-password").unlink()
+        copy.run("loaddata", "demo")
+        assert copy.run(*COUNT_THEMES) == "6\n"
+    assert archive.request("/api/v1/temas/")["count"] == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "env", "status", "message"),
+    [
+        (["sirve"], {}, 2, "No existe la orden"),
+        (["serve", "--port", "99999"], {}, 2, "puerto"),
+        (["import_data"], {}, 2, "FILE"),
+        (["token", "a"], {"DATABASE_URL": "sqlite:///a"}, 1, "postgresql://"),
+        (["token", "a"], {"CARNAVAL_PUBLIC": "quizá"}, 1, "true o false"),
+        (["token", "a"], {"CARNAVAL_HOME": str(ROOT / "README.md" / "x")}, 1, "carpeta de datos"),
+    ],
+)
+def test_wrong_usage_is_explained_and_creates_nothing(archive, arguments, env, status, message):
+    assert message in archive.run(*arguments, status=status, **env)
+    assert not archive.home.exists()
+
+
+def test_an_external_postgresql_15(archive, open_folder, normal_user):
+    programs = Path("/usr/lib/postgresql/15/bin")
+    if not (programs / "initdb").exists():
+        pytest.skip("Needs Debian's postgresql-15.")
+    if normal_user:
+        os.chown(open_folder, normal_user["user"], normal_user["group"])
+
+    def postgres(program, *arguments):
+        command = [programs / program, "-D", open_folder / "data", *arguments]
+        subprocess.run(command, check=True, cwd=open_folder, stdout=subprocess.DEVNULL, **normal_user)
+
+    port = free_port()
+    url = f"postgresql://archivo@127.0.0.1:{port}/postgres"
+    assert "no responde" in archive.run(*COUNT_THEMES, status=1, DATABASE_URL=url)
+    postgres("initdb", "--username=archivo", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync")
+    postgres("pg_ctl", "start", "-o", f"-p {port} -k {open_folder}", "-l", open_folder / "log")
+    try:
+        archive.run("loaddata", "demo", DATABASE_URL=url)
+        assert archive.run(*COUNT_THEMES, DATABASE_URL=url) == "6\n"
+        with (
+            pytest.raises(psycopg.errors.CheckViolation, match="participacion-mismo-anio"),
+            psycopg.connect(url) as sql,
+        ):
+            sql.execute("UPDATE eventos_evento SET anio = 2001 WHERE id = 2")
+    finally:
+        postgres("pg_ctl", "stop", "--mode=immediate")
+    assert not (archive.home / "postgres").exists()
+
+
+def test_a_wheel_serves_the_demo_to_a_normal_user(open_folder, normal_user):
+    # Root's own Python may be in a folder that no one else can read.
+    python = "/usr/bin/python3" if normal_user else sys.executable
+    if (
+        not Path(python).exists()
+        or subprocess.run([python, "-c", "import ensurepip, tomllib"], capture_output=True).returncode
+    ):
+        pytest.skip("Needs a Python 3.11 with venv in /usr/bin.")
+    quiet = {"check": True, "stdout": subprocess.DEVNULL, "cwd": open_folder, "umask": 0o022}
+    subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", open_folder, ROOT], **quiet)
+    subprocess.run([python, "-m", "venv", "venv"], **quiet)
+    subprocess.run([open_folder / "venv/bin/pip", "install", "--no-compile", *open_folder.glob("*.whl")], **quiet)
+    (open_folder / "home").mkdir()
+    if normal_user:
+        os.chown(open_folder / "home", normal_user["user"], normal_user["group"])
+
+    with closing(
+        Archive(open_folder / "home/mi archivo", [open_folder / "venv/bin/carnaval"], cwd="/", **normal_user)
+    ) as archive:
+        archive.env["HOME"] = str(open_folder / "home")
+        server = archive.serve("--demo", DATABASE_URL=f"postgresql://nadie@127.0.0.1:{free_port()}/real")
+        assert archive.request("/api/v1/agrupaciones-anio/")["count"] == 9
+        assert "inventadas" in archive.request("/admin/login/")
+        assert "panel" in archive.request("/static/carnaval/admin.css")
+        assert archive.run(*COUNT_THEMES) == "0\n"
+        server.terminate()
+        server.communicate(timeout=60)
+        wait_until(lambda: not archive.postgres(), seconds=5)
