@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 from django.conf import settings
 from django.db import connection
@@ -18,7 +19,7 @@ def prefixed(stem: str) -> str:
     return f"{settings.CARNAVAL_PREFIJO}/{stem}"
 
 
-def first_free(candidates: Iterator[str], document_id: int | None = None) -> str:
+def first_free(candidates: Iterator[str], document_id: Any = None) -> str:
     """The first of an endless series of codes that is free, or that belongs to this document."""
     size = _FIRST_BATCH
     while True:

@@ -34,7 +34,7 @@ def health(request: HttpRequest) -> HttpResponse:
 class FormatNegotiation(DefaultContentNegotiation):
     """Lets the schema take `?format=json`, which the rest of the API would call an unknown parameter."""
 
-    settings = APISettings({"URL_FORMAT_OVERRIDE": "format"})
+    settings: Any = APISettings({"URL_FORMAT_OVERRIDE": "format"})
 
 
 class NoSuchRoute(APIView):

@@ -90,7 +90,7 @@ class ParticipacionView(ResourceView):
     }
 
     def prepared(self, rows: Any) -> Any:
-        return super().prepared(rows).with_prizes()
+        return super().prepared(rows.with_prizes())
 
 
 ROUTES = {

@@ -116,7 +116,7 @@ class Participacion(Record):
     search_paths = ("agrupacion_anio__nombre", "concurso__nombre", "concurso__anio")
     label_relations = ("agrupacion_anio", "concurso")
 
-    objects = ParticipacionQuerySet.as_manager()
+    objects: ClassVar[Any] = ParticipacionQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("participación")

@@ -93,7 +93,7 @@ class Links:
         level = given.get("nivel_descripcion") or self.level() or self._level_for(given.get("tipo_documento"))
         if self.recorded:
             first = self.recorded[0]
-            kind = TipoDocumento.IMAGEN if first.work.tipo_obra == TipoObra.GRAFICA else TipoDocumento.TEXTO
+            kind: str = TipoDocumento.IMAGEN if first.work.tipo_obra == TipoObra.GRAFICA else TipoDocumento.TEXTO
             title, dates = first.titulo, first.fechas
         else:
             kind = TYPE_OF_LEVEL.get(level, TipoDocumento.TEXTO)
@@ -122,9 +122,9 @@ def principal_of(document: Documento) -> Described | None:
 
 def documents_of_works(works: QuerySet[Obra] | list[int]) -> QuerySet[Documento]:
     """The documents of these works and of their pieces."""
-    whole = Obra.documentos.through.objects.filter(obra__in=works).values("documento")
+    whole = Obra.documentos.through._default_manager.filter(obra__in=works).values("documento")
     pieces = (
-        model.documentos.through.objects.filter(**{f"{name}__obra__in": works}).values("documento")
+        model.documentos.through._default_manager.filter(**{f"{name}__obra__in": works}).values("documento")
         for name, model in PIECE_MODELS.items()
     )
     return Documento.objects.filter(pk__in=whole.union(*pieces))

@@ -1,5 +1,7 @@
 """Creates and updates the principal document of a work or piece that is being saved."""
 
+from typing import Any
+
 from archivo.choices import UNDATED
 from archivo.models import Documento
 from obras.links import Links
@@ -7,7 +9,8 @@ from obras.models import Described, Obra
 
 
 def links_for(record: Described) -> Links:
-    return Links(obras=[record]) if isinstance(record, Obra) else Links(**{str(record._meta.model_name): record})  # type: ignore[arg-type]
+    link: dict[str, Any] = {"obras": [record]} if isinstance(record, Obra) else {str(record._meta.model_name): record}
+    return Links(**link)
 
 
 def create_placeholder(record: Described) -> Documento:

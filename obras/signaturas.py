@@ -3,7 +3,7 @@
 from django.db import connection
 
 from carnaval.core.actions import lock
-from obras.models import Componente, Obra
+from obras.models import Componente, Letra, Obra
 
 _TAKE_COUNTER = """
     INSERT INTO obras_contadorsignatura (id, ultima) VALUES (1, 0)
@@ -34,4 +34,4 @@ def assign_to_piece(piece: Componente) -> None:
     if piece.signatura in (None, ""):
         used = type(piece).objects.filter(obra=piece.obra_id).values_list("signatura", flat=True)
         following = max((int(signatura) for signatura in used if str(signatura).isdigit()), default=0) + 1
-        piece.signatura = piece._meta.get_field("signatura").to_python(following)  # type: ignore[union-attr]
+        piece.signatura = following if isinstance(piece, Letra) else str(following)

@@ -39,7 +39,8 @@ def demo(db):
         for table in catalogue_tables():
             cursor.execute(f"DELETE FROM {table}; INSERT INTO {table} SELECT * FROM demo.{table}")
         cursor.execute(
-            "SELECT setval(oid, 1000) FROM pg_class WHERE relkind = 'S' AND relname ~ '^(entidades|archivo|eventos|obras)_'"
+            "SELECT setval(oid, 1000) FROM pg_class "
+            "WHERE relkind = 'S' AND relname ~ '^(entidades|archivo|eventos|obras)_'"
         )
 
 

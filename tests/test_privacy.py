@@ -32,6 +32,7 @@ def _marked(demo):
     Empresa.objects.update(telefono=MARK, contacto=MARK)
     Agrupacion.objects.update(contacto=MARK)
     AgrupacionAnio.objects.update(presupuesto=7777, lugar_ensayo=MARK)
+    Creacion.objects.create(disenio_id=3, entidad_id=17)
     Creacion.objects.update(coste=7777)
     GestionInformacion.objects.update(fuentes=MARK, observaciones=MARK)
     GestionDocumento.objects.update(observaciones=MARK)

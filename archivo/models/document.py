@@ -1,5 +1,5 @@
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
 from django.core.validators import URLValidator
@@ -67,6 +67,10 @@ class Documento(Record, Description):
     )
     descriptores = LinksField(Descriptor, verbose_name=_("descriptores"), related_name="documentos", blank=True)
 
+    # The other ends of links that later apps declare.
+    obras: Any
+    eventos: Any
+
     public_fields = (
         *ELEMENT_NUMBERS,
         *("anio_desde", "anio_hasta", "tipo_documento", "tipo_soporte", "publicado", "padre", "descriptores"),
@@ -75,7 +79,7 @@ class Documento(Record, Description):
     search_paths = ("titulo", "codigo_referencia", "codigos_anteriores__codigo")
     aliases = {"letra": "letras", "musica": "musicas", "disenio": "disenios"}
 
-    objects = DocumentoQuerySet.as_manager()
+    objects: ClassVar[Any] = DocumentoQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("documento")

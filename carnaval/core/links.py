@@ -15,8 +15,8 @@ _Through = TypeVar("_Through", bound=models.Model)
 
 class _Descriptor(ManyToManyDescriptor):
     @cached_property
-    def related_manager_cls(self) -> Any:  # type: ignore[override]
-        stock = ManyToManyDescriptor(self.rel, self.reverse).related_manager_cls
+    def related_manager_cls(self) -> Any:
+        stock: Any = ManyToManyDescriptor(self.rel, self.reverse).related_manager_cls
         # `change()` doubles as a decorator, and keeps the `alters_data` mark that templates respect.
         writes = {name: change()(getattr(stock, name)) for name in ("add", "remove", "clear", "set")}
         return type(stock.__name__, (stock,), writes)

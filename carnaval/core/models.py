@@ -1,7 +1,7 @@
 """The base classes of every model in the catalogue."""
 
 import copy
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -84,7 +84,7 @@ class Record(models.Model):
 
     def full_clean(
         self,
-        exclude: Collection[str] | None = None,
+        exclude: Iterable[str] | None = None,
         validate_unique: bool = True,
         validate_constraints: bool = True,
     ) -> None:
@@ -198,7 +198,7 @@ class ManagementRecord(Record):
     def complete_fixture(cls) -> None:
         owner: Any = cls._meta.pk.related_model
         missing = owner.objects.filter(gestion=None).order_by().values_list("pk", flat=True)
-        cls.objects.bulk_create(cls(pk=pk) for pk in missing)
+        cls.objects.bulk_create(cls(**{"pk": pk}) for pk in missing)
 
 
 class KindManager(RecordManager):

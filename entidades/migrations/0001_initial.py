@@ -458,7 +458,7 @@ class Migration(migrations.Migration):
             model_name="agrupacionanio",
             name="agrupacion",
             field=models.ForeignKey(
-                help_text="El grupo que se mantiene de un año para otro. Búsquelo por su alias o por un nombre anterior.",
+                help_text="El grupo que sigue de un año para otro. Búsquelo por su alias o por un nombre anterior.",
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="anios",
                 to="entidades.agrupacion",

@@ -1,3 +1,5 @@
+from typing import Any, ClassVar
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -60,7 +62,7 @@ class Rol(Record):
 
 class Cargo(Kind, Rol):
     kind = {"tipo_rol": TipoRol.CARGO}
-    objects = KindManager()
+    objects: ClassVar[Any] = KindManager()
 
     class Meta:
         proxy = True
@@ -71,7 +73,7 @@ class Cargo(Kind, Rol):
 
 class Voz(Kind, Rol):
     kind = {"tipo_rol": TipoRol.VOZ}
-    objects = KindManager()
+    objects: ClassVar[Any] = KindManager()
 
     class Meta:
         proxy = True
@@ -82,7 +84,7 @@ class Voz(Kind, Rol):
 
 class Orquesta(Kind, Rol):
     kind = {"tipo_rol": TipoRol.ORQUESTA}
-    objects = KindManager()
+    objects: ClassVar[Any] = KindManager()
 
     class Meta:
         proxy = True

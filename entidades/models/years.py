@@ -20,7 +20,7 @@ class AgrupacionAnio(Record):
         models.PROTECT,
         verbose_name=_("agrupación"),
         related_name="anios",
-        help_text=_("El grupo que se mantiene de un año para otro. Búsquelo por su alias o por un nombre anterior."),
+        help_text=_("El grupo que sigue de un año para otro. Búsquelo por su alias o por un nombre anterior."),
     )
     nombre = models.CharField(_("nombre"), max_length=255)
     anio = models.IntegerField(_("año"), db_index=True)

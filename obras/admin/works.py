@@ -118,5 +118,5 @@ class CreacionAdmin(RecordAdmin):
 AgrupacionAnioAdmin.panels += (panels.works_of_group, panels.pieces_of_group, panels.documents_of_group)
 for _admin in (PersonaAdmin, EmpresaAdmin, AgrupacionAdmin):
     _admin.panels += (panels.pieces_of_author,)
-for _admin in (EventoAdmin, ConcursoAdmin):
-    _admin.panels += (panels.documents_of_anchor,)
+for _event_admin in (EventoAdmin, ConcursoAdmin):
+    _event_admin.panels += (panels.documents_of_anchor,)

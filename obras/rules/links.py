@@ -88,7 +88,8 @@ DOCUMENTO_ANCLADO = Rule(
     Check(
         "archivo.Documento",
         _(
-            "Vincule el documento a una obra, una pieza o un evento, o archívelo en un fondo, una serie o una colección."
+            "Vincule el documento a una obra, una pieza o un evento, "
+            "o archívelo en un fondo, una serie o una colección."
         ),
         broken=f"""s.nivel_descripcion NOT IN {_HOLDERS}
             AND (SELECT count(*) FROM {_LINKS}) = 0
@@ -187,7 +188,7 @@ VINCULOS_MISMA_AGRUPACION = Rule(
     ),
 )
 
-_ANY_ONE = [(kind,) for kind in (*WORK_OF_PIECE, *WORK_OF_PIECE.values())]
+_ANY_ONE: list[tuple[str, ...]] = [(kind,) for kind in (*WORK_OF_PIECE, *WORK_OF_PIECE.values())]
 _PIECES_ON_VIDEO = [("letra",), ("letra", "musica"), ("disenio",)]
 
 # The sets of links that each type of document allows, beside having none.

@@ -60,7 +60,8 @@ COMPONENTE_TIPO_OBRA = Rule(
         Check(
             label,
             _(
-                "Las letras van en una obra literaria; las músicas, en una musical; y los diseños, en una gráfica. Elija otra obra."
+                "Las letras van en una obra literaria; las músicas, en una musical; "
+                "y los diseños, en una gráfica. Elija otra obra."
             ),
             field="obra",
             broken=f"(SELECT tipo_obra FROM obras_obra WHERE id = s.obra_id) <> '{WORK_OF_PIECE[piece]}'",
@@ -123,7 +124,8 @@ LETRA_GENERO_UNICO = Rule(
     Declared(
         "obras.Letra",
         _(
-            "Una obra tiene como mucho una presentación y un popurrí. Complete la letra que existe, o elija otro género."
+            "Una obra tiene como mucho una presentación y un popurrí. "
+            "Complete la letra que existe, o elija otro género."
         ),
         field="genero_letra",
         unique=("obra", "genero_letra"),

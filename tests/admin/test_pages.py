@@ -178,7 +178,7 @@ def test_adding_a_document_fills_the_placeholder_and_keeps_the_rest(admin_client
         admin_client, f"{ADD_DOCUMENT}?de_letra=2", tipo_soporte="papel", url="mal", _continue=1, **deposit
     )
     filled = placeholder.get()
-    assert response.url == page_url(Documento, "change", filled.pk)
+    assert response.url.startswith(page_url(Documento, "change", filled.pk))
     assert (filled.titulo, filled.notas, filled.url, filled.depositos_legales.count()) == (
         "La contraseña",
         "Ya escrito",

@@ -183,7 +183,11 @@ def test_a_dry_run_counts_the_same_and_stores_nothing(run, admin_client):
 
 def test_importing_again_updates_and_an_empty_cell_erases_nothing(run):
     run(GROUPS)
-    again = 'nombre,anio,localidad,concurso,fase,puntos\n"¡OJU, QUE PEÑA!",2012,,Concurso de prueba,Final,\nLos del muelle,2012\n'
+    again = (
+        "nombre,anio,localidad,concurso,fase,puntos\n"
+        '"¡OJU, QUE PEÑA!",2012,,Concurso de prueba,Final,\n'
+        "Los del muelle,2012\n"
+    )
     assert counts(run(again)) == [0, 1, 1]
     assert_groups_loaded()
     assert Participacion.objects.earliest("pk").fase == "Final"

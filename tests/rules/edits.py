@@ -20,7 +20,8 @@ class Edit:
     values: dict | None
 
     def __str__(self):
-        return f"{self.model.__name__}({self.pk or 'new'}){'-deleted' if self.values is None else ','.join(['', *self.values])}"
+        what = "deleted" if self.values is None else ",".join(self.values)
+        return f"{self.model.__name__}({self.pk or 'new'}):{what}"
 
     def split(self):
         """Columns by attribute name, and many-to-many lists."""

@@ -39,7 +39,7 @@ def show_refusal(form: forms.BaseForm, refusal: Refusal, user: Any, model: Any =
         form.add_error(field if field in form.fields else None, error)
 
 
-class RecordForm(forms.ModelForm):  # type: ignore[type-arg]
+class RecordForm(forms.ModelForm):
     """Its declared fields may be paths, such as `gestion__fuentes`, or other values that are not columns."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -76,6 +76,6 @@ def management_form(model: Any) -> Any:
     return type(f"{model.__name__}Form", (RecordForm,), fields)
 
 
-class RecordFormSet(forms.BaseInlineFormSet):  # type: ignore[type-arg]
+class RecordFormSet(forms.BaseInlineFormSet):
     def validate_unique(self) -> None:
         """Repeated rows are left to their rule, whose message says what to do."""

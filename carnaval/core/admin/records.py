@@ -1,7 +1,7 @@
 """The admin of a record: it saves through the actions, and turns a refusal into errors on the form."""
 
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 from django.contrib import admin, messages
 from django.contrib.messages.storage import default_storage
@@ -24,7 +24,7 @@ class RecordInline(PrivacyMixin, admin.TabularInline[Any, Any]):
     form = RecordForm
     formset = RecordFormSet
     extra = 0
-    ordering: tuple[str, ...] = ("pk",)
+    ordering: ClassVar[tuple[str, ...]] = ("pk",)
 
 
 class RecordAdmin(ListAdmin):

@@ -34,7 +34,7 @@ class RelationField(serializers.RelatedField[Any, Any, Any]):
     def accepts_name(self) -> bool:
         return self.queryset is not None and issubclass(self.queryset.model, Term)
 
-    def to_representation(self, value: models.Model) -> dict[str, Any]:
+    def to_representation(self, value: Any) -> dict[str, Any]:
         return {"id": value.pk, "etiqueta": str(value)}
 
     def to_internal_value(self, data: Any) -> models.Model:
@@ -57,7 +57,7 @@ class _RelationList(serializers.ManyRelatedField):
             self.fail("not_a_list", input_type=type(data).__name__)
         if len(data) > MAX_LINKS:
             self.fail("max_length", limit=MAX_LINKS)
-        return super().to_internal_value(data)
+        return list(super().to_internal_value(data))
 
 
 def find(rows: Any, text: str, *, by_name: bool) -> Any:

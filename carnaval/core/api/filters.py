@@ -73,7 +73,7 @@ class _BooleanFilter(_Bound):
 class _RelationFilter(_Bound):
     """A record that the user may not see matches nothing, just as one that does not exist."""
 
-    field_class = forms.IntegerField
+    field_class: type[forms.Field] = forms.IntegerField
 
     def __init__(self, field_name: str, target: Any, via: Any) -> None:
         super().__init__(field_name)
@@ -117,6 +117,7 @@ class _OrderingFilter(_Bound):
 
 
 class RecordFilterSet(filters.FilterSet):
+    filters: dict[str, django_filters.Filter]
     sortable: list[str] = []
     private: set[str] = set()
 

@@ -14,7 +14,7 @@ class Pagination(PageNumberPagination):
     page_size = 50
     max_page_size = 500
     page_size_query_param = "page_size"
-    page_size_query_description = _("Filas por página, de 1 a 500.")
+    page_size_query_description: Any = _("Filas por página, de 1 a 500.")
 
     def get_page_size(self, request: Request) -> int:
         size = request.query_params.get("page_size") or str(self.page_size)

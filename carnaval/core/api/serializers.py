@@ -98,7 +98,7 @@ class RecordSerializer(ModelFieldsSerializer):
     def relations(self) -> list[str]:
         model: Any = self.Meta.model
         related = {field.name for field in model._meta.get_fields() if field.is_relation}
-        return [path for name in self.fields if (path := path_of(model, name)) in related]
+        return [path for name in map(str, self.fields) if (path := path_of(model, name)) in related]
 
     def explain(self, errors: dict[str, Any]) -> dict[str, Any]:
         for name, details in errors.items():
@@ -113,7 +113,8 @@ class RecordSerializer(ModelFieldsSerializer):
         return path.replace("__", ".") if path.partition("__")[0] in self.fields else api_settings.NON_FIELD_ERRORS_KEY
 
     def create(self, validated_data: dict[str, Any]) -> Any:
-        return save_record(self.Meta.model(), validated_data)
+        model: Any = self.Meta.model
+        return save_record(model(), validated_data)
 
     def update(self, instance: Any, validated_data: dict[str, Any]) -> Any:
         values = privacy.keep_hidden_links(instance, validated_data, self.context["request"].user)

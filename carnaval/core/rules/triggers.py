@@ -64,7 +64,7 @@ CREATE FUNCTION carnaval_rules_broken(_recheck boolean) RETURNS TABLE (_clause t
 LANGUAGE plpgsql SET search_path FROM CURRENT {planner} AS $$
 DECLARE
     -- A local setting rolls back with a savepoint, as the queue does.
-    _checked bigint := CASE WHEN _recheck THEN '0' ELSE '0' || coalesce(current_setting('carnaval.checked', true), '') END;
+    _checked bigint := concat('0', CASE WHEN NOT _recheck THEN current_setting('carnaval.checked', true) END);
     _topics text[] := ARRAY(SELECT topic FROM carnaval_pending WHERE position > _checked);
     _ids bigint[];
 BEGIN
