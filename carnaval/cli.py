@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 from importlib.metadata import version
+from io import TextIOWrapper
 
 import django
 from django.core.management import execute_from_command_line, get_commands
@@ -22,6 +23,7 @@ def main() -> None:
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), lambda number, frame: sys.exit(128 + number))
+    _write_utf8()
     try:
         _run(sys.argv[1:])
     except home.SetupError as error:
@@ -30,6 +32,17 @@ def main() -> None:
         sys.exit(f"La base de datos no responde: {error}")
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        # A second Ctrl+C must not cut short the stopping of that server.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)
+
+
+def _write_utf8() -> None:
+    """A dump sent to a file is UTF-8 whatever the locale, and a message never fails to print."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
 def _run(arguments: list[str]) -> None:

@@ -156,3 +156,8 @@ def test_a_wheel_serves_the_demo_to_a_normal_user(open_folder, normal_user):
         server.terminate()
         server.communicate(timeout=60)
         wait_until(lambda: not archive.postgres(), seconds=5)
+
+
+def test_output_is_utf8_in_any_locale(archive):
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert "Anónimo" in archive.run("dumpdata", **ascii_only)
