@@ -11,7 +11,6 @@ from django.core.management import execute_from_command_line, get_commands
 from django.db import OperationalError, connection
 
 from carnaval import home
-from carnaval.postgres import upgrade
 
 # These are about migrations themselves, and must see the database as it is.
 _UNMIGRATED_COMMANDS = {"migrate", "makemigrations", "showmigrations", "sqlmigrate", "squashmigrations"}
@@ -54,6 +53,8 @@ def _run(arguments: list[str]) -> None:
         _switch_to_demo()
     _refuse_unknown(command)
     if command not in _UNMIGRATED_COMMANDS:
+        from carnaval.postgres import upgrade  # It needs the models.
+
         upgrade.on_first_connection()
     if command == "dbshell":
         connection.ensure_connection()

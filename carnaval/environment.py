@@ -1,6 +1,7 @@
 """Settings read from environment variables, refused with a clear message when malformed."""
 
 import os
+import re
 from typing import Any
 
 import dj_database_url
@@ -47,3 +48,18 @@ def database(name: str) -> dict[str, Any]:
     if parsed.get("ENGINE") != "django.db.backends.postgresql" or not parsed.get("NAME"):
         raise malformed
     return {**parsed, **shared, "OPTIONS": {"connect_timeout": 10, **parsed.get("OPTIONS", {})}}
+
+
+def count(name: str, *, default: int) -> int:
+    value = os.environ.get(name, "").strip() or str(default)
+    if not (value.isascii() and value.isdigit() and len(value) < 10):
+        raise SetupError(f"{name} vale «{value}», pero solo admite un número entero, de 0 en adelante.")
+    return int(value)
+
+
+def origins(name: str) -> list[str]:
+    found = [origin.rstrip("/") for origin in names(name)]
+    for origin in found:
+        if origin != "*" and not re.fullmatch(r"https?://[^/\s?#]+", origin):
+            raise SetupError(f"{name} tiene «{origin}», pero un origen se escribe como https://example.org, o es *.")
+    return found

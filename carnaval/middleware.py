@@ -1,21 +1,26 @@
 from collections.abc import Callable
 
-from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, JsonResponse
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
+
+from carnaval.core.responses import refusal_response
+from carnaval.core.text import is_id
 
 _View = Callable[[HttpRequest], HttpResponse]
 
 
-def refuse_nul(get_response: _View) -> _View:
-    """PostgreSQL cannot even be asked about text with a NUL, so no view gets an address with one."""
+def refuse_unreadable(get_response: _View) -> _View:
+    """No view gets a body over the limit, or an address with a NUL, which PostgreSQL cannot even be asked about."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        if "\0" not in request.path and "%00" not in request.META.get("QUERY_STRING", ""):
-            return get_response(request)
-        detail = _("La dirección contiene un carácter nulo (%00). Quítelo.")
-        if request.path.startswith("/api/"):
-            error = {"code": "null_characters_not_allowed", "detail": detail, "attr": None}
-            return JsonResponse({"type": "client_error", "errors": [error]}, status=400)
-        return HttpResponseBadRequest(detail, content_type="text/plain; charset=utf-8")
+        if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
+            detail = _("La dirección contiene un carácter nulo (%00). Quítelo.")
+            return refusal_response(request, 400, "null_characters_not_allowed", detail)
+        length, limit = str(request.META.get("CONTENT_LENGTH", "")), settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        if is_id(length) and int(length) > limit:
+            detail = _("La petición pasa de %d MB. Divídala en varias.") % (limit // 2**20)
+            return refusal_response(request, 413, "too_large", detail)
+        return get_response(request)
 
     return middleware

@@ -16,6 +16,26 @@ CARNAVAL_HOME = home.locate()
 CARNAVAL_PREFIJO = environment.code_prefix("CARNAVAL_PREFIJO")
 CARNAVAL_PUBLIC = environment.flag("CARNAVAL_PUBLIC", default=True)
 CARNAVAL_DEMO = environment.flag("_CARNAVAL_DEMO", default=False)
+CARNAVAL_HTTPS = environment.flag("CARNAVAL_HTTPS", default=False)
+CARNAVAL_PROXIES = environment.count("CARNAVAL_PROXIES", default=int(CARNAVAL_HTTPS))
+CARNAVAL_LOGINS_PER_MINUTE = environment.count("CARNAVAL_LOGINS_PER_MINUTE", default=20)
+CARNAVAL_ANONYMOUS_PER_MINUTE = environment.count("CARNAVAL_ANONYMOUS_PER_MINUTE", default=3000)
+
+if CARNAVAL_HTTPS:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    # Under the year that browsers ask for before they preload a domain for good.
+    SECURE_HSTS_SECONDS = 180 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+_ORIGINS = environment.origins("CARNAVAL_CORS_ORIGINS")
+CORS_ALLOW_ALL_ORIGINS = "*" in _ORIGINS
+CORS_ALLOWED_ORIGINS = [origin for origin in _ORIGINS if origin != "*"]
+CORS_URLS_REGEX = "^/api/"
+# No cookies cross origins: another site acts only with a token.
+CORS_ALLOW_HEADERS = ["accept", "authorization", "content-type", "if-match", "if-none-match"]
+CORS_EXPOSE_HEADERS = ["ETag", "Retry-After"]
 
 DEBUG = False
 # Lazy, so that asking for help does not create a data folder.
@@ -30,6 +50,7 @@ CATALOGUE_APPS = ["entidades", "archivo", "eventos", "obras"]
 INSTALLED_APPS = [
     "carnaval",
     "carnaval.core",
+    "carnaval.core.history",
     "carnaval.acceso",
     *CATALOGUE_APPS,
     "intercambio",
@@ -39,6 +60,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "corsheaders",
     "rest_framework",
     "django_filters",
     "drf_spectacular",
@@ -49,13 +71,15 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "corsheaders.middleware.CorsMiddleware",
+    "carnaval.middleware.refuse_unreadable",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "carnaval.middleware.refuse_nul",
+    "carnaval.acceso.limits.limit_rates",
 ]
 
 ROOT_URLCONF = "carnaval.urls"

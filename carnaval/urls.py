@@ -1,16 +1,15 @@
 from django.contrib import admin
 from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
-from rest_framework.routers import DefaultRouter
 
 import archivo.api
 import entidades.api
 import eventos.api
 import obras.api
 from carnaval import views
+from carnaval.core.api.router import Router
 
-router = DefaultRouter()
-router.include_format_suffixes = False
+router = Router()
 for _app in (entidades.api, archivo.api, eventos.api, obras.api):
     for _route, _view in _app.ROUTES.items():
         router.register(_route, _view, basename=_route)

@@ -1,22 +1,25 @@
 from typing import Any
 
 from django.contrib import admin
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.forms import management_form
+from carnaval.core.admin.history import HistoryAdmin
 from carnaval.core.admin.lists import ListAdmin
-from carnaval.core.admin.panels import Panel, add_link, first_rows, link_to, page_url
+from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, page_url
 from carnaval.core.admin.records import RecordAdmin, RecordInline, TermAdmin
 from carnaval.core.labels import with_labels
-from entidades import models
+from entidades import actions, models
 
 admin.site.register([models.Modalidad, models.Instrumento, models.Actividad], TermAdmin)
 
 
 @admin.register(models.Entidad)
-class EntidadAdmin(ListAdmin):
+class EntidadAdmin(HistoryAdmin, ListAdmin):
     """Finds an author of any kind. Each is edited on its subtype's page."""
 
     columns = ("__str__", "tipo_entidad")
@@ -34,6 +37,9 @@ class EntidadAdmin(ListAdmin):
             return super().change_view(request, object_id, *args, **kwargs)
         subtype = type(getattr(entity, entity.tipo_entidad))
         return redirect(page_url(subtype, "change", entity.pk, **({"_popup": 1} if "_popup" in request.GET else {})))
+
+
+_ERASE = _("Borrar los datos privados")
 
 
 def _roles_of_person(request: HttpRequest, person: models.Persona) -> Panel:
@@ -58,6 +64,34 @@ class PersonaAdmin(RecordAdmin):
             {"fields": ("fec_nac", "loc_nac", "prov_nac", "profesion", "historia", "observaciones")},
         ),
     ]
+
+    def get_urls(self) -> list[Any]:
+        erase = self.admin_site.admin_view(self.erase_view)
+        return [path("<int:pk>/borrar-datos-privados/", erase, name="entidades_persona_erase"), *super().get_urls()]
+
+    def history_links(self, request: HttpRequest, record: Any) -> list[Link]:
+        may_erase = request.user.has_perms(actions.ERASE_PERMISSIONS)
+        erase = [Link(_ERASE, page_url(self.model, "erase", record.pk))] if may_erase else []
+        return [*super().history_links(request, record), *erase]
+
+    def erase_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        scope = self.history_scope(request, pk)
+        if not request.user.has_perms(actions.ERASE_PERMISSIONS):
+            raise PermissionDenied
+        is_deleted = scope.record._state.adding
+        if request.method == "POST":
+            actions.erase_private_data(pk)
+            self.message_user(request, _("Datos privados borrados, también del historial."))
+            return redirect(page_url(self.model, "changelist") if is_deleted else page_url(self.model, "change", pk))
+        explanation = (
+            _("Esta persona ya está borrada. Desaparecerá también del historial, y no se podrá recuperar.")
+            if is_deleted
+            else _(
+                "Se borrarán el DNI, el teléfono, el domicilio, el código postal, la fecha de nacimiento y las "
+                "observaciones, de la ficha y de todo su historial. No se puede deshacer."
+            )
+        )
+        return self.history_page(request, scope, "confirm", _ERASE, {"explanation": explanation, "events": None})
 
 
 @admin.register(models.Empresa)

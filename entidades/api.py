@@ -1,8 +1,14 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework import status
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
 from carnaval.core.api.fields import ChoiceField, RelationField
 from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerializer
 from carnaval.core.api.terms import term_view
 from carnaval.core.api.views import ReadableView, ResourceView
-from entidades import models
+from entidades import actions, models
 from entidades.choices import TipoEntidad
 
 
@@ -89,12 +95,15 @@ class UsoInstrumentoSerializer(RecordSerializer):
         fields = ("agrupacion_anio", "instrumento", "total")
 
 
-class EntidadView(ReadableView):
-    serializer_class = EntidadSerializer
-
-
 class PersonaView(ResourceView):
     serializer_class = PersonaSerializer
+
+    @extend_schema(request=None, responses={204: None})
+    @action(["post"], detail=True, url_path="borrar-datos-privados", needs=actions.ERASE_PERMISSIONS)
+    def borrar_datos_privados(self, request: Request, pk: str) -> Response:
+        """Vacía los datos privados, también en el historial. De una persona ya borrada no queda nada."""
+        actions.erase_private_data(self.history_scope().pk)
+        return Response(status=status.HTTP_204_NO_CONTENT)
 
 
 class EmpresaView(ResourceView):
@@ -103,6 +112,11 @@ class EmpresaView(ResourceView):
 
 class AgrupacionView(ResourceView):
     serializer_class = AgrupacionSerializer
+
+
+class EntidadView(ReadableView):
+    serializer_class = EntidadSerializer
+    subtype_views = (PersonaView, EmpresaView, AgrupacionView)
 
 
 class AgrupacionAnioView(ResourceView):

@@ -1,4 +1,4 @@
-from carnaval.core.actions import save_record
+from carnaval.core.actions import locked, save_record
 from carnaval.core.rules import change
 from entidades.models import AgrupacionAnio
 from eventos.models import Concurso
@@ -10,7 +10,7 @@ def change_year(record: Concurso | AgrupacionAnio, anio: int) -> None:
     """Move a contest or a group to another year, with every contest and group that entries tie to it."""
     with change():
         for tied in tied_by_entries(record):
-            save_record(tied, {"anio": anio})
+            save_record(locked(tied), {"anio": anio})
 
 
 def tied_by_entries(record: Concurso | AgrupacionAnio) -> list[Concurso | AgrupacionAnio]:

@@ -45,11 +45,14 @@ class PremioSerializer(RecordSerializer):
 
 
 class ParticipacionSerializer(RecordSerializer):
-    premio = RelationField(read_only=True, allow_null=True)
+    premio = RelationField(models.Premio, read_only=True, allow_null=True)
 
     class Meta:
         model = models.Participacion
         fields = ("agrupacion_anio", "concurso", "fase", "puntos", "puesto", "clasificacion", "premio")
+
+    def prepared(self, rows: Any) -> Any:
+        return super().prepared(rows.with_prizes())
 
 
 class CambioDeAnioSerializer(StrictSerializer):
@@ -73,8 +76,8 @@ class ConcursoView(ResourceView):
     )
     def cambiar_anio(self, request: Request, pk: str) -> Response:
         """Cambia de año el concurso, sus agrupaciones y los demás concursos en que estas participan."""
-        contest = self.get_object()
-        actions.change_year(contest, self.validated_input()["anio"])
+        with self.editing() as contest:
+            actions.change_year(contest, self.validated_input()["anio"])
         return self.respond(contest)
 
 
@@ -88,9 +91,6 @@ class ParticipacionView(ResourceView):
         "modalidad": relation_filter("agrupacion_anio__modalidad", Modalidad),
         "premio": relation_filter("premio", models.Premio, via=lambda rows, prizes, user: rows.winning(prizes)),
     }
-
-    def prepared(self, rows: Any) -> Any:
-        return super().prepared(rows.with_prizes())
 
 
 ROUTES = {

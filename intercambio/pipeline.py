@@ -9,6 +9,8 @@ from django.core.exceptions import ValidationError
 from django.db import connection, transaction
 from django.utils.translation import gettext as _
 
+from carnaval.core.history.actors import acting
+from carnaval.core.history.models import Via
 from carnaval.core.rules import Refusal, change
 from carnaval.core.rules.change import refusals
 from carnaval.core.rules.violation import violations_in
@@ -32,7 +34,7 @@ def import_files(
     files = [file for path in paths if (file := _File.open(path, kind, report))]
     files.sort(key=lambda file: list(KINDS).index(file.layout.kind.name))
     try:
-        with refusals(), transaction.atomic():
+        with acting(Via.IMPORTACION, detail=", ".join(path.name for path in paths)), refusals(), transaction.atomic():
             # One import at a time: two at once would each create the same people.
             connection.cursor().execute("SELECT pg_advisory_xact_lock(hashtext('carnaval.import'))")
             seen: _Seen = {}

@@ -2,14 +2,14 @@ import os
 from pathlib import Path
 
 import pytest
-from django.contrib.auth.models import Permission, User
+from django.contrib.auth.models import Group, Permission, User
 from django.core.management import call_command
 from django.db import connection, transaction
 from hypothesis import settings as hypothesis_settings
 from rest_framework.test import APIClient
 
 from carnaval.acceso.models import Token
-from tests.support import catalogue_tables, triggers_off
+from tests.support import catalogue_tables, copy_demo_in
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -35,13 +35,7 @@ def django_db_setup(django_db_setup, django_db_blocker):
 
 @pytest.fixture
 def demo(db):
-    with transaction.atomic(), triggers_off(), connection.cursor() as cursor:
-        for table in catalogue_tables():
-            cursor.execute(f"DELETE FROM {table}; INSERT INTO {table} SELECT * FROM demo.{table}")
-        cursor.execute(
-            "SELECT setval(oid, 1000) FROM pg_class "
-            "WHERE relkind = 'S' AND relname ~ '^(entidades|archivo|eventos|obras)_'"
-        )
+    copy_demo_in()
 
 
 @pytest.fixture
@@ -73,4 +67,10 @@ def editor(db):
     user.user_permissions.set(
         Permission.objects.filter(content_type__app_label__in=["entidades", "archivo", "eventos", "obras"])
     )
+    return user
+
+
+def member_of(*groups):
+    user = User.objects.create_user("+".join(groups), is_staff=True)
+    user.groups.set([Group.objects.get(name=name) for name in groups])
     return user

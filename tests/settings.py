@@ -8,12 +8,15 @@ import tempfile
 _home = tempfile.mkdtemp(prefix="carnaval-tests-")
 # Registered first, so it runs after the server has stopped.
 atexit.register(shutil.rmtree, _home, ignore_errors=True)
-for _name in ("CARNAVAL_PREFIJO", "CARNAVAL_PUBLIC"):
-    os.environ.pop(_name, None)
+for _name in list(os.environ):
+    if _name.startswith("CARNAVAL_") and not _name.startswith(("CARNAVAL_SAMPLES", "CARNAVAL_FAIL", "CARNAVAL_TEST")):
+        del os.environ[_name]
 os.environ.update(CARNAVAL_HOME=_home, DATABASE_URL=os.environ.get("CARNAVAL_TEST_DATABASE_URL", ""))
 
 from carnaval.settings import *  # noqa: E402, F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# Tests ask faster than any visitor.
+CARNAVAL_ANONYMOUS_PER_MINUTE = 10**6
 # Spares every test client a scan of all the static files.
 WHITENOISE_AUTOREFRESH = True

@@ -1,4 +1,5 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from io import StringIO
 
@@ -6,7 +7,7 @@ import pytest
 from django.apps import apps
 from django.conf import settings
 from django.core.management import call_command
-from django.db import connection
+from django.db import connection, transaction
 
 from carnaval.core.rules import Refusal
 
@@ -27,6 +28,35 @@ def triggers_off():
         cursor.execute("SET LOCAL session_replication_role = replica")
         yield
         cursor.execute("SET LOCAL session_replication_role = DEFAULT")
+
+
+def copy_demo_in():
+    """The demo archive in place of whatever is stored, with no history."""
+    with transaction.atomic(), triggers_off(), connection.cursor() as cursor:
+        tables = catalogue_tables()
+        cursor.execute("".join(f"DELETE FROM {name}; INSERT INTO {name} TABLE demo.{name};" for name in tables))
+        cursor.execute("DELETE FROM historial_cambio; DELETE FROM historial_operacion")
+        cursor.execute(
+            "SELECT setval(oid, 1000) FROM pg_class "
+            "WHERE relkind = 'S' AND relname ~ '^(entidades|archivo|eventos|obras)_'"
+        )
+
+
+def sql(statement, *parameters):
+    with connection.cursor() as cursor:
+        cursor.execute(statement, parameters or None)
+        return cursor.fetchall() if cursor.description else None
+
+
+def in_threads(*jobs):
+    def run(job):
+        try:
+            return job()
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        return list(pool.map(run, jobs))
 
 
 @contextmanager

@@ -152,6 +152,7 @@ class CodigoAnterior(Record):
     codigo = models.CharField(_("código"), max_length=255)
 
     public_fields = ("codigo",)
+    is_bookkeeping = True
 
     class Meta:
         verbose_name = _("código anterior")

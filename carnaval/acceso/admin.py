@@ -1,15 +1,49 @@
-from django.contrib import admin
-from django.http import HttpRequest
+from typing import Any
+
+from django.contrib import admin, messages
+from django.contrib.auth import admin as stock
+from django.contrib.auth.models import User
+from django.http import HttpRequest, HttpResponse
+from django.template.response import TemplateResponse
+from django.utils.translation import gettext_lazy as _
 
 from carnaval.acceso.models import Token
 
 
 @admin.register(Token)
 class TokenAdmin(admin.ModelAdmin[Token]):
-    list_display = ("inicio", "usuario", "creado")
+    list_display = ("inicio", "usuario", "creado", "caduca", "revocado")
     list_select_related = ("usuario",)
     search_fields = ("usuario__username", "inicio")
-    readonly_fields = ("usuario", "inicio", "creado")
+    actions = ["revoke"]
 
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        return ("usuario", "inicio", "creado", "revocado") if obj else ()
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        if change:
+            obj.save(update_fields=["caduca"])
+        else:
+            obj.secret = obj.save_with_secret()
+
+    def response_add(self, request: HttpRequest, obj: Any, post_url_continue: Any = None) -> HttpResponse:
+        # On the page itself: a message would be kept in a cookie or the session.
+        context = {**self.admin_site.each_context(request), "title": _("Token creado"), "secret": obj.secret}
+        return TemplateResponse(request, "admin/acceso/token/created.html", context)
+
+    @admin.action(description=_("Revocar los tokens seleccionados"), permissions=["change"])
+    def revoke(self, request: HttpRequest, tokens: Any) -> None:
+        self.message_user(request, _("Tokens revocados: %d.") % tokens.revoke(), messages.SUCCESS)
+
+
+admin.site.unregister(User)
+
+
+@admin.register(User)
+class UserAdmin(stock.UserAdmin):
+    """A new account gets its groups at once, and may enter the admin unless told otherwise."""
+
+    add_fieldsets = (*stock.UserAdmin.add_fieldsets, (_("Permisos"), {"fields": ("is_staff", "groups")}))
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        return {"is_staff": True}

@@ -10,8 +10,16 @@ from carnaval.acceso.models import Token, digest
 class BearerAuthentication(TokenAuthentication):
     keyword = "Bearer"
 
+    def authenticate(self, request: Any) -> Any:
+        """The rate limit asks first, and the view is spared the query."""
+        plain = getattr(request, "_request", request)
+        if not hasattr(plain, "bearer"):
+            plain.bearer = super().authenticate(request)
+        return plain.bearer
+
     def authenticate_credentials(self, key: str) -> tuple[Any, Token]:
-        token = Token.objects.select_related("usuario").filter(huella=digest(key), usuario__is_active=True).first()
+        token = Token.objects.in_force().select_related("usuario").filter(huella=digest(key)).first()
         if token is None:
-            raise AuthenticationFailed(_("El token no es válido. Pida otro con «carnaval token USUARIO»."))
+            message = _("El token no existe, ha caducado o se ha revocado. Pida otro con «carnaval token USUARIO».")
+            raise AuthenticationFailed(message)
         return token.usuario, token

@@ -1,9 +1,11 @@
 import hashlib
 import secrets
-from typing import Any
+from datetime import datetime
+from typing import Any, ClassVar, Self
 
 from django.conf import settings
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 _SHOWN_CHARACTERS = 6
@@ -14,6 +16,14 @@ def digest(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
+class TokenQuerySet(models.QuerySet["Token"]):
+    def in_force(self) -> Self:
+        return self.filter(revocado=None, usuario__is_active=True).exclude(caduca__lte=timezone.now())
+
+    def revoke(self) -> int:
+        return self.filter(revocado=None).update(revocado=timezone.now())
+
+
 class Token(models.Model):
     """A key to the API. Only its hash is stored."""
 
@@ -21,18 +31,29 @@ class Token(models.Model):
     huella = models.CharField(max_length=64, unique=True, editable=False)
     inicio = models.CharField(_("empieza por"), max_length=_SHOWN_CHARACTERS, editable=False)
     creado = models.DateTimeField(_("creado"), auto_now_add=True)
+    caduca = models.DateTimeField(_("caduca"), null=True, blank=True, help_text=_("En blanco, no caduca."))
+    revocado = models.DateTimeField(_("revocado"), null=True, editable=False)
+
+    objects: ClassVar[Any] = TokenQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("token de la API")
         verbose_name_plural = _("tokens de la API")
-        permissions = [("ver_datos_privados", "Puede ver los datos privados")]
+        permissions = [
+            ("ver_datos_privados", "Puede ver los datos privados"),
+            ("borrar_datos_privados", "Puede borrar del historial los datos privados de una persona"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.inicio}… ({self.usuario})"
 
     @classmethod
-    def issue(cls, user: Any) -> str:
-        """Create a token and return its secret, which cannot be read again."""
+    def issue(cls, user: Any, expires: datetime | None = None) -> str:
+        return cls(usuario=user, caduca=expires).save_with_secret()
+
+    def save_with_secret(self) -> str:
+        """Return the new secret, which cannot be read again."""
         secret = secrets.token_hex(24)
-        cls.objects.create(usuario=user, huella=digest(secret), inicio=secret[:_SHOWN_CHARACTERS])
+        self.huella, self.inicio = digest(secret), secret[:_SHOWN_CHARACTERS]
+        self.save()
         return secret

@@ -2,10 +2,12 @@
 
 from typing import Any, TypeVar
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import models
 
 from carnaval.core.models import Record
-from carnaval.core.rules import change
+from carnaval.core.rules import Refusal, change
+from carnaval.core.rules.change import conflict
 
 _R = TypeVar("_R", bound=Record)
 
@@ -30,3 +32,14 @@ def save_record(record: _R, values: dict[str, Any]) -> _R:
 def lock(rows: models.QuerySet[Any]) -> None:
     """Hold off other writers of these rows until the transaction ends. Links to them are not held off."""
     list(rows.order_by("pk").select_for_update(no_key=True).values_list("pk"))
+
+
+def locked(record: _R) -> _R:
+    """The record read again under a lock, so that saving it undoes no one else's change."""
+    for rows in record.rows_to_lock():
+        lock(rows)
+    try:
+        record.refresh_from_db()
+    except ObjectDoesNotExist:
+        raise Refusal([conflict()]) from None
+    return record

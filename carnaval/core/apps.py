@@ -7,7 +7,6 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.models.signals import post_migrate, pre_migrate
 from django.utils.module_loading import module_has_submodule
 
-from carnaval.core.rules import triggers
 from carnaval.core.rules.common import hold_field_definitions
 
 
@@ -29,7 +28,7 @@ class CatalogueAppConfig(AppConfig):
     seed_migration = ""
 
     def ready(self) -> None:
-        for part in ("signals", "privacy"):
+        for part in ("signals", "privacy", "returning"):
             if module_has_submodule(self.module, part):
                 import_module(f"{self.name}.{part}")
         if self.seed_migration:
@@ -45,11 +44,15 @@ class CatalogueAppConfig(AppConfig):
 
 def _remove_triggers(using: str, plan: list[Any], **kwargs: Any) -> None:
     """They name today's columns, which a migration may be about to change."""
+    from carnaval.core import triggers
+
     if plan:
         triggers.uninstall(connections[using])
 
 
 def _install_triggers(using: str, **kwargs: Any) -> None:
+    from carnaval.core import triggers
+
     connection = connections[using]
     if not triggers.are_current(connection):
         executor = MigrationExecutor(connection)

@@ -20,7 +20,7 @@ def _steps(model: Any, relations: Iterable[str], user: Any, prefix: str) -> Iter
         target = field.related_model
         if field.many_to_many or field.one_to_many:
             rows = target.objects.all() if user is None else target.objects.visible_to(user)
-            yield Prefetch(prefix + name, with_labels(rows))
+            yield Prefetch(prefix + name, with_labels(rows).order_by(*target._meta.ordering, "pk"))
         elif target.label_annotations():
             yield Prefetch(prefix + name, with_labels(target.objects.all()))
         else:

@@ -19,7 +19,7 @@ def matching(rows: QuerySet[Any], text: str, user: Any) -> QuerySet[Any]:
     model = rows.model
     private = privacy.sees_private(user)
     paths = [path for path in model.search_paths if private or privacy.is_public(model, path)]
-    for word in set(fold(text[:MAX_QUERY_LENGTH]).replace("ñ", "n").split()):
+    for word in words_of(text):
         found = Q(pk__in=[])
         for path in paths:
             found |= _has_word(model, path, word)
@@ -27,9 +27,16 @@ def matching(rows: QuerySet[Any], text: str, user: Any) -> QuerySet[Any]:
     return rows
 
 
+def words_of(text: str) -> set[str]:
+    return set(fold(text[:MAX_QUERY_LENGTH]).replace("ñ", "n").split())
+
+
+def contains(path: str, word: str) -> Q:
+    return Q(Contains(Replace(Fold(Cast(path, TextField())), Value("ñ"), Value("n"), output_field=TextField()), word))
+
+
 def _has_word(model: Any, path: str, word: str) -> Q:
-    contains = Contains(Replace(Fold(Cast(path, TextField())), Value("ñ"), Value("n"), output_field=TextField()), word)
     if is_list(model, path):
         # As a subquery, so that the row is not repeated for each item that matches.
-        return Q(pk__in=model._base_manager.filter(contains).values("pk"))
-    return Q(contains)
+        return Q(pk__in=model._base_manager.filter(contains(path, word)).values("pk"))
+    return contains(path, word)

@@ -62,6 +62,8 @@ class Record(models.Model):
     label_relations: ClassVar[tuple[str, ...]] = ()
     # Names that users know as fields, and the path where each is kept.
     aliases: ClassVar[dict[str, str]] = {}
+    # Kept by the program: recorded in the history, but neither shown there nor taken back.
+    is_bookkeeping: ClassVar[bool] = False
 
     objects: ClassVar[Any] = RecordManager()
 
@@ -146,6 +148,17 @@ class Record(models.Model):
 
     def notices(self) -> Iterator[Notice]:
         yield from ()
+
+    def rows_to_lock(self) -> list[models.QuerySet[Any]]:
+        """Where the fields that are edited as this record's are stored."""
+        rows = [type(self)._base_manager.filter(pk=self.pk)]
+        if management := getattr(type(self), "gestion", None):
+            rows.append(management.related.related_model._base_manager.filter(pk=self.pk))
+        return rows
+
+    def would_disclose(self, values: dict[str, Any] | None) -> bool:
+        """Whether giving the record these values, or deleting it (None), could make private records public."""
+        return False
 
     def needs_completion(self) -> bool:
         """Whether a fixture left out something that `save()` makes."""

@@ -5,6 +5,9 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from django.db import models
+from django.utils.translation import gettext as _
+
+from carnaval.core.rules import Refusal, Violation
 
 PRIVATE_DATA_PERMISSION = "acceso.ver_datos_privados"
 
@@ -13,6 +16,18 @@ _restrictions: dict[type[models.Model], list[Callable[[], models.Q]]] = defaultd
 
 def sees_private(user: Any) -> bool:
     return bool(user.is_staff and user.has_perm(PRIVATE_DATA_PERMISSION))
+
+
+def may(user: Any, verb: str, model: Any) -> bool:
+    """Cargo, Voz and the other proxies take the permissions of their table."""
+    options = model._meta.concrete_model._meta
+    if not model.public_fields and not sees_private(user):
+        return False
+    return bool(user.has_perm(f"{options.app_label}.{verb}_{options.model_name}"))
+
+
+def may_view(user: Any, model: Any) -> bool:
+    return may(user, "view", model) or may(user, "change", model)
 
 
 def public_only_if(model: type[models.Model], condition: Callable[[], models.Q]) -> None:
@@ -38,10 +53,18 @@ def is_public(model: type[models.Model], path: str) -> bool:
     return isinstance(target, type) and is_public(target, rest)
 
 
-def keep_hidden_links(record: Any, values: dict[str, Any], user: Any) -> dict[str, Any]:
+def refuse_disclosure(record: Any, values: dict[str, Any] | None, user: Any) -> None:
+    """`values` is None for a deletion."""
+    if not sees_private(user) and record.would_disclose(values):
+        message = _("Esto podría hacer públicos datos privados. Pídaselo a quien tenga permiso para verlos.")
+        raise Refusal([Violation("datos-privados", message)])
+
+
+def keep_private_data(record: Any, values: dict[str, Any], user: Any) -> dict[str, Any]:
     """`values`, plus the present links that the user cannot see and so could not have sent back."""
     if record._state.adding or sees_private(user):
         return values
+    refuse_disclosure(record, values, user)
     kept = dict(values)
     for name, value in values.items():
         links: Any = getattr(record, record.aliases.get(name, name), None)

@@ -2,7 +2,7 @@ from typing import Any
 
 import psycopg
 from django.conf import settings
-from django.db.backends.postgresql import base
+from django.db.backends.postgresql import base, operations
 
 from carnaval.home import SetupError
 from carnaval.postgres import embedded
@@ -10,7 +10,15 @@ from carnaval.postgres import embedded
 _OLDEST_SERVER = 150000
 
 
+class DatabaseOperations(operations.DatabaseOperations):
+    def execute_sql_flush(self, sql_list: Any) -> None:
+        """`flush` empties every table at once, which is the one use of TRUNCATE that the rules allow."""
+        super().execute_sql_flush(["SET LOCAL carnaval.flushing = on", *sql_list, "SET LOCAL carnaval.flushing = off"])
+
+
 class DatabaseWrapper(base.DatabaseWrapper):
+    ops_class = DatabaseOperations
+
     def get_connection_params(self) -> dict[str, Any]:
         if self.settings_dict.get("EMBEDDED"):
             # At every new connection, so that a server that was killed is started again.

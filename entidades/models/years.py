@@ -60,6 +60,10 @@ class AgrupacionAnio(Record):
     def label_order(cls) -> Any:
         return SortKey("nombre")
 
+    def would_disclose(self, values: dict[str, Any] | None) -> bool:
+        """Its category is what hides the members of a children's group."""
+        return self.categoria != Categoria.ADULTOS and (values is None or values.get("categoria") == Categoria.ADULTOS)
+
 
 class GestionInformacion(ManagementRecord):
     agrupacion_anio = models.OneToOneField(AgrupacionAnio, models.CASCADE, primary_key=True, related_name="gestion")

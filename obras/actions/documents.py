@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from archivo.choices import LOCATION_FIELDS, NivelDescripcion, TipoSoporte
 from archivo.models import Documento
-from carnaval.core.actions import save_record
+from carnaval.core.actions import locked, save_record
 from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.text import fold
 from eventos.models import Evento
@@ -33,7 +33,7 @@ def add_document(anchor: Anchor, values: dict[str, Any]) -> Documento:
         links.lock()
         is_real = values.get("tipo_soporte", TipoSoporte.NO_DISPONIBLE) != TipoSoporte.NO_DISPONIBLE
         if is_real and len(links.recorded) == 1:
-            placeholder = Documento.objects.get(pk=links.recorded[0].documento_id)
+            placeholder = locked(Documento.objects.get(pk=links.recorded[0].documento_id))
             if not placeholder.is_real:
                 return update_document(placeholder, values)
         return _create(_read_again(links), values)
@@ -76,7 +76,8 @@ def empty_document(document: Documento) -> Documento:
         "tipo_documento": principal.links_for(owner).defaults({})["tipo_documento"],
         "gestion": {"esta_digitalizado": False, "en_deposito": False},
     }
-    return update_document(document, values)
+    with change():
+        return update_document(locked(document), values)
 
 
 def starts_published(recorded: Iterable[Described]) -> bool:

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from carnaval.core.actions import save_record
+from carnaval.core.actions import locked, save_record
 from carnaval.core.rules import change
 from entidades.models import AgrupacionAnio, Entidad
 from obras.choices import WORK_OF_PIECE, GeneroLetra
@@ -26,7 +26,7 @@ def credit_repertoire(group: AgrupacionAnio, model: type[Letra | Musica], author
         autor, *others = dict.fromkeys(authors)
         if piece.pk and piece.autor_id == autor.pk and set(piece.coautores.all()) == set(others):
             return False
-        save_record(piece, {"autor": autor, "coautores": others})
+        save_record(locked(piece) if piece.pk else piece, {"autor": autor, "coautores": others})
     return True
 
 
@@ -35,7 +35,7 @@ def move_works(work: Obra, group: AgrupacionAnio | None, titulo: str = "") -> li
     with change():
         works = works_sharing_documents(work)
         for each in works:
-            save_record(each, {"agrupacion_anio": group, **({"titulo": titulo} if titulo else {})})
+            save_record(locked(each), {"agrupacion_anio": group, **({"titulo": titulo} if titulo else {})})
     return works
 
 

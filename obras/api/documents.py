@@ -1,7 +1,7 @@
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers, status
+from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
@@ -13,7 +13,7 @@ from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.api.fields import RelationField
 from carnaval.core.api.filters import SameTextFilter, relation_filter
 from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerializer
-from carnaval.core.api.views import EditableView, RecordView
+from carnaval.core.api.views import CreatableView, EditableView
 from entidades.models import AgrupacionAnio
 from eventos.models import Evento
 from obras import actions
@@ -102,24 +102,32 @@ class DocumentoView(EditableView):
     @action(["post"], detail=True, needs=("archivo.change_documento",))
     def vaciar(self, request: Request, pk: str) -> Response:
         """Deja el documento principal de una obra o pieza como «no disponible». Su descripción se conserva."""
-        return self.respond(actions.empty_document(self.get_object()))
+        with self.editing() as document:
+            actions.empty_document(document)
+        return self.respond(document)
 
 
-class FondoView(RecordView):
+class FondoView(CreatableView):
     serializer_class = NuevoDocumentoSerializer
 
     @extend_schema(responses={201: DocumentoSerializer})
     def create(self, request: Request) -> Response:
         """Empieza un fondo o una colección."""
-        return self.respond(actions.start_fonds(self.validated_input()), status.HTTP_201_CREATED)
+        return super().create(request)
+
+    def add(self, values: dict[str, Any]) -> Documento:
+        return actions.start_fonds(values)
 
 
-class AnchoredDocumentView(RecordView):
+class AnchoredDocumentView(CreatableView):
     serializer_class = NuevoDocumentoSerializer
     anchor_model: Any = None
 
     @extend_schema(responses={201: DocumentoSerializer})
     def create(self, request: Request, pk: str) -> Response:
         """Añade un documento. El primero real de una obra o pieza completa su documento principal."""
-        anchor = get_object_or_404(self.anchor_model.objects.visible_to(request.user), pk=pk)
-        return self.respond(actions.add_document(anchor, self.validated_input()), status.HTTP_201_CREATED)
+        self.anchor = get_object_or_404(self.anchor_model.objects.visible_to(request.user), pk=pk)
+        return super().create(request)
+
+    def add(self, values: dict[str, Any]) -> Documento:
+        return actions.add_document(self.anchor, values)

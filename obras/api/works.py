@@ -62,8 +62,9 @@ class ObraView(ResourceView):
     @action(["post"], detail=True, serializer_class=TrasladoSerializer, needs=("obras.change_obra",))
     def trasladar(self, request: Request, pk: str) -> Response:
         """Cambia de agrupación o de título la obra y todas las que comparten con ella algún documento."""
-        work, values = self.get_object(), self.validated_input()
-        actions.move_works(work, values["agrupacion_anio"], values.get("titulo", ""))
+        with self.editing() as work:
+            values = self.validated_input()
+            actions.move_works(work, values["agrupacion_anio"], values.get("titulo", ""))
         return self.respond(work)
 
 

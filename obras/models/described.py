@@ -80,6 +80,9 @@ class Described(Record):
     def notices(self) -> Iterator[Notice]:
         return (notice for notice in self.documento.notices() if notice.field in self.aliases)
 
+    def rows_to_lock(self) -> list[models.QuerySet[Any]]:
+        return [*super().rows_to_lock(), Documento.objects.filter(pk=self.documento_id)]
+
     def needs_completion(self) -> bool:
         return self.documento_id is None or self.signatura in (None, "") or bool(self.unsaved_description)
 

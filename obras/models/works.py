@@ -95,6 +95,8 @@ class ContadorSignatura(Record):
 
     ultima = CountField(_("última signatura asignada"), default=0)
 
+    is_bookkeeping = True
+
     class Meta:
         verbose_name = _("contador de signaturas")
         default_permissions = ()

@@ -4,7 +4,7 @@ from django.forms import CheckboxInput
 
 
 def shown_values(response):
-    data = {}
+    data = {"_shown": token} if (token := response.context.get("shown_values")) else {}
     forms = [response.context["adminform"].form]
     for inline in response.context["inline_admin_formsets"]:
         forms += [inline.formset.management_form, *inline.formset.forms]

@@ -104,7 +104,7 @@ def test_each_anchor_takes_a_document(api, visitor, route, pk, link):
     ("body", "status", "code"),
     [
         ("{", 400, "parse_error"),
-        ("[]", 400, "invalid"),
+        ("7", 400, "invalid"),
         ("null", 400, "null"),
         ('{"\\ud800": 1}', 400, "parse_error"),
         ('{"nombre": ' + "9" * 5000 + "}", 400, "parse_error"),

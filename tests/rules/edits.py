@@ -1,15 +1,17 @@
 """Edits to the demo archive, written once and applied through every route."""
 
+import json
 from dataclasses import dataclass
 
 from django.apps import apps
+from django.core.management import call_command
 from django.db import models
 
 from carnaval.core.actions import save_record
 from carnaval.core.rules import change
 from carnaval.urls import router
 
-_MODELS = {model.__name__: model for model in apps.get_models()}
+MODELS = {model.__name__: model for model in apps.get_models()}
 _ROUTES = {view.model: route for route, view, _name in router.registry if route != "fondos"}
 
 
@@ -58,7 +60,9 @@ class Edit:
             return
         columns, lists = self.split()
         pk = self.pk
-        if pk is None:
+        if pk is None and not self.model._meta.parents:
+            pk = self.model.objects.bulk_create([self.unsaved()])[0].pk
+        elif pk is None:
             pk = _insert(self.unsaved(), self.model)
         elif columns:
             self.model._base_manager.filter(pk=pk).update(**columns)
@@ -69,6 +73,20 @@ class Edit:
             links.through.objects.bulk_create(
                 links.through(**owner, **{f"{links.target_field_name}_id": i}) for i in ids
             )
+
+    def by_fixture(self, path):
+        """As a dump would have it: the record's own row, and its parent's."""
+        record = self.unsaved()
+        record.pk = record.pk or 900
+        entries = []
+        for model in (*self.model._meta.parents, self.model):
+            own = [field for field in model._meta.local_fields if not field.primary_key]
+            fields = {field.name: getattr(record, field.attname) for field in own}
+            lists = {field.name for field in model._meta.local_many_to_many}
+            fields.update({name: ids for name, ids in self.split()[1].items() if name in lists})
+            entries.append({"model": model._meta.label_lower, "pk": record.pk, "fields": fields})
+        path.write_text(json.dumps(entries, default=str))
+        call_command("loaddata", path, verbosity=0)
 
     def by_api(self, api):
         if self.model.__name__.startswith("Gestion"):
@@ -87,20 +105,21 @@ class Edit:
 def _insert(record, model):
     for parent in model._meta.parents:
         record.pk = _insert(record, parent)
-    fields = [field for field in model._meta.local_concrete_fields if not isinstance(field, models.AutoField)]
+    own = model._meta.local_concrete_fields
+    fields = [field for field in own if record.id or not isinstance(field, models.AutoField)]
     return model._base_manager._insert([record], fields, returning_fields=[model._meta.pk])[0][0]
 
 
 def new(model, **values):
-    return Edit(_MODELS[model], None, values)
+    return Edit(MODELS[model], None, values)
 
 
 def put(model, pk, **values):
-    return Edit(_MODELS[model], pk, values)
+    return Edit(MODELS[model], pk, values)
 
 
 def drop(model, pk):
-    return Edit(_MODELS[model], pk, None)
+    return Edit(MODELS[model], pk, None)
 
 
 @dataclass

@@ -1,67 +1,100 @@
-from concurrent.futures import ThreadPoolExecutor
-from threading import Barrier
+import time
+from threading import Event
 
 import pytest
-from django.db import IntegrityError, connection, transaction
+from django.db import DatabaseError, connection, transaction
 
 from archivo.models import Documento
+from carnaval.core.rules import Check, Declared
+from carnaval.core.rules.definition import CLAUSES
+from carnaval.core.verification import verify
 from obras.models import Letra, Obra
 from tests.conftest import client_of
-from tests.rules.edits import new, put
+from tests.rules.pairs import PAIRS
+from tests.support import copy_demo_in, in_threads, sql
 
 pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.usefixtures("demo")]
 
 
-def in_threads(*jobs):
-    def run(job):
-        try:
-            return job()
-        finally:
-            connection.close()
-
-    with ThreadPoolExecutor(len(jobs)) as pool:
-        return list(pool.map(run, jobs))
+def spans_rows(clause):
+    if isinstance(clause, Declared):
+        return bool(clause.unique)
+    return isinstance(clause, Check) and bool(clause.watch)
 
 
-@pytest.mark.parametrize(
-    ("rule", "first", "second"),
-    [
-        (
-            "num-componentes",
-            put("AgrupacionAnio", 1, num_componentes=4),
-            new("Rol", agrupacion_anio=1, persona=4, tipo_rol="voz", tipo_voz="bajo"),
-        ),
-        (
-            "participacion-mismo-anio",
-            put("AgrupacionAnio", 8, anio=1931),
-            new("Participacion", agrupacion_anio=8, concurso=500),
-        ),
-        ("jerarquia", put("Documento", 8, padre=16), put("Documento", 16, padre=12)),
-    ],
-)
-def test_of_two_transactions_that_are_only_valid_alone_one_is_refused(rule, first, second):
-    new(
-        "Concurso",
-        id=500,
-        nombre="Antiguo",
-        anio=1932,
-        categoria="adultos",
-        localidad="Cádiz",
-        provincia="Cádiz",
-    ).by_action()
-    put("Documento", 12, padre=8).by_action()
-    both_written = Barrier(2, timeout=30)
+def test_every_rule_that_spans_rows_has_a_pair():
+    assert {pair.rule for pair in PAIRS} == {clause.rule_id for clause in CLAUSES.values() if spans_rows(clause)}
 
-    def commit(edit):
+
+def write(steps):
+    for step in steps:
+        sql(step) if isinstance(step, str) else step.by_sql()
+
+
+def overlapping(pair, isolation):
+    """Both write before either commits, unless the second has to wait for the first. Returns what each met."""
+    first_wrote, second_wrote = Event(), Event()
+
+    def outcome(steps, before, after):
         try:
             with transaction.atomic():
-                edit.by_sql()
-                both_written.wait()
-        except IntegrityError as error:
-            return error.__cause__.diag.constraint_name
+                sql(f"SET TRANSACTION ISOLATION LEVEL {isolation}")
+                before()
+                write(steps)
+                after()
+        except DatabaseError as error:
+            diagnosis = error.__cause__.diag
+            return (diagnosis.constraint_name or "").split("__")[0] or diagnosis.sqlstate
         return "stored"
 
-    assert set(in_threads(lambda: commit(first), lambda: commit(second))) == {"stored", rule}
+    def let_the_second_write():
+        first_wrote.set()
+        deadline = time.monotonic() + 60
+        while not second_wrote.wait(0.01) and not sql("SELECT 1 FROM pg_locks WHERE NOT granted"):
+            assert time.monotonic() < deadline
+
+    return in_threads(
+        lambda: outcome(pair.first, lambda: None, let_the_second_write),
+        lambda: outcome(pair.second, lambda: first_wrote.wait(60), second_wrote.set),
+    )
+
+
+@pytest.mark.parametrize("pair", PAIRS, ids=lambda pair: pair.rule)
+def test_of_two_transactions_that_are_only_valid_alone_one_is_refused(pair):
+    for isolation in ("READ COMMITTED", "REPEATABLE READ"):
+        copy_demo_in()
+        for edit in pair.given:
+            edit.by_action()
+        for steps in (pair.first, pair.second):
+            with transaction.atomic():
+                write(steps)
+                connection.check_constraints()
+                transaction.set_rollback(True)
+        outcomes = overlapping(pair, isolation)
+        assert outcomes.count("stored") == 1, outcomes
+        # On an old snapshot the loser cannot see what it clashes with, and fails to serialise.
+        reasons = {pair.rule, "40001"} if isolation == "REPEATABLE READ" else {pair.rule}
+        assert pair.collides or set(outcomes) - {"stored"} <= reasons, outcomes
+    assert verify() == []
+
+
+def test_of_requests_with_one_etag_only_one_is_stored(admin_user):
+    clients = [client_of(admin_user) for _ in range(8)]
+    etag = clients[0].get("/api/v1/letras/2/")["ETag"]
+
+    def patch(number):
+        return clients[number].patch("/api/v1/letras/2/", {"titulo": f"N {number}"}, HTTP_IF_MATCH=etag).status_code
+
+    statuses = in_threads(*(lambda number=number: patch(number) for number in range(8)))
+    assert sorted(statuses) == [200] + [412] * 7
+    assert Letra.objects.get(pk=2).titulo == f"N {statuses.index(200)}"
+
+
+def test_requests_that_change_different_fields_undo_nothing(admin_user):
+    names = ["notas", "lengua", "valoracion", "organizacion", "productores", "forma_ingreso"]
+    clients = {name: client_of(admin_user) for name in names}
+    in_threads(*(lambda name=name: clients[name].patch("/api/v1/documentos/8/", {name: "Mío"}) for name in names))
+    assert Documento.objects.values_list(*names).get(pk=8) == ("Mío",) * 6
 
 
 def test_clients_creating_at_once_get_distinct_signaturas_and_codes(admin_user):
@@ -83,3 +116,4 @@ def test_clients_creating_at_once_get_distinct_signaturas_and_codes(admin_user):
     assert sorted(Letra.objects.filter(obra=2).values_list("signatura", flat=True)) == list(range(1, 10))
     # One of the lyric's documents filled its placeholder.
     assert Documento.objects.count() == documents + 8 * 6 - 1
+    assert verify() == []

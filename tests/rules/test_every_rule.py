@@ -1,11 +1,12 @@
 from itertools import product
 
 import pytest
+from django.core.management import CommandError
 from django.db import IntegrityError, connection, transaction
 
 from carnaval.core.rules.definition import RULES
 from tests.rules.cases import CASES
-from tests.support import dump, error_codes, refused
+from tests.support import dump, error_codes, refused, sql
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -105,3 +106,38 @@ def test_database_refuses_at_commit(case):
     # An edit may break several rules at once, and a commit stops at the first.
     assert named in broken
     assert named in str(caught.value)
+
+
+def _fits_a_fixture(case):
+    """A fixture deletes nothing, completes what it leaves out, and holds a link at one of its ends only."""
+    edit = case.edit
+    if edit.values is None or edit.values.get("documento", 0) is None or case.rule in _COMPLETED:
+        return False
+    return edit.split()[1].keys() <= {field.name for field in edit.model._meta.many_to_many}
+
+
+_COMPLETED = {"gestion-existe"}
+_FIXTURE_CASES = [case for case in CASES if case.is_refused and case.edit.model.__name__ != "ContadorSignatura"]
+
+
+@pytest.mark.parametrize("case", list(filter(_fits_a_fixture, _FIXTURE_CASES)), ids=str)
+def test_loaddata_refuses(case, tmp_path):
+    with pytest.raises(CommandError, match=case.rule):
+        case.edit.by_fixture(tmp_path / "edit.json")
+
+
+@pytest.mark.parametrize(
+    ("statement", "rule"),
+    [
+        ("UPDATE archivo_documento SET titulo = NULL WHERE id = 1", "documento-obligatorios"),
+        ("UPDATE obras_obra SET tipo_obra = NULL WHERE id = 14", "obra-subtipo"),
+        ("TRUNCATE archivo_gestiondocumento", "protegido"),
+        ("TRUNCATE archivo_documento CASCADE", "protegido"),
+        ("DELETE FROM obras_letra_documentos", "documento-anclado|documento-principal"),
+        ("UPDATE entidades_rol SET id = id + 5000, agrupacion_anio_id = 3 WHERE id > 17", "num-componentes|-unico"),
+    ],
+)
+def test_what_only_sql_can_try(statement, rule):
+    with pytest.raises(IntegrityError, match=rule), transaction.atomic():
+        sql(statement)
+        connection.check_constraints()

@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 from contextlib import closing, suppress
+from http.client import HTTPConnection
 from pathlib import Path
 
 import psutil
@@ -91,6 +92,8 @@ def test_a_copied_folder_is_an_archive_of_its_own(archive, tmp_path):
         (["import_data"], {}, 2, "FILE"),
         (["token", "a"], {"DATABASE_URL": "sqlite:///a"}, 1, "postgresql://"),
         (["token", "a"], {"CARNAVAL_PUBLIC": "quizá"}, 1, "true o false"),
+        (["token", "a"], {"CARNAVAL_LOGINS_PER_MINUTE": "-1"}, 1, "número entero"),
+        (["token", "a"], {"CARNAVAL_CORS_ORIGINS": "example.org"}, 1, "https://example.org"),
         (["token", "a"], {"CARNAVAL_HOME": str(ROOT / "README.md" / "x")}, 1, "carpeta de datos"),
     ],
 )
@@ -161,3 +164,15 @@ def test_a_wheel_serves_the_demo_to_a_normal_user(open_folder, normal_user):
 def test_output_is_utf8_in_any_locale(archive):
     ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     assert "Anónimo" in archive.run("dumpdata", **ascii_only)
+
+
+def test_behind_https(archive):
+    behind = {"CARNAVAL_HTTPS": "true", "CARNAVAL_CORS_ORIGINS": "https://example.org/"}
+    assert "no issues (0 silenced)" in archive.run("check", "--deploy", "--fail-level", "WARNING", **behind)
+    assert "W008" in archive.run("check", "--deploy", "--fail-level", "WARNING", status=1)
+    archive.serve(**behind)
+    with closing(HTTPConnection("127.0.0.1", archive.port)) as proxy:
+        proxy.request("GET", "/api/v1/temas/", headers={"X-Forwarded-Proto": "https", "Origin": "https://example.org"})
+        response = proxy.getresponse()
+    assert (response.status, response.headers["Access-Control-Allow-Origin"]) == (200, "https://example.org")
+    assert "max-age" in response.headers["Strict-Transport-Security"]

@@ -2,21 +2,13 @@
 
 from typing import Any
 
-from django.contrib.auth import get_permission_codename
 from django.db.models import TextField
 from django.http import HttpRequest
 
 from carnaval.core import privacy
 from carnaval.core.admin.forms import formfield_for
 from carnaval.core.labels import with_labels
-
-
-def may(user: Any, verb: str, model: Any) -> bool:
-    """Cargo, Voz and the other proxies take the permissions of their table."""
-    options = model._meta.concrete_model._meta
-    if not model.public_fields and not privacy.sees_private(user):
-        return False
-    return bool(user.has_perm(f"{options.app_label}.{get_permission_codename(verb, options)}"))
+from carnaval.core.privacy import may, may_view
 
 
 class PrivacyMixin:
@@ -69,4 +61,4 @@ class PrivacyMixin:
         return may(request.user, "delete", self.model)
 
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return may(request.user, "view", self.model) or may(request.user, "change", self.model)
+        return may_view(request.user, self.model)

@@ -12,7 +12,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from carnaval.core.admin.access import may
+from carnaval.core.privacy import may, may_view
 
 MAX_ROWS = 200
 
@@ -53,7 +53,7 @@ def add_link(request: HttpRequest, model: Any, label: Any, **initial: Any) -> li
 
 
 def first_rows(request: HttpRequest, rows: Any) -> list[Any]:
-    if not (may(request.user, "view", rows.model) or may(request.user, "change", rows.model)):
+    if not may_view(request.user, rows.model):
         return []
     return list(rows.visible_to(request.user)[:MAX_ROWS])
 

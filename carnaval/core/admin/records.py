@@ -1,18 +1,24 @@
 """The admin of a record: it saves through the actions, and turns a refusal into errors on the form."""
 
+import copy
 from functools import partial
 from typing import Any, ClassVar
 
 from django.contrib import admin, messages
+from django.contrib.admin.utils import flatten_fieldsets
 from django.contrib.messages.storage import default_storage
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.template.response import TemplateResponse
 from django.urls import path
+from django.utils.translation import gettext as _
 
 from carnaval.core import privacy
-from carnaval.core.actions import save_record
+from carnaval.core.actions import lock, locked, save_record
+from carnaval.core.admin import staleness
 from carnaval.core.admin.access import PrivacyMixin
 from carnaval.core.admin.forms import RecordForm, RecordFormSet, show_refusal
+from carnaval.core.admin.history import HistoryAdmin
 from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.panels import Link, PanelMaker, page_url
@@ -27,7 +33,7 @@ class RecordInline(PrivacyMixin, admin.TabularInline[Any, Any]):
     ordering: ClassVar[tuple[str, ...]] = ("pk",)
 
 
-class RecordAdmin(ListAdmin):
+class RecordAdmin(HistoryAdmin, ListAdmin):
     form = RecordForm
     change_form_template = "admin/catalogue/change_form.html"
 
@@ -51,17 +57,50 @@ class RecordAdmin(ListAdmin):
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return (*super().get_readonly_fields(request, obj), *(self.frozen_fields if obj else ()))
 
-    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+    def changeform_view(
+        self, request: HttpRequest, object_id: str | None = None, *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        view = partial(super().changeform_view, request, object_id, *args, **kwargs)
         if request.method != "POST":
-            return super().changeform_view(request, *args, **kwargs)
+            return view()
         try:
             with change():
-                return super().changeform_view(request, *args, **kwargs)
+                if object_id and self.has_change_permission(request):
+                    record = self.get_object(request, object_id)
+                    if record is None and staleness.FIELD in request.POST:
+                        return self._deleted_meanwhile(request, object_id)
+                    if record:
+                        self._refuse_if_stale(request, locked(record))
+                return view()
         except Refusal as refusal:
             # All is rolled back. Run the view again, this time with a form that fails, to draw what was typed.
             _discard_messages(request)
             request.refusal = refusal  # type: ignore[attr-defined]
-            return super().changeform_view(request, *args, **kwargs)
+            return view()
+
+    def _refuse_if_stale(self, request: Any, record: Any) -> None:
+        fields = flatten_fieldsets(self.get_fieldsets(request, record))
+        as_opened = copy.copy(request)
+        as_opened.method = "GET"
+        formsets, _inlines = self._create_formsets(as_opened, record, change=True)  # type: ignore[attr-defined]
+        for formset in formsets:
+            lock(formset.model.objects.filter(**{formset.fk.name: record}))
+        page = staleness.Page(self.get_form(request, record, change=True, fields=fields)(instance=record), formsets)
+        request.shown_values = page.token()
+        if staleness.FIELD in request.POST and staleness.shown_in(request.POST) != page.values:
+            merge = staleness.Merge(request.POST, page)
+            request.POST = merge.data
+            raise Refusal(merge.violations)
+
+    def _deleted_meanwhile(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        context = {
+            **self.admin_site.each_context(request),
+            "title": _("El registro ya no está"),
+            "history_url": page_url(self.model, "history", object_id),
+            "posted": [(k, v) for k, values in request.POST.lists() for v in values if k != "csrfmiddlewaretoken"],
+            "typed": staleness.typed_values(request.POST),
+        }
+        return TemplateResponse(request, "admin/catalogue/deleted_meanwhile.html", context)
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         stock: Any = super().get_form(request, obj, change, **kwargs)
@@ -80,6 +119,11 @@ class RecordAdmin(ListAdmin):
         if kwargs.get("obj"):
             # The form has written its unsaved values into that instance.
             record = self.get_queryset(request).get(pk=kwargs["obj"].pk)
+            if request.method == "POST":
+                context["shown_values"] = getattr(request, "shown_values", "")
+            elif self.has_change_permission(request):
+                formsets = (inline.formset for inline in context["inline_admin_formsets"])
+                context["shown_values"] = staleness.Page(context["adminform"].form, formsets).token()
             panels = (make(request, record) for make in self.panels)
             context["subtitle"], context["original"] = str(record), record
             context["panels"] = [panel for panel in panels if panel.rows or panel.links]
@@ -87,12 +131,12 @@ class RecordAdmin(ListAdmin):
                 Link(operation.title, page_url(self.model, operation.slug, record.pk))
                 for operation in self.operations
                 if operation.is_offered(request, record)
-            ]
+            ] + self.history_links(request, record)
         return super().render_change_form(request, context, *args, **kwargs)
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         record = self.model.objects.get(pk=obj.pk) if change else self.model()
-        values = privacy.keep_hidden_links(record, form.values(changed_only=change), request.user)
+        values = privacy.keep_private_data(record, form.values(changed_only=change), request.user)
         # The inlines and the response hold on to `obj`.
         obj.__dict__ = self.apply(request, record, values).__dict__
 
@@ -116,6 +160,7 @@ class RecordAdmin(ListAdmin):
         try:
             with rehearsal():
                 for record in self.model.objects.filter(pk__in=[obj.pk for obj in objs]):
+                    privacy.refuse_disclosure(record, None, request.user)
                     record.delete()
         except Refusal as refusal:
             return [], {}, set(), _texts(request, refusal)

@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+from functools import wraps
 from typing import Any
 
 from django.conf import settings
@@ -5,7 +7,10 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from carnaval.core.history.actors import acting
+from carnaval.core.history.models import Via
 from carnaval.core.models import Term
+from carnaval.core.privacy import sees_private
 
 
 class CarnavalAdminSite(admin.AdminSite):
@@ -13,12 +18,21 @@ class CarnavalAdminSite(admin.AdminSite):
     site_title = _("Carnaval")
     index_title = _("Catálogo")
 
+    def admin_view(self, view: Any, cacheable: bool = False) -> Any:
+        @wraps(view)
+        def recorded(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+            with acting(Via.ADMIN, request.user) if request.method == "POST" else nullcontext():
+                return view(request, *args, **kwargs)
+
+        return super().admin_view(recorded, cacheable)
+
     def each_context(self, request: HttpRequest) -> dict[str, Any]:
-        return {**super().each_context(request), "is_demo": settings.CARNAVAL_DEMO}
+        own = {"is_demo": settings.CARNAVAL_DEMO, "sees_private": sees_private(request.user)}
+        return {**super().each_context(request), **own}
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
         """The catalogue before the accounts, and each app's records before its lists of terms."""
-        order = ["entidades", "obras", "eventos", "archivo", "intercambio"]
+        order = ["entidades", "obras", "eventos", "archivo", "intercambio", "historial"]
         apps = super().get_app_list(request, app_label)
         for app in apps:
             app["models"].sort(key=lambda entry: issubclass(entry["model"], Term))

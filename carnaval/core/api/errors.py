@@ -6,7 +6,6 @@ from drf_standardized_errors import handler
 from rest_framework import exceptions
 
 from carnaval.core.api.exceptions import Conflict, TooLarge
-from carnaval.core.privacy import sees_private
 from carnaval.core.rules import Refusal
 from carnaval.core.rules.change import CONFLICT
 
@@ -23,9 +22,4 @@ class ExceptionHandler(handler.ExceptionHandler):
         if refusal.codes == {CONFLICT}:
             return Conflict(refusal.violations[0].message, CONFLICT)
         view: Any = self.context["view"]
-        private = sees_private(view.request.user)
-        errors: dict[str, list[exceptions.ErrorDetail]] = {}
-        for violation in refusal.violations:
-            attr = view.get_serializer().attr_for(violation)
-            errors.setdefault(attr, []).append(exceptions.ErrorDetail(violation.text(private=private), violation.code))
-        return exceptions.ValidationError(errors)
+        return exceptions.ValidationError(view.get_serializer().errors_for(refusal.violations))

@@ -13,6 +13,8 @@ MAX_LINKS = 500
 
 
 class RelacionSerializer(serializers.Serializer[Any]):
+    """Con `expand`, trae también los demás campos del registro."""
+
     id = serializers.IntegerField()
     etiqueta = serializers.CharField()
 
@@ -24,6 +26,11 @@ class RelationField(serializers.RelatedField[Any, Any, Any]):
         "does_not_exist": _("No existe {model} «{value}»."),
         "incorrect_type": _("Escriba un id, o un objeto con su id."),
     }
+
+    def __init__(self, target: Any = None, **kwargs: Any) -> None:
+        """`target` is the related model, where no field of the record's model says it."""
+        self.target = target
+        super().__init__(**kwargs)
 
     @classmethod
     def many_init(cls, *args: Any, **kwargs: Any) -> serializers.ManyRelatedField:

@@ -1,11 +1,10 @@
 from typing import Any
 
 from django.conf import settings
-from django.contrib.auth import get_permission_codename
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
-from carnaval.core.privacy import sees_private
+from carnaval.core.privacy import may, sees_private
 
 _VERBS = {"POST": "add", "PUT": "change", "PATCH": "change", "DELETE": "delete"}
 
@@ -29,5 +28,9 @@ class CataloguePermission(MayRead):
         method = str(request.method)
         if method in SAFE_METHODS or method not in view.allowed_methods:
             return True
-        default = f"{model._meta.app_label}.{get_permission_codename(_VERBS[method], model._meta)}"
-        return request.user.has_perms(view.needs or [default])
+        return request.user.has_perms(view.needs) if view.needs else may(request.user, _VERBS[method], model)
+
+
+class HistoryPermission(BasePermission):
+    def has_permission(self, request: Request, view: Any) -> bool:
+        return sees_private(request.user)

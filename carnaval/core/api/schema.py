@@ -2,9 +2,11 @@ from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.openapi import AutoSchema
-from drf_spectacular.utils import OpenApiResponse
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 from rest_framework import serializers
 
+from carnaval.core.api import bulk, shapes
+from carnaval.core.api.fields import RelacionSerializer
 from carnaval.core.api.serializers import RecordSerializer
 
 _ERRORS = {
@@ -12,9 +14,11 @@ _ERRORS = {
     "401": "Hace falta identificarse.",
     "403": "Falta un permiso.",
     "404": "No existe.",
+    "429": "Demasiadas peticiones anónimas. Retry-After dice cuántos segundos esperar.",
 }
 _WRITING_ERRORS = {
     "409": "Otra petición cambió a la vez los mismos registros. Puede repetirse.",
+    "412": "El registro ha cambiado desde que se leyó su ETag.",
     "413": "La petición es demasiado grande.",
     "415": "El cuerpo no es JSON.",
 }
@@ -35,7 +39,67 @@ class ErrorSerializer(serializers.Serializer[Any]):
         }
 
 
+_SHAPING = [
+    OpenApiParameter("fields", description="Solo estos campos, separados por comas: `nombre,obras.titulo`."),
+    OpenApiParameter("expand", description="Relaciones que se dan enteras, separadas por comas: `roles.persona`."),
+]
+_IF_MATCH = OpenApiParameter("If-Match", location="header", description="El ETag que se leyó.")
+_IF_NONE_MATCH = OpenApiParameter("If-None-Match", location="header", description="El ETag de la copia que se tiene.")
+_ETAG = OpenApiParameter("ETag", location="header", response=[200], description="La versión del registro.")
+_BULK_ACTIONS = ("bulk_update", "bulk_partial_update")
+_ITEM_KEYS = {
+    "id": {"type": "integer", "description": "El registro que cambia."},
+    "if_match": {"type": "string", "description": "El ETag que se leyó."},
+}
+
+
+def _list_of(item: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "array", "items": item, "maxItems": bulk.MAX_ITEMS}
+
+
 class CatalogueSchema(AutoSchema):
+    @property
+    def _action(self) -> str:
+        return getattr(self.view, "action", "")
+
+    def get_override_parameters(self) -> list[Any]:
+        if self._action in ("list", "retrieve"):
+            return [*_SHAPING] if self._action == "list" else [*_SHAPING, _IF_NONE_MATCH, _ETAG]
+        is_edit = (
+            self.method != "GET" and getattr(self.view, "detail", False) and self._action != "borrar_datos_privados"
+        )
+        return [_IF_MATCH, _ETAG] if is_edit else []
+
+    def get_operation_id(self) -> str:
+        if self._action in _BULK_ACTIONS:
+            return "_".join([*(part.replace("-", "_") for part in self._tokenize_path()), self._action])
+        return super().get_operation_id()
+
+    def get_operation(self, *args: Any, **kwargs: Any) -> Any:
+        operation: Any = super().get_operation(*args, **kwargs)
+        if self._action == "retrieve":
+            operation["responses"]["304"] = {"description": "No ha cambiado."}
+        elif self._action in ("create", *_BULK_ACTIONS):
+            self._accept_lists(operation)
+        return operation
+
+    def _accept_lists(self, operation: dict[str, Any]) -> None:
+        operation["requestBody"]["required"] = True
+        responses = operation["responses"]
+        sent = operation["requestBody"]["content"]["application/json"]
+        answer = responses["201" if self._action == "create" else "200"]["content"]["application/json"]
+        several = _list_of(answer["schema"])
+        if self._action == "create":
+            sent["schema"] = {"oneOf": [sent["schema"], _list_of(sent["schema"])]}
+            answer["schema"] = {"oneOf": [answer["schema"], several]}
+            responses["200"] = {
+                "description": "Una lista que solo cambió registros: los que traen `id`.",
+                "content": {"application/json": {"schema": several}},
+            }
+        else:
+            keys = {"type": "object", "properties": _ITEM_KEYS, "required": ["id"]}
+            sent["schema"], answer["schema"] = _list_of({"allOf": [sent["schema"], keys]}), several
+
     def _get_response_bodies(self, direction: Any = "response") -> Any:
         errors = _ERRORS if self.method == "GET" else {**_ERRORS, **_WRITING_ERRORS}
         described = {
@@ -47,11 +111,15 @@ class CatalogueSchema(AutoSchema):
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
         schema = super()._map_basic_serializer(serializer, direction)
         if direction == "response" and isinstance(serializer, RecordSerializer):
-            # A public field is in every response. A private one is only there for those who may see it.
-            private = [name for name in schema["properties"] if not serializer.is_public(name)]
-            schema["required"] = sorted(schema["properties"].keys() - set(private))
-            for name in private:
-                schema["properties"][name]["x-privado"] = True
+            # `fields` may leave any of them out.
+            schema.pop("required", None)
+            for name in schema["properties"]:
+                if not serializer.is_public(name):
+                    schema["properties"][name]["x-privado"] = True
+            related = dict(self.resolve_serializer(RelacionSerializer, direction).ref)
+            for name in shapes.other_sides(serializer):
+                described = {"type": "array", "items": related, "readOnly": True, "description": "Solo con `expand`."}
+                schema["properties"][name] = described
         return schema
 
 

@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django.utils.translation import gettext
@@ -12,6 +12,8 @@ from rest_framework.validators import UniqueValidator
 from carnaval.core import privacy
 from carnaval.core.actions import save_record
 from carnaval.core.api.fields import ChoiceField, RelationField
+from carnaval.core.api.shapes import other_sides
+from carnaval.core.labels import with_labels
 from carnaval.core.models import EMPTY_CODES, Record
 from carnaval.core.paths import path_of
 from carnaval.core.rules import Violation
@@ -39,6 +41,14 @@ class StrictSerializer(serializers.Serializer[Any]):
         return "" if value is None and getattr(self.fields[name], "allow_blank", False) else value
 
     def explain(self, errors: dict[str, Any]) -> dict[str, Any]:
+        return errors
+
+    def errors_for(self, violations: Iterable[Violation]) -> dict[str, list[ErrorDetail]]:
+        private = privacy.sees_private(self.context["request"].user)
+        errors: dict[str, list[ErrorDetail]] = {}
+        for violation in violations:
+            detail = ErrorDetail(violation.text(private=private), violation.code)
+            errors.setdefault(self.attr_for(violation), []).append(detail)
         return errors
 
     def attr_for(self, violation: Violation) -> str:
@@ -76,6 +86,21 @@ class RecordSerializer(ModelFieldsSerializer):
     etiqueta = serializers.CharField(source="__str__", read_only=True)
     avisos = serializers.SerializerMethodField(help_text=_("Dudas sobre valores que se han guardado igualmente."))
 
+    # The fields to show, when not all were asked for.
+    only: set[str] | None = None
+
+    @property
+    def _readable_fields(self) -> Any:
+        shown: Any = super()._readable_fields
+        return shown if self.only is None else (field for field in shown if field.field_name in self.only)
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            # Read-only, so that a record read with `expand` can be sent back.
+            lists = other_sides(self).keys()
+            data = {name: value for name, value in data.items() if not (name in lists and _is_expanded(value))}
+        return super().to_internal_value(data)
+
     def get_field_names(self, declared_fields: Any, info: Any) -> list[str]:
         return ["id", "etiqueta", *self.Meta.fields, "avisos"]
 
@@ -95,10 +120,12 @@ class RecordSerializer(ModelFieldsSerializer):
         notices = [notice for notice in record.notices() if notice.field in self.fields]
         return AvisoSerializer(notices, many=True).data if notices else []
 
-    def relations(self) -> list[str]:
+    def prepared(self, rows: Any) -> Any:
+        """`rows`, with what this serializer shows fetched ahead."""
         model: Any = self.Meta.model
         related = {field.name for field in model._meta.get_fields() if field.is_relation}
-        return [path for name in map(str, self.fields) if (path := path_of(model, name)) in related]
+        paths = (path_of(model, field.field_name) for field in self._readable_fields)
+        return with_labels(rows, [path for path in paths if path in related], self.context["request"].user)
 
     def explain(self, errors: dict[str, Any]) -> dict[str, Any]:
         for name, details in errors.items():
@@ -117,8 +144,12 @@ class RecordSerializer(ModelFieldsSerializer):
         return save_record(model(), validated_data)
 
     def update(self, instance: Any, validated_data: dict[str, Any]) -> Any:
-        values = privacy.keep_hidden_links(instance, validated_data, self.context["request"].user)
+        values = privacy.keep_private_data(instance, validated_data, self.context["request"].user)
         return self.apply(instance, values)
 
     def apply(self, record: Any, values: dict[str, Any]) -> Any:
         return save_record(record, values)
+
+
+def _is_expanded(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(item, dict) and "etiqueta" in item for item in value)

@@ -1,17 +1,34 @@
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
 from typing import Any, ClassVar
 
 from django.db.models import QuerySet
+from django.utils.cache import patch_cache_control, patch_vary_headers
 from django.utils.translation import gettext as _
 from django_filters.rest_framework import DjangoFilterBackend
-from rest_framework import mixins, status, viewsets
-from rest_framework.exceptions import ErrorDetail, ValidationError
+from drf_spectacular.utils import extend_schema
+from rest_framework import status, viewsets
+from rest_framework.decorators import action
+from rest_framework.exceptions import ErrorDetail, NotFound, ValidationError
+from rest_framework.generics import get_object_or_404
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from carnaval.core.actions import lock
+from carnaval.core import privacy
+from carnaval.core.actions import locked
+from carnaval.core.api import bulk, etags, shapes
 from carnaval.core.api.filters import filterset_for
-from carnaval.core.labels import with_labels
+from carnaval.core.api.history import OperacionSerializer
+from carnaval.core.api.permissions import HistoryPermission
+from carnaval.core.history.actors import acting
+from carnaval.core.history.models import Via
+from carnaval.core.history.reading import entries
+from carnaval.core.history.scope import Scope
 from carnaval.core.rules import change
+
+_PAGING, _SHAPING = {"page", "page_size"}, {"fields", "expand"}
 
 
 class RecordView(viewsets.GenericViewSet[Any]):
@@ -32,13 +49,22 @@ class RecordView(viewsets.GenericViewSet[Any]):
             cls.model = cls.serializer_class.Meta.model
             cls.queryset = cls.model.objects.none()
             cls.filterset_class = filterset_for(cls.serializer_class(), cls.extra_filters)  # type: ignore[attr-defined]
+            if hasattr(cls, "list"):
+                shapes.VIEWS[cls.model] = cls
+
+    def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> Any:
+        with ExitStack() as self._until_answered:
+            response = super().dispatch(request, *args, **kwargs)
+        # The answer depends on who asks, so no shared cache may keep it.
+        patch_cache_control(response, private=True, no_cache=True)
+        patch_vary_headers(response, ["Authorization", "Cookie"])
+        return response
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        known = set()
+        known = {"retrieve": _SHAPING, "historial": _PAGING}.get(self.action, set())
         if self.action == "list":
-            filterset = self.filterset_class(request=request)  # type: ignore[attr-defined]
-            known = {*filterset.filters, "page", "page_size"}
+            known = {*self.filterset_class(request=request).filters, *_PAGING, *_SHAPING}  # type: ignore[attr-defined]
         errors = {}
         for name, values in request.query_params.lists():
             if name not in known:
@@ -47,53 +73,125 @@ class RecordView(viewsets.GenericViewSet[Any]):
                 errors[name] = [ErrorDetail(_("Este parámetro admite un solo valor."), "repeated_parameter")]
         if errors:
             raise ValidationError(errors)
+        if request.method not in SAFE_METHODS:
+            self._until_answered.enter_context(acting(Via.API, request.user))
 
-    def record_serializer(self, *args: Any, **kwargs: Any) -> Any:
+    def record_serializer(self) -> Any:
         """The model's own serializer, even in an action that takes other input."""
-        return type(self).serializer_class(*args, context=self.get_serializer_context(), **kwargs)
-
-    def prepared(self, rows: QuerySet[Any]) -> QuerySet[Any]:
-        return with_labels(rows, self.record_serializer().relations(), self.request.user)
+        return type(self).serializer_class(context=self.get_serializer_context())
 
     def get_queryset(self) -> QuerySet[Any]:
-        rows = self.prepared(self.model.objects.visible_to(self.request.user))
+        rows = self.model.objects.visible_to(self.request.user)
         return rows.order_by(*(self.model._meta.ordering or [self.model.label_order()]), "pk")
 
-    def respond(self, record: Any, code: int = status.HTTP_200_OK) -> Response:
+    def as_stored(self, record: Any) -> dict[str, Any]:
         """Read the record again: the end of its change may have given it a new code or title."""
-        stored = self.prepared(self.model.objects.filter(pk=record.pk)).get()
-        return Response(self.record_serializer(stored).data, status=code)
+        serializer = self.record_serializer()
+        return serializer.to_representation(
+            get_object_or_404(serializer.prepared(self.model.objects.all()), pk=record.pk)
+        )
 
-    def locked_object(self) -> Any:
-        """So that two requests that change different fields do not undo each other."""
-        lock(self.model.objects.filter(pk=self.kwargs["pk"]))
-        return self.get_object()
+    def respond(self, record: Any, code: int = status.HTTP_200_OK) -> Response:
+        body = self.as_stored(record)
+        return Response(body, status=code, headers={"ETag": etags.etag(body, body)})
 
-    def validated_input(self) -> dict[str, Any]:
-        serializer = self.get_serializer(data=self.request.data)
+    def claim(self, record: Any, if_match: Any) -> Any:
+        """Lock the record, so that two requests do not undo each other, and refuse a stale ETag."""
+        locked(record)
+        if if_match is not None:
+            etags.require_match(str(if_match), self.as_stored(record))
+        return record
+
+    @contextmanager
+    def editing(self) -> Iterator[Any]:
+        with change():
+            yield self.claim(self.get_object(), self.request.headers.get("If-Match") or None)
+
+    def validated(self, data: Any) -> dict[str, Any]:
+        serializer = self.get_serializer(data=data)
         serializer.is_valid(raise_exception=True)
         return dict(serializer.validated_data)
 
+    def validated_input(self) -> dict[str, Any]:
+        return self.validated(self.request.data)
 
-class ReadableView(mixins.ListModelMixin, mixins.RetrieveModelMixin, RecordView):
-    pass
+
+class ReadableView(RecordView):
+    # An expanded record is shown by the one of these that it belongs to.
+    subtype_views: tuple[Any, ...] = ()
+
+    @cached_property
+    def shape(self) -> shapes.Shape:
+        return shapes.Shape.asked(type(self), self.request)
+
+    def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        serializer = self.shape.serializer()
+        records: Any = self.paginate_queryset(serializer.prepared(self.filter_queryset(self.get_queryset())))
+        rows = [serializer.to_representation(record) for record in records]
+        self.shape.fill(records, rows)
+        return self.get_paginated_response(rows)
+
+    def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        serializer, shown = self.record_serializer(), self.shape.serializer().only
+        record = get_object_or_404(serializer.prepared(self.get_queryset()), pk=self.kwargs["pk"])
+        whole = serializer.to_representation(record)
+        body = {name: value for name, value in whole.items() if shown is None or name in shown}
+        self.shape.fill([record], [body])
+        headers = {"ETag": etags.etag(whole, body)}
+        if etags.is_listed(headers["ETag"], request.headers.get("If-None-Match", "")):
+            return Response(status=status.HTTP_304_NOT_MODIFIED, headers=headers)
+        return Response(body, headers=headers)
+
+    @extend_schema(responses=OperacionSerializer(many=True), filters=False)
+    @action(detail=True, permission_classes=[HistoryPermission])
+    def historial(self, request: Request, pk: str) -> Response:
+        """Los cambios del registro, del último al primero, aunque esté borrado. Son datos privados."""
+        scope = self.history_scope()
+        page: Any = self.paginate_queryset(scope.operations())
+        return self.get_paginated_response(OperacionSerializer(entries(scope, page), many=True).data)
+
+    def history_scope(self) -> Scope:
+        scope = Scope(self.model, int(self.kwargs["pk"]))
+        if not privacy.sees_private(self.request.user) or scope.record is None:
+            raise NotFound
+        return scope
 
 
 class CreatableView(RecordView):
     def create(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        return self.respond(self.get_serializer().create(self.validated_input()), status.HTTP_201_CREATED)
+        if isinstance(request.data, list):
+            return bulk.write_list(self)
+        return self.respond(self.add(self.validated_input()), status.HTTP_201_CREATED)
+
+    def add(self, values: dict[str, Any]) -> Any:
+        return self.get_serializer().create(values)
 
 
-class EditableView(mixins.DestroyModelMixin, ReadableView):
+class EditableView(ReadableView):
     def update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        with change():
-            serializer = self.get_serializer(self.locked_object(), data=request.data, partial=request.method == "PATCH")
-            serializer.is_valid(raise_exception=True)
-            record = serializer.save()
+        with self.editing() as record:
+            self.edit(record, request.data, partial=request.method == "PATCH")
         return self.respond(record)
 
     def partial_update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         return self.update(request, *args, **kwargs)
+
+    def bulk_update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        return bulk.write_list(self)
+
+    def bulk_partial_update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        return bulk.write_list(self)
+
+    def destroy(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        with self.editing() as record:
+            privacy.refuse_disclosure(record, None, request.user)
+            record.delete()
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    def edit(self, record: Any, data: Any, *, partial: bool) -> Any:
+        serializer = self.get_serializer(record, data=data, partial=partial)
+        serializer.is_valid(raise_exception=True)
+        return serializer.save()
 
 
 class ResourceView(CreatableView, EditableView):

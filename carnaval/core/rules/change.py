@@ -75,17 +75,30 @@ def follow_up(kind: Callable[[], _F]) -> _F:
 
 def settle() -> None:
     """Run the follow-ups, and check the rules on the rows written so far."""
+    if broken := newly_broken():
+        raise Refusal([violation_by(key, pk) for key, pk in broken])
+
+
+def run_follow_ups() -> None:
     pending = _follow_ups.get() or {}
     while pending:
         pending.pop(next(iter(pending))).run()
+
+
+def forget_follow_ups() -> None:
+    """After a rollback to a savepoint, they are about writes that are gone."""
+    (_follow_ups.get() or {}).clear()
+
+
+def newly_broken() -> list[tuple[str, int]]:
+    """Each clause that the writes since the last call have broken, with its offender's id."""
+    run_follow_ups()
     with connection.cursor() as cursor:
         cursor.execute("SELECT * FROM carnaval_rules_broken(false)")
-        broken = cursor.fetchall()
-    if broken:
-        raise Refusal([_violation(key, pk) for key, pk in broken])
+        return list(cursor.fetchall())
 
 
-def _violation(key: str, pk: int) -> Violation:
+def violation_by(key: str, pk: int) -> Violation:
     clause = CLAUSES[key]
     offender = clause.model._base_manager.filter(pk=pk).first()
     return clause.violation(Subject.of(offender)) if offender else clause.violation()
@@ -105,6 +118,12 @@ def refusals() -> Iterator[None]:
         raise Refusal([violation]) from error
 
 
+def conflict() -> Violation:
+    return Violation(
+        CONFLICT, _("Otra persona ha cambiado o borrado a la vez un registro relacionado. Inténtelo de nuevo.")
+    )
+
+
 def _explain(error: BaseException | None) -> Violation | None:
     if not isinstance(error, psycopg.Error):
         return None
@@ -113,10 +132,7 @@ def _explain(error: BaseException | None) -> Violation | None:
         return clause.violation()
     errors = psycopg.errors
     if isinstance(error, errors.DeadlockDetected | errors.SerializationFailure | errors.ForeignKeyViolation):
-        return Violation(
-            CONFLICT,
-            _("Otra persona ha cambiado o borrado a la vez un registro relacionado. Inténtelo de nuevo."),
-        )
+        return conflict()
     if isinstance(error, psycopg.DataError | psycopg.IntegrityError | errors.ProgramLimitExceeded):
         cause = error.diag.message_primary or str(error)
         return Violation("invalid", _("La base de datos no admite este valor: %s.") % cause)

@@ -8,8 +8,18 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from carnaval.core.expressions import Fold
-from carnaval.core.rules.definition import CURRENT_YEAR, Check, Declared, Rule, Watch, clause_requiring
-from carnaval.core.rules.triggers import literal
+from carnaval.core.rules.definition import (
+    CURRENT_YEAR,
+    RULES,
+    Check,
+    Clause,
+    Declared,
+    Guard,
+    Rule,
+    Watch,
+    clause_requiring,
+)
+from carnaval.core.sql import literal
 
 FIRST_YEAR = 1700
 
@@ -45,7 +55,9 @@ def hold_field_definitions(catalogue: Iterable[type[models.Model]]) -> None:
         for field in model._meta.local_fields:
             column = f"s.{field.column}"
             if isinstance(field, models.CharField | models.TextField):
-                if not field.blank and not clause_requiring(model, field.name):
+                if clause := clause_requiring(model, field.name):
+                    _refuse_null(clause)
+                elif not field.blank:
                     _hold(DATO_OBLIGATORIO, field, _("Rellene el campo «{}»."), f"carnaval_fold({column}) = ''")
                 if field.choices:
                     allowed = ", ".join(literal(value) for value, _label in [("", ""), *field.flatchoices])
@@ -54,6 +66,13 @@ def hold_field_definitions(catalogue: Iterable[type[models.Model]]) -> None:
             elif (least := getattr(field, "least", None)) is not None:
                 message = format_lazy(_("Escriba en «{{}}» un número igual o mayor que {}."), least)
                 _hold(VALOR_ADMITIDO, field, message, f"{column} < {least}")
+
+
+def _refuse_null(clause: Clause) -> None:
+    """NOT NULL would refuse the row too, but without naming the rule."""
+    name, when = f"sin_{clause.field}", f"NEW.{clause.field} IS NULL"
+    guard = Guard(clause.label, clause.message, field=clause.field, name=name, on="INSERT OR UPDATE", when=when)
+    RULES[clause.rule_id].extend(guard)
 
 
 def _hold(rule: Rule, field: models.Field, message: StrOrPromise, broken: str) -> None:

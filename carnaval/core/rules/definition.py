@@ -1,12 +1,13 @@
 """A rule is an id and its clauses. Each clause has a message, and a check that the database enforces."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from importlib import import_module
 from typing import Any, Self
 
 from django.apps import apps
-from django.db import models
+from django.db import connection, models
+from django.db.models import Count, ExpressionWrapper, F, Window
 from django_stubs_ext import StrOrPromise
 
 from carnaval.core.rules.violation import Refusal, Subject, Violation
@@ -43,6 +44,10 @@ class Clause:
     def refusal(self) -> Refusal:
         return Refusal([self.violation()])
 
+    def offenders(self) -> list[int]:
+        """The ids of every stored row that breaks this clause, found with one query."""
+        raise NotImplementedError
+
 
 @dataclass(kw_only=True)
 class Declared(Clause):
@@ -60,6 +65,18 @@ class Declared(Clause):
             return models.UniqueConstraint(fields=self.unique, condition=self.condition, name=self.key)
         return models.UniqueConstraint(*self.unique, condition=self.condition, name=self.key)
 
+    def offenders(self) -> list[int]:
+        rows: Any = self.model._base_manager.all()
+        if self.condition:
+            # As in a constraint, an unknown (NULL) answer neither breaks a check nor joins an index.
+            holds = ExpressionWrapper(self.condition, output_field=models.BooleanField())
+            rows = rows.alias(holds=holds).filter(holds=bool(self.unique))
+        if self.unique:
+            parts = [F(part) if isinstance(part, str) else part for part in self.unique]
+            rows = rows.filter(*(models.lookups.IsNull(part, False) for part in parts))
+            rows = rows.alias(alike=Window(Count("pk"), partition_by=parts)).filter(alike__gt=1)
+        return sorted(rows.order_by().values_list("pk", flat=True))
+
 
 @dataclass(kw_only=True)
 class Guard(Clause):
@@ -67,6 +84,12 @@ class Guard(Clause):
 
     on: str
     when: str
+
+    def offenders(self) -> list[int]:
+        if "INSERT" not in self.on:
+            return []  # It refuses a change, which leaves no trace in the row.
+        options = self.model._meta
+        return _ids(f"SELECT new.{options.pk.column} FROM {options.db_table} new WHERE {self.when}")
 
     @classmethod
     def frozen(cls, label: str, field: str, message: StrOrPromise) -> Self:
@@ -128,6 +151,18 @@ class Check(Clause):
         source = self.source or self.model._meta.db_table
         return f"SELECT s.{self.pk_column}::bigint FROM {source} s WHERE ({self.broken})"
 
+    def offenders(self, among: Iterable[int] | None = None) -> list[int]:
+        if among is None:
+            return _ids(self.offenders_sql())
+        ids = ",".join(str(int(pk)) for pk in among)
+        return _ids(f"{self.offenders_sql()} AND s.{self.pk_column} = ANY('{{{ids}}}'::bigint[])")
+
+
+def _ids(query: str) -> list[int]:
+    with connection.cursor() as cursor:
+        cursor.execute(query)
+        return sorted(pk for (pk,) in cursor.fetchall())
+
 
 class Rule:
     def __init__(self, id: str, *clauses: Clause) -> None:
@@ -146,6 +181,11 @@ class Rule:
                 raise ValueError(f"Clause {clause.key} needs a shorter or distinct name.")
             CLAUSES[clause.key] = clause
             self.clauses.append(clause)
+
+    def is_broken_by(self, record: models.Model) -> bool:
+        """Whether a stored row breaks one of the clauses that wait for the commit."""
+        checks = (c for c in self.clauses if isinstance(c, Check) and isinstance(record, c.model))
+        return any(check.offenders([record.pk]) for check in checks)
 
 
 def constraints_of(label: str) -> list[models.BaseConstraint]:

@@ -1,17 +1,12 @@
-"""Compiles the rules into triggers. docs/architecture.md explains the mechanism.
+"""Compiles the rules into triggers. docs/architecture.md explains the mechanism."""
 
-They are rebuilt from the code after every `migrate`, so a rule has no second copy in a migration.
-"""
-
-import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from django.db import transaction
-from django.db.backends.base.base import BaseDatabaseWrapper
 from django.utils import translation
 
 from carnaval.core.rules.definition import CLAUSES, Check, Clause, Guard, Watch
+from carnaval.core.sql import literal
 
 _MAX_OFFENDERS_PER_CLAUSE = 20
 
@@ -100,47 +95,19 @@ CREATE TRIGGER carnaval_rules_update AFTER UPDATE ON {table} REFERENCING OLD TAB
 FOR EACH STATEMENT EXECUTE FUNCTION carnaval_rules_on_{table}();
 """
 
-_DROP = """
-DO $$
-DECLARE
-    generated regprocedure;
+_NO_TRUNCATE = """
+CREATE FUNCTION carnaval_rules_no_truncate() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
-    FOR generated IN SELECT oid FROM pg_proc
-            WHERE starts_with(proname, 'carnaval_rules_') AND pg_function_is_visible(oid) LOOP
-        EXECUTE 'DROP FUNCTION ' || generated || ' CASCADE';
-    END LOOP;
-END $$
+    IF current_setting('carnaval.flushing', true) IS DISTINCT FROM 'on' THEN
+        RAISE check_violation USING CONSTRAINT = 'protegido',
+            MESSAGE = 'protegido: TRUNCATE se salta las reglas y el historial. Use DELETE.';
+    END IF;
+    RETURN NULL;
+END $$;
 """
 
 
-def are_current(connection: BaseDatabaseWrapper) -> bool:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT obj_description(to_regproc('carnaval_rules_broken'), 'pg_proc')")
-        return cursor.fetchone() == (_fingerprint(_script()),)
-
-
-def install(connection: BaseDatabaseWrapper) -> None:
-    script = _script()
-    with transaction.atomic(using=connection.alias), connection.cursor() as cursor:
-        cursor.execute(_DROP)
-        cursor.execute(script)
-        cursor.execute(f"COMMENT ON FUNCTION carnaval_rules_broken IS '{_fingerprint(script)}'")
-
-
-def uninstall(connection: BaseDatabaseWrapper) -> None:
-    with connection.cursor() as cursor:
-        cursor.execute(_DROP)
-
-
-def literal(text: object) -> str:
-    return "'" + str(text).replace("'", "''") + "'"
-
-
-def _fingerprint(script: str) -> str:
-    return hashlib.sha256(script.encode()).hexdigest()
-
-
-def _script() -> str:
+def script(tables: Iterable[str]) -> str:
     clauses = sorted(CLAUSES.values(), key=lambda clause: clause.key)
     checks = [clause for clause in clauses if isinstance(clause, Check)]
     guards = [clause for clause in clauses if isinstance(clause, Guard)]
@@ -151,6 +118,12 @@ def _script() -> str:
             _AT_COMMIT.format(planner=_PLANNER),
             *_queues(watch for check in checks for watch in check.watches),
             *map(_guard, guards),
+            _NO_TRUNCATE,
+            *(
+                f"CREATE TRIGGER carnaval_rules_truncate BEFORE TRUNCATE ON {table} "
+                "EXECUTE FUNCTION carnaval_rules_no_truncate();\n"
+                for table in tables
+            ),
         ]
     )
 

@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import Any
 from xml.sax import SAXException
 from zipfile import BadZipFile
@@ -9,6 +10,8 @@ from django.core.management.commands import loaddata
 from django.core.serializers.base import DeserializationError
 
 from carnaval.core.fixtures.loading import FixtureLoad
+from carnaval.core.history.actors import acting
+from carnaval.core.history.models import Via
 from carnaval.core.rules import change
 from carnaval.core.rules.violation import violations_in
 
@@ -21,7 +24,7 @@ class Command(loaddata.Command):
     def handle(self, *fixture_labels: str, **options: Any) -> None:
         self.load = FixtureLoad()
         try:
-            with change():
+            with acting(Via.FIXTURE, detail=", ".join(Path(label).name for label in fixture_labels)), change():
                 super().handle(*fixture_labels, **options)
                 self.load.write()
         except ValidationError as error:

@@ -1,0 +1,143 @@
+"""`?fields=` and `?expand=`. Each expanded path costs the same few queries, however many records it has."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from django.utils.translation import gettext as _
+from rest_framework.exceptions import ValidationError
+
+from carnaval.core import privacy
+from carnaval.core.api.fields import RelationField
+from carnaval.core.models import Term
+from carnaval.core.paths import path_of
+
+MAX_DEPTH = 4
+MAX_EXPANSIONS = 40
+MAX_EXPANDED_RECORDS = 10_000
+
+# The view that shows each model.
+VIEWS: dict[Any, Any] = {}
+
+
+def other_sides(serializer: Any) -> dict[str, Any]:
+    """The lists of related records that are not among a record's fields, but can be expanded."""
+    model = serializer.Meta.model
+    shown = {path_of(model, name) for name in serializer.Meta.fields}
+    lists = (found for found in model._meta.get_fields() if found.one_to_many or found.many_to_many)
+    if issubclass(model, Term):
+        return {}
+    return {found.name: found for found in lists if found.name not in shown and found.related_model in VIEWS}
+
+
+@dataclass
+class Shape:
+    view: Any
+    request: Any
+    # None is every field.
+    only: set[str] | None = None
+    expanded: dict[str, "Shape"] = field(default_factory=dict)
+
+    @classmethod
+    def asked(cls, view: Any, request: Any) -> Self:
+        shape = cls(view, request)
+        paths = _paths(request, "expand")
+        if len({path[:end] for path in paths for end in range(1, len(path) + 1)}) > MAX_EXPANSIONS:
+            raise _refused("expand", _("Se admiten como mucho %d relaciones.") % MAX_EXPANSIONS, "max_length")
+        for path in paths:
+            shape._expand(path)
+        for path in _paths(request, "fields"):
+            shape._keep(path)
+        return shape
+
+    def serializer(self) -> Any:
+        serializer = self.view.serializer_class(context={"request": self.request})
+        serializer.only = None if self.only is None else {*self.only, *self.expanded}
+        return serializer
+
+    def fill(self, records: list[Any], data: list[dict[str, Any]]) -> None:
+        """Expand the serialised records in place."""
+        self._fill({r.pk: row for r, row in zip(records, data, strict=True)}, Counter(r.pk for r in records), [0])
+
+    def _expandable(self) -> dict[str, Any]:
+        serializer, model = self.serializer(), self.view.model
+        targets = {name: found.related_model for name, found in other_sides(serializer).items()}
+        for name, shown in serializer.fields.items():
+            if isinstance(relation := getattr(shown, "child_relation", shown), RelationField):
+                targets[name] = relation.target or model._meta.get_field(path_of(model, name)).related_model
+        is_insider = privacy.sees_private(self.request.user)
+        return {name: VIEWS[target] for name, target in targets.items() if target.public_fields or is_insider}
+
+    def _expand(self, path: tuple[str, ...]) -> None:
+        name = path[0]
+        if name not in self.expanded:
+            known = self._expandable()
+            if name not in known:
+                details = {"name": name, "known": ", ".join(known) or "-"}
+                raise _refused("expand", _("No se puede expandir «%(name)s». Elija entre: %(known)s.") % details)
+            self.expanded[name] = Shape(known[name], self.request)
+        if path[1:]:
+            self.expanded[name]._expand(path[1:])
+
+    def _keep(self, path: tuple[str, ...], always: tuple[str, ...] = ()) -> None:
+        name = path[0]
+        views = self.view.subtype_views if always and self.view.subtype_views else [self.view]
+        known = {found for view in views for found in Shape(view, self.request).serializer().fields}
+        if name not in self.expanded and (path[1:] or name not in known):
+            message = _("No existe el campo «%s», o falta pedir su relación en «expand».") % ".".join(path)
+            raise _refused("fields", message, "unknown_field")
+        self.only = {*always, *(self.only or ()), name}
+        if path[1:]:
+            self.expanded[name]._keep(path[1:], always=("id", "etiqueta"))
+
+    def _fill(self, rows: dict[int, dict[str, Any]], copies: Counter[int], total: list[int]) -> None:
+        """`copies` says how often each row is repeated in the response."""
+        sides = other_sides(self.view.serializer_class)
+        for name, shape in self.expanded.items():
+            if name in sides:
+                self._list_other_side(rows, sides[name])
+            wanted: Counter[int] = Counter()
+            for pk, row in rows.items():
+                for reference in row[name] if isinstance(row[name], list) else filter(None, [row[name]]):
+                    wanted[reference["id"]] += copies[pk]
+            total[0] += wanted.total()
+            if total[0] > MAX_EXPANDED_RECORDS:
+                message = _("La respuesta pasaría de %d registros expandidos. Pida menos filas o menos relaciones.")
+                raise _refused("expand", message % MAX_EXPANDED_RECORDS, "too_large")
+            found = shape._read(list(wanted))
+            shape._fill(found, wanted, total)
+            for row in rows.values():
+                if isinstance(row[name], list):
+                    row[name] = [found[item["id"]] for item in row[name] if item["id"] in found]
+                elif row[name]:
+                    row[name] = found.get(row[name]["id"], row[name])
+
+    def _list_other_side(self, rows: dict[int, dict[str, Any]], relation: Any) -> None:
+        target, back = relation.related_model, relation.remote_field.name
+        related = target.objects.visible_to(self.request.user).filter(**{f"{back}__in": rows})
+        lists = defaultdict(list)
+        pairs = related.order_by(*target._meta.ordering, "pk").values_list(back, "pk")
+        for owner, pk in pairs[: MAX_EXPANDED_RECORDS + 1]:
+            lists[owner].append({"id": pk})
+        for pk, row in rows.items():
+            row[relation.name] = lists[pk]
+
+    def _read(self, ids: list[int]) -> dict[int, dict[str, Any]]:
+        found = {}
+        for view in self.view.subtype_views or [self.view]:
+            serializer = Shape(view, self.request, self.only, self.expanded).serializer()
+            rows = view.model.objects.visible_to(self.request.user).filter(pk__in=ids)
+            found.update({record.pk: serializer.to_representation(record) for record in serializer.prepared(rows)})
+        return found
+
+
+def _paths(request: Any, parameter: str) -> list[tuple[str, ...]]:
+    names = dict.fromkeys(name.strip() for name in request.query_params.get(parameter, "").split(","))
+    paths = [tuple(name.split(".")) for name in names if name]
+    if any(len(path) > MAX_DEPTH + (parameter == "fields") for path in paths):
+        raise _refused(parameter, _("Se admiten como mucho %d niveles.") % MAX_DEPTH, "too_deep")
+    return paths
+
+
+def _refused(parameter: str, message: str, code: str = "invalid_choice") -> ValidationError:
+    return ValidationError({parameter: [message]}, code)

@@ -1,0 +1,117 @@
+"""The history of the whole catalogue, and the bin."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.admin.views.main import ChangeList
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.template.loader import render_to_string
+from django.utils.translation import gettext_lazy as _
+
+from carnaval.core import lookup, privacy
+from carnaval.core.admin.differences import drawn
+from carnaval.core.admin.panels import page_url
+from carnaval.core.history.lookup import Records, deleted_records
+from carnaval.core.history.models import Borrado, Operacion
+from carnaval.core.history.reading import events_of
+from carnaval.core.history.tables import tracked_tables
+
+_MAX_CHANGES_SHOWN = 500
+
+
+class _ReadOnlyAdmin(admin.ModelAdmin[Any]):
+    actions = None
+    list_per_page = 50
+    show_facets = admin.ShowFacets.NEVER
+    show_full_result_count = False
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return privacy.may(request.user, "view", Operacion)
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return self.has_view_permission(request)
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    has_change_permission = has_delete_permission = has_add_permission
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
+        return redirect(page_url(Operacion, "changelist"))
+
+    def get_object(self, request: HttpRequest, object_id: str, from_field: Any = None) -> Any:
+        return super().get_object(request, object_id) if self.has_view_permission(request) else None
+
+
+@admin.register(Operacion)
+class OperacionAdmin(_ReadOnlyAdmin):
+    list_display = ("fecha", "usuario", "via", "detalle")
+    list_filter = ("via", "fecha")
+    search_fields = ("usuario", "detalle")
+    fields = (*list_display, "cambios_")
+    readonly_fields = fields
+
+    @admin.display(description=_("cambios"))
+    def cambios_(self, operation: Operacion) -> str:
+        changes = list(operation.cambios.order_by("pk")[: _MAX_CHANGES_SHOWN + 1])
+        context = {
+            "events": drawn(events_of(changes[:_MAX_CHANGES_SHOWN])),
+            "is_cut": len(changes) > _MAX_CHANGES_SHOWN,
+        }
+        return render_to_string("admin/history/events.html", context)
+
+
+class _KindFilter(admin.SimpleListFilter):
+    title = _("clase")
+    parameter_name = "clase"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        tables = deleted_records().order_by("tabla").values_list("tabla", flat=True).distinct()
+        return [(name, tracked_tables()[name].model._meta.verbose_name) for name in tables]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        return queryset.filter(tabla=self.value()) if self.value() else queryset
+
+
+class _BinList(ChangeList):
+    def url_for_result(self, deletion: Any) -> str:
+        return _history_url(deletion)
+
+
+@admin.register(Borrado)
+class BorradoAdmin(_ReadOnlyAdmin):
+    list_display = ("registro", "clase", "operacion__fecha", "operacion__usuario")
+    list_filter = (_KindFilter,)
+    search_fields = ("fila",)  # Only turns the search box on.
+    ordering = ("-id",)
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return deleted_records().select_related("operacion")
+
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> Any:
+        return _BinList
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return super().changelist_view(request, {"title": _("Papelera: elija un registro para verlo o recuperarlo")})
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        for word in lookup.words_of(search_term):
+            queryset = queryset.filter(lookup.contains("antes", word))
+        return queryset, False
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        deletion = self.get_object(request, object_id)
+        return redirect(_history_url(deletion) if deletion else page_url(Operacion, "changelist"))
+
+    @admin.display(description=_("registro"))
+    def registro(self, deletion: Borrado) -> str:
+        return Records().label(tracked_tables()[deletion.tabla].model, deletion.fila)
+
+    @admin.display(description=_("clase"))
+    def clase(self, deletion: Borrado) -> str:
+        return str(tracked_tables()[deletion.tabla].model._meta.verbose_name)
+
+
+def _history_url(deletion: Borrado) -> str:
+    return page_url(tracked_tables()[deletion.tabla].model, "history", deletion.fila)

@@ -1,0 +1,50 @@
+"""The only ways in which the history is ever rewritten."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.contrib.admin.models import LogEntry
+from django.contrib.contenttypes.models import ContentType
+from django.db import connection
+from django.db.models import Q
+
+from carnaval.core.history.actors import current_operation
+from carnaval.core.history.models import Cambio
+from carnaval.core.history.tables import root_of, tracked_tables
+
+
+def forget_columns(model: Any, pk: int, columns: Iterable[str]) -> None:
+    """Remove every value that these columns of a row have had. Who changed the row, and when, stays."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "UPDATE historial_cambio SET antes = antes - %(columns)s::text[], despues = despues - %(columns)s::text[] "
+            "WHERE tabla = %(table)s AND fila = %(pk)s",
+            {"columns": list(columns), "table": model._meta.db_table, "pk": pk},
+        )
+        if current_operation() is None:
+            # Nothing was left to blank in the row itself, but the erasure is still recorded.
+            cursor.execute(
+                "INSERT INTO historial_cambio (operacion_id, tabla, fila, accion, antes, despues) "
+                "VALUES (carnaval_history_operation(), %s, %s, 'cambio', '{}', '{}')",
+                [model._meta.db_table, pk],
+            )
+
+
+def forget_deleted(model: Any, pk: int, parts: Iterable[Any] = ()) -> None:
+    """Remove all trace of a deleted record, and of the deleted rows that pointed to it by the keys in `parts`."""
+    connection.cursor().execute("SELECT carnaval_history_operation()")
+    for key in parts:
+        rows = Cambio.objects.filter(tabla=key.model._meta.db_table)
+        pointed = rows.filter(Q(**{f"antes__{key.column}": pk}) | Q(**{f"despues__{key.column}": pk}))
+        _forget(
+            key.model, list(pointed.exclude(fila__in=key.model.objects.values("pk")).values_list("fila", flat=True))
+        )
+    _forget(model, [pk])
+
+
+def _forget(model: Any, ids: list[int]) -> None:
+    tables = [table for table in tracked_tables().values() if table.root is root_of(model)]
+    Cambio.objects.filter(tabla__in=[table.name for table in tables], fila__in=ids).delete()
+    # The admin's list of recent actions keeps labels.
+    kinds = ContentType.objects.get_for_models(*(table.model for table in tables if not table.link)).values()
+    LogEntry.objects.filter(content_type__in=kinds, object_id__in=map(str, ids)).delete()

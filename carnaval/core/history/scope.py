@@ -1,0 +1,91 @@
+"""Which changes are a record's: its own rows, its links, its parts, and what it keeps in another record."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from operator import or_
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from carnaval.core.history.lookup import Records
+from carnaval.core.history.models import Accion, Cambio, Operacion
+from carnaval.core.history.tables import Table, root_of, table_of, tracked_tables
+
+
+class Scope:
+    def __init__(self, model: Any, pk: int) -> None:
+        self.model, self.pk, self.root = model._meta.concrete_model, pk, root_of(model)
+        self._records = Records()
+
+    @cached_property
+    def record(self) -> Any:
+        """As it is, or as it was when it was deleted. None if it never existed."""
+        record = self._records.get(self.model, self.pk)
+        return record if isinstance(record, self.model) else None
+
+    @property
+    def label(self) -> str:
+        return self._records.label(self.model, self.pk)
+
+    @cached_property
+    def lodging(self) -> tuple[Table, int, dict[str, str]] | None:
+        """The row of another record that holds some of this one's fields, and their names by column."""
+        paths = {name: path.split("__") for name, path in self.model.aliases.items() if "__" in path}
+        if not paths:
+            return None
+        key = self.model._meta.get_field(next(iter(paths.values()))[0])
+        columns = {path[1]: name for name, path in paths.items()}
+        return table_of(key.related_model), getattr(self.record, key.attname), columns
+
+    def is_reached_by(self, table: Table) -> bool:
+        """Whether the table's `related_field` makes its rows this record's parts, or links that it edits."""
+        if table.related_field is None or root_of(table.related_field.related_model) is not self.root:
+            return False
+        return not table.link.editable if table.link else not table.model.is_bookkeeping
+
+    def changes(self) -> QuerySet[Cambio]:
+        tables = tracked_tables().values()
+        conditions = [
+            Q(fila=self.pk, tabla__in=[table.name for table in tables if table.root is self.root]),
+            Q(relacionado=self.pk, tabla__in=[table.name for table in tables if self.is_reached_by(table)]),
+        ]
+        if self.lodging:
+            table, pk, columns = self.lodging
+            touches = Q(antes__has_any_keys=list(columns)) | Q(despues__has_any_keys=list(columns))
+            conditions.append(Q(touches, fila=pk, tabla=table.name))
+        return Cambio.objects.filter(reduce(or_, conditions)).order_by("pk")
+
+    def operations(self) -> QuerySet[Operacion]:
+        return Operacion.objects.filter(pk__in=self.changes().values("operacion")).order_by("-pk")
+
+
+@dataclass
+class Net:
+    """What several changes did to one row. None is a row that did not exist."""
+
+    table: Table
+    row: int
+    related: int | None
+    before: dict[str, Any] | None
+    after: dict[str, Any] | None
+
+
+def net_changes(changes: Iterable[Cambio]) -> list[Net]:
+    """`changes` go from the oldest to the newest."""
+    rows: dict[Any, Net] = {}
+    for change in changes:
+        table = tracked_tables().get(change.tabla)
+        if table is None:
+            continue
+        read = table.values if change.accion == Accion.CAMBIO else table.whole_row
+        before, after = (None if side is None else read(side) for side in (change.antes, change.despues))
+        key = (change.tabla, change.fila, change.relacionado if table.link else None)
+        if key not in rows:
+            rows[key] = Net(table, change.fila, change.relacionado, before, after)
+            continue
+        net = rows[key]
+        if net.before is not None:
+            net.before = {**(before or {}), **net.before}
+        net.after = None if after is None else {**(net.after or {}), **after}
+    return list(rows.values())

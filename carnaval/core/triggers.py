@@ -1,0 +1,63 @@
+"""Installs the triggers of the rules and of the history.
+
+They are rebuilt from the code after every `migrate`, so neither has a second copy in a migration.
+"""
+
+import hashlib
+
+from django.db import transaction
+from django.db.backends.base.base import BaseDatabaseWrapper
+
+from carnaval.core.history import triggers as history
+from carnaval.core.history.tables import tracked_tables
+from carnaval.core.rules import triggers as rules
+
+_DROP = """
+DO $$
+DECLARE
+    generated regprocedure;
+BEGIN
+    FOR generated IN SELECT oid FROM pg_proc
+            WHERE proname ~ '^carnaval_(rules|history)_' AND pg_function_is_visible(oid) LOOP
+        EXECUTE 'DROP FUNCTION ' || generated || ' CASCADE';
+    END LOOP;
+END $$
+"""
+
+_DISABLED = """
+    SELECT DISTINCT tgrelid::regclass::text FROM pg_trigger
+    WHERE tgenabled NOT IN ('O', 'A') AND pg_table_is_visible(tgrelid) ORDER BY 1"""
+
+
+def are_current(connection: BaseDatabaseWrapper) -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT obj_description(to_regproc('carnaval_rules_broken'), 'pg_proc')")
+        return cursor.fetchone() == (_fingerprint(_script()),)
+
+
+def install(connection: BaseDatabaseWrapper) -> None:
+    script = _script()
+    with transaction.atomic(using=connection.alias), connection.cursor() as cursor:
+        cursor.execute(_DROP)
+        cursor.execute(script)
+        cursor.execute(f"COMMENT ON FUNCTION carnaval_rules_broken IS '{_fingerprint(script)}'")
+
+
+def uninstall(connection: BaseDatabaseWrapper) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute(_DROP)
+
+
+def unguarded_tables(connection: BaseDatabaseWrapper) -> list[str]:
+    """Those where someone switched a trigger off."""
+    with connection.cursor() as cursor:
+        cursor.execute(_DISABLED)
+        return [table for (table,) in cursor.fetchall() if table in {*tracked_tables(), "carnaval_pending"}]
+
+
+def _fingerprint(script: str) -> str:
+    return hashlib.sha256(script.encode()).hexdigest()
+
+
+def _script() -> str:
+    return rules.script(tracked_tables()) + history.script()
