@@ -1,0 +1,117 @@
+"""Every request worth trying, worked out from the URL configuration, the schema and the admin."""
+
+from itertools import product
+from urllib.parse import urlencode
+
+from django.contrib import admin
+from django.urls import URLResolver, get_resolver
+from django.utils.regex_helper import normalize
+from drf_spectacular.generators import SchemaGenerator
+
+from carnaval.core.api.shapes import other_sides
+from carnaval.core.history.tables import tracked_tables
+from tests.leaks.worlds import TRACE, WORD, hidden, neighbours
+
+_WRITES = ("POST", "PUT", "PATCH", "DELETE")
+
+
+def routes(resolver=None, prefix=""):
+    """Each URL pattern as a format string, with its parameters and its view."""
+    for entry in (resolver or get_resolver()).url_patterns:
+        pattern = prefix + entry.pattern.regex.pattern.removeprefix("^")
+        if isinstance(entry, URLResolver):
+            yield from routes(entry, pattern)
+        else:
+            for template, parameters in normalize(pattern.replace("(?P<url>.*)", "")):
+                yield f"/{template}", parameters, entry.callback
+
+
+def _model_behind(template, view):
+    anchor = getattr(view, "initkwargs", {}).get("anchor_model")
+    by_path = (
+        m for m in admin.site._registry if template.startswith(f"/admin/{m._meta.label_lower.replace('.', '/')}/")
+    )
+    return anchor or getattr(getattr(view, "cls", None), "model", None) or next(by_path, None)
+
+
+def _ids(model):
+    if model is None:
+        return [1, 5, 15]
+    first = list(model.objects.order_by("pk").values_list("pk", flat=True)[:1])
+    if not hasattr(model.objects, "public"):
+        return first
+    telling = [*hidden(model)[:3], *neighbours(model)[:4]]
+    return list(dict.fromkeys([*first, *(record.pk for record in telling)]))
+
+
+def by_url_configuration():
+    for template, parameters, view in routes():
+        ids = _ids(_model_behind(template, view))
+        choices = [["entidades", "historial"] if name == "app_label" else ids for name in parameters]
+        for values in product(*choices):
+            url = template % dict(zip(parameters, values, strict=True))
+            yield "GET", url, None
+            if not url.endswith(("/logout/", "/login/")):
+                body = {"id": 15, "nombre": WORD, "post": "yes"}
+                yield from ((method, url, body) for method in (_WRITES if url.startswith("/api/") else ["POST"]))
+
+
+def by_schema():
+    views = {template: view for template, _parameters, view in routes()}
+    for path, operations in SchemaGenerator().get_schema(public=True)["paths"].items():
+        view = getattr(views.get(path), "cls", None)
+        assert view or "{id}" in path, f"{path} is in the schema, and is not walked."
+        if "get" in operations and view:
+            names = [parameter["name"] for parameter in operations["get"].get("parameters", ())]
+            yield from (("GET", f"{path}?{urlencode(query)}", None) for query in _queries(view, names))
+
+
+def _queries(view, names):
+    model = getattr(view, "model", None)
+    example = model and hidden(model).first()
+    for name in names:
+        field = (
+            next((f for f in model._meta.get_fields() if f.name == model.aliases.get(name, name)), None)
+            if model
+            else None
+        )
+        values = [WORD, "true"] if name.endswith("isnull") or field is None else [f"{WORD}{TRACE}3"]
+        if field is not None and field.is_relation:
+            values = [*hidden(field.related_model).values_list("pk", flat=True)[:2], 7]
+        elif example is not None and field is not None:
+            values = [getattr(example, name)]
+        yield from ({name: value} for value in values)
+        if "__" not in name.removeprefix("gestion__"):
+            yield {"ordering": f"-{name}", "fields": "id"}
+            yield {"fields": name, "page_size": 2}
+    if model:
+        serializer = view.serializer_class()
+        relations = [
+            name for name, f in serializer.fields.items() if hasattr(getattr(f, "child_relation", f), "target")
+        ]
+        yield from ({"expand": name, "page_size": 500} for name in [*relations, *other_sides(serializer)])
+        yield from ({name: 7} for name in view.extra_filters)
+
+
+def by_admin_lists():
+    for model, model_admin in admin.site._registry.items():
+        url = f"/admin/{model._meta.label_lower.replace('.', '/')}/"
+        queries = [{"q": WORD}, *({"o": column} for column in range(1, len(getattr(model_admin, "columns", "")) + 1))]
+        queries.append({"_facets": "True"})
+        for field in model._meta.get_fields():
+            if (
+                field.is_relation
+                and hasattr(field.related_model, "objects")
+                and hasattr(field.related_model.objects, "public")
+            ):
+                queries += [{f"{field.name}__id__exact": record.pk} for record in hidden(field.related_model)[:1]]
+                queries.append({f"{field.name}__isnull": "True"})
+            elif not field.is_relation:
+                queries.append({f"{field.name}__startswith": WORD})
+        yield from (("GET", f"{url}?{urlencode(query)}", None) for query in queries)
+    for table in tracked_tables().values():
+        options = table.model._meta
+        for field in (field for field in (*options.fields, *options.many_to_many) if field.is_relation):
+            for term in (WORD, ""):
+                query = {"app_label": options.app_label, "model_name": options.model_name, "field_name": field.name}
+                yield "GET", f"/admin/autocomplete/?{urlencode({**query, 'term': term})}", None

@@ -1,0 +1,108 @@
+"""Two archives with the same public data: one full of marked private data, and one with next to none.
+
+Nothing here names a model's fields, so a field or model added later is marked without a change.
+"""
+
+from contextlib import suppress
+from datetime import date
+
+from django.apps import apps
+from django.contrib.auth.models import User
+from django.db import IntegrityError, connection, models, transaction
+from django.db.models import Q
+
+from archivo.models import Documento
+from carnaval.acceso.models import Token
+from carnaval.core import privacy
+from carnaval.core.history.actors import acting
+from carnaval.core.history.tables import tracked_tables
+from carnaval.core.models import Record
+from carnaval.core.references import dangling_references
+from entidades.models import Rol
+from intercambio.pipeline import import_files
+from obras.models import Creacion
+from tests.support import sql, triggers_off
+
+# Searches use the first half. Pages may repeat what was asked, so only the second half is a leak.
+WORD, TRACE = "Secreto", "zqzq"
+TRACES = [TRACE, "77777", "1777"]
+
+
+def record_models():
+    return [model for model in apps.get_models() if issubclass(model, Record) and not model._meta.proxy]
+
+
+def hidden(model):
+    return model.objects.exclude(pk__in=model.objects.public()).order_by("pk")
+
+
+def neighbours(model):
+    """Public records that are linked to hidden ones."""
+    linked = Q(pk__in=[])
+    for field in model._meta.get_fields():
+        if field.is_relation and getattr(field.related_model, "public_fields", ()):
+            linked |= Q(pk__in=model.objects.filter(**{f"{field.name}__in": hidden(field.related_model)}))
+    return model.objects.public().filter(linked).order_by("pk")
+
+
+def _private_columns(model):
+    own = model._meta.local_concrete_fields
+    return [f for f in own if not (f.primary_key or f.is_relation or privacy.is_public(model, f.name))]
+
+
+def _marker(field, pk):
+    if field.choices:
+        return None
+    if isinstance(field, models.CharField | models.TextField):
+        return f"{WORD}{TRACE}{pk}"[: field.max_length]
+    if isinstance(field, models.DateField) and not isinstance(field, models.DateTimeField):
+        return date(1777, 7, 7)
+    return True if isinstance(field, models.BooleanField) else 77777 + pk if field.null else None
+
+
+def _write(model, pk, field, value):
+    """A constraint may refuse it: a placeholder has no shelf."""
+    with suppress(IntegrityError), transaction.atomic():
+        return model._base_manager.filter(pk=pk).update(**{field.name: value})
+    return 0
+
+
+def fill_with_secrets(folder):
+    # A lyric filed in an unpublished series, an unpublished lyric, and unpublished works with their pieces.
+    Documento.objects.filter(pk=17).update(padre=5)
+    Documento.objects.filter(Q(principal_de_letra=4) | Q(principal_de_obra__in=[5, 13])).update(publicado=False)
+    Rol.objects.create(agrupacion_anio_id=7, persona_id=3, tipo_rol="cargo", tipo_cargo="colaborador")
+    Creacion.objects.create(disenio_id=3, entidad_id=17)
+    Creacion.objects.create(disenio_id=2, entidad_id=16)
+    (sheet := folder / f"{TRACE}.csv").write_text(f"nombre,anio,categoria,{TRACE}\nLos importados,1990,adultos,")
+    assert import_files([sheet]).id
+    Token.issue(User.objects.create_user(WORD + TRACE))
+    with acting(user=WORD + TRACE):
+        for model in record_models():
+            texts = [field for field in model._meta.local_concrete_fields if isinstance(_marker(field, 0), str)]
+            for pk in hidden(model).values_list("pk", flat=True):
+                for field in texts:
+                    _write(model, pk, field, _marker(field, pk))
+            for field in (field for field in _private_columns(model) if _marker(field, 0) is not None):
+                ids = model.objects.values_list("pk", flat=True)
+                marked = sum(_write(model, pk, field, _marker(field, pk)) for pk in ids)
+                assert marked or isinstance(field, models.BooleanField), field
+    # The markers break rules about codes and titles, which do not matter here.
+    sql("DELETE FROM carnaval_pending")
+    connection.check_constraints()
+
+
+def remove_secrets():
+    gone = {model: list(hidden(model).values_list("pk", flat=True)) for model in record_models() if model.public_fields}
+    with triggers_off():
+        for model, ids in gone.items():
+            model._base_manager.filter(pk__in=ids)._raw_delete("default")
+        for field, rows in dangling_references(table.model for table in tracked_tables().values()):
+            model = field.model
+            assert not getattr(model, "public_fields", ()) or model.is_bookkeeping or not rows, field
+            model._base_manager.filter(pk__in=list(rows.values_list("pk", flat=True)))._raw_delete("default")
+        for model in record_models():
+            for field in (field for field in _private_columns(model) if _marker(field, 0) is not None):
+                for pk in model.objects.values_list("pk", flat=True):
+                    _write(model, pk, field, field.get_default()) or _write(model, pk, field, str(1000 - pk))
+        sql("DELETE FROM historial_cambio; DELETE FROM historial_operacion; DELETE FROM archivo_depositolegal")
