@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any
 
 from django.db import models
@@ -35,6 +36,7 @@ def public_only_if(model: type[models.Model], condition: Callable[[], models.Q])
     _restrictions[model].append(condition)
 
 
+@cache
 def public_rows(model: type[models.Model]) -> models.Q:
     if not getattr(model, "public_fields", ()):
         return models.Q(pk__in=[])

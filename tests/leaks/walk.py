@@ -10,8 +10,10 @@ from drf_spectacular.generators import SchemaGenerator
 
 from carnaval.core.api.shapes import other_sides
 from carnaval.core.history.tables import tracked_tables
+from carnaval.core.privacy import is_public
 from tests.leaks.worlds import TRACE, WORD, hidden, neighbours
 
+_BRIEF = {"fields": "id,etiqueta"}
 _WRITES = ("POST", "PUT", "PATCH", "DELETE")
 
 
@@ -80,10 +82,11 @@ def _queries(view, names):
             values = [*hidden(field.related_model).values_list("pk", flat=True)[:2], 7]
         elif example is not None and field is not None:
             values = [getattr(example, name)]
-        yield from ({name: value} for value in values)
+        yield from ({**(_BRIEF if model else {}), name: value} for value in values)
         if "__" not in name.removeprefix("gestion__"):
             yield {"ordering": f"-{name}", "fields": "id"}
-            yield {"fields": name, "page_size": 2}
+            if model and not is_public(model, name):
+                yield {"fields": name}
     if model:
         serializer = view.serializer_class()
         relations = [

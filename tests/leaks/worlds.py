@@ -9,7 +9,8 @@ from datetime import date
 from django.apps import apps
 from django.contrib.auth.models import User
 from django.db import IntegrityError, connection, models, transaction
-from django.db.models import Q
+from django.db.models import F, Q, Value
+from django.db.models.functions import Cast, Concat, Left
 
 from archivo.models import Documento
 from carnaval.acceso.models import Token
@@ -47,24 +48,32 @@ def neighbours(model):
 
 def _private_columns(model):
     own = model._meta.local_concrete_fields
-    return [f for f in own if not (f.primary_key or f.is_relation or privacy.is_public(model, f.name))]
+    return [
+        f
+        for f in own
+        if _marker(f) is not None and not (f.primary_key or f.is_relation or privacy.is_public(model, f.name))
+    ]
 
 
-def _marker(field, pk):
-    if field.choices:
+def _marker(field):
+    """A different one for each row, where the field may be unique."""
+    if field.choices or isinstance(field, models.DateTimeField):
         return None
     if isinstance(field, models.CharField | models.TextField):
-        return f"{WORD}{TRACE}{pk}"[: field.max_length]
-    if isinstance(field, models.DateField) and not isinstance(field, models.DateTimeField):
+        return Left(
+            Concat(Value(WORD + TRACE), Cast("pk", models.TextField()), output_field=field), field.max_length or 99
+        )
+    if isinstance(field, models.DateField):
         return date(1777, 7, 7)
-    return True if isinstance(field, models.BooleanField) else 77777 + pk if field.null else None
+    return True if isinstance(field, models.BooleanField) else F("pk") * 100000 + 77777 if field.null else None
 
 
-def _write(model, pk, field, value):
-    """A constraint may refuse it: a placeholder has no shelf."""
+def _write(rows, field, value):
+    """As many rows as the constraints allow: a placeholder has no shelf."""
+    ids = list(rows.values_list("pk", flat=True))
     with suppress(IntegrityError), transaction.atomic():
-        return model._base_manager.filter(pk=pk).update(**{field.name: value})
-    return 0
+        return rows.model._base_manager.filter(pk__in=ids).update(**{field.name: value})
+    return sum(_write(rows.model._base_manager.filter(pk=pk), field, value) for pk in ids) if len(ids) > 1 else 0
 
 
 def fill_with_secrets(folder):
@@ -79,14 +88,14 @@ def fill_with_secrets(folder):
     Token.issue(User.objects.create_user(WORD + TRACE))
     with acting(user=WORD + TRACE):
         for model in record_models():
-            texts = [field for field in model._meta.local_concrete_fields if isinstance(_marker(field, 0), str)]
-            for pk in hidden(model).values_list("pk", flat=True):
-                for field in texts:
-                    _write(model, pk, field, _marker(field, pk))
-            for field in (field for field in _private_columns(model) if _marker(field, 0) is not None):
-                ids = model.objects.values_list("pk", flat=True)
-                marked = sum(_write(model, pk, field, _marker(field, pk)) for pk in ids)
-                assert marked or isinstance(field, models.BooleanField), field
+            rows = model.objects.filter(pk__in=[record.pk for record in hidden(model)])
+            for field in model._meta.local_concrete_fields:
+                if isinstance(_marker(field), Left):
+                    _write(rows, field, _marker(field))
+            for field in _private_columns(model):
+                assert _write(model.objects.all(), field, _marker(field)) or isinstance(field, models.BooleanField), (
+                    field
+                )
     # The markers break rules about codes and titles, which do not matter here.
     sql("DELETE FROM carnaval_pending")
     connection.check_constraints()
@@ -102,7 +111,9 @@ def remove_secrets():
             assert not getattr(model, "public_fields", ()) or model.is_bookkeeping or not rows, field
             model._base_manager.filter(pk__in=list(rows.values_list("pk", flat=True)))._raw_delete("default")
         for model in record_models():
-            for field in (field for field in _private_columns(model) if _marker(field, 0) is not None):
-                for pk in model.objects.values_list("pk", flat=True):
-                    _write(model, pk, field, field.get_default()) or _write(model, pk, field, str(1000 - pk))
+            for field in _private_columns(model):
+                if isinstance(_marker(field), Left):
+                    # What cannot be blanked sorts the other way round.
+                    _write(model.objects.all(), field, Cast(9999 - F("pk"), models.TextField()))
+                _write(model.objects.all(), field, field.get_default())
         sql("DELETE FROM historial_cambio; DELETE FROM historial_operacion; DELETE FROM archivo_depositolegal")

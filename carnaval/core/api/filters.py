@@ -105,8 +105,8 @@ class _OrderingFilter(_Bound):
         keys = []
         for term in dict.fromkeys(term.strip() for term in value.split(",")):
             name = term.removeprefix("-")
-            if name not in self.parent.sortable or name not in self.parent.filters:
-                allowed = ", ".join(name for name in self.parent.sortable if name in self.parent.filters)
+            if name not in self.parent.sortable or name not in self.parent.offered:
+                allowed = ", ".join(name for name in self.parent.sortable if name in self.parent.offered)
                 message = gettext("No se puede ordenar por «%(name)s». Elija entre: %(allowed)s.")
                 raise serializers.ValidationError(
                     {"ordering": [message % {"name": name, "allowed": allowed}]}, "invalid_choice"
@@ -117,14 +117,18 @@ class _OrderingFilter(_Bound):
 
 
 class RecordFilterSet(filters.FilterSet):
-    filters: dict[str, django_filters.Filter]
     sortable: list[str] = []
     private: set[str] = set()
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if not privacy.sees_private(self.request.user):
-            self.filters = {name: found for name, found in self.filters.items() if name not in self.private}
+    def __init__(self, data: Any = None, *args: Any, request: Any, **kwargs: Any) -> None:
+        self.offered = self.offered_to(request.user)
+        # Only those asked for: copying all of a document's takes longer than the query.
+        self.base_filters = {name: self.declared_filters[name] for name in self.offered & {*data}}
+        super().__init__(data, *args, request=request, **kwargs)
+
+    @classmethod
+    def offered_to(cls, user: Any) -> set[str]:
+        return set(cls.declared_filters) - (set() if privacy.sees_private(user) else cls.private)
 
 
 def relation_filter(path: str, target: Any, via: Callable[[Any, Any, Any], Any] | None = None) -> django_filters.Filter:

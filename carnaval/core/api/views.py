@@ -64,7 +64,7 @@ class RecordView(viewsets.GenericViewSet[Any]):
         super().initial(request, *args, **kwargs)
         known = {"retrieve": _SHAPING, "historial": _PAGING}.get(self.action, set())
         if self.action == "list":
-            known = {*self.filterset_class(request=request).filters, *_PAGING, *_SHAPING}  # type: ignore[attr-defined]
+            known = {*self.filterset_class.offered_to(request.user), *_PAGING, *_SHAPING}  # type: ignore[attr-defined]
         errors = {}
         for name, values in request.query_params.lists():
             if name not in known:
