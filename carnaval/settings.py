@@ -154,5 +154,7 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "handlers": {"stderr": {"class": "logging.StreamHandler", "level": "ERROR"}},
+    # A malformed request is answered with its cause, and is no fault of the server's.
+    "loggers": {"django.security": {"level": "CRITICAL"}},
     "root": {"handlers": ["stderr"], "level": "ERROR"},
 }

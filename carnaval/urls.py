@@ -1,5 +1,5 @@
 from django.contrib import admin
-from django.urls import include, path, re_path
+from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 
 import archivo.api
@@ -25,5 +25,6 @@ urlpatterns = [
         name="schema",
     ),
     path("api/docs/", SpectacularSwaggerView.as_view(url_name="schema"), name="docs"),
-    re_path(r"^api/.*/$", views.NoSuchRoute.as_view()),
 ]
+
+handler400, handler403, handler404, handler500 = views.bad_request, views.forbidden, views.not_found, views.server_error

@@ -5,5 +5,7 @@ def refusal_response(request: HttpRequest, status: int, code: str, detail: str) 
     """For a request that no view will see: the API's error, or plain text."""
     if request.path.startswith("/api/"):
         error = {"code": code, "detail": detail, "attr": None}
-        return JsonResponse({"type": "client_error", "errors": [error]}, status=status)
+        return JsonResponse(
+            {"type": "client_error" if status < 500 else "server_error", "errors": [error]}, status=status
+        )
     return HttpResponse(detail, status=status, content_type="text/plain; charset=utf-8")

@@ -121,7 +121,7 @@ def test_a_bad_body_names_its_cause(api, body, status, code):
 
 
 def test_an_unknown_route_answers_in_json(visitor):
-    for url in ("/api/v1/nada/", f"/api/v1/temas/{'9' * 19}/", "/api/v1/temas/x/"):
+    for url in ("/api/v1/nada/", f"/api/v1/temas/{'9' * 19}/", "/api/v1/temas/x/", "/api/v1/temas/%0A/"):
         assert visitor.get(url).json()["errors"][0]["code"] == "not_found"
 
 

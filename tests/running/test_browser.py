@@ -77,3 +77,37 @@ def test_from_a_new_year_to_its_recording(page):
 
     page.goto("/api/docs/")
     expect(page.get_by_role("link", name="agrupaciones-anio")).to_be_visible()
+
+
+def test_two_archivists_at_once_and_the_way_back(page):
+    url = "/admin/entidades/agrupacionanio/3/change/"
+    other = page.context.new_page()
+    for tab in (page, other):
+        tab.goto(url)
+    other.get_by_label("Submodalidad:").fill("Suya")
+    other.get_by_label("Presupuesto:").fill("12.5")
+    other.locator("#id_usos_instrumento-0-total").fill("6")
+    save(other)
+    expect(other.locator(".messagelist .success")).to_be_visible()
+    page.get_by_label("Submodalidad:").fill("Mía")
+    save(page)
+    expect(page.locator(".field-submodalidad .errorlist")).to_contain_text("«Suya»")
+    expect(page.locator(".errorlist.nonfield li")).to_have_count(3)
+    save(page)
+    expect(page.locator(".messagelist .success")).to_be_visible()
+    expect(page.get_by_label("Submodalidad:")).to_have_value("Mía")
+    expect(page.locator("#id_usos_instrumento-0-total")).to_have_value("6")
+
+    page.locator(".object-tools").get_by_role("link", name="Historial").click()
+    expect(page.locator(".history-entry").first.locator("del")).to_have_text(["Suya"])
+    page.get_by_role("link", name="Restaurar esta versión").last.click()
+    page.get_by_role("button", name="Restaurar esta versión").click()
+    expect(page.locator("#id_usos_instrumento-0-total")).to_have_value("2")
+
+    page.goto("/admin/entidades/agrupacionanio/7/delete/")
+    page.get_by_role("button", name="Sí, estoy seguro").click()
+    page.goto("/admin/historial/borrado/")
+    page.get_by_role("link", name="Los grumetes del barreño (2019)", exact=True).click()
+    page.get_by_role("link", name="Recuperar").click()
+    page.get_by_role("button", name="Recuperar").click()
+    expect(page.locator(".field-persona", has_text="Lucerito")).to_have_count(1)

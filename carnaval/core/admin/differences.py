@@ -65,6 +65,8 @@ def _marked(tag: str, pieces: Iterable[tuple[str, bool]]) -> str:
 
 
 def _text(field: Any, value: Any) -> str:
+    if value is None:
+        return ""
     if isinstance(value, list):
         return "; ".join(reference.label for reference in value)
     if isinstance(value, Reference):

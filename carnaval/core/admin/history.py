@@ -92,7 +92,7 @@ class HistoryAdmin(admin.ModelAdmin[Any]):
     def recover_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         scope = self.history_scope(request, pk, "add")
         return self._confirm(
-            request, scope, _("Recuperar"), _("Recuperado de la papelera"), lambda: recover(self.model, pk)
+            request, scope, _("Recuperar"), _("Vuelta de la papelera"), lambda: recover(self.model, pk)
         )
 
     def _confirm(

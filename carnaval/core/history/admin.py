@@ -81,7 +81,7 @@ class _BinList(ChangeList):
 
 @admin.register(Borrado)
 class BorradoAdmin(_ReadOnlyAdmin):
-    list_display = ("registro", "clase", "operacion__fecha", "operacion__usuario")
+    list_display = ("registro", "clase", "borrado")
     list_filter = (_KindFilter,)
     search_fields = ("fila",)  # Only turns the search box on.
     ordering = ("-id",)
@@ -107,6 +107,10 @@ class BorradoAdmin(_ReadOnlyAdmin):
     @admin.display(description=_("registro"))
     def registro(self, deletion: Borrado) -> str:
         return Records().label(tracked_tables()[deletion.tabla].model, deletion.fila)
+
+    @admin.display(description=_("borrado"))
+    def borrado(self, deletion: Borrado) -> str:
+        return str(deletion.operacion)
 
     @admin.display(description=_("clase"))
     def clase(self, deletion: Borrado) -> str:
