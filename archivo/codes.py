@@ -1,6 +1,6 @@
 """Gives out reference codes that no other document has, or has had."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
@@ -8,10 +8,9 @@ from django.conf import settings
 from django.db import connection
 
 from archivo.models import CodigoAnterior, Documento
-from carnaval.core.expressions import Fold
+from carnaval.core.expressions import AnyOf, Fold
 from carnaval.core.text import fold
 
-_FIRST_BATCH = 5
 _MAX_BATCH = 5000
 
 
@@ -21,18 +20,45 @@ def prefixed(stem: str) -> str:
 
 def first_free(candidates: Iterator[str], document_id: Any = None) -> str:
     """The first of an endless series of codes that is free, or that belongs to this document."""
-    size = _FIRST_BATCH
-    while True:
-        batch = list(islice(candidates, size))
-        keys = [fold(code) for code in batch]
-        present = Documento.objects.exclude(pk=document_id).annotate(key=Fold("codigo_referencia"))
-        former = CodigoAnterior.objects.exclude(documento=document_id).annotate(key=Fold("codigo"))
-        in_use = [rows.filter(key__in=keys).values_list("key", flat=True) for rows in (present, former)]
-        taken = set(in_use[0].union(in_use[1]))
-        for code, key in zip(batch, keys, strict=True):
-            if key not in taken:
-                return code
-        size = min(size * 10, _MAX_BATCH)
+    return Allocator(document_id).take({"": (candidates, 1)})[""][0]
+
+
+class Allocator:
+    """Gives out codes from many series with a few queries, and goes on where each series was left."""
+
+    def __init__(self, document_id: Any = None) -> None:
+        self._document_id = document_id
+        self._series: dict[str, tuple[Iterator[str], list[str]]] = {}
+
+    def take(self, wanted: dict[str, tuple[Iterator[str], int]], avoid: Iterable[str] = ()) -> dict[str, list[str]]:
+        """`wanted` gives, by the name of each series, its codes and how many are needed."""
+        given = {fold(code) for code in avoid}
+        found: dict[str, list[str]] = {name: [] for name in wanted}
+        series = {name: self._series.get(name) or (codes, []) for name, (codes, _count) in wanted.items()}
+        spare = 0
+        while short := {
+            name: wanted[name][1] - len(found[name]) for name in wanted if len(found[name]) < wanted[name][1]
+        }:
+            for name, count in short.items():
+                codes, untried = series[name]
+                untried.extend(islice(codes, max(count + spare - len(untried), 0)))
+            keys = {code: fold(code) for name in short for code in series[name][1]}
+            given |= self._in_use(list(keys.values()))
+            for name, count in short.items():
+                free = [code for code in series[name][1] if keys[code] not in given]
+                found[name] += free[:count]
+                series[name][1][:] = free[count:]
+                given.update(keys[code] for code in free[:count])
+            spare = min(spare * 10 + 4, _MAX_BATCH // len(short) + 4)
+        # Most series are used once, and keeping those would only fill the memory.
+        self._series.update((name, series[name]) for name in wanted if wanted[name][1] > 1)
+        return found
+
+    def _in_use(self, keys: list[str]) -> set[str]:
+        present = Documento.objects.exclude(pk=self._document_id).annotate(key=Fold("codigo_referencia"))
+        former = CodigoAnterior.objects.exclude(documento=self._document_id).annotate(key=Fold("codigo"))
+        in_use = [rows.filter(AnyOf("key", keys)).values_list("key", flat=True) for rows in (present, former)]
+        return set(in_use[0].union(in_use[1]))
 
 
 def lock_top_level() -> None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from django.utils import timezone
 
@@ -56,6 +57,7 @@ class Years:
 _UNREADABLE = Years(doubtful=True)
 
 
+@lru_cache(maxsize=4096)
 def read_years(text: str) -> Years:
     if len(text) > _MAX_LENGTH:
         return _UNREADABLE

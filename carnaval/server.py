@@ -14,6 +14,7 @@ from typing import Any
 import psutil
 from django.conf import settings
 from django.db import connections
+from django.db.backends.signals import connection_created
 from granian import Granian
 from granian.constants import Interfaces
 from granian.log import LogLevels
@@ -77,13 +78,24 @@ def _load_worker(parent: int, host_names: list[str]) -> Any:
     from carnaval.wsgi import application
 
     settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, *host_names]
-    threading.Thread(target=_exit_with, args=[psutil.Process(parent)], daemon=True).start()
+    connection_created.connect(_bound_waits)
+    exit_with(parent)
     return application
 
 
-def _exit_with(parent: psutil.Process) -> None:
-    """The workers of a killed server would keep its port."""
+def _bound_waits(connection: Any, **kwargs: Any) -> None:
+    """A record that a long import has written stays locked until it ends. The archivist is told, and can go on."""
+    connection.cursor().execute("SET lock_timeout = '30s'")
+
+
+def exit_with(parent: int) -> None:
+    """The workers of a killed server would keep its port, and its database."""
+    threading.Thread(target=_watch, args=[parent], daemon=True).start()
+
+
+def _watch(pid: int) -> None:
     with suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(pid)
         while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
             time.sleep(0.1)
     os._exit(1)

@@ -68,6 +68,9 @@ INSTALLED_APPS = [
     "drf_standardized_errors",
 ]
 
+# Each runs its next job, if it has one.
+JOB_QUEUES = ["intercambio.jobs.run_next"]
+
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -113,6 +116,8 @@ STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = 5 * 1024 * 1024
+MAX_UPLOAD_BYTES = 50 * 1024 * 1024
+UPLOAD_PATHS = ["/admin/intercambio/importacion/add/", "/api/v1/importaciones/"]
 # A contest's form carries several fields for each of its entries.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 

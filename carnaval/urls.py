@@ -5,12 +5,13 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 import archivo.api
 import entidades.api
 import eventos.api
+import intercambio.api
 import obras.api
 from carnaval import views
 from carnaval.core.api.router import Router
 
 router = Router()
-for _app in (entidades.api, archivo.api, eventos.api, obras.api):
+for _app in (entidades.api, archivo.api, eventos.api, obras.api, intercambio.api):
     for _route, _view in _app.ROUTES.items():
         router.register(_route, _view, basename=_route)
 

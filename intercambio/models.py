@@ -1,23 +1,86 @@
+import re
+from dataclasses import asdict
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from carnaval.core.history.models import Operacion
 from carnaval.core.models import Record
+from intercambio.report import Problem, Report
+
+
+class Estado(models.TextChoices):
+    BORRADOR = "borrador", _("Sin empezar")
+    PENDIENTE = "pendiente", _("En cola")
+    EN_CURSO = "en_curso", _("En curso")
+    COMPROBADA = "comprobada", _("Comprobada, sin cargar")
+    RECHAZADA = "rechazada", _("Con errores, sin cargar")
+    CARGADA = "cargada", _("Cargada")
+    POR_DESHACER = "por_deshacer", _("Deshaciéndose")
+    DESHECHA = "deshecha", _("Deshecha")
+
+
+BUSY = (Estado.PENDIENTE, Estado.EN_CURSO, Estado.POR_DESHACER)
+UNLOADED = (Estado.BORRADOR, Estado.COMPROBADA, Estado.RECHAZADA)
 
 
 class Importacion(Record):
-    """An import that was stored."""
+    """An import: stored, or waiting for the worker, or still being prepared in the admin."""
 
     fecha = models.DateTimeField(_("fecha"), auto_now_add=True)
     ficheros = models.TextField(_("ficheros"))
-    informe = models.JSONField(_("informe"))
+    # Who last asked for it to be run or undone.
+    usuario = models.TextField(_("usuario"), blank=True)
+    estado = models.CharField(_("estado"), max_length=20, choices=Estado, default=Estado.BORRADOR, db_index=True)
+    opciones = models.JSONField(default=dict, blank=True)
+    hechas = models.IntegerField(_("filas hechas"), default=0)
+    total = models.IntegerField(_("filas"), default=0)
+    intentos = models.IntegerField(default=0)
+    informe = models.JSONField(_("informe"), null=True, blank=True)
+    # Why the last attempt to undo it was refused.
+    impedimentos = models.JSONField(default=list, blank=True)
+    # None if it changed nothing.
+    operacion = models.OneToOneField(Operacion, models.PROTECT, related_name="+", null=True, blank=True)
 
-    search_paths = ("ficheros",)
+    search_paths = ("ficheros", "usuario")
 
     class Meta:
         verbose_name = _("importación")
         verbose_name_plural = _("importaciones")
-        default_permissions = ("view",)
+        default_permissions = ("view", "add")
         ordering = ["-id"]
 
     def __str__(self) -> str:
         return f"{self.pk}: {self.ficheros}"
+
+    @property
+    def report(self) -> Report | None:
+        if self.informe is None:
+            return None
+        problems = {name: [Problem(**found) for found in self.informe[name]] for name in ("errors", "warnings")}
+        return Report(**{**self.informe, **problems, "id": self.pk})
+
+    def finish(self, state: str, report: Report, operation: int | None = None) -> None:
+        self.estado, self.informe, self.operacion_id = state, asdict(report), operation
+        self.hechas = self.total = report.rows
+        self.save()
+
+    def attach_refused(self, sheet_name: str, content: bytes) -> None:
+        stem = re.sub(r"[^\w-]+", "-", re.sub(r"\.\w+( \[|$)", " ", sheet_name)).strip("-")[:150]
+        self.adjuntos.create(nombre=f"{stem}-rechazadas-{self.pk}.csv", contenido=content, es_original=False)
+
+
+class Adjunto(models.Model):
+    """An uploaded file, or a sheet of refused rows. In the database, so that any worker can read it."""
+
+    importacion = models.ForeignKey(Importacion, models.CASCADE, related_name="adjuntos")
+    nombre = models.TextField()
+    es_original = models.BooleanField()
+    contenido = models.BinaryField()
+
+    class Meta:
+        default_permissions = ()
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.nombre

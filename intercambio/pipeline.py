@@ -1,116 +1,129 @@
-"""An import: read each file, match its columns, and load its rows. All of it is stored, or none."""
+"""An import: read, map, resolve, check and write. The command, the admin and the API all run this."""
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import asdict
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db import connection, transaction
 from django.utils.translation import gettext as _
 
-from carnaval.core.history.actors import acting
+from archivo.choices import NivelDescripcion
+from archivo.models import Documento
+from carnaval.core.history.actors import acting, current_operation
 from carnaval.core.history.models import Via
-from carnaval.core.rules import Refusal, change
+from carnaval.core.history.tables import tracked_tables
+from carnaval.core.rules import Refusal
 from carnaval.core.rules.change import refusals
-from carnaval.core.rules.violation import violations_in
-from intercambio import readers
-from intercambio.headings import Layout, is_heading
+from intercambio import refused
+from intercambio.draft import Draft
 from intercambio.kinds import KINDS
-from intercambio.models import Importacion
-from intercambio.readers.sheet import Sheet
+from intercambio.loading import Loader
+from intercambio.mapping import Mapping
+from intercambio.models import Estado, Importacion
+from intercambio.repeats import Repeats
 from intercambio.report import InputError, Problem, Report
-from intercambio.row import Row
+from intercambio.sources import Source, file_name, open_file
+from obras import signaturas
+
+# Rows done, and rows in all.
+Progress = Callable[[int, int], None]
+
+ONE_AT_A_TIME = "SELECT pg_advisory_xact_lock(hashtext('carnaval.import'))"
+_ROWS_WORTH_STATISTICS = 1000
+
+
+@dataclass(frozen=True)
+class Options:
+    kind: str | None = None
+    mapping: Mapping | None = None
+    # The code of the fonds, series or collection to file the records under.
+    under: str = ""
+    dry_run: bool = False
+    skip_invalid: bool = False
 
 
 def import_files(
     paths: Sequence[Path],
+    options: Options = Options(),
     *,
-    kind: str | None = None,
-    dry_run: bool = False,
-    on_row: Callable[[int], None] | None = None,
+    progress: Progress = lambda done, total: None,
+    job: Importacion | None = None,
 ) -> Report:
-    report = Report()
-    files = [file for path in paths if (file := _File.open(path, kind, report))]
-    files.sort(key=lambda file: list(KINDS).index(file.layout.kind.name))
-    try:
-        with acting(Via.IMPORTACION, detail=", ".join(path.name for path in paths)), refusals(), transaction.atomic():
-            # One import at a time: two at once would each create the same people.
-            connection.cursor().execute("SELECT pg_advisory_xact_lock(hashtext('carnaval.import'))")
-            seen: _Seen = {}
-            for file in files:
-                file.load(seen, on_row)
-            if report.errors or dry_run:
-                transaction.set_rollback(True)
-            else:
-                names = ", ".join(path.name for path in paths)
-                report.id = Importacion.objects.create(ficheros=names, informe=asdict(report)).pk
-    except Refusal as refusal:
-        # Someone else's change, committed meanwhile, no longer fits with this one.
-        report.id = None
-        report.errors += [Problem(paths[0].name, None, None, v.code, v.text()) for v in refusal.violations]
+    """The report has an `id` only if the import was stored. `job` is its record, if it has one already."""
+    report, names = Report(), ", ".join(map(file_name, paths))
+    with tempfile.TemporaryDirectory(prefix="carnaval-") as scratch:
+        sources = [
+            found for path in paths for found in open_file(path, Path(scratch), options.kind, options.mapping, report)
+        ]
+        sources.sort(key=lambda source: list(KINDS).index(source.layout.kind.name))
+        try:
+            with acting(Via.IMPORTACION, job and job.usuario, names), refusals(), transaction.atomic():
+                _Run(sources, options, report, progress).store(job or Importacion(ficheros=names))
+        except Refusal as refusal:
+            # Someone else's change, committed meanwhile, no longer fits with this one.
+            report.id = None
+            report.errors += [Problem(names, None, None, found.code, found.text()) for found in refusal.violations]
+        except InputError as error:
+            report.errors.append(Problem(names, error.row, error.column, error.code, error.detail))
+    if report.id and report.rows >= _ROWS_WORTH_STATISTICS:
+        # The server would get round to it, but an embedded one stops with this command.
+        connection.cursor().execute(f"ANALYZE {', '.join(tracked_tables())}, historial_cambio")
     return report
 
 
-# For each record that a row has described: that row's place and values.
-_Seen = dict[Hashable, tuple[str, dict[str, Any]]]
+class _Run:
+    def __init__(self, sources: list[Source], options: Options, report: Report, progress: Progress) -> None:
+        self._sources, self._options, self._report, self._progress = sources, options, report, progress
+        self._total = sum(source.size for source in sources)
+        self._refused: list[tuple[Source, refused.Faults]] = []
+
+    def store(self, record: Importacion) -> None:
+        report, options = self._report, self._options
+        # A file that cannot be read is no row to skip.
+        may_be_stored = not report.errors
+        # Two imports at once would each create the same people.
+        connection.cursor().execute(ONE_AT_A_TIME)
+        self._progress(0, self._total)
+        with signaturas.in_bulk():
+            draft = Draft(_holder(options.under))
+            repeats = {name: Repeats(kind) for name, kind in KINDS.items()}
+            for source in self._sources:
+                self._load(source, draft, repeats[source.layout.kind.name])
+        if options.dry_run or not may_be_stored or (report.errors and not options.skip_invalid):
+            transaction.set_rollback(True)
+            return
+        record.finish(Estado.CARGADA, report, operation=current_operation())
+        report.id = record.pk
+        record.adjuntos.all().delete()
+        for source, faults in self._refused:
+            record.attach_refused(source.name, refused.as_csv(source.layout.sheet, faults))
+
+    def _load(self, source: Source, draft: Draft, repeats: Repeats) -> None:
+        report, kind = self._report, source.layout.kind
+        faults: refused.Faults = {}
+        draft.forget()
+        repeats.start(source.name)
+        for row in Loader(kind, draft, repeats).load(kind.prepare(source.layout.rows)):
+            report.rows += 1
+            if row.errors:
+                problems = [source.problem(error, row.number) for error in row.errors]
+                report.errors += problems
+                faults[row.number] = (problems, row.position)
+            else:
+                report.warnings += [source.problem(warning, row.number) for warning in row.warnings]
+                if row.repeats not in faults:
+                    outcome = "created" if row.is_new else "updated" if row.wrote else "unchanged"
+                    setattr(report, outcome, getattr(report, outcome) + 1)
+            self._progress(report.rows, self._total)
+        if faults:
+            self._refused.append((source, faults))
 
 
-class _File:
-    def __init__(self, name: str, sheet: Sheet, layout: Layout, report: Report) -> None:
-        self.name, self.sheet, self.layout, self.report = name, sheet, layout, report
-
-    @classmethod
-    def open(cls, path: Path, kind: str | None, report: Report) -> "_File | None":
-        try:
-            sheet = readers.read(path, is_heading)
-            file = cls(path.name, sheet, Layout(sheet, kind), report)
-        except InputError as error:
-            report.errors.append(Problem(path.name, error.row, error.column, error.code, error.detail))
-            return None
-        report.warnings += [file._problem(warning) for warning in (*sheet.warnings, *file.layout.warnings)]
-        return file
-
-    def load(self, seen: _Seen, on_row: Callable[[int], None] | None) -> None:
-        try:
-            for number, cells in self.sheet.rows:
-                self.report.rows += 1
-                values, errors = self.layout.read(cells)
-                self.report.errors += [
-                    self._problem(error, number) for error in errors or self._load_row(number, values, seen)
-                ]
-                if on_row:
-                    on_row(self.report.rows)
-        except InputError as error:
-            self.report.errors.append(self._problem(error))
-
-    def _load_row(self, number: int, values: dict[str, Any], seen: _Seen) -> list[InputError]:
-        kind, row = self.layout.kind, Row(values)
-        try:
-            if self._is_first(number, row, seen):
-                with change():
-                    kind.load(row)
-        except InputError as error:
-            return [error]
-        except ValidationError as error:
-            return [InputError(v.code, v.text(), column=kind.column_for(v)) for v in violations_in(error)]
-        self.report.warnings += [self._problem(warning, number) for warning in row.warnings]
-        outcome = "created" if row.is_new else "updated" if row.wrote else "unchanged"
-        setattr(self.report, outcome, getattr(self.report, outcome) + 1)
-        return []
-
-    def _is_first(self, number: int, row: Row, seen: _Seen) -> bool:
-        key = (self.layout.kind.name, self.layout.kind.key(row.values))
-        if key not in seen:
-            seen[key] = (_("la fila %(row)d de %(file)s") % {"row": number, "file": self.name}, row.values)
-            return True
-        place, values = seen[key]
-        if values != row.values:
-            column = min(name for name in {*values, *row.values} if values.get(name) != row.values.get(name))
-            detail = _("Describe lo mismo que %s, pero con otros datos. Deje una sola.") % place
-            raise InputError("fila-contradictoria", detail, column=column)
-        row.warnings.append(InputError("fila-repetida", _("Es igual que %s: se carga una vez.") % place))
-        return False
-
-    def _problem(self, error: InputError, number: int | None = None) -> Problem:
-        return Problem(self.name, number or error.row, self.layout.heading_of(error.column), error.code, error.detail)
+def _holder(code: str) -> Documento | None:
+    if not code:
+        return None
+    document = Documento.objects.with_code(code).first()
+    if document is None or document.nivel_descripcion == NivelDescripcion.SIMPLE:
+        raise InputError("does_not_exist", _("No hay ningún fondo, serie o colección con el código «%s».") % code)
+    return document

@@ -2,6 +2,8 @@ from dataclasses import dataclass, field
 
 from django.utils.translation import gettext as _
 
+from carnaval.core.rules import Violation
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -28,6 +30,14 @@ class InputError(Exception):
         self.code, self.detail, self.column, self.row = code, detail, column, row
 
 
+class RecordError(InputError):
+    """A fault in a record's field. The kind of sheet knows which column fills it."""
+
+    def __init__(self, violation: Violation) -> None:
+        super().__init__(violation.code, violation.text())
+        self.violation = violation
+
+
 @dataclass
 class Report:
     """The counts are of input rows."""
@@ -41,6 +51,6 @@ class Report:
     warnings: list[Problem] = field(default_factory=list)
 
     def summary(self) -> str:
-        return _("Filas: %(rows)d. Nuevas: %(created)d. Actualizadas: %(updated)d. Sin cambios: %(unchanged)d.") % vars(
-            self
-        )
+        counts = _("Filas: %(rows)d. Nuevas: %(created)d. Actualizadas: %(updated)d. Sin cambios: %(unchanged)d.")
+        refused = self.rows - self.created - self.updated - self.unchanged
+        return counts % vars(self) + (" " + _("Rechazadas: %d.") % refused if refused else "")

@@ -13,12 +13,19 @@ def links_for(record: Described) -> Links:
     return Links(**link)
 
 
-def create_placeholder(record: Described) -> Documento:
-    links = links_for(record)
-    values = links.defaults({})
+def placeholder_for(record: Described) -> Documento:
+    """Unsaved, and with no code yet."""
+    values = links_for(record).defaults({})
     values["titulo"] = (record.titulo or "").strip() or record.attributed_title()
     values["fechas"] = (record.fechas or "").strip() or _attributed_dates(record)
-    return Documento.objects.create(codigo_referencia=links.new_code(), **values)
+    return Documento(**values)
+
+
+def create_placeholder(record: Described) -> Documento:
+    document = placeholder_for(record)
+    document.codigo_referencia = links_for(record).new_code()
+    document.save()
+    return document
 
 
 def save_description(record: Described) -> None:

@@ -16,6 +16,15 @@ from obras.links import documents_of_works
 from obras.models import PIECE_MODELS, Componente, Described, Obra
 
 
+def followed_fields(record: Any) -> tuple[str, ...]:
+    """Those that documents' codes and titles are made from. Any other can be written without these signals."""
+    if isinstance(record, Componente):
+        return ("signatura", "obra_id", record.genre_field)
+    if isinstance(record, Obra):
+        return ("signatura", "agrupacion_anio_id")
+    return ("nombre", "anio") if isinstance(record, AgrupacionAnio) else ()
+
+
 def _changes(instance: Model, *names: str) -> bool:
     """Whether this save changes one of these fields of a stored row."""
     if instance.pk is None:
@@ -26,7 +35,7 @@ def _changes(instance: Model, *names: str) -> bool:
 
 @on(pre_save, AgrupacionAnio)
 def _follow_group(instance: AgrupacionAnio, raw: bool, **kwargs: Any) -> None:
-    if not raw and _changes(instance, "nombre", "anio"):
+    if not raw and _changes(instance, *followed_fields(instance)):
         follow(documents_of_works(Obra.objects.filter(agrupacion_anio=instance.pk)))
 
 
@@ -40,7 +49,7 @@ def _follow_work_title(instance: Documento, raw: bool, **kwargs: Any) -> None:
 def _prepare_work(instance: Obra, raw: bool, **kwargs: Any) -> None:
     if raw:
         return
-    if _changes(instance, "signatura", "agrupacion_anio_id"):
+    if _changes(instance, *followed_fields(instance)):
         follow(documents_of_works([instance.pk]))
     if instance._state.adding or _changes(instance, "signatura"):
         signaturas.assign_to_work(instance)
@@ -51,9 +60,10 @@ def _prepare_work(instance: Obra, raw: bool, **kwargs: Any) -> None:
 def _prepare_piece(instance: Componente, raw: bool, **kwargs: Any) -> None:
     if raw:
         return
-    if _changes(instance, "signatura", "obra_id", instance.genre_field):
+    if is_moved := _changes(instance, *followed_fields(instance)):
         follow(instance.documentos.all())
-    signaturas.assign_to_piece(instance)
+    if is_moved or instance._state.adding:
+        signaturas.assign_to_piece(instance)
     # Read again now that it is locked: its signatura and title go into the document.
     work = Obra.objects.select_related("documento", "agrupacion_anio").filter(pk=instance.obra_id).first()
     if work is None:

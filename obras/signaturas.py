@@ -1,37 +1,102 @@
-"""Assigns signaturas. Each holds a lock until its transaction ends, so no two get the same one."""
+"""Assigns signaturas, so that no two transactions get the same one.
 
-from django.db import connection
+An ordinary transaction holds the turn until it ends. An import would hold it for minutes, so it only
+announces how far it has got, in a sequence, and others start above that.
+"""
+
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+from django.db import connection, transaction
 
 from carnaval.core.actions import lock
 from obras.models import Componente, Letra, Obra
 
-_TAKE_COUNTER = """
-    INSERT INTO obras_contadorsignatura (id, ultima) VALUES (1, 0)
-    ON CONFLICT (id) DO UPDATE SET ultima = obras_contadorsignatura.ultima"""
-
-# Steps over the signaturas that archivists gave themselves.
+_TURN = "SELECT pg_advisory_xact_lock(hashtext('carnaval.signaturas'))"
+_BULK = "hashtext('carnaval.signaturas.bulk')"
+_ANNOUNCED = f"""
+    SELECT CASE WHEN pg_try_advisory_xact_lock_shared({_BULK}) THEN 0 ELSE last_value END
+    FROM obras_signatura_reservada"""
+# A local setting, so that it rolls back with a savepoint.
+_RESERVED = "SELECT concat('0', current_setting('carnaval.signatura', true))::bigint"
 _ADVANCE = """
-    UPDATE obras_contadorsignatura SET ultima = (
-        WITH RECURSIVE tried (signatura) AS (
-            SELECT ultima + 1
-            UNION ALL
-            SELECT o.signatura + 1 FROM tried JOIN obras_obra o USING (signatura)
-        ) SELECT max(signatura) FROM tried)
-    WHERE id = 1 RETURNING ultima"""
+    INSERT INTO obras_contadorsignatura AS c (id, ultima) VALUES (1, %s)
+    ON CONFLICT (id) DO UPDATE SET ultima = greatest(c.ultima, excluded.ultima) RETURNING ultima"""
+
+_in_bulk = ContextVar("in_bulk", default=False)
+
+
+@contextmanager
+def in_bulk() -> Iterator[None]:
+    """For a long transaction, which then keeps no archivist from creating works."""
+    _ask(f"SELECT pg_advisory_xact_lock({_BULK})")
+    _ask("SELECT setval('obras_signatura_reservada', 0), set_config('carnaval.signatura', '', true)")
+    token = _in_bulk.set(True)
+    try:
+        yield
+    finally:
+        _in_bulk.reset(token)
+    if last := _ask(_RESERVED):
+        _ask(_TURN)
+        _ask(_ADVANCE, last)
+
+
+def take(count: int, avoid: Collection[int] = ()) -> list[int]:
+    """The next signaturas for works."""
+    if not _in_bulk.get():
+        # A given signatura waits its turn too: the counter cannot step over one that is not yet committed.
+        _ask(_TURN)
+        taken = _free(count, _ask(_ANNOUNCED), avoid) if count else []
+        if taken:
+            _ask(_ADVANCE, taken[-1])
+        return taken
+    if not count:
+        return []
+    with transaction.atomic():
+        _ask(_TURN)
+        taken = _free(count, _ask(_RESERVED), avoid)
+        _ask("SELECT setval('obras_signatura_reservada', %s)", taken[-1])
+        # Gives the turn back. A sequence does not roll back.
+        transaction.set_rollback(True)
+    _ask("SELECT set_config('carnaval.signatura', %s, true)", str(taken[-1]))
+    return taken
+
+
+def _free(count: int, floor: int, avoid: Collection[int]) -> list[int]:
+    """Steps over the signaturas that archivists gave themselves."""
+    last = max(floor, _ask("SELECT coalesce(max(ultima), 0) FROM obras_contadorsignatura"))
+    found: list[int] = []
+    while len(found) < count:
+        tried = range(last + 1, last + count + 100)
+        used = set(Obra.objects.filter(signatura__range=(tried[0], tried[-1])).values_list("signatura", flat=True))
+        found += [signatura for signatura in tried if signatura not in used and signatura not in avoid]
+        last = tried[-1]
+    return found[:count]
+
+
+def _ask(query: str, *parameters: Any) -> Any:
+    with connection.cursor() as cursor:
+        cursor.execute(query, parameters or None)
+        return cursor.fetchone()[0]
 
 
 def assign_to_work(work: Obra) -> None:
-    with connection.cursor() as cursor:
-        # A given signatura waits its turn too: the counter cannot step over one that is not yet committed.
-        cursor.execute(_TAKE_COUNTER)
-        if work.signatura is None:
-            cursor.execute(_ADVANCE)
-            work.signatura = cursor.fetchone()[0]
+    for signatura in take(int(work.signatura is None)):
+        work.signatura = signatura
 
 
 def assign_to_piece(piece: Componente) -> None:
     lock(Obra.objects.filter(pk=piece.obra_id))
     if piece.signatura in (None, ""):
         used = type(piece).objects.filter(obra=piece.obra_id).values_list("signatura", flat=True)
-        following = max((int(signatura) for signatura in used if str(signatura).isdigit()), default=0) + 1
-        piece.signatura = following if isinstance(piece, Letra) else str(following)
+        piece.signatura = following(type(piece), highest(used))
+
+
+def highest(signaturas: Iterable[Any]) -> int:
+    return max((int(signatura) for signatura in signaturas if str(signatura).isdecimal()), default=0)
+
+
+def following(model: type[Componente], last: int) -> int | str:
+    return last + 1 if model is Letra else str(last + 1)

@@ -1,6 +1,10 @@
 """The database's text functions, for queries, constraints and indexes."""
 
-from django.db.models import Func, Q, TextField
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import BooleanField, Func, Q, TextField
+from django.db.models.expressions import RawSQL
 from django.db.models.lookups import Exact
 
 
@@ -34,6 +38,17 @@ class Words(Func):
     template = "btrim(regexp_replace(carnaval_fold(%(expressions)s), '[^0-9a-zñ]+', ' ', 'g'))"
     arity = 1
     output_field = TextField()
+
+
+class AnyOf(Func):
+    """Like `__in`, with the values as one array: Django is slow to prepare thousands of them one by one."""
+
+    arg_joiner = " = ANY("
+    template = "%(expressions)s)"
+    output_field = BooleanField()
+
+    def __init__(self, expression: Any, values: Iterable[Any]) -> None:
+        super().__init__(expression, RawSQL("%s", [list(values)]))
 
 
 def filled(field: str) -> Q:

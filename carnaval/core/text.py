@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
+_LONGEST_NAME = 255
 _CAPITALS = "ABCDEFGHIJKLMNOPQRSTUVWXYZÆŒØÐÞŁĐΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩАБВГДЕЖЗИКЛМНОПРСТУФХЦЧШЩЪЫЬЭЮЯ"
 _LOWER = {ord(letter): letter.lower() for letter in _CAPITALS}
 _MARKS = re.compile("[\u0300-\u036f\u00ad\u200b-\u200f\ufeff]")
@@ -11,8 +13,23 @@ _SPACES = re.compile("[ \t\n\r\f\v\u00a0\u2000-\u200a\u202f\u3000]+")
 
 def fold(text: str) -> str:
     """Drop case, accents and surplus spaces. The ñ is a letter, and stays."""
+    return _fold_name(text) if len(text) <= _LONGEST_NAME else _fold(text)
+
+
+def _fold(text: str) -> str:
+    if text.isascii() and text.isprintable():
+        return " ".join(text.lower().split())
     decomposed = unicodedata.normalize("NFD", text).translate(_LOWER).replace("n\u0303", "ñ")
     return unicodedata.normalize("NFC", _SPACES.sub(" ", _MARKS.sub("", decomposed)).strip(" "))
+
+
+# An import folds the same few names over and over.
+_fold_name = lru_cache(maxsize=2**14)(_fold)
+
+
+def words(text: str) -> list[str]:
+    """The runs of letters and digits, as `IdentifierKey` and `Words` see them."""
+    return re.findall("[0-9a-zñ]+", fold(text))
 
 
 def is_id(text: str) -> bool:

@@ -9,13 +9,15 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from stdnum.es import dni, nie, nif
 
-from carnaval.core.expressions import SortKey
+from carnaval.core.expressions import Fold, SortKey
 from carnaval.core.links import LinksField
 from carnaval.core.models import Kind, Notice, Record
 from carnaval.core.rules import constraints_of
 from entidades import rules
 from entidades.choices import RESERVED_AUTHORS, TipoEntidad
 from entidades.models.lookups import Actividad
+
+FULL_NAME = Concat("nombre", Value(" "), "apellido1", Value(" "), "apellido2")
 
 
 class Entidad(Record):
@@ -88,6 +90,10 @@ class Persona(Kind, Entidad):
         verbose_name = _("persona")
         verbose_name_plural = _("personas")
         constraints = constraints_of("entidades.Persona")
+        indexes = [
+            models.Index(Fold(FULL_NAME), name="persona_nombre_completo"),
+            models.Index(Fold("alias"), name="persona_alias"),
+        ]
 
     def __str__(self) -> str:
         name = self.nombre_completo
@@ -158,6 +164,7 @@ class Agrupacion(Kind, Entidad):
     class Meta:
         verbose_name = _("agrupación")
         verbose_name_plural = _("agrupaciones")
+        indexes = [models.Index(Fold("alias"), name="agrupacion_alias")]
 
     def __str__(self) -> str:
         return self.alias or self._latest_name() or gettext("Agrupación de %s") % self.localidad

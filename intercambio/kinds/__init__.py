@@ -1,8 +1,39 @@
-"""One module for each kind of sheet."""
+"""The kinds of sheet. Each says how a row is loaded, and how a record is written back as that row."""
 
-from intercambio.kinds.agrupaciones import Agrupaciones
+from archivo.models import Descriptor, Tema
+from entidades.models import Actividad, Instrumento, Modalidad
 from intercambio.kinds.base import Kind
-from intercambio.kinds.documentos import Documentos
+from intercambio.kinds.documents import DepositosLegales, Documentos
+from intercambio.kinds.entities import Empresas, Personas
+from intercambio.kinds.events import Eventos, Participaciones, Premios
+from intercambio.kinds.groups import Agrupaciones
+from intercambio.kinds.members import Integrantes, UsosInstrumento
+from intercambio.kinds.terms import Terms
+from intercambio.kinds.works import Creaciones, Obras, Pieces
+from obras.models import Disenio, Letra, Musica
+
+_TERMS = {
+    "modalidades": Modalidad,
+    "instrumentos": Instrumento,
+    "actividades": Actividad,
+    "descriptores": Descriptor,
+    "temas": Tema,
+}
 
 # In loading order: a kind may refer to the records of those before it.
-KINDS: dict[str, Kind] = {kind.name: kind for kind in (Agrupaciones(), Documentos())}
+_IN_ORDER: list[Kind] = [
+    *(Terms(name, model) for name, model in _TERMS.items()),
+    *(
+        Personas(),
+        Empresas(),
+        Eventos(),
+        Agrupaciones(),
+        Premios(),
+        Integrantes(),
+        UsosInstrumento(),
+        Participaciones(),
+    ),
+    *(Obras(), Pieces("letras", Letra), Pieces("musicas", Musica), Pieces("disenios", Disenio), Creaciones()),
+    *(Documentos(), DepositosLegales()),
+]
+KINDS = {kind.name: kind for kind in _IN_ORDER}

@@ -1,8 +1,10 @@
-"""Turns the bytes of a text file into text, in the encodings that Spanish spreadsheets save."""
+"""Reads a text file line by line, in the encodings that Spanish spreadsheets save."""
 
 import codecs
 import re
-import unicodedata
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 
 from django.utils.translation import gettext as _
 
@@ -18,37 +20,56 @@ _MARKS = {
 _CODE_PAGES = {"cp1252": "Windows-1252", "cp850": "CP850", "mac_roman": "Mac Roman"}
 _SPANISH = re.compile(r"[áéíóúüñ]|(?<![a-z])[ÁÉÍÓÚÑ]|(?<![^\W\d])[¿¡«](?=[\w.])|[ºª»€]")
 _UTF8_LETTER = re.compile(rb"\xc3[\x81\x89\x8d\x91\x93\x9a\xa1\xa9\xad\xb1\xb3\xba]")
-_GARBLED = re.compile("Ã[¡©\xad³º±]|\ufffd")
+_GARBLED = re.compile("Ã[¡©\xad³º±]|[\ufffd\0]")
+MAX_LINE = 50_000_000
 
 
-def decode(content: bytes) -> tuple[str, list[InputError]]:
-    """The text, and a warning if its encoding had to be worked out."""
-    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None) or _unmarked(content)
-    try:
-        text = unicodedata.normalize("NFC", content.decode(encoding))
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise _undecodable(_("La línea %d no tiene la misma codificación que el resto.") % line) from error
-    if found := _GARBLED.search(text) or re.search("\0", text):
-        details = {"line": text.count("\n", 0, found.start()) + 1, "found": found[0]}
-        raise _undecodable(_("La línea %(line)d tiene caracteres estropeados (%(found)r).") % details)
-    warnings = []
-    if encoding in _CODE_PAGES:
-        detail = _("El fichero no está en UTF-8: se ha leído como %s. Revise las tildes.") % _CODE_PAGES[encoding]
-        warnings.append(InputError("codificacion-deducida", detail))
-    return text, warnings
+def encoding_of(path: Path) -> tuple[str, list[InputError]]:
+    """And a warning if it had to be worked out."""
+    with path.open("rb") as file:
+        start = file.read(400)
+    encoding = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    if encoding is None and start.count(0) > len(start) // 3:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    encoding = encoding or _eight_bit(path)
+    if encoding not in _CODE_PAGES:
+        return encoding, []
+    detail = _("El fichero no está en UTF-8: se ha leído como %s. Revise las tildes.") % _CODE_PAGES[encoding]
+    return encoding, [InputError("codificacion-deducida", detail)]
 
 
-def _unmarked(content: bytes) -> str:
-    start = content[:400]
-    if start.count(0) > len(start) // 3:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        if not _UTF8_LETTER.search(content):
-            return _code_page(content)
-    return "utf-8"
+def lines_of(path: Path, encoding: str) -> Iterator[str]:
+    with path.open(encoding=encoding, errors="replace") as file:
+        for number, line in enumerate(iter(partial(file.readline, MAX_LINE + 1), ""), start=1):
+            if len(line) > MAX_LINE:
+                raise InputError(
+                    "fichero-grande",
+                    _("La línea %(line)d pasa de %(most)d caracteres.") % {"line": number, "most": MAX_LINE},
+                )
+            if found := _GARBLED.search(line):
+                details = {"line": number, "found": found[0]}
+                raise _undecodable(
+                    _("La línea %(line)d tiene caracteres estropeados (%(found)r), o de otra codificación.") % details
+                )
+            # Old programs end the file with Ctrl+Z.
+            yield line.rstrip("\x1a")
+
+
+def _eight_bit(path: Path) -> str:
+    """A file with any Spanish letter in UTF-8 is UTF-8, and its other bytes are damage."""
+    decoder, sample = codecs.getincrementaldecoder("utf-8")(), b""
+    is_utf8 = True
+    with path.open("rb") as file:
+        while block := file.read(2**20):
+            if _UTF8_LETTER.search(block):
+                return "utf-8"
+            if len(sample) < 2**20 and not block.isascii():
+                sample += block
+            try:
+                decoder.decode(block)
+            except UnicodeDecodeError:
+                is_utf8 = False
+    return "utf-8" if is_utf8 and not decoder.getstate()[0] else _code_page(sample)
 
 
 def _code_page(content: bytes) -> str:

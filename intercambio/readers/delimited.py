@@ -1,47 +1,34 @@
 """CSV and TSV."""
 
 import csv
-import io
+import re
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from itertools import islice
+from functools import partial
 
 from django.utils.translation import gettext as _
 
-from intercambio.readers.decoding import decode
-from intercambio.readers.sheet import Sheet
 from intercambio.report import InputError
+from intercambio.sheet import IsHeading, Rows, Sheet, clean, find_headings
 
 _SEPARATORS = ",;\t|"
-_ROWS_ABOVE_HEADINGS = 20
+# A spreadsheet would run such a cell as a formula, so an export puts an apostrophe before it.
+FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+
+csv.field_size_limit(5 * 2**20)
 
 
-def read(content: bytes, is_heading: Callable[[str], bool]) -> Sheet:
-    text, warnings = decode(content)
-    # Old programs end the file with Ctrl+Z.
-    text = text.rstrip("\x1a")
-    best = (0, "", 0)
-    for separator in _SEPARATORS:
-        with suppress(InputError):
-            for number, cells in islice(_rows(text, separator), _ROWS_ABOVE_HEADINGS):
-                if (known := sum(map(is_heading, cells))) > best[0]:
-                    best = (known, separator, number)
-    known, separator, heading_row = best
-    if not known:
-        detail = _("No se encuentra la fila con los nombres de las columnas, como «nombre» o «titulo».")
-        raise InputError("sin-cabecera", detail if text.strip() else _("El fichero está vacío."))
-    rows = _rows(text, separator)
-    headings = next(cells for number, cells in rows if number == heading_row)
-    # Joined files repeat their headings.
-    return Sheet(headings, heading_row, (row for row in rows if any(row[1]) and row[1] != headings), warnings)
+def read(lines: Callable[[], Iterator[str]], is_heading: IsHeading) -> Sheet:
+    readings = [partial(_rows, lines, separator) for separator in _SEPARATORS]
+    found = [find_headings(rows(), is_heading) for rows in readings]
+    _score, number, headings = best = max(found, key=lambda each: each[0])
+    return Sheet(headings, number, readings[found.index(best)])
 
 
-def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True, strict=True)
+def _rows(lines: Callable[[], Iterator[str]], separator: str) -> Rows:
     number = 0
     try:
-        for number, cells in enumerate(reader, start=1):
-            yield number, [cell.strip().strip("\ufeff\u200b").strip() for cell in cells]
+        for number, cells in enumerate(csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True), 1):
+            yield number, [clean(cell[1:] if cell[:1] == "'" and FORMULA.match(cell) else cell) for cell in cells]
     except csv.Error as error:
         detail = _("Hay unas comillas mal cerradas, o una celda de más de %d caracteres.") % csv.field_size_limit()
         raise InputError("csv-mal-formado", detail, row=number + 1) from error

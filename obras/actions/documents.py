@@ -31,12 +31,16 @@ def add_document(anchor: Anchor, values: dict[str, Any]) -> Documento:
     links = _links_in(values, Links())
     with change():
         links.lock()
-        is_real = values.get("tipo_soporte", TipoSoporte.NO_DISPONIBLE) != TipoSoporte.NO_DISPONIBLE
-        if is_real and len(links.recorded) == 1:
+        if may_fill_placeholder(links, values):
             placeholder = locked(Documento.objects.get(pk=links.recorded[0].documento_id))
             if not placeholder.is_real:
                 return update_document(placeholder, values)
         return _create(_read_again(links), values)
+
+
+def may_fill_placeholder(links: Links, values: dict[str, Any]) -> bool:
+    is_real = values.get("tipo_soporte", TipoSoporte.NO_DISPONIBLE) != TipoSoporte.NO_DISPONIBLE
+    return is_real and len(links.recorded) == 1
 
 
 def start_fonds(values: dict[str, Any]) -> Documento:
@@ -59,7 +63,7 @@ def update_document(document: Documento, values: dict[str, Any]) -> Documento:
         kept_level = values.get("nivel_descripcion", document.nivel_descripcion) == document.nivel_descripcion
         if kept_level and links.level() not in (None, before.level()):
             values = {**values, "nivel_descripcion": links.level()}
-        save_record(document, _as_fields(values))
+        save_record(document, as_fields(values))
     document.refresh_from_db()
     return document
 
@@ -90,7 +94,7 @@ def _create(links: Links, values: dict[str, Any]) -> Documento:
     if "codigo_referencia" not in values:
         values["codigo_referencia"] = links.new_code()
     values.setdefault("publicado", starts_published(links.recorded))
-    document = save_record(Documento(), _as_fields(values))
+    document = save_record(Documento(), as_fields(values))
     # Linking it made it look changed, but its code already has every link in it.
     unfollow(document)
     return document
@@ -123,7 +127,7 @@ def _read_again(links: Links) -> Links:
     return links
 
 
-def _as_fields(values: dict[str, Any]) -> dict[str, Any]:
+def as_fields(values: dict[str, Any]) -> dict[str, Any]:
     """A document's one `letra` is stored as its list of `letras`, and so for the other pieces."""
     pieces = {f"{name}s": [values[name]] if values[name] else [] for name in PIECE_MODELS if name in values}
     return {**{name: value for name, value in values.items() if name not in PIECE_MODELS}, **pieces}

@@ -76,12 +76,12 @@ def documents_inside(request: HttpRequest, document: Documento) -> Panel:
     is_loose = document.nivel_descripcion == NivelDescripcion.COMPUESTA and document.padre_id is None
     if document.nivel_descripcion != NivelDescripcion.SIMPLE and not is_loose:
         links = add_link(request, Documento, _("Añadir un documento dentro de este"), de_documento=document.pk)
-    panel = _documents(request, _("Contiene"), document.hijos.all(), links)
+    panel = _documents(request, _("Contiene"), document.hijos.all(), links, order="pk")
     panel.more = link_to_rest(panel.rows, Documento, padre=document.pk)
     return panel
 
 
-def _documents(request: HttpRequest, title: str, documents: Any, links: list[Link]) -> Panel:
+def _documents(request: HttpRequest, title: str, documents: Any, links: list[Link], order: Any = None) -> Panel:
     rows: list[Any] = [
         (
             link_to(d, d.codigo_referencia),
@@ -89,6 +89,6 @@ def _documents(request: HttpRequest, title: str, documents: Any, links: list[Lin
             d.get_tipo_documento_display(),
             d.get_tipo_soporte_display(),
         )
-        for d in first_rows(request, documents.order_by(SortKey("codigo_referencia")))
+        for d in first_rows(request, documents.order_by(order or SortKey("codigo_referencia")))
     ]
     return Panel(title, [_("Código"), _("Título"), _("Tipo"), _("Soporte")], rows, links)

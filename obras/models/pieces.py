@@ -1,4 +1,5 @@
-from typing import ClassVar
+from functools import cache
+from typing import Any, ClassVar
 
 from django.db import models
 from django.utils import translation
@@ -49,12 +50,22 @@ class Componente(Described):
         return str(getattr(self, f"get_{self.genre_field}_display")())
 
     def attributed_title(self) -> str:
-        # Stored text: the same whatever the language of whoever typed the piece.
-        with translation.override("es"):
-            sort, genre = str(self._meta.verbose_name), getattr(self, self.genre_field)
-            if genre == GeneroLetra.SIN_DETERMINAR:
-                return f"{sort.capitalize()} del repertorio de «{self.obra.titulo}»"
-            return f"{self.genre_label()} de «{self.obra.titulo}» ({sort} {self.signatura})"
+        return self.title_for(getattr(self, self.genre_field), self.signatura, self.obra.titulo)
+
+    @classmethod
+    def title_for(cls, genre: str, signatura: object, work_title: str) -> str:
+        sort, genres = _spanish_names(cls)
+        if genre == GeneroLetra.SIN_DETERMINAR:
+            return f"{sort.capitalize()} del repertorio de «{work_title}»"
+        return f"{genres.get(genre, genre)} de «{work_title}» ({sort} {signatura})"
+
+
+@cache
+def _spanish_names(model: Any) -> tuple[str, dict[str, str]]:
+    """For stored text, which is the same whatever the language of whoever typed the piece."""
+    with translation.override("es"):
+        genres = model._meta.get_field(model.genre_field).choices
+        return str(model._meta.verbose_name), {value: str(label) for value, label in genres}
 
 
 class Letra(Componente):

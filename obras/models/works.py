@@ -95,7 +95,7 @@ class ContadorSignatura(Record):
 
     ultima = CountField(_("última signatura asignada"), default=0)
 
-    is_bookkeeping = True
+    is_bookkeeping = only_advances = True
 
     class Meta:
         verbose_name = _("contador de signaturas")

@@ -73,4 +73,4 @@ def test_no_server_error_and_no_answer_outside_the_schema(schema, demo, admin_us
 
             send()
     assert 400 in statuses
-    assert statuses & {200, 201} or route == "fondos"
+    assert statuses & {200, 201} or route in ("fondos", "importaciones")

@@ -1,9 +1,6 @@
-import json
 import unicodedata
-from io import StringIO
 
 import pytest
-from django.core.management import call_command
 
 from archivo.models import Documento
 from entidades.models import AgrupacionAnio, Persona
@@ -12,6 +9,7 @@ from intercambio import cells
 from intercambio.models import Importacion
 from intercambio.report import InputError
 from obras.models import Letra, Musica
+from tests.importing.running import counts, import_data, places
 from tests.support import dump, results
 
 pytestmark = pytest.mark.django_db
@@ -21,37 +19,6 @@ GROUPS = (
     '"¡Ojú, qué peña!",2012,Coro,Adultos,Cádiz,"Ana Boya; Íñigo Faro",Ana Boya,Concurso de prueba,1007\n'
     "Los del muelle,2012,Chirigota,Adultos,Écija,La agrupación,,Concurso de prueba,\n"
 )
-
-
-@pytest.fixture
-def run(tmp_path):
-    def run(*contents, encoding="utf-8", options=()):
-        paths = [tmp_path / f"hoja{number}.csv" for number, _ in enumerate(contents)]
-        for path, content in zip(paths, contents, strict=True):
-            path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
-        return import_data(*paths, *options)
-
-    return run
-
-
-def import_data(*arguments):
-    output, status = StringIO(), 0
-    try:
-        call_command("import_data", *map(str, arguments), "--json", stdout=output, stderr=StringIO())
-    except SystemExit as stop:
-        status = stop.code
-    report = json.loads(output.getvalue())
-    assert status == (1 if report["errors"] else 0)
-    return report
-
-
-def counts(report):
-    assert report["errors"] == []
-    return [report[name] for name in ("created", "updated", "unchanged")]
-
-
-def places(problems):
-    return [(problem["row"], problem["column"], problem["code"]) for problem in problems]
 
 
 def assert_groups_loaded():
@@ -131,7 +98,7 @@ def test_forms_of_one_sheet(run, content):
         (GROUPS + '"Sin cerrar,2012\n', (4, None, "csv-mal-formado")),
         (GROUPS + "Con, coma,2012,Coro,Adultos,Cádiz,,,Concurso,1\n", (4, None, "celda-sin-columna")),
         ("nombre,anio,año\n", (1, "año", "columna-repetida")),
-        ("agrupacion,anio,titulo,autor,genero_letra\n", (1, None, "tipo-de-hoja")),
+        ("agrupacion,anio,titulo,autor,género\n", (1, None, "tipo-de-hoja")),
         (GROUPS + "Los del muelle,2012,Coro\n", (4, "autor_letra", "fila-contradictoria")),
         (GROUPS + "Los del muelle,2011,Coro,Adultos\n", (4, "nombre", "agrupacion-nombre-unico")),
         (GROUPS + "Otros,2012,Coro,Adultos,Cádiz,,,,55\n", (4, "puntos", "required")),
@@ -254,13 +221,15 @@ def test_groups_load_before_the_documents_that_name_them(run):
         ("1 234", "1234.00"),
         ("1.234", "1234.00"),
         ("1.500", None),
+        ("1.234,50 €", "1234.50"),
+        ("12 ptas", None),
         ("1,2,3", None),
     ],
 )
 def test_amounts(text, amount):
     field = AgrupacionAnio._meta.get_field("presupuesto")
     if amount:
-        assert str(cells.value_for(field, text)) == amount
+        assert str(cells.reader_for(field)(text)) == amount
     else:
         with pytest.raises(InputError, match=text):
-            cells.value_for(field, text)
+            cells.reader_for(field)(text)

@@ -1,6 +1,8 @@
 """No marker shows, and no answer depends on one. A new route, field or model joins this test by existing."""
 
 import re
+from io import BytesIO
+from zipfile import ZipFile
 
 import pytest
 from django.db import transaction
@@ -25,6 +27,9 @@ def answer(client, method, url, body):
         )
         text = b"".join(response) if response.streaming else response.content
         transaction.set_rollback(True)
+    if text.startswith(b"PK"):
+        with ZipFile(BytesIO(text)) as book:
+            text = b"".join(book.read(name) for name in book.namelist() if not name.startswith("docProps"))
     headers = [response.get(name) for name in ("ETag", "Location", "Content-Disposition")]
     return response.status_code, headers, _CSRF.sub("", text.decode(errors="replace"))
 

@@ -18,7 +18,11 @@ def page(tmp_path):
         pytest.skip("Needs Chromium on the PATH.")
     with closing(Archive(tmp_path / "archivo")) as archive, sync_playwright() as playwright:
         archive.serve("--demo")
-        page = playwright.chromium.launch(executable_path=chromium, args=_OFFLINE).new_page(base_url=archive.url)
+        page = (
+            playwright.chromium.launch(executable_path=chromium, args=_OFFLINE)
+            .new_context(base_url=archive.url)
+            .new_page()
+        )
         expect.set_options(timeout=20_000)
         faults = []
         page.on("pageerror", lambda error: faults.append(error.message))
@@ -111,3 +115,25 @@ def test_two_archivists_at_once_and_the_way_back(page):
     page.get_by_role("link", name="Recuperar").click()
     page.get_by_role("button", name="Recuperar").click()
     expect(page.locator(".field-persona", has_text="Lucerito")).to_have_count(1)
+
+
+def test_a_sheet_goes_through_the_wizard_and_the_worker(page):
+    sheet = "Grupo;Año;Ciudad\nLos de la hoja;2012;Barbate (Cádiz)\n".encode("cp1252")
+    page.goto("/admin/intercambio/importacion/add/")
+    page.get_by_label("Fichero:").set_input_files({"name": "año.csv", "mimeType": "text/csv", "buffer": sheet})
+    page.get_by_role("button", name="Continuar").click()
+    page.get_by_label("Valor fijo para categoria").fill("Adultos")
+    page.locator("tr", has=page.get_by_label("Columna para localidad", exact=True)).locator("summary").click()
+    page.locator("#id_localidad-split").fill(" (")
+    page.locator("#id_localidad-part").fill("1")
+    page.get_by_role("button", name="Actualizar la vista previa").click()
+    expect(page.locator(".preview td")).to_have_text(["Los de la hoja", "2012", "Adultos", "Barbate"])
+    page.get_by_role("button", name="Comprobar todas las filas").click()
+    expect(page.locator("#status")).to_contain_text("Comprobada")
+    page.get_by_role("button", name="Importar").click()
+    expect(page.locator("#status")).to_contain_text("Cargada. Filas: 1. Nuevas: 1.")
+
+    page.goto("/admin/entidades/agrupacionanio/?q=hoja")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Exportar csv").click()
+    assert download.value.path().read_text(encoding="utf-8").count("Barbate") == 1

@@ -1,13 +1,14 @@
 """The admin's lists: Spanish order, search without accents, and the same queries at any length."""
 
 import re
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from django.contrib import admin
 from django.contrib.admin.utils import display_for_field
 from django.db import models
 from django.http import HttpRequest
+from django.urls import path as route
 
 from carnaval.core import lookup
 from carnaval.core.admin.access import PrivacyMixin
@@ -23,6 +24,15 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
     search_fields = ("id",)  # Only turns the search box on: the models say where to look.
     show_facets = admin.ShowFacets.NEVER
     columns: tuple[str, ...] = ("__str__",)
+    # Views that download the filtered list, by format. The app that knows how to write one adds it.
+    exporters: dict[str, Any] = {}
+
+    def get_urls(self) -> list[Any]:
+        pages = [
+            route(f"exportar/{form}/", self.admin_site.admin_view(partial(view, self)))
+            for form, view in self.exporters.items()
+        ]
+        return [*pages, *super().get_urls()]
 
     def get_ordering(self, request: HttpRequest) -> Any:
         return self.ordering or (*(self.model._meta.ordering or [self.model.label_order()]), "pk")

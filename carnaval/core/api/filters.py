@@ -161,7 +161,7 @@ def _stored_names(serializer: Any) -> Iterator[str]:
     for name, field in serializer.fields.items():
         if isinstance(field, serializers.ModelSerializer):
             yield from (f"{name}__{nested}" for nested in field.fields)
-        elif name in stored:
+        elif name in stored and not isinstance(field, serializers.SerializerMethodField):
             yield name
 
 
@@ -186,5 +186,6 @@ def _comparable(field: Any, path: str, comparison: str) -> django_filters.Filter
     if isinstance(field, models.DecimalField):
         return _AmountFilter(path, comparison, max_digits=field.max_digits, decimal_places=field.decimal_places)
     if isinstance(field, models.DateField):
+        path += "__date" if isinstance(field, models.DateTimeField) else ""
         return _DateFilter(path, comparison, input_formats=["%Y-%m-%d"])
     return _IntegerFilter(path, comparison)

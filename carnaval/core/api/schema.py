@@ -79,7 +79,7 @@ class CatalogueSchema(AutoSchema):
         operation: Any = super().get_operation(*args, **kwargs)
         if self._action == "retrieve":
             operation["responses"]["304"] = {"description": "No ha cambiado."}
-        elif self._action in ("create", *_BULK_ACTIONS):
+        elif self._action in _BULK_ACTIONS or (self._action == "create" and hasattr(self.view, "add")):
             self._accept_lists(operation)
         return operation
 

@@ -34,7 +34,7 @@ CREATE UNLOGGED TABLE carnaval_pending (
     position bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY
 );
 CREATE INDEX carnaval_pending_topic ON carnaval_pending (topic, position);
-CREATE UNLOGGED TABLE carnaval_commit_turn (id integer PRIMARY KEY);
+CREATE UNLOGGED TABLE carnaval_commit_turn (id integer PRIMARY KEY, turns bigint NOT NULL);
 """
 
 

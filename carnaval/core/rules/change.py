@@ -133,6 +133,10 @@ def _explain(error: BaseException | None) -> Violation | None:
     errors = psycopg.errors
     if isinstance(error, errors.DeadlockDetected | errors.SerializationFailure | errors.ForeignKeyViolation):
         return conflict()
+    if isinstance(error, errors.LockNotAvailable):
+        return Violation(
+            CONFLICT, _("Una importación, u otra operación larga, está usando este registro. Inténtelo luego.")
+        )
     if isinstance(error, psycopg.DataError | psycopg.IntegrityError | errors.ProgramLimitExceeded):
         cause = error.diag.message_primary or str(error)
         return Violation("invalid", _("La base de datos no admite este valor: %s.") % cause)

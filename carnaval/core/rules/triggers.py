@@ -34,6 +34,8 @@ END $$;
 _AT_COMMIT = """
 CREATE FUNCTION carnaval_rules_at_commit() RETURNS trigger LANGUAGE plpgsql
 SET search_path FROM CURRENT {planner} AS $$
+DECLARE
+    _earlier text;
 BEGIN
     IF NEW.topic <> 'commit' THEN
         -- Go to the back of the queue, behind the foreign keys: no lock is awaited during the turn.
@@ -44,8 +46,11 @@ BEGIN
         RETURN NULL;
     END IF;
     -- Commits take turns, so each sees the one before. On an older snapshot this write fails instead.
-    INSERT INTO carnaval_commit_turn VALUES (1) ON CONFLICT (id) DO UPDATE SET id = 1;
-    PERFORM carnaval_rules_refuse(_clause, _offender) FROM carnaval_rules_broken(true);
+    INSERT INTO carnaval_commit_turn AS t VALUES (1, 1) ON CONFLICT (id) DO UPDATE SET turns = t.turns + 1
+    RETURNING turns - 1 INTO _earlier;
+    -- What passed earlier in this transaction still passes, if no other has committed since.
+    PERFORM carnaval_rules_refuse(_clause, _offender)
+    FROM carnaval_rules_broken(_earlier IS DISTINCT FROM current_setting('carnaval.passed_at', true));
     DELETE FROM carnaval_pending WHERE position > 0;
     RETURN NULL;
 END $$;
@@ -63,6 +68,10 @@ DECLARE
     _topics text[] := ARRAY(SELECT topic FROM carnaval_pending WHERE position > _checked);
     _ids bigint[];
 BEGIN
+    IF _checked = 0 THEN
+        PERFORM set_config('carnaval.passed_at', coalesce(max(turns), 0)::text, true)
+        FROM carnaval_commit_turn WHERE id = 1;
+    END IF;
 {checks}
     PERFORM set_config('carnaval.checked', coalesce(max(position), 0)::text, true) FROM carnaval_pending;
 END $$;
@@ -73,6 +82,9 @@ _CHECK = """
         _ids := ARRAY({touched});
         IF _ids <> '{{}}' THEN
             RETURN QUERY SELECT {key}::text, * FROM ({offenders} AND s.{pk} = ANY(_ids) LIMIT {limit}) offenders;
+            IF FOUND THEN
+                PERFORM set_config('carnaval.passed_at', 'never', true);
+            END IF;
         END IF;
     END IF;
 """

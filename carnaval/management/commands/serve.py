@@ -9,7 +9,7 @@ from django.core.management.base import BaseCommand, CommandParser
 from django.db import connection, transaction
 from django.db.models import Q
 
-from carnaval import server
+from carnaval import server, worker
 from carnaval.core.text import is_id
 
 
@@ -40,7 +40,8 @@ class Command(BaseCommand):
             self.stdout.write(f"Usuario: admin\nContraseña: {password}\nAnótela: no se volverá a mostrar.")
         self.stdout.write(f"Abra {server.url(host, port)}admin/ en el navegador. Para parar, Ctrl+C.")
         self.stdout.flush()
-        server.run(host, address, port)
+        with worker.kept_running():
+            server.run(host, address, port)
 
     def _first_run(self) -> str | None:
         """Create the administrator if there is none, and return the password."""

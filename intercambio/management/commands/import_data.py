@@ -4,47 +4,93 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandParser
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from tqdm import tqdm
 
 from intercambio.kinds import KINDS
-from intercambio.pipeline import import_files
-from intercambio.report import Report
-
-_PROGRESS_EVERY = 100
+from intercambio.mapping import MAX_BYTES, Mapping
+from intercambio.models import Adjunto
+from intercambio.pipeline import Options, import_files
+from intercambio.report import InputError, Problem, Report
 
 
 class Command(BaseCommand):
-    help = "Carga hojas CSV de agrupaciones o de documentos. Si alguna fila falla, no se guarda nada."
+    help = "Carga hojas de cálculo, CSV o JSON. Si alguna fila falla, no se guarda nada."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
         parser.add_argument("--kind", choices=list(KINDS), help="Qué contienen, si sus columnas no lo dejan claro.")
+        parser.add_argument("--map", type=Path, metavar="FILE", help="Mapeo que dice de dónde sale cada columna.")
+        parser.add_argument("--under", default="", metavar="CODE", help="Fondo, serie o colección donde se archivan.")
         parser.add_argument("--dry-run", action="store_true", help="Lo comprueba todo, sin guardar nada.")
+        parser.add_argument(
+            "--skip-invalid", action="store_true", help="Carga lo demás, y escribe aparte las filas rechazadas."
+        )
         parser.add_argument("--json", action="store_true", help="Escribe el informe en JSON.")
 
     def handle(self, *args: Any, **options: Any) -> None:
         # Progress is not an error.
         self.stderr.style_func = None
-        progress = self._progress if options["verbosity"] else None
-        report = import_files(options["files"], kind=options["kind"], dry_run=options["dry_run"], on_row=progress)
+        try:
+            mapping = options["map"] and _read_mapping(options["map"])
+        except InputError as error:
+            report = Report(errors=[Problem(options["map"].name, None, None, error.code, error.detail)])
+        else:
+            if mapping and options["kind"] not in (None, mapping.kind):
+                raise CommandError(f"El mapeo es para {mapping.kind}, y --kind dice {options['kind']}.", returncode=2)
+            chosen = Options(options["kind"], mapping, options["under"], options["dry_run"], options["skip_invalid"])
+            report = self._import(options["files"], chosen, shows_progress=bool(options["verbosity"]))
         if options["json"]:
             self.stdout.write(json.dumps(asdict(report), ensure_ascii=False))
         else:
-            self._describe(report)
-        if report.errors:
+            self._describe(report, is_dry=options["dry_run"])
+        for sheet in Adjunto.objects.filter(importacion=report.id) if report.id else ():
+            self._write_refused(sheet)
+        are_skipped = options["skip_invalid"] and all(error.row and report.rows for error in report.errors)
+        if report.errors and not (report.id or (options["dry_run"] and are_skipped)):
             sys.exit(1)
 
-    def _progress(self, rows: int) -> None:
-        if rows % _PROGRESS_EVERY == 0:
-            self.stderr.write(f"{rows} filas…")
+    def _import(self, files: list[Path], options: Options, *, shows_progress: bool) -> Report:
+        stream = self.stderr._out
+        # In a log, a line now and then.
+        pace = 0.2 if stream.isatty() else 10
+        with tqdm(
+            file=stream, unit=" filas", disable=not shows_progress, delay=pace, mininterval=pace, leave=False
+        ) as bar:
 
-    def _describe(self, report: Report) -> None:
+            def advance(done: int, total: int) -> None:
+                bar.total = total
+                bar.update(done - bar.n)
+
+            return import_files(files, options, progress=advance)
+
+    def _describe(self, report: Report, *, is_dry: bool) -> None:
         for warning in report.warnings:
             self.stderr.write(f"Aviso: {warning}")
         for error in report.errors:
             self.stderr.write(f"Error: {error}")
-        if report.errors:
-            self.stdout.write(f"No se ha guardado nada. Errores: {len(report.errors)}.")
+        if report.id:
+            self.stdout.write(f"{report.summary()} Importación {report.id} guardada.")
+        elif is_dry:
+            self.stdout.write(f"{report.summary()} Solo una prueba: no se ha guardado nada.")
         else:
-            outcome = f"Importación {report.id} guardada." if report.id else "Solo una prueba: no se ha guardado nada."
-            self.stdout.write(f"{report.summary()} {outcome}")
+            self.stdout.write(f"No se ha guardado nada. Errores: {len(report.errors)}.")
+
+    def _write_refused(self, sheet: Adjunto) -> None:
+        try:
+            with Path(sheet.nombre).open("xb") as file:
+                file.write(sheet.contenido)
+        except OSError as error:
+            self.stderr.write(
+                f"No se puede escribir «{sheet.nombre}»: {error.strerror}. Descárguelo en «Importaciones»."
+            )
+        else:
+            self.stderr.write(f"Filas rechazadas, para corregirlas y cargarlas: {Path(sheet.nombre).resolve()}")
+
+
+def _read_mapping(path: Path) -> Mapping:
+    try:
+        with path.open("rb") as file:
+            return Mapping.load(file.read(MAX_BYTES + 1))
+    except OSError as error:
+        raise InputError("fichero-ilegible", f"No se puede leer el mapeo: {error.strerror}.") from None

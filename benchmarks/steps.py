@@ -1,0 +1,141 @@
+"""One measurement, in a process and a data folder of its own. Prints its seconds, rows and peak memory as JSON."""
+
+import json
+import os
+import resource
+import sys
+import time
+from collections.abc import Callable
+from itertools import islice
+from pathlib import Path
+
+import django
+
+os.environ["DJANGO_SETTINGS_MODULE"] = "carnaval.settings"
+django.setup()
+
+from django.core.management import BaseCommand, call_command
+from django.core.management.commands import loaddata as stock_loaddata
+from django.db import connection, transaction
+from django.db.models.signals import m2m_changed
+
+from benchmarks import archives
+from carnaval.core.history.tables import tracked_tables
+from carnaval.core.rules import change
+from carnaval.core.verification import verify
+from entidades.models import AgrupacionAnio, Persona
+from intercambio.pipeline import import_files
+from intercambio.undoing import undo_import
+from obras import signals
+from obras.models import Letra, Obra
+
+Work = Callable[[], int]
+_SAVED_ONE_BY_ONE = 600
+
+
+def load(sheet: Path) -> Work:
+    def work() -> int:
+        report = import_files([sheet])
+        assert report.id and not report.errors, report.errors[:3]
+        return report.rows
+
+    return work
+
+
+def undo(folder: Path) -> Work:
+    def work() -> int:
+        rows = Letra.objects.count()
+        undo_import(2)
+        assert not Letra.objects.exists()
+        return rows
+
+    return work
+
+
+def one_by_one(folder: Path) -> Work:
+    """Its works and its author exist already, it has no links to write, and it is one transaction."""
+    author = Persona.objects.get(pk=2)
+    rows = list(archives.lyrics(_SAVED_ONE_BY_ONE, seed=2))
+    works = [
+        Obra.objects.create(tipo_obra="literaria", agrupacion_anio=year)
+        for year in islice(AgrupacionAnio.objects.all(), 50)
+    ]
+
+    @transaction.atomic
+    def work() -> int:
+        for number, row in enumerate(rows):
+            obra = works[number // archives.LYRICS_PER_GROUP]
+            lyric = Letra(obra=obra, autor=author, genero_letra="cuple", transcripcion=str(row["transcripcion"]))
+            lyric.titulo = row["titulo"]
+            lyric.full_clean()
+            lyric.save()
+        return len(rows)
+
+    return work
+
+
+def copy_out(folder: Path) -> Work:
+    assert verify() == []
+    for table in tracked_tables():
+        with connection.cursor().cursor.copy(f"COPY {table} TO STDOUT") as copy, (folder / table).open("wb") as file:
+            file.writelines(copy)
+    return lambda: 0
+
+
+def copy_in(folder: Path) -> Work:
+    """With indexes and check constraints, and without triggers: no rules, foreign keys or history."""
+    cursor = connection.cursor()
+    cursor.execute("SET session_replication_role = replica")
+    kept = {"entidades_agrupacionanio", "entidades_gestioninformacion", "entidades_agrupacion"}
+    tables = [table for table in tracked_tables() if table not in kept]
+    cursor.execute("".join(f"DELETE FROM {table};" for table in tables))
+
+    @transaction.atomic
+    def work() -> int:
+        for table in tables:
+            with cursor.cursor.copy(f"COPY {table} FROM STDIN") as copy, (folder / table).open("rb") as file:
+                while block := file.read(2**20):
+                    copy.write(block)
+        return int(Letra.objects.count())
+
+    return work
+
+
+def dump(folder: Path) -> Work:
+    call_command("dumpdata", output=folder / "dump.json", verbosity=0)
+    return lambda: 0
+
+
+def restore(folder: Path, command: BaseCommand | str = "loaddata") -> Work:
+    rows = len(json.loads((folder / "dump.json").read_bytes()))
+
+    def work() -> int:
+        with change():
+            call_command(command, folder / "dump.json", verbosity=0)
+        return rows
+
+    return work
+
+
+def stock_restore(folder: Path) -> Work:
+    # They would recode each document as it is linked, which a dump does not need.
+    for table in tracked_tables().values():
+        m2m_changed.disconnect(signals._follow_links, sender=table.model)
+    return restore(folder, stock_loaddata.Command())
+
+
+STEPS: dict[str, Callable[[Path], Work]] = {
+    "groups": lambda folder: load(folder / "agrupaciones.csv"),
+    "lyrics": lambda folder: load(folder / "letras.csv"),
+    **{step.__name__: step for step in (undo, one_by_one, copy_out, copy_in, dump, restore, stock_restore)},
+}
+
+if __name__ == "__main__":
+    call_command("migrate", verbosity=0)
+    measured = STEPS[sys.argv[1]](Path(sys.argv[2]))
+    start = time.perf_counter()
+    count = measured()
+    seconds = time.perf_counter() - start
+    print(
+        json.dumps({"rows": count, "seconds": seconds, "mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024})
+    )

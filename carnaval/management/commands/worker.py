@@ -1,0 +1,19 @@
+from argparse import SUPPRESS
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandParser
+
+from carnaval import server, worker
+
+
+class Command(BaseCommand):
+    help = "Ejecuta los trabajos en cola, como las importaciones. «serve» ya lo arranca por su cuenta."
+    requires_system_checks = ()
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--parent", type=int, help=SUPPRESS)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if options["parent"]:
+            server.exit_with(options["parent"])
+        worker.work()

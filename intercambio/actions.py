@@ -1,0 +1,63 @@
+"""An import asked for from the admin or the API: its file is kept, and the worker runs it."""
+
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from carnaval.core.rules import Refusal, Violation
+from intercambio.mapping import Mapping
+from intercambio.models import UNLOADED, Estado, Importacion
+from intercambio.pipeline import Options
+
+PERMISSIONS = ("intercambio.add_importacion", "acceso.ver_datos_privados")
+
+
+def receive(upload: Any, user: Any) -> Importacion:
+    # It becomes the name of a temporary file.
+    name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", upload.name).encode(errors="replace")[-150:].decode(errors="ignore")
+    with transaction.atomic():
+        job = Importacion.objects.create(ficheros=name.strip(". ") or "hoja", usuario=str(user))
+        job.adjuntos.create(nombre=job.ficheros, contenido=upload.read(), es_original=True)
+    return job
+
+
+def remember(job: Importacion, options: Options, **more: Any) -> None:
+    stored = {**vars(options), "mapping": options.mapping and options.mapping.as_json()}
+    rows = Importacion.objects.filter(pk=job.pk, estado__in=UNLOADED)
+    if not (job.adjuntos.filter(es_original=True).exists() and rows.update(opciones=stored, **more)):
+        raise Refusal(
+            [Violation("estado", _("Esta importación ya está en marcha o cargada, o su fichero ha caducado."))]
+        )
+
+
+def enqueue(job: Importacion, options: Options, user: Any) -> None:
+    start = {"hechas": 0, "total": 0, "intentos": 0, "informe": None, "fecha": timezone.now()}
+    remember(job, options, estado=Estado.PENDIENTE, usuario=str(user), **start)
+
+
+def enqueue_undo(job: Importacion, user: Any) -> None:
+    rows = Importacion.objects.filter(pk=job.pk, estado=Estado.CARGADA)
+    if not rows.update(estado=Estado.POR_DESHACER, usuario=str(user), intentos=0, impedimentos=[]):
+        raise Refusal([Violation("estado", _("Solo se deshace una importación cargada."))])
+
+
+def options_of(job: Importacion) -> Options:
+    mapping = job.opciones.get("mapping")
+    return Options(**{**job.opciones, "mapping": mapping and Mapping.parse(mapping)})
+
+
+@contextmanager
+def original_of(job: Importacion) -> Iterator[Path]:
+    """The uploaded file, under its own name, in a folder that lasts as long as the block."""
+    with tempfile.TemporaryDirectory(prefix="carnaval-") as folder:
+        path = Path(folder, job.ficheros)
+        for content in job.adjuntos.filter(es_original=True).values_list("contenido", flat=True):
+            path.write_bytes(content)
+        yield path

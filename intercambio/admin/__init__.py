@@ -1,0 +1,3 @@
+from intercambio.admin import exports, imports
+
+__all__ = ["exports", "imports"]

@@ -1,0 +1,43 @@
+"""Any list of the admin, as it is filtered, as a sheet."""
+
+import tempfile
+from functools import partial
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.admin.options import IncorrectLookupParameters
+from django.core.exceptions import BadRequest, PermissionDenied
+from django.http import FileResponse, HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
+
+from carnaval.core.admin.lists import ListAdmin
+from carnaval.core.admin.panels import page_url
+from carnaval.core.privacy import sees_private
+from intercambio import exporting
+from intercambio.report import InputError
+
+
+def _export(form: str, model_admin: Any, request: HttpRequest) -> HttpResponseBase:
+    if not model_admin.has_view_permission(request):
+        raise PermissionDenied
+    try:
+        selection = exporting.of_list(model_admin.get_changelist_instance(request).queryset)
+    except IncorrectLookupParameters:
+        raise BadRequest from None
+    # Whole before any of it is sent, so that a failure is a message and never half a file.
+    file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it.
+    try:
+        if form == "csv" and len(selection) > 1:
+            raise InputError("invalid", _("Un CSV lleva una sola clase de registros. Filtre por tipo, o exporte XLSX."))
+        exporting.write(file, form, selection, private=sees_private(request.user))
+    except InputError as error:
+        file.close()
+        model_admin.message_user(request, error.detail, messages.ERROR)
+        return redirect(f"{page_url(model_admin.model, 'changelist')}?{request.GET.urlencode()}")
+    file.seek(0)
+    name = selection[0][0].name if len(selection) == 1 else "entidades"
+    return FileResponse(file, as_attachment=True, filename=f"{name}.{form}", content_type=exporting.FORMATS[form])
+
+
+ListAdmin.exporters = {form: partial(_export, form) for form in exporting.FORMATS}

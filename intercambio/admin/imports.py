@@ -1,0 +1,158 @@
+import json
+from dataclasses import astuple, replace
+from typing import Any
+
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.template.response import TemplateResponse
+from django.urls import path
+from django.utils.translation import gettext as _
+
+from carnaval.core.admin.lists import ListAdmin
+from carnaval.core.admin.panels import page_url
+from carnaval.core.rules import Refusal
+from intercambio import actions
+from intercambio.admin.forms import UploadForm
+from intercambio.admin.wizard import Wizard
+from intercambio.downloads import download
+from intercambio.models import BUSY, UNLOADED, Estado, Importacion
+from intercambio.pipeline import Options
+from intercambio.report import InputError
+from intercambio.writers import csv_lines
+
+_PROBLEMS_SHOWN = 200
+
+
+@admin.register(Importacion)
+class ImportacionAdmin(ListAdmin):
+    columns = ("ficheros", "fecha", "usuario", "estado", "total")
+    list_filter = ("estado",)
+    exporters = {}
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).defer("informe")
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    has_delete_permission = has_change_permission
+
+    def get_urls(self) -> list[Any]:
+        pages: dict[str, Any] = {
+            "columns": ("<int:pk>/columnas/", self.columns_view),
+            "problems": ("<int:pk>/problemas/", self.problems_view),
+            "refused": ("<int:pk>/rechazadas/<int:sheet>/", self.refused_view),
+        }
+        own = [
+            path(route, self.admin_site.admin_view(view), name=f"intercambio_importacion_{name}")
+            for name, (route, view) in pages.items()
+        ]
+        return [*own, *super().get_urls()]
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+        self._require_import_permission(request)
+        form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+        if form.is_valid():
+            job = actions.receive(form.cleaned_data["fichero"], request.user)
+            actions.remember(job, Options(mapping=form.cleaned_data["mapeo"]))
+            return redirect(page_url(Importacion, "columns", job.pk))
+        return self._page(request, "upload", _("Importar una hoja"), {"form": form})
+
+    def columns_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        self._require_import_permission(request)
+        job = self._job(request, pk)
+        if job.estado not in UNLOADED:
+            return redirect(page_url(Importacion, "change", pk))
+        try:
+            with actions.original_of(job) as file:
+                wizard = Wizard(file, actions.options_of(job), request.POST if request.method == "POST" else None)
+                if (
+                    request.method == "POST"
+                    and wizard.options
+                    and (response := self._act(request, job, wizard, wizard.options))
+                ):
+                    return response
+                context = {"wizard": wizard, **wizard.preview()}
+        except InputError as error:
+            context = {"fault": error.detail}
+        except Refusal as refusal:
+            context = {"fault": refusal.violations[0].message}
+        return self._page(request, "columns", _("Revise las columnas"), {"job": job, **context})
+
+    def _act(self, request: HttpRequest, job: Importacion, wizard: Wizard, options: Options) -> HttpResponse | None:
+        # Columns that were only just proposed are shown before anything is done with them.
+        button = "" if wizard.is_new_choice else request.POST.get("boton")
+        if button in ("comprobar", "importar"):
+            actions.enqueue(job, replace(options, dry_run=button == "comprobar"), request.user)
+            return redirect(page_url(Importacion, "change", job.pk))
+        actions.remember(job, options)
+        if button == "mapeo" and options.mapping:
+            text = json.dumps(options.mapping.as_json(), ensure_ascii=False, indent=2)
+            return download(f"mapeo-{options.mapping.kind}.json", text + "\n")
+        return None
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
+    ) -> HttpResponse:
+        job = self._job(request, object_id)
+        if request.method == "POST":
+            self._require_import_permission(request)
+            try:
+                if request.POST.get("boton") == "deshacer":
+                    actions.enqueue_undo(job, request.user)
+                else:
+                    options = replace(
+                        actions.options_of(job), dry_run=False, skip_invalid=request.POST.get("boton") == "omitir"
+                    )
+                    actions.enqueue(job, options, request.user)
+            except Refusal as refusal:
+                self.message_user(request, refusal.violations[0].message, messages.ERROR)
+            return redirect(request.path)
+        report, files = None if job.estado in BUSY else job.report, list(job.adjuntos.defer("contenido"))
+        may_act = self.has_add_permission(request)
+        context = {
+            "job": job,
+            "is_busy": job.estado in BUSY,
+            "report": report,
+            "problems": report
+            and [
+                (_("Errores"), report.errors[:_PROBLEMS_SHOWN], len(report.errors)),
+                (_("Avisos"), report.warnings[:_PROBLEMS_SHOWN], len(report.warnings)),
+            ],
+            "refused": [file for file in files if not file.es_original],
+            "may_load": may_act and job.estado in UNLOADED and any(file.es_original for file in files),
+            "may_undo": may_act and job.estado == Estado.CARGADA,
+        }
+        return self._page(request, "status", _("Importación %d") % job.pk, context)
+
+    def problems_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        if (report := self._job(request, pk).report) is None:
+            raise Http404
+        rows = [
+            (kind, *astuple(found))
+            for kind, listed in ((_("error"), report.errors), (_("aviso"), report.warnings))
+            for found in listed
+        ]
+        headings = [_("clase"), _("fichero"), _("fila"), _("columna"), _("código"), _("detalle")]
+        return download(f"problemas-{pk}.csv", "".join(csv_lines(headings, rows)))
+
+    def refused_view(self, request: HttpRequest, pk: int, sheet: int) -> HttpResponse:
+        found = get_object_or_404(self._job(request, pk).adjuntos.filter(es_original=False), pk=sheet)
+        return download(found.nombre, found.contenido)
+
+    def _job(self, request: HttpRequest, pk: object) -> Importacion:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        if (job := self.get_object(request, str(pk))) is None:
+            raise Http404
+        return job
+
+    def _require_import_permission(self, request: HttpRequest) -> None:
+        if not self.has_add_permission(request):
+            raise PermissionDenied
+
+    def _page(self, request: HttpRequest, name: str, title: str, context: dict[str, Any]) -> HttpResponse:
+        shared = {**self.admin_site.each_context(request), "title": title, "opts": self.opts}
+        return TemplateResponse(request, f"admin/imports/{name}.html", {**shared, **context})

@@ -1,0 +1,100 @@
+"""The page where an uploaded file's columns are matched and its first rows previewed."""
+
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from django.http import QueryDict
+
+from intercambio.admin.forms import ALL_SHEETS, RecipeForm, SheetForm, likeliest_kind, proposal
+from intercambio.cells import key_of
+from intercambio.kinds import KINDS, Kind
+from intercambio.layout import likely_kinds
+from intercambio.mapping import Mapping, Recipe
+from intercambio.pipeline import Options
+from intercambio.report import Report
+from intercambio.sheet import Sheet
+from intercambio.sources import Source, open_sheets, read_sheets
+
+_ROWS_SHOWN = 8
+_CHARACTERS_SHOWN = 120
+
+
+class Wizard:
+    """`options` is what the page says now, or None if something in it is wrong."""
+
+    def __init__(self, path: Path, saved: Options, data: QueryDict | None) -> None:
+        self._path, self._sheets = path, read_sheets(path, path.parent, saved.mapping)
+        shown = self._first_choice(saved)
+        self.form = SheetForm(self._sheets, data, initial={**shown, "bajo": saved.under, "omitir": saved.skip_invalid})
+        chosen = self.form.cleaned_data if self.form.is_valid() else self.form.initial
+        sheet = next((each for each in self._sheets if each.name == chosen["hoja"]), None)
+        self.kind = KINDS.get(chosen["tipo"]) if sheet else None
+        self.choice = f"{chosen['hoja']}/{chosen['tipo']}"
+        # With another sheet or kind, the columns that were posted mean nothing.
+        self.is_new_choice = data is not None and data.get("elegido") != self.choice
+        self.recipes: list[RecipeForm] = []
+        self.unused: list[str] = []
+        mapping = None
+        if sheet and self.kind:
+            mapping = self._mapping(
+                sheet, self.kind, None if data else saved.mapping, None if self.is_new_choice else data
+            )
+        is_sound = not self.form.errors and not any(form.errors for form in self.recipes)
+        self.options = (
+            Options(saved.kind if mapping is None else None, mapping, chosen["bajo"], skip_invalid=chosen["omitir"])
+            if is_sound
+            else None
+        )
+
+    def _first_choice(self, saved: Options) -> dict[str, str]:
+        named = saved.mapping and next(
+            (each for each in self._sheets if key_of(each.name) == key_of(saved.mapping.sheet)), None
+        )
+        sheet = named or self._sheets[0]
+        kind = (
+            saved.mapping.kind
+            if saved.mapping
+            else saved.kind or (likely_kinds(sheet, self._path.stem) or [likeliest_kind(sheet)])[0].name
+        )
+        return {"hoja": sheet.name if saved.mapping or len(self._sheets) == 1 else ALL_SHEETS, "tipo": kind}
+
+    def _mapping(self, sheet: Sheet, kind: Kind, saved: Mapping | None, data: QueryDict | None) -> Mapping:
+        recipes = proposal(sheet, kind)
+        if saved:
+            exact = {name: recipe for name, recipe in recipes.items() if kind.column_headed(recipe.sources[0])}
+            recipes = {
+                name: recipe for name, recipe in exact.items() if key_of(recipe.sources[0]) not in saved.headings
+            } | saved.columns
+        self.recipes = [
+            RecipeForm(column.name, sheet, data, recipes.get(column.name, Recipe())) for column in kind.columns
+        ]
+        columns = {str(form.prefix): form.recipe for form in self.recipes if not form.errors and form.is_used}
+        used = Mapping(kind.name, columns).headings
+        self.unused = [heading for heading in sheet.headings if heading and key_of(heading) not in used]
+        # The page lists what is left out, so the import need not warn of it again.
+        return Mapping(kind.name, columns, self.unused, sheet.name if len(self._sheets) > 1 else "")
+
+    def preview(self) -> dict[str, Any]:
+        report = Report()
+        sources = (
+            open_sheets(self._path, self._sheets, self.options.kind, self.options.mapping, report)
+            if self.options
+            else []
+        )
+        return {"tables": [_table(source) for source in sources], "report": report}
+
+
+def _table(source: Source) -> dict[str, Any]:
+    layout, rows = source.layout, []
+    for row, (_number, cells) in islice(zip(layout.rows(), layout.sheet.rows(), strict=True), _ROWS_SHOWN):
+        errors = {error.column: error.detail for error in row.errors}
+        shown = [(each.cell(cells)[:_CHARACTERS_SHOWN], errors.pop(name, "")) for name, each in layout.sources.items()]
+        rows.append({"number": row.number, "cells": shown, "errors": list(errors.values())})
+    return {
+        "name": source.name,
+        "kind": layout.kind.name,
+        "size": source.size,
+        "columns": list(layout.sources),
+        "rows": rows,
+    }

@@ -1,0 +1,118 @@
+from dataclasses import asdict
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Prefetch
+from django.http import HttpResponse
+from django.utils.translation import gettext as _
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, status
+from rest_framework.decorators import action
+from rest_framework.exceptions import NotFound
+from rest_framework.generics import get_object_or_404
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from carnaval.core.api.serializers import RecordSerializer, StrictSerializer
+from carnaval.core.api.views import ReadableView
+from intercambio import actions
+from intercambio.downloads import download
+from intercambio.kinds import KINDS
+from intercambio.mapping import MAX_BYTES, Mapping
+from intercambio.models import Adjunto, Importacion
+from intercambio.pipeline import Options
+from intercambio.report import InputError
+
+
+class ImportacionSerializer(RecordSerializer):
+    impedimentos = serializers.SerializerMethodField(help_text="Por qué no se ha podido deshacer.")
+    rechazadas = serializers.SerializerMethodField(help_text="Los ids de sus hojas de filas rechazadas.")
+
+    class Meta:
+        model = Importacion
+        fields = ("fecha", "ficheros", "usuario", "estado", "hechas", "total", "impedimentos", "rechazadas")
+
+    def get_impedimentos(self, job: Importacion) -> list[str]:
+        return list(job.impedimentos)
+
+    def get_rechazadas(self, job: Any) -> list[int]:
+        return [sheet.pk for sheet in job.adjuntos.all() if not sheet.es_original]
+
+    def prepared(self, rows: Any) -> Any:
+        return rows.defer("informe").prefetch_related(Prefetch("adjuntos", Adjunto.objects.defer("contenido")))
+
+
+class ProblemaSerializer(serializers.Serializer[Any]):
+    file = serializers.CharField()
+    row = serializers.IntegerField(allow_null=True)
+    column = serializers.CharField(allow_null=True)
+    code = serializers.CharField()
+    detail = serializers.CharField()
+
+
+class InformeSerializer(serializers.Serializer[Any]):
+    def get_fields(self) -> dict[str, Any]:
+        # Not as attributes: `errors` is one of a serializer's own.
+        counts = {name: serializers.IntegerField() for name in ("id", "rows", "created", "updated", "unchanged")}
+        return {**counts, **{name: ProblemaSerializer(many=True) for name in ("errors", "warnings")}}
+
+
+class PeticionSerializer(StrictSerializer):
+    fichero = serializers.FileField()
+    kind = serializers.ChoiceField(list(KINDS), required=False)
+    map = serializers.FileField(required=False)
+    under = serializers.CharField(required=False, max_length=255)
+    dry_run = serializers.BooleanField(default=False)
+    skip_invalid = serializers.BooleanField(default=False)
+
+    def validate_map(self, upload: Any) -> Mapping:
+        try:
+            return Mapping.load(upload.read(MAX_BYTES + 1))
+        except InputError as error:
+            raise serializers.ValidationError(error.detail, error.code) from None
+
+
+class ImportacionView(ReadableView):
+    serializer_class = ImportacionSerializer
+    parser_classes = [MultiPartParser]
+    needs = actions.PERMISSIONS
+    historial: Any = None
+
+    @extend_schema(request=PeticionSerializer, responses={202: ImportacionSerializer})
+    def create(self, request: Request) -> Response:
+        """Pone en cola la importación de un fichero, con las opciones de `import_data`. Consulte después su estado."""
+        given = PeticionSerializer(data={**request.POST.dict(), **request.FILES.dict()})
+        given.is_valid(raise_exception=True)
+        values = dict(given.validated_data)
+        with transaction.atomic():
+            job = actions.receive(values.pop("fichero"), request.user)
+            actions.enqueue(job, Options(mapping=values.pop("map", None), **values), request.user)
+        return self.respond(job, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(responses=InformeSerializer)
+    @action(detail=True)
+    def informe(self, request: Request, pk: str) -> Response:
+        """Lo mismo que escribe `import_data --json`."""
+        if (report := self.get_object().report) is None:
+            raise NotFound(_("Esta importación no ha terminado."))
+        return Response(asdict(report))
+
+    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
+    @action(detail=True, url_path="rechazadas/(?P<hoja>[0-9]{1,18})")
+    def rechazadas(self, request: Request, pk: str, hoja: int) -> HttpResponse:
+        """Una hoja de filas rechazadas, para corregirla y cargarla."""
+        sheet = get_object_or_404(self.get_object().adjuntos.filter(es_original=False), pk=hoja)
+        return download(sheet.nombre, sheet.contenido)
+
+    @extend_schema(request=None, responses={202: ImportacionSerializer})
+    @action(["post"], detail=True, needs=actions.PERMISSIONS)
+    def deshacer(self, request: Request, pk: str) -> Response:
+        """Pone en cola deshacerla. Acaba `deshecha`, o de nuevo `cargada` y con sus `impedimentos`."""
+        with self.editing() as job:
+            actions.enqueue_undo(job, request.user)
+        return self.respond(job, status.HTTP_202_ACCEPTED)
+
+
+ROUTES = {"importaciones": ImportacionView}

@@ -1,0 +1,76 @@
+"""What records can be looked up by. Each key has an index, and the same value in SQL and in Python."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from django.db.models import F, Q
+from django.db.models.lookups import Exact
+
+from archivo.models import CodigoAnterior, DepositoLegal, Documento
+from carnaval.core.expressions import Fold, IdentifierKey, Words
+from carnaval.core.models import Term
+from carnaval.core.text import fold, words
+from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona, Rol, UsoInstrumento
+from entidades.models.entities import FULL_NAME
+from eventos.models import Evento, Participacion, Premio
+from obras.models import Creacion, Obra
+
+
+@dataclass(frozen=True)
+class Key:
+    attribute: str
+    expression: Any
+    normalise: Callable[[Any], Any] = lambda value: value
+    # What a partial index needs to be told.
+    within: tuple[Q, ...] = ()
+    relation: Any = None
+
+
+def _text(name: str) -> Key:
+    return Key(name, Fold(name), fold)
+
+
+def _identifier(name: str) -> Key:
+    return Key(name, IdentifierKey(name), identifier, (~Q(Exact(IdentifierKey(name), "")),))
+
+
+def identifier(text: str) -> str:
+    return "".join(words(text))
+
+
+def _relation(model: Any, name: str) -> Key:
+    return Key(f"{name}_id", F(name), relation=model._meta.get_field(name))
+
+
+_KEYS: dict[Any, dict[str, Key]] = {
+    Term: {"nombre": _text("nombre")},
+    Persona: {
+        "nombre": Key("nombre_completo", Fold(FULL_NAME), fold),
+        "alias": _text("alias"),
+        "dni": _identifier("dni"),
+    },
+    Empresa: {"nombre": _text("nombre"), "cif": _identifier("cif")},
+    Agrupacion: {"alias": _text("alias")},
+    AgrupacionAnio: {"nombre": _text("nombre"), "agrupacion": _relation(AgrupacionAnio, "agrupacion")},
+    Evento: {"nombre": _text("nombre")},
+    Premio: {"concurso": _relation(Premio, "concurso")},
+    Obra: {"agrupacion_anio": _relation(Obra, "agrupacion_anio"), "signatura": Key("signatura", F("signatura"))},
+    Creacion: {"disenio": _relation(Creacion, "disenio")},
+    Documento: {"codigo_referencia": _text("codigo_referencia")},
+    CodigoAnterior: {"codigo": _text("codigo")},
+    DepositoLegal: {
+        "deposito_legal": Key("deposito_legal", Words("deposito_legal"), lambda text: " ".join(words(text))),
+        "documento": _relation(DepositoLegal, "documento"),
+    },
+    **{
+        model: {"agrupacion_anio": _relation(model, "agrupacion_anio")}
+        for model in (Rol, UsoInstrumento, Participacion)
+    },
+}
+
+
+@cache
+def keys_of(model: Any) -> dict[str, Key]:
+    return next((keys for base, keys in _KEYS.items() if issubclass(model, base)), {})

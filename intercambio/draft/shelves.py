@@ -1,0 +1,86 @@
+"""Light lists of what a work or another anchor holds: enough to match a row, at a few bytes for each record."""
+
+from collections import defaultdict
+from typing import Any
+
+from archivo.choices import NivelDescripcion
+from archivo.models import Documento
+from carnaval.core.actions import lock
+from carnaval.core.expressions import AnyOf
+from carnaval.core.text import fold
+from obras import signaturas
+from obras.models import Obra
+
+
+class Shelf:
+    """The pieces of one work."""
+
+    def __init__(self) -> None:
+        self.highest = 0
+        self.by_signatura: dict[str, int] = {}
+        self.first_of_genre: dict[str, int] = {}
+        self.untitled: dict[str, list[int]] = {}
+        self._titled: dict[int, tuple[int, ...]] = {}
+
+    def put(self, pk: int, signatura: Any, genre: str, title: str, *, is_untitled: bool) -> None:
+        self.highest = max(self.highest, signaturas.highest([signatura]))
+        self.by_signatura[str(signatura).upper()] = pk
+        self.first_of_genre.setdefault(genre, pk)
+        key = hash((genre, fold(title)))
+        self._titled[key] = (*self._titled.get(key, ()), pk)
+        if is_untitled:
+            self.untitled.setdefault(genre, []).append(pk)
+
+    def retitle(self, pk: int, signatura: Any, genre: str, old: str, new: str) -> None:
+        key = hash((genre, fold(old)))
+        self._titled[key] = tuple(other for other in self._titled.get(key, ()) if other != pk)
+        if pk in self.untitled.get(genre, ()):
+            self.untitled[genre].remove(pk)
+        self.put(pk, signatura, genre, new, is_untitled=False)
+
+    def titled(self, title: str, genre: str | None = None) -> list[int]:
+        text = fold(title)
+        return [
+            pk
+            for each in ([genre] if genre else self.first_of_genre)
+            for pk in self._titled.get(hash((each, text)), ())
+        ]
+
+
+def read_shelves(model: Any, works: list[int]) -> dict[int, Shelf]:
+    # No one else may number a piece of these works meanwhile.
+    lock(Obra.objects.filter(AnyOf("pk", works)))
+    shelves: dict[int, Shelf] = defaultdict(Shelf)
+    columns = ("obra", "pk", "signatura", model.genre_field, "documento__titulo", "obra__documento__titulo")
+    for work, pk, signatura, genre, title, work_title in (
+        model.objects.filter(AnyOf("obra", works)).order_by("pk").values_list(*columns)
+    ):
+        shelves[work].put(
+            pk, signatura, genre, title, is_untitled=title == model.title_for(genre, signatura, work_title)
+        )
+    return shelves
+
+
+class Folder(dict[int, tuple[int, ...]]):
+    """The documents of one anchor, by title."""
+
+    def put(self, pk: int, title: str) -> None:
+        if pk not in self.titled(title):
+            self[hash(fold(title))] = (*self.titled(title), pk)
+
+    def titled(self, title: str) -> tuple[int, ...]:
+        return self.get(hash(fold(title)), ())
+
+
+def read_folders(relation: str, anchors: list[int]) -> dict[int, Folder]:
+    """`relation` is a document's field. The anchor 0 of `padre` is the top of the hierarchy."""
+    folders: dict[int, Folder] = defaultdict(Folder)
+    rows = Documento.objects.filter(**{f"{relation}__in": anchors})
+    if 0 in anchors:
+        rows |= Documento.objects.filter(padre=None).exclude(nivel_descripcion__in=_ITEMS)
+    for anchor, pk, title in rows.values_list(relation, "pk", "titulo"):
+        folders[anchor or 0].put(pk, title)
+    return folders
+
+
+_ITEMS = (NivelDescripcion.SIMPLE, NivelDescripcion.COMPUESTA)

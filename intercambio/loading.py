@@ -1,0 +1,102 @@
+"""Loads the rows of one sheet, in batches. A batch that the database refuses is tried again in smaller ones."""
+
+from collections import deque
+from collections.abc import Iterator
+from itertools import islice
+
+from django.core.exceptions import ValidationError
+
+from carnaval.core.rules import change
+from carnaval.core.rules.change import CONFLICT
+from carnaval.core.rules.violation import violations_in
+from intercambio.draft import Draft
+from intercambio.kinds import Kind
+from intercambio.repeats import Repeats
+from intercambio.report import InputError, RecordError
+from intercambio.row import Row
+
+LARGEST_BATCH = 2000
+_CONFLICT_RETRIES = 3
+
+
+class _HalfWrittenError(Exception):
+    """A row failed after it had written something."""
+
+
+class Loader:
+    def __init__(self, kind: Kind, draft: Draft, repeats: Repeats) -> None:
+        self._kind, self._draft, self._repeats = kind, draft, repeats
+
+    def load(self, rows: Iterator[Row]) -> Iterator[Row]:
+        """Each row, in order, once it is written or refused."""
+        waiting: deque[Row] = deque()
+        size, conflicts = LARGEST_BATCH, 0
+        while True:
+            waiting.extend(map(self._checked, islice(rows, max(size - len(waiting), 0))))
+            if not (batch := list(islice(waiting, size))):
+                return
+            try:
+                self._write([row for row in batch if not row.errors and row.repeats is None])
+            except _HalfWrittenError:
+                continue
+            except ValidationError as error:
+                violations = violations_in(error)
+                if violations[0].code == CONFLICT and (conflicts := conflicts + 1) <= _CONFLICT_RETRIES:
+                    continue
+                if len(batch) > 1:
+                    size = max(len(batch) // 8, 1)
+                    continue
+                batch[0].errors += [self._placed(RecordError(violation)) for violation in violations]
+            else:
+                size = min(2 * size, LARGEST_BATCH)
+            conflicts = 0
+            self._draft.trim(len(batch))
+            yield from (waiting.popleft() for _row in batch)
+
+    def _checked(self, row: Row) -> Row:
+        if not row.errors:
+            self._repeats.check(row)
+        return row
+
+    def _write(self, rows: list[Row]) -> None:
+        if not rows:
+            return
+        described: dict[int, int] = {}
+        try:
+            with change():
+                self._draft.look_ahead(rows, lambda row: self._kind.load(row, self._draft))
+                faults = {row: error for row in rows if (error := self._load(row, described))}
+                if any(row.wrote for row in faults):
+                    _blame(faults)
+                    raise _HalfWrittenError
+                self._draft.flush()
+        except (ValidationError, _HalfWrittenError):
+            self._draft.discard()
+            raise
+        _blame(faults)
+        self._repeats.remember(described)
+
+    def _load(self, row: Row, described: dict[int, int]) -> InputError | None:
+        before = self._draft.writes
+        row.warnings.clear()
+        try:
+            try:
+                self._kind.load(row, self._draft)
+            finally:
+                row.wrote = self._draft.writes > before
+            self._repeats.refuse_if_described(row, described)
+        except InputError as error:
+            return self._placed(error)
+        notices = (notice for notice in row.record.notices() if notice.field in row.values)
+        row.warnings += [InputError(notice.code, notice.message, column=notice.field) for notice in notices]
+        return None
+
+    def _placed(self, error: InputError) -> InputError:
+        if isinstance(error, RecordError):
+            error.column = self._kind.column_for(error.violation)
+        return error.with_traceback(None)
+
+
+def _blame(faults: dict[Row, InputError]) -> None:
+    for row, error in faults.items():
+        row.errors.append(error)

@@ -1,0 +1,21 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+
+from carnaval.core.rules import Refusal
+from intercambio.undoing import undo_import
+
+
+class Command(BaseCommand):
+    help = "Deshace una importación: borra lo que creó y restaura lo que cambió, si nadie lo ha tocado después."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("id", type=int, metavar="ID")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            undo_import(options["id"])
+        except Refusal as refusal:
+            lines = [f"[{violation.code}] {violation.text()}" for violation in refusal.violations]
+            raise CommandError("\n".join(["No se ha deshecho nada.", *lines])) from refusal
+        self.stdout.write(f"Importación {options['id']} deshecha.")

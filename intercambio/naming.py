@@ -1,0 +1,61 @@
+"""How an exported cell names another record, so that an import finds that one and no other."""
+
+from collections import Counter
+from functools import cached_property
+from typing import Any
+
+from carnaval.core.text import fold
+from entidades.models import Agrupacion, Empresa, Entidad, Persona
+
+OWN_GROUP = "La agrupación"
+
+
+def name_of(entity: Any) -> str:
+    entity = getattr(entity, entity.tipo_entidad) if type(entity) is Entidad else entity
+    return (entity.nombre_completo or entity.alias) if isinstance(entity, Persona) else str(entity)
+
+
+class Naming:
+    def __init__(self, *, private: bool) -> None:
+        self.private = private
+        self._hidden: dict[Any, set[int]] = {}
+
+    def visible(self, model: Any) -> Any:
+        return model.objects.all() if self.private else model.objects.public()
+
+    def shows(self, record: Any) -> bool:
+        model = type(record)
+        if not self.private and model not in self._hidden:
+            self._hidden[model] = set(model.objects.exclude(pk__in=model.objects.public()).values_list("pk", flat=True))
+        return record.pk not in self._hidden.get(model, ())
+
+    @cached_property
+    def _uses(self) -> Counter[str]:
+        people = self.visible(Persona).values_list("nombre", "apellido1", "apellido2", "alias")
+        uses = Counter(name for *parts, alias in people for name in {fold(" ".join(parts)), fold(alias)})
+        uses.update(map(fold, self.visible(Empresa).values_list("nombre", flat=True)))
+        uses.update(map(fold, self.visible(Agrupacion).values_list("alias", flat=True)))
+        uses[fold(OWN_GROUP)] += 1
+        return uses
+
+    def has_namesake(self, entity: Any) -> bool:
+        return self._uses[fold(name_of(entity))] != 1
+
+    def entity(self, entity: Any, group: Any = None) -> str:
+        if group and group.agrupacion_id == entity.pk:
+            return OWN_GROUP
+        name = name_of(entity)
+        return f"{name} [id {entity.pk}]" if self.has_namesake(entity) or name.endswith("]") else name
+
+    def group(self, year: Any) -> dict[str, Any]:
+        return {"agrupacion": year.nombre, "anio": year.anio} if year else {}
+
+    def work(self, work: Any) -> dict[str, Any]:
+        return self.group(work.agrupacion_anio) or {"obra": work.signatura}
+
+    def contest(self, contest: Any) -> dict[str, Any]:
+        return {
+            "concurso": contest.nombre,
+            "concurso_localidad": contest.localidad,
+            "concurso_provincia": contest.provincia,
+        }

@@ -1,0 +1,65 @@
+"""Run as a script: writes each tab of a workbook as JSON Lines, and prints the tabs.
+
+A process of its own, because one cell in a far corner makes the library ask for gigabytes and abort.
+"""
+
+import json
+import sys
+from contextlib import suppress
+from datetime import date, datetime, time
+from pathlib import Path
+from typing import Any
+
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+MAX_MEMORY = 2 * 2**30
+PASSWORD_STATUS = 3
+
+
+def _cell(value: Any) -> Any:
+    """A number is wrapped in a list."""
+    if isinstance(value, bool):
+        return "sí" if value else "no"
+    if isinstance(value, int | float):
+        return [f"{value:.15g}"]
+    if isinstance(value, datetime) and value.time() == time():
+        value = value.date()
+    return value.isoformat() if type(value) is date else str(value)
+
+
+def _write(sheet: Any, path: Path) -> None:
+    # A merged range holds its value once. Downwards, it is the value of every row that it spans.
+    merged: dict[int, list[tuple[int, int]]] = {}
+    for (top, left), (bottom, _right) in sheet.merged_cell_ranges or ():
+        merged.setdefault(top, []).append((left, bottom))
+    carried: dict[int, tuple[Any, int]] = {}
+    with path.open("w", encoding="utf-8") as file:
+        for index, values in enumerate(sheet.to_python(skip_empty_area=False)):
+            for column, (value, bottom) in carried.items():
+                if index <= bottom:
+                    values[column] = value
+            carried.update(
+                (left, (values[left], bottom)) for left, bottom in merged.get(index, ()) if left < len(values)
+            )
+            print(json.dumps([_cell(value) for value in values], ensure_ascii=False), file=file)
+
+
+def main(source: Path, folder: Path) -> None:
+    with suppress(ImportError, ValueError, OSError):
+        import resource  # Absent on Windows.
+
+        resource.setrlimit(resource.RLIMIT_AS, (MAX_MEMORY, MAX_MEMORY))
+    try:
+        # From the content, whatever the file is called.
+        with source.open("rb") as file:
+            workbook = CalamineWorkbook.from_filelike(file)
+    except PasswordError:
+        sys.exit(PASSWORD_STATUS)
+    tabs = [tab for tab in workbook.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
+    for position, tab in enumerate(tabs):
+        _write(workbook.get_sheet_by_name(tab.name), folder / f"{position}.jsonl")
+    print(json.dumps([[tab.name, tab.visible == SheetVisibleEnum.Visible] for tab in tabs]))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), Path(sys.argv[2]))

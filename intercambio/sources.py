@@ -1,0 +1,85 @@
+"""Opens the files of an import: each sheet, with its kind and its columns."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from django.utils.translation import gettext as _
+
+from carnaval.core.text import fold
+from intercambio import readers
+from intercambio.kinds import KINDS
+from intercambio.layout import Layout, detect, is_heading
+from intercambio.mapping import Mapping
+from intercambio.report import InputError, Problem, Report
+from intercambio.sheet import Sheet
+
+
+@dataclass
+class Source:
+    # The file, and its tab if it has several.
+    name: str
+    layout: Layout
+    size: int
+
+    def problem(self, error: InputError, number: int | None = None) -> Problem:
+        return Problem(self.name, number or error.row, self.layout.heading_of(error.column), error.code, error.detail)
+
+
+def file_name(path: Path) -> str:
+    return path.name.encode(errors="replace").decode()
+
+
+def open_file(path: Path, scratch: Path, kind: str | None, mapping: Mapping | None, report: Report) -> list[Source]:
+    """What cannot be opened is added to the report."""
+    try:
+        return open_sheets(path, read_sheets(path, scratch, mapping), kind, mapping, report)
+    except InputError as error:
+        report.errors.append(_problem(file_name(path), error))
+        return []
+
+
+def read_sheets(path: Path, scratch: Path, mapping: Mapping | None) -> list[Sheet]:
+    return readers.read(path, scratch, partial(is_heading, mapping=mapping))
+
+
+def open_sheets(
+    path: Path, sheets: list[Sheet], kind: str | None, mapping: Mapping | None, report: Report
+) -> list[Source]:
+    sheets = _chosen(sheets, mapping)
+    sources, skipped = [], []
+    for sheet in sheets:
+        name = f"{file_name(path)} [{sheet.name}]" if len(sheets) > 1 else file_name(path)
+        try:
+            if len(sheets) > 1 and (cause := _why_skipped(sheet, mapping)):
+                skipped.append(_problem(name, InputError("hoja-omitida", cause)))
+                continue
+            chosen = mapping.kind if mapping else kind
+            layout = Layout(sheet, KINDS[chosen] if chosen else detect(sheet, path.stem), mapping)
+            sources.append(Source(name, layout, sum(1 for _row in sheet.rows())))
+            report.warnings += [_problem(name, warning) for warning in (*sheet.warnings, *layout.warnings)]
+        except InputError as error:
+            report.errors.append(_problem(name, error))
+    (report.errors if len(skipped) == len(sheets) else report.warnings).extend(skipped)
+    return sources
+
+
+def _chosen(sheets: list[Sheet], mapping: Mapping | None) -> list[Sheet]:
+    if not (mapping and mapping.sheet) or (len(sheets) == 1 and not sheets[0].name):
+        return sheets
+    if named := [sheet for sheet in sheets if fold(sheet.name) == fold(mapping.sheet)]:
+        return named
+    details = {"sheet": mapping.sheet, "sheets": ", ".join(sheet.name for sheet in sheets)}
+    raise InputError("mapeo", _("El mapeo es para la hoja «%(sheet)s», y el libro tiene: %(sheets)s.") % details)
+
+
+def _why_skipped(sheet: Sheet, mapping: Mapping | None) -> str:
+    if sheet.is_hidden:
+        return _("Esta hoja está oculta, y no se carga.")
+    if not any(is_heading(heading, mapping) for heading in sheet.headings):
+        return _("Esta hoja no tiene ninguna columna conocida, y no se carga.")
+    return ""
+
+
+def _problem(name: str, error: InputError) -> Problem:
+    return Problem(name, error.row, error.column, error.code, error.detail)
