@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -60,6 +60,10 @@ def tidy(stored: str) -> tuple[str, str]:
 def reader_for(field: Any) -> Callable[[str], Any]:
     if field.choices:
         return choice_among(field.choices)
+    if field.name in ("cp", "dni", "fechas", "anio", "signatura") and field.empty_strings_allowed:
+        return lambda cell: (text if field.max_length is None else partial(short_text, limit=field.max_length))(
+            code(cell)
+        )
     for kind, read in (
         (models.BooleanField, boolean),
         (models.DateField, _date),
@@ -74,6 +78,11 @@ def reader_for(field: Any) -> Callable[[str], Any]:
 
 def text(cell: str) -> str:
     return f"{cell}"
+
+
+def code(cell: str) -> str:
+    """Text that is often all digits, and that a program may have saved as 2012.0."""
+    return found[1] if (found := re.fullmatch(r"([0-9]+)[.,]0", cell)) else text(cell)
 
 
 def short_text(cell: str, limit: int) -> str:
@@ -148,11 +157,17 @@ def suggestion(text: str, known: Iterable[str]) -> str:
     return f" ¿{by_key[close[0]]}?" if close else ""
 
 
+def _is_exact_exponent(text: str) -> bool:
+    """A narrow column rounds 12345 to 1,23E+04. Only with all of its digits is it the number."""
+    found = re.fullmatch(r"-?[0-9][.,]([0-9]+)E\+([0-9]{1,2})", text, re.IGNORECASE)
+    return bool(found and len(found[1]) >= int(found[2]))
+
+
 def _number(digits: str, decimal_places: int, cell: str) -> Decimal:
     """Try both conventions, and keep the readings that the field can hold."""
     text = re.sub(r"(?<=\d)[\s'](?=\d{3}\b)", "", digits[:60].replace("\u2212", "-"))
     readings = set()
-    if isinstance(cell, Number) or re.fullmatch(r"[0-9][.,][0-9]+E\+[0-9]", text):
+    if isinstance(cell, Number) or _is_exact_exponent(text):
         # Its point is a decimal point, whatever follows it.
         with suppress(ArithmeticError):
             number = Decimal(text.replace(",", "."))

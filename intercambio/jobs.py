@@ -8,7 +8,6 @@ from datetime import timedelta
 from typing import Any
 
 from django.db import InterfaceError, OperationalError, connection, connections
-from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -49,7 +48,8 @@ def _attempt(job: Importacion) -> None:
     if job.intentos >= _MAX_ATTEMPTS:
         _give_up(job, _("Se ha interrumpido %d veces, y no se intenta más.") % job.intentos)
         return
-    row.update(intentos=F("intentos") + 1)
+    job.intentos += 1
+    row.update(intentos=job.intentos)
     try:
         if job.estado == Estado.POR_DESHACER:
             undo_import(job.pk, job.usuario)

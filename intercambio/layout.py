@@ -17,6 +17,12 @@ from intercambio.sheet import Sheet
 ERRORS_HEADING = "errores_de_importacion"
 
 
+_FORMULA_ERRORS = {
+    *("#N/A", "#N/D", "#DIV/0!", "#¡DIV/0!", "#REF!", "#¡REF!", "#VALUE!", "#¡VALOR!", "#VALOR!"),
+    *("#NAME?", "#¿NOMBRE?", "#NUM!", "#¡NUM!", "#NULL!", "#¡NULO!"),
+}
+
+
 def is_heading(text: str, mapping: Mapping | None = None) -> bool:
     return bool(mapping and key_of(text) in mapping.headings) or any(
         kind.column_headed(text) for kind in KINDS.values()
@@ -97,7 +103,9 @@ class Layout:
                     )
             for name, cell_of, read in readers:
                 try:
-                    if (cell := cell_of(cells)) and (value := read(cell)) != []:
+                    if (cell := cell_of(cells)) in _FORMULA_ERRORS:
+                        raise InputError("celda-con-error", _("La fórmula de esta celda no da un valor (%s).") % cell)
+                    if cell and (value := read(cell)) != []:
                         row.values[name] = value
                 except SlowPatternError:
                     raise

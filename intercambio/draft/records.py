@@ -2,16 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
-from django.db import models
+from django.db import models, transaction
 from django.utils.translation import gettext as _
 
 from carnaval.core.actions import locked, save_record
 from carnaval.core.bulk import Writer
 from carnaval.core.expressions import AnyOf
-from carnaval.core.rules import Violation
+from carnaval.core.rules import Refusal, Violation
 from carnaval.core.rules.change import run_follow_ups
 from carnaval.core.rules.definition import clause_requiring
 from entidades.models import AgrupacionAnio
@@ -116,6 +117,13 @@ class RecordDraft(Cache):
             self.assign(record, name, value)
         self.file(record)
         return record
+
+    def delete_if_unused(self, record: Any) -> None:
+        self.flush()
+        self.writes += 1
+        with suppress(Refusal), transaction.atomic():
+            type(record).objects.filter(pk=record.pk).delete()
+        self.forget()
 
     def differences(self, record: Any, values: dict[str, Any]) -> dict[str, Any]:
         changed = {}

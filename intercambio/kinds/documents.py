@@ -51,7 +51,7 @@ class Documentos(Kind):
         *field_columns(Documento, *_OWN[:4]),
         *references.WORK_COLUMNS,
         Column("obras", _work_types),
-        *(Column(name, labels=(model._meta.verbose_name,)) for name, model in PIECE_MODELS.items()),
+        *(Column(name, cells.code, labels=(model._meta.verbose_name,)) for name, model in PIECE_MODELS.items()),
         Column("principal", cells.boolean),
         Column("evento", cells.split, ("eventos",)),
         Column("padre", labels=("unidad superior",)),

@@ -80,7 +80,9 @@ class Agrupaciones(Kind):
         if (result := row.pick(*RESULT)) and "concurso" not in row.values:
             detail = _("Este resultado necesita su concurso. Escríbalo en la columna «concurso».")
             raise InputError("required", detail, column=next(iter(result)))
-        year = self._save_year(row, draft)
+        stored = _stored(draft, _name_of(row))
+        former = stored and draft.get(Agrupacion, stored.agrupacion_id)
+        year = self._save_year(row, draft, stored)
         for column, model in _CREDITS.items():
             if column in row.values:
                 _credit_repertoire(row, draft, year, column, model)
@@ -92,10 +94,11 @@ class Agrupaciones(Kind):
                 draft.create(Rol, {"agrupacion_anio": year, "persona": person, **post})
         if "concurso" in row.values:
             draft.save(Participacion, *entry_of(row, draft, year))
+        if former and former.pk != year.agrupacion_id:
+            _leave(draft, former, year)
 
-    def _save_year(self, row: Row, draft: Draft) -> AgrupacionAnio:
+    def _save_year(self, row: Row, draft: Draft, year: Any) -> AgrupacionAnio:
         values = {**row.pick(*_YEAR, "modalidad"), "gestion": management_values(row, *_MANAGEMENT)}
-        year = _stored(draft, _name_of(row))
         if year:
             # The name only identifies the record: a sheet in capitals must not rename it.
             del values["nombre"]
@@ -200,6 +203,16 @@ def _save_group(row: Row, draft: Draft, year: Any) -> Agrupacion:
     if any(other.anio > row.values["anio"] for other in draft.having(AgrupacionAnio, "agrupacion", group)):
         values = {name: value for name, value in values.items() if getattr(group, name) in ("", UNKNOWN)}
     return draft.update(group, values)
+
+
+def _leave(draft: Draft, former: Agrupacion, year: AgrupacionAnio) -> None:
+    """A year that joins an earlier group takes its later years along. An empty shell is not left behind."""
+    group = draft.get(Agrupacion, year.agrupacion_id)
+    for later in [each for each in draft.having(AgrupacionAnio, "agrupacion", former) if each.anio > year.anio]:
+        draft.update(later, {"agrupacion": group})
+    known = {name: text for name in (*_GROUP, "observaciones") if (text := getattr(former, name)) not in ("", UNKNOWN)}
+    if not draft.having(AgrupacionAnio, "agrupacion", former) and not draft.differences(group, known):
+        draft.delete_if_unused(former)
 
 
 def _whole(model: Any) -> dict[str, str]:

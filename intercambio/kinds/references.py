@@ -18,7 +18,7 @@ from obras.choices import WORK_OF_PIECE
 from obras.models import Obra
 
 GROUP_COLUMNS = [Column("agrupacion", labels=("nombre de la agrupación",)), *field_columns(AgrupacionAnio, "anio")]
-WORK_COLUMNS = [*GROUP_COLUMNS, Column("obra")]
+WORK_COLUMNS = [*GROUP_COLUMNS, Column("obra", cells.code)]
 CONTEST_COLUMNS = [
     Column("concurso", lambda cell: cells.short_text(cell, 255)),
     *field_columns(Concurso, "localidad", "provincia", prefix="concurso_"),

@@ -20,7 +20,7 @@ from intercambio.row import Row
 from obras.choices import WORK_OF_PIECE, GeneroMusica
 from obras.models import Creacion, Disenio, Musica, Obra
 
-_DESCRIPTION = [Column("titulo", cells.text, ("título",)), Column("fechas", cells.text, ("fecha",))]
+_DESCRIPTION = [Column("titulo", cells.text, ("título",)), Column("fechas", cells.code, ("fecha",))]
 _OF_WORK = ("agrupacion", "anio", "obra")
 
 
@@ -170,7 +170,7 @@ class Creaciones(Kind):
     name, model = "creaciones", Creacion
     columns = [
         *references.WORK_COLUMNS,
-        Column("disenio", labels=("diseño",)),
+        Column("disenio", cells.code, labels=("diseño",)),
         Column("entidad"),
         *field_columns(Creacion, "coste", "observaciones"),
     ]

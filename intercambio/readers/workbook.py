@@ -1,6 +1,7 @@
 """XLSX, XLS and ODS."""
 
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -37,7 +38,7 @@ def _convert(path: Path, folder: Path) -> list[tuple[str, bool]]:
         return json.loads(finished.stdout)
     if finished.returncode == workbook_process.PASSWORD_STATUS:
         raise InputError("fichero-ilegible", _("El libro tiene contraseña. Guarde una copia sin ella."))
-    if finished.returncode < 0 or b"MemoryError" in finished.stderr:
+    if finished.returncode < 0 or re.search(b"MemoryError|limit exceeded", finished.stderr):
         detail = _(
             "El libro es demasiado grande, o tiene alguna celda muy lejos de los datos. Guárdelo como «CSV UTF-8»."
         )

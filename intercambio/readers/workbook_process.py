@@ -4,16 +4,24 @@ A process of its own, because one cell in a far corner makes the library ask for
 """
 
 import json
+import re
 import sys
 from contextlib import suppress
 from datetime import date, datetime, time
+from functools import reduce
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
+from zipfile import BadZipFile, ZipFile
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 MAX_MEMORY = 2 * 2**30
 PASSWORD_STATUS = 3
+_NO_VALUE = re.compile(
+    rb'<c r="([A-Z]{1,3})([0-9]{1,7})"'
+    rb'(?:[^>]* t="e"|(?![^>]* t="str")[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>)'
+)
 
 
 def _cell(value: Any) -> Any:
@@ -27,7 +35,21 @@ def _cell(value: Any) -> Any:
     return value.isoformat() if type(value) is date else str(value)
 
 
-def _write(sheet: Any, path: Path) -> None:
+def _formulas_without_value(source: Path, tab: str) -> dict[int, list[int]]:
+    """By row, the columns of an XLSX whose formula failed or was never worked out. The library gives them as empty."""
+    found: dict[int, list[int]] = {}
+    with suppress(BadZipFile, KeyError, StopIteration), ZipFile(source) as book:
+        sheets = ElementTree.fromstring(book.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        link = next(v for each in sheets if each.get("name") == tab for k, v in each.items() if k.endswith("}id"))
+        links = ElementTree.fromstring(book.read("xl/_rels/workbook.xml.rels"))
+        target = next(each.get("Target", "") for each in links if each.get("Id") == link)
+        for letters, row in _NO_VALUE.findall(book.read(target[1:] if target.startswith("/") else f"xl/{target}")):
+            column = reduce(lambda total, letter: total * 26 + letter - ord("A") + 1, letters, 0)
+            found.setdefault(int(row) - 1, []).append(column - 1)
+    return found
+
+
+def _write(sheet: Any, faulty: dict[int, list[int]], path: Path) -> None:
     # A merged range holds its value once. Downwards, it is the value of every row that it spans.
     merged: dict[int, list[tuple[int, int]]] = {}
     for (top, left), (bottom, _right) in sheet.merged_cell_ranges or ():
@@ -35,6 +57,9 @@ def _write(sheet: Any, path: Path) -> None:
     carried: dict[int, tuple[Any, int]] = {}
     with path.open("w", encoding="utf-8") as file:
         for index, values in enumerate(sheet.to_python(skip_empty_area=False)):
+            for column in faulty.get(index, ()):
+                values += [""] * (column + 1 - len(values))
+                values[column] = "#N/A"
             for column, (value, bottom) in carried.items():
                 if index <= bottom:
                     values[column] = value
@@ -57,7 +82,11 @@ def main(source: Path, folder: Path) -> None:
         sys.exit(PASSWORD_STATUS)
     tabs = [tab for tab in workbook.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
     for position, tab in enumerate(tabs):
-        _write(workbook.get_sheet_by_name(tab.name), folder / f"{position}.jsonl")
+        _write(
+            workbook.get_sheet_by_name(tab.name),
+            _formulas_without_value(source, tab.name),
+            folder / f"{position}.jsonl",
+        )
     print(json.dumps([[tab.name, tab.visible == SheetVisibleEnum.Visible] for tab in tabs]))
 
 

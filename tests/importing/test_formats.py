@@ -174,3 +174,17 @@ def test_no_cell_is_a_crash(run, kind, data, odd):
         run(*map(delimited, SHEETS.values()))
     report = run(delimited([list(rows[0]), *(row.values() for row in rows)]), options=["--dry-run", "--kind", kind])
     assert report["created"] + report["updated"] + report["unchanged"] + len(report["errors"]) >= report["rows"]
+
+
+def test_a_formula_with_no_value_is_not_taken_for_an_empty_cell(run):
+    rows = [["tema", "descripcion"], ["A", "#DIV/0!"], ["B", "=1+1"], ["C", "Bien"]]
+    assert places(run(xlsx({"Hoja": rows}))["errors"]) == [(row, "descripcion", "celda-con-error") for row in (2, 3)]
+
+
+def test_digits_that_a_program_saved_as_a_float(run):
+    run(
+        "agrupacion,anio,genero_musica,signatura,fechas\nA,2.012E+03,tango,3.0,1999.0",
+        "nombre,anio,categoria\nA,2012,adultos",
+    )
+    assert Documento.objects.values_list("codigo_referencia", "fechas").latest("pk") == ("ES.CA.ACC/1.3", "1999")
+    assert places(run("nombre,anio\nA,2.01E+03")["errors"]) == [(2, "anio", "invalid")]

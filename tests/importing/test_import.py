@@ -180,7 +180,8 @@ def test_names(run, demo):
         ("Eva", "Solo Apellido Tres", True),
     ]
     Persona.objects.create(nombre="El Mojarra", identidad_incompleta=True)
-    (error,) = run(sheet)["errors"]
+    assert counts(run(sheet)) == [0, 0, 1]
+    (error,) = run(sheet.replace("Nueva", "Otra"))["errors"]
     assert (error["code"], "Fulgencio" in error["detail"]) == ("nombre-ambiguo", True)
 
 

@@ -75,8 +75,8 @@ def test_a_mapping_of_the_first_format_is_read_and_written_whole(path):
 
 def test_the_samples_as_they_were_typed(run, samples):
     passes = [
-        ("2012", "coac-2012"),
         *(("piezas", f"piezas-{kind}") for kind in ("agrupaciones", "letras", "musicas")),
+        ("2012", "coac-2012"),
         ("2026", "coac-2026"),
     ]
 
@@ -87,9 +87,9 @@ def test_the_samples_as_they_were_typed(run, samples):
         ]
 
     reports = load()
-    assert [report["created"] for report in reports] == [192, 253, 368, 367, 124]
+    assert [report["created"] for report in reports] == [257, 368, 367, 188, 124]
     assert [[error["code"] for error in report["errors"]] for report in reports] == [
-        [], ["agrupacion-nombre-unico"], ["does_not_exist"], ["does_not_exist"], []
+        ["agrupacion-nombre-unico"], ["does_not_exist"], ["does_not_exist"], [], []
     ]  # fmt: skip
     assert "columna-desconocida" not in {warning["code"] for report in reports for warning in report["warnings"]}
 

@@ -96,7 +96,8 @@ def test_an_unreadable_file_is_no_row_to_skip(run):
 
 
 def test_two_rows_that_reach_one_record_by_different_keys(run):
-    sheet = f"agrupacion,anio,signatura,genero_letra,titulo,transcripcion\n{GROUP},1,,,Una\n{GROUP},,cuple,La contraseña,Otra"
+    sheet = "agrupacion,anio,signatura,genero_letra,titulo,transcripcion\n"
+    sheet += f"{GROUP},1,,,Una\n{GROUP},,cuple,La contraseña,Otra"
     assert places(run(sheet)["errors"]) == [(3, None, "fila-contradictoria")]
 
 
@@ -177,7 +178,8 @@ def test_file_order_is_kept_under_a_fonds(run, admin_client):
 
 
 def test_groups_join_through_earlier_names_in_any_order(run):
-    sheet = "nombre,anio,categoria,nombre_anterior,localidad\nC,2022,adultos,B,Rota\nA,2020,adultos,Los sereneros del wifi,Jerez\nB,2021,adultos,A\n"
+    sheet = "nombre,anio,categoria,nombre_anterior,localidad\n"
+    sheet += "C,2022,adultos,B,Rota\nA,2020,adultos,Los sereneros del wifi,Jerez\nB,2021,adultos,A\n"
     groups = Agrupacion.objects.count()
     assert (counts(report := run(sheet)), report["warnings"], counts(run(sheet))) == ([3, 0, 0], [], [0, 0, 3])
     assert set(AgrupacionAnio.objects.filter(anio__gte=2020).values_list("agrupacion", "agrupacion__localidad")) == {
@@ -283,3 +285,14 @@ def test_an_edit_that_clashes_with_an_import_in_progress_stops_it_at_commit(tmp_
 
     report = import_files([sheet], progress=move_the_group)
     assert (report.id, [error.code for error in report.errors], verify()) == (None, ["participacion-mismo-anio"], [])
+
+
+def test_a_group_that_joins_later_leaves_no_empty_one_behind(run):
+    sheet = "nombre,anio,categoria,nombre_anterior,autor_letra\nB,2021,adultos,A,La agrupación\n"
+    run(sheet + "C,2022,adultos,B", "nombre,anio,categoria\nA,2020,adultos")
+    before, groups = catalogue(), Agrupacion.objects.count()
+    report = run(sheet)
+    assert (counts(report), Agrupacion.objects.count()) == ([0, 1, 0], groups - 1)
+    assert AgrupacionAnio.objects.filter(anio__gte=2020).values("agrupacion").distinct().count() == 1
+    call_command("undo_import", report["id"])
+    assert catalogue() == before

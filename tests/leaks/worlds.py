@@ -57,7 +57,7 @@ def _private_columns(model):
 
 def _marker(field):
     """A different one for each row, where the field may be unique."""
-    if field.choices or isinstance(field, models.DateTimeField):
+    if field.choices or isinstance(field, models.DateTimeField | models.JSONField):
         return None
     if isinstance(field, models.CharField | models.TextField):
         return Left(

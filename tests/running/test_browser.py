@@ -109,7 +109,7 @@ def test_two_archivists_at_once_and_the_way_back(page):
     expect(page.locator("#id_usos_instrumento-0-total")).to_have_value("2")
 
     page.goto("/admin/entidades/agrupacionanio/7/delete/")
-    page.get_by_role("button", name="Sí, estoy seguro").click()
+    page.locator("#content [type=submit]").click()
     page.goto("/admin/historial/borrado/")
     page.get_by_role("link", name="Los grumetes del barreño (2019)", exact=True).click()
     page.get_by_role("link", name="Recuperar").click()
