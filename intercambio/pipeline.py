@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from archivo.choices import NivelDescripcion
 from archivo.models import Documento
+from carnaval.core.bulk import analyse
 from carnaval.core.history.actors import acting, current_operation
 from carnaval.core.history.models import Via
 from carnaval.core.history.tables import tracked_tables
@@ -67,8 +68,7 @@ def import_files(
         except InputError as error:
             report.errors.append(Problem(names, error.row, error.column, error.code, error.detail))
     if report.id and report.rows >= _ROWS_WORTH_STATISTICS:
-        # The server would get round to it, but an embedded one stops with this command.
-        connection.cursor().execute(f"ANALYZE {', '.join(tracked_tables())}, historial_cambio")
+        analyse([*tracked_tables(), "historial_cambio"])
     return report
 
 

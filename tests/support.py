@@ -72,6 +72,12 @@ def dump():
     return json.loads(output.getvalue())
 
 
+def fingerprint():
+    """Differs if any row does. Much quicker than a dump."""
+    rows = " UNION ALL ".join(f"SELECT t::text FROM {table} t" for table in catalogue_tables())
+    return sql(f"SELECT md5(string_agg(t, '' ORDER BY t)) FROM ({rows}) every_row")
+
+
 def error_codes(response):
     assert response.status_code == 400, response.content
     return {error["code"] for error in response.json()["errors"]}

@@ -8,6 +8,7 @@ from django.core.management import get_commands
 
 from carnaval.core.rules.definition import RULES
 from carnaval.urls import router
+from intercambio.kinds import KINDS
 from tests.running.archive import ROOT
 
 
@@ -44,3 +45,13 @@ def test_every_dependency():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_kind_of_sheet_and_its_own_columns():
+    plain = {column.field.name for kind in KINDS.values() for column in kind.columns if column.field}
+    own = (
+        {column.name for kind in KINDS.values() for column in kind.columns}
+        - plain
+        - {"actividad", "descriptor", "tema"}
+    )
+    assert undocumented([*KINDS, *own], "sheets.md") == []

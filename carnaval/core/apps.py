@@ -1,3 +1,4 @@
+import gc
 from importlib import import_module
 from typing import Any
 
@@ -17,6 +18,8 @@ class CoreConfig(AppConfig):
     def ready(self) -> None:
         from carnaval.core.catalogue import catalogue_models
 
+        # A bulk load makes objects by the million, and Python would look for cycles after every 700.
+        gc.set_threshold(50_000)
         hold_field_definitions(catalogue_models())
         pre_migrate.connect(_remove_triggers, sender=self)
         post_migrate.connect(_install_triggers, sender=self)

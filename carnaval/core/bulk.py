@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from operator import attrgetter
 from typing import Any
 
-from django.db import connection
+from django.db import connection, transaction
 
 _LARGEST_ID_BLOCK = 1024
 
@@ -52,6 +52,18 @@ def delete_links(field: Any, pairs: Sequence[tuple[int, int]]) -> None:
             f"DELETE FROM {table} WHERE ({', '.join(columns)}) IN (SELECT * FROM unnest(%s::bigint[], %s::bigint[]))",
             [list(column) for column in zip(*pairs, strict=True)],
         )
+
+
+def analyse(tables: Sequence[str]) -> None:
+    """The server would get round to it, but an embedded one stops with the command that loaded the rows."""
+    with transaction.atomic(), connection.cursor() as cursor:
+        # Told that a table is tiny, the planner would go on scanning it while it grows.
+        cursor.execute(
+            "SELECT name FROM unnest(%s::text[]) name WHERE pg_relation_size(name::regclass) > 20 * 8192",
+            [list(tables)],
+        )
+        if large := [name for (name,) in cursor.fetchall()]:
+            cursor.execute(f"SET LOCAL default_statistics_target = 20; ANALYZE (SKIP_LOCKED) {', '.join(large)}")
 
 
 class Writer:

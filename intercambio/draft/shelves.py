@@ -26,17 +26,21 @@ class Shelf:
         self.highest = max(self.highest, signaturas.highest([signatura]))
         self.by_signatura[str(signatura).upper()] = pk
         self.first_of_genre.setdefault(genre, pk)
-        key = hash((genre, fold(title)))
-        self._titled[key] = (*self._titled.get(key, ()), pk)
+        self.list_as(pk, genre, title)
         if is_untitled:
             self.untitled.setdefault(genre, []).append(pk)
 
-    def retitle(self, pk: int, signatura: Any, genre: str, old: str, new: str) -> None:
-        key = hash((genre, fold(old)))
-        self._titled[key] = tuple(other for other in self._titled.get(key, ()) if other != pk)
+    def list_as(self, pk: int, genre: str, title: str, instead_of: str = "") -> None:
+        if instead_of:
+            old = hash((genre, fold(instead_of)))
+            self._titled[old] = tuple(other for other in self._titled.get(old, ()) if other != pk)
+        key = hash((genre, fold(title)))
+        self._titled[key] = (*self._titled.get(key, ()), pk)
+
+    def retitle(self, pk: int, genre: str, old: str, new: str) -> None:
+        self.list_as(pk, genre, new, instead_of=old)
         if pk in self.untitled.get(genre, ()):
             self.untitled[genre].remove(pk)
-        self.put(pk, signatura, genre, new, is_untitled=False)
 
     def titled(self, title: str, genre: str | None = None) -> list[int]:
         text = fold(title)

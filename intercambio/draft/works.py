@@ -14,6 +14,7 @@ from intercambio.draft.records import RecordDraft
 from intercambio.draft.shelves import Folder, Shelf, read_folders, read_shelves
 from obras import actions, principal, signaturas
 from obras.actions.documents import as_fields
+from obras.choices import WORK_OF_PIECE
 from obras.links import Links
 from obras.models import PIECE_MODELS, Componente, Described, Obra
 
@@ -176,7 +177,7 @@ class Draft(RecordDraft):
         return document
 
     def needs_signals(self, record: Any, changed: dict[str, Any]) -> bool:
-        if isinstance(record, Obra) and "titulo" in changed:
+        if isinstance(record, Obra) and "titulo" in changed and record.agrupacion_anio_id is None:
             return True
         if not isinstance(record, Documento):
             return super().needs_signals(record, changed)
@@ -184,9 +185,31 @@ class Draft(RecordDraft):
             return True
         if "eventos" in changed and not any(self.linked(record, name) for name in _LINKS):
             return True
-        # The untitled pieces of a work quote its title.
-        is_a_works = "titulo" in changed and len(self.linked(record, "obras")) == 1
-        return is_a_works and not record._state.adding
+        # A work with no group is looked up by its title.
+        work = "titulo" in changed and self._work_described_by(record)
+        return bool(work and work.agrupacion_anio_id is None and not record._state.adding)
+
+    def _work_described_by(self, document: Documento) -> Any:
+        works = self.linked(document, "obras")
+        work = self.get(Obra, works[0]) if len(works) == 1 else None
+        return work if work and work.documento_id == document.pk else None
+
+    def update(self, record: Any, values: dict[str, Any]) -> Any:
+        document = record.documento if isinstance(record, Obra) and record.documento_id else record
+        is_retitled = isinstance(document, Documento) and values.get("titulo", document.titulo) != document.titulo
+        if self.is_pretending and is_retitled:
+            self._untitled_pieces(document)
+        return super().update(record, values)
+
+    def _untitled_pieces(self, document: Documento) -> list[Any]:
+        """They quote the title of their work, if this is its principal document."""
+        if (work := self._work_described_by(document)) is None:
+            return []
+        model = next(PIECE_MODELS[name] for name, kind in WORK_OF_PIECE.items() if kind == work.tipo_obra)
+        ids = [pk for alike in self.shelf(work, model).untitled.values() for pk in alike]
+        return [
+            piece for pk in ids if (piece := self.piece(work, model, pk)) and piece.titulo == piece.attributed_title()
+        ]
 
     def action_for(self, record: Any) -> Callable[[Any, dict[str, Any]], Any]:
         return _update_document if isinstance(record, Documento) else super().action_for(record)
@@ -194,10 +217,15 @@ class Draft(RecordDraft):
     def assign(self, record: Any, name: str, value: Any) -> None:
         if isinstance(record, Componente) and name == "titulo":
             genre = getattr(record, record.genre_field)
-            self.shelf(record.obra, type(record)).retitle(record.pk, record.signatura, genre, record.titulo, value)
+            self.shelf(record.obra, type(record)).retitle(record.pk, genre, record.titulo, value)
         if isinstance(record, Documento) and name == "codigo_referencia" and record.codigo_referencia:
             self.create(CodigoAnterior, {"documento": record, "codigo": record.codigo_referencia})
+        quoting = self._untitled_pieces(record) if isinstance(record, Documento) and name == "titulo" else []
         super().assign(record, name, value)
+        for piece in quoting:
+            shelf, genre = self.shelf(piece.obra, type(piece)), getattr(piece, piece.genre_field)
+            shelf.list_as(piece.pk, genre, piece.attributed_title(), instead_of=piece.titulo)
+            super().assign(piece.documento, "titulo", piece.attributed_title())
         if isinstance(record, Documento) and name == "fechas":
             record.read_dates()
             for year in ("anio_desde", "anio_hasta"):

@@ -123,6 +123,8 @@ def piece(row: Row, draft: Draft, model: Any) -> Any:
     if holder:
         shelf = draft.shelf(holder, model)
         ids = [shelf.by_signatura[text.upper()]] if text.upper() in shelf.by_signatura else shelf.titled(text)
+        # A document that filled the piece's placeholder gave it its own title.
+        ids = ids or shelf.titled(row.values.get("titulo", ""))
         pieces = [found for pk in ids if (found := draft.piece(holder, model, pk))]
         if found := at_most_one(pieces, column, text, "signatura"):
             return found

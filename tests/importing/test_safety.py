@@ -296,3 +296,25 @@ def test_a_group_that_joins_later_leaves_no_empty_one_behind(run):
     assert AgrupacionAnio.objects.filter(anio__gte=2020).values("agrupacion").distinct().count() == 1
     call_command("undo_import", report["id"])
     assert catalogue() == before
+
+
+@pytest.mark.parametrize(
+    ("sheet", "code"),
+    [
+        ("titulo,padre,tipo_soporte\n" + "{0},ES.CA.ACC/F2,\n{0}b,ES.CA.ACC/F2,papel\n", "documento-localizado"),
+        ("titulo,padre,nivel_descripcion\n" + "{0},ES.CA.ACC/F2,\n{0}b,ES.CA.ACC/F2,fondo\n", "jerarquia"),
+        ("nombre,apellido1,apellido2\n" + "{0},A,B\n{0},A,\n", "persona-identificable"),
+    ],
+    ids=lambda value: value[:21],
+)
+def test_many_rows_that_break_one_rule_are_found_together(run, django_assert_max_num_queries, sheet, code):
+    headings, _, pair = sheet.partition("\n")
+    with django_assert_max_num_queries(250):
+        report = run(headings + "\n" + "".join(map(pair.format, range(50))), options=["--skip-invalid"])
+    assert [(error["row"], error["code"]) for error in report["errors"]] == [(row, code) for row in range(3, 102, 2)]
+    assert report["created"] == 50
+
+
+def test_a_document_that_retitles_its_piece_loads_twice(run):
+    sheet = f"agrupacion,anio,letra,titulo,tipo_soporte,estante\n{GROUP},La contraseña,Hoja suelta,papel,1"
+    assert (counts(run(sheet)), counts(run(sheet))) == ([1, 0, 0], [0, 0, 1])

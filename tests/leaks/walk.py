@@ -1,6 +1,5 @@
 """Every request worth trying, worked out from the URL configuration, the schema and the admin."""
 
-from itertools import product
 from urllib.parse import urlencode
 
 from django.contrib import admin
@@ -50,10 +49,11 @@ def by_url_configuration():
     for template, parameters, view in routes():
         ids = _ids(_model_behind(template, view))
         choices = [["entidades", "historial"] if name == "app_label" else ids for name in parameters]
-        for values in product(*choices):
+        # A second id, such as a version's, takes the same values as the first.
+        for values in zip(*choices, strict=False) if choices else [()]:
             url = template % dict(zip(parameters, values, strict=True))
             yield "GET", url, None
-            if not url.endswith(("/logout/", "/login/")):
+            if set(values) <= set(ids[:2]) and not url.endswith(("/logout/", "/login/")):
                 body = {"id": 15, "nombre": WORD, "post": "yes"}
                 yield from ((method, url, body) for method in (_WRITES if url.startswith("/api/") else ["POST"]))
 

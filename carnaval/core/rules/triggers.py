@@ -1,7 +1,7 @@
 """Compiles the rules into triggers. docs/architecture.md explains the mechanism."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from django.utils import translation
 
@@ -10,7 +10,7 @@ from carnaval.core.sql import literal
 
 _MAX_OFFENDERS_PER_CLAUSE = 20
 
-# Plans are cached from when the tables were tiny: these keep them linear once the tables have grown.
+# A check looks up a few rows by their keys, and is planned once for many calls.
 _PLANNER = (
     "SET enable_seqscan = off SET enable_hashjoin = off SET enable_mergejoin = off "
     "SET enable_bitmapscan = off SET jit = off SET plan_cache_mode = force_generic_plan"
@@ -67,7 +67,16 @@ DECLARE
     _checked bigint := concat('0', CASE WHEN NOT _recheck THEN current_setting('carnaval.checked', true) END);
     _topics text[] := ARRAY(SELECT topic FROM carnaval_pending WHERE position > _checked);
     _ids bigint[];
+    _sizes text;
 BEGIN
+    -- A plan that suited a tiny table may read all of it for every row. Plan again whenever one has grown much.
+    IF _topics <> '{{}}' THEN
+        _sizes := ARRAY(SELECT ceil(ln(pg_relation_size(t) / 8192 + 1)) FROM unnest({tables}::regclass[]) t);
+        IF _sizes IS DISTINCT FROM current_setting('carnaval.planned_for', true) THEN
+            DISCARD PLANS;
+            PERFORM set_config('carnaval.planned_for', _sizes, false);
+        END IF;
+    END IF;
     IF _checked = 0 THEN
         PERFORM set_config('carnaval.passed_at', coalesce(max(turns), 0)::text, true)
         FROM carnaval_commit_turn WHERE id = 1;
@@ -119,14 +128,16 @@ END $$;
 """
 
 
-def script(tables: Iterable[str]) -> str:
+def script(tables: Collection[str]) -> str:
     clauses = sorted(CLAUSES.values(), key=lambda clause: clause.key)
     checks = [clause for clause in clauses if isinstance(clause, Check)]
     guards = [clause for clause in clauses if isinstance(clause, Guard)]
     return "".join(
         [
             _REFUSE.format(messages=_messages([*checks, *guards])),
-            _BROKEN.format(planner=_PLANNER, checks="".join(map(_check, checks))),
+            _BROKEN.format(
+                planner=_PLANNER, tables=literal("{" + ",".join(tables) + "}"), checks="".join(map(_check, checks))
+            ),
             _AT_COMMIT.format(planner=_PLANNER),
             *_queues(watch for check in checks for watch in check.watches),
             *map(_guard, guards),
