@@ -11,7 +11,7 @@ serve: $(VENV)/.base
 	$(BIN)/carnaval serve $(ARGS)
 
 test: $(VENV)/.test
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 $(ARGS)
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
 
 # The checks get a throwaway data folder, so that they never open the user's archive.
 lint: $(VENV)/.lint

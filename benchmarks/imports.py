@@ -61,7 +61,8 @@ def growth(small: Bench, large: Bench) -> list[tuple[str, float, bool]]:
 
 
 def against_stock_loaddata(bench: Bench) -> list[tuple[str, float, bool]]:
-    bench.run("dump")
+    for step in ("groups", "lyrics", "dump"):
+        bench.run(step)
     ratio = (
         bench.run("restore", "ours", "loaddata")["rate"]
         / bench.run("stock_restore", "stock", "Django's loaddata")["rate"]
@@ -74,8 +75,9 @@ def main() -> None:
     parser.add_argument("--scale", type=float, default=1, help="Multiplies every size.")
     scale = parser.parse_args().scale
     with tempfile.TemporaryDirectory(prefix="carnaval-bench-") as folder:
-        small, medium, large = (Bench(Path(folder), int(size * scale)) for size in (20_000, 100_000, 200_000))
-        results = [*against_saving(medium), *growth(small, large), *against_stock_loaddata(small)]
+        sizes = (10_000, 20_000, 100_000, 200_000)
+        dumped, small, medium, large = (Bench(Path(folder), int(size * scale)) for size in sizes)
+        results = [*against_saving(medium), *growth(small, large), *against_stock_loaddata(dumped)]
     for label, value, is_met in results:
         print(f"{label:36}{value:8.1f}{'' if is_met else '  MISSED'}")
     sys.exit(not all(is_met for _label, _value, is_met in results))

@@ -54,7 +54,7 @@ class Layout:
                 self._match(position, heading, mapping)
         for names in kind.identifying:
             if self.sources.keys().isdisjoint(names):
-                detail = _("Una hoja de %(kind)s necesita la columna «%(column)s». Añádala, o indíquela en un mapeo.")
+                detail = _("Una hoja de %(kind)s necesita la columna «%(column)s». Añádala, o dele un valor fijo.")
                 raise self._fault("columna-ausente", detail % {"kind": kind.name, "column": "» o «".join(names)})
 
     def _position(self, source: str) -> int:

@@ -77,6 +77,9 @@ class RecipeForm(forms.Form):
     translate = _lines(_("Traducir"), _("«como está = como debe quedar», uno por línea."))
     default = forms.CharField(label=_("Si queda vacío"), required=False)
 
+    # It identifies the record, so it is listed first even while it is empty.
+    is_needed = False
+
     def __init__(self, name: str, sheet: Sheet, data: Any, recipe: Recipe) -> None:
         exact = {key_of(heading): heading for heading in sheet.headings}
         sources = [source if source in sheet.headings else exact.get(key_of(source), "") for source in recipe.sources]

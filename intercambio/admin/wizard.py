@@ -1,5 +1,6 @@
 """The page where an uploaded file's columns are matched and its first rows previewed."""
 
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from intercambio.kinds import KINDS, Kind
 from intercambio.layout import likely_kinds
 from intercambio.mapping import Mapping, Recipe
 from intercambio.pipeline import Options
-from intercambio.report import Report
+from intercambio.report import InputError, Report
 from intercambio.sheet import Sheet
 from intercambio.sources import Source, open_sheets, read_sheets
 
@@ -29,6 +30,7 @@ class Wizard:
         self.form = SheetForm(self._sheets, data, initial={**shown, "bajo": saved.under, "omitir": saved.skip_invalid})
         chosen = self.form.cleaned_data if self.form.is_valid() else self.form.initial
         sheet = next((each for each in self._sheets if each.name == chosen["hoja"]), None)
+        self._sheet = sheet
         self.kind = KINDS.get(chosen["tipo"]) if sheet else None
         self.choice = f"{chosen['hoja']}/{chosen['tipo']}"
         # With another sheet or kind, the columns that were posted mean nothing.
@@ -69,6 +71,8 @@ class Wizard:
         self.recipes = [
             RecipeForm(column.name, sheet, data, recipes.get(column.name, Recipe())) for column in kind.columns
         ]
+        for form in self.recipes:
+            form.is_needed = any(names[0] == form.prefix for names in kind.identifying)
         columns = {str(form.prefix): form.recipe for form in self.recipes if not form.errors and form.is_used}
         used = Mapping(kind.name, columns).headings
         self.unused = [heading for heading in sheet.headings if heading and key_of(heading) not in used]
@@ -82,7 +86,19 @@ class Wizard:
             if self.options
             else []
         )
-        return {"tables": [_table(source) for source in sources], "report": report}
+        tables = [_table(source) for source in sources]
+        if not tables and self._sheet:
+            tables = [_as_typed(self._sheet, self._path.name)]
+        return {"tables": tables, "report": report}
+
+
+def _as_typed(sheet: Sheet, name: str) -> dict[str, Any]:
+    """While its columns do not yet make a sheet of any kind."""
+    rows = []
+    with suppress(InputError):
+        for number, cells in islice(sheet.rows(), _ROWS_SHOWN):
+            rows.append({"number": number, "cells": [(cell[:_CHARACTERS_SHOWN], "") for cell in cells]})
+    return {"name": sheet.name or name, "columns": sheet.headings, "rows": rows}
 
 
 def _table(source: Source) -> dict[str, Any]:

@@ -127,7 +127,9 @@ class Draft(RecordDraft):
 
     def is_public(self, record: Described) -> bool:
         read = partial(_read_public, type(record))
-        return record._state.adding or self.lookup(("public", type(record)), record.pk, read, bool)
+        was_public = record._state.adding or self.lookup(("public", type(record)), record.pk, read, bool)
+        # An earlier row may have just hidden it.
+        return was_public and (record.documento_id is None or record.documento.publicado)
 
     def add(self, record: Any, apart: dict[str, Any]) -> Any:
         if not isinstance(record, Described):

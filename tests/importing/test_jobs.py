@@ -93,6 +93,11 @@ def test_a_faulty_step_or_file_is_explained(admin_client):
     assert not jobs.run_next()
 
 
+def test_a_sheet_that_lacks_a_column_is_shown_as_it_was_typed(admin_client):
+    page = admin_client.get(upload(admin_client, b"nombre,modalidad,director\nLos de antes,Coro,Ana")).text
+    assert all(text in page for text in ("necesita la columna «anio»", "tal como están", "Los de antes"))
+
+
 def test_a_whole_workbook(admin_client):
     url = upload(admin_client, xlsx(SHEETS))
     assert len(admin_client.get(url).context["tables"]) == len(SHEETS)

@@ -318,3 +318,23 @@ def test_many_rows_that_break_one_rule_are_found_together(run, django_assert_max
 def test_a_document_that_retitles_its_piece_loads_twice(run):
     sheet = f"agrupacion,anio,letra,titulo,tipo_soporte,estante\n{GROUP},La contraseña,Hoja suelta,papel,1"
     assert (counts(run(sheet)), counts(run(sheet))) == ([1, 0, 0], [0, 0, 1])
+
+
+def test_a_document_of_a_piece_that_the_sheet_hides_starts_hidden(run):
+    rows = "".join(f"{GROUP},1,{title},papel,1,{shown}\n" for title, shown in (("Uno", "no"), ("Dos", "")))
+    run("agrupacion,anio,letra,titulo,tipo_soporte,estante,publicado\n" + rows)
+    assert list(Documento.objects.filter(letras=2).values_list("publicado", flat=True)) == [False, False]
+
+
+@pytest.mark.django_db(transaction=True)
+def test_the_work_stays_linear_when_a_dry_run_has_left_the_tables_looking_empty(tmp_path):
+    call_command("flush", interactive=False)
+    sheets = archives.write(tmp_path, 300)
+    import_data(*sheets, "--dry-run")
+    sql("ANALYZE")
+    with transaction.atomic():
+        sql("SET LOCAL statement_timeout = '60s'")
+        reads = "SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class WHERE relname ~ '^(obras|archivo)_'"
+        [(before,)] = sql(reads)
+        assert counts(import_data(*sheets)) == [325, 0, 0]
+        assert sql(reads)[0][0] - before < 300 * 200

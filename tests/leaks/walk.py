@@ -72,6 +72,9 @@ def _queries(view, names):
     model = getattr(view, "model", None)
     example = model and hidden(model).first()
     for name in names:
+        # A range on a public field asks nothing that its equality does not.
+        if name.endswith(("__gte", "__lte")) and is_public(model, name[:-5]):
+            continue
         field = (
             next((f for f in model._meta.get_fields() if f.name == model.aliases.get(name, name)), None)
             if model

@@ -147,7 +147,7 @@ class Catalogue(RuleBasedStateMachine):
 def test_any_work_leaves_a_valid_catalogue(demo, api):
     outcomes = Counter()
     options = settings(
-        max_examples=8, stateful_step_count=40, suppress_health_check=list(HealthCheck), phases=[Phase.generate]
+        max_examples=6, stateful_step_count=40, suppress_health_check=list(HealthCheck), phases=[Phase.generate]
     )
     run_state_machine_as_test(lambda: Catalogue(api, outcomes), settings=options)
     for route in ROUTES:

@@ -59,6 +59,31 @@ CREATE CONSTRAINT TRIGGER carnaval_rules AFTER INSERT ON carnaval_pending
 DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION carnaval_rules_at_commit();
 """
 
+# A plan that suits a tiny table may read all of it for every row. And a table looks tiny, however large this
+# transaction makes it, once autovacuum has seen it hold only the remains of a rollback.
+_REPLAN = """
+CREATE FUNCTION carnaval_rules_sizes() RETURNS text LANGUAGE sql SET search_path FROM CURRENT AS $$
+    SELECT string_agg(concat_ws(' ', ceil(ln(pg_relation_size(oid) / 8192 + 1)), ceil(ln(reltuples + 2)),
+        ceil(ln(pg_stat_get_xact_tuples_inserted(oid) / 30 + 1))), ',' ORDER BY oid)
+    FROM pg_class WHERE oid = ANY({tables}::regclass[])
+$$;
+
+CREATE FUNCTION carnaval_rules_replan() RETURNS void LANGUAGE plpgsql
+SET search_path FROM CURRENT SET default_statistics_target = 10 AS $$
+DECLARE
+    _table regclass;
+BEGIN
+    IF carnaval_rules_sizes() IS DISTINCT FROM current_setting('carnaval.planned_for', true) THEN
+        FOR _table IN SELECT oid FROM pg_class WHERE oid = ANY({tables}::regclass[])
+                AND pg_stat_get_xact_tuples_inserted(oid) >= greatest(30, 2 * reltuples) ORDER BY oid LOOP
+            EXECUTE 'ANALYZE ' || _table;
+        END LOOP;
+        DISCARD PLANS;
+        PERFORM set_config('carnaval.planned_for', carnaval_rules_sizes(), false);
+    END IF;
+END $$;
+"""
+
 _BROKEN = """
 CREATE FUNCTION carnaval_rules_broken(_recheck boolean) RETURNS TABLE (_clause text, _offender bigint)
 LANGUAGE plpgsql SET search_path FROM CURRENT {planner} AS $$
@@ -67,15 +92,9 @@ DECLARE
     _checked bigint := concat('0', CASE WHEN NOT _recheck THEN current_setting('carnaval.checked', true) END);
     _topics text[] := ARRAY(SELECT topic FROM carnaval_pending WHERE position > _checked);
     _ids bigint[];
-    _sizes text;
 BEGIN
-    -- A plan that suited a tiny table may read all of it for every row. Plan again whenever one has grown much.
     IF _topics <> '{{}}' THEN
-        _sizes := ARRAY(SELECT ceil(ln(pg_relation_size(t) / 8192 + 1)) FROM unnest({tables}::regclass[]) t);
-        IF _sizes IS DISTINCT FROM current_setting('carnaval.planned_for', true) THEN
-            DISCARD PLANS;
-            PERFORM set_config('carnaval.planned_for', _sizes, false);
-        END IF;
+        PERFORM carnaval_rules_replan();
     END IF;
     IF _checked = 0 THEN
         PERFORM set_config('carnaval.passed_at', coalesce(max(turns), 0)::text, true)
@@ -135,9 +154,8 @@ def script(tables: Collection[str]) -> str:
     return "".join(
         [
             _REFUSE.format(messages=_messages([*checks, *guards])),
-            _BROKEN.format(
-                planner=_PLANNER, tables=literal("{" + ",".join(tables) + "}"), checks="".join(map(_check, checks))
-            ),
+            _REPLAN.format(tables=literal("{" + ",".join(tables) + "}")),
+            _BROKEN.format(planner=_PLANNER, checks="".join(map(_check, checks))),
             _AT_COMMIT.format(planner=_PLANNER),
             *_queues(watch for check in checks for watch in check.watches),
             *map(_guard, guards),
