@@ -53,6 +53,7 @@ class Documentos(Kind):
         Column("obras", _work_types),
         *(Column(name, cells.code, labels=(model._meta.verbose_name,)) for name, model in PIECE_MODELS.items()),
         Column("principal", cells.boolean),
+        Column("solo_publico", cells.boolean),
         Column("evento", cells.split, ("eventos",)),
         Column("padre", labels=("unidad superior",)),
         Column("descriptores", references.term_names),
@@ -93,6 +94,10 @@ class Documentos(Kind):
             _require_anchor(links, values)
             row.describes(draft.create_document(links, {**values, **linked}), is_new=True)
             return
+        if row.values.get("solo_publico") and "obras" in linked:
+            # The sheet could not list the works that are hidden, so their links stay.
+            present = filter(None, (draft.get(Obra, pk) for pk in draft.linked(document, "obras")))
+            linked["obras"] += [work for work in present if not draft.is_public(work)]
         was_real = document.is_real
         document = draft.update(document, as_fields({**values, **linked}))
         row.describes(document, is_new=document.is_real and not was_real)
@@ -105,7 +110,7 @@ class Documentos(Kind):
             Prefetch(f"{name}s", model.objects.select_related("obra__agrupacion_anio"))
             for name, model in PIECE_MODELS.items()
         )
-        works = Prefetch("obras", Obra.objects.select_related("agrupacion_anio"))
+        works = Prefetch("obras", Obra.objects.select_related("agrupacion_anio").order_by("pk"))
         related = records.select_related("gestion", "padre").prefetch_related(works, *pieces, "eventos", "descriptores")
         parents = dict(Documento.objects.filter(pk__in=Documento.objects.values("padre")).values_list("pk", "padre"))
         level: list[int] = [pk for pk, parent in parents.items() if parent is None]
@@ -120,12 +125,16 @@ class Documentos(Kind):
         values = {
             **attributes(record, *_OWN),
             **management_cells(record, *_MANAGEMENT),
-            "evento": [str(event) for event in links.eventos],
+            "evento": [str(event) for event in sorted(links.eventos, key=lambda event: event.pk)],
             "padre": record.padre.codigo_referencia if record.padre else "",
             "descriptores": [term.nombre for term in record.descriptores.all()],
         }
-        # Some of its links, read back, would undo the rest. None leaves them all as they are.
-        if links.recorded and all(naming.shows(each) for each in links.recorded):
+        links.obras = [work for work in links.obras if naming.shows(work)]
+        for name in PIECE_MODELS:
+            if (piece := getattr(links, name)) and not naming.shows(piece):
+                setattr(links, name, None)
+        values["solo_publico"] = not naming.private
+        if links.recorded:
             values.update(naming.work(links.recorded[0].work), obras=[work.tipo_obra for work in links.obras])
             values.update({name: piece.signatura for name in PIECE_MODELS if (piece := getattr(links, name))})
             values["principal"] = links.recorded[0].documento_id == record.pk

@@ -116,7 +116,10 @@ class Agrupaciones(Kind):
         )
         related = records.select_related("agrupacion", "modalidad", "gestion").prefetch_related(
             Prefetch("agrupacion__anios", AgrupacionAnio.objects.order_by("anio", "pk")),
-            Prefetch("roles", naming.visible(Rol).filter(tipo_cargo=TipoCargo.DIRECTOR).select_related("persona")),
+            Prefetch(
+                "roles",
+                naming.visible(Rol).filter(tipo_cargo=TipoCargo.DIRECTOR).select_related("persona").order_by("pk"),
+            ),
             Prefetch("participaciones", Participacion.objects.select_related("concurso").order_by("pk")),
             *credits,
         )

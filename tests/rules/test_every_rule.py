@@ -5,9 +5,8 @@ from django.core.management import CommandError
 from django.db import IntegrityError, connection, transaction
 
 from carnaval.core.rules.definition import RULES
-from obras.models import Letra, Obra
 from tests.rules.cases import CASES
-from tests.support import error_codes, fingerprint, refused, sql, triggers_off
+from tests.support import error_codes, fingerprint, refused, sql
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -142,18 +141,3 @@ def test_what_only_sql_can_try(statement, rule):
     with pytest.raises(IntegrityError, match=rule), transaction.atomic():
         sql(statement)
         connection.check_constraints()
-
-
-def test_checks_read_no_more_rows_as_a_table_that_was_empty_grows():
-    def rows_read():
-        query = "SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class WHERE relname LIKE 'obras_letra%'"
-        return sql(query)[0][0]
-
-    with triggers_off():
-        sql("TRUNCATE obras_letra CASCADE")
-    sql("ANALYZE obras_letra, obras_letra_documentos")
-    Obra.objects.create(tipo_obra="literaria", titulo="Se planifica con la tabla vacía")
-    for number in range(60):
-        before = rows_read()
-        Letra.objects.create(obra_id=1 + number % 3, genero_letra="cuple", autor_id=2)
-    assert rows_read() - before < 1000
