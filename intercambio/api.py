@@ -20,7 +20,7 @@ from carnaval.core.api.views import ReadableView
 from intercambio import actions
 from intercambio.downloads import download
 from intercambio.kinds import KINDS
-from intercambio.mapping import MAX_BYTES, Mapping
+from intercambio.mapping import Mapping
 from intercambio.models import Adjunto, Importacion
 from intercambio.pipeline import Options
 from intercambio.report import InputError
@@ -69,7 +69,7 @@ class PeticionSerializer(StrictSerializer):
 
     def validate_map(self, upload: Any) -> Mapping:
         try:
-            return Mapping.load(upload.read(MAX_BYTES + 1))
+            return Mapping.read(upload)
         except InputError as error:
             raise serializers.ValidationError(error.detail, error.code) from None
 

@@ -5,13 +5,13 @@ import time
 from contextlib import closing
 from dataclasses import asdict
 from datetime import timedelta
-from typing import Any
 
 from django.db import InterfaceError, OperationalError, connection, connections
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from carnaval.core.rules import Refusal
+from carnaval.core.sql import ask
 from intercambio import actions
 from intercambio.models import BUSY, Adjunto, Estado, Importacion
 from intercambio.pipeline import import_files
@@ -32,13 +32,13 @@ def run_next() -> bool:
     ).delete()
     waiting = Importacion.objects.filter(estado__in=BUSY).order_by("pk")
     for pk in waiting.values_list("pk", flat=True):
-        if _ask(_LOCK.format("try_advisory_lock"), pk):
+        if ask(_LOCK.format("try_advisory_lock"), pk):
             try:
                 if job := waiting.filter(pk=pk).first():
                     _attempt(job)
                     return True
             finally:
-                _ask(_LOCK.format("advisory_unlock"), pk)
+                ask(_LOCK.format("advisory_unlock"), pk)
     return False
 
 
@@ -95,9 +95,3 @@ class _Progress:
 
     def close(self) -> None:
         self._connection.close()
-
-
-def _ask(query: str, pk: int) -> Any:
-    with connection.cursor() as cursor:
-        cursor.execute(query, [pk])
-        return cursor.fetchone()[0]

@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any, Self
+from typing import IO, Any, Self
 
 import regex
 from django.utils.translation import gettext as _
@@ -109,6 +109,10 @@ class Mapping:
     ignore: list[str] = field(default_factory=list)
     # The one tab that it is for, if not all.
     sheet: str = ""
+
+    @classmethod
+    def read(cls, file: IO[bytes]) -> Self:
+        return cls.load(file.read(MAX_BYTES + 1))
 
     @classmethod
     def load(cls, content: bytes) -> Self:

@@ -66,7 +66,7 @@ def import_files(
             report.id = None
             report.errors += [Problem(names, None, None, found.code, found.text()) for found in refusal.violations]
         except InputError as error:
-            report.errors.append(Problem(names, error.row, error.column, error.code, error.detail))
+            report.errors.append(error.placed(names))
     if report.id and report.rows >= _ROWS_WORTH_STATISTICS:
         analyse([*tracked_tables(), "historial_cambio"])
     return report

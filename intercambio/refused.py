@@ -25,7 +25,7 @@ def as_csv(sheet: Sheet, faults: Faults) -> bytes:
     for number, cells in sheet.rows():
         if number in faults:
             problems, position = faults[number]
-            errors = " ".join(str(problem).partition(f"{problem.file}, ")[2] for problem in problems)
+            errors = " ".join(problem.text() for problem in problems)
             given = cells[kept["posicion"] :][:1] if "posicion" in kept else []
             rows.append([errors, *[position or "".join(given)] * has_positions, *others(cells)])
     return "".join(csv_lines([*added, *others(sheet.headings)], rows)).encode()

@@ -14,11 +14,10 @@ class Problem:
     detail: str
 
     def __str__(self) -> str:
-        place = [
-            self.file,
-            self.row and _("fila %d") % self.row,
-            self.column and _("columna «%s»") % self.column,
-        ]
+        return self.text(self.file)
+
+    def text(self, file: str = "") -> str:
+        place = [file, self.row and _("fila %d") % self.row, self.column and _("columna «%s»") % self.column]
         return f"{', '.join(str(part) for part in place if part)}: {self.detail} [{self.code}]"
 
 
@@ -28,6 +27,9 @@ class InputError(Exception):
     def __init__(self, code: str, detail: str, *, column: str | None = None, row: int | None = None) -> None:
         super().__init__(detail)
         self.code, self.detail, self.column, self.row = code, detail, column, row
+
+    def placed(self, file: str) -> Problem:
+        return Problem(file, self.row, self.column, self.code, self.detail)
 
 
 class RecordError(InputError):

@@ -35,7 +35,7 @@ def open_file(path: Path, scratch: Path, kind: str | None, mapping: Mapping | No
     try:
         return open_sheets(path, read_sheets(path, scratch, mapping), kind, mapping, report)
     except InputError as error:
-        report.errors.append(_problem(file_name(path), error))
+        report.errors.append(error.placed(file_name(path)))
         return []
 
 
@@ -52,14 +52,14 @@ def open_sheets(
         name = f"{file_name(path)} [{sheet.name}]" if len(sheets) > 1 else file_name(path)
         try:
             if len(sheets) > 1 and (cause := _why_skipped(sheet, mapping)):
-                skipped.append(_problem(name, InputError("hoja-omitida", cause)))
+                skipped.append(InputError("hoja-omitida", cause).placed(name))
                 continue
             chosen = mapping.kind if mapping else kind
             layout = Layout(sheet, KINDS[chosen] if chosen else detect(sheet, path.stem), mapping)
             sources.append(Source(name, layout, sum(1 for _row in sheet.rows())))
-            report.warnings += [_problem(name, warning) for warning in (*sheet.warnings, *layout.warnings)]
+            report.warnings += [warning.placed(name) for warning in (*sheet.warnings, *layout.warnings)]
         except InputError as error:
-            report.errors.append(_problem(name, error))
+            report.errors.append(error.placed(name))
     (report.errors if len(skipped) == len(sheets) else report.warnings).extend(skipped)
     return sources
 
@@ -79,7 +79,3 @@ def _why_skipped(sheet: Sheet, mapping: Mapping | None) -> str:
     if not any(is_heading(heading, mapping) for heading in sheet.headings):
         return _("Esta hoja no tiene ninguna columna conocida, y no se carga.")
     return ""
-
-
-def _problem(name: str, error: InputError) -> Problem:
-    return Problem(name, error.row, error.column, error.code, error.detail)

@@ -18,6 +18,8 @@ from obras.models import PIECE_MODELS, Componente, Described, Obra
 
 # Literary, musical, graphic: the order of the signaturas in a code.
 _TYPE_ORDER = list(WORK_OF_PIECE.values())
+# A document's lists of the works and pieces that it records.
+RECORDED_LISTS = ("obras", *(f"{name}s" for name in PIECE_MODELS))
 
 
 @dataclass

@@ -9,9 +9,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import transaction
 
 from carnaval.core.actions import lock
+from carnaval.core.sql import ask
 from obras.models import Componente, Letra, Obra
 
 _TURN = "SELECT pg_advisory_xact_lock(hashtext('carnaval.signaturas'))"
@@ -31,42 +32,42 @@ _in_bulk = ContextVar("in_bulk", default=False)
 @contextmanager
 def in_bulk() -> Iterator[None]:
     """For a long transaction, which then keeps no archivist from creating works."""
-    _ask(f"SELECT pg_advisory_xact_lock({_BULK})")
-    _ask("SELECT setval('obras_signatura_reservada', 0), set_config('carnaval.signatura', '', true)")
+    ask(f"SELECT pg_advisory_xact_lock({_BULK})")
+    ask("SELECT setval('obras_signatura_reservada', 0), set_config('carnaval.signatura', '', true)")
     token = _in_bulk.set(True)
     try:
         yield
     finally:
         _in_bulk.reset(token)
-    if last := _ask(_RESERVED):
-        _ask(_TURN)
-        _ask(_ADVANCE, last)
+    if last := ask(_RESERVED):
+        ask(_TURN)
+        ask(_ADVANCE, last)
 
 
 def take(count: int, avoid: Collection[int] = ()) -> list[int]:
     """The next signaturas for works."""
     if not _in_bulk.get():
         # A given signatura waits its turn too: the counter cannot step over one that is not yet committed.
-        _ask(_TURN)
-        taken = _free(count, _ask(_ANNOUNCED), avoid) if count else []
+        ask(_TURN)
+        taken = _free(count, ask(_ANNOUNCED), avoid) if count else []
         if taken:
-            _ask(_ADVANCE, taken[-1])
+            ask(_ADVANCE, taken[-1])
         return taken
     if not count:
         return []
     with transaction.atomic():
-        _ask(_TURN)
-        taken = _free(count, _ask(_RESERVED), avoid)
-        _ask("SELECT setval('obras_signatura_reservada', %s)", taken[-1])
+        ask(_TURN)
+        taken = _free(count, ask(_RESERVED), avoid)
+        ask("SELECT setval('obras_signatura_reservada', %s)", taken[-1])
         # Gives the turn back. A sequence does not roll back.
         transaction.set_rollback(True)
-    _ask("SELECT set_config('carnaval.signatura', %s, true)", str(taken[-1]))
+    ask("SELECT set_config('carnaval.signatura', %s, true)", str(taken[-1]))
     return taken
 
 
 def _free(count: int, floor: int, avoid: Collection[int]) -> list[int]:
     """Steps over the signaturas that archivists gave themselves."""
-    last = max(floor, _ask("SELECT coalesce(max(ultima), 0) FROM obras_contadorsignatura"))
+    last = max(floor, ask("SELECT coalesce(max(ultima), 0) FROM obras_contadorsignatura"))
     found: list[int] = []
     while len(found) < count:
         tried = range(last + 1, last + count + 100)
@@ -74,12 +75,6 @@ def _free(count: int, floor: int, avoid: Collection[int]) -> list[int]:
         found += [signatura for signatura in tried if signatura not in used and signatura not in avoid]
         last = tried[-1]
     return found[:count]
-
-
-def _ask(query: str, *parameters: Any) -> Any:
-    with connection.cursor() as cursor:
-        cursor.execute(query, parameters or None)
-        return cursor.fetchone()[0]
 
 
 def assign_to_work(work: Obra) -> None:

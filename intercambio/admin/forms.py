@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from intercambio.cells import key_of, one_line
 from intercambio.kinds import KINDS, Kind
 from intercambio.layout import ERRORS_HEADING
-from intercambio.mapping import MAX_BYTES, Mapping, Recipe
+from intercambio.mapping import Mapping, Recipe
 from intercambio.report import InputError
 from intercambio.sheet import Sheet
 
@@ -36,7 +36,7 @@ class UploadForm(forms.Form):
     def clean_mapeo(self) -> Mapping | None:
         upload = self.cleaned_data["mapeo"]
         try:
-            return upload and Mapping.load(upload.read(MAX_BYTES + 1))
+            return upload and Mapping.read(upload)
         except InputError as error:
             raise forms.ValidationError(error.detail, error.code) from None
 

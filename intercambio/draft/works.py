@@ -15,13 +15,12 @@ from intercambio.draft.shelves import Folder, Shelf, read_folders, read_shelves
 from obras import actions, principal, signaturas
 from obras.actions.documents import as_fields
 from obras.choices import WORK_OF_PIECE
-from obras.links import Links
+from obras.links import RECORDED_LISTS, Links
 from obras.models import PIECE_MODELS, Componente, Described, Obra
 
-_LINKS = ("obras", *(f"{name}s" for name in PIECE_MODELS))
 _LIGHT = [
     *(("shelf", model) for model in PIECE_MODELS.values()),
-    *(("folder", name) for name in (*_LINKS, "eventos", "padre")),
+    *(("folder", name) for name in (*RECORDED_LISTS, "eventos", "padre")),
 ]
 # Past these, what was read is dropped, to be read again if it is needed.
 _MAX_RECORDS = 20_000
@@ -183,9 +182,9 @@ class Draft(RecordDraft):
             return True
         if not isinstance(record, Documento):
             return super().needs_signals(record, changed)
-        if not changed.keys().isdisjoint(_LINKS):
+        if not changed.keys().isdisjoint(RECORDED_LISTS):
             return True
-        if "eventos" in changed and not any(self.linked(record, name) for name in _LINKS):
+        if "eventos" in changed and not any(self.linked(record, name) for name in RECORDED_LISTS):
             return True
         # A work with no group is looked up by its title.
         work = "titulo" in changed and self._work_described_by(record)

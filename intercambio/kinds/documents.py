@@ -28,7 +28,7 @@ from intercambio.report import InputError, RecordError
 from intercambio.row import Row
 from obras.actions.documents import as_fields, may_fill_placeholder
 from obras.choices import TipoObra
-from obras.links import Links
+from obras.links import RECORDED_LISTS, Links
 from obras.models import PIECE_MODELS, Obra
 from obras.rules.links import DOCUMENTO_ANCLADO
 
@@ -36,7 +36,6 @@ _OWN = (*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", *LOCATION_FIELDS, "p
 _MANAGEMENT = ("esta_descrito", "esta_digitalizado", "en_deposito")
 _ANCHOR = ("agrupacion", "anio", "obra", "obras", *PIECE_MODELS, "evento", "padre")
 _DEPOSIT = ("deposito_legal", "edicion", "anio", "generador", "orden")
-_LINK_LISTS = ("obras", *(f"{name}s" for name in PIECE_MODELS))
 _work_type = cells.choice_among(TipoObra.choices)
 
 
@@ -163,7 +162,7 @@ def _same_title(row: Row, draft: Draft, links: Links) -> Any:
 
 
 def _is_anchored_as(draft: Draft, document: Documento, links: Links) -> bool:
-    stored = {(name, pk) for name in _LINK_LISTS for pk in draft.linked(document, name)}
+    stored = {(name, pk) for name in RECORDED_LISTS for pk in draft.linked(document, name)}
     events = draft.linked(document, "eventos")
     wanted = {(f"{record._meta.model_name}s", record.pk) for record in links.recorded}
     return stored == wanted and bool(wanted or links.eventos or not events)

@@ -11,6 +11,7 @@ from django.db import DatabaseError, InterfaceError, connection
 from django.db.transaction import TransactionManagementError
 
 from carnaval.core.history.models import Via
+from carnaval.core.sql import ask
 
 _ANNOUNCE = "SELECT set_config('carnaval.actor', %s, false), set_config('carnaval.operation', '', true)"
 
@@ -39,9 +40,7 @@ def introduce(connection: Any, **kwargs: Any) -> None:
 
 def current_operation() -> int | None:
     """The operation that this transaction is writing, if it has written anything."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT nullif(current_setting('carnaval.operation', true), '')::bigint")
-        return cursor.fetchone()[0]
+    return ask("SELECT nullif(current_setting('carnaval.operation', true), '')::bigint")
 
 
 def _current() -> dict[str, str]:

@@ -8,7 +8,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from carnaval.core.history.models import Accion, Borrado, Cambio
-from carnaval.core.history.tables import Table, root_of, tracked_tables
+from carnaval.core.history.tables import Table, root_of, table_of, tracked_tables
 from carnaval.core.labels import with_labels
 
 
@@ -69,7 +69,7 @@ class Records:
     def _as_deleted(self, root: Any, pk: int) -> Any:
         model, values = None, {}
         for each in (root, *_subtypes(root)):
-            table = tracked_tables()[each._meta.db_table]
+            table = table_of(each)
             if deletion := last_deletion(table, pk):
                 model = each
                 values.update(table.whole_row(deletion.antes))

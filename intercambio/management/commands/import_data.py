@@ -8,7 +8,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from tqdm import tqdm
 
 from intercambio.kinds import KINDS
-from intercambio.mapping import MAX_BYTES, Mapping
+from intercambio.mapping import Mapping
 from intercambio.models import Adjunto
 from intercambio.pipeline import Options, import_files
 from intercambio.report import InputError, Problem, Report
@@ -91,6 +91,6 @@ class Command(BaseCommand):
 def _read_mapping(path: Path) -> Mapping:
     try:
         with path.open("rb") as file:
-            return Mapping.load(file.read(MAX_BYTES + 1))
+            return Mapping.read(file)
     except OSError as error:
         raise InputError("fichero-ilegible", f"No se puede leer el mapeo: {error.strerror}.") from None
