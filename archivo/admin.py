@@ -14,6 +14,7 @@ class DepositoLegalInline(RecordInline):
     model = models.DepositoLegal
     fields = _DEPOSIT_FIELDS
     ordering = ("orden", "pk")
+    informs_suggestions = True
 
 
 @admin.register(models.DepositoLegal)

@@ -54,6 +54,7 @@ INSTALLED_APPS = [
     "carnaval.acceso",
     *CATALOGUE_APPS,
     "intercambio",
+    "taller",
     "carnaval.core.admin.config.CarnavalAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",

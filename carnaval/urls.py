@@ -7,11 +7,12 @@ import entidades.api
 import eventos.api
 import intercambio.api
 import obras.api
+import taller.api
 from carnaval import views
 from carnaval.core.api.router import Router
 
 router = Router()
-for _app in (entidades.api, archivo.api, eventos.api, obras.api, intercambio.api):
+for _app in (entidades.api, archivo.api, eventos.api, obras.api, intercambio.api, taller.api):
     for _route, _view in _app.ROUTES.items():
         router.register(_route, _view, basename=_route)
 

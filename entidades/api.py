@@ -27,7 +27,7 @@ class PersonaSerializer(_SubtypeSerializer):
     class Meta:
         model = models.Persona
         fields = (
-            *("tipo_entidad", "nombre", "apellido1", "apellido2", "alias", "identidad_incompleta", "dni"),
+            *("tipo_entidad", "nombre", "apellido1", "apellido2", "alias", "variantes", "identidad_incompleta", "dni"),
             *("telefono", "domicilio", "localidad", "provincia", "cp", "profesion"),
             *("fec_nac", "loc_nac", "prov_nac", "historia", "observaciones"),
         )
@@ -37,7 +37,7 @@ class EmpresaSerializer(_SubtypeSerializer):
     class Meta:
         model = models.Empresa
         fields = (
-            *("tipo_entidad", "nombre", "localidad", "provincia", "cif"),
+            *("tipo_entidad", "nombre", "variantes", "localidad", "provincia", "cif"),
             *("domicilio", "telefono", "contacto", "actividades"),
         )
 
@@ -47,7 +47,7 @@ class AgrupacionSerializer(_SubtypeSerializer):
 
     class Meta:
         model = models.Agrupacion
-        fields = ("tipo_entidad", "alias", "localidad", "provincia", "contacto", "observaciones", "anios")
+        fields = ("tipo_entidad", "alias", "variantes", "localidad", "provincia", "contacto", "observaciones", "anios")
 
 
 class GestionInformacionSerializer(ModelFieldsSerializer):

@@ -56,6 +56,7 @@ class EventoAdmin(RecordAdmin):
 class PremioInline(RecordInline):
     model = models.Premio
     fields = _PRIZE
+    informs_suggestions = True
 
 
 def _entries(request: HttpRequest, contest: models.Concurso) -> Panel:
@@ -103,6 +104,9 @@ class ParticipacionInline(RecordInline):
     model = models.Participacion
     fields = ("concurso", *_RESULT, "premio")
     readonly_fields = ("premio",)
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).with_prizes()
 
     @admin.display(description=_("premio"))
     def premio(self, entry: models.Participacion) -> str:

@@ -14,6 +14,7 @@ from django.db import models
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from carnaval.core.fields import NamesField
 from carnaval.core.rules.common import VALOR_ADMITIDO
 from carnaval.core.text import fold, is_id
 from intercambio.report import InputError
@@ -69,6 +70,7 @@ def reader_for(field: Any) -> Callable[[str], Any]:
         (models.DateField, _date),
         (models.DecimalField, lambda cell: _within(field, amount(cell, currencies=["eur"])[0])),
         (models.IntegerField, lambda cell: _within(field, integer(cell))),
+        (NamesField, lambda cell: "\n".join(split(cell.replace("\n", ";")))),
         (models.TextField, text),
     ):
         if isinstance(field, kind):

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
-from carnaval.core.text import fold
+from carnaval.core.text import fold, lines
 from entidades.models import Agrupacion, Empresa, Entidad, Persona
 
 OWN_GROUP = "La agrupación"
@@ -31,10 +32,13 @@ class Naming:
 
     @cached_property
     def _uses(self) -> Counter[str]:
-        people = self.visible(Persona).values_list("nombre", "apellido1", "apellido2", "alias")
-        uses = Counter(name for *parts, alias in people for name in {fold(" ".join(parts)), fold(alias)})
-        uses.update(map(fold, self.visible(Empresa).values_list("nombre", flat=True)))
-        uses.update(map(fold, self.visible(Agrupacion).values_list("alias", flat=True)))
+        people = self.visible(Persona).values_list("nombre", "apellido1", "apellido2", "alias", "variantes")
+        entities = chain(
+            ((" ".join(row[:3]), *row[3:]) for row in people),
+            self.visible(Empresa).values_list("nombre", "variantes"),
+            self.visible(Agrupacion).values_list("alias", "variantes"),
+        )
+        uses = Counter(name for *own, variants in entities for name in set(map(fold, [*own, *lines(variants)])))
         uses[fold(OWN_GROUP)] += 1
         return uses
 

@@ -1,4 +1,13 @@
 from archivo.models.document import CodigoAnterior, DepositoLegal, Documento, GestionDocumento
-from archivo.models.terms import Descriptor, Tema
+from archivo.models.terms import Descriptor, FusionTema, Tema, TemasDistintos
 
-__all__ = ["CodigoAnterior", "DepositoLegal", "Descriptor", "Documento", "GestionDocumento", "Tema"]
+__all__ = [
+    "CodigoAnterior",
+    "DepositoLegal",
+    "Descriptor",
+    "Documento",
+    "FusionTema",
+    "GestionDocumento",
+    "Tema",
+    "TemasDistintos",
+]

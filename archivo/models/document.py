@@ -65,6 +65,9 @@ class Documento(Record, Description):
     padre = models.ForeignKey(
         "self", models.PROTECT, verbose_name=_("unidad superior"), related_name="hijos", null=True, blank=True
     )
+    orden = OrdinalField(
+        _("orden"), null=True, blank=True, help_text=_("Su lugar en la unidad superior. En blanco, va al final.")
+    )
     descriptores = LinksField(Descriptor, verbose_name=_("descriptores"), related_name="documentos", blank=True)
 
     # The other ends of links that later apps declare.
@@ -73,7 +76,7 @@ class Documento(Record, Description):
 
     public_fields = (
         *ELEMENT_NUMBERS,
-        *("anio_desde", "anio_hasta", "tipo_documento", "tipo_soporte", "publicado", "padre", "descriptores"),
+        *("anio_desde", "anio_hasta", "tipo_documento", "tipo_soporte", "publicado", "padre", "orden", "descriptores"),
         *("codigos_anteriores", "obras", "letra", "musica", "disenio", "eventos"),
     )
     search_paths = ("titulo", "codigo_referencia", "codigos_anteriores__codigo")

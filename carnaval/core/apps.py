@@ -31,7 +31,7 @@ class CatalogueAppConfig(AppConfig):
     seed_migration = ""
 
     def ready(self) -> None:
-        for part in ("signals", "privacy", "returning"):
+        for part in ("signals", "privacy", "returning", "suggestions"):
             if module_has_submodule(self.module, part):
                 import_module(f"{self.name}.{part}")
         if self.seed_migration:

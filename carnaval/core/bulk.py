@@ -8,6 +8,10 @@ from typing import Any
 from django.db import connection, transaction
 
 _LARGEST_ID_BLOCK = 1024
+# Only ever forwards: the id of a deleted record may still be cited somewhere.
+_ADVANCE_SEQUENCE = """
+    SELECT setval(name::regclass, %(pk)s) FROM pg_get_serial_sequence(%(table)s, %(column)s) name
+    WHERE %(pk)s > coalesce(pg_sequence_last_value(name::regclass), 0)"""
 
 
 def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -52,6 +56,11 @@ def delete_links(field: Any, pairs: Sequence[tuple[int, int]]) -> None:
             f"DELETE FROM {table} WHERE ({', '.join(columns)}) IN (SELECT * FROM unnest(%s::bigint[], %s::bigint[]))",
             [list(column) for column in zip(*pairs, strict=True)],
         )
+
+
+def advance_sequence(field: Any, pk: int) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute(_ADVANCE_SEQUENCE, {"pk": pk, "table": field.model._meta.db_table, "column": field.column})
 
 
 def analyse(tables: Sequence[str]) -> None:

@@ -51,6 +51,18 @@ class AnyOf(Func):
         super().__init__(expression, RawSQL("%s", [list(values)]))
 
 
+class _SharesLine(Func):
+    # Folding would turn a line break into a space.
+    template = "regexp_split_to_array(carnaval_fold(replace(%(expressions)s"
+    arg_joiner = ", chr(10), chr(31))), ' ?' || chr(31) || ' ?') && "
+    output_field = BooleanField()
+
+
+def has_line(field: str, folded: Iterable[str]) -> Q:
+    """A `NamesField` holds one of these names. Few rows have any, so it needs no index."""
+    return ~Q(**{field: ""}) & Q(_SharesLine(field, RawSQL("%s::text[]", [list(folded)])))
+
+
 def filled(field: str) -> Q:
     """The field holds something other than spaces."""
     return ~Q(Exact(Fold(field), ""))

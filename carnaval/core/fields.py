@@ -2,6 +2,7 @@ from typing import Any
 
 from django.core.validators import MinValueValidator
 from django.db import models
+from django.utils.translation import gettext_lazy as _
 
 
 class CountField(models.IntegerField):
@@ -25,3 +26,14 @@ class AmountField(models.DecimalField):
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         return super().formfield(*args, **{"min_value": self.least, **kwargs})
+
+
+class NamesField(models.TextField):
+    """Other spellings of a record's name, one on each line."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        defaults = {
+            "verbose_name": _("variantes"),
+            "help_text": _("Otras formas del nombre, una en cada línea. Valen para buscar y para importar."),
+        }
+        super().__init__(*args, **{**defaults, "blank": True, "default": "", "db_default": "", **kwargs})

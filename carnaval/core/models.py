@@ -10,7 +10,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core import privacy
-from carnaval.core.expressions import Fold, SortKey
+from carnaval.core.expressions import Fold, SortKey, has_line
 from carnaval.core.rules import Declared, Refusal, Violation, change, rehearsal
 from carnaval.core.rules.definition import clause_requiring, clauses_of
 from carnaval.core.rules.violation import violations_in
@@ -39,6 +39,13 @@ class RecordQuerySet(models.QuerySet[_R]):
 
     def same_text(self, **texts: str) -> Self:
         return self.filter(*(models.lookups.Exact(Fold(name), fold(text)) for name, text in texts.items()))
+
+    def called(self, name: str) -> Self:
+        """The terms with this name or, failing that, with this variant."""
+        named = self.same_text(nombre=name)
+        if hasattr(self.model, "variantes") and not named.exists():
+            return self.filter(has_line("variantes", [fold(name)]))
+        return named
 
     def delete(self) -> tuple[int, dict[str, int]]:
         with change():
@@ -174,7 +181,7 @@ class Record(models.Model):
 
 class TermManager(RecordManager):
     def get_by_natural_key(self, nombre: str) -> Any:
-        return self.same_text(nombre=nombre).get()
+        return self.called(nombre).get()
 
 
 class Term(Record):
@@ -183,7 +190,7 @@ class Term(Record):
     nombre = models.CharField(_("nombre"), max_length=200)
 
     public_fields: ClassVar[tuple[str, ...]] = ("nombre",)
-    search_paths = ("nombre",)
+    search_paths: ClassVar[tuple[str, ...]] = ("nombre",)
     # Migrations fill the ids up to this one.
     seeded_count: ClassVar[int] = 0
 

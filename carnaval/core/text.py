@@ -32,6 +32,11 @@ def words(text: str) -> list[str]:
     return re.findall("[0-9a-zñ]+", fold(text))
 
 
+def lines(text: str) -> list[str]:
+    """The names in a `NamesField`."""
+    return [name for line in text.split("\n") if (name := line.strip())]
+
+
 def is_id(text: str) -> bool:
     return text.isascii() and text.isdigit() and len(text) < 20
 

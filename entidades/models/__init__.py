@@ -1,3 +1,4 @@
+from entidades.models.duplicates import EntidadesDistintas, FusionEntidad
 from entidades.models.entities import Agrupacion, Empresa, Entidad, Persona
 from entidades.models.lookups import Actividad, Instrumento, Modalidad
 from entidades.models.members import Cargo, Orquesta, Rol, UsoInstrumento, Voz
@@ -10,6 +11,8 @@ __all__ = [
     "Cargo",
     "Empresa",
     "Entidad",
+    "EntidadesDistintas",
+    "FusionEntidad",
     "GestionInformacion",
     "Instrumento",
     "Modalidad",

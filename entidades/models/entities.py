@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from stdnum.es import dni, nie, nif
 
 from carnaval.core.expressions import Fold, SortKey
+from carnaval.core.fields import NamesField
 from carnaval.core.links import LinksField
 from carnaval.core.models import Kind, Notice, Record
 from carnaval.core.rules import constraints_of
@@ -18,6 +19,7 @@ from entidades.choices import RESERVED_AUTHORS, TipoEntidad
 from entidades.models.lookups import Actividad
 
 FULL_NAME = Concat("nombre", Value(" "), "apellido1", Value(" "), "apellido2")
+NAME_FIELDS = ("nombre", "apellido1", "apellido2", "alias", "variantes")
 
 
 class Entidad(Record):
@@ -27,10 +29,9 @@ class Entidad(Record):
 
     public_fields: ClassVar[tuple[str, ...]] = ("tipo_entidad", "persona", "empresa", "agrupacion")
     search_paths: ClassVar[tuple[str, ...]] = (
-        *(f"persona__{name}" for name in ("nombre", "apellido1", "apellido2", "alias")),
-        "empresa__nombre",
-        "agrupacion__alias",
-        "agrupacion__anios__nombre",
+        *(f"persona__{name}" for name in NAME_FIELDS),
+        *("empresa__nombre", "empresa__variantes"),
+        *("agrupacion__alias", "agrupacion__variantes", "agrupacion__anios__nombre"),
     )
     label_relations: ClassVar[tuple[str, ...]] = ("persona", "empresa", "agrupacion")
 
@@ -59,6 +60,7 @@ class Persona(Kind, Entidad):
     apellido1 = models.CharField(_("primer apellido"), max_length=120, blank=True)
     apellido2 = models.CharField(_("segundo apellido"), max_length=120, blank=True)
     alias = models.CharField(_("alias"), max_length=200, blank=True)
+    variantes = NamesField()
     identidad_incompleta = models.BooleanField(
         _("identidad incompleta"),
         default=False,
@@ -79,10 +81,10 @@ class Persona(Kind, Entidad):
     observaciones = models.TextField(_("observaciones"), blank=True)
 
     public_fields = (
-        *("tipo_entidad", "nombre", "apellido1", "apellido2", "alias", "identidad_incompleta"),
+        *("tipo_entidad", "nombre", "apellido1", "apellido2", "alias", "variantes", "identidad_incompleta"),
         *("localidad", "provincia", "profesion", "loc_nac", "prov_nac", "historia"),
     )
-    search_paths = ("nombre", "apellido1", "apellido2", "alias", "dni")
+    search_paths = (*NAME_FIELDS, "dni")
     label_relations = ()
     kind = {"tipo_entidad": TipoEntidad.PERSONA}
 
@@ -115,6 +117,7 @@ class Persona(Kind, Entidad):
 
 class Empresa(Kind, Entidad):
     nombre = models.CharField(_("nombre"), max_length=255)
+    variantes = NamesField()
     localidad = models.CharField(_("localidad"), max_length=120)
     provincia = models.CharField(_("provincia"), max_length=120)
     cif = models.CharField(_("CIF"), max_length=30, blank=True)
@@ -123,8 +126,8 @@ class Empresa(Kind, Entidad):
     contacto = models.TextField(_("contacto"), blank=True)
     actividades = LinksField(Actividad, verbose_name=_("actividades"), related_name="empresas", blank=True)
 
-    public_fields = ("tipo_entidad", "nombre", "localidad", "provincia", "cif", "domicilio", "actividades")
-    search_paths = ("nombre", "localidad", "cif")
+    public_fields = ("tipo_entidad", "nombre", "variantes", "localidad", "provincia", "cif", "domicilio", "actividades")
+    search_paths = ("nombre", "variantes", "localidad", "cif")
     label_relations = ()
     kind = {"tipo_entidad": TipoEntidad.EMPRESA}
 
@@ -151,13 +154,14 @@ class Agrupacion(Kind, Entidad):
     alias = models.CharField(
         _("alias"), max_length=200, blank=True, help_text=_("Cómo se conoce al grupo de un año para otro.")
     )
+    variantes = NamesField()
     localidad = models.CharField(_("localidad"), max_length=120, help_text=_("Si no se sabe, «Desconocida»."))
     provincia = models.CharField(_("provincia"), max_length=120, help_text=_("Si no se sabe, «Desconocida»."))
     contacto = models.TextField(_("contacto"), blank=True)
     observaciones = models.TextField(_("observaciones"), blank=True)
 
-    public_fields = ("tipo_entidad", "alias", "localidad", "provincia", "observaciones", "anios")
-    search_paths = ("alias", "localidad", "anios__nombre")
+    public_fields = ("tipo_entidad", "alias", "variantes", "localidad", "provincia", "observaciones", "anios")
+    search_paths = ("alias", "variantes", "localidad", "anios__nombre")
     label_relations = ()
     kind = {"tipo_entidad": TipoEntidad.AGRUPACION}
 

@@ -7,7 +7,7 @@ from carnaval.core.fields import CountField
 from carnaval.core.models import Kind, KindManager, Record
 from carnaval.core.rules import constraints_of
 from entidades.choices import TipoCargo, TipoRol, TipoVoz
-from entidades.models.entities import Persona
+from entidades.models.entities import NAME_FIELDS, Persona
 from entidades.models.lookups import Instrumento
 from entidades.models.years import AgrupacionAnio
 
@@ -42,7 +42,7 @@ class Rol(Record):
         "observaciones",
     )
     search_paths = (
-        *(f"persona__{name}" for name in ("nombre", "apellido1", "apellido2", "alias")),
+        *(f"persona__{name}" for name in NAME_FIELDS),
         "agrupacion_anio__nombre",
     )
     label_relations = ("persona", "agrupacion_anio", "instrumento")

@@ -45,7 +45,7 @@ class AgrupacionAnio(Record):
         *("agrupacion", "nombre", "anio", "modalidad", "submodalidad", "categoria", "composicion"),
         *("num_componentes", "observaciones", "homonimo", "anunciada"),
     )
-    search_paths = ("nombre", "anio", "agrupacion__alias")
+    search_paths = ("nombre", "anio", "agrupacion__alias", "agrupacion__variantes")
 
     class Meta:
         verbose_name = _("agrupación de un año")
@@ -80,3 +80,7 @@ class GestionInformacion(ManagementRecord):
 
     def __str__(self) -> str:
         return str(self.agrupacion_anio)
+
+    @property
+    def esta_verificada(self) -> bool:
+        return self.en_prensa or self.en_documento_oficial

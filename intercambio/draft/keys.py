@@ -1,4 +1,4 @@
-"""What records can be looked up by. Each key has an index, and the same value in SQL and in Python."""
+"""What records can be looked up by. Each key has the same value in SQL and in Python."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,10 +8,10 @@ from typing import Any
 from django.db.models import F, Q
 from django.db.models.lookups import Exact
 
-from archivo.models import CodigoAnterior, DepositoLegal, Documento
-from carnaval.core.expressions import Fold, IdentifierKey, Words
+from archivo.models import CodigoAnterior, DepositoLegal, Documento, Tema
+from carnaval.core.expressions import AnyOf, Fold, IdentifierKey, Words, has_line
 from carnaval.core.models import Term
-from carnaval.core.text import fold, words
+from carnaval.core.text import fold, lines, words
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona, Rol, UsoInstrumento
 from entidades.models.entities import FULL_NAME
 from eventos.models import Evento, Participacion, Premio
@@ -26,6 +26,24 @@ class Key:
     # What a partial index needs to be told.
     within: tuple[Q, ...] = ()
     relation: Any = None
+
+    def among(self, wanted: list[Any]) -> Q:
+        return Q(*self.within, AnyOf(self.expression, wanted))
+
+    def values_of(self, record: Any) -> set[Any]:
+        value = getattr(record, self.attribute)
+        return set() if value in (None, "") else {self.normalise(value)}
+
+
+class _Variants(Key):
+    def among(self, wanted: list[Any]) -> Q:
+        return has_line(self.attribute, wanted)
+
+    def values_of(self, record: Any) -> set[Any]:
+        return set(map(fold, lines(record.variantes)))
+
+
+_VARIANT = {"variante": _Variants("variantes", None, fold)}
 
 
 def _text(name: str) -> Key:
@@ -45,14 +63,16 @@ def _relation(model: Any, name: str) -> Key:
 
 
 _KEYS: dict[Any, dict[str, Key]] = {
+    Tema: {"nombre": _text("nombre"), **_VARIANT},
     Term: {"nombre": _text("nombre")},
     Persona: {
         "nombre": Key("nombre_completo", Fold(FULL_NAME), fold),
         "alias": _text("alias"),
         "dni": _identifier("dni"),
+        **_VARIANT,
     },
-    Empresa: {"nombre": _text("nombre"), "cif": _identifier("cif")},
-    Agrupacion: {"alias": _text("alias")},
+    Empresa: {"nombre": _text("nombre"), "cif": _identifier("cif"), **_VARIANT},
+    Agrupacion: {"alias": _text("alias"), **_VARIANT},
     AgrupacionAnio: {"nombre": _text("nombre"), "agrupacion": _relation(AgrupacionAnio, "agrupacion")},
     Evento: {"nombre": _text("nombre")},
     Premio: {"concurso": _relation(Premio, "concurso")},

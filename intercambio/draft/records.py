@@ -15,8 +15,9 @@ from carnaval.core.expressions import AnyOf
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.rules.change import run_follow_ups
 from carnaval.core.rules.definition import clause_requiring
+from carnaval.core.text import lines
 from entidades.models import AgrupacionAnio
-from intercambio.cells import tidy
+from intercambio.cells import one_line, tidy
 from intercambio.draft.cache import Cache
 from intercambio.draft.keys import keys_of
 from intercambio.report import RecordError
@@ -136,6 +137,8 @@ class RecordDraft(Cache):
                 differs = set(self.linked(record, name)) != {target.pk for target in value}
             elif isinstance(value, models.Model):
                 differs = getattr(record, f"{name}_id") != value.pk
+            elif name == "variantes":
+                differs = [one_line(each) for each in lines(record.variantes)] != lines(value)
             else:
                 # Spaces that a cell cannot carry are no reason to rewrite stored text.
                 stored = getattr(record, name)
@@ -168,11 +171,11 @@ class RecordDraft(Cache):
             target = key.relation and key.relation.get_cached_value(record, None)
             if target and target._state.adding:
                 self.having(own, name, target)
-            value = getattr(record, key.attribute)
-            for model in (own, *record._meta.parents) if value else ():
-                found = self.known((model, name), key.normalise(value))
-                if found is not None and (record in found) == (how is list.remove):
-                    how(found, record)
+            for value in key.values_of(record):
+                for model in (own, *record._meta.parents):
+                    found = self.known((model, name), value)
+                    if found is not None and (record in found) == (how is list.remove):
+                        how(found, record)
 
     def _through_action(self, record: Any, changed: dict[str, Any]) -> Any:
         """The slow way, for a change that other records must follow."""
@@ -196,8 +199,9 @@ class RecordDraft(Cache):
 
     def _read_key(self, model: Any, name: str, values: list[Any]) -> dict[Any, list[Any]]:
         key, found = keys_of(model)[name], defaultdict(list)
-        for record in self.read(model.objects.filter(*key.within, AnyOf(key.expression, values))):
-            found[key.normalise(getattr(record, key.attribute))].append(record)
+        for record in self.read(model.objects.filter(key.among(values))):
+            for value in key.values_of(record):
+                found[value].append(record)
         return found
 
     def read(self, rows: Any) -> list[Any]:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.core import privacy
 from carnaval.core.rules import Violation
-from carnaval.core.text import fold
+from carnaval.core.text import fold, lines
 from intercambio import cells
 from intercambio.draft import Draft
 from intercambio.naming import Naming
@@ -118,7 +118,8 @@ _COLUMN_OF_FIELD = {"agrupacion_anio": "agrupacion", "coautores": "autor", "even
 
 
 def attributes(record: Any, *names: str) -> dict[str, Any]:
-    return {name: getattr(record, name) for name in names}
+    values = {name: getattr(record, name) for name in names}
+    return {**values, "variantes": lines(record.variantes)} if "variantes" in values else values
 
 
 def management_values(row: Row, *names: str) -> dict[str, Any]:

@@ -32,7 +32,7 @@ from obras.links import RECORDED_LISTS, Links
 from obras.models import PIECE_MODELS, Obra
 from obras.rules.links import DOCUMENTO_ANCLADO
 
-_OWN = (*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", *LOCATION_FIELDS, "publicado")
+_OWN = (*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", *LOCATION_FIELDS, "publicado", "orden")
 _MANAGEMENT = ("esta_descrito", "esta_digitalizado", "en_deposito")
 _ANCHOR = ("agrupacion", "anio", "obra", "obras", *PIECE_MODELS, "evento", "padre")
 _DEPOSIT = ("deposito_legal", "edicion", "anio", "generador", "orden")

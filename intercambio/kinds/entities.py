@@ -43,6 +43,8 @@ class Personas(Kind):
         if person:
             # It only identifies the record, however it is punctuated.
             del values["dni"]
+            if person in draft.having(Persona, "variante", name):
+                values = _without_name(row, values)
         elif person := _by_name(row, draft, name, values):
             stored = [getattr(person, part) for part in _NAME]
             if (
@@ -56,6 +58,8 @@ class Personas(Kind):
                 values.setdefault(
                     "identidad_incompleta", not (values["apellido2"] or values.get("domicilio") or person.domicilio)
                 )
+        elif "id_homonimo" not in row.values and (person := _by_variant(draft, name, values)):
+            values = _without_name(row, values)
         person = self.save(row, draft, person, values)
         if "id_homonimo" in row.values and not draft.is_pretending:
             draft.renumbered[row.values["id_homonimo"]] = person.pk
@@ -77,6 +81,21 @@ def _name_parts(row: Row) -> dict[str, str]:
     return {} if row.values.get("identidad_incompleta") else names.parts_of(row.values["nombre"])
 
 
+def _by_variant(draft: Draft, name: str, values: dict[str, Any]) -> Any:
+    known = _without_other_dni(draft.having(Persona, "variante", name), values)
+    return at_most_one(known, "nombre", name, "dni")
+
+
+def _without_name(row: Row, values: dict[str, Any]) -> dict[str, Any]:
+    """A variant only identifies the record: an old sheet must not undo a merge's choice of name."""
+    spelling = ("identidad_incompleta", *(_NAME if "nombre" in row.values else ["alias"]))
+    return {key: value for key, value in values.items() if key not in spelling}
+
+
+def _without_other_dni(people: list[Any], values: dict[str, Any]) -> list[Any]:
+    return [each for each in people if not (identifier(each.dni) and identifier(values.get("dni", "")))]
+
+
 def _by_name(row: Row, draft: Draft, name: str, values: dict[str, Any]) -> Any:
     known = draft.having(Persona, "nombre" if "nombre" in values else "alias", name)
     if "id_homonimo" in row.values:
@@ -84,8 +103,7 @@ def _by_name(row: Row, draft: Draft, name: str, values: dict[str, Any]) -> Any:
         same = [each for each in known if each.pk not in taken and not draft.differences(each, values)]
         numbered = names.numbered(draft, row.values["id_homonimo"], name, (Persona,))
         return numbered if numbered and numbered.pk not in taken else next(iter(same), None)
-    # Another DNI is another person.
-    known = [each for each in known if not (identifier(each.dni) and identifier(values.get("dni", "")))]
+    known = _without_other_dni(known, values)
     if len(known) > 1:
         known = [each for each in known if not draft.differences(each, values)][:1] or known
     if len(known) > 1:
@@ -116,12 +134,20 @@ class Empresas(Kind):
         company = next(iter(draft.having(Empresa, "cif", values.get("cif", ""))), None)
         if company is None:
             key = row.pick("nombre", "localidad", "provincia")
-            named = draft.having(Empresa, "nombre", values.get("nombre", ""))
-            alike = [
-                each for each in named if all(fold(getattr(each, name)) == fold(text) for name, text in key.items())
-            ]
+            place = row.pick("localidad", "provincia").items()
+            named, variants = (
+                [
+                    each
+                    for each in draft.having(Empresa, by, values.get("nombre", ""))
+                    if all(fold(getattr(each, name)) == fold(text) for name, text in place)
+                ]
+                for by in ("nombre", "variante")
+            )
+            alike = named or variants
             alike = [each for each in alike if not (each.cif and "cif" in values)]
             company = at_most_one(alike, "nombre", values.get("nombre", ""), "localidad")
+        elif company in draft.having(Empresa, "variante", values.get("nombre", "")):
+            del values["nombre"]
         self.save(row, draft, company, {name: value for name, value in values.items() if not (company and name in key)})
 
     def for_export(self, records: Any, naming: Naming) -> Any:

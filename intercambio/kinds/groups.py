@@ -39,7 +39,7 @@ _YEAR = (
     *("presupuesto", "lugar_ensayo", "observaciones", "homonimo", "anunciada"),
 )
 _MANAGEMENT = ("en_prensa", "en_documento_oficial", "fuentes")
-_GROUP = ("alias", "localidad", "provincia", "contacto")
+_GROUP = ("alias", "variantes", "localidad", "provincia", "contacto")
 _CREDITS = {"autor_letra": Letra, "autor_musica": Musica}
 
 _Name = tuple[str, int]
@@ -202,6 +202,8 @@ def _save_group(row: Row, draft: Draft, year: Any) -> Agrupacion:
     group = pk and draft.get(Agrupacion, pk)
     if not group:
         return draft.create(Agrupacion, {"localidad": UNKNOWN, "provincia": UNKNOWN, **values})
+    if group in draft.having(Agrupacion, "variante", values.get("alias", "")):
+        del values["alias"]
     # Its latest year has the say. An earlier one only fills in what is unknown.
     if any(other.anio > row.values["anio"] for other in draft.having(AgrupacionAnio, "agrupacion", group)):
         values = {name: value for name, value in values.items() if getattr(group, name) in ("", UNKNOWN)}

@@ -63,10 +63,16 @@ def numbered(draft: Draft, pk: int, name: str, models: tuple[Any, ...]) -> Any:
 
 def known_as(draft: Draft, name: str, models: tuple[Any, ...]) -> list[Any]:
     keys = {Persona: ("nombre", "alias"), Empresa: ("nombre",), Agrupacion: ("alias",)}
-    found = {each.pk: each for model in models for key in keys[model] for each in draft.having(model, key, name)}
+    found = {
+        each.pk: each
+        for model in models
+        for key in (*keys[model], "variante")
+        for each in draft.having(model, key, name)
+    }
     if "," in name:
-        natural = draft.having(Persona, "nombre", " ".join(parts_of(name).values()))
-        return list(found.values()) or natural
+        natural = " ".join(parts_of(name).values())
+        turned = {each.pk: each for key in ("nombre", "variante") for each in draft.having(Persona, key, natural)}
+        found = found or turned
     return list(found.values())
 
 

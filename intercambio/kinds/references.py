@@ -140,9 +140,13 @@ def document(draft: Draft, code: str, column: str) -> Any:
 
 def terms(draft: Draft, model: Any, names: list[str]) -> list[Any]:
     """Those that are new are added to the list."""
-    return [
-        next(iter(draft.having(model, "nombre", name)), None) or draft.create(model, {"nombre": name}) for name in names
-    ]
+    return [term(draft, model, name) or draft.create(model, {"nombre": name}) for name in names]
+
+
+def term(draft: Draft, model: Any, name: str) -> Any:
+    """By its name or, failing that, by a variant."""
+    variants = draft.having(model, "variante", name) if hasattr(model, "variantes") else []
+    return at_most_one(draft.having(model, "nombre", name) or variants, model._meta.model_name, name)
 
 
 def term_names(cell: str) -> list[str]:

@@ -4,6 +4,7 @@ from typing import Any
 
 from intercambio import cells
 from intercambio.draft import Draft
+from intercambio.kinds import references
 from intercambio.kinds.base import Column, Kind, attributes, field_columns
 from intercambio.naming import Naming
 from intercambio.row import Row
@@ -23,7 +24,7 @@ class Terms(Kind):
 
     def load(self, row: Row, draft: Draft) -> None:
         name = row.values[self._heading]
-        term = next(iter(draft.having(self.model, "nombre", name)), None)
+        term = references.term(draft, self.model, name)
         self.save(row, draft, term, {**row.pick(*self._others), **({} if term else {"nombre": name})})
 
     def export(self, record: Any, naming: Naming) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from archivo.choices import LOCATION_FIELDS, NivelDescripcion, TipoSoporte
+from archivo.filing import inherited_by
 from archivo.models import Documento
 from carnaval.core.actions import locked, save_record
 from carnaval.core.rules import Refusal, Violation, change
@@ -63,6 +64,9 @@ def update_document(document: Documento, values: dict[str, Any]) -> Documento:
         kept_level = values.get("nivel_descripcion", document.nivel_descripcion) == document.nivel_descripcion
         if kept_level and links.level() not in (None, before.level()):
             values = {**values, "nivel_descripcion": links.level()}
+        if links.padre != before.padre and values.get("orden", document.orden) == document.orden:
+            # Its place was among other siblings.
+            values = {**values, "orden": None}
         save_record(document, as_fields(values))
     document.refresh_from_db()
     return document
@@ -90,7 +94,7 @@ def starts_published(recorded: Iterable[Described]) -> bool:
 
 
 def _create(links: Links, values: dict[str, Any]) -> Documento:
-    values = {**links.defaults(values), **values}
+    values = {**inherited_by(links.padre), **links.defaults(values), **values}
     if "codigo_referencia" not in values:
         values["codigo_referencia"] = links.new_code()
     values.setdefault("publicado", starts_published(links.recorded))

@@ -1,8 +1,20 @@
-from carnaval.core.actions import locked, save_record
+from typing import Any
+
+from carnaval.core.actions import lock, locked, save_record
 from carnaval.core.rules import change
 from entidades.models import AgrupacionAnio
+from obras.choices import WORK_OF_PIECE
 from obras.links import documents_of_works
 from obras.models import PIECE_MODELS, Obra
+
+
+def add_piece(group: AgrupacionAnio, model: Any, values: dict[str, Any]) -> Any:
+    """Add a piece to the group's work of its kind, which is created if the group has none yet."""
+    own = {"agrupacion_anio": group, "tipo_obra": WORK_OF_PIECE[model._meta.model_name]}
+    with change():
+        lock(AgrupacionAnio.objects.filter(pk=group.pk))
+        work = Obra.objects.filter(**own).first() or save_record(Obra(), own)
+        return save_record(model(), {**values, "obra": work})
 
 
 def move_works(work: Obra, group: AgrupacionAnio | None, titulo: str = "") -> list[Obra]:

@@ -3,14 +3,17 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.contrib.admin.widgets import AdminTextInputWidget
+from django.forms import Script
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from archivo.models import GestionDocumento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.admin.forms import autocomplete, management_form
+from carnaval.core.labels import with_labels
 from eventos.models import Evento
 from obras.actions.documents import DERIVED_FIELDS
+from obras.admin.link_choices import FORWARDED
 from obras.models import PIECE_MODELS, Disenio, Letra, Musica, Obra
 
 LINK_FIELDS = ("obras", "letra", "musica", "disenio", "eventos")
@@ -19,7 +22,10 @@ ManagementForm = management_form(GestionDocumento)
 
 def _link(model: Any, label: Any, **options: Any) -> Any:
     relation = model.documentos.through._meta.get_field(model._meta.model_name)
-    return autocomplete(relation, admin.site, label=label, **options)
+    field = autocomplete(relation, admin.site, label=label, **options)
+    if model is not Evento:
+        field.widget.attrs["data-forward"] = " ".join(FORWARDED)
+    return field
 
 
 class DocumentoForm(ManagementForm):  # type: ignore[valid-type,misc]
@@ -28,6 +34,9 @@ class DocumentoForm(ManagementForm):  # type: ignore[valid-type,misc]
     musica = _link(Musica, _("Música"))
     disenio = _link(Disenio, _("Diseño"))
     eventos = _link(Evento, _("Eventos"), many=True)
+
+    class Media:
+        js = [Script("obras/document_links.js", defer="")]
 
     class Meta:
         widgets = {
@@ -42,7 +51,7 @@ class DocumentoForm(ManagementForm):  # type: ignore[valid-type,misc]
             if name in ELEMENT_NUMBERS:
                 field.label = f"{ELEMENT_NUMBERS[name]} {capfirst(field.label)}"
             if isinstance(field, forms.ModelChoiceField) and name in LINK_FIELDS:
-                field.queryset = field.queryset.visible_to(self.user)  # type: ignore[union-attr]
+                field.queryset = with_labels(field.queryset.visible_to(self.user))  # type: ignore[union-attr]
             if name in DERIVED_FIELDS and self.instance._state.adding:
                 field.required = field.widget.is_required = False
                 field.help_text = f"{field.help_text} {_('En blanco, se deduce de sus vínculos.')}"

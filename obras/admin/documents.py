@@ -1,14 +1,17 @@
 from typing import Any
 
 from django.contrib import admin, messages
-from django.http import HttpRequest, HttpResponse
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
+from django.urls import path
 from django.utils.html import format_html
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from archivo.admin import DepositoLegalInline
 from archivo.choices import LOCATION_FIELDS, NivelDescripcion
+from archivo.filing import INHERITED_FIELDS, inherited_by
 from archivo.models import Documento
 from archivo.models.isadg import AREAS
 from carnaval.core.admin.operations import Operation
@@ -20,6 +23,7 @@ from eventos.models import Evento
 from obras import actions
 from obras.actions.documents import starts_published
 from obras.admin.document_form import LINK_FIELDS, DocumentoForm, ManagementForm
+from obras.admin.link_choices import offered_fields
 from obras.admin.panels import documents_inside
 from obras.links import Links, principal_of
 from obras.models import Described, Disenio, Letra, Musica, Obra
@@ -54,7 +58,7 @@ def _linked_records(request: HttpRequest, document: Documento) -> Panel:
         )
         for record in only_visible([*links.recorded, *links.eventos], request.user)
     ]
-    return Panel(_("Vinculado a"), [_("Registro"), _("Clase"), ""], rows)
+    return Panel(_("Vinculado a"), [_("Registro"), _("Clase"), _("Nota")], rows)
 
 
 @admin.register(Documento)
@@ -71,11 +75,21 @@ class DocumentoAdmin(RecordAdmin):
     panels = (_linked_records, documents_inside)
     operations = (_EMPTY,)
 
+    def get_urls(self) -> list[Any]:
+        return [path("vinculos/", self.admin_site.admin_view(self.links_view)), *super().get_urls()]
+
+    def links_view(self, request: HttpRequest) -> HttpResponse:
+        if not (self.may_add(request) or self.has_change_permission(request)):
+            raise PermissionDenied
+        return JsonResponse({"fields": offered_fields(request)})
+
     def unfiltered_fieldsets(self, request: HttpRequest, obj: Any) -> list[Any]:
+        parent = None if obj else self._anchor(request)
+        shown = Documento(**inherited_by(parent)) if isinstance(parent, Documento) else obj
         areas: list[Any] = [
             (
                 format_lazy("3.{} {}", number, title),
-                {"fields": names, "classes": self._folded(obj, number, names)},
+                {"fields": names, "classes": self._folded(shown, number, names)},
             )
             for number, (title, names) in enumerate(AREAS.items(), start=1)
         ]
@@ -133,14 +147,18 @@ class DocumentoAdmin(RecordAdmin):
             return {"nivel_descripcion": NivelDescripcion.FONDO}
         name = next(name for model, name in _ANCHORS.values() if isinstance(anchor, model))
         published = starts_published([anchor] if isinstance(anchor, Described) else [])
-        return {name: [anchor.pk] if name in ("obras", "eventos") else anchor.pk, "publicado": published}
+        link = {name: [anchor.pk] if name in ("obras", "eventos") else anchor.pk}
+        return {**link, "publicado": published, **(inherited_by(anchor) if name == "padre" else {})}
 
     def apply(self, request: HttpRequest, record: Documento, values: dict[str, Any]) -> Documento:
         if record.pk:
             return actions.update_document(record, values)
         anchor, given = self._anchor(request), _given(values)
-        if values["publicado"] != self.get_changeform_initial_data(request).get("publicado", True):
+        initial = self.get_changeform_initial_data(request)
+        if values["publicado"] != initial.get("publicado", True):
             given["publicado"] = values["publicado"]
+        # What the form offered from the series, and the archivist cleared, stays blank.
+        given.update({name: values[name] for name in INHERITED_FIELDS if name in initial})
         return actions.add_document(anchor, given) if anchor else actions.start_fonds(given)
 
     def _anchor(self, request: HttpRequest) -> Any:

@@ -1,14 +1,19 @@
 """The tables of works, pieces and documents on the pages of the records that they belong to."""
 
+from dataclasses import replace
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, TextField
+from django.db.models.functions import Cast
 from django.http import HttpRequest
+from django.utils.html import format_html, format_html_join
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from archivo.choices import NivelDescripcion
+from archivo.filing import FILING_ORDER
 from archivo.models import Documento
-from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, link_to_rest, links_to
+from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, link_to_rest, links_to, way_back
 from carnaval.core.expressions import SortKey
 from carnaval.core.labels import with_labels
 from entidades.models import AgrupacionAnio, Entidad
@@ -18,21 +23,61 @@ from obras.models import PIECE_MODELS, Obra
 
 
 def works_of_group(request: HttpRequest, group: AgrupacionAnio) -> Panel:
-    works = first_rows(request, with_labels(group.obras.order_by("signatura")))
+    works = first_rows(request, with_labels(group.obras.order_by("signatura"), ["documentos"], request.user))
     links = [
         link
         for kind, label in TipoObra.choices
         if not any(work.tipo_obra == kind for work in works)
         for link in add_link(
-            request, Obra, _("Añadir la obra %s") % label.lower(), agrupacion_anio=group.pk, tipo_obra=kind
+            request,
+            Obra,
+            _("Añadir la obra %s") % label.lower(),
+            agrupacion_anio=group.pk,
+            tipo_obra=kind,
+            **way_back(group, "obras"),
         )
     ]
-    rows: list[Any] = [(link_to(work), work.signatura, work.repertorio) for work in works]
-    return Panel(_("Obras"), [_("Obra"), _("Signatura"), _("Repertorio")], rows, links)
+    rows: list[Any] = [
+        (link_to(work), work.signatura, work.repertorio, _real_documents(request, work, way_back(group, "obras")))
+        for work in works
+    ]
+    return Panel(_("Obras"), [_("Obra"), _("Signatura"), _("Repertorio"), _("Documentos")], rows, links, slug="obras")
 
 
-def pieces_of_group(request: HttpRequest, group: AgrupacionAnio) -> Panel:
-    return _pieces(request, Q(obra__agrupacion_anio=group), [])
+def pieces_of_group(request: HttpRequest, group: AgrupacionAnio, kind: str = "") -> Panel:
+    """With a `kind`, only the pieces of that one work, and the ways to add to them."""
+    if not kind:
+        return _pieces(request, Q(obra__agrupacion_anio=group), [])
+    model, back = PIECE_MODELS[kind], way_back(group, f"{kind}s")
+    themes = ["temas"] if hasattr(model, "temas") else []
+    pieces = model.objects.filter(obra__agrupacion_anio=group).order_by(SortKey(Cast("signatura", TextField())))
+    shown = first_rows(request, with_labels(pieces, ["autor", "coautores", "documentos", *themes], request.user))
+    rows: list[Any] = [
+        (
+            link_to(piece, **back),
+            piece.genre_label(),
+            links_to([piece.autor, *piece.coautores.all()]),
+            *(["; ".join(map(str, piece.temas.all()))] if themes else []),
+            *([_("Sí") if piece.transcripcion else _("No")] if kind == "letra" else []),
+            _real_documents(request, piece, back),
+        )
+        for piece in shown
+    ]
+    columns = [_("Pieza"), _("Género"), _("Autores"), *[_("Temas")] * len(themes)]
+    columns += [*[_("Transcrita")] * (kind == "letra"), _("Documentos")]
+    links = add_link(request, model, _("Añadir %s") % model._meta.verbose_name, agrupacion_anio=group.pk, **back)
+    return Panel(capfirst(model._meta.verbose_name_plural), columns, rows, links, slug=f"{kind}s")
+
+
+def _real_documents(request: HttpRequest, record: Any, back: dict[str, str]) -> str:
+    documents = [document for document in record.documentos.all() if document.is_real]
+    items = [link_to(document, document.get_tipo_documento_display(), **back) for document in documents]
+    label = _("Añadir documento")
+    for link in add_link(request, Documento, label, **{f"de_{record._meta.model_name}": record.pk}, **back):
+        items.append(
+            format_html('<a class="addlink" href="{}" aria-label="{}: {}">{}</a>', link.url, label, record, label)
+        )
+    return format_html_join(" · ", "{}", ((item,) for item in items))
 
 
 def pieces_of_work(request: HttpRequest, work: Obra) -> Panel:
@@ -61,7 +106,7 @@ def _pieces(request: HttpRequest, condition: Q, links: list[Link]) -> Panel:
 
 def documents_of_group(request: HttpRequest, group: AgrupacionAnio) -> Panel:
     documents = documents_of_works(group.obras.visible_to(request.user)).exclude(tipo_soporte="no_disponible")
-    return _documents(request, _("Documentos"), documents, [])
+    return replace(_documents(request, _("Documentos"), documents, []), slug="documentos")
 
 
 def documents_of_anchor(request: HttpRequest, anchor: Any) -> Panel:
@@ -76,7 +121,7 @@ def documents_inside(request: HttpRequest, document: Documento) -> Panel:
     is_loose = document.nivel_descripcion == NivelDescripcion.COMPUESTA and document.padre_id is None
     if document.nivel_descripcion != NivelDescripcion.SIMPLE and not is_loose:
         links = add_link(request, Documento, _("Añadir un documento dentro de este"), de_documento=document.pk)
-    panel = _documents(request, _("Contiene"), document.hijos.all(), links, order="pk")
+    panel = _documents(request, _("Contiene"), document.hijos.all(), links, order=FILING_ORDER)
     panel.more = link_to_rest(panel.rows, Documento, padre=document.pk)
     return panel
 
@@ -89,6 +134,6 @@ def _documents(request: HttpRequest, title: str, documents: Any, links: list[Lin
             d.get_tipo_documento_display(),
             d.get_tipo_soporte_display(),
         )
-        for d in first_rows(request, documents.order_by(order or SortKey("codigo_referencia")))
+        for d in first_rows(request, documents.order_by(*(order or [SortKey("codigo_referencia")])))
     ]
     return Panel(title, [_("Código"), _("Título"), _("Tipo"), _("Soporte")], rows, links)

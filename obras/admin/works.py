@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -9,10 +10,13 @@ from django.utils.translation import gettext_lazy as _
 from carnaval.core.admin.forms import RecordForm, autocomplete
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.records import RecordAdmin, RecordInline
-from entidades.admin import AgrupacionAdmin, AgrupacionAnioAdmin, EmpresaAdmin, PersonaAdmin
+from carnaval.core.privacy import may
+from carnaval.core.rules import Refusal, Violation
+from entidades.admin import AgrupacionAdmin, AgrupacionAnioAdmin, EmpresaAdmin, EntidadAdmin, PersonaAdmin
 from eventos.admin import ConcursoAdmin, EventoAdmin
-from obras import actions, models
+from obras import actions, careers, models
 from obras.admin import panels
+from obras.admin.link_choices import NarrowedLinks
 from obras.choices import WORK_OF_PIECE
 
 _CREDITS = ("autor", "coautores")
@@ -56,7 +60,7 @@ _MOVE = Operation(
 
 
 @admin.register(models.Obra)
-class ObraAdmin(RecordAdmin):
+class ObraAdmin(NarrowedLinks, RecordAdmin):
     form = DescribedForm
     columns = ("titulo", "tipo_obra", "signatura", "fechas", "agrupacion_anio")
     list_filter = ("tipo_obra", "agrupacion_anio__modalidad", "agrupacion_anio__anio")
@@ -72,9 +76,32 @@ class ObraAdmin(RecordAdmin):
         return super().get_search_results(request, queryset, search_term)
 
 
-class _PieceAdmin(RecordAdmin):
-    form = DescribedForm
+class _PieceForm(DescribedForm):
+    agrupacion_anio = autocomplete(
+        models.Obra._meta.get_field("agrupacion_anio"), admin.site, label=_("Agrupación"), required=True
+    )
+
+
+class _PieceAdmin(NarrowedLinks, RecordAdmin):
+    """Added from a group's year, a piece names the group and not the work, which may not exist yet."""
+
+    form = _PieceForm
     panels = (panels.documents_of_anchor,)
+    public_extras = ("agrupacion_anio",)
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        fields = super().get_fields(request, obj)
+        return ("agrupacion_anio", *fields[1:]) if obj is None and "agrupacion_anio" in request.GET else fields
+
+    def apply(self, request: HttpRequest, record: Any, values: dict[str, Any]) -> Any:
+        if "agrupacion_anio" not in values:
+            return super().apply(request, record, values)
+        group = values.pop("agrupacion_anio")
+        works = group.obras.filter(tipo_obra=WORK_OF_PIECE[self.opts.model_name or ""])
+        if not (works.visible_to(request.user) if works else may(request.user, "add", models.Obra)):
+            message = _("Su cuenta no puede crear ni ver la obra de esta agrupación. Pídaselo a quien pueda.")
+            raise Refusal([Violation("permission_denied", str(message))])
+        return actions.add_piece(group, self.model, values)
 
 
 @admin.register(models.Letra)
@@ -115,8 +142,14 @@ class CreacionAdmin(RecordAdmin):
     fields = ("disenio", *CreacionInline.fields)
 
 
-AgrupacionAnioAdmin.panels += (panels.works_of_group, panels.pieces_of_group, panels.documents_of_group)
+AgrupacionAnioAdmin.panels += (
+    panels.works_of_group,
+    *(partial(panels.pieces_of_group, kind=kind) for kind in models.PIECE_MODELS),
+    panels.documents_of_group,
+)
 for _admin in (PersonaAdmin, EmpresaAdmin, AgrupacionAdmin):
     _admin.panels += (panels.pieces_of_author,)
+for _named in (EntidadAdmin, PersonaAdmin, AgrupacionAdmin):
+    _named.hints = staticmethod(careers.summaries)
 for _event_admin in (EventoAdmin, ConcursoAdmin):
     _event_admin.panels += (panels.documents_of_anchor,)

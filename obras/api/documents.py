@@ -66,6 +66,7 @@ class DocumentoSerializer(RecordSerializer):
                 "disenio",
                 "eventos",
                 "padre",
+                "orden",
                 "gestion",
             ),
         )

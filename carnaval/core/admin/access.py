@@ -6,6 +6,7 @@ from django.db.models import TextField
 from django.http import HttpRequest
 
 from carnaval.core import privacy
+from carnaval.core.admin.autocomplete import Autocomplete
 from carnaval.core.admin.forms import formfield_for
 from carnaval.core.labels import with_labels
 from carnaval.core.privacy import may, may_view
@@ -15,6 +16,7 @@ class PrivacyMixin:
     """For both ModelAdmin and inlines."""
 
     model: Any
+    admin_site: Any
     # The admin's own read-only fields that show nothing private.
     public_extras: tuple[str, ...] = ()
 
@@ -43,6 +45,8 @@ class PrivacyMixin:
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if db_field.is_relation:
             kwargs["queryset"] = with_labels(db_field.related_model.objects.visible_to(request.user))
+            if db_field.many_to_one:
+                kwargs["widget"] = Autocomplete(db_field, self.admin_site)
         elif isinstance(db_field, TextField):
             return formfield_for(db_field, **kwargs)
         field = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]

@@ -1,13 +1,16 @@
-from functools import reduce
+from functools import cache, cached_property, partial, reduce
 from typing import Any
 
 from django import forms
 from django.contrib.admin import widgets
 from django.db import models
+from django.utils.text import capfirst
 
+from carnaval.core.admin.autocomplete import Autocomplete
 from carnaval.core.privacy import sees_private
 from carnaval.core.rules import Refusal
 from carnaval.core.rules.definition import clause_requiring
+from carnaval.core.text import is_id
 
 
 class ProseField(forms.CharField):
@@ -27,8 +30,8 @@ def autocomplete(relation: Any, site: Any, **options: Any) -> Any:
     """A form field that picks what `relation`, a foreign key of some model, points to."""
     many = options.pop("many", False)
     field = forms.ModelMultipleChoiceField if many else forms.ModelChoiceField
-    widget = widgets.AutocompleteSelectMultiple if many else widgets.AutocompleteSelect
-    return field(relation.related_model.objects.all(), widget=widget(relation, site), required=False, **options)
+    widget = widgets.AutocompleteSelectMultiple if many else Autocomplete
+    return field(relation.related_model.objects.all(), widget=widget(relation, site), **{"required": False, **options})
 
 
 def show_refusal(form: forms.BaseForm, refusal: Refusal, user: Any, model: Any = None) -> None:
@@ -77,5 +80,23 @@ def management_form(model: Any) -> Any:
 
 
 class RecordFormSet(forms.BaseInlineFormSet):
+    def add_fields(self, form: Any, index: int | None) -> None:
+        super().add_fields(form, index)
+        for name, field in form.fields.items():
+            widget = getattr(field.widget, "widget", field.widget)
+            if isinstance(widget, Autocomplete):
+                widget.labels = self._labels.setdefault(name, cache(partial(self._read_labels, name, field.queryset)))
+            if not widget.is_hidden:
+                # A column's heading is no label for a screen reader.
+                widget.attrs["aria-label"] = capfirst(field.label)
+
+    @cached_property
+    def _labels(self) -> dict[str, Any]:
+        return {}
+
+    def _read_labels(self, name: str, rows: Any) -> dict[str, str]:
+        ids = [pk for form in self.forms if is_id(pk := str(form[name].value()))]
+        return {str(record.pk): str(record) for record in rows.filter(pk__in=ids)}
+
     def validate_unique(self) -> None:
         """Repeated rows are left to their rule, whose message says what to do."""

@@ -1,7 +1,9 @@
 """The admin's lists: Spanish order, search without accents, and the same queries at any length."""
 
 import re
+from collections.abc import Callable, Iterable
 from functools import partial, reduce
+from operator import attrgetter
 from typing import Any
 
 from django.contrib import admin
@@ -9,9 +11,11 @@ from django.contrib.admin.utils import display_for_field
 from django.db import models
 from django.http import HttpRequest
 from django.urls import path as route
+from django.utils.translation import gettext as _
 
 from carnaval.core import lookup
 from carnaval.core.admin.access import PrivacyMixin
+from carnaval.core.admin.panels import Link
 from carnaval.core.labels import with_labels
 from carnaval.core.paths import field_at, path_of, sort_key
 
@@ -26,6 +30,12 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
     columns: tuple[str, ...] = ("__str__",)
     # Views that download the filtered list, by format. The app that knows how to write one adds it.
     exporters: dict[str, Any] = {}
+    # From some ids and a user, what tells each of those records from its namesakes.
+    hints: Any = None
+    # Filters that are no field. Each has `parameters`, and decides whom it `is_offered` to.
+    extra_filters: tuple[Any, ...] = ()
+    # Each gives, for a request, links to show above the list.
+    list_tools: tuple[Callable[[HttpRequest], list[Link]], ...] = ()
 
     def get_urls(self) -> list[Any]:
         pages = [
@@ -47,16 +57,34 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
 
     def get_list_display(self, request: HttpRequest) -> Any:
         shown = ["__str__", *self.visible(request, self.columns)]
-        return [self._column(name) for name in self.columns if name in shown]
+        hint = [_display("pista", _("años y agrupaciones"), None, attrgetter("hint"))] if self.hints else []
+        return [*(self._column(name) for name in self.columns if name in shown), *hint]
+
+    def hints_for(self, request: HttpRequest, records: Iterable[Any]) -> dict[int, str]:
+        return self.hints([record.pk for record in records], request.user) if self.hints else {}
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        page: Any = super().get_changelist_instance(request)
+        hints = self.hints_for(request, page.result_list)
+        for record in page.result_list if self.hints else ():
+            record.hint = hints.get(record.pk, "")
+        page.tools = [link for tool in self.list_tools for link in tool(request)]
+        return page
 
     def get_list_filter(self, request: HttpRequest) -> Any:
-        return self.visible(request, self.list_filter)
+        return [*self._extra_filters(request), *self.visible(request, self.list_filter)]
+
+    def _extra_filters(self, request: HttpRequest) -> list[Any]:
+        return [found for found in self.extra_filters if found.is_offered(request, self.model)]
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         """Django lets the address filter by any column, which would give a private one away."""
         path = re.sub("(__id|__[a-z]+_ptr)?(__exact|__isnull)?$", "", lookup, count=1)
         own = [field.name for field in self.model._meta.fields]
-        return request is not None and path in self.visible(request, [*self.list_filter, *own])
+        return request is not None and (
+            path in self.visible(request, [*self.list_filter, *own])
+            or any(lookup in found.parameters for found in self._extra_filters(request))
+        )
 
     def to_field_allowed(self, request: HttpRequest, to_field: str) -> bool:
         return to_field in ("id", self.model._meta.pk.name, self.model._meta.pk.attname)

@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from carnaval.core.privacy import may, may_view
 
 MAX_ROWS = 200
+RETURN_PARAMETER = "volver"
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Panel:
     rows: list[Sequence[Any]]
     links: list[Link] = field(default_factory=list)
     more: Link | None = None
+    # Its anchor in the page.
+    slug: str = ""
 
 
 PanelMaker = Callable[[HttpRequest, Any], Panel]
@@ -40,8 +43,8 @@ def page_url(model: Any, page: str, *args: Any, **query: Any) -> str:
     return f"{url}?{urlencode(query)}" if query else url
 
 
-def link_to(record: Any, label: Any = None) -> str:
-    return format_html('<a href="{}">{}</a>', page_url(type(record), "change", record.pk), label or record)
+def link_to(record: Any, label: Any = None, **query: Any) -> str:
+    return format_html('<a href="{}">{}</a>', page_url(type(record), "change", record.pk, **query), label or record)
 
 
 def links_to(records: Iterable[Any]) -> str:
@@ -50,6 +53,11 @@ def links_to(records: Iterable[Any]) -> str:
 
 def add_link(request: HttpRequest, model: Any, label: Any, **initial: Any) -> list[Link]:
     return [Link(label, page_url(model, "add", **initial))] if may(request.user, "add", model) else []
+
+
+def way_back(record: Any, anchor: str = "") -> dict[str, str]:
+    """For the address of a form that, once saved, returns to this record's page."""
+    return {RETURN_PARAMETER: page_url(type(record), "change", record.pk) + (f"#{anchor}" if anchor else "")}
 
 
 def first_rows(request: HttpRequest, rows: Any) -> list[Any]:

@@ -1,16 +1,17 @@
 """The admin of a record: it saves through the actions, and turns a refusal into errors on the form."""
 
 import copy
+from collections.abc import Callable
 from functools import partial
 from typing import Any, ClassVar
 
 from django.contrib import admin, messages
 from django.contrib.admin.utils import flatten_fieldsets
 from django.contrib.messages.storage import default_storage
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
-from django.urls import path
+from django.urls import path, reverse
 from django.utils.translation import gettext as _
 
 from carnaval.core import privacy
@@ -21,9 +22,13 @@ from carnaval.core.admin.forms import RecordForm, RecordFormSet, show_refusal
 from carnaval.core.admin.history import HistoryAdmin
 from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.operations import Operation
-from carnaval.core.admin.panels import Link, PanelMaker, page_url
+from carnaval.core.admin.panels import RETURN_PARAMETER, Link, PanelMaker, page_url
+from carnaval.core.admin.suggestions import suggestions_view
+from carnaval.core.duplicates import successor
 from carnaval.core.rules import Refusal, change, rehearsal
 from carnaval.core.rules.change import settle
+from carnaval.core.suggestions import has_suggestions
+from carnaval.core.text import is_id
 
 
 class RecordInline(PrivacyMixin, admin.TabularInline[Any, Any]):
@@ -31,6 +36,7 @@ class RecordInline(PrivacyMixin, admin.TabularInline[Any, Any]):
     formset = RecordFormSet
     extra = 0
     ordering: ClassVar[tuple[str, ...]] = ("pk",)
+    informs_suggestions = False
 
 
 class RecordAdmin(HistoryAdmin, ListAdmin):
@@ -42,6 +48,8 @@ class RecordAdmin(HistoryAdmin, ListAdmin):
     operations: tuple[Operation, ...] = ()
     # Chosen when the record is created, and read-only from then on.
     frozen_fields: tuple[str, ...] = ()
+    # Each gives links to other pages about the record, to show above its form.
+    tools: tuple[Callable[[HttpRequest, Any], list[Link]], ...] = ()
 
     def get_urls(self) -> list[Any]:
         pages = [
@@ -52,7 +60,29 @@ class RecordAdmin(HistoryAdmin, ListAdmin):
             )
             for operation in self.operations
         ]
+        if has_suggestions(self.model):
+            view = self.admin_site.admin_view(partial(suggestions_view, self))
+            name = f"{self.opts.app_label}_{self.opts.model_name}_suggestions"
+            pages += [path(route, view, name=name) for route in ("sugerencias/", "<int:pk>/sugerencias/")]
         return [*pages, *super().get_urls()]
+
+    def may_add(self, request: HttpRequest) -> bool:
+        return privacy.may(request.user, "add", self.model)
+
+    def has_private_change_permission(self, request: HttpRequest) -> bool:
+        """For an action that writes private fields."""
+        return self.has_change_permission(request) and privacy.sees_private(request.user)
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        if request.method == "GET" and (response := redirect_if_merged(self, request, object_id)):
+            return response
+        return super().change_view(request, object_id, *args, **kwargs)
+
+    def response_post_save_add(self, request: HttpRequest, obj: Any) -> Any:
+        return _going_back(request) or super().response_post_save_add(request, obj)
+
+    def response_post_save_change(self, request: HttpRequest, obj: Any) -> Any:
+        return _going_back(request) or super().response_post_save_change(request, obj)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return (*super().get_readonly_fields(request, obj), *(self.frozen_fields if obj else ()))
@@ -116,9 +146,12 @@ class RecordAdmin(HistoryAdmin, ListAdmin):
         return Form
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
-        if kwargs.get("obj"):
+        stored = kwargs.get("obj")
+        if has_suggestions(self.model) and (not stored or self.has_change_permission(request)):
+            context["suggestions_url"] = page_url(self.model, "suggestions", *([stored.pk] if stored else []))
+        if stored:
             # The form has written its unsaved values into that instance.
-            record = self.get_queryset(request).get(pk=kwargs["obj"].pk)
+            record = self.get_queryset(request).get(pk=stored.pk)
             if request.method == "POST":
                 context["shown_values"] = getattr(request, "shown_values", "")
             elif self.has_change_permission(request):
@@ -132,6 +165,7 @@ class RecordAdmin(HistoryAdmin, ListAdmin):
                 for operation in self.operations
                 if operation.is_offered(request, record)
             ] + self.history_links(request, record)
+            context["operations"] += [link for tool in self.tools for link in tool(request, record)]
         return super().render_change_form(request, context, *args, **kwargs)
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
@@ -179,6 +213,22 @@ class RecordAdmin(HistoryAdmin, ListAdmin):
 
 class TermAdmin(RecordAdmin):
     columns = ("nombre",)
+
+
+def redirect_if_merged(model_admin: Any, request: HttpRequest, object_id: str) -> HttpResponse | None:
+    model = model_admin.model
+    if not (hasattr(model, "fusiones") and is_id(object_id) and model_admin.has_view_permission(request)):
+        return None
+    if (pk := successor(model.objects.visible_to(request.user), int(object_id))) is None:
+        return None
+    model_admin.message_user(request, _("El registro que buscaba se fusionó con este."), messages.INFO)
+    return redirect(page_url(model, "change", pk))
+
+
+def _going_back(request: HttpRequest) -> HttpResponse | None:
+    address = request.GET.get(RETURN_PARAMETER, "")
+    is_ours = address.startswith(reverse("admin:index")) and address.isprintable()
+    return HttpResponseRedirect(address) if is_ours and len(address) < 500 else None
 
 
 def _reporting_refusal(view: Any, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:

@@ -1,3 +1,4 @@
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from functools import wraps
 from typing import Any
@@ -7,6 +8,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from carnaval.core.admin.autocomplete import AutocompleteView
 from carnaval.core.history.actors import acting
 from carnaval.core.history.models import Via
 from carnaval.core.models import Term
@@ -18,6 +20,17 @@ class CarnavalAdminSite(admin.AdminSite):
     site_title = _("Carnaval")
     index_title = _("Catálogo")
 
+    # The app that is built on top of the catalogue gives its pages, its menu and what the home page shows.
+    pages: Sequence[Any] = ()
+    menu: Callable[[HttpRequest], list[dict[str, Any]]] = staticmethod(lambda request: [])
+    home: Callable[[HttpRequest], dict[str, Any]] = staticmethod(lambda request: {})
+
+    def get_urls(self) -> list[Any]:
+        return [*self.pages, *super().get_urls()]
+
+    def index(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        return super().index(request, {**self.home(request), **(extra_context or {})})
+
     def admin_view(self, view: Any, cacheable: bool = False) -> Any:
         @wraps(view)
         def recorded(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
@@ -25,6 +38,9 @@ class CarnavalAdminSite(admin.AdminSite):
                 return view(request, *args, **kwargs)
 
         return super().admin_view(recorded, cacheable)
+
+    def autocomplete_view(self, request: HttpRequest) -> Any:
+        return AutocompleteView.as_view(admin_site=self)(request)
 
     def each_context(self, request: HttpRequest) -> dict[str, Any]:
         own = {"is_demo": settings.CARNAVAL_DEMO, "sees_private": sees_private(request.user)}
@@ -36,4 +52,5 @@ class CarnavalAdminSite(admin.AdminSite):
         apps = super().get_app_list(request, app_label)
         for app in apps:
             app["models"].sort(key=lambda entry: issubclass(entry["model"], Term))
-        return sorted(apps, key=lambda app: order.index(app["app_label"]) if app["app_label"] in order else len(order))
+        apps.sort(key=lambda app: order.index(app["app_label"]) if app["app_label"] in order else len(order))
+        return apps if app_label else [*self.menu(request), *apps]

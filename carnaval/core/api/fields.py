@@ -4,10 +4,12 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.extensions import OpenApiSerializerFieldExtension
 from rest_framework import serializers
+from rest_framework.fields import empty
 from rest_framework.relations import MANY_RELATION_KWARGS
 
+from carnaval.core.duplicates import with_id
 from carnaval.core.models import Term
-from carnaval.core.text import is_id
+from carnaval.core.text import is_id, lines
 
 MAX_LINKS = 500
 
@@ -24,6 +26,7 @@ class RelationField(serializers.RelatedField[Any, Any, Any]):
 
     default_error_messages = {
         "does_not_exist": _("No existe {model} «{value}»."),
+        "nombre-ambiguo": _("«{value}» es una variante de varios términos. Escriba el id o el nombre de uno."),
         "incorrect_type": _("Escriba un id, o un objeto con su id."),
     }
 
@@ -50,10 +53,11 @@ class RelationField(serializers.RelatedField[Any, Any, Any]):
         value = data.get("id") if isinstance(data, dict) else data
         if isinstance(value, bool) or not isinstance(value, int | str) or not str(value).isprintable():
             self.fail("incorrect_type")
-        found = find(rows, str(value), by_name=isinstance(value, str)).first()
-        if found is None:
-            self.fail("does_not_exist", model=rows.model._meta.verbose_name, value=str(value)[:100])
-        return found
+        found = list(find(rows, str(value), by_name=isinstance(value, str))[:2])
+        if len(found) != 1:
+            cause = "nombre-ambiguo" if found else "does_not_exist"
+            self.fail(cause, model=rows.model._meta.verbose_name, value=str(value)[:100])
+        return found[0]
 
 
 class _RelationList(serializers.ManyRelatedField):
@@ -70,10 +74,25 @@ class _RelationList(serializers.ManyRelatedField):
 def find(rows: Any, text: str, *, by_name: bool) -> Any:
     """The row with this id or, among terms, this name. A term called "1812" comes before the id 1812."""
     if by_name and issubclass(rows.model, Term):
-        named = rows.same_text(nombre=text)
+        named = rows.called(text)
         if not is_id(text) or named.exists():
             return named
-    return rows.filter(pk=int(text)) if is_id(text) else rows.none()
+    return rows.filter(with_id(rows.model, int(text))) if is_id(text) else rows.none()
+
+
+class NameListField(serializers.ListField):
+    """A `NamesField`, as a list."""
+
+    child = serializers.RegexField(r"^[^\n\r]*$", max_length=500)
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**{**kwargs, "required": False, "max_length": MAX_LINKS})
+
+    def to_representation(self, data: Any) -> list[str]:
+        return lines(data)
+
+    def run_validation(self, data: Any = empty) -> str:
+        return "\n".join(super().run_validation(data))
 
 
 class ChoiceField(serializers.ChoiceField):

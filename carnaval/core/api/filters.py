@@ -16,7 +16,8 @@ from rest_framework import serializers
 
 from carnaval.core import lookup, privacy
 from carnaval.core.api.fields import find
-from carnaval.core.expressions import Fold
+from carnaval.core.expressions import Fold, has_line
+from carnaval.core.fields import NamesField
 from carnaval.core.models import Term
 from carnaval.core.paths import field_at, is_list, path_of, sort_key
 from carnaval.core.text import fold
@@ -40,6 +41,12 @@ class SameTextFilter(_Bound):
 
     def narrow(self, rows: Any, value: str) -> Any:
         return rows.filter(Exact(Fold(self.field_name), fold(value)))
+
+
+@extend_schema_field(str)
+class _NameFilter(SameTextFilter):
+    def narrow(self, rows: Any, value: str) -> Any:
+        return rows.filter(has_line(self.field_name, [fold(value)]))
 
 
 @extend_schema_field(int)
@@ -173,6 +180,8 @@ def _filters_for(model: Any, path: str) -> Iterator[tuple[str, django_filters.Fi
         yield "", filters.ChoiceFilter(path, choices=field.choices)
     elif isinstance(field, models.BooleanField):
         yield "", _BooleanFilter(path)
+    elif isinstance(field, NamesField):
+        yield "", _NameFilter(path)
     elif isinstance(field, models.CharField | models.TextField):
         yield "", SameTextFilter(path)
     else:

@@ -79,6 +79,8 @@ class CatalogueSchema(AutoSchema):
         operation: Any = super().get_operation(*args, **kwargs)
         if self._action == "retrieve":
             operation["responses"]["304"] = {"description": "No ha cambiado."}
+            if hasattr(getattr(self.view, "model", None), "fusiones"):
+                operation["responses"]["302"] = {"description": "Se ha fusionado con el registro que dice Location."}
         elif self._action in _BULK_ACTIONS or (self._action == "create" and hasattr(self.view, "add")):
             self._accept_lists(operation)
         return operation

@@ -11,8 +11,9 @@ from rest_framework.validators import UniqueValidator
 
 from carnaval.core import privacy
 from carnaval.core.actions import save_record
-from carnaval.core.api.fields import ChoiceField, RelationField
+from carnaval.core.api.fields import ChoiceField, NameListField, RelationField
 from carnaval.core.api.shapes import other_sides
+from carnaval.core.fields import NamesField
 from carnaval.core.labels import with_labels
 from carnaval.core.models import EMPTY_CODES, Record
 from carnaval.core.paths import path_of
@@ -67,6 +68,8 @@ class ModelFieldsSerializer(StrictSerializer, serializers.ModelSerializer[Any]):
         return iter(())
 
     def build_standard_field(self, field_name: str, model_field: Any) -> Any:
+        if isinstance(model_field, NamesField):
+            return NameListField, {"help_text": _("Otras formas del nombre.")}
         field_class, options = super().build_standard_field(field_name, model_field)
         options["validators"] = [v for v in options.get("validators", []) if not isinstance(v, UniqueValidator)]
         if model_field.blank and field_class is serializers.IntegerField:

@@ -1,9 +1,10 @@
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from typing import Any, ClassVar
 
 from django.db.models import QuerySet
+from django.http import Http404
 from django.utils.cache import patch_cache_control, patch_vary_headers
 from django.utils.translation import gettext as _
 from django_filters.rest_framework import DjangoFilterBackend
@@ -12,7 +13,7 @@ from rest_framework import status, viewsets
 from rest_framework.decorators import action
 from rest_framework.exceptions import ErrorDetail, NotFound, ValidationError
 from rest_framework.generics import get_object_or_404
-from rest_framework.permissions import SAFE_METHODS
+from rest_framework.permissions import SAFE_METHODS, IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -22,13 +23,34 @@ from carnaval.core.api import bulk, etags, shapes
 from carnaval.core.api.filters import filterset_for
 from carnaval.core.api.history import OperacionSerializer
 from carnaval.core.api.permissions import HistoryPermission
+from carnaval.core.api.suggestions import SugerenciaSerializer
+from carnaval.core.duplicates import successor
 from carnaval.core.history.actors import acting
 from carnaval.core.history.models import Via
 from carnaval.core.history.reading import entries
 from carnaval.core.history.scope import Scope
 from carnaval.core.rules import change
+from carnaval.core.suggestions import Sketch, has_suggestions, suggestions
 
 _PAGING, _SHAPING = {"page", "page_size"}, {"fields", "expand"}
+
+
+def refuse_unknown_parameters(request: Request, known: Container[str]) -> None:
+    errors = {}
+    for name, values in request.query_params.lists():
+        if name not in known:
+            errors[name] = [ErrorDetail(_("No existe este parámetro."), "unknown_parameter")]
+        elif len(values) > 1:
+            errors[name] = [ErrorDetail(_("Este parámetro admite un solo valor."), "repeated_parameter")]
+    if errors:
+        raise ValidationError(errors)
+
+
+def keep_out_of_shared_caches(response: Any) -> Any:
+    """The answer depends on who asks."""
+    patch_cache_control(response, private=True, no_cache=True)
+    patch_vary_headers(response, ["Authorization", "Cookie"])
+    return response
 
 
 class RecordView(viewsets.GenericViewSet[Any]):
@@ -55,24 +77,14 @@ class RecordView(viewsets.GenericViewSet[Any]):
     def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> Any:
         with ExitStack() as self._until_answered:
             response = super().dispatch(request, *args, **kwargs)
-        # The answer depends on who asks, so no shared cache may keep it.
-        patch_cache_control(response, private=True, no_cache=True)
-        patch_vary_headers(response, ["Authorization", "Cookie"])
-        return response
+        return keep_out_of_shared_caches(response)
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         known = {"retrieve": _SHAPING, "historial": _PAGING}.get(self.action, set())
         if self.action == "list":
             known = {*self.filterset_class.offered_to(request.user), *_PAGING, *_SHAPING}  # type: ignore[attr-defined]
-        errors = {}
-        for name, values in request.query_params.lists():
-            if name not in known:
-                errors[name] = [ErrorDetail(_("No existe este parámetro."), "unknown_parameter")]
-            elif len(values) > 1:
-                errors[name] = [ErrorDetail(_("Este parámetro admite un solo valor."), "repeated_parameter")]
-        if errors:
-            raise ValidationError(errors)
+        refuse_unknown_parameters(request, known)
         if request.method not in SAFE_METHODS:
             self._until_answered.enter_context(acting(Via.API, request.user))
 
@@ -133,7 +145,14 @@ class ReadableView(RecordView):
 
     def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         serializer, shown = self.record_serializer(), self.shape.serializer().only
-        record = get_object_or_404(serializer.prepared(self.get_queryset()), pk=self.kwargs["pk"])
+        try:
+            record = get_object_or_404(serializer.prepared(self.get_queryset()), pk=self.kwargs["pk"])
+        except Http404:
+            if (pk := successor(self.get_queryset(), int(self.kwargs["pk"]))) is None:
+                raise
+            # Not a permanent redirect, which a client would keep after the merge is undone.
+            address = request.get_full_path().replace(f"/{self.kwargs['pk']}/", f"/{pk}/", 1)
+            return Response(status=status.HTTP_302_FOUND, headers={"Location": address})
         whole = serializer.to_representation(record)
         body = {name: value for name, value in whole.items() if shown is None or name in shown}
         self.shape.fill([record], [body])
@@ -149,6 +168,18 @@ class ReadableView(RecordView):
         scope = self.history_scope()
         page: Any = self.paginate_queryset(scope.operations())
         return self.get_paginated_response(OperacionSerializer(entries(scope, page), many=True).data)
+
+    @extend_schema(responses=SugerenciaSerializer(many=True), filters=False)
+    @action(detail=True, permission_classes=[IsAuthenticated], pagination_class=None)
+    def sugerencias(self, request: Request, pk: str) -> Response:
+        """Lo que el formulario propone para este registro. Nada se aplica solo."""
+        found = suggestions(Sketch(self.get_object(), request.user))
+        return Response(SugerenciaSerializer(found, many=True).data)
+
+    @classmethod
+    def get_extra_actions(cls) -> Any:
+        offered = super().get_extra_actions()
+        return [each for each in offered if each.__name__ != "sugerencias" or has_suggestions(cls.model)]
 
     def history_scope(self) -> Scope:
         scope = Scope(self.model, int(self.kwargs["pk"]))

@@ -75,6 +75,14 @@ class _KindFilter(admin.SimpleListFilter):
 
 
 class _BinList(ChangeList):
+    def get_results(self, request: HttpRequest) -> None:
+        super().get_results(request)
+        records = Records()
+        keys = {deletion: (tracked_tables()[deletion.tabla].model, deletion.fila) for deletion in self.result_list}
+        records.fetch(keys.values())
+        for deletion, key in keys.items():
+            deletion.label = records.label(*key)
+
     def url_for_result(self, deletion: Any) -> str:
         return _history_url(deletion)
 
@@ -105,8 +113,8 @@ class BorradoAdmin(_ReadOnlyAdmin):
         return redirect(_history_url(deletion) if deletion else page_url(Operacion, "changelist"))
 
     @admin.display(description=_("registro"))
-    def registro(self, deletion: Borrado) -> str:
-        return Records().label(tracked_tables()[deletion.tabla].model, deletion.fila)
+    def registro(self, deletion: Any) -> str:
+        return str(deletion.label)
 
     @admin.display(description=_("borrado"))
     def borrado(self, deletion: Borrado) -> str:

@@ -47,14 +47,15 @@ class Records:
                 missing = [pk for pk in pks if (root, pk) not in self._found]
                 for record in with_labels(model.objects.filter(pk__in=missing)):
                     self._found[root, record.pk] = record
+        gone = [(root, pk) for root, pks in ids.items() for pk in pks if (root, pk) not in self._found]
+        if gone:
+            self._fetch_deleted(gone)
 
     def get(self, model: Any, pk: int) -> Any:
         """A deleted record comes unsaved, as it last was. None if nothing is known of it."""
         key = (root_of(model), pk)
         if key not in self._found:
             self.fetch([key])
-        if key not in self._found:
-            self._found[key] = self._as_deleted(*key)
         return self._found[key]
 
     def label(self, model: Any, pk: int) -> str:
@@ -66,18 +67,20 @@ class Records:
             pass
         return _("%(model)s n.º %(pk)d") % {"model": model._meta.verbose_name, "pk": pk}
 
-    def _as_deleted(self, root: Any, pk: int) -> Any:
-        model, values = None, {}
-        for each in (root, *_subtypes(root)):
-            table = table_of(each)
-            if deletion := last_deletion(table, pk):
-                model = each
-                values.update(table.whole_row(deletion.antes))
-        if model is None:
-            return None
-        record = model(**values)
-        for field in map(model._meta.get_field, model.label_relations):
-            target_id = getattr(record, field.attname) if field.concrete else None
-            if target_id and (target := self.get(field.related_model, target_id)):
+    def _fetch_deleted(self, keys: list[tuple[Any, int]]) -> None:
+        tables = {root: [table_of(each) for each in (root, *_subtypes(root))] for root, _pk in keys}
+        names = [table.name for own in tables.values() for table in own]
+        deletions = Cambio.objects.filter(accion=Accion.BAJA, tabla__in=names, fila__in=[pk for _root, pk in keys])
+        last = {(deletion.tabla, deletion.fila): deletion.antes for deletion in deletions.order_by("pk")}
+        relations = []
+        for root, pk in keys:
+            own = [table for table in tables[root] if (table.name, pk) in last]
+            values = {name: value for table in own for name, value in table.whole_row(last[table.name, pk]).items()}
+            record = self._found[root, pk] = own[-1].model(**values) if own else None
+            for field in map(record._meta.get_field, record.label_relations) if record else ():
+                if field.concrete and (target_id := getattr(record, field.attname)):
+                    relations.append((record, field, target_id))
+        self.fetch((field.related_model, pk) for _record, field, pk in relations)
+        for record, field, pk in relations:
+            if target := self.get(field.related_model, pk):
                 field.set_cached_value(record, target)
-        return record

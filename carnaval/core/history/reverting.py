@@ -27,18 +27,18 @@ def revert(operation: Operacion) -> None:
     tables = [table for table in tracked_tables().values() if not getattr(table.model, "only_advances", False)]
     with change():
         for table in tables:
-            _lock(operation, table)
+            lock_rows(operation, table)
         _refuse(_edited_since(operation, tables), _("Se ha cambiado o borrado después"))
         for table in tables:
             _delete_created(operation, table)
         for table in tables:
             nets = (net for net in _nets_of_older_rows(operation, table) if net.before != net.after)
             while batch := list(islice(nets, _BATCH)):
-                _put_back(table, batch)
+                put_back(table, batch)
         _refuse(_left_dangling(tables), _("Se ha añadido o cambiado después, y usa algo que se borraría"))
 
 
-def _lock(operation: Operacion, table: Table) -> None:
+def lock_rows(operation: Operacion, table: Table) -> None:
     """Or an edit that commits after the check would be deleted unseen."""
     with connection.cursor() as cursor:
         cursor.execute(
@@ -104,7 +104,7 @@ def _nets_of_older_rows(operation: Operacion, table: Table) -> Iterator[Net]:
                 yield net
 
 
-def _put_back(table: Table, nets: list[Net]) -> None:
+def put_back(table: Table, nets: list[Net]) -> None:
     updates: dict[tuple[Any, ...], list[list[Any]]] = defaultdict(list)
     deleted = []
     for net in nets:

@@ -7,12 +7,12 @@ from django.shortcuts import redirect
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.admin.forms import management_form
 from carnaval.core.admin.history import HistoryAdmin
 from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, page_url
-from carnaval.core.admin.records import RecordAdmin, RecordInline, TermAdmin
+from carnaval.core.admin.records import RecordAdmin, TermAdmin, redirect_if_merged
 from carnaval.core.labels import with_labels
+from carnaval.core.privacy import may
 from entidades import actions, models
 
 admin.site.register([models.Modalidad, models.Instrumento, models.Actividad], TermAdmin)
@@ -26,7 +26,11 @@ class EntidadAdmin(HistoryAdmin, ListAdmin):
     list_filter = ("tipo_entidad",)
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
+        return may(request.user, "add", models.Persona)
+
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        """A new author is nearly always a person."""
+        return redirect(page_url(models.Persona, "add", **_popup(request)))
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
@@ -34,9 +38,14 @@ class EntidadAdmin(HistoryAdmin, ListAdmin):
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         entity = self.get_object(request, object_id)
         if entity is None:
-            return super().change_view(request, object_id, *args, **kwargs)
+            merged = redirect_if_merged(self, request, object_id)
+            return merged or super().change_view(request, object_id, *args, **kwargs)
         subtype = type(getattr(entity, entity.tipo_entidad))
-        return redirect(page_url(subtype, "change", entity.pk, **({"_popup": 1} if "_popup" in request.GET else {})))
+        return redirect(page_url(subtype, "change", entity.pk, **_popup(request)))
+
+
+def _popup(request: HttpRequest) -> dict[str, int]:
+    return {"_popup": 1} if "_popup" in request.GET else {}
 
 
 _ERASE = _("Borrar los datos privados")
@@ -57,7 +66,7 @@ class PersonaAdmin(RecordAdmin):
     list_filter = ("identidad_incompleta",)
     panels = (_roles_of_person,)
     fieldsets = [
-        (None, {"fields": ("nombre", "apellido1", "apellido2", "alias", "identidad_incompleta", "dni")}),
+        (None, {"fields": ("nombre", "apellido1", "apellido2", "alias", "variantes", "identidad_incompleta", "dni")}),
         (_("Residencia y contacto"), {"fields": ("domicilio", "cp", "localidad", "provincia", "telefono")}),
         (
             _("Biografía"),
@@ -98,7 +107,17 @@ class PersonaAdmin(RecordAdmin):
 class EmpresaAdmin(RecordAdmin):
     columns = ("nombre", "localidad", "provincia")
     list_filter = ("actividades",)
-    fields = ("nombre", "localidad", "provincia", "actividades", "cif", "domicilio", "telefono", "contacto")
+    fields = (
+        "nombre",
+        "variantes",
+        "localidad",
+        "provincia",
+        "actividades",
+        "cif",
+        "domicilio",
+        "telefono",
+        "contacto",
+    )
 
 
 def _years_of_group(request: HttpRequest, group: models.Agrupacion) -> Panel:
@@ -116,74 +135,4 @@ class AgrupacionAdmin(RecordAdmin):
     columns = ("__str__", "localidad", "provincia")
     list_filter = ("provincia",)
     panels = (_years_of_group,)
-    fields = ("alias", "localidad", "provincia", "contacto", "observaciones")
-
-
-class CargoInline(RecordInline):
-    model = models.Cargo
-    fields = ("persona", "tipo_cargo", "observaciones")
-
-
-class VozInline(RecordInline):
-    model = models.Voz
-    fields = ("persona", "tipo_voz", "observaciones")
-
-
-class OrquestaInline(RecordInline):
-    model = models.Orquesta
-    fields = ("persona", "instrumento", "observaciones")
-
-
-class UsoInstrumentoInline(RecordInline):
-    model = models.UsoInstrumento
-    fields = ("instrumento", "total")
-
-
-@admin.register(models.AgrupacionAnio)
-class AgrupacionAnioAdmin(RecordAdmin):
-    form = management_form(models.GestionInformacion)
-    columns = ("nombre", "anio", "modalidad", "categoria", "agrupacion__localidad")
-    list_filter = ("modalidad", "categoria", "anio", "composicion", "homonimo", "anunciada")
-    inlines = [CargoInline, VozInline, OrquestaInline, UsoInstrumentoInline]
-    fieldsets = [
-        (None, {"fields": ("nombre", "anio", "agrupacion", "modalidad", "categoria")}),
-        (
-            _("Detalles"),
-            {
-                "fields": (
-                    "submodalidad",
-                    "composicion",
-                    "num_componentes",
-                    "presupuesto",
-                    "lugar_ensayo",
-                    "observaciones",
-                    "homonimo",
-                    "anunciada",
-                )
-            },
-        ),
-        (_("Verificación"), {"fields": tuple(form.declared_fields), "classes": ["collapse"]}),
-    ]
-
-
-@admin.register(models.Rol)
-class RolAdmin(RecordAdmin):
-    columns = ("persona", "agrupacion_anio", "tipo_rol", "tipo_cargo", "tipo_voz", "instrumento")
-    list_filter = ("tipo_rol", "tipo_cargo", "tipo_voz", "instrumento")
-    fields = (
-        "agrupacion_anio",
-        "persona",
-        "tipo_rol",
-        "tipo_cargo",
-        "tipo_voz",
-        "instrumento",
-        "observaciones",
-    )
-    frozen_fields = ("tipo_rol",)
-
-
-@admin.register(models.UsoInstrumento)
-class UsoInstrumentoAdmin(RecordAdmin):
-    columns = ("agrupacion_anio", "instrumento", "total")
-    list_filter = ("instrumento",)
-    fields = ("agrupacion_anio", "instrumento", "total")
+    fields = ("alias", "variantes", "localidad", "provincia", "contacto", "observaciones")

@@ -1,0 +1,75 @@
+"""Changes to where documents are filed, and to many documents at once."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from archivo.choices import LOCATION_FIELDS, TipoSoporte
+from archivo.codes import lock_top_level
+from archivo.filing import units_under
+from archivo.models import Descriptor, Documento, GestionDocumento
+from archivo.rules import DOCUMENTO_LOCALIZADO
+from carnaval.core import bulk
+from carnaval.core.actions import lock, locked, save_record
+from carnaval.core.expressions import AnyOf
+from carnaval.core.rules import Refusal, Violation, change
+from carnaval.core.rules.change import conflict
+
+_MAX_NAMED = 10
+
+
+def move_document(
+    document: Documento, parent: Documento | None, beside: Documento | None = None, *, after: bool = False
+) -> None:
+    """File a document under `parent`: last, or just before or after one of the units there."""
+    with change():
+        if parent:
+            lock(Documento.objects.filter(pk=parent.pk))
+        else:
+            lock_top_level()
+        save_record(locked(document), {"padre": parent})
+        places = dict(units_under(parent).values_list("pk", "orden"))
+        order = [pk for pk in places if pk != document.pk]
+        if beside and beside.pk not in order:
+            raise Refusal([conflict()])
+        order.insert(order.index(beside.pk) + after if beside else len(order), document.pk)
+        _number(order, {document.pk: document.orden, **places})
+
+
+def _number(order: list[int], places: dict[int, int | None]) -> None:
+    """The tail that is already in order of creation needs no numbers, which spares a long series most writes."""
+    end = len(order)
+    while end and places[order[end - 1]] is None and (end == len(order) or order[end - 1] < order[end]):
+        end -= 1
+    if rows := [(pk, place) for place, pk in enumerate(order[:end], start=1) if places[pk] != place]:
+        bulk.update_rows([Documento._meta.get_field("orden")], rows)
+
+
+def update_documents(
+    documents: Any, values: dict[str, Any], *, add: Iterable[Descriptor] = (), remove: Iterable[Descriptor] = ()
+) -> None:
+    """Give them all the same location, publication, parent or `gestion`, and add or remove descriptors."""
+    ids = list(documents.order_by().values_list("pk", flat=True))
+    rows, own = Documento.objects.filter(AnyOf("pk", ids)), dict(values)
+    links = Documento.descriptores.through
+    with change():
+        lock(rows)
+        if management := own.pop("gestion", None):
+            GestionDocumento.objects.filter(AnyOf("pk", ids)).update(**management)
+        if "tipo_soporte" not in own and any(own.get(name) for name in LOCATION_FIELDS):
+            _refuse_placeholders(rows)
+        if "padre" in own:
+            rows.exclude(padre=own["padre"]).update(padre=own.pop("padre"), orden=None)
+        if own:
+            rows.update(**own)
+        links.objects.filter(AnyOf("documento", ids), descriptor__in=list(remove)).delete()
+        new = (links(documento_id=pk, descriptor_id=descriptor.pk) for descriptor in add for pk in ids)
+        links.objects.bulk_create(new, batch_size=5000, ignore_conflicts=True)
+
+
+def _refuse_placeholders(rows: Any) -> None:
+    """The constraint would refuse them too, but without saying which they are."""
+    if found := list(rows.filter(tipo_soporte=TipoSoporte.NO_DISPONIBLE).order_by("pk")[:_MAX_NAMED]):
+        message = _("Hay documentos que figuran como «No disponible». Elija un soporte, o quítelos de la selección.")
+        raise Refusal([Violation.naming(DOCUMENTO_LOCALIZADO.id, message, found)])

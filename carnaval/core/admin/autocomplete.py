@@ -1,0 +1,36 @@
+"""The box that finds a related record, and what answers it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib.admin import widgets
+from django.contrib.admin.views.autocomplete import AutocompleteJsonView
+
+
+class Autocomplete(widgets.AutocompleteSelect):
+    # Labels by id, shared by the rows of an inline. Django would make a query for each row.
+    labels: Callable[[], dict[str, str]] | None = None
+
+    def optgroups(self, name: str, value: Any, attr: Any = None) -> Any:  # type: ignore[override]
+        if self.labels is None:
+            return super().optgroups(name, value, attr)
+        blank = [] if self.is_required else [self.create_option(name, "", "", False, 0)]
+        chosen = [self.create_option(name, pk, self.labels()[pk], True, 1) for pk in value if pk in self.labels()]
+        return [(None, blank + chosen, 0)]
+
+
+class AutocompleteView(AutocompleteJsonView):
+    """Adds to each record what tells it from its namesakes."""
+
+    model_admin: Any
+
+    def get_context_data(self, **kwargs: Any) -> Any:
+        context: Any = super().get_context_data(**kwargs)
+        self._hints = self.model_admin.hints_for(self.request, context["object_list"])
+        return context
+
+    def serialize_result(self, obj: Any, to_field_name: str) -> dict[str, str]:
+        result = super().serialize_result(obj, to_field_name)
+        if hint := self._hints.get(obj.pk):
+            result.update(text=f"{obj} — {hint}", label=str(obj), hint=hint)
+        return result

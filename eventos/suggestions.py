@@ -1,0 +1,58 @@
+"""A contest usually pays a comparsa what it pays a chirigota."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from django.utils.formats import number_format
+from django.utils.translation import gettext as _
+
+from carnaval.core.suggestions import Sketch, Suggestion, suggests_for
+from entidades.models import Modalidad
+from eventos.models import Concurso, Premio
+
+_CODE = "premio-de-chirigota"
+
+
+@suggests_for(Premio)
+def _amount(sketch: Sketch) -> Iterator[Suggestion]:
+    if sketch["concurso"] and sketch["modalidad"] and sketch["modalidad"] == _modalidad("Comparsa"):
+        for model in _of_chirigota(sketch["concurso"].premios.filter(puesto=sketch["puesto"])):
+            values = {"cuantia": model.cuantia, "moneda": model.moneda}
+            yield Suggestion(_CODE, "cuantia", _reason(), _money(model), values)
+
+
+@suggests_for(Concurso)
+def _prizes(sketch: Sketch) -> Iterator[Suggestion]:
+    comparsa, prizes = _modalidad("Comparsa"), sketch.parts("premios")
+    if comparsa is None:
+        return
+    own = {prize.puesto: prize for prize in prizes if prize.modalidad_id == comparsa.pk}
+    for model in sorted(_of_chirigota(prizes), key=lambda prize: prize.puesto):
+        present = own.get(model.puesto)
+        if present and present.cuantia is not None:
+            continue
+        values = {"modalidad": comparsa, "puesto": model.puesto, "cuantia": model.cuantia, "moneda": model.moneda}
+        if present is None:
+            values.update(concurso=sketch.record.pk, accesit=model.accesit)
+        elif present.pk:
+            values["id"] = present.pk
+        text = _("Comparsa, puesto %(rank)d: %(amount)s") % {"rank": model.puesto, "amount": _money(model)}
+        yield Suggestion(_CODE, "premios", _reason(), text, values, key=("modalidad", "puesto"))
+
+
+def _modalidad(name: str) -> Any:
+    return Modalidad.objects.called(name).first()
+
+
+def _of_chirigota(prizes: Iterable[Premio]) -> list[Premio]:
+    chirigota = _modalidad("Chirigota")
+    paid = (prize for prize in prizes if prize.cuantia is not None and prize.moneda and prize.puesto)
+    return [prize for prize in paid if chirigota and prize.modalidad_id == chirigota.pk]
+
+
+def _money(prize: Premio) -> str:
+    return f"{number_format(prize.cuantia, 2, force_grouping=True)} {prize.get_moneda_display().lower()}"
+
+
+def _reason() -> str:
+    return _("Es el premio de chirigota para ese puesto, y los de comparsa suelen ser iguales.")

@@ -1,0 +1,63 @@
+"""The years and groups in which each entity appears: what tells a person from a namesake."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+from django.db.models import F
+from django.utils.translation import gettext as _
+
+from carnaval.core.expressions import AnyOf
+from entidades.choices import RESERVED_AUTHORS
+from entidades.models import AgrupacionAnio, Rol
+from obras.models import PIECE_MODELS, Creacion
+
+_GROUPS_NAMED = 3
+
+
+class Appearance(NamedTuple):
+    anio: int
+    nombre: str
+    # The group across its years.
+    agrupacion: int
+
+
+def appearances(ids: Collection[int], user: Any) -> dict[int, list[Appearance]]:
+    """As a member, an author or a maker, or as the group itself. The latest come first."""
+    wanted = [pk for pk in ids if pk not in RESERVED_AUTHORS]
+    sources = [
+        (AgrupacionAnio, "agrupacion", ""),
+        (Rol, "persona", "agrupacion_anio__"),
+        (Creacion, "entidad", "disenio__obra__agrupacion_anio__"),
+        *(
+            (model, role, "obra__agrupacion_anio__")
+            for model in PIECE_MODELS.values()
+            for role in ("autor", "coautores")
+        ),
+    ]
+    first, *others = (
+        model.objects.visible_to(user)
+        .annotate(who=F(role))
+        .filter(AnyOf("who", wanted), **{f"{year}anio__isnull": False})
+        .values_list("who", *(year + name for name in Appearance._fields))
+        for model, role, year in sources
+    )
+    found = defaultdict(list)
+    for pk, *appearance in first.union(*others) if wanted else ():
+        found[pk].append(Appearance(*appearance))
+    return {pk: sorted(each, reverse=True) for pk, each in found.items()}
+
+
+def summary(career: list[Appearance]) -> str:
+    named = "; ".join(f"{each.nombre} ({each.anio})" for each in career[:_GROUPS_NAMED])
+    if len(career) <= _GROUPS_NAMED:
+        return named
+    return _("%(named)s y %(count)d más desde %(first)d") % {
+        "named": named,
+        "count": len(career) - _GROUPS_NAMED,
+        "first": career[-1].anio,
+    }
+
+
+def summaries(ids: Collection[int], user: Any) -> dict[int, str]:
+    return {pk: summary(career) for pk, career in appearances(ids, user).items()}

@@ -1,0 +1,3 @@
+from obras.suggestions import documents, works
+
+__all__ = ["documents", "works"]

@@ -1,0 +1,8 @@
+from typing import Any
+from urllib.parse import urlencode
+
+from django.urls import reverse
+
+
+def address(page: str, *args: Any, **query: Any) -> str:
+    return reverse(f"admin:taller_{page}", args=args) + (f"?{urlencode(query)}" if query else "")

@@ -1,0 +1,108 @@
+"""The admin's first page, and the workbench's entries in its menu."""
+
+from typing import Any
+
+from django.db.models import OuterRef, Subquery
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from archivo.models import Documento
+from carnaval.core.admin.panels import Link, add_link, page_url
+from carnaval.core.history.lookup import Records
+from carnaval.core.history.models import Cambio, Operacion
+from carnaval.core.history.tables import tracked_tables
+from carnaval.core.privacy import may, may_view
+from entidades.models import AgrupacionAnio, Persona
+from eventos.models import Evento
+from intercambio.models import Importacion
+from taller.admin import bulk, charts, duplicates
+from taller.admin.addresses import address
+from taller.admin.filters import worklist_url
+from taller.duplicates.identities import incomplete_people
+from taller.reports import gaps, statistics
+from taller.reports.selection import Selection
+from taller.reports.worklists import worklists
+
+_YEARS_SHOWN = 6
+_CHANGES_SHOWN = 8
+
+
+def menu(request: HttpRequest) -> list[dict[str, Any]]:
+    user = request.user
+    pages = [
+        ("tree", _("Cuadro de clasificación"), may_view(user, Documento)),
+        ("gaps", _("Lo que falta"), may_view(user, AgrupacionAnio)),
+        ("statistics", _("Estadísticas"), may_view(user, AgrupacionAnio)),
+        ("pairs", _("Duplicados"), duplicates.may_review(user, Persona)),
+    ]
+    entries = [
+        {"name": title, "object_name": page, "admin_url": address(page), "view_only": True}
+        for page, title, is_allowed in pages
+        if is_allowed
+    ]
+    app = {"name": _("Mesa de trabajo"), "app_label": "taller", "app_url": reverse("admin:index"), "models": entries}
+    return [app] if entries else []
+
+
+def dashboard(request: HttpRequest) -> dict[str, Any]:
+    user = request.user
+    context: dict[str, Any] = {
+        "title": _("Mesa de trabajo"),
+        "is_empty": not any(model.objects.visible_to(user).exists() for model in (AgrupacionAnio, Documento, Evento)),
+        "starts": _starts(request),
+        "pending": _pending(user),
+        "changes": _recent_changes(user) if may(user, "view", Operacion) else None,
+    }
+    if may_view(user, AgrupacionAnio) and (years := statistics.tallies("anio", Selection(), user)):
+        latest = Selection(anio_desde=int(years[-_YEARS_SHOWN:][0].etiqueta))
+        context["heat_map"] = charts.heat_map("agrupaciones", gaps.gaps("agrupaciones", latest, user), latest)
+        context["columns"] = charts.columns(years)
+    return context
+
+
+def _starts(request: HttpRequest) -> list[tuple[Link, str]]:
+    ways = [
+        (
+            add_link(request, AgrupacionAnio, _("Describir una agrupación")),
+            _("Su nombre y su año; después, sus integrantes, sus letras y sus documentos."),
+        ),
+        (
+            add_link(request, Importacion, _("Cargar una hoja de cálculo")),
+            _("Si ya tiene listas en Excel o LibreOffice. Se comprueba antes, y se puede deshacer."),
+        ),
+        (
+            add_link(request, Documento, _("Empezar un fondo o una colección"), fondo=1),
+            _("Para lo que ha llegado junto: una donación, los papeles de una peña."),
+        ),
+    ]
+    return [(link, text) for links, text in ways for link in links]
+
+
+def _pending(user: Any) -> list[tuple[Link, int]]:
+    offered = [each for each in worklists(user).values() if may_view(user, each.model)]
+    pending = [(Link(each.title, worklist_url(each)), each.rows(user).count()) for each in offered]
+    if duplicates.may_review(user, Persona):
+        pending.append((Link(_("Identidades incompletas"), address("incomplete")), incomplete_people().count()))
+    return pending
+
+
+def _recent_changes(user: Any) -> list[dict[str, Any]]:
+    """Each operation, named after the first record that it wrote."""
+    tables = {name: table for name, table in tracked_tables().items() if table.link or not table.model.is_bookkeeping}
+    first = Cambio.objects.filter(operacion=OuterRef("pk"), tabla__in=tables).order_by("pk")
+    operations = Operacion.objects.annotate(
+        tabla=Subquery(first.values("tabla")[:1]), fila=Subquery(first.values("fila")[:1])
+    )
+    keys = {each: (tables[each.tabla].root, each.fila) if each.tabla else None for each in operations[:_CHANGES_SHOWN]}
+    records = Records()
+    records.fetch(filter(None, keys.values()))
+    return [
+        {
+            "operation": operation,
+            "label": operation.detalle or (records.label(*key) if key else operation.get_via_display()),
+            "url": page_url(Operacion, "change", operation.pk),
+            "undo_url": address("undo", operation.pk) if bulk.may_undo(user, operation) else "",
+        }
+        for operation, key in keys.items()
+    ]

@@ -1,0 +1,9 @@
+from django.utils.translation import gettext_lazy as _
+
+from carnaval.core.apps import CatalogueAppConfig
+
+
+class TallerConfig(CatalogueAppConfig):
+    name = "taller"
+    verbose_name = _("Mesa de trabajo")
+    default = True

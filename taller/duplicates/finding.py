@@ -1,0 +1,129 @@
+"""Finds the records that may be one. It only proposes: one nickname is often several people."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from archivo.models import FusionTema, Tema, TemasDistintos
+from carnaval.core.text import lines, words
+from entidades.models import Agrupacion, AgrupacionAnio, Empresa, EntidadesDistintas, FusionEntidad, Persona
+from obras.careers import appearances
+from taller.duplicates.people import person_name
+from taller.duplicates.spelling import Likeness, title
+
+_LEAST_SCORE = 50
+_SHARED_GROUP = 15
+
+
+class Name(NamedTuple):
+    pk: int
+    spelling: Any
+    # Two records that each have a DNI, or a CIF, have different ones.
+    is_identified: bool = False
+    # A group's name in one year is only compared with others of that year.
+    year: int | None = None
+
+
+@dataclass(frozen=True)
+class Pair:
+    ids: tuple[int, int]
+    likeness: Likeness
+    share_a_group: bool = False
+
+    @property
+    def score(self) -> int:
+        return self.likeness.score + _SHARED_GROUP * self.share_a_group
+
+
+@dataclass(frozen=True)
+class Mergeable:
+    slug: str
+    model: Any
+    # The fields that spell a record's name. A merge keeps them together.
+    name_fields: tuple[str, ...]
+    spell: Callable[..., Any] = title
+    identifier: str = ""
+    fusion: Any = FusionEntidad
+    distinction: Any = EntidadesDistintas
+
+    @property
+    def title(self) -> Any:
+        return self.model._meta.verbose_name_plural
+
+    def names(self, rows: Any) -> Iterator[Name]:
+        columns = ("pk", self.identifier or "pk", "variantes", *self.name_fields)
+        for pk, identifier, variants, *parts in rows.order_by("pk").values_list(*columns):
+            is_identified = bool(self.identifier and words(identifier))
+            yield from (
+                Name(pk, each, is_identified) for each in (self.spell(*parts), *map(self.spell, lines(variants)))
+            )
+        if self.model is Agrupacion:
+            years = AgrupacionAnio.objects.order_by("pk").values_list("agrupacion", "nombre", "anio")
+            yield from (Name(pk, title(name), year=year) for pk, name, year in years)
+
+    def told_apart(self) -> set[frozenset[int]]:
+        return set(map(frozenset, self.distinction.objects.values_list("uno", "otro")))
+
+
+MERGEABLE = {
+    kind.slug: kind
+    for kind in (
+        Mergeable("personas", Persona, ("nombre", "apellido1", "apellido2", "alias"), person_name, "dni"),
+        Mergeable("empresas", Empresa, ("nombre",), identifier="cif"),
+        Mergeable("agrupaciones", Agrupacion, ("alias",)),
+        Mergeable("temas", Tema, ("nombre",), fusion=FusionTema, distinction=TemasDistintos),
+    )
+}
+
+
+def mergeable(model: Any) -> Mergeable:
+    return next(kind for kind in MERGEABLE.values() if kind.model is model)
+
+
+def likely_pairs(kind: Mergeable, user: Any) -> list[Pair]:
+    """The likeliest first. For those who see private data: it reads DNIs, and every record."""
+    best: dict[tuple[int, int], Likeness] = {}
+    apart, seen = kind.told_apart(), defaultdict(list)
+    for name in kind.names(kind.model.objects.all()):
+        keys = {(name.year, key) for key in name.spelling.clues()}
+        for other in {id(each): each for key in keys for each in seen[key]}.values():
+            if other.pk == name.pk or (name.is_identified and other.is_identified):
+                continue
+            likeness = name.spelling.likeness(other.spelling)
+            ids = (min(name.pk, other.pk), max(name.pk, other.pk))
+            if likeness and frozenset(ids) not in apart and (ids not in best or likeness.score > best[ids].score):
+                best[ids] = likeness
+        for key in keys:
+            seen[key].append(name)
+    groups = _groups_of({pk for ids in best for pk in ids}, user) if kind.model is Persona else {}
+    pairs = (
+        Pair(ids, found, bool(groups.get(ids[0], set()) & groups.get(ids[1], set()))) for ids, found in best.items()
+    )
+    return sorted((pair for pair in pairs if pair.score >= _LEAST_SCORE), key=lambda pair: (-pair.score, pair.ids))
+
+
+def _groups_of(ids: set[int], user: Any) -> dict[int, set[int]]:
+    return {pk: {each.agrupacion for each in career} for pk, career in appearances(ids, user).items()}
+
+
+def alike(spelling: Any, names: Iterable[Name]) -> dict[int, Likeness]:
+    """The records with a name like this one, the likeliest first."""
+    keys = set(spelling.clues())
+    found = [
+        (name.pk, likeness)
+        for name in names
+        if not keys.isdisjoint(name.spelling.clues())
+        and (likeness := spelling.likeness(name.spelling))
+        and likeness.score >= _LEAST_SCORE
+    ]
+    best: dict[int, Likeness] = {}
+    for pk, likeness in sorted(found, key=lambda each: -each[1].score):
+        best.setdefault(pk, likeness)
+    return best
+
+
+def tell_apart(kind: Mergeable, one: Any, other: Any) -> None:
+    first, second = sorted((one.pk, other.pk))
+    if not kind.distinction.objects.filter(uno=first, otro=second).exists():
+        kind.distinction.objects.create(uno_id=first, otro_id=second)

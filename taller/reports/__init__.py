@@ -1,0 +1,1 @@
+"""What the archive has, and what it lacks."""
