@@ -52,7 +52,7 @@ def update_documents(
     """Give them all the same location, publication, parent or `gestion`, and add or remove descriptors."""
     ids = list(documents.order_by().values_list("pk", flat=True))
     rows, own = Documento.objects.filter(AnyOf("pk", ids)), dict(values)
-    links = Documento.descriptores.through
+    links: Any = Documento.descriptores.through
     with change():
         lock(rows)
         if management := own.pop("gestion", None):

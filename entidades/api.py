@@ -62,7 +62,7 @@ class AgrupacionAnioSerializer(RecordSerializer):
     class Meta:
         model = models.AgrupacionAnio
         fields = (
-            *("agrupacion", "nombre", "anio", "modalidad", "submodalidad", "categoria", "composicion"),
+            *("agrupacion", "nombre", "variantes", "anio", "modalidad", "submodalidad", "categoria", "composicion"),
             *(
                 "num_componentes",
                 "presupuesto",

@@ -110,7 +110,8 @@ class ParticipacionInline(RecordInline):
 
     @admin.display(description=_("premio"))
     def premio(self, entry: models.Participacion) -> str:
-        return link_to(prize) if entry.pk and (prize := entry.premio) else ""
+        prize = entry.premio if entry.pk else None
+        return link_to(prize, ", ".join(filter(None, [prize.rango, prize.importe]))) if prize else ""
 
 
 AgrupacionAnioAdmin.inlines = [*AgrupacionAnioAdmin.inlines, ParticipacionInline]

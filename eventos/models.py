@@ -2,6 +2,7 @@ from typing import Any, ClassVar, Self
 
 from django.db import models
 from django.db.models import Exists, OuterRef, Prefetch
+from django.utils.formats import number_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -89,8 +90,18 @@ class Premio(Record):
         constraints = constraints_of("eventos.Premio")
 
     def __str__(self) -> str:
+        return f"{self.rango}, {self.modalidad}: {self.concurso}"
+
+    @property
+    def rango(self) -> str:
         pattern = gettext("Accésit (puesto %(puesto)s)") if self.accesit else gettext("Premio %(puesto)s.º")
-        return f"{pattern % {'puesto': self.puesto}}, {self.modalidad}: {self.concurso}"
+        return pattern % {"puesto": self.puesto}
+
+    @property
+    def importe(self) -> str:
+        if self.cuantia is None:
+            return ""
+        return f"{number_format(self.cuantia, 2, force_grouping=True)} {self.get_moneda_display().lower()}"
 
 
 class ParticipacionQuerySet(RecordQuerySet["Participacion"]):

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 
 from carnaval.core.suggestions import Sketch, Suggestion, suggests_for
@@ -18,7 +17,7 @@ def _amount(sketch: Sketch) -> Iterator[Suggestion]:
     if sketch["concurso"] and sketch["modalidad"] and sketch["modalidad"] == _modalidad("Comparsa"):
         for model in _of_chirigota(sketch["concurso"].premios.filter(puesto=sketch["puesto"])):
             values = {"cuantia": model.cuantia, "moneda": model.moneda}
-            yield Suggestion(_CODE, "cuantia", _reason(), _money(model), values)
+            yield Suggestion(_CODE, "cuantia", _reason(), model.importe, values)
 
 
 @suggests_for(Concurso)
@@ -36,7 +35,7 @@ def _prizes(sketch: Sketch) -> Iterator[Suggestion]:
             values.update(concurso=sketch.record.pk, accesit=model.accesit)
         elif present.pk:
             values["id"] = present.pk
-        text = _("Comparsa, puesto %(rank)d: %(amount)s") % {"rank": model.puesto, "amount": _money(model)}
+        text = _("Comparsa, puesto %(rank)d: %(amount)s") % {"rank": model.puesto, "amount": model.importe}
         yield Suggestion(_CODE, "premios", _reason(), text, values, key=("modalidad", "puesto"))
 
 
@@ -48,10 +47,6 @@ def _of_chirigota(prizes: Iterable[Premio]) -> list[Premio]:
     chirigota = _modalidad("Chirigota")
     paid = (prize for prize in prizes if prize.cuantia is not None and prize.moneda and prize.puesto)
     return [prize for prize in paid if chirigota and prize.modalidad_id == chirigota.pk]
-
-
-def _money(prize: Premio) -> str:
-    return f"{number_format(prize.cuantia, 2, force_grouping=True)} {prize.get_moneda_display().lower()}"
 
 
 def _reason() -> str:

@@ -6,6 +6,7 @@ from django.core.management import CommandError, call_command
 
 from archivo.models import Descriptor, Documento, GestionDocumento
 from carnaval.core.catalogue import catalogue_models
+from carnaval.core.duplicates import Distinction, Fusion
 from entidades.models import Actividad, AgrupacionAnio, Instrumento, Modalidad, Persona
 from obras.models import Letra, Literaria, Obra
 from tests.support import dump
@@ -64,6 +65,8 @@ def test_migrations_seed_the_lookups_and_the_reserved_authors():
 def test_the_demo_uses_every_table(demo):
     labels = {model._meta.app_label for model in catalogue_models()}
     tables = [model for model in apps.get_models(include_auto_created=True) if model._meta.app_label in labels]
+    # A merge can only be undone in the archive that made it.
+    tables = [model for model in tables if not issubclass(model, Fusion | Distinction)]
     assert [model for model in tables if not model.objects.exists()] == []
 
 

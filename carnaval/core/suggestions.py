@@ -1,8 +1,9 @@
 """Values that a record might take, and doubts about those it has. Nothing here writes: the archivist decides."""
 
+import dataclasses
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
 from carnaval.core.privacy import sees_private
@@ -18,7 +19,7 @@ class Suggestion:
     # What it proposes, as the archivist reads it.
     text: str = ""
     # What applying it sets. A mere warning has none.
-    values: dict[str, Any] = field(default_factory=dict)
+    values: dict[str, Any] = dataclasses.field(default_factory=dict)
     # In a list of parts, those of `values` that say which part it is about.
     key: tuple[str, ...] = ()
     # Another record that it points out.
@@ -35,7 +36,7 @@ class Sketch:
 
     record: Any
     user: Any
-    typed: dict[str, Any] = field(default_factory=dict)
+    typed: dict[str, Any] = dataclasses.field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:
         return self.typed[name] if name in self.typed else getattr(self.record, name, None)

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, ClassVar
 
 from django.contrib import admin
 from django.http import HttpRequest
@@ -42,7 +42,7 @@ class AgrupacionAnioAdmin(RecordAdmin):
     columns = ("nombre", "anio", "modalidad", "categoria", "agrupacion__localidad")
     list_filter = ("modalidad", "categoria", "anio", "composicion", "homonimo", "anunciada")
     inlines = [CargoInline, VozInline, OrquestaInline, UsoInstrumentoInline]
-    fieldsets: Any = [
+    fieldsets: ClassVar[Any] = [
         (None, {"fields": ("nombre", "anio", "agrupacion", "modalidad", "categoria")}),
         (
             _("Detalles"),
@@ -54,6 +54,7 @@ class AgrupacionAnioAdmin(RecordAdmin):
                     "presupuesto",
                     "lugar_ensayo",
                     "observaciones",
+                    "variantes",
                     "homonimo",
                     "anunciada",
                 )

@@ -1,4 +1,4 @@
-from entidades.models.duplicates import EntidadesDistintas, FusionEntidad
+from entidades.models.duplicates import AniosDistintos, EntidadesDistintas, FusionAnio, FusionEntidad
 from entidades.models.entities import Agrupacion, Empresa, Entidad, Persona
 from entidades.models.lookups import Actividad, Instrumento, Modalidad
 from entidades.models.members import Cargo, Orquesta, Rol, UsoInstrumento, Voz
@@ -8,10 +8,12 @@ __all__ = [
     "Actividad",
     "Agrupacion",
     "AgrupacionAnio",
+    "AniosDistintos",
     "Cargo",
     "Empresa",
     "Entidad",
     "EntidadesDistintas",
+    "FusionAnio",
     "FusionEntidad",
     "GestionInformacion",
     "Instrumento",

@@ -3,6 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.duplicates import Distinction, Fusion
 from entidades.models.entities import Entidad
+from entidades.models.years import AgrupacionAnio
 
 
 class FusionEntidad(Fusion):
@@ -20,3 +21,20 @@ class EntidadesDistintas(Distinction):
     class Meta(Distinction.Meta):
         verbose_name = _("par de entidades distintas")
         verbose_name_plural = _("pares de entidades distintas")
+
+
+class FusionAnio(Fusion):
+    conservado = models.ForeignKey(AgrupacionAnio, models.CASCADE, related_name="fusiones")
+
+    class Meta(Fusion.Meta):
+        verbose_name = _("fusión de agrupaciones de un año")
+        verbose_name_plural = _("fusiones de agrupaciones de un año")
+
+
+class AniosDistintos(Distinction):
+    uno = models.ForeignKey(AgrupacionAnio, models.CASCADE, related_name="+")
+    otro = models.ForeignKey(AgrupacionAnio, models.CASCADE, related_name="+")
+
+    class Meta(Distinction.Meta):
+        verbose_name = _("par de agrupaciones distintas de un año")
+        verbose_name_plural = _("pares de agrupaciones distintas de un año")

@@ -161,7 +161,7 @@ class Agrupacion(Kind, Entidad):
     observaciones = models.TextField(_("observaciones"), blank=True)
 
     public_fields = ("tipo_entidad", "alias", "variantes", "localidad", "provincia", "observaciones", "anios")
-    search_paths = ("alias", "variantes", "localidad", "anios__nombre")
+    search_paths = ("alias", "variantes", "localidad", "anios__nombre", "anios__variantes")
     label_relations = ()
     kind = {"tipo_entidad": TipoEntidad.AGRUPACION}
 

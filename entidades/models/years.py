@@ -4,7 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.expressions import SortKey
-from carnaval.core.fields import AmountField, CountField
+from carnaval.core.fields import AmountField, CountField, NamesField
 from carnaval.core.models import ManagementRecord, Record
 from carnaval.core.rules import constraints_of
 from entidades.choices import Categoria, Composicion
@@ -23,6 +23,7 @@ class AgrupacionAnio(Record):
         help_text=_("El grupo que sigue de un año para otro. Búsquelo por su alias o por un nombre anterior."),
     )
     nombre = models.CharField(_("nombre"), max_length=255)
+    variantes = NamesField()
     anio = models.IntegerField(_("año"), db_index=True)
     modalidad = models.ForeignKey(
         Modalidad, models.PROTECT, verbose_name=_("modalidad"), related_name="agrupaciones_anio"
@@ -42,10 +43,10 @@ class AgrupacionAnio(Record):
     anunciada = models.BooleanField(_("anunciada"), default=False, help_text=_("Se ha inscrito para el año que viene."))
 
     public_fields = (
-        *("agrupacion", "nombre", "anio", "modalidad", "submodalidad", "categoria", "composicion"),
+        *("agrupacion", "nombre", "variantes", "anio", "modalidad", "submodalidad", "categoria", "composicion"),
         *("num_componentes", "observaciones", "homonimo", "anunciada"),
     )
-    search_paths = ("nombre", "anio", "agrupacion__alias", "agrupacion__variantes")
+    search_paths = ("nombre", "variantes", "anio", "agrupacion__alias", "agrupacion__variantes")
 
     class Meta:
         verbose_name = _("agrupación de un año")

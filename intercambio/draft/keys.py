@@ -73,7 +73,7 @@ _KEYS: dict[Any, dict[str, Key]] = {
     },
     Empresa: {"nombre": _text("nombre"), "cif": _identifier("cif"), **_VARIANT},
     Agrupacion: {"alias": _text("alias"), **_VARIANT},
-    AgrupacionAnio: {"nombre": _text("nombre"), "agrupacion": _relation(AgrupacionAnio, "agrupacion")},
+    AgrupacionAnio: {"nombre": _text("nombre"), "agrupacion": _relation(AgrupacionAnio, "agrupacion"), **_VARIANT},
     Evento: {"nombre": _text("nombre")},
     Premio: {"concurso": _relation(Premio, "concurso")},
     Obra: {"agrupacion_anio": _relation(Obra, "agrupacion_anio"), "signatura": Key("signatura", F("signatura"))},

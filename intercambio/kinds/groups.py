@@ -36,10 +36,12 @@ from obras.models import Letra, Musica
 
 _YEAR = (
     *("nombre", "anio", "submodalidad", "categoria", "composicion", "num_componentes"),
-    *("presupuesto", "lugar_ensayo", "observaciones", "homonimo", "anunciada"),
+    *("presupuesto", "lugar_ensayo", "observaciones", "homonimo", "anunciada", "variantes"),
 )
 _MANAGEMENT = ("en_prensa", "en_documento_oficial", "fuentes")
-_GROUP = ("alias", "variantes", "localidad", "provincia", "contacto")
+_GROUP = ("alias", "localidad", "provincia", "contacto")
+# The group's, where its year has a field of the same name.
+_PREFIXED = ("observaciones", "variantes")
 _CREDITS = {"autor_letra": Letra, "autor_musica": Musica}
 
 _Name = tuple[str, int]
@@ -52,7 +54,7 @@ class Agrupaciones(Kind):
         term_column(Modalidad),
         *field_columns(AgrupacionAnio, *_YEAR[2:]),
         *field_columns(Agrupacion, *_GROUP),
-        *field_columns(Agrupacion, "observaciones", prefix="agrupacion_"),
+        *field_columns(Agrupacion, *_PREFIXED, prefix="agrupacion_"),
         Column("nombre_anterior"),
         Column("autor_letra", cells.split, ("autor de la letra", "autores de la letra"), repeated_in="letras"),
         Column("autor_musica", cells.split, ("autor de la música", "autores de la música"), repeated_in="musicas"),
@@ -131,7 +133,7 @@ class Agrupaciones(Kind):
             **attributes(record, *_YEAR, "modalidad"),
             **attributes(group, *_GROUP),
             **management_cells(record, *_MANAGEMENT),
-            "agrupacion_observaciones": group.observaciones,
+            **{f"agrupacion_{name}": value for name, value in attributes(group, *_PREFIXED).items()},
             "nombre_anterior": years[position - 1].nombre if (position := years.index(record)) else "",
             "director": [naming.entity(role.persona) for role in record.roles.all()],
         }
@@ -150,7 +152,8 @@ def _name_of(row: Row) -> _Name:
 
 
 def _stored(draft: Draft, name: _Name) -> Any:
-    return next((year for year in draft.having(AgrupacionAnio, "nombre", name[0]) if year.anio == name[1]), None)
+    found = [year for year in references.years_called(draft, name[0]) if year.anio == name[1]]
+    return at_most_one(found, "nombre", name[0])
 
 
 def _lineages(earlier: dict[_Name, str]) -> dict[_Name, dict[_Name, str]]:
@@ -170,8 +173,8 @@ def _lineages(earlier: dict[_Name, str]) -> dict[_Name, dict[_Name, str]]:
 
 
 def _named_earlier(draft: Draft, own: _Name, name: str) -> list[Any]:
-    found = draft.having(AgrupacionAnio, "nombre", name)
-    return [year for year in found if year.anio <= own[1] and (name, year.anio) != own]
+    itself = _stored(draft, own)
+    return [year for year in references.years_called(draft, name) if year.anio <= own[1] and year != itself]
 
 
 def _group_id(row: Row, draft: Draft, year: Any) -> int | None:
@@ -196,8 +199,7 @@ def _group_id(row: Row, draft: Draft, year: Any) -> int | None:
 
 def _save_group(row: Row, draft: Draft, year: Any) -> Agrupacion:
     values = row.pick(*_GROUP)
-    if "agrupacion_observaciones" in row.values:
-        values["observaciones"] = row.values["agrupacion_observaciones"]
+    values.update({name: row.values[column] for name in _PREFIXED if (column := f"agrupacion_{name}") in row.values})
     pk = _group_id(row, draft, year)
     group = pk and draft.get(Agrupacion, pk)
     if not group:
@@ -215,7 +217,7 @@ def _leave(draft: Draft, former: Agrupacion, year: AgrupacionAnio) -> None:
     group = draft.get(Agrupacion, year.agrupacion_id)
     for later in [each for each in draft.having(AgrupacionAnio, "agrupacion", former) if each.anio > year.anio]:
         draft.update(later, {"agrupacion": group})
-    known = {name: text for name in (*_GROUP, "observaciones") if (text := getattr(former, name)) not in ("", UNKNOWN)}
+    known = {name: text for name in (*_GROUP, *_PREFIXED) if (text := getattr(former, name)) not in ("", UNKNOWN)}
     if not draft.having(AgrupacionAnio, "agrupacion", former) and not draft.differences(group, known):
         draft.delete_if_unused(former)
 

@@ -28,13 +28,19 @@ _EVENT_LABEL = re.compile(r"(.*) \((.*), ([0-9]{4})\)")
 
 def group(row: Row, draft: Draft) -> AgrupacionAnio:
     name, year = row.values["agrupacion"], row.values.get("anio")
-    named = draft.having(AgrupacionAnio, "nombre", name)
+    named = years_called(draft, name)
     if found := at_most_one([each for each in named if year in (None, each.anio)], "agrupacion", name, "anio"):
         return found
     hint = f" ¿{named[0]}?" if named else ""
     if not (named or draft.is_pretending):
         hint = draft.suggest((name, year), lambda: cells.suggestion(name, _names_in(year)))
     raise not_found(AgrupacionAnio, "agrupacion", f"{name} ({year})" if year else name, hint)
+
+
+def years_called(draft: Draft, name: str) -> list[Any]:
+    """In each year, a group's own name comes before another's variant."""
+    named, others = (draft.having(AgrupacionAnio, key, name) for key in ("nombre", "variante"))
+    return [*named, *(year for year in others if all(year.anio != each.anio for each in named))]
 
 
 def _names_in(year: int | None) -> Any:

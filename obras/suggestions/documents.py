@@ -151,7 +151,10 @@ def _description_dates(sketch: Sketch, links: Links) -> _Proposals:
             created=Min("operacion__fecha", filter=Q(accion=Accion.ALTA)), last=Max("operacion__fecha")
         )
         created, last = (date and _day(date) for date in dates.values())
-        parts = [created and _("Redactada el %s.") % created, last != created and _("Revisada el %s.") % last]
+        parts: list[Any] = [
+            created and _("Redactada el %s.") % created,
+            last != created and _("Revisada el %s.") % last,
+        ]
         yield "fechas_descripcion", " ".join(filter(None, parts)), _("Según el historial.")
 
 

@@ -29,7 +29,7 @@ _OWN_GENRES = {genres[0] for genres in _GENRES.values()}
 
 def repertoire_of(work: Obra, user: Any) -> str:
     """Its pieces by genre, with no abbreviation: "Presentación, 2 pasodobles y popurrí"."""
-    model = {TipoObra.LITERARIA: Letra, TipoObra.MUSICAL: Musica}.get(TipoObra(work.tipo_obra))
+    model: Any = {TipoObra.LITERARIA: Letra, TipoObra.MUSICAL: Musica}.get(TipoObra(work.tipo_obra))
     if model is None:
         return ""
     pieces = model.objects.visible_to(user).filter(obra=work)

@@ -8,7 +8,6 @@ from django.urls import path
 
 from archivo.models import Documento
 from entidades.models import AgrupacionAnio
-from obras.admin.documents import DocumentoAdmin
 from taller.admin import bulk, duplicates, filters, home, merge, reports, tree
 from taller.duplicates.finding import MERGEABLE
 from taller.reports.gaps import SUBJECTS
@@ -41,5 +40,6 @@ for _kind in MERGEABLE.values():
     _admin.tools += (merge.merge_tool,)
     _admin.panels += (merge.merges_panel,)
     _admin.list_tools += (partial(duplicates.queue_tool, _kind),)
-DocumentoAdmin.actions = bulk.ACTIONS
-DocumentoAdmin.tools += (tree.tree_tool,)
+_admin = _site.get_model_admin(Documento)
+_admin.actions = bulk.ACTIONS
+_admin.tools += (tree.tree_tool,)

@@ -132,7 +132,7 @@ class _Action:
                 with acting(detail=f"{_MARK}{self.title} ({count})"), transaction.atomic():
                     form.save(documents)
                     settle()
-                    operation = Operacion.objects.filter(pk=current_operation()).first()
+                    operation = Operacion.objects.filter(pk=current_operation() or 0).first()
             except Refusal as refusal:
                 show_refusal(form, refusal, request.user)
             else:

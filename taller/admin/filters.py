@@ -35,7 +35,7 @@ class _GapForm(SelectionForm):
 
 def gap_list_url(subject: str, kind: str, selection: Selection) -> str:
     values = {**vars(selection), "tipo": kind, "modalidad": selection.modalidad and selection.modalidad.pk}
-    query = {f"{_PREFIX}-{name}": value for name, value in values.items() if value}
+    query = {f"{_PREFIX}-{name}": value for name, value in values.items() if value is not None and value is not False}
     return page_url(gaps.SUBJECTS[subject], "changelist", **query)
 
 

@@ -47,9 +47,10 @@ def menu(request: HttpRequest) -> list[dict[str, Any]]:
 
 def dashboard(request: HttpRequest) -> dict[str, Any]:
     user = request.user
+    holdings: list[Any] = [AgrupacionAnio, Documento, Evento]
     context: dict[str, Any] = {
         "title": _("Mesa de trabajo"),
-        "is_empty": not any(model.objects.visible_to(user).exists() for model in (AgrupacionAnio, Documento, Evento)),
+        "is_empty": not any(model.objects.visible_to(user).exists() for model in holdings),
         "starts": _starts(request),
         "pending": _pending(user),
         "changes": _recent_changes(user) if may(user, "view", Operacion) else None,

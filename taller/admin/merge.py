@@ -28,7 +28,7 @@ from taller.admin.duplicates import (
     posted_ids,
     queue_page,
 )
-from taller.duplicates import merging
+from taller.duplicates import merging, moving
 from taller.duplicates.finding import Mergeable, mergeable
 
 _SIDES = ("uno", "otro")
@@ -46,7 +46,7 @@ class _MergeForm(forms.Form):
         self.fields["conservar"] = forms.ChoiceField(choices=sides, initial=fuller, widget=forms.RadioSelect)
         self.compared = merging.compared_fields(kind.model)
         for field in self.compared:
-            if merging.are_in_conflict(*(getattr(record, field.name) for record in pair)):
+            if moving.are_in_conflict(*(getattr(record, field.name) for record in pair)):
                 both = [(merging.BOTH, merging.BOTH)] if isinstance(field, models.TextField) else []
                 self.fields[field.name] = forms.ChoiceField(
                     choices=sides + both, initial=merging.BOTH if both else fuller, widget=forms.RadioSelect
@@ -57,7 +57,7 @@ class _MergeForm(forms.Form):
         for field in self.compared:
             values = [getattr(record, field.name) for record in self.pair]
             if any(values):
-                shown = [display_for_field(value, field, "") for value in values]
+                shown = [_text(value, field) for value in values]
                 rows.append(self._row(capfirst(field.verbose_name), field.name, shown))
         return rows
 
@@ -71,6 +71,12 @@ class _MergeForm(forms.Form):
         whose = {**dict.fromkeys(_SIDES, merging.ABSORBED), kept_side: merging.KEPT, merging.BOTH: merging.BOTH}
         merging.merge(kept, absorbed, {name: whose[side] for name, side in self.cleaned_data.items()})
         return kept
+
+
+def _text(value: Any, field: Any) -> str:
+    if isinstance(value, bool):
+        return str(_("Sí") if value else _("No"))
+    return str(display_for_field(value, field, ""))
 
 
 def merge_view(request: HttpRequest) -> HttpResponse:
@@ -115,7 +121,7 @@ def _pick_the_other(request: HttpRequest, kind: Mergeable, record: Any, trail: l
     if "otro" in request.GET:
         messages.warning(request, _("Elija otro registro, distinto de este y que siga en el catálogo."))
     # The box asks for records by way of some relation that points to them.
-    key = next(key for key in merging.keys_to(kind.model) if key.related_model is kind.model)
+    key = next(key for key in moving.keys_to(kind.model) if key.related_model is kind.model)
     form = forms.Form()
     form.fields["otro"] = autocomplete(key, admin.site, label=_("Es el mismo que"), required=True)
     context = {"form": form, "trail": trail, "kind": kind, "record": record, "subtitle": str(record)}

@@ -7,7 +7,16 @@ from typing import Any, NamedTuple
 
 from archivo.models import FusionTema, Tema, TemasDistintos
 from carnaval.core.text import lines, words
-from entidades.models import Agrupacion, AgrupacionAnio, Empresa, EntidadesDistintas, FusionEntidad, Persona
+from entidades.models import (
+    Agrupacion,
+    AgrupacionAnio,
+    AniosDistintos,
+    Empresa,
+    EntidadesDistintas,
+    FusionAnio,
+    FusionEntidad,
+    Persona,
+)
 from obras.careers import appearances
 from taller.duplicates.people import person_name
 from taller.duplicates.spelling import Likeness, title
@@ -44,6 +53,7 @@ class Mergeable:
     name_fields: tuple[str, ...]
     spell: Callable[..., Any] = title
     identifier: str = ""
+    year: str = ""
     fusion: Any = FusionEntidad
     distinction: Any = EntidadesDistintas
 
@@ -52,15 +62,13 @@ class Mergeable:
         return self.model._meta.verbose_name_plural
 
     def names(self, rows: Any) -> Iterator[Name]:
-        columns = ("pk", self.identifier or "pk", "variantes", *self.name_fields)
-        for pk, identifier, variants, *parts in rows.order_by("pk").values_list(*columns):
+        columns = ("pk", self.identifier or "pk", self.year or "pk", "variantes", *self.name_fields)
+        for pk, identifier, year, variants, *parts in rows.order_by("pk").values_list(*columns):
             is_identified = bool(self.identifier and words(identifier))
             yield from (
-                Name(pk, each, is_identified) for each in (self.spell(*parts), *map(self.spell, lines(variants)))
+                Name(pk, each, is_identified, year if self.year else None)
+                for each in (self.spell(*parts), *map(self.spell, lines(variants)))
             )
-        if self.model is Agrupacion:
-            years = AgrupacionAnio.objects.order_by("pk").values_list("agrupacion", "nombre", "anio")
-            yield from (Name(pk, title(name), year=year) for pk, name, year in years)
 
     def told_apart(self) -> set[frozenset[int]]:
         return set(map(frozenset, self.distinction.objects.values_list("uno", "otro")))
@@ -72,6 +80,9 @@ MERGEABLE = {
         Mergeable("personas", Persona, ("nombre", "apellido1", "apellido2", "alias"), person_name, "dni"),
         Mergeable("empresas", Empresa, ("nombre",), identifier="cif"),
         Mergeable("agrupaciones", Agrupacion, ("alias",)),
+        Mergeable(
+            "agrupaciones-anio", AgrupacionAnio, ("nombre",), year="anio", fusion=FusionAnio, distinction=AniosDistintos
+        ),
         Mergeable("temas", Tema, ("nombre",), fusion=FusionTema, distinction=TemasDistintos),
     )
 }
@@ -84,7 +95,8 @@ def mergeable(model: Any) -> Mergeable:
 def likely_pairs(kind: Mergeable, user: Any) -> list[Pair]:
     """The likeliest first. For those who see private data: it reads DNIs, and every record."""
     best: dict[tuple[int, int], Likeness] = {}
-    apart, seen = kind.told_apart(), defaultdict(list)
+    seen: dict[Any, list[Name]] = defaultdict(list)
+    apart = kind.told_apart()
     for name in kind.names(kind.model.objects.all()):
         keys = {(name.year, key) for key in name.spelling.clues()}
         for other in {id(each): each for key in keys for each in seen[key]}.values():

@@ -24,7 +24,7 @@ _COMMON_SURNAMES = frozenset(
 
 # What each difference takes off the score.
 _SPELLING = Likeness(3, _("ortografía"))
-_PET_NAME = Likeness(6, _("diminutivo"))
+_PET_NAME = Likeness(6, _("diminutivo o abreviatura"))
 _MISPRINT = Likeness(14, _("posible errata"))
 _INITIAL = Likeness(11, _("inicial"))
 _LACKS_SURNAME = Likeness(8, _("a uno le falta el segundo apellido"))

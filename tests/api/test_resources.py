@@ -12,7 +12,7 @@ from tests.support import dump, error_codes, results
 
 pytestmark = pytest.mark.usefixtures("demo")
 
-VIEWS = {route: view for route, view, _name in router.registry if route not in ("fondos", "importaciones")}
+VIEWS = {route: view for route, view, _name in router.registry if route not in ("fondos", "importaciones", "informes")}
 CADIZ = {"localidad": "Cádiz", "provincia": "Cádiz"}
 NEW = {
     **{route: {"nombre": "Nuevo"} for route in ("modalidades", "instrumentos", "actividades", "descriptores", "temas")},

@@ -53,8 +53,8 @@ def test_the_routes_cover_the_schema(schema):
 @pytest.mark.parametrize("route", ROUTES)
 def test_no_server_error_and_no_answer_outside_the_schema(schema, demo, admin_user, route):
     headers = {"Authorization": f"Bearer {Token.issue(admin_user)}"}
-    model = next(view.model for name, view, _basename in router.registry if name == route)
-    ids = list(model.objects.order_by("pk").values_list("pk", flat=True))
+    model = next(getattr(view, "model", None) for name, view, _basename in router.registry if name == route)
+    ids = list(model.objects.order_by("pk").values_list("pk", flat=True)) if model else []
     statuses = set()
     for result in schema.include(path_regex=f"^/api/v1/{route}/").get_all_operations():
         operation = result.ok()

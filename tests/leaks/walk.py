@@ -1,5 +1,6 @@
 """Every request worth trying, worked out from the URL configuration, the schema and the admin."""
 
+from itertools import product
 from urllib.parse import urlencode
 
 from django.contrib import admin
@@ -10,7 +11,11 @@ from drf_spectacular.generators import SchemaGenerator
 from carnaval.core.api.shapes import other_sides
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.privacy import is_public
-from tests.leaks.worlds import TRACE, WORD, hidden, neighbours
+from taller.admin.filters import gap_list_url
+from taller.reports.gaps import SUBJECTS, TYPES
+from taller.reports.selection import Selection
+from taller.reports.worklists import SLUGS
+from tests.leaks.worlds import MERGED_ID, TRACE, WORD, hidden, neighbours
 
 _BRIEF = {"fields": "id,etiqueta"}
 _WRITES = ("POST", "PUT", "PATCH", "DELETE")
@@ -42,7 +47,7 @@ def _ids(model):
     if not hasattr(model.objects, "public"):
         return first
     telling = [*hidden(model)[:3], *neighbours(model)[:4]]
-    return list(dict.fromkeys([*first, *(record.pk for record in telling)]))
+    return list(dict.fromkeys([*first, *(record.pk for record in telling), *[MERGED_ID] * hasattr(model, "fusiones")]))
 
 
 def by_url_configuration():
@@ -99,7 +104,25 @@ def _queries(view, names):
         yield from ({name: 7} for name in view.extra_filters)
 
 
+def by_workbench():
+    """The pages whose parameters no URL pattern, model or schema tells."""
+    kinds = [{"tipo": kind, "clase": subject} for subject in SUBJECTS for kind in TYPES]
+    for query in kinds:
+        yield f"/api/v1/informes/carencias/registros/?{urlencode(query)}"
+        yield gap_list_url(query["clase"], query["tipo"], Selection())
+    for subject, suffix in product(SUBJECTS, ("", "&formato=csv")):
+        yield f"/admin/taller/carencias/?clase={subject}{suffix}"
+    yield from (f"/api/v1/informes/carencias/?clase={subject}" for subject in SUBJECTS)
+    yield "/admin/taller/estadisticas/?formato=xlsx"
+    for slug in SLUGS:
+        yield f"/api/v1/informes/pendientes/registros/?lista={slug}"
+        yield from (f"/admin/{page}/?pendiente={slug}" for page in ("archivo/documento", "entidades/agrupacionanio"))
+    for pk in (1, 2, 4, 5, 6):
+        yield from (f"/admin/taller/arbol/?abrir={pk}", f"/admin/taller/arbol/rama/?padre={pk}")
+
+
 def by_admin_lists():
+    yield from (("GET", url, None) for url in by_workbench())
     for model, model_admin in admin.site._registry.items():
         url = f"/admin/{model._meta.label_lower.replace('.', '/')}/"
         queries = [{"q": WORD}, *({"o": column} for column in range(1, len(getattr(model_admin, "columns", "")) + 1))]

@@ -12,20 +12,22 @@ from django.db import IntegrityError, connection, models, transaction
 from django.db.models import F, Q, Value
 from django.db.models.functions import Cast, Concat, Left
 
-from archivo.models import Documento
+from archivo.models import Documento, Tema
 from carnaval.acceso.models import Token
 from carnaval.core import privacy
 from carnaval.core.history.actors import acting
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.models import Record
 from carnaval.core.references import dangling_references
-from entidades.models import Rol
+from entidades.models import AgrupacionAnio, Persona, Rol
 from intercambio.pipeline import import_files
 from obras.models import Creacion
+from taller.duplicates.finding import mergeable
 from tests.support import sql, triggers_off
 
 # Searches use the first half. Pages may repeat what was asked, so only the second half is a leak.
 WORD, TRACE = "Secreto", "zqzq"
+MERGED_ID = 900
 TRACES = [TRACE, "77777", "1777"]
 
 
@@ -83,6 +85,8 @@ def fill_with_secrets(folder):
     Rol.objects.create(agrupacion_anio_id=7, persona_id=3, tipo_rol="cargo", tipo_cargo="colaborador")
     Creacion.objects.create(disenio_id=3, entidad_id=17)
     Creacion.objects.create(disenio_id=2, entidad_id=16)
+    for kept in (Persona.objects.get(pk=15), Tema.objects.get(pk=1), AgrupacionAnio.objects.get(pk=7)):
+        mergeable(type(kept)).fusion.objects.create(conservado_id=kept.pk, id_anterior=MERGED_ID)
     (sheet := folder / f"{TRACE}.csv").write_text(f"nombre,anio,categoria,{TRACE}\nLos importados,1990,adultos,")
     assert import_files([sheet]).id
     Token.issue(User.objects.create_user(WORD + TRACE))

@@ -1,11 +1,16 @@
 import os
 import shutil
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from tests.running.archive import Archive
+
+_CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+_OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 @pytest.fixture
@@ -29,3 +34,32 @@ def open_folder():
 def normal_user():
     """The `subprocess` options that run a program as someone other than root."""
     return {"user": 65534, "group": 65534, "extra_groups": []} if os.geteuid() == 0 else {}
+
+
+@pytest.fixture(scope="session")
+def demo_server(tmp_path_factory):
+    """Shared by the browser's tests, so each keeps to records of its own."""
+    if not _CHROMIUM:
+        pytest.skip("Needs Chromium on the PATH.")
+    with closing(Archive(tmp_path_factory.mktemp("archivo"))) as archive:
+        archive.serve("--demo")
+        yield archive
+
+
+@pytest.fixture
+def page(demo_server):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=_CHROMIUM, args=_OFFLINE)
+        page = browser.new_context(base_url=demo_server.url).new_page()
+        expect.set_options(timeout=20_000)
+        faults, own = [], (demo_server.url, "data:")
+        page.on("pageerror", lambda error: faults.append(error.message))
+        page.on("response", lambda response: response.status >= 400 and faults.append(response.url))
+        page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+        page.goto("/admin/")
+        page.get_by_label("Nombre de usuario").fill("admin")
+        page.get_by_label("Contraseña").fill(demo_server.password)
+        page.get_by_role("button", name="Iniciar sesión").click()
+        expect(page.locator("#user-tools")).to_be_visible()
+        yield page
+        assert faults == []

@@ -11,7 +11,7 @@ class Autocomplete(widgets.AutocompleteSelect):
     # Labels by id, shared by the rows of an inline. Django would make a query for each row.
     labels: Callable[[], dict[str, str]] | None = None
 
-    def optgroups(self, name: str, value: Any, attr: Any = None) -> Any:  # type: ignore[override]
+    def optgroups(self, name: str, value: Any, attr: Any = None) -> Any:
         if self.labels is None:
             return super().optgroups(name, value, attr)
         blank = [] if self.is_required else [self.create_option(name, "", "", False, 0)]

@@ -15,7 +15,7 @@ from carnaval.core.text import lines
 
 
 def unwind(operation: Operacion) -> None:
-    """For an operation that no signal followed up, and whose new rows nothing else can point to."""
+    """Only for an operation whose new rows nothing else can have come to point to."""
     nets: dict[Table, list[Net]] = {table: [] for table in tracked_tables().values()}
     for net in net_changes(operation.cambios.order_by("pk")):
         if net.before != net.after:

@@ -31,6 +31,8 @@ if (window.django?.jQuery?.fn.djangoAdminSelect2) {
     return this.each((_, element) => {
       const { appLabel, modelName, fieldName } = element.dataset;
       const source = { app_label: appLabel, model_name: modelName, field_name: fieldName };
+      // Each item has its own cross, and one for all of them breaks the list for a screen reader.
+      if (element.multiple) element.dataset.allowClear = "false";
       $(element).select2({
         ajax: { data: ({ term, page }) => ({ term, page, ...source, ...forwarded(element) }) },
         templateResult: drawResult,

@@ -1,0 +1,86 @@
+"""Joins the works of a group's year that was entered twice."""
+
+from typing import Any
+
+from archivo.models import Documento
+from archivo.models.isadg import ELEMENT_NUMBERS
+from carnaval.core.actions import save_record
+from entidades.choices import DESCONOCIDO
+from entidades.models import AgrupacionAnio
+from obras.choices import GeneroLetra, GeneroMusica
+from obras.following import follow
+from obras.links import documents_of_works
+from obras.models import PIECE_MODELS, Letra, Musica, Obra
+from obras.principal import placeholder_for
+from obras.rules.works import LETRA_GENERO_UNICO
+from taller.duplicates.moving import are_in_conflict, both_texts, disagreement, move_references
+
+# The genres of which a work has a single piece. Any other piece is moved, even if it looks repeated.
+_SINGLE = {
+    Letra: {GeneroLetra.PRESENTACION, GeneroLetra.POPURRI, GeneroLetra.SIN_DETERMINAR},
+    Musica: set(GeneroMusica) - {GeneroMusica.OTRO},
+}
+
+
+def join_works(kept: AgrupacionAnio, absorbed: AgrupacionAnio) -> None:
+    follow(documents_of_works(Obra.objects.filter(agrupacion_anio=absorbed)))
+    twins = {work.tipo_obra: work for work in kept.obras.all()}
+    for work in absorbed.obras.order_by("pk"):
+        twin = twins.get(work.tipo_obra)
+        if twin is None:
+            save_record(work, {"agrupacion_anio": kept})
+            continue
+        for model in PIECE_MODELS.values():
+            _move_pieces(model, twin, work)
+        _absorb(twin, work, {"repertorio": both_texts(twin.repertorio, work.repertorio)})
+
+
+def joined_management(kept: AgrupacionAnio, absorbed: AgrupacionAnio) -> dict[str, Any]:
+    own, theirs = kept.gestion, absorbed.gestion
+    flags = {name: getattr(own, name) or getattr(theirs, name) for name in ("en_prensa", "en_documento_oficial")}
+    texts = {name: both_texts(getattr(own, name), getattr(theirs, name)) for name in ("fuentes", "observaciones")}
+    return {**flags, **texts}
+
+
+def _move_pieces(model: Any, kept: Obra, absorbed: Obra) -> None:
+    single = model.objects.filter(obra=kept, **{f"{model.genre_field}__in": _SINGLE.get(model, ())})
+    twins = {getattr(piece, model.genre_field): piece for piece in single}
+    for piece in model.objects.filter(obra=absorbed).order_by("pk"):
+        twin = twins.get(getattr(piece, model.genre_field))
+        if twin is None:
+            save_record(piece, {"obra": kept, "signatura": None})
+            continue
+        credited = [twin.autor, *twin.coautores.all(), piece.autor, *piece.coautores.all()]
+        author, *others = dict.fromkeys(each for each in credited if each.pk != DESCONOCIDO) or [twin.autor]
+        values = {"autor": author, "coautores": others}
+        if model is Letra:
+            if are_in_conflict(twin.transcripcion, piece.transcripcion):
+                raise disagreement(LETRA_GENERO_UNICO.id, twin, piece)
+            values["transcripcion"] = twin.transcripcion or piece.transcripcion
+        _absorb(twin, piece, values)
+
+
+def _absorb(twin: Any, record: Any, values: dict[str, Any]) -> None:
+    """Its principal document becomes one more of the twin's, unless it says nothing."""
+    document = record.documento
+    is_bare = _is_bare(document, record)
+    move_references(twin, record)
+    # Not through `delete()`, which would take the document along.
+    type(record)._base_manager.filter(pk=record.pk)._raw_delete("default")
+    if is_bare:
+        Documento.objects.filter(pk=document.pk).delete()
+    save_record(twin, values)
+
+
+def _is_bare(document: Documento, record: Any) -> bool:
+    record.titulo = record.fechas = ""
+    blank = placeholder_for(record)
+    elements = [
+        name for name in (*ELEMENT_NUMBERS, "tipo_soporte", "padre_id", "publicado") if name != "codigo_referencia"
+    ]
+    lists = (document.descriptores, document.eventos, document.hijos, document.depositos_legales)
+    return (
+        all(getattr(document, name) == getattr(blank, name) for name in elements)
+        and not document.gestion.observaciones
+        and not any(each.exists() for each in lists)
+    )

@@ -1,0 +1,60 @@
+"""Drives Chromium as someone with no mouse would."""
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+_MAX_TABS = 250
+
+
+def tab_to(page, target):
+    """Press Tab until the element has the focus. It fails if the keyboard cannot get there."""
+    element = target.element_handle()
+    is_behind = "element => Boolean(document.activeElement.compareDocumentPosition(element) & 2)"
+    for _press in range(_MAX_TABS):
+        if element.evaluate("element => element === document.activeElement"):
+            return
+        page.keyboard.press("Shift+Tab" if element.evaluate(is_behind) else "Tab")
+    raise AssertionError(f"The keyboard does not reach {target}.")
+
+
+def press(page, target, key="Enter"):
+    tab_to(page, target)
+    page.keyboard.press(key)
+
+
+def follow(page, target):
+    """Press a link or a button that loads another page, and skip that page's menu."""
+    tab_to(page, target)
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    if "#" not in page.url and page.evaluate("document.activeElement === document.body"):
+        page.keyboard.press("Tab")
+        page.keyboard.press("Enter")
+
+
+def type_in(page, target, text):
+    """Also picks an option of a list, by its first letters."""
+    tab_to(page, target)
+    page.keyboard.type(text)
+
+
+def choose(page, field, typed, option):
+    box = page.locator(f"#id_{field} + .select2")
+    search = box.locator("input")
+    if search.count():
+        tab_to(page, search)
+    else:
+        press(page, box.get_by_role("combobox"))
+    page.keyboard.type(typed)
+    expect(page.locator(".select2-results__option")).to_have_count(1)
+    expect(page.locator(".select2-results__option--highlighted")).to_contain_text(option)
+    page.keyboard.press("Enter")
+
+
+def assert_accessible(page):
+    # Preloading would ask for the style sheets' imports at the wrong address.
+    found = Axe().run(page, options={"preload": False, "resultTypes": ["violations"]}).response["violations"]
+    serious = [each for each in found if each["impact"] in ("serious", "critical")]
+    assert [
+        (page.url, each["id"], each["nodes"][0]["html"], each["nodes"][0]["failureSummary"]) for each in serious
+    ] == []
