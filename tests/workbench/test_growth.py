@@ -73,6 +73,9 @@ def measure(client, page):
     with CaptureQueriesContext(connection) as queries:
         response = client.get(f"/admin/{page}")
     assert response.status_code == 200
+    if page.endswith("copiar-integrantes/"):
+        # Its selects offer the group's own instruments, and those do grow here.
+        return len(queries)
     selects = re.findall(r"<select.*?</select>", response.content.decode(), re.DOTALL)
     return len(queries), max((len(re.findall("<option(?![^>]*selected)", each)) for each in selects), default=0)
 
