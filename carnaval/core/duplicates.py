@@ -63,7 +63,7 @@ class Distinction(Record):
 
 def with_id(model: Any, pk: int) -> models.Q:
     """The record that has this id, or that it was merged into."""
-    if not hasattr(model, "fusiones"):
+    if not hasattr(model, "fusiones") or pk > models.BigIntegerField.MAX_BIGINT:
         return models.Q(pk=pk)
     merged = model.fusiones.field.model.objects.filter(id_anterior=pk).order_by("-pk").values("conservado")
     # An older dump, loaded over the archive, brings the record itself back.

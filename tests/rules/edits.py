@@ -12,7 +12,7 @@ from carnaval.core.rules import change
 from carnaval.urls import router
 
 MODELS = {model.__name__: model for model in apps.get_models()}
-_ROUTES = {view.model: route for route, view, _name in router.registry if route != "fondos"}
+_ROUTES = {view.model: route for route, view, _name in router.registry if route != "fondos" and hasattr(view, "model")}
 
 
 @dataclass
