@@ -1,4 +1,4 @@
-"""Walks up and down the tree of documents, in SQL. UNION ends the walk even if the tree has a cycle."""
+"""Walks up and down the tree of documents and the thesaurus, in SQL. UNION ends the walk even if the tree has a cycle."""
 
 
 def ancestors_sql(document: str) -> str:
@@ -18,4 +18,14 @@ def descendants_sql(roots: str, through: str = "true") -> str:
             SELECT d.id FROM archivo_documento d WHERE {roots} AND {through}
             UNION
             SELECT d.id FROM below JOIN archivo_documento d ON d.padre_id = below.id WHERE {through}
+        ) SELECT id FROM below"""
+
+
+def terms_under_sql(model_name: str, pk: str) -> str:
+    """The id of a theme or descriptor, and those of its narrower terms at any depth."""
+    return f"""
+        WITH RECURSIVE below (id) AS (
+            SELECT {pk}::bigint
+            UNION
+            SELECT v.from_{model_name}_id FROM below JOIN archivo_{model_name}_generales v ON v.to_{model_name}_id = below.id
         ) SELECT id FROM below"""

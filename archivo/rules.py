@@ -7,12 +7,57 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from archivo.choices import LOCATION_FIELDS, NivelDescripcion, TipoSoporte
-from archivo.hierarchy import ancestors_sql
+from archivo.hierarchy import ancestors_sql, terms_under_sql
 from carnaval.core.expressions import Fold, Words, filled
 from carnaval.core.rules import Check, Declared, Rule, Watch, common
 
-for _term in ("Descriptor", "Tema"):
-    common.unique_term(f"archivo.{_term}")
+TESAURO_SIN_CICLOS = Rule("tesauro-sin-ciclos")
+SINONIMO_NO_PREFERIDO = Rule("sinonimo-no-preferido")
+
+
+def _thesaurus(label: str) -> None:
+    name = label.partition(".")[2].lower()
+    table, own, other = f"archivo_{name}", f"from_{name}_id", f"to_{name}_id"
+    common.unique_term(label)
+    TESAURO_SIN_CICLOS.extend(
+        Check(
+            label,
+            _("Un término no puede ser más general que sí mismo, ni a través de otros. Quite uno de los enlaces."),
+            field="generales",
+            broken=f"""EXISTS (SELECT FROM {table}_generales g
+                WHERE g.{own} = s.id AND g.{other} IN ({terms_under_sql(name, "s.id")}))""",
+            watch=(Watch(f"{table}_generales", own, (other,)),),
+        ),
+        Check(
+            label,
+            _("Un término no puede estar relacionado consigo mismo."),
+            field="relacionados",
+            name="relacionados",
+            broken=f"EXISTS (SELECT FROM {table}_relacionados WHERE {own} = s.id AND {other} = s.id)",
+            watch=(Watch(f"{table}_relacionados", own, (other,)),),
+        ),
+    )
+    SINONIMO_NO_PREFERIDO.extend(
+        Check(
+            label,
+            _("Un sinónimo no puede ser a la vez el nombre de otro término. Use el preferido, o fusione los dos."),
+            field="variantes",
+            broken=f"""EXISTS (SELECT FROM string_to_table(s.variantes, chr(10)) line
+                JOIN {table} t ON carnaval_fold(t.nombre) = carnaval_fold(line) WHERE t.id <> s.id)""",
+            columns=("variantes",),
+            watch=(
+                Watch(
+                    table,
+                    columns=("nombre",),
+                    via=f"SELECT id FROM {table} WHERE variantes <> '' AND {{ids}} <> '{{}}'",
+                ),
+            ),
+        )
+    )
+
+
+_thesaurus("archivo.Descriptor")
+_thesaurus("archivo.Tema")
 
 common.has_management_record("archivo.Documento", "archivo_gestiondocumento", "documento_id")
 

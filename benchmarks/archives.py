@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from random import Random
 
+from benchmarks.verses import Language
+
 LYRICS_PER_GROUP = 12
 _NAMES = [
     "Ángel",
@@ -97,7 +99,7 @@ def groups(count: int, seed: int) -> list[tuple[str, int]]:
     return list(names.items())
 
 
-def lyrics(count: int, seed: int) -> Iterator[dict[str, object]]:
+def lyrics(count: int, seed: int, language: Language | None = None) -> Iterator[dict[str, object]]:
     """Each group's repertoire in turn. A few authors write most of it, and one lyric in five has no title."""
     random = Random(seed)
     authors = [f"{_word(random)} {_word(random)}, {random.choice(_NAMES)}" for _ in range(max(count // 40, 2))]
@@ -105,7 +107,7 @@ def lyrics(count: int, seed: int) -> Iterator[dict[str, object]]:
     for number in range(count):
         name, year = named[number // LYRICS_PER_GROUP]
         credited = {authors[int(len(authors) * random.random() ** 2)]: None for _ in range(random.choice([1, 1, 1, 2]))}
-        title = f"{' '.join(random.choices(_WORDS, k=3)).capitalize()} ({_word(random)})"
+        title = f"{' '.join(language.say(random, 3) if language else random.choices(_WORDS, k=3)).capitalize()} ({_word(random)})"
         yield {
             "agrupacion": name,
             "anio": year,
@@ -113,11 +115,13 @@ def lyrics(count: int, seed: int) -> Iterator[dict[str, object]]:
             "titulo": title if random.random() > 0.2 else "",
             "autor": "; ".join(credited),
             "temas": "; ".join(random.sample(_THEMES, random.randint(0, 2))),
-            "transcripcion": "\n".join(" ".join(random.choices(_WORDS, k=6)) for _ in range(random.randint(8, 24))),
+            "transcripcion": language.lyric(random)
+            if language
+            else "\n".join(" ".join(random.choices(_WORDS, k=6)) for _ in range(random.randint(8, 24))),
         }
 
 
-def write(folder: Path, count: int, seed: int = 1) -> tuple[Path, Path]:
+def write(folder: Path, count: int, seed: int = 1, language: Language | None = None) -> tuple[Path, Path]:
     """The sheet of groups, and the sheet of `count` lyrics."""
     random = Random(seed)
     years = (
@@ -125,7 +129,7 @@ def write(folder: Path, count: int, seed: int = 1) -> tuple[Path, Path]:
         for name, year in groups(-(-count // LYRICS_PER_GROUP), seed)
     )
     paths = folder / "agrupaciones.csv", folder / "letras.csv"
-    for path, rows in zip(paths, (years, lyrics(count, seed)), strict=True):
+    for path, rows in zip(paths, (years, lyrics(count, seed, language)), strict=True):
         with path.open("w", encoding="utf-8", newline="") as file:
             first = next(rows)
             writer = csv.DictWriter(file, list(first))

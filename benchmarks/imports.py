@@ -78,6 +78,10 @@ def main() -> None:
         sizes = (10_000, 20_000, 100_000, 200_000)
         dumped, small, medium, large = (Bench(Path(folder), int(size * scale)) for size in sizes)
         results = [*against_saving(medium), *growth(small, large), *against_stock_loaddata(dumped)]
+    report(results)
+
+
+def report(results: list[tuple[str, float, bool]]) -> None:
     for label, value, is_met in results:
         print(f"{label:36}{value:8.1f}{'' if is_met else '  MISSED'}")
     sys.exit(not all(is_met for _label, _value, is_met in results))

@@ -23,6 +23,10 @@ def flag(name: str, *, default: bool) -> bool:
     raise SetupError(f"{name} vale «{value}», pero solo admite true o false.")
 
 
+def text(name: str, *, default: str) -> str:
+    return os.environ.get(name, "").strip().encode(errors="replace").decode() or default
+
+
 def names(name: str) -> list[str]:
     return [item.strip() for item in os.environ.get(name, "").split(",") if item.strip()]
 

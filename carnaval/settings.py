@@ -14,6 +14,7 @@ _PACKAGE = Path(__file__).resolve().parent
 
 CARNAVAL_HOME = home.locate()
 CARNAVAL_PREFIJO = environment.code_prefix("CARNAVAL_PREFIJO")
+CARNAVAL_NOMBRE = environment.text("CARNAVAL_NOMBRE", default="Archivo del Carnaval de Cádiz")
 CARNAVAL_PUBLIC = environment.flag("CARNAVAL_PUBLIC", default=True)
 CARNAVAL_DEMO = environment.flag("_CARNAVAL_DEMO", default=False)
 CARNAVAL_HTTPS = environment.flag("CARNAVAL_HTTPS", default=False)
@@ -45,7 +46,7 @@ DATABASES = {"default": environment.database("DATABASE_URL")}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # In dependency order: each app stands on the ones before it.
-CATALOGUE_APPS = ["entidades", "archivo", "eventos", "obras"]
+CATALOGUE_APPS = ["entidades", "archivo", "eventos", "obras", "consulta"]
 
 INSTALLED_APPS = [
     "carnaval",
@@ -60,6 +61,7 @@ INSTALLED_APPS = [
     "django.contrib.contenttypes",
     "django.contrib.sessions",
     "django.contrib.messages",
+    "django.contrib.sitemaps",
     "django.contrib.staticfiles",
     "corsheaders",
     "rest_framework",

@@ -3,6 +3,7 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 
 import archivo.api
+import consulta.api
 import entidades.api
 import eventos.api
 import intercambio.api
@@ -12,12 +13,12 @@ from carnaval import views
 from carnaval.core.api.router import Router
 
 router = Router()
-for _app in (entidades.api, archivo.api, eventos.api, obras.api, intercambio.api, taller.api):
+for _app in (entidades.api, archivo.api, eventos.api, obras.api, consulta.api, intercambio.api, taller.api):
     for _route, _view in _app.ROUTES.items():
         router.register(_route, _view, basename=_route)
 
 urlpatterns = [
-    path("", views.welcome, name="welcome"),
+    path("", include("consulta.public.urls")),
     path("healthz", views.health, name="health"),
     path("admin/", admin.site.urls),
     path("api/v1/", include([*obras.api.ANCHOR_URLS, *router.urls])),

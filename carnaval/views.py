@@ -1,10 +1,7 @@
 from typing import Any
 
-from django.conf import settings
-from django.contrib.auth.views import redirect_to_login
 from django.db import DatabaseError, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
@@ -13,12 +10,6 @@ from rest_framework.settings import APISettings
 
 from carnaval.core.responses import refusal_response
 from carnaval.home import SetupError
-
-
-def welcome(request: HttpRequest) -> HttpResponse:
-    if not settings.CARNAVAL_PUBLIC and not request.user.is_authenticated:
-        return redirect_to_login(request.path)
-    return render(request, "welcome.html", {"is_demo": settings.CARNAVAL_DEMO})
 
 
 @never_cache

@@ -122,11 +122,11 @@ def principal_of(document: Documento) -> Described | None:
     return next(filter(None, owners), None)
 
 
-def documents_of_works(works: QuerySet[Obra] | list[int]) -> QuerySet[Documento]:
-    """The documents of these works and of their pieces."""
+def documents_of_works(works: QuerySet[Obra] | list[int], *, only_public: bool = False) -> QuerySet[Documento]:
+    """The documents of these works and of their pieces, or only of the pieces that are public."""
     whole = Obra.documentos.through._default_manager.filter(obra__in=works).values("documento")
     pieces = (
-        model.documentos.through._default_manager.filter(**{f"{name}__obra__in": works}).values("documento")
+        (model.objects.public() if only_public else model.objects).filter(obra__in=works).values("documentos")
         for name, model in PIECE_MODELS.items()
     )
     return Documento.objects.filter(pk__in=whole.union(*pieces))

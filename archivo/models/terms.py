@@ -1,33 +1,86 @@
+from typing import Any, ClassVar
+
 from django.db import models
+from django.db.models import Q
+from django.db.models.expressions import RawSQL
 from django.utils.translation import gettext_lazy as _
 
+from archivo.hierarchy import terms_under_sql
 from carnaval.core.duplicates import Distinction, Fusion
 from carnaval.core.fields import NamesField
-from carnaval.core.models import Term
+from carnaval.core.links import LinksField
+from carnaval.core.models import Term, TermManager
 from carnaval.core.rules import constraints_of
 
 
-class Descriptor(Term):
+class ConceptoManager(TermManager):
+    def under(self, pk: int) -> Any:
+        """A term, and those narrower than it at any depth."""
+        return self.filter(pk__in=RawSQL(terms_under_sql(self.model._meta.model_name, str(int(pk))), []))
+
+
+class Concepto(Term):
+    """A term of a thesaurus. Its variants are its non-preferred synonyms."""
+
+    descripcion = models.TextField(_("descripción"), blank=True, default="", db_default="")
+    variantes = NamesField(
+        verbose_name=_("sinónimos"),
+        help_text=_("Uno en cada línea. Quien escriba, busque o importe uno de ellos llega a este término."),
+    )
+    generales: Any = LinksField(
+        "self",
+        symmetrical=False,
+        verbose_name=_("términos generales"),
+        related_name="especificos",
+        blank=True,
+        help_text=_("Quien busque uno de ellos encontrará también lo de este."),
+    )
+    # Kept at one end, and shown at both.
+    relacionados: Any = LinksField(
+        "self",
+        symmetrical=False,
+        protects=None,
+        verbose_name=_("términos relacionados"),
+        related_name="relacionado_con",
+        blank=True,
+        help_text=_("Basta anotarlo en uno de los dos."),
+    )
+    uri = models.CharField(
+        _("URI"),
+        max_length=2000,
+        blank=True,
+        default="",
+        db_default="",
+        help_text=_("Su identificador en el tesauro del que procede, si viene de uno."),
+    )
+
+    public_fields = ("nombre", "descripcion", "variantes", "generales", "relacionados", "uri")
+    search_paths = ("nombre", "variantes")
+
+    objects: ClassVar[Any] = ConceptoManager()
+
+    class Meta(Term.Meta):
+        abstract = True
+
+    def related(self) -> Any:
+        return type(self).objects.filter(Q(relacionados=self) | Q(relacionado_con=self)).distinct()
+
+
+class Descriptor(Concepto):
     """What kind of thing a document is."""
 
     seeded_count = 23
 
-    class Meta(Term.Meta):
+    class Meta(Concepto.Meta):
         verbose_name = _("descriptor")
         verbose_name_plural = _("descriptores")
         constraints = constraints_of("archivo.Descriptor")
 
 
-class Tema(Term):
+class Tema(Concepto):
     """What a lyric or a design is about."""
 
-    descripcion = models.TextField(_("descripción"), blank=True)
-    variantes = NamesField()
-
-    public_fields = ("nombre", "descripcion", "variantes")
-    search_paths = ("nombre", "variantes")
-
-    class Meta(Term.Meta):
+    class Meta(Concepto.Meta):
         verbose_name = _("tema")
         verbose_name_plural = _("temas")
         constraints = constraints_of("archivo.Tema")

@@ -61,3 +61,6 @@ def _install_triggers(using: str, **kwargs: Any) -> None:
         executor = MigrationExecutor(connection)
         if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
             triggers.install(connection)
+    elif "plan" not in kwargs:
+        # A flush empties the catalogue behind the triggers' backs.
+        triggers.catch_up(connection)

@@ -15,16 +15,19 @@ MAX_QUERY_LENGTH = 300
 
 
 def matching(rows: QuerySet[Any], text: str, user: Any) -> QuerySet[Any]:
-    """The rows with every word of `text` in a field that the user may see. An n finds an ñ."""
-    model = rows.model
+    return rows.filter(condition(rows.model, text, user))
+
+
+def condition(model: Any, text: str, user: Any) -> Q:
+    """Every word of `text` is in a field that the user may see. An n finds an ñ."""
     private = privacy.sees_private(user)
     paths = [path for path in model.search_paths if private or privacy.is_public(model, path)]
-    for word in words_of(text):
-        found = Q(pk__in=[])
-        for path in paths:
-            found |= _has_word(model, path, word)
-        rows = rows.filter(found)
-    return rows
+    return Q(
+        *(
+            Q(Q(pk__in=[]), *(_has_word(model, path, word) for path in paths), _connector=Q.OR)
+            for word in words_of(text)
+        )
+    )
 
 
 def words_of(text: str) -> set[str]:

@@ -1,9 +1,10 @@
-"""Installs the triggers of the rules and of the history.
+"""Installs the triggers of the rules, the history and the search index.
 
-They are rebuilt from the code after every `migrate`, so neither has a second copy in a migration.
+They are rebuilt from the code after every `migrate`, so none has a second copy in a migration.
 """
 
 import hashlib
+from collections.abc import Callable
 
 from django.db import transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
@@ -12,13 +13,16 @@ from carnaval.core.history import triggers as history
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.rules import triggers as rules
 
+# Apps add to this when they are ready.
+FOLLOWERS: list[Callable[[], rules.Follower]] = []
+
 _DROP = """
 DO $$
 DECLARE
     generated regprocedure;
 BEGIN
     FOR generated IN SELECT oid FROM pg_proc
-            WHERE proname ~ '^carnaval_(rules|history)_' AND pg_function_is_visible(oid) LOOP
+            WHERE proname ~ '^carnaval_(rules|history|search)_' AND pg_function_is_visible(oid) LOOP
         EXECUTE 'DROP FUNCTION ' || generated || ' CASCADE';
     END LOOP;
 END $$
@@ -40,7 +44,13 @@ def install(connection: BaseDatabaseWrapper) -> None:
     with transaction.atomic(using=connection.alias), connection.cursor() as cursor:
         cursor.execute(_DROP)
         cursor.execute(script)
+        catch_up(connection)
         cursor.execute(f"COMMENT ON FUNCTION carnaval_rules_broken IS '{_fingerprint(script)}'")
+
+
+def catch_up(connection: BaseDatabaseWrapper) -> None:
+    for follower in FOLLOWERS:
+        connection.cursor().execute(f"SELECT {follower().catch_up}")
 
 
 def uninstall(connection: BaseDatabaseWrapper) -> None:
@@ -60,4 +70,4 @@ def _fingerprint(script: str) -> str:
 
 
 def _script() -> str:
-    return rules.script(tracked_tables()) + history.script()
+    return rules.script(tracked_tables(), [follower() for follower in FOLLOWERS]) + history.script()

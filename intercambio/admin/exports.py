@@ -2,9 +2,10 @@
 
 import tempfile
 from functools import partial
+from io import BytesIO
 from typing import Any
 
-from django.contrib import messages
+from django.contrib import admin, messages
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import BadRequest, PermissionDenied
 from django.http import FileResponse, HttpRequest, HttpResponseBase
@@ -13,9 +14,10 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.panels import page_url
-from carnaval.core.privacy import sees_private
+from carnaval.core.privacy import may_view, sees_private
 from intercambio import exporting
 from intercambio.report import InputError
+from intercambio.thesaurus import THESAURI, write_skos
 
 
 def _export(form: str, model_admin: Any, request: HttpRequest) -> HttpResponseBase:
@@ -41,3 +43,17 @@ def _export(form: str, model_admin: Any, request: HttpRequest) -> HttpResponseBa
 
 
 ListAdmin.exporters = {form: partial(_export, form) for form in exporting.FORMATS}
+
+
+def _export_skos(kind: Any, request: HttpRequest) -> HttpResponseBase:
+    if not may_view(request.user, kind.model):
+        raise PermissionDenied
+    file, name = BytesIO(), f"{kind.name}.ttl"
+    write_skos(file, [kind], name)
+    file.seek(0)
+    return FileResponse(file, as_attachment=True, filename=name, content_type="text/turtle; charset=utf-8")
+
+
+for _kind in THESAURI:
+    _admin: Any = admin.site.get_model_admin(_kind.model)
+    _admin.exporters = {**_admin.exporters, "skos": lambda _self, request, kind=_kind: _export_skos(kind, request)}

@@ -8,10 +8,11 @@ from typing import Any
 from django.db.models import F, Q
 from django.db.models.lookups import Exact
 
-from archivo.models import CodigoAnterior, DepositoLegal, Documento, Tema
+from archivo.models import CodigoAnterior, DepositoLegal, Descriptor, Documento, Tema
 from carnaval.core.expressions import AnyOf, Fold, IdentifierKey, Words, has_line
 from carnaval.core.models import Term
 from carnaval.core.text import fold, lines, words
+from consulta.models import FormaCantada
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona, Rol, UsoInstrumento
 from entidades.models.entities import FULL_NAME
 from eventos.models import Evento, Participacion, Premio
@@ -63,7 +64,7 @@ def _relation(model: Any, name: str) -> Key:
 
 
 _KEYS: dict[Any, dict[str, Key]] = {
-    Tema: {"nombre": _text("nombre"), **_VARIANT},
+    **{model: {"nombre": _text("nombre"), **_VARIANT} for model in (Tema, Descriptor, FormaCantada)},
     Term: {"nombre": _text("nombre")},
     Persona: {
         "nombre": Key("nombre_completo", Fold(FULL_NAME), fold),

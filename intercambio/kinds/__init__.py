@@ -1,6 +1,7 @@
 """The kinds of sheet. Each says how a row is loaded, and how a record is written back as that row."""
 
 from archivo.models import Descriptor, Tema
+from consulta.models import FormaCantada
 from entidades.models import Actividad, Instrumento, Modalidad
 from intercambio.kinds.base import Kind
 from intercambio.kinds.documents import DepositosLegales, Documentos
@@ -8,7 +9,7 @@ from intercambio.kinds.entities import Empresas, Personas
 from intercambio.kinds.events import Eventos, Participaciones, Premios
 from intercambio.kinds.groups import Agrupaciones
 from intercambio.kinds.members import Integrantes, UsosInstrumento
-from intercambio.kinds.terms import Terms
+from intercambio.kinds.terms import Concepts, Terms
 from intercambio.kinds.works import Creaciones, Obras, Pieces
 from obras.models import Disenio, Letra, Musica
 
@@ -16,13 +17,13 @@ _TERMS = {
     "modalidades": Modalidad,
     "instrumentos": Instrumento,
     "actividades": Actividad,
-    "descriptores": Descriptor,
-    "temas": Tema,
+    "formas-cantadas": FormaCantada,
 }
 
 # In loading order: a kind may refer to the records of those before it.
 _IN_ORDER: list[Kind] = [
     *(Terms(name, model) for name, model in _TERMS.items()),
+    *(Concepts("descriptores", Descriptor), Concepts("temas", Tema)),
     *(
         Personas(),
         Empresas(),

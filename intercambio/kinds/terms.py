@@ -2,12 +2,19 @@
 
 from typing import Any
 
+from django.utils.translation import gettext as _
+
+from carnaval.core.text import fold, lines
 from intercambio import cells
 from intercambio.draft import Draft
 from intercambio.kinds import references
 from intercambio.kinds.base import Column, Kind, attributes, field_columns
 from intercambio.naming import Naming
+from intercambio.report import InputError
 from intercambio.row import Row
+
+# Each link between terms, and its name at the other end if it means the same from there.
+_LINKS = {"generales": None, "relacionados": "relacionado_con"}
 
 
 class Terms(Kind):
@@ -15,7 +22,7 @@ class Terms(Kind):
         self.name, self.model = name, model
         # Headed by the list's own name, which is what tells these sheets apart.
         self._heading, field = model._meta.model_name, model._meta.get_field("nombre")
-        self._others = [name for name in model.public_fields if name != "nombre"]
+        self._others = [name for name in model.public_fields if name not in ("nombre", *_LINKS)]
         self.columns = [
             Column(self._heading, cells.reader_for(field), ("nombre",), field),
             *field_columns(model, *self._others),
@@ -29,3 +36,40 @@ class Terms(Kind):
 
     def export(self, record: Any, naming: Naming) -> dict[str, Any]:
         return {self._heading: record.nombre, **attributes(record, *self._others)}
+
+
+class Concepts(Terms):
+    """Synonyms and links are added to those that a term has: a thesaurus from outside erases no local work."""
+
+    def __init__(self, name: str, model: Any) -> None:
+        super().__init__(name, model)
+        self.columns += [
+            Column(link, references.term_names, (model._meta.get_field(link).verbose_name,)) for link in _LINKS
+        ]
+
+    def load(self, row: Row, draft: Draft) -> None:
+        name, values = row.values[self._heading], row.pick(*self._others)
+        links = {link: references.terms(draft, self.model, names) for link, names in row.pick(*_LINKS).items()}
+        term = references.term(draft, self.model, name)
+        if term is None:
+            self.save(row, draft, None, {**values, **links, "nombre": name})
+            return
+        if fold(term.nombre) != fold(name):
+            detail = _("«%(name)s» es sinónimo de «%(term)s», y sus enlaces y sinónimos van a ese término.")
+            row.warnings.append(InputError("sinonimo", detail % {"name": name, "term": term}, column=self._heading))
+            values = row.pick("variantes")
+        known = set(map(fold, lines(term.variantes)))
+        if new := [each for each in lines(values.pop("variantes", "")) if fold(each) not in known]:
+            values["variantes"] = "\n".join([*lines(term.variantes), *new])
+        for link, targets in links.items():
+            from_there = draft.linked(term, _LINKS[link]) if _LINKS[link] else []
+            present = [self.model(pk=pk) for pk in draft.linked(term, link)]
+            values[link] = [*present, *(target for target in targets if target.pk not in from_there)]
+        self.save(row, draft, term, values)
+
+    def for_export(self, records: Any, naming: Naming) -> Any:
+        return super().for_export(records.prefetch_related(*_LINKS), naming)
+
+    def export(self, record: Any, naming: Naming) -> dict[str, Any]:
+        links = {link: [term.nombre for term in getattr(record, link).all()] for link in _LINKS}
+        return {**super().export(record, naming), **links}

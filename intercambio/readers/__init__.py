@@ -6,7 +6,7 @@ from pathlib import Path
 
 from django.utils.translation import gettext as _
 
-from intercambio.readers import decoding, delimited, json_records, workbook
+from intercambio.readers import decoding, delimited, json_records, skos, workbook
 from intercambio.report import InputError
 from intercambio.sheet import IsHeading, Sheet
 
@@ -44,12 +44,16 @@ def _read(path: Path, scratch: Path, is_heading: IsHeading) -> list[Sheet]:
     if start.startswith(workbook.MARKS):
         return workbook.read(path, scratch, is_heading)
     unknown = InputError(
-        "formato-desconocido", _("No es una hoja de cálculo, ni CSV, ni JSON. Guárdela como XLSX o CSV.")
+        "formato-desconocido", _("No es una hoja de cálculo, ni CSV, ni JSON, ni SKOS. Guárdela como XLSX o CSV.")
     )
     if start.startswith(_OTHER_FORMATS):
         raise unknown
     encoding, warnings = decoding.encoding_of(path)
     lines = partial(decoding.lines_of, path, encoding)
+    if syntax := skos.syntax_of(lines):
+        sheets = skos.read(lines, syntax)
+        sheets[0].warnings += warnings
+        return sheets
     first = next((line for line in lines() if line.strip()), "").lstrip()
     if first.lower().startswith(("<?xml", "<!doctype", "<html", "<table")):
         raise unknown

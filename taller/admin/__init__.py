@@ -27,7 +27,7 @@ _PAGES: list[tuple[str, Any, str]] = [
 ]
 
 _site: Any = admin.site
-_site.pages = [path(f"taller/{route}", _site.admin_view(view), name=f"taller_{name}") for route, view, name in _PAGES]
+_site.pages += [path(f"taller/{route}", _site.admin_view(view), name=f"taller_{name}") for route, view, name in _PAGES]
 _site.menu, _site.home, _site.index_template = home.menu, home.dashboard, "admin/taller/home.html"
 
 for _model in SUBJECTS.values():

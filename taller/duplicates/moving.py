@@ -55,6 +55,10 @@ def move_references(kept: Any, absorbed: Any) -> None:
             other_end = next(
                 field.attname for field in key.model._meta.fields if field.is_relation and field is not key
             )
+            if key.model._meta.get_field(other_end).related_model is key.related_model:
+                # A link between the two would become one from the kept record to itself.
+                theirs.filter(**{other_end: kept.pk}).delete()
+                own.filter(**{other_end: absorbed.pk}).delete()
             theirs.filter(**{f"{other_end}__in": own.values(other_end)}).delete()
         elif key.model in _UNIQUE:
             columns, rule = _UNIQUE[key.model]

@@ -32,6 +32,8 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
     exporters: dict[str, Any] = {}
     # From some ids and a user, what tells each of those records from its namesakes.
     hints: Any = None
+    # From the model and a query, a condition for what the search index finds.
+    full_text: Any = None
     # Filters that are no field. Each has `parameters`, and decides whom it `is_offered` to.
     extra_filters: tuple[Any, ...] = ()
     # Each gives, for a request, links to show above the list.
@@ -53,7 +55,11 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
         return with_labels(self.model.objects.visible_to(request.user), relations).order_by(*self.get_ordering(request))
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
-        return lookup.matching(queryset, search_term, request.user), False
+        """A list also takes what the index finds. A field that completes while typing keeps to names."""
+        found = lookup.condition(self.model, search_term, request.user)
+        if self.full_text and found and "field_name" not in request.GET:
+            found |= self.full_text(self.model, search_term)
+        return queryset.filter(found), False
 
     def get_list_display(self, request: HttpRequest) -> Any:
         shown = ["__str__", *self.visible(request, self.columns)]

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import nullcontext
 from functools import wraps
 from typing import Any
@@ -20,8 +20,8 @@ class CarnavalAdminSite(admin.AdminSite):
     site_title = _("Carnaval")
     index_title = _("Catálogo")
 
-    # The app that is built on top of the catalogue gives its pages, its menu and what the home page shows.
-    pages: Sequence[Any] = ()
+    # The apps that are built on top of the catalogue give their pages, the menu and what the home page shows.
+    pages: list[Any] = []
     menu: Callable[[HttpRequest], list[dict[str, Any]]] = staticmethod(lambda request: [])
     home: Callable[[HttpRequest], dict[str, Any]] = staticmethod(lambda request: {})
 
@@ -48,7 +48,7 @@ class CarnavalAdminSite(admin.AdminSite):
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
         """The catalogue before the accounts, and each app's records before its lists of terms."""
-        order = ["entidades", "obras", "eventos", "archivo", "intercambio", "historial"]
+        order = ["entidades", "obras", "eventos", "archivo", "consulta", "intercambio", "historial"]
         apps = super().get_app_list(request, app_label)
         for app in apps:
             app["models"].sort(key=lambda entry: issubclass(entry["model"], Term))

@@ -1,7 +1,8 @@
 """Compiles the rules into triggers. docs/architecture.md explains the mechanism."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 from django.utils import translation
 
@@ -11,7 +12,7 @@ from carnaval.core.sql import literal
 _MAX_OFFENDERS_PER_CLAUSE = 20
 
 # A check looks up a few rows by their keys, and is planned once for many calls.
-_PLANNER = (
+PLANNER = (
     "SET enable_seqscan = off SET enable_hashjoin = off SET enable_mergejoin = off "
     "SET enable_bitmapscan = off SET jit = off SET plan_cache_mode = force_generic_plan"
 )
@@ -36,6 +37,7 @@ CREATE FUNCTION carnaval_rules_at_commit() RETURNS trigger LANGUAGE plpgsql
 SET search_path FROM CURRENT {planner} AS $$
 DECLARE
     _earlier text;
+    _latest text;
 BEGIN
     IF NEW.topic <> 'commit' THEN
         -- Go to the back of the queue, behind the foreign keys: no lock is awaited during the turn.
@@ -45,12 +47,15 @@ BEGIN
         END IF;
         RETURN NULL;
     END IF;
+    SELECT coalesce(max(turns), 0) INTO _latest FROM carnaval_commit_turn WHERE id = 1;
+    {before_turn}
     -- Commits take turns, so each sees the one before. On an older snapshot this write fails instead.
     INSERT INTO carnaval_commit_turn AS t VALUES (1, 1) ON CONFLICT (id) DO UPDATE SET turns = t.turns + 1
     RETURNING turns - 1 INTO _earlier;
     -- What passed earlier in this transaction still passes, if no other has committed since.
     PERFORM carnaval_rules_refuse(_clause, _offender)
     FROM carnaval_rules_broken(_earlier IS DISTINCT FROM current_setting('carnaval.passed_at', true));
+    {in_turn}
     DELETE FROM carnaval_pending WHERE position > 0;
     RETURN NULL;
 END $$;
@@ -147,7 +152,26 @@ END $$;
 """
 
 
-def script(tables: Collection[str]) -> str:
+@dataclass(frozen=True)
+class Follower:
+    """Data derived from the catalogue, which each commit brings up to date. The last three are SQL calls."""
+
+    script: str
+    watches: Sequence[Watch]
+    before_turn: str
+    # `{is_alone}` stands for whether nobody else has committed since `before_turn` began.
+    in_turn: str
+    # After a time with no triggers.
+    catch_up: str
+
+
+def queued(watch: Watch, after: str = "0") -> str:
+    """A query for the ids that this transaction's writes have touched, from a position in the queue."""
+    written = f"SELECT unnest(ids) FROM carnaval_pending WHERE position > {after} AND topic = {literal(watch.topic)}"
+    return watch.via.replace("{ids}", f"ARRAY({written})")
+
+
+def script(tables: Collection[str], followers: Sequence[Follower]) -> str:
     clauses = sorted(CLAUSES.values(), key=lambda clause: clause.key)
     checks = [clause for clause in clauses if isinstance(clause, Check)]
     guards = [clause for clause in clauses if isinstance(clause, Guard)]
@@ -155,9 +179,14 @@ def script(tables: Collection[str]) -> str:
         [
             _REFUSE.format(messages=_messages([*checks, *guards])),
             _REPLAN.format(tables=literal("{" + ",".join(tables) + "}")),
-            _BROKEN.format(planner=_PLANNER, checks="".join(map(_check, checks))),
-            _AT_COMMIT.format(planner=_PLANNER),
-            *_queues(watch for check in checks for watch in check.watches),
+            _BROKEN.format(planner=PLANNER, checks="".join(map(_check, checks))),
+            *(follower.script for follower in followers),
+            _AT_COMMIT.format(
+                planner=PLANNER,
+                before_turn="".join(f"PERFORM {each.before_turn};" for each in followers),
+                in_turn="".join(f"PERFORM {each.in_turn.format(is_alone='_earlier = _latest')};" for each in followers),
+            ),
+            *_queues([watch for each in (checks, followers) for watcher in each for watch in watcher.watches]),
             *map(_guard, guards),
             _NO_TRUNCATE,
             *(
@@ -183,13 +212,9 @@ def _guard(guard: Guard) -> str:
 
 
 def _check(check: Check) -> str:
-    def touched(watch: Watch) -> str:
-        queued = f"position > _checked AND topic = {literal(watch.topic)}"
-        return "(" + watch.via.replace("{ids}", f"ARRAY(SELECT unnest(ids) FROM carnaval_pending WHERE {queued})") + ")"
-
     return _CHECK.format(
         topics=", ".join(literal(watch.topic) for watch in check.watches),
-        touched=" UNION ".join(map(touched, check.watches)),
+        touched=" UNION ".join(f"({queued(watch, '_checked')})" for watch in check.watches),
         key=literal(check.key),
         offenders=check.offenders_sql(),
         pk=check.pk_column,

@@ -11,13 +11,14 @@ from carnaval.core.sql import one_snapshot
 from intercambio import exporting
 from intercambio.kinds import KINDS
 from intercambio.report import InputError
+from intercambio.thesaurus import THESAURI, write_skos
 
 
 class Command(BaseCommand):
     help = "Escribe el catálogo en hojas que import_data vuelve a cargar. Sin --private, solo los datos públicos."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--format", required=True, choices=list(exporting.FORMATS))
+        parser.add_argument("--format", required=True, choices=[*exporting.FORMATS, "skos"])
         parser.add_argument("--kind", choices=list(KINDS), help="Solo esta clase de hoja. Sin esto, todas.")
         parser.add_argument("--root", metavar="CODE", help="Solo lo archivado en este fondo, serie o colección.")
         parser.add_argument("--private", action="store_true", help="Incluye los datos privados.")
@@ -28,13 +29,20 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         output, private = options["output"], options["private"]
         kinds = [KINDS[options["kind"]]] if options["kind"] else list(KINDS.values())
+        if options["format"] == "skos":
+            kinds = [kind for kind in kinds if kind in THESAURI]
+            if not kinds or options["root"]:
+                raise CommandError("SKOS es para temas y descriptores, y no admite --root.", returncode=2)
         selection = exporting.whole(kinds, private=private, root=_root(options["root"], private=private))
         if not selection:
             raise CommandError(
                 f"Los registros de {options['kind']} son privados, o no se archivan en un fondo.", returncode=2
             )
         try:
-            if options["format"] == "csv" and not options["kind"]:
+            if options["format"] == "skos":
+                with _replacing(output) as file:
+                    write_skos(file, kinds, output.name)
+            elif options["format"] == "csv" and not options["kind"]:
                 output.mkdir(exist_ok=True)
                 with one_snapshot():
                     for table in exporting.tables(selection, private=private):

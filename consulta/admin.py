@@ -1,0 +1,59 @@
+"""The admin's search page, and the list of sung forms."""
+
+from contextlib import suppress
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.urls import path
+from django.utils.translation import gettext as _
+
+from carnaval.core.admin.pages import render_page
+from carnaval.core.admin.panels import Link, page_url
+from carnaval.core.admin.records import TermAdmin
+from carnaval.core.privacy import sees_private
+from consulta.kinds import KINDS
+from consulta.models import FormaCantada
+from consulta.public.addresses import ROUTES, address_of
+from consulta.results_page import ResultsPage
+from consulta.search import QueryError, matching_ids
+
+
+@admin.register(FormaCantada)
+class FormaCantadaAdmin(TermAdmin):
+    columns = ("nombre", "variantes", "excepciones")
+
+
+def _page(request: HttpRequest) -> ResultsPage:
+    return ResultsPage(sees_private(request.user), lambda record: page_url(type(record), "change", record.pk))
+
+
+def _search(request: HttpRequest) -> HttpResponse:
+    return _page(request).respond(request, lambda shown: render_page(request, "consulta/search", _("Buscar"), **shown))
+
+
+def _complete(request: HttpRequest) -> HttpResponse:
+    return _page(request).completions(request)
+
+
+def _found_by_index(model: Any, text: str) -> Q:
+    with suppress(QueryError):
+        return Q(pk__in=matching_ids(model, text))
+    return Q(pk__in=[])
+
+
+def _public_page(request: HttpRequest, record: Any) -> list[Link]:
+    is_public = type(record).objects.public().filter(pk=record.pk).exists()
+    return [Link(_("Ver en el catálogo público"), address_of(record))] if is_public else []
+
+
+_site: Any = admin.site
+_site.pages += [
+    path("buscar/", _site.admin_view(_search), name="search"),
+    path("buscar/completar/", _site.admin_view(_complete), name="complete"),
+]
+for _kind in KINDS.values():
+    _site.get_model_admin(_kind.model).full_text = _found_by_index
+for _model in ROUTES:
+    _site.get_model_admin(_model).tools += (_public_page,)

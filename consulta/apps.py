@@ -1,0 +1,17 @@
+from django.utils.translation import gettext_lazy as _
+
+from carnaval.core.apps import CatalogueAppConfig
+
+
+class ConsultaConfig(CatalogueAppConfig):
+    name = "consulta"
+    verbose_name = _("Búsqueda")
+    default = True
+    seed_migration = "0002_seed"
+
+    def ready(self) -> None:
+        from carnaval.core.triggers import FOLLOWERS
+        from consulta.index.functions import follower
+
+        super().ready()
+        FOLLOWERS.append(follower)

@@ -1,0 +1,145 @@
+"""Which entries a write may have outdated. Naming too many costs only a reading: an unchanged entry is left alone."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from archivo.hierarchy import descendants_sql
+from archivo.models import Descriptor, Documento, Tema
+from carnaval.core import privacy
+from carnaval.core.rules import Watch
+from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona
+from eventos.models import Concurso, Evento
+from obras.models import PIECE_MODELS, Obra
+
+# The set that holds the ids of each model's outdated entries.
+SET_OF: dict[Any, str] = {
+    **{model: f"{name}s" for name, model in PIECE_MODELS.items()},
+    Documento: "documents",
+    Obra: "works",
+    AgrupacionAnio: "years",
+    Persona: "people",
+    Empresa: "entities",
+    Agrupacion: "entities",
+    Concurso: "events",
+    Evento: "events",
+    Tema: "themes",
+    Descriptor: "descriptors",
+}
+
+
+def _edited(model: Any) -> Watch:
+    options = model._meta
+    columns = (field.column for field in options.local_concrete_fields if privacy.is_public(model, field.name))
+    return Watch(options.db_table, options.pk.column, tuple(columns))
+
+
+def _through(table: str, wanted: str, key: str, ids: str) -> str:
+    return f"SELECT {wanted} FROM {table} WHERE {key} = ANY({ids})"
+
+
+def _own_changes(name: str, model: Any, holder: str, holders: str) -> Iterator[Watch | str]:
+    yield _edited(model)
+    yield _through(f"obras_{name}", "id", "documento_id", "_moved")
+    yield _through(f"obras_{name}", "id", holder, holders)
+
+
+def _shown_by(name: str, model: Any) -> Iterator[Watch | str]:
+    yield f"SELECT unnest(_own_{name}s)"
+    yield Watch(f"obras_{name}_documentos", f"{name}_id", ("documento_id",))
+    yield _through(f"obras_{name}_documentos", f"{name}_id", "documento_id", "_documents")
+    yield Watch(f"obras_{name}_coautores", f"{name}_id", ("entidad_id",))
+    yield _through(f"obras_{name}_coautores", f"{name}_id", "entidad_id", "_entities")
+    yield _through(f"obras_{name}", "id", "autor_id", "_entities")
+    if hasattr(model, "temas"):
+        yield Watch(f"obras_{name}_temas", f"{name}_id", ("tema_id",))
+        yield _through(f"obras_{name}_temas", f"{name}_id", "tema_id", "_themes")
+    if name == "disenio":
+        yield Watch("obras_creacion", "disenio_id", ("entidad_id",))
+        yield _through("obras_creacion", "disenio_id", "entidad_id", "_entities")
+
+
+def _credited(name: str) -> Iterator[Watch | str]:
+    """A minor is public for as long as a public piece credits them."""
+    yield Watch(f"obras_{name}", "autor_id")
+    yield Watch(f"obras_{name}_coautores", "entidad_id", (f"{name}_id",))
+    yield _through(f"obras_{name}", "autor_id", "id", f"_own_{name}s")
+    yield _through(f"obras_{name}_coautores", "entidad_id", f"{name}_id", f"_own_{name}s")
+
+
+def sets() -> dict[str, list[Watch | str]]:
+    """In order. Each is the union of what was written and of queries, which call an earlier set `_name`."""
+    years = "entidades_agrupacionanio"
+    unnamed = "SELECT entidad_ptr_id FROM entidades_agrupacion WHERE alias = '' AND entidad_ptr_id = ANY({ids})"
+    return {
+        "themes": [Watch("archivo_tema", columns=("nombre", "variantes"))],
+        "descriptors": [Watch("archivo_descriptor", columns=("nombre", "variantes"))],
+        "entities": [
+            *map(_edited, (Persona, Empresa, Agrupacion)),
+            # With no alias, a group signs with its latest name.
+            Watch(years, "agrupacion_id", ("nombre", "anio"), via=unnamed),
+        ],
+        "own_events": [_edited(Evento)],
+        "own_years": [
+            _edited(AgrupacionAnio),
+            Watch(
+                "entidades_agrupacion",
+                "entidad_ptr_id",
+                ("alias", "localidad"),
+                _through(years, "id", "agrupacion_id", "{ids}"),
+            ),
+            Watch("entidades_modalidad", columns=("nombre",), via=_through(years, "id", "modalidad_id", "{ids}")),
+        ],
+        # Documents that may have been hidden or shown, each with all that it holds.
+        "moved": [
+            Watch("archivo_documento", columns=("publicado", "padre_id"), via=descendants_sql("d.id = ANY({ids})"))
+        ],
+        "own_obras": [*_own_changes("obra", Obra, "agrupacion_anio_id", "_own_years")],
+        **{
+            f"own_{name}s": [*_own_changes(name, model, "obra_id", "_own_obras")]
+            for name, model in PIECE_MODELS.items()
+        },
+        "documents": [
+            _edited(Documento),
+            "SELECT unnest(_moved)",
+            Watch("archivo_codigoanterior", "documento_id", ("codigo",)),
+            Watch("archivo_documento_descriptores", "documento_id", ("descriptor_id",)),
+            _through("archivo_documento_descriptores", "documento_id", "descriptor_id", "_descriptors"),
+            Watch("eventos_evento_documentos", "documento_id", ("evento_id",)),
+            _through("eventos_evento_documentos", "documento_id", "evento_id", "_own_events"),
+            *(
+                source
+                for name in ("obra", *PIECE_MODELS)
+                for source in (
+                    Watch(f"obras_{name}", "documento_id"),
+                    Watch(f"obras_{name}_documentos", "documento_id", (f"{name}_id",)),
+                    _through(f"obras_{name}_documentos", "documento_id", f"{name}_id", f"_own_{name}s"),
+                )
+            ),
+        ],
+        **{f"{name}s": [*_shown_by(name, model)] for name, model in PIECE_MODELS.items()},
+        "works": [
+            "SELECT unnest(_own_obras)",
+            Watch("obras_obra_documentos", "obra_id", ("documento_id",)),
+            _through("obras_obra_documentos", "obra_id", "documento_id", "_documents"),
+            *(Watch(f"obras_{name}", "obra_id") for name in PIECE_MODELS),
+            *(_through(f"obras_{name}", "obra_id", "id", f"_{name}s") for name in PIECE_MODELS),
+        ],
+        "years": [
+            "SELECT unnest(_own_years)",
+            Watch("obras_obra", "agrupacion_anio_id"),
+            _through("obras_obra", "agrupacion_anio_id", "id", "_works"),
+        ],
+        "events": [
+            "SELECT unnest(_own_events)",
+            Watch("eventos_evento_documentos", "evento_id", ("documento_id",)),
+            _through("eventos_evento_documentos", "evento_id", "documento_id", "_documents"),
+        ],
+        "people": [
+            "SELECT unnest(_entities)",
+            Watch("entidades_rol", "persona_id", ("agrupacion_anio_id",)),
+            _through("entidades_rol", "persona_id", "agrupacion_anio_id", "_own_years"),
+            Watch("obras_creacion", "entidad_id", ("disenio_id",)),
+            _through("obras_creacion", "entidad_id", "disenio_id", "_own_disenios"),
+            *(source for name in PIECE_MODELS for source in _credited(name)),
+        ],
+    }

@@ -1,0 +1,253 @@
+"""The database functions that write the index, and the calls that a commit makes to them."""
+
+import zlib
+from collections.abc import Iterator
+from functools import cache
+
+from django.db import connection
+
+from archivo.models import Documento
+from carnaval.core.rules import Watch
+from carnaval.core.rules.triggers import PLANNER, Follower, queued
+from consulta import words
+from consulta.index import dependencies
+from consulta.index.sources import COLUMNS, sources
+from consulta.kinds import BY_MODEL, BY_NUMBER, FIRST_TERM
+from entidades.models import Persona
+from obras.models import PIECE_MODELS
+
+TABLES = ("consulta_entrada", "consulta_palabra")
+# No phrase, and no CERCA, reaches from one field into the next.
+FIELD_GAP = 25
+
+_BATCH = 2000
+_BULK = 1000
+_STORED = (
+    *("publico", "anio", "modalidad", "categoria", "genero", "localidad"),
+    *("temas", "autores", "tangible", "tangible_publico"),
+)
+_WEIGHTS = {"nombres": "A", "firmas": "B", "materias": "C", "contexto": "", "texto": ""}
+# Their entries read no other entry, so new ones can be written before the commit takes its turn.
+_WRITTEN_AHEAD = (*PIECE_MODELS.values(), Documento)
+_FUNCTION = "LANGUAGE plpgsql SET search_path FROM CURRENT"
+
+_WRITE = """
+CREATE FUNCTION carnaval_search_write(_tipo integer, _ids bigint[]) RETURNS void {function} {planner}
+SET enable_bitmapscan = on SET work_mem = '64MB' SET gin_pending_list_limit = '128kB' AS $$
+DECLARE
+    _batch bigint[];
+    _names text[];
+    _word text;
+BEGIN
+    IF cardinality(_ids) >= {bulk} THEN
+        PERFORM set_config('gin_pending_list_limit', '64MB', true);
+    END IF;
+    FOR _first IN 1..cardinality(_ids) BY {batch} LOOP
+        _batch := _ids[_first:_first + {batch} - 1];
+        IF _tipo = {person} THEN
+            _names := {names};
+        END IF;
+        WITH fresh AS MATERIALIZED (
+            SELECT s.*, hashtextextended(s::text, {salt}) AS huella FROM carnaval_search_read(_tipo, _batch) s
+        ), gone AS (
+            DELETE FROM consulta_entrada
+            WHERE tipo = _tipo AND id = ANY(ARRAY(SELECT unnest(_batch) EXCEPT SELECT id FROM fresh))
+        ), written AS (
+            INSERT INTO consulta_entrada (tipo, id, huella, {stored}, palabras)
+            SELECT _tipo, id, huella, {stored}, carnaval_search_vector({texts}) || array_to_tsvector(ARRAY({marks}))
+            FROM fresh s WHERE huella IS DISTINCT FROM (SELECT huella FROM consulta_entrada WHERE tipo = _tipo AND id = s.id)
+            ON CONFLICT (tipo, id) DO UPDATE SET (huella, {stored}, palabras) = (excluded.huella, {excluded}, excluded.palabras)
+            RETURNING palabras
+        )
+        INSERT INTO consulta_palabra SELECT word, carnaval_search_plain(word)
+        FROM (SELECT DISTINCT unnest(tsvector_to_array(palabras)) FROM written) used (word)
+        WHERE left(word, 1) NOT IN ('#', '=', '~', '%') AND NOT EXISTS (SELECT FROM consulta_palabra WHERE palabra = word);
+        IF _tipo = {person} THEN
+            -- Other words may stay when their last use is gone. A person's name must not.
+            FOR _word IN SELECT unnest(_names) EXCEPT SELECT unnest({names}) LOOP
+                DELETE FROM consulta_palabra WHERE palabra = _word
+                    AND NOT EXISTS (SELECT FROM consulta_entrada WHERE palabras @@ _word::tsquery);
+            END LOOP;
+        END IF;
+    END LOOP;
+    IF cardinality(_ids) >= {bulk} THEN
+        PERFORM gin_clean_pending_list('consulta_entrada_palabras');
+    END IF;
+END $$;
+
+CREATE FUNCTION carnaval_search_analyse() RETURNS void {function} AS $$
+BEGIN
+    IF (SELECT pg_stat_get_xact_tuples_inserted(oid) >= greatest({bulk}, reltuples / 5)
+            FROM pg_class WHERE oid = 'consulta_entrada'::regclass) THEN
+        ANALYZE (SKIP_LOCKED) consulta_entrada, consulta_palabra;
+    END IF;
+END $$;
+"""
+
+_REFRESH = """
+CREATE FUNCTION carnaval_search_refresh(_is_ahead boolean, _is_alone boolean) RETURNS void {function} {planner} AS $$
+DECLARE
+    {variables}
+BEGIN
+    IF (SELECT coalesce(sum(cardinality(ids)), 0) FROM carnaval_pending WHERE topic IN ({topics}))
+            < (CASE WHEN _is_ahead THEN {bulk} ELSE 1 END) THEN
+        RETURN;
+    END IF;
+    {assignments}
+    IF _is_ahead THEN
+        -- No other transaction can see a new entry, or wait for it. So a long load keeps nobody waiting.
+        {ahead}
+        RETURN;
+    ELSIF _is_alone THEN
+        {done_ahead}
+    END IF;
+    {writes}
+    PERFORM carnaval_search_analyse();
+END $$;
+"""
+
+
+def refresh() -> None:
+    """Let a transaction find what it has written, without waiting for its commit."""
+    connection.cursor().execute("SELECT carnaval_search_refresh(false, false)")
+
+
+def rebuild() -> None:
+    """After writes that the triggers did not see."""
+    connection.cursor().execute("SELECT carnaval_search_rebuild()")
+
+
+@cache
+def follower() -> Follower:
+    sets = dependencies.sets()
+    watches = [source for each in sets.values() for source in each if isinstance(source, Watch)]
+    # With this in each entry's hash, a release that splits or weighs words differently rewrites them all.
+    analysis = words.script() + _vector()
+    salt = zlib.crc32((analysis + _marks()).encode())
+    return Follower(
+        script=analysis + _read() + _write(salt) + _refresh(sets, watches) + _rebuild(),
+        watches=watches,
+        before_turn="carnaval_search_refresh(true, false)",
+        in_turn="carnaval_search_refresh(false, {is_alone})",
+        catch_up="carnaval_search_rebuild()",
+    )
+
+
+def _vector() -> str:
+    variables, selects, start = [], [], "0"
+    for name, weight in _WEIGHTS.items():
+        variables.append(f"_{name} text[] := carnaval_search_words({name});")
+        selects.append(
+            f"SELECT left(word, {words.MAX_WORD_LENGTH}) || ':' || (n + {start}) || '{weight}' "
+            f"FROM unnest(_{name}) WITH ORDINALITY u (word, n)"
+        )
+        start += f" + cardinality(_{name}) + {FIELD_GAP}"
+    return f"""
+        CREATE FUNCTION carnaval_search_vector({", ".join(f"{name} text" for name in _WEIGHTS)}) RETURNS tsvector
+        LANGUAGE plpgsql IMMUTABLE AS $$
+        DECLARE
+            {" ".join(variables)}
+        BEGIN
+            RETURN array_to_string(ARRAY({" UNION ALL ".join(selects)}), ' ')::tsvector;
+        END $$;
+    """
+
+
+def _marks() -> str:
+    completing = ", ".join(str(kind.number) for kind in BY_NUMBER.values() if kind.completes)
+    name = "array_to_string(carnaval_search_words(line), ' ')"
+    return " UNION ALL ".join(
+        [
+            f"SELECT {words.mark_sql(words.NAME, name)} FROM string_to_table(s.exactos, chr(10)) line",
+            f"SELECT {words.mark_sql(words.CODE, 'line')} FROM string_to_table(s.codigos, chr(10)) line",
+            f"""SELECT {words.mark_sql(words.NAME_WORD, "word")} FROM unnest(carnaval_search_words(s.nombres)) word
+                WHERE _tipo IN ({completing})""",
+            f"SELECT {words.mark_sql(words.TOWN, 's.localidad')} WHERE s.localidad IS NOT NULL",
+            f"SELECT '{words.THEME}' || unnest(s.temas)",
+            f"SELECT '{words.DESCRIPTOR}' || unnest(s.descriptores)",
+            f"SELECT '{words.AUTHOR}' || unnest(s.autores)",
+            f"SELECT '{words.TERM}' WHERE _tipo >= {FIRST_TERM}",
+        ]
+    )
+
+
+def _read() -> str:
+    columns = ", ".join(f"{name} {sql_type}" for name, sql_type in COLUMNS.items())
+    branches = "\n".join(
+        f"WHEN {BY_MODEL[model].number} THEN RETURN QUERY {source.query('_ids')};"
+        for model, source in sources().items()
+    )
+    return f"""
+        CREATE FUNCTION carnaval_search_read(_tipo integer, _ids bigint[]) RETURNS TABLE ({columns})
+        STABLE {_FUNCTION} {PLANNER} AS $$
+        #variable_conflict use_column
+        BEGIN
+            CASE _tipo {branches} END CASE;
+        END $$;
+    """
+
+
+def _write(salt: int) -> str:
+    return _WRITE.format(
+        function=_FUNCTION,
+        planner=PLANNER.replace("SET enable_bitmapscan = off", ""),
+        bulk=_BULK,
+        batch=_BATCH,
+        salt=salt,
+        person=BY_MODEL[Persona].number,
+        names="""ARRAY(SELECT unnest(tsvector_to_array(ts_filter(palabras, '{a}')))
+            FROM consulta_entrada WHERE tipo = _tipo AND id = ANY(_batch))""",
+        stored=", ".join(_STORED),
+        excluded=", ".join(f"excluded.{name}" for name in _STORED),
+        texts=", ".join(_WEIGHTS),
+        marks=_marks(),
+    )
+
+
+def _each_set(statement: str, models: tuple[object, ...] = ()) -> Iterator[str]:
+    for model in models or sources():
+        ids = f"_{dependencies.SET_OF[model]}"
+        yield f"IF {ids} <> '{{}}' THEN {statement.format(tipo=BY_MODEL[model].number, ids=ids)} END IF;"
+
+
+def _refresh(sets: dict[str, list[Watch | str]], watches: list[Watch]) -> str:
+    def union(each: list[Watch | str]) -> str:
+        return " UNION ".join(f"({queued(source) if isinstance(source, Watch) else source})" for source in each)
+
+    ahead = """
+        {ids} := ARRAY(SELECT i FROM unnest({ids}) i WHERE NOT EXISTS (SELECT FROM consulta_entrada WHERE tipo = {tipo} AND id = i));
+        PERFORM carnaval_search_write({tipo}, {ids});
+        INSERT INTO carnaval_pending SELECT 'indexed:{tipo}', ARRAY(
+            SELECT id FROM consulta_entrada WHERE tipo = {tipo} AND id = ANY({ids}));"""
+    done_ahead = """{ids} := ARRAY(SELECT unnest({ids})
+        EXCEPT SELECT unnest(ids) FROM carnaval_pending WHERE topic = 'indexed:{tipo}' ORDER BY 1);"""
+    return _REFRESH.format(
+        function=_FUNCTION,
+        planner=PLANNER,
+        bulk=_BULK,
+        variables=" ".join(f"_{name} bigint[];" for name in sets),
+        topics=", ".join(dict.fromkeys(f"'{watch.topic}'" for watch in watches)),
+        assignments="\n".join(
+            f"_{name} := ARRAY(SELECT i FROM ({union(each)}) u (i) WHERE i IS NOT NULL ORDER BY i);"
+            for name, each in sets.items()
+        ),
+        ahead="\n".join(_each_set(ahead, _WRITTEN_AHEAD)),
+        done_ahead="\n".join(_each_set(done_ahead, _WRITTEN_AHEAD)),
+        writes="\n".join(_each_set("PERFORM carnaval_search_write({tipo}, {ids});")),
+    )
+
+
+def _rebuild() -> str:
+    writes = "\n".join(
+        f"""PERFORM carnaval_search_write({BY_MODEL[model].number}, ARRAY(
+            SELECT {model._meta.pk.column} FROM {model._meta.db_table}
+            UNION SELECT id FROM consulta_entrada WHERE tipo = {BY_MODEL[model].number} ORDER BY 1));"""
+        for model in sources()
+    )
+    return f"""
+        CREATE FUNCTION carnaval_search_rebuild() RETURNS void {_FUNCTION} AS $$
+        BEGIN
+            {writes}
+            PERFORM carnaval_search_analyse();
+        END $$;
+    """

@@ -1,0 +1,312 @@
+"""What each kind of record puts in the index: public fields only, and nothing from a private neighbour."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from django.db import connection
+from django.db.models.expressions import RawSQL
+from django.utils import translation
+
+from archivo.choices import TipoDocumento, TipoSoporte
+from archivo.models import Descriptor, Documento, Tema
+from archivo.models.isadg import ELEMENT_NUMBERS
+from carnaval.core.sql import literal
+from consulta.kinds import BY_MODEL
+from entidades.choices import UNKNOWN
+from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona
+from eventos.choices import TipoEvento
+from eventos.models import Concurso, Evento
+from obras.choices import TipoObra
+from obras.models import PIECE_MODELS, Disenio, Letra, Obra
+
+_NOT_PROSE = ("codigo_referencia", "titulo", "fechas", "nivel_descripcion", "productores")
+_REAL = f"tipo_soporte <> '{TipoSoporte.NO_DISPONIBLE}'"
+_YEAR = """
+    LEFT JOIN entidades_agrupacionanio y ON y.id = {}
+    LEFT JOIN entidades_modalidad m ON m.id = y.modalidad_id
+    LEFT JOIN entidades_agrupacion g ON g.entidad_ptr_id = y.agrupacion_id"""
+_MODALIDAD = f"nullif(m.nombre, '{UNKNOWN}')"
+_OF_YEAR = {"modalidad": "y.modalidad_id", "categoria": "y.categoria", "localidad": "g.localidad"}
+_WHOLE_NAME = "concat_ws(' ', nullif(s.nombre, ''), nullif(s.apellido1, ''), nullif(s.apellido2, ''))"
+
+
+def _column(sql_type: str, default: str = "NULL") -> Any:
+    return field(default=default, metadata={"type": sql_type})
+
+
+@dataclass
+class Source:
+    """SQL over `rows`, a FROM clause in which the record is `s`. Names and codes go one on each line."""
+
+    rows: str
+    where: str = "true"
+    id: str = _column("bigint", "s.id")
+    publico: str = _column("boolean", "true")
+    nombres: str = _column("text")
+    # Typed whole, one of these puts the record first.
+    exactos: str = _column("text")
+    firmas: str = _column("text")
+    materias: str = _column("text")
+    contexto: str = _column("text")
+    texto: str = _column("text")
+    codigos: str = _column("text")
+    anio: str = _column("integer")
+    modalidad: str = _column("bigint")
+    categoria: str = _column("text")
+    genero: str = _column("text")
+    localidad: str = _column("text")
+    temas: str = _column("bigint[]")
+    descriptores: str = _column("bigint[]")
+    autores: str = _column("bigint[]")
+    # Whether it has a real document, and whether it has one that anybody may see.
+    tangible: str = _column("boolean")
+    tangible_publico: str = _column("boolean")
+
+    def query(self, ids: str) -> str:
+        columns = ",\n".join(f"({getattr(self, name)})::{sql_type}" for name, sql_type in COLUMNS.items())
+        return f"SELECT {columns} FROM {self.rows} WHERE {self.id} = ANY({ids}) AND {self.where}"
+
+
+COLUMNS = {each.name: each.metadata["type"] for each in fields(Source) if each.metadata}
+
+
+def sources() -> dict[Any, Source]:
+    """By model. Works and years read their pieces' entries, so they come after them."""
+    with translation.override("es"):
+        return {
+            **{model: _piece(name, model) for name, model in PIECE_MODELS.items()},
+            Documento: _document(),
+            Obra: _work(),
+            AgrupacionAnio: _year(),
+            **_entities(),
+            Concurso: _event("="),
+            Evento: _event("<>"),
+            **{model: _term(model) for model in (Tema, Descriptor)},
+        }
+
+
+def _is_public(model: Any, key: str) -> str:
+    rows = model.objects.public().filter(pk=RawSQL(key, [])).order_by().values("pk")
+    return f"EXISTS ({connection.ops.compose_sql(*rows.query.sql_with_params())})"  # type: ignore[attr-defined]
+
+
+def _joined(separator: str, *texts: str) -> str:
+    return f"concat_ws({separator}, " + ", ".join(f"nullif(({text})::text, '')" for text in texts) + ")"
+
+
+def _lines(*texts: str) -> str:
+    return _joined("chr(10)", *texts)
+
+
+def _dotted(*texts: str) -> str:
+    return _joined("' · '", *texts)
+
+
+def _label(column: str, choices: Any) -> str:
+    """Choices that say nothing would be words of thousands of records."""
+    told = ((value, label) for value, label in choices if value not in ("otro", "sin_determinar"))
+    return f"CASE {column} " + " ".join(f"WHEN '{value}' THEN {literal(label)}" for value, label in told) + " END"
+
+
+def _authors(ids: str) -> str:
+    return f"""CROSS JOIN LATERAL (
+        SELECT array_agg(a.id ORDER BY a.id) AS ids, string_agg(coalesce(
+            (SELECT {_joined("' '", _WHOLE_NAME, "'«' || nullif(s.alias, '') || '»'")}
+                || coalesce(' (' || replace(nullif(s.variantes, ''), chr(10), ', ') || ')', '')
+                FROM entidades_persona s WHERE s.entidad_ptr_id = a.id),
+            (SELECT nombre FROM entidades_empresa WHERE entidad_ptr_id = a.id),
+            (SELECT nullif(alias, '') FROM entidades_agrupacion WHERE entidad_ptr_id = a.id),
+            (SELECT nombre FROM entidades_agrupacionanio WHERE agrupacion_id = a.id ORDER BY anio DESC, id DESC LIMIT 1)
+        ), '; ' ORDER BY a.id) AS names FROM ({ids}) a (id)) authors"""
+
+
+def _terms(alias: str, model: Any, table: str, condition: str) -> str:
+    return f"""CROSS JOIN LATERAL (
+        SELECT array_agg(t.id ORDER BY t.id) AS ids, string_agg(t.nombre, '; ' ORDER BY t.id) AS names
+        FROM {table} v JOIN {model._meta.db_table} t ON t.id = v.{model._meta.model_name}_id WHERE {condition}) {alias}"""
+
+
+def _description(document: str, when: str = "true") -> tuple[str, dict[str, str]]:
+    """A join, and the columns that come from a document's description."""
+    prose = _lines(*(f"{document}.{name}" for name in ELEMENT_NUMBERS if name not in _NOT_PROSE))
+    former = (
+        f"SELECT string_agg(codigo, chr(10) ORDER BY id) FROM archivo_codigoanterior WHERE documento_id = {document}.id"
+    )
+    join = _terms("kinds", Descriptor, "archivo_documento_descriptores", f"v.documento_id = {document}.id AND {when}")
+    return join, {
+        "nombres": f"{document}.titulo",
+        "exactos": f"{document}.titulo",
+        "firmas": f"CASE WHEN {when} THEN {document}.productores END",
+        "materias": "kinds.names",
+        "texto": f"CASE WHEN {when} THEN {prose} END",
+        "codigos": f"CASE WHEN {when} THEN {_lines(f'{document}.codigo_referencia', former)} END",
+        "descriptores": "kinds.ids",
+    }
+
+
+def _real_documents(table: str, key: str) -> str:
+    return f"""CROSS JOIN LATERAL (
+        SELECT count(*) > 0 AS tangible, coalesce(bool_or({_is_public(Documento, "r.id")}), false) AS publico
+        FROM {table} v JOIN archivo_documento r ON r.id = v.documento_id WHERE v.{key} = s.id AND r.{_REAL}) held"""
+
+
+def _described(model: Any, joins: str, work: str, sort: str) -> Source:
+    """A work or a piece. While its principal document is a placeholder, the two are one entry."""
+    name = model._meta.model_name
+    descriptors, described = _description("d", when=f"NOT d.{_REAL}")
+    return Source(
+        f"""obras_{name} s JOIN archivo_documento d ON d.id = s.documento_id {joins}
+            {_YEAR.format(f"{work}.agrupacion_anio_id")} {descriptors}
+            {_real_documents(f"obras_{name}_documentos", f"{name}_id")}""",
+        publico=_is_public(model, "s.id"),
+        contexto=_dotted(sort, "y.nombre", _MODALIDAD, "coalesce(y.anio, d.anio_desde)"),
+        anio="coalesce(y.anio, d.anio_desde)",
+        tangible="held.tangible",
+        tangible_publico="held.publico",
+        **_OF_YEAR,
+        **described,
+    )
+
+
+def _piece(name: str, model: Any) -> Source:
+    genre = f"s.{model.genre_field}"
+    sort = _label(genre, model._meta.get_field(model.genre_field).choices)
+    source = _described(model, "JOIN obras_obra o ON o.id = s.obra_id", "o", sort)
+    credited = f"SELECT s.autor_id UNION SELECT entidad_id FROM obras_{name}_coautores WHERE {name}_id = s.id"
+    if model is Disenio:
+        credited += " UNION SELECT entidad_id FROM obras_creacion WHERE disenio_id = s.id"
+    source.rows += " " + _authors(credited)
+    source.genero, source.autores, source.firmas = genre, "authors.ids", _lines("authors.names", source.firmas)
+    if hasattr(model, "temas"):
+        source.rows += " " + _terms("themes", Tema, f"obras_{name}_temas", f"v.{name}_id = s.id")
+        source.temas, source.materias = "themes.ids", _lines("themes.names", source.materias)
+    if model is Letra:
+        source.texto = _lines("s.transcripcion", source.texto)
+    return source
+
+
+def _entries_of_pieces(works: str) -> str:
+    return " UNION ALL ".join(
+        f"""SELECT e.publico, e.autores, e.tangible, e.tangible_publico FROM obras_{name} p
+            JOIN consulta_entrada e ON e.tipo = {BY_MODEL[model].number} AND e.id = p.id WHERE p.obra_id {works}"""
+        for name, model in PIECE_MODELS.items()
+    )
+
+
+def _work() -> Source:
+    pieces = f"""CROSS JOIN LATERAL (
+        SELECT bool_or(tangible) AS tangible, bool_or(publico AND tangible_publico) AS publico
+        FROM ({_entries_of_pieces("= s.id")}) p) pieces"""
+    source = _described(Obra, pieces, "s", _label("s.tipo_obra", TipoObra.choices))
+    # A group's works are called as the group is, and it is the group that people look for.
+    source.exactos = "nullif(d.titulo, y.nombre)"
+    source.texto = _lines("s.repertorio", source.texto)
+    source.tangible += " OR pieces.tangible IS TRUE"
+    source.tangible_publico += " OR pieces.publico IS TRUE"
+    return source
+
+
+def _year() -> Source:
+    pieces = _entries_of_pieces("= ANY(works.ids)")
+    return Source(
+        f"""entidades_agrupacionanio s {_YEAR.format("s.id")}
+        CROSS JOIN LATERAL (
+            SELECT array_agg(o.id) AS ids, bool_or(e.tangible) AS tangible,
+                bool_or(e.publico AND e.tangible_publico) AS publico
+            FROM obras_obra o JOIN consulta_entrada e ON e.tipo = {BY_MODEL[Obra].number} AND e.id = o.id
+            WHERE o.agrupacion_anio_id = s.id) works
+        {_authors(f"SELECT DISTINCT unnest(autores) FROM ({pieces}) p WHERE publico")}""",
+        nombres=_lines("s.nombre", "s.variantes"),
+        exactos=_lines("s.nombre", "s.variantes", "s.nombre || ' ' || s.anio"),
+        firmas="authors.names",
+        contexto=_dotted(_MODALIDAD, "s.submodalidad", "s.anio", "g.alias", f"nullif(g.localidad, '{UNKNOWN}')"),
+        texto="s.observaciones",
+        anio="s.anio",
+        autores="authors.ids",
+        tangible="works.tangible IS TRUE",
+        tangible_publico="works.publico IS TRUE",
+        **_OF_YEAR,
+    )
+
+
+def _document() -> Source:
+    recorded = " UNION ALL ".join(
+        [
+            f"""SELECT o.agrupacion_anio_id, NULL FROM obras_obra_documentos v JOIN obras_obra o ON o.id = v.obra_id
+                WHERE v.documento_id = s.id AND {_is_public(Obra, "v.obra_id")}""",
+            *(
+                f"""SELECT o.agrupacion_anio_id, p.{model.genre_field} FROM obras_{name}_documentos v
+                    JOIN obras_{name} p ON p.id = v.{name}_id JOIN obras_obra o ON o.id = p.obra_id
+                    WHERE v.documento_id = s.id AND {_is_public(model, "p.id")}"""
+                for name, model in PIECE_MODELS.items()
+            ),
+        ]
+    )
+    events = """SELECT string_agg(e.nombre, ' · ' ORDER BY e.id) FROM eventos_evento_documentos v
+        JOIN eventos_evento e ON e.id = v.evento_id WHERE v.documento_id = s.id"""
+    owners = (f"EXISTS (SELECT FROM obras_{name} WHERE documento_id = s.id)" for name in ("obra", *PIECE_MODELS))
+    descriptors, described = _description("s")
+    return Source(
+        f"""archivo_documento s {descriptors}
+        LEFT JOIN LATERAL (SELECT * FROM ({recorded}) r (grupo, genero) ORDER BY genero, grupo LIMIT 1) recorded ON true
+        {_YEAR.format("recorded.grupo")}""",
+        where=f"(s.{_REAL} OR NOT ({' OR '.join(owners)}))",
+        publico=_is_public(Documento, "s.id"),
+        contexto=_dotted(_label("s.tipo_documento", TipoDocumento.choices), "y.nombre", events, "s.fechas"),
+        anio="s.anio_desde",
+        genero="recorded.genero",
+        tangible=f"s.{_REAL}",
+        tangible_publico=f"s.{_REAL}",
+        **_OF_YEAR,
+        **described,
+    )
+
+
+def _entities() -> dict[Any, Source]:
+    person = _lines(_WHOLE_NAME, "s.alias", "s.variantes")
+    company, group = _lines("s.nombre", "s.variantes"), _lines("s.alias", "s.variantes")
+    shared = {"id": "s.entidad_ptr_id", "localidad": "nullif(s.localidad, '')"}
+    town = f"nullif(s.localidad, '{UNKNOWN}')"
+    return {
+        Persona: Source(
+            "entidades_persona s",
+            publico=_is_public(Persona, "s.entidad_ptr_id"),
+            nombres=person,
+            exactos=_lines(person, "s.nombre || ' ' || s.apellido1", f"{_WHOLE_NAME} || ' ' || s.alias"),
+            contexto=_dotted("s.profesion", town),
+            texto="s.historia",
+            **shared,
+        ),
+        Empresa: Source("entidades_empresa s", nombres=company, exactos=company, contexto=town, **shared),
+        # With no name of its own, it would only repeat its years.
+        Agrupacion: Source(
+            "entidades_agrupacion s",
+            where="(s.alias, s.variantes, s.observaciones) <> ('', '', '')",
+            nombres=group,
+            exactos=group,
+            contexto=town,
+            texto="s.observaciones",
+            **shared,
+        ),
+    }
+
+
+def _event(operator: str) -> Source:
+    return Source(
+        f"eventos_evento s {_real_documents('eventos_evento_documentos', 'evento_id')}",
+        where=f"s.tipo_evento {operator} '{TipoEvento.CONCURSO}'",
+        nombres="s.nombre",
+        exactos=_lines("s.nombre", "s.nombre || ' ' || s.anio"),
+        contexto=_dotted(
+            _label("s.tipo_evento", TipoEvento.choices), "s.ubicacion", f"nullif(s.localidad, '{UNKNOWN}')", "s.anio"
+        ),
+        texto="s.descripcion",
+        anio="s.anio",
+        localidad="s.localidad",
+        tangible="held.tangible",
+        tangible_publico="held.publico",
+    )
+
+
+def _term(model: Any) -> Source:
+    return Source(f"{model._meta.db_table} s", nombres=_lines("s.nombre", "s.variantes"))

@@ -1,0 +1,46 @@
+"""What a search can find."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from archivo.models import Descriptor, Documento, Tema
+from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona
+from eventos.models import Concurso, Evento
+from obras.models import Disenio, Letra, Musica, Obra
+
+
+@dataclass(frozen=True)
+class Kind:
+    # What the index stores. Among results that match equally well, a lower one comes first.
+    number: int
+    route: str
+    model: Any
+    # Its name is offered while typing.
+    completes: bool = False
+
+
+_FOUND = [
+    Kind(1, "agrupaciones-anio", AgrupacionAnio, completes=True),
+    Kind(2, "personas", Persona, completes=True),
+    Kind(3, "agrupaciones", Agrupacion, completes=True),
+    Kind(4, "empresas", Empresa, completes=True),
+    Kind(5, "concursos", Concurso, completes=True),
+    Kind(6, "eventos", Evento, completes=True),
+    Kind(7, "letras", Letra),
+    Kind(8, "documentos", Documento),
+    Kind(9, "obras", Obra),
+    Kind(10, "musicas", Musica),
+    Kind(11, "disenios", Disenio),
+]
+# In the index only so that a query can be widened through them.
+FIRST_TERM = 100
+_TERMS = [Kind(FIRST_TERM, "temas", Tema), Kind(FIRST_TERM + 1, "descriptores", Descriptor)]
+
+KINDS = {kind.route: kind for kind in _FOUND}
+BY_NUMBER = {kind.number: kind for kind in (*_FOUND, *_TERMS)}
+BY_MODEL = {kind.model: kind for kind in BY_NUMBER.values()}
+
+
+def kinds_of(model: Any) -> list[Kind]:
+    """Those whose records are records of this model too, as a contest is an event."""
+    return [kind for kind in _FOUND if issubclass(kind.model, model)]

@@ -1,0 +1,1 @@
+"""The public catalogue. It shows public data only, whoever is logged in."""

@@ -1,0 +1,159 @@
+"""The home page, the search page, and the ways in by year, modalidad, theme and fonds."""
+
+from collections import Counter
+from itertools import groupby
+from typing import Any
+
+from django.conf import settings
+from django.db.models import Count, Q
+from django.http import Http404, HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from archivo.choices import TYPE_OF_LEVEL, NivelDescripcion
+from archivo.filing import FILING_ORDER
+from archivo.models import Documento, Tema
+from carnaval.core.expressions import AnyOf, SortKey
+from consulta.public import structured
+from consulta.public.addresses import address_of
+from consulta.public.pages import paged, public, show
+from consulta.results_page import PAGE_SIZE, ResultsPage, page_number, pager
+from consulta.search.counts import public_by_kind, public_by_theme
+from entidades.models import AgrupacionAnio, Modalidad
+from eventos.models import Evento
+from obras.models import Letra
+
+_RESULTS = ResultsPage(private=False, url_of=address_of)
+_ON_HOME = 12
+_HOLDING_LEVELS = [level for level in TYPE_OF_LEVEL if level != NivelDescripcion.COMPUESTA]
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    totals = public_by_kind()
+    figures = {
+        "agrupaciones-anio": _("agrupaciones"),
+        "letras": _("letras"),
+        "personas": _("personas"),
+        "documentos": _("documentos"),
+    }
+    return show(
+        request,
+        "home",
+        settings.CARNAVAL_NOMBRE,
+        structured.website(request),
+        figures=[(route, totals[route], label) for route, label in figures.items()],
+        decades=[(first, sum(count for _year, count in years)) for first, years in _decades()],
+        modalidades=_modalidades()[:_ON_HOME],
+        themes=sorted(_themes(), key=lambda each: -each[1])[:_ON_HOME],
+        fonds=_fonds()[:_ON_HOME],
+        lyric=_lyric_of_the_day(),
+    )
+
+
+def search(request: HttpRequest) -> HttpResponse:
+    def render(shown: dict[str, Any]) -> HttpResponse:
+        return show(request, "search", _("Buscar «%s»") % shown["q"] if shown["q"] else _("Buscar"), **shown)
+
+    return _RESULTS.respond(request, render)
+
+
+def complete(request: HttpRequest) -> HttpResponse:
+    return _RESULTS.completions(request)
+
+
+def years(request: HttpRequest) -> HttpResponse:
+    return show(request, "years", _("Años"), decades=_decades())
+
+
+def year(request: HttpRequest, anio: int) -> HttpResponse:
+    known = sorted(_years())
+    if anio not in known:
+        raise Http404
+    groups = public(AgrupacionAnio.objects.filter(anio=anio), "modalidad").order_by("modalidad_id", SortKey("nombre"))
+    return show(
+        request,
+        "year",
+        _("Carnaval de %d") % anio,
+        anio=anio,
+        sections=[(each, list(rows)) for each, rows in groupby(groups, key=lambda group: group.modalidad)],
+        events=Evento.objects.public().filter(anio=anio).order_by(Evento.label_order(), "pk"),
+        earlier=max((each for each in known if each < anio), default=None),
+        later=min((each for each in known if each > anio), default=None),
+    )
+
+
+def modalidades(request: HttpRequest) -> HttpResponse:
+    return show(request, "modalidades", _("Modalidades"), modalidades=_modalidades())
+
+
+def modalidad(request: HttpRequest, record: Any) -> dict[str, Any]:
+    rows = record.agrupaciones_anio.public().order_by("-anio", SortKey("nombre"), "pk")
+    groups, pages = paged(request, rows)
+    return {"total": rows.count(), "groups": groups, "pager": pages}
+
+
+def themes(request: HttpRequest) -> HttpResponse:
+    return show(request, "themes", _("Temas"), themes=_themes())
+
+
+def theme(request: HttpRequest, record: Any) -> dict[str, Any]:
+    number = page_number(request)
+    found = _RESULTS.found("", {"tema": record.nombre}, number, facets=())
+    shown = {"total": found.count, "hits": _RESULTS.linked(found), "pager": pager(number, found.count, PAGE_SIZE)}
+    return {**_thesaurus(record), **shown}
+
+
+def descriptor(request: HttpRequest, record: Any) -> dict[str, Any]:
+    rows = record.documentos.public().order_by(Documento.label_order(), "pk")
+    documents, pages = paged(request, rows)
+    return {**_thesaurus(record), "total": rows.count(), "documents": documents, "pager": pages}
+
+
+def fonds(request: HttpRequest) -> HttpResponse:
+    shown, pages = paged(request, _fonds())
+    return show(request, "fonds", _("Fondos y colecciones"), fonds=shown, pager=pages)
+
+
+def _thesaurus(term: Any) -> dict[str, Any]:
+    lists = {
+        _("Más general"): term.generales.all(),
+        _("Más específico"): term.especificos.all(),
+        _("Relacionado"): term.related(),
+    }
+    words = term.nombre.translate(dict.fromkeys(map(ord, '"“”„«»'), " "))
+    return {
+        "neighbours": [(title, terms) for title, terms in lists.items() if terms],
+        "widened": term.especificos.exists() and f'tema:"{words}"',
+    }
+
+
+def _years() -> dict[int, int]:
+    """Each year that has a group or an event, and its number of groups."""
+    with_events = dict.fromkeys(Evento.objects.public().values_list("anio", flat=True).distinct(), 0)
+    return {**with_events, **dict(AgrupacionAnio.objects.public().values_list("anio").annotate(Count("pk")))}
+
+
+def _decades() -> list[tuple[int, list[tuple[int, int]]]]:
+    by_decade = groupby(sorted(_years().items()), key=lambda each: each[0] // 10 * 10)
+    return [(first, list(counts)) for first, counts in by_decade]
+
+
+def _modalidades() -> list[tuple[Modalidad, int]]:
+    counts = Counter(dict(AgrupacionAnio.objects.public().values_list("modalidad").annotate(Count("pk"))))
+    return sorted(((each, counts[each.pk]) for each in Modalidad.objects.filter(pk__in=counts)), key=lambda m: -m[1])
+
+
+def _themes() -> list[tuple[Tema, int]]:
+    counts = public_by_theme()
+    return [(each, counts[each.pk]) for each in Tema.objects.filter(AnyOf("pk", counts))]
+
+
+def _fonds() -> Any:
+    return Documento.objects.public().filter(padre=None, nivel_descripcion__in=_HOLDING_LEVELS).order_by(*FILING_ORDER)
+
+
+def _lyric_of_the_day() -> Letra | None:
+    lyrics = public(Letra.objects.filter(~Q(transcripcion="")), "autor").select_related("obra__agrupacion_anio")
+    last = lyrics.order_by("-pk").values_list("pk", flat=True).first()
+    # A prime, so that one day's lyric is far from the next day's.
+    return last and lyrics.filter(pk__gt=timezone.localdate().toordinal() * 7919 % last).order_by("pk").first()

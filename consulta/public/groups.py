@@ -1,0 +1,44 @@
+"""A group across its years, and one of those years."""
+
+from typing import Any
+
+from django.db.models import Prefetch
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+
+from carnaval.core.expressions import SortKey
+from consulta.public.pages import public, real_documents
+from consulta.public.people import credits
+from consulta.public.works import pieces_of
+from entidades.choices import TipoRol
+from entidades.models import AgrupacionAnio
+from eventos.models import Participacion
+from obras.links import documents_of_works
+
+
+def _with_results(years: Any) -> Any:
+    entries = Participacion.objects.select_related("concurso").with_prizes().order_by("concurso", "pk")
+    return public(years, "modalidad").prefetch_related(Prefetch("participaciones", entries)).order_by("anio", "pk")
+
+
+def group(request: HttpRequest, record: Any) -> dict[str, Any]:
+    return {"years": list(_with_results(record.anios)), **credits(record)}
+
+
+def year(request: HttpRequest, record: Any) -> dict[str, Any]:
+    years = list(_with_results(AgrupacionAnio.objects.filter(agrupacion=record.agrupacion_id)))
+    place = years.index(record)
+    roles = public(record.roles).order_by("tipo_cargo", "tipo_voz", "instrumento", SortKey("persona__nombre"), "pk")
+    works = public(record.obras).order_by("pk")
+    sections = {TipoRol.CARGO: _("Cargos"), TipoRol.VOZ: _("Voces"), TipoRol.ORQUESTA: _("Orquesta")}
+    members = [(title, [role for role in roles if role.tipo_rol == kind]) for kind, title in sections.items()]
+    return {
+        "earlier": years[place - 1] if place else None,
+        "later": next(iter(years[place + 1 :]), None),
+        "results": years[place].participaciones.all(),
+        "members": [section for section in members if section[1]],
+        "instruments": public(record.usos_instrumento).order_by("instrumento"),
+        "works": works,
+        "sections": pieces_of([work.pk for work in works]),
+        "documents": real_documents(documents_of_works([work.pk for work in works], only_public=True)),
+    }

@@ -1,0 +1,93 @@
+"""What every page of the public catalogue shares."""
+
+import json
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.models import AnonymousUser
+from django.contrib.auth.views import redirect_to_login
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.cache import patch_cache_control
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from archivo.choices import TipoSoporte
+from archivo.models import Documento
+from carnaval.core.duplicates import successor
+from carnaval.core.labels import with_labels
+from consulta.public import structured
+from consulta.public.addresses import address, address_of
+from consulta.results_page import Pager, page_number, pager
+
+MAX_LISTED = 2000
+_PAGE_SIZE = 100
+_POLICY = "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+_INERT_IN_HTML = {ord(sign): f"\\u{ord(sign):04x}" for sign in "<>&"}
+
+View = Callable[..., HttpResponse]
+
+
+def public_page(view: View) -> View:
+    @wraps(view)
+    @require_safe
+    def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        if not settings.CARNAVAL_PUBLIC and not request.user.is_authenticated:
+            return redirect_to_login(request.get_full_path())
+        try:
+            response = view(request, **kwargs)
+        except Http404:
+            response = show(request, "missing", _("No encontrado"))
+            response.status_code = 404
+        response["Content-Security-Policy"] = _POLICY
+        # What is unpublished must go at once.
+        patch_cache_control(response, no_cache=True, **({} if settings.CARNAVAL_PUBLIC else {"private": True}))
+        return response
+
+    return guarded
+
+
+def record_page(model: Any, template: str, context: Callable[..., dict[str, Any]], *relations: str) -> View:
+    """`context` takes the request and the record. The address of a merged record leads to the one that was kept."""
+
+    def view(request: HttpRequest, pk: int) -> HttpResponse:
+        record = public(model.objects, *relations).filter(pk=pk).first()
+        if record is None:
+            if (kept := successor(model.objects.public(), pk)) is None:
+                raise Http404
+            return redirect(address(model, kept))
+        if address_of(record) != request.path:
+            return redirect(address_of(record))
+        shown = {"record": record, **context(request, record)}
+        return show(request, template, str(record), structured.describe(request, record, shown), **shown)
+
+    return view
+
+
+def show(request: HttpRequest, template: str, title: Any, data: Any = None, **context: Any) -> HttpResponse:
+    """`data` is for schema.org."""
+    if data:
+        text = json.dumps({"@context": "https://schema.org", **data}, ensure_ascii=False)
+        context["structured"] = SafeString(text.translate(_INERT_IN_HTML))
+    shared = {"title": title, "is_demo": settings.CARNAVAL_DEMO, "archive_name": settings.CARNAVAL_NOMBRE}
+    return render(request, f"catalogo/{template}.html", {**shared, **context})
+
+
+def public(rows: Any, *relations: str) -> Any:
+    return with_labels(rows.public(), relations, AnonymousUser())
+
+
+def paged(request: HttpRequest, rows: Any) -> tuple[list[Any], Pager]:
+    number = page_number(request)
+    shown = list(rows[(number - 1) * _PAGE_SIZE : number * _PAGE_SIZE])
+    if number > 1 and not shown:
+        raise Http404
+    return shown, pager(number, rows.count(), _PAGE_SIZE)
+
+
+def real_documents(rows: Any) -> list[Documento]:
+    held = rows.public().exclude(tipo_soporte=TipoSoporte.NO_DISPONIBLE)
+    return list(held.order_by("tipo_documento", Documento.label_order(), "pk")[:MAX_LISTED])

@@ -1,0 +1,65 @@
+"""What a person, a company or a group has done, by year and role."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db.models import F, Q
+from django.db.models.functions import Coalesce
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+
+from consulta.public.pages import MAX_LISTED, public
+from entidades.models import Rol
+from obras.models import PIECE_MODELS, Disenio
+
+
+@dataclass
+class Season:
+    """A group's year, or a work with no group, and the part taken in it."""
+
+    anio: int | None
+    holder: Any
+    roles: list[str] = field(default_factory=list)
+    pieces: dict[str, list[Any]] = field(default_factory=lambda: defaultdict(list))
+
+
+def entity(request: HttpRequest, record: Any) -> dict[str, Any]:
+    return credits(record)
+
+
+def credits(record: Any) -> dict[str, Any]:
+    seasons: dict[Any, Season] = {}
+
+    def season(holder: Any, year: int | None) -> Season:
+        return seasons.setdefault(holder, Season(year, holder))
+
+    for role in (
+        public(Rol.objects.filter(persona=record.pk)).select_related("agrupacion_anio__modalidad").order_by("pk")
+    ):
+        season(role.agrupacion_anio, role.agrupacion_anio.anio).roles.append(role.funcion)
+    is_cut = False
+    for title, model, condition in _roles(record.pk):
+        rows = (
+            model.objects.public()
+            .filter(condition)
+            .select_related("documento", "obra__documento", "obra__agrupacion_anio__modalidad")
+        )
+        rows = rows.annotate(anio=Coalesce("obra__agrupacion_anio__anio", "documento__anio_desde"))
+        pieces = list(rows.order_by(F("anio").desc(nulls_last=True), "pk")[:MAX_LISTED])
+        is_cut |= len(pieces) == MAX_LISTED
+        for piece in pieces:
+            season(piece.obra.agrupacion_anio or piece.obra, piece.anio).pieces[title].append(piece)
+    for each in seasons.values():
+        # A template would take `items` for a key.
+        each.pieces = dict(each.pieces)
+    return {"seasons": sorted(seasons.values(), key=lambda each: -(each.anio or 0)), "is_cut": is_cut}
+
+
+def _roles(pk: int) -> list[tuple[str, Any, Q]]:
+    titles = {"letra": _("Letra"), "musica": _("Música"), "disenio": _("Diseño")}
+    roles = []
+    for name, model in PIECE_MODELS.items():
+        signed = model.objects.filter(autor=pk).values("pk").union(model.objects.filter(coautores=pk).values("pk"))
+        roles.append((titles[name], model, Q(pk__in=signed)))
+    return [*roles, (_("Realización"), Disenio, Q(creaciones__entidad=pk))]

@@ -1,0 +1,43 @@
+from typing import Any
+
+from django.urls import path
+
+from archivo.models import Descriptor, Documento, Tema
+from consulta.public import browsing, documents, events, groups, people, sitemaps, works
+from consulta.public.addresses import ROUTES
+from consulta.public.pages import public_page, record_page
+from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Modalidad, Persona
+from eventos.models import Concurso, Evento
+from obras.models import PIECE_MODELS, Obra
+
+# Each model's template, what else it shows, and the relations to fetch with the record.
+_RECORDS: dict[Any, tuple[Any, ...]] = {
+    Agrupacion: ("group", groups.group),
+    AgrupacionAnio: ("group_year", groups.year, "modalidad", "agrupacion"),
+    Persona: ("entity", people.entity),
+    Empresa: ("entity", people.entity, "actividades"),
+    Obra: ("work", works.work, "agrupacion_anio"),
+    **dict.fromkeys(PIECE_MODELS.values(), ("piece", works.piece, "obra", "autor", "coautores")),
+    **dict.fromkeys([Evento, Concurso], ("event", events.event)),
+    Documento: ("document", documents.document, "descriptores"),
+    Modalidad: ("modalidad", browsing.modalidad),
+    Tema: ("term", browsing.theme),
+    Descriptor: ("term", browsing.descriptor),
+}
+_PAGES: list[tuple[str, Any, str]] = [
+    ("", browsing.home, "home"),
+    ("buscar/", browsing.search, "search"),
+    ("buscar/completar/", browsing.complete, "complete"),
+    ("anios/", browsing.years, "years"),
+    ("anios/<int:anio>/", browsing.year, "year"),
+    ("modalidades/", browsing.modalidades, "modalidad_list"),
+    ("temas/", browsing.themes, "themes"),
+    ("fondos/", browsing.fonds, "fonds"),
+    ("sitemap.xml", sitemaps.index, "sitemap"),
+    ("sitemap-<slug:section>.xml", sitemaps.section, "sitemap_section"),
+    ("robots.txt", sitemaps.robots, "robots"),
+    *((f"{route}/<int:pk>/", record_page(model, *_RECORDS[model]), route) for model, route in ROUTES.items()),
+]
+
+app_name = "catalogo"
+urlpatterns = [path(route, public_page(view), name=name) for route, view, name in _PAGES]

@@ -1,0 +1,3 @@
+from carnaval.core.rules import common
+
+common.unique_term("consulta.FormaCantada")

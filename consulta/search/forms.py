@@ -1,0 +1,132 @@
+"""The written forms that a typed word stands for.
+
+The index keeps words as they were written. Accents, plurals and sung forms are worked out here, against the list
+of words in use, so editing the list of sung forms needs no new index.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from django.db import connection
+
+from carnaval.core.text import lines
+from consulta.search.syntax import Word
+from consulta.words import plain, words
+
+# Under this, «mes» would be the plural of «me», and «mío» a way to sing «mido».
+_SHORTEST_STEM = 3
+_TAKE_ES = tuple("lrndjsxyhiu")
+
+STOP_WORDS = frozenset(
+    "el la lo los las un una unos unas al del a con de en para por que".split()  # noqa: SIM905
+)
+
+
+def with_other_numbers(key: str) -> set[str]:
+    """The singulars and plurals that a plain word may have. Most do not exist, and so match nothing."""
+    found = {key}
+    if not key.isalpha() or key in STOP_WORDS:
+        return found
+    if len(key) >= _SHORTEST_STEM:
+        found.add(key[:-1] + "ces" if key.endswith("z") else key + "s")
+        found.update([key + "es"] if key.endswith(_TAKE_ES) else ())
+    singulars = [
+        key[:-1] if key.endswith("s") else "",
+        key[:-2] if key.endswith("es") and key[:-2].endswith(_TAKE_ES) else "",
+        key[:-3] + "z" if key.endswith("ces") else "",
+    ]
+    return (found | {each for each in singulars if len(each) >= _SHORTEST_STEM}) - STOP_WORDS
+
+
+@dataclass(frozen=True)
+class _Sung:
+    """A row of the archivists' list. Its sung forms count with their accents: «salás» is not «salas»."""
+
+    standard: str
+    sung: list[str]
+    exceptions: set[str]
+    is_ending: bool
+
+    def standard_of(self, word: str) -> Iterator[str]:
+        for sung in self.sung:
+            if (stem := self._stem(word, sung)) is not None and word not in self.exceptions:
+                yield plain(stem) + self.standard
+
+    def sung_of(self, key: str) -> Iterator[tuple[str, str]]:
+        """The plain key of each sung form, and how it must end."""
+        if (stem := self._stem(key, self.standard)) is not None:
+            yield from ((stem + plain(sung), sung) for sung in self.sung)
+
+    def _stem(self, word: str, ending: str) -> str | None:
+        stem = word.removesuffix(ending)
+        fits = len(stem) >= _SHORTEST_STEM if self.is_ending else not stem
+        return stem if fits and stem != word else None
+
+
+def _sung_list() -> list[_Sung]:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT nombre, variantes, excepciones FROM consulta_formacantada")
+        return [
+            _Sung(
+                plain("".join(words(name))),
+                ["".join(words(each)) for each in lines(sung)],
+                set(words(exceptions)),
+                name.startswith("-"),
+            )
+            for name, sung, exceptions in cursor.fetchall()
+        ]
+
+
+class Forms:
+    def __init__(self) -> None:
+        self._sung = _sung_list()
+        self._known: dict[tuple[str, bool], set[str]] = {}
+
+    def of(self, word: Word) -> set[str]:
+        """For a prefix, the ways in which it is written."""
+        if (word.text, word.is_prefix) not in self._known:
+            self.read([word])
+        return self._known[word.text, word.is_prefix]
+
+    def read(self, wanted: Iterable[Word]) -> None:
+        """Look many words up at once."""
+        new = {(word.text, word.is_prefix) for word in wanted} - self._known.keys()
+        candidates = {text: list(self._candidates(text)) for text, is_prefix in new if not is_prefix}
+        in_use = _words_with_keys({key for each in candidates.values() for key, _ending, _exceptions in each})
+        for text, is_prefix in new:
+            found = (
+                _beginnings(text)
+                if is_prefix
+                else [
+                    word
+                    for key, ending, exceptions in candidates[text]
+                    for word in in_use[key]
+                    if word.endswith(ending) and word not in exceptions
+                ]
+            )
+            self._known[text, is_prefix] = {text, *found}
+
+    def _candidates(self, text: str) -> Iterator[tuple[str, str, set[str]]]:
+        standard = {plain(text), *(key for row in self._sung for key in row.standard_of(text))}
+        for key in set().union(*map(with_other_numbers, standard)):
+            yield key, "", set()
+            for row in self._sung:
+                yield from ((sung, ending, row.exceptions) for sung, ending in row.sung_of(key))
+
+
+def _words_with_keys(keys: set[str]) -> dict[str, list[str]]:
+    found = defaultdict(list)
+    if keys:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT clave, palabra FROM consulta_palabra WHERE clave = ANY(%s)", [list(keys)])
+            for key, word in cursor.fetchall():
+                found[key].append(word)
+    return found
+
+
+def _beginnings(prefix: str) -> list[str]:
+    with connection.cursor() as cursor:
+        query = "SELECT DISTINCT left(palabra, %s) FROM consulta_palabra WHERE clave LIKE %s"
+        cursor.execute(query, [len(prefix), plain(prefix) + "%"])
+        return [beginning for (beginning,) in cursor.fetchall()]

@@ -1,0 +1,46 @@
+"""Writes PostgreSQL's text queries, and the SQL that asks an entry about one."""
+
+from collections.abc import Iterable
+
+from psycopg import sql
+
+from consulta.kinds import FIRST_TERM
+
+WEIGHT_OF_FIELD = {"": "", "titulo": "A", "autor": "B", "tema": "C"}
+
+
+def lexeme(text: str, weight: str = "", *, is_prefix: bool = False) -> str:
+    flags = "*" * is_prefix + weight
+    return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'" + (f":{flags}" if flags else "")
+
+
+def any_of(queries: Iterable[str]) -> str:
+    return "(" + " | ".join(sorted(set(queries))) + ")"
+
+
+def all_of(queries: Iterable[str]) -> str:
+    return "(" + " & ".join(dict.fromkeys(queries)) + ")"
+
+
+def in_a_row(queries: Iterable[str | None]) -> str:
+    """None stands for any one word."""
+    written, distance = "", 1
+    for query in queries:
+        if query is None:
+            distance += 1
+        else:
+            written, distance = f"{written} <{distance}> {query}" if written else query, 1
+    return f"({written})"
+
+
+def constant(query: str) -> str:
+    return f"{sql.quote(query)}::tsquery"
+
+
+def matches(query: str) -> str:
+    return f"palabras @@ {constant(query)}"
+
+
+def visible(private: bool) -> str:
+    """Which entries may be results."""
+    return f"tipo < {FIRST_TERM}" + ("" if private else " AND publico")

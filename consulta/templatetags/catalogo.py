@@ -1,0 +1,51 @@
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from django import template
+from django.utils.formats import number_format
+from django.utils.html import format_html, format_html_join
+from django.utils.text import Truncator
+
+from carnaval.core.text import lines
+from consulta.public.addresses import address_of
+from entidades.choices import UNKNOWN
+
+register = template.Library()
+register.filter("address", address_of)
+register.filter("lines", lines)
+
+
+@register.filter
+def link(record: Any, label: Any = None) -> str:
+    return format_html('<a href="{}">{}</a>', address_of(record), label or record)
+
+
+@register.filter
+def links(records: Iterable[Any]) -> str:
+    return format_html_join(", ", "{}", ((link(record),) for record in records))
+
+
+@register.filter
+def stanzas(text: str) -> list[list[str]]:
+    return [verses for block in re.split(r"\n\s*\n", text) if (verses := lines(block))]
+
+
+@register.filter
+def opening(text: str, verses: int = 1) -> list[str]:
+    return [Truncator(verse).chars(120) for verse in next(iter(stanzas(text)), [])[:verses]]
+
+
+@register.filter
+def known(value: Any) -> Any:
+    return "" if str(value) == UNKNOWN else value
+
+
+@register.filter
+def grouped(number: int) -> str:
+    return number_format(number, force_grouping=True)
+
+
+@register.filter
+def kind_name(record: Any) -> str:
+    return str(record._meta.verbose_name)

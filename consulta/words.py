@@ -1,0 +1,80 @@
+"""What a word is. The index splits text in SQL and a query is split in Python, by the same tables."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from carnaval.core.sql import literal
+from carnaval.core.text import fold
+
+MAX_WORD_LENGTH = 60
+MAX_TEXT_LENGTH = 100_000
+MAX_MARK_LENGTH = 200
+
+# Besides its words, an entry holds marks. Each starts with a sign that no word has.
+NAME, NAME_WORD, CODE = "=", "~", "%"
+THEME, DESCRIPTOR, AUTHOR, TOWN, TERM = "#t", "#d", "#a", "#l", "#termino"
+
+_LETTERS = r"0-9a-z\u00df-\u00f6\u00f8-\u024f\u0370-\u1fff\u3040-\ud7ff"
+_UNSEEN = r"\u0300-\u036f\u00ad\u200b-\u200f\ufeff"
+_SPANISH_CAPITALS = "ÁÉÍÓÚÜÑ"
+_CAPITALS = "".join(c for c in map(chr, range(0xC0, 0x500)) if c.lower() != c and len(c.lower()) == 1)
+_LOWER = {ord(letter): letter.lower() for letter in "ABCDEFGHIJKLMNOPQRSTUVWXYZ" + _CAPITALS}
+_WORD = re.compile(f"[{_LETTERS}][{_LETTERS}{_UNSEEN}]*")
+_DROPPED = re.compile(f"[{_UNSEEN}]")
+
+
+def words(text: str) -> list[str]:
+    """In lower case, with their accents."""
+    return [word for word, _start, _end in placed_words(unicodedata.normalize("NFC", text))]
+
+
+def placed_words(composed: str) -> Iterator[tuple[str, int, int]]:
+    for found in _WORD.finditer(composed.translate(_LOWER)):
+        word = found[0] if found[0].isascii() else _DROPPED.sub("", found[0])
+        yield word[:MAX_WORD_LENGTH], found.start(), found.end()
+
+
+def plain(text: str) -> str:
+    """As typed on a keyboard with no accents and no ñ."""
+    return fold(text).replace("ñ", "n")
+
+
+def mark(sign: str, text: str) -> str:
+    return sign + plain(text)[:MAX_MARK_LENGTH]
+
+
+def name_mark(name: str) -> str:
+    return mark(NAME, " ".join(words(name)))
+
+
+def script() -> str:
+    """The SQL twins of the above. `lower` alone depends on the server's locale, and `translate` is slow."""
+    lowered = "_text"
+    for letter in _SPANISH_CAPITALS:
+        lowered = f"replace({lowered}, '{letter}', '{letter.lower()}')"
+    small = "".join(letter.lower() for letter in _CAPITALS)
+    return f"""
+        CREATE FUNCTION carnaval_search_words(_text text) RETURNS text[] LANGUAGE plpgsql IMMUTABLE AS $$
+        BEGIN
+            IF coalesce(_text, '') = '' THEN
+                RETURN '{{}}';
+            END IF;
+            _text := lower(normalize(left(_text, {MAX_TEXT_LENGTH}), NFC) COLLATE "C");
+            IF octet_length(_text) > length(_text) THEN
+                _text := {lowered};
+                IF _text ~ '[{_CAPITALS}{_UNSEEN}]' THEN
+                    _text := regexp_replace(translate(_text, '{_CAPITALS}', '{small}'), '[{_UNSEEN}]', '', 'g');
+                END IF;
+            END IF;
+            _text := regexp_replace(replace(_text, chr(10), ' '), '[^ {_LETTERS}]+', ' ', 'g');
+            RETURN array_remove(string_to_array(_text, ' '), '');
+        END $$;
+
+        CREATE FUNCTION carnaval_search_plain(text) RETURNS text LANGUAGE sql IMMUTABLE
+        RETURN replace(carnaval_fold($1), 'ñ', 'n');
+    """
+
+
+def mark_sql(sign: str, text: str) -> str:
+    return f"{literal(sign)} || left(carnaval_search_plain({text}), {MAX_MARK_LENGTH})"
