@@ -1,4 +1,4 @@
-"""Walks up and down the tree of documents and the thesaurus, in SQL. UNION ends the walk even if the tree has a cycle."""
+"""Walks the tree of documents and the thesaurus, in SQL. UNION ends a walk even if there is a cycle."""
 
 
 def ancestors_sql(document: str) -> str:
@@ -27,5 +27,6 @@ def terms_under_sql(model_name: str, pk: str) -> str:
         WITH RECURSIVE below (id) AS (
             SELECT {pk}::bigint
             UNION
-            SELECT v.from_{model_name}_id FROM below JOIN archivo_{model_name}_generales v ON v.to_{model_name}_id = below.id
+            SELECT v.from_{model_name}_id FROM below
+            JOIN archivo_{model_name}_generales v ON v.to_{model_name}_id = below.id
         ) SELECT id FROM below"""

@@ -99,6 +99,10 @@ def groups(count: int, seed: int) -> list[tuple[str, int]]:
     return list(names.items())
 
 
+def _verses(random: Random) -> str:
+    return "\n".join(" ".join(random.choices(_WORDS, k=6)) for _ in range(random.randint(8, 24)))
+
+
 def lyrics(count: int, seed: int, language: Language | None = None) -> Iterator[dict[str, object]]:
     """Each group's repertoire in turn. A few authors write most of it, and one lyric in five has no title."""
     random = Random(seed)
@@ -107,7 +111,8 @@ def lyrics(count: int, seed: int, language: Language | None = None) -> Iterator[
     for number in range(count):
         name, year = named[number // LYRICS_PER_GROUP]
         credited = {authors[int(len(authors) * random.random() ** 2)]: None for _ in range(random.choice([1, 1, 1, 2]))}
-        title = f"{' '.join(language.say(random, 3) if language else random.choices(_WORDS, k=3)).capitalize()} ({_word(random)})"
+        start = language.say(random, 3) if language else random.choices(_WORDS, k=3)
+        title = f"{' '.join(start).capitalize()} ({_word(random)})"
         yield {
             "agrupacion": name,
             "anio": year,
@@ -115,9 +120,7 @@ def lyrics(count: int, seed: int, language: Language | None = None) -> Iterator[
             "titulo": title if random.random() > 0.2 else "",
             "autor": "; ".join(credited),
             "temas": "; ".join(random.sample(_THEMES, random.randint(0, 2))),
-            "transcripcion": language.lyric(random)
-            if language
-            else "\n".join(" ".join(random.choices(_WORDS, k=6)) for _ in range(random.randint(8, 24))),
+            "transcripcion": language.lyric(random) if language else _verses(random),
         }
 
 

@@ -77,7 +77,8 @@ def write_sqlite(path: Path, groups: Path, lyrics: Path) -> None:
         rows = ([*row.values(), modalidad[row["agrupacion"]]] for row in rows_of(lyrics))
         database.executemany("INSERT INTO letras VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
         database.executescript(f"""
-            CREATE VIRTUAL TABLE letras_fts USING FTS5 (titulo, autor, temas, agrupacion, transcripcion, content="letras");
+            CREATE VIRTUAL TABLE letras_fts
+                USING FTS5 (titulo, autor, temas, agrupacion, transcripcion, content="letras");
             INSERT INTO letras_fts (letras_fts) VALUES ('rebuild'), ('optimize');
             {"".join(f"CREATE INDEX by_{name} ON letras ({name});" for name in _FACETS)}
             ANALYZE""")

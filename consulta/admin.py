@@ -26,7 +26,7 @@ class FormaCantadaAdmin(TermAdmin):
 
 
 def _page(request: HttpRequest) -> ResultsPage:
-    return ResultsPage(sees_private(request.user), lambda record: page_url(type(record), "change", record.pk))
+    return ResultsPage(sees_private(request.user), lambda model, pk: page_url(model, "change", pk))
 
 
 def _search(request: HttpRequest) -> HttpResponse:

@@ -1,9 +1,10 @@
 """`buscar/`, and the list of sung forms."""
 
+from dataclasses import asdict
 from typing import Any
 
 from django.utils.translation import gettext as _
-from drf_spectacular.utils import extend_schema, extend_schema_serializer, inline_serializer
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_serializer, inline_serializer
 from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.exceptions import ErrorDetail, NotFound, ValidationError
@@ -14,8 +15,9 @@ from rest_framework.utils.urls import replace_query_param
 from carnaval.core.api.pagination import Pagination
 from carnaval.core.api.permissions import MayRead
 from carnaval.core.api.terms import term_view
-from carnaval.core.api.views import keep_out_of_shared_caches, validated_query
+from carnaval.core.api.views import keep_out_of_shared_caches, refuse_unknown_parameters
 from carnaval.core.privacy import sees_private
+from carnaval.core.text import is_id
 from consulta.kinds import KINDS
 from consulta.models import FormaCantada
 from consulta.search import QueryError, complete, search
@@ -24,35 +26,25 @@ from consulta.search.facets import FACETS
 _MAX_PAGE = 10**6
 
 
-def _text(help_text: str) -> serializers.CharField:
-    return serializers.CharField(required=False, allow_blank=True, help_text=help_text)
+def _parameter(name: str, description: str, kind: type = str) -> OpenApiParameter:
+    return OpenApiParameter(name, kind, description=description)
 
 
-class _CompletionQuery(serializers.Serializer[Any]):
-    q = _text("Lo escrito hasta ahora.")
-
-
-class _SearchQuery(serializers.Serializer[Any]):
-    q = _text('Palabras, "frases", Y / O / NO, paréntesis, prefijo*, CERCA/3, autor:, titulo:, tema:, codigo: y anio:.')
-    tipo = _text(f"El nombre de una ruta: {', '.join(KINDS)}.")
-    decada = _text("Su primer año, como 1980.")
-    anio = _text("Un año.")
-    modalidad = _text("Su id o su nombre.")
-    categoria = _text("Un valor de la faceta.")
-    genero = _text("Un valor de la faceta.")
-    tema = _text("Su id o su nombre.")
-    autor = _text("El id de una entidad.")
-    localidad = _text("Su nombre.")
-    real = _text("true o false: si hay algún documento real.")
-    facetas = _text("Las que se quieren, separadas por comas. Sin este parámetro, todas.")
-    page = serializers.IntegerField(default=1, min_value=1, max_value=_MAX_PAGE)
-    page_size = serializers.IntegerField(default=Pagination.page_size, min_value=1, max_value=Pagination.max_page_size)
-
-    def validate_facetas(self, text: str) -> list[str]:
-        names = [name for each in text.split(",") if (name := each.strip())]
-        if not FACETS.keys() >= set(names):
-            raise ValidationError(_("Las facetas son: %s.") % ", ".join(FACETS), "invalid_choice")
-        return names
+_PARAMETERS = [
+    _parameter(
+        "q", 'Palabras, "frases", Y / O / NO, paréntesis, prefijo*, CERCA/3, autor:, titulo:, tema:, codigo:, anio:.'
+    ),
+    _parameter("tipo", f"El nombre de una ruta: {', '.join(KINDS)}."),
+    _parameter("decada", "Su primer año, como 1980.", int),
+    _parameter("anio", "Un año.", int),
+    *(_parameter(name, "Su id o su nombre.") for name in ("modalidad", "tema")),
+    *(_parameter(name, "Un valor de la faceta.") for name in ("categoria", "genero", "localidad")),
+    _parameter("autor", "El id de una entidad.", int),
+    _parameter("real", "Si hay algún documento real.", bool),
+    _parameter("facetas", "Las que se quieren, separadas por comas. Sin este parámetro, todas."),
+    _parameter("page", "Número de página.", int),
+    _parameter("page_size", Pagination.page_size_query_description, int),
+]
 
 
 class NombreSerializer(serializers.Serializer[Any]):
@@ -106,41 +98,58 @@ class BuscarView(viewsets.ViewSet):
             exc = ValidationError({exc.parameter: [ErrorDetail(exc.detail, exc.code)]})
         return super().handle_exception(exc)
 
-    @extend_schema(parameters=[_SearchQuery], responses=BusquedaSerializer)
+    # The serializers only describe the answer. Running them would take as long as a search.
+    @extend_schema(parameters=_PARAMETERS, responses=BusquedaSerializer)
     def list(self, request: Request) -> Response:
         """Busca en agrupaciones, personas, obras, letras, eventos y documentos. Lo más pertinente va primero."""
-        asked = validated_query(_SearchQuery, request)
-        page, size, address = asked["page"], asked["page_size"], request.build_absolute_uri()
+        refuse_unknown_parameters(request, {parameter.name for parameter in _PARAMETERS})
+        asked, address = request.query_params, request.build_absolute_uri()
+        page, size = _page(asked.get("page") or "1"), Pagination().get_page_size(request)
         found = search(
             asked.get("q", ""),
             {name: asked[name] for name in FACETS if asked.get(name)},
             private=sees_private(request.user),
-            facets=asked.get("facetas", FACETS),
+            facets=_facets(asked["facetas"]) if "facetas" in asked else FACETS,
             offset=(page - 1) * size,
             limit=size,
         )
         if page > 1 and not found.hits:
-            raise NotFound(_("Esta página no existe."))
-        body = {
-            "count": found.count,
-            "count_exact": True,
-            "next": replace_query_param(address, "page", page + 1) if page * size < found.count else None,
-            "previous": replace_query_param(address, "page", page - 1) if page > 1 else None,
-            "results": found.hits,
-            "facetas": found.facets,
-            "ampliaciones": found.widenings,
-            "quiso_decir": found.correction,
-            "aproximada": found.is_approximate,
-            "directa": found.document is not None,
-        }
-        return Response(BusquedaSerializer(body).data)
+            raise NotFound(Pagination.invalid_page_message)
+        return Response(
+            {
+                "count": found.count,
+                "count_exact": True,
+                "next": replace_query_param(address, "page", page + 1) if page * size < found.count else None,
+                "previous": replace_query_param(address, "page", page - 1) if page > 1 else None,
+                "results": [{**hit.shown.summary(), "fragmento": hit.fragment} for hit in found.hits],
+                "facetas": {name: [value._asdict() for value in values] for name, values in found.facets.items()},
+                "ampliaciones": [asdict(each) for each in found.widenings],
+                "quiso_decir": found.correction,
+                "aproximada": found.is_approximate,
+                "directa": found.is_direct,
+            }
+        )
 
-    @extend_schema(parameters=[_CompletionQuery], responses=NombreSerializer(many=True))
+    @extend_schema(parameters=[_parameter("q", "Lo escrito hasta ahora.")], responses=NombreSerializer(many=True))
     @action(detail=False)
     def completar(self, request: Request) -> Response:
         """Hasta ocho nombres de agrupaciones, personas, empresas o eventos, para ofrecerlos mientras se escribe."""
-        text = validated_query(_CompletionQuery, request).get("q", "")
-        return Response(NombreSerializer(complete(text, private=sees_private(request.user)), many=True).data)
+        refuse_unknown_parameters(request, ["q"])
+        names = complete(request.query_params.get("q", ""), private=sees_private(request.user))
+        return Response([name.summary() for name in names])
+
+
+def _page(text: str) -> int:
+    if not (is_id(text) and 1 <= int(text) <= _MAX_PAGE):
+        raise NotFound(Pagination.invalid_page_message)
+    return int(text)
+
+
+def _facets(text: str) -> list[str]:
+    names = [name for each in text.split(",") if (name := each.strip())]
+    if not FACETS.keys() >= set(names):
+        raise QueryError(_("Las facetas son: %s.") % ", ".join(FACETS), "facetas", "invalid_choice")
+    return names
 
 
 ROUTES = {"buscar": BuscarView, "formas-cantadas": term_view(FormaCantada)}

@@ -11,6 +11,7 @@ from django.shortcuts import redirect
 from carnaval.core.text import is_id
 from consulta.search import QueryError, Results, complete, search
 from consulta.search.facets import FACETS
+from consulta.search.records import Shown
 
 PAGE_SIZE = 20
 _VALUES_IN_VIEW = 6
@@ -40,8 +41,8 @@ def pager(number: int, count: int, size: int, query: dict[str, str] | None = Non
 @dataclass(frozen=True)
 class ResultsPage:
     private: bool
-    # From a record, the address of its page.
-    url_of: Callable[[Any], str]
+    # From a model and an id, the address of that record's page.
+    url_of: Callable[[Any, int], str]
 
     def respond(self, request: HttpRequest, render: Callable[[dict[str, Any]], HttpResponse]) -> HttpResponse:
         text, number = request.GET.get("q", "").strip(), page_number(request)
@@ -52,8 +53,8 @@ class ResultsPage:
             response = render({"q": text, "error": error.detail})
             response.status_code = 400
             return response
-        if found.document:
-            return redirect(self.url_of(found.document))
+        if found.is_direct and found.hits:
+            return redirect(self._url(found.hits[0].shown))
         query = {"q": text, **filters}
         return render(
             {
@@ -71,15 +72,17 @@ class ResultsPage:
         return search(text, filters, private=self.private, offset=(number - 1) * PAGE_SIZE, limit=PAGE_SIZE, **options)
 
     def linked(self, found: Results) -> list[tuple[Any, str, str]]:
-        return [(hit, hit.record._meta.verbose_name, self.url_of(hit.record)) for hit in found.hits]
+        return [(hit, hit.shown.kind.model._meta.verbose_name, self._url(hit.shown)) for hit in found.hits]
 
     def completions(self, request: HttpRequest) -> HttpResponse:
         try:
             names = complete(request.GET.get("q", ""), private=self.private)
         except QueryError:
             names = []
-        offered = [{"etiqueta": n.etiqueta, "contexto": n.contexto, "url": self.url_of(n.record)} for n in names]
-        return JsonResponse({"results": offered})
+        return JsonResponse({"results": [{**name.summary(), "url": self._url(name)} for name in names]})
+
+    def _url(self, shown: Shown) -> str:
+        return self.url_of(shown.kind.model, shown.id)
 
 
 def _facet(name: str, found: Results, query: dict[str, str]) -> dict[str, Any] | None:

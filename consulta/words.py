@@ -21,6 +21,8 @@ _SPANISH_CAPITALS = "ÁÉÍÓÚÜÑ"
 _CAPITALS = "".join(c for c in map(chr, range(0xC0, 0x500)) if c.lower() != c and len(c.lower()) == 1)
 _LOWER = {ord(letter): letter.lower() for letter in "ABCDEFGHIJKLMNOPQRSTUVWXYZ" + _CAPITALS}
 _WORD = re.compile(f"[{_LETTERS}][{_LETTERS}{_UNSEEN}]*")
+_LETTER = re.compile(f"[{_LETTERS}]")
+_BEYOND_LATIN = re.compile("[^\0-\xff\u2010-\u2027]")
 _DROPPED = re.compile(f"[{_UNSEEN}]")
 
 
@@ -30,9 +32,22 @@ def words(text: str) -> list[str]:
 
 
 def placed_words(composed: str) -> Iterator[tuple[str, int, int]]:
-    for found in _WORD.finditer(composed.translate(_LOWER)):
+    for found in _WORD.finditer(lowered(composed)):
         word = found[0] if found[0].isascii() else _DROPPED.sub("", found[0])
         yield word[:MAX_WORD_LENGTH], found.start(), found.end()
+
+
+def lowered(text: str) -> str:
+    """Of the same length. `lower` is much the quicker, and agrees on these letters."""
+    return text.translate(_LOWER) if _BEYOND_LATIN.search(text) else text.lower()
+
+
+def is_letter(text: str, position: int) -> bool:
+    return position >= 0 and bool(_LETTER.match(text, position))
+
+
+def end_of_word(text: str, start: int) -> int:
+    return found.end() if (found := _WORD.match(text, start)) else start
 
 
 def plain(text: str) -> str:

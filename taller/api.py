@@ -13,7 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from carnaval.core.api.fields import RelacionSerializer, RelationField
-from carnaval.core.api.views import keep_out_of_shared_caches, validated_query
+from carnaval.core.api.views import keep_out_of_shared_caches, refuse_unknown_parameters
 from carnaval.core.labels import with_labels
 from entidades.models import Modalidad
 from taller.reports import gaps, statistics, worklists
@@ -143,7 +143,10 @@ class InformeView(viewsets.GenericViewSet[Any]):
         return Response(EstadisticasSerializer(counted).data)
 
     def _asked(self, query_class: Any) -> dict[str, Any]:
-        return validated_query(query_class, self.request, ("page", "page_size") if self.paginator else ())
+        query = query_class(data=self.request.query_params, context={"request": self.request})
+        refuse_unknown_parameters(self.request, {*query.fields, *(("page", "page_size") if self.paginator else ())})
+        query.is_valid(raise_exception=True)
+        return dict(query.validated_data)
 
     def _listed(self, rows: Any) -> Response:
         page: Any = self.paginate_queryset(with_labels(rows).order_by(rows.model.label_order(), "pk"))

@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from django.conf import settings
 from django.contrib.auth.models import Group, Permission, User
 from django.core.management import call_command
 from django.db import connection, transaction
@@ -9,6 +10,7 @@ from hypothesis import settings as hypothesis_settings
 from rest_framework.test import APIClient
 
 from carnaval.acceso.models import Token
+from consulta.index import functions as index
 from tests.support import catalogue_tables, copy_demo_in
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -28,7 +30,8 @@ def django_db_setup(django_db_setup, django_db_blocker):
         with transaction.atomic():
             call_command("loaddata", "demo", verbosity=0)
             cursor.execute("CREATE SCHEMA demo")
-            for table in catalogue_tables():
+            index.refresh()
+            for table in (*catalogue_tables(), *index.TABLES):
                 cursor.execute(f"CREATE TABLE demo.{table} AS TABLE {table}")
         call_command("flush", interactive=False)
 
@@ -64,9 +67,7 @@ def visitor(db):
 def editor(db):
     """Staff who may change the whole catalogue, but not see its private data."""
     user = User.objects.create_user("editor", is_staff=True)
-    user.user_permissions.set(
-        Permission.objects.filter(content_type__app_label__in=["entidades", "archivo", "eventos", "obras"])
-    )
+    user.user_permissions.set(Permission.objects.filter(content_type__app_label__in=settings.CATALOGUE_APPS))
     return user
 
 

@@ -10,6 +10,7 @@ from django.core.management import call_command
 from django.db import connection, transaction
 
 from carnaval.core.rules import Refusal
+from consulta.index import functions as index
 
 
 def catalogue_tables():
@@ -33,12 +34,12 @@ def triggers_off():
 def copy_demo_in():
     """The demo archive in place of whatever is stored, with no history."""
     with transaction.atomic(), triggers_off(), connection.cursor() as cursor:
-        tables = catalogue_tables()
+        tables = [*catalogue_tables(), *index.TABLES]
         cursor.execute("".join(f"DELETE FROM {name}; INSERT INTO {name} TABLE demo.{name};" for name in tables))
         cursor.execute("DELETE FROM historial_cambio; DELETE FROM historial_operacion")
         cursor.execute(
             "SELECT setval(oid, 1000) FROM pg_class "
-            "WHERE relkind = 'S' AND relname ~ '^(entidades|archivo|eventos|obras)_'"
+            "WHERE relkind = 'S' AND relname ~ '^(entidades|archivo|eventos|obras|consulta)_'"
         )
 
 

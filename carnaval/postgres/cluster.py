@@ -125,6 +125,7 @@ class Cluster:
         # Refused rows hold private data, which has no place in a log.
         options = (
             f"-p {port} -c listen_addresses={HOST} -c unix_socket_directories= -c jit=off "
+            "-c shared_buffers=512MB -c work_mem=32MB "
             "-c log_min_error_statement=panic -c log_error_verbosity=terse"
         )
         return self._run("pg_ctl", "start", f"--timeout={_WAIT_SECONDS}", "--silent", "-o", options)

@@ -11,7 +11,7 @@ from carnaval.core.rules import Watch
 from carnaval.core.rules.triggers import PLANNER, Follower, queued
 from consulta import words
 from consulta.index import dependencies
-from consulta.index.sources import COLUMNS, sources
+from consulta.index.sources import COLUMNS, SHOWN, entity_label, sources
 from consulta.kinds import BY_MODEL, BY_NUMBER, FIRST_TERM
 from entidades.models import Persona
 from obras.models import PIECE_MODELS
@@ -55,13 +55,16 @@ BEGIN
         ), written AS (
             INSERT INTO consulta_entrada (tipo, id, huella, {stored}, palabras)
             SELECT _tipo, id, huella, {stored}, carnaval_search_vector({texts}) || array_to_tsvector(ARRAY({marks}))
-            FROM fresh s WHERE huella IS DISTINCT FROM (SELECT huella FROM consulta_entrada WHERE tipo = _tipo AND id = s.id)
-            ON CONFLICT (tipo, id) DO UPDATE SET (huella, {stored}, palabras) = (excluded.huella, {excluded}, excluded.palabras)
+            FROM fresh s
+            WHERE huella IS DISTINCT FROM (SELECT huella FROM consulta_entrada WHERE tipo = _tipo AND id = s.id)
+            ON CONFLICT (tipo, id) DO UPDATE
+                SET (huella, {stored}, palabras) = (excluded.huella, {excluded}, excluded.palabras)
             RETURNING palabras
         )
         INSERT INTO consulta_palabra SELECT word, carnaval_search_plain(word)
         FROM (SELECT DISTINCT unnest(tsvector_to_array(palabras)) FROM written) used (word)
-        WHERE left(word, 1) NOT IN ('#', '=', '~', '%') AND NOT EXISTS (SELECT FROM consulta_palabra WHERE palabra = word);
+        WHERE left(word, 1) NOT IN ('#', '=', '~', '%')
+            AND NOT EXISTS (SELECT FROM consulta_palabra WHERE palabra = word);
         IF _tipo = {person} THEN
             -- Other words may stay when their last use is gone. A person's name must not.
             FOR _word IN SELECT unnest(_names) EXCEPT SELECT unnest({names}) LOOP
@@ -124,8 +127,9 @@ def follower() -> Follower:
     # With this in each entry's hash, a release that splits or weighs words differently rewrites them all.
     analysis = words.script() + _vector()
     salt = zlib.crc32((analysis + _marks()).encode())
+    readers = _reader("read", COLUMNS) + _reader("show", SHOWN) + _entity_labels()
     return Follower(
-        script=analysis + _read() + _write(salt) + _refresh(sets, watches) + _rebuild(),
+        script=analysis + readers + _write(salt) + _refresh(sets, watches) + _rebuild(),
         watches=watches,
         before_turn="carnaval_search_refresh(true, false)",
         in_turn="carnaval_search_refresh(false, {is_alone})",
@@ -171,18 +175,29 @@ def _marks() -> str:
     )
 
 
-def _read() -> str:
-    columns = ", ".join(f"{name} {sql_type}" for name, sql_type in COLUMNS.items())
+def _reader(name: str, columns: dict[str, str]) -> str:
+    """A function, so that its queries are planned once."""
+    returned = ", ".join(f"{column} {sql_type}" for column, sql_type in columns.items())
     branches = "\n".join(
-        f"WHEN {BY_MODEL[model].number} THEN RETURN QUERY {source.query('_ids')};"
+        f"WHEN {BY_MODEL[model].number} THEN RETURN QUERY {source.query('_ids', columns)};"
         for model, source in sources().items()
     )
     return f"""
-        CREATE FUNCTION carnaval_search_read(_tipo integer, _ids bigint[]) RETURNS TABLE ({columns})
+        CREATE FUNCTION carnaval_search_{name}(_tipo integer, _ids bigint[]) RETURNS TABLE ({returned})
         STABLE {_FUNCTION} {PLANNER} AS $$
         #variable_conflict use_column
         BEGIN
             CASE _tipo {branches} END CASE;
+        END $$;
+    """
+
+
+def _entity_labels() -> str:
+    return f"""
+        CREATE FUNCTION carnaval_search_entities(_ids bigint[]) RETURNS TABLE (_id bigint, _label text)
+        STABLE {_FUNCTION} {PLANNER} AS $$
+        BEGIN
+            RETURN QUERY SELECT i, {entity_label("i")} FROM unnest(_ids) i;
         END $$;
     """
 
@@ -215,7 +230,8 @@ def _refresh(sets: dict[str, list[Watch | str]], watches: list[Watch]) -> str:
         return " UNION ".join(f"({queued(source) if isinstance(source, Watch) else source})" for source in each)
 
     ahead = """
-        {ids} := ARRAY(SELECT i FROM unnest({ids}) i WHERE NOT EXISTS (SELECT FROM consulta_entrada WHERE tipo = {tipo} AND id = i));
+        {ids} := ARRAY(SELECT i FROM unnest({ids}) i
+            WHERE NOT EXISTS (SELECT FROM consulta_entrada WHERE tipo = {tipo} AND id = i));
         PERFORM carnaval_search_write({tipo}, {ids});
         INSERT INTO carnaval_pending SELECT 'indexed:{tipo}', ARRAY(
             SELECT id FROM consulta_entrada WHERE tipo = {tipo} AND id = ANY({ids}));"""

@@ -28,6 +28,13 @@ _YEAR = """
 _MODALIDAD = f"nullif(m.nombre, '{UNKNOWN}')"
 _OF_YEAR = {"modalidad": "y.modalidad_id", "categoria": "y.categoria", "localidad": "g.localidad"}
 _WHOLE_NAME = "concat_ws(' ', nullif(s.nombre, ''), nullif(s.apellido1, ''), nullif(s.apellido2, ''))"
+_ENTITY_LABELS = {
+    Persona: f"coalesce(nullif({_WHOLE_NAME}, '') || coalesce(' «' || nullif(s.alias, '') || '»', ''), s.alias)",
+    Empresa: "s.nombre",
+    Agrupacion: """coalesce(nullif(s.alias, ''), (SELECT nombre FROM entidades_agrupacionanio
+        WHERE agrupacion_id = s.entidad_ptr_id ORDER BY anio DESC, id DESC LIMIT 1),
+        'Agrupación de ' || s.localidad)""",
+}
 
 
 def _column(sql_type: str, default: str = "NULL") -> Any:
@@ -40,6 +47,8 @@ class Source:
 
     rows: str
     where: str = "true"
+    # The twin of the model's `__str__`, which spares a page of results the building of its records.
+    etiqueta: str = "s.nombre"
     id: str = _column("bigint", "s.id")
     publico: str = _column("boolean", "true")
     nombres: str = _column("text")
@@ -62,12 +71,13 @@ class Source:
     tangible: str = _column("boolean")
     tangible_publico: str = _column("boolean")
 
-    def query(self, ids: str) -> str:
-        columns = ",\n".join(f"({getattr(self, name)})::{sql_type}" for name, sql_type in COLUMNS.items())
-        return f"SELECT {columns} FROM {self.rows} WHERE {self.id} = ANY({ids}) AND {self.where}"
+    def query(self, ids: str, columns: dict[str, str]) -> str:
+        selected = ",\n".join(f"({getattr(self, name)})::{sql_type}" for name, sql_type in columns.items())
+        return f"SELECT {selected} FROM {self.rows} WHERE {self.id} = ANY({ids}) AND {self.where}"
 
 
 COLUMNS = {each.name: each.metadata["type"] for each in fields(Source) if each.metadata}
+SHOWN = {"id": "bigint", **dict.fromkeys(["etiqueta", "nombres", "firmas", "materias", "contexto", "texto"], "text")}
 
 
 def sources() -> dict[Any, Source]:
@@ -108,30 +118,35 @@ def _label(column: str, choices: Any) -> str:
     return f"CASE {column} " + " ".join(f"WHEN '{value}' THEN {literal(label)}" for value, label in told) + " END"
 
 
+def entity_label(key: str, *, with_variants: bool = False) -> str:
+    variants = "coalesce(' (' || replace(nullif(s.variantes, ''), chr(10), ', ') || ')', '')" if with_variants else "''"
+    return "coalesce({})".format(
+        ", ".join(
+            f"(SELECT {label} || {variants} FROM {model._meta.db_table} s WHERE s.entidad_ptr_id = {key})"
+            for model, label in _ENTITY_LABELS.items()
+        )
+    )
+
+
 def _authors(ids: str) -> str:
     return f"""CROSS JOIN LATERAL (
-        SELECT array_agg(a.id ORDER BY a.id) AS ids, string_agg(coalesce(
-            (SELECT {_joined("' '", _WHOLE_NAME, "'«' || nullif(s.alias, '') || '»'")}
-                || coalesce(' (' || replace(nullif(s.variantes, ''), chr(10), ', ') || ')', '')
-                FROM entidades_persona s WHERE s.entidad_ptr_id = a.id),
-            (SELECT nombre FROM entidades_empresa WHERE entidad_ptr_id = a.id),
-            (SELECT nullif(alias, '') FROM entidades_agrupacion WHERE entidad_ptr_id = a.id),
-            (SELECT nombre FROM entidades_agrupacionanio WHERE agrupacion_id = a.id ORDER BY anio DESC, id DESC LIMIT 1)
-        ), '; ' ORDER BY a.id) AS names FROM ({ids}) a (id)) authors"""
+        SELECT array_agg(a.id ORDER BY a.id) AS ids,
+            string_agg({entity_label("a.id", with_variants=True)}, '; ' ORDER BY a.id) AS names
+        FROM ({ids}) a (id)) authors"""
 
 
 def _terms(alias: str, model: Any, table: str, condition: str) -> str:
     return f"""CROSS JOIN LATERAL (
         SELECT array_agg(t.id ORDER BY t.id) AS ids, string_agg(t.nombre, '; ' ORDER BY t.id) AS names
-        FROM {table} v JOIN {model._meta.db_table} t ON t.id = v.{model._meta.model_name}_id WHERE {condition}) {alias}"""
+        FROM {table} v JOIN {model._meta.db_table} t ON t.id = v.{model._meta.model_name}_id
+        WHERE {condition}) {alias}"""
 
 
 def _description(document: str, when: str = "true") -> tuple[str, dict[str, str]]:
     """A join, and the columns that come from a document's description."""
     prose = _lines(*(f"{document}.{name}" for name in ELEMENT_NUMBERS if name not in _NOT_PROSE))
-    former = (
-        f"SELECT string_agg(codigo, chr(10) ORDER BY id) FROM archivo_codigoanterior WHERE documento_id = {document}.id"
-    )
+    former = f"""SELECT string_agg(codigo, chr(10) ORDER BY id)
+        FROM archivo_codigoanterior WHERE documento_id = {document}.id"""
     join = _terms("kinds", Descriptor, "archivo_documento_descriptores", f"v.documento_id = {document}.id AND {when}")
     return join, {
         "nombres": f"{document}.titulo",
@@ -145,9 +160,11 @@ def _description(document: str, when: str = "true") -> tuple[str, dict[str, str]
 
 
 def _real_documents(table: str, key: str) -> str:
-    return f"""CROSS JOIN LATERAL (
+    """An outer join, which the planner drops from a query that does not read it."""
+    return f"""LEFT JOIN LATERAL (
         SELECT count(*) > 0 AS tangible, coalesce(bool_or({_is_public(Documento, "r.id")}), false) AS publico
-        FROM {table} v JOIN archivo_documento r ON r.id = v.documento_id WHERE v.{key} = s.id AND r.{_REAL}) held"""
+        FROM {table} v JOIN archivo_documento r ON r.id = v.documento_id
+        WHERE v.{key} = s.id AND r.{_REAL}) held ON true"""
 
 
 def _described(model: Any, joins: str, work: str, sort: str) -> Source:
@@ -158,6 +175,7 @@ def _described(model: Any, joins: str, work: str, sort: str) -> Source:
         f"""obras_{name} s JOIN archivo_documento d ON d.id = s.documento_id {joins}
             {_YEAR.format(f"{work}.agrupacion_anio_id")} {descriptors}
             {_real_documents(f"obras_{name}_documentos", f"{name}_id")}""",
+        etiqueta="d.titulo",
         publico=_is_public(model, "s.id"),
         contexto=_dotted(sort, "y.nombre", _MODALIDAD, "coalesce(y.anio, d.anio_desde)"),
         anio="coalesce(y.anio, d.anio_desde)",
@@ -198,6 +216,7 @@ def _work() -> Source:
         SELECT bool_or(tangible) AS tangible, bool_or(publico AND tangible_publico) AS publico
         FROM ({_entries_of_pieces("= s.id")}) p) pieces"""
     source = _described(Obra, pieces, "s", _label("s.tipo_obra", TipoObra.choices))
+    source.etiqueta = "d.titulo || ' (' || lower(" + _label("s.tipo_obra", TipoObra.choices) + ") || ')'"
     # A group's works are called as the group is, and it is the group that people look for.
     source.exactos = "nullif(d.titulo, y.nombre)"
     source.texto = _lines("s.repertorio", source.texto)
@@ -216,6 +235,7 @@ def _year() -> Source:
             FROM obras_obra o JOIN consulta_entrada e ON e.tipo = {BY_MODEL[Obra].number} AND e.id = o.id
             WHERE o.agrupacion_anio_id = s.id) works
         {_authors(f"SELECT DISTINCT unnest(autores) FROM ({pieces}) p WHERE publico")}""",
+        etiqueta="s.nombre || ' (' || s.anio || ')'",
         nombres=_lines("s.nombre", "s.variantes"),
         exactos=_lines("s.nombre", "s.variantes", "s.nombre || ' ' || s.anio"),
         firmas="authors.names",
@@ -251,6 +271,7 @@ def _document() -> Source:
         LEFT JOIN LATERAL (SELECT * FROM ({recorded}) r (grupo, genero) ORDER BY genero, grupo LIMIT 1) recorded ON true
         {_YEAR.format("recorded.grupo")}""",
         where=f"(s.{_REAL} OR NOT ({' OR '.join(owners)}))",
+        etiqueta="s.titulo || ' [' || s.codigo_referencia || ']'",
         publico=_is_public(Documento, "s.id"),
         contexto=_dotted(_label("s.tipo_documento", TipoDocumento.choices), "y.nombre", events, "s.fechas"),
         anio="s.anio_desde",
@@ -270,6 +291,7 @@ def _entities() -> dict[Any, Source]:
     return {
         Persona: Source(
             "entidades_persona s",
+            etiqueta=_ENTITY_LABELS[Persona],
             publico=_is_public(Persona, "s.entidad_ptr_id"),
             nombres=person,
             exactos=_lines(person, "s.nombre || ' ' || s.apellido1", f"{_WHOLE_NAME} || ' ' || s.alias"),
@@ -282,6 +304,7 @@ def _entities() -> dict[Any, Source]:
         Agrupacion: Source(
             "entidades_agrupacion s",
             where="(s.alias, s.variantes, s.observaciones) <> ('', '', '')",
+            etiqueta=_ENTITY_LABELS[Agrupacion],
             nombres=group,
             exactos=group,
             contexto=town,
@@ -295,6 +318,7 @@ def _event(operator: str) -> Source:
     return Source(
         f"eventos_evento s {_real_documents('eventos_evento_documentos', 'evento_id')}",
         where=f"s.tipo_evento {operator} '{TipoEvento.CONCURSO}'",
+        etiqueta="s.nombre || ' (' || s.localidad || ', ' || s.anio || ')'",
         nombres="s.nombre",
         exactos=_lines("s.nombre", "s.nombre || ' ' || s.anio"),
         contexto=_dotted(

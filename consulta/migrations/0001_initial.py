@@ -20,7 +20,8 @@ CREATE TABLE consulta_entrada (
     temas bigint[],
     autores bigint[],
     palabras tsvector NOT NULL,
-    PRIMARY KEY (tipo, id)
+    -- In this order, so that the planner is never tempted to read every entry of a kind through it.
+    PRIMARY KEY (id, tipo)
 ) WITH (toast_tuple_target = 8160);
 ALTER TABLE consulta_entrada ALTER palabras SET STORAGE MAIN;
 CREATE INDEX consulta_entrada_palabras ON consulta_entrada USING gin (palabras);

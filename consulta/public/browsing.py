@@ -15,7 +15,7 @@ from archivo.filing import FILING_ORDER
 from archivo.models import Documento, Tema
 from carnaval.core.expressions import AnyOf, SortKey
 from consulta.public import structured
-from consulta.public.addresses import address_of
+from consulta.public.addresses import address
 from consulta.public.pages import paged, public, show
 from consulta.results_page import PAGE_SIZE, ResultsPage, page_number, pager
 from consulta.search.counts import public_by_kind, public_by_theme
@@ -23,7 +23,7 @@ from entidades.models import AgrupacionAnio, Modalidad
 from eventos.models import Evento
 from obras.models import Letra
 
-_RESULTS = ResultsPage(private=False, url_of=address_of)
+_RESULTS = ResultsPage(private=False, url_of=address)
 _ON_HOME = 12
 _HOLDING_LEVELS = [level for level in TYPE_OF_LEVEL if level != NivelDescripcion.COMPUESTA]
 
@@ -89,7 +89,7 @@ def modalidades(request: HttpRequest) -> HttpResponse:
 def modalidad(request: HttpRequest, record: Any) -> dict[str, Any]:
     rows = record.agrupaciones_anio.public().order_by("-anio", SortKey("nombre"), "pk")
     groups, pages = paged(request, rows)
-    return {"total": rows.count(), "groups": groups, "pager": pages}
+    return {"count": rows.count(), "groups": groups, "pager": pages}
 
 
 def themes(request: HttpRequest) -> HttpResponse:
@@ -99,14 +99,14 @@ def themes(request: HttpRequest) -> HttpResponse:
 def theme(request: HttpRequest, record: Any) -> dict[str, Any]:
     number = page_number(request)
     found = _RESULTS.found("", {"tema": record.nombre}, number, facets=())
-    shown = {"total": found.count, "hits": _RESULTS.linked(found), "pager": pager(number, found.count, PAGE_SIZE)}
+    shown = {"count": found.count, "hits": _RESULTS.linked(found), "pager": pager(number, found.count, PAGE_SIZE)}
     return {**_thesaurus(record), **shown}
 
 
 def descriptor(request: HttpRequest, record: Any) -> dict[str, Any]:
     rows = record.documentos.public().order_by(Documento.label_order(), "pk")
     documents, pages = paged(request, rows)
-    return {**_thesaurus(record), "total": rows.count(), "documents": documents, "pager": pages}
+    return {**_thesaurus(record), "count": rows.count(), "documents": documents, "pager": pages}
 
 
 def fonds(request: HttpRequest) -> HttpResponse:

@@ -11,7 +11,7 @@ from archivo.models import Descriptor, Documento, Tema
 from carnaval.core.text import lines
 from consulta.public.addresses import address_of
 from entidades.choices import RESERVED_AUTHORS, UNKNOWN
-from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Modalidad, Persona
+from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Modalidad, Persona
 from eventos.models import Concurso, Evento
 from obras.models import Componente, Disenio, Letra, Musica, Obra
 
@@ -46,7 +46,7 @@ def describe(request: HttpRequest, record: Any, shown: dict[str, Any]) -> dict[s
     """It takes related records only from what the page shows, which is public."""
 
     def named(other: Any) -> dict[str, Any]:
-        own = getattr(other, getattr(other, "tipo_entidad", ""), other)
+        own = getattr(other, other.tipo_entidad) if type(other) is Entidad else other
         name = (
             own.titulo if hasattr(own, "titulo") else str(own) if isinstance(own, Persona | Agrupacion) else own.nombre
         )

@@ -1,18 +1,16 @@
 """The ways to narrow a search. A value's count is the number of results that choosing it gives."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
+from django.db import connection
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Tema
 from carnaval.core.api.fields import find
-from carnaval.core.expressions import AnyOf
-from carnaval.core.labels import with_labels
 from carnaval.core.sql import literal
 from carnaval.core.text import is_id
 from consulta import words
@@ -25,24 +23,24 @@ from obras.choices import GeneroLetra, GeneroMusica, TipoDisenio
 
 MAX_VALUES = 20
 
-Counts = Mapping[Any, int]
+SEPARATOR, SEPARATOR_SQL = "\x1f", "chr(31)"
+
+# By each value, as text.
+Counts = Counter[str]
 
 
-@dataclass(frozen=True)
-class Value:
+class Value(NamedTuple):
     valor: str
     etiqueta: str
     total: int
 
 
 class Facet:
-    # Its column holds several values.
-    is_list = False
-
     def __init__(self, name: str, title: Any, column: str = "") -> None:
-        self.name, self.title, self._column = name, title, column or name
+        self.name, self.title, self._column = name, title, column or f"{name}::text"
 
     def column(self, private: bool) -> str:
+        """SQL for an entry's values, as text."""
         return self._column
 
     def condition(self, text: str, private: bool) -> str:
@@ -68,7 +66,7 @@ class _Kinds(Facet):
         return f"tipo IN ({', '.join(str(kind.number) for kind in kinds_of(KINDS[text].model))})"
 
     def values(self, counts: Counts) -> list[Value]:
-        totals = {kind: sum(counts.get(each.number, 0) for each in kinds_of(kind.model)) for kind in KINDS.values()}
+        totals = {kind: sum(counts[str(each.number)] for each in kinds_of(kind.model)) for kind in KINDS.values()}
         return _commonest(
             Value(kind.route, str(capfirst(kind.model._meta.verbose_name_plural)), n) for kind, n in totals.items() if n
         )
@@ -76,7 +74,7 @@ class _Kinds(Facet):
 
 class _Years(Facet):
     def __init__(self, name: str, title: Any, span: int) -> None:
-        super().__init__(name, title, "anio")
+        super().__init__(name, title, "anio::text")
         self._span = span
 
     def condition(self, text: str, private: bool) -> str:
@@ -87,7 +85,7 @@ class _Years(Facet):
     def values(self, counts: Counts) -> list[Value]:
         totals: Counter[int] = Counter()
         for year, count in counts.items():
-            totals[year - year % self._span] += count
+            totals[int(year) // self._span * self._span] += count
         return [
             Value(str(first), f"{first}–{first + self._span - 1}" if self._span > 1 else str(first), total)
             for first, total in sorted(totals.items())
@@ -109,9 +107,11 @@ class _Choices(Facet):
 
 
 class _Records(Facet):
+    """With a `sign`, an entry has a list of them in `column`, and a mark for each."""
+
     def __init__(self, name: str, title: Any, model: Any, column: str = "", sign: str = "") -> None:
-        super().__init__(name, title, column)
-        self._model, self._sign, self.is_list = model, sign, bool(sign)
+        super().__init__(name, title, column and f"array_to_string({column}, {SEPARATOR_SQL})")
+        self._model, self._sign = model, sign
 
     def condition(self, text: str, private: bool) -> str:
         rows = self._model.objects.all() if private else self._model.objects.public()
@@ -121,8 +121,15 @@ class _Records(Facet):
         return matches(lexeme(f"{self._sign}{found[0]}")) if self._sign else f"{self.name} = {found[0]}"
 
     def values(self, counts: Counts) -> list[Value]:
-        records = with_labels(self._model.objects.filter(AnyOf("pk", counts)).order_by()) if counts else ()
-        return _commonest(Value(str(record.pk), str(record), counts[record.pk]) for record in records)
+        if not counts:
+            return []
+        fewest = sorted(counts.values())[-MAX_VALUES:][0]
+        ranked = sorted((-count, int(pk)) for pk, count in counts.items() if count >= fewest)
+        ids = [pk for _count, pk in ranked[:MAX_VALUES]]
+        query = f"SELECT id, nombre FROM {self._model._meta.db_table} WHERE id = ANY(%s)"
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT * FROM carnaval_search_entities(%s)" if self._model is Entidad else query, [ids])
+            return _commonest(Value(str(pk), label, counts[str(pk)]) for pk, label in cursor.fetchall() if label)
 
 
 class _Towns(Facet):
@@ -142,16 +149,15 @@ class _Held(Facet):
     _LABELS = {"true": _("Con documento real"), "false": _("Sin documento real")}
 
     def column(self, private: bool) -> str:
-        return "tangible" if private else "tangible_publico"
+        return "tangible::text" if private else "tangible_publico::text"
 
     def condition(self, text: str, private: bool) -> str:
         if text not in self._LABELS:
             raise self.refusal(text, self._LABELS)
-        return f"{self.column(private)} = {text}"
+        return f"{self.column(private)} = '{text}'"
 
     def values(self, counts: Counts) -> list[Value]:
-        totals = {str(is_held).lower(): count for is_held, count in counts.items()}
-        return [Value(key, str(label), totals[key]) for key, label in self._LABELS.items() if key in totals]
+        return [Value(key, str(label), counts[key]) for key, label in self._LABELS.items() if counts[key]]
 
 
 _IN_ORDER = [

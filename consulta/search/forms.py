@@ -7,6 +7,7 @@ of words in use, so editing the list of sung forms needs no new index.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 from django.db import connection
 
@@ -25,18 +26,19 @@ STOP_WORDS = frozenset(
 
 def with_other_numbers(key: str) -> set[str]:
     """The singulars and plurals that a plain word may have. Most do not exist, and so match nothing."""
-    found = {key}
     if not key.isalpha() or key in STOP_WORDS:
-        return found
-    if len(key) >= _SHORTEST_STEM:
-        found.add(key[:-1] + "ces" if key.endswith("z") else key + "s")
-        found.update([key + "es"] if key.endswith(_TAKE_ES) else ())
+        return {key}
     singulars = [
+        key,
         key[:-1] if key.endswith("s") else "",
         key[:-2] if key.endswith("es") and key[:-2].endswith(_TAKE_ES) else "",
         key[:-3] + "z" if key.endswith("ces") else "",
     ]
-    return (found | {each for each in singulars if len(each) >= _SHORTEST_STEM}) - STOP_WORDS
+    found = {key}
+    for each in (each for each in singulars if len(each) >= _SHORTEST_STEM and each not in STOP_WORDS):
+        found |= {each, each[:-1] + "ces" if each.endswith("z") else each + "s"}
+        found |= {each + "es"} if each.endswith(_TAKE_ES) else set()
+    return found - STOP_WORDS
 
 
 @dataclass(frozen=True)
@@ -67,15 +69,13 @@ class _Sung:
 def _sung_list() -> list[_Sung]:
     with connection.cursor() as cursor:
         cursor.execute("SELECT nombre, variantes, excepciones FROM consulta_formacantada")
-        return [
-            _Sung(
-                plain("".join(words(name))),
-                ["".join(words(each)) for each in lines(sung)],
-                set(words(exceptions)),
-                name.startswith("-"),
-            )
-            for name, sung, exceptions in cursor.fetchall()
-        ]
+        return [_sung(*row) for row in cursor.fetchall()]
+
+
+@lru_cache(maxsize=1000)
+def _sung(name: str, sung: str, exceptions: str) -> _Sung:
+    forms = [form for each in lines(sung) if (form := "".join(words(each)))]
+    return _Sung(plain("".join(words(name))), forms, set(words(exceptions)), name.startswith("-"))
 
 
 class Forms:

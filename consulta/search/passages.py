@@ -1,85 +1,132 @@
 """Picks the stretch of a record that best shows why it was found, and marks the words in it."""
 
-import re
 import unicodedata
-from collections.abc import Iterable
+from bisect import bisect
+from collections.abc import Iterator
+from functools import cached_property
+from html import escape
+from itertools import islice
 
-from django.utils.html import escape
 from django.utils.safestring import SafeString
 
+from consulta import words
 from consulta.search.matching import Matcher, is_optional
-from consulta.words import placed_words
+from consulta.search.records import Shown
 
-_LENGTH = 30
-_LEAD = 7
+# In characters.
+_LENGTH, _LEAD = 180, 45
+_MAX_PER_FORM = 100
+
+# Where a word starts and ends, and which of the query's it is.
+_Mark = tuple[int, int, int]
 
 
 class Highlighter:
     def __init__(self, matcher: Matcher) -> None:
-        # Each form, with the number of the word that it is a form of.
-        self._whole: dict[str, int] = {}
-        self._beginnings: dict[str, int] = {}
         wanted = [*matcher.content, *(word for word in matcher.added if not is_optional(word))]
-        for number, word in reversed(list(enumerate(wanted))):
-            (self._beginnings if word.is_prefix else self._whole).update(dict.fromkeys(matcher.forms.of(word), number))
-        self._linking = {form for word in matcher.words for form in matcher.forms.of(word)}
+        self._wanted = {(form, word.is_prefix): n for n, word in enumerate(wanted) for form in matcher.forms.of(word)}
+        others = (word for word in matcher.words if word not in matcher.content)
+        self._articles = {(form, False): -1 for word in others for form in matcher.forms.of(word)}
 
-    def whole(self, text: str) -> SafeString:
-        return self._best(text, len(text))[1]
+    def may_mark(self, text: str) -> bool:
+        lowered = words.lowered(unicodedata.normalize("NFC", text))
+        return any(form in lowered for form, _is_prefix in self._wanted)
 
-    def passage(self, texts: Iterable[str | None]) -> tuple[bool, SafeString]:
-        """Whether any text has a wanted word, and a passage of the one with most. With none, the first one's start."""
-        found = [self._best(text, _LENGTH) for text in texts if text]
-        count, passage = max(found, key=lambda each: each[0], default=(0, SafeString()))
-        return bool(count), passage
-
-    def _best(self, text: str, length: int) -> tuple[int, SafeString]:
-        text = unicodedata.normalize("NFC", text).strip()
-        placed = list(placed_words(text))
-        hits = {at: number for at, (word, _s, _e) in enumerate(placed) if (number := self._number(word)) is not None}
-
-        def worth(start: int) -> tuple[int, int]:
-            within = [hits[at] for at in range(start, min(start + length - _LEAD, len(placed))) if at in hits]
-            return len(set(within)), len(self._linked({start}, placed))
-
-        anchor = max(list(hits)[:200], key=worth, default=0)
-        first = 0 if len(placed) <= length else _verse_start(text, placed, anchor)
-        shown = range(first, min(first + length, len(placed)))
-        marked = self._linked({at for at in shown if at in hits}, placed)
-        return worth(anchor)[0], _html(text, placed, shown, marked)
-
-    def _number(self, word: str) -> int | None:
-        if word in self._whole or not self._beginnings:
-            return self._whole.get(word)
-        return next((number for start, number in self._beginnings.items() if word.startswith(start)), None)
-
-    def _linked(self, marked: set[int], placed: list[tuple[str, int, int]]) -> set[int]:
-        """An article is marked only where it touches a marked word."""
-        found = set(marked)
-        for start in marked:
-            for step in (-1, 1):
-                at = start + step
-                while 0 <= at < len(placed) and at not in found and placed[at][0] in self._linking:
-                    found.add(at)
-                    at += step
-        return found
+    def marked(self, text: str, length: int | None = None) -> tuple[int, SafeString]:
+        """How many different words of the query it shows, and all the text or its best passage of that length."""
+        text = unicodedata.normalize("NFC", text[: words.MAX_TEXT_LENGTH]).strip()
+        lowered = words.lowered(text)
+        marks = _marks(lowered, self._wanted)
+        if marks and self._articles:
+            marks = _with_neighbours(marks, _marks(lowered, self._articles))
+        start, end = (0, len(text)) if length is None or len(text) <= length else _window(text, marks, length)
+        shown = [mark for mark in marks if start <= mark[0] and mark[1] <= end]
+        return len({number for _start, _end, number in shown if number >= 0}), _html(text, start, end, shown)
 
 
-def _verse_start(text: str, placed: list[tuple[str, int, int]], anchor: int) -> int:
+class Hit:
+    def __init__(self, shown: Shown, highlighter: Highlighter) -> None:
+        self.shown, self._highlighter = shown, highlighter
+
+    @property
+    def heading(self) -> SafeString:
+        return self._highlighter.marked(self.shown.etiqueta)[1]
+
+    @property
+    def byline(self) -> SafeString:
+        return self._highlighter.marked(self.shown.contexto)[1]
+
+    @cached_property
+    def passage(self) -> SafeString:
+        """From the text, the authors, the themes or the other names. With no word in any, the first one's start."""
+        shown = self.shown
+        other_names = "\n".join(name for name in shown.nombres.split("\n") if name not in shown.etiqueta)
+        texts = list(filter(None, [shown.texto, shown.firmas, shown.materias, other_names]))
+        likely = [text for text in texts if self._highlighter.may_mark(text)]
+        found = [self._highlighter.marked(text, _LENGTH) for text in likely]
+        count, best = max(found, key=lambda each: each[0], default=(0, SafeString()))
+        return best if count or not texts else self._highlighter.marked(texts[0], _LENGTH)[1]
+
+    @property
+    def fragment(self) -> SafeString:
+        """For a client that marks neither the label nor the context."""
+        candidates = (getattr(self, name) for name in ("passage", "heading", "byline"))
+        return next((each for each in candidates if "<mark>" in each), self.passage)
+
+
+def _marks(lowered: str, forms: dict[tuple[str, bool], int]) -> list[_Mark]:
+    found = {
+        start: (start, end, number)
+        for (form, is_prefix), number in forms.items()
+        if form in lowered
+        for start, end in islice(_places(lowered, form, is_prefix), _MAX_PER_FORM)
+    }
+    return sorted(found.values())
+
+
+def _places(lowered: str, form: str, is_prefix: bool) -> Iterator[tuple[int, int]]:
+    start = -1
+    while (start := lowered.find(form, start + 1)) >= 0:
+        if not words.is_letter(lowered, start - 1):
+            end = words.end_of_word(lowered, start)
+            if is_prefix or end == start + len(form):
+                yield start, end
+
+
+def _with_neighbours(marks: list[_Mark], articles: list[_Mark]) -> list[_Mark]:
+    """An article is marked only where it touches a marked word."""
+    runs: list[list[_Mark]] = []
+    for mark in sorted({mark[0]: mark for mark in (*articles, *marks)}.values()):
+        if runs and mark[0] - runs[-1][-1][1] <= 2:
+            runs[-1].append(mark)
+        else:
+            runs.append([mark])
+    return [mark for run in runs if any(number >= 0 for _start, _end, number in run) for mark in run]
+
+
+def _window(text: str, marks: list[_Mark], length: int) -> tuple[int, int]:
+    """It starts with a verse if one starts nearby, and cuts no word."""
+
+    def worth(at: int) -> tuple[int, int]:
+        """Different words in view, and then in the first stretch of it."""
+        ends = (bisect(marks, (marks[at][0] + reach,)) for reach in (length - _LEAD, _LEAD))
+        in_view, at_once = (len({mark[2] for mark in marks[at:end]}) for end in ends)
+        return in_view, at_once
+
+    anchor = marks[max(range(len(marks)), key=worth)][0] if marks else 0
     earliest = max(anchor - _LEAD, 0)
-    starts = (at for at in range(anchor, earliest, -1) if "\n" in text[placed[at - 1][2] : placed[at][1]])
-    return next(starts, earliest)
+    start = text.rfind("\n", earliest, anchor) + 1 or (earliest and (text.find(" ", earliest, anchor) + 1 or anchor))
+    if (end := start + length) >= len(text):
+        return start, len(text)
+    cut = max(text.rfind(" ", anchor, end), text.rfind("\n", anchor, end))
+    return start, cut if cut > 0 else end
 
 
-def _html(text: str, placed: list[tuple[str, int, int]], shown: range, marked: set[int]) -> SafeString:
-    is_cut_before, is_cut_after = shown.start > 0, shown.stop < len(placed)
-    position = placed[shown.start][1] if is_cut_before else 0
-    parts = ["… " * is_cut_before]
-    for at in sorted(marked.intersection(shown)):
-        _word, start, end = placed[at]
-        parts += [escape(text[position:start]), f"<mark>{escape(text[start:end])}</mark>"]
+def _html(text: str, position: int, stop: int, marks: list[_Mark]) -> SafeString:
+    parts = ["… " if position else ""]
+    for start, end, _number in marks:
+        parts += [escape(text[position:start]), "<mark>", escape(text[start:end]), "</mark>"]
         position = end
-    parts.append(
-        escape(text[position : placed[shown[-1]][2]]) + " …" if is_cut_after else escape(text[position:][:2000])
-    )
-    return SafeString(re.sub(r" ?\n[\n ]*", " / ", re.sub(r"[^\S\n]+", " ", "".join(parts))))
+    parts += [escape(text[position:stop].rstrip()), " …" if stop < len(text) else ""]
+    verses = (" ".join(verse.split()) for verse in "".join(parts).split("\n"))
+    return SafeString(" / ".join(filter(None, verses)))

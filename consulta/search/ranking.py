@@ -10,8 +10,6 @@ from obras.models import Letra
 
 _ENYE, _EXACT_NAME, _LINE, _NEARLY, _IN_TITLE, _SHORT_PHRASE, _PAIR = 10_000, 1000, 300, 200, 100, 50, 3
 _MAX_PAIRS = 10
-# For the text, the themes, the author and the title.
-_WEIGHTS = "'{0.1, 0.3, 0.3, 1}'"
 
 
 def score(matcher: Matcher, nearly: str | None) -> str:
@@ -39,7 +37,7 @@ def _points(matcher: Matcher, nearly: str | None) -> Iterator[str]:
     forms = {form: word.is_prefix for word in matcher.content for form in matcher.forms.of(word)}
     query = any_of(lexeme(form, is_prefix=is_prefix) for form, is_prefix in forms.items())
     # `ts_rank` divides by the number of forms, which private records add to. Rounding undoes the trace of that.
-    rank = f"round(ts_rank({_WEIGHTS}, palabras, {constant(query)})::float8 * {1000 * len(forms)}) / 100"
+    rank = f"round(ts_rank(palabras, {constant(query)})::float8 * {1000 * len(forms)}) / 100"
     yield f"{rank} + CASE tipo WHEN {BY_MODEL[Letra].number} THEN 0.1::float8 ELSE 0 END"
 
 

@@ -1,32 +1,30 @@
-"""From the index's entries to the records that they stand for."""
+"""From the index's entries to what is shown of their records."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from django.db import connection
 
-from carnaval.core.expressions import AnyOf
-from carnaval.core.labels import with_labels
 from consulta.index import functions
-from consulta.kinds import BY_NUMBER
+from consulta.kinds import BY_NUMBER, Kind
 
 # A kind's number, and a record's id.
 Key = tuple[int, int]
 
 
-@dataclass(frozen=True)
-class Shown:
-    tipo: str
+class Shown(NamedTuple):
+    kind: Kind
     id: int
     etiqueta: str
-    record: Any
-    nombres: str | None
-    firmas: str | None
-    materias: str | None
+    nombres: str
+    firmas: str
+    materias: str
     contexto: str
-    texto: str | None
+    texto: str
+
+    def summary(self) -> dict[str, str | int]:
+        return {"tipo": self.kind.route, "id": self.id, "etiqueta": self.etiqueta, "contexto": self.contexto}
 
 
 def catch_up() -> None:
@@ -35,19 +33,14 @@ def catch_up() -> None:
         functions.refresh()
 
 
-def shown(keys: Sequence[Key]) -> Iterator[Shown]:
+def shown(keys: Sequence[Key]) -> list[Shown]:
     """In the same order. One deleted a moment ago is left out."""
     ids, found = defaultdict(list), {}
     for number, pk in keys:
         ids[number].append(pk)
-    for number, wanted in ids.items():
-        kind = BY_NUMBER[number]
-        records = {each.pk: each for each in with_labels(kind.model.objects.filter(AnyOf("pk", wanted)))}
-        with connection.cursor() as cursor:
-            query = (
-                "SELECT id, nombres, firmas, materias, coalesce(contexto, ''), texto FROM carnaval_search_read(%s, %s)"
-            )
-            cursor.execute(query, [number, list(records)])
+    with connection.cursor() as cursor:
+        for number, wanted in ids.items():
+            cursor.execute("SELECT * FROM carnaval_search_show(%s, %s)", [number, wanted])
             for pk, *texts in cursor.fetchall():
-                found[number, pk] = Shown(kind.route, pk, str(records[pk]), records[pk], *texts)
-    return (found[key] for key in keys if key in found)
+                found[number, pk] = Shown(BY_NUMBER[number], pk, *(text or "" for text in texts))
+    return [found[key] for key in keys if key in found]

@@ -81,5 +81,5 @@ def _terms_with(forms: set[str]) -> list[Found]:
         cursor.execute(f"""
             SELECT tipo, s.id, s.nombres FROM (
                 SELECT tipo, array_agg(id) AS ids FROM consulta_entrada WHERE {tsquery.matches(query)} GROUP BY tipo
-            ) e, carnaval_search_read(tipo, ids) s ORDER BY tipo, s.id""")
+            ) e, carnaval_search_show(tipo, ids) s ORDER BY tipo, s.id""")
         return [Found(BY_NUMBER[number].model, pk, lines(names)) for number, pk, names in cursor.fetchall()]

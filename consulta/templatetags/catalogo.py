@@ -1,10 +1,9 @@
 import re
-from collections.abc import Iterable
 from typing import Any
 
 from django import template
 from django.utils.formats import number_format
-from django.utils.html import format_html, format_html_join
+from django.utils.html import format_html
 from django.utils.text import Truncator
 
 from carnaval.core.text import lines
@@ -22,18 +21,13 @@ def link(record: Any, label: Any = None) -> str:
 
 
 @register.filter
-def links(records: Iterable[Any]) -> str:
-    return format_html_join(", ", "{}", ((link(record),) for record in records))
-
-
-@register.filter
 def stanzas(text: str) -> list[list[str]]:
     return [verses for block in re.split(r"\n\s*\n", text) if (verses := lines(block))]
 
 
 @register.filter
-def opening(text: str, verses: int = 1) -> list[str]:
-    return [Truncator(verse).chars(120) for verse in next(iter(stanzas(text)), [])[:verses]]
+def opening(text: str | None, verses: int = 1) -> list[str]:
+    return [Truncator(verse).chars(120) for verse in next(iter(stanzas(text or "")), [])[:verses]]
 
 
 @register.filter

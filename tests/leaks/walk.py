@@ -11,6 +11,8 @@ from drf_spectacular.generators import SchemaGenerator
 from carnaval.core.api.shapes import other_sides
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.privacy import is_public
+from consulta.public.addresses import ROUTES
+from consulta.public.sitemaps import SECTIONS
 from taller.admin.filters import gap_list_url
 from taller.reports.gaps import SUBJECTS, TYPES
 from taller.reports.selection import Selection
@@ -37,7 +39,8 @@ def _model_behind(template, view):
     by_path = (
         m for m in admin.site._registry if template.startswith(f"/admin/{m._meta.label_lower.replace('.', '/')}/")
     )
-    return anchor or getattr(getattr(view, "cls", None), "model", None) or next(by_path, None)
+    public = (model for model, route in ROUTES.items() if template.startswith(f"/{route}/"))
+    return anchor or next(public, None) or getattr(getattr(view, "cls", None), "model", None) or next(by_path, None)
 
 
 def _ids(model):
@@ -58,7 +61,8 @@ def by_url_configuration():
         for values in zip(*choices, strict=False) if choices else [()]:
             url = template % dict(zip(parameters, values, strict=True))
             yield "GET", url, None
-            if set(values) <= set(ids[:2]) and not url.endswith(("/logout/", "/login/")):
+            takes_writes = url.startswith(("/api/", "/admin/")) and not url.endswith(("/logout/", "/login/"))
+            if set(values) <= set(ids[:2]) and takes_writes:
                 body = {"id": 15, "nombre": WORD, "post": "yes"}
                 yield from ((method, url, body) for method in (_WRITES if url.startswith("/api/") else ["POST"]))
 
@@ -121,8 +125,30 @@ def by_workbench():
         yield from (f"/admin/taller/arbol/?abrir={pk}", f"/admin/taller/arbol/rama/?padre={pk}")
 
 
+def by_search():
+    """A misspelling, a beginning or a count of a hidden word would give it away as surely as a result."""
+    texts = [
+        "",
+        WORD,
+        f"{WORD}{TRACE}15",
+        f"{WORD}{TRACE[:-1]}15",
+        f"{WORD}*",
+        f"NO {WORD}*",
+        "codigo:secreto*",
+        "cola",
+    ]
+    texts += ["autor:mojarra O tema:piropo", "mi madre pidio la vez", "mi padre pidio la vez", "ES.CA.ACC/3.2"]
+    queries = [*({"q": text} for text in texts), {"autor": 15}, {"autor": 16}, {"real": "true"}, {"tema": 1}]
+    for root, query in product(("/api/v1", "", "/admin"), queries):
+        yield f"{root}/buscar/?{urlencode(query)}"
+    yield from (f"{root}/buscar/completar/?q={WORD}" for root in ("/api/v1", "", "/admin"))
+    yield "/api/v1/buscar/?page_size=500"
+    yield from (f"/sitemap-{section}.xml" for section in SECTIONS)
+    yield from (f"/anios/{year}/" for year in (1932, 2019))
+
+
 def by_admin_lists():
-    yield from (("GET", url, None) for url in by_workbench())
+    yield from (("GET", url, None) for url in (*by_workbench(), *by_search()))
     for model, model_admin in admin.site._registry.items():
         url = f"/admin/{model._meta.label_lower.replace('.', '/')}/"
         queries = [{"q": WORD}, *({"o": column} for column in range(1, len(getattr(model_admin, "columns", "")) + 1))]

@@ -19,6 +19,7 @@ from carnaval.core.history.actors import acting
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.models import Record
 from carnaval.core.references import dangling_references
+from consulta.index import functions as index
 from entidades.models import AgrupacionAnio, Persona, Rol
 from intercambio.pipeline import import_files
 from obras.models import Creacion
@@ -103,6 +104,7 @@ def fill_with_secrets(folder):
     # The markers break rules about codes and titles, which do not matter here.
     sql("DELETE FROM carnaval_pending")
     connection.check_constraints()
+    index.rebuild()
 
 
 def remove_secrets():
@@ -121,3 +123,6 @@ def remove_secrets():
                     _write(model.objects.all(), field, Cast(9999 - F("pk"), models.TextField()))
                 _write(model.objects.all(), field, field.get_default())
         sql("DELETE FROM historial_cambio; DELETE FROM historial_operacion; DELETE FROM archivo_depositolegal")
+    # From nothing, so that the two archives differ in their lists of words too.
+    sql("DELETE FROM consulta_entrada; DELETE FROM consulta_palabra")
+    index.rebuild()

@@ -16,10 +16,24 @@ YEAR = {"agrupacion": 19, "modalidad": 2, "categoria": "adultos"}
 SIMPLE, COMPUESTA = "unidad_documental_simple", "unidad_documental_compuesta"
 
 accepts, refuses = cases_of("termino-unico")
-for term in ("Modalidad", "Instrumento", "Actividad", "Descriptor", "Tema"):
+for term in ("Modalidad", "Instrumento", "Actividad", "Descriptor", "Tema", "FormaCantada"):
     accepts(new(term, nombre="Cana"), given=[new(term, nombre="Caña")])
     refuses(new(term, nombre=" CAÑA  ma\u0301gica"), given=[new(term, nombre="Caña magica")])
     refuses(put(term, 1, nombre="repetído"), given=[put(term, 2, nombre="Repetido")])
+
+accepts, refuses = cases_of("tesauro-sin-ciclos")
+for term in ("Descriptor", "Tema"):
+    accepts(put(term, 1, generales=[2, 5]), given=[put(term, 2, generales=[5])])
+    accepts(put(term, 1, relacionados=[5]), given=[put(term, 5, relacionados=[1])])
+    refuses(put(term, 1, generales=[1]))
+    refuses(put(term, 5, generales=[1]), given=[put(term, 1, generales=[2]), put(term, 2, generales=[5])])
+    refuses(put(term, 1, relacionados=[1]))
+
+accepts, refuses = cases_of("sinonimo-no-preferido")
+for term in ("Descriptor", "Tema"):
+    accepts(put(term, 1, variantes="Común"), given=[put(term, 2, variantes="Común")])
+    refuses(new(term, nombre="elogio"), given=[put(term, 1, variantes="Halago\nElogio")])
+    refuses(put(term, 1, variantes="Halago\nELOGIO"), given=[new(term, nombre="Elogio")])
 
 accepts, refuses = cases_of("entidad-subtipo")
 accepts(new("Agrupacion", alias="Nueva", tipo_entidad="agrupacion", **CADIZ))

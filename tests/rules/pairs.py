@@ -51,6 +51,8 @@ LINK = "INSERT INTO obras_{0}_documentos ({0}_id, documento_id) VALUES ({1}, {2}
 
 PAIRS = [
     both("termino-unico", "Tema", (1, 2), nombre="Igual"),
+    pair("tesauro-sin-ciclos", put("Tema", 1, generales=[2]), put("Tema", 2, generales=[1])),
+    pair("sinonimo-no-preferido", put("Tema", 1, variantes="Elogio"), put("Tema", 2, nombre="Elogio")),
     pair(
         "entidad-subtipo",
         new("Agrupacion", id=500, **CADIZ),

@@ -51,10 +51,14 @@ def choose(page, field, typed, option):
     page.keyboard.press("Enter")
 
 
-def assert_accessible(page):
+def violations(page, **options):
     # Preloading would ask for the style sheets' imports at the wrong address.
-    found = Axe().run(page, options={"preload": False, "resultTypes": ["violations"]}).response["violations"]
-    serious = [each for each in found if each["impact"] in ("serious", "critical")]
-    assert [
-        (page.url, each["id"], each["nodes"][0]["html"], each["nodes"][0]["failureSummary"]) for each in serious
-    ] == []
+    found = Axe().run(page, options={"preload": False, "resultTypes": ["violations"], **options}).response["violations"]
+    return [
+        (each["impact"], page.url, each["id"], each["nodes"][0]["html"], each["nodes"][0]["failureSummary"])
+        for each in found
+    ]
+
+
+def assert_accessible(page):
+    assert [each for each in violations(page) if each[0] in ("serious", "critical")] == []

@@ -1,4 +1,4 @@
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from typing import Any, ClassVar
@@ -44,13 +44,6 @@ def refuse_unknown_parameters(request: Request, known: Container[str]) -> None:
             errors[name] = [ErrorDetail(_("Este parámetro admite un solo valor."), "repeated_parameter")]
     if errors:
         raise ValidationError(errors)
-
-
-def validated_query(query_class: Any, request: Request, also_known: Iterable[str] = ()) -> dict[str, Any]:
-    query = query_class(data=request.query_params, context={"request": request})
-    refuse_unknown_parameters(request, {*query.fields, *also_known})
-    query.is_valid(raise_exception=True)
-    return dict(query.validated_data)
 
 
 def keep_out_of_shared_caches(response: Any) -> Any:
