@@ -6,7 +6,6 @@ from functools import wraps
 from typing import Any
 
 from django.conf import settings
-from django.contrib.auth.models import AnonymousUser
 from django.contrib.auth.views import redirect_to_login
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -77,7 +76,8 @@ def show(request: HttpRequest, template: str, title: Any, data: Any = None, **co
 
 
 def public(rows: Any, *relations: str) -> Any:
-    return with_labels(rows.public(), relations, AnonymousUser())
+    """`relations` are fetched whole, so they must be public whenever the record is, as a piece's authors are."""
+    return with_labels(rows.public(), relations)
 
 
 def paged(request: HttpRequest, rows: Any) -> tuple[list[Any], Pager]:

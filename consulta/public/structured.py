@@ -15,7 +15,7 @@ from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Modal
 from eventos.models import Concurso, Evento
 from obras.models import Componente, Disenio, Letra, Musica, Obra
 
-_TYPES = {
+_TYPES: dict[Any, str] = {
     Persona: "Person",
     Empresa: "Organization",
     Agrupacion: "MusicGroup",

@@ -1,12 +1,23 @@
-"""How much there is for the public to browse. The index knows what is public without working it out."""
+"""Counts entries. The index knows what is public without working it out."""
 
 from collections import Counter
 
 from django.db import connection
 
+from carnaval.core.sql import ask
 from consulta.kinds import BY_NUMBER
 from consulta.search import records
 from consulta.search.tsquery import visible
+
+
+def up_to(enough: int, conditions: list[str], private: bool) -> list[int]:
+    """How many visible entries meet each. Told of the limit, the planner would read the table in hope of early hits."""
+    counts = (
+        f"""(WITH hits AS MATERIALIZED (SELECT FROM consulta_entrada WHERE {condition} AND {visible(private)})
+            SELECT count(*) FROM (SELECT FROM hits LIMIT {enough}) some_hits)"""
+        for condition in conditions
+    )
+    return list(ask(f"SELECT ARRAY[{', '.join(counts)}]")) if conditions else []
 
 
 def public_by_kind() -> Counter[str]:

@@ -45,7 +45,7 @@ class Matcher:
         return any_of(lexeme(form, weight, is_prefix=word.is_prefix) for form in self.forms.of(word))
 
     def phrase(self, row: Sequence[Word | None]) -> str:
-        return in_a_row(word and self.query(word) for word in row)
+        return in_a_row(self.query(word) if word else None for word in row)
 
     def nearly(self) -> str | None:
         """The line with one word changed or one too many, or a good stretch of a long one."""

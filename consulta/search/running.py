@@ -12,7 +12,7 @@ from django.db.models.expressions import RawSQL
 from archivo.models import Documento
 from consulta import words
 from consulta.kinds import BY_MODEL, kinds_of
-from consulta.search import ranking, records, spelling, syntax
+from consulta.search import counts, ranking, records, spelling, syntax
 from consulta.search.facets import FACETS, SEPARATOR, SEPARATOR_SQL, Value
 from consulta.search.matching import SHORTEST_LINE, Matcher
 from consulta.search.passages import Highlighter, Hit
@@ -55,12 +55,12 @@ def search(
     condition = f"({matcher.condition} OR {matches(nearly)})" if nearly else matcher.condition
     columns = list(dict.fromkeys(FACETS[name].column(private) for name in facets))
     where = " AND ".join([condition, visible(private), *narrowed])
-    count, keys, counts = _pass(where, ranking.score(matcher, nearly), columns, offset, limit)
+    count, keys, tallies = _pass(where, ranking.score(matcher, nearly), columns, offset, limit)
     highlighter = Highlighter(matcher)
     return Results(
         count,
         [Hit(each, highlighter) for each in records.shown(keys)],
-        {name: FACETS[name].values(counts[FACETS[name].column(private)]) for name in facets},
+        {name: FACETS[name].values(tallies[FACETS[name].column(private)]) for name in facets},
         matcher.widenings,
         spelling.correction(matcher, private) if nearly or not (count and matcher.is_plain) else None,
         is_approximate=bool(nearly),
@@ -79,10 +79,8 @@ def _with_code(text: str, private: bool) -> Documento | None:
     """A code that is also a word or a year is searched for, and its document comes first."""
     if _LOOKS_LIKE_WORDS.fullmatch(text):
         return None
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT count(*) FROM consulta_entrada WHERE {matches(lexeme(words.mark(words.CODE, text)))}")
-        if not cursor.fetchone()[0]:
-            return None
+    if counts.up_to(1, [matches(lexeme(words.mark(words.CODE, text)))], private) == [0]:
+        return None
     return (Documento.objects.all() if private else Documento.objects.public()).with_code(text).first()
 
 
@@ -91,12 +89,8 @@ def _nearly(matcher: Matcher, private: bool) -> str | None:
     if not (nearly := matcher.nearly()):
         return None
     is_enough = matches(matcher.phrase(matcher.words)) if len(matcher.words) > SHORTEST_LINE else matcher.condition
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT count(*) FROM consulta_entrada WHERE {is_enough} AND {visible(private)}")
-        if cursor.fetchone()[0]:
-            return None
-        cursor.execute(f"SELECT count(*) FROM consulta_entrada WHERE {matches(nearly)} AND {visible(private)}")
-        return nearly if cursor.fetchone()[0] else None
+    is_needed = counts.up_to(1, [is_enough], private) == [0]
+    return nearly if is_needed and counts.up_to(1, [matches(nearly)], private) == [1] else None
 
 
 def _pass(
@@ -114,8 +108,8 @@ def _pass(
                 ORDER BY score DESC, tipo, anio DESC NULLS LAST, id OFFSET {offset} LIMIT {limit}
             ) {gathered} FROM hits""")
         count, page, *values = cursor.fetchone()
-    counts = (Counter(text.split(SEPARATOR) if text else ()) for text in values)
-    return count, [(number, pk) for number, pk in page], dict(zip(columns, counts, strict=True))
+    tallies = (Counter(text.split(SEPARATOR) if text else ()) for text in values)
+    return count, [(number, pk) for number, pk in page], dict(zip(columns, tallies, strict=True))
 
 
 def _cited(document: Documento) -> Hit:

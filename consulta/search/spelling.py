@@ -7,20 +7,23 @@ from django.db import connection
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
+from consulta.search import counts
 from consulta.search.matching import Matcher
 from consulta.search.syntax import Word
-from consulta.search.tsquery import all_of, constant, lexeme, visible
+from consulta.search.tsquery import all_of, lexeme, matches
 from consulta.words import plain
 
 _MAX_CORRECTED = 3
 _MAX_CANDIDATES = 100
+# Past this many records, one word is as likely as another.
+_COMMON = 1000
 _SHORTEST, _SHORTEST_FOR_TWO_SLIPS = 3, 6
 
 
 def correction(matcher: Matcher, private: bool) -> str | None:
     """The query, with each word that no record has changed for the likeliest one that some record has."""
     typed = [word for word in matcher.content if not word.is_prefix]
-    uses = _uses([matcher.query(word, "") for word in typed], private)
+    uses = counts.up_to(1, [matches(matcher.query(word, "")) for word in typed], private)
     unknown = [word for word, count in zip(typed, uses, strict=True) if not count]
     known = [matcher.query(word) for word in typed if word not in unknown] if matcher.is_plain else []
     text = matcher.text
@@ -39,7 +42,7 @@ def _likeliest(word: Word, beside: list[str], private: bool) -> str | None:
     if len(key) < _SHORTEST or not key.isalpha():
         return None
     for candidates in _by_likeness(key):
-        uses = _uses([all_of([lexeme(each), *beside]) for each in candidates], private)
+        uses = counts.up_to(_COMMON, [matches(all_of([lexeme(each), *beside])) for each in candidates], private)
         if any(uses):
             return candidates[uses.index(max(uses))]
     return None
@@ -75,13 +78,3 @@ def _words(condition: str, *parameters: object) -> list[tuple[str, str]]:
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT DISTINCT palabra, clave FROM consulta_palabra WHERE {condition}", parameters)  # type: ignore[arg-type]
         return list(cursor.fetchall())
-
-
-def _uses(queries: list[str], private: bool) -> list[int]:
-    if not queries:
-        return []
-    with connection.cursor() as cursor:
-        cursor.execute(f"""
-            SELECT (SELECT count(*) FROM consulta_entrada WHERE palabras @@ query AND {visible(private)})
-            FROM unnest(ARRAY[{", ".join(map(constant, queries))}]) WITH ORDINALITY q (query, n) ORDER BY n""")
-        return [count for (count,) in cursor.fetchall()]

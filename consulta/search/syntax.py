@@ -141,7 +141,7 @@ def _tokens(text: str) -> Iterator[_Token]:
 
 
 def _grouped(group: type[All] | type[Either], parts: list[Node | None]) -> Node | None:
-    flat = [each for part in parts if part for each in (part.parts if isinstance(part, group) else [part])]  # type: ignore[union-attr]
+    flat = [each for part in parts if part for each in (part.parts if isinstance(part, group) else [part])]
     return group(tuple(flat)) if len(flat) > 1 else next(iter(flat), None)
 
 

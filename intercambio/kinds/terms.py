@@ -62,7 +62,7 @@ class Concepts(Terms):
         if new := [each for each in lines(values.pop("variantes", "")) if fold(each) not in known]:
             values["variantes"] = "\n".join([*lines(term.variantes), *new])
         for link, targets in links.items():
-            from_there = draft.linked(term, _LINKS[link]) if _LINKS[link] else []
+            from_there = draft.linked(term, reverse) if (reverse := _LINKS[link]) else []
             present = [self.model(pk=pk) for pk in draft.linked(term, link)]
             values[link] = [*present, *(target for target in targets if target.pk not in from_there)]
         self.save(row, draft, term, values)

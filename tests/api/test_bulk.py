@@ -79,7 +79,7 @@ def test_documents_are_added_to_an_anchor_in_bulk(api):
 def test_the_limit(api):
     assert api.post("/api/v1/temas/", [{"nombre": f"T{n}"} for n in range(1000)]).status_code == 201
     response = api.post("/api/v1/temas/", [{"nombre": f"U{n}"} for n in range(1001)])
-    assert (response.status_code, Tema.objects.count()) == (413, 1006)
+    assert (response.status_code, Tema.objects.count()) == (413, 1007)
     assert "1000" in response.json()["errors"][0]["detail"]
 
 

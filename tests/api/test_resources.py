@@ -12,10 +12,12 @@ from tests.support import dump, error_codes, results
 
 pytestmark = pytest.mark.usefixtures("demo")
 
-VIEWS = {route: view for route, view, _name in router.registry if route not in ("fondos", "importaciones", "informes")}
+_NO_RECORDS = ("fondos", "importaciones", "informes", "buscar")
+VIEWS = {route: view for route, view, _name in router.registry if route not in _NO_RECORDS}
 CADIZ = {"localidad": "Cádiz", "provincia": "Cádiz"}
 NEW = {
     **{route: {"nombre": "Nuevo"} for route in ("modalidades", "instrumentos", "actividades", "descriptores", "temas")},
+    "formas-cantadas": {"nombre": "alma", "variantes": ["arma"]},
     "personas": {"nombre": "Ana", "apellido1": "Boya", "apellido2": "Faro", "fec_nac": "1970-01-31"},
     "empresas": {"nombre": "Nueva", "actividades": ["imprenta", 1], **CADIZ},
     "agrupaciones": CADIZ,

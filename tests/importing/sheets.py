@@ -16,8 +16,13 @@ SHEETS = {
     "modalidades": [["modalidad"], ["Antología"]],
     "instrumentos": [["instrumento"], ["Güiro"]],
     "actividades": [["actividad"], ["Zapatería"]],
+    "formas-cantadas": [["formacantada", "variantes"], ["señor", "señó; zeñó"]],
     "descriptores": [["descriptor"], ["Fotografía aérea"]],
-    "temas": [["tema", "descripcion"], ["Bahía", 'Dos líneas:\n«una»; y "otra"']],
+    "temas": [
+        ["tema", "descripcion", "generales"],
+        ["Océano", "", ""],
+        ["Bahía", 'Dos líneas:\n«una»; y "otra"', "océano"],
+    ],
     "personas": [
         ["nombre", "apellido1", "apellido2", "dni", "fec_nac", "cp"],
         ["Íñigo", "Muñoz", "Peñón", "00000001R", date(1970, 2, 3), "08001"],

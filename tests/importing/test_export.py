@@ -88,7 +88,7 @@ def test_a_private_export_loads_into_an_empty_archive_as_the_same_catalogue(awkw
 
 def test_text_stays_text_in_a_spreadsheet(awkward):
     [path] = export("xlsx", "--kind", "temas")
-    cells = [row[0] for row in openpyxl.load_workbook(path).active.iter_rows(min_row=8)]
+    cells = [row[0] for row in openpyxl.load_workbook(path).active.iter_rows(min_row=9)]
     assert ({cell.data_type for cell in cells}, cells[0].value, cells[7].value) == ({"s"}, "=1+1", "007")
     [path] = export("csv", "--kind", "temas")
     with path.open(encoding="utf-8-sig", newline="") as file:

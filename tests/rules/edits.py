@@ -95,7 +95,7 @@ class Edit:
         url = f"/api/v1/{_ROUTES[self.model]}/{f'{self.pk}/' if self.pk else ''}"
         if self.values is None:
             return api.delete(url)
-        values = dict(self.values)
+        values = {name: value.split("\n") if name == "variantes" else value for name, value in self.values.items()}
         for piece, name in getattr(self.model, "aliases", {}).items():
             if name in values:
                 values[piece] = next(iter(values.pop(name)), None)

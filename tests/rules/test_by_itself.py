@@ -340,4 +340,4 @@ def test_a_doubtful_value_is_stored_with_a_warning(api, url, values, codes):
 
 def test_an_unused_term_can_be_deleted():
     Tema.objects.create(nombre="Sin uso").delete()
-    assert Tema.objects.count() == 6
+    assert Tema.objects.count() == 7

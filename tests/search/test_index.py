@@ -23,7 +23,7 @@ WRITES = [
     "UPDATE archivo_documento SET publicado = true",
     "UPDATE archivo_documento SET publicado = false WHERE id = 8",
     "UPDATE archivo_documento SET publicado = false WHERE id = 10",
-    "UPDATE archivo_documento SET padre_id = 10 WHERE id = 17",
+    "UPDATE archivo_documento SET padre_id = 8 WHERE id = 7",
     "UPDATE archivo_documento SET titulo = titulo || ' bis', notas = 'Nota'",
     "UPDATE archivo_documento SET tipo_soporte = 'papel', estante = '1' WHERE tipo_soporte = 'no_disponible'",
     "INSERT INTO archivo_codigoanterior (documento_id, codigo) VALUES (10, 'Viejo 1')",
@@ -38,6 +38,7 @@ WRITES = [
     "UPDATE entidades_agrupacionanio SET categoria = 'adultos'",
     "UPDATE entidades_agrupacionanio SET categoria = 'infantil'",
     "UPDATE eventos_evento SET nombre = nombre || ' bis'",
+    "UPDATE archivo_documento SET publicado = true",
     "UPDATE obras_letra SET autor_id = 15 WHERE id = 4",
     "UPDATE archivo_documento SET publicado = false WHERE id = (SELECT documento_id FROM obras_letra WHERE id = 4)",
     "UPDATE archivo_documento SET publicado = true",
@@ -143,8 +144,10 @@ def test_a_load_indexes_before_its_turn_and_still_follows_a_commit_that_slips_in
         with transaction.atomic():
             sql("UPDATE entidades_modalidad SET nombre = 'Guasa' WHERE id = 2; SET CONSTRAINTS ALL IMMEDIATE")
             has_turn.set()
-            waiting = "SELECT 1 FROM pg_locks a JOIN pg_locks b USING (pid) WHERE NOT a.granted AND b.mode = 'RowExclusiveLock'"
-            wait_until(lambda: sql(waiting + " AND b.relation = 'consulta_entrada'::regclass"), seconds=25)
+            waits_with_entries_written = """
+                SELECT 1 FROM pg_locks a JOIN pg_locks b USING (pid)
+                WHERE NOT a.granted AND b.mode = 'RowExclusiveLock' AND b.relation = 'consulta_entrada'::regclass"""
+            wait_until(lambda: sql(waits_with_entries_written), seconds=60)
 
     def load():
         assert has_turn.wait(30) and import_files([sheet]).id

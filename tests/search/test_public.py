@@ -73,7 +73,8 @@ def test_what_each_page_tells(client):
         "/anios/": ["1932 1 agrupación", "2019 4 agrupaciones"],
         "/modalidades/": ["Chirigota 4 agrupaciones"],
         "/temas/": ["Emigración 2", "Piropo 3"],
-        "/temas/3/": ["1 resultado", "El mapa", "Más específico Emigración"],
+        "/temas/3/": ["1 resultado", "El mapa", "Más general Sociedad"],
+        "/temas/7/": ["Más específico Crítica social Emigración", "Buscar también"],
         "/temas/4/": ["Relacionado Mar"],
     }
     assert [path for path, parts in told.items() if not in_order(text_of(client, path), *parts)] == []

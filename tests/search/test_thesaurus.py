@@ -7,7 +7,6 @@ from rdflib import SKOS, Graph, Literal
 from archivo.models import Descriptor, Documento, Tema
 from consulta.search import search
 from intercambio.pipeline import import_files
-from obras.models import Letra
 from taller.duplicates.merging import merge, unmerge
 from tests.search.asking import found, lyric, lyrics
 from tests.support import fingerprint, refused
@@ -45,9 +44,9 @@ def test_a_search_widens_to_synonyms_and_narrower_terms_and_says_so(visitor):
     lyric("Clasificada", temas=[unemployment])
     lyric("Nombrada", "por la falta de trabajo")
     assert lyrics("paro") == lyrics("falta de trabajos") == ["Clasificada", "Nombrada"]
-    assert lyrics("critica social") == ["Clasificada", "El mapa", "Nombrada", "Salitre"]
-    assert lyrics('tema:"crítica social"') == lyrics("tema:exilio") == ["Clasificada", "El mapa", "Salitre"]
-    assert lyrics('"critica social"') == ["El mapa"]
+    assert lyrics("sociedad") == ["Clasificada", "El mapa", "Nombrada", "Salitre"]
+    assert lyrics('tema:"sociedad"') == lyrics("tema:exilio") == ["Clasificada", "El mapa", "Salitre"]
+    assert lyrics('"sociedad"') == []
     assert lyrics("exilio NO paro") == ["El mapa", "Salitre"]
     assert visitor.get("/api/v1/buscar/?q=Exilio+mapa").json()["ampliaciones"] == [
         {"escrito": "Exilio", "termino": "Emigración", "sinonimos": ["Emigrantes", "Exilio"], "especificos": ["Paro"]}
@@ -77,13 +76,12 @@ def test_a_synonym_typed_or_imported_is_its_term(api, tmp_path):
 
 def test_merging_a_term_with_its_broader_one_and_back():
     before = thesaurus()
-    fusion = merge(Tema.objects.get(pk=3), Tema.objects.get(pk=6))
-    assert thesaurus()["Crítica social"][1:3] == (["Emigración", "Emigrantes", "Exilio"], [])
+    fusion = merge(Tema.objects.get(pk=7), Tema.objects.get(pk=6))
+    assert thesaurus()["Sociedad"][1:3] == (["Emigración", "Emigrantes", "Exilio"], [])
     unmerge(fusion)
     assert thesaurus() == before
     with refused("protegido"):
-        Letra.temas.through.objects.all().delete()
-        Tema.objects.get(pk=3).delete()
+        Tema.objects.get(pk=7).delete()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -102,12 +100,12 @@ def test_skos_adds_to_what_the_archive_has(tmp_path, encoding):
     assert terms["Emigración"] == (
         "Irse; a veces, volver.",
         synonyms,
-        ["Crítica social"],
+        ["Sociedad"],
         ["Travel"],
         "http://example.org/a",
     )
     assert terms["Ida; y vuelta"][2] == ["Emigración", "Travel"]
-    assert len(terms) == 8
+    assert len(terms) == 9
 
 
 @pytest.mark.parametrize(
@@ -141,10 +139,10 @@ def test_skos_out_and_in_again(tmp_path, name):
     before = thesaurus(), thesaurus(Descriptor)
     graph = export(tmp_path / name)
     assert (None, SKOS.altLabel, Literal("Exilio", lang="es")) in graph
-    assert len(list(graph[: SKOS.narrower])) == len(list(graph[: SKOS.broader])) == 3
+    assert len(list(graph[: SKOS.narrower])) == len(list(graph[: SKOS.broader])) == 5
     for through in (Tema.generales.through, Tema.relacionados.through):
         through.objects.all().delete()
-    Tema.objects.filter(pk__gt=6).delete()
+    Tema.objects.filter(pk__gt=7).delete()
     Tema.objects.update(variantes="", descripcion="")
     Descriptor.objects.update(variantes="")
     assert import_files([tmp_path / name]).errors == []
@@ -153,7 +151,7 @@ def test_skos_out_and_in_again(tmp_path, name):
 
 def test_an_odd_uri_or_character_still_exports(tmp_path, admin_client):
     Tema.objects.update(uri="http://example.org/con espacio<", descripcion="Timbre \x07")
-    assert len(list(export(tmp_path / "temas.xml", "--kind", "temas")[: SKOS.inScheme])) == 6
+    assert len(list(export(tmp_path / "temas.xml", "--kind", "temas")[: SKOS.inScheme])) == 7
     assert b"skos:prefLabel" in admin_client.get("/admin/archivo/tema/exportar/skos/").getvalue()
 
 

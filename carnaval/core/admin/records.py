@@ -212,7 +212,7 @@ class RecordAdmin(HistoryAdmin, ListAdmin):
 
 
 class TermAdmin(RecordAdmin):
-    columns = ("nombre",)
+    columns: tuple[str, ...] = ("nombre",)
 
 
 def redirect_if_merged(model_admin: Any, request: HttpRequest, object_id: str) -> HttpResponse | None:
