@@ -92,7 +92,7 @@ def test_text_stays_text_in_a_spreadsheet(awkward):
     assert ({cell.data_type for cell in cells}, cells[0].value, cells[7].value) == ({"s"}, "=1+1", "007")
     [path] = export("csv", "--kind", "temas")
     with path.open(encoding="utf-8-sig", newline="") as file:
-        assert [row["tema"] for row in csv.DictReader(file)][6:12] == [
+        assert [row["tema"] for row in csv.DictReader(file)][7:13] == [
             "'=1+1",
             "'-Hola",
             "'+34 956",
