@@ -1,6 +1,8 @@
 from django.db.models import TextChoices
 from django.utils.translation import gettext_lazy as _
 
+from carnaval.core.rights import Rights
+
 UNDATED = "Sin fecha"
 
 
@@ -53,5 +55,7 @@ TYPE_OF_LEVEL: dict[str, str] = {
     NivelDescripcion.COMPUESTA: TipoDocumento.EXPEDIENTE,
 }
 
-# Any one of these says where a real document is.
+# Any one of these, or a file, says where a real document is.
 LOCATION_FIELDS = ("ubicacion", "deposito", "estante", "contenedor", "url")
+RECORDING_FIELDS = ("duracion", "fecha_grabacion", "fecha_emision")
+URL_RIGHTS = Rights("url_")

@@ -6,7 +6,7 @@ from operator import or_
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from archivo.choices import LOCATION_FIELDS, NivelDescripcion, TipoSoporte
+from archivo.choices import LOCATION_FIELDS, URL_RIGHTS, NivelDescripcion, TipoSoporte
 from archivo.hierarchy import ancestors_sql, terms_under_sql
 from carnaval.core.expressions import Fold, Words, filled
 from carnaval.core.rules import Check, Declared, Rule, Watch, common
@@ -113,15 +113,11 @@ CODIGO_UNICO = Rule(
 _LOCATED = reduce(or_, map(filled, LOCATION_FIELDS))
 _UNAVAILABLE = Q(tipo_soporte=TipoSoporte.NO_DISPONIBLE)
 
+URL_RIGHTS.hold("archivo.Documento")
+
+# Its other half is in `medios`, since a file also locates a document.
 DOCUMENTO_LOCALIZADO = Rule(
     "documento-localizado",
-    Declared(
-        "archivo.Documento",
-        _("Diga dónde está el documento (URL, ubicación, depósito, estante o contenedor), o elija «No disponible»."),
-        field="tipo_soporte",
-        name="sin_lugar",
-        condition=_UNAVAILABLE | _LOCATED,
-    ),
     Declared(
         "archivo.Documento",
         _("Un documento con URL o ubicación no puede figurar como «No disponible». Elija su soporte."),

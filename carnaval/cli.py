@@ -75,3 +75,4 @@ def _switch_to_demo() -> None:
     os.environ["CARNAVAL_HOME"] = str(own / "demo")
     os.environ["_CARNAVAL_DEMO"] = "true"
     os.environ.pop("DATABASE_URL", None)
+    os.environ.pop("CARNAVAL_S3_BUCKET", None)

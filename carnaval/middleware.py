@@ -1,3 +1,4 @@
+import re
 from collections.abc import Callable
 
 from django.conf import settings
@@ -18,8 +19,8 @@ def refuse_unreadable(get_response: _View) -> _View:
             detail = _("La dirección contiene un carácter nulo (%00). Quítelo.")
             return refusal_response(request, 400, "null_characters_not_allowed", detail)
         length, limit = str(request.META.get("CONTENT_LENGTH", "")), settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-        if request.path in settings.UPLOAD_PATHS:
-            limit = settings.MAX_UPLOAD_BYTES
+        for paths, setting in settings.UPLOAD_PATHS.items():
+            limit = getattr(settings, setting) if re.fullmatch(paths, request.path) else limit
         if is_id(length) and int(length) > limit:
             detail = _("La petición pasa de %d MB. Divídala en varias.") % (limit // 2**20)
             return refusal_response(request, 413, "too_large", detail)

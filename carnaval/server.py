@@ -21,7 +21,8 @@ from granian.log import LogLevels
 
 from carnaval.home import SetupError
 
-_THREADS_PER_WORKER = 4
+# More than the long downloads that `medios.serving` lets in, so that they never stop the pages.
+_THREADS_PER_WORKER = 16
 _MAX_WORKERS = 4
 
 

@@ -16,6 +16,8 @@ CARNAVAL_HOME = home.locate()
 CARNAVAL_PREFIJO = environment.code_prefix("CARNAVAL_PREFIJO")
 CARNAVAL_NOMBRE = environment.text("CARNAVAL_NOMBRE", default="Archivo del Carnaval de Cádiz")
 CARNAVAL_PUBLIC = environment.flag("CARNAVAL_PUBLIC", default=True)
+CARNAVAL_S3_BUCKET = environment.text("CARNAVAL_S3_BUCKET", default="")
+CARNAVAL_S3_ENDPOINT = environment.text("CARNAVAL_S3_ENDPOINT", default="")
 CARNAVAL_DEMO = environment.flag("_CARNAVAL_DEMO", default=False)
 CARNAVAL_HTTPS = environment.flag("CARNAVAL_HTTPS", default=False)
 CARNAVAL_PROXIES = environment.count("CARNAVAL_PROXIES", default=int(CARNAVAL_HTTPS))
@@ -46,7 +48,7 @@ DATABASES = {"default": environment.database("DATABASE_URL")}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # In dependency order: each app stands on the ones before it.
-CATALOGUE_APPS = ["entidades", "archivo", "eventos", "obras", "consulta"]
+CATALOGUE_APPS = ["entidades", "archivo", "eventos", "obras", "medios", "consulta"]
 
 INSTALLED_APPS = [
     "carnaval",
@@ -72,7 +74,13 @@ INSTALLED_APPS = [
 ]
 
 # Each runs its next job, if it has one.
-JOB_QUEUES = ["intercambio.jobs.run_next"]
+JOB_QUEUES = [
+    "intercambio.jobs.run_next",
+    "intercambio.jobs.purge",
+    "medios.jobs.run_next",
+    "medios.jobs.tidy_up",
+    "consulta.index.embargoes.lift",
+]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -120,7 +128,14 @@ WHITENOISE_USE_FINDERS = True
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = 5 * 1024 * 1024
 MAX_UPLOAD_BYTES = 50 * 1024 * 1024
-UPLOAD_PATHS = ["/admin/intercambio/importacion/add/", "/api/v1/importaciones/"]
+MAX_FILE_BYTES = 200 * 1024**3
+# The paths that take a larger body, each with the setting that limits it.
+UPLOAD_PATHS = {
+    "/admin/intercambio/importacion/add/|/api/v1/importaciones/": "MAX_UPLOAD_BYTES",
+    "/admin/archivo/documento/(add|[0-9]+/change)/|/api/v1/ficheros/": "MAX_FILE_BYTES",
+}
+FILE_UPLOAD_HANDLERS = ["medios.uploads.Handler"]
+DATA_UPLOAD_MAX_NUMBER_FILES = 200
 # A contest's form carries several fields for each of its entries.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 

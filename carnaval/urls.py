@@ -7,13 +7,14 @@ import consulta.api
 import entidades.api
 import eventos.api
 import intercambio.api
+import medios.api
 import obras.api
 import taller.api
 from carnaval import views
 from carnaval.core.api.router import Router
 
 router = Router()
-for _app in (entidades.api, archivo.api, eventos.api, obras.api, consulta.api, intercambio.api, taller.api):
+for _app in (entidades.api, archivo.api, eventos.api, obras.api, medios.api, consulta.api, intercambio.api, taller.api):
     for _route, _view in _app.ROUTES.items():
         router.register(_route, _view, basename=_route)
 
@@ -21,7 +22,7 @@ urlpatterns = [
     path("", include("consulta.public.urls")),
     path("healthz", views.health, name="health"),
     path("admin/", admin.site.urls),
-    path("api/v1/", include([*obras.api.ANCHOR_URLS, *router.urls])),
+    path("api/v1/", include([*obras.api.ANCHOR_URLS, *medios.api.DOCUMENT_URLS, *router.urls])),
     path(
         "api/schema/",
         SpectacularAPIView.as_view(content_negotiation_class=views.FormatNegotiation),

@@ -37,9 +37,9 @@ def _complete(request: HttpRequest) -> HttpResponse:
     return _page(request).completions(request)
 
 
-def _found_by_index(model: Any, text: str) -> Q:
+def _found_by_index(model: Any, text: str, user: Any) -> Q:
     with suppress(QueryError):
-        return Q(pk__in=matching_ids(model, text))
+        return Q(pk__in=matching_ids(model, text, private=sees_private(user)))
     return Q(pk__in=[])
 
 

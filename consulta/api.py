@@ -56,6 +56,9 @@ class NombreSerializer(serializers.Serializer[Any]):
 
 class ResultadoSerializer(NombreSerializer):
     fragmento = serializers.CharField(help_text="HTML escapado. Su única etiqueta es `mark`.")
+    pagina = serializers.IntegerField(
+        required=False, help_text="Si el resultado es un fichero, en cuál de sus páginas."
+    )
 
 
 class ValorDeFacetaSerializer(serializers.Serializer[Any]):
@@ -101,7 +104,7 @@ class BuscarView(viewsets.ViewSet):
     # The serializers only describe the answer. Running them would take as long as a search.
     @extend_schema(parameters=_PARAMETERS, responses=BusquedaSerializer)
     def list(self, request: Request) -> Response:
-        """Busca en agrupaciones, personas, obras, letras, eventos y documentos. Lo más pertinente va primero."""
+        """Busca en agrupaciones, personas, obras, letras, eventos, documentos, segmentos y ficheros."""
         refuse_unknown_parameters(request, {parameter.name for parameter in _PARAMETERS})
         asked, address = request.query_params, request.build_absolute_uri()
         page, size = _page(asked.get("page") or "1"), Pagination().get_page_size(request)

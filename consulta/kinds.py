@@ -6,6 +6,7 @@ from typing import Any
 from archivo.models import Descriptor, Documento, Tema
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona
 from eventos.models import Concurso, Evento
+from medios.models import Fichero, Segmento
 from obras.models import Disenio, Letra, Musica, Obra
 
 
@@ -17,6 +18,8 @@ class Kind:
     model: Any
     # Its name is offered while typing.
     completes: bool = False
+    # With more than one, a record has an entry for each page, whose id is `record * span + page`.
+    span: int = 1
 
 
 _FOUND = [
@@ -31,6 +34,8 @@ _FOUND = [
     Kind(9, "obras", Obra),
     Kind(10, "musicas", Musica),
     Kind(11, "disenios", Disenio),
+    Kind(12, "segmentos", Segmento),
+    Kind(13, "ficheros", Fichero, span=10_000),
 ]
 # In the index only so that a query can be widened through them.
 FIRST_TERM = 100

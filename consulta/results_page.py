@@ -82,7 +82,7 @@ class ResultsPage:
         return JsonResponse({"results": [{**name.summary(), "url": self._url(name)} for name in names]})
 
     def _url(self, shown: Shown) -> str:
-        return self.url_of(shown.kind.model, shown.id)
+        return self.url_of(shown.kind.model, shown.id) + (f"?hoja={shown.pagina}#visor" if shown.pagina else "")
 
 
 def _facet(name: str, found: Results, query: dict[str, str]) -> dict[str, Any] | None:

@@ -13,6 +13,8 @@ MAX_MARK_LENGTH = 200
 
 # Besides its words, an entry holds marks. Each starts with a sign that no word has.
 NAME, NAME_WORD, CODE = "=", "~", "%"
+# Starts each word of a restricted transcription, so that only a query which adds it can match one.
+RESERVED = "!"
 THEME, DESCRIPTOR, AUTHOR, TOWN, TERM = "#t", "#d", "#a", "#l", "#termino"
 
 _LETTERS = r"0-9a-z\u00df-\u00f6\u00f8-\u024f\u0370-\u1fff\u3040-\ud7ff"

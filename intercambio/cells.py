@@ -14,11 +14,12 @@ from django.db import models
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from carnaval.core.fields import NamesField
+from carnaval.core.fields import NamesField, SecondsField
 from carnaval.core.rules.common import VALOR_ADMITIDO
 from carnaval.core.text import fold, is_id
+from carnaval.core.timecodes import read_time
 from intercambio.report import InputError
-from intercambio.sheet import Number, clean
+from intercambio.sheet import Hour, Number, clean
 
 _BOOLEANS = {
     **dict.fromkeys(("si", "s", "x", "1", "true", "verdadero", "yes"), True),
@@ -68,6 +69,7 @@ def reader_for(field: Any) -> Callable[[str], Any]:
     for kind, read in (
         (models.BooleanField, boolean),
         (models.DateField, _date),
+        (SecondsField, _time),
         (models.DecimalField, lambda cell: _within(field, amount(cell, currencies=["eur"])[0])),
         (models.IntegerField, lambda cell: _within(field, integer(cell))),
         (NamesField, lambda cell: "\n".join(split(cell.replace("\n", ";")))),
@@ -120,6 +122,17 @@ def _within(field: Any, value: Any) -> Any:
     except ValidationError as error:
         raise InputError(VALOR_ADMITIDO.id, error.messages[0]) from None
     return value
+
+
+def _time(cell: str) -> Decimal:
+    try:
+        seconds = read_time(code(cell))
+    except ValidationError as error:
+        raise InputError("invalid", error.messages[0]) from None
+    if isinstance(cell, Hour) and seconds and not seconds % 60:
+        detail = _("«%s» está guardado como hora, y pudo escribirse como minutos y segundos. Guárdelo como texto.")
+        raise InputError("tiempo-ambiguo", detail % cell)
+    return seconds
 
 
 def _date(cell: str) -> date:

@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from carnaval.core.rules import Refusal
-from carnaval.core.sql import ask
+from carnaval.worker import claimed, every
 from intercambio import actions
 from intercambio.models import BUSY, Adjunto, Estado, Importacion
 from intercambio.pipeline import import_files
@@ -22,24 +22,20 @@ _MAX_ATTEMPTS = 5
 _SECONDS_BETWEEN_UPDATES = 0.5
 # They hold private data, which has no reason to stay.
 _KEEP_FILES = timedelta(days=30)
-_LOCK = "SELECT pg_{}(hashtext('carnaval.job'), %s::integer)"
 
 
 def run_next() -> bool:
     """Whether there was anything to do."""
-    Adjunto.objects.filter(importacion__fecha__lt=timezone.now() - _KEEP_FILES).exclude(
-        importacion__estado__in=BUSY
-    ).delete()
-    waiting = Importacion.objects.filter(estado__in=BUSY).order_by("pk")
-    for pk in waiting.values_list("pk", flat=True):
-        if ask(_LOCK.format("try_advisory_lock"), pk):
-            try:
-                if job := waiting.filter(pk=pk).first():
-                    _attempt(job)
-                    return True
-            finally:
-                ask(_LOCK.format("advisory_unlock"), pk)
-    return False
+    with claimed(Importacion.objects.filter(estado__in=BUSY)) as job:
+        if job:
+            _attempt(job)
+        return bool(job)
+
+
+@every(seconds=3600)
+def purge() -> None:
+    old = Adjunto.objects.filter(importacion__fecha__lt=timezone.now() - _KEEP_FILES)
+    old.exclude(importacion__estado__in=BUSY).delete()
 
 
 def _attempt(job: Importacion) -> None:

@@ -60,7 +60,7 @@ def import_files(
         sources.sort(key=lambda source: list(KINDS).index(source.layout.kind.name))
         try:
             with acting(Via.IMPORTACION, job and job.usuario, names), refusals(), transaction.atomic():
-                _Run(sources, options, report, progress).store(job or Importacion(ficheros=names))
+                _Run(sources, options, report, progress, is_local=job is None).store(job or Importacion(ficheros=names))
         except Refusal as refusal:
             # Someone else's change, committed meanwhile, no longer fits with this one.
             report.id = None
@@ -73,7 +73,10 @@ def import_files(
 
 
 class _Run:
-    def __init__(self, sources: list[Source], options: Options, report: Report, progress: Progress) -> None:
+    def __init__(
+        self, sources: list[Source], options: Options, report: Report, progress: Progress, *, is_local: bool
+    ) -> None:
+        self._is_local = is_local
         self._sources, self._options, self._report, self._progress = sources, options, report, progress
         self._total = sum(source.size for source in sources)
         self._refused: list[tuple[Source, refused.Faults]] = []
@@ -93,6 +96,7 @@ class _Run:
         if options.dry_run or not may_be_stored or (report.errors and not options.skip_invalid):
             transaction.set_rollback(True)
             return
+        draft.files.store()
         record.finish(Estado.CARGADA, report, operation=current_operation())
         report.id = record.pk
         record.adjuntos.all().delete()
@@ -103,6 +107,7 @@ class _Run:
         report, kind = self._report, source.layout.kind
         faults: refused.Faults = {}
         draft.forget()
+        draft.files.folder = source.folder if self._is_local else None
         repeats.start(source.name)
         for row in Loader(kind, draft, repeats).load(kind.prepare(source.layout.rows)):
             report.rows += 1

@@ -17,6 +17,10 @@ class Number(str):
     """A cell that the file holds as a number: its point is a decimal point, whatever the language."""
 
 
+class Hour(str):
+    """A cell that the file holds as a time of day: a spreadsheet takes a typed 12:30 for half past twelve."""
+
+
 @dataclass
 class Sheet:
     """What every reader gives."""

@@ -21,13 +21,15 @@ class Source:
     name: str
     layout: Layout
     size: int
+    # Where the files that it names are.
+    folder: Path
 
     def problem(self, error: InputError, number: int | None = None) -> Problem:
         return Problem(self.name, number or error.row, self.layout.heading_of(error.column), error.code, error.detail)
 
 
 def file_name(path: Path) -> str:
-    return path.name.encode(errors="replace").decode()
+    return (path.name or str(path)).encode(errors="replace").decode()
 
 
 def open_file(path: Path, scratch: Path, kind: str | None, mapping: Mapping | None, report: Report) -> list[Source]:
@@ -56,7 +58,9 @@ def open_sheets(
                 continue
             chosen = mapping.kind if mapping else kind
             layout = Layout(sheet, KINDS[chosen] if chosen else detect(sheet, path.stem), mapping)
-            sources.append(Source(name, layout, sum(1 for _row in sheet.rows())))
+            sources.append(
+                Source(name, layout, sum(1 for _row in sheet.rows()), path if path.is_dir() else path.parent)
+            )
             report.warnings += [warning.placed(name) for warning in (*sheet.warnings, *layout.warnings)]
         except InputError as error:
             report.errors.append(error.placed(name))

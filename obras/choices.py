@@ -1,6 +1,8 @@
 from django.db.models import TextChoices
 from django.utils.translation import gettext_lazy as _
 
+from carnaval.core.rights import Rights
+
 
 class TipoObra(TextChoices):
     LITERARIA = "literaria", _("Literaria")
@@ -55,3 +57,5 @@ WORK_OF_PIECE: dict[str, str] = {
     "musica": TipoObra.MUSICAL,
     "disenio": TipoObra.GRAFICA,
 }
+
+TRANSCRIPTION_RIGHTS = Rights("transcripcion_")

@@ -11,7 +11,8 @@ from rest_framework.test import APIClient
 
 from carnaval.acceso.models import Token
 from consulta.index import functions as index
-from tests.support import catalogue_tables, copy_demo_in
+from medios.demo import attach_files
+from tests.support import catalogue_tables, copy_demo_in, run_media_jobs
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -29,6 +30,8 @@ def django_db_setup(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock(), connection.cursor() as cursor:
         with transaction.atomic():
             call_command("loaddata", "demo", verbosity=0)
+            attach_files()
+            run_media_jobs()
             cursor.execute("CREATE SCHEMA demo")
             index.refresh()
             for table in (*catalogue_tables(), *index.TABLES):

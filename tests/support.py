@@ -11,6 +11,7 @@ from django.db import connection, transaction
 
 from carnaval.core.rules import Refusal
 from consulta.index import functions as index
+from medios import jobs
 
 
 def catalogue_tables():
@@ -39,8 +40,15 @@ def copy_demo_in():
         cursor.execute("DELETE FROM historial_cambio; DELETE FROM historial_operacion")
         cursor.execute(
             "SELECT setval(oid, 1000) FROM pg_class "
-            "WHERE relkind = 'S' AND relname ~ '^(entidades|archivo|eventos|obras|consulta)_'"
+            "WHERE relkind = 'S' AND relname ~ '^(entidades|archivo|eventos|obras|medios|consulta)_'"
         )
+
+
+def run_media_jobs():
+    """A commit would have queued them."""
+    sql("SELECT carnaval_media_queue(true)")
+    while jobs.run_next():
+        pass
 
 
 def sql(statement, *parameters):

@@ -8,12 +8,13 @@ from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from archivo.choices import TipoDocumento, TipoSoporte
+from archivo.choices import RECORDING_FIELDS, URL_RIGHTS, TipoDocumento, TipoSoporte
 from archivo.dates import read_years
 from archivo.models.isadg import ELEMENT_NUMBERS, Description
 from archivo.models.terms import Descriptor
+from carnaval.core import rights
 from carnaval.core.expressions import SortKey
-from carnaval.core.fields import OrdinalField
+from carnaval.core.fields import OrdinalField, SecondsField
 from carnaval.core.links import LinksField
 from carnaval.core.models import ManagementRecord, Notice, Record, RecordQuerySet
 from carnaval.core.rules import constraints_of
@@ -57,6 +58,13 @@ class Documento(Record, Description):
     estante = models.CharField(_("estante"), max_length=120, blank=True)
     contenedor = models.CharField(_("contenedor"), max_length=120, blank=True)
     url = models.CharField(_("URL"), max_length=2000, blank=True)
+    url_acceso = rights.access_field(_("acceso a la URL"), rights.Acceso.RESTRINGIDO)
+    url_embargo_hasta = rights.embargo_field()
+    url_titular = rights.holder_field()
+    url_derechos = rights.statement_field()
+    duracion = SecondsField(_("duración"), null=True, blank=True)
+    fecha_grabacion = models.DateField(_("fecha de grabación"), null=True, blank=True)
+    fecha_emision = models.DateField(_("fecha de emisión"), null=True, blank=True)
     publicado = models.BooleanField(
         _("publicado"),
         default=True,
@@ -73,11 +81,13 @@ class Documento(Record, Description):
     # The other ends of links that later apps declare.
     obras: Any
     eventos: Any
+    ficheros: Any
+    segmentos: Any
 
     public_fields = (
         *ELEMENT_NUMBERS,
         *("anio_desde", "anio_hasta", "tipo_documento", "tipo_soporte", "publicado", "padre", "orden", "descriptores"),
-        *("codigos_anteriores", "obras", "letra", "musica", "disenio", "eventos"),
+        *("codigos_anteriores", "obras", "letra", "musica", "disenio", "eventos", *RECORDING_FIELDS),
     )
     search_paths = ("titulo", "codigo_referencia", "codigos_anteriores__codigo")
     aliases = {"letra": "letras", "musica": "musicas", "disenio": "disenios"}
@@ -118,6 +128,10 @@ class Documento(Record, Description):
         except ValidationError:
             return ""
         return self.url
+
+    @property
+    def public_url(self) -> str:
+        return self.safe_url if URL_RIGHTS.is_open(self) else ""
 
     def read_dates(self) -> None:
         years = read_years(self.fechas or "")

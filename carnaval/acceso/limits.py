@@ -14,6 +14,7 @@ from rest_framework.exceptions import AuthenticationFailed
 
 from carnaval.acceso.authentication import BearerAuthentication
 from carnaval.core.responses import refusal_response
+from carnaval.core.text import is_id
 
 _COUNT = """
     INSERT INTO carnaval_rate AS r VALUES (%s, 1, clock_timestamp() + '1 minute') ON CONFLICT (key) DO UPDATE SET
@@ -31,6 +32,10 @@ def limit_rates(get_response: _View) -> _View:
     def middleware(request: HttpRequest) -> HttpResponse:
         if request.method == "POST" and request.path == reverse("admin:login"):
             return _limit_login(request, get_response)
+        length = str(request.META.get("CONTENT_LENGTH", ""))
+        if is_id(length) and int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE and not _is_known(request):
+            # Before it is read: checking a form's CSRF token would write all of it to disk.
+            return refusal_response(request, 401, "not_authenticated", _("Identifíquese para subir un fichero."))
         limit = settings.CARNAVAL_ANONYMOUS_PER_MINUTE
         is_counted = limit and request.path != reverse("health") and not _is_known(request)
         if is_counted and (wait := _seconds_to_wait(f"anonymous {_address(request)}", limit)):

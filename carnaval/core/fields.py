@@ -1,8 +1,12 @@
+from decimal import Decimal
 from typing import Any
 
+from django import forms
 from django.core.validators import MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+
+from carnaval.core.timecodes import clock, read_time
 
 
 class CountField(models.IntegerField):
@@ -37,3 +41,26 @@ class NamesField(models.TextField):
             "help_text": _("Otras formas del nombre, una en cada línea. Valen para buscar y para importar."),
         }
         super().__init__(*args, **{**defaults, "blank": True, "default": "", "db_default": "", **kwargs})
+
+
+class _TimeInput(forms.Field):
+    widget = forms.TextInput({"size": 12, "placeholder": "1:02:03"})
+
+    def prepare_value(self, value: Any) -> Any:
+        return clock(value) if isinstance(value, Decimal) else value
+
+    def to_python(self, value: Any) -> Decimal | None:
+        return read_time(value) if (value or "").strip() else None
+
+
+class SecondsField(models.DecimalField):
+    """A time within a recording, or its length."""
+
+    least = 0
+    default_validators = [MinValueValidator(least)]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **{"max_digits": 9, "decimal_places": 3, **kwargs})
+
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        return models.Field.formfield(self, **{"form_class": _TimeInput, **kwargs})

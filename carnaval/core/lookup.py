@@ -24,7 +24,11 @@ def condition(model: Any, text: str, user: Any) -> Q:
     paths = [path for path in model.search_paths if private or privacy.is_public(model, path)]
     return Q(
         *(
-            Q(Q(pk__in=[]), *(_has_word(model, path, word) for path in paths), _connector=Q.OR)
+            Q(
+                Q(pk__in=[]),
+                *(_has_word(model, path, word) & privacy.readable(model, path, user) for path in paths),
+                _connector=Q.OR,
+            )
             for word in words_of(text)
         )
     )

@@ -63,6 +63,8 @@ class Record(models.Model):
     """A row of the catalogue. Saving or deleting one is a `change()`, so it obeys every rule."""
 
     public_fields: ClassVar[tuple[str, ...]] = ()
+    # Public fields that each record's own `Rights` may close.
+    restricted: ClassVar[dict[str, Any]] = {}
     # Paths that `q` and the admin's search box look in.
     search_paths: ClassVar[tuple[str, ...]] = ()
     # Relations that `__str__` reads, so that lists can fetch them ahead.
@@ -164,8 +166,11 @@ class Record(models.Model):
         return rows
 
     def would_disclose(self, values: dict[str, Any] | None) -> bool:
-        """Whether giving the record these values, or deleting it (None), could make private records public."""
-        return False
+        """Whether giving the record these values, or deleting it (None), could make private data public."""
+        return any(rights.would_open(self, values or {}) for rights in self.restricted.values())
+
+    def closed_fields(self) -> list[str]:
+        return [name for name, rights in self.restricted.items() if not rights.is_open(self)]
 
     def needs_completion(self) -> bool:
         """Whether a fixture left out something that `save()` makes."""

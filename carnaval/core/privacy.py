@@ -55,6 +55,11 @@ def is_public(model: type[models.Model], path: str) -> bool:
     return isinstance(target, type) and is_public(target, rest)
 
 
+def readable(model: Any, path: str, user: Any) -> models.Q:
+    """The rows in which the user may read a public field."""
+    return model.restricted[path].open() if path in model.restricted and not sees_private(user) else models.Q()
+
+
 def refuse_disclosure(record: Any, values: dict[str, Any] | None, user: Any) -> None:
     """`values` is None for a deletion."""
     if not sees_private(user) and record.would_disclose(values):
@@ -63,11 +68,11 @@ def refuse_disclosure(record: Any, values: dict[str, Any] | None, user: Any) -> 
 
 
 def keep_private_data(record: Any, values: dict[str, Any], user: Any) -> dict[str, Any]:
-    """`values`, plus the present links that the user cannot see and so could not have sent back."""
+    """`values`, without overwriting the fields and links that the user cannot see, and so could not send back."""
     if record._state.adding or sees_private(user):
         return values
     refuse_disclosure(record, values, user)
-    kept = dict(values)
+    kept = {name: value for name, value in values.items() if name not in record.closed_fields()}
     for name, value in values.items():
         links: Any = getattr(record, record.aliases.get(name, name), None)
         if isinstance(links, models.Manager):

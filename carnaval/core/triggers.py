@@ -1,4 +1,4 @@
-"""Installs the triggers of the rules, the history and the search index.
+"""Installs the triggers of the rules, the history, and the data that follow the catalogue.
 
 They are rebuilt from the code after every `migrate`, so none has a second copy in a migration.
 """
@@ -22,7 +22,7 @@ DECLARE
     generated regprocedure;
 BEGIN
     FOR generated IN SELECT oid FROM pg_proc
-            WHERE proname ~ '^carnaval_(rules|history|search)_' AND pg_function_is_visible(oid) LOOP
+            WHERE proname ~ '^carnaval_(rules|history|search|media)_' AND pg_function_is_visible(oid) LOOP
         EXECUTE 'DROP FUNCTION ' || generated || ' CASCADE';
     END LOOP;
 END $$

@@ -1,6 +1,6 @@
 """Checks the whole catalogue, trusting nothing that the database is meant to enforce."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from django.db import connection
@@ -21,9 +21,18 @@ class Finding:
     detail: str
 
 
+# Apps add their own when they are ready.
+OTHER_CHECKS: list[Callable[[], Iterator[Finding]]] = []
+
+
 def verify() -> list[Finding]:
     with one_snapshot():
-        return [*_broken_rules(), *_broken_references(), *_switched_off()]
+        return [
+            *_broken_rules(),
+            *_broken_references(),
+            *_switched_off(),
+            *(found for check in OTHER_CHECKS for found in check()),
+        ]
 
 
 def _broken_rules() -> Iterator[Finding]:

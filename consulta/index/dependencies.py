@@ -7,8 +7,11 @@ from archivo.hierarchy import descendants_sql
 from archivo.models import Descriptor, Documento, Tema
 from carnaval.core import privacy
 from carnaval.core.rules import Watch
+from consulta.index.sources import PAGES
+from consulta.kinds import BY_MODEL
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona
 from eventos.models import Concurso, Evento
+from medios.models import Fichero, Segmento
 from obras.models import PIECE_MODELS, Obra
 
 # The set that holds the ids of each model's outdated entries.
@@ -22,12 +25,14 @@ SET_OF: dict[Any, str] = {
     Agrupacion: "entities",
     Concurso: "events",
     Evento: "events",
+    Segmento: "segments",
+    Fichero: "pages",
     Tema: "themes",
     Descriptor: "descriptors",
 }
 
 
-def _edited(model: Any) -> Watch:
+def edited(model: Any) -> Watch:
     options = model._meta
     columns = (field.column for field in options.local_concrete_fields if privacy.is_public(model, field.name))
     return Watch(options.db_table, options.pk.column, tuple(columns))
@@ -38,7 +43,7 @@ def _through(table: str, wanted: str, key: str, ids: str) -> str:
 
 
 def _own_changes(name: str, model: Any, holder: str, holders: str) -> Iterator[Watch | str]:
-    yield _edited(model)
+    yield edited(model)
     yield _through(f"obras_{name}", "id", "documento_id", "_moved")
     yield _through(f"obras_{name}", "id", holder, holders)
 
@@ -66,6 +71,29 @@ def _credited(name: str) -> Iterator[Watch | str]:
     yield _through(f"obras_{name}_coautores", "entidad_id", f"{name}_id", f"_own_{name}s")
 
 
+def _media() -> dict[str, list[Watch | str]]:
+    kind = BY_MODEL[Fichero]
+    return {
+        "segments": [
+            edited(Segmento),
+            *(_through("medios_segmento", "id", f"{name}_id", f"_{name}s") for name in ("letra", "musica")),
+            _through("medios_segmento", "id", "documento_id", "_documents"),
+            Watch("medios_segmento_personas", "segmento_id", ("persona_id",)),
+            _through("medios_segmento_personas", "segmento_id", "persona_id", "_people"),
+            Watch("medios_segmento_temas", "segmento_id", ("tema_id",)),
+            _through("medios_segmento_temas", "segmento_id", "tema_id", "_themes"),
+        ],
+        "files": [edited(Fichero), _through("medios_fichero", "id", "documento_id", "_documents")],
+        "pages": [
+            Watch("medios_pagina", columns=("texto",), via=PAGES + " WHERE p.id = ANY({ids})"),
+            f"{PAGES} WHERE f.id = ANY(_files)",
+            # Those of a file that is gone.
+            f"""SELECT e.id FROM unnest(_files) f JOIN consulta_entrada e
+                ON e.id > f * {kind.span} AND e.id < (f + 1) * {kind.span} AND e.tipo = {kind.number}""",
+        ],
+    }
+
+
 def sets() -> dict[str, list[Watch | str]]:
     """In order. Each is the union of what was written and of queries, which call an earlier set `_name`."""
     years = "entidades_agrupacionanio"
@@ -74,13 +102,13 @@ def sets() -> dict[str, list[Watch | str]]:
         "themes": [Watch("archivo_tema", columns=("nombre", "variantes"))],
         "descriptors": [Watch("archivo_descriptor", columns=("nombre", "variantes"))],
         "entities": [
-            *map(_edited, (Persona, Empresa, Agrupacion)),
+            *map(edited, (Persona, Empresa, Agrupacion)),
             # With no alias, a group signs with its latest name.
             Watch(years, "agrupacion_id", ("nombre", "anio"), via=unnamed),
         ],
-        "own_events": [_edited(Evento)],
+        "own_events": [edited(Evento)],
         "own_years": [
-            _edited(AgrupacionAnio),
+            edited(AgrupacionAnio),
             Watch(
                 "entidades_agrupacion",
                 "entidad_ptr_id",
@@ -99,7 +127,7 @@ def sets() -> dict[str, list[Watch | str]]:
             for name, model in PIECE_MODELS.items()
         },
         "documents": [
-            _edited(Documento),
+            edited(Documento),
             "SELECT unnest(_moved)",
             Watch("archivo_codigoanterior", "documento_id", ("codigo",)),
             Watch("archivo_documento_descriptores", "documento_id", ("descriptor_id",)),
@@ -142,4 +170,5 @@ def sets() -> dict[str, list[Watch | str]]:
             _through("obras_creacion", "entidad_id", "disenio_id", "_own_disenios"),
             *(source for name in PIECE_MODELS for source in _credited(name)),
         ],
+        **_media(),
     }

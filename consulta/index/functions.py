@@ -26,7 +26,7 @@ _STORED = (
     *("publico", "anio", "modalidad", "categoria", "genero", "localidad"),
     *("temas", "autores", "tangible", "tangible_publico"),
 )
-_WEIGHTS = {"nombres": "A", "firmas": "B", "materias": "C", "contexto": "", "texto": ""}
+_WEIGHTS = {"nombres": "A", "firmas": "B", "materias": "C", "contexto": "", "texto": "", "reservado": ""}
 # Their entries read no other entry, so new ones can be written before the commit takes its turn.
 _WRITTEN_AHEAD = (*PIECE_MODELS.values(), Documento)
 _FUNCTION = "LANGUAGE plpgsql SET search_path FROM CURRENT"
@@ -62,14 +62,18 @@ BEGIN
             RETURNING palabras
         )
         INSERT INTO consulta_palabra SELECT word, carnaval_search_plain(word)
-        FROM (SELECT DISTINCT unnest(tsvector_to_array(palabras)) FROM written) used (word)
+        FROM (
+            SELECT DISTINCT ltrim(word, '{reserved}')
+            FROM (SELECT DISTINCT unnest(tsvector_to_array(palabras)) FROM written) signed (word)
+        ) used (word)
         WHERE left(word, 1) NOT IN ('#', '=', '~', '%')
             AND NOT EXISTS (SELECT FROM consulta_palabra WHERE palabra = word);
         IF _tipo = {person} THEN
             -- Other words may stay when their last use is gone. A person's name must not.
             FOR _word IN SELECT unnest(_names) EXCEPT SELECT unnest({names}) LOOP
                 DELETE FROM consulta_palabra WHERE palabra = _word
-                    AND NOT EXISTS (SELECT FROM consulta_entrada WHERE palabras @@ _word::tsquery);
+                    AND NOT EXISTS (SELECT FROM consulta_entrada
+                        WHERE palabras @@ format('%1$s | ''{reserved}%1$s''', _word)::tsquery);
             END LOOP;
         END IF;
     END LOOP;
@@ -141,8 +145,9 @@ def _vector() -> str:
     variables, selects, start = [], [], "0"
     for name, weight in _WEIGHTS.items():
         variables.append(f"_{name} text[] := carnaval_search_words({name});")
+        sign = words.RESERVED if name == "reservado" else ""
         selects.append(
-            f"SELECT left(word, {words.MAX_WORD_LENGTH}) || ':' || (n + {start}) || '{weight}' "
+            f"SELECT '{sign}' || left(word, {words.MAX_WORD_LENGTH}) || ':' || (n + {start}) || '{weight}' "
             f"FROM unnest(_{name}) WITH ORDINALITY u (word, n)"
         )
         start += f" + cardinality(_{name}) + {FIELD_GAP}"
@@ -209,6 +214,7 @@ def _write(salt: int) -> str:
         bulk=_BULK,
         batch=_BATCH,
         salt=salt,
+        reserved=words.RESERVED,
         person=BY_MODEL[Persona].number,
         names="""ARRAY(SELECT unnest(tsvector_to_array(ts_filter(palabras, '{a}')))
             FROM consulta_entrada WHERE tipo = _tipo AND id = ANY(_batch))""",
@@ -256,9 +262,9 @@ def _refresh(sets: dict[str, list[Watch | str]], watches: list[Watch]) -> str:
 def _rebuild() -> str:
     writes = "\n".join(
         f"""PERFORM carnaval_search_write({BY_MODEL[model].number}, ARRAY(
-            SELECT {model._meta.pk.column} FROM {model._meta.db_table}
+            {source.all_ids or f"SELECT {model._meta.pk.column} FROM {model._meta.db_table}"}
             UNION SELECT id FROM consulta_entrada WHERE tipo = {BY_MODEL[model].number} ORDER BY 1));"""
-        for model in sources()
+        for model, source in sources().items()
     )
     return f"""
         CREATE FUNCTION carnaval_search_rebuild() RETURNS void {_FUNCTION} AS $$

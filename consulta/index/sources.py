@@ -16,8 +16,12 @@ from entidades.choices import UNKNOWN
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona
 from eventos.choices import TipoEvento
 from eventos.models import Concurso, Evento
-from obras.choices import TipoObra
+from medios.models import Fichero, Segmento
+from obras.choices import TRANSCRIPTION_RIGHTS, TipoObra
 from obras.models import PIECE_MODELS, Disenio, Letra, Obra
+
+PAGES = f"""SELECT f.id * {BY_MODEL[Fichero].span} + p.numero
+    FROM medios_fichero f JOIN medios_pagina p ON p.sha256 = f.sha256"""
 
 _NOT_PROSE = ("codigo_referencia", "titulo", "fechas", "nivel_descripcion", "productores")
 _REAL = f"tipo_soporte <> '{TipoSoporte.NO_DISPONIBLE}'"
@@ -49,6 +53,8 @@ class Source:
     where: str = "true"
     # The twin of the model's `__str__`, which spares a page of results the building of its records.
     etiqueta: str = "s.nombre"
+    # A query for the id of every entry, where those are not the records' own.
+    all_ids: str = ""
     id: str = _column("bigint", "s.id")
     publico: str = _column("boolean", "true")
     nombres: str = _column("text")
@@ -58,6 +64,8 @@ class Source:
     materias: str = _column("text")
     contexto: str = _column("text")
     texto: str = _column("text")
+    # Text of a public record that only staff may read.
+    reservado: str = _column("text")
     codigos: str = _column("text")
     anio: str = _column("integer")
     modalidad: str = _column("bigint")
@@ -77,11 +85,12 @@ class Source:
 
 
 COLUMNS = {each.name: each.metadata["type"] for each in fields(Source) if each.metadata}
-SHOWN = {"id": "bigint", **dict.fromkeys(["etiqueta", "nombres", "firmas", "materias", "contexto", "texto"], "text")}
+_SHOWN_TEXTS = ("etiqueta", "nombres", "firmas", "materias", "contexto", "texto", "reservado")
+SHOWN = {"id": "bigint", **dict.fromkeys(_SHOWN_TEXTS, "text")}
 
 
 def sources() -> dict[Any, Source]:
-    """By model. Works and years read their pieces' entries, so they come after them."""
+    """By model. Works, years, segments and files read other entries, so they come after those."""
     with translation.override("es"):
         return {
             **{model: _piece(name, model) for name, model in PIECE_MODELS.items()},
@@ -91,6 +100,8 @@ def sources() -> dict[Any, Source]:
             **_entities(),
             Concurso: _event("="),
             Evento: _event("<>"),
+            Segmento: _segment(),
+            Fichero: _page(),
             **{model: _term(model) for model in (Tema, Descriptor)},
         }
 
@@ -199,7 +210,9 @@ def _piece(name: str, model: Any) -> Source:
         source.rows += " " + _terms("themes", Tema, f"obras_{name}_temas", f"v.{name}_id = s.id")
         source.temas, source.materias = "themes.ids", _lines("themes.names", source.materias)
     if model is Letra:
-        source.texto = _lines("s.transcripcion", source.texto)
+        is_open = TRANSCRIPTION_RIGHTS.open_sql("s")
+        source.texto = _lines(f"CASE WHEN {is_open} THEN s.transcripcion END", source.texto)
+        source.reservado = f"CASE WHEN NOT {is_open} THEN s.transcripcion END"
     return source
 
 
@@ -329,6 +342,56 @@ def _event(operator: str) -> Source:
         localidad="s.localidad",
         tangible="held.tangible",
         tangible_publico="held.publico",
+    )
+
+
+_IN_DOCUMENT = f"""JOIN archivo_documento d ON d.id = s.documento_id
+    LEFT JOIN consulta_entrada e ON e.tipo = {BY_MODEL[Documento].number} AND e.id = d.id"""
+_OF_DOCUMENT = {
+    **{name: f"e.{name}" for name in ("modalidad", "categoria", "localidad")},
+    **dict.fromkeys(["tangible", "tangible_publico"], f"d.{_REAL}"),
+}
+
+
+def _segment() -> Source:
+    people = f"""SELECT persona_id FROM medios_segmento_personas v
+        WHERE v.segmento_id = s.id AND {_is_public(Persona, "v.persona_id")}"""
+    performed = (
+        f"""(SELECT t.titulo FROM obras_{name} p JOIN archivo_documento t ON t.id = p.documento_id
+            WHERE p.id = s.{name}_id)"""
+        for name in ("letra", "musica")
+    )
+    return Source(
+        f"""medios_segmento s {_IN_DOCUMENT} {_authors(people)}
+        {_terms("themes", Tema, "medios_segmento_temas", "v.segmento_id = s.id")}""",
+        etiqueta=f"coalesce(nullif(s.titulo, ''), {literal(Segmento())})",
+        publico=_is_public(Segmento, "s.id"),
+        nombres=_lines("s.titulo", *performed),
+        exactos="nullif(s.titulo, '')",
+        firmas="authors.names",
+        materias="themes.names",
+        contexto="d.titulo",
+        texto="s.resumen",
+        anio="coalesce(d.anio_desde, extract(year FROM d.fecha_grabacion))",
+        temas="themes.ids",
+        **_OF_DOCUMENT,
+    )
+
+
+def _page() -> Source:
+    """It has only its own words: with the document's, a search for a libreto would give each of its pages."""
+    span = BY_MODEL[Fichero].span
+    return Source(
+        f"""unnest(_ids) k (id) JOIN medios_fichero s ON s.id = k.id / {span}
+        JOIN medios_pagina p ON p.sha256 = s.sha256 AND p.numero = k.id % {span} {_IN_DOCUMENT}""",
+        where="p.texto <> ''",
+        etiqueta="d.titulo || ' (' || s.nombre || ', página ' || p.numero || ')'",
+        all_ids=PAGES,
+        id="k.id",
+        publico=_is_public(Fichero, "s.id"),
+        texto="p.texto",
+        anio="d.anio_desde",
+        **_OF_DOCUMENT,
     )
 
 

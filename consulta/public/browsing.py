@@ -21,6 +21,7 @@ from consulta.results_page import PAGE_SIZE, ResultsPage, page_number, pager
 from consulta.search.counts import public_by_kind, public_by_theme
 from entidades.models import AgrupacionAnio, Modalidad
 from eventos.models import Evento
+from obras.choices import TRANSCRIPTION_RIGHTS
 from obras.models import Letra
 
 _RESULTS = ResultsPage(private=False, url_of=address)
@@ -153,7 +154,8 @@ def _fonds() -> Any:
 
 
 def _lyric_of_the_day() -> Letra | None:
-    lyrics = public(Letra.objects.filter(~Q(transcripcion="")), "autor").select_related("obra__agrupacion_anio")
+    readable = Letra.objects.filter(TRANSCRIPTION_RIGHTS.open(), ~Q(transcripcion=""))
+    lyrics = public(readable, "autor").select_related("obra__agrupacion_anio")
     last = lyrics.order_by("-pk").values_list("pk", flat=True).first()
     # A prime, so that one day's lyric is far from the next day's.
     return last and lyrics.filter(pk__gt=timezone.localdate().toordinal() * 7919 % last).order_by("pk").first()

@@ -3,12 +3,19 @@
 from typing import Any
 
 from django.conf import settings
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
 
+from archivo.choices import RECORDING_FIELDS
 from archivo.filing import FILING_ORDER
 from archivo.models import Documento
 from archivo.models.isadg import AREAS, ELEMENT_NUMBERS
+from carnaval.core.text import is_id
+from carnaval.core.timecodes import clock
+from consulta.public.addresses import address
 from consulta.public.pages import paged, public
+from medios.models import Fichero, Segmento
+from medios.viewing import Viewer, page_query
 from obras.links import RECORDED_LISTS
 
 
@@ -22,12 +29,28 @@ def document(request: HttpRequest, record: Any) -> dict[str, Any]:
     return {
         "above": above,
         "children": children,
+        "viewer": Viewer(record, private=False, asked=request.GET),
+        "recorded": [
+            (record._meta.get_field(name).verbose_name, clock(value // 1) if name == "duracion" else value)
+            for name in RECORDING_FIELDS
+            if (value := getattr(record, name))
+        ],
         "pager": pager,
         "areas": [(title, shown) for title, names in AREAS.items() if (shown := _elements(record, names))],
         "linked": [(each._meta.verbose_name, each) for each in linked],
         "citation": f"«{record.titulo}», {record.fechas.rstrip('.')}. {holder}, {record.codigo_referencia}. "
         + request.build_absolute_uri(request.path),
     }
+
+
+def at_file(request: HttpRequest, pk: int) -> HttpResponse:
+    file, page = get_object_or_404(Fichero.objects.public(), pk=pk), request.GET.get("hoja", "")
+    return redirect(address(Documento, file.documento_id) + page_query(pk, int(page) if is_id(page) else 1))
+
+
+def at_segment(request: HttpRequest, pk: int) -> HttpResponse:
+    segment = get_object_or_404(Segmento.objects.public(), pk=pk)
+    return redirect(address(Documento, segment.documento_id) + segment.query)
 
 
 def _elements(record: Any, names: tuple[str, ...]) -> list[tuple[str, Any, str]]:

@@ -13,6 +13,7 @@ from consulta.public.addresses import ROUTES, address
 from entidades.models import AgrupacionAnio
 from eventos.choices import TipoEvento
 from eventos.models import Evento
+from medios.models import Fichero, Segmento
 from obras.models import PIECE_MODELS
 
 # These have their page under another route, or say nothing that their work's or piece's page does not.
@@ -47,7 +48,11 @@ class _Indexes(Sitemap[Any]):
         return item
 
 
-SECTIONS: dict[str, Any] = {"indices": _Indexes(), **{route: _Records(model) for model, route in ROUTES.items()}}
+SECTIONS: dict[str, Any] = {
+    "indices": _Indexes(),
+    # The address of a file or a segment only leads to its document's page.
+    **{route: _Records(model) for model, route in ROUTES.items() if model not in (Fichero, Segmento)},
+}
 
 
 def index(request: HttpRequest) -> HttpResponse:

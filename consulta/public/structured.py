@@ -64,7 +64,7 @@ def describe(request: HttpRequest, record: Any, shown: dict[str, Any]) -> dict[s
         case Componente():
             data[_CREDIT[type(record)]] = [named(each) for each in shown["authors"] if each.pk not in RESERVED_AUTHORS]
             data.update(genre=record.genre_label(), isPartOf=named(record.obra), about=[*map(named, shown["themes"])])
-            if verses := getattr(record, "transcripcion", ""):
+            if verses := getattr(record, "public_transcription", ""):
                 data["lyrics"] = {"@type": "CreativeWork", "text": verses, "inLanguage": "es"}
         case Evento():
             place = ", ".join(each for each in (record.ubicacion, record.localidad) if each not in ("", UNKNOWN))

@@ -36,7 +36,9 @@ _PAGES: list[tuple[str, Any, str]] = [
     ("sitemap.xml", sitemaps.index, "sitemap"),
     ("sitemap-<slug:section>.xml", sitemaps.section, "sitemap_section"),
     ("robots.txt", sitemaps.robots, "robots"),
-    *((f"{route}/<int:pk>/", record_page(model, *_RECORDS[model]), route) for model, route in ROUTES.items()),
+    *((f"{ROUTES[model]}/<int:pk>/", record_page(model, *page), ROUTES[model]) for model, page in _RECORDS.items()),
+    ("ficheros/<int:pk>/", documents.at_file, "ficheros"),
+    ("segmentos/<int:pk>/", documents.at_segment, "segmentos"),
 ]
 
 app_name = "catalogo"

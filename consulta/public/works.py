@@ -8,6 +8,7 @@ from django.http import HttpRequest
 
 from carnaval.core.expressions import SortKey
 from consulta.public.pages import MAX_LISTED, public, real_documents
+from medios.viewing import performances
 from obras.links import documents_of_works
 from obras.models import PIECE_MODELS
 
@@ -34,5 +35,6 @@ def piece(request: HttpRequest, record: Any) -> dict[str, Any]:
         "makers": public(record.creaciones).order_by("pk") if hasattr(record, "creaciones") else (),
         "themes": record.temas.all() if hasattr(record, "temas") else (),
         "documents": real_documents(record.documentos),
+        "performances": performances(record) if hasattr(record, "segmentos") else (),
         "others": [each for _title, pieces in pieces_of([record.obra_id]) for each in pieces],
     }

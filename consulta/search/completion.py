@@ -23,4 +23,4 @@ def complete(text: str, *, private: bool) -> list[records.Shown]:
         cursor.execute(f"""
             SELECT tipo, id FROM consulta_entrada WHERE {matches(query)} AND {visible(private)}
             ORDER BY {matches(whole)} DESC, {matches(begun)} DESC, anio DESC NULLS FIRST, tipo, id LIMIT {_OFFERED}""")
-        return records.shown(cursor.fetchall())
+        return records.shown(cursor.fetchall(), private)

@@ -21,7 +21,8 @@ def is_optional(word: Word) -> bool:
 
 
 class Matcher:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, private: bool) -> None:
+        self._signs = ("", words.RESERVED) if private else ("",)
         self.text, self.tree = text, syntax.parse(text)
         self.words = list(syntax.words_in(self.tree))
         self.content = [word for word in self.words if not is_optional(word)] or self.words
@@ -42,7 +43,11 @@ class Matcher:
 
     def query(self, word: Word, weight: str | None = None) -> str:
         weight = tsquery.WEIGHT_OF_FIELD[word.field] if weight is None else weight
-        return any_of(lexeme(form, weight, is_prefix=word.is_prefix) for form in self.forms.of(word))
+        forms = self.forms.of(word) if weight else self.stored_forms(word)
+        return any_of(lexeme(form, weight, is_prefix=word.is_prefix) for form in forms)
+
+    def stored_forms(self, word: Word) -> set[str]:
+        return {sign + form for sign in self._signs for form in self.forms.of(word)}
 
     def phrase(self, row: Sequence[Word | None]) -> str:
         return in_a_row(self.query(word) if word else None for word in row)

@@ -34,7 +34,7 @@ def _points(matcher: Matcher, nearly: str | None) -> Iterator[str]:
     if nearly:
         yield _when(nearly, _NEARLY)
     yield from _enye(matcher)
-    forms = {form: word.is_prefix for word in matcher.content for form in matcher.forms.of(word)}
+    forms = {form: word.is_prefix for word in matcher.content for form in matcher.stored_forms(word)}
     query = any_of(lexeme(form, is_prefix=is_prefix) for form, is_prefix in forms.items())
     # `ts_rank` divides by the number of forms, which private records add to. Rounding undoes the trace of that.
     rank = f"round(ts_rank(palabras, {constant(query)})::float8 * {1000 * len(forms)}) / 100"
@@ -44,7 +44,7 @@ def _points(matcher: Matcher, nearly: str | None) -> Iterator[str]:
 def _enye(matcher: Matcher) -> Iterator[str]:
     """Whoever types an ñ means it. An n may be for want of one."""
     for word in dict.fromkeys(matcher.content):
-        forms = matcher.forms.of(word)
+        forms = matcher.stored_forms(word)
         with_enye = {form for form in forms if "ñ" in form}
         queries = [any_of(lexeme(f, is_prefix=word.is_prefix) for f in each) for each in (with_enye, forms - with_enye)]
         if "ñ" in word.text:

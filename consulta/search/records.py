@@ -22,9 +22,12 @@ class Shown(NamedTuple):
     materias: str
     contexto: str
     texto: str
+    # Of a file, from 1.
+    pagina: int | None = None
 
     def summary(self) -> dict[str, str | int]:
-        return {"tipo": self.kind.route, "id": self.id, "etiqueta": self.etiqueta, "contexto": self.contexto}
+        named = {"tipo": self.kind.route, "id": self.id, "etiqueta": self.etiqueta, "contexto": self.contexto}
+        return {**named, **({"pagina": self.pagina} if self.pagina else {})}  # type: ignore[dict-item]
 
 
 def catch_up() -> None:
@@ -33,7 +36,7 @@ def catch_up() -> None:
         functions.refresh()
 
 
-def shown(keys: Sequence[Key]) -> list[Shown]:
+def shown(keys: Sequence[Key], private: bool) -> list[Shown]:
     """In the same order. One deleted a moment ago is left out."""
     ids, found = defaultdict(list), {}
     for number, pk in keys:
@@ -41,6 +44,9 @@ def shown(keys: Sequence[Key]) -> list[Shown]:
     with connection.cursor() as cursor:
         for number, wanted in ids.items():
             cursor.execute("SELECT * FROM carnaval_search_show(%s, %s)", [number, wanted])
-            for pk, *texts in cursor.fetchall():
-                found[number, pk] = Shown(BY_NUMBER[number], pk, *(text or "" for text in texts))
+            kind = BY_NUMBER[number]
+            for entry, *texts, text, reserved in cursor.fetchall():
+                pk, page = divmod(entry, kind.span)
+                text = "\n".join(filter(None, [reserved if private else "", text]))
+                found[number, entry] = Shown._make([kind, pk, *(each or "" for each in texts), text, page or None])
     return [found[key] for key in keys if key in found]

@@ -50,7 +50,7 @@ def search(
     narrowed = [FACETS[name].condition(value, private) for name, value in (filters or {}).items()]
     if not narrowed and (document := _with_code(text, private)):
         return Results(1, [_cited(document)][offset:], {name: [] for name in facets}, is_direct=True)
-    matcher = Matcher(text)
+    matcher = Matcher(text, private)
     nearly = _nearly(matcher, private)
     condition = f"({matcher.condition} OR {matches(nearly)})" if nearly else matcher.condition
     columns = list(dict.fromkeys(FACETS[name].column(private) for name in facets))
@@ -59,7 +59,7 @@ def search(
     highlighter = Highlighter(matcher)
     return Results(
         count,
-        [Hit(each, highlighter) for each in records.shown(keys)],
+        [Hit(each, highlighter) for each in records.shown(keys, private)],
         {name: FACETS[name].values(tallies[FACETS[name].column(private)]) for name in facets},
         matcher.widenings,
         spelling.correction(matcher, private) if nearly or not (count and matcher.is_plain) else None,
@@ -67,12 +67,13 @@ def search(
     )
 
 
-def matching_ids(model: Any, text: str) -> RawSQL:
-    """A subquery for the ids of this model's records that match, public or not."""
+def matching_ids(model: Any, text: str, *, private: bool) -> RawSQL:
+    """A subquery for the ids of this model's records that match. The caller leaves out those that are hidden."""
     numbers = ", ".join(str(kind.number) for kind in kinds_of(model))
     records.catch_up()
-    condition = Matcher(syntax.tidy(text)).condition.replace("%", "%%")
-    return RawSQL(f"SELECT id FROM consulta_entrada WHERE tipo IN ({numbers}) AND {condition}", [])
+    condition = Matcher(syntax.tidy(text), private).condition.replace("%", "%%")
+    span = BY_MODEL[model].span
+    return RawSQL(f"SELECT id / {span} FROM consulta_entrada WHERE tipo IN ({numbers}) AND {condition}", [])
 
 
 def _with_code(text: str, private: bool) -> Documento | None:
@@ -115,4 +116,4 @@ def _pass(
 def _cited(document: Documento) -> Hit:
     code = document.codigo_referencia
     shown = records.Shown(BY_MODEL[Documento], document.pk, str(document), "", "", "", document.fechas, code)
-    return Hit(shown, Highlighter(Matcher(" ".join(words.words(code)[: syntax.MAX_WORDS]))))
+    return Hit(shown, Highlighter(Matcher(" ".join(words.words(code)[: syntax.MAX_WORDS]), False)))

@@ -16,6 +16,7 @@ from consulta.models import FormaCantada
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona, Rol, UsoInstrumento
 from entidades.models.entities import FULL_NAME
 from eventos.models import Evento, Participacion, Premio
+from medios.models import Fichero, Segmento
 from obras.models import Creacion, Obra
 
 
@@ -80,6 +81,8 @@ _KEYS: dict[Any, dict[str, Key]] = {
     Obra: {"agrupacion_anio": _relation(Obra, "agrupacion_anio"), "signatura": Key("signatura", F("signatura"))},
     Creacion: {"disenio": _relation(Creacion, "disenio")},
     Documento: {"codigo_referencia": _text("codigo_referencia")},
+    Fichero: {"documento": _relation(Fichero, "documento"), "sha256": Key("sha256", F("sha256"))},
+    Segmento: {"documento": _relation(Segmento, "documento")},
     CodigoAnterior: {"codigo": _text("codigo")},
     DepositoLegal: {
         "deposito_legal": Key("deposito_legal", Words("deposito_legal"), lambda text: " ".join(words(text))),

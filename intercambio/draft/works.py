@@ -10,6 +10,7 @@ from archivo.models import CodigoAnterior, Documento
 from carnaval.core.expressions import AnyOf, Fold
 from carnaval.core.text import fold
 from entidades.models import Entidad
+from intercambio.draft.files import NamedFiles
 from intercambio.draft.records import RecordDraft
 from intercambio.draft.shelves import Folder, Shelf, read_folders, read_shelves
 from obras import actions, principal, signaturas
@@ -34,6 +35,7 @@ class Draft(RecordDraft):
         super().__init__()
         # Where a document with no parent of its own is filed.
         self.under = under
+        self.files = NamedFiles()
         # The ids that a sheet gives to namesakes, and the ones that they have here.
         self.renumbered: dict[int, int] = {}
         self.new_entities: set[int] = set()

@@ -7,8 +7,10 @@ from intercambio.kinds.base import Kind
 from intercambio.kinds.documents import DepositosLegales, Documentos
 from intercambio.kinds.entities import Empresas, Personas
 from intercambio.kinds.events import Eventos, Participaciones, Premios
+from intercambio.kinds.files import Ficheros
 from intercambio.kinds.groups import Agrupaciones
 from intercambio.kinds.members import Integrantes, UsosInstrumento
+from intercambio.kinds.segments import Segmentos
 from intercambio.kinds.terms import Concepts, Terms
 from intercambio.kinds.works import Creaciones, Obras, Pieces
 from obras.models import Disenio, Letra, Musica
@@ -35,6 +37,6 @@ _IN_ORDER: list[Kind] = [
         Participaciones(),
     ),
     *(Obras(), Pieces("letras", Letra), Pieces("musicas", Musica), Pieces("disenios", Disenio), Creaciones()),
-    *(Documentos(), DepositosLegales()),
+    *(Documentos(), DepositosLegales(), Ficheros(), Segmentos()),
 ]
 KINDS = {kind.name: kind for kind in _IN_ORDER}

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from carnaval.core import privacy
 from carnaval.core.rules import Violation
 from carnaval.core.text import fold, lines
+from carnaval.core.timecodes import clock
 from intercambio import cells
 from intercambio.draft import Draft
 from intercambio.naming import Naming
@@ -115,10 +116,12 @@ class Kind(ABC):
 
 
 _COLUMN_OF_FIELD = {"agrupacion_anio": "agrupacion", "coautores": "autor", "eventos": "evento", "tipo_cargo": "cargo"}
+_TIMES = ("duracion", "inicio", "fin")
 
 
 def attributes(record: Any, *names: str) -> dict[str, Any]:
     values = {name: getattr(record, name) for name in names}
+    values.update((name, clock(values[name], with_hours=True)) for name in _TIMES if values.get(name) is not None)
     return {**values, "variantes": lines(record.variantes)} if "variantes" in values else values
 
 

@@ -6,14 +6,15 @@ from typing import Any
 from django.db.models import Prefetch
 from django.utils.translation import gettext as _
 
-from archivo.choices import LOCATION_FIELDS, NivelDescripcion
+from archivo.choices import LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS, NivelDescripcion, TipoSoporte
 from archivo.models import DepositoLegal, Descriptor, Documento, GestionDocumento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from archivo.rules import DEPOSITO_LEGAL_UNICO
 from carnaval.core.text import fold, words
 from intercambio import cells
 from intercambio.draft import Draft
-from intercambio.kinds import references
+from intercambio.draft.files import reference_to
+from intercambio.kinds import files, references
 from intercambio.kinds.base import (
     Column,
     Kind,
@@ -26,13 +27,17 @@ from intercambio.kinds.base import (
 from intercambio.naming import Naming
 from intercambio.report import InputError, RecordError
 from intercambio.row import Row
+from medios.models import Fichero
 from obras.actions.documents import as_fields, may_fill_placeholder
 from obras.choices import TipoObra
 from obras.links import RECORDED_LISTS, Links
 from obras.models import PIECE_MODELS, Obra
 from obras.rules.links import DOCUMENTO_ANCLADO
 
-_OWN = (*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", *LOCATION_FIELDS, "publicado", "orden")
+_OWN = (
+    *(*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", *LOCATION_FIELDS, *URL_RIGHTS.names, *RECORDING_FIELDS),
+    *("publicado", "orden"),
+)
 _MANAGEMENT = ("esta_descrito", "esta_digitalizado", "en_deposito")
 _ANCHOR = ("agrupacion", "anio", "obra", "obras", *PIECE_MODELS, "evento", "padre")
 _DEPOSIT = ("deposito_legal", "edicion", "anio", "generador", "orden")
@@ -57,6 +62,7 @@ class Documentos(Kind):
         Column("padre", labels=("unidad superior",)),
         Column("descriptores", references.term_names),
         *field_columns(Documento, *_OWN[4:]),
+        Column("ficheros", files.names_in, ("fichero", "archivo", "archivos")),
         *field_columns(GestionDocumento, *_MANAGEMENT),
         *field_columns(GestionDocumento, "observaciones", suffix="_gestion"),
     ]
@@ -91,14 +97,14 @@ class Documentos(Kind):
             linked["padre"] = draft.under
         if document is None:
             _require_anchor(links, values)
-            row.describes(draft.create_document(links, {**values, **linked}), is_new=True)
+            row.describes(_with_files(row, draft, draft.create_document(links, {**values, **linked})), is_new=True)
             return
         if row.values.get("solo_publico") and "obras" in linked:
             # The sheet could not list the works that are hidden, so their links stay.
             present = filter(None, (draft.get(Obra, pk) for pk in draft.linked(document, "obras")))
             linked["obras"] += [work for work in present if not draft.is_public(work)]
         was_real = document.is_real
-        document = draft.update(document, as_fields({**values, **linked}))
+        document = _with_files(row, draft, draft.update(document, as_fields({**values, **linked})))
         row.describes(document, is_new=document.is_real and not was_real)
         if "titulo" in values and links.recorded and not draft.is_pretending:
             draft.folder(links).put(document.pk, document.titulo)
@@ -110,7 +116,9 @@ class Documentos(Kind):
             for name, model in PIECE_MODELS.items()
         )
         works = Prefetch("obras", Obra.objects.select_related("agrupacion_anio").order_by("pk"))
-        related = records.select_related("gestion", "padre").prefetch_related(works, *pieces, "eventos", "descriptores")
+        related = records.select_related("gestion", "padre").prefetch_related(
+            works, *pieces, "eventos", "descriptores", Prefetch("ficheros", naming.visible(Fichero))
+        )
         parents = dict(Documento.objects.filter(pk__in=Documento.objects.values("padre")).values_list("pk", "padre"))
         level: list[int] = [pk for pk, parent in parents.items() if parent is None]
         yield from super().for_export(related.filter(padre=None), naming)
@@ -127,6 +135,7 @@ class Documentos(Kind):
             "evento": [str(event) for event in sorted(links.eventos, key=lambda event: event.pk)],
             "padre": record.padre.codigo_referencia if record.padre else "",
             "descriptores": [term.nombre for term in record.descriptores.all()],
+            "ficheros": [reference_to(file) for file in record.ficheros.all()],
         }
         links.obras = [work for work in links.obras if naming.shows(work)]
         for name in PIECE_MODELS:
@@ -154,6 +163,12 @@ def _links(row: Row, draft: Draft) -> dict[str, Any]:
     return links
 
 
+def _with_files(row: Row, draft: Draft, document: Documento) -> Documento:
+    for text in row.values.get("ficheros", ()):
+        files.attach(row, draft, document, draft.files.find(text, "ficheros"), {}, said=row.values)
+    return document
+
+
 def _same_title(row: Row, draft: Draft, links: Links) -> Any:
     title = row.values.get("titulo") or links.defaults({})["titulo"]
     listed = filter(None, (draft.get(Documento, pk) for pk in draft.folder(links).titled(title)))
@@ -173,6 +188,8 @@ def _principal(row: Row, draft: Draft, links: Links, values: dict[str, Any]) -> 
     if len(links.recorded) != 1 or links.recorded[0].documento_id is None:
         return None
     document = links.recorded[0].documento
+    if "ficheros" in row.values:
+        values = {**values, "tipo_soporte": TipoSoporte.ELECTRONICO}
     is_principal = row.values.get("principal", may_fill_placeholder(links, values) and not document.is_real)
     return document if is_principal else None
 

@@ -17,10 +17,11 @@ from intercambio.kinds.base import Column, Kind, at_most_one, attributes, compar
 from intercambio.naming import Naming
 from intercambio.report import InputError
 from intercambio.row import Row
-from obras.choices import WORK_OF_PIECE, GeneroMusica
+from obras.choices import TRANSCRIPTION_RIGHTS, WORK_OF_PIECE, GeneroMusica
 from obras.models import Creacion, Disenio, Musica, Obra
 
 _DESCRIPTION = [Column("titulo", cells.text, ("título",)), Column("fechas", cells.code, ("fecha",))]
+_TRANSCRIPTION = ("transcripcion", *TRANSCRIPTION_RIGHTS.names)
 _OF_WORK = ("agrupacion", "anio", "obra")
 
 
@@ -89,7 +90,7 @@ class Pieces(Kind):
     def __init__(self, name: str, model: Any) -> None:
         self.name, self.model, self._genre = name, model, model.genre_field
         fields = {field.name for field in model._meta.get_fields()}
-        self._own = [name for name in ("signatura", self._genre, "transcripcion") if name in fields]
+        self._own = [name for name in ("signatura", self._genre, *_TRANSCRIPTION) if name in fields]
         self._has_themes = "temas" in fields
         self.columns = [
             *references.WORK_COLUMNS,
@@ -162,6 +163,7 @@ class Pieces(Kind):
 
     def export(self, record: Any, naming: Naming) -> dict[str, Any]:
         values = {**naming.work(record.obra), **attributes(record, *self._own, "titulo", "fechas")}
+        values.update(dict.fromkeys(() if naming.private else record.closed_fields(), ""))
         themes = [theme.nombre for theme in record.temas.all()] if self._has_themes else []
         return {**values, "autor": credited(record, record.obra.agrupacion_anio, naming), "temas": themes}
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from django.utils.translation import gettext as _
 
-from intercambio.readers import decoding, delimited, json_records, skos, workbook
+from intercambio.readers import decoding, delimited, folder, json_records, skos, workbook
 from intercambio.report import InputError
 from intercambio.sheet import IsHeading, Sheet
 
@@ -17,6 +17,8 @@ _OTHER_FORMATS = (b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff", b"{\\rtf")
 def read(path: Path, scratch: Path, is_heading: IsHeading) -> list[Sheet]:
     """The file's sheets that hold anything. They can be read for as long as `scratch` exists."""
     try:
+        if path.is_dir():
+            return [folder.read(path)]
         sheets = [sheet for sheet in _read(_rereadable(path, scratch), scratch, is_heading) if sheet.headings]
     except OSError as error:
         cause = _("no existe") if isinstance(error, FileNotFoundError) else error.strerror

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from intercambio.readers import workbook_process
 from intercambio.report import InputError
-from intercambio.sheet import IsHeading, Number, Rows, Sheet, clean, find_headings
+from intercambio.sheet import Hour, IsHeading, Number, Rows, Sheet, clean, find_headings
 
 MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MAX_SECONDS = 300
@@ -51,4 +51,8 @@ def _convert(path: Path, folder: Path) -> list[tuple[str, bool]]:
 def _rows(path: Path) -> Rows:
     with path.open(encoding="utf-8", newline="\n") as file:
         for number, line in enumerate(file, start=1):
-            yield number, [Number(cell[0]) if isinstance(cell, list) else clean(cell) for cell in json.loads(line)]
+            yield number, list(map(_unwrapped, json.loads(line)))
+
+
+def _unwrapped(cell: str | list[str] | dict[str, str]) -> str:
+    return clean(cell) if isinstance(cell, str) else Number(cell[0]) if isinstance(cell, list) else Hour(cell["time"])

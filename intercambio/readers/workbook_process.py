@@ -7,7 +7,7 @@ import json
 import re
 import sys
 from contextlib import suppress
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -25,11 +25,13 @@ _NO_VALUE = re.compile(
 
 
 def _cell(value: Any) -> Any:
-    """A number is wrapped in a list."""
+    """A number is wrapped in a list, and a time in a dictionary."""
     if isinstance(value, bool):
         return "sí" if value else "no"
     if isinstance(value, int | float):
         return [f"{value:.15g}"]
+    if isinstance(value, time | timedelta):
+        return {"time": str(value)}
     if isinstance(value, datetime) and value.time() == time():
         value = value.date()
     return value.isoformat() if type(value) is date else str(value)

@@ -10,7 +10,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from archivo.admin import DepositoLegalInline
-from archivo.choices import LOCATION_FIELDS, NivelDescripcion
+from archivo.choices import LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS, NivelDescripcion
 from archivo.filing import INHERITED_FIELDS, inherited_by
 from archivo.models import Documento
 from archivo.models.isadg import AREAS
@@ -70,10 +70,10 @@ class DocumentoAdmin(RecordAdmin):
         *("gestion__esta_descrito", "gestion__esta_digitalizado", "gestion__en_deposito"),
     )
     readonly_fields = ("anios", "codigos", "enlace")
-    public_extras = ("anios", "codigos")
+    public_extras: tuple[str, ...] = ("anios", "codigos")
     inlines = [DepositoLegalInline]
     panels = (_linked_records, documents_inside)
-    operations = (_EMPTY,)
+    operations: tuple[Operation, ...] = (_EMPTY,)
 
     def get_urls(self) -> list[Any]:
         return [path("vinculos/", self.admin_site.admin_view(self.links_view)), *super().get_urls()]
@@ -107,6 +107,8 @@ class DocumentoAdmin(RecordAdmin):
             areas[0],
             (_("Tipo y localización"), {"fields": (*place, "descriptores", "publicado")}),
             (_("Vínculos"), {"fields": (*links, "padre")}),
+            (_("Derechos de la URL"), {"fields": URL_RIGHTS.names, "classes": self._folded(obj, 0, ("url",))}),
+            (_("Grabación"), {"fields": RECORDING_FIELDS, "classes": self._folded(obj, 0, RECORDING_FIELDS)}),
             *areas[1:],
             (_("Gestión"), {"fields": tuple(ManagementForm.declared_fields)}),
         ]

@@ -58,7 +58,7 @@ def pieces_of_group(request: HttpRequest, group: AgrupacionAnio, kind: str = "")
             piece.genre_label(),
             links_to([piece.autor, *piece.coautores.all()]),
             *(["; ".join(map(str, piece.temas.all()))] if themes else []),
-            *([_("Sí") if piece.transcripcion else _("No")] if kind == "letra" else []),
+            *([_transcribed(piece)] if kind == "letra" else []),
             _real_documents(request, piece, back),
         )
         for piece in shown
@@ -67,6 +67,12 @@ def pieces_of_group(request: HttpRequest, group: AgrupacionAnio, kind: str = "")
     columns += [*[_("Transcrita")] * (kind == "letra"), _("Documentos")]
     links = add_link(request, model, _("Añadir %s") % model._meta.verbose_name, agrupacion_anio=group.pk, **back)
     return Panel(capfirst(model._meta.verbose_name_plural), columns, rows, links, slug=f"{kind}s")
+
+
+def _transcribed(lyric: Any) -> str:
+    if lyric.closed_fields():
+        return str(lyric.get_transcripcion_acceso_display())
+    return _("Sí") if lyric.transcripcion else _("No")
 
 
 def _real_documents(request: HttpRequest, record: Any, back: dict[str, str]) -> str:

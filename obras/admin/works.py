@@ -17,7 +17,7 @@ from eventos.admin import ConcursoAdmin, EventoAdmin
 from obras import actions, careers, models
 from obras.admin import panels
 from obras.admin.link_choices import NarrowedLinks
-from obras.choices import WORK_OF_PIECE
+from obras.choices import TRANSCRIPTION_RIGHTS, WORK_OF_PIECE
 
 _CREDITS = ("autor", "coautores")
 
@@ -109,6 +109,11 @@ class LetraAdmin(_PieceAdmin):
     columns = ("titulo", "genero_letra", "obra", "signatura", "autor")
     list_filter = ("genero_letra", "obra__agrupacion_anio__modalidad", "obra__agrupacion_anio__anio")
     fields = ("obra", "genero_letra", "titulo", *_CREDITS, "temas", "transcripcion", "fechas", "signatura")
+
+    def unfiltered_fieldsets(self, request: HttpRequest, obj: Any) -> Any:
+        folded = [] if obj and obj.closed_fields() else ["collapse"]
+        rights = _("Derechos de la transcripción"), {"fields": TRANSCRIPTION_RIGHTS.names, "classes": folded}
+        return [*super().unfiltered_fieldsets(request, obj), rights]
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if db_field.name == "transcripcion":

@@ -1,13 +1,13 @@
 from typing import Any
 
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from archivo.choices import LOCATION_FIELDS
+from archivo.choices import LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS
 from archivo.models import Documento, GestionDocumento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.api.fields import RelationField
@@ -36,6 +36,12 @@ class _PieceField(RelationField):
         return piece_of(instance, str(self.field_name))
 
 
+class EnlaceSerializer(serializers.Serializer[Any]):
+    url = serializers.CharField()
+    titular = serializers.CharField(source="url_titular")
+    derechos = serializers.CharField(source="url_derechos")
+
+
 class DocumentoSerializer(RecordSerializer):
     codigos_anteriores = serializers.StringRelatedField[Any](many=True, read_only=True)
     obras = RelationField(queryset=Obra.objects.all(), many=True, required=False)
@@ -44,6 +50,7 @@ class DocumentoSerializer(RecordSerializer):
     disenio = _PieceField(queryset=Disenio.objects.all())
     eventos = RelationField(queryset=Evento.objects.all(), many=True, required=False)
     gestion = GestionDocumentoSerializer(required=False)
+    enlace = serializers.SerializerMethodField(help_text="La URL, si es pública.")
 
     class Meta:
         model = Documento
@@ -56,6 +63,9 @@ class DocumentoSerializer(RecordSerializer):
                 "tipo_documento",
                 "tipo_soporte",
                 *LOCATION_FIELDS,
+                *URL_RIGHTS.names,
+                "enlace",
+                *RECORDING_FIELDS,
             ),
             *(
                 "publicado",
@@ -70,6 +80,13 @@ class DocumentoSerializer(RecordSerializer):
                 "gestion",
             ),
         )
+
+    def is_public(self, name: str) -> bool:
+        return name == "enlace" or super().is_public(name)
+
+    @extend_schema_field(EnlaceSerializer(allow_null=True))
+    def get_enlace(self, document: Documento) -> Any:
+        return EnlaceSerializer(document).data if document.url and document.public_url else None
 
     def apply(self, record: Documento, values: dict[str, Any]) -> Documento:
         return actions.update_document(record, values)

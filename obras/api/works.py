@@ -10,6 +10,7 @@ from carnaval.core.api.serializers import RecordSerializer, StrictSerializer
 from carnaval.core.api.views import ResourceView
 from entidades.models import AgrupacionAnio
 from obras import actions, models
+from obras.choices import TRANSCRIPTION_RIGHTS
 
 _DESCRIPTION = ("titulo", "fechas", "documento")
 _PIECE = ("obra", "signatura", *_DESCRIPTION, "autor", "coautores")
@@ -29,7 +30,7 @@ class ObraSerializer(_DescribedSerializer):
 class LetraSerializer(_DescribedSerializer):
     class Meta:
         model = models.Letra
-        fields = (*_PIECE, "genero_letra", "transcripcion", "temas")
+        fields = (*_PIECE, "genero_letra", "transcripcion", *TRANSCRIPTION_RIGHTS.names, "temas")
 
 
 class MusicaSerializer(_DescribedSerializer):

@@ -6,12 +6,13 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Tema
+from carnaval.core import rights
 from carnaval.core.fields import AmountField, CountField
 from carnaval.core.links import LinksField
 from carnaval.core.models import Record
 from carnaval.core.rules import constraints_of
 from entidades.models import Entidad
-from obras.choices import GeneroLetra, GeneroMusica, TipoDisenio
+from obras.choices import TRANSCRIPTION_RIGHTS, GeneroLetra, GeneroMusica, TipoDisenio
 from obras.models.described import Described
 from obras.models.works import Obra
 
@@ -72,9 +73,14 @@ class Letra(Componente):
     signatura = CountField(_("signatura"), blank=True, help_text=_SIGNATURA_HELP)
     genero_letra = models.CharField(_("género"), max_length=20, choices=GeneroLetra)
     transcripcion = models.TextField(_("transcripción"), blank=True)
+    transcripcion_acceso = rights.access_field(_("acceso a la transcripción"), rights.Acceso.PUBLICO)
+    transcripcion_embargo_hasta = rights.embargo_field()
+    transcripcion_titular = rights.holder_field()
+    transcripcion_derechos = rights.statement_field()
     temas = LinksField(Tema, verbose_name=_("temas"), related_name="letras", blank=True)
 
-    public_fields = (*_PUBLIC, "genero_letra", "transcripcion", "temas")
+    public_fields = (*_PUBLIC, "genero_letra", "transcripcion", *TRANSCRIPTION_RIGHTS.names, "temas")
+    restricted = {"transcripcion": TRANSCRIPTION_RIGHTS}
     search_paths = (*Componente.search_paths, "transcripcion")
     genre_field = "genero_letra"
 
@@ -82,6 +88,10 @@ class Letra(Componente):
         verbose_name = _("letra")
         verbose_name_plural = _("letras")
         constraints = constraints_of("obras.Letra")
+
+    @property
+    def public_transcription(self) -> str:
+        return "" if self.closed_fields() else self.transcripcion
 
 
 class Musica(Componente):

@@ -5,7 +5,7 @@ from django.db.models.functions import Upper
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.rules import Check, Declared, Guard, Rule, Watch
-from obras.choices import WORK_OF_PIECE, GeneroLetra, GeneroMusica, TipoObra
+from obras.choices import TRANSCRIPTION_RIGHTS, WORK_OF_PIECE, GeneroLetra, GeneroMusica, TipoObra
 
 PIECES = {piece: f"obras.{piece.capitalize()}" for piece in WORK_OF_PIECE}
 
@@ -172,3 +172,5 @@ CREACION_UNICA = Rule(
         unique=("disenio", "entidad"),
     ),
 )
+
+TRANSCRIPTION_RIGHTS.hold("obras.Letra")

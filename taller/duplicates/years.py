@@ -2,12 +2,13 @@
 
 from typing import Any
 
+from archivo.choices import RECORDING_FIELDS
 from archivo.models import Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.actions import save_record
 from entidades.choices import DESCONOCIDO
 from entidades.models import AgrupacionAnio
-from obras.choices import GeneroLetra, GeneroMusica
+from obras.choices import TRANSCRIPTION_RIGHTS, GeneroLetra, GeneroMusica
 from obras.following import follow
 from obras.links import documents_of_works
 from obras.models import PIECE_MODELS, Letra, Musica, Obra
@@ -57,6 +58,10 @@ def _move_pieces(model: Any, kept: Obra, absorbed: Obra) -> None:
             if are_in_conflict(twin.transcripcion, piece.transcripcion):
                 raise disagreement(LETRA_GENERO_UNICO.id, twin, piece)
             values["transcripcion"] = twin.transcripcion or piece.transcripcion
+            if piece.transcripcion and not (twin.transcripcion and twin.closed_fields()):
+                values.update(
+                    {name: getattr(piece, name) or getattr(twin, name) for name in TRANSCRIPTION_RIGHTS.names}
+                )
         _absorb(twin, piece, values)
 
 
@@ -76,9 +81,11 @@ def _is_bare(document: Documento, record: Any) -> bool:
     record.titulo = record.fechas = ""
     blank = placeholder_for(record)
     elements = [
-        name for name in (*ELEMENT_NUMBERS, "tipo_soporte", "padre_id", "publicado") if name != "codigo_referencia"
+        name
+        for name in (*ELEMENT_NUMBERS, "tipo_soporte", "padre_id", "publicado", *RECORDING_FIELDS)
+        if name != "codigo_referencia"
     ]
-    lists = (document.descriptores, document.eventos, document.hijos, document.depositos_legales)
+    lists = (document.descriptores, document.eventos, document.hijos, document.depositos_legales, document.segmentos)
     return (
         all(getattr(document, name) == getattr(blank, name) for name in elements)
         and not document.gestion.observaciones

@@ -63,7 +63,10 @@ def test_every_record_can_be_created_and_deleted(admin_client, api, route):
     made = api.post(f"/api/v1/{route}/", NEW[route]).json()
     api.delete(f"/api/v1/{route}/{made['id']}/")
     values = {
-        name: [v["id"] for v in made[name]] if isinstance(made[name], list) else made[name] for name in NEW[route]
+        name: [v["id"] if isinstance(v, dict) else v for v in made[name]]
+        if isinstance(made[name], list)
+        else made[name]
+        for name in NEW[route]
     }
     values = {
         name: value["id"] if isinstance(value, dict) else value for name, value in values.items() if name != "signatura"

@@ -47,6 +47,7 @@ NEW = {
     "disenios": {"obra": 5, "tipo_disenio": "atrezo", "autor": 17},
     "creaciones": {"disenio": 3, "entidad": 17},
     "depositos-legales": {"documento": 9, "deposito_legal": "XX 3-2021"},
+    "segmentos": {"documento": 9, "inicio": "12:30", "fin": 800.5, "titulo": "Cuplé", "letra": 5, "personas": [4]},
 }
 HOSTILE = [
     '"\\u0000"',
@@ -63,7 +64,7 @@ every_route = pytest.mark.parametrize("route", VIEWS)
 
 
 def test_the_routes_are_those_of_the_interface():
-    assert set(VIEWS) == {*NEW, "entidades", "documentos"}
+    assert set(VIEWS) == {*NEW, "entidades", "documentos", "ficheros"}
 
 
 @every_route
@@ -93,7 +94,7 @@ def test_create_and_delete(api, route):
     assert [row for row in dump() if row["model"] != "obras.contadorsignatura"] == before
 
 
-@pytest.mark.parametrize("route", [*NEW, "documentos"])
+@pytest.mark.parametrize("route", [*NEW, "documentos", "ficheros"])
 def test_a_record_can_be_put_back_unchanged(api, route):
     before = dump()
     for record in results(api.get(f"/api/v1/{route}/"))[:12]:

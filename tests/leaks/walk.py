@@ -13,6 +13,7 @@ from carnaval.core.history.tables import tracked_tables
 from carnaval.core.privacy import is_public
 from consulta.public.addresses import ROUTES
 from consulta.public.sitemaps import SECTIONS
+from medios.models import Fichero
 from taller.admin.filters import gap_list_url
 from taller.reports.gaps import SUBJECTS, TYPES
 from taller.reports.selection import Selection
@@ -147,8 +148,18 @@ def by_search():
     yield from (f"/anios/{year}/" for year in (1932, 2019))
 
 
+def by_media():
+    """A page's number is no id, and a restricted transcription is part of a public record."""
+    for file in Fichero.objects.order_by("pk"):
+        yield from (f"/api/v1/ficheros/{file.pk}/{part}/" for part in ("contenido", "paginas/1", "paginas/1/miniatura"))
+        for page in ("/documentos/{}/", "/admin/archivo/documento/{}/change/"):
+            yield f"{page.format(file.documento_id)}?fichero={file.pk}&hoja=1"
+        yield from (f"/api/v1/documentos/{file.documento_id}/{part}/" for part in ("manifiesto", "capitulos"))
+    yield from ("/letras/5/", "/api/v1/letras/5/", "/admin/obras/letra/5/change/", "/obras/3/", "/agrupaciones-anio/3/")
+
+
 def by_admin_lists():
-    yield from (("GET", url, None) for url in (*by_workbench(), *by_search()))
+    yield from (("GET", url, None) for url in (*by_workbench(), *by_search(), *by_media()))
     for model, model_admin in admin.site._registry.items():
         url = f"/admin/{model._meta.label_lower.replace('.', '/')}/"
         queries = [{"q": WORD}, *({"o": column} for column in range(1, len(getattr(model_admin, "columns", "")) + 1))]

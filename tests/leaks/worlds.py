@@ -22,9 +22,12 @@ from carnaval.core.references import dangling_references
 from consulta.index import functions as index
 from entidades.models import AgrupacionAnio, Persona, Rol
 from intercambio.pipeline import import_files
-from obras.models import Creacion
+from medios.actions import attach
+from medios.demo import pdf_of, tune
+from medios.models import Segmento
+from obras.models import Creacion, Letra
 from taller.duplicates.finding import mergeable
-from tests.support import sql, triggers_off
+from tests.support import run_media_jobs, sql, triggers_off
 
 # Searches use the first half. Pages may repeat what was asked, so only the second half is a leak.
 WORD, TRACE = "Secreto", "zqzq"
@@ -79,6 +82,22 @@ def _write(rows, field, value):
     return sum(_write(rows.model._base_manager.filter(pk=pk), field, value) for pk in ids) if len(ids) > 1 else 0
 
 
+def _fill_media(folder):
+    """Restricted files of public documents, a public file of a hidden one, and a restricted transcription."""
+    embargo = {"acceso": "embargo", "embargo_hasta": date(2999, 1, 1)}
+    for pk, content, rights in (
+        (8, pdf_of([f"{WORD}{TRACE}15"]), {}),
+        (13, pdf_of([f"{WORD}{TRACE}16"]), embargo),
+        (17, pdf_of([f"{WORD}{TRACE}17"]), {"acceso": "publico"}),
+        (12, tune(1) + TRACE.encode(), {}),
+    ):
+        (folder / "file").write_bytes(content)
+        file = attach(Documento.objects.get(pk=pk), folder / "file", WORD + TRACE, rights)
+    Segmento.objects.create(documento_id=12, fichero=file, inicio=0, titulo="Saludo").personas.set([3, 15, 16])
+    Letra.objects.filter(pk=5).update(transcripcion_acceso="restringido", transcripcion=f"cola {WORD}{TRACE}15")
+    run_media_jobs()
+
+
 def fill_with_secrets(folder):
     # A lyric filed in an unpublished series, an unpublished lyric, and unpublished works with their pieces.
     Documento.objects.filter(pk=17).update(padre=5)
@@ -86,6 +105,7 @@ def fill_with_secrets(folder):
     Rol.objects.create(agrupacion_anio_id=7, persona_id=3, tipo_rol="cargo", tipo_cargo="colaborador")
     Creacion.objects.create(disenio_id=3, entidad_id=17)
     Creacion.objects.create(disenio_id=2, entidad_id=16)
+    _fill_media(folder)
     for kept in (Persona.objects.get(pk=15), Tema.objects.get(pk=1), AgrupacionAnio.objects.get(pk=7)):
         mergeable(type(kept)).fusion.objects.create(conservado_id=kept.pk, id_anterior=MERGED_ID)
     (sheet := folder / f"{TRACE}.csv").write_text(f"nombre,anio,categoria,{TRACE}\nLos importados,1990,adultos,")
@@ -112,6 +132,9 @@ def remove_secrets():
     with triggers_off():
         for model, ids in gone.items():
             model._base_manager.filter(pk__in=ids)._raw_delete("default")
+        Letra.objects.filter(pk=5).update(transcripcion="")
+        Segmento.objects.update(fichero=None)
+        sql("DELETE FROM medios_pagina WHERE sha256 NOT IN (SELECT sha256 FROM medios_fichero)")
         for field, rows in dangling_references(table.model for table in tracked_tables().values()):
             model = field.model
             assert not getattr(model, "public_fields", ()) or model.is_bookkeeping or not rows, field

@@ -332,6 +332,9 @@ for field in ("ubicacion", "deposito", "estante", "contenedor", "url"):
     refuses(put("Documento", 7, **{field: "A"}))
 accepts(put("Documento", 10, url="https://example.org/demo/final.mp4"))
 refuses(put("Documento", 7, tipo_soporte="papel"))
+accepts(put("Documento", 10, url=""))
+refuses(put("Documento", 10, url="", tipo_soporte="no_disponible"))
+refuses(drop("Fichero", 2), given=[put("Documento", 10, url="")], only="sql")
 refuses(put("Documento", 10, url=" "))
 refuses(put("Documento", 10, tipo_soporte="no_disponible"))
 
@@ -393,3 +396,38 @@ accepts(put("Participacion", 1, puesto=1))
 refuses(put("AgrupacionAnio", 1, categoria="senior"), only="save sql")
 refuses(put("Participacion", 1, puesto=0), only="save sql")
 refuses(put("Premio", 1, cuantia=-1), only="save sql")
+
+accepts, refuses = cases_of("embargo-con-fecha")
+for model, pk, prefix in (("Fichero", 1, ""), ("Documento", 9, "url_"), ("Letra", 4, "transcripcion_")):
+    accepts(put(model, pk, **{f"{prefix}acceso": "embargo", f"{prefix}embargo_hasta": "2080-01-01"}))
+    refuses(put(model, pk, **{f"{prefix}acceso": "embargo"}))
+
+# The API takes bytes, and not their measures: tests/media tries it.
+FILE = {"nombre": "a.txt", "sha256": "a" * 64, "tamanio": 1, "tipo_mime": "text/plain"}
+
+accepts, refuses = cases_of("fichero-repetido")
+accepts(new("Fichero", documento=12, **FILE), given=[new("Fichero", documento=9, **FILE)], skip="api")
+refuses(new("Fichero", documento=9, **FILE), given=[new("Fichero", documento=9, **FILE)], skip="api")
+
+accepts, refuses = cases_of("fichero-original")
+accepts(put("Fichero", 1, nombre="otro.pdf"))
+refuses(put("Fichero", 1, sha256="b" * 64), skip="api")
+refuses(new("Fichero", documento=9, **{**FILE, "sha256": "../" * 21 + "a"}), skip="api")
+
+accepts, refuses = cases_of("segmento-tiempos")
+accepts(put("Segmento", 3, fin=1710))
+accepts(new("Segmento", documento=12, inicio=99999))
+refuses(put("Segmento", 1, fin=45))
+refuses(put("Segmento", 3, fin=1711))
+refuses(put("Segmento", 3, inicio=1710))
+refuses(put("Documento", 9, duracion=1400))
+refuses(new("Segmento", documento=10, fichero=2, inicio=21), given=[put("Documento", 10, duracion=40)])
+
+accepts, refuses = cases_of("segmento-grabacion")
+accepts(new("Segmento", documento=10, fichero=2, inicio=3, letra=2))
+refuses(new("Segmento", documento=8, inicio=0))
+refuses(put("Segmento", 1, fichero=1))
+refuses(
+    put("Documento", 12, tipo_documento="texto"),
+    given=[put("Documento", 12, obras=[7], codigo_referencia="CD"), new("Segmento", documento=12, inicio=0)],
+)

@@ -80,7 +80,7 @@ def test_a_copied_folder_is_an_archive_of_its_own(archive, tmp_path):
         shutil.copytree(archive.home, copy.home)
         (copy.home / "postgres-password").unlink()
         copy.run("loaddata", "demo")
-        assert copy.run(*COUNT_THEMES) == "6\n"
+        assert copy.run(*COUNT_THEMES) == "7\n"
     assert archive.request("/api/v1/temas/")["count"] == 0
 
 
@@ -120,7 +120,7 @@ def test_an_external_postgresql_15(archive, open_folder, normal_user):
     postgres("pg_ctl", "start", "-o", f"-p {port} -k {open_folder}", "-l", open_folder / "log")
     try:
         archive.run("loaddata", "demo", DATABASE_URL=url)
-        assert archive.run(*COUNT_THEMES, DATABASE_URL=url) == "6\n"
+        assert archive.run(*COUNT_THEMES, DATABASE_URL=url) == "7\n"
         with (
             pytest.raises(psycopg.errors.CheckViolation, match="participacion-mismo-anio"),
             psycopg.connect(url) as sql,

@@ -29,8 +29,9 @@ class PrivacyMixin:
         return with_labels(super().get_queryset(request).visible_to(request.user))  # type: ignore[misc]
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        closed = obj.closed_fields() if isinstance(obj, self.model) and not privacy.sees_private(request.user) else ()
         fieldsets = [
-            (title, {**options, "fields": self.visible(request, options["fields"])})
+            (title, {**options, "fields": [n for n in self.visible(request, options["fields"]) if n not in closed]})
             for title, options in self.unfiltered_fieldsets(request, obj)
         ]
         return [(title, options) for title, options in fieldsets if options["fields"]]

@@ -16,8 +16,10 @@ from django.utils.translation import gettext as _
 from carnaval.core import lookup
 from carnaval.core.admin.access import PrivacyMixin
 from carnaval.core.admin.panels import Link
+from carnaval.core.fields import SecondsField
 from carnaval.core.labels import with_labels
 from carnaval.core.paths import field_at, path_of, sort_key
+from carnaval.core.timecodes import clock
 
 
 class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
@@ -32,7 +34,7 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
     exporters: dict[str, Any] = {}
     # From some ids and a user, what tells each of those records from its namesakes.
     hints: Any = None
-    # From the model and a query, a condition for what the search index finds.
+    # From the model, a query and a user, a condition for what the search index finds.
     full_text: Any = None
     # Filters that are no field. Each has `parameters`, and decides whom it `is_offered` to.
     extra_filters: tuple[Any, ...] = ()
@@ -58,7 +60,7 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
         """A list also takes what the index finds. A field that completes while typing keeps to names."""
         found = lookup.condition(self.model, search_term, request.user)
         if self.full_text and found and "field_name" not in request.GET:
-            found |= self.full_text(self.model, search_term)
+            found |= self.full_text(self.model, search_term, request.user)
         return queryset.filter(found), False
 
     def get_list_display(self, request: HttpRequest) -> Any:
@@ -102,7 +104,9 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
         field = field_at(self.model, path)
 
         def show(record: models.Model) -> Any:
-            value = reduce(getattr, path.split("__"), record)
+            value: Any = reduce(getattr, path.split("__"), record)
+            if isinstance(field, SecondsField) and value is not None:
+                return clock(value)
             return (
                 value
                 if field.is_relation or isinstance(field, models.IntegerField)

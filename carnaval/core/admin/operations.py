@@ -24,6 +24,7 @@ class Operation:
     explanation: Any
     permissions: tuple[str, ...]
     run: Callable[[Any, dict[str, Any]], Any]
+    # If it has a method `fit`, that is given the record and the user.
     form: type[forms.Form] = forms.Form
     affects: Callable[[Any], Iterable[Any]] = lambda record: ()
     applies_to: Callable[[Any], bool] = lambda record: True
@@ -39,6 +40,8 @@ class Operation:
             name: getattr(record, name) for name in self.form.base_fields if self.form.base_fields[name].initial is None
         }
         form = self.form(request.POST if request.method == "POST" else None, initial=initial)
+        if fit := getattr(form, "fit", None):
+            fit(record, request.user)
         if form.is_valid():
             try:
                 self.run(record, form.cleaned_data)

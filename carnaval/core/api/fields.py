@@ -1,3 +1,4 @@
+from decimal import Decimal
 from typing import Any
 
 from django.db import models
@@ -10,6 +11,7 @@ from rest_framework.relations import MANY_RELATION_KWARGS
 from carnaval.core.duplicates import with_id
 from carnaval.core.models import Term
 from carnaval.core.text import is_id, lines
+from carnaval.core.timecodes import LONGEST, read_time
 
 MAX_LINKS = 500
 
@@ -93,6 +95,25 @@ class NameListField(serializers.ListField):
 
     def run_validation(self, data: Any = empty) -> str:
         return "\n".join(super().run_validation(data))
+
+
+class TimeField(serializers.Field[Any, Any, Any, Any]):
+    """A `SecondsField`. Reads as seconds, and is also written as 1:02:03."""
+
+    def to_representation(self, value: Decimal) -> float:
+        return float(value)
+
+    def to_internal_value(self, data: Any) -> Decimal:
+        is_number = isinstance(data, int | float) and not isinstance(data, bool) and 0 <= data <= LONGEST
+        return read_time(f"{data:.3f}" if is_number else str(data))
+
+
+class _TimeSchema(OpenApiSerializerFieldExtension):
+    target_class = TimeField
+
+    def map_serializer_field(self, auto_schema: Any, direction: str) -> dict[str, Any]:
+        seconds = {"type": "number", "description": "Segundos."}
+        return seconds if direction == "response" else {"oneOf": [seconds, {"type": "string", "example": "1:02:03"}]}
 
 
 class ChoiceField(serializers.ChoiceField):

@@ -29,7 +29,9 @@ class _Bound(django_filters.Filter):
         return self.parent.request.user
 
     def filter(self, rows: Any, value: Any) -> Any:
-        return rows if value in (None, "", []) else self.narrow(rows, value)
+        if value in (None, "", []):
+            return rows
+        return self.narrow(rows, value).filter(privacy.readable(rows.model, self.field_name, self.user))
 
     def narrow(self, rows: Any, value: Any) -> Any:
         return rows.filter(**{f"{self.field_name}__{self.lookup_expr}": value})
@@ -119,6 +121,8 @@ class _OrderingFilter(_Bound):
                     {"ordering": [message % {"name": name, "allowed": allowed}]}, "invalid_choice"
                 )
             key = sort_key(rows.model, path_of(rows.model, name))
+            if readable := privacy.readable(rows.model, name, self.user):
+                key = models.Case(models.When(readable, then=key))
             keys.append(key.desc(nulls_last=True) if term != name else key.asc())
         return rows.order_by(*keys, "pk")
 

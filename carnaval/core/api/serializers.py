@@ -11,9 +11,9 @@ from rest_framework.validators import UniqueValidator
 
 from carnaval.core import privacy
 from carnaval.core.actions import save_record
-from carnaval.core.api.fields import ChoiceField, NameListField, RelationField
+from carnaval.core.api.fields import ChoiceField, NameListField, RelationField, TimeField
 from carnaval.core.api.shapes import other_sides
-from carnaval.core.fields import NamesField
+from carnaval.core.fields import NamesField, SecondsField
 from carnaval.core.labels import with_labels
 from carnaval.core.models import EMPTY_CODES, Record
 from carnaval.core.paths import path_of
@@ -70,6 +70,8 @@ class ModelFieldsSerializer(StrictSerializer, serializers.ModelSerializer[Any]):
     def build_standard_field(self, field_name: str, model_field: Any) -> Any:
         if isinstance(model_field, NamesField):
             return NameListField, {"help_text": _("Otras formas del nombre.")}
+        if isinstance(model_field, SecondsField):
+            return TimeField, {"required": not model_field.null, "allow_null": model_field.null}
         field_class, options = super().build_standard_field(field_name, model_field)
         options["validators"] = [v for v in options.get("validators", []) if not isinstance(v, UniqueValidator)]
         if model_field.blank and field_class is serializers.IntegerField:
@@ -104,6 +106,12 @@ class RecordSerializer(ModelFieldsSerializer):
             data = {name: value for name, value in data.items() if not (name in lists and _is_expanded(value))}
         return super().to_internal_value(data)
 
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        data = super().to_representation(instance)
+        if (closed := instance.closed_fields()) and not privacy.sees_private(self.context["request"].user):
+            data.update((name, "") for name in closed if name in data)
+        return data
+
     def get_field_names(self, declared_fields: Any, info: Any) -> list[str]:
         return ["id", "etiqueta", *self.Meta.fields, "avisos"]
 
@@ -120,8 +128,11 @@ class RecordSerializer(ModelFieldsSerializer):
 
     @extend_schema_field(AvisoSerializer(many=True))
     def get_avisos(self, record: Record) -> Any:
-        notices = [notice for notice in record.notices() if notice.field in self.fields]
+        notices = [notice for notice in record.notices() if self.shows_notice(notice.field)]
         return AvisoSerializer(notices, many=True).data if notices else []
+
+    def shows_notice(self, field: str) -> bool:
+        return field in self.fields
 
     def prepared(self, rows: Any) -> Any:
         """`rows`, with what this serializer shows fetched ahead."""

@@ -1,8 +1,8 @@
 from typing import Any
 
-from django.conf import settings
 from django.core.management.commands import dumpdata
 
+from carnaval.core.catalogue import catalogue_models
 from carnaval.core.sql import one_snapshot
 
 
@@ -11,4 +11,4 @@ class Command(dumpdata.Command):
 
     def handle(self, *app_labels: str, **options: Any) -> Any:
         with one_snapshot():
-            return super().handle(*(app_labels or settings.CATALOGUE_APPS), **options)
+            return super().handle(*(app_labels or [model._meta.label for model in catalogue_models()]), **options)

@@ -11,6 +11,7 @@ from django.db.models import Q
 
 from carnaval import server, worker
 from carnaval.core.text import is_id
+from medios import demo
 
 
 def _port(text: str) -> int:
@@ -51,6 +52,7 @@ class Command(BaseCommand):
                 return None
             if settings.CARNAVAL_DEMO:
                 call_command("loaddata", str(settings.FIXTURE_DIRS[0] / "demo.json"), verbosity=0)
+                demo.attach_files()
             password = secrets.token_urlsafe(12)
             User.objects.create_superuser("admin", password=password)
         return password

@@ -108,6 +108,7 @@
     const turn = ++latest;
     const body = new FormData(form);
     body.delete("_shown");
+    form.querySelectorAll("input[type=file]").forEach((input) => body.delete(input.name));
     // With no answer there are no new suggestions, and the form works all the same.
     const answer = await fetch(settings.url + location.search, { method: "POST", body })
       .then((response) => response.json())

@@ -1,0 +1,75 @@
+"""Who may see a file, a URL or a transcription. Each has four fields, named with one prefix."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from carnaval.core.rules import Declared, Rule
+
+# The database's, so that a condition which was built once stays true to the calendar.
+TODAY_SQL = "(now() AT TIME ZONE 'Europe/Madrid')::date"
+
+EMBARGO_CON_FECHA = Rule("embargo-con-fecha")
+
+
+class Acceso(models.TextChoices):
+    PUBLICO = "publico", _("Público")
+    RESTRINGIDO = "restringido", _("Solo el personal del archivo")
+    EMBARGO = "embargo", _("Bajo embargo")
+
+
+class _Today(models.Func):
+    template = TODAY_SQL
+    output_field = models.DateField()
+
+
+@dataclass(frozen=True)
+class Rights:
+    prefix: str = ""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.prefix + name for name in ("acceso", "embargo_hasta", "titular", "derechos"))
+
+    def open(self) -> Q:
+        """An embargo ends on its date."""
+        access, until = self.names[:2]
+        return Q(**{access: Acceso.PUBLICO}) | Q(**{access: Acceso.EMBARGO, f"{until}__lte": _Today()})
+
+    def open_sql(self, alias: str) -> str:
+        access, until = (f"{alias}.{name}" for name in self.names[:2])
+        return f"({access} = '{Acceso.PUBLICO}' OR {access} = '{Acceso.EMBARGO}' AND {until} <= {TODAY_SQL})"
+
+    def is_open(self, record: Any) -> bool:
+        access, until = (getattr(record, name) for name in self.names[:2])
+        return access == Acceso.PUBLICO or bool(access == Acceso.EMBARGO and until and until <= timezone.localdate())
+
+    def would_open(self, record: Any, values: dict[str, Any]) -> bool:
+        is_changed = any(values.get(name, getattr(record, name)) != getattr(record, name) for name in self.names[:2])
+        return is_changed and not self.is_open(record)
+
+    def hold(self, label: str) -> None:
+        access, until = self.names[:2]
+        condition = ~Q(**{access: Acceso.EMBARGO}) | Q(**{f"{until}__isnull": False})
+        message = _("Diga hasta qué fecha dura el embargo, o elija otro acceso.")
+        EMBARGO_CON_FECHA.extend(Declared(label, message, field=until, condition=condition))
+
+
+def access_field(label: Any, default: str) -> "models.CharField[str, str]":
+    return models.CharField(label, max_length=20, choices=Acceso, default=default, db_default=default)
+
+
+def embargo_field() -> "models.DateField[Any, Any]":
+    return models.DateField(_("embargo hasta"), null=True, blank=True, help_text=_("Desde ese día será público."))
+
+
+def holder_field() -> "models.CharField[str, str]":
+    return models.CharField(_("titular de los derechos"), max_length=255, blank=True, default="", db_default="")
+
+
+def statement_field() -> "models.TextField[str, str]":
+    return models.TextField(_("declaración de derechos"), blank=True, default="", db_default="")

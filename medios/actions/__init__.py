@@ -1,0 +1,23 @@
+from medios.actions.files import (
+    as_recording,
+    attach,
+    keep,
+    kinds_of,
+    naming,
+    next_place,
+    tidy_name,
+    values_after_attaching,
+)
+from medios.actions.segments import add_listed_segments
+
+__all__ = [
+    "add_listed_segments",
+    "as_recording",
+    "attach",
+    "keep",
+    "kinds_of",
+    "naming",
+    "next_place",
+    "tidy_name",
+    "values_after_attaching",
+]

@@ -1,0 +1,90 @@
+"""A document's page, with its files and segments."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from archivo.choices import TipoSoporte
+from archivo.models import Documento
+from carnaval.core.privacy import may, sees_private
+from medios import actions, uploads
+from medios.admin.files import FicheroInline
+from medios.admin.segments import PASTE_LIST, add_segment
+from medios.admin.viewing import ViewingAdmin
+from medios.inspecting import kind_of
+from medios.models import Fichero
+from obras.admin.document_form import DocumentoForm
+from obras.admin.documents import DocumentoAdmin
+from obras.models import PIECE_MODELS
+
+
+class _SeveralInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class _Uploads(forms.FileField):
+    widget = _SeveralInput
+
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        return list(data or ())
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return bool(data)
+
+
+class _Form(DocumentoForm):
+    adjuntar = _Uploads(
+        label=_("Adjuntar ficheros"),
+        required=False,
+        help_text=_("Escaneos, fotografías o grabaciones. Solo los verá el personal, hasta que cambie su acceso."),
+    )
+
+    def stored_value(self, name: str) -> Any:
+        return None if name == "adjuntar" else super().stored_value(name)
+
+    def add_error(self, field: str | None, error: Any) -> None:
+        """A browser forgets the chosen files when the form comes back."""
+        super().add_error(field, error)
+        if "adjuntar" in self.files and "adjuntar" in self.fields and not self.has_error("adjuntar"):
+            super().add_error("adjuntar", _("No se ha adjuntado nada. Elija otra vez los ficheros."))
+
+
+class DocumentoWithFilesAdmin(ViewingAdmin, DocumentoAdmin):
+    form = _Form
+    public_extras = (*DocumentoAdmin.public_extras, "adjuntar")
+    inlines = [FicheroInline, *DocumentoAdmin.inlines]
+    operations = (*DocumentoAdmin.operations, PASTE_LIST)
+    tools = (add_segment,)
+
+    def viewed(self, request: HttpRequest, record: Any) -> Any:
+        return record, {}
+
+    def get_inlines(self, request: HttpRequest, obj: Any) -> Any:
+        return [each for each in super().get_inlines(request, obj) if obj or each is not FicheroInline]
+
+    def unfiltered_fieldsets(self, request: HttpRequest, obj: Any) -> list[Any]:
+        first, *rest = super().unfiltered_fieldsets(request, obj)
+        may_attach = may(request.user, "add", Fichero) and (not obj or self.has_change_permission(request))
+        return [first, (_("Ficheros nuevos"), {"fields": ["adjuntar"] * may_attach}), *rest]
+
+    def apply(self, request: HttpRequest, record: Documento, values: dict[str, Any]) -> Documento:
+        chosen = values.pop("adjuntar", ())
+        if chosen and not record.pk and values.get("tipo_soporte", record.tipo_soporte) == TipoSoporte.NO_DISPONIBLE:
+            # So that it fills its anchor's placeholder, as a document with a shelf would.
+            values["tipo_soporte"] = TipoSoporte.ELECTRONICO
+            if not values["tipo_documento"]:
+                linked = actions.kinds_of([*values["obras"], *filter(None, map(values.get, PIECE_MODELS))])
+                values.update(actions.as_recording(kind_of(uploads.path_of(chosen[0])), linked))
+        document = super().apply(request, record, values)
+        added = [actions.attach(document, uploads.path_of(each), each.name).pk for each in chosen]
+        for file in Fichero.objects.filter(pk__in=added * sees_private(request.user)).annotate(**Fichero.details()):
+            for notice in file.notices():
+                self.message_user(request, f"«{file}»: {notice.message}", messages.WARNING)
+        return document
+
+
+admin.site.unregister(Documento)
+admin.site.register(Documento, DocumentoWithFilesAdmin)

@@ -1,0 +1,58 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+from django.template.defaultfilters import filesizeformat
+from django.utils.html import format_html, format_html_join
+from django.utils.translation import gettext_lazy as _
+
+from carnaval.core.admin.panels import link_to
+from carnaval.core.admin.records import RecordInline
+from medios.admin.viewing import ViewingAdmin
+from medios.choices import FILE_RIGHTS, Estado
+from medios.models import Fichero
+from medios.viewing import content_url
+
+
+class _Files:
+    """A file is added by uploading it to its document."""
+
+    public_extras: tuple[str, ...] = ("original", "de")
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).annotate(**Fichero.details())  # type: ignore[misc]
+
+    @admin.display(description=_("original"))
+    def original(self, file: Fichero) -> str:
+        link = '<a href="{}" download>{}</a> <span class="hint">{}, {}</span>'
+        return format_html(link, content_url(file), _("Descargar"), file.tipo_mime, filesizeformat(file.tamanio))
+
+    @admin.display(description=_("estado"))
+    def situacion(self, file: Fichero) -> str:
+        notes = format_html_join("", '<span class="hint">{}</span>', ((each.message,) for each in file.notices()))
+        return format_html("{}{}", Estado(file.estado).label, notes)
+
+
+class FicheroInline(_Files, RecordInline):
+    model = Fichero
+    ordering = ("orden", "pk")
+    fields = ("orden", "nombre", "original", "situacion", *FILE_RIGHTS.names)
+    readonly_fields = ("original", "situacion")
+
+
+@admin.register(Fichero)
+class FicheroAdmin(_Files, ViewingAdmin):
+    columns = ("nombre", "documento", "tipo_mime", "acceso")
+    list_filter = ("acceso",)
+    fields = ("de", "nombre", "orden", "original", "situacion", "sha256", *FILE_RIGHTS.names)
+    readonly_fields = ("de", "original", "situacion", "sha256")
+
+    @admin.display(description=_("documento"))
+    def de(self, file: Fichero) -> str:
+        return link_to(file.documento)
+
+    def viewed(self, request: HttpRequest, record: Any) -> Any:
+        return record.documento, {"fichero": record.pk}

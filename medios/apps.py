@@ -1,0 +1,18 @@
+from django.utils.translation import gettext_lazy as _
+
+from carnaval.core.apps import CatalogueAppConfig
+
+
+class MediosConfig(CatalogueAppConfig):
+    name = "medios"
+    verbose_name = _("Ficheros y grabaciones")
+    default = True
+
+    def ready(self) -> None:
+        from carnaval.core.triggers import FOLLOWERS
+        from carnaval.core.verification import OTHER_CHECKS
+        from medios import fixity, jobs
+
+        super().ready()
+        FOLLOWERS.append(jobs.follower)
+        OTHER_CHECKS.append(fixity.faulty_files)

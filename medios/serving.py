@@ -1,0 +1,97 @@
+"""Sends stored bytes, whole or by range, so that nothing in them can run as a page of ours."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+from weakref import WeakSet
+
+from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.utils.http import content_disposition_header, parse_etags
+from django.utils.translation import gettext as _
+
+from carnaval.core.responses import refusal_response
+from medios import formats
+from medios.store import cause_of, store
+
+_RANGE = re.compile(r"bytes=([0-9]{0,19})-([0-9]{0,19})")
+
+# A response holds one of the server's threads for as long as its reader takes, and a paused player takes for ever.
+_SHORT = 2**20
+_MAX_LONG_FOR_VISITORS, _MAX_LONG = 8, 12
+_long_ones: WeakSet[Any] = WeakSet()
+
+
+def send(request: Any, name: str, kind: str, filename: str) -> HttpResponseBase:
+    """What is stored under a name never changes, so the name makes its ETag."""
+    etag = '"{}"'.format(name.split("/", 2)[2].replace("/", "-"))
+    if etag in parse_etags(request.headers.get("If-None-Match", "")):
+        return HttpResponse(status=304, headers={"ETag": etag})
+    try:
+        size = store().size(name)
+    except FileNotFoundError:
+        return refusal_response(request, 404, "fichero-ausente", _("El fichero no está en el almacén."))
+    except OSError as error:
+        detail = _("El almacén de ficheros no responde.")
+        return refusal_response(
+            request, 503, "almacen", f"{detail} {cause_of(error)}" if request.user.is_staff else detail
+        )
+    asked = _range(request.headers.get("Range", ""), size) if request.headers.get("If-Range", etag) == etag else None
+    if asked is not None and not asked:
+        return HttpResponse(status=416, headers={"Content-Range": f"bytes */{size}"})
+    if asked and request.headers.get("Sec-Fetch-Dest") in ("audio", "video"):
+        # It will ask for the rest.
+        asked = asked[:_SHORT]
+    sent, is_inert = asked or range(size), kind in formats.INERT
+    blocks = store().read(name, sent.start, len(sent)) if sent and request.method != "HEAD" else iter(())
+    if len(sent) > _SHORT and request.method != "HEAD":
+        if len(_long_ones) >= (_MAX_LONG if request.user.is_staff else _MAX_LONG_FOR_VISITORS):
+            busy = refusal_response(request, 503, "ocupado", _("Hay muchas descargas en curso. Pruebe más tarde."))
+            busy["Retry-After"] = "30"
+            return busy
+        blocks = _Long(blocks)
+    response = StreamingHttpResponse(
+        blocks,
+        status=206 if asked else 200,
+        content_type=kind if is_inert or kind in (formats.PDF, *formats.IMAGES) else "application/octet-stream",
+        headers={
+            "Accept-Ranges": "bytes",
+            "Content-Length": str(len(sent)),
+            "Content-Disposition": content_disposition_header(not is_inert, filename) or "",
+            "Content-Security-Policy": "default-src 'none'; img-src 'self'; media-src 'self'"
+            + "; sandbox" * (not is_inert),
+            "ETag": etag,
+        },
+    )
+    if asked:
+        response["Content-Range"] = f"bytes {asked.start}-{asked[-1]}/{size}"
+    return response
+
+
+class _Long:
+    """Counted until the response is closed, or dropped."""
+
+    def __init__(self, blocks: Iterator[bytes]) -> None:
+        self._blocks = blocks
+        _long_ones.add(self)
+
+    def __iter__(self) -> "_Long":
+        return self
+
+    def __next__(self) -> bytes:
+        return next(self._blocks)
+
+    def close(self) -> None:
+        _long_ones.discard(self)
+        self._blocks = iter(())
+
+
+def _range(header: str, size: int) -> range | None:
+    """Empty if it is past the end. None if it is to be ignored, as HTTP allows for a malformed or multiple one."""
+    if not (found := _RANGE.fullmatch(header.strip())) or not any(found.groups()):
+        return None
+    first, last = found.groups()
+    if not first:
+        return range(max(size - int(last), 0), size)
+    if last and int(last) < int(first):
+        return None
+    return range(int(first), min(int(last) + 1, size) if last else size)

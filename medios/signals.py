@@ -1,0 +1,37 @@
+from typing import Any
+
+from django.db.models.signals import post_delete
+from django.dispatch import receiver
+
+from archivo.choices import LOCATION_FIELDS, TipoSoporte
+from archivo.models import Documento
+from carnaval.core.history.signals import returned
+from carnaval.core.rules.change import follow_up
+from carnaval.core.text import fold
+from medios.models import Fichero
+from obras.actions import update_document
+
+
+class _LeftWithoutFiles:
+    """A document that was only its files goes back to being unavailable."""
+
+    def __init__(self) -> None:
+        self.ids: set[int] = set()
+
+    def run(self) -> None:
+        for document in Documento.objects.filter(pk__in=self.ids, ficheros=None):
+            if not any(fold(getattr(document, name)) for name in LOCATION_FIELDS):
+                values = {"tipo_soporte": TipoSoporte.NO_DISPONIBLE, "gestion": {"esta_digitalizado": False}}
+                update_document(document, values)
+
+
+@receiver(post_delete, sender=Fichero)
+def _note_document(instance: Fichero, **kwargs: Any) -> None:
+    follow_up(_LeftWithoutFiles).ids.add(instance.documento_id)
+
+
+@receiver(returned, sender=Fichero)
+def _fill_again(instance: Fichero, **kwargs: Any) -> None:
+    document = Documento.objects.get(pk=instance.documento_id)
+    if not document.is_real:
+        update_document(document, {"tipo_soporte": TipoSoporte.ELECTRONICO, "gestion": {"esta_digitalizado": True}})

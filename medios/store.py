@@ -1,0 +1,166 @@
+"""Where bytes are kept: the data folder, or an S3 bucket. Each is named after its SHA-256, and moves in blocks."""
+
+import hashlib
+import os
+import shutil
+import tempfile
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+
+from carnaval import home
+
+BLOCK = 2**18
+
+
+def original(sha256: str) -> str:
+    return f"originales/{sha256[:2]}/{sha256}"
+
+
+def copy(sha256: str, page: int, *, is_thumbnail: bool = False) -> str:
+    return f"copias/{sha256[:2]}/{sha256}/{page}{'-mini' * is_thumbnail}.jpg"
+
+
+def digest(blocks: Iterable[bytes]) -> str:
+    hashed = hashlib.sha256()
+    for block in blocks:
+        hashed.update(block)
+    return hashed.hexdigest()
+
+
+def blocks_of(path: Path, start: int = 0, length: int | None = None) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        file.seek(start)
+        while block := file.read(BLOCK if length is None else min(BLOCK, start + length - file.tell())):
+            yield block
+
+
+def scratch_folder() -> Path:
+    """In the data folder, since the system's may be in memory."""
+    return _made(settings.CARNAVAL_HOME / "temporal")
+
+
+def _made(folder: Path) -> Path:
+    if not folder.is_dir():
+        _made(folder.parent)
+        folder.mkdir(mode=0o700, exist_ok=True)
+        home.give_to_folder_owner(folder)
+    return folder
+
+
+class Store(ABC):
+    """Every failure is an OSError, and that of a missing name a FileNotFoundError."""
+
+    @abstractmethod
+    def size(self, name: str) -> int: ...
+
+    @abstractmethod
+    def read(self, name: str, start: int = 0, length: int | None = None) -> Iterator[bytes]: ...
+
+    @abstractmethod
+    def put(self, name: str, source: Path) -> None:
+        """Whole, or not at all."""
+
+    @abstractmethod
+    def as_path(self, name: str, scratch: Path) -> Path:
+        """For a program that needs a file. It must not write to it."""
+
+    def keep_original(self, source: Path, sha256: str) -> None:
+        """The same bytes are kept once. Giving them again mends a copy that was lost or altered."""
+        with suppress(FileNotFoundError):
+            if digest(self.read(original(sha256))) == sha256:
+                return
+        self.put(original(sha256), source)
+        if digest(self.read(original(sha256))) != sha256:
+            raise OSError("el fichero ha cambiado mientras se copiaba")
+
+
+class _Folder(Store):
+    def __init__(self, root: Path) -> None:
+        self._root = root
+
+    def size(self, name: str) -> int:
+        return (self._root / name).stat().st_size
+
+    def read(self, name: str, start: int = 0, length: int | None = None) -> Iterator[bytes]:
+        return blocks_of(self._root / name, start, length)
+
+    def put(self, name: str, source: Path) -> None:
+        target = self._root / name
+        with tempfile.TemporaryDirectory(dir=_made(self._root / "entrando")) as folder:
+            draft = Path(shutil.copyfile(source, Path(folder, "draft")))
+            with draft.open("r+b") as file:
+                os.fsync(file.fileno())
+            draft.chmod(0o400)
+            draft.replace(_made(target.parent) / target.name)
+        home.give_to_folder_owner(target)
+
+    def as_path(self, name: str, scratch: Path) -> Path:
+        return (self._root / name).resolve(strict=True)
+
+
+class _Bucket(Store):
+    def __init__(self, address: str, endpoint: str) -> None:
+        try:
+            from botocore.config import Config
+            from storages.backends.s3 import S3Storage
+        except ImportError:
+            raise home.SetupError("Para usar CARNAVAL_S3_BUCKET, instale el extra: pip install '.[s3]'") from None
+        bucket, _slash, folder = address.partition("/")
+        self._prefix = folder.strip("/") + "/" if folder.strip("/") else ""
+        # Not every compatible store knows the checksums that Amazon's client would add.
+        config = Config(
+            connect_timeout=5,
+            retries={"max_attempts": 2},
+            request_checksum_calculation="when_required",
+            response_checksum_validation="when_required",
+        )
+        self._storage = S3Storage(bucket_name=bucket, endpoint_url=endpoint or None, client_config=config)
+
+    @contextmanager
+    def _object(self, name: str) -> Iterator[Any]:
+        """Not through the storage's own `open`, which would fetch all of a file to read a range."""
+        from boto3.exceptions import Boto3Error
+        from botocore.exceptions import BotoCoreError, ClientError
+
+        try:
+            yield self._storage.bucket.Object(self._prefix + name)
+        except (ClientError, BotoCoreError, Boto3Error) as error:
+            is_missing = isinstance(error, ClientError) and error.response["Error"]["Code"] in ("404", "NoSuchKey")
+            raise (FileNotFoundError if is_missing else OSError)(str(error)) from error
+
+    def size(self, name: str) -> int:
+        with self._object(name) as stored:
+            return int(stored.content_length)
+
+    def read(self, name: str, start: int = 0, length: int | None = None) -> Iterator[bytes]:
+        wanted = {} if length is None else {"Range": f"bytes={start}-{start + length - 1}"}
+        with self._object(name) as stored, closing(stored.get(**wanted)["Body"]) as body:
+            yield from body.iter_chunks(BLOCK)
+
+    def put(self, name: str, source: Path) -> None:
+        with self._object(name) as stored:
+            stored.upload_file(str(source))
+
+    def as_path(self, name: str, scratch: Path) -> Path:
+        with (scratch / "original").open("wb") as file:
+            file.writelines(self.read(name))
+        return scratch / "original"
+
+
+def store() -> Store:
+    return _store(settings.CARNAVAL_HOME, settings.CARNAVAL_S3_BUCKET, settings.CARNAVAL_S3_ENDPOINT)
+
+
+@cache
+def _store(folder: Path, bucket: str, endpoint: str) -> Store:
+    return _Bucket(bucket, endpoint) if bucket else _Folder(folder / "ficheros")
+
+
+def cause_of(error: OSError) -> str:
+    return error.strerror or str(error)
