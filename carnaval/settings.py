@@ -161,6 +161,7 @@ REST_FRAMEWORK = {
 DRF_STANDARDIZED_ERRORS = {"EXCEPTION_HANDLER_CLASS": "carnaval.core.api.errors.ExceptionHandler"}
 
 SPECTACULAR_SETTINGS = {
+    "ENUM_NAME_OVERRIDES": {"AccesoEnum": "carnaval.core.rights.Acceso"},
     "TITLE": "Carnaval",
     "DESCRIPTION": "Catálogo de un archivo del Carnaval de Cádiz.",
     "VERSION": "1",

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from tests.support import catalogue_tables, copy_demo_in, run_media_jobs
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
+# With Django, Hypothesis and Playwright loaded, the default spends much of the run looking for cycles.
+gc.set_threshold(100_000)
 
 
 def pytest_sessionfinish(session):
@@ -28,6 +31,10 @@ def pytest_sessionfinish(session):
 def django_db_setup(django_db_setup, django_db_blocker):
     """Load the demo archive once, and keep its rows aside to be copied in quickly."""
     with django_db_blocker.unblock(), connection.cursor() as cursor:
+        if not os.environ["DATABASE_URL"]:
+            # The server is a throwaway, and emptying its tables would wait for the disk each time.
+            cursor.execute("ALTER SYSTEM SET fsync = off")
+            cursor.execute("SELECT pg_reload_conf()")
         with transaction.atomic():
             call_command("loaddata", "demo", verbosity=0)
             attach_files()

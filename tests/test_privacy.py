@@ -2,6 +2,7 @@ import pytest
 from django.contrib import admin
 from django.contrib.auth.models import Permission
 
+from archivo.choices import URL_RIGHTS
 from archivo.models import DepositoLegal, Documento, GestionDocumento
 from carnaval.core.admin.panels import page_url
 from carnaval.core.catalogue import catalogue_models
@@ -19,7 +20,8 @@ PRIVATE = {
     "agrupaciones": ["contacto"],
     "agrupaciones-anio": ["presupuesto", "lugar_ensayo", "gestion"],
     "creaciones": ["coste"],
-    "documentos": ["ubicacion", "deposito", "estante", "contenedor", "url", "gestion"],
+    "documentos": ["ubicacion", "deposito", "estante", "contenedor", "url", *URL_RIGHTS.names, "gestion"],
+    "segmentos": ["fichero"],
 }
 TRACES = [MARK, MARK.upper(), "7777", "1777-07-07"]
 

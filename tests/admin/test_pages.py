@@ -92,7 +92,8 @@ def test_relations_use_autocomplete(admin_client):
     for model in MODELS:
         page = admin_client.get(page_url(model, "change", model.objects.latest("pk").pk), follow=True)
         for field in page.context["adminform"].form:
-            assert not hasattr(field.field, "queryset") or "admin-autocomplete" in str(field)
+            # A segment chooses among its document's own files.
+            assert not hasattr(field.field, "queryset") or field.name == "fichero" or "admin-autocomplete" in str(field)
 
 
 def test_a_piece_is_offered_only_works_of_its_type(admin_client):

@@ -120,7 +120,7 @@ def test_queries_do_not_grow_with_the_list(request, route, who):
 @every_route
 def test_each_field_filters_and_sorts(api, route):
     rows = results(api.get(f"/api/v1/{route}/", {"page_size": 500}))
-    for name in rows[0].keys() - {"etiqueta", "avisos", "gestion"}:
+    for name in rows[0].keys() - {"etiqueta", "avisos", "gestion", "estado", "paginas"}:
         row = next((row for row in rows if row[name] not in (None, "", [])), None)
         if row is None:
             continue

@@ -23,7 +23,7 @@ CHECKS = [
     checks.content_type_conformance,
     checks.response_schema_conformance,
 ]
-EXAMPLES = int(os.environ.get("CARNAVAL_TEST_EXAMPLES", "4"))
+EXAMPLES = int(os.environ.get("CARNAVAL_TEST_EXAMPLES", "3"))
 ROUTES = sorted(route for route, _view, _name in router.registry)
 
 

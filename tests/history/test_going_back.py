@@ -11,7 +11,7 @@ from obras.models import Letra
 from tests.admin.forms import assert_saved, submit
 from tests.api.test_resources import NEW, VIEWS
 from tests.conftest import client_of, member_of
-from tests.support import dump, results
+from tests.support import dump, fingerprint, results
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -28,10 +28,10 @@ def send(method, path, values=None):
 
 def confirm(client, url):
     """Look at the page, which must change nothing, and press its button."""
-    before = dump()
+    before = fingerprint()
     page = client.get(url)
     assert not page.context.get("errors"), page.context["errors"]
-    assert dump() == before
+    assert fingerprint() == before
     response = client.post(url, {"visto": page.context["seen"]})
     assert response.url != url
     assert verify() == []

@@ -78,16 +78,17 @@ SHEETS = {
             "estante",
         ],
         ["FÑ", "", "", "", "", "", "", "Fondo Muñoz", "fondo", "", ""],
-        ["VÍDEO", *GROUP, "El cañón", 1, "Día del Pito", "FÑ", "Grabación", "video", "electronico", 4],
+        ["", *GROUP, "El cañón", 1, "Día del Pito", "FÑ", "Grabación", "video", "electronico", 4],
+        ["FÑ-C", "", "", "", "", "", "FÑ", "Cinta", "video", "vhs", 5],
     ],
     "depositos-legales": [["documento", "deposito_legal", "edicion"], ["FÑ", "CA 1-2012", "Única"]],
     "ficheros": [
         ["documento", "fichero", "acceso"],
-        ["VÍDEO", f"añejo.mp4 [sha256 {'a' * 64} 9 video/mp4]", "publico"],
+        ["FÑ-C", f"añejo.mp4 [sha256 {'a' * 64} 9 video/mp4]", "publico"],
     ],
     "segmentos": [
         ["documento", "inicio", "fin", "titulo", "personas", "agrupacion", "anio", "letra"],
-        ["VÍDEO", "12:30", 800, "Cuplé", "Íñigo Muñoz Peñón", *GROUP, "El cañón"],
+        ["FÑ-C", "12:30", 800, "Cuplé", "Íñigo Muñoz Peñón", *GROUP, "El cañón"],
     ],
 }
 _CHOICES = {

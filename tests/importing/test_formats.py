@@ -33,7 +33,9 @@ def test_there_is_a_sheet_of_every_kind():
 def test_what_the_sheets_mean(run):
     files = list(map(delimited, SHEETS.values()))
     report = run(*files)
-    assert (counts(report), report["warnings"], verify()) == ([ROWS, 0, 0], [], [])
+    assert (counts(report), report["warnings"]) == ([ROWS, 0, 0], [])
+    # The sheet names a file, and does not carry it.
+    assert [finding.code for finding in verify()] == ["fichero-ausente"]
     person, year = Persona.objects.get(dni="00000001R"), AgrupacionAnio.objects.get()
     assert (person.fec_nac, person.cp, year.presupuesto) == (date(1970, 2, 3), "08001", Decimal("1234.50"))
     assert [str(role).partition(",")[0] for role in year.roles.order_by("pk")] == [

@@ -155,5 +155,5 @@ def test_a_job_that_keeps_dying_is_given_up_and_its_file_expires(api):
     jobs.run_next()
     assert "interrumpido" in Importacion.objects.get(estado="rechazada").report.errors[0].detail
     Importacion.objects.update(fecha=timezone.now() - timedelta(days=31))
-    jobs.run_next()
+    jobs.purge.__wrapped__()
     assert not Adjunto.objects.exists()

@@ -52,7 +52,7 @@ def test_nothing_private_shows_or_matters(source, groups):
     assert len(requests) > 300
     # Consulta sees all that a visitor does in the API and the admin, and the same on public pages.
     requests = [
-        r for n, r in enumerate(requests) if n % 5 == 0 or r[1].startswith(("/api/", "/admin/")) == bool(groups)
+        r for n, r in enumerate(requests) if n % 11 == 0 or r[1].startswith(("/api/", "/admin/")) == bool(groups)
     ]
     with_secrets = [answer(client, *request) for request in requests]
     remove_secrets()

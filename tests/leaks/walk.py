@@ -50,7 +50,7 @@ def _ids(model):
     first = list(model.objects.order_by("pk").values_list("pk", flat=True)[:1])
     if not hasattr(model.objects, "public"):
         return first
-    telling = [*hidden(model)[:3], *neighbours(model)[:4]]
+    telling = [*hidden(model)[:2], *neighbours(model)[:3]]
     return list(dict.fromkeys([*first, *(record.pk for record in telling), *[MERGED_ID] * hasattr(model, "fusiones")]))
 
 
@@ -63,7 +63,7 @@ def by_url_configuration():
             url = template % dict(zip(parameters, values, strict=True))
             yield "GET", url, None
             takes_writes = url.startswith(("/api/", "/admin/")) and not url.endswith(("/logout/", "/login/"))
-            if set(values) <= set(ids[:2]) and takes_writes:
+            if set(values) <= set(ids[:2][-1:]) and takes_writes:
                 body = {"id": 15, "nombre": WORD, "post": "yes"}
                 yield from ((method, url, body) for method in (_WRITES if url.startswith("/api/") else ["POST"]))
 

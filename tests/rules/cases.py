@@ -335,7 +335,7 @@ refuses(put("Documento", 7, tipo_soporte="papel"))
 accepts(put("Documento", 10, url=""))
 refuses(put("Documento", 10, url="", tipo_soporte="no_disponible"))
 refuses(drop("Fichero", 2), given=[put("Documento", 10, url="")], only="sql")
-refuses(put("Documento", 10, url=" "))
+refuses(put("Documento", 11, url=" "))
 refuses(put("Documento", 10, tipo_soporte="no_disponible"))
 
 accepts, refuses = cases_of("vinculos-misma-agrupacion")
@@ -429,5 +429,5 @@ refuses(new("Segmento", documento=8, inicio=0))
 refuses(put("Segmento", 1, fichero=1))
 refuses(
     put("Documento", 12, tipo_documento="texto"),
-    given=[put("Documento", 12, obras=[7], codigo_referencia="CD"), new("Segmento", documento=12, inicio=0)],
+    given=[put("Documento", 12, obras=[7], codigo_referencia="CD-7"), new("Segmento", documento=12, inicio=0)],
 )

@@ -5,7 +5,7 @@ A step is an edit, applied as plain SQL, or a statement.
 
 from dataclasses import dataclass
 
-from tests.rules.cases import CADIZ, COMPUESTA, FILE, SIMPLE
+from tests.rules.cases import CADIZ, COMPUESTA, SIMPLE
 from tests.rules.edits import new, put
 
 
@@ -203,14 +203,18 @@ PAIRS = [
         "simple-un-evento",
         *(f"INSERT INTO eventos_evento_documentos (evento_id, documento_id) VALUES ({pk}, 17)" for pk in (5, 6)),
     ),
-    twice("fichero-repetido", new("Fichero", documento=9, **FILE)),
+    twice(
+        "fichero-repetido",
+        "INSERT INTO medios_fichero (documento_id, nombre, sha256, tamanio, tipo_mime) "
+        "SELECT 9, nombre, sha256, tamanio, tipo_mime FROM medios_fichero WHERE id = 1",
+    ),
     pair("documento-localizado", put("Documento", 10, url=""), "DELETE FROM medios_fichero WHERE id = 2"),
     pair("segmento-tiempos", put("Documento", 9, duracion=1600), put("Segmento", 3, fin=1700)),
     pair(
         "segmento-grabacion",
         put("Documento", 12, tipo_documento="texto"),
         new("Segmento", documento=12, inicio=0),
-        given=(put("Documento", 12, obras=[7], codigo_referencia="CD"),),
+        given=(put("Documento", 12, obras=[7], codigo_referencia="CD-7"),),
     ),
     both("deposito-legal-unico", "DepositoLegal", (1, 2), deposito_legal="Igual"),
     pair(

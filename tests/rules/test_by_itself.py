@@ -223,7 +223,8 @@ def test_deleting_a_piece_takes_its_placeholder_and_credits():
     ("url", "in_the_way"),
     [
         ("letras/11", "Tango de los relojeros"),
-        ("letras/4", "grabado en el ensayo"),
+        ("letras/4", "Primer pasodoble"),
+        ("letras/5", "en la calle"),
         ("obras/14", "Cartel del Carnaval"),
         ("obras/2", "La contraseña"),
         ("agrupaciones-anio/2", "Los sereneros del wifi (literaria)"),

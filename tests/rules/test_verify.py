@@ -19,6 +19,8 @@ NO_TRACE = {
     "rol-subtipo:Rol(2):tipo_rol,tipo_voz,instrumento",
     "obra-subtipo:Obra(14):tipo_obra=musical",
     "obra-signatura-unica:ContadorSignatura(1):ultima",
+    # It shows as a missing file.
+    "fichero-original:Fichero(1):sha256",
 }
 DAMAGE = [
     case

@@ -17,7 +17,7 @@ def ask(client, **query):
 
 
 def test_a_result_names_its_route(visitor):
-    [hit] = ask(visitor, q="monedero")["results"]
+    hit, _in_the_libreto = ask(visitor, q="monedero")["results"]
     assert hit == {
         "tipo": "letras",
         "id": 4,
@@ -34,7 +34,8 @@ def test_every_label_is_the_records_own(api):
     hits = search("", private=True, limit=500).hits
     assert {hit.shown.kind for hit in hits} == {kind for number, kind in BY_NUMBER.items() if number < 100}
     for shown in (hit.shown for hit in hits):
-        assert shown.etiqueta == str(shown.kind.model.objects.get(pk=shown.id))
+        label = str(shown.kind.model.objects.get(pk=shown.id))
+        assert shown.etiqueta.endswith(f"({label}, página {shown.pagina})") if shown.pagina else shown.etiqueta == label
     for route, pk in {hit.shown.kind.route: hit.shown.id for hit in hits}.items():
         assert api.get(f"/api/v1/{route}/{pk}/").status_code == 200
 
