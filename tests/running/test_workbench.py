@@ -53,7 +53,7 @@ def test_a_lyric_and_its_audio(page):
     type_in(page, page.get_by_label("Título:"), "El apagón")
     choose(page, "autor", "garita mur", "Eustaquio")
     choose(page, "temas", "oficio", "Oficios")
-    type_in(page, page.get_by_label("Transcripción:"), "Se fundió la luz del faro\ny nadie trajo escalera.")
+    type_in(page, page.get_by_label("Transcripción:", exact=True), "Se fundió la luz del faro\ny nadie trajo escalera.")
     assert_accessible(page)
     save(page)
     expect(page.locator("#letras tbody td")).to_contain_text(["El apagón", "Parodia", "Eustaquio", "Oficios", "Sí"])
