@@ -58,4 +58,5 @@ TYPE_OF_LEVEL: dict[str, str] = {
 # Any one of these, or a file, says where a real document is.
 LOCATION_FIELDS = ("ubicacion", "deposito", "estante", "contenedor", "url")
 RECORDING_FIELDS = ("duracion", "fecha_grabacion", "fecha_emision")
+ENTITY_LINKS = ("entidades_productoras", "entidades_tratadas")
 URL_RIGHTS = Rights("url_")

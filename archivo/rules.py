@@ -2,6 +2,7 @@
 
 from functools import reduce
 from operator import or_
+from typing import Any
 
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -138,7 +139,7 @@ DEPOSITO_LEGAL_UNICO = Rule(
 )
 
 
-def _may_hold(parent: NivelDescripcion, child: NivelDescripcion) -> bool:
+def may_hold(parent: Any, child: Any) -> bool:
     level = NivelDescripcion
     from_the_top = [level.FONDO, level.SUBFONDO, level.SERIE, level.SUBSERIE, level.COMPUESTA, level.SIMPLE]
     rank = {**{name: position for position, name in enumerate(from_the_top)}, level.COLECCION: 0}
@@ -150,7 +151,7 @@ def _may_hold(parent: NivelDescripcion, child: NivelDescripcion) -> bool:
 
 
 _NESTINGS = ", ".join(
-    f"'{parent}>{child}'" for parent in NivelDescripcion for child in NivelDescripcion if _may_hold(parent, child)
+    f"'{parent}>{child}'" for parent in NivelDescripcion for child in NivelDescripcion if may_hold(parent, child)
 )
 
 JERARQUIA = Rule(

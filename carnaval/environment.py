@@ -67,3 +67,17 @@ def origins(name: str) -> list[str]:
         if origin != "*" and not re.fullmatch(r"https?://[^/\s?#]+", origin):
             raise SetupError(f"{name} tiene «{origin}», pero un origen se escribe como https://example.org, o es *.")
     return found
+
+
+def address(name: str) -> str:
+    value = text(name, default="").rstrip("/")
+    if value and not re.fullmatch(r"https?://[A-Za-z0-9.:\[\]-]+", value):
+        raise SetupError(f"{name} vale «{value}», pero se escribe como https://example.org.")
+    return value
+
+
+def email(name: str, *, default: str) -> str:
+    value = text(name, default=default)
+    if not re.fullmatch(r"\S+@\S+\.\S+", value):
+        raise SetupError(f"{name} vale «{value}», pero se escribe como archivo@example.org.")
+    return value

@@ -15,6 +15,8 @@ _PACKAGE = Path(__file__).resolve().parent
 CARNAVAL_HOME = home.locate()
 CARNAVAL_PREFIJO = environment.code_prefix("CARNAVAL_PREFIJO")
 CARNAVAL_NOMBRE = environment.text("CARNAVAL_NOMBRE", default="Archivo del Carnaval de Cádiz")
+CARNAVAL_URL = environment.address("CARNAVAL_URL")
+CARNAVAL_CORREO = environment.email("CARNAVAL_CORREO", default="archivo@carnaval.invalid")
 CARNAVAL_PUBLIC = environment.flag("CARNAVAL_PUBLIC", default=True)
 CARNAVAL_S3_BUCKET = environment.text("CARNAVAL_S3_BUCKET", default="")
 CARNAVAL_S3_ENDPOINT = environment.text("CARNAVAL_S3_ENDPOINT", default="")
@@ -80,6 +82,7 @@ JOB_QUEUES = [
     "medios.jobs.run_next",
     "medios.jobs.tidy_up",
     "consulta.index.embargoes.lift",
+    "intercambio.oai.ledger.lift_embargoes",
 ]
 
 MIDDLEWARE = [

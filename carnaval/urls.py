@@ -12,6 +12,8 @@ import obras.api
 import taller.api
 from carnaval import views
 from carnaval.core.api.router import Router
+from intercambio.oai.views import oai
+from intercambio.standards.api import ExportacionView
 
 router = Router()
 for _app in (entidades.api, archivo.api, eventos.api, obras.api, medios.api, consulta.api, intercambio.api, taller.api):
@@ -21,7 +23,9 @@ for _app in (entidades.api, archivo.api, eventos.api, obras.api, medios.api, con
 urlpatterns = [
     path("", include("consulta.public.urls")),
     path("healthz", views.health, name="health"),
+    path("oai", oai, name="oai"),
     path("admin/", admin.site.urls),
+    path("api/v1/exportar/", ExportacionView.as_view({"get": "descargar"}), name="exportar"),
     path("api/v1/", include([*obras.api.ANCHOR_URLS, *medios.api.DOCUMENT_URLS, *router.urls])),
     path(
         "api/schema/",

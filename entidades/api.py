@@ -10,6 +10,7 @@ from carnaval.core.api.terms import term_view
 from carnaval.core.api.views import ReadableView, ResourceView
 from entidades import actions, models
 from entidades.choices import TipoEntidad
+from entidades.models.authority import AUTHORITY_FIELDS
 
 
 class EntidadSerializer(RecordSerializer):
@@ -29,7 +30,7 @@ class PersonaSerializer(_SubtypeSerializer):
         fields = (
             *("tipo_entidad", "nombre", "apellido1", "apellido2", "alias", "variantes", "identidad_incompleta", "dni"),
             *("telefono", "domicilio", "localidad", "provincia", "cp", "profesion"),
-            *("fec_nac", "loc_nac", "prov_nac", "historia", "observaciones"),
+            *("fec_nac", "loc_nac", "prov_nac", *AUTHORITY_FIELDS, "observaciones"),
         )
 
 
@@ -38,7 +39,7 @@ class EmpresaSerializer(_SubtypeSerializer):
         model = models.Empresa
         fields = (
             *("tipo_entidad", "nombre", "variantes", "localidad", "provincia", "cif"),
-            *("domicilio", "telefono", "contacto", "actividades"),
+            *("domicilio", "telefono", "contacto", "actividades", "tipo_empresa", *AUTHORITY_FIELDS),
         )
 
 
@@ -47,7 +48,10 @@ class AgrupacionSerializer(_SubtypeSerializer):
 
     class Meta:
         model = models.Agrupacion
-        fields = ("tipo_entidad", "alias", "variantes", "localidad", "provincia", "contacto", "observaciones", "anios")
+        fields = (
+            *("tipo_entidad", "alias", "variantes", "localidad", "provincia", "contacto", "observaciones", "anios"),
+            *AUTHORITY_FIELDS,
+        )
 
 
 class GestionInformacionSerializer(ModelFieldsSerializer):

@@ -16,6 +16,12 @@ class TipoEntidad(TextChoices):
     AGRUPACION = "agrupacion", _("Agrupación")
 
 
+class TipoEmpresa(TextChoices):
+    EMPRESA = "empresa", _("Empresa")
+    INSTITUCION = "institucion", _("Institución")
+    FAMILIA = "familia", _("Familia")
+
+
 class Categoria(TextChoices):
     INFANTIL = "infantil", _("Infantil")
     JUVENIL = "juvenil", _("Juvenil")

@@ -5,3 +5,9 @@ from django.utils.translation import gettext_lazy as _
 class IntercambioConfig(AppConfig):
     name = "intercambio"
     verbose_name = _("Intercambio")
+
+    def ready(self) -> None:
+        from consulta.index.functions import LISTENERS
+        from intercambio.oai.ledger import listener
+
+        LISTENERS.append(listener)

@@ -1,6 +1,7 @@
 """An import: read, map, resolve, check and write. The command, the admin and the API all run this."""
 
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +19,7 @@ from carnaval.core.rules import Refusal
 from carnaval.core.rules.change import refusals
 from intercambio import refused
 from intercambio.draft import Draft
-from intercambio.kinds import KINDS
+from intercambio.kinds import LOADING_ORDER
 from intercambio.loading import Loader
 from intercambio.mapping import Mapping
 from intercambio.models import Estado, Importacion
@@ -32,6 +33,8 @@ Progress = Callable[[int, int], None]
 
 ONE_AT_A_TIME = "SELECT pg_advisory_xact_lock(hashtext('carnaval.import'))"
 _ROWS_WORTH_STATISTICS = 1000
+# Past this many, the same warning about an archival format is only counted.
+_MAX_ALIKE = 3
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ def import_files(
         sources = [
             found for path in paths for found in open_file(path, Path(scratch), options.kind, options.mapping, report)
         ]
-        sources.sort(key=lambda source: list(KINDS).index(source.layout.kind.name))
+        sources.sort(key=lambda source: LOADING_ORDER.index(source.layout.kind))
         try:
             with acting(Via.IMPORTACION, job and job.usuario, names), refusals(), transaction.atomic():
                 _Run(sources, options, report, progress, is_local=job is None).store(job or Importacion(ficheros=names))
@@ -90,7 +93,7 @@ class _Run:
         self._progress(0, self._total)
         with signaturas.in_bulk():
             draft = Draft(_holder(options.under))
-            repeats = {name: Repeats(kind) for name, kind in KINDS.items()}
+            repeats = {kind.name: Repeats(kind) for kind in LOADING_ORDER}
             for source in self._sources:
                 self._load(source, draft, repeats[source.layout.kind.name])
         if options.dry_run or not may_be_stored or (report.errors and not options.skip_invalid):
@@ -106,6 +109,7 @@ class _Run:
     def _load(self, source: Source, draft: Draft, repeats: Repeats) -> None:
         report, kind = self._report, source.layout.kind
         faults: refused.Faults = {}
+        warned = Counter[str]()
         draft.forget()
         draft.files.folder = source.folder if self._is_local else None
         repeats.start(source.name)
@@ -116,12 +120,20 @@ class _Run:
                 report.errors += problems
                 faults[row.number] = (problems, row.position)
             else:
-                report.warnings += [source.problem(warning, row.number) for warning in row.warnings]
+                for warning in row.warnings:
+                    warned[warning.code] += kind.is_archival
+                    if warned[warning.code] <= _MAX_ALIKE:
+                        report.warnings.append(source.problem(warning, row.number))
                 if row.repeats not in faults:
                     outcome = "created" if row.is_new else "updated" if row.wrote else "unchanged"
                     setattr(report, outcome, getattr(report, outcome) + 1)
             self._progress(report.rows, self._total)
-        if faults:
+        for code, count in warned.items():
+            if count > _MAX_ALIKE:
+                report.warnings.append(
+                    source.problem(InputError(code, _("Y %d avisos más como este.") % (count - _MAX_ALIKE)))
+                )
+        if faults and not kind.is_archival:
             self._refused.append((source, faults))
 
 

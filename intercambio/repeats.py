@@ -25,6 +25,8 @@ class Repeats:
 
     def start(self, file: str) -> None:
         self._files.append(file)
+        if self._kind.is_archival:
+            self._seen.clear()
 
     def check(self, row: Row) -> None:
         key = self._kind.key(row.values)

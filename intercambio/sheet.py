@@ -33,6 +33,8 @@ class Sheet:
     name: str = ""
     is_hidden: bool = False
     warnings: list[InputError] = field(default_factory=list)
+    # Set by a reader whose format says what its rows are. Such a sheet takes no mapping.
+    kind: str = ""
 
     def rows(self) -> Rows:
         # Joined files repeat their headings.

@@ -1,16 +1,16 @@
 """Opens the files of an import: each sheet, with its kind and its columns."""
 
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from django.utils.translation import gettext as _
 
 from carnaval.core.text import fold
 from intercambio import readers
-from intercambio.kinds import KINDS
+from intercambio.kinds import ARCHIVAL_KINDS, KINDS
 from intercambio.layout import Layout, detect, is_heading
 from intercambio.mapping import Mapping
+from intercambio.readers import atom
 from intercambio.report import InputError, Problem, Report
 from intercambio.sheet import Sheet
 
@@ -42,7 +42,10 @@ def open_file(path: Path, scratch: Path, kind: str | None, mapping: Mapping | No
 
 
 def read_sheets(path: Path, scratch: Path, mapping: Mapping | None) -> list[Sheet]:
-    return readers.read(path, scratch, partial(is_heading, mapping=mapping))
+    sheets = readers.read(path, scratch, lambda text: is_heading(text, mapping) or atom.is_heading(text))
+    if mapping:
+        return sheets
+    return [each for sheet in sheets for each in atom.converted(sheet, scratch, path.stem)]
 
 
 def open_sheets(
@@ -53,11 +56,10 @@ def open_sheets(
     for sheet in sheets:
         name = f"{file_name(path)} [{sheet.name}]" if len(sheets) > 1 else file_name(path)
         try:
-            if len(sheets) > 1 and (cause := _why_skipped(sheet, mapping)):
+            if len(sheets) > 1 and not sheet.kind and (cause := _why_skipped(sheet, mapping)):
                 skipped.append(InputError("hoja-omitida", cause).placed(name))
                 continue
-            chosen = mapping.kind if mapping else kind
-            layout = Layout(sheet, KINDS[chosen] if chosen else detect(sheet, path.stem), mapping)
+            layout = _layout(path, sheet, mapping.kind if mapping else kind, mapping)
             sources.append(
                 Source(name, layout, sum(1 for _row in sheet.rows()), path if path.is_dir() else path.parent)
             )
@@ -66,6 +68,14 @@ def open_sheets(
             report.errors.append(error.placed(name))
     (report.errors if len(skipped) == len(sheets) else report.warnings).extend(skipped)
     return sources
+
+
+def _layout(path: Path, sheet: Sheet, kind: str | None, mapping: Mapping | None) -> Layout:
+    if not sheet.kind:
+        return Layout(sheet, KINDS[kind] if kind else detect(sheet, path.stem), mapping)
+    if mapping:
+        raise InputError("mapeo", _("EAD y EAC-CPF se cargan sin mapeo."))
+    return Layout(sheet, ARCHIVAL_KINDS[sheet.kind])
 
 
 def _chosen(sheets: list[Sheet], mapping: Mapping | None) -> list[Sheet]:

@@ -9,13 +9,12 @@ from django.utils.text import capfirst
 
 from carnaval.core.sql import one_snapshot
 from carnaval.core.text import lines
+from intercambio.crosswalk import NOT_IN_XML
 from intercambio.kinds import KINDS, Kind
 from intercambio.kinds.terms import Concepts
 from intercambio.readers.skos import OWN
 
 THESAURI = [kind for kind in KINDS.values() if isinstance(kind, Concepts)]
-
-_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def write_skos(file: IO[bytes], kinds: Iterable[Kind], name: str) -> None:
@@ -26,7 +25,7 @@ def write_skos(file: IO[bytes], kinds: Iterable[Kind], name: str) -> None:
 
     def say(subject: Any, predicate: Any, *texts: str) -> None:
         for text in filter(None, texts):
-            graph.add((subject, predicate, Literal(_NOT_IN_XML.sub(" ", text), lang="es")))
+            graph.add((subject, predicate, Literal(NOT_IN_XML.sub(" ", text), lang="es")))
 
     def link(one: Any, predicate: Any, other: Any, inverse: Any) -> None:
         graph.add((one, predicate, other))

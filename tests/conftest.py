@@ -13,7 +13,7 @@ from rest_framework.test import APIClient
 from carnaval.acceso.models import Token
 from consulta.index import functions as index
 from medios.demo import attach_files
-from tests.support import catalogue_tables, copy_demo_in, run_media_jobs
+from tests.support import DERIVED_TABLES, catalogue_tables, copy_demo_in, run_media_jobs
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -41,7 +41,7 @@ def django_db_setup(django_db_setup, django_db_blocker):
             run_media_jobs()
             cursor.execute("CREATE SCHEMA demo")
             index.refresh()
-            for table in (*catalogue_tables(), *index.TABLES):
+            for table in (*catalogue_tables(), *DERIVED_TABLES):
                 cursor.execute(f"CREATE TABLE demo.{table} AS TABLE {table}")
         call_command("flush", interactive=False)
 

@@ -11,7 +11,10 @@ from django.db import connection, transaction
 
 from carnaval.core.rules import Refusal
 from consulta.index import functions as index
+from intercambio.oai import ledger
 from medios import jobs
+
+DERIVED_TABLES = (*index.TABLES, ledger.TABLE)
 
 
 def catalogue_tables():
@@ -35,7 +38,7 @@ def triggers_off():
 def copy_demo_in():
     """The demo archive in place of whatever is stored, with no history."""
     with transaction.atomic(), triggers_off(), connection.cursor() as cursor:
-        tables = [*catalogue_tables(), *index.TABLES]
+        tables = [*catalogue_tables(), *DERIVED_TABLES]
         cursor.execute("".join(f"DELETE FROM {name}; INSERT INTO {name} TABLE demo.{name};" for name in tables))
         cursor.execute("DELETE FROM historial_cambio; DELETE FROM historial_operacion")
         cursor.execute(

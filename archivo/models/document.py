@@ -8,7 +8,7 @@ from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from archivo.choices import RECORDING_FIELDS, URL_RIGHTS, TipoDocumento, TipoSoporte
+from archivo.choices import ENTITY_LINKS, RECORDING_FIELDS, URL_RIGHTS, TipoDocumento, TipoSoporte
 from archivo.dates import read_years
 from archivo.models.isadg import ELEMENT_NUMBERS, Description
 from archivo.models.terms import Descriptor
@@ -18,6 +18,7 @@ from carnaval.core.fields import OrdinalField, SecondsField
 from carnaval.core.links import LinksField
 from carnaval.core.models import ManagementRecord, Notice, Record, RecordQuerySet
 from carnaval.core.rules import constraints_of
+from entidades.models import Entidad
 
 
 class DocumentoQuerySet(RecordQuerySet["Documento"]):
@@ -77,6 +78,19 @@ class Documento(Record, Description):
         _("orden"), null=True, blank=True, help_text=_("Su lugar en la unidad superior. En blanco, va al final.")
     )
     descriptores = LinksField(Descriptor, verbose_name=_("descriptores"), related_name="documentos", blank=True)
+    entidades_productoras = LinksField(
+        Entidad,
+        verbose_name=_("entidades productoras"),
+        related_name="documentos_producidos",
+        blank=True,
+        help_text=_("Las fichas de quienes lo crearon o reunieron."),
+    )
+    entidades_tratadas = LinksField(
+        Entidad,
+        verbose_name=_("entidades de las que trata"),
+        related_name="documentos_sobre",
+        blank=True,
+    )
 
     # The other ends of links that later apps declare.
     obras: Any
@@ -88,6 +102,7 @@ class Documento(Record, Description):
         *ELEMENT_NUMBERS,
         *("anio_desde", "anio_hasta", "tipo_documento", "tipo_soporte", "publicado", "padre", "orden", "descriptores"),
         *("codigos_anteriores", "obras", "letra", "musica", "disenio", "eventos", *RECORDING_FIELDS),
+        *ENTITY_LINKS,
     )
     search_paths = ("titulo", "codigo_referencia", "codigos_anteriores__codigo")
     aliases = {"letra": "letras", "musica": "musicas", "disenio": "disenios"}

@@ -33,11 +33,11 @@ def limit_rates(get_response: _View) -> _View:
         if request.method == "POST" and request.path == reverse("admin:login"):
             return _limit_login(request, get_response)
         length = str(request.META.get("CONTENT_LENGTH", ""))
-        if is_id(length) and int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE and not _is_known(request):
+        if is_id(length) and int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE and not is_known(request):
             # Before it is read: checking a form's CSRF token would write all of it to disk.
             return refusal_response(request, 401, "not_authenticated", _("Identifíquese para subir un fichero."))
         limit = settings.CARNAVAL_ANONYMOUS_PER_MINUTE
-        is_counted = limit and request.path != reverse("health") and not _is_known(request)
+        is_counted = limit and request.path != reverse("health") and not is_known(request)
         if is_counted and (wait := _seconds_to_wait(f"anonymous {_address(request)}", limit)):
             return _too_many(request, _("Demasiadas peticiones. Espere %d segundos, o use un token."), wait)
         return get_response(request)
@@ -56,7 +56,7 @@ def _limit_login(request: HttpRequest, get_response: _View) -> HttpResponse:
     return response
 
 
-def _is_known(request: HttpRequest) -> bool:
+def is_known(request: HttpRequest) -> bool:
     with suppress(AuthenticationFailed):
         return bool(BearerAuthentication().authenticate(request) or request.user.is_authenticated)
     return False

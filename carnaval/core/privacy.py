@@ -6,9 +6,11 @@ from functools import cache
 from typing import Any
 
 from django.db import models
+from django.db.models.expressions import RawSQL
 from django.utils.translation import gettext as _
 
 from carnaval.core.rules import Refusal, Violation
+from carnaval.core.sql import as_sql
 
 PRIVATE_DATA_PERMISSION = "acceso.ver_datos_privados"
 
@@ -42,6 +44,11 @@ def public_rows(model: type[models.Model]) -> models.Q:
         return models.Q(pk__in=[])
     conditions = _restrictions.get(model._meta.concrete_model or model, [])
     return models.Q(*(condition() for condition in conditions))
+
+
+def is_public_sql(model: Any, key: str) -> str:
+    """A condition on the record whose id is the SQL expression `key`."""
+    return f"EXISTS ({as_sql(model.objects.public().filter(pk=RawSQL(key, [])).values('pk'))})"
 
 
 def is_public(model: type[models.Model], path: str) -> bool:

@@ -9,6 +9,11 @@ def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
+def as_sql(rows: Any) -> str:
+    """A queryset, in no order and with its parameters written in."""
+    return str(connection.ops.compose_sql(*rows.order_by().query.sql_with_params()))  # type: ignore[attr-defined]
+
+
 def ask(query: str, *parameters: Any) -> Any:
     """The first value of the first row."""
     with connection.cursor() as cursor:

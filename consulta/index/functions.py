@@ -1,7 +1,8 @@
 """The database functions that write the index, and the calls that a commit makes to them."""
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cache
 
 from django.db import connection
@@ -105,13 +106,29 @@ BEGIN
         -- No other transaction can see a new entry, or wait for it. So a long load keeps nobody waiting.
         {ahead}
         RETURN;
-    ELSIF _is_alone THEN
+    END IF;
+    {listeners}
+    IF _is_alone THEN
         {done_ahead}
     END IF;
     {writes}
     PERFORM carnaval_search_analyse();
 END $$;
 """
+
+
+@dataclass(frozen=True)
+class Listener:
+    """Other derived data, which needs to know the same as the index. `refresh` may read the sets of `dependencies`."""
+
+    script: str
+    watches: list[Watch]
+    refresh: str
+    rebuild: str
+
+
+# Later apps add to this when they are ready.
+LISTENERS: list[Callable[[], Listener]] = []
 
 
 def refresh() -> None:
@@ -128,12 +145,15 @@ def rebuild() -> None:
 def follower() -> Follower:
     sets = dependencies.sets()
     watches = [source for each in sets.values() for source in each if isinstance(source, Watch)]
+    listeners = [listener() for listener in LISTENERS]
+    watches += [watch for each in listeners for watch in each.watches]
     # With this in each entry's hash, a release that splits or weighs words differently rewrites them all.
     analysis = words.script() + _vector()
     salt = zlib.crc32((analysis + _marks()).encode())
     readers = _reader("read", COLUMNS) + _reader("show", SHOWN) + _entity_labels()
+    readers += "".join(each.script for each in listeners)
     return Follower(
-        script=analysis + readers + _write(salt) + _refresh(sets, watches) + _rebuild(),
+        script=analysis + readers + _write(salt) + _refresh(sets, watches, listeners) + _rebuild(listeners),
         watches=watches,
         before_turn="carnaval_search_refresh(true, false)",
         in_turn="carnaval_search_refresh(false, {is_alone})",
@@ -231,7 +251,7 @@ def _each_set(statement: str, models: tuple[object, ...] = ()) -> Iterator[str]:
         yield f"IF {ids} <> '{{}}' THEN {statement.format(tipo=BY_MODEL[model].number, ids=ids)} END IF;"
 
 
-def _refresh(sets: dict[str, list[Watch | str]], watches: list[Watch]) -> str:
+def _refresh(sets: dict[str, list[Watch | str]], watches: list[Watch], listeners: list[Listener]) -> str:
     def union(each: list[Watch | str]) -> str:
         return " UNION ".join(f"({queued(source) if isinstance(source, Watch) else source})" for source in each)
 
@@ -254,18 +274,20 @@ def _refresh(sets: dict[str, list[Watch | str]], watches: list[Watch]) -> str:
             for name, each in sets.items()
         ),
         ahead="\n".join(_each_set(ahead, _WRITTEN_AHEAD)),
+        listeners="".join(f"PERFORM {each.refresh};" for each in listeners),
         done_ahead="\n".join(_each_set(done_ahead, _WRITTEN_AHEAD)),
         writes="\n".join(_each_set("PERFORM carnaval_search_write({tipo}, {ids});")),
     )
 
 
-def _rebuild() -> str:
+def _rebuild(listeners: list[Listener]) -> str:
     writes = "\n".join(
         f"""PERFORM carnaval_search_write({BY_MODEL[model].number}, ARRAY(
             {source.all_ids or f"SELECT {model._meta.pk.column} FROM {model._meta.db_table}"}
             UNION SELECT id FROM consulta_entrada WHERE tipo = {BY_MODEL[model].number} ORDER BY 1));"""
         for model, source in sources().items()
     )
+    writes += "".join(f"PERFORM {each.rebuild};" for each in listeners)
     return f"""
         CREATE FUNCTION carnaval_search_rebuild() RETURNS void {_FUNCTION} AS $$
         BEGIN

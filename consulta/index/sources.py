@@ -3,13 +3,12 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from django.db import connection
-from django.db.models.expressions import RawSQL
 from django.utils import translation
 
 from archivo.choices import TipoDocumento, TipoSoporte
 from archivo.models import Descriptor, Documento, Tema
 from archivo.models.isadg import ELEMENT_NUMBERS
+from carnaval.core.privacy import is_public_sql
 from carnaval.core.sql import literal
 from consulta.kinds import BY_MODEL
 from entidades.choices import UNKNOWN
@@ -106,11 +105,6 @@ def sources() -> dict[Any, Source]:
         }
 
 
-def _is_public(model: Any, key: str) -> str:
-    rows = model.objects.public().filter(pk=RawSQL(key, [])).order_by().values("pk")
-    return f"EXISTS ({connection.ops.compose_sql(*rows.query.sql_with_params())})"  # type: ignore[attr-defined]
-
-
 def _joined(separator: str, *texts: str) -> str:
     return f"concat_ws({separator}, " + ", ".join(f"nullif(({text})::text, '')" for text in texts) + ")"
 
@@ -173,7 +167,7 @@ def _description(document: str, when: str = "true") -> tuple[str, dict[str, str]
 def _real_documents(table: str, key: str) -> str:
     """An outer join, which the planner drops from a query that does not read it."""
     return f"""LEFT JOIN LATERAL (
-        SELECT count(*) > 0 AS tangible, coalesce(bool_or({_is_public(Documento, "r.id")}), false) AS publico
+        SELECT count(*) > 0 AS tangible, coalesce(bool_or({is_public_sql(Documento, "r.id")}), false) AS publico
         FROM {table} v JOIN archivo_documento r ON r.id = v.documento_id
         WHERE v.{key} = s.id AND r.{_REAL}) held ON true"""
 
@@ -187,7 +181,7 @@ def _described(model: Any, joins: str, work: str, sort: str) -> Source:
             {_YEAR.format(f"{work}.agrupacion_anio_id")} {descriptors}
             {_real_documents(f"obras_{name}_documentos", f"{name}_id")}""",
         etiqueta="d.titulo",
-        publico=_is_public(model, "s.id"),
+        publico=is_public_sql(model, "s.id"),
         contexto=_dotted(sort, "y.nombre", _MODALIDAD, "coalesce(y.anio, d.anio_desde)"),
         anio="coalesce(y.anio, d.anio_desde)",
         tangible="held.tangible",
@@ -266,11 +260,11 @@ def _document() -> Source:
     recorded = " UNION ALL ".join(
         [
             f"""SELECT o.agrupacion_anio_id, NULL FROM obras_obra_documentos v JOIN obras_obra o ON o.id = v.obra_id
-                WHERE v.documento_id = s.id AND {_is_public(Obra, "v.obra_id")}""",
+                WHERE v.documento_id = s.id AND {is_public_sql(Obra, "v.obra_id")}""",
             *(
                 f"""SELECT o.agrupacion_anio_id, p.{model.genre_field} FROM obras_{name}_documentos v
                     JOIN obras_{name} p ON p.id = v.{name}_id JOIN obras_obra o ON o.id = p.obra_id
-                    WHERE v.documento_id = s.id AND {_is_public(model, "p.id")}"""
+                    WHERE v.documento_id = s.id AND {is_public_sql(model, "p.id")}"""
                 for name, model in PIECE_MODELS.items()
             ),
         ]
@@ -285,7 +279,7 @@ def _document() -> Source:
         {_YEAR.format("recorded.grupo")}""",
         where=f"(s.{_REAL} OR NOT ({' OR '.join(owners)}))",
         etiqueta="s.titulo || ' [' || s.codigo_referencia || ']'",
-        publico=_is_public(Documento, "s.id"),
+        publico=is_public_sql(Documento, "s.id"),
         contexto=_dotted(_label("s.tipo_documento", TipoDocumento.choices), "y.nombre", events, "s.fechas"),
         anio="s.anio_desde",
         genero="recorded.genero",
@@ -305,7 +299,7 @@ def _entities() -> dict[Any, Source]:
         Persona: Source(
             "entidades_persona s",
             etiqueta=_ENTITY_LABELS[Persona],
-            publico=_is_public(Persona, "s.entidad_ptr_id"),
+            publico=is_public_sql(Persona, "s.entidad_ptr_id"),
             nombres=person,
             exactos=_lines(person, "s.nombre || ' ' || s.apellido1", f"{_WHOLE_NAME} || ' ' || s.alias"),
             contexto=_dotted("s.profesion", town),
@@ -355,7 +349,7 @@ _OF_DOCUMENT = {
 
 def _segment() -> Source:
     people = f"""SELECT persona_id FROM medios_segmento_personas v
-        WHERE v.segmento_id = s.id AND {_is_public(Persona, "v.persona_id")}"""
+        WHERE v.segmento_id = s.id AND {is_public_sql(Persona, "v.persona_id")}"""
     performed = (
         f"""(SELECT t.titulo FROM obras_{name} p JOIN archivo_documento t ON t.id = p.documento_id
             WHERE p.id = s.{name}_id)"""
@@ -365,7 +359,7 @@ def _segment() -> Source:
         f"""medios_segmento s {_IN_DOCUMENT} {_authors(people)}
         {_terms("themes", Tema, "medios_segmento_temas", "v.segmento_id = s.id")}""",
         etiqueta=f"coalesce(nullif(s.titulo, ''), {literal(Segmento())})",
-        publico=_is_public(Segmento, "s.id"),
+        publico=is_public_sql(Segmento, "s.id"),
         nombres=_lines("s.titulo", *performed),
         exactos="nullif(s.titulo, '')",
         firmas="authors.names",
@@ -388,7 +382,7 @@ def _page() -> Source:
         etiqueta="d.titulo || ' (' || s.nombre || ', página ' || p.numero || ')'",
         all_ids=PAGES,
         id="k.id",
-        publico=_is_public(Fichero, "s.id"),
+        publico=is_public_sql(Fichero, "s.id"),
         texto="p.texto",
         anio="d.anio_desde",
         **_OF_DOCUMENT,

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
-from archivo.choices import RECORDING_FIELDS
+from archivo.choices import ENTITY_LINKS, RECORDING_FIELDS
 from archivo.filing import FILING_ORDER
 from archivo.models import Documento
 from archivo.models.isadg import AREAS, ELEMENT_NUMBERS
@@ -38,6 +38,10 @@ def document(request: HttpRequest, record: Any) -> dict[str, Any]:
         "pager": pager,
         "areas": [(title, shown) for title, names in AREAS.items() if (shown := _elements(record, names))],
         "linked": [(each._meta.verbose_name, each) for each in linked],
+        "entities": [
+            (record._meta.get_field(name).verbose_name, public(getattr(record, name)).order_by("pk"))
+            for name in ENTITY_LINKS
+        ],
         "citation": f"«{record.titulo}», {record.fechas.rstrip('.')}. {holder}, {record.codigo_referencia}. "
         + request.build_absolute_uri(request.path),
     }

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.expressions import SortKey
 from consulta.public.pages import public, real_documents
-from consulta.public.people import credits
+from consulta.public.people import entity
 from consulta.public.works import pieces_of
 from entidades.choices import TipoRol
 from entidades.models import AgrupacionAnio
@@ -22,7 +22,7 @@ def _with_results(years: Any) -> Any:
 
 
 def group(request: HttpRequest, record: Any) -> dict[str, Any]:
-    return {"years": list(_with_results(record.anios)), **credits(record)}
+    return {"years": list(_with_results(record.anios)), **entity(request, record)}
 
 
 def year(request: HttpRequest, record: Any) -> dict[str, Any]:

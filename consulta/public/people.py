@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from consulta.public.pages import MAX_LISTED, public
 from entidades.models import Rol
+from entidades.models.authority import AUTHORITY_PROSE
 from obras.models import PIECE_MODELS, Disenio
 
 
@@ -25,10 +26,16 @@ class Season:
 
 
 def entity(request: HttpRequest, record: Any) -> dict[str, Any]:
-    return credits(record)
+    prose = [(record._meta.get_field(name).verbose_name, getattr(record, name)) for name in AUTHORITY_PROSE[1:]]
+    return {
+        **_credits(record),
+        "facts": [each for each in prose if each[1]],
+        "produced": record.documentos_producidos.public().order_by("pk")[:MAX_LISTED],
+        "treated": record.documentos_sobre.public().order_by("pk")[:MAX_LISTED],
+    }
 
 
-def credits(record: Any) -> dict[str, Any]:
+def _credits(record: Any) -> dict[str, Any]:
     seasons: dict[Any, Season] = {}
 
     def season(holder: Any, year: int | None) -> Season:

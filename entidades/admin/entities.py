@@ -1,5 +1,6 @@
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
@@ -7,6 +8,7 @@ from django.shortcuts import redirect
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
+from carnaval.core.admin.forms import RecordForm
 from carnaval.core.admin.history import HistoryAdmin
 from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, page_url
@@ -14,6 +16,8 @@ from carnaval.core.admin.records import RecordAdmin, TermAdmin, redirect_if_merg
 from carnaval.core.labels import with_labels
 from carnaval.core.privacy import may
 from entidades import actions, models
+from entidades.choices import TipoEmpresa
+from entidades.models.authority import AUTHORITY_FIELDS
 
 admin.site.register([models.Modalidad, models.Instrumento, models.Actividad], TermAdmin)
 
@@ -48,6 +52,11 @@ def _popup(request: HttpRequest) -> dict[str, int]:
     return {"_popup": 1} if "_popup" in request.GET else {}
 
 
+def _authority(*shown_above: str) -> Any:
+    fields = tuple(name for name in AUTHORITY_FIELDS if name not in shown_above)
+    return _("Registro de autoridad"), {"fields": fields, "classes": ["collapse"]}
+
+
 _ERASE = _("Borrar los datos privados")
 
 
@@ -72,6 +81,7 @@ class PersonaAdmin(RecordAdmin):
             _("Biografía"),
             {"fields": ("fec_nac", "loc_nac", "prov_nac", "profesion", "historia", "observaciones")},
         ),
+        _authority("historia"),
     ]
 
     def get_urls(self) -> list[Any]:
@@ -103,21 +113,22 @@ class PersonaAdmin(RecordAdmin):
         return self.history_page(request, scope, "confirm", _ERASE, {"explanation": explanation, "events": None})
 
 
+class EmpresaForm(RecordForm):
+    tipo_empresa = forms.TypedChoiceField(
+        label=_("Clase"), choices=TipoEmpresa, required=False, empty_value=TipoEmpresa.EMPRESA
+    )
+
+
 @admin.register(models.Empresa)
 class EmpresaAdmin(RecordAdmin):
     columns = ("nombre", "localidad", "provincia")
-    list_filter = ("actividades",)
-    fields = (
-        "nombre",
-        "variantes",
-        "localidad",
-        "provincia",
-        "actividades",
-        "cif",
-        "domicilio",
-        "telefono",
-        "contacto",
-    )
+    list_filter = ("tipo_empresa", "actividades")
+    form = EmpresaForm
+    fieldsets = [
+        (None, {"fields": ("nombre", "variantes", "tipo_empresa", "localidad", "provincia", "actividades", "cif")}),
+        (_("Contacto"), {"fields": ("domicilio", "telefono", "contacto")}),
+        _authority(),
+    ]
 
 
 def _years_of_group(request: HttpRequest, group: models.Agrupacion) -> Panel:
@@ -135,4 +146,7 @@ class AgrupacionAdmin(RecordAdmin):
     columns = ("__str__", "localidad", "provincia")
     list_filter = ("provincia",)
     panels = (_years_of_group,)
-    fields = ("alias", "variantes", "localidad", "provincia", "contacto", "observaciones")
+    fieldsets = [
+        (None, {"fields": ("alias", "variantes", "localidad", "provincia", "contacto", "observaciones")}),
+        _authority(),
+    ]

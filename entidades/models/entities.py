@@ -15,7 +15,8 @@ from carnaval.core.links import LinksField
 from carnaval.core.models import Kind, Notice, Record
 from carnaval.core.rules import constraints_of
 from entidades import rules
-from entidades.choices import RESERVED_AUTHORS, TipoEntidad
+from entidades.choices import RESERVED_AUTHORS, TipoEmpresa, TipoEntidad
+from entidades.models.authority import AUTHORITY_FIELDS, Authority
 from entidades.models.lookups import Actividad
 
 FULL_NAME = Concat("nombre", Value(" "), "apellido1", Value(" "), "apellido2")
@@ -55,7 +56,7 @@ class Entidad(Record):
         return SortKey(name)
 
 
-class Persona(Kind, Entidad):
+class Persona(Kind, Authority, Entidad):
     nombre = models.CharField(_("nombre"), max_length=200, blank=True)
     apellido1 = models.CharField(_("primer apellido"), max_length=120, blank=True)
     apellido2 = models.CharField(_("segundo apellido"), max_length=120, blank=True)
@@ -77,12 +78,11 @@ class Persona(Kind, Entidad):
     fec_nac = models.DateField(_("fecha de nacimiento"), null=True, blank=True)
     loc_nac = models.CharField(_("localidad de nacimiento"), max_length=120, blank=True)
     prov_nac = models.CharField(_("provincia de nacimiento"), max_length=120, blank=True)
-    historia = models.TextField(_("historia"), blank=True)
     observaciones = models.TextField(_("observaciones"), blank=True)
 
     public_fields = (
         *("tipo_entidad", "nombre", "apellido1", "apellido2", "alias", "variantes", "identidad_incompleta"),
-        *("localidad", "provincia", "profesion", "loc_nac", "prov_nac", "historia"),
+        *("localidad", "provincia", "profesion", "loc_nac", "prov_nac", *AUTHORITY_FIELDS),
     )
     search_paths = (*NAME_FIELDS, "dni")
     label_relations = ()
@@ -110,14 +110,18 @@ class Persona(Kind, Entidad):
         return SortKey(_person_name())
 
     def notices(self) -> Iterator[Notice]:
+        yield from super().notices()
         number = self.dni.replace(".", "")
         if number and not any(kind.is_valid(number.zfill(9)) or kind.is_valid(number) for kind in (dni, nie)):
             yield Notice("dni-dudoso", "dni", gettext("La letra del DNI falta o no corresponde al número."))
 
 
-class Empresa(Kind, Entidad):
+class Empresa(Kind, Authority, Entidad):
     nombre = models.CharField(_("nombre"), max_length=255)
     variantes = NamesField()
+    tipo_empresa = models.CharField(
+        _("clase"), max_length=20, choices=TipoEmpresa, default=TipoEmpresa.EMPRESA, db_default=TipoEmpresa.EMPRESA
+    )
     localidad = models.CharField(_("localidad"), max_length=120)
     provincia = models.CharField(_("provincia"), max_length=120)
     cif = models.CharField(_("CIF"), max_length=30, blank=True)
@@ -126,7 +130,10 @@ class Empresa(Kind, Entidad):
     contacto = models.TextField(_("contacto"), blank=True)
     actividades = LinksField(Actividad, verbose_name=_("actividades"), related_name="empresas", blank=True)
 
-    public_fields = ("tipo_entidad", "nombre", "variantes", "localidad", "provincia", "cif", "domicilio", "actividades")
+    public_fields = (
+        *("tipo_entidad", "nombre", "variantes", "tipo_empresa", "localidad", "provincia", "cif", "domicilio"),
+        *("actividades", *AUTHORITY_FIELDS),
+    )
     search_paths = ("nombre", "variantes", "localidad", "cif")
     label_relations = ()
     kind = {"tipo_entidad": TipoEntidad.EMPRESA}
@@ -144,11 +151,12 @@ class Empresa(Kind, Entidad):
         return SortKey("nombre")
 
     def notices(self) -> Iterator[Notice]:
+        yield from super().notices()
         if self.cif and not nif.is_valid(self.cif.replace(".", "")):
             yield Notice("cif-dudoso", "cif", gettext("El carácter de control del CIF falta o no corresponde."))
 
 
-class Agrupacion(Kind, Entidad):
+class Agrupacion(Kind, Authority, Entidad):
     """A group across its years. Each year's name and members are an AgrupacionAnio."""
 
     alias = models.CharField(
@@ -160,7 +168,10 @@ class Agrupacion(Kind, Entidad):
     contacto = models.TextField(_("contacto"), blank=True)
     observaciones = models.TextField(_("observaciones"), blank=True)
 
-    public_fields = ("tipo_entidad", "alias", "variantes", "localidad", "provincia", "observaciones", "anios")
+    public_fields = (
+        *("tipo_entidad", "alias", "variantes", "localidad", "provincia", "observaciones", "anios"),
+        *AUTHORITY_FIELDS,
+    )
     search_paths = ("alias", "variantes", "localidad", "anios__nombre", "anios__variantes")
     label_relations = ()
     kind = {"tipo_entidad": TipoEntidad.AGRUPACION}

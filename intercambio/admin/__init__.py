@@ -1,3 +1,3 @@
-from intercambio.admin import exports, imports
+from intercambio.admin import exports, imports, standards
 
-__all__ = ["exports", "imports"]
+__all__ = ["exports", "imports", "standards"]

@@ -20,13 +20,17 @@ from intercambio.report import InputError
 from intercambio.thesaurus import THESAURI, write_skos
 
 
-def _export(form: str, model_admin: Any, request: HttpRequest) -> HttpResponseBase:
+def listed_by(model_admin: Any, request: HttpRequest) -> Any:
     if not model_admin.has_view_permission(request):
         raise PermissionDenied
     try:
-        selection = exporting.of_list(model_admin.get_changelist_instance(request).queryset)
+        return model_admin.get_changelist_instance(request).queryset
     except IncorrectLookupParameters:
         raise BadRequest from None
+
+
+def _export(form: str, model_admin: Any, request: HttpRequest) -> HttpResponseBase:
+    selection = exporting.of_list(listed_by(model_admin, request))
     # Whole before any of it is sent, so that a failure is a message and never half a file.
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it.
     try:

@@ -30,7 +30,9 @@ _SYNONYMS = {
 
 
 class UploadForm(forms.Form):
-    fichero = forms.FileField(label=_("Fichero"), help_text=_("XLSX, XLS, ODS, CSV, TSV o JSON, de hasta 50 MB."))
+    fichero = forms.FileField(
+        label=_("Fichero"), help_text=_("Hoja de cálculo, CSV, JSON, SKOS, EAD o EAC-CPF, de hasta 50 MB.")
+    )
     mapeo = forms.FileField(label=_("Mapeo"), required=False, help_text=_("Solo si guardó uno para hojas como esta."))
 
     def clean_mapeo(self) -> Mapping | None:
@@ -56,8 +58,10 @@ class SheetForm(forms.Form):
             (ALL_SHEETS, _("Todas, cada una según sus columnas")),
             *((sheet.name, sheet.name) for sheet in sheets),
         ]
-        if len(sheets) == 1:
+        if len(sheets) == 1 or sheets[0].kind:
             field.widget = forms.HiddenInput()
+        if sheets[0].kind:
+            self.fields["tipo"].widget = forms.HiddenInput()
 
 
 def _lines(label: Any, hint: Any) -> forms.CharField:

@@ -18,6 +18,7 @@ from intercambio.sheet import Sheet
 from intercambio.sources import Source, open_sheets, read_sheets
 
 _ROWS_SHOWN = 8
+_ARCHIVAL_COLUMNS = 4
 _CHARACTERS_SHOWN = 120
 
 
@@ -29,7 +30,7 @@ class Wizard:
         shown = self._first_choice(saved)
         self.form = SheetForm(self._sheets, data, initial={**shown, "bajo": saved.under, "omitir": saved.skip_invalid})
         chosen = self.form.cleaned_data if self.form.is_valid() else self.form.initial
-        sheet = next((each for each in self._sheets if each.name == chosen["hoja"]), None)
+        sheet = next((each for each in self._sheets if each.name == chosen["hoja"] and not each.kind), None)
         self._sheet = sheet
         self.kind = KINDS.get(chosen["tipo"]) if sheet else None
         self.choice = f"{chosen['hoja']}/{chosen['tipo']}"
@@ -103,14 +104,16 @@ def _as_typed(sheet: Sheet, name: str) -> dict[str, Any]:
 
 def _table(source: Source) -> dict[str, Any]:
     layout, rows = source.layout, []
+    # The rest of an archival format's columns are the reader's own.
+    sources = dict(islice(layout.sources.items(), _ARCHIVAL_COLUMNS if layout.sheet.kind else None))
     for row, (_number, cells) in islice(zip(layout.rows(), layout.sheet.rows(), strict=True), _ROWS_SHOWN):
         errors = {error.column: error.detail for error in row.errors}
-        shown = [(each.cell(cells)[:_CHARACTERS_SHOWN], errors.pop(name, "")) for name, each in layout.sources.items()]
+        shown = [(each.cell(cells)[:_CHARACTERS_SHOWN], errors.pop(name, "")) for name, each in sources.items()]
         rows.append({"number": row.number, "cells": shown, "errors": list(errors.values())})
     return {
         "name": source.name,
         "kind": layout.kind.name,
         "size": source.size,
-        "columns": list(layout.sources),
+        "columns": list(sources),
         "rows": rows,
     }

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from intercambio.report import InputError
 
 _T = TypeVar("_T")
-_MAX_ROUNDS = 8
+_MAX_ROUNDS = 16
 _SAMPLE = 200
 
 Reader = Callable[[list[Any]], dict[Any, Any]]
@@ -34,7 +34,8 @@ class Cache:
     def __init__(self) -> None:
         self.is_pretending = False
         self._indexes: dict[Any, _Index] = {}
-        self._misses = 0
+        # A row that adds to this in pretence is tried again.
+        self.misses = 0
 
     def flush(self) -> None:
         """Write what is queued, so that a query sees it."""
@@ -55,10 +56,10 @@ class Cache:
             self.is_pretending = False
 
     def _is_missing_something(self, row: _T, load: Callable[[_T], object]) -> bool:
-        before = self._misses
+        before = self.misses
         with suppress(InputError):
             load(row)
-        return self._misses > before
+        return self.misses > before
 
     def lookup(
         self, name: Any, key: Any, read: Reader, empty: Callable[[], Any] = list, *, is_new: bool = False
@@ -69,7 +70,7 @@ class Cache:
             if self.is_pretending:
                 if not is_new:
                     index.wanted.add(key)
-                    self._misses += 1
+                    self.misses += 1
                 return empty()
             if is_new:
                 index.found[key] = empty()

@@ -126,9 +126,11 @@ class Draft(RecordDraft):
             found[fold(work.titulo)].append(work)
         return found
 
+    def is_shown(self, model: Any, pk: int) -> bool:
+        return bool(self.lookup(("public", model), pk, partial(_read_public, model), bool))
+
     def is_public(self, record: Described) -> bool:
-        read = partial(_read_public, type(record))
-        was_public = record._state.adding or self.lookup(("public", type(record)), record.pk, read, bool)
+        was_public = record._state.adding or self.is_shown(type(record), record.pk)
         # An earlier row may have just hidden it.
         return was_public and (record.documento_id is None or record.documento.publicado)
 

@@ -3,7 +3,9 @@
 from archivo.models import Descriptor, Tema
 from consulta.models import FormaCantada
 from entidades.models import Actividad, Instrumento, Modalidad
+from intercambio.kinds.authorities import Autoridades
 from intercambio.kinds.base import Kind
+from intercambio.kinds.descriptions import Descripciones
 from intercambio.kinds.documents import DepositosLegales, Documentos
 from intercambio.kinds.entities import Empresas, Personas
 from intercambio.kinds.events import Eventos, Participaciones, Premios
@@ -40,3 +42,8 @@ _IN_ORDER: list[Kind] = [
     *(Documentos(), DepositosLegales(), Ficheros(), Segmentos()),
 ]
 KINDS = {kind.name: kind for kind in _IN_ORDER}
+# No one types these: the readers of other archives' formats give them.
+ARCHIVAL_KINDS: dict[str, Kind] = {kind.name: kind for kind in (Autoridades(), Descripciones())}
+# After the entities that they may describe, and before the sheets that may refer to their documents.
+_FILED = list(KINDS).index("obras")
+LOADING_ORDER = [*_IN_ORDER[:_FILED], *ARCHIVAL_KINDS.values(), *_IN_ORDER[_FILED:]]

@@ -69,6 +69,8 @@ class Kind(ABC):
     identifying: list[tuple[str, ...]] = []
     # A sheet is only taken for this kind, unasked, if it has one of these sets of columns.
     signs: list[set[str]]
+    # A reader makes its rows: their key means nothing in another file, and each may earn the same warnings.
+    is_archival = False
 
     def key(self, values: dict[str, Any]) -> dict[str, Any]:
         """The values that tell this row's record from any other."""
@@ -85,9 +87,9 @@ class Kind(ABC):
     def for_export(self, records: Any, naming: Naming) -> Iterable[Any]:
         return records.order_by("pk").iterator(chunk_size=1000)
 
-    @abstractmethod
     def export(self, record: Any, naming: Naming) -> dict[str, Any]:
         """The values of the row that loads as this record."""
+        raise NotImplementedError
 
     def save(self, row: Row, draft: Draft, record: Any, values: dict[str, Any], model: Any = None) -> Any:
         """Save the record that the row describes."""

@@ -6,15 +6,17 @@ from typing import Any
 from django.db.models import Prefetch
 from django.utils.translation import gettext as _
 
-from archivo.choices import LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS, NivelDescripcion, TipoSoporte
+from archivo.choices import ENTITY_LINKS, LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS, NivelDescripcion, TipoSoporte
 from archivo.models import DepositoLegal, Descriptor, Documento, GestionDocumento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from archivo.rules import DEPOSITO_LEGAL_UNICO
+from carnaval.core.labels import with_labels
 from carnaval.core.text import fold, words
+from entidades.models import Agrupacion, Empresa, Entidad, Persona
 from intercambio import cells
 from intercambio.draft import Draft
 from intercambio.draft.files import reference_to
-from intercambio.kinds import files, references
+from intercambio.kinds import files, names, references
 from intercambio.kinds.base import (
     Column,
     Kind,
@@ -61,6 +63,7 @@ class Documentos(Kind):
         Column("evento", cells.split, ("eventos",)),
         Column("padre", labels=("unidad superior",)),
         Column("descriptores", references.term_names),
+        *(Column(name, cells.split) for name in ENTITY_LINKS),
         *field_columns(Documento, *_OWN[4:]),
         Column("ficheros", files.names_in, ("fichero", "archivo", "archivos")),
         *field_columns(GestionDocumento, *_MANAGEMENT),
@@ -72,8 +75,8 @@ class Documentos(Kind):
     ]
 
     def key(self, values: dict[str, Any]) -> dict[str, Any]:
-        names = ["codigo_referencia"] if "codigo_referencia" in values else [*_ANCHOR, "titulo"]
-        return {name: values.get(name) for name in names}
+        own = ["codigo_referencia"] if "codigo_referencia" in values else [*_ANCHOR, "titulo"]
+        return {name: values.get(name) for name in own}
 
     def load(self, row: Row, draft: Draft) -> None:
         values = {**row.pick(*_OWN), "gestion": management_values(row, *_MANAGEMENT)}
@@ -95,6 +98,7 @@ class Documentos(Kind):
             and (document is None or (document.padre_id is None and document != draft.under))
         ):
             linked["padre"] = draft.under
+        values.update(_entities(row, draft, document))
         if document is None:
             _require_anchor(links, values)
             row.describes(_with_files(row, draft, draft.create_document(links, {**values, **linked})), is_new=True)
@@ -117,7 +121,8 @@ class Documentos(Kind):
         )
         works = Prefetch("obras", Obra.objects.select_related("agrupacion_anio").order_by("pk"))
         related = records.select_related("gestion", "padre").prefetch_related(
-            works, *pieces, "eventos", "descriptores", Prefetch("ficheros", naming.visible(Fichero))
+            *(works, *pieces, "eventos", "descriptores", Prefetch("ficheros", naming.visible(Fichero))),
+            *(Prefetch(name, with_labels(naming.visible(Entidad)).order_by("pk")) for name in ENTITY_LINKS),
         )
         parents = dict(Documento.objects.filter(pk__in=Documento.objects.values("padre")).values_list("pk", "padre"))
         level: list[int] = [pk for pk, parent in parents.items() if parent is None]
@@ -135,6 +140,7 @@ class Documentos(Kind):
             "evento": [str(event) for event in sorted(links.eventos, key=lambda event: event.pk)],
             "padre": record.padre.codigo_referencia if record.padre else "",
             "descriptores": [term.nombre for term in record.descriptores.all()],
+            **{name: [naming.entity(each) for each in getattr(record, name).all()] for name in ENTITY_LINKS},
             "ficheros": [reference_to(file) for file in record.ficheros.all()],
         }
         links.obras = [work for work in links.obras if naming.shows(work)]
@@ -161,6 +167,17 @@ def _links(row: Row, draft: Draft) -> dict[str, Any]:
     if "padre" in row.values:
         links["padre"] = references.document(draft, row.values["padre"], "padre")
     return links
+
+
+def _entities(row: Row, draft: Draft, document: Documento | None) -> dict[str, list[Any]]:
+    found = {}
+    for column, listed in row.pick(*ENTITY_LINKS).items():
+        present = draft.linked(document, column) if document else []
+        found[column] = [names.entity(draft, name, column, (Persona, Empresa, Agrupacion), present) for name in listed]
+        if present and row.values.get("solo_publico"):
+            # The sheet could not list the minors.
+            found[column] += [Entidad(pk=pk) for pk in present if not draft.is_shown(Entidad, pk)]
+    return found
 
 
 def _with_files(row: Row, draft: Draft, document: Documento) -> Documento:

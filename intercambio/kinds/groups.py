@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from carnaval.core.text import fold
 from entidades.choices import UNKNOWN, TipoCargo, TipoRol
 from entidades.models import Agrupacion, AgrupacionAnio, GestionInformacion, Modalidad, Rol
+from entidades.models.authority import AUTHORITY_FIELDS
 from eventos.models import Participacion
 from intercambio import cells
 from intercambio.draft import Draft
@@ -40,8 +41,8 @@ _YEAR = (
 )
 _MANAGEMENT = ("en_prensa", "en_documento_oficial", "fuentes")
 _GROUP = ("alias", "localidad", "provincia", "contacto")
-# The group's, where its year has a field of the same name.
-_PREFIXED = ("observaciones", "variantes")
+# The group's, which would pass for its year's.
+_PREFIXED = ("observaciones", "variantes", *AUTHORITY_FIELDS)
 _CREDITS = {"autor_letra": Letra, "autor_musica": Musica}
 
 _Name = tuple[str, int]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from django.utils.translation import gettext as _
 
-from intercambio.readers import decoding, delimited, folder, json_records, skos, workbook
+from intercambio.readers import archival_xml, decoding, delimited, folder, json_records, skos, workbook
 from intercambio.report import InputError
 from intercambio.sheet import IsHeading, Sheet
 
@@ -43,10 +43,15 @@ def _rereadable(path: Path, scratch: Path) -> Path:
 def _read(path: Path, scratch: Path, is_heading: IsHeading) -> list[Sheet]:
     with path.open("rb") as file:
         start = file.read(8)
+    if start.startswith(b"PK") and archival_xml.is_zip_of_them(path):
+        return archival_xml.read_zip(path, scratch)
+    if archival_xml.is_one(path):
+        return archival_xml.read(path, scratch)
     if start.startswith(workbook.MARKS):
         return workbook.read(path, scratch, is_heading)
     unknown = InputError(
-        "formato-desconocido", _("No es una hoja de cálculo, ni CSV, ni JSON, ni SKOS. Guárdela como XLSX o CSV.")
+        "formato-desconocido",
+        _("No es una hoja de cálculo, ni CSV, JSON, SKOS, EAD o EAC-CPF. Guárdela como XLSX o CSV."),
     )
     if start.startswith(_OTHER_FORMATS):
         raise unknown

@@ -10,7 +10,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from archivo.admin import DepositoLegalInline
-from archivo.choices import LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS, NivelDescripcion
+from archivo.choices import ENTITY_LINKS, LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS, NivelDescripcion
 from archivo.filing import INHERITED_FIELDS, inherited_by
 from archivo.models import Documento
 from archivo.models.isadg import AREAS
@@ -106,7 +106,7 @@ class DocumentoAdmin(RecordAdmin):
         return [
             areas[0],
             (_("Tipo y localización"), {"fields": (*place, "descriptores", "publicado")}),
-            (_("Vínculos"), {"fields": (*links, "padre")}),
+            (_("Vínculos"), {"fields": (*links, "padre", *ENTITY_LINKS)}),
             (_("Derechos de la URL"), {"fields": URL_RIGHTS.names, "classes": self._folded(obj, 0, ("url",))}),
             (_("Grabación"), {"fields": RECORDING_FIELDS, "classes": self._folded(obj, 0, RECORDING_FIELDS)}),
             *areas[1:],

@@ -7,7 +7,7 @@ from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from archivo.choices import LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS
+from archivo.choices import ENTITY_LINKS, LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS
 from archivo.models import Documento, GestionDocumento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.api.fields import RelationField
@@ -70,6 +70,7 @@ class DocumentoSerializer(RecordSerializer):
             *(
                 "publicado",
                 "descriptores",
+                *ENTITY_LINKS,
                 "obras",
                 "letra",
                 "musica",

@@ -12,7 +12,8 @@ from tests.conftest import member_of
 from tests.leaks import walk
 from tests.leaks.worlds import TRACES, fill_with_secrets, remove_secrets
 
-_CSRF = re.compile(r'(?<=")[A-Za-z0-9]{64}(?=")')
+# A CSRF token, and the time of the answer.
+_PASSING = re.compile(r'(?<=")[A-Za-z0-9]{64}(?=")|<responseDate>[^<]*')
 
 
 @pytest.fixture(autouse=True)
@@ -31,7 +32,7 @@ def answer(client, method, url, body):
         with ZipFile(BytesIO(text)) as book:
             text = b"".join(book.read(name) for name in book.namelist() if not name.startswith("docProps"))
     headers = [response.get(name) for name in ("ETag", "Location", "Content-Disposition")]
-    return response.status_code, headers, _CSRF.sub("", text.decode(errors="replace"))
+    return response.status_code, headers, _PASSING.sub("", text.decode(errors="replace"))
 
 
 def traces_in(url, found):

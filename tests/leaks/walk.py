@@ -13,6 +13,8 @@ from carnaval.core.history.tables import tracked_tables
 from carnaval.core.privacy import is_public
 from consulta.public.addresses import ROUTES
 from consulta.public.sitemaps import SECTIONS
+from intercambio.standards.dublin_core import identifier
+from intercambio.standards.formats import FORMATS
 from medios.models import Fichero
 from taller.admin.filters import gap_list_url
 from taller.reports.gaps import SUBJECTS, TYPES
@@ -158,8 +160,22 @@ def by_media():
     yield from ("/letras/5/", "/api/v1/letras/5/", "/admin/obras/letra/5/change/", "/obras/3/", "/agrupaciones-anio/3/")
 
 
+def by_exchange():
+    subjects = ["", "&documento=1", "&documento=5", "&agrupacion_anio=3", "&obra=3", "&evento=2"]
+    for name, form in FORMATS.items():
+        asked = (
+            subjects * form.takes_documents + ["&autoridades=true", "&entidad=3", "&entidad=15"] * form.takes_entities
+        )
+        yield from (f"/api/v1/exportar/?formato={name}{subject}" for subject in asked)
+    yield from ("/oai?verb=Identify", "/oai?verb=ListSets")
+    for prefix in ("oai_dc", "oai_ead"):
+        yield f"/oai?verb=ListRecords&metadataPrefix={prefix}"
+        for pk in (6, 8, 17):
+            yield f"/oai?verb=GetRecord&metadataPrefix={prefix}&identifier={identifier(pk)}"
+
+
 def by_admin_lists():
-    yield from (("GET", url, None) for url in (*by_workbench(), *by_search(), *by_media()))
+    yield from (("GET", url, None) for url in (*by_workbench(), *by_search(), *by_media(), *by_exchange()))
     for model, model_admin in admin.site._registry.items():
         url = f"/admin/{model._meta.label_lower.replace('.', '/')}/"
         queries = [{"q": WORD}, *({"o": column} for column in range(1, len(getattr(model_admin, "columns", "")) + 1))]

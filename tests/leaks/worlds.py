@@ -105,6 +105,9 @@ def fill_with_secrets(folder):
     Rol.objects.create(agrupacion_anio_id=7, persona_id=3, tipo_rol="cargo", tipo_cargo="colaborador")
     Creacion.objects.create(disenio_id=3, entidad_id=17)
     Creacion.objects.create(disenio_id=2, entidad_id=16)
+    for pk, entities in ((1, [3, 15]), (6, [3]), (8, [16])):
+        Documento.objects.get(pk=pk).entidades_productoras.set(entities)
+        Documento.objects.get(pk=pk).entidades_tratadas.set(entities)
     _fill_media(folder)
     for kept in (Persona.objects.get(pk=15), Tema.objects.get(pk=1), AgrupacionAnio.objects.get(pk=7)):
         mergeable(type(kept)).fusion.objects.create(conservado_id=kept.pk, id_anterior=MERGED_ID)

@@ -1,61 +1,117 @@
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
+from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db.models import Q
 
 from archivo.models import Documento
 from carnaval.core.sql import one_snapshot
+from entidades.models import Agrupacion, Empresa, Entidad, Persona
 from intercambio import exporting
 from intercambio.kinds import KINDS
 from intercambio.report import InputError
+from intercambio.standards import eac
+from intercambio.standards.formats import FORMATS, format_for
+from intercambio.standards.scope import Scope
 from intercambio.thesaurus import THESAURI, write_skos
+
+_AUTHORITIES = "autoridades"
+_ENTITIES: dict[str, Any] = {
+    "personas": Persona,
+    "empresas": Empresa,
+    "agrupaciones": Agrupacion,
+    _AUTHORITIES: Entidad,
+}
 
 
 class Command(BaseCommand):
-    help = "Escribe el catálogo en hojas que import_data vuelve a cargar. Sin --private, solo los datos públicos."
+    help = "Escribe el catálogo en hojas, o en un formato de otros archivos. Sin --private, solo los datos públicos."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--format", required=True, choices=[*exporting.FORMATS, "skos"])
-        parser.add_argument("--kind", choices=list(KINDS), help="Solo esta clase de hoja. Sin esto, todas.")
+        parser.add_argument("--format", required=True, choices=[*exporting.FORMATS, "skos", *FORMATS])
+        parser.add_argument(
+            "--kind", choices=[*KINDS, _AUTHORITIES], help="Solo esta clase de registros. Sin esto, todas."
+        )
         parser.add_argument("--root", metavar="CODE", help="Solo lo archivado en este fondo, serie o colección.")
         parser.add_argument("--private", action="store_true", help="Incluye los datos privados.")
         parser.add_argument(
-            "--output", required=True, type=Path, metavar="PATH", help="El fichero; para CSV sin --kind, una carpeta."
+            "--output",
+            required=True,
+            type=Path,
+            metavar="PATH",
+            help="El fichero; para CSV sin --kind y EAC, una carpeta.",
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
         output, private = options["output"], options["private"]
-        kinds = [KINDS[options["kind"]]] if options["kind"] else list(KINDS.values())
-        if options["format"] == "skos":
-            kinds = [kind for kind in kinds if kind in THESAURI]
-            if not kinds or options["root"]:
-                raise CommandError("SKOS es para temas y descriptores, y no admite --root.", returncode=2)
-        selection = exporting.whole(kinds, private=private, root=_root(options["root"], private=private))
-        if not selection:
-            raise CommandError(
-                f"Los registros de {options['kind']} son privados, o no se archivan en un fondo.", returncode=2
-            )
+        write = _write_standard if options["format"] in FORMATS else _write_sheets
         try:
-            if options["format"] == "skos":
-                with _replacing(output) as file:
-                    write_skos(file, kinds, output.name)
-            elif options["format"] == "csv" and not options["kind"]:
-                output.mkdir(exist_ok=True)
-                with one_snapshot():
-                    for table in exporting.tables(selection, private=private):
-                        with _replacing(output / f"{table[0]}.csv") as file:
-                            exporting.write_csv(file, table)
-            else:
-                with _replacing(output) as file:
-                    exporting.write(file, options["format"], selection, private=private)
+            write(output, options["format"], options["kind"], _root(options["root"], private=private), private=private)
         except OSError as error:
             raise CommandError(f"No se puede escribir «{output}»: {error.strerror}.") from error
         except InputError as error:
-            raise CommandError(f"{error.detail} Fila {error.row}, columna «{error.column}».") from error
+            place = f" Fila {error.row}, columna «{error.column}»." if error.row else ""
+            raise CommandError(error.detail + place) from error
         self.stderr.write(f"Escrito: {output}", style_func=str)
+
+
+def _write_sheets(output: Path, form: str, kind: str | None, root: Documento | None, *, private: bool) -> None:
+    if kind == _AUTHORITIES:
+        raise CommandError("Las hojas de entidades son personas, empresas y agrupaciones.", returncode=2)
+    kinds = [KINDS[kind]] if kind else list(KINDS.values())
+    if form == "skos":
+        kinds = [each for each in kinds if each in THESAURI]
+        if not kinds or root:
+            raise CommandError("SKOS es para temas y descriptores, y no admite --root.", returncode=2)
+    selection = exporting.whole(kinds, private=private, root=root)
+    if not selection:
+        raise CommandError(f"Los registros de {kind} son privados, o no se archivan en un fondo.", returncode=2)
+    if form == "skos":
+        with _replacing(output) as file:
+            write_skos(file, kinds, output.name)
+    elif form == "csv" and not kind:
+        output.mkdir(exist_ok=True)
+        with one_snapshot():
+            for table in exporting.tables(selection, private=private):
+                with _replacing(output / f"{table[0]}.csv") as file:
+                    exporting.write_csv(file, table)
+    else:
+        with _replacing(output) as file:
+            exporting.write(file, form, selection, private=private)
+
+
+def _write_standard(output: Path, form: str, kind: str | None, root: Documento | None, *, private: bool) -> None:
+    scope = _scope(form, kind, root, private=private)
+    form = "ric-ttl" if form == "ric" and output.suffix.lower() == ".ttl" else form
+    chosen = format_for(form, scope)
+    if form == "eac" and output.suffix.lower() != ".zip":
+        output.mkdir(exist_ok=True)
+        with one_snapshot():
+            for name, text in eac.files(scope):
+                with _replacing(output / name) as file:
+                    file.write(text.encode())
+    else:
+        with _replacing(output) as file:
+            (FORMATS[form] if form == "eac" else chosen).write(file, scope)
+
+
+def _scope(form: str, kind: str | None, root: Documento | None, *, private: bool) -> Scope:
+    whole = Scope(private, site=settings.CARNAVAL_URL)
+    if kind in (None, "documentos") and form != "eac":
+        documents = Documento.objects.filter(**({"pk": root.pk} if root else {"padre": None}))
+        return replace(whole, documents=documents) if root or kind else whole
+    if (kind or _AUTHORITIES) not in _ENTITIES:
+        raise CommandError(f"Con {form}, --kind no admite «{kind}».", returncode=2)
+    entities = whole.all_entities().filter(pk__in=_ENTITIES[kind or _AUTHORITIES].objects.values("pk"))
+    if root:
+        below = replace(whole, documents=Documento.objects.filter(pk=root.pk)).all_documents()
+        entities = entities.filter(Q(documentos_producidos__in=below) | Q(documentos_sobre__in=below))
+    return replace(whole, entities=entities)
 
 
 def _root(code: str | None, *, private: bool) -> Documento | None:

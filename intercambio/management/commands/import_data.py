@@ -15,7 +15,7 @@ from intercambio.report import InputError, Problem, Report
 
 
 class Command(BaseCommand):
-    help = "Carga hojas de cálculo, CSV, JSON o una carpeta de ficheros. Si alguna fila falla, no se guarda nada."
+    help = "Carga hojas de cálculo, otros catálogos o una carpeta de ficheros. Si una fila falla, no guarda nada."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE")

@@ -1,0 +1,59 @@
+"""A record, or a list as it is filtered, in a format that other archives read."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponseBase
+from django.utils.translation import gettext_lazy as _
+
+from carnaval.core.admin.pages import render_page, trail_to
+from carnaval.core.admin.panels import Link, page_url
+from carnaval.core.privacy import sees_private
+from entidades.models import Entidad
+from intercambio.admin.exports import listed_by
+from intercambio.standards.formats import download
+from intercambio.standards.scope import Scope, site_of
+from intercambio.standards.subjects import formats_for, parameter_for
+
+_SLUG = "normalizado"
+
+
+class _Form(forms.Form):
+    formato = forms.ChoiceField(label=_("Formato"))
+    privado = forms.BooleanField(
+        label=_("Incluir lo que no es público"),
+        required=False,
+        help_text=_("Lo no publicado, las ubicaciones y los menores. No entregue ese fichero a terceros."),
+    )
+
+
+def _export(model_admin: Any, request: HttpRequest) -> HttpResponseBase:
+    rows, model = listed_by(model_admin, request), model_admin.model
+    form: Any = _Form(request.POST if request.method == "POST" else None)
+    form.fields["formato"].choices = [(name, each.label) for name, each in formats_for(model).items()]
+    if not sees_private(request.user):
+        del form.fields["privado"]
+    if form.is_valid():
+        scope = Scope.of(rows, private=form.cleaned_data.get("privado", False), site=site_of(request))
+        return download(form.cleaned_data["formato"], scope, model._meta.model_name)
+    return render_page(
+        request,
+        "imports/export",
+        _("Exportar para otro archivo"),
+        form=form,
+        trail=trail_to(model),
+        count=rows.count(),
+        are_entities=issubclass(model, Entidad),
+    )
+
+
+def _tool(request: HttpRequest, record: Any) -> list[Link]:
+    return [Link(_("Exportar"), f"{page_url(type(record), 'changelist')}exportar/{_SLUG}/?id={record.pk}")]
+
+
+_registry: Any = admin.site._registry
+for _model, _admin in _registry.items():
+    if parameter_for(_model):
+        _admin.exporters = {**_admin.exporters, _SLUG: _export}
+        _admin.tools = (*getattr(_admin, "tools", ()), _tool)

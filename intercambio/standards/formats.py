@@ -1,0 +1,88 @@
+"""The formats, and the writing of a scope in one. The command, the API and the admin all come here."""
+
+import tempfile
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import IO, Any
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+from django.http import FileResponse
+from django.utils import translation
+from django.utils.translation import gettext_lazy as _
+
+from carnaval.core.sql import one_snapshot
+from intercambio.report import InputError
+from intercambio.standards import atom, dublin_core, eac, ead, finding_aid, ric
+from intercambio.standards.scope import Scope
+
+_XML = "application/xml"
+
+
+@dataclass(frozen=True)
+class Format:
+    label: Any
+    extension: str
+    media_type: str
+    writer: Callable[[IO[bytes], Scope], None]
+    takes_documents: bool = True
+    takes_entities: bool = False
+
+    def takes(self, scope: Scope) -> bool:
+        return (scope.documents is None or self.takes_documents) and (scope.entities is None or self.takes_entities)
+
+    def write(self, file: IO[bytes], scope: Scope) -> None:
+        # Descriptions are in Spanish, whoever asks for them.
+        with one_snapshot(), translation.override("es"):
+            self.writer(file, scope)
+
+    def size_of(self, scope: Scope, up_to: int) -> int:
+        has_entities = self.takes_entities and scope.documents is None
+        has_documents = self.takes_documents and scope.entities is None
+        rows = [scope.all_entities()] * has_entities + [scope.all_documents()] * has_documents
+        return sum(each[:up_to].count() for each in rows)
+
+
+def _text(pieces: Callable[[Scope], Iterable[str]]) -> Callable[[IO[bytes], Scope], None]:
+    return lambda file, scope: file.writelines(piece.encode() for piece in pieces(scope))
+
+
+def _zipped_eac(file: IO[bytes], scope: Scope) -> None:
+    with ZipFile(file, "w") as archive:
+        for name, text in eac.files(scope):
+            archive.writestr(ZipInfo(name), text, ZIP_DEFLATED)
+
+
+FORMATS = {
+    "ead": Format("EAD 2002", "xml", _XML, _text(lambda scope: ead.Ead2002(scope).write())),
+    "ead3": Format("EAD3", "xml", _XML, _text(lambda scope: ead.Ead3(scope).write())),
+    "eac": Format("EAC-CPF", "zip", "application/zip", _zipped_eac, takes_documents=False, takes_entities=True),
+    "dc": Format("Dublin Core", "xml", _XML, _text(dublin_core.write)),
+    "ric": Format("RiC-O (JSON-LD)", "jsonld", "application/ld+json", _text(ric.write_json), takes_entities=True),
+    "ric-ttl": Format("RiC-O (Turtle)", "ttl", "text/turtle", _text(ric.write_turtle), takes_entities=True),
+    "atom-csv": Format(_("CSV de AtoM"), "csv", "text/csv", _text(atom.write), takes_entities=True),
+    "pdf": Format("PDF", "pdf", "application/pdf", finding_aid.write),
+}
+_ONE_EAC = Format("EAC-CPF", "xml", _XML, _text(lambda scope: (text for _name, text in eac.files(scope))))
+
+
+def format_for(name: str, scope: Scope) -> Format:
+    if not FORMATS[name].takes(scope):
+        detail = _("%s describe entidades, y no documentos.") if name == "eac" else _("%s solo describe documentos.")
+        raise InputError("invalid", detail % FORMATS[name].label)
+    is_one = name == "eac" and scope.entities is not None and scope.all_entities()[:2].count() == 1
+    return _ONE_EAC if is_one else FORMATS[name]
+
+
+def download(name: str, scope: Scope, stem: str) -> FileResponse:
+    """Whole on disk before any of it is sent: a failure is never half a file, and a slow reader holds no snapshot."""
+    chosen = format_for(name, scope)
+    file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it.
+    chosen.write(file, scope)
+    file.seek(0)
+    is_text = chosen.media_type.startswith("text/")
+    return FileResponse(
+        file,
+        as_attachment=True,
+        filename=f"{stem}-{name}.{chosen.extension}",
+        content_type=chosen.media_type + "; charset=utf-8" * is_text,
+    )
