@@ -1,4 +1,4 @@
-"""Measures imports beside their baselines, in one run: `python -m benchmarks.imports [--scale 0.1]`."""
+"""Measures imports and exports beside their baselines, in one run: `python -m benchmarks.imports [--scale 0.1]`."""
 
 import json
 import os
@@ -60,6 +60,15 @@ def growth(small: Bench, large: Bench) -> list[tuple[str, float, bool]]:
     ]
 
 
+def exports(small: Bench, large: Bench) -> list[tuple[str, float, bool]]:
+    """Of archives that are loaded already."""
+    results = []
+    for form in ("ead", "dc", "ric", "atom-csv", "pdf", "eac"):
+        few, many = (bench.run(f"export_{form}", label=f"export_data {form}")["mb"] for bench in (small, large))
+        results.append((f"{form}: memory, x10 rows (under 1.3)", many / few, many / few < 1.3))
+    return results
+
+
 def against_stock_loaddata(bench: Bench) -> list[tuple[str, float, bool]]:
     for step in ("groups", "lyrics", "dump"):
         bench.run(step)
@@ -77,7 +86,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="carnaval-bench-") as folder:
         sizes = (10_000, 20_000, 100_000, 200_000)
         dumped, small, medium, large = (Bench(Path(folder), int(size * scale)) for size in sizes)
-        results = [*against_saving(medium), *growth(small, large), *against_stock_loaddata(dumped)]
+        results = [*against_saving(medium), *growth(small, large), *exports(small, large)]
+        results += against_stock_loaddata(dumped)
     report(results)
 
 

@@ -6,6 +6,8 @@ import resource
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
+from io import StringIO
 from itertools import islice
 from pathlib import Path
 
@@ -25,6 +27,8 @@ from carnaval.core.rules import change
 from carnaval.core.verification import verify
 from entidades.models import AgrupacionAnio, Persona
 from intercambio.pipeline import import_files
+from intercambio.standards.formats import FORMATS
+from intercambio.standards.scope import Scope
 from intercambio.undoing import undo_import
 from obras import signals
 from obras.models import Letra, Obra
@@ -124,9 +128,19 @@ def stock_restore(folder: Path) -> Work:
     return restore(folder, stock_loaddata.Command())
 
 
+def export(form: str, folder: Path) -> Work:
+    def work() -> int:
+        call_command("export_data", format=form, output=folder / "export.zip", stderr=StringIO())
+        return rows
+
+    rows = FORMATS[form].size_of(Scope(), 10**9)
+    return work
+
+
 STEPS: dict[str, Callable[[Path], Work]] = {
     "groups": lambda folder: load(folder / "agrupaciones.csv"),
     "lyrics": lambda folder: load(folder / "letras.csv"),
+    **{f"export_{form}": partial(export, form) for form in FORMATS},
     **{step.__name__: step for step in (undo, one_by_one, copy_out, copy_in, dump, restore, stock_restore)},
 }
 

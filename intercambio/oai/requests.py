@@ -20,13 +20,14 @@ _VERBS: dict[str, tuple[set[str], set[str]]] = {
 }
 _WORD = r"[A-Za-z0-9_.!~*'()-]+"
 _DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(T[0-9]{2}:[0-9]{2}:[0-9]{2}Z)?"
+_SCHEME, _PATH = r"[A-Za-z][A-Za-z0-9+.-]*:", r"([\w.!~*'();/?:@&=+$,-]|%[0-9A-Fa-f]{2})"
 # The response repeats the arguments, and its schema takes only these.
 _SHAPES = {
     "metadataPrefix": _WORD,
     "set": f"{_WORD}(:{_WORD})*",
     "from": _DATE,
     "until": _DATE,
-    "identifier": r"([A-Za-z][A-Za-z0-9+.-]*:(//[\w.-]+/|(?!//))([\w.!~*'();/?:@&=+$,-]|%[0-9A-Fa-f]{2})+)|[\w.-]+",
+    "identifier": rf"{_SCHEME}//[\w.-]+(:[0-9]{{1,5}})?(/{_PATH}*)?|{_SCHEME}(?!//){_PATH}+|[\w.-]+",
     TOKEN: ".+",
 }
 _SIGNER = "carnaval.oai"

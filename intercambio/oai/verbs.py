@@ -82,6 +82,9 @@ def _list(arguments: _Arguments, scope: Scope) -> Iterator[Xml]:
     writer = _writer(asked)
     conditions = {"id >": asked.get("after", 0), **date_conditions(asked), **_in_set(asked.get("set", "tipo"))}
     if not (entries := ledger.entries(conditions, PAGE_SIZE + 1)):
+        if "after" in asked:
+            # A list may not be empty.
+            raise OaiError("badResumptionToken", _("Los registros que faltaban ya no cumplen esas condiciones."))
         raise _no_records()
     page = entries[:PAGE_SIZE]
     yield from _records(page, writer, scope) if asked["verb"] == "ListRecords" else map(_header, page)

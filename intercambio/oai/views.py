@@ -1,5 +1,5 @@
 from django.conf import settings
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
@@ -28,10 +28,17 @@ def oai(request: HttpRequest) -> HttpResponse:
     scope, now = Scope(site=site_of(request)), ledger.settled_time()
     arguments: dict[str, str] = {}
     try:
-        arguments = arguments_of(request.POST if request.method == "POST" else request.GET)
+        arguments = arguments_of(_query(request))
         with one_snapshot():
             answer = element(arguments["verb"], *VERBS[arguments["verb"]](arguments, scope))
     except OaiError as error:
         answer = element("error", error.detail, code=error.code)
     text = f"{envelope(now, f'{scope.site}/oai', arguments)}{answer}</OAI-PMH>\n"
     return HttpResponse(text, content_type="text/xml; charset=utf-8")
+
+
+def _query(request: HttpRequest) -> QueryDict:
+    if request.method != "POST":
+        return request.GET
+    # Django refuses a form that declares ISO-8859-1, as some harvesters' do.
+    return request.POST if request.content_type == "multipart/form-data" else QueryDict(request.body)

@@ -1,6 +1,5 @@
 """Writes simple Dublin Core: one record alone, or several in the list that OAI-PMH defines."""
 
-import re
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
@@ -72,6 +71,5 @@ def stamp(moment: datetime) -> str:
 
 
 def identifier(pk: int | str | None) -> str:
-    """By the id, which outlasts any change of code."""
-    repository = re.sub(r"[^a-z0-9.-]+", "-", settings.CARNAVAL_PREFIJO.lower())
-    return f"oai:{repository}:documentos/{pk}"
+    """By the id, which outlasts any change of code or of settings."""
+    return f"oai:carnaval:documentos/{pk}"

@@ -81,7 +81,7 @@ def _nodes(scope: Scope) -> Iterator[Node]:
         for unit in (unit for unit in arranged(scope) if unit.pk):
             yield _record(unit, scope, labels)
             if scope.documents is not None:
-                yield from map(_named, (*unit.creators, *unit.subjects))
+                yield from map(_named, (*unit.producers, *unit.authors, *unit.subjects))
     if scope.documents is None:
         yield from map(_agent, agents(scope))
 

@@ -14,7 +14,7 @@ from intercambio.oai import ledger, verbs
 from obras.models import Letra
 from tests.support import in_threads, sql, triggers_off
 
-OWN = "oai:es.ca.acc:documentos/"
+OWN = "oai:carnaval:documentos/"
 DC = "metadataPrefix=oai_dc"
 LONG_AGO = "2001-02-03T04:05:06Z"
 
@@ -132,6 +132,20 @@ def test_a_harvest_misses_nothing_while_records_change(ask, monkeypatch):
     assert token == ""
     assert [pk for pk, _status in seen] == wanted
     assert [pk for pk, status in seen if status] == [15, 17]
+
+
+def test_a_form_in_latin_1(demo, client):
+    response = client.post("/oai", "verb=Identify", "application/x-www-form-urlencoded; charset=ISO-8859-1")
+    assert b"<protocolVersion>" in response.content
+
+
+def test_a_token_with_nothing_left(ask, monkeypatch):
+    monkeypatch.setattr(verbs, "PAGE_SIZE", 1)
+    token = ask(f"verb=ListIdentifiers&{DC}&set=fondo:7").findtext(".//{*}resumptionToken")
+    Documento.objects.filter(pk=18).update(padre=None)
+    assert (
+        ask({"verb": "ListIdentifiers", "resumptionToken": token}).find("{*}error").get("code") == "badResumptionToken"
+    )
 
 
 def test_sets_come_in_pages_too(ask, monkeypatch):
