@@ -3,7 +3,7 @@
 from archivo import models
 from carnaval.core.api.serializers import RecordSerializer
 from carnaval.core.api.terms import term_view
-from carnaval.core.api.views import ResourceView
+from carnaval.core.api.views import ReadableView, ResourceView
 
 
 class DepositoLegalSerializer(RecordSerializer):
@@ -16,8 +16,19 @@ class DepositoLegalView(ResourceView):
     serializer_class = DepositoLegalSerializer
 
 
+class RegistroOrigenSerializer(RecordSerializer):
+    class Meta:
+        model = models.RegistroOrigen
+        fields = ("documento", "base", "clave", "formato", "contenido")
+
+
+class RegistroOrigenView(ReadableView):
+    serializer_class = RegistroOrigenSerializer
+
+
 ROUTES = {
     "descriptores": term_view(models.Descriptor),
     "temas": term_view(models.Tema),
     "depositos-legales": DepositoLegalView,
+    "registros-origen": RegistroOrigenView,
 }

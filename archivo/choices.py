@@ -58,5 +58,6 @@ TYPE_OF_LEVEL: dict[str, str] = {
 # Any one of these, or a file, says where a real document is.
 LOCATION_FIELDS = ("ubicacion", "deposito", "estante", "contenedor", "url")
 RECORDING_FIELDS = ("duracion", "fecha_grabacion", "fecha_emision")
+LIBRARY_FIELDS = ("isbn", "cdu")
 ENTITY_LINKS = ("entidades_productoras", "entidades_tratadas")
 URL_RIGHTS = Rights("url_")

@@ -93,7 +93,7 @@ def main() -> None:
 
 def report(results: list[tuple[str, float, bool]]) -> None:
     for label, value, is_met in results:
-        print(f"{label:36}{value:8.1f}{'' if is_met else '  MISSED'}")
+        print(f"{label:36}{value:8.2f}{'' if is_met else '  MISSED'}")
     sys.exit(not all(is_met for _label, _value, is_met in results))
 
 

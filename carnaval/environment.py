@@ -3,6 +3,7 @@
 import os
 import re
 from typing import Any
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 
@@ -81,3 +82,18 @@ def email(name: str, *, default: str) -> str:
     if not re.fullmatch(r"\S+@\S+\.\S+", value):
         raise SetupError(f"{name} vale «{value}», pero se escribe como archivo@example.org.")
     return value
+
+
+def smtp(name: str) -> tuple[str, int, str, str, bool, bool]:
+    """The host, port, user and password, and whether to use SSL or STARTTLS. A password never travels in the clear."""
+    # The URL holds a password, so it is never repeated in a message.
+    malformed = SetupError(f"{name} debe tener la forma smtp://usuario:clave@servidor:587, o smtps:// para SSL.")
+    try:
+        url = urlsplit(value := text(name, default=""))
+        is_ssl, user = url.scheme == "smtps", unquote(url.username or "")
+        port = url.port or (465 if is_ssl else 587)
+    except ValueError:
+        raise malformed from None
+    if value and not (url.scheme in ("smtp", "smtps") and url.hostname):
+        raise malformed
+    return url.hostname or "", port, user, unquote(url.password or ""), is_ssl, bool(user) and not is_ssl

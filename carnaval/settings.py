@@ -26,6 +26,11 @@ CARNAVAL_PROXIES = environment.count("CARNAVAL_PROXIES", default=int(CARNAVAL_HT
 CARNAVAL_LOGINS_PER_MINUTE = environment.count("CARNAVAL_LOGINS_PER_MINUTE", default=20)
 CARNAVAL_ANONYMOUS_PER_MINUTE = environment.count("CARNAVAL_ANONYMOUS_PER_MINUTE", default=3000)
 
+_SMTP = environment.smtp("CARNAVAL_SMTP")
+EMAIL_HOST, EMAIL_PORT, EMAIL_HOST_USER, EMAIL_HOST_PASSWORD, EMAIL_USE_SSL, EMAIL_USE_TLS = _SMTP
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = CARNAVAL_CORREO
+
 if CARNAVAL_HTTPS:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
@@ -50,7 +55,7 @@ DATABASES = {"default": environment.database("DATABASE_URL")}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # In dependency order: each app stands on the ones before it.
-CATALOGUE_APPS = ["entidades", "archivo", "eventos", "obras", "medios", "consulta"]
+CATALOGUE_APPS = ["entidades", "archivo", "eventos", "obras", "medios", "prestamos", "consulta"]
 
 INSTALLED_APPS = [
     "carnaval",
@@ -134,7 +139,7 @@ MAX_UPLOAD_BYTES = 50 * 1024 * 1024
 MAX_FILE_BYTES = 200 * 1024**3
 # The paths that take a larger body, each with the setting that limits it.
 UPLOAD_PATHS = {
-    "/admin/intercambio/importacion/add/|/api/v1/importaciones/": "MAX_UPLOAD_BYTES",
+    "/admin/intercambio/(importacion/add|convertir)/|/api/v1/importaciones/": "MAX_UPLOAD_BYTES",
     "/admin/archivo/documento/(add|[0-9]+/change)/|/api/v1/ficheros/": "MAX_FILE_BYTES",
 }
 FILE_UPLOAD_HANDLERS = ["medios.uploads.Handler"]

@@ -9,6 +9,7 @@ import eventos.api
 import intercambio.api
 import medios.api
 import obras.api
+import prestamos.api
 import taller.api
 from carnaval import views
 from carnaval.core.api.router import Router
@@ -16,8 +17,8 @@ from intercambio.oai.views import oai
 from intercambio.standards.api import ExportacionView
 
 router = Router()
-for _app in (entidades.api, archivo.api, eventos.api, obras.api, medios.api, consulta.api, intercambio.api, taller.api):
-    for _route, _view in _app.ROUTES.items():
+for _app in (entidades, archivo, eventos, obras, medios, prestamos, consulta, intercambio, taller):
+    for _route, _view in _app.api.ROUTES.items():
         router.register(_route, _view, basename=_route)
 
 urlpatterns = [
@@ -26,7 +27,10 @@ urlpatterns = [
     path("oai", oai, name="oai"),
     path("admin/", admin.site.urls),
     path("api/v1/exportar/", ExportacionView.as_view({"get": "descargar"}), name="exportar"),
-    path("api/v1/", include([*obras.api.ANCHOR_URLS, *medios.api.DOCUMENT_URLS, *router.urls])),
+    path(
+        "api/v1/",
+        include([*obras.api.ANCHOR_URLS, *medios.api.DOCUMENT_URLS, *prestamos.api.DOCUMENT_URLS, *router.urls]),
+    ),
     path(
         "api/schema/",
         SpectacularAPIView.as_view(content_negotiation_class=views.FormatNegotiation),

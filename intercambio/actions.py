@@ -19,11 +19,15 @@ from intercambio.pipeline import Options
 PERMISSIONS = ("intercambio.add_importacion", "acceso.ver_datos_privados")
 
 
-def receive(upload: Any, user: Any) -> Importacion:
-    # It becomes the name of a temporary file.
+def safe_name(upload: Any) -> str:
+    """For a temporary file."""
     name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", upload.name).encode(errors="replace")[-150:].decode(errors="ignore")
+    return name.strip(". ") or "hoja"
+
+
+def receive(upload: Any, user: Any) -> Importacion:
     with transaction.atomic():
-        job = Importacion.objects.create(ficheros=name.strip(". ") or "hoja", usuario=str(user))
+        job = Importacion.objects.create(ficheros=safe_name(upload), usuario=str(user))
         job.adjuntos.create(nombre=job.ficheros, contenido=upload.read(), es_original=True)
     return job
 

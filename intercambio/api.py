@@ -64,6 +64,7 @@ class PeticionSerializer(StrictSerializer):
     kind = serializers.ChoiceField(list(KINDS), required=False)
     map = serializers.FileField(required=False)
     under = serializers.CharField(required=False, max_length=255)
+    encoding = serializers.CharField(required=False, max_length=40, help_text="La de un catálogo antiguo.")
     dry_run = serializers.BooleanField(default=False)
     skip_invalid = serializers.BooleanField(default=False)
 

@@ -25,7 +25,11 @@ FORMATS = {
 
 def whole(kinds: Sequence[Kind], *, private: bool, root: Documento | None = None) -> Selection:
     """With a root, only the kinds that can be filed under a document, and only what is."""
-    selection = [(kind, kind.model.objects.all()) for kind in kinds if private or kind.model.public_fields]
+    selection = [
+        (kind, kind.model.objects.all())
+        for kind in kinds
+        if private or (kind.model.public_fields and not kind.model.is_for_staff)
+    ]
     if root is None:
         return selection
     below = RawSQL(descendants_sql(f"d.id = {int(root.pk)}"), [])
@@ -56,9 +60,11 @@ def tables(selection: Selection, *, private: bool) -> Iterator[Table]:
         headings = [
             column.name
             for column in kind.columns
-            if (private or column.is_public) and column.repeated_in not in written
+            if column.is_exported and (private or column.is_public) and column.repeated_in not in written
         ]
-        yield kind.name, headings, _rows(kind, records if private else records.public(), headings, naming)  # type: ignore[attr-defined]
+        # Only someone who may see a list for staff can have chosen it.
+        shown = records if private or kind.model.is_for_staff else records.public()  # type: ignore[attr-defined]
+        yield kind.name, headings, _rows(kind, shown, headings, naming)
 
 
 def _rows(kind: Kind, records: QuerySet[Any], headings: list[str], naming: Naming) -> Iterator[list[Any]]:

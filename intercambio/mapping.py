@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
+from fnmatch import fnmatch
 from functools import cached_property
 from typing import IO, Any, Self
 
@@ -12,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.text import fold
 from intercambio import cells
-from intercambio.kinds import KINDS
+from intercambio.kinds import MAPPED_KINDS
 from intercambio.report import InputError
 
 FORMAT = 1
@@ -33,6 +34,8 @@ class Recipe:
     blank: list[str] = field(default_factory=list)
     translate: dict[str, str] = field(default_factory=dict)
     default: str = ""
+    # For an old catalogue, whose repeated fields are lines. No file says it.
+    joins_lines: bool = False
 
     @classmethod
     def parse(cls, name: str, given: Any) -> Self:
@@ -60,6 +63,8 @@ class Recipe:
         return steps["from"] if steps.keys() == {"from"} and len(self.sources) == 1 else steps
 
     def apply(self, sources: Sequence[str]) -> str:
+        if self.joins_lines:
+            sources = ["\n".join(filter(None, sources))]
         cell = self.constant or (sources[0] if len(sources) == 1 else " | ".join(sources))
         if self.capture:
             cell = self._captured(cell)
@@ -109,6 +114,13 @@ class Mapping:
     ignore: list[str] = field(default_factory=list)
     # The one tab that it is for, if not all.
     sheet: str = ""
+    # In place of all that, a mapping for each file whose name has this shape.
+    files: dict[str, "Mapping"] = field(default_factory=dict)
+
+    def for_file(self, name: str) -> "Mapping | None":
+        if not self.files:
+            return self
+        return next((each for shape, each in self.files.items() if fnmatch(name.lower(), shape.lower())), None)
 
     @classmethod
     def read(cls, file: IO[bytes]) -> Self:
@@ -125,17 +137,27 @@ class Mapping:
 
     @classmethod
     def parse(cls, given: Any) -> Self:
+        if isinstance(given, dict) and isinstance(files := given.get("files"), dict) and files:
+            if given.keys() - {"format", "files"} or any(
+                "files" in each for each in files.values() if isinstance(each, dict)
+            ):
+                raise _faulty(_("Un mapeo con «files» no lleva más claves, ni otro «files» dentro."))
+            shared = {"format": given.get("format", FORMAT)}
+            parsed = {
+                name: cls.parse({**shared, **each} if isinstance(each, dict) else None) for name, each in files.items()
+            }
+            return cls("", files=dict(parsed))
         if (
             not isinstance(given, dict)
             or not isinstance(given.get("columns"), dict)
-            or str(given.get("kind")) not in KINDS
+            or str(given.get("kind")) not in MAPPED_KINDS
         ):
-            raise _faulty(_("Un mapeo necesita «columns» y un «kind» de estos: %s.") % ", ".join(KINDS))
+            raise _faulty(_("Un mapeo necesita «columns» y un «kind» de estos: %s.") % ", ".join(MAPPED_KINDS))
         if given.get("format", FORMAT) != FORMAT:
             raise _faulty(_("El mapeo es de una versión más reciente de Carnaval. Actualice el programa."))
         if unknown := given.keys() - {"format", "kind", "columns", "ignore", "sheet"}:
             raise _faulty(_("El mapeo tiene una clave desconocida, «%s».") % min(unknown))
-        kind, columns = KINDS[given["kind"]], {}
+        kind, columns = MAPPED_KINDS[given["kind"]], {}
         for name, steps in given["columns"].items():
             column = kind.column_headed(name)
             if column is None or column.name in columns:
@@ -148,6 +170,8 @@ class Mapping:
             raise _faulty(_("En un mapeo, «ignore» es una lista de textos, y «sheet» un texto.")) from None
 
     def as_json(self) -> dict[str, Any]:
+        if self.files:
+            return {"format": FORMAT, "files": {name: each.as_json() for name, each in self.files.items()}}
         columns = {name: recipe.as_json() for name, recipe in self.columns.items()}
         optional = {"ignore": self.ignore, "sheet": self.sheet}
         return {"format": FORMAT, "kind": self.kind, "columns": columns, **{k: v for k, v in optional.items() if v}}

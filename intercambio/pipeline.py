@@ -25,7 +25,7 @@ from intercambio.mapping import Mapping
 from intercambio.models import Estado, Importacion
 from intercambio.repeats import Repeats
 from intercambio.report import InputError, Problem, Report
-from intercambio.sources import Source, file_name, open_file
+from intercambio.sources import Source, file_name, open_file, without_companions
 from obras import signaturas
 
 # Rows done, and rows in all.
@@ -45,6 +45,8 @@ class Options:
     under: str = ""
     dry_run: bool = False
     skip_invalid: bool = False
+    # Of an old catalogue, where it is not to be worked out.
+    encoding: str = ""
 
 
 def import_files(
@@ -58,7 +60,9 @@ def import_files(
     report, names = Report(), ", ".join(map(file_name, paths))
     with tempfile.TemporaryDirectory(prefix="carnaval-") as scratch:
         sources = [
-            found for path in paths for found in open_file(path, Path(scratch), options.kind, options.mapping, report)
+            found
+            for path in without_companions(paths)
+            for found in open_file(path, Path(scratch), options.kind, options.mapping, report, options.encoding)
         ]
         sources.sort(key=lambda source: LOADING_ORDER.index(source.layout.kind))
         try:
@@ -133,7 +137,7 @@ class _Run:
                 report.warnings.append(
                     source.problem(InputError(code, _("Y %d avisos más como este.") % (count - _MAX_ALIKE)))
                 )
-        if faults and not kind.is_archival:
+        if faults and not source.layout.sheet.kind:
             self._refused.append((source, faults))
 
 

@@ -28,6 +28,11 @@ class InputError(Exception):
         super().__init__(detail)
         self.code, self.detail, self.column, self.row = code, detail, column, row
 
+    @classmethod
+    def unreadable(cls, error: OSError) -> "InputError":
+        cause = _("no existe") if isinstance(error, FileNotFoundError) else error.strerror
+        return cls("fichero-ilegible", _("No se puede leer el fichero: %s.") % cause)
+
     def placed(self, file: str) -> Problem:
         return Problem(file, self.row, self.column, self.code, self.detail)
 

@@ -3,6 +3,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
 from intercambio.report import InputError
 
@@ -33,8 +34,9 @@ class Sheet:
     name: str = ""
     is_hidden: bool = False
     warnings: list[InputError] = field(default_factory=list)
-    # Set by a reader whose format says what its rows are. Such a sheet takes no mapping.
+    # Set by a reader that knows what its rows are, and so how they are mapped.
     kind: str = ""
+    mapping: Any = None
 
     def rows(self) -> Rows:
         # Joined files repeat their headings.

@@ -1,5 +1,7 @@
 """Opens the files of an import: each sheet, with its kind and its columns."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,12 +9,16 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.text import fold
 from intercambio import readers
-from intercambio.kinds import ARCHIVAL_KINDS, KINDS
+from intercambio.kinds import ARCHIVAL_KINDS, MAPPED_KINDS
 from intercambio.layout import Layout, detect, is_heading
+from intercambio.legacy.opening import catalogues_among
+from intercambio.legacy.sheets import sheets_of
 from intercambio.mapping import Mapping
-from intercambio.readers import atom
+from intercambio.readers import archival_xml, atom, zipped
 from intercambio.report import InputError, Problem, Report
 from intercambio.sheet import Sheet
+
+_OF_ISIS = re.compile(r"\.(xrf|fdt|fst|pft|fmt|cnt|ifp|[ln]0[12])")
 
 
 @dataclass
@@ -32,25 +38,57 @@ def file_name(path: Path) -> str:
     return (path.name or str(path)).encode(errors="replace").decode()
 
 
-def open_file(path: Path, scratch: Path, kind: str | None, mapping: Mapping | None, report: Report) -> list[Source]:
+def without_companions(paths: Sequence[Path]) -> list[Path]:
+    """`cds.*` names one ISIS database, and all of its indexes and formats."""
+    masters = {str(path.with_suffix("")).lower() for path in paths if path.suffix.lower() == ".mst"}
+    return [
+        path
+        for path in paths
+        if not (_OF_ISIS.fullmatch(path.suffix.lower()) and str(path.with_suffix("")).lower() in masters)
+    ]
+
+
+def open_file(
+    path: Path, scratch: Path, kind: str | None, mapping: Mapping | None, report: Report, encoding: str = ""
+) -> list[Source]:
     """What cannot be opened is added to the report."""
     try:
-        return open_sheets(path, read_sheets(path, scratch, mapping), kind, mapping, report)
+        return open_sheets(path, read_sheets(path, scratch, mapping, encoding), kind, mapping, report)
     except InputError as error:
         report.errors.append(error.placed(file_name(path)))
         return []
 
 
-def read_sheets(path: Path, scratch: Path, mapping: Mapping | None) -> list[Sheet]:
+def read_sheets(path: Path, scratch: Path, mapping: Mapping | None, encoding: str = "") -> list[Sheet]:
+    try:
+        if path.is_file() and (sheets := _other_catalogues(path, scratch, mapping, encoding)):
+            return sheets
+    except OSError as error:
+        raise InputError.unreadable(error) from error
+    if encoding:
+        raise InputError("codificacion", _("La codificación solo se elige para ISIS, MARC, BRS y AbiesWeb."))
+    mapping = mapping and mapping.for_file(path.name)
     sheets = readers.read(path, scratch, lambda text: is_heading(text, mapping) or atom.is_heading(text))
     if mapping:
         return sheets
     return [each for sheet in sheets for each in atom.converted(sheet, scratch, path.stem)]
 
 
+def _other_catalogues(path: Path, scratch: Path, mapping: Mapping | None, encoding: str) -> list[Sheet]:
+    files = zipped.unpacked(path, scratch) if zipped.is_one(path) else [path]
+    if files and all(map(archival_xml.is_one, files)):
+        return archival_xml.read(files, scratch, path.stem)
+    return [
+        sheet
+        for file, opener in catalogues_among(files)
+        for sheet in sheets_of(opener(file, encoding), file, mapping and mapping.for_file(file.name))
+    ]
+
+
 def open_sheets(
     path: Path, sheets: list[Sheet], kind: str | None, mapping: Mapping | None, report: Report
 ) -> list[Source]:
+    mapping = None if sheets[0].mapping else mapping and mapping.for_file(path.name)
     sheets = _chosen(sheets, mapping)
     sources, skipped = [], []
     for sheet in sheets:
@@ -72,7 +110,9 @@ def open_sheets(
 
 def _layout(path: Path, sheet: Sheet, kind: str | None, mapping: Mapping | None) -> Layout:
     if not sheet.kind:
-        return Layout(sheet, KINDS[kind] if kind else detect(sheet, path.stem), mapping)
+        return Layout(sheet, MAPPED_KINDS[kind] if kind else detect(sheet, path.stem), mapping)
+    if sheet.mapping:
+        return Layout(sheet, MAPPED_KINDS[sheet.kind], sheet.mapping)
     if mapping:
         raise InputError("mapeo", _("EAD y EAC-CPF se cargan sin mapeo."))
     return Layout(sheet, ARCHIVAL_KINDS[sheet.kind])

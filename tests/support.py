@@ -43,7 +43,7 @@ def copy_demo_in():
         cursor.execute("DELETE FROM historial_cambio; DELETE FROM historial_operacion")
         cursor.execute(
             "SELECT setval(oid, 1000) FROM pg_class "
-            "WHERE relkind = 'S' AND relname ~ '^(entidades|archivo|eventos|obras|medios|consulta)_'"
+            "WHERE relkind = 'S' AND relname ~ '^(entidades|archivo|eventos|obras|medios|prestamos|consulta)_'"
         )
 
 

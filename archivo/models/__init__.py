@@ -1,4 +1,4 @@
-from archivo.models.document import CodigoAnterior, DepositoLegal, Documento, GestionDocumento
+from archivo.models.document import CodigoAnterior, DepositoLegal, Documento, GestionDocumento, RegistroOrigen
 from archivo.models.terms import Descriptor, FusionTema, Tema, TemasDistintos
 
 __all__ = [
@@ -8,6 +8,7 @@ __all__ = [
     "Documento",
     "FusionTema",
     "GestionDocumento",
+    "RegistroOrigen",
     "Tema",
     "TemasDistintos",
 ]

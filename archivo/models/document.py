@@ -1,20 +1,22 @@
+import re
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
 from django.core.validators import URLValidator
 from django.db import models
-from django.db.models import Q
+from django.db.models import Q, Value
+from django.db.models.functions import Replace
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from archivo.choices import ENTITY_LINKS, RECORDING_FIELDS, URL_RIGHTS, TipoDocumento, TipoSoporte
+from archivo.choices import ENTITY_LINKS, LIBRARY_FIELDS, RECORDING_FIELDS, URL_RIGHTS, TipoDocumento, TipoSoporte
 from archivo.dates import read_years
 from archivo.models.isadg import ELEMENT_NUMBERS, Description
 from archivo.models.terms import Descriptor
 from carnaval.core import rights
 from carnaval.core.expressions import SortKey
-from carnaval.core.fields import OrdinalField, SecondsField
+from carnaval.core.fields import NamesField, OrdinalField, SecondsField
 from carnaval.core.links import LinksField
 from carnaval.core.models import ManagementRecord, Notice, Record, RecordQuerySet
 from carnaval.core.rules import constraints_of
@@ -27,6 +29,12 @@ class DocumentoQuerySet(RecordQuerySet["Documento"]):
         former = CodigoAnterior.objects.same_text(codigo=code).values("documento")
         present = Documento.objects.same_text(codigo_referencia=code).values("pk")
         return self.filter(pk__in=present.union(former))
+
+    def in_class(self, notation: str) -> "DocumentoQuerySet":
+        """Those with a CDU notation that starts so, or has a part that does. Its points are only for reading."""
+        wanted = re.escape(re.sub(r"[.\s]", "", notation))
+        rows = self.exclude(cdu="").alias(digits=Replace("cdu", Value("."), Value(""), output_field=models.TextField()))
+        return rows.filter(digits__regex=rf"(^|[\n:+\[]) *{wanted}")
 
     def bulk_create(self, objs: Any, *args: Any, **kwargs: Any) -> list["Documento"]:
         documents = list(objs)
@@ -66,6 +74,8 @@ class Documento(Record, Description):
     duracion = SecondsField(_("duración"), null=True, blank=True)
     fecha_grabacion = models.DateField(_("fecha de grabación"), null=True, blank=True)
     fecha_emision = models.DateField(_("fecha de emisión"), null=True, blank=True)
+    isbn = NamesField(verbose_name="ISBN", help_text=_("Uno en cada línea."))
+    cdu = NamesField(verbose_name=_("CDU"), help_text=_("Una notación en cada línea: 394.25(460.355)."))
     publicado = models.BooleanField(
         _("publicado"),
         default=True,
@@ -102,7 +112,7 @@ class Documento(Record, Description):
         *ELEMENT_NUMBERS,
         *("anio_desde", "anio_hasta", "tipo_documento", "tipo_soporte", "publicado", "padre", "orden", "descriptores"),
         *("codigos_anteriores", "obras", "letra", "musica", "disenio", "eventos", *RECORDING_FIELDS),
-        *ENTITY_LINKS,
+        *(*ENTITY_LINKS, *LIBRARY_FIELDS),
     )
     search_paths = ("titulo", "codigo_referencia", "codigos_anteriores__codigo")
     aliases = {"letra": "letras", "musica": "musicas", "disenio": "disenios"}
@@ -117,6 +127,7 @@ class Documento(Record, Description):
             models.Index(SortKey("titulo"), name="documento_orden_titulo"),
             models.Index(SortKey("codigo_referencia"), name="documento_orden_codigo"),
             models.Index(fields=["id"], condition=Q(publicado=False), name="documento_sin_publicar"),
+            models.Index(fields=["id"], condition=~Q(cdu=""), name="documento_con_cdu"),
         ]
 
     def __str__(self) -> str:
@@ -221,3 +232,22 @@ class DepositoLegal(Record):
 
     def needs_completion(self) -> bool:
         return self.orden is None
+
+
+class RegistroOrigen(Record):
+    """The record of an old catalogue that a document was made from, whole. Importing it again finds the document."""
+
+    documento = models.ForeignKey(Documento, models.CASCADE, related_name="registros_origen")
+    base = models.TextField(_("catálogo"))
+    clave = models.CharField(_("clave"), max_length=255)
+    formato = models.CharField(_("formato"), max_length=40)
+    contenido = models.TextField(_("contenido"), blank=True)
+
+    class Meta:
+        verbose_name = _("registro de origen")
+        verbose_name_plural = _("registros de origen")
+        default_permissions = ("view",)
+        indexes = [models.Index(fields=["clave"], name="registroorigen_clave")]
+
+    def __str__(self) -> str:
+        return f"{self.base}, {self.clave}"

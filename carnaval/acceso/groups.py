@@ -16,17 +16,20 @@ CONSULTA, CATALOGACION, DATOS_PERSONALES, ADMINISTRACION = (
     "Datos personales",
     "Administración",
 )
+PRESTAMOS = "Préstamos"
 
 
 def _permissions_by_group() -> dict[str, Q]:
-    catalogue = Q(content_type__app_label__in=settings.CATALOGUE_APPS)
+    lending = Q(content_type__app_label="prestamos")
+    catalogue = Q(content_type__app_label__in=settings.CATALOGUE_APPS) & ~lending
     records_of_work = Q(content_type__app_label__in=["historial", "intercambio"])
     reads = Q(codename__startswith="view_")
     # Those of a private model do nothing without Datos personales.
     return {
         CONSULTA: catalogue & reads,
         CATALOGACION: catalogue | records_of_work,
-        DATOS_PERSONALES: ((catalogue | records_of_work) & reads) | Q(codename="ver_datos_privados"),
+        DATOS_PERSONALES: ((catalogue | records_of_work | lending) & reads) | Q(codename="ver_datos_privados"),
+        PRESTAMOS: lending | Q(codename="view_documento"),
         ADMINISTRACION: Q(),
     }
 

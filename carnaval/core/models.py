@@ -35,7 +35,8 @@ class RecordQuerySet(models.QuerySet[_R]):
         return self.filter(privacy.public_rows(self.model))
 
     def visible_to(self, user: Any) -> Self:
-        return self if privacy.sees_private(user) else self.public()
+        sees_all = privacy.sees_private(user) or (self.model.is_for_staff and privacy.may_view(user, self.model))
+        return self if sees_all else self.public()
 
     def same_text(self, **texts: str) -> Self:
         return self.filter(*(models.lookups.Exact(Fold(name), fold(text)) for name, text in texts.items()))
@@ -63,6 +64,8 @@ class Record(models.Model):
     """A row of the catalogue. Saving or deleting one is a `change()`, so it obeys every rule."""
 
     public_fields: ClassVar[tuple[str, ...]] = ()
+    # No row is public, and the model's own permissions are enough to see all that `public_fields` lists.
+    is_for_staff: ClassVar[bool] = False
     # Public fields that each record's own `Rights` may close.
     restricted: ClassVar[dict[str, Any]] = {}
     # Paths that `q` and the admin's search box look in.

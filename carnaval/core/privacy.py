@@ -40,7 +40,7 @@ def public_only_if(model: type[models.Model], condition: Callable[[], models.Q])
 
 @cache
 def public_rows(model: type[models.Model]) -> models.Q:
-    if not getattr(model, "public_fields", ()):
+    if not getattr(model, "public_fields", ()) or getattr(model, "is_for_staff", False):
         return models.Q(pk__in=[])
     conditions = _restrictions.get(model._meta.concrete_model or model, [])
     return models.Q(*(condition() for condition in conditions))
@@ -98,6 +98,8 @@ def only_visible(records: Iterable[Any], user: Any) -> list[Any]:
     public = {
         (model, pk)
         for model in {type(record) for record in records}
-        for pk in model.objects.public().filter(pk__in=[record.pk for record in records]).values_list("pk", flat=True)
+        for pk in model.objects.visible_to(user)
+        .filter(pk__in=[record.pk for record in records])
+        .values_list("pk", flat=True)
     }
     return [record for record in records if (type(record), record.pk) in public]

@@ -1,4 +1,6 @@
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from rest_framework.request import Request
 
 
 def refusal_response(request: HttpRequest, status: int, code: str, detail: str) -> HttpResponse:
@@ -9,3 +11,7 @@ def refusal_response(request: HttpRequest, status: int, code: str, detail: str) 
             {"type": "client_error" if status < 500 else "server_error", "errors": [error]}, status=status
         )
     return HttpResponse(detail, status=status, content_type="text/plain; charset=utf-8")
+
+
+def site_of(request: HttpRequest | Request) -> str:
+    return str(settings.CARNAVAL_URL or request.build_absolute_uri("/").rstrip("/"))

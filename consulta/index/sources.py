@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils import translation
 
-from archivo.choices import TipoDocumento, TipoSoporte
+from archivo.choices import LIBRARY_FIELDS, TipoDocumento, TipoSoporte
 from archivo.models import Descriptor, Documento, Tema
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.privacy import is_public_sql
@@ -149,7 +149,7 @@ def _terms(alias: str, model: Any, table: str, condition: str) -> str:
 
 def _description(document: str, when: str = "true") -> tuple[str, dict[str, str]]:
     """A join, and the columns that come from a document's description."""
-    prose = _lines(*(f"{document}.{name}" for name in ELEMENT_NUMBERS if name not in _NOT_PROSE))
+    prose = _lines(*(f"{document}.{name}" for name in (*ELEMENT_NUMBERS, *LIBRARY_FIELDS) if name not in _NOT_PROSE))
     former = f"""SELECT string_agg(codigo, chr(10) ORDER BY id)
         FROM archivo_codigoanterior WHERE documento_id = {document}.id"""
     join = _terms("kinds", Descriptor, "archivo_documento_descriptores", f"v.documento_id = {document}.id AND {when}")

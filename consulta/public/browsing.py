@@ -112,7 +112,14 @@ def descriptor(request: HttpRequest, record: Any) -> dict[str, Any]:
 
 def fonds(request: HttpRequest) -> HttpResponse:
     shown, pages = paged(request, _fonds())
-    return show(request, "fonds", _("Fondos y colecciones"), fonds=shown, pager=pages)
+    return show(
+        request,
+        "fonds",
+        _("Fondos y colecciones"),
+        fonds=shown,
+        pager=pages,
+        has_classes=Documento.objects.public().exclude(cdu="").exists(),
+    )
 
 
 def _thesaurus(term: Any) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from consulta.public.pages import paged, public
 from medios.models import Fichero, Segmento
 from medios.viewing import Viewer, page_query
 from obras.links import RECORDED_LISTS
+from prestamos.availability import availability
 
 
 def document(request: HttpRequest, record: Any) -> dict[str, Any]:
@@ -42,6 +43,7 @@ def document(request: HttpRequest, record: Any) -> dict[str, Any]:
             (record._meta.get_field(name).verbose_name, public(getattr(record, name)).order_by("pk"))
             for name in ENTITY_LINKS
         ],
+        "copies": availability(record),
         "citation": f"«{record.titulo}», {record.fechas.rstrip('.')}. {holder}, {record.codigo_referencia}. "
         + request.build_absolute_uri(request.path),
     }

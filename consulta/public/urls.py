@@ -3,7 +3,7 @@ from typing import Any
 from django.urls import path
 
 from archivo.models import Descriptor, Documento, Tema
-from consulta.public import browsing, documents, events, groups, people, sitemaps, works
+from consulta.public import browsing, classes, documents, events, groups, people, sitemaps, works
 from consulta.public.addresses import ROUTES
 from consulta.public.pages import public_page, record_page
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Modalidad, Persona
@@ -33,6 +33,7 @@ _PAGES: list[tuple[str, Any, str]] = [
     ("modalidades/", browsing.modalidades, "modalidad_list"),
     ("temas/", browsing.themes, "themes"),
     ("fondos/", browsing.fonds, "fonds"),
+    ("cdu/", classes.by_class, "cdu"),
     ("sitemap.xml", sitemaps.index, "sitemap"),
     ("sitemap-<slug:section>.xml", sitemaps.section, "sitemap_section"),
     ("robots.txt", sitemaps.robots, "robots"),

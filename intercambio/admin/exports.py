@@ -16,6 +16,7 @@ from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.panels import page_url
 from carnaval.core.privacy import may_view, sees_private
 from intercambio import exporting
+from intercambio.kinds import KINDS
 from intercambio.report import InputError
 from intercambio.thesaurus import THESAURI, write_skos
 
@@ -47,6 +48,10 @@ def _export(form: str, model_admin: Any, request: HttpRequest) -> HttpResponseBa
 
 
 ListAdmin.exporters = {form: partial(_export, form) for form in exporting.FORMATS}
+
+for _model, _listed in admin.site._registry.items():
+    if getattr(_model, "is_for_staff", False) and not any(kind.model is _model for kind in KINDS.values()):
+        _listed.exporters = {}  # type: ignore[attr-defined]
 
 
 def _export_skos(kind: Any, request: HttpRequest) -> HttpResponseBase:

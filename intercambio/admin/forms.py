@@ -29,11 +29,23 @@ _SYNONYMS = {
 }
 
 
+def encoding_field() -> forms.ChoiceField:
+    names = ("UTF-8", "Latin-1", "CP850", "MARC-8", "ISO 5426")
+    return forms.ChoiceField(
+        label=_("Codificación"),
+        required=False,
+        choices=[("", _("Deducirla")), *((name, name) for name in names)],
+        help_text=_("Solo para ISIS, MARC, BRS o AbiesWeb, si las tildes salen mal."),
+    )
+
+
 class UploadForm(forms.Form):
     fichero = forms.FileField(
-        label=_("Fichero"), help_text=_("Hoja de cálculo, CSV, JSON, SKOS, EAD o EAC-CPF, de hasta 50 MB.")
+        label=_("Fichero"),
+        help_text=_("Una hoja de cálculo u otro catálogo, de hasta 50 MB. Una base ISIS va en un ZIP."),
     )
     mapeo = forms.FileField(label=_("Mapeo"), required=False, help_text=_("Solo si guardó uno para hojas como esta."))
+    codificacion = encoding_field()
 
     def clean_mapeo(self) -> Mapping | None:
         upload = self.cleaned_data["mapeo"]

@@ -56,7 +56,9 @@ class ImportacionAdmin(ListAdmin):
         form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
         if form.is_valid():
             job = actions.receive(form.cleaned_data["fichero"], request.user)
-            actions.remember(job, Options(mapping=form.cleaned_data["mapeo"]))
+            actions.remember(
+                job, Options(mapping=form.cleaned_data["mapeo"], encoding=form.cleaned_data["codificacion"])
+            )
             return redirect(page_url(Importacion, "columns", job.pk))
         return self._page(request, "upload", _("Importar una hoja"), {"form": form})
 

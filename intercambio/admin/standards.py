@@ -7,13 +7,14 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.admin.pages import render_page, trail_to
+from carnaval.core.admin.pages import render_page, reporting_refusal, trail_to
 from carnaval.core.admin.panels import Link, page_url
 from carnaval.core.privacy import sees_private
+from carnaval.core.responses import site_of
 from entidades.models import Entidad
 from intercambio.admin.exports import listed_by
 from intercambio.standards.formats import download
-from intercambio.standards.scope import Scope, site_of
+from intercambio.standards.scope import Scope
 from intercambio.standards.subjects import formats_for, parameter_for
 
 _SLUG = "normalizado"
@@ -36,7 +37,8 @@ def _export(model_admin: Any, request: HttpRequest) -> HttpResponseBase:
         del form.fields["privado"]
     if form.is_valid():
         scope = Scope.of(rows, private=form.cleaned_data.get("privado", False), site=site_of(request))
-        return download(form.cleaned_data["formato"], scope, model._meta.model_name)
+        with reporting_refusal(request):
+            return download(form.cleaned_data["formato"], scope, model._meta.model_name)
     return render_page(
         request,
         "imports/export",

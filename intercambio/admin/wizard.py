@@ -1,6 +1,7 @@
 """The page where an uploaded file's columns are matched and its first rows previewed."""
 
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,8 @@ class Wizard:
     """`options` is what the page says now, or None if something in it is wrong."""
 
     def __init__(self, path: Path, saved: Options, data: QueryDict | None) -> None:
-        self._path, self._sheets = path, read_sheets(path, path.parent, saved.mapping)
+        self._path, self._sheets = path, read_sheets(path, path.parent, saved.mapping, saved.encoding)
+        given, saved = saved, replace(saved, mapping=saved.mapping and saved.mapping.for_file(path.name))
         shown = self._first_choice(saved)
         self.form = SheetForm(self._sheets, data, initial={**shown, "bajo": saved.under, "omitir": saved.skip_invalid})
         chosen = self.form.cleaned_data if self.form.is_valid() else self.form.initial
@@ -44,17 +46,17 @@ class Wizard:
                 sheet, self.kind, None if data else saved.mapping, None if self.is_new_choice else data
             )
         is_sound = not self.form.errors and not any(form.errors for form in self.recipes)
-        self.options = (
-            Options(saved.kind if mapping is None else None, mapping, chosen["bajo"], skip_invalid=chosen["omitir"])
-            if is_sound
-            else None
-        )
+        mapping = given.mapping if self._sheets[0].mapping else mapping
+        options = replace(given, mapping=mapping, under=chosen["bajo"], dry_run=False, skip_invalid=chosen["omitir"])
+        self.options = replace(options, kind=None if mapping else given.kind) if is_sound else None
 
     def _first_choice(self, saved: Options) -> dict[str, str]:
         named = saved.mapping and next(
             (each for each in self._sheets if key_of(each.name) == key_of(saved.mapping.sheet)), None
         )
         sheet = named or self._sheets[0]
+        if sheet.kind:
+            return {"hoja": ALL_SHEETS, "tipo": ""}
         kind = (
             saved.mapping.kind
             if saved.mapping

@@ -8,7 +8,7 @@ from typing import Any
 from django.db.models import F, Q
 from django.db.models.lookups import Exact
 
-from archivo.models import CodigoAnterior, DepositoLegal, Descriptor, Documento, Tema
+from archivo.models import CodigoAnterior, DepositoLegal, Descriptor, Documento, RegistroOrigen, Tema
 from carnaval.core.expressions import AnyOf, Fold, IdentifierKey, Words, has_line
 from carnaval.core.models import Term
 from carnaval.core.text import fold, lines, words
@@ -18,6 +18,7 @@ from entidades.models.entities import FULL_NAME
 from eventos.models import Evento, Participacion, Premio
 from medios.models import Fichero, Segmento
 from obras.models import Creacion, Obra
+from prestamos.models import Ejemplar, Lector
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,9 @@ _KEYS: dict[Any, dict[str, Key]] = {
     Documento: {"codigo_referencia": _text("codigo_referencia")},
     Fichero: {"documento": _relation(Fichero, "documento"), "sha256": Key("sha256", F("sha256"))},
     Segmento: {"documento": _relation(Segmento, "documento")},
+    RegistroOrigen: {"clave": Key("clave", F("clave"))},
+    Ejemplar: {"numero": _text("numero"), "origen": Key("origen", F("origen"))},
+    Lector: {"numero": _text("numero"), "nombre": _text("nombre")},
     CodigoAnterior: {"codigo": _text("codigo")},
     DepositoLegal: {
         "deposito_legal": Key("deposito_legal", Words("deposito_legal"), lambda text: " ".join(words(text))),

@@ -9,6 +9,7 @@ from typing import Any
 from django.db import models, transaction
 from django.utils.translation import gettext as _
 
+from archivo.choices import LIBRARY_FIELDS
 from carnaval.core.actions import locked, save_record
 from carnaval.core.bulk import Writer
 from carnaval.core.expressions import AnyOf
@@ -23,6 +24,9 @@ from intercambio.draft.keys import keys_of
 from intercambio.report import RecordError
 from obras.models import Described, Obra
 from obras.signals import followed_fields
+
+# They keep an item on each line.
+LISTED_FIELDS = ("variantes", *LIBRARY_FIELDS)
 
 _PRETENDED_ID = -1
 # A row goes on to look things up by their values. For the rest, pretence needs no real object.
@@ -137,8 +141,8 @@ class RecordDraft(Cache):
                 differs = set(self.linked(record, name)) != {target.pk for target in value}
             elif isinstance(value, models.Model):
                 differs = getattr(record, f"{name}_id") != value.pk
-            elif name == "variantes":
-                differs = [one_line(each) for each in lines(record.variantes)] != lines(value)
+            elif name in LISTED_FIELDS:
+                differs = [one_line(each) for each in lines(getattr(record, name))] != lines(value)
             else:
                 # Spaces that a cell cannot carry are no reason to rewrite stored text.
                 stored = getattr(record, name)

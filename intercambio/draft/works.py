@@ -1,7 +1,7 @@
 """Creates works, pieces and documents as the signals of `obras` do, with the same code, many at a time."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -39,12 +39,15 @@ class Draft(RecordDraft):
         # The ids that a sheet gives to namesakes, and the ones that they have here.
         self.renumbered: dict[int, int] = {}
         self.new_entities: set[int] = set()
+        # The old catalogues that this import has read from.
+        self.bases: set[str] = set()
         self._suggestions: dict[Any, str] = {}
         self._rows = 0
         self._start()
 
     def _start(self) -> None:
         self._allocator = codes.Allocator()
+        self._numbers: dict[Any, Iterator[str]] = {}
         self._works: list[Obra] = []
         self._documents: list[tuple[Documento, Links]] = []
 
@@ -82,6 +85,11 @@ class Draft(RecordDraft):
             for (document, _links), code in zip(by_stem[stem], found, strict=True):
                 document.codigo_referencia = code
                 self.file(document)
+
+    def free_number(self, model: Any) -> str:
+        """For a copy or a reader. A row that is not written yet may have typed the next one."""
+        numbers = self._numbers.setdefault(model, model.free_numbers())
+        return next(number for number in numbers if not self.known((model, "numero"), fold(number)))
 
     def suggest(self, about: Any, find: Callable[[], str]) -> str:
         if about not in self._suggestions and len(self._suggestions) < _MAX_SUGGESTIONS:

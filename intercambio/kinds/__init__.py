@@ -11,7 +11,9 @@ from intercambio.kinds.entities import Empresas, Personas
 from intercambio.kinds.events import Eventos, Participaciones, Premios
 from intercambio.kinds.files import Ficheros
 from intercambio.kinds.groups import Agrupaciones
+from intercambio.kinds.lending import Ejemplares, Lectores
 from intercambio.kinds.members import Integrantes, UsosInstrumento
+from intercambio.kinds.old_records import FichasAntiguas
 from intercambio.kinds.segments import Segmentos
 from intercambio.kinds.terms import Concepts, Terms
 from intercambio.kinds.works import Creaciones, Obras, Pieces
@@ -40,10 +42,12 @@ _IN_ORDER: list[Kind] = [
     ),
     *(Obras(), Pieces("letras", Letra), Pieces("musicas", Musica), Pieces("disenios", Disenio), Creaciones()),
     *(Documentos(), DepositosLegales(), Ficheros(), Segmentos()),
+    *(Lectores(), Ejemplares()),
 ]
 KINDS = {kind.name: kind for kind in _IN_ORDER}
 # No one types these: the readers of other archives' formats give them.
-ARCHIVAL_KINDS: dict[str, Kind] = {kind.name: kind for kind in (Autoridades(), Descripciones())}
+ARCHIVAL_KINDS: dict[str, Kind] = {kind.name: kind for kind in (Autoridades(), Descripciones(), FichasAntiguas())}
+MAPPED_KINDS = {**KINDS, FichasAntiguas.name: ARCHIVAL_KINDS[FichasAntiguas.name]}
 # After the entities that they may describe, and before the sheets that may refer to their documents.
 _FILED = list(KINDS).index("obras")
 LOADING_ORDER = [*_IN_ORDER[:_FILED], *ARCHIVAL_KINDS.values(), *_IN_ORDER[_FILED:]]

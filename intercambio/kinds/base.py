@@ -13,6 +13,7 @@ from carnaval.core.text import fold, lines
 from carnaval.core.timecodes import clock
 from intercambio import cells
 from intercambio.draft import Draft
+from intercambio.draft.records import LISTED_FIELDS
 from intercambio.naming import Naming
 from intercambio.report import InputError
 from intercambio.row import Row
@@ -30,6 +31,7 @@ class Column:
     among: Any = None
     # Left out of an export that has a sheet of this kind, which says the same in full.
     repeated_in: str = ""
+    is_exported: bool = True
 
     @property
     def is_public(self) -> bool:
@@ -124,7 +126,7 @@ _TIMES = ("duracion", "inicio", "fin")
 def attributes(record: Any, *names: str) -> dict[str, Any]:
     values = {name: getattr(record, name) for name in names}
     values.update((name, clock(values[name], with_hours=True)) for name in _TIMES if values.get(name) is not None)
-    return {**values, "variantes": lines(record.variantes)} if "variantes" in values else values
+    return {**values, **{name: lines(values[name]) for name in LISTED_FIELDS if name in values}}
 
 
 def management_values(row: Row, *names: str) -> dict[str, Any]:

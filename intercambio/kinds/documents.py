@@ -6,7 +6,15 @@ from typing import Any
 from django.db.models import Prefetch
 from django.utils.translation import gettext as _
 
-from archivo.choices import ENTITY_LINKS, LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS, NivelDescripcion, TipoSoporte
+from archivo.choices import (
+    ENTITY_LINKS,
+    LIBRARY_FIELDS,
+    LOCATION_FIELDS,
+    RECORDING_FIELDS,
+    URL_RIGHTS,
+    NivelDescripcion,
+    TipoSoporte,
+)
 from archivo.models import DepositoLegal, Descriptor, Documento, GestionDocumento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from archivo.rules import DEPOSITO_LEGAL_UNICO
@@ -38,7 +46,7 @@ from obras.rules.links import DOCUMENTO_ANCLADO
 
 _OWN = (
     *(*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", *LOCATION_FIELDS, *URL_RIGHTS.names, *RECORDING_FIELDS),
-    *("publicado", "orden"),
+    *("publicado", "orden", *LIBRARY_FIELDS),
 )
 _MANAGEMENT = ("esta_descrito", "esta_digitalizado", "en_deposito")
 _ANCHOR = ("agrupacion", "anio", "obra", "obras", *PIECE_MODELS, "evento", "padre")

@@ -6,14 +6,14 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 
 from carnaval.acceso.limits import is_known
-from carnaval.core.responses import refusal_response
+from carnaval.core.responses import refusal_response, site_of
 from carnaval.core.sql import one_snapshot
 from intercambio.oai import ledger
 from intercambio.oai.requests import OaiError, arguments_of
 from intercambio.oai.verbs import VERBS
 from intercambio.standards.dublin_core import envelope
 from intercambio.standards.markup import element
-from intercambio.standards.scope import Scope, site_of
+from intercambio.standards.scope import Scope
 
 
 @csrf_exempt

@@ -21,8 +21,7 @@ def read(path: Path, scratch: Path, is_heading: IsHeading) -> list[Sheet]:
             return [folder.read(path)]
         sheets = [sheet for sheet in _read(_rereadable(path, scratch), scratch, is_heading) if sheet.headings]
     except OSError as error:
-        cause = _("no existe") if isinstance(error, FileNotFoundError) else error.strerror
-        raise InputError("fichero-ilegible", _("No se puede leer el fichero: %s.") % cause) from error
+        raise InputError.unreadable(error) from error
     if not sheets:
         raise InputError("sin-cabecera", _("El fichero está vacío."))
     return sheets
@@ -43,15 +42,13 @@ def _rereadable(path: Path, scratch: Path) -> Path:
 def _read(path: Path, scratch: Path, is_heading: IsHeading) -> list[Sheet]:
     with path.open("rb") as file:
         start = file.read(8)
-    if start.startswith(b"PK") and archival_xml.is_zip_of_them(path):
-        return archival_xml.read_zip(path, scratch)
     if archival_xml.is_one(path):
-        return archival_xml.read(path, scratch)
+        return archival_xml.read([path], scratch, path.stem)
     if start.startswith(workbook.MARKS):
         return workbook.read(path, scratch, is_heading)
     unknown = InputError(
         "formato-desconocido",
-        _("No es una hoja de cálculo, ni CSV, JSON, SKOS, EAD o EAC-CPF. Guárdela como XLSX o CSV."),
+        _("No es una hoja de cálculo, ni otro formato conocido. Guárdela como XLSX o CSV."),
     )
     if start.startswith(_OTHER_FORMATS):
         raise unknown

@@ -1,8 +1,11 @@
 """Reads XML in pieces, with no namespaces. It never opens a DTD, an entity or anything else outside the file."""
 
+import codecs
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from html.entities import name2codepoint
+from pathlib import Path
 from typing import IO, Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -10,12 +13,15 @@ from xml.parsers import expat
 from django.utils.translation import gettext as _
 
 from intercambio.crosswalk import NOT_IN_XML, plain
+from intercambio.readers import decoding
 from intercambio.report import InputError
 
 MAX_DEPTH = 200
+_BLOCK = 2**18
 # Entities may make a text this many times longer than its file.
 _MAX_GROWTH = 10
 
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _BLOCKS = {"p", "head", "list", "chronlist", "table", "blockquote", "note", "address", "abstract", "descriptivenote"}
 _LINES = {
     *("item", "defitem", "chronitem", "row", "addressline", "indexentry", "bibref", "archref", "change"),
@@ -27,13 +33,20 @@ _INLINE = {"emph", "span", "abbr", "expan", "title", "foreign", "ref", "extref",
 _COMMA = "\0"
 
 
-def parse(
-    file: IO[str], on_start: Callable[[list[Element]], None], on_end: Callable[[list[Element]], bool]
-) -> set[str]:
+def parsing(
+    file: IO[str],
+    on_start: Callable[[list[Element]], None],
+    on_end: Callable[[list[Element]], bool],
+    name_of: Callable[[str], str] = str.lower,
+) -> Iterator[set[str]]:
     """Both get the open elements, from the root. One for which `on_end` is true is forgotten.
 
-    It returns the names of the entities that were left out.
+    After each block of the file, it gives the names of the entities left out so far.
     """
+
+    def local(name: str) -> str:
+        return name_of(name.rpartition(":")[2])
+
     builder, parser = TreeBuilder(), expat.ParserCreate("utf-8")
     path: list[Element] = []
     skipped: set[str] = set()
@@ -41,13 +54,13 @@ def parse(
 
     def start(name: str, attributes: dict[str, str]) -> None:
         spend(len(name) + sum(map(len, attributes.values())))
-        path.append(builder.start(_local(name), {_local(key): value for key, value in attributes.items()}))
+        path.append(builder.start(local(name), {local(key): value for key, value in attributes.items()}))
         if len(path) > MAX_DEPTH:
-            raise _malformed(parser, _("anida más de %d elementos") % MAX_DEPTH)
+            raise _MalformedError(parser, _("anida más de %d elementos") % MAX_DEPTH)
         on_start(path)
 
     def end(name: str) -> None:
-        builder.end(_local(name))
+        builder.end(local(name))
         if on_end(path) and len(path) > 1:
             del path[-2][-1]
         path.pop()
@@ -55,7 +68,7 @@ def parse(
     def spend(characters: int) -> None:
         nonlocal room
         if (room := room - characters) < 0:
-            raise _malformed(parser, _("sus entidades se expanden sin medida"))
+            raise _MalformedError(parser, _("sus entidades se expanden sin medida"))
 
     def text(data: str) -> None:
         spend(len(data))
@@ -78,28 +91,26 @@ def parse(
         for block in _blocks(file):
             room += _MAX_GROWTH * len(block)
             parser.Parse(block, False)
+            yield skipped
         parser.Parse("", True)
     except expat.ExpatError as error:
-        raise _malformed(parser, expat.ErrorString(error.code)) from None
-    return skipped
+        raise _MalformedError(parser, expat.ErrorString(error.code)) from None
+    yield skipped
 
 
 def _blocks(file: IO[str]) -> Iterator[str]:
-    block = file.read(2**20).lstrip("\ufeff \t\r\n")
+    block = file.read(_BLOCK).lstrip("\ufeff \t\r\n")
     while block:
         yield NOT_IN_XML.sub(" ", block)
-        block = file.read(2**20)
+        block = file.read(_BLOCK)
 
 
-def _local(name: str) -> str:
-    return name.rpartition(":")[2].lower()
-
-
-def _malformed(parser: Any, cause: str) -> InputError:
-    place = {"line": parser.CurrentLineNumber, "column": parser.CurrentColumnNumber + 1, "cause": cause}
-    return InputError(
-        "xml-mal-formado", _("El XML no se puede leer en la línea %(line)d, columna %(column)d: %(cause)s.") % place
-    )
+class _MalformedError(InputError):
+    def __init__(self, parser: Any, cause: str) -> None:
+        place = {"line": parser.CurrentLineNumber, "column": parser.CurrentColumnNumber + 1, "cause": cause}
+        detail = _("El XML no se puede leer en la línea %(line)d, columna %(column)d: %(cause)s.")
+        super().__init__("xml-mal-formado", detail % place)
+        self.offset = max(parser.CurrentByteIndex, 0)
 
 
 def is_internal(element: Element) -> bool:
@@ -152,3 +163,22 @@ def _pieces(element: Element) -> Iterator[str]:
 
 def _flowing(text: str | None) -> str:
     return re.sub(r"\s+", " ", text or "")
+
+
+def encoding_of(path: Path) -> tuple[str, list[InputError]]:
+    """Editors save a file in another encoding, and leave its declaration as it was."""
+    with path.open("rb") as file:
+        declared = _DECLARED.match(file.read(200))
+    with suppress(LookupError, UnicodeError):
+        name = codecs.lookup(declared[1].decode()).name if declared else "utf"
+        if not name.startswith(("utf", "ascii")) and b"<a".decode(name) == "<a" and not _is_utf8(path):
+            return "cp1252" if name == "iso8859-1" else name, []
+    return decoding.encoding_of(path)
+
+
+def _is_utf8(path: Path) -> bool:
+    with suppress(UnicodeError), path.open(encoding="utf-8") as file:
+        while file.read(2**20):
+            pass
+        return True
+    return False

@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
@@ -10,9 +11,10 @@ from django.http import FileResponse
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
+from carnaval.core.rules import Refusal, Violation
 from carnaval.core.sql import one_snapshot
 from intercambio.report import InputError
-from intercambio.standards import atom, dublin_core, eac, ead, finding_aid, ric
+from intercambio.standards import atom, dublin_core, eac, ead, finding_aid, marc, ric
 from intercambio.standards.scope import Scope
 
 _XML = "application/xml"
@@ -60,6 +62,8 @@ FORMATS = {
     "ric": Format("RiC-O (JSON-LD)", "jsonld", "application/ld+json", _text(ric.write_json), takes_entities=True),
     "ric-ttl": Format("RiC-O (Turtle)", "ttl", "text/turtle", _text(ric.write_turtle), takes_entities=True),
     "atom-csv": Format(_("CSV de AtoM"), "csv", "text/csv", _text(atom.write), takes_entities=True),
+    "marc": Format("MARC 21", "mrc", "application/marc", partial(marc.write, "marc")),
+    "marcxml": Format("MARCXML", "xml", _XML, partial(marc.write, "marcxml")),
     "pdf": Format("PDF", "pdf", "application/pdf", finding_aid.write),
 }
 _ONE_EAC = Format("EAC-CPF", "xml", _XML, _text(lambda scope: (text for _name, text in eac.files(scope))))
@@ -77,7 +81,11 @@ def download(name: str, scope: Scope, stem: str) -> FileResponse:
     """Whole on disk before any of it is sent: a failure is never half a file, and a slow reader holds no snapshot."""
     chosen = format_for(name, scope)
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it.
-    chosen.write(file, scope)
+    try:
+        chosen.write(file, scope)
+    except InputError as error:
+        file.close()
+        raise Refusal([Violation(error.code, error.detail)]) from None
     file.seek(0)
     is_text = chosen.media_type.startswith("text/")
     return FileResponse(

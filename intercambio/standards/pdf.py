@@ -1,6 +1,5 @@
 """Sets plain text in A4 pages, and writes each page as it fills. ReportLab's canvas keeps them all until the end."""
 
-import unicodedata
 import zlib
 from array import array
 from collections.abc import Iterator
@@ -8,6 +7,8 @@ from functools import lru_cache
 from typing import IO
 
 from reportlab.pdfbase.pdfmetrics import stringWidth
+
+from carnaval.core.printing import printable
 
 _WIDTH, _HEIGHT, _MARGIN = 595, 842, 56
 _FONTS = ("Helvetica", "Helvetica-Bold")
@@ -27,7 +28,7 @@ class Pdf:
         self._y -= above if self._drawn else 0
         # A heading stays with the first lines under it.
         spare = 3 * size if bold else 0
-        for line in _wrapped(_printable(text), _FONTS[bold], size, _WIDTH - 2 * _MARGIN - indent):
+        for line in _wrapped(printable(text), _FONTS[bold], size, _WIDTH - 2 * _MARGIN - indent):
             if self._y - size - spare < _MARGIN:
                 self._turn_page()
             self._y -= size * 1.3
@@ -54,7 +55,7 @@ class Pdf:
         self._drawn.append(f"BT/F{bold:d} {size} Tf {x:.1f} {y:.1f} Td<{line.encode('cp1252').hex()}>Tj ET")
 
     def _turn_page(self) -> None:
-        running = next(_wrapped(_printable(self._title), _FONTS[0], 8, _WIDTH - 2 * _MARGIN - 40))
+        running = next(_wrapped(printable(self._title), _FONTS[0], 8, _WIDTH - 2 * _MARGIN - 40))
         number = str(len(self._pages) + 1)
         self._draw(running, 8, _MARGIN, _MARGIN / 2)
         self._draw(number, 8, _WIDTH - _MARGIN - stringWidth(number, _FONTS[0], 8), _MARGIN / 2)
@@ -70,17 +71,6 @@ class Pdf:
         self._offsets[number] = self._position
         self._position += self._file.write(b"%d 0 obj\n%s\nendobj\n" % (number, body))
         return number
-
-
-def _printable(text: str) -> str:
-    return text if text.isascii() else "".join(map(_letter, text))
-
-
-@lru_cache(maxsize=4096)
-def _letter(character: str) -> str:
-    """The standard fonts have only Windows-1252. Other letters lose their marks, or become "?"."""
-    tried = (character, unicodedata.normalize("NFKD", character), "?")
-    return next(filter(None, (text.encode("cp1252", "ignore").decode("cp1252") for text in tried)))
 
 
 @lru_cache(maxsize=2**14)

@@ -70,7 +70,3 @@ class Scope:
     def _below(self) -> RawSQL:
         below = descendants_sql(f"d.id IN ({as_sql(self.documents.values('pk'))})")
         return RawSQL(below.replace("%", "%%"), [])
-
-
-def site_of(request: Any) -> str:
-    return str(settings.CARNAVAL_URL or request.build_absolute_uri("/").rstrip("/"))

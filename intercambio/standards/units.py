@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import BooleanField, ExpressionWrapper, F
 
-from archivo.choices import LOCATION_FIELDS, URL_RIGHTS, TipoSoporte
+from archivo.choices import LIBRARY_FIELDS, LOCATION_FIELDS, URL_RIGHTS, TipoSoporte
 from archivo.models import Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.expressions import AnyOf
@@ -19,7 +19,7 @@ from intercambio.standards.names import Name, names_of
 from intercambio.standards.scope import Scope
 from obras.models import PIECE_MODELS
 
-_PUBLIC = (*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte")
+_PUBLIC = (*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", *LIBRARY_FIELDS)
 _PRIVATE = (*LOCATION_FIELDS, "observaciones_gestion")
 
 

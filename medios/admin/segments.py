@@ -2,7 +2,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import Prefetch
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
@@ -10,7 +9,6 @@ from archivo.models import Documento
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, way_back
 from carnaval.core.text import is_id
-from entidades.models import Persona
 from medios import actions
 from medios.admin.viewing import ViewingAdmin
 from medios.choices import RECORDINGS
@@ -55,10 +53,6 @@ class SegmentoAdmin(ViewingAdmin):
     columns = ("titulo", "documento", "inicio", "fin")
     fields = ("documento", "fichero", "inicio", "fin", "titulo", "letra", "musica", "resumen", "personas", "temas")
     frozen_fields = ("documento",)
-
-    def get_queryset(self, request: HttpRequest) -> Any:
-        people = Prefetch("personas", Persona.objects.visible_to(request.user))
-        return super().get_queryset(request).prefetch_related(people)
 
     def viewed(self, request: HttpRequest, record: Any) -> Any:
         if record:

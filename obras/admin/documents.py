@@ -10,12 +10,19 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from archivo.admin import DepositoLegalInline
-from archivo.choices import ENTITY_LINKS, LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS, NivelDescripcion
+from archivo.choices import (
+    ENTITY_LINKS,
+    LIBRARY_FIELDS,
+    LOCATION_FIELDS,
+    RECORDING_FIELDS,
+    URL_RIGHTS,
+    NivelDescripcion,
+)
 from archivo.filing import INHERITED_FIELDS, inherited_by
 from archivo.models import Documento
 from archivo.models.isadg import AREAS
 from carnaval.core.admin.operations import Operation
-from carnaval.core.admin.panels import Panel, link_to, page_url
+from carnaval.core.admin.panels import Panel, first_rows, link_to, page_url
 from carnaval.core.admin.records import RecordAdmin
 from carnaval.core.privacy import only_visible
 from carnaval.core.text import is_id
@@ -61,6 +68,15 @@ def _linked_records(request: HttpRequest, document: Documento) -> Panel:
     return Panel(_("Vinculado a"), [_("Registro"), _("Clase"), _("Nota")], rows)
 
 
+def _source_records(request: HttpRequest, document: Documento) -> Panel:
+    whole = '<details><summary>{}</summary><pre class="source-record">{}</pre></details>'
+    rows: list[Any] = [
+        (format_html(whole, f"{each.formato}: {each}", each.contenido),)
+        for each in first_rows(request, document.registros_origen.order_by("pk"))
+    ]
+    return Panel(_("Registro de origen"), [_("Tal como estaba en el catálogo antiguo")], rows)
+
+
 @admin.register(Documento)
 class DocumentoAdmin(RecordAdmin):
     form = DocumentoForm
@@ -72,7 +88,7 @@ class DocumentoAdmin(RecordAdmin):
     readonly_fields = ("anios", "codigos", "enlace")
     public_extras: tuple[str, ...] = ("anios", "codigos")
     inlines = [DepositoLegalInline]
-    panels = (_linked_records, documents_inside)
+    panels = (_linked_records, documents_inside, _source_records)
     operations: tuple[Operation, ...] = (_EMPTY,)
 
     def get_urls(self) -> list[Any]:
@@ -109,6 +125,7 @@ class DocumentoAdmin(RecordAdmin):
             (_("Vínculos"), {"fields": (*links, "padre", *ENTITY_LINKS)}),
             (_("Derechos de la URL"), {"fields": URL_RIGHTS.names, "classes": self._folded(obj, 0, ("url",))}),
             (_("Grabación"), {"fields": RECORDING_FIELDS, "classes": self._folded(obj, 0, RECORDING_FIELDS)}),
+            (_("Publicación"), {"fields": LIBRARY_FIELDS, "classes": self._folded(obj, 0, LIBRARY_FIELDS)}),
             *areas[1:],
             (_("Gestión"), {"fields": tuple(ManagementForm.declared_fields)}),
         ]

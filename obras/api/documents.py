@@ -7,7 +7,7 @@ from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from archivo.choices import ENTITY_LINKS, LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS
+from archivo.choices import ENTITY_LINKS, LIBRARY_FIELDS, LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS
 from archivo.models import Documento, GestionDocumento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.api.fields import RelationField
@@ -71,6 +71,7 @@ class DocumentoSerializer(RecordSerializer):
                 "publicado",
                 "descriptores",
                 *ENTITY_LINKS,
+                *LIBRARY_FIELDS,
                 "obras",
                 "letra",
                 "musica",
@@ -105,6 +106,11 @@ class _CodeFilter(SameTextFilter):
         return rows.with_code(value)
 
 
+class _ClassFilter(SameTextFilter):
+    def narrow(self, rows: Any, value: str) -> Any:
+        return rows.in_class(value)
+
+
 def _of_groups(rows: Any, groups: Any, user: Any) -> Any:
     return rows.filter(pk__in=documents_of_works(Obra.objects.visible_to(user).filter(agrupacion_anio__in=groups)))
 
@@ -113,6 +119,7 @@ class DocumentoView(EditableView):
     serializer_class = DocumentoSerializer
     extra_filters = {
         "codigo_referencia": _CodeFilter(label="El código actual, o uno anterior."),
+        "cdu_clase": _ClassFilter(label="Una clase de la CDU, con todas sus divisiones."),
         "codigos_anteriores": SameTextFilter("codigos_anteriores__codigo"),
         "agrupacion_anio": relation_filter("agrupacion_anio", AgrupacionAnio, via=_of_groups),
     }

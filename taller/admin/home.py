@@ -16,6 +16,8 @@ from carnaval.core.privacy import may, may_view
 from entidades.models import AgrupacionAnio, Persona
 from eventos.models import Evento
 from intercambio.models import Importacion
+from prestamos.admin import desk
+from prestamos.models import Ejemplar
 from taller.admin import bulk, charts, duplicates
 from taller.admin.addresses import address
 from taller.admin.filters import worklist_url
@@ -41,6 +43,11 @@ def menu(request: HttpRequest) -> list[dict[str, Any]]:
         for page, title, is_allowed in pages
         if is_allowed
     ]
+    if desk.may_use(request):
+        url = reverse("admin:prestamos_desk")
+        entries += [
+            {"name": _("Mostrador"), "object_name": "desk", "admin_url": url, "view_only": True}
+        ] * Ejemplar.objects.exists()
     app = {"name": _("Mesa de trabajo"), "app_label": "taller", "app_url": reverse("admin:index"), "models": entries}
     return [app] if entries else []
 

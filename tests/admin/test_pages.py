@@ -12,13 +12,14 @@ from carnaval.core.catalogue import catalogue_models
 from entidades.models import AgrupacionAnio, Entidad, Rol
 from eventos.models import Concurso
 from obras.models import Letra, Obra
+from prestamos.models import Reclamacion
 from tests.admin.forms import assert_saved, errors_of, new_row, submit
 from tests.api.test_resources import NEW, VIEWS
 from tests.support import dump
 
 pytestmark = pytest.mark.usefixtures("demo")
 
-MODELS = [model for model in catalogue_models() if admin.site.is_registered(model)]
+MODELS = [model for model in catalogue_models() if admin.site.is_registered(model) and model is not Reclamacion]
 every_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.__name__)
 GROUP = "/admin/entidades/agrupacionanio/3/change/"
 ADD_DOCUMENT = "/admin/archivo/documento/add/"

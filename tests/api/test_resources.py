@@ -12,7 +12,7 @@ from tests.support import dump, error_codes, results
 
 pytestmark = pytest.mark.usefixtures("demo")
 
-_NO_RECORDS = ("fondos", "importaciones", "informes", "buscar")
+_NO_RECORDS = ("fondos", "importaciones", "informes", "buscar", "registros-origen", "reclamaciones")
 VIEWS = {route: view for route, view, _name in router.registry if route not in _NO_RECORDS}
 CADIZ = {"localidad": "Cádiz", "provincia": "Cádiz"}
 NEW = {
@@ -48,6 +48,13 @@ NEW = {
     "creaciones": {"disenio": 3, "entidad": 17},
     "depositos-legales": {"documento": 9, "deposito_legal": "XX 3-2021"},
     "segmentos": {"documento": 9, "inicio": "12:30", "fin": 800.5, "titulo": "Cuplé", "letra": 5, "personas": [4]},
+    "tipos-ejemplar": {"nombre": "Nuevo"},
+    "tipos-lector": {"nombre": "Nuevo"},
+    "ejemplares": {"documentos": [8]},
+    "lectores": {"nombre": "Nueva"},
+    "politicas": {"tipo_lector": "Institución", "dias": 90},
+    "prestamos": {"ejemplar": 2, "lector": 2},
+    "inventarios": {"ubicacion": "Sala 2"},
 }
 HOSTILE = [
     '"\\u0000"',

@@ -24,7 +24,7 @@ CHECKS = [
     checks.response_schema_conformance,
 ]
 EXAMPLES = int(os.environ.get("CARNAVAL_TEST_EXAMPLES", "3"))
-ROUTES = sorted(route for route, _view, _name in router.registry)
+ROUTES = sorted(["exportar", *(route for route, _view, _name in router.registry)])
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +53,7 @@ def test_the_routes_cover_the_schema(schema):
 @pytest.mark.parametrize("route", ROUTES)
 def test_no_server_error_and_no_answer_outside_the_schema(schema, demo, admin_user, route):
     headers = {"Authorization": f"Bearer {Token.issue(admin_user)}"}
-    model = next(getattr(view, "model", None) for name, view, _basename in router.registry if name == route)
+    model = next((getattr(view, "model", None) for name, view, _basename in router.registry if name == route), None)
     ids = list(model.objects.order_by("pk").values_list("pk", flat=True)) if model else []
     statuses = set()
     for result in schema.include(path_regex=f"^/api/v1/{route}/").get_all_operations():

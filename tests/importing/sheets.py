@@ -90,6 +90,8 @@ SHEETS = {
         ["documento", "inicio", "fin", "titulo", "personas", "agrupacion", "anio", "letra"],
         ["FÑ-C", "12:30", 800, "Cuplé", "Íñigo Muñoz Peñón", *GROUP, "El cañón"],
     ],
+    "lectores": [["numero", "nombre", "apellidos", "tipo_lector"], ["Ñ-7", "Íñigo", "Caño", "Socio de número"]],
+    "ejemplares": [["numero", "documentos", "tipo_ejemplar", "ubicacion"], [1001, "FÑ-C", "Cinta", "Armario 2"]],
 }
 _CHOICES = {
     "tipo_evento",

@@ -1,5 +1,6 @@
 """Every request worth trying, worked out from the URL configuration, the schema and the admin."""
 
+from functools import cache
 from itertools import product
 from urllib.parse import urlencode
 
@@ -57,8 +58,9 @@ def _ids(model):
 
 
 def by_url_configuration():
+    ids_of = cache(_ids)
     for template, parameters, view in routes():
-        ids = _ids(_model_behind(template, view))
+        ids = ids_of(_model_behind(template, view))
         choices = [["entidades", "historial"] if name == "app_label" else ids for name in parameters]
         # A second id, such as a version's, takes the same values as the first.
         for values in zip(*choices, strict=False) if choices else [()]:
@@ -167,6 +169,7 @@ def by_exchange():
             subjects * form.takes_documents + ["&autoridades=true", "&entidad=3", "&entidad=15"] * form.takes_entities
         )
         yield from (f"/api/v1/exportar/?formato={name}{subject}" for subject in asked)
+    yield from ("/cdu/?clase=3", "/cdu/?clase=Secreto", "/documentos/12/", "/api/v1/documentos/12/disponibilidad/")
     yield from ("/oai?verb=Identify", "/oai?verb=ListSets")
     for prefix in ("oai_dc", "oai_ead"):
         yield f"/oai?verb=ListRecords&metadataPrefix={prefix}"

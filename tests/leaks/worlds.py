@@ -26,6 +26,7 @@ from medios.actions import attach
 from medios.demo import pdf_of, tune
 from medios.models import Segmento
 from obras.models import Creacion, Letra
+from prestamos.models import Ejemplar
 from taller.duplicates.finding import mergeable
 from tests.support import run_media_jobs, sql, triggers_off
 
@@ -118,7 +119,7 @@ def fill_with_secrets(folder):
         for model in record_models():
             rows = model.objects.filter(pk__in=[record.pk for record in hidden(model)])
             for field in model._meta.local_concrete_fields:
-                if isinstance(_marker(field), Left):
+                if isinstance(_marker(field), Left) and (model, field.name) != (Ejemplar, "numero"):
                     _write(rows, field, _marker(field))
             for field in _private_columns(model):
                 assert _write(model.objects.all(), field, _marker(field)) or isinstance(field, models.BooleanField), (
@@ -132,7 +133,15 @@ def fill_with_secrets(folder):
 
 def remove_secrets():
     gone = {model: list(hidden(model).values_list("pk", flat=True)) for model in record_models() if model.public_fields}
+    # Whether a copy is out is public. All that can be read in it, in its loan or in its reader, is not.
+    lending = [model for model in gone if model.is_for_staff]
     with triggers_off():
+        for model in lending:
+            del gone[model]
+            for field in (field for field in model._meta.local_concrete_fields if isinstance(_marker(field), Left)):
+                if (model, field.name) != (Ejemplar, "numero"):
+                    _write(model.objects.all(), field, Cast(9999 - F("pk"), models.TextField()))
+        sql("DELETE FROM prestamos_prestamo WHERE devuelto IS NOT NULL; UPDATE prestamos_prestamo SET lector_id = 2")
         for model, ids in gone.items():
             model._base_manager.filter(pk__in=ids)._raw_delete("default")
         Letra.objects.filter(pk=5).update(transcripcion="")

@@ -16,7 +16,16 @@ YEAR = {"agrupacion": 19, "modalidad": 2, "categoria": "adultos"}
 SIMPLE, COMPUESTA = "unidad_documental_simple", "unidad_documental_compuesta"
 
 accepts, refuses = cases_of("termino-unico")
-for term in ("Modalidad", "Instrumento", "Actividad", "Descriptor", "Tema", "FormaCantada"):
+for term in (
+    "Modalidad",
+    "Instrumento",
+    "Actividad",
+    "Descriptor",
+    "Tema",
+    "FormaCantada",
+    "TipoEjemplar",
+    "TipoLector",
+):
     accepts(new(term, nombre="Cana"), given=[new(term, nombre="Caña")])
     refuses(new(term, nombre=" CAÑA  ma\u0301gica"), given=[new(term, nombre="Caña magica")])
     refuses(put(term, 1, nombre="repetído"), given=[put(term, 2, nombre="Repetido")])
@@ -431,3 +440,29 @@ refuses(
     put("Documento", 12, tipo_documento="texto"),
     given=[put("Documento", 12, obras=[7], codigo_referencia="CD-7"), new("Segmento", documento=12, inicio=0)],
 )
+
+accepts, refuses = cases_of("numero-unico")
+accepts(put("Lector", 1, numero="E000001"))
+refuses(put("Ejemplar", 2, numero="e000001"))
+refuses(new("Lector", nombre="Otra", numero="L000002"))
+
+accepts, refuses = cases_of("politica-unica")
+accepts(new("Politica", tipo_lector=1, tipo_ejemplar=2))
+refuses(new("Politica", tipo_lector=1))
+refuses(new("Politica", dias=2), given=[new("Politica", dias=1)])
+
+LOAN = {"lector": 2, "fecha": "2025-05-01", "vence": "2025-05-09"}
+accepts, refuses = cases_of("ejemplar-prestado")
+accepts(new("Prestamo", ejemplar=2, **LOAN))
+accepts(new("Prestamo", ejemplar=3, devuelto="2025-05-02", **LOAN))
+refuses(new("Prestamo", ejemplar=3, **LOAN))
+refuses(put("Prestamo", 1, devuelto=None), given=[new("Prestamo", ejemplar=2, **LOAN)])
+
+accepts, refuses = cases_of("prestamo-fechas")
+accepts(put("Prestamo", 2, vence="2025-03-03", devuelto="2025-03-03"))
+refuses(put("Prestamo", 2, vence="2025-03-02"))
+refuses(put("Prestamo", 2, devuelto="2025-03-02"))
+
+accepts, refuses = cases_of("prestamo-con-lector")
+accepts(put("Prestamo", 1, lector=None))
+refuses(put("Prestamo", 2, lector=None))

@@ -11,7 +11,7 @@ from django.contrib.admin.utils import display_for_field
 from django.db import models
 from django.http import HttpRequest
 from django.urls import path as route
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 
 from carnaval.core import lookup
 from carnaval.core.admin.access import PrivacyMixin
@@ -34,6 +34,7 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
     exporters: dict[str, Any] = {}
     # From some ids and a user, what tells each of those records from its namesakes.
     hints: Any = None
+    hints_title = _("años y agrupaciones")
     # From the model, a query and a user, a condition for what the search index finds.
     full_text: Any = None
     # Filters that are no field. Each has `parameters`, and decides whom it `is_offered` to.
@@ -65,7 +66,7 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
 
     def get_list_display(self, request: HttpRequest) -> Any:
         shown = ["__str__", *self.visible(request, self.columns)]
-        hint = [_display("pista", _("años y agrupaciones"), None, attrgetter("hint"))] if self.hints else []
+        hint = [_display("pista", self.hints_title, None, attrgetter("hint"))] if self.hints else []
         return [*(self._column(name) for name in self.columns if name in shown), *hint]
 
     def hints_for(self, request: HttpRequest, records: Iterable[Any]) -> dict[int, str]:

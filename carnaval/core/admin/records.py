@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from django.contrib import admin, messages
 from django.contrib.admin.utils import flatten_fieldsets
 from django.contrib.messages.storage import default_storage
+from django.db.models import Prefetch, prefetch_related_objects
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
@@ -66,6 +67,10 @@ class RecordAdmin(HistoryAdmin, ListAdmin):
             pages += [path(route, view, name=name) for route in ("sugerencias/", "<int:pk>/sugerencias/")]
         return [*pages, *super().get_urls()]
 
+    def get_object(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        record = super().get_object(request, *args, **kwargs)
+        return record and _as_seen(request, record)
+
     def may_add(self, request: HttpRequest) -> bool:
         return privacy.may(request.user, "add", self.model)
 
@@ -100,7 +105,7 @@ class RecordAdmin(HistoryAdmin, ListAdmin):
                     if record is None and staleness.FIELD in request.POST:
                         return self._deleted_meanwhile(request, object_id)
                     if record:
-                        self._refuse_if_stale(request, locked(record))
+                        self._refuse_if_stale(request, _as_seen(request, locked(record)))
                 return view()
         except Refusal as refusal:
             # All is rolled back. Run the view again, this time with a form that fails, to draw what was typed.
@@ -213,6 +218,16 @@ class RecordAdmin(HistoryAdmin, ListAdmin):
 
 class TermAdmin(RecordAdmin):
     columns: tuple[str, ...] = ("nombre",)
+
+
+def _as_seen(request: HttpRequest, record: Any) -> Any:
+    """Its lists without the records that this user may not see, which a read-only field would name."""
+    if not privacy.sees_private(request.user):
+        lists = (field for field in record._meta.many_to_many if field.editable)
+        prefetch_related_objects(
+            [record], *(Prefetch(f.name, f.related_model.objects.visible_to(request.user)) for f in lists)
+        )
+    return record
 
 
 def redirect_if_merged(model_admin: Any, request: HttpRequest, object_id: str) -> HttpResponse | None:

@@ -4,7 +4,7 @@ from django.conf import settings
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
-from carnaval.core.privacy import may, sees_private
+from carnaval.core.privacy import may, may_view, sees_private
 
 _VERBS = {"POST": "add", "PUT": "change", "PATCH": "change", "DELETE": "delete"}
 
@@ -24,6 +24,8 @@ class CataloguePermission(MayRead):
         if model is None:
             return True
         if not model.public_fields and not sees_private(request.user):
+            return False
+        if model.is_for_staff and not may_view(request.user, model):
             return False
         method = str(request.method)
         if method in SAFE_METHODS or method not in view.allowed_methods:

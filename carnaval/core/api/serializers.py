@@ -69,7 +69,7 @@ class ModelFieldsSerializer(StrictSerializer, serializers.ModelSerializer[Any]):
 
     def build_standard_field(self, field_name: str, model_field: Any) -> Any:
         if isinstance(model_field, NamesField):
-            return NameListField, {"help_text": _("Otras formas del nombre.")}
+            return NameListField, {"help_text": _("Otras formas del nombre.")} if field_name == "variantes" else {}
         if isinstance(model_field, SecondsField):
             return TimeField, {"required": not model_field.null, "allow_null": model_field.null}
         field_class, options = super().build_standard_field(field_name, model_field)

@@ -2,11 +2,11 @@ from typing import Any
 
 from carnaval.core.api.serializers import RecordSerializer
 from carnaval.core.api.views import ResourceView
-from carnaval.core.models import Term
+from carnaval.core.models import Record
 
 
-def term_view(model: type[Term]) -> Any:
-    """The route of a list of terms."""
+def term_view(model: type[Record], base: Any = ResourceView) -> Any:
+    """The route of a list of terms, or of any record that only has its `public_fields`."""
     meta = type("Meta", (), {"model": model, "fields": model.public_fields})
     serializer = type(f"{model.__name__}Serializer", (RecordSerializer,), {"Meta": meta})
-    return type(f"{model.__name__}View", (ResourceView,), {"serializer_class": serializer})
+    return type(f"{model.__name__}View", (base,), {"serializer_class": serializer})

@@ -62,6 +62,7 @@ class RecordView(viewsets.GenericViewSet[Any]):
 
     model: ClassVar[Any]
     extra_filters: ClassVar[dict[str, Any]] = {}
+    action_parameters: ClassVar[dict[str, set[str]]] = {}
     # Permissions for writing, where they are not the model's usual ones.
     needs: tuple[str, ...] = ()
 
@@ -81,7 +82,7 @@ class RecordView(viewsets.GenericViewSet[Any]):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        known = {"retrieve": _SHAPING, "historial": _PAGING}.get(self.action, set())
+        known = {"retrieve": _SHAPING, "historial": _PAGING, **self.action_parameters}.get(self.action, set())
         if self.action == "list":
             known = {*self.filterset_class.offered_to(request.user), *_PAGING, *_SHAPING}  # type: ignore[attr-defined]
         refuse_unknown_parameters(request, known)

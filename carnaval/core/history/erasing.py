@@ -11,6 +11,7 @@ from django.db.models import Q
 from carnaval.core.history.actors import current_operation
 from carnaval.core.history.models import Cambio
 from carnaval.core.history.tables import root_of, tracked_tables
+from carnaval.core.sql import literal
 
 
 def forget_columns(model: Any, pk: int, columns: Iterable[str]) -> None:
@@ -28,6 +29,15 @@ def forget_columns(model: Any, pk: int, columns: Iterable[str]) -> None:
                 "VALUES (carnaval_history_operation(), %s, %s, 'cambio', '{}', '{}')",
                 [model._meta.db_table, pk],
             )
+
+
+def forget_columns_where(model: Any, columns: Iterable[str], condition: str) -> None:
+    """The same for many rows, deleted ones too. `condition` is SQL on `fila`."""
+    names = literal("{" + ",".join(columns) + "}") + "::text[]"
+    connection.cursor().execute(
+        f"UPDATE historial_cambio SET antes = antes - {names}, despues = despues - {names} "
+        f"WHERE tabla = {literal(model._meta.db_table)} AND (antes ?| {names} OR despues ?| {names}) AND {condition}"
+    )
 
 
 def forget_deleted(model: Any, pk: int, parts: Iterable[Any] = ()) -> None:

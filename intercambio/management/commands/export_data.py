@@ -1,15 +1,13 @@
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db.models import Q
 
 from archivo.models import Documento
+from carnaval.core.files import replacing
 from carnaval.core.sql import one_snapshot
 from entidades.models import Agrupacion, Empresa, Entidad, Persona
 from intercambio import exporting
@@ -72,16 +70,16 @@ def _write_sheets(output: Path, form: str, kind: str | None, root: Documento | N
     if not selection:
         raise CommandError(f"Los registros de {kind} son privados, o no se archivan en un fondo.", returncode=2)
     if form == "skos":
-        with _replacing(output) as file:
+        with replacing(output) as file:
             write_skos(file, kinds, output.name)
     elif form == "csv" and not kind:
         output.mkdir(exist_ok=True)
         with one_snapshot():
             for table in exporting.tables(selection, private=private):
-                with _replacing(output / f"{table[0]}.csv") as file:
+                with replacing(output / f"{table[0]}.csv") as file:
                     exporting.write_csv(file, table)
     else:
-        with _replacing(output) as file:
+        with replacing(output) as file:
             exporting.write(file, form, selection, private=private)
 
 
@@ -93,10 +91,10 @@ def _write_standard(output: Path, form: str, kind: str | None, root: Documento |
         output.mkdir(exist_ok=True)
         with one_snapshot():
             for name, text in eac.files(scope):
-                with _replacing(output / name) as file:
+                with replacing(output / name) as file:
                     file.write(text.encode())
     else:
-        with _replacing(output) as file:
+        with replacing(output) as file:
             (FORMATS[form] if form == "eac" else chosen).write(file, scope)
 
 
@@ -120,16 +118,3 @@ def _root(code: str | None, *, private: bool) -> Documento | None:
     if code and root is None:
         raise CommandError(f"No hay ningún documento con el código «{code}», o no está publicado y falta --private.")
     return root
-
-
-@contextmanager
-def _replacing(path: Path) -> Iterator[IO[bytes]]:
-    """An export that fails leaves the earlier file as it was."""
-    if path.exists() and not path.is_file():
-        with path.open("wb") as file:
-            yield file
-        return
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".carnaval-") as scratch:
-        with Path(scratch, "draft").open("wb") as file:
-            yield file
-        Path(scratch, "draft").replace(path)

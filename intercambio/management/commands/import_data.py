@@ -22,6 +22,7 @@ class Command(BaseCommand):
         parser.add_argument("--kind", choices=list(KINDS), help="Qué contienen, si sus columnas no lo dejan claro.")
         parser.add_argument("--map", type=Path, metavar="FILE", help="Mapeo que dice de dónde sale cada columna.")
         parser.add_argument("--under", default="", metavar="CODE", help="Fondo, serie o colección donde se archivan.")
+        parser.add_argument("--encoding", default="", metavar="E", help="La de un catálogo ISIS, MARC, BRS o Abies.")
         parser.add_argument("--dry-run", action="store_true", help="Lo comprueba todo, sin guardar nada.")
         parser.add_argument(
             "--skip-invalid", action="store_true", help="Carga lo demás, y escribe aparte las filas rechazadas."
@@ -38,7 +39,9 @@ class Command(BaseCommand):
         else:
             if mapping and options["kind"] not in (None, mapping.kind):
                 raise CommandError(f"El mapeo es para {mapping.kind}, y --kind dice {options['kind']}.", returncode=2)
-            chosen = Options(options["kind"], mapping, options["under"], options["dry_run"], options["skip_invalid"])
+            chosen = Options(
+                options["kind"], mapping, *map(options.__getitem__, ("under", "dry_run", "skip_invalid", "encoding"))
+            )
             report = self._import(options["files"], chosen, shows_progress=bool(options["verbosity"]))
         if options["json"]:
             self.stdout.write(json.dumps(asdict(report), ensure_ascii=False))

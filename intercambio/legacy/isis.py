@@ -1,0 +1,115 @@
+"""Reads a CDS/ISIS master file through its cross-reference file, which alone says what is current."""
+
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import IO
+
+from django.utils.translation import gettext as _
+
+from intercambio.legacy.encodings import OF_PCS
+from intercambio.legacy.fields import Raw, beside, catalogue, names_beside
+from intercambio.legacy.records import MAX_RECORD_BYTES, Catalogue, Damage, DamageError
+from intercambio.report import InputError
+
+_BLOCK = struct.Struct("<4x127i")
+_TAGS = [f"{number:03d}" for number in range(1000)]
+
+
+@dataclass(frozen=True)
+class _Layout:
+    name: str
+    # The MFN, the length, where the data start, how many fields there are, and the status.
+    leader: struct.Struct
+    # A tag, a position and a length.
+    entry: struct.Struct
+
+    def fits(self, start: bytes, number: int) -> bool:
+        if len(start) < self.leader.size:
+            return False
+        found, length, base, count, _status = self.leader.unpack_from(start)
+        return bool(found == number and base == self.leader.size + self.entry.size * count <= abs(length))
+
+
+_LAYOUTS = [
+    _Layout("packed", struct.Struct("<ih6xHHH"), struct.Struct("<HHH")),
+    _Layout("aligned", struct.Struct("<ih8xHHH"), struct.Struct("<HHH")),
+    _Layout("FFI packed", struct.Struct("<ii6xIHH"), struct.Struct("<HII")),
+    _Layout("FFI aligned", struct.Struct("<ii8xIHH"), struct.Struct("<H2xII")),
+]
+
+
+def is_one(path: Path) -> bool:
+    return path.suffix.lower() in (".mst", ".xrf")
+
+
+def open_catalogue(path: Path, encoding: str) -> Catalogue:
+    master, index = (path if path.suffix.lower() == end else beside(path, end) for end in (".mst", ".xrf"))
+    if not (master and index):
+        detail = _("Una base ISIS necesita su .mst y su .xrf, en la misma carpeta o en un mismo ZIP.")
+        raise InputError("isis-incompleta", detail)
+    layout = _layout_of(master, index)
+    found = catalogue(f"CDS/ISIS ({layout.name})", partial(_records, master, index, layout), OF_PCS, encoding)
+    found.names = names_beside(master)
+    return found
+
+
+def _offsets(master: Path, index: Path) -> Iterator[tuple[int, int]]:
+    """Of each live record, with its MFN. One that the index is too short to hold has -1."""
+    with master.open("rb") as file:
+        control = file.read(16).ljust(16, b"\0")
+    following, shift, number = int.from_bytes(control[4:8], "little"), control[15], 0
+    with index.open("rb") as file:
+        while len(block := file.read(_BLOCK.size)) == _BLOCK.size:
+            for pointer in _BLOCK.unpack(block):
+                number += 1
+                if pointer > 0:
+                    address = pointer << min(shift, 16)
+                    yield number, ((address >> 11) - 1) * 512 + (address & 511)
+    if number + 1 < following:
+        yield number + 1, -1
+
+
+def _layout_of(master: Path, index: Path) -> _Layout:
+    starts = []
+    with master.open("rb") as file:
+        for number, offset in islice(_offsets(master, index), 50):
+            file.seek(max(offset, 0))
+            starts.append((file.read(24), number))
+    fitting = {layout: sum(layout.fits(*each) for each in starts) for layout in _LAYOUTS}
+    if starts and not any(fitting.values()):
+        raise InputError("formato-desconocido", _("El .mst no es de CDS/ISIS, o el .xrf es de otra base."))
+    return max(fitting, key=fitting.__getitem__)
+
+
+def _records(master: Path, index: Path, layout: _Layout) -> Iterator[Raw | Damage]:
+    with master.open("rb") as file:
+        for number, offset in _offsets(master, index):
+            try:
+                if record := _record(file, layout, number, offset):
+                    yield record
+            except DamageError as error:
+                yield Damage(number, max(offset, 0), str(error))
+
+
+def _record(file: IO[bytes], layout: _Layout, number: int, offset: int) -> Raw | None:
+    if offset < 0:
+        raise DamageError(_("el .xrf no dice dónde está, o acaba antes de tiempo"))
+    file.seek(offset)
+    if not layout.fits(start := file.read(layout.leader.size), number):
+        raise DamageError(_("no está donde dice el .xrf"))
+    _number, length, base, _count, status = layout.leader.unpack(start)
+    if status == 1:
+        return None
+    # A negative length is a lock that was never released.
+    size, entries = abs(length) - len(start), base - len(start)
+    if size > MAX_RECORD_BYTES or len(rest := file.read(size)) < size:
+        raise DamageError(_("el fichero acaba antes que él"))
+    directory, data = list(layout.entry.iter_unpack(rest[:entries])), rest[entries:]
+    if any(at + long > len(data) for _tag, at, long in directory) or sum(e[2] for e in directory) > 2 * len(data):
+        raise DamageError(_("un campo se sale del registro"))
+    tags = [_TAGS[tag] if tag < 1000 else str(tag) for tag, _at, _long in directory]
+    return Raw(number, offset, tags, [data[at : at + long] for _tag, at, long in directory])

@@ -1,0 +1,3 @@
+from prestamos.admin import records
+
+__all__ = ["records"]

@@ -1,0 +1,175 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+from django.shortcuts import redirect
+from django.urls import path, reverse
+from django.utils.translation import gettext_lazy as _
+
+from archivo.models import Documento
+from carnaval.core import lookup
+from carnaval.core.admin.lists import ListAdmin
+from carnaval.core.admin.operations import Operation
+from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, page_url
+from carnaval.core.admin.records import RecordAdmin, TermAdmin
+from carnaval.core.privacy import may
+from prestamos import actions as loans
+from prestamos import models
+from prestamos.admin import desk, pages, printing
+from prestamos.titles import title_of, with_titles
+
+admin.site.register([models.TipoEjemplar, models.TipoLector], TermAdmin)
+
+
+def _loans(request: HttpRequest, record: Any) -> Panel:
+    rows = with_titles(record.prestamos.select_related("ejemplar", "lector"), request.user, "ejemplar__")
+    return Panel(
+        _("Préstamos"),
+        [_("Préstamo"), _("Título"), _("Lector"), _("Vence"), _("Devuelto")],
+        [(link_to(x), title_of(x.ejemplar), x.lector, x.vence, x.devuelto) for x in first_rows(request, rows)],
+    )
+
+
+def _titles(ids: list[int], user: Any) -> dict[int, str]:
+    return {copy.pk: title_of(copy) for copy in with_titles(models.Ejemplar.objects.filter(pk__in=ids), user)}
+
+
+@admin.register(models.Ejemplar)
+class EjemplarAdmin(RecordAdmin):
+    columns = ("numero", "tipo_ejemplar", "ubicacion", "estado", "prestable")
+    list_filter = ("tipo_ejemplar", "estado", "prestable")
+    panels = (_loans,)
+    actions = (printing.print_labels,)
+    hints, hints_title = staticmethod(_titles), _("título")
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        own, _may_repeat = super().get_search_results(request, queryset, search_term)
+        documents = Documento.objects.visible_to(request.user).filter(
+            lookup.condition(Documento, search_term, request.user)
+        )
+        return own | queryset.filter(pk__in=documents.values("ejemplares")) if search_term else own, False
+
+
+@admin.register(models.Lector)
+class LectorAdmin(RecordAdmin):
+    columns = ("__str__", "tipo_lector", "correo", "activo")
+    list_filter = ("tipo_lector", "activo")
+    panels = (_loans,)
+    actions = (printing.print_cards,)
+
+
+@admin.register(models.Politica)
+class PoliticaAdmin(RecordAdmin):
+    columns = ("__str__", "dias", "max_prestamos", "max_renovaciones")
+
+
+class _StateFilter(admin.SimpleListFilter):
+    title, parameter_name, parameters = _("situación"), "situacion", ("situacion",)
+
+    @classmethod
+    def is_offered(cls, request: HttpRequest, model: Any) -> bool:
+        return True
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [("abiertos", _("Sin devolver")), ("vencidos", _("Vencidos"))]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        return {"abiertos": queryset.open(), "vencidos": queryset.overdue()}.get(self.value() or "", queryset)
+
+
+def _reminders(request: HttpRequest, loan: Any) -> Panel:
+    rows: list[Any] = [(each.fecha, each.get_medio_display()) for each in first_rows(request, loan.reclamaciones.all())]
+    return Panel(_("Reclamaciones"), [_("Fecha"), _("Medio")], rows)
+
+
+def _operation(slug: str, title: Any, explanation: Any, run: Any) -> Operation:
+    return Operation(
+        slug,
+        title,
+        explanation,
+        ("prestamos.change_prestamo",),
+        run=lambda loan, values: run(loan),
+        applies_to=lambda loan: loan.devuelto is None,
+    )
+
+
+def _loan_tools(request: HttpRequest) -> list[Link]:
+    tools = [
+        Link(_("Mostrador"), reverse("admin:prestamos_desk")),
+        Link(_("Vencidos"), page_url(models.Prestamo, "changelist", situacion="vencidos")),
+        Link(_("Estadísticas"), reverse("admin:prestamos_statistics")),
+        Link(_("Anonimizar"), reverse("admin:prestamos_anonymise")),
+    ]
+    return tools[not desk.may_use(request) : None if may(request.user, "delete", models.Prestamo) else -1]
+
+
+@admin.register(models.Prestamo)
+class PrestamoAdmin(RecordAdmin):
+    columns = ("__str__", "lector", "clase", "vence", "devuelto")
+    list_filter = ("clase",)
+    extra_filters = (_StateFilter,)
+    readonly_fields = ("renovaciones",)
+    panels = (_reminders,)
+    actions = (printing.print_reminders, printing.email_reminders)
+    list_tools = (_loan_tools,)
+    operations = (
+        _operation("devolver", _("Devolver"), _("El préstamo quedará devuelto hoy."), loans.take_back),
+        _operation("renovar", _("Renovar"), _("Se le sumarán los días de su política."), loans.renew),
+    )
+
+    def has_remind_permission(self, request: HttpRequest) -> bool:
+        return may(request.user, "add", models.Reclamacion)
+
+    def apply(self, request: HttpRequest, record: Any, values: dict[str, Any]) -> Any:
+        return loans.save_loan(record, values)
+
+
+@admin.register(models.Reclamacion)
+class ReclamacionAdmin(ListAdmin):
+    columns = ("__str__", "prestamo")
+    list_filter = ("medio",)
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+@admin.register(models.Inventario)
+class InventarioAdmin(RecordAdmin):
+    columns = ("__str__",)
+    tools = (lambda request, record: [Link(_("Leer códigos"), reverse("admin:prestamos_stocktake", args=[record.pk]))],)
+
+    def response_post_save_add(self, request: HttpRequest, obj: Any) -> Any:
+        return redirect("admin:prestamos_stocktake", obj.pk)
+
+
+def _copies(request: HttpRequest, document: Documento) -> Panel:
+    """An archive that lends nothing never sees it."""
+    copies = first_rows(request, models.Ejemplar.objects.filter(documentos=document).with_place().order_by("pk"))
+    return Panel(
+        _("Ejemplares"),
+        [_("Número"), _("Ubicación"), _("Estado")],
+        [(link_to(x), x.lugar, x.get_estado_display()) for x in copies],
+    )
+
+
+def _add_copy(request: HttpRequest, document: Documento) -> list[Link]:
+    return (
+        add_link(request, models.Ejemplar, _("Añadir un ejemplar"), documentos=document.pk) if document.is_real else []
+    )
+
+
+_site: Any = admin.site
+_site.get_model_admin(Documento).panels += (_copies,)
+_site.get_model_admin(Documento).tools += (_add_copy,)
+_site.pages += [
+    path(f"prestamos/{route}", _site.admin_view(view), name=f"prestamos_{name}")
+    for route, view, name in (
+        ("mostrador/", desk.view, "desk"),
+        ("estadisticas/", pages.statistics_view, "statistics"),
+        ("anonimizar/", pages.anonymise_view, "anonymise"),
+        ("inventario/<int:pk>/leer/", pages.stocktake_view, "stocktake"),
+    )
+]

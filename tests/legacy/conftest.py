@@ -1,0 +1,3 @@
+from tests.exchange.conftest import run, valid
+
+__all__ = ["run", "valid"]
