@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo serve test lint
+.PHONY: demo serve test lint messages
 
 demo: $(VENV)/.base
 	$(BIN)/carnaval serve --demo $(ARGS)
@@ -12,6 +12,10 @@ serve: $(VENV)/.base
 
 test: $(VENV)/.test
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
+
+# Brings every translation up to date with the code. It needs GNU gettext. ARGS="--locale ca" starts a new one.
+messages: $(VENV)/.base
+	$(BIN)/carnaval makemessages $(or $(ARGS),--all)
 
 # The checks get a throwaway data folder, so that they never open the user's archive.
 lint: $(VENV)/.lint

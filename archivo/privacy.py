@@ -3,13 +3,10 @@
 from django.db.models import Q
 from django.db.models.expressions import RawSQL
 
-from archivo.choices import NivelDescripcion
-from archivo.hierarchy import descendants_sql
 from archivo.models import Documento
 from carnaval.core.privacy import public_only_if
 
-# Simple units hold nothing, and are nearly all of the archive: leaving them out keeps this list short.
-_HIDDEN_PARENTS = descendants_sql("NOT d.publicado", through=f"d.nivel_descripcion <> '{NivelDescripcion.SIMPLE}'")
+_HIDDEN_PARENTS = "SELECT carnaval_hidden_units()"
 
 
 def published(path: str = "") -> Q:

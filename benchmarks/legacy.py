@@ -15,7 +15,7 @@ import pymarc
 from benchmarks import archives
 from benchmarks.imports import report
 
-_PERL = "use Biblio::Isis; my $base = Biblio::Isis->new(isisdb => shift); $base->fetch($_) for 1 .. $base->count"
+_PERL = "use Biblio::Isis; my $base = Biblio::Isis->new(isisdb => shift); $base->%s($_) for 1 .. $base->count"
 _PYMARC = """
 import sys, pymarc
 with open(sys.argv[1], "rb") as source, open(sys.argv[2], "wb") as output:
@@ -78,7 +78,8 @@ def main() -> None:
         folder = Path(name)
         write_isis(folder / "few.mst", count // 10)
         write_isis(folder / "many.mst", count)
-        perl = measure("Biblio::Isis, reading", "perl", "-e", _PERL, folder / "many")
+        measure("Biblio::Isis, fields alone", "perl", "-e", _PERL % "fetch", folder / "many")
+        perl = measure("Biblio::Isis, with subfields", "perl", "-e", _PERL % "to_hash", folder / "many")
         few = convert("ISIS to MARC, a tenth", folder / "few.mst", folder / "few.mrc")
         isis = convert("ISIS to MARC", folder / "many.mst", folder / "many.mrc")
         bare = measure(

@@ -2,11 +2,14 @@
 
 import os
 import re
+from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import dj_database_url
+from django.conf.locale import LANG_INFO
 
+from carnaval import languages
 from carnaval.home import SetupError
 
 _ENGINE = "carnaval.postgres"
@@ -97,3 +100,17 @@ def smtp(name: str) -> tuple[str, int, str, str, bool, bool]:
     if value and not (url.scheme in ("smtp", "smtps") and url.hostname):
         raise malformed
     return url.hostname or "", port, user, unquote(url.password or ""), is_ssl, bool(user) and not is_ssl
+
+
+def translations(*folders: Path) -> list[tuple[str, str]]:
+    """Spanish, and each language that has a catalogue in these folders, by its own name."""
+    codes = ["es"]
+    for source in (each for folder in folders for each in languages.catalogues(folder)):
+        try:
+            languages.compile_stale(source)
+        except (OSError, ValueError) as error:
+            # An installed package may be read-only, and comes compiled.
+            if not (isinstance(error, OSError) and error.errno and source.with_suffix(".mo").exists()):
+                raise SetupError(f"No se puede usar la traducción {source}: {error}") from None
+        codes.append(source.parents[1].name.lower().replace("_", "-"))
+    return [(code, str(LANG_INFO.get(code, {}).get("name_local", code)).capitalize()) for code in dict.fromkeys(codes)]

@@ -6,7 +6,7 @@ from pathlib import Path
 import django_stubs_ext
 from django.utils.functional import lazy
 
-from carnaval import environment, home
+from carnaval import environment, home, languages
 
 django_stubs_ext.monkeypatch()
 
@@ -94,13 +94,14 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "corsheaders.middleware.CorsMiddleware",
-    "carnaval.middleware.refuse_unreadable",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "carnaval.acceso.language.choose_language",
+    "carnaval.middleware.refuse_unreadable",
     "carnaval.acceso.limits.limit_rates",
 ]
 
@@ -128,6 +129,9 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 
 LANGUAGE_CODE = "es"
+LOCALE_PATHS = [CARNAVAL_HOME / "idiomas", languages.SHIPPED]
+LANGUAGES = environment.translations(*LOCALE_PATHS)
+LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 TIME_ZONE = "Europe/Madrid"
 
 # Served straight from the installed packages: there is no collectstatic step to forget.

@@ -12,6 +12,7 @@ import obras.api
 import prestamos.api
 import taller.api
 from carnaval import views
+from carnaval.acceso.language import set_language
 from carnaval.core.api.router import Router
 from intercambio.oai.views import oai
 from intercambio.standards.api import ExportacionView
@@ -24,6 +25,7 @@ for _app in (entidades, archivo, eventos, obras, medios, prestamos, consulta, in
 urlpatterns = [
     path("", include("consulta.public.urls")),
     path("healthz", views.health, name="health"),
+    path("idioma/", set_language, name="language"),
     path("oai", oai, name="oai"),
     path("admin/", admin.site.urls),
     path("api/v1/exportar/", ExportacionView.as_view({"get": "descargar"}), name="exportar"),

@@ -166,10 +166,14 @@ def choice_among(choices: Iterable[tuple[Any, Any]]) -> Callable[[str], Any]:
     return read
 
 
+def perhaps(meant: object) -> str:
+    return " " + _("¿%s?") % meant
+
+
 def suggestion(text: str, known: Iterable[str]) -> str:
     by_key = {key_of(name): name for name in known}
     close = get_close_matches(key_of(text[:200]), by_key, n=1, cutoff=0.75)
-    return f" ¿{by_key[close[0]]}?" if close else ""
+    return perhaps(by_key[close[0]]) if close else ""
 
 
 def _is_exact_exponent(text: str) -> bool:

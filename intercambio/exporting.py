@@ -5,6 +5,7 @@ from typing import IO, Any
 
 from django.db.models import QuerySet
 from django.db.models.expressions import RawSQL
+from django.utils import translation
 
 from archivo.hierarchy import descendants_sql
 from archivo.models import Documento
@@ -79,7 +80,8 @@ def write_csv(file: IO[bytes], table: Table) -> None:
 
 def write(file: IO[bytes], form: str, selection: Selection, *, private: bool) -> None:
     """A CSV file holds one kind."""
-    with one_snapshot():
+    # Cells name records by their Spanish labels.
+    with one_snapshot(), translation.override("es"):
         if form == "xlsx":
             write_xlsx(file, tables(selection, private=private))
         else:

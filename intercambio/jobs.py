@@ -6,10 +6,12 @@ from contextlib import closing
 from dataclasses import asdict
 from datetime import timedelta
 
+from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection, connections
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
+from carnaval.acceso.language import language_of
 from carnaval.core.rules import Refusal
 from carnaval.worker import claimed, every
 from intercambio import actions
@@ -28,7 +30,8 @@ def run_next() -> bool:
     """Whether there was anything to do."""
     with claimed(Importacion.objects.filter(estado__in=BUSY)) as job:
         if job:
-            _attempt(job)
+            with translation.override(language_of(usuario__username=job.usuario) or settings.LANGUAGE_CODE):
+                _attempt(job)
         return bool(job)
 
 

@@ -55,7 +55,7 @@ class Layout:
         for names in kind.identifying:
             if self.sources.keys().isdisjoint(names):
                 detail = _("Una hoja de %(kind)s necesita la columna «%(column)s». Añádala, o dele un valor fijo.")
-                raise self._fault("columna-ausente", detail % {"kind": kind.name, "column": "» o «".join(names)})
+                raise self._fault("columna-ausente", detail % {"kind": kind.name, "column": _("» o «").join(names)})
 
     def _position(self, source: str) -> int:
         headings = self.sheet.headings
@@ -113,7 +113,7 @@ class Layout:
                     row.errors.append(InputError(error.code, error.detail, column=name))
             for names in self.kind.identifying:
                 if row.values.keys().isdisjoint(names) and not any(error.column in names for error in row.errors):
-                    detail = _("Rellene «%s».") % "» o «".join(names)
+                    detail = _("Rellene «%s».") % _("» o «").join(names)
                     row.errors.append(InputError("required", detail, column=names[0]))
             yield row
 

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
 from django.core.exceptions import ValidationError
+from django.utils import translation
 
 from carnaval.core.rules import Refusal, change
 from carnaval.core.rules.change import CONFLICT, newly_broken, violation_by
@@ -117,6 +118,8 @@ class Loader:
 def _read_ahead(rows: Iterator[Row]) -> Iterator[Row]:
     """The next batch is read while the database is busy with this one."""
 
+    # The other thread would speak the default language.
+    @translation.override(translation.get_language())
     def read() -> list[Row]:
         return list(islice(rows, LARGEST_BATCH))
 

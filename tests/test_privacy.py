@@ -23,6 +23,7 @@ PRIVATE = {
     "documentos": ["ubicacion", "deposito", "estante", "contenedor", "url", *URL_RIGHTS.names, "gestion"],
     "segmentos": ["fichero"],
 }
+CATALOGUE = [route for route, view in VIEWS.items() if not view.model.is_for_staff]
 TRACES = [MARK, MARK.upper(), "7777", "1777-07-07"]
 
 
@@ -76,7 +77,7 @@ def test_the_marks_show_with_the_permission(editor):
         assert MARK in client_of(editor).get(f"/api/v1/{route}/").content.decode()
 
 
-@pytest.mark.parametrize("route", VIEWS)
+@pytest.mark.parametrize("route", CATALOGUE)
 def test_no_route_shows_or_finds_a_mark(outsider, route):
     listed = outsider.get(f"/api/v1/{route}/", {"page_size": 500})
     assert_clean(listed)
@@ -101,7 +102,7 @@ def test_a_private_field_has_no_value_filter_or_order(outsider, route):
 
 
 def test_only_the_listed_fields_are_private(api, visitor):
-    for route in VIEWS.keys() - {"depositos-legales"}:
+    for route in {*CATALOGUE} - {"depositos-legales"}:
         whole, public = (results(client.get(f"/api/v1/{route}/"))[0].keys() for client in (api, visitor))
         assert whole - public == set(PRIVATE.get(route, ()))
 

@@ -5,6 +5,21 @@ from django.db import migrations, models
 
 import carnaval.core.fields
 
+# A function, since planning this walk wherever a query asks what is public took longer than the query itself.
+# Simple units hold nothing, and are nearly all of the archive: leaving them out keeps the list short.
+HIDDEN_UNITS = """
+CREATE FUNCTION carnaval_hidden_units() RETURNS SETOF bigint LANGUAGE plpgsql STABLE PARALLEL SAFE ROWS 20
+SET search_path FROM CURRENT SET enable_seqscan = off SET jit = off AS $$
+BEGIN
+    RETURN QUERY WITH RECURSIVE below AS (
+        SELECT d.id FROM archivo_documento d WHERE NOT d.publicado AND d.nivel_descripcion <> 'unidad_documental_simple'
+        UNION
+        SELECT d.id FROM below JOIN archivo_documento d ON d.padre_id = below.id
+        WHERE d.nivel_descripcion <> 'unidad_documental_simple'
+    ) SELECT id FROM below;
+END $$
+"""
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -13,6 +28,7 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.RunSQL([HIDDEN_UNITS], "DROP FUNCTION carnaval_hidden_units"),
         migrations.CreateModel(
             name="RegistroOrigen",
             fields=[

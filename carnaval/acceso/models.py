@@ -57,3 +57,14 @@ class Token(models.Model):
         self.huella, self.inicio = digest(secret), secret[:_SHOWN_CHARACTERS]
         self.save()
         return secret
+
+
+class Preferencia(models.Model):
+    usuario = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, primary_key=True, related_name="+")
+    idioma = models.CharField(max_length=20)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.idioma

@@ -31,7 +31,7 @@ def group(row: Row, draft: Draft) -> AgrupacionAnio:
     named = years_called(draft, name)
     if found := at_most_one([each for each in named if year in (None, each.anio)], "agrupacion", name, "anio"):
         return found
-    hint = f" ¿{named[0]}?" if named else ""
+    hint = cells.perhaps(named[0]) if named else ""
     if not (named or draft.is_pretending):
         hint = draft.suggest((name, year), lambda: cells.suggestion(name, _names_in(year)))
     raise not_found(AgrupacionAnio, "agrupacion", f"{name} ({year})" if year else name, hint)
@@ -89,7 +89,7 @@ def event(row: Row, draft: Draft, text: str) -> Evento:
         ]
     if match := at_most_one(found, "evento", text):
         return match
-    raise not_found(Evento, "evento", text, f" ¿{named[0]}?" if named else "")
+    raise not_found(Evento, "evento", text, cells.perhaps(named[0]) if named else "")
 
 
 def work_of_group(draft: Draft, year: AgrupacionAnio, kind: str, *, create: bool = True) -> Any:

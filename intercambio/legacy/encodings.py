@@ -114,7 +114,7 @@ class Decoder:
         best = [name for name in scores if scores[name] == max(scores.values())]
         if len({readings[name] for name in best}) > 1:
             detail = _("No se puede saber si está en %s. Dígalo con --encoding.")
-            raise InputError("codificacion", detail % " o ".join(best))
+            raise InputError("codificacion", detail % " / ".join(best))
         return best[0]
 
 

@@ -12,6 +12,7 @@ from intercambio.report import InputError
 _CARET = re.compile(r"\^(?=[a-z0-9])")
 _CAPITAL_CARET = re.compile(r"\^[A-Z]")
 _INDICATORS = re.compile(f"[0-9 #]{{1,2}}(?={MARK})")
+_SOME_INDICATORS = re.compile(f"\x1e{_INDICATORS.pattern}")
 
 
 class Raw(NamedTuple):
@@ -40,7 +41,11 @@ def _record(raw: Raw | Damage, decoder: Decoder) -> Record | Damage:
     if raw.leader:
         return Record(raw.number, list(map(_marc_field, raw.tags, texts)), raw.leader)
     record = Record(raw.number, [(tag, "", text) for tag, text in zip(raw.tags, texts, strict=True) if text])
-    if ("245" in raw.tags or "200" in raw.tags) and record.family:
+    if (
+        ("245" in raw.tags or "200" in raw.tags)
+        and _SOME_INDICATORS.search("\x1e" + "\x1e".join(texts))
+        and record.family
+    ):
         record.fields = list(map(_with_indicators, record.fields))
     return record
 

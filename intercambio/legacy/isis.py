@@ -3,8 +3,9 @@
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, lru_cache, partial
 from itertools import islice
+from operator import add
 from pathlib import Path
 from typing import IO
 
@@ -16,7 +17,7 @@ from intercambio.legacy.records import MAX_RECORD_BYTES, Catalogue, Damage, Dama
 from intercambio.report import InputError
 
 _BLOCK = struct.Struct("<4x127i")
-_TAGS = [f"{number:03d}" for number in range(1000)]
+_tag = cache("{:03d}".format)
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,11 @@ _LAYOUTS = [
     _Layout("FFI packed", struct.Struct("<ii6xIHH"), struct.Struct("<HII")),
     _Layout("FFI aligned", struct.Struct("<ii8xIHH"), struct.Struct("<H2xII")),
 ]
+
+
+@lru_cache(maxsize=256)
+def _directory(entry: struct.Struct, count: int) -> struct.Struct:
+    return struct.Struct("<" + entry.format[1:] * count)
 
 
 def is_one(path: Path) -> bool:
@@ -101,15 +107,16 @@ def _record(file: IO[bytes], layout: _Layout, number: int, offset: int) -> Raw |
     file.seek(offset)
     if not layout.fits(start := file.read(layout.leader.size), number):
         raise DamageError(_("no está donde dice el .xrf"))
-    _number, length, base, _count, status = layout.leader.unpack(start)
+    _number, length, base, count, status = layout.leader.unpack(start)
     if status == 1:
         return None
     # A negative length is a lock that was never released.
     size, entries = abs(length) - len(start), base - len(start)
     if size > MAX_RECORD_BYTES or len(rest := file.read(size)) < size:
         raise DamageError(_("el fichero acaba antes que él"))
-    directory, data = list(layout.entry.iter_unpack(rest[:entries])), rest[entries:]
-    if any(at + long > len(data) for _tag, at, long in directory) or sum(e[2] for e in directory) > 2 * len(data):
+    directory = _directory(layout.entry, count).unpack_from(rest)
+    starts, lengths, data = directory[1::3], directory[2::3], rest[entries:]
+    ends = list(map(add, starts, lengths))
+    if max(ends, default=0) > len(data) or sum(lengths) > 2 * len(data):
         raise DamageError(_("un campo se sale del registro"))
-    tags = [_TAGS[tag] if tag < 1000 else str(tag) for tag, _at, _long in directory]
-    return Raw(number, offset, tags, [data[at : at + long] for _tag, at, long in directory])
+    return Raw(number, offset, list(map(_tag, directory[::3])), list(map(data.__getitem__, map(slice, starts, ends))))

@@ -5,6 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
+from itertools import accumulate, chain
+from operator import itemgetter
 from xml.sax.saxutils import escape, quoteattr
 
 from django.utils.translation import gettext as _
@@ -17,6 +19,7 @@ _MAX_FIELD, _MAX_RECORD = 9999, 99_999
 _CONTROL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1e\ufffe\uffff]")
 _ODD_CODE = re.compile(f"{MARK}(?![!-?A-{{}}~])")
 _LEADER = re.compile(r".{5}[\dA-Za-z ][\dA-Za-z][\dA-Za-z ]{2}.{9}[\dA-Za-z ]{3}.{4}", re.ASCII)
+_DATA_TAGS = {f"{number:03d}" for number in range(10, 1000)}
 _DEFAULT_LEADER = "00000nam a2200000 u 4500"
 
 # By tag and cause, how many fields were left out.
@@ -39,6 +42,10 @@ def _shaped(record: Record, omitted: Omitted | None) -> list[Field]:
     whole = " ".join([field[2] for field in record.fields])
     is_odd = _CONTROL.search(whole) or _ODD_CODE.search(whole)
     for tag, indicators, text in record.fields:
+        if not indicators and tag in _DATA_TAGS and text[:1] == MARK and not is_odd:
+            # Nearly every field of ISIS, spared the tests below.
+            fields.append((tag, "  ", text))
+            continue
         if omitted is not None and not _is_marc_tag(tag):
             omitted[tag, _("MARC no admite esa etiqueta")] += 1
             continue
@@ -65,23 +72,28 @@ def _leader(record: Record, length: int = 0, base: int = 0) -> str:
 
 def as_marc(records: Iterable[Record], omitted: Omitted) -> Iterator[bytes]:
     for record in records:
-        directory: list[str] = []
-        contents, position = [], 0
-        for tag, indicators, text in _shaped(record, omitted):
-            size = len(content := f"{indicators}{text}\x1e".encode())
-            if size > _MAX_FIELD or position + size + 12 * len(directory) + 38 > _MAX_RECORD:
-                omitted[tag, _("no cabe en ISO 2709, y sí en MARCXML")] += 1
-                continue
-            directory.append(f"{tag}{size:04d}{position:05d}")
-            contents.append(content)
-            position += size
-        if not directory:
-            yield from as_marc([Record(record.number, [], record.leader)], omitted)
-            continue
-        base = 25 + 12 * len(directory)
-        yield b"".join(
-            [f"{_leader(record, base + position + 1, base)}{''.join(directory)}\x1e".encode(), *contents, b"\x1d"]
-        )
+        fields = _shaped(record, omitted)
+        data = "".join([f"{indicators}{text}\x1e" for _tag, indicators, text in fields]).encode()
+        if len(data) > _MAX_FIELD or len(fields) > _MAX_FIELD // 12:
+            fields = _fitting(fields, omitted) or [("001", "", str(record.number))]
+            data = "".join([f"{indicators}{text}\x1e" for _tag, indicators, text in fields]).encode()
+        sizes = [len(content) + 1 for content in data.split(b"\x1e")]
+        entries = zip(map(itemgetter(0), fields), sizes, accumulate(sizes, initial=0), strict=False)
+        directory = "%s%04d%05d" * len(fields) % tuple(chain.from_iterable(entries))
+        base = 25 + len(directory)
+        yield b"%s\x1e%s\x1d" % ((_leader(record, base + len(data) + 1, base) + directory).encode(), data)
+
+
+def _fitting(fields: list[Field], omitted: Omitted) -> list[Field]:
+    kept, room = [], _MAX_RECORD - 26
+    for field in fields:
+        size = len(f"{field[1]}{field[2]}\x1e".encode())
+        if size > _MAX_FIELD or size + 12 > room:
+            omitted[field[0], _("no cabe en ISO 2709, y sí en MARCXML")] += 1
+        else:
+            kept.append(field)
+            room -= size + 12
+    return kept
 
 
 def as_marcxml(records: Iterable[Record], omitted: Omitted) -> Iterator[bytes]:

@@ -147,11 +147,11 @@ class InventarioAdmin(RecordAdmin):
 
 def _copies(request: HttpRequest, document: Documento) -> Panel:
     """An archive that lends nothing never sees it."""
-    copies = first_rows(request, models.Ejemplar.objects.filter(documentos=document).with_place().order_by("pk"))
+    copies = first_rows(request, models.Ejemplar.objects.filter(documentos=document).order_by("pk"))
     return Panel(
         _("Ejemplares"),
         [_("Número"), _("Ubicación"), _("Estado")],
-        [(link_to(x), x.lugar, x.get_estado_display()) for x in copies],
+        [(link_to(x), x.ubicacion or _("La del documento"), x.get_estado_display()) for x in copies],
     )
 
 

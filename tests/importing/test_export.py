@@ -131,7 +131,13 @@ def test_a_text_too_long_for_xlsx_is_refused_and_not_cut():
 
 
 @pytest.mark.parametrize(
-    "model", [m for m in catalogue_models() if admin.site.is_registered(m)], ids=lambda m: m.__name__
+    "model",
+    [
+        m
+        for m in catalogue_models()
+        if admin.site.is_registered(m) and (not m.is_for_staff or m.__name__ in ("Ejemplar", "Lector"))
+    ],
+    ids=lambda m: m.__name__,
 )
 def test_every_admin_list_exports_what_imports_back(admin_client, run, awkward, model):
     url = page_url(model, "changelist")

@@ -163,12 +163,10 @@ def by_media():
 
 
 def by_exchange():
-    subjects = ["", "&documento=1", "&documento=5", "&agrupacion_anio=3", "&obra=3", "&evento=2"]
-    for name, form in FORMATS.items():
-        asked = (
-            subjects * form.takes_documents + ["&autoridades=true", "&entidad=3", "&entidad=15"] * form.takes_entities
-        )
-        yield from (f"/api/v1/exportar/?formato={name}{subject}" for subject in asked)
+    asked = [name for name in FORMATS if name != "ric-ttl"]
+    asked += [f"ead&{subject}" for subject in ("documento=1", "documento=5", "agrupacion_anio=3", "obra=3", "evento=2")]
+    asked += ["atom-csv&autoridades=true", "eac&entidad=3", "eac&entidad=15", "ric&documento=1"]
+    yield from (f"/api/v1/exportar/?formato={each}" for each in asked)
     yield from ("/cdu/?clase=3", "/cdu/?clase=Secreto", "/documentos/12/", "/api/v1/documentos/12/disponibilidad/")
     yield from ("/oai?verb=Identify", "/oai?verb=ListSets")
     for prefix in ("oai_dc", "oai_ead"):

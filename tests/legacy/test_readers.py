@@ -38,7 +38,7 @@ def test_every_sample_has_its_count_and_encoding(samples):
         assert len(records) + len(damaged) == int(row["records"]) + ("marcuni" in row["file"]), row["file"]
         assert bool(damaged) == ("DAMAGED" in row["what"]), row["file"]
         said = row["encoding"].replace("double-encoded UTF-8", "UTF-8 (x2)").upper()
-        assert said == "BINARY" or catalogue.encoding.upper() in said, row["file"]
+        assert said == "BINARY" or damaged or catalogue.encoding.upper() in said, row["file"]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,14 @@
+"""Puts the translations in the wheel, compiled."""
+
+import runpy
+from pathlib import Path
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+
+class CompileTranslations(BuildHookInterface):
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        languages = runpy.run_path(str(Path(self.root, "carnaval", "languages.py")))
+        for source in languages["catalogues"](languages["SHIPPED"]):
+            languages["compile_stale"](source)
