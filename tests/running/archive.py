@@ -72,8 +72,9 @@ class Archive:
         with suppress(OSError):
             return self.request("/healthz") == {"status": "ok"}
 
-    def request(self, path, values=None, token=None):
-        headers = {"Content-Type": "application/json", **({"Authorization": f"Bearer {token}"} if token else {})}
+    def request(self, path, values=None, token=None, headers=None):
+        bearer = {"Authorization": f"Bearer {token}"} if token else {}
+        headers = {"Content-Type": "application/json", **bearer, **(headers or {})}
         body = json.dumps(values).encode() if values else None
         with _DIRECT.open(urllib.request.Request(self.url + path, body, headers), timeout=60) as response:
             return json.load(response) if "json" in response.headers["Content-Type"] else response.read().decode()

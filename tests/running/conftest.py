@@ -50,7 +50,7 @@ def demo_server(tmp_path_factory):
 def page(demo_server):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=_CHROMIUM, args=_OFFLINE)
-        page = browser.new_context(base_url=demo_server.url).new_page()
+        page = browser.new_context(base_url=demo_server.url, locale="es-ES").new_page()
         expect.set_options(timeout=20_000)
         faults, own = [], (demo_server.url, "data:")
         page.on("pageerror", lambda error: faults.append(error.message))

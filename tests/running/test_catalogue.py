@@ -32,7 +32,8 @@ def test_names_complete_while_typing(page):
 
 
 def test_from_half_a_line_to_a_citation_with_no_javascript(page, demo_server):
-    visitor = page.context.browser.new_context(base_url=demo_server.url, java_script_enabled=False).new_page()
+    options = {"base_url": demo_server.url, "locale": "es-ES", "java_script_enabled": False}
+    visitor = page.context.browser.new_context(**options).new_page()
     visitor.goto("/")
     visitor.get_by_role("searchbox").fill("monedreo")
     visitor.keyboard.press("Enter")

@@ -6,6 +6,7 @@ import sys
 from contextlib import closing, suppress
 from http.client import HTTPConnection
 from pathlib import Path
+from zipfile import ZipFile
 
 import psutil
 import psycopg
@@ -141,6 +142,7 @@ def test_a_wheel_serves_the_demo_to_a_normal_user(open_folder, normal_user):
         pytest.skip("Needs a Python 3.11 with venv in /usr/bin.")
     quiet = {"check": True, "stdout": subprocess.DEVNULL, "cwd": open_folder, "umask": 0o022}
     subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", open_folder, ROOT], **quiet)
+    assert "carnaval/locale/en/LC_MESSAGES/django.mo" in ZipFile(*open_folder.glob("*.whl")).namelist()
     subprocess.run([python, "-m", "venv", "venv"], **quiet)
     subprocess.run([open_folder / "venv/bin/pip", "install", "--no-compile", *open_folder.glob("*.whl")], **quiet)
     (open_folder / "home").mkdir()
@@ -154,6 +156,7 @@ def test_a_wheel_serves_the_demo_to_a_normal_user(open_folder, normal_user):
         server = archive.serve("--demo", DATABASE_URL=f"postgresql://nadie@127.0.0.1:{free_port()}/real")
         assert archive.request("/api/v1/agrupaciones-anio/")["count"] == 9
         assert "inventadas" in archive.request("/admin/login/")
+        assert "Search the whole archive" in archive.request("/", headers={"Accept-Language": "en"})
         assert "panel" in archive.request("/static/carnaval/admin.css")
         assert archive.run(*COUNT_THEMES) == "0\n"
         server.terminate()

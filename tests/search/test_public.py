@@ -15,7 +15,7 @@ from tests.workbench.test_growth import grow
 
 PAGES = [
     *("/", "/buscar/?q=cola", "/anios/", "/anios/2019/", "/modalidades/", "/modalidades/2/", "/temas/", "/temas/1/"),
-    *("/fondos/", "/agrupaciones/19/", "/agrupaciones-anio/3/", "/personas/3/", "/empresas/17/", "/obras/3/"),
+    *("/fondos/", "/cdu/", "/agrupaciones/19/", "/agrupaciones-anio/3/", "/personas/3/", "/empresas/17/", "/obras/3/"),
     *("/letras/4/", "/disenios/1/", "/concursos/2/", "/documentos/3/", "/documentos/8/", "/descriptores/4/"),
 ]
 
