@@ -21,7 +21,9 @@ from django.core.management.commands import loaddata as stock_loaddata
 from django.db import connection, transaction
 from django.db.models.signals import m2m_changed
 
+from archivo.models import Documento
 from benchmarks import archives
+from benchmarks.holdings import Holdings
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.rules import change
 from carnaval.core.verification import verify
@@ -137,11 +139,29 @@ def export(form: str, folder: Path) -> Work:
     return work
 
 
+def holdings(folder: Path) -> Work:
+    """Up to the number of documents that the folder is named after."""
+
+    def work() -> int:
+        before = Documento.objects.count()
+        Holdings(seed=1).fill_to(int(folder.name))
+        return int(folder.name) - int(before)
+
+    return work
+
+
+def vacuum(folder: Path) -> Work:
+    """As autovacuum would, given a few minutes."""
+    connection.cursor().execute("VACUUM ANALYZE")
+    return lambda: 0
+
+
 STEPS: dict[str, Callable[[Path], Work]] = {
     "groups": lambda folder: load(folder / "agrupaciones.csv"),
     "lyrics": lambda folder: load(folder / "letras.csv"),
     **{f"export_{form}": partial(export, form) for form in FORMATS},
     **{step.__name__: step for step in (undo, one_by_one, copy_out, copy_in, dump, restore, stock_restore)},
+    **{step.__name__: step for step in (holdings, vacuum)},
 }
 
 if __name__ == "__main__":

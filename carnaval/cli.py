@@ -8,12 +8,13 @@ from io import TextIOWrapper
 
 import django
 from django.core.management import execute_from_command_line, get_commands
-from django.db import OperationalError, connection
+from django.db import InterfaceError, OperationalError, connection
 
 from carnaval import home
+from carnaval.outages import outage_behind
 
 # These are about migrations themselves, and must see the database as it is.
-_UNMIGRATED_COMMANDS = {"migrate", "makemigrations", "showmigrations", "sqlmigrate", "squashmigrations"}
+_UNMIGRATED_COMMANDS = {"migrate", "makemigrations", "showmigrations", "sqlmigrate", "squashmigrations", "restore"}
 
 
 def main() -> None:
@@ -27,8 +28,10 @@ def main() -> None:
         _run(sys.argv[1:])
     except home.SetupError as error:
         sys.exit(str(error))
-    except OperationalError as error:
-        sys.exit(f"La base de datos no responde: {error}")
+    except (OperationalError, InterfaceError, OSError) as error:
+        if not (outage := outage_behind(error)):
+            raise
+        sys.exit(f"{outage.message}\n{error}")
     except KeyboardInterrupt:
         sys.exit(130)
     finally:
@@ -74,5 +77,5 @@ def _switch_to_demo() -> None:
     home.create(own)
     os.environ["CARNAVAL_HOME"] = str(own / "demo")
     os.environ["_CARNAVAL_DEMO"] = "true"
-    os.environ.pop("DATABASE_URL", None)
-    os.environ.pop("CARNAVAL_S3_BUCKET", None)
+    for name in ("DATABASE_URL", "DATABASE_REPLICA_URL", "CARNAVAL_S3_BUCKET", "CARNAVAL_BACKUP_DIR"):
+        os.environ.pop(name, None)

@@ -42,11 +42,12 @@ def code_prefix(name: str) -> str:
     return prefix
 
 
-def database(name: str) -> dict[str, Any]:
+def database(name: str, *, seconds: int = 10) -> dict[str, Any]:
     shared = {"ENGINE": _ENGINE, "CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+    options = {"application_name": "carnaval"}
     url = os.environ.get(name, "").strip()
     if not url:
-        return {**shared, "NAME": "carnaval", "USER": "carnaval", "EMBEDDED": True}
+        return {**shared, "NAME": "carnaval", "USER": "carnaval", "EMBEDDED": True, "OPTIONS": options}
     # The URL holds a password, so it is never repeated in a message.
     malformed = SetupError(f"{name} debe tener la forma postgresql://usuario:clave@servidor:5432/base.")
     try:
@@ -55,7 +56,22 @@ def database(name: str) -> dict[str, Any]:
         raise malformed from None
     if parsed.get("ENGINE") != "django.db.backends.postgresql" or not parsed.get("NAME"):
         raise malformed
-    return {**parsed, **shared, "OPTIONS": {"connect_timeout": 10, **parsed.get("OPTIONS", {})}}
+    # A machine that drops off the network closes no connection.
+    options |= {"connect_timeout": str(seconds), "keepalives_idle": "30", "tcp_user_timeout": str(3000 * seconds)}
+    return {**parsed, **shared, "OPTIONS": {**options, **parsed.get("OPTIONS", {})}}
+
+
+def replica(name: str, primary: dict[str, Any]) -> dict[str, Any] | None:
+    if not text(name, default=""):
+        return None
+    if primary.get("EMBEDDED"):
+        raise SetupError(f"{name} necesita también DATABASE_URL: la base de datos incluida no tiene réplicas.")
+    return database(name, seconds=2)
+
+
+def folder(name: str) -> Path | None:
+    value = os.environ.get(name, "").strip()
+    return Path(value).expanduser().resolve() if value else None
 
 
 def count(name: str, *, default: int) -> int:
@@ -105,7 +121,7 @@ def smtp(name: str) -> tuple[str, int, str, str, bool, bool]:
 def translations(*folders: Path) -> list[tuple[str, str]]:
     """Spanish, and each language that has a catalogue in these folders, by its own name."""
     codes = ["es"]
-    for source in (each for folder in folders for each in languages.catalogues(folder)):
+    for source in (each for place in folders for each in languages.catalogues(place)):
         try:
             languages.compile_stale(source)
         except (OSError, ValueError) as error:

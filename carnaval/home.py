@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -11,6 +12,10 @@ from platformdirs import user_data_path
 
 class SetupError(Exception):
     """The archive cannot be opened. The message is meant for the user."""
+
+
+class DiskFull(SetupError):
+    pass
 
 
 def locate() -> Path:
@@ -27,6 +32,10 @@ def create(home: Path) -> None:
         ) from error
     if not os.access(home, os.W_OK | os.X_OK):
         raise SetupError(f"No se puede escribir en la carpeta de datos «{home}». Elija otra con CARNAVAL_HOME.")
+
+
+def free_megabytes(home: Path) -> int:
+    return shutil.disk_usage(home).free // 2**20
 
 
 def is_root() -> bool:

@@ -1,12 +1,12 @@
 """Django settings. What a user may change comes from the environment: see docs/running.md."""
 
-from functools import cache
 from pathlib import Path
 
 import django_stubs_ext
 from django.utils.functional import lazy
 
 from carnaval import environment, home, languages
+from carnaval.signing import secret_key
 
 django_stubs_ext.monkeypatch()
 
@@ -20,6 +20,9 @@ CARNAVAL_CORREO = environment.email("CARNAVAL_CORREO", default="archivo@carnaval
 CARNAVAL_PUBLIC = environment.flag("CARNAVAL_PUBLIC", default=True)
 CARNAVAL_S3_BUCKET = environment.text("CARNAVAL_S3_BUCKET", default="")
 CARNAVAL_S3_ENDPOINT = environment.text("CARNAVAL_S3_ENDPOINT", default="")
+CARNAVAL_BACKUP_DIR = environment.folder("CARNAVAL_BACKUP_DIR")
+CARNAVAL_BACKUP_HOURS = environment.count("CARNAVAL_BACKUP_HOURS", default=24)
+CARNAVAL_BACKUP_KEEP = environment.count("CARNAVAL_BACKUP_KEEP", default=7)
 CARNAVAL_DEMO = environment.flag("_CARNAVAL_DEMO", default=False)
 CARNAVAL_HTTPS = environment.flag("CARNAVAL_HTTPS", default=False)
 CARNAVAL_PROXIES = environment.count("CARNAVAL_PROXIES", default=int(CARNAVAL_HTTPS))
@@ -49,9 +52,10 @@ CORS_EXPOSE_HEADERS = ["ETag", "Retry-After"]
 
 DEBUG = False
 # Lazy, so that asking for help does not create a data folder.
-SECRET_KEY = lazy(cache(lambda: home.secret(CARNAVAL_HOME, "secret-key")), str)()
+SECRET_KEY = lazy(secret_key, str)()
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.names("CARNAVAL_ALLOWED_HOSTS")]
 DATABASES = {"default": environment.database("DATABASE_URL")}
+DATABASE_REPLICA = environment.replica("DATABASE_REPLICA_URL", DATABASES["default"])
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # In dependency order: each app stands on the ones before it.
@@ -64,6 +68,7 @@ INSTALLED_APPS = [
     "carnaval.acceso",
     *CATALOGUE_APPS,
     "intercambio",
+    "respaldo",
     "taller",
     "carnaval.core.admin.config.CarnavalAdminConfig",
     "django.contrib.auth",
@@ -88,6 +93,7 @@ JOB_QUEUES = [
     "medios.jobs.tidy_up",
     "consulta.index.embargoes.lift",
     "intercambio.oai.ledger.lift_embargoes",
+    "respaldo.schedule.keep_up",
 ]
 
 MIDDLEWARE = [
@@ -103,6 +109,7 @@ MIDDLEWARE = [
     "carnaval.acceso.language.choose_language",
     "carnaval.middleware.refuse_unreadable",
     "carnaval.acceso.limits.limit_rates",
+    "carnaval.postgres.replica.read_from_replica",
 ]
 
 ROOT_URLCONF = "carnaval.urls"
@@ -189,7 +196,8 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "level": "ERROR"}},
+    "filters": {"outages": {"()": "carnaval.outages.Brief"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "level": "ERROR", "filters": ["outages"]}},
     # A malformed request is answered with its cause, and is no fault of the server's.
     "loggers": {"django.security": {"level": "CRITICAL"}},
     "root": {"handlers": ["stderr"], "level": "ERROR"},

@@ -11,7 +11,7 @@ import medios.api
 import obras.api
 import prestamos.api
 import taller.api
-from carnaval import views
+from carnaval import health, views
 from carnaval.acceso.language import set_language
 from carnaval.core.api.router import Router
 from intercambio.oai.views import oai
@@ -24,7 +24,7 @@ for _app in (entidades, archivo, eventos, obras, medios, prestamos, consulta, in
 
 urlpatterns = [
     path("", include("consulta.public.urls")),
-    path("healthz", views.health, name="health"),
+    path("healthz", health.view, name="health"),
     path("idioma/", set_language, name="language"),
     path("oai", oai, name="oai"),
     path("admin/", admin.site.urls),

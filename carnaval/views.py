@@ -1,25 +1,14 @@
+import sys
 from typing import Any
 
-from django.db import DatabaseError, connection
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.cache import never_cache
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.settings import APISettings
 
 from carnaval.core.responses import refusal_response
-from carnaval.home import SetupError
-
-
-@never_cache
-def health(request: HttpRequest) -> HttpResponse:
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
-    except (DatabaseError, SetupError):
-        return JsonResponse({"status": "database unavailable"}, status=503)
-    return JsonResponse({"status": "ok"})
+from carnaval.outages import outage_behind
 
 
 class FormatNegotiation(DefaultContentNegotiation):
@@ -50,6 +39,12 @@ forbidden = _error_view(
 not_found = _error_view(
     404, "not_found", _("No encontrado"), _("Esta dirección no existe, o el registro se ha borrado.")
 )
-server_error = _error_view(
+_program_error = _error_view(
     500, "error", _("Error del programa"), _("No se ha podido completar. El detalle está donde se ejecuta Carnaval.")
 )
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    if outage := outage_behind(sys.exception()):
+        return _error_view(outage.status, outage.code, _("Archivo no disponible"), outage.message)(request)
+    return _program_error(request)

@@ -12,6 +12,7 @@ from typing import Any
 
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, connections
+from django.db.backends.signals import connection_created
 from django.utils.module_loading import import_string
 
 from carnaval.core.sql import ask
@@ -19,11 +20,24 @@ from carnaval.home import SetupError
 
 _SECONDS_IDLE = 1
 _MAX_WORKERS = 100
+_PRESENCE = 1884
 _LOCK = "SELECT pg_{}(hashtext(%s), %s::integer)"
+
+
+def is_present() -> bool:
+    """Whether any worker is connected to this database."""
+    query = """SELECT EXISTS (SELECT FROM pg_locks l JOIN pg_database d ON d.oid = l.database
+        WHERE locktype = 'advisory' AND (classid, objid, objsubid) = (%s, 0, 2) AND datname = current_database())"""
+    return bool(ask(query, _PRESENCE))
+
+
+def _announce(connection: Any, **kwargs: Any) -> None:
+    connection.cursor().execute("SELECT pg_advisory_lock_shared(%s, 0)", [_PRESENCE])
 
 
 def work() -> None:
     queues = [import_string(path) for path in settings.JOB_QUEUES]
+    connection_created.connect(_announce)
     while True:
         try:
             if any([run_next() for run_next in queues]):  # noqa: C419 - every queue gets its turn.

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.acceso.language import language_of
 from carnaval.core.rules import Refusal
-from carnaval.worker import claimed, every
+from carnaval.worker import claimed, every, is_present
 from intercambio import actions
 from intercambio.models import BUSY, Adjunto, Estado, Importacion
 from intercambio.pipeline import import_files
@@ -33,6 +33,10 @@ def run_next() -> bool:
             with translation.override(language_of(usuario__username=job.usuario) or settings.LANGUAGE_CODE):
                 _attempt(job)
         return bool(job)
+
+
+def is_unattended() -> bool:
+    return Importacion.objects.filter(estado__in=BUSY).exists() and not is_present()
 
 
 @every(seconds=3600)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.responses import refusal_response
 from medios import formats
-from medios.store import cause_of, store
+from medios.store import Store, cause_of, store
 
 _RANGE = re.compile(r"bytes=([0-9]{0,19})-([0-9]{0,19})")
 
@@ -21,13 +21,14 @@ _MAX_LONG_FOR_VISITORS, _MAX_LONG = 8, 12
 _long_ones: WeakSet[Any] = WeakSet()
 
 
-def send(request: Any, name: str, kind: str, filename: str) -> HttpResponseBase:
+def send(request: Any, name: str, kind: str, filename: str, kept_in: Store | None = None) -> HttpResponseBase:
     """What is stored under a name never changes, so the name makes its ETag."""
-    etag = '"{}"'.format(name.split("/", 2)[2].replace("/", "-"))
+    kept_in = kept_in or store()
+    etag = '"{}"'.format(name.split("/", 2)[-1].replace("/", "-"))
     if etag in parse_etags(request.headers.get("If-None-Match", "")):
         return HttpResponse(status=304, headers={"ETag": etag})
     try:
-        size = store().size(name)
+        size = kept_in.size(name)
     except FileNotFoundError:
         return refusal_response(request, 404, "fichero-ausente", _("El fichero no está en el almacén."))
     except OSError as error:
@@ -42,7 +43,7 @@ def send(request: Any, name: str, kind: str, filename: str) -> HttpResponseBase:
         # It will ask for the rest.
         asked = asked[:_SHORT]
     sent, is_inert = asked or range(size), kind in formats.INERT
-    blocks = store().read(name, sent.start, len(sent)) if sent and request.method != "HEAD" else iter(())
+    blocks = kept_in.read(name, sent.start, len(sent)) if sent and request.method != "HEAD" else iter(())
     if len(sent) > _SHORT and request.method != "HEAD":
         if len(_long_ones) >= (_MAX_LONG if request.user.is_staff else _MAX_LONG_FOR_VISITORS):
             busy = refusal_response(request, 503, "ocupado", _("Hay muchas descargas en curso. Pruebe más tarde."))

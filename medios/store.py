@@ -4,18 +4,21 @@ import hashlib
 import os
 import shutil
 import tempfile
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from django.conf import settings
 
 from carnaval import home
+from carnaval.core.files import sync_folder
 
 BLOCK = 2**18
+_INCOMING, _DRAFT = "entrando", "carnaval-"
 
 
 def original(sha256: str) -> str:
@@ -42,14 +45,15 @@ def blocks_of(path: Path, start: int = 0, length: int | None = None) -> Iterator
 
 def scratch_folder() -> Path:
     """In the data folder, since the system's may be in memory."""
-    return _made(settings.CARNAVAL_HOME / "temporal")
+    return made(settings.CARNAVAL_HOME / "temporal")
 
 
-def _made(folder: Path) -> Path:
+def made(folder: Path) -> Path:
     if not folder.is_dir():
-        _made(folder.parent)
+        made(folder.parent)
         folder.mkdir(mode=0o700, exist_ok=True)
         home.give_to_folder_owner(folder)
+        sync_folder(folder.parent)
     return folder
 
 
@@ -63,8 +67,20 @@ class Store(ABC):
     def read(self, name: str, start: int = 0, length: int | None = None) -> Iterator[bytes]: ...
 
     @abstractmethod
-    def put(self, name: str, source: Path) -> None:
+    def listed(self, folder: str = "") -> Iterator[tuple[str, int]]:
+        """Each name, with its size."""
+
+    @abstractmethod
+    def creating(self, name: str) -> AbstractContextManager[IO[bytes]]:
         """Whole, or not at all."""
+
+    @abstractmethod
+    def remove(self, name: str) -> None:
+        """For old backups. An original is never removed."""
+
+    def put(self, name: str, source: Path) -> None:
+        with self.creating(name) as file:
+            file.writelines(blocks_of(source))
 
     @abstractmethod
     def as_path(self, name: str, scratch: Path) -> Path:
@@ -80,28 +96,57 @@ class Store(ABC):
             raise OSError("el fichero ha cambiado mientras se copiaba")
 
 
-class _Folder(Store):
+class Folder(Store):
     def __init__(self, root: Path) -> None:
-        self._root = root
+        self.root = root
 
     def size(self, name: str) -> int:
-        return (self._root / name).stat().st_size
+        return (self.root / name).stat().st_size
 
     def read(self, name: str, start: int = 0, length: int | None = None) -> Iterator[bytes]:
-        return blocks_of(self._root / name, start, length)
+        return blocks_of(self.root / name, start, length)
 
-    def put(self, name: str, source: Path) -> None:
-        target = self._root / name
-        with tempfile.TemporaryDirectory(dir=_made(self._root / "entrando")) as folder:
-            draft = Path(shutil.copyfile(source, Path(folder, "draft")))
-            with draft.open("r+b") as file:
+    def listed(self, folder: str = "") -> Iterator[tuple[str, int]]:
+        try:
+            entries = sorted((self.root / folder).iterdir())
+        except FileNotFoundError:
+            return
+        for path in entries:
+            name = path.relative_to(self.root).as_posix()
+            if not path.is_dir():
+                with suppress(FileNotFoundError):
+                    yield name, path.stat().st_size
+            elif name != _INCOMING:
+                yield from self.listed(name)
+
+    @contextmanager
+    def creating(self, name: str) -> Iterator[IO[bytes]]:
+        target = self.root / name
+        with tempfile.TemporaryDirectory(dir=made(self.root / _INCOMING), prefix=_DRAFT) as folder:
+            with (draft := Path(folder, "draft")).open("wb") as file:
+                yield file
+                file.flush()
                 os.fsync(file.fileno())
             draft.chmod(0o400)
-            draft.replace(_made(target.parent) / target.name)
+            draft.replace(made(target.parent) / target.name)
         home.give_to_folder_owner(target)
+        sync_folder(target.parent)
+
+    def remove(self, name: str) -> None:
+        with suppress(FileNotFoundError):
+            # Windows does not delete a read-only file.
+            (self.root / name).chmod(0o600)
+            (self.root / name).unlink()
+
+    def drop_abandoned(self) -> None:
+        """The drafts of a process that was killed."""
+        for draft in (self.root / _INCOMING).glob(f"{_DRAFT}*/draft"):
+            with suppress(FileNotFoundError):
+                if draft.stat().st_mtime < time.time() - 600:
+                    shutil.rmtree(draft.parent)
 
     def as_path(self, name: str, scratch: Path) -> Path:
-        return (self._root / name).resolve(strict=True)
+        return (self.root / name).resolve(strict=True)
 
 
 class _Bucket(Store):
@@ -143,6 +188,23 @@ class _Bucket(Store):
         with self._object(name) as stored, closing(stored.get(**wanted)["Body"]) as body:
             yield from body.iter_chunks(BLOCK)
 
+    def listed(self, folder: str = "") -> Iterator[tuple[str, int]]:
+        with self._object(folder or ".") as stored:
+            for each in stored.Bucket().objects.filter(Prefix=self._prefix + folder):
+                yield each.key.removeprefix(self._prefix), each.size
+
+    @contextmanager
+    def creating(self, name: str) -> Iterator[IO[bytes]]:
+        with tempfile.TemporaryFile(dir=scratch_folder()) as file:
+            yield file
+            file.seek(0)
+            with self._object(name) as stored:
+                stored.upload_fileobj(file)
+
+    def remove(self, name: str) -> None:
+        with self._object(name) as stored:
+            stored.delete()
+
     def put(self, name: str, source: Path) -> None:
         with self._object(name) as stored:
             stored.upload_file(str(source))
@@ -159,7 +221,7 @@ def store() -> Store:
 
 @cache
 def _store(folder: Path, bucket: str, endpoint: str) -> Store:
-    return _Bucket(bucket, endpoint) if bucket else _Folder(folder / "ficheros")
+    return _Bucket(bucket, endpoint) if bucket else Folder(folder / "ficheros")
 
 
 def cause_of(error: OSError) -> str:

@@ -15,6 +15,7 @@ os.environ.update(CARNAVAL_HOME=_home, DATABASE_URL=os.environ.get("CARNAVAL_TES
 
 from carnaval.settings import *  # noqa: E402, F403
 
+SECRET_KEY = "Only for the tests."
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # Tests ask faster than any visitor.
 CARNAVAL_ANONYMOUS_PER_MINUTE = 10**6

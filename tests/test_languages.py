@@ -64,6 +64,7 @@ def test_a_visitor_gets_the_browsers_language_until_they_choose(visitor):
         *("es", "en", "es")
     ]
     assert "Search the whole archive" in visitor.get("/", HTTP_ACCEPT_LANGUAGE="en").text
+    assert 'lang="en">English<' in visitor.get("/").text
     visitor.get("/idioma/?idioma=es")
     assert language(HTTP_ACCEPT_LANGUAGE="en") == "es"
 

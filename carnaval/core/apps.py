@@ -1,4 +1,5 @@
 import gc
+from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
@@ -9,6 +10,9 @@ from django.db.models.signals import post_migrate, pre_migrate
 from django.utils.module_loading import module_has_submodule
 
 from carnaval.core.rules.common import hold_field_definitions
+
+# Apps add to this when they are ready.
+BEFORE_MIGRATING: list[Callable[[], None]] = []
 
 
 class CoreConfig(AppConfig):
@@ -21,7 +25,7 @@ class CoreConfig(AppConfig):
         # A bulk load makes objects by the million, and Python would look for cycles after every 700.
         gc.set_threshold(50_000)
         hold_field_definitions(catalogue_models())
-        pre_migrate.connect(_remove_triggers, sender=self)
+        pre_migrate.connect(_prepare_migration, sender=self)
         post_migrate.connect(_install_triggers, sender=self)
 
 
@@ -45,11 +49,13 @@ class CatalogueAppConfig(AppConfig):
                 import_module(f"{self.name}.migrations.{self.seed_migration}").seed(state.apps, editor)
 
 
-def _remove_triggers(using: str, plan: list[Any], **kwargs: Any) -> None:
-    """They name today's columns, which a migration may be about to change."""
+def _prepare_migration(using: str, plan: list[Any], **kwargs: Any) -> None:
     from carnaval.core import triggers
 
     if plan:
+        for precaution in BEFORE_MIGRATING:
+            precaution()
+        # They name today's columns, which a migration may be about to change.
         triggers.uninstall(connections[using])
 
 

@@ -21,6 +21,12 @@ def ask(query: str, *parameters: Any) -> Any:
         return cursor.fetchone()[0]
 
 
+def rows_of(query: str, *parameters: Any) -> list[Any]:
+    with connection.cursor() as cursor:
+        cursor.execute(query, parameters or None)
+        return list(cursor.fetchall())
+
+
 @contextmanager
 def one_snapshot() -> Iterator[None]:
     """Read the catalogue as it stood at one moment, while archivists go on working."""

@@ -16,6 +16,7 @@ HOST = "127.0.0.1"
 _NAME = "carnaval"
 _START_ATTEMPTS = 20
 _WAIT_SECONDS = 600
+_MEGABYTES_TO_START = 50
 _MAX_LOG_BYTES = 5 * 1024 * 1024
 
 
@@ -45,7 +46,7 @@ class Cluster:
                 continue
             if state is None:
                 # The sessions of a killed server take a moment to notice, and a port can be lost in a race.
-                failures += 1
+                failures += _START_ATTEMPTS if self._is_disk_full() else 1
             elif state[7:] == ["ready"] and self._ensure_database(port := int(state[3])):
                 return port
             time.sleep(0.2)
@@ -152,6 +153,11 @@ class Cluster:
         with self._log.open("ab") as log:
             return programs.run(program, *arguments, folder=self._folder, data=data, log=log, stdin=stdin)
 
+    def _is_disk_full(self) -> bool:
+        return home.free_megabytes(self._home) < _MEGABYTES_TO_START
+
     def _failure(self, what: str) -> home.SetupError:
+        if self._is_disk_full():
+            return home.DiskFull(f"{what}: el disco de «{self._home}» está lleno. Libere espacio fuera de esa carpeta.")
         tail = self._log.read_text(errors="replace").splitlines()[-8:] if self._log.exists() else []
         return home.SetupError("\n".join([f"{what}. Así termina «{self._log}»:", *tail]))

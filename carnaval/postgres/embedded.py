@@ -12,6 +12,7 @@ from pathlib import Path
 from fasteners import InterProcessLock, InterProcessReaderWriterLock
 
 from carnaval import home
+from carnaval.outages import outage_behind
 from carnaval.postgres.cluster import HOST, Cluster
 
 _threads = threading.Lock()
@@ -31,6 +32,10 @@ def attach(data_folder: Path) -> dict[str, str]:
             cluster = Cluster(data_folder)
             return {"HOST": HOST, "PORT": str(cluster.ensure_running()), "PASSWORD": cluster.password}
     except OSError as error:
+        if outage_behind(error):
+            raise home.DiskFull(
+                f"El disco de «{data_folder}» está lleno. Libere espacio fuera de esa carpeta."
+            ) from error
         raise home.SetupError(f"No se puede usar la carpeta de datos «{data_folder}»: {error}") from error
 
 

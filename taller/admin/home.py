@@ -18,6 +18,7 @@ from eventos.models import Evento
 from intercambio.models import Importacion
 from prestamos.admin import desk
 from prestamos.models import Ejemplar
+from respaldo import admin as backups
 from taller.admin import bulk, charts, duplicates
 from taller.admin.addresses import address
 from taller.admin.filters import worklist_url
@@ -48,6 +49,11 @@ def menu(request: HttpRequest) -> list[dict[str, Any]]:
         entries += [
             {"name": _("Mostrador"), "object_name": "desk", "admin_url": url, "view_only": True}
         ] * Ejemplar.objects.exists()
+    if backups.may_use(request):
+        url = reverse("admin:respaldo_backups")
+        entries.append(
+            {"name": _("Copias de seguridad"), "object_name": "backups", "admin_url": url, "view_only": True}
+        )
     app = {"name": _("Mesa de trabajo"), "app_label": "taller", "app_url": reverse("admin:index"), "models": entries}
     return [app] if entries else []
 
@@ -60,6 +66,7 @@ def dashboard(request: HttpRequest) -> dict[str, Any]:
         "is_empty": not any(model.objects.visible_to(user).exists() for model in holdings),
         "starts": _starts(request),
         "pending": _pending(user),
+        "backups": backups.status() if backups.may_use(request) else None,
         "changes": _recent_changes(user) if may(user, "view", Operacion) else None,
     }
     if may_view(user, AgrupacionAnio) and (years := statistics.tallies("anio", Selection(), user)):

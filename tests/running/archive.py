@@ -70,7 +70,7 @@ class Archive:
 
     def answers(self):
         with suppress(OSError):
-            return self.request("/healthz") == {"status": "ok"}
+            return self.request("/healthz")["status"] == "ok"
 
     def request(self, path, values=None, token=None, headers=None):
         bearer = {"Authorization": f"Bearer {token}"} if token else {}

@@ -8,10 +8,14 @@ from rest_framework import exceptions
 from carnaval.core.api.exceptions import Conflict, TooLarge
 from carnaval.core.rules import Refusal
 from carnaval.core.rules.change import CONFLICT
+from carnaval.outages import outage_behind
 
 
 class ExceptionHandler(handler.ExceptionHandler):
     def convert_known_exceptions(self, exc: Exception) -> Exception:
+        if outage_behind(exc):
+            # The same handler answers it as when it happens before the view.
+            raise exc
         if isinstance(exc, Refusal):
             return self._convert_refusal(exc)
         if isinstance(exc, RequestDataTooBig | TooManyFieldsSent):

@@ -1,0 +1,45 @@
+"""Failures that are no fault of the program's or the request's: a full disk, or a database that is away."""
+
+import errno
+import logging
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import InterfaceError, OperationalError
+from django.utils.translation import gettext_lazy as _
+
+from carnaval.home import DiskFull, SetupError
+
+# Connection exceptions, too many connections, and a server that is stopping or starting.
+_AWAY_STATES = ("08", "28", "3D", "53300", "57P")
+
+
+@dataclass(frozen=True)
+class Outage:
+    status: int
+    code: str
+    message: Any
+
+
+DISK_FULL = Outage(507, "disco-lleno", _("El disco está lleno. Libere espacio, y repita lo último que hizo."))
+DATABASE_AWAY = Outage(
+    503, "base-de-datos", _("La base de datos no responde. Cuando vuelva, compruebe si se guardó lo último que hizo.")
+)
+
+
+def outage_behind(error: BaseException | None) -> Outage | None:
+    state = getattr(getattr(error, "__cause__", None), "sqlstate", None)
+    if isinstance(error, DiskFull) or state == "53100" or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+        return DISK_FULL
+    if isinstance(error, OperationalError) and (state is None or state.startswith(_AWAY_STATES)):
+        return DATABASE_AWAY
+    return DATABASE_AWAY if isinstance(error, InterfaceError | SetupError) else None
+
+
+class Brief(logging.Filter):
+    """Logs an outage as its cause, with no traceback."""
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if record.exc_info and (outage := outage_behind(error := record.exc_info[1])):
+            record.msg, record.args, record.exc_info = "%s %s", (outage.message, error), None
+        return True

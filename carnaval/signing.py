@@ -1,0 +1,18 @@
+"""The key that signs sessions and forms."""
+
+from functools import cache
+
+from django.conf import settings
+from django.db import connection
+
+from carnaval import home
+
+
+@cache
+def secret_key() -> str:
+    """Servers that share a database must share the key, so it is kept there."""
+    if connection.settings_dict.get("EMBEDDED"):
+        return home.secret(settings.CARNAVAL_HOME, "secret-key")
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT value FROM carnaval_secret")
+        return str(cursor.fetchone()[0])

@@ -1,0 +1,1 @@
+"""Backups: the whole archive in one ZIP. docs/backup.md describes the format."""

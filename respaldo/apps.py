@@ -1,0 +1,15 @@
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+
+class RespaldoConfig(AppConfig):
+    name = "respaldo"
+    verbose_name = _("Copias de seguridad")
+
+    def ready(self) -> None:
+        from carnaval.core.apps import BEFORE_MIGRATING
+        from carnaval.health import WARNINGS
+        from respaldo import schedule, shelf
+
+        BEFORE_MIGRATING.append(shelf.add_before_migrating)
+        WARNINGS["backup failed"] = schedule.last_failure

@@ -1,0 +1,112 @@
+"""Reads all of a backup before anything is done with it."""
+
+import json
+import lzma
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from zipfile import BadZipFile, ZipFile
+
+from django.db.migrations.loader import MigrationLoader
+
+from medios.store import BLOCK, cause_of, digest
+from respaldo import layout
+from respaldo.layout import BackupError, Manifest
+
+_MAX_MANIFEST_BYTES = 2**26
+# A line of SHA256SUMS is shorter than this.
+_BYTES_PER_MEMBER = 300
+_DAMAGE = (BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError, OSError)
+
+
+class Backup:
+    """One that is whole, Carnaval's, and of this release or an earlier one."""
+
+    def __init__(self, book: ZipFile) -> None:
+        self._book = book
+        # Unpacked and packed again, it gains a folder on top.
+        found = [name for name in book.namelist() if name.count("/") <= 1 and Path(name).name == layout.MANIFEST]
+        if len(found) != 1:
+            raise _foreign()
+        self._folder = found[0].removesuffix(layout.MANIFEST)
+        self.manifest = self._read_manifest()
+        self.sums = self._read_sums()
+        self.files = [name.removeprefix(layout.FILES) for name in self.sums if name.startswith(layout.FILES)]
+
+    def blocks(self, name: str) -> Iterator[bytes]:
+        try:
+            with self._book.open(self._folder + name) as member:
+                while block := member.read(BLOCK):
+                    yield block
+        except KeyError:
+            raise _damaged(f"falta «{name}»") from None
+        except _DAMAGE as error:
+            raise _damaged(f"no se puede leer «{name}» ({error})") from error
+
+    def check(self) -> None:
+        for name, sha256 in self.sums.items():
+            if digest(self.blocks(name)) != sha256:
+                raise _damaged(f"«{name}» no tiene su huella SHA-256")
+        if unknown := set(self.manifest.migrations) - MigrationLoader(None).graph.nodes.keys():
+            raise _newer(f"tiene la migración {'.'.join(min(unknown))}")
+
+    def _whole(self, name: str, limit: int) -> str:
+        content = bytearray()
+        for block in self.blocks(name):
+            content += block
+            if len(content) > limit:
+                raise _damaged(f"«{name}» es demasiado grande")
+        return content.decode(errors="replace")
+
+    def _read_manifest(self) -> Manifest:
+        try:
+            data = json.loads(self._whole(layout.MANIFEST, _MAX_MANIFEST_BYTES))
+            if not isinstance(data, dict) or data.get("application") != layout.APPLICATION:
+                raise _foreign()
+            if data["format"] > layout.FORMAT:
+                raise _newer(f"formato {data['format']}")
+            return Manifest.parse(data)
+        except (KeyError, TypeError, AttributeError, ValueError, OverflowError, RecursionError):
+            raise _damaged(f"no se entiende «{layout.MANIFEST}»") from None
+
+    def _read_sums(self) -> dict[str, str]:
+        lines = self._whole(layout.CHECKSUMS, _BYTES_PER_MEMBER * len(self._book.infolist())).splitlines()
+        sums = {name: sha256 for sha256, _gap, name in (line.partition("  ") for line in lines)}
+        members = (name.removeprefix(self._folder) for name in self._book.namelist())
+        needed = {layout.MANIFEST, *map(layout.table_member, self.manifest.columns)}
+        if unlisted := {*needed, *filter(_is_stored_file, members)} - sums.keys():
+            raise _damaged(f"«{min(unlisted)}» no figura en {layout.CHECKSUMS}")
+        if strange := [name for name in sums if name not in needed and not _is_stored_file(name)]:
+            raise _damaged(f"sobra «{strange[0][:200]}»")
+        return sums
+
+
+@contextmanager
+def checked(path: Path) -> Iterator[Backup]:
+    try:
+        book = ZipFile(path)
+    except OSError as error:
+        raise BackupError(f"No se puede abrir «{path}»: {cause_of(error)}.") from error
+    except _DAMAGE:
+        raise BackupError(f"«{path}» no es un ZIP, o está incompleto o dañado.") from None
+    with book:
+        backup = Backup(book)
+        backup.check()
+        yield backup
+
+
+def _is_stored_file(name: str) -> bool:
+    return name.startswith(layout.FILES) and bool(layout.STORED_NAME.fullmatch(name.removeprefix(layout.FILES)))
+
+
+def _foreign() -> BackupError:
+    return BackupError("Este ZIP no es una copia de seguridad de Carnaval.")
+
+
+def _damaged(cause: str) -> BackupError:
+    return BackupError(f"La copia está dañada: {cause}.")
+
+
+def _newer(sign: str) -> BackupError:
+    return BackupError(f"La copia es de una versión más reciente de Carnaval ({sign}). Actualice el programa.")

@@ -1,0 +1,114 @@
+"""Puts a backup in place of the archive, in one transaction: all of it, or nothing."""
+
+import time
+from typing import Any
+
+from django.contrib.contenttypes.models import ContentType
+from django.core.management import call_command
+from django.db import DataError, IntegrityError, ProgrammingError, connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+from carnaval.core.sql import ask
+from carnaval.postgres import upgrade
+from medios.store import digest, store
+from respaldo import layout, shelf, tables
+from respaldo.checking import Backup
+from respaldo.layout import BackupError
+from respaldo.tables import quoted
+
+_OTHER_PROGRAMS = """SELECT count(*) FROM pg_stat_activity
+    WHERE datname = current_database() AND application_name = 'carnaval' AND pid <> pg_backend_pid()"""
+
+
+def restore(backup: Backup, *, may_replace: bool) -> str | None:
+    """Return the name of the copy kept of the archive that was there, if there was one."""
+    with upgrade.alone(connection):
+        upgrade.refuse_newer(MigrationExecutor(connection))
+        if (is_occupied := tables.holds_an_archive()) and not may_replace:
+            raise BackupError("Aquí ya hay un archivo. Para sustituirlo añada --replace, o elija otro CARNAVAL_HOME.")
+        _refuse_if_in_use()
+        replaced = shelf.add(shelf.Reason.RESTORING).name if is_occupied else None
+        # Files only add to the store, so the archive that is there loses nothing if the rest fails.
+        for name in backup.files:
+            _restore_file(backup, name)
+        try:
+            with transaction.atomic():
+                _restore_database(backup)
+        except (DataError, IntegrityError, ProgrammingError) as error:
+            raise BackupError(f"La base de datos no admite la copia: {str(error).splitlines()[0]}.") from error
+    return replaced
+
+
+def _refuse_if_in_use() -> None:
+    # The session of a command that has just ended lingers for a moment.
+    for _attempt in range(10):
+        if not ask(_OTHER_PROGRAMS):
+            return
+        time.sleep(0.1)
+    raise BackupError("El archivo está en uso. Pare antes «serve» y cualquier otra orden de Carnaval.")
+
+
+def _restore_file(backup: Backup, name: str) -> None:
+    """An intact original is never replaced: the backup's may be the damaged one."""
+    try:
+        if digest(store().read(name)) in (backup.sums[layout.FILES + name], name.rpartition("/")[2]):
+            return
+    except FileNotFoundError:
+        pass
+    with store().creating(name) as file:
+        file.writelines(backup.blocks(layout.FILES + name))
+
+
+def _restore_database(backup: Backup) -> None:
+    """Build the schema that the backup had, fill it, and go on from there as any upgrade does."""
+    connection.cursor().execute(f"{tables.PORTABLE}; SET LOCAL maintenance_work_mem = '256MB'")
+    tables.drop_all()
+    _migrate(backup.manifest.migrations)
+    found = tables.columns()
+    if {t: sorted(c) for t, c in found.items()} != {t: sorted(c) for t, c in backup.manifest.columns.items()}:
+        raise BackupError("Las tablas de la copia no son las que corresponden a sus migraciones.")
+    keys, indexes = tables.drop_keys_and_indexes()
+    with connection.cursor() as cursor:
+        cursor.execute(f"TRUNCATE {', '.join(map(quoted, found))}")
+        for table in found:
+            _fill(backup, table)
+        cursor.execute(";".join(indexes))
+        cursor.execute(f"ANALYZE {', '.join(map(quoted, found))}")
+        for name, value in backup.manifest.sequences.items():
+            cursor.execute("SELECT setval(%s, %s)", [quoted(name), value])
+    for statement in keys:
+        _add_key(statement)
+    _migrate(None)
+    ContentType.objects.clear_cache()
+    # With nothing left to migrate, it installs the triggers and brings the permissions up to date.
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def _migrate(wanted: list[tuple[str, str]] | None) -> None:
+    def settle(*args: Any) -> None:
+        """A table cannot be altered while checks of its rows are waiting for the commit."""
+        connection.check_constraints()
+
+    executor = MigrationExecutor(connection, settle)
+    targets = executor.loader.graph.leaf_nodes()
+    plan = executor.migration_plan(targets)
+    executor.migrate(targets, [step for step in plan if wanted is None or (step[0].app_label, step[0].name) in wanted])
+
+
+def _fill(backup: Backup, table: str) -> None:
+    columns = ", ".join(map(quoted, backup.manifest.columns[table]))
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        with cursor.copy(f"COPY {quoted(table)} ({columns}) FROM STDIN (FREEZE)") as copy:
+            for block in backup.blocks(layout.table_member(table)):
+                copy.write(block)
+        if cursor.rowcount != backup.manifest.rows[table]:
+            raise BackupError(f"La copia está dañada: «{table}» no tiene las filas que debería.")
+
+
+def _add_key(statement: str) -> None:
+    try:
+        with transaction.atomic():
+            connection.cursor().execute(statement)
+    except IntegrityError:
+        # The archive had a broken reference. It comes back as it was, for `verify` to report.
+        connection.cursor().execute(f"{statement} NOT VALID")

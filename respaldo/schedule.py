@@ -1,0 +1,85 @@
+"""Makes a whole backup when one is due, or has been asked for."""
+
+import threading
+from contextlib import suppress
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import InterfaceError, OperationalError, connection
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from carnaval.home import SetupError
+from carnaval.worker import claimed, every
+from medios.store import cause_of
+from respaldo import shelf
+from respaldo.models import Programacion
+from respaldo.shelf import Reason
+
+_BETWEEN_ATTEMPTS = timedelta(minutes=15)
+_running = threading.Lock()
+
+
+def request() -> None:
+    Programacion.objects.update_or_create(pk=1, defaults={"pedida": True})
+
+
+def is_requested() -> bool:
+    return Programacion.objects.filter(pedida=True).exists()
+
+
+def last_failure() -> str:
+    return Programacion.objects.values_list("fallo", flat=True).first() or ""
+
+
+@every(seconds=5)
+def keep_up() -> None:
+    """In a thread, so that no import waits while the files are copied."""
+    if not _running.locked() and _is_due(Programacion.objects.get_or_create(pk=1)[0]):
+        threading.Thread(target=_in_background, daemon=True).start()
+
+
+def _in_background() -> None:
+    # If the database restarts meanwhile, the backup is still due afterwards.
+    with _running, suppress(OperationalError, InterfaceError, SetupError):
+        try:
+            run_if_due()
+        finally:
+            connection.close()
+
+
+def run_if_due() -> None:
+    with claimed(Programacion.objects.all()) as state:
+        if state and _is_due(state):
+            started = timezone.now()
+            Programacion.objects.update(fallo=_attempt(), pedida=False, intento=started)
+
+
+def _is_due(state: Programacion) -> bool:
+    if state.pedida or not settings.CARNAVAL_BACKUP_HOURS:
+        return state.pedida
+    period = timedelta(hours=min(settings.CARNAVAL_BACKUP_HOURS, 24 * 3650))
+    # A clock that was once set ahead must not put the backups off.
+    if state.intento is None or not timedelta(0) <= (age := timezone.now() - state.intento) < period:
+        return True
+    return bool(state.fallo) and age >= _BETWEEN_ATTEMPTS and not _has_one_since(state)
+
+
+def _has_one_since(state: Programacion) -> bool:
+    """One with faulty files was made all the same, and another would be no better."""
+    with suppress(OSError):
+        return any(state.intento and each.made > state.intento - timedelta(seconds=1) for each in shelf.listed())
+    return False
+
+
+def _attempt() -> str:
+    try:
+        manifest = shelf.add(Reason.WHOLE).manifest
+    except OSError as error:
+        return _("No se ha podido hacer la copia: %s.") % cause_of(error)
+    if manifest and manifest.faulty_files:
+        message = _(
+            "Hay originales que faltan o están dañados (%d): véalos con «carnaval verify». No se borra ninguna copia."
+        )
+        return message % len(manifest.faulty_files)
+    return ""
