@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo serve test lint messages
+.PHONY: demo serve test lint messages schema docs
 
 demo: $(VENV)/.base
 	$(BIN)/carnaval serve --demo $(ARGS)
@@ -16,6 +16,11 @@ test: $(VENV)/.test
 # Brings every translation up to date with the code. It needs GNU gettext. ARGS="--locale ca" starts a new one.
 messages: $(VENV)/.base
 	$(BIN)/carnaval makemessages $(or $(ARGS),--all)
+
+# Rewrite docs/openapi.json, and the generated parts of the other pages. Neither opens the user's archive.
+schema docs: $(VENV)/.base
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	CARNAVAL_HOME="$$scratch" DATABASE_URL= DJANGO_SETTINGS_MODULE=carnaval.settings $(BIN)/python -m tools.$@
 
 # The checks get a throwaway data folder, so that they never open the user's archive.
 lint: $(VENV)/.lint

@@ -2,6 +2,7 @@ from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.plumbing import get_doc
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 from rest_framework import serializers
 
@@ -46,6 +47,7 @@ _SHAPING = [
 _IF_MATCH = OpenApiParameter("If-Match", location="header", description="El ETag que se leyó.")
 _IF_NONE_MATCH = OpenApiParameter("If-None-Match", location="header", description="El ETag de la copia que se tiene.")
 _ETAG = OpenApiParameter("ETag", location="header", response=[200], description="La versión del registro.")
+_BLANK = {"type": "string", "maxLength": 0}
 _BULK_ACTIONS = ("bulk_update", "bulk_partial_update")
 _ITEM_KEYS = {
     "id": {"type": "integer", "description": "El registro que cambia."},
@@ -69,6 +71,22 @@ class CatalogueSchema(AutoSchema):
             self.method != "GET" and getattr(self.view, "detail", False) and self._action != "borrar_datos_privados"
         )
         return [_IF_MATCH, _ETAG] if is_edit else []
+
+    def get_description(self) -> str:  # type: ignore[override]
+        """A base class's docstring is for maintainers, and says nothing about this route."""
+        text = super().get_description()
+        return "" if text == get_doc(type(self.view)) and not type(self.view).__doc__ else text
+
+    def map_parsers(self) -> list[Any]:
+        """Only a POST carries a file, and a list cannot be sent as a form."""
+        return [kind for kind in super().map_parsers() if self.method == "POST" or kind != "multipart/form-data"]
+
+    def _get_filter_parameters(self) -> Any:
+        parameters = super()._get_filter_parameters()
+        for parameter in parameters:
+            # Generators would name the parameter's type after this label, accents and all.
+            parameter["schema"].pop("title", None)
+        return parameters
 
     def get_operation_id(self) -> str:
         if self._action in _BULK_ACTIONS:
@@ -112,6 +130,12 @@ class CatalogueSchema(AutoSchema):
 
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
         schema = super()._map_basic_serializer(serializer, direction)
+        if not type(serializer).__doc__:
+            schema.pop("description", None)
+        for field in schema.get("properties", {}).values():
+            if _BLANK in field.get("oneOf", ()):
+                # A validator need not check `format`, and then blank text fits both forms, which oneOf forbids.
+                field["anyOf"] = field.pop("oneOf")
         if direction == "response" and isinstance(serializer, RecordSerializer):
             # `fields` may leave any of them out.
             schema.pop("required", None)
