@@ -6,10 +6,10 @@ import tomllib
 import pytest
 from django.core.management import get_commands
 
-from carnaval.core.rules.definition import RULES
 from carnaval.urls import router
 from intercambio.kinds import KINDS
 from tests.running.archive import ROOT
+from tools import docs
 
 
 def undocumented(names, page, pattern="`{}[` ]"):
@@ -18,8 +18,9 @@ def undocumented(names, page, pattern="`{}[` ]"):
     return [name for name in names if not re.search(pattern.format(re.escape(name)), text)]
 
 
-def test_every_rule():
-    assert undocumented(RULES, "rules.md") == []
+def test_the_rules_and_the_diagrams_are_those_of_the_code():
+    stale = [page.name for page, text in docs.pages().items() if page.read_text(encoding="utf-8") != text]
+    assert stale == [], "Run `make docs`."
 
 
 def test_every_setting():
