@@ -16,14 +16,18 @@ import django
 os.environ["DJANGO_SETTINGS_MODULE"] = "carnaval.settings"
 django.setup()
 
+from django.contrib.auth.models import User
 from django.core.management import BaseCommand, call_command
 from django.core.management.commands import loaddata as stock_loaddata
 from django.db import connection, transaction
 from django.db.models.signals import m2m_changed
+from django.test import Client
 
 from archivo.models import Documento
-from benchmarks import archives
+from benchmarks import archives, stock_page
 from benchmarks.holdings import Holdings
+from benchmarks.verses import Language
+from carnaval.acceso.models import Token
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.rules import change
 from carnaval.core.verification import verify
@@ -156,16 +160,57 @@ def vacuum(folder: Path) -> Work:
     return lambda: 0
 
 
+def more_lyrics(folder: Path) -> Work:
+    """New ones at every run."""
+    (more := folder / "more").mkdir(exist_ok=True)
+    groups, lyrics = archives.write(more, 5000, seed=Letra.objects.count(), language=Language(1))
+    load(groups)()
+    return load(lyrics)
+
+
+def check(folder: Path) -> Work:
+    def work() -> int:
+        assert verify() == []
+        return 0
+
+    return work
+
+
+def backup(folder: Path) -> Work:
+    def work() -> int:
+        call_command("backup", folder / "backup.zip", stdout=StringIO())
+        return 0
+
+    return work
+
+
+def sign_in() -> dict[str, object]:
+    """With the records that `benchmarks.pages` names."""
+    user = User.objects.get_or_create(username="admin", is_staff=True, is_superuser=True)[0]
+    (client := Client()).force_login(user)
+    item = Documento.objects.public().exclude(padre__padre=None).order_by("pk")[0]
+    ids = {"item": item.pk, "series": item.padre_id, "descriptor": item.descriptores.get().pk}
+    ids["year"] = AgrupacionAnio.objects.get(pk=7).anio
+    return {**ids, "session": client.session.session_key, "token": Token.issue(user)}
+
+
+# These print what they return.
+QUESTIONS: dict[str, Callable[[], object]] = {"sign_in": sign_in, "page_of_50": stock_page.milliseconds}
+
+
 STEPS: dict[str, Callable[[Path], Work]] = {
     "groups": lambda folder: load(folder / "agrupaciones.csv"),
     "lyrics": lambda folder: load(folder / "letras.csv"),
     **{f"export_{form}": partial(export, form) for form in FORMATS},
     **{step.__name__: step for step in (undo, one_by_one, copy_out, copy_in, dump, restore, stock_restore)},
-    **{step.__name__: step for step in (holdings, vacuum)},
+    **{step.__name__: step for step in (holdings, vacuum, more_lyrics, check, backup)},
 }
 
 if __name__ == "__main__":
     call_command("migrate", verbosity=0)
+    if sys.argv[1] in QUESTIONS:
+        print(json.dumps(QUESTIONS[sys.argv[1]]()))
+        sys.exit()
     measured = STEPS[sys.argv[1]](Path(sys.argv[2]))
     start = time.perf_counter()
     count = measured()

@@ -171,7 +171,7 @@ class DocumentMediaView(_NotOnlyJson):
             document, given.validated_data["lista"], given.validated_data.get("fichero")
         )
         shown = SegmentoSerializer(context=context)
-        rows = shown.prepared(Segmento.objects.filter(pk__in=[each.pk for each in added]))
+        rows = shown.fetch(Segmento.objects.filter(pk__in=[each.pk for each in added]))
         return Response([shown.to_representation(each) for each in rows], status=status.HTTP_201_CREATED)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django.conf import settings
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from medios.viewing import Leaf, Viewer
@@ -26,13 +27,13 @@ def manifest(viewer: Viewer, address: str, absolute: Callable[[str], str]) -> di
     }
 
 
-def _text(*values: Any) -> dict[str, list[str]]:
+def _text(*values: Any, language: str = "es") -> dict[str, list[str]]:
     """A viewer takes a value that starts with < and ends with > for HTML."""
-    return {"es": [f" {value}" if str(value).startswith("<") else str(value) for value in values]}
+    return {language: [f" {value}" if str(value).startswith("<") else str(value) for value in values]}
 
 
 def _pair(label: Any, *values: Any) -> dict[str, Any]:
-    return {"label": _text(label), "value": _text(*values)}
+    return {"label": _text(label, language=get_language()), "value": _text(*values)}
 
 
 def _canvas(leaf: Leaf, address: str, absolute: Callable[[str], str]) -> dict[str, Any]:

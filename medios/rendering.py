@@ -26,7 +26,10 @@ _Pages = Iterator[tuple[Image.Image, str]]
 
 
 def _pages_of_pdf(source: Path) -> _Pages:
-    for page in pypdfium2.PdfDocument(source):
+    document = pypdfium2.PdfDocument(source)
+    # Or what was typed into a form would be missing from its image.
+    document.init_forms()
+    for page in document:
         text = page.get_textpage().get_text_bounded(errors="ignore")
         yield page.render(scale=WEB_SIDE / max(page.get_size())).to_pil(), text
         page.close()

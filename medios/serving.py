@@ -6,7 +6,8 @@ from typing import Any
 from weakref import WeakSet
 
 from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
-from django.utils.http import content_disposition_header, parse_etags
+from django.utils.cache import get_conditional_response
+from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
 from carnaval.core.responses import refusal_response
@@ -25,8 +26,9 @@ def send(request: Any, name: str, kind: str, filename: str, kept_in: Store | Non
     """What is stored under a name never changes, so the name makes its ETag."""
     kept_in = kept_in or store()
     etag = '"{}"'.format(name.split("/", 2)[-1].replace("/", "-"))
-    if etag in parse_etags(request.headers.get("If-None-Match", "")):
-        return HttpResponse(status=304, headers={"ETag": etag})
+    if settled := get_conditional_response(request, etag=etag):
+        settled["ETag"] = etag
+        return settled
     try:
         size = kept_in.size(name)
     except FileNotFoundError:
@@ -36,7 +38,8 @@ def send(request: Any, name: str, kind: str, filename: str, kept_in: Store | Non
         return refusal_response(
             request, 503, "almacen", f"{detail} {cause_of(error)}" if request.user.is_staff else detail
         )
-    asked = _range(request.headers.get("Range", ""), size) if request.headers.get("If-Range", etag) == etag else None
+    takes_range = request.method == "GET" and request.headers.get("If-Range", etag) == etag
+    asked = _range(request.headers.get("Range", ""), size) if takes_range else None
     if asked is not None and not asked:
         return HttpResponse(status=416, headers={"Content-Range": f"bytes */{size}"})
     if asked and request.headers.get("Sec-Fetch-Dest") in ("audio", "video"):

@@ -11,6 +11,7 @@ from archivo import codes
 from archivo.choices import TYPE_OF_LEVEL, UNDATED, NivelDescripcion, TipoDocumento
 from archivo.models import Documento
 from carnaval.core.actions import lock
+from carnaval.core.fetching import listed
 from entidades.models import AgrupacionAnio
 from eventos.models import Evento
 from obras.choices import WORK_OF_PIECE, TipoObra
@@ -113,7 +114,7 @@ class Links:
 
 def piece_of(document: Documento, name: str) -> Any:
     """The document's one letra, musica or disenio, or None."""
-    return next(iter(getattr(document, f"{name}s").all()), None) if document.pk else None
+    return next(iter(listed(document, f"{name}s")), None) if document.pk else None
 
 
 def principal_of(document: Documento) -> Described | None:

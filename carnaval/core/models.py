@@ -35,8 +35,7 @@ class RecordQuerySet(models.QuerySet[_R]):
         return self.filter(privacy.public_rows(self.model))
 
     def visible_to(self, user: Any) -> Self:
-        sees_all = privacy.sees_private(user) or (self.model.is_for_staff and privacy.may_view(user, self.model))
-        return self if sees_all else self.public()
+        return self if privacy.sees_all(user, self.model) else self.public()
 
     def same_text(self, **texts: str) -> Self:
         return self.filter(*(models.lookups.Exact(Fold(name), fold(text)) for name, text in texts.items()))

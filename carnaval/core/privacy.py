@@ -33,6 +33,10 @@ def may_view(user: Any, model: Any) -> bool:
     return may(user, "view", model) or may(user, "change", model)
 
 
+def sees_all(user: Any, model: Any) -> bool:
+    return sees_private(user) or (model.is_for_staff and may_view(user, model))
+
+
 def public_only_if(model: type[models.Model], condition: Callable[[], models.Q]) -> None:
     """Hide the rows of `model` that do not meet `condition`."""
     _restrictions[model].append(condition)

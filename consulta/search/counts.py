@@ -4,6 +4,7 @@ from collections import Counter
 
 from django.db import connection
 
+from archivo.totals import remembered
 from carnaval.core.sql import ask
 from consulta.kinds import BY_NUMBER
 from consulta.search import records
@@ -21,11 +22,13 @@ def up_to(enough: int, conditions: list[str], private: bool) -> list[int]:
 
 
 def public_by_kind() -> Counter[str]:
-    return Counter({BY_NUMBER[number].route: count for number, count in _counted("tipo").items()})
+    return Counter(
+        {BY_NUMBER[number].route: count for number, count in remembered("by-kind", lambda: _counted("tipo")).items()}
+    )
 
 
 def public_by_theme() -> dict[int, int]:
-    return _counted("unnest(temas)")
+    return remembered("by-theme", lambda: _counted("unnest(temas)"))
 
 
 def _counted(value: str) -> dict[int, int]:

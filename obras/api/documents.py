@@ -10,7 +10,7 @@ from rest_framework.response import Response
 from archivo.choices import ENTITY_LINKS, LIBRARY_FIELDS, LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS
 from archivo.models import Documento, GestionDocumento
 from archivo.models.isadg import ELEMENT_NUMBERS
-from carnaval.core.api.fields import RelationField
+from carnaval.core.api.fields import LabelField, RelationField
 from carnaval.core.api.filters import SameTextFilter, relation_filter
 from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerializer
 from carnaval.core.api.views import CreatableView, EditableView
@@ -43,7 +43,7 @@ class EnlaceSerializer(serializers.Serializer[Any]):
 
 
 class DocumentoSerializer(RecordSerializer):
-    codigos_anteriores = serializers.StringRelatedField[Any](many=True, read_only=True)
+    codigos_anteriores = LabelField(many=True, read_only=True)
     obras = RelationField(queryset=Obra.objects.all(), many=True, required=False)
     letra = _PieceField(queryset=Letra.objects.all())
     musica = _PieceField(queryset=Musica.objects.all())

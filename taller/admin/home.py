@@ -8,11 +8,12 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from archivo.models import Documento
+from archivo.totals import remembered
 from carnaval.core.admin.panels import Link, add_link, page_url
 from carnaval.core.history.lookup import Records
 from carnaval.core.history.models import Cambio, Operacion
 from carnaval.core.history.tables import tracked_tables
-from carnaval.core.privacy import may, may_view
+from carnaval.core.privacy import may, may_view, sees_private
 from entidades.models import AgrupacionAnio, Persona
 from eventos.models import Evento
 from intercambio.models import Importacion
@@ -69,11 +70,16 @@ def dashboard(request: HttpRequest) -> dict[str, Any]:
         "backups": backups.status() if backups.may_use(request) else None,
         "changes": _recent_changes(user) if may(user, "view", Operacion) else None,
     }
-    if may_view(user, AgrupacionAnio) and (years := statistics.tallies("anio", Selection(), user)):
+    if may_view(user, AgrupacionAnio) and (years := _total("years", user, statistics.tallies, "anio", Selection())):
         latest = Selection(anio_desde=int(years[-_YEARS_SHOWN:][0].etiqueta))
-        context["heat_map"] = charts.heat_map("agrupaciones", gaps.gaps("agrupaciones", latest, user), latest)
+        missing = _total("gaps", user, gaps.gaps, "agrupaciones", latest)
+        context["heat_map"] = charts.heat_map("agrupaciones", missing, latest)
         context["columns"] = charts.columns(years)
     return context
+
+
+def _total(name: str, user: Any, count: Any, *arguments: Any) -> Any:
+    return remembered(f"{name}-{sees_private(user)}", lambda: count(*arguments, user))
 
 
 def _starts(request: HttpRequest) -> list[tuple[Link, str]]:
@@ -96,7 +102,7 @@ def _starts(request: HttpRequest) -> list[tuple[Link, str]]:
 
 def _pending(user: Any) -> list[tuple[Link, int]]:
     offered = [each for each in worklists(user).values() if may_view(user, each.model)]
-    pending = [(Link(each.title, worklist_url(each)), each.rows(user).count()) for each in offered]
+    pending = [(Link(each.title, worklist_url(each)), _total(each.slug, user, each.size)) for each in offered]
     if duplicates.may_review(user, Persona):
         pending.append((Link(_("Identidades incompletas"), address("incomplete")), incomplete_people().count()))
     return pending

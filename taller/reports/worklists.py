@@ -26,6 +26,9 @@ class Worklist:
     def rows(self, user: Any) -> Any:
         return self.model.objects.visible_to(user).filter(self.condition(user))
 
+    def size(self, user: Any) -> int:
+        return int(self.rows(user).count())
+
 
 _WORKLISTS = (
     Worklist("sin-describir", _("Documentos sin describir"), Documento, lambda user: Q(gestion__esta_descrito=False)),

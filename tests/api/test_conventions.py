@@ -169,3 +169,10 @@ def _with_nulls(node):
         return node
     plain = {key: _with_nulls(value) for key, value in node.items()}
     return {"anyOf": [plain, {"type": "null"}]} if node.get("nullable") is True else plain
+
+
+def test_a_write_never_seems_to_succeed_when_it_was_not_read(api):
+    chunked = api.generic("PATCH", "/api/v1/temas/1/", HTTP_TRANSFER_ENCODING="chunked")
+    assert (chunked.status_code, chunked.json()["errors"][0]["code"]) == (411, "length_required")
+    moved = api.post("/api/v1/temas?fields=id", {"nombre": "Mar"})
+    assert (moved.status_code, moved["Location"]) == (308, "/api/v1/temas/?fields=id")

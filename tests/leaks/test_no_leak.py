@@ -5,6 +5,7 @@ from io import BytesIO
 from zipfile import ZipFile
 
 import pytest
+from django.contrib import auth
 from django.db import transaction
 from rest_framework.test import APIClient
 
@@ -39,16 +40,21 @@ def traces_in(url, found):
     return [trace for trace in TRACES if trace in found[2].lower() and trace not in url]
 
 
-def client_for(*groups):
-    client = APIClient()
-    if groups:
-        client.force_login(member_of(*groups))
+@pytest.fixture
+def client_for(monkeypatch):
+    def client(*groups):
+        if groups:
+            # Read once: loading the session, the user and their permissions is a quarter of each request.
+            user = member_of(*groups)
+            monkeypatch.setattr(auth, "get_user", lambda request: user)
+        return APIClient()
+
     return client
 
 
 @pytest.mark.parametrize("groups", [(), ("Consulta",)], ids=["visitor", "consulta"])
 @pytest.mark.parametrize("source", [walk.by_url_configuration, walk.by_schema, walk.by_admin_lists])
-def test_nothing_private_shows_or_matters(source, groups):
+def test_nothing_private_shows_or_matters(source, groups, client_for):
     client, requests = client_for(*groups), list(source())
     assert len(requests) > 300
     # Consulta sees all that a visitor does in the API and the admin, and the same on public pages.
@@ -64,7 +70,7 @@ def test_nothing_private_shows_or_matters(source, groups):
     assert faults == []
 
 
-def test_the_walk_finds_the_markers_for_someone_who_may_see_them():
+def test_the_walk_finds_the_markers_for_someone_who_may_see_them(client_for):
     client = client_for("Administración")
     wanted = ["/api/v1/personas/", "/api/v1/letras/4/historial/", "/admin/entidades/persona/15/change/"]
     wanted += ["/admin/intercambio/importacion/", "/admin/acceso/token/", "/admin/historial/operacion/"]

@@ -188,3 +188,10 @@ def test_the_admin_publishes_a_file_from_its_documents_page(api, admin_client, v
     upload(api, 13, image())
     assert_saved(submit(admin_client, page_url(Documento, "change", 13), **{"ficheros-0-acceso": "publico"}))
     assert len(results(visitor.get("/api/v1/ficheros/", {"documento": 13}))) == 1
+
+
+def test_conditions_and_head(api):
+    address = f"{upload(api, 13, b'0123456789')}contenido/"
+    tag = api.head(address)["ETag"]
+    asked = [{"If-None-Match": f"W/{tag}"}, {"If-None-Match": "*"}, {"If-Match": '"otra"'}, {"Range": "bytes=1-2"}]
+    assert [api.head(address, headers=each).status_code for each in asked] == [304, 304, 412, 200]

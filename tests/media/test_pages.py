@@ -5,6 +5,8 @@ from io import BytesIO
 import pypdfium2
 import pytest
 from PIL import Image
+from reportlab.lib.colors import black, white
+from reportlab.pdfgen.canvas import Canvas
 
 from archivo.models import Documento
 from carnaval.core.admin.panels import page_url
@@ -105,3 +107,13 @@ def test_the_manifest_has_a_canvas_for_each_page_that_the_reader_may_see(api, vi
         assert opened(visitor.get(annotation["body"]["id"])).size == (canvas["width"], canvas["height"])
     assert len(api.get("/api/v1/documentos/8/manifiesto/").json()["items"]) == 6
     assert visitor.get("/api/v1/documentos/10/manifiesto/").status_code == 404
+
+
+def test_what_was_typed_into_a_form_shows_in_its_image(api):
+    form = Canvas(content := BytesIO())
+    form.acroForm.textfield(name="a", value="MMMMMM", borderWidth=0, fillColor=white, textColor=black, fontSize=30)
+    form.showPage()
+    form.save()
+    url = upload(api, 13, content.getvalue())
+    run_media_jobs()
+    assert opened(api.get(f"{url}paginas/1/")).convert("L").getextrema()[0] < 80

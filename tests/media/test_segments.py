@@ -1,3 +1,4 @@
+import re
 from decimal import Decimal
 
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 from archivo.models import Documento
 from carnaval.core.admin.panels import page_url
 from carnaval.core.timecodes import LONGEST, clock, read_time
+from medios.chapters import webvtt
 from medios.demo import tune
 from medios.models import Segmento
 from tests.media.making import PUBLIC, upload
@@ -97,3 +99,9 @@ def test_a_lyric_plays_each_recording_from_its_second_on_the_right_side(api, vis
 )
 def test_recordings_are_filtered_by_their_length_and_dates(visitor, demo, query):
     assert labels(visitor.get("/api/v1/documentos/", query)) == [str(Documento.objects.get(pk=9))]
+
+
+def test_chapters_nest_and_never_overlap_in_part():
+    spans = [(0, 100), (10, 30), (20, 40)]
+    text = webvtt([Segmento(titulo="a", inicio=Decimal(start), fin=Decimal(end)) for start, end in spans], None)
+    assert re.findall(r"--> 00:(\d\d:\d\d)", text) == ["01:40", "00:20", "00:40"]

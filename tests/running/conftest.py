@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.running.archive import Archive
+from tests.running.external import PROGRAMS, Postgres
 
 _CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -34,6 +35,29 @@ def open_folder():
 def normal_user():
     """The `subprocess` options that run a program as someone other than root."""
     return {"user": 65534, "group": 65534, "extra_groups": []} if os.geteuid() == 0 else {}
+
+
+@pytest.fixture
+def postgres_15(open_folder, normal_user):
+    """Starts a new server, or a streaming replica of another."""
+    if not (PROGRAMS / "initdb").exists():
+        pytest.skip("Needs Debian's postgresql-15.")
+    if normal_user:
+        os.chown(open_folder, normal_user["user"], normal_user["group"])
+    started = []
+
+    def start(primary=None):
+        started.append(server := Postgres(open_folder / str(len(started)), normal_user))
+        if primary:
+            server.run("pg_basebackup", "-d", primary.url, "--write-recovery-conf", "--checkpoint=fast", "--no-sync")
+        else:
+            server.run("initdb", "--username=archivo", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync")
+        server.start()
+        return server
+
+    yield start
+    for server in started:
+        server.stop()
 
 
 @pytest.fixture(scope="session")

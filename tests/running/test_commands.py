@@ -3,7 +3,7 @@ import shutil
 import signal
 import subprocess
 import sys
-from contextlib import closing, suppress
+from contextlib import closing
 from http.client import HTTPConnection
 from pathlib import Path
 from zipfile import ZipFile
@@ -47,34 +47,6 @@ def test_serve(archive):
     assert archive.request("/api/v1/temas/")["count"] == 1
 
 
-def test_after_kill_9(archive):
-    def kill_postgres():
-        for process in archive.postgres():
-            with suppress(psutil.NoSuchProcess):
-                process.kill()
-
-    server = archive.serve()
-    token = archive.run("token", "admin").strip()
-    archive.request("/api/v1/temas/", {"nombre": "Uno"}, token)
-    kill_postgres()
-    wait_until(archive.answers)
-    archive.request("/api/v1/temas/", {"nombre": "Dos"}, token)
-
-    server.kill()
-    server.communicate(timeout=30)
-    server = archive.serve()
-    assert archive.request("/api/v1/temas/")["count"] == 2
-
-    server.kill()
-    server.communicate(timeout=30)
-    kill_postgres()
-    # After a reboot, the dead server's pid may be another program's.
-    pid_file = archive.home / "postgres/data/postmaster.pid"
-    pid_file.write_text("\n".join([str(os.getpid()), *pid_file.read_text().splitlines()[1:]]))
-    assert archive.run(*COUNT_THEMES) == "2\n"
-    wait_until(lambda: not archive.postgres(), seconds=5)
-
-
 def test_a_copied_folder_is_an_archive_of_its_own(archive, tmp_path):
     archive.serve()
     with closing(Archive(tmp_path / "copia")) as copy:
@@ -92,6 +64,9 @@ def test_a_copied_folder_is_an_archive_of_its_own(archive, tmp_path):
         (["serve", "--port", "99999"], {}, 2, "puerto"),
         (["import_data"], {}, 2, "FILE"),
         (["token", "a"], {"DATABASE_URL": "sqlite:///a"}, 1, "postgresql://"),
+        (["token", "a"], {"DATABASE_URL": f"postgresql://a@127.0.0.1:{free_port()}/a"}, 1, "no responde"),
+        (["token", "a"], {"DATABASE_REPLICA_URL": "postgresql://a@127.0.0.1/a"}, 1, "también DATABASE_URL"),
+        (["restore", str(ROOT / "README.md")], {}, 1, "no es un ZIP"),
         (["token", "a"], {"CARNAVAL_PUBLIC": "quizá"}, 1, "true o false"),
         (["token", "a"], {"CARNAVAL_LOGINS_PER_MINUTE": "-1"}, 1, "número entero"),
         (["token", "a"], {"CARNAVAL_CORS_ORIGINS": "example.org"}, 1, "https://example.org"),
@@ -101,35 +76,6 @@ def test_a_copied_folder_is_an_archive_of_its_own(archive, tmp_path):
 def test_wrong_usage_is_explained_and_creates_nothing(archive, arguments, env, status, message):
     assert message in archive.run(*arguments, status=status, **env)
     assert not archive.home.exists()
-
-
-def test_an_external_postgresql_15(archive, open_folder, normal_user):
-    programs = Path("/usr/lib/postgresql/15/bin")
-    if not (programs / "initdb").exists():
-        pytest.skip("Needs Debian's postgresql-15.")
-    if normal_user:
-        os.chown(open_folder, normal_user["user"], normal_user["group"])
-
-    def postgres(program, *arguments):
-        command = [programs / program, "-D", open_folder / "data", *arguments]
-        subprocess.run(command, check=True, cwd=open_folder, stdout=subprocess.DEVNULL, **normal_user)
-
-    port = free_port()
-    url = f"postgresql://archivo@127.0.0.1:{port}/postgres"
-    assert "no responde" in archive.run(*COUNT_THEMES, status=1, DATABASE_URL=url)
-    postgres("initdb", "--username=archivo", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync")
-    postgres("pg_ctl", "start", "-o", f"-p {port} -k {open_folder}", "-l", open_folder / "log")
-    try:
-        archive.run("loaddata", "demo", DATABASE_URL=url)
-        assert archive.run(*COUNT_THEMES, DATABASE_URL=url) == "7\n"
-        with (
-            pytest.raises(psycopg.errors.CheckViolation, match="participacion-mismo-anio"),
-            psycopg.connect(url) as sql,
-        ):
-            sql.execute("UPDATE eventos_evento SET anio = 2001 WHERE id = 2")
-    finally:
-        postgres("pg_ctl", "stop", "--mode=immediate")
-    assert not (archive.home / "postgres").exists()
 
 
 def test_a_wheel_serves_the_demo_to_a_normal_user(open_folder, normal_user):

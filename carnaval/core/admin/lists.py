@@ -8,17 +8,19 @@ from typing import Any
 
 from django.contrib import admin
 from django.contrib.admin.utils import display_for_field
+from django.core.paginator import Paginator
 from django.db import models
 from django.http import HttpRequest
 from django.urls import path as route
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core import lookup
+from carnaval.core import lookup, paging
 from carnaval.core.admin.access import PrivacyMixin
 from carnaval.core.admin.panels import Link
 from carnaval.core.fields import SecondsField
 from carnaval.core.labels import with_labels
 from carnaval.core.paths import field_at, path_of, sort_key
+from carnaval.core.text import is_id
 from carnaval.core.timecodes import clock
 
 
@@ -29,6 +31,7 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
     list_select_related = ()
     search_fields = ("id",)  # Only turns the search box on: the models say where to look.
     show_facets = admin.ShowFacets.NEVER
+    show_full_result_count = False
     columns: tuple[str, ...] = ("__str__",)
     # Views that download the filtered list, by format. The app that knows how to write one adds it.
     exporters: dict[str, Any] = {}
@@ -48,6 +51,12 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
             for form, view in self.exporters.items()
         ]
         return [*pages, *super().get_urls()]
+
+    def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any) -> Any:
+        paginator, page = Paginator(queryset, per_page), request.GET.get("p") or request.GET.get("page", "")
+        # However short the estimate falls, there is always a page after this one while there are rows.
+        vars(paginator)["count"] = paging.count(queryset, per_page * min(int(page), 2**40) if is_id(page) else 0)
+        return paginator
 
     def get_ordering(self, request: HttpRequest) -> Any:
         return self.ordering or (*(self.model._meta.ordering or [self.model.label_order()]), "pk")

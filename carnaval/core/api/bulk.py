@@ -50,7 +50,8 @@ def write_list(view: Any) -> Response:
                 refused.status_code = Stale.status_code
             raise refused
     serializer = view.record_serializer()
-    stored = serializer.prepared(view.model.objects.all()).in_bulk([record.pk for record in records])
+    rows = view.model.objects.filter(pk__in=[record.pk for record in records])
+    stored = {record.pk: record for record in serializer.fetch(rows)}
     body = [serializer.to_representation(stored[record.pk]) for record in records]
     return Response(body, status.HTTP_200_OK if all(ids) else status.HTTP_201_CREATED)
 

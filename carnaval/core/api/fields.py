@@ -9,6 +9,7 @@ from rest_framework.fields import empty
 from rest_framework.relations import MANY_RELATION_KWARGS
 
 from carnaval.core.duplicates import with_id
+from carnaval.core.fetching import listed
 from carnaval.core.models import Term
 from carnaval.core.text import is_id, lines
 from carnaval.core.timecodes import LONGEST, read_time
@@ -62,8 +63,18 @@ class RelationField(serializers.RelatedField[Any, Any, Any]):
         return found[0]
 
 
+class LabelField(RelationField):
+    """A record that has no route of its own reads as its label."""
+
+    def to_representation(self, value: Any) -> Any:
+        return str(value)
+
+
 class _RelationList(serializers.ManyRelatedField):
     default_error_messages = {"max_length": _("Se admiten como mucho {limit} elementos.")}
+
+    def get_attribute(self, instance: Any) -> Any:
+        return listed(instance, str(self.source))
 
     def to_internal_value(self, data: Any) -> list[Any]:
         if not isinstance(data, list):
@@ -130,6 +141,8 @@ class _RelationSchema(OpenApiSerializerFieldExtension):
     match_subclasses = True
 
     def map_serializer_field(self, auto_schema: Any, direction: str) -> dict[str, Any]:
+        if isinstance(self.target, LabelField):
+            return {"type": "string"}
         if direction == "response":
             return dict(auto_schema.resolve_serializer(RelacionSerializer, direction).ref)
         identifier = {"type": "integer"}

@@ -1,4 +1,5 @@
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 from django.utils.translation import gettext
@@ -13,12 +14,15 @@ from carnaval.core import privacy
 from carnaval.core.actions import save_record
 from carnaval.core.api.fields import ChoiceField, NameListField, RelationField, TimeField
 from carnaval.core.api.shapes import other_sides
+from carnaval.core.fetching import fetch_list
 from carnaval.core.fields import NamesField, SecondsField
 from carnaval.core.labels import with_labels
 from carnaval.core.models import EMPTY_CODES, Record
-from carnaval.core.paths import path_of
+from carnaval.core.paths import is_list, path_of
 from carnaval.core.rules import Violation
 from carnaval.core.rules.definition import clause_requiring
+
+_VERBATIM = (serializers.CharField, serializers.IntegerField, serializers.BooleanField, ChoiceField)
 
 
 class StrictSerializer(serializers.Serializer[Any]):
@@ -99,6 +103,18 @@ class RecordSerializer(ModelFieldsSerializer):
         shown: Any = super()._readable_fields
         return shown if self.only is None else (field for field in shown if field.field_name in self.only)
 
+    @cached_property
+    def _readers(self) -> list[tuple[str, Any]]:
+        """Most columns read just as they are stored, and need no field."""
+        columns = {field.attname for field in self.Meta.model._meta.concrete_fields}
+        return [
+            (
+                field.field_name,
+                None if type(field) in _VERBATIM and field.source in columns & {field.field_name} else field,
+            )
+            for field in self._readable_fields
+        ]
+
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):
             # Read-only, so that a record read with `expand` can be sent back.
@@ -107,7 +123,8 @@ class RecordSerializer(ModelFieldsSerializer):
         return super().to_internal_value(data)
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
-        data = super().to_representation(instance)
+        stored = vars(instance)
+        data = {name: stored[name] if field is None else _read(field, instance) for name, field in self._readers}
         if (closed := instance.closed_fields()) and not privacy.sees_private(self.context["request"].user):
             data.update((name, "") for name in closed if name in data)
         return data
@@ -134,12 +151,21 @@ class RecordSerializer(ModelFieldsSerializer):
     def shows_notice(self, field: str) -> bool:
         return field in self.fields
 
+    def fetch(self, rows: Any) -> list[Any]:
+        """The records, with what this serializer shows fetched ahead."""
+        records = list(self.prepared(rows))
+        for path in self._relations(lists=True):
+            fetch_list(records, path, self.context["request"].user)
+        return records
+
     def prepared(self, rows: Any) -> Any:
-        """`rows`, with what this serializer shows fetched ahead."""
+        return with_labels(rows, self._relations(lists=False))
+
+    def _relations(self, *, lists: bool) -> list[str]:
         model: Any = self.Meta.model
         related = {field.name for field in model._meta.get_fields() if field.is_relation}
         paths = (path_of(model, field.field_name) for field in self._readable_fields)
-        return with_labels(rows, [path for path in paths if path in related], self.context["request"].user)
+        return [path for path in paths if path in related and is_list(model, path) == lists]
 
     def explain(self, errors: dict[str, Any]) -> dict[str, Any]:
         for name, details in errors.items():
@@ -163,6 +189,11 @@ class RecordSerializer(ModelFieldsSerializer):
 
     def apply(self, record: Any, values: dict[str, Any]) -> Any:
         return save_record(record, values)
+
+
+def _read(field: Any, instance: Any) -> Any:
+    value = field.get_attribute(instance)
+    return None if value is None else field.to_representation(value)
 
 
 def _is_expanded(value: Any) -> bool:

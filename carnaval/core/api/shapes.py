@@ -127,7 +127,7 @@ class Shape:
         for view in self.view.subtype_views or [self.view]:
             serializer = Shape(view, self.request, self.only, self.expanded).serializer()
             rows = view.model.objects.visible_to(self.request.user).filter(pk__in=ids)
-            found.update({record.pk: serializer.to_representation(record) for record in serializer.prepared(rows)})
+            found.update({record.pk: serializer.to_representation(record) for record in serializer.fetch(rows)})
         return found
 
 

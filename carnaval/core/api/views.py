@@ -12,7 +12,6 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import status, viewsets
 from rest_framework.decorators import action
 from rest_framework.exceptions import ErrorDetail, NotFound, ValidationError
-from rest_framework.generics import get_object_or_404
 from rest_framework.permissions import SAFE_METHODS, IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -22,14 +21,17 @@ from carnaval.core.actions import locked
 from carnaval.core.api import bulk, etags, shapes
 from carnaval.core.api.filters import filterset_for
 from carnaval.core.api.history import OperacionSerializer
+from carnaval.core.api.pagination import CURSOR, KeysetPagination
 from carnaval.core.api.permissions import HistoryPermission
 from carnaval.core.api.suggestions import SugerenciaSerializer
 from carnaval.core.duplicates import successor
+from carnaval.core.expressions import AnyOf
 from carnaval.core.history.actors import acting
 from carnaval.core.history.models import Via
 from carnaval.core.history.reading import entries
 from carnaval.core.history.scope import Scope
 from carnaval.core.rules import change
+from carnaval.core.sql import one_snapshot
 from carnaval.core.suggestions import Sketch, has_suggestions, suggestions
 
 _PAGING, _SHAPING = {"page", "page_size"}, {"fields", "expand"}
@@ -51,6 +53,12 @@ def keep_out_of_shared_caches(response: Any) -> Any:
     patch_cache_control(response, private=True, no_cache=True)
     patch_vary_headers(response, ["Authorization", "Cookie"])
     return response
+
+
+def _only(records: list[Any]) -> Any:
+    if not records:
+        raise Http404
+    return records[0]
 
 
 class RecordView(viewsets.GenericViewSet[Any]):
@@ -84,7 +92,7 @@ class RecordView(viewsets.GenericViewSet[Any]):
         super().initial(request, *args, **kwargs)
         known = {"retrieve": _SHAPING, "historial": _PAGING, **self.action_parameters}.get(self.action, set())
         if self.action == "list":
-            known = {*self.filterset_class.offered_to(request.user), *_PAGING, *_SHAPING}  # type: ignore[attr-defined]
+            known = {*self.filterset_class.offered_to(request.user), *_PAGING, CURSOR, *_SHAPING}  # type: ignore[attr-defined]
         refuse_unknown_parameters(request, known)
         if request.method not in SAFE_METHODS:
             self._until_answered.enter_context(acting(Via.API, request.user))
@@ -100,9 +108,7 @@ class RecordView(viewsets.GenericViewSet[Any]):
     def as_stored(self, record: Any) -> dict[str, Any]:
         """Read the record again: the end of its change may have given it a new code or title."""
         serializer = self.record_serializer()
-        return serializer.to_representation(
-            get_object_or_404(serializer.prepared(self.model.objects.all()), pk=record.pk)
-        )
+        return serializer.to_representation(_only(serializer.fetch(self.model.objects.filter(pk=record.pk))))
 
     def respond(self, record: Any, code: int = status.HTTP_200_OK) -> Response:
         body = self.as_stored(record)
@@ -132,22 +138,26 @@ class RecordView(viewsets.GenericViewSet[Any]):
 class ReadableView(RecordView):
     # An expanded record is shown by the one of these that it belongs to.
     subtype_views: tuple[Any, ...] = ()
+    pagination_class: Any = KeysetPagination
 
     @cached_property
     def shape(self) -> shapes.Shape:
         return shapes.Shape.asked(type(self), self.request)
 
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        serializer = self.shape.serializer()
-        records: Any = self.paginate_queryset(serializer.prepared(self.filter_queryset(self.get_queryset())))
+        serializer, paginator = self.shape.serializer(), self.pagination_class()
+        with one_snapshot():
+            ids = paginator.page_ids(self.filter_queryset(self.get_queryset()), request)
+            by_id = {record.pk: record for record in serializer.fetch(self.model.objects.filter(AnyOf("pk", ids)))}
+        records = [by_id[pk] for pk in ids]
         rows = [serializer.to_representation(record) for record in records]
         self.shape.fill(records, rows)
-        return self.get_paginated_response(rows)
+        return paginator.respond(rows)
 
     def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         serializer, shown = self.record_serializer(), self.shape.serializer().only
         try:
-            record = get_object_or_404(serializer.prepared(self.get_queryset()), pk=self.kwargs["pk"])
+            record = _only(serializer.fetch(self.get_queryset().filter(pk=self.kwargs["pk"]).order_by()))
         except Http404:
             if (pk := successor(self.get_queryset(), int(self.kwargs["pk"]))) is None:
                 raise

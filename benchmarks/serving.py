@@ -1,0 +1,65 @@
+"""A real server on an archive of the benchmark, and its clients."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from http.client import HTTPConnection
+from pathlib import Path
+from typing import Any
+
+
+class Server:
+    def __init__(self, port: int, session: str, token: str) -> None:
+        self._port, self._session, self._token = port, session, token
+
+    def ask(self, path: str, values: Any = None) -> tuple[float, int, bytes]:
+        """Seconds, status and body. The admin is asked as a superuser, a write with a token, the rest as a visitor."""
+        headers = {"Cookie": f"sessionid={self._session}"} if path.startswith("/admin/") else {}
+        if values:
+            headers = {"Authorization": f"Bearer {self._token}", "Content-Type": "application/json"}
+        with closing(HTTPConnection("127.0.0.1", self._port, timeout=600)) as connection:
+            start = time.perf_counter()
+            connection.request("PATCH" if values else "GET", path, json.dumps(values) if values else None, headers)
+            response = connection.getresponse()
+            body = response.read()
+        return time.perf_counter() - start, response.status, body
+
+    def seconds(self, path: str) -> float:
+        seconds, status, _body = self.ask(path)
+        assert status == 200, (path, status)
+        return seconds
+
+    def link(self, path: str, name: str) -> str:
+        return "/" + str(json.loads(self.ask(path)[2])[name]).split("/", 3)[3]
+
+
+def environment(folder: Path) -> dict[str, str]:
+    own = {"CARNAVAL_BACKUP_HOURS": "0", "CARNAVAL_ANONYMOUS_PER_MINUTE": "1000000"}
+    return {**os.environ, **own, "CARNAVAL_HOME": str(folder / "datos"), "DATABASE_URL": ""}
+
+
+@contextmanager
+def serving(folder: Path, session: str = "", token: str = "") -> Iterator[Server]:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "carnaval", "serve", "--port", str(port)]
+    with subprocess.Popen(command, env=environment(folder), stdout=subprocess.DEVNULL) as process:
+        try:
+            server = Server(port, session, token)
+            while not _answers(server):
+                assert process.poll() is None
+                time.sleep(0.05)
+            yield server
+        finally:
+            process.terminate()
+
+
+def _answers(server: Server) -> bool:
+    with suppress(ConnectionError):
+        return server.ask("/")[1] == 200
+    return False
