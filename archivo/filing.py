@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import F, Q
+from django.db.models import Exists, F, OuterRef, Q
 from django.db.models.expressions import RawSQL
 
 from archivo.choices import NivelDescripcion
@@ -39,5 +39,6 @@ def units_under(parent: Documento | None, user: Any = None) -> Any:
     units = rows.filter(padre=parent).order_by(*FILING_ORDER)
     if parent:
         return units
-    is_unit = Q(nivel_descripcion__in=[NivelDescripcion.SIMPLE, NivelDescripcion.COMPUESTA])
-    return units.filter(~is_unit | Q(pk__in=rows.exclude(padre=None).values("padre")))
+    holds_others = Exists(rows.filter(padre=OuterRef("pk")))
+    higher = units.exclude(nivel_descripcion=NivelDescripcion.SIMPLE)
+    return higher.filter(~Q(nivel_descripcion=NivelDescripcion.COMPUESTA) | holds_others)

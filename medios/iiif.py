@@ -33,7 +33,7 @@ def _text(*values: Any, language: str = "es") -> dict[str, list[str]]:
 
 
 def _pair(label: Any, *values: Any) -> dict[str, Any]:
-    return {"label": _text(label, language=get_language()), "value": _text(*values)}
+    return {"label": _text(label, language=get_language() or "es"), "value": _text(*values)}
 
 
 def _canvas(leaf: Leaf, address: str, absolute: Callable[[str], str]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from functools import partial
 
 from django.db.models import Exists, OuterRef, Q
+from django.db.models.expressions import RawSQL
 
 from archivo.models import Documento
 from archivo.privacy import published
@@ -15,19 +16,19 @@ def _public_piece(path: str = "") -> Q:
     return published(f"{path}documento__") & published(f"{path}obra__documento__")
 
 
-def _not_of_a_hidden_work(model: type[Componente]) -> Q:
+def _not_of_a_hidden_work() -> Q:
     """A piece's principal document stands for the piece, and its attributed title quotes the work's."""
-    return ~Q(Exists(model.objects.filter(documento=OuterRef("pk")).exclude(published("obra__documento__"))))
+    return ~Q(pk__in=RawSQL("SELECT carnaval_hidden_pieces()", []))
 
 
 def _credited(model: type[Componente] | type[Creacion], role: str) -> Q:
     return Q(Exists(model.objects.public().filter(**{role: OuterRef("pk")})))
 
 
+public_only_if(Documento, _not_of_a_hidden_work)
 public_only_if(Obra, partial(published, "documento__"))
 public_only_if(Creacion, partial(_public_piece, "disenio__"))
 known_otherwise.append(partial(_credited, Creacion, "entidad"))
 for _model in PIECE_MODELS.values():
     public_only_if(_model, _public_piece)
-    public_only_if(Documento, partial(_not_of_a_hidden_work, _model))
     known_otherwise.extend(partial(_credited, _model, role) for role in ("autor", "coautores"))

@@ -10,17 +10,27 @@ from django.db.models.functions import Replace
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from archivo.choices import ENTITY_LINKS, LIBRARY_FIELDS, RECORDING_FIELDS, URL_RIGHTS, TipoDocumento, TipoSoporte
+from archivo.choices import (
+    ENTITY_LINKS,
+    LIBRARY_FIELDS,
+    RECORDING_FIELDS,
+    URL_RIGHTS,
+    NivelDescripcion,
+    TipoDocumento,
+    TipoSoporte,
+)
 from archivo.dates import read_years
 from archivo.models.isadg import ELEMENT_NUMBERS, Description
 from archivo.models.terms import Descriptor
 from carnaval.core import rights
-from carnaval.core.expressions import SortKey
+from carnaval.core.expressions import Among, SortKey
 from carnaval.core.fields import NamesField, OrdinalField, SecondsField
 from carnaval.core.links import LinksField
 from carnaval.core.models import ManagementRecord, Notice, Record, RecordQuerySet
 from carnaval.core.rules import constraints_of
 from entidades.models import Entidad
+
+_MAY_HOLD = ~Q(nivel_descripcion=NivelDescripcion.SIMPLE.value)
 
 
 class DocumentoQuerySet(RecordQuerySet["Documento"]):
@@ -28,7 +38,7 @@ class DocumentoQuerySet(RecordQuerySet["Documento"]):
         """The document that has this reference code, or once had it."""
         former = CodigoAnterior.objects.same_text(codigo=code).values("documento")
         present = Documento.objects.same_text(codigo_referencia=code).values("pk")
-        return self.filter(pk__in=present.union(former))
+        return self.filter(Among("pk", present.union(former)))
 
     def in_class(self, notation: str) -> "DocumentoQuerySet":
         """Those with a CDU notation that starts so, or has a part that does. Its points are only for reading."""
@@ -127,6 +137,9 @@ class Documento(Record, Description):
             models.Index(SortKey("titulo"), name="documento_orden_titulo"),
             models.Index(SortKey("codigo_referencia"), name="documento_orden_codigo"),
             models.Index(fields=["id"], condition=Q(publicado=False), name="documento_sin_publicar"),
+            # The units that can hold others. Every public query reads the hidden ones.
+            models.Index(fields=["padre", "nivel_descripcion"], condition=_MAY_HOLD, name="documento_contenedor"),
+            models.Index(fields=["id"], condition=_MAY_HOLD & Q(publicado=False), name="documento_contenedor_oculto"),
             models.Index(fields=["id"], condition=~Q(cdu=""), name="documento_con_cdu"),
         ]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from django.db.models import BooleanField, Func, Q, TextField
+from django.db.models import BooleanField, Func, Q, Subquery, TextField
 from django.db.models.expressions import RawSQL
 from django.db.models.lookups import Exact
 
@@ -12,6 +12,16 @@ class Fold(Func):
     """Equal for two texts that differ only in case, accents or surplus spaces."""
 
     function = "carnaval_fold"
+    arity = 1
+    output_field = TextField()
+
+
+class FoldedWords(Func):
+    """`Fold`, but for the spaces and the ñ, which is an n. ASCII is spared the slow function."""
+
+    template = """CASE WHEN octet_length(%(expressions)s) = length(%(expressions)s)
+        THEN lower(%(expressions)s COLLATE "C")
+        ELSE replace(carnaval_fold(%(expressions)s), 'ñ', 'n') END"""
     arity = 1
     output_field = TextField()
 
@@ -49,6 +59,17 @@ class AnyOf(Func):
 
     def __init__(self, expression: Any, values: Iterable[Any]) -> None:
         super().__init__(expression, RawSQL("%s", [list(values)]))
+
+
+class Among(Func):
+    """Like `__in`, for a subquery of few rows. The planner, which cannot know that, might read the whole table."""
+
+    arg_joiner = " = ANY(ARRAY"
+    template = "%(expressions)s)"
+    output_field = BooleanField()
+
+    def __init__(self, expression: Any, rows: Any) -> None:
+        super().__init__(expression, Subquery(rows))
 
 
 class _SharesLine(Func):

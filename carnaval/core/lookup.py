@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from django.db.models import Q, QuerySet, TextField, Value
-from django.db.models.functions import Cast, Replace
+from django.db.models import Q, QuerySet, TextField
+from django.db.models.functions import Cast
 from django.db.models.lookups import Contains
 
 from carnaval.core import privacy
-from carnaval.core.expressions import Fold
+from carnaval.core.expressions import FoldedWords
 from carnaval.core.paths import is_list
 from carnaval.core.text import fold
 
@@ -39,7 +39,7 @@ def words_of(text: str) -> set[str]:
 
 
 def contains(path: str, word: str) -> Q:
-    return Q(Contains(Replace(Fold(Cast(path, TextField())), Value("ñ"), Value("n"), output_field=TextField()), word))
+    return Q(Contains(FoldedWords(Cast(path, TextField())), word))
 
 
 def _has_word(model: Any, path: str, word: str) -> Q:

@@ -60,7 +60,8 @@ def is_down() -> bool:
 def _connection() -> Any:
     if not hasattr(_thread, "replica"):
         primary = connections[DEFAULT_DB_ALIAS]
-        _thread.replica = type(primary)({**primary.settings_dict, **settings.DATABASE_REPLICA}, DEFAULT_DB_ALIAS)
+        options = primary.settings_dict | (settings.DATABASE_REPLICA or {})
+        _thread.replica = type(primary)(options, DEFAULT_DB_ALIAS)
     return _thread.replica
 
 

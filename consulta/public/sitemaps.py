@@ -41,7 +41,7 @@ class _Records(Sitemap[Any]):
 class _Indexes(Sitemap[Any]):
     def items(self) -> list[str]:
         years = AgrupacionAnio.objects.public().order_by("anio").values_list("anio", flat=True).distinct()
-        lists = (reverse(f"catalogo:{name}") for name in ("home", "years", "modalidad_list", "themes", "fonds"))
+        lists = (reverse(f"catalogo:{name}") for name in ("home", "years", "modalidad_list", "themes", "fonds", "cdu"))
         return [*lists, *(reverse("catalogo:year", args=[year]) for year in years)]
 
     def location(self, item: str) -> str:

@@ -32,6 +32,8 @@ _WEIGHTS = (
     (3, re.compile(r"(?<![A-Z]{2})[áéíóúñ]|(?<![a-z])[ÁÉÍÓÚÑ](?![aeiou])|(?<![^\W\d])[¿¡](?=\w)|ç[aãoõu]")),
     (2, re.compile(r"[àèòâêîôûãõäëïöüçß]|(?<=[\dA-Za-z.])[ºª]")),
     (-3, re.compile("[\u0300-\u036f\u2500-\u259f\x80-\x9f\ufffd]|[a-z][À-Þ]|[áàâ][aeiou]|ä[n]")),
+    # A sign inside a word is another encoding's letter.
+    (-5, re.compile("[¢-©¬®-³¶¸¹¼-¾×÷][a-z]|è[aeiou]")),
 )
 
 

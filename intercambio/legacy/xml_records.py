@@ -1,6 +1,7 @@
 """Reads MARCXML, and gives the reader of AbiesWeb its elements."""
 
 import codecs
+import os
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
@@ -52,7 +53,7 @@ def elements(path: Path, codec: str, is_wanted: Callable[[list[Element]], bool])
         except (InputError, UnicodeError) as error:
             yield from found
             cause = error.detail if isinstance(error, InputError) else _("tiene caracteres que no son de %s") % codec
-            offset = getattr(error, "offset", 0) or file.buffer.seek(0, 1)
+            offset = getattr(error, "offset", 0) or os.lseek(file.fileno(), 0, os.SEEK_CUR)
             yield Damage(total + len(found) + 1, offset, _("%s; no se lee nada más") % cause.rstrip("."))
 
 

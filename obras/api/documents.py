@@ -14,6 +14,7 @@ from carnaval.core.api.fields import LabelField, RelationField
 from carnaval.core.api.filters import SameTextFilter, relation_filter
 from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerializer
 from carnaval.core.api.views import CreatableView, EditableView
+from carnaval.core.expressions import Among
 from entidades.models import AgrupacionAnio
 from eventos.models import Evento
 from obras import actions
@@ -112,7 +113,8 @@ class _ClassFilter(SameTextFilter):
 
 
 def _of_groups(rows: Any, groups: Any, user: Any) -> Any:
-    return rows.filter(pk__in=documents_of_works(Obra.objects.visible_to(user).filter(agrupacion_anio__in=groups)))
+    works = Obra.objects.visible_to(user).filter(Among("agrupacion_anio", groups.values("pk")))
+    return rows.filter(Among("pk", documents_of_works(works).values("pk")))
 
 
 class DocumentoView(EditableView):

@@ -5,7 +5,7 @@ A step is an edit, applied as plain SQL, or a statement.
 
 from dataclasses import dataclass
 
-from tests.rules.cases import CADIZ, COMPUESTA, SIMPLE
+from tests.rules.cases import CADIZ, COMPUESTA, LOAN, SIMPLE
 from tests.rules.edits import new, put
 
 
@@ -216,6 +216,9 @@ PAIRS = [
         new("Segmento", documento=12, inicio=0),
         given=(put("Documento", 12, obras=[7], codigo_referencia="CD-7"),),
     ),
+    both("numero-unico", "Ejemplar", (1, 2), numero="Igual"),
+    twice("politica-unica", new("Politica", tipo_lector=1, tipo_ejemplar=2)),
+    twice("ejemplar-prestado", new("Prestamo", ejemplar=2, **LOAN)),
     both("deposito-legal-unico", "DepositoLegal", (1, 2), deposito_legal="Igual"),
     pair(
         "jerarquia",

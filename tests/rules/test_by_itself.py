@@ -254,7 +254,9 @@ def test_a_coauthor_cannot_be_deleted():
         Entidad.objects.filter(pk=person.pk).delete()
 
 
-def test_a_real_document_that_is_not_principal_can_be_deleted(api):
+def test_a_real_document_that_is_not_principal_can_be_deleted_once_no_copy_carries_it(api):
+    assert error_codes(api.delete("/api/v1/documentos/9/")) == {"protegido"}
+    assert api.patch("/api/v1/ejemplares/4/", {"documentos": [11]}).status_code == 200
     assert api.delete("/api/v1/documentos/9/").status_code == 204
 
 

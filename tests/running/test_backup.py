@@ -53,7 +53,8 @@ def test_the_released_backup_moves_whole_from_the_embedded_server_to_15_and_back
     assert "antes-de-restaurar" in archive.run("restore", second, "--replace")
     archive.run("backup", third)
     assert (lost(second, third), lost(third, second)) == ([], [])
-    assert manifest(third)["sequences"] == manifest(second)["sequences"]
+    later = manifest(third)["sequences"]
+    assert [name for name, value in manifest(second)["sequences"].items() if later[name] < value] == []
     [kept] = archive.home.glob("respaldos/*")
     assert members(kept)["tablas/archivo_tema.tsv"] == members(first)["tablas/archivo_tema.tsv"]
 

@@ -24,7 +24,7 @@ for model, field in ((Letra, "transcripcion"), (Documento, "titulo")):
 
 
 def kill(archive, server, victims):
-    children = psutil.Process(server.pid).children()
+    children = [child for child in psutil.Process(server.pid).children() if child.status() != psutil.STATUS_ZOMBIE]
     processes = {
         "server": [psutil.Process(server.pid)],
         "worker": [child for child in children if "worker" in child.cmdline()],

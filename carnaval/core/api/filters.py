@@ -90,7 +90,10 @@ class _RelationFilter(_Bound):
 
     def narrow(self, rows: Any, value: Any) -> Any:
         targets = find(self.target.objects.visible_to(self.user), str(value), by_name=True)
-        return self.via(rows, targets, self.user) if self.via else rows.filter(**{f"{self.field_name}__in": targets})
+        if self.via:
+            return self.via(rows, targets, self.user)
+        # As values, the planner can tell a rare one from a common one.
+        return rows.filter(**{f"{self.field_name}__in": list(targets.values_list("pk", flat=True))})
 
 
 @extend_schema_field(str)
@@ -123,7 +126,9 @@ class _OrderingFilter(_Bound):
             key = sort_key(rows.model, path_of(rows.model, name))
             if readable := privacy.readable(rows.model, name, self.user):
                 key = models.Case(models.When(readable, then=key))
-            keys.append(key.desc(nulls_last=True) if term != name else key.asc())
+            # An index cannot give a descending order with the nulls last.
+            is_filled = not readable and name in [each.name for each in rows.model._meta.fields if not each.null]
+            keys.append(key.desc(nulls_last=None if is_filled else True) if term != name else key.asc())
         return rows.order_by(*keys, "pk")
 
 

@@ -47,6 +47,8 @@ class Pagination(PageNumberPagination):
 class KeysetPagination(Pagination):
     """For the catalogue's lists, whose `next` costs the same on any page. `page` still jumps, by counting rows."""
 
+    request: Request
+
     def page_ids(self, rows: Any, request: Request) -> list[int]:
         self.request, size = request, self.get_page_size(request)
         self._salt = f"{request.path} {request.query_params.get('ordering', '')}"

@@ -106,7 +106,8 @@ class RecordSerializer(ModelFieldsSerializer):
     @cached_property
     def _readers(self) -> list[tuple[str, Any]]:
         """Most columns read just as they are stored, and need no field."""
-        columns = {field.attname for field in self.Meta.model._meta.concrete_fields}
+        model: Any = self.Meta.model
+        columns = {field.attname for field in model._meta.concrete_fields}
         return [
             (
                 field.field_name,

@@ -46,7 +46,9 @@ class Cambio(models.Model):
     """One row written, by column. A whole row leaves out its empty columns; a change, those that stayed."""
 
     # No constraint: only triggers write here, and checking it would slow every bulk write.
-    operacion = models.ForeignKey(Operacion, models.CASCADE, related_name="cambios", db_constraint=False)
+    operacion = models.ForeignKey(
+        Operacion, models.CASCADE, related_name="cambios", db_constraint=False, db_index=False
+    )
     tabla = models.TextField()
     # The row's id or, in a table of links, its owner's.
     fila = models.BigIntegerField()
@@ -61,6 +63,7 @@ class Cambio(models.Model):
     class Meta:
         default_permissions = ()
         indexes = [
+            models.Index(fields=["operacion", "id"], name="cambio_operacion"),
             models.Index(fields=["fila", "tabla"], name="cambio_fila"),
             models.Index(fields=["relacionado", "tabla"], condition=~Q(relacionado=None), name="cambio_relacionado"),
             models.Index(fields=["id"], condition=Q(accion="baja"), name="cambio_bajas"),
