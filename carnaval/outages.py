@@ -12,6 +12,8 @@ from carnaval.home import DiskFull, SetupError
 
 # Connection exceptions, too many connections, and a server that is stopping or starting.
 _AWAY_STATES = ("08", "28", "3D", "53300", "57P")
+# As after a failover, when the address leads to a replica.
+_READ_ONLY = "25006"
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ def outage_behind(error: BaseException | None) -> Outage | None:
         return DISK_FULL
     if isinstance(error, OperationalError) and (state is None or state.startswith(_AWAY_STATES)):
         return DATABASE_AWAY
-    return DATABASE_AWAY if isinstance(error, InterfaceError | SetupError) else None
+    return DATABASE_AWAY if state == _READ_ONLY or isinstance(error, InterfaceError | SetupError) else None
 
 
 class Brief(logging.Filter):

@@ -55,6 +55,9 @@ def _restore_file(backup: Backup, name: str) -> None:
             return
     except FileNotFoundError:
         pass
+    except OSError:
+        if backup.sums[layout.FILES + name] != name.rpartition("/")[2]:
+            raise
     with store().creating(name) as file:
         file.writelines(backup.blocks(layout.FILES + name))
 
@@ -65,7 +68,8 @@ def _restore_database(backup: Backup) -> None:
     tables.drop_all()
     _migrate(backup.manifest.migrations)
     found = tables.columns()
-    if {t: sorted(c) for t, c in found.items()} != {t: sorted(c) for t, c in backup.manifest.columns.items()}:
+    # The backup may have more: somebody's own table, with a name like ours.
+    if any(sorted(names) != sorted(backup.manifest.columns.get(table, ())) for table, names in found.items()):
         raise BackupError("Las tablas de la copia no son las que corresponden a sus migraciones.")
     keys, indexes = tables.drop_keys_and_indexes()
     with connection.cursor() as cursor:
@@ -75,7 +79,7 @@ def _restore_database(backup: Backup) -> None:
         cursor.execute(";".join(indexes))
         cursor.execute(f"ANALYZE {', '.join(map(quoted, found))}")
         for name, value in backup.manifest.sequences.items():
-            cursor.execute("SELECT setval(%s, %s)", [quoted(name), value])
+            cursor.execute("SELECT setval(to_regclass(%s), %s)", [quoted(name), value])
     for statement in keys:
         _add_key(statement)
     _migrate(None)

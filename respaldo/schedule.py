@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import timedelta
 
 from django.conf import settings
-from django.db import InterfaceError, OperationalError, connection
+from django.db import DatabaseError, InterfaceError, OperationalError, connection
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -75,8 +75,9 @@ def _has_one_since(state: Programacion) -> bool:
 def _attempt() -> str:
     try:
         manifest = shelf.add(Reason.WHOLE).manifest
-    except OSError as error:
-        return _("No se ha podido hacer la copia: %s.") % cause_of(error)
+    except (OSError, DatabaseError) as error:
+        cause = cause_of(error) if isinstance(error, OSError) else str(error).partition("\n")[0]
+        return _("No se ha podido hacer la copia: %s.") % cause
     if manifest and manifest.faulty_files:
         message = _(
             "Hay originales que faltan o están dañados (%d): véalos con «carnaval verify». No se borra ninguna copia."

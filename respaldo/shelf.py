@@ -81,15 +81,18 @@ def add(reason: Reason) -> Kept:
         manifest = write_backup(file, with_files=is_whole)
     # An older backup may hold the only good copy of a file.
     if not manifest.faulty_files:
-        _drop_old(reason)
+        _drop_old(reason, made)
     return Kept(made, reason, manifest=manifest)
 
 
 def add_before_migrating() -> None:
+    # A migration drops the rules first. Backups of an upgrade that keeps failing would push out the good one.
+    is_resumed = ask("SELECT to_regproc('carnaval_rules_broken') IS NULL")
     if tables.holds_an_archive():
-        print(f"Guardando una copia de seguridad en «{address()}»…", file=sys.stderr, flush=True)
         try:
-            add(Reason.MIGRATING)
+            if not (is_resumed and listed(Reason.MIGRATING)):
+                print(f"Guardando una copia de seguridad en «{address()}»…", file=sys.stderr, flush=True)
+                add(Reason.MIGRATING)
         except OSError as error:
             raise SetupError(
                 f"No se actualiza sin una copia previa, y no se ha podido hacer: {store.cause_of(error)}."
@@ -110,8 +113,9 @@ def _make_sure_it_fits(is_whole: bool) -> None:
         raise OSError(_("hacen falta %(size)s MB libres en «%(folder)s»") % sizes)
 
 
-def _drop_old(reason: Reason) -> None:
-    folder, kept = place(), listed(reason)
+def _drop_old(reason: Reason, now: datetime) -> None:
+    # Those of a clock that was set ahead go first, and not the one just made.
+    folder, kept = place(), sorted(listed(reason), key=lambda each: each.made > now)
     room = shutil.disk_usage(folder.root).total * _MAX_SHARE if isinstance(folder, store.Folder) else float("inf")
     wanted = max(settings.CARNAVAL_BACKUP_KEEP, 1) if reason == Reason.WHOLE else _KEPT_OF_THE_REST
     while len(kept) > wanted or (len(kept) > 1 and sum(each.size for each in kept) > room):

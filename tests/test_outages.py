@@ -15,6 +15,7 @@ from tests.support import sql
     ("condition", "status", "code", "text"),
     [
         ("disk_full", 507, "disco-lleno", "disco está lleno"),
+        ("read_only_sql_transaction", 503, "base-de-datos", "no responde"),
         ("cannot_connect_now", 503, "base-de-datos", "no responde"),
     ],
 )

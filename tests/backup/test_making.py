@@ -4,9 +4,11 @@ from io import BytesIO
 
 import pytest
 from django.core.management import CommandError, call_command
+from django.db import connection
 from django.utils import timezone
 
 from archivo.models import Tema
+from carnaval.core import triggers
 from medios import store
 from medios.models import Fichero
 from respaldo import schedule, shelf, writing
@@ -96,6 +98,25 @@ def test_one_a_day_and_the_oldest_go(clock, settings, tmp_path):
     assert foreign.exists()
     settings.CARNAVAL_BACKUP_HOURS = 0
     assert clock(100) == [100, 200, 224]
+
+
+def test_a_clock_that_was_ahead_does_not_cost_the_new_backup(clock, settings):
+    settings.CARNAVAL_BACKUP_KEEP = 1
+    assert clock(1000, -1000) == [0]
+
+
+def test_a_refusal_by_the_database_is_told(clock, monkeypatch):
+    monkeypatch.setattr(writing._Writer, "add_table", lambda *args: sql("SELECT 1 / 0"))
+    assert (clock(0), schedule.last_failure()) == ([], "No se ha podido hacer la copia: division by zero.")
+
+
+def test_an_upgrade_that_keeps_failing_keeps_its_first_backup(clock, settings):
+    settings.CARNAVAL_BACKUP_HOURS = 0
+    shelf.add_before_migrating()
+    triggers.uninstall(connection)
+    clock(1)
+    shelf.add_before_migrating()
+    assert clock() == [1]
 
 
 def test_they_never_fill_the_disk(clock, monkeypatch):

@@ -32,6 +32,9 @@ def test_the_released_backup_moves_whole_from_the_embedded_server_to_15_and_back
         external.env["DATABASE_URL"] = server.url
         external.run("restore", first)
         assert external.run("shell", "-v0", "-c", GO_ON) == "[] True admin\n"
+        server.sql("CREATE TABLE archivo_tema_copia (id serial); INSERT INTO archivo_tema_copia DEFAULT VALUES")
+        external.run("backup", second)
+        external.run("restore", second, "--replace")
         external.run("backup", second)
         assert not (external.home / "postgres").exists()
         assert (len(lost(second, first, DERIVED)), lost(first, second)) == (3, [])
