@@ -2,19 +2,21 @@
 
 from typing import Any
 
-from archivo.choices import RECORDING_FIELDS
-from archivo.models import Documento
-from archivo.models.isadg import ELEMENT_NUMBERS
+from django.utils.translation import gettext as _
+
+from archivo.models import CodigoAnterior, Documento, GestionDocumento
 from carnaval.core.actions import save_record
+from carnaval.core.rules import Refusal, Violation
 from entidades.choices import DESCONOCIDO
 from entidades.models import AgrupacionAnio
+from obras.actions.documents import starts_published
 from obras.choices import TRANSCRIPTION_RIGHTS, GeneroLetra, GeneroMusica
 from obras.following import follow
 from obras.links import documents_of_works
 from obras.models import PIECE_MODELS, Letra, Musica, Obra
 from obras.principal import placeholder_for
 from obras.rules.works import LETRA_GENERO_UNICO
-from taller.duplicates.moving import are_in_conflict, both_texts, disagreement, move_references
+from taller.duplicates.moving import are_in_conflict, both_texts, disagreement, keys_to, move_references
 
 # The genres of which a work has a single piece. Any other piece is moved, even if it looks repeated.
 _SINGLE = {
@@ -31,6 +33,7 @@ def join_works(kept: AgrupacionAnio, absorbed: AgrupacionAnio) -> None:
         if twin is None:
             save_record(work, {"agrupacion_anio": kept})
             continue
+        _refuse_if_one_is_hidden(twin, work)
         for model in PIECE_MODELS.values():
             _move_pieces(model, twin, work)
         _absorb(twin, work, {"repertorio": both_texts(twin.repertorio, work.repertorio)})
@@ -51,6 +54,7 @@ def _move_pieces(model: Any, kept: Obra, absorbed: Obra) -> None:
         if twin is None:
             save_record(piece, {"obra": kept, "signatura": None})
             continue
+        _refuse_if_one_is_hidden(twin, piece)
         credited = [twin.autor, *twin.coautores.all(), piece.autor, *piece.coautores.all()]
         author, *others = dict.fromkeys(each for each in credited if each.pk != DESCONOCIDO) or [twin.autor]
         values = {"autor": author, "coautores": others}
@@ -77,17 +81,28 @@ def _absorb(twin: Any, record: Any, values: dict[str, Any]) -> None:
     save_record(twin, values)
 
 
+def _refuse_if_one_is_hidden(twin: Any, record: Any) -> None:
+    """What the hidden one holds would become public under the other."""
+    if len({(starts_published([each]), each.documento.publicado) for each in (twin, record)}) > 1:
+        message = _("Uno está publicado y el otro no. Si son el mismo, publique u oculte antes los dos.")
+        raise Refusal([Violation.naming("datos-privados", message, (twin, record))])
+
+
 def _is_bare(document: Documento, record: Any) -> bool:
     record.titulo = record.fechas = ""
     blank = placeholder_for(record)
-    elements = [
-        name
-        for name in (*ELEMENT_NUMBERS, "tipo_soporte", "padre_id", "publicado", *RECORDING_FIELDS)
-        if name != "codigo_referencia"
-    ]
-    lists = (document.descriptores, document.eventos, document.hijos, document.depositos_legales, document.segmentos)
+    links = (key for key in keys_to(Documento) if key.model._meta.app_label != "obras")
     return (
-        all(getattr(document, name) == getattr(blank, name) for name in elements)
-        and not document.gestion.observaciones
-        and not any(each.exists() for each in lists)
+        _is_alike(document, blank, "id", "codigo_referencia", "anio_desde", "anio_hasta")
+        and _is_alike(document.gestion, GestionDocumento(), "documento")
+        and not any(
+            key.model._base_manager.filter(**{key.attname: document.pk}).exists()
+            for key in links
+            if key.model is not CodigoAnterior
+        )
     )
+
+
+def _is_alike(record: Any, blank: Any, *ignored: str) -> bool:
+    names = (field.attname for field in record._meta.concrete_fields if field.name not in ignored)
+    return all(getattr(record, name) == getattr(blank, name) for name in names)

@@ -148,6 +148,22 @@ def test_a_year_entered_twice_becomes_one(year_twice):
     assert recordings == ["ES.CA.ACC/3-2", "ES.CA.ACC/3.6+4.2-1"]
 
 
+@pytest.mark.parametrize("hidden", ["work", "piece"])
+def test_merging_years_publishes_nothing(year_twice, hidden):
+    medley = Letra.objects.get(obra__agrupacion_anio=year_twice, genero_letra="popurri")
+    save_record((medley.obra if hidden == "work" else medley).documento, {"publicado": False})
+    with refused("datos-privados"):
+        merge(AgrupacionAnio.objects.get(pk=3), year_twice)
+
+
+@pytest.mark.parametrize("values", [{}, {"cdu": "784"}, {"entidades_tratadas": [3]}, {"gestion__en_deposito": True}])
+def test_a_merged_piece_keeps_its_document_if_it_says_anything(year_twice, values):
+    document = Letra.objects.get(obra__agrupacion_anio=year_twice, genero_letra="popurri").documento
+    save_record(document, values)
+    merge(AgrupacionAnio.objects.get(pk=3), year_twice)
+    assert Documento.objects.filter(pk=document.pk).exists() == bool(values)
+
+
 def test_undoing_keeps_what_was_done_since(double):
     fusion = merge(person(3), double)
     merge(person(3), person(25))
