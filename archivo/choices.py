@@ -56,6 +56,7 @@ TYPE_OF_LEVEL: dict[str, str] = {
 }
 
 # Any one of these, or a file, says where a real document is.
+ITEM_LEVELS = (NivelDescripcion.COMPUESTA.value, NivelDescripcion.SIMPLE.value)
 LOCATION_FIELDS = ("ubicacion", "deposito", "estante", "contenedor", "url")
 RECORDING_FIELDS = ("duracion", "fecha_grabacion", "fecha_emision")
 LIBRARY_FIELDS = ("isbn", "cdu")

@@ -58,6 +58,8 @@ class Recipe:
 
     def as_json(self) -> Any:
         steps = {"from" if step == "sources" else step: value for step, value in asdict(self).items() if value}
+        if not self.sources:
+            steps["constant"] = self.constant
         if len(self.sources) == 1:
             steps["from"] = self.sources[0]
         return steps["from"] if steps.keys() == {"from"} and len(self.sources) == 1 else steps

@@ -76,13 +76,19 @@ def read_sheets(path: Path, scratch: Path, mapping: Mapping | None, encoding: st
 
 def _other_catalogues(path: Path, scratch: Path, mapping: Mapping | None, encoding: str) -> list[Sheet]:
     files = zipped.unpacked(path, scratch) if zipped.is_one(path) else [path]
-    if files and all(map(archival_xml.is_one, files)):
-        return archival_xml.read(files, scratch, path.stem)
-    return [
+    described = dict.fromkeys(filter(archival_xml.is_one, files))
+    old = dict(catalogues_among([file for file in files if file not in described]))
+    sheets = [
         sheet
-        for file, opener in catalogues_among(files)
+        for file, opener in old.items()
         for sheet in sheets_of(opener(file, encoding), file, mapping and mapping.for_file(file.name))
     ]
+    sheets += archival_xml.read(list(described), scratch, path.stem) if described else []
+    read = {*described, *old}
+    if sheets and (unread := [file.name for file in without_companions(files) if file not in read]):
+        detail = _("Estos ficheros del ZIP no se cargan: %s.") % ", ".join(unread[:20] + ["…"] * (len(unread) > 20))
+        sheets[0].warnings.append(InputError("fichero-omitido", detail))
+    return sheets
 
 
 def open_sheets(

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from archivo.choices import NivelDescripcion
+from archivo.choices import ITEM_LEVELS
 from archivo.models import Documento
 from carnaval.core.actions import lock
 from carnaval.core.expressions import AnyOf
@@ -81,10 +81,7 @@ def read_folders(relation: str, anchors: list[int]) -> dict[int, Folder]:
     folders: dict[int, Folder] = defaultdict(Folder)
     rows = Documento.objects.filter(**{f"{relation}__in": anchors})
     if 0 in anchors:
-        rows |= Documento.objects.filter(padre=None).exclude(nivel_descripcion__in=_ITEMS)
+        rows |= Documento.objects.filter(padre=None).exclude(nivel_descripcion__in=ITEM_LEVELS)
     for anchor, pk, title in rows.values_list(relation, "pk", "titulo"):
         folders[anchor or 0].put(pk, title)
     return folders
-
-
-_ITEMS = (NivelDescripcion.SIMPLE, NivelDescripcion.COMPUESTA)

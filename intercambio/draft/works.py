@@ -35,6 +35,8 @@ class Draft(RecordDraft):
         super().__init__()
         # Where a document with no parent of its own is filed.
         self.under = under
+        # Names and terms are public, so a description that is hidden by its place creates none.
+        self.is_under_hidden = under is not None and not Documento.objects.public().filter(pk=under.pk).exists()
         self.files = NamedFiles()
         # The ids that a sheet gives to namesakes, and the ones that they have here.
         self.renumbered: dict[int, int] = {}

@@ -196,7 +196,8 @@ class _Values:
         if stored and column == ENTITY_LINKS[0] and any(draft.linked(stored, name) for name in RECORDED_LISTS):
             # An export lists the authors of its pieces with its producers.
             return
-        present, is_shown = draft.linked(stored, column) if stored else [], not self._given.get("oculta")
+        present = draft.linked(stored, column) if stored else []
+        is_shown = not (self._given.get("oculta") or draft.is_under_hidden)
         targets = [(Entidad if column in ENTITY_LINKS else Descriptor)(pk=pk) for pk in present]
         for item in self._given[column]:
             if column in ENTITY_LINKS:

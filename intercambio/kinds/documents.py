@@ -182,9 +182,7 @@ def _entities(row: Row, draft: Draft, document: Documento | None) -> dict[str, l
     for column, listed in row.pick(*ENTITY_LINKS).items():
         present = draft.linked(document, column) if document else []
         found[column] = [names.entity(draft, name, column, (Persona, Empresa, Agrupacion), present) for name in listed]
-        if present and row.values.get("solo_publico"):
-            # The sheet could not list the minors.
-            found[column] += [Entidad(pk=pk) for pk in present if not draft.is_shown(Entidad, pk)]
+        found[column] += references.unlisted(row, draft, Entidad, present)
     return found
 
 

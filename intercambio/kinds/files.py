@@ -7,7 +7,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from archivo.choices import NivelDescripcion
+from archivo.choices import ITEM_LEVELS
 from archivo.models import Documento
 from intercambio import cells
 from intercambio.draft import Draft
@@ -24,7 +24,6 @@ from medios.models.files import repeated_notice
 from obras.models import PIECE_MODELS, Obra
 
 _OWN = ("orden", "nombre", *FILE_RIGHTS.names)
-_ITEMS = (NivelDescripcion.SIMPLE, NivelDescripcion.COMPUESTA)
 # Not a hyphen: codes end in -2, -3…
 _BEFORE_SUFFIX = re.compile(r"(?<=[^_ ])[_ ]")
 
@@ -108,7 +107,7 @@ def _named_in(draft: Draft, path: PurePosixPath) -> Documento:
         each for parts in (*starts, *(folder.parts for folder in path.parents)) for each in _with_codes(draft, parts)
     )
     # A fonds' code also begins those of all that it holds, so it proves nothing.
-    items = list(dict.fromkeys(each for each in found if each.nivel_descripcion in _ITEMS))
+    items = list(dict.fromkeys(each for each in found if each.nivel_descripcion in ITEM_LEVELS))
     if document := at_most_one(items, "fichero", str(path), "documento"):
         return document
     detail = _("Ni «%s» ni su carpeta se llaman como el código de un documento. En el nombre, «_» vale por «/».")

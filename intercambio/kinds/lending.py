@@ -102,6 +102,7 @@ class Ejemplares(Kind):
     columns = [
         Column("numero", _number, ("código de barras",)),
         Column("documentos", cells.split, ("documento",)),
+        Column("solo_publico", cells.boolean),
         Column("tipo_ejemplar", _term_name, ("tipo de ejemplar",)),
         Column("ubicacion", lambda cell: cells.short_text(cell.replace("\n", ", "), 255)),
         *field_columns(Ejemplar, *_COPY),
@@ -117,14 +118,19 @@ class Ejemplares(Kind):
 
     def load(self, row: Row, draft: Draft) -> None:
         given, values = row.values, row.pick("ubicacion", *_COPY)
-        by, key = ("origen", _origin(given)) if "origen_numero" in given else ("numero", given["numero"])
+        place = f"@{draft.under.pk}" if draft.under else ""
+        by, key = ("origen", _origin(given) + place) if "origen_numero" in given else ("numero", given["numero"])
         copy = next(iter(draft.having(Ejemplar, by, key)), None)
         if "tipo_ejemplar" in given:
             [values["tipo_ejemplar"]] = references.terms(draft, TipoEjemplar, [given["tipo_ejemplar"]])
         if "documentos" in given or "registros" in given:
             coded = [references.document(draft, code, "documentos") for code in given.get("documentos", ())]
+            present = draft.linked(copy, "documentos") if copy else []
             values["documentos"] = [
                 *coded,
+                # An old catalogue only adds links: an archivist may have mended those that it has broken.
+                *(Documento(pk=pk) for pk in present if "registros" in given),
+                *references.unlisted(row, draft, Documento, present),
                 *filter(None, (_cited(row, draft, each) for each in given.get("registros", ()))),
             ]
         if copy is None:
@@ -141,7 +147,8 @@ class Ejemplares(Kind):
 
     def export(self, record: Ejemplar, naming: Naming) -> dict[str, Any]:
         codes = [document.codigo_referencia for document in record.documentos.all()]
-        return {**attributes(record, "numero", "tipo_ejemplar", "ubicacion", *_COPY), "documentos": codes}
+        own = attributes(record, "numero", "tipo_ejemplar", "ubicacion", *_COPY)
+        return {**own, "documentos": codes, "solo_publico": not naming.private}
 
 
 def _origin(values: dict[str, Any]) -> str:

@@ -154,7 +154,7 @@ def _described(row: Row, draft: Draft, stored: Any, copies: list["_Copy"]) -> di
 
 def _links(row: Row, draft: Draft, stored: Any, names: list[tuple[str, str]], notes: list[str]) -> dict[str, Any]:
     """They are only added. What cannot be linked goes to the notes."""
-    links, may_create = {}, row.values.get("publicado", True)
+    links, may_create = {}, row.values.get("publicado", True) and not draft.is_under_hidden
     if names:
         present = draft.linked(stored, "entidades_productoras") if stored else []
         found = {name: access_points.entity(draft, kind, name, present, may_create=may_create) for kind, name in names}

@@ -157,3 +157,8 @@ def term(draft: Draft, model: Any, name: str) -> Any:
 
 def term_names(cell: str) -> list[str]:
     return [cells.short_text(name, 200) for name in cells.split(cell)]
+
+
+def unlisted(row: Row, draft: Draft, model: Any, linked: list[int]) -> list[Any]:
+    """The hidden ones, which a public export could not list."""
+    return [model(pk=pk) for pk in linked if not draft.is_shown(model, pk)] if row.values.get("solo_publico") else []

@@ -29,6 +29,7 @@ class Segmentos(Kind):
         *field_columns(Segmento, *_OWN),
         Column("personas", cells.split),
         Column("temas", references.term_names, ("tema",)),
+        Column("solo_publico", cells.boolean),
         *references.WORK_COLUMNS,
         *(Column(name, cells.code, (model._meta.verbose_name,)) for name, model in _PERFORMED.items()),
     ]
@@ -57,7 +58,7 @@ class Segmentos(Kind):
         if "personas" in row.values:
             present = draft.linked(stored, "personas") if stored else []
             people = (names.entity(draft, name, "personas", present=present) for name in row.values["personas"])
-            values["personas"] = list(people)
+            values["personas"] = [*people, *references.unlisted(row, draft, Persona, present)]
         if "temas" in row.values:
             values["temas"] = references.terms(draft, Tema, row.values["temas"])
         self.save(row, draft, stored, values)
@@ -73,6 +74,7 @@ class Segmentos(Kind):
             "fichero": record.fichero and record.fichero.sha256,
             **attributes(record, *_OWN),
             "personas": [naming.entity(person) for person in record.personas.all()],
+            "solo_publico": not naming.private,
             "temas": [theme.nombre for theme in record.temas.all()],
             **{name: piece.documento.codigo_referencia for name in _PERFORMED if (piece := getattr(record, name))},
         }

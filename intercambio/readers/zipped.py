@@ -35,9 +35,19 @@ def unpacked(path: Path, scratch: Path) -> list[Path]:
                 member = PurePosixPath(re.sub(r"[\\:]", "/", name))
                 if member.parent not in folders:
                     folders[member.parent] = Path(tempfile.mkdtemp(dir=scratch))
-                files.append(folders[member.parent] / (member.name[-60:].lstrip(".") or "_"))
+                files.append(folders[member.parent] / (_short(member.name)))
+                if files[-1].exists():
+                    raise InputError("fichero-ilegible", _("El ZIP tiene dos ficheros llamados «%s».") % files[-1].name)
                 with archive.open(name) as source, files[-1].open("wb") as copy:
                     shutil.copyfileobj(source, copy)
     except _UNREADABLE as error:
         raise InputError("fichero-ilegible", _("El ZIP está dañado o cifrado.")) from error
     return files
+
+
+def _short(name: str) -> str:
+    """Within what a disk takes. Files that share a stem still do."""
+    if len(name) > 60:
+        stem, suffix = PurePosixPath(name).stem, PurePosixPath(name).suffix
+        name = f"{stem[:40]}~{zlib.crc32(stem.encode()):08x}{suffix[:10]}"
+    return name.lstrip(".") or "_"

@@ -108,3 +108,9 @@ def test_the_samples_as_they_were_typed(run, samples):
     before = dump()
     assert [report["created"] + report["updated"] for report in load()] == [0] * 5
     assert dump() == before
+
+
+@pytest.mark.parametrize("step", ["constant", "from"])
+def test_an_empty_step_is_stored_as_it_was_read(step):
+    mapping = Mapping.parse({"kind": "temas", "columns": {"tema": "A", "descripcion": {step: ""}}})
+    assert Mapping.parse(mapping.as_json()) == mapping

@@ -6,14 +6,15 @@ import pymarc
 import pytest
 from django.core.management import call_command
 
-from archivo.models import Documento, RegistroOrigen
+from archivo.models import Descriptor, Documento, RegistroOrigen
+from entidades.models import Entidad
 from intercambio import jobs
 from intercambio.models import Importacion
 from obras.models import Letra
 from prestamos.models import Ejemplar
 from tests.exchange.support import export, import_data, outline
 from tests.legacy.support import brs, marc, write_isis
-from tests.support import fingerprint, results
+from tests.support import fingerprint, results, sql
 
 BOOK = (
     *("001 7", "008 990101s1999", "017   $aCA 1-1999", "020   $a84-000-0000-0", "080   $a394.25"),
@@ -125,7 +126,36 @@ def test_titles_and_copies_load_together(db, tmp_path, is_mapped):
     assert [sorted(d.titulo[-1] for d in copy.documentos.all()) for copy in Ejemplar.objects.order_by("pk")] == [
         *(["1", "2"], ["2"], [])
     ]
+    Ejemplar.objects.latest("pk").documentos.add(Documento.objects.get(titulo="Película 3"))
     assert import_data(*arguments).unchanged == 6
+
+
+def test_copies_of_namesake_catalogues_stay_apart(demo, samples):
+    before = Ejemplar.objects.count()
+    for under in Documento.objects.filter(nivel_descripcion="fondo"):
+        assert not import_data(samples / "abies/abiesweb-shape.xml", "--under", under.codigo_referencia).errors
+    assert Ejemplar.objects.count() == before + 4
+
+
+def test_what_goes_under_a_hidden_fonds_names_nobody_in_public(run, demo):
+    sql("UPDATE archivo_documento SET publicado = false WHERE id = 7")
+    before = Entidad.objects.count(), Descriptor.objects.count()
+    run(marc(*BOOK), options=["--under", "ES.CA.ACC/F2"])
+    assert (Entidad.objects.count(), Descriptor.objects.count()) == before
+    assert "Ficticia Salas" in Documento.objects.get(titulo="Coplas ; de ayer").notas
+
+
+def test_a_zip_loads_every_catalogue_and_names_the_rest(db, tmp_path):
+    with ZipFile(tmp_path / "todo.zip", "w") as archive:
+        for number in "12":
+            archive.writestr(f"{number}{'x' * 70}.mrc", marc(f"001 {number}", f"245 10$aLibro {number}"))
+        archive.writestr("guia.xml", "<ead><archdesc><did><unittitle>Guía</unittitle></did></archdesc></ead>")
+        archive.writestr("grupos.csv", "nombre,anio")
+    report = import_data(tmp_path / "todo.zip")
+    assert Documento.objects.filter(titulo__in=["Libro 1", "Libro 2", "Guía"]).count() == 3
+    assert [each.detail for each in report.warnings if each.code == "fichero-omitido"] == [
+        "Estos ficheros del ZIP no se cargan: grupos.csv."
+    ]
 
 
 def test_a_mapping_may_make_any_kind(demo, tmp_path):

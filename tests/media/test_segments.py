@@ -3,12 +3,15 @@ from decimal import Decimal
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.core.management import call_command
 from hypothesis import given
 from hypothesis import strategies as st
 
 from archivo.models import Documento
 from carnaval.core.admin.panels import page_url
 from carnaval.core.timecodes import LONGEST, clock, read_time
+from entidades.models import Persona
+from intercambio.pipeline import import_files
 from medios.chapters import webvtt
 from medios.demo import tune
 from medios.models import Segmento
@@ -105,3 +108,11 @@ def test_chapters_nest_and_never_overlap_in_part():
     spans = [(0, 100), (10, 30), (20, 40)]
     text = webvtt([Segmento(titulo="a", inicio=Decimal(start), fin=Decimal(end)) for start, end in spans], None)
     assert re.findall(r"--> 00:(\d\d:\d\d)", text) == ["01:40", "00:20", "00:40"]
+
+
+def test_a_public_export_comes_back_without_unlinking_a_minor(demo, tmp_path):
+    minor = Persona.objects.exclude(pk__in=Persona.objects.public())[0]
+    Segmento.objects.get(pk=1).personas.add(minor, 3)
+    before = fingerprint()
+    call_command("export_data", format="csv", kind="segmentos", output=tmp_path / "segmentos.csv")
+    assert (import_files([tmp_path / "segmentos.csv"]).errors, fingerprint()) == ([], before)

@@ -76,10 +76,10 @@ def _write_sheets(output: Path, form: str, kind: str | None, root: Documento | N
         output.mkdir(exist_ok=True)
         with one_snapshot():
             for table in exporting.tables(selection, private=private):
-                with replacing(output / f"{table[0]}.csv") as file:
+                with replacing(output / f"{table[0]}.csv", is_private=private) as file:
                     exporting.write_csv(file, table)
     else:
-        with replacing(output) as file:
+        with replacing(output, is_private=private) as file:
             exporting.write(file, form, selection, private=private)
 
 
@@ -91,10 +91,10 @@ def _write_standard(output: Path, form: str, kind: str | None, root: Documento |
         output.mkdir(exist_ok=True)
         with one_snapshot():
             for name, text in eac.files(scope):
-                with replacing(output / name) as file:
+                with replacing(output / name, is_private=private) as file:
                     file.write(text.encode())
     else:
-        with replacing(output) as file:
+        with replacing(output, is_private=private) as file:
             (FORMATS[form] if form == "eac" else chosen).write(file, scope)
 
 
