@@ -5,10 +5,10 @@ from itertools import islice
 from typing import Any
 
 from django.conf import settings
-from django.db import connection
 
 from archivo.models import CodigoAnterior, Documento
 from carnaval.core.expressions import AnyOf, Fold
+from carnaval.core.sql import ask
 from carnaval.core.text import fold
 
 _MAX_BATCH = 5000
@@ -63,5 +63,4 @@ class Allocator:
 
 def lock_top_level() -> None:
     """Fonds have no anchor whose row could be locked."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(hashtext('carnaval.fondos'))")
+    ask("SELECT pg_advisory_xact_lock(hashtext('carnaval.fondos'))")

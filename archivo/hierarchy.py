@@ -11,13 +11,13 @@ def ancestors_sql(document: str) -> str:
         ) SELECT id, nivel_descripcion FROM above"""
 
 
-def descendants_sql(roots: str, through: str = "true") -> str:
-    """The ids of the documents that meet `roots` and of those under them. Both conditions are on `d`."""
+def descendants_sql(roots: str) -> str:
+    """The ids of the documents that meet `roots` and of those under them. The condition is on `d`."""
     return f"""
         WITH RECURSIVE below AS (
-            SELECT d.id FROM archivo_documento d WHERE {roots} AND {through}
+            SELECT d.id FROM archivo_documento d WHERE {roots}
             UNION
-            SELECT d.id FROM below JOIN archivo_documento d ON d.padre_id = below.id WHERE {through}
+            SELECT d.id FROM below JOIN archivo_documento d ON d.padre_id = below.id
         ) SELECT id FROM below"""
 
 

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.db import connection
 
 from carnaval import home
+from carnaval.core.sql import ask
 
 
 @cache
@@ -13,6 +14,4 @@ def secret_key() -> str:
     """Servers that share a database must share the key, so it is kept there."""
     if connection.settings_dict.get("EMBEDDED"):
         return home.secret(settings.CARNAVAL_HOME, "secret-key")
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT value FROM carnaval_secret")
-        return str(cursor.fetchone()[0])
+    return str(ask("SELECT value FROM carnaval_secret"))

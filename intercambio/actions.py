@@ -11,12 +11,13 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from carnaval.core.privacy import PRIVATE_DATA_PERMISSION
 from carnaval.core.rules import Refusal, Violation
 from intercambio.mapping import Mapping
 from intercambio.models import UNLOADED, Estado, Importacion
 from intercambio.pipeline import Options
 
-PERMISSIONS = ("intercambio.add_importacion", "acceso.ver_datos_privados")
+PERMISSIONS = ("intercambio.add_importacion", PRIVATE_DATA_PERMISSION)
 
 
 def safe_name(upload: Any) -> str:

@@ -95,3 +95,10 @@ def plain(text: str) -> str:
     text = unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", NOT_IN_XML.sub(" ", text)))
     kept = (" ".join(line.split()) for line in re.split(r"\r\n?|\n", text))
     return re.sub(r"\n{3,}", "\n\n", "\n".join(kept)).strip()
+
+
+# What AtoM's sheet of descriptions has no exact column for.
+BESIDE_ATOM = (
+    *("tipo_documento", "tipo_soporte", "fechas", "productores", "historia_institucional"),
+    *("ubicacion", "deposito", "estante", "contenedor", "observaciones_gestion"),
+)

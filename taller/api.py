@@ -121,9 +121,7 @@ class InformeView(viewsets.GenericViewSet[Any]):
         """Las listas de trabajo que el usuario puede ver."""
         self._asked(serializers.Serializer)
         offered = worklists.worklists(request.user).values()
-        return Response(
-            [{"lista": w.slug, "etiqueta": w.title, "total": w.rows(request.user).count()} for w in offered]
-        )
+        return Response([{"lista": w.slug, "etiqueta": w.title, "total": w.size(request.user)} for w in offered])
 
     @extend_schema(parameters=[_WorklistQuery], responses=RelacionSerializer(many=True))
     @action(detail=False, url_path="pendientes/registros")

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
 
-from archivo.choices import NivelDescripcion
+from archivo.choices import ITEM_LEVELS
 from archivo.models import Descriptor, Documento, Tema
 from carnaval.core.text import lines
 from consulta.public.addresses import address_of
@@ -75,6 +75,6 @@ def describe(request: HttpRequest, record: Any, shown: dict[str, Any]) -> dict[s
             data.update(identifier=record.codigo_referencia, description=record.alcance_contenido)
             data.update(temporalCoverage="/".join(years), isPartOf=[named(each) for each in shown["above"][-1:]])
             data["holdingArchive"] = {"@type": "ArchiveOrganization", "name": settings.CARNAVAL_NOMBRE}
-            if record.nivel_descripcion not in (NivelDescripcion.SIMPLE, NivelDescripcion.COMPUESTA):
+            if record.nivel_descripcion not in ITEM_LEVELS:
                 data["@type"] = ["ArchiveComponent", "Collection"]
     return {name: value for name, value in data.items() if value}

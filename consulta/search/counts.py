@@ -2,10 +2,8 @@
 
 from collections import Counter
 
-from django.db import connection
-
 from archivo.totals import remembered
-from carnaval.core.sql import ask
+from carnaval.core.sql import ask, rows_of
 from consulta.kinds import BY_NUMBER
 from consulta.search import records
 from consulta.search.tsquery import visible
@@ -33,6 +31,4 @@ def public_by_theme() -> dict[int, int]:
 
 def _counted(value: str) -> dict[int, int]:
     records.catch_up()
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT {value}, count(*) FROM consulta_entrada WHERE {visible(private=False)} GROUP BY 1")
-        return dict(cursor.fetchall())
+    return dict(rows_of(f"SELECT {value}, count(*) FROM consulta_entrada WHERE {visible(private=False)} GROUP BY 1"))

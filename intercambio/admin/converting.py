@@ -13,6 +13,7 @@ from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
+from carnaval.core.admin.forms import SeveralFilesInput
 from carnaval.core.admin.pages import render_page, trail_to
 from carnaval.core.admin.panels import Link
 from intercambio import actions
@@ -30,12 +31,8 @@ from intercambio.report import InputError
 _TITLE = _("Convertir un catálogo antiguo")
 
 
-class _SeveralInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
 class _FilesField(forms.FileField):
-    widget = _SeveralInput
+    widget = SeveralFilesInput
 
     def clean(self, data: Any, initial: Any = None) -> list[Any]:
         cleaned = [super(_FilesField, self).clean(each, initial) for each in data or [None]]

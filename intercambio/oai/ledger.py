@@ -10,7 +10,7 @@ from typing import Any
 
 from django.db import connection
 
-from archivo.choices import ENTITY_LINKS, URL_RIGHTS, NivelDescripcion
+from archivo.choices import ENTITY_LINKS, ITEM_LEVELS, URL_RIGHTS
 from archivo.hierarchy import descendants_sql
 from archivo.models import Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
@@ -63,7 +63,6 @@ _NAMES = """(SELECT array_agg((e.id, p.nombre, p.apellido1, p.apellido2, CASE WH
     FROM ({ids}) i (id) JOIN entidades_entidad e USING (id)
     LEFT JOIN entidades_persona p ON p.entidad_ptr_id = e.id
     LEFT JOIN entidades_empresa c ON c.entidad_ptr_id = e.id)"""
-ITEMS = (NivelDescripcion.COMPUESTA.value, NivelDescripcion.SIMPLE.value)
 _URL = Watch("archivo_documento", columns=("url", *URL_RIGHTS.names[:2]))
 
 
@@ -108,7 +107,9 @@ def listener() -> Listener:
     ]
     everything = f"SELECT id FROM archivo_documento UNION SELECT id FROM {TABLE} WHERE huella IS NOT NULL"
     return Listener(
-        script=_WRITE.format(planner=PLANNER, shown=_shown(), items=ITEMS, is_public=is_public_sql(Documento, "s.id")),
+        script=_WRITE.format(
+            planner=PLANNER, shown=_shown(), items=ITEM_LEVELS, is_public=is_public_sql(Documento, "s.id")
+        ),
         watches=watches,
         refresh=f"carnaval_search_harvest(ARRAY({' UNION '.join(f'({each})' for each in outdated)} ORDER BY 1))",
         rebuild=f"carnaval_search_harvest(ARRAY({everything} ORDER BY 1))",

@@ -9,7 +9,7 @@ from typing import Any
 from django.conf import settings
 from django.utils.translation import gettext as _
 
-from archivo.choices import TipoDocumento
+from archivo.choices import ITEM_LEVELS, TipoDocumento
 from intercambio.oai import ledger
 from intercambio.oai.ledger import Entry
 from intercambio.oai.requests import OaiError, date_conditions, resumed, token_for
@@ -59,7 +59,7 @@ def _list_formats(arguments: _Arguments, scope: Scope) -> Iterator[Xml]:
 
 def _list_sets(arguments: _Arguments, scope: Scope) -> Iterator[Xml]:
     after = resumed(arguments).get("after", 0)
-    tops = scope.top_documents().exclude(nivel_descripcion__in=ledger.ITEMS).filter(pk__gt=after).order_by("pk")
+    tops = scope.top_documents().exclude(nivel_descripcion__in=ITEM_LEVELS).filter(pk__gt=after).order_by("pk")
     fonds = list(tops.values_list("pk", "titulo")[: PAGE_SIZE + 1])
     sets: dict[str, Any] = {f"fondo:{pk}": title for pk, title in fonds[:PAGE_SIZE]}
     if not after:

@@ -10,8 +10,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from intercambio.cells import key_of, one_line
-from intercambio.crosswalk import ATOM_AUTHORITY, ATOM_DESCRIPTION, ATOM_EXTRA, EAD_NAMES
-from intercambio.readers.descriptions import PRIVATE_NOTES, Authorities, Hierarchy, Record
+from intercambio.crosswalk import ATOM_AUTHORITY, ATOM_DESCRIPTION, ATOM_EXTRA, BESIDE_ATOM, EAD_NAMES
+from intercambio.readers.descriptions import Authorities, Hierarchy, Record
 from intercambio.readers.eac import note_identifier
 from intercambio.report import InputError
 from intercambio.sheet import Sheet
@@ -25,10 +25,6 @@ _CLASSES = {
     **dict.fromkeys(("corporate_body", "institucion", "entidad_colectiva", "collectivite"), "institucion"),
 }
 _LISTED_NOTES = ("notas", "nota_publicaciones", "nota_archivero")
-_OWN_DESCRIPTION = (
-    *("tipo_documento", "tipo_soporte", "fechas", "productores", "historia_institucional"),
-    *("ubicacion", "deposito", "estante", "contenedor", PRIVATE_NOTES),
-)
 _OWN_AUTHORITY = (
     *("clase", "nombre", "apellido1", "apellido2", "alias", "wikidata", "viaf", "bne"),
     *("localidad", "provincia", "loc_nac", "prov_nac", "profesion"),
@@ -213,7 +209,7 @@ def _own_description(cells: _Cells, record: Record, extra: dict[str, Any]) -> No
     """AtoM's own columns say the same as these, less exactly."""
     for key in [key for key in cells if re.match("event|physicalobject|(subject|name)accesspoints", key)]:
         del cells[key]
-    for field in _OWN_DESCRIPTION:
+    for field in BESIDE_ATOM:
         record.say(field, extra.get(field, ""))
     record.update(descriptores=extra.get("descriptores"), url_publica=bool(extra.get("url_publica")))
     for column in ("entidades_productoras", "entidades_tratadas"):

@@ -7,7 +7,7 @@ from typing import Any
 from django.db import connection
 
 from archivo import codes
-from archivo.choices import TYPE_OF_LEVEL, UNDATED, NivelDescripcion
+from archivo.choices import ITEM_LEVELS, TYPE_OF_LEVEL, UNDATED, NivelDescripcion
 from archivo.models import Documento
 from carnaval.core.privacy import is_public_sql
 from carnaval.core.sql import as_sql
@@ -18,7 +18,6 @@ from obras.choices import WORK_OF_PIECE
 from obras.models import PIECE_MODELS, Obra
 
 _BATCH = 1000
-_LOOSE = (NivelDescripcion.COMPUESTA.value, NivelDescripcion.SIMPLE.value)
 _WORK_TYPES = ",".join(WORK_OF_PIECE.values())
 
 _TREE = """
@@ -52,7 +51,7 @@ FROM tree LEFT JOIN tops USING (id) ORDER BY path"""
 def has_one_top(scope: Scope) -> bool:
     """Whether `arranged` gives a single tree."""
     tops = scope.top_documents()
-    is_loose = {"nivel_descripcion__in": _LOOSE}
+    is_loose = {"nivel_descripcion__in": ITEM_LEVELS}
     return bool(tops.exclude(**is_loose)[:2].count() + tops.filter(**is_loose).exists() == 1)
 
 
@@ -76,7 +75,7 @@ def arranged(scope: Scope) -> Iterator[Unit]:
 def _placed(scope: Scope) -> Iterator[tuple[Unit, list[Any]]]:
     with connection.chunked_cursor() as cursor:
         tops = as_sql(scope.top_documents().values("pk"))
-        cursor.execute(_TREE.format(loose=_LOOSE, work_types=_WORK_TYPES, links=_links(scope), tops=tops))
+        cursor.execute(_TREE.format(loose=ITEM_LEVELS, work_types=_WORK_TYPES, links=_links(scope), tops=tops))
         while rows := cursor.fetchmany(_BATCH):
             units = units_of([row[0] for row in rows], scope)
             yield from ((units[pk], place) for pk, *place in rows if pk in units)

@@ -9,6 +9,7 @@ from intercambio.crosswalk import (
     ATOM_AUTHORITY,
     ATOM_DESCRIPTION,
     ATOM_EXTRA,
+    BESIDE_ATOM,
     BODY,
     EAD_LEVELS,
     FAMILY,
@@ -22,10 +23,6 @@ from intercambio.standards.units import Unit
 from intercambio.writers import csv_lines
 
 _ENTITY_TYPES = {PERSON: "Person", BODY: "Corporate body", FAMILY: "Family"}
-_KEPT_ASIDE = (
-    *("tipo_documento", "tipo_soporte", "fechas", "productores", "historia_institucional"),
-    *("ubicacion", "deposito", "estante", "contenedor", "observaciones_gestion"),
-)
 
 
 def write(scope: Scope) -> Iterator[str]:
@@ -50,7 +47,7 @@ def _description(unit: Unit) -> dict[str, str]:
         return _listed([str(text or ""), *[""] * (len(actors) - 1)])
 
     extra = {
-        **{field: unit[field] for field in _KEPT_ASIDE},
+        **{field: unit[field] for field in BESIDE_ATOM},
         "url_publica": unit["url"] and unit.has_public_url,
         "entidades_productoras": _kinds(unit.creators),
         "entidades_tratadas": _kinds(unit.subjects),
@@ -65,7 +62,7 @@ def _description(unit: Unit) -> dict[str, str]:
         # AtoM does not hide what a draft holds.
         "publicationStatus": "Published" if unit.is_public else "Draft",
         "physicalObjectName": _listed([unit["contenedor"]]),
-        "physicalObjectLocation": _listed([", ".join(filter(None, (unit[f] for f in _KEPT_ASIDE[5:8])))]),
+        "physicalObjectLocation": _listed([", ".join(filter(None, (unit[f] for f in BESIDE_ATOM[5:8])))]),
         "eventActors": _listed(actors),
         "eventActorHistories": first_event(unit["historia_institucional"]),
         "eventTypes": _listed(["Creation"] * len(actors)),

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from archivo.choices import TipoSoporte
 from archivo.models import Documento
+from carnaval.core.admin.forms import SeveralFilesInput
 from carnaval.core.privacy import may, sees_private
 from medios import actions, uploads
 from medios.admin.files import FicheroInline
@@ -21,12 +22,8 @@ from obras.admin.documents import DocumentoAdmin
 from obras.models import PIECE_MODELS
 
 
-class _SeveralInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
 class _Uploads(forms.FileField):
-    widget = _SeveralInput
+    widget = SeveralFilesInput
 
     def clean(self, data: Any, initial: Any = None) -> Any:
         return list(data or ())

@@ -44,10 +44,8 @@ def works_of_group(request: HttpRequest, group: AgrupacionAnio) -> Panel:
     return Panel(_("Obras"), [_("Obra"), _("Signatura"), _("Repertorio"), _("Documentos")], rows, links, slug="obras")
 
 
-def pieces_of_group(request: HttpRequest, group: AgrupacionAnio, kind: str = "") -> Panel:
-    """With a `kind`, only the pieces of that one work, and the ways to add to them."""
-    if not kind:
-        return _pieces(request, Q(obra__agrupacion_anio=group), [])
+def pieces_of_group(request: HttpRequest, group: AgrupacionAnio, kind: str) -> Panel:
+    """The pieces of one work, and the ways to add to them."""
     model, back = PIECE_MODELS[kind], way_back(group, f"{kind}s")
     themes = ["temas"] if hasattr(model, "temas") else []
     pieces = model.objects.filter(obra__agrupacion_anio=group).order_by(SortKey(Cast("signatura", TextField())))

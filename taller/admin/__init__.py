@@ -8,7 +8,7 @@ from django.urls import path
 
 from archivo.models import Documento
 from entidades.models import AgrupacionAnio
-from taller.admin import bulk, duplicates, filters, home, merge, reports, tree
+from taller.admin import bulk, duplicates, filters, home, merge, queue, reports, tree
 from taller.duplicates.finding import MERGEABLE
 from taller.reports.gaps import SUBJECTS
 
@@ -39,7 +39,7 @@ for _kind in MERGEABLE.values():
     _admin.actions = (*_admin.actions, merge.merge_selected)
     _admin.tools += (merge.merge_tool,)
     _admin.panels += (merge.merges_panel,)
-    _admin.list_tools += (partial(duplicates.queue_tool, _kind),)
+    _admin.list_tools += (partial(queue.queue_tool, _kind),)
 _admin = _site.get_model_admin(Documento)
 _admin.actions = bulk.ACTIONS
 _admin.tools += (tree.tree_tool,)

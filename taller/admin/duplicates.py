@@ -1,73 +1,19 @@
 """The review queue: likely pairs, incomplete identities, and the pairs that were told apart."""
 
-from typing import Any
-
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from carnaval.core.admin.pages import render_page, reporting_refusal
-from carnaval.core.admin.panels import Link, link_to
-from carnaval.core.labels import with_labels
-from carnaval.core.privacy import may, sees_private
+from carnaval.core.admin.pages import reporting_refusal
 from carnaval.core.text import is_id
-from entidades.models import Entidad, Persona
-from obras.careers import summaries
+from entidades.models import Persona
 from taller.admin.addresses import address
+from taller.admin.queue import PAGE_SIZE, asked_kind, described, may_review, page_of, posted_ids, queue_page
 from taller.duplicates import identities
-from taller.duplicates.finding import MERGEABLE, Mergeable, likely_pairs, tell_apart
-
-_PAGE_SIZE = 50
-
-
-def may_review(user: Any, model: Any) -> bool:
-    """A merge moves private data and hidden references, and deletes a record."""
-    return sees_private(user) and may(user, "change", model) and may(user, "delete", model)
-
-
-def asked_kind(request: HttpRequest) -> Mergeable:
-    kind = MERGEABLE.get(request.GET.get("clase", "personas"))
-    if kind is None:
-        raise Http404
-    if not may_review(request.user, kind.model):
-        raise PermissionDenied
-    return kind
-
-
-def queue_tool(kind: Mergeable, request: HttpRequest) -> list[Link]:
-    return [Link(_("Revisar duplicados"), address("pairs", clase=kind.slug))] * may_review(request.user, kind.model)
-
-
-def queue_page(request: HttpRequest, kind: Mergeable, name: str, **context: Any) -> HttpResponse:
-    pages = {
-        "pairs": _("Posibles duplicados"),
-        **({"incomplete": _("Identidades incompletas")} if kind.model is Persona else {}),
-        "distinct": _("Marcados como distintos"),
-        "merges": _("Fusiones hechas"),
-    }
-    kinds = [each for each in MERGEABLE.values() if may_review(request.user, each.model)]
-    context["tabs"] = [(Link(capfirst(each.title), address("pairs", clase=each.slug)), each is kind) for each in kinds]
-    context["lists"] = [(Link(title, address(page, clase=kind.slug)), page == name) for page, title in pages.items()]
-    return render_page(request, f"taller/{name}", pages[name], kind=kind, **context)
-
-
-def page_of(request: HttpRequest, rows: Any) -> Any:
-    return Paginator(rows, _PAGE_SIZE).get_page(request.GET.get("p"))
-
-
-def described(kind: Mergeable, ids: set[int], user: Any) -> dict[int, dict[str, Any]]:
-    hints = summaries(ids, user) if issubclass(kind.model, Entidad) else {}
-    records = with_labels(kind.model.objects.all()).in_bulk(ids)
-    return {pk: {"record": each, "link": link_to(each), "hint": hints.get(pk, "")} for pk, each in records.items()}
-
-
-def posted_ids(request: HttpRequest, name: str) -> list[int]:
-    return [int(pk) for pk in request.POST.get(name, "").split(",")[:2] if is_id(pk)]
+from taller.duplicates.finding import MERGEABLE, likely_pairs, tell_apart
 
 
 def pairs_view(request: HttpRequest) -> HttpResponse:
@@ -99,7 +45,7 @@ def incomplete_view(request: HttpRequest) -> HttpResponse:
     if not may_review(request.user, Persona):
         raise PermissionDenied
     if request.method == "POST":
-        ticked = (value.partition(":") for value in request.POST.getlist("separar")[:_PAGE_SIZE])
+        ticked = (value.partition(":") for value in request.POST.getlist("separar")[:PAGE_SIZE])
         with reporting_refusal(request):
             count = identities.accept_splits({int(pk): seen for pk, _colon, seen in ticked if is_id(pk)})
             messages.info(request, ngettext("Se ha separado %d nombre.", "Se han separado %d nombres.", count) % count)

@@ -20,7 +20,7 @@ from intercambio.models import Importacion
 from prestamos.admin import desk
 from prestamos.models import Ejemplar
 from respaldo import admin as backups
-from taller.admin import bulk, charts, duplicates
+from taller.admin import bulk, charts, queue
 from taller.admin.addresses import address
 from taller.admin.filters import worklist_url
 from taller.duplicates.identities import incomplete_people
@@ -38,7 +38,7 @@ def menu(request: HttpRequest) -> list[dict[str, Any]]:
         ("tree", _("Cuadro de clasificación"), may_view(user, Documento)),
         ("gaps", _("Lo que falta"), may_view(user, AgrupacionAnio)),
         ("statistics", _("Estadísticas"), may_view(user, AgrupacionAnio)),
-        ("pairs", _("Duplicados"), duplicates.may_review(user, Persona)),
+        ("pairs", _("Duplicados"), queue.may_review(user, Persona)),
     ]
     entries = [
         {"name": title, "object_name": page, "admin_url": address(page), "view_only": True}
@@ -103,7 +103,7 @@ def _starts(request: HttpRequest) -> list[tuple[Link, str]]:
 def _pending(user: Any) -> list[tuple[Link, int]]:
     offered = [each for each in worklists(user).values() if may_view(user, each.model)]
     pending = [(Link(each.title, worklist_url(each)), _total(each.slug, user, each.size)) for each in offered]
-    if duplicates.may_review(user, Persona):
+    if queue.may_review(user, Persona):
         pending.append((Link(_("Identidades incompletas"), address("incomplete")), incomplete_people().count()))
     return pending
 

@@ -20,7 +20,7 @@ from carnaval.core.text import is_id, lines
 from entidades.models import Agrupacion, Entidad
 from obras.careers import appearances
 from taller.admin.addresses import address
-from taller.admin.duplicates import (
+from taller.admin.queue import (
     asked_kind,
     described,
     may_review,

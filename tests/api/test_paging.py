@@ -2,6 +2,7 @@ import pytest
 
 from archivo.models import Documento, Tema
 from carnaval.core import paging
+from carnaval.core.admin.lists import ListAdmin
 from carnaval.urls import router
 from tests.support import sql
 
@@ -75,3 +76,9 @@ def test_a_long_list_is_estimated_and_says_so(visitor, admin_client, monkeypatch
     assert [(count > 10, is_exact) for count, is_exact in [counted()]] == [(True, False)]
     assert counted("tipo_documento=fondo") == (2, True)
     assert "≈ 47 documentos" in admin_client.get("/admin/archivo/documento/").text
+
+
+def test_a_page_past_the_end_of_an_admin_list_is_its_last(admin_client, monkeypatch):
+    monkeypatch.setattr(ListAdmin, "list_per_page", 10)
+    page = admin_client.get("/admin/archivo/documento/?p=9").context["cl"]
+    assert (page.page_num, len(page.result_list)) == (5, 7)

@@ -100,3 +100,7 @@ class RecordFormSet(forms.BaseInlineFormSet):
 
     def validate_unique(self) -> None:
         """Repeated rows are left to their rule, whose message says what to do."""
+
+
+class SeveralFilesInput(forms.FileInput):
+    allow_multiple_selected = True

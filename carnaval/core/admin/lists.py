@@ -24,6 +24,13 @@ from carnaval.core.text import is_id
 from carnaval.core.timecodes import clock
 
 
+class _Paginator(Paginator[Any]):
+    """A link made from too high an estimate leads to the last page."""
+
+    def validate_number(self, number: Any) -> int:
+        return super().validate_number(min(number, self.num_pages) if isinstance(number, int) else number)
+
+
 class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
     """`columns` stands in for `list_display`. It takes field paths, aliases and `__str__`."""
 
@@ -53,7 +60,7 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
         return [*pages, *super().get_urls()]
 
     def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any) -> Any:
-        paginator, page = Paginator(queryset, per_page), request.GET.get("p") or request.GET.get("page", "")
+        paginator, page = _Paginator(queryset, per_page), request.GET.get("p") or request.GET.get("page", "")
         # However short the estimate falls, there is always a page after this one while there are rows.
         vars(paginator)["count"] = paging.count(queryset, per_page * min(int(page), 2**40) if is_id(page) else 0)
         return paginator
@@ -83,6 +90,7 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
 
     def get_changelist_instance(self, request: HttpRequest) -> Any:
         page: Any = super().get_changelist_instance(request)
+        page.page_num = min(page.page_num, page.paginator.num_pages)
         hints = self.hints_for(request, page.result_list)
         for record in page.result_list if self.hints else ():
             record.hint = hints.get(record.pk, "")

@@ -6,13 +6,14 @@ from contextvars import ContextVar
 from typing import Any, Protocol, TypeVar, cast
 
 import psycopg
-from django.db import DatabaseError, connection, transaction
+from django.db import DatabaseError, transaction
 from django.db.models import ProtectedError
 from django.utils.translation import gettext as _
 
 from carnaval.core.rules.definition import CLAUSES
 from carnaval.core.rules.protection import protected_by
 from carnaval.core.rules.violation import Refusal, Subject, Violation
+from carnaval.core.sql import rows_of
 
 CONFLICT = "conflicto"
 
@@ -93,9 +94,7 @@ def forget_follow_ups() -> None:
 def newly_broken() -> list[tuple[str, int]]:
     """Each clause that the writes since the last call have broken, with its offender's id."""
     run_follow_ups()
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT * FROM carnaval_rules_broken(false)")
-        return list(cursor.fetchall())
+    return rows_of("SELECT * FROM carnaval_rules_broken(false)")
 
 
 def violation_by(key: str, pk: int) -> Violation:

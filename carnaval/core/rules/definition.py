@@ -6,11 +6,12 @@ from importlib import import_module
 from typing import Any, Self
 
 from django.apps import apps
-from django.db import connection, models
+from django.db import models
 from django.db.models import Count, ExpressionWrapper, F, Window
 from django_stubs_ext import StrOrPromise
 
 from carnaval.core.rules.violation import Refusal, Subject, Violation
+from carnaval.core.sql import rows_of
 
 RULES: dict[str, "Rule"] = {}
 CLAUSES: dict[str, "Clause"] = {}
@@ -159,9 +160,7 @@ class Check(Clause):
 
 
 def _ids(query: str) -> list[int]:
-    with connection.cursor() as cursor:
-        cursor.execute(query)
-        return sorted(pk for (pk,) in cursor.fetchall())
+    return sorted(pk for (pk,) in rows_of(query))
 
 
 class Rule:
