@@ -23,6 +23,7 @@ class Pager:
     pages: int
     previous: str
     next: str
+    count: int
 
 
 def page_number(request: HttpRequest) -> int:
@@ -35,7 +36,7 @@ def pager(number: int, count: int, size: int, query: dict[str, str] | None = Non
         return "?" + urlencode({**(query or {}), "pagina": page}) if 1 <= page <= pages else ""
 
     pages = max(-(-count // size), 1)
-    return Pager(number, pages, to(min(number - 1, pages)), to(number + 1))
+    return Pager(number, pages, to(min(number - 1, pages)), to(number + 1), count)
 
 
 @dataclass(frozen=True)

@@ -33,3 +33,11 @@ class DatabaseWrapper(base.DatabaseWrapper):
             connection.close()
             raise SetupError(f"Hace falta PostgreSQL 15 o posterior con una base en UTF8. Este es {found}.")
         return connection
+
+    def init_connection_state(self) -> None:
+        super().init_connection_state()
+        if not self.settings_dict.get("EMBEDDED"):
+            # The text functions' high cost would have small queries compiled, which takes longer than running them.
+            self.connection.execute("SET jit = off")
+            if not self.get_autocommit():
+                self.connection.commit()

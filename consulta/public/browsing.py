@@ -90,7 +90,7 @@ def modalidades(request: HttpRequest) -> HttpResponse:
 def modalidad(request: HttpRequest, record: Any) -> dict[str, Any]:
     rows = record.agrupaciones_anio.public().order_by("-anio", SortKey("nombre"), "pk")
     groups, pages = paged(request, rows)
-    return {"count": rows.count(), "groups": groups, "pager": pages}
+    return {"count": pages.count, "groups": groups, "pager": pages}
 
 
 def themes(request: HttpRequest) -> HttpResponse:
@@ -107,7 +107,7 @@ def theme(request: HttpRequest, record: Any) -> dict[str, Any]:
 def descriptor(request: HttpRequest, record: Any) -> dict[str, Any]:
     rows = record.documentos.public().order_by(Documento.label_order(), "pk")
     documents, pages = paged(request, rows)
-    return {**_thesaurus(record), "count": rows.count(), "documents": documents, "pager": pages}
+    return {**_thesaurus(record), "count": pages.count, "documents": documents, "pager": pages}
 
 
 def fonds(request: HttpRequest) -> HttpResponse:

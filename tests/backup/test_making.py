@@ -110,7 +110,7 @@ def test_a_refusal_by_the_database_is_told(clock, monkeypatch):
     assert (clock(0), schedule.last_failure()) == ([], "No se ha podido hacer la copia: division by zero.")
 
 
-def test_an_upgrade_that_keeps_failing_keeps_its_first_backup(clock, settings):
+def test_an_upgrade_that_keeps_failing_keeps_its_first_backup(clock, settings, admin_user):
     settings.CARNAVAL_BACKUP_HOURS = 0
     shelf.add_before_migrating()
     triggers.uninstall(connection)

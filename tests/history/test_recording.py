@@ -53,7 +53,7 @@ def test_who_when_by_which_route_and_the_values(api, admin_client, tmp_path):
 @pytest.mark.django_db(transaction=True)
 def test_another_programs_sql_is_recorded_under_its_database_user(api):
     parameters = {
-        name: connection.get_connection_params()[name] for name in ("host", "port", "user", "password", "dbname")
+        name: connection.get_connection_params().get(name) for name in ("host", "port", "user", "password", "dbname")
     }
     with psycopg.connect(**parameters) as other:
         with other.cursor().copy("COPY archivo_tema (id, nombre, descripcion) FROM STDIN") as copy:

@@ -130,10 +130,12 @@ def test_titles_and_copies_load_together(db, tmp_path, is_mapped):
     assert import_data(*arguments).unchanged == 6
 
 
-def test_copies_of_namesake_catalogues_stay_apart(demo, samples):
+def test_copies_of_namesake_catalogues_stay_apart(demo, tmp_path):
     before = Ejemplar.objects.count()
-    for under in Documento.objects.filter(nivel_descripcion="fondo"):
-        assert not import_data(samples / "abies/abiesweb-shape.xml", "--under", under.codigo_referencia).errors
+    (tmp_path / "VIDE.txt").write_text(brs("..DOCN: 1\n..A529: 1", "..DOCN: 2\n..A529: 2"))
+    (tmp_path / "mapeo").write_text(json.dumps({"kind": "ejemplares", "columns": {"identificador": "DOCN"}}))
+    for under in ("ES.CA.ACC/F1", "ES.CA.ACC/F2", "ES.CA.ACC/F2"):
+        assert not import_data(tmp_path / "VIDE.txt", "--map", tmp_path / "mapeo", "--under", under).errors
     assert Ejemplar.objects.count() == before + 4
 
 

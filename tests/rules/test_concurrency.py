@@ -4,7 +4,7 @@ from threading import Event
 import pytest
 from django.db import DatabaseError, connection, transaction
 
-from archivo.models import Documento
+from archivo.models import Documento, Tema
 from carnaval.core.rules import Check, Declared
 from carnaval.core.rules.definition import CLAUSES
 from carnaval.core.verification import verify
@@ -117,3 +117,15 @@ def test_clients_creating_at_once_get_distinct_signaturas_and_codes(admin_user):
     # One of the lyric's documents filled its placeholder.
     assert Documento.objects.count() == documents + 8 * 6 - 1
     assert verify() == []
+
+
+def test_a_small_write_does_not_wait_for_anothers_statistics():
+    def write():
+        sql("SET lock_timeout = '2s'")
+        sql("INSERT INTO archivo_tema (nombre, descripcion) SELECT 'Tema ' || n, '' FROM generate_series(1, 200) n")
+
+    before = Tema.objects.count()
+    with transaction.atomic():
+        sql("LOCK archivo_tema IN SHARE UPDATE EXCLUSIVE MODE")
+        in_threads(write)
+    assert Tema.objects.count() == before + 200

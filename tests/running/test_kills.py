@@ -24,11 +24,12 @@ for model, field in ((Letra, "transcripcion"), (Documento, "titulo")):
 
 
 def kill(archive, server, victims):
-    children = [child for child in psutil.Process(server.pid).children() if child.status() != psutil.STATUS_ZOMBIE]
+    everything = psutil.process_iter(["ppid", "cmdline"], ad_value=[])
+    children = [each for each in everything if each.info["ppid"] == server.pid]
     processes = {
         "server": [psutil.Process(server.pid)],
-        "worker": [child for child in children if "worker" in child.cmdline()],
-        "web": [child for child in children if "serve" in child.cmdline()],
+        "worker": [child for child in children if "worker" in child.info["cmdline"]],
+        "web": [child for child in children if "serve" in child.info["cmdline"]],
         "postgres": archive.postgres(),
     }
     for process in (process for name in victims for process in processes[name]):
@@ -39,7 +40,7 @@ def kill(archive, server, victims):
 def test_every_acknowledged_write_survives(archive):
     server = archive.serve()
     token = archive.run("token", "admin").strip()
-    acknowledged, statuses, stopping, numbers, random = [], set(), threading.Event(), count(), Random(1)
+    acknowledged, refusals, stopping, numbers, random = [], [], threading.Event(), count(), Random(1)
 
     def post(route, **values):
         return archive.request(f"/api/v1/{route}/", values, token)["id"]
@@ -48,18 +49,21 @@ def test_every_acknowledged_write_survives(archive):
         while not stopping.is_set():
             name = f"Escrito {next(numbers)}"
             try:
-                year = post("agrupaciones-anio", nombre=name, anio=2001, modalidad=1, categoria="adultos")
+                group = post("agrupaciones", localidad="Cádiz", provincia="Cádiz")
+                entry = {"nombre": name, "anio": 2001, "modalidad": 1, "categoria": "adultos"}
+                year = post("agrupaciones-anio", agrupacion=group, **entry)
                 work = post("obras", tipo_obra="literaria", agrupacion_anio=year, titulo=f"{name} (obra)")
                 acknowledged.append(f"{name} (obra)")
                 post("letras", obra=work, genero_letra="cuple", autor=1, transcripcion=f"{name} (letra)")
                 acknowledged.append(f"{name} (letra)")
             except (OSError, HTTPException) as error:
-                statuses.add(error.code if isinstance(error, HTTPError) else None)
+                if isinstance(error, HTTPError) and error.code != 503:
+                    refusals.append((error.code, error.read()))
                 stopping.wait(0.3)
 
     def let_them_write():
         goal = len(acknowledged) + random.randint(3, 12)
-        wait_until(lambda: len(acknowledged) >= goal or statuses - {None, 503})
+        wait_until(lambda: len(acknowledged) >= goal or refusals)
 
     with ThreadPoolExecutor(8) as pool:
         writers = [pool.submit(write) for _client in range(8)]
@@ -73,7 +77,7 @@ def test_every_acknowledged_write_survives(archive):
             let_them_write()
         finally:
             stopping.set()
-    assert ([writer.result() for writer in writers], statuses - {503}) == ([None] * 8, {None})
+    assert ([writer.result() for writer in writers], refusals) == ([None] * 8, [])
 
     kill(archive, server, VICTIMS[-1])
     server.communicate(timeout=30)

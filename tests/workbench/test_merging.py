@@ -156,7 +156,9 @@ def test_merging_years_publishes_nothing(year_twice, hidden):
         merge(AgrupacionAnio.objects.get(pk=3), year_twice)
 
 
-@pytest.mark.parametrize("values", [{}, {"cdu": "784"}, {"entidades_tratadas": [3]}, {"gestion__en_deposito": True}])
+@pytest.mark.parametrize(
+    "values", [{}, {"cdu": "784"}, {"entidades_tratadas": [3]}, {"gestion": {"en_deposito": True}}]
+)
 def test_a_merged_piece_keeps_its_document_if_it_says_anything(year_twice, values):
     document = Letra.objects.get(obra__agrupacion_anio=year_twice, genero_letra="popurri").documento
     save_record(document, values)

@@ -1,3 +1,4 @@
+import threading
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
@@ -23,6 +24,7 @@ from carnaval.core.rules import Violation
 from carnaval.core.rules.definition import clause_requiring
 
 _VERBATIM = (serializers.CharField, serializers.IntegerField, serializers.BooleanField, ChoiceField)
+_thread = threading.local()
 
 
 class StrictSerializer(serializers.Serializer[Any]):
@@ -97,6 +99,17 @@ class RecordSerializer(ModelFieldsSerializer):
 
     # The fields to show, when not all were asked for.
     only: set[str] | None = None
+
+    @classmethod
+    def for_reading(cls, request: Any) -> Any:
+        """Each thread keeps its own, since building the fields takes as long as reading a page with them."""
+        if cls.get_fields is not RecordSerializer.get_fields:
+            return cls(context={"request": request})
+        kept, key = vars(_thread).setdefault("serializers", {}), (cls, privacy.sees_private(request.user))
+        if key not in kept:
+            kept[key] = cls(context={})
+        kept[key].context["request"] = request
+        return kept[key]
 
     @property
     def _readable_fields(self) -> Any:

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from rest_framework.exceptions import ValidationError
 
 from carnaval.core import privacy
-from carnaval.core.api.fields import RelationField
+from carnaval.core.api.fields import LabelField, RelationField
 from carnaval.core.models import Term
 from carnaval.core.paths import path_of
 
@@ -51,8 +51,10 @@ class Shape:
         return shape
 
     def serializer(self) -> Any:
+        if self.only is None:
+            return self.view.serializer_class.for_reading(self.request)
         serializer = self.view.serializer_class(context={"request": self.request})
-        serializer.only = None if self.only is None else {*self.only, *self.expanded}
+        serializer.only = {*self.only, *self.expanded}
         return serializer
 
     def fill(self, records: list[Any], data: list[dict[str, Any]]) -> None:
@@ -63,7 +65,8 @@ class Shape:
         serializer, model = self.serializer(), self.view.model
         targets = {name: found.related_model for name, found in other_sides(serializer).items()}
         for name, shown in serializer.fields.items():
-            if isinstance(relation := getattr(shown, "child_relation", shown), RelationField):
+            relation = getattr(shown, "child_relation", shown)
+            if isinstance(relation, RelationField) and not isinstance(relation, LabelField):
                 targets[name] = relation.target or model._meta.get_field(path_of(model, name)).related_model
         is_insider = privacy.sees_private(self.request.user)
         return {name: VIEWS[target] for name, target in targets.items() if target.public_fields or is_insider}

@@ -81,7 +81,9 @@ BEGIN
     IF carnaval_rules_sizes() IS DISTINCT FROM current_setting('carnaval.planned_for', true) THEN
         FOR _table IN SELECT oid FROM pg_class WHERE oid = ANY({tables}::regclass[])
                 AND pg_stat_get_xact_tuples_inserted(oid) >= greatest(30, 2 * reltuples) ORDER BY oid LOOP
-            EXECUTE 'ANALYZE ' || _table;
+            -- The lock lasts until the commit. Small writers that awaited each other's would deadlock on the turn.
+            EXECUTE format('ANALYZE (SKIP_LOCKED %s) %s',
+                (pg_stat_get_xact_tuples_inserted(_table) < 1000)::text, _table);
         END LOOP;
         DISCARD PLANS;
         PERFORM set_config('carnaval.planned_for', carnaval_rules_sizes(), false);
