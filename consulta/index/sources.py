@@ -210,10 +210,16 @@ def _piece(name: str, model: Any) -> Source:
     return source
 
 
+def _entry(model: Any, pk: str) -> str:
+    """Looked up by its key, as `e`. A plain join may read all of a kind that the statistics have not seen yet."""
+    return f"""LEFT JOIN LATERAL (
+        SELECT * FROM consulta_entrada WHERE tipo = {BY_MODEL[model].number} AND id = {pk} LIMIT 1) e ON true"""
+
+
 def _entries_of_pieces(works: str) -> str:
     return " UNION ALL ".join(
         f"""SELECT e.publico, e.autores, e.tangible, e.tangible_publico FROM obras_{name} p
-            JOIN consulta_entrada e ON e.tipo = {BY_MODEL[model].number} AND e.id = p.id WHERE p.obra_id {works}"""
+            {_entry(model, "p.id")} WHERE e.id IS NOT NULL AND p.obra_id {works}"""
         for name, model in PIECE_MODELS.items()
     )
 
@@ -239,8 +245,8 @@ def _year() -> Source:
         CROSS JOIN LATERAL (
             SELECT array_agg(o.id) AS ids, bool_or(e.tangible) AS tangible,
                 bool_or(e.publico AND e.tangible_publico) AS publico
-            FROM obras_obra o JOIN consulta_entrada e ON e.tipo = {BY_MODEL[Obra].number} AND e.id = o.id
-            WHERE o.agrupacion_anio_id = s.id) works
+            FROM obras_obra o {_entry(Obra, "o.id")}
+            WHERE e.id IS NOT NULL AND o.agrupacion_anio_id = s.id) works
         {_authors(f"SELECT DISTINCT unnest(autores) FROM ({pieces}) p WHERE publico")}""",
         etiqueta="s.nombre || ' (' || s.anio || ')'",
         nombres=_lines("s.nombre", "s.variantes"),
@@ -339,8 +345,7 @@ def _event(operator: str) -> Source:
     )
 
 
-_IN_DOCUMENT = f"""JOIN archivo_documento d ON d.id = s.documento_id
-    LEFT JOIN consulta_entrada e ON e.tipo = {BY_MODEL[Documento].number} AND e.id = d.id"""
+_IN_DOCUMENT = f"JOIN archivo_documento d ON d.id = s.documento_id {_entry(Documento, 'd.id')}"
 _OF_DOCUMENT = {
     **{name: f"e.{name}" for name in ("modalidad", "categoria", "localidad")},
     **dict.fromkeys(["tangible", "tangible_publico"], f"d.{_REAL}"),
