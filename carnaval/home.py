@@ -9,6 +9,8 @@ from pathlib import Path
 from fasteners import InterProcessLock
 from platformdirs import user_data_path
 
+from carnaval.core.files import sync_folder, synced
+
 
 class SetupError(Exception):
     """The archive cannot be opened. The message is meant for the user."""
@@ -52,12 +54,11 @@ def give_to_folder_owner(path: Path) -> None:
 def write_private(path: Path, text: str) -> None:
     """Replace a file in one step, so that a crash never leaves half of it."""
     descriptor, draft = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}-")
-    with os.fdopen(descriptor, "w", encoding="utf-8") as file:
-        file.write(text)
-        file.flush()
-        os.fsync(descriptor)
+    with synced(descriptor) as file:
+        file.write(text.encode())
     give_to_folder_owner(Path(draft))
     Path(draft).replace(path)
+    sync_folder(path.parent)
 
 
 def lock_file(home: Path, name: str) -> Path:

@@ -12,8 +12,9 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from carnaval.acceso.language import language_of
+from carnaval.core.queues import claimed, every
 from carnaval.core.rules import Refusal
-from carnaval.worker import claimed, every, is_present
+from carnaval.worker import is_present
 from intercambio import actions
 from intercambio.models import BUSY, Adjunto, Estado, Importacion
 from intercambio.pipeline import import_files

@@ -13,9 +13,9 @@ from pathlib import Path
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from carnaval.core.queues import claimed, every
 from carnaval.core.rules import Watch
 from carnaval.core.rules.triggers import Follower, queued
-from carnaval.worker import claimed, every
 from medios import formats, ocr, store
 from medios.choices import Estado, Origen
 from medios.models import Contenido, Fichero, Pagina

@@ -9,8 +9,8 @@ from django.db import DatabaseError, InterfaceError, OperationalError, connectio
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from carnaval.core.queues import claimed, every
 from carnaval.home import SetupError
-from carnaval.worker import claimed, every
 from medios.store import cause_of
 from respaldo import shelf
 from respaldo.models import Programacion

@@ -14,16 +14,23 @@ def replacing(path: Path, *, is_private: bool = False) -> Iterator[IO[bytes]]:
             yield file
         return
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".carnaval-") as scratch:
-        with (draft := Path(scratch, "draft")).open("wb") as file:
+        with synced(draft := Path(scratch, "draft")) as file:
             yield file
-            file.flush()
-            os.fsync(file.fileno())
         if is_private:
             # A memory stick may have no permissions to set.
             with suppress(PermissionError):
                 draft.chmod(0o600)
         draft.replace(path)
     sync_folder(path.parent)
+
+
+@contextmanager
+def synced(target: Path | int) -> Iterator[IO[bytes]]:
+    """Opens a path or a descriptor for writing. What was written is on disk when the block ends."""
+    with open(target, "wb") as file:  # noqa: PTH123 - Path.open takes no descriptor.
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def sync_folder(folder: Path) -> None:

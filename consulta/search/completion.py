@@ -1,7 +1,6 @@
 """Names to offer while someone types."""
 
-from django.db import connection
-
+from carnaval.core.sql import rows_of
 from consulta import words
 from consulta.search import records, syntax
 from consulta.search.tsquery import all_of, lexeme, matches, visible
@@ -19,8 +18,7 @@ def complete(text: str, *, private: bool) -> list[records.Shown]:
     records.catch_up()
     query = all_of(lexeme(words.mark(words.NAME_WORD, word), is_prefix=True) for word in typed)
     whole, begun = (lexeme(words.name_mark(" ".join(typed)), is_prefix=each) for each in (False, True))
-    with connection.cursor() as cursor:
-        cursor.execute(f"""
-            SELECT tipo, id FROM consulta_entrada WHERE {matches(query)} AND {visible(private)}
-            ORDER BY {matches(whole)} DESC, {matches(begun)} DESC, anio DESC NULLS FIRST, tipo, id LIMIT {_OFFERED}""")
-        return records.shown(cursor.fetchall(), private)
+    keys = rows_of(f"""
+        SELECT tipo, id FROM consulta_entrada WHERE {matches(query)} AND {visible(private)}
+        ORDER BY {matches(whole)} DESC, {matches(begun)} DESC, anio DESC NULLS FIRST, tipo, id LIMIT {_OFFERED}""")
+    return records.shown(keys, private)

@@ -4,14 +4,13 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from django.db import connection
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Tema
 from carnaval.core.api.fields import find
-from carnaval.core.sql import literal
+from carnaval.core.sql import literal, rows_of
 from carnaval.core.text import is_id
 from consulta import words
 from consulta.kinds import KINDS, kinds_of
@@ -127,9 +126,8 @@ class _Records(Facet):
         ranked = sorted((-count, int(pk)) for pk, count in counts.items() if count >= fewest)
         ids = [pk for _count, pk in ranked[:MAX_VALUES]]
         query = f"SELECT id, nombre FROM {self._model._meta.db_table} WHERE id = ANY(%s)"
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT * FROM carnaval_search_entities(%s)" if self._model is Entidad else query, [ids])
-            return _commonest(Value(str(pk), label, counts[str(pk)]) for pk, label in cursor.fetchall() if label)
+        labels = rows_of("SELECT * FROM carnaval_search_entities(%s)" if self._model is Entidad else query, ids)
+        return _commonest(Value(str(pk), label, counts[str(pk)]) for pk, label in labels if label)
 
 
 class _Towns(Facet):

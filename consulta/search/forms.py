@@ -9,8 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from django.db import connection
-
+from carnaval.core.sql import rows_of
 from carnaval.core.text import lines
 from consulta.search.syntax import Word
 from consulta.words import plain, words
@@ -67,9 +66,7 @@ class _Sung:
 
 
 def _sung_list() -> list[_Sung]:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT nombre, variantes, excepciones FROM consulta_formacantada")
-        return [_sung(*row) for row in cursor.fetchall()]
+    return [_sung(*row) for row in rows_of("SELECT nombre, variantes, excepciones FROM consulta_formacantada")]
 
 
 @lru_cache(maxsize=1000)
@@ -118,15 +115,11 @@ class Forms:
 def _words_with_keys(keys: set[str]) -> dict[str, list[str]]:
     found = defaultdict(list)
     if keys:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT clave, palabra FROM consulta_palabra WHERE clave = ANY(%s)", [list(keys)])
-            for key, word in cursor.fetchall():
-                found[key].append(word)
+        for key, word in rows_of("SELECT clave, palabra FROM consulta_palabra WHERE clave = ANY(%s)", list(keys)):
+            found[key].append(word)
     return found
 
 
 def _beginnings(prefix: str) -> list[str]:
-    with connection.cursor() as cursor:
-        query = "SELECT DISTINCT left(palabra, %s) FROM consulta_palabra WHERE clave LIKE %s"
-        cursor.execute(query, [len(prefix), plain(prefix) + "%"])
-        return [beginning for (beginning,) in cursor.fetchall()]
+    query = "SELECT DISTINCT left(palabra, %s) FROM consulta_palabra WHERE clave LIKE %s"
+    return [beginning for (beginning,) in rows_of(query, len(prefix), plain(prefix) + "%")]

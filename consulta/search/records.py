@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from django.db import connection
 
+from carnaval.core.sql import rows_of
 from consulta.index import functions
 from consulta.kinds import BY_NUMBER, Kind
 
@@ -41,12 +42,10 @@ def shown(keys: Sequence[Key], private: bool) -> list[Shown]:
     ids, found = defaultdict(list), {}
     for number, pk in keys:
         ids[number].append(pk)
-    with connection.cursor() as cursor:
-        for number, wanted in ids.items():
-            cursor.execute("SELECT * FROM carnaval_search_show(%s, %s)", [number, wanted])
-            kind = BY_NUMBER[number]
-            for entry, *texts, text, reserved in cursor.fetchall():
-                pk, page = divmod(entry, kind.span)
-                text = "\n".join(filter(None, [reserved if private else "", text]))
-                found[number, entry] = Shown._make([kind, pk, *(each or "" for each in texts), text, page or None])
+    for number, wanted in ids.items():
+        kind = BY_NUMBER[number]
+        for entry, *texts, text, reserved in rows_of("SELECT * FROM carnaval_search_show(%s, %s)", number, wanted):
+            pk, page = divmod(entry, kind.span)
+            text = "\n".join(filter(None, [reserved if private else "", text]))
+            found[number, entry] = Shown._make([kind, pk, *(each or "" for each in texts), text, page or None])
     return [found[key] for key in keys if key in found]

@@ -6,10 +6,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from django.db import connection
 from django.db.models.expressions import RawSQL
 
 from archivo.models import Documento
+from carnaval.core.sql import rows_of
 from consulta import words
 from consulta.kinds import BY_MODEL, kinds_of
 from consulta.search import counts, ranking, records, spelling, syntax
@@ -100,15 +100,13 @@ def _pass(
     """Each facet's values come as one string: counting them here takes half the time of GROUPING SETS."""
     selected = "".join(f", {column} AS facet{number}" for number, column in enumerate(columns))
     gathered = "".join(f", string_agg(facet{number}, {SEPARATOR_SQL})" for number in range(len(columns)))
-    with connection.cursor() as cursor:
-        cursor.execute(f"""
-            WITH hits AS MATERIALIZED (
-                SELECT id, {score} AS score, tipo, anio {selected} FROM consulta_entrada WHERE {where})
-            SELECT count(*), ARRAY(
-                SELECT ARRAY[tipo, id] FROM hits
-                ORDER BY score DESC, tipo, anio DESC NULLS LAST, id OFFSET {offset} LIMIT {limit}
-            ) {gathered} FROM hits""")
-        count, page, *values = cursor.fetchone()
+    [(count, page, *values)] = rows_of(f"""
+        WITH hits AS MATERIALIZED (
+            SELECT id, {score} AS score, tipo, anio {selected} FROM consulta_entrada WHERE {where})
+        SELECT count(*), ARRAY(
+            SELECT ARRAY[tipo, id] FROM hits
+            ORDER BY score DESC, tipo, anio DESC NULLS LAST, id OFFSET {offset} LIMIT {limit}
+        ) {gathered} FROM hits""")
     tallies = (Counter(text.split(SEPARATOR) if text else ()) for text in values)
     return count, [(number, pk) for number, pk in page], dict(zip(columns, tallies, strict=True))
 

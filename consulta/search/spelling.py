@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from string import ascii_lowercase
 
-from django.db import connection
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
+from carnaval.core.sql import rows_of
 from consulta.search import counts
 from consulta.search.matching import Matcher
 from consulta.search.syntax import Word
@@ -75,6 +75,4 @@ def _one_slip_from(key: str) -> Iterator[str]:
 
 
 def _words(condition: str, *parameters: object) -> list[tuple[str, str]]:
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT DISTINCT palabra, clave FROM consulta_palabra WHERE {condition}", parameters)  # type: ignore[arg-type]
-        return list(cursor.fetchall())
+    return rows_of(f"SELECT DISTINCT palabra, clave FROM consulta_palabra WHERE {condition}", *parameters)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from django.db import connection
-
 from archivo.models import Tema
+from carnaval.core.sql import rows_of
 from carnaval.core.text import lines
 from consulta import words
 from consulta.kinds import BY_NUMBER
@@ -77,9 +76,8 @@ def _terms_with(forms: set[str]) -> list[Found]:
     if not forms:
         return []
     query = tsquery.all_of([tsquery.lexeme(words.TERM), tsquery.any_of(map(tsquery.lexeme, forms))])
-    with connection.cursor() as cursor:
-        cursor.execute(f"""
-            SELECT tipo, s.id, s.nombres FROM (
-                SELECT tipo, array_agg(id) AS ids FROM consulta_entrada WHERE {tsquery.matches(query)} GROUP BY tipo
-            ) e, carnaval_search_show(tipo, ids) s ORDER BY tipo, s.id""")
-        return [Found(BY_NUMBER[number].model, pk, lines(names)) for number, pk, names in cursor.fetchall()]
+    named = rows_of(f"""
+        SELECT tipo, s.id, s.nombres FROM (
+            SELECT tipo, array_agg(id) AS ids FROM consulta_entrada WHERE {tsquery.matches(query)} GROUP BY tipo
+        ) e, carnaval_search_show(tipo, ids) s ORDER BY tipo, s.id""")
+    return [Found(BY_NUMBER[number].model, pk, lines(names)) for number, pk, names in named]

@@ -15,11 +15,11 @@ from archivo.hierarchy import descendants_sql
 from archivo.models import Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.privacy import is_public_sql
+from carnaval.core.queues import every
 from carnaval.core.rights import Acceso
 from carnaval.core.rules import Watch
 from carnaval.core.rules.triggers import PLANNER, queued
 from carnaval.core.sql import ask
-from carnaval.worker import every
 from consulta.index.functions import Listener
 from consulta.search.records import catch_up
 from entidades.models import Entidad

@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 
 from django.contrib import admin, messages
 from django.contrib.admin.utils import flatten_fieldsets
-from django.contrib.messages.storage import default_storage
 from django.db.models import Prefetch, prefetch_related_objects
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect
@@ -19,6 +18,7 @@ from carnaval.core import privacy
 from carnaval.core.actions import lock, locked, save_record
 from carnaval.core.admin import staleness
 from carnaval.core.admin.access import PrivacyMixin
+from carnaval.core.admin.deleting import DeletingAdmin, discard_messages
 from carnaval.core.admin.forms import RecordForm, RecordFormSet, show_refusal
 from carnaval.core.admin.history import HistoryAdmin
 from carnaval.core.admin.lists import ListAdmin
@@ -26,7 +26,7 @@ from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.panels import RETURN_PARAMETER, Link, PanelMaker, page_url
 from carnaval.core.admin.suggestions import suggestions_view
 from carnaval.core.duplicates import successor
-from carnaval.core.rules import Refusal, change, rehearsal
+from carnaval.core.rules import Refusal, change
 from carnaval.core.rules.change import settle
 from carnaval.core.suggestions import has_suggestions
 from carnaval.core.text import is_id
@@ -40,7 +40,7 @@ class RecordInline(PrivacyMixin, admin.TabularInline[Any, Any]):
     informs_suggestions = False
 
 
-class RecordAdmin(HistoryAdmin, ListAdmin):
+class RecordAdmin(DeletingAdmin, HistoryAdmin, ListAdmin):
     form = RecordForm
     change_form_template = "admin/catalogue/change_form.html"
 
@@ -109,7 +109,7 @@ class RecordAdmin(HistoryAdmin, ListAdmin):
                 return view()
         except Refusal as refusal:
             # All is rolled back. Run the view again, this time with a form that fails, to draw what was typed.
-            _discard_messages(request)
+            discard_messages(request)
             request.refusal = refusal  # type: ignore[attr-defined]
             return view()
 
@@ -195,26 +195,6 @@ class RecordAdmin(HistoryAdmin, ListAdmin):
             if self.visible(request, [notice.field]):
                 self.message_user(request, notice.message, messages.WARNING)
 
-    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
-        try:
-            with rehearsal():
-                for record in self.model.objects.filter(pk__in=[obj.pk for obj in objs]):
-                    privacy.refuse_disclosure(record, None, request.user)
-                    record.delete()
-        except Refusal as refusal:
-            return [], {}, set(), _texts(request, refusal)
-        # What goes with a record is part of it, and takes no permission of its own.
-        if privacy.sees_private(request.user):
-            deleted, counts, _lacking, _protected = super().get_deleted_objects(objs, request)
-            return deleted, counts, set(), []
-        return [str(obj) for obj in objs], {self.opts.verbose_name_plural: len(objs)}, set(), []
-
-    def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        return _reporting_refusal(super().delete_view, request, *args, **kwargs)
-
-    def changelist_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        return _reporting_refusal(super().changelist_view, request, *args, **kwargs)
-
 
 class TermAdmin(RecordAdmin):
     columns: tuple[str, ...] = ("nombre",)
@@ -244,26 +224,3 @@ def _going_back(request: HttpRequest) -> HttpResponse | None:
     address = request.GET.get(RETURN_PARAMETER, "")
     is_ours = address.startswith(reverse("admin:index")) and address.isprintable()
     return HttpResponseRedirect(address) if is_ours and len(address) < 500 else None
-
-
-def _reporting_refusal(view: Any, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-    """A deletion that was rehearsed may still be refused, if someone else wrote in between."""
-    if request.method != "POST":
-        return view(request, *args, **kwargs)
-    try:
-        with change():
-            return view(request, *args, **kwargs)
-    except Refusal as refusal:
-        _discard_messages(request)
-        for text in _texts(request, refusal):
-            messages.error(request, text)
-        return redirect(request.get_full_path())
-
-
-def _texts(request: HttpRequest, refusal: Refusal) -> list[str]:
-    return [violation.text(private=privacy.sees_private(request.user)) for violation in refusal.violations]
-
-
-def _discard_messages(request: HttpRequest) -> None:
-    """A change refused at commit has already announced its success."""
-    request._messages = default_storage(request)  # type: ignore[attr-defined]
