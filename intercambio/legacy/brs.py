@@ -30,8 +30,9 @@ def _documents(path: Path) -> Iterator[tuple[int, bytes]]:
     """What comes before the first boundary is no record."""
     content: bytearray | None = None
     start = offset = 0
-    with path.open("rb") as file:
-        for line in iter(partial(file.readline, 2**20), b""):
+    # Latin-1 gives every byte back as it was, and text mode also ends a line at a lone CR.
+    with path.open(encoding="latin-1", newline="") as file:
+        for line in (each.encode("latin-1") for each in iter(partial(file.readline, 2**20), "")):
             if boundary := _BOUNDARY.match(line):
                 if content and content.strip():
                     yield start, bytes(content)
@@ -54,11 +55,12 @@ def _records(path: Path, decoder: Decoder) -> Iterator[Record | Damage]:
 
 
 def _fields(text: str) -> list[Field]:
-    text = re.sub(f"[{MARK}\x1a\x1e]", " ", text).replace("\r\n", "\n")
+    text = re.sub(f"[{MARK}\x1a\x1e]", " ", text)
+    text = "\n".join(line.rstrip(" \t") for line in re.split(r"\r\n?|\n", text))
     is_dotted = _DOTTED.search(text)
     before, *parts = (_DOTTED if is_dotted else _BARE).split(text)
     if before.strip():
         raise DamageError(_("tiene texto antes de su primera etiqueta"))
     # An indented line goes on with the one before it.
-    values = (each.strip() if is_dotted else re.sub(r"[ \t]*\n[ \t]+", " ", each).strip() for each in parts[1::2])
+    values = (each.strip() if is_dotted else re.sub(r"\n[ \t]+", " ", each).strip() for each in parts[1::2])
     return [(tag, "", value) for tag, value in zip(parts[::2], values, strict=True) if value]

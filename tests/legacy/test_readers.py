@@ -159,7 +159,7 @@ def test_reading_goes_on_past_a_damaged_record(tmp_path):
     assert [(each.number, each.offset) for each in read(path)[2]] == [(2, 91)]
 
 
-@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r", "  \n", " \t\r\n"])
 def test_brs_in_both_spellings(tmp_path, newline):
     dotted = "..Document-Number:\n000000001\n..A101: Peña <&>\nde dos líneas\n..A102:\n..REST:\n1; 2"
     (path := tmp_path / "a").write_bytes(
