@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from archivo.choices import NivelDescripcion
+from carnaval.core.text import with_lf
 
 # The mark of a file that Carnaval wrote, whose codes and names need no convention.
 OWN = "carnaval"
@@ -93,7 +94,7 @@ def plain(text: str) -> str:
     if text.isascii() and text.isprintable():
         return " ".join(text.split())
     text = unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", NOT_IN_XML.sub(" ", text)))
-    kept = (" ".join(line.split()) for line in re.split(r"\r\n?|\n", text))
+    kept = (" ".join(line.split()) for line in with_lf(text).split("\n"))
     return re.sub(r"\n{3,}", "\n\n", "\n".join(kept)).strip()
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
+from carnaval.core.text import with_lf
 from intercambio.report import InputError
 
 # Each row's number, as a spreadsheet shows it, and its cells.
@@ -50,7 +51,7 @@ class Sheet:
 def clean(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).replace("\u00a0", " ").strip().strip("\ufeff\u200b")
-    return cell.replace("\r\n", "\n").replace("\r", "\n").strip()
+    return with_lf(cell).strip()
 
 
 def find_headings(

@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 from carnaval.core.queues import claimed, every
 from carnaval.core.rules import Watch
 from carnaval.core.rules.triggers import Follower, queued
+from carnaval.core.text import with_lf
 from medios import formats, ocr, store
 from medios.choices import Estado, Origen
 from medios.models import Contenido, Fichero, Pagina
@@ -123,4 +124,4 @@ def _read(page: Pagina) -> bool:
 
 
 def _storable(text: str) -> str:
-    return re.sub("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", "", re.sub("\r\n?", "\n", text)).strip()
+    return re.sub("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", "", with_lf(text)).strip()

@@ -7,6 +7,8 @@ from typing import Any
 
 from django.db import connection, transaction
 
+from carnaval.core.sql import rows_of
+
 _LARGEST_ID_BLOCK = 1024
 # Only ever forwards: the id of a deleted record may still be cited somewhere.
 _ADVANCE_SEQUENCE = """
@@ -131,12 +133,10 @@ def _new_ids(model: Any) -> Iterator[int]:
     """Drawn in growing blocks, so that a small load leaves a small gap."""
     size = 1
     while True:
-        with connection.cursor() as cursor:
-            cursor.execute(
-                "SELECT nextval(name) FROM CAST(pg_get_serial_sequence(%s, 'id') AS regclass) name, "
-                "generate_series(1, %s)",
-                [model._meta.db_table, size],
-            )
-            block = [pk for (pk,) in cursor.fetchall()]
-        yield from block
+        block = rows_of(
+            "SELECT nextval(name) FROM CAST(pg_get_serial_sequence(%s, 'id') AS regclass) name, generate_series(1, %s)",
+            model._meta.db_table,
+            size,
+        )
+        yield from (pk for (pk,) in block)
         size = min(2 * size, _LARGEST_ID_BLOCK)

@@ -37,6 +37,11 @@ def lines(text: str) -> list[str]:
     return [name for line in text.split("\n") if (name := line.strip())]
 
 
+def with_lf(text: str) -> str:
+    """Every line ends in LF, whichever system wrote it."""
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
 def is_id(text: str) -> bool:
     return text.isascii() and text.isdigit() and len(text) < 20
 

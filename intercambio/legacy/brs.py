@@ -7,6 +7,7 @@ from pathlib import Path
 
 from django.utils.translation import gettext as _
 
+from carnaval.core.text import with_lf
 from intercambio.legacy.encodings import OF_PCS, Decoder
 from intercambio.legacy.records import MARK, MAX_RECORD_BYTES, Catalogue, Damage, DamageError, Field, Record
 
@@ -56,7 +57,7 @@ def _records(path: Path, decoder: Decoder) -> Iterator[Record | Damage]:
 
 def _fields(text: str) -> list[Field]:
     text = re.sub(f"[{MARK}\x1a\x1e]", " ", text)
-    text = "\n".join(line.rstrip(" \t") for line in re.split(r"\r\n?|\n", text))
+    text = "\n".join(line.rstrip(" \t") for line in with_lf(text).split("\n"))
     is_dotted = _DOTTED.search(text)
     before, *parts = (_DOTTED if is_dotted else _BARE).split(text)
     if before.strip():

@@ -19,7 +19,7 @@ from carnaval.core.queues import every
 from carnaval.core.rights import Acceso
 from carnaval.core.rules import Watch
 from carnaval.core.rules.triggers import PLANNER, queued
-from carnaval.core.sql import ask
+from carnaval.core.sql import ask, rows_of
 from consulta.index.functions import Listener
 from consulta.search.records import catch_up
 from entidades.models import Entidad
@@ -148,9 +148,5 @@ def earliest() -> Any:
 def entries(conditions: dict[str, Any], limit: int = 1) -> list[Entry]:
     """In the order of their ids. Each key is a column and an operator."""
     where = " AND ".join(f"{test} %s" for test in conditions)
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"SELECT id, fecha, huella IS NULL, fondo, tipo FROM {TABLE} WHERE {where} ORDER BY id LIMIT %s",
-            [*conditions.values(), limit],
-        )
-        return [Entry(*row) for row in cursor.fetchall()]
+    query = f"SELECT id, fecha, huella IS NULL, fondo, tipo FROM {TABLE} WHERE {where} ORDER BY id LIMIT %s"
+    return [Entry(*row) for row in rows_of(query, *conditions.values(), limit)]
