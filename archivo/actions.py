@@ -10,8 +10,8 @@ from archivo.codes import lock_top_level
 from archivo.filing import units_under
 from archivo.models import Descriptor, Documento, GestionDocumento
 from archivo.rules import DOCUMENTO_LOCALIZADO
-from carnaval.core import bulk
 from carnaval.core.actions import lock, locked, save_record
+from carnaval.core.db import bulk
 from carnaval.core.expressions import AnyOf
 from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.rules.change import conflict

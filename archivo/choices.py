@@ -1,7 +1,7 @@
 from django.db.models import TextChoices
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.rights import Rights
+from carnaval.core.visibility.rights import Rights
 
 UNDATED = "Sin fecha"
 

@@ -7,8 +7,8 @@ from typing import Any
 from django.conf import settings
 
 from archivo.models import CodigoAnterior, Documento
+from carnaval.core.db.sql import ask
 from carnaval.core.expressions import AnyOf, Fold
-from carnaval.core.sql import ask
 from carnaval.core.text import fold
 
 _MAX_BATCH = 5000

@@ -4,7 +4,7 @@ from django.db.models import Q
 from django.db.models.expressions import RawSQL
 
 from archivo.models import Documento
-from carnaval.core.privacy import public_only_if
+from carnaval.core.visibility.privacy import public_only_if
 
 _HIDDEN_PARENTS = "SELECT carnaval_hidden_units()"
 

@@ -5,8 +5,8 @@ from django.db.models.signals import post_save, pre_save
 from django.dispatch import receiver
 
 from archivo.models import CodigoAnterior, DepositoLegal, Documento, FusionTema, Tema
-from carnaval.core.history.signals import returning
-from carnaval.core.signals import create_management_record
+from carnaval.core.history.undoing.signals import returning
+from carnaval.core.records.signals import create_management_record
 from carnaval.core.text import fold
 
 post_save.connect(create_management_record, sender=Documento)

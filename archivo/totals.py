@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from django.core.cache import cache
 
-from carnaval.core.sql import ask
+from carnaval.core.db.sql import ask
 
 LARGE_FROM = 50_000
 _SECONDS_KEPT = 300

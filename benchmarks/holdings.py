@@ -5,9 +5,9 @@ from typing import Any
 
 from archivo.models import Descriptor, Documento, GestionDocumento
 from benchmarks.verses import Language
-from carnaval.core import bulk
+from carnaval.core.db import bulk
+from carnaval.core.db.sql import ask
 from carnaval.core.rules import change
-from carnaval.core.sql import ask
 from entidades.models import Persona
 
 _SERIES_IN_FONDS, _ITEMS_IN_SERIES = 10, 1000

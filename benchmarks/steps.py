@@ -29,13 +29,13 @@ from benchmarks.holdings import Holdings
 from benchmarks.verses import Language
 from carnaval.acceso.models import Token
 from carnaval.core.history.tables import tracked_tables
+from carnaval.core.integrity.verification import verify
 from carnaval.core.rules import change
-from carnaval.core.verification import verify
 from entidades.models import AgrupacionAnio, Persona
-from intercambio.pipeline import import_files
+from intercambio.importing.pipeline import import_files
+from intercambio.importing.undo import undo_import
 from intercambio.standards.formats import FORMATS
-from intercambio.standards.scope import Scope
-from intercambio.undoing import undo_import
+from intercambio.standards.writing.scope import Scope
 from obras import signals
 from obras.models import Letra, Obra
 

@@ -9,7 +9,7 @@ from rest_framework import generics, pagination, serializers
 from rest_framework.test import APIRequestFactory
 
 from archivo.models import Documento
-from carnaval.core.sql import as_sql, ask
+from carnaval.core.db.sql import as_sql, ask
 from obras.api.documents import DocumentoView
 
 _ORDERED = Documento.objects.order_by(Documento.label_order(), "pk")

@@ -87,12 +87,12 @@ INSTALLED_APPS = [
 
 # Each runs its next job, if it has one.
 JOB_QUEUES = [
-    "intercambio.jobs.run_next",
-    "intercambio.jobs.purge",
-    "medios.jobs.run_next",
-    "medios.jobs.tidy_up",
+    "intercambio.importing.jobs.run_next",
+    "intercambio.importing.jobs.purge",
+    "medios.processing.jobs.run_next",
+    "medios.processing.jobs.tidy_up",
     "consulta.index.embargoes.lift",
-    "intercambio.oai.ledger.lift_embargoes",
+    "intercambio.standards.oai.ledger.lift_embargoes",
     "respaldo.schedule.keep_up",
 ]
 
@@ -107,7 +107,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "carnaval.acceso.language.choose_language",
-    "carnaval.middleware.refuse_unreadable",
+    "carnaval.web.middleware.refuse_unreadable",
     "carnaval.acceso.limits.limit_rates",
     "carnaval.postgres.replica.read_from_replica",
 ]
@@ -166,10 +166,10 @@ REST_FRAMEWORK = {
         "carnaval.acceso.authentication.BearerAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["carnaval.core.api.permissions.CataloguePermission"],
+    "DEFAULT_PERMISSION_CLASSES": ["carnaval.core.api.http.permissions.CataloguePermission"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PARSER_CLASSES": ["carnaval.core.api.parsers.BoundedJSONParser"],
-    "DEFAULT_PAGINATION_CLASS": "carnaval.core.api.pagination.Pagination",
+    "DEFAULT_PARSER_CLASSES": ["carnaval.core.api.http.parsers.BoundedJSONParser"],
+    "DEFAULT_PAGINATION_CLASS": "carnaval.core.api.http.pagination.Pagination",
     "DEFAULT_SCHEMA_CLASS": "carnaval.core.api.schema.CatalogueSchema",
     "DEFAULT_METADATA_CLASS": None,
     "EXCEPTION_HANDLER": "drf_standardized_errors.handler.exception_handler",
@@ -177,16 +177,16 @@ REST_FRAMEWORK = {
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
 
-DRF_STANDARDIZED_ERRORS = {"EXCEPTION_HANDLER_CLASS": "carnaval.core.api.errors.ExceptionHandler"}
+DRF_STANDARDIZED_ERRORS = {"EXCEPTION_HANDLER_CLASS": "carnaval.core.api.http.errors.ExceptionHandler"}
 
 SPECTACULAR_SETTINGS = {
-    "ENUM_NAME_OVERRIDES": {"AccesoEnum": "carnaval.core.rights.Acceso"},
+    "ENUM_NAME_OVERRIDES": {"AccesoEnum": "carnaval.core.visibility.rights.Acceso"},
     "TITLE": "Carnaval",
     "DESCRIPTION": "Catálogo de un archivo del Carnaval de Cádiz.",
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
-    "SERVE_PERMISSIONS": ["carnaval.core.api.permissions.MayRead"],
+    "SERVE_PERMISSIONS": ["carnaval.core.api.http.permissions.MayRead"],
     "COMPONENT_SPLIT_REQUEST": True,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",

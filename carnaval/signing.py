@@ -6,7 +6,7 @@ from django.conf import settings
 from django.db import connection
 
 from carnaval import home
-from carnaval.core.sql import ask
+from carnaval.core.db.sql import ask
 
 
 @cache

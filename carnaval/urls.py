@@ -11,11 +11,11 @@ import medios.api
 import obras.api
 import prestamos.api
 import taller.api
-from carnaval import health, views
 from carnaval.acceso.language import set_language
-from carnaval.core.api.router import Router
-from intercambio.oai.views import oai
+from carnaval.core.api.http.router import Router
+from carnaval.web import health, views
 from intercambio.standards.api import ExportacionView
+from intercambio.standards.oai.views import oai
 
 router = Router()
 for _app in (entidades, archivo, eventos, obras, medios, prestamos, consulta, intercambio, taller):

@@ -14,7 +14,7 @@ from django.db import InterfaceError, OperationalError, connections
 from django.db.backends.signals import connection_created
 from django.utils.module_loading import import_string
 
-from carnaval.core.sql import ask
+from carnaval.core.db.sql import ask
 from carnaval.home import SetupError
 
 _SECONDS_IDLE = 1

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from carnaval.core.admin.pages import render_page
 from carnaval.core.admin.panels import Link, page_url
 from carnaval.core.admin.records import TermAdmin
-from carnaval.core.privacy import sees_private
+from carnaval.core.visibility.privacy import sees_private
 from consulta.kinds import KINDS
 from consulta.models import FormaCantada
 from consulta.public.addresses import ROUTES, address_of

@@ -12,12 +12,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
-from carnaval.core.api.pagination import Pagination
-from carnaval.core.api.permissions import MayRead
+from carnaval.core.api.http.pagination import Pagination
+from carnaval.core.api.http.permissions import MayRead
 from carnaval.core.api.terms import term_view
 from carnaval.core.api.views import keep_out_of_shared_caches, refuse_unknown_parameters
-from carnaval.core.privacy import sees_private
 from carnaval.core.text import is_id
+from carnaval.core.visibility.privacy import sees_private
 from consulta.kinds import KINDS
 from consulta.models import FormaCantada
 from consulta.search import QueryError, complete, search

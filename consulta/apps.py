@@ -10,7 +10,7 @@ class ConsultaConfig(CatalogueAppConfig):
     seed_migration = "0002_seed"
 
     def ready(self) -> None:
-        from carnaval.core.triggers import FOLLOWERS
+        from carnaval.core.integrity.triggers import FOLLOWERS
         from consulta.index.functions import follower
 
         super().ready()

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from carnaval.core.sql import literal
+from carnaval.core.db.sql import literal
 from carnaval.core.text import fold
 
 MAX_WORD_LENGTH = 60

@@ -3,12 +3,12 @@ from typing import Any
 from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
 
-from carnaval.core import privacy
 from carnaval.core.actions import locked, save_record
 from carnaval.core.history import erasing
 from carnaval.core.history.actors import acting
 from carnaval.core.history.models import Accion, Cambio
 from carnaval.core.rules import change
+from carnaval.core.visibility import privacy
 from entidades.models import Agrupacion, AgrupacionAnio, FusionEntidad, Persona, Rol
 
 ERASE_PERMISSIONS = ("acceso.borrar_datos_privados",)

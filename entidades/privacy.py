@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from django.db.models import Exists, OuterRef, Q
 
-from carnaval.core.privacy import public_only_if
+from carnaval.core.visibility.privacy import public_only_if
 from entidades.choices import RESERVED_AUTHORS, Categoria
 from entidades.models import Entidad, Persona, Rol
 

@@ -1,7 +1,7 @@
 from django.db.models.signals import post_save
 
-from carnaval.core.history.signals import returning
-from carnaval.core.signals import create_management_record
+from carnaval.core.history.undoing.signals import returning
+from carnaval.core.records.signals import create_management_record
 from entidades.models import AgrupacionAnio, Entidad, FusionAnio, FusionEntidad
 
 post_save.connect(create_management_record, sender=AgrupacionAnio)

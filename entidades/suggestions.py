@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from carnaval.core.suggestions import Sketch, Suggestion, suggests_for
+from carnaval.core.records.suggestions import Sketch, Suggestion, suggests_for
 from entidades.choices import RESERVED_AUTHORS
 from entidades.models import AgrupacionAnio, Persona
 from entidades.names import proposed_split

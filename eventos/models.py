@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from archivo.models import Documento
 from carnaval.core.expressions import SortKey
 from carnaval.core.fields import AmountField, OrdinalField
-from carnaval.core.links import LinksField
 from carnaval.core.models import Kind, Record, RecordQuerySet
+from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from entidades.models import AgrupacionAnio, Modalidad
 from eventos.choices import Moneda, TipoEvento

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from carnaval.core.suggestions import Sketch, Suggestion, suggests_for
+from carnaval.core.records.suggestions import Sketch, Suggestion, suggests_for
 from entidades.models import Modalidad
 from eventos.models import Concurso, Premio
 

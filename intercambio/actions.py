@@ -11,11 +11,11 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from carnaval.core.privacy import PRIVATE_DATA_PERMISSION
 from carnaval.core.rules import Refusal, Violation
-from intercambio.mapping import Mapping
+from carnaval.core.visibility.privacy import PRIVATE_DATA_PERMISSION
+from intercambio.importing.mapping import Mapping
+from intercambio.importing.pipeline import Options
 from intercambio.models import UNLOADED, Estado, Importacion
-from intercambio.pipeline import Options
 
 PERMISSIONS = ("intercambio.add_importacion", PRIVATE_DATA_PERMISSION)
 

@@ -18,12 +18,12 @@ from rest_framework.response import Response
 from carnaval.core.api.serializers import RecordSerializer, StrictSerializer
 from carnaval.core.api.views import ReadableView
 from intercambio import actions
-from intercambio.downloads import download
-from intercambio.kinds import KINDS
-from intercambio.mapping import Mapping
+from intercambio.exporting.downloads import download
+from intercambio.importing.kinds import KINDS
+from intercambio.importing.mapping import Mapping
+from intercambio.importing.pipeline import Options
 from intercambio.models import Adjunto, Importacion
-from intercambio.pipeline import Options
-from intercambio.report import InputError
+from intercambio.sheets.errors import InputError
 
 
 class ImportacionSerializer(RecordSerializer):

@@ -7,10 +7,10 @@ class IntercambioConfig(AppConfig):
     verbose_name = _("Intercambio")
 
     def ready(self) -> None:
-        from carnaval.health import WARNINGS
+        from carnaval.web.health import WARNINGS
         from consulta.index.functions import LISTENERS
-        from intercambio.jobs import is_unattended
-        from intercambio.oai.ledger import listener
+        from intercambio.importing.jobs import is_unattended
+        from intercambio.standards.oai.ledger import listener
 
         LISTENERS.append(listener)
         WARNINGS["no worker"] = is_unattended

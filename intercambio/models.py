@@ -6,7 +6,8 @@ from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.history.models import Operacion
 from carnaval.core.models import Record
-from intercambio.report import Problem, Report
+from intercambio.importing.report import Report
+from intercambio.sheets.errors import Problem
 
 
 class Estado(models.TextChoices):

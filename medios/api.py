@@ -18,15 +18,16 @@ from rest_framework.response import Response
 
 from archivo.models import Documento
 from carnaval.core.api.fields import RelationField
-from carnaval.core.api.parsers import BoundedJSONParser
+from carnaval.core.api.http.parsers import BoundedJSONParser
 from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerializer, StrictSerializer
 from carnaval.core.api.views import EditableView, RecordView, ResourceView
-from carnaval.core.privacy import sees_private
-from medios import actions, chapters, iiif, serving, store, uploads
+from carnaval.core.visibility.privacy import sees_private
+from medios import actions, store, uploads
 from medios.choices import FILE_RIGHTS, Estado
 from medios.models import Fichero, Pagina, Segmento
 from medios.models.files import MEASURED
-from medios.viewing import Viewer
+from medios.showing import chapters, iiif, serving
+from medios.showing.viewing import Viewer
 from obras.api.documents import DocumentoSerializer
 
 _BYTES = {(code, "*/*"): OpenApiTypes.BINARY for code in (200, 206)}

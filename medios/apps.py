@@ -9,9 +9,10 @@ class MediosConfig(CatalogueAppConfig):
     default = True
 
     def ready(self) -> None:
-        from carnaval.core.triggers import FOLLOWERS
-        from carnaval.core.verification import OTHER_CHECKS
-        from medios import fixity, jobs
+        from carnaval.core.integrity.triggers import FOLLOWERS
+        from carnaval.core.integrity.verification import OTHER_CHECKS
+        from medios import fixity
+        from medios.processing import jobs
 
         super().ready()
         FOLLOWERS.append(jobs.follower)

@@ -2,7 +2,7 @@ from django.db.models import TextChoices
 from django.utils.translation import gettext_lazy as _
 
 from archivo.choices import TipoDocumento
-from carnaval.core.rights import Rights
+from carnaval.core.visibility.rights import Rights
 
 FILE_RIGHTS = Rights()
 RECORDINGS = (TipoDocumento.AUDIO, TipoDocumento.VIDEO)

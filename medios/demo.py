@@ -11,7 +11,7 @@ from pathlib import Path
 
 from archivo.models import Documento
 from carnaval.core.actions import save_record
-from carnaval.core.rights import Acceso
+from carnaval.core.visibility.rights import Acceso
 from medios import actions
 from medios.models import Segmento
 from obras.models import Letra

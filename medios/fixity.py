@@ -6,7 +6,7 @@ from itertools import groupby
 
 from django.utils.translation import gettext as _
 
-from carnaval.core.verification import Finding
+from carnaval.core.integrity.verification import Finding
 from medios import store
 from medios.models import Fichero
 

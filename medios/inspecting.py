@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from tinytag import TinyTag, TinyTagException
 
 from carnaval.core.rules import Refusal, Violation
-from carnaval.core.timecodes import LONGEST
+from carnaval.core.text.timecodes import LONGEST
 from medios import formats, store
 
 _MARKUP = {

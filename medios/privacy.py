@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import Exists, OuterRef, Q
 
 from archivo.models import Documento
-from carnaval.core.privacy import public_only_if
+from carnaval.core.visibility.privacy import public_only_if
 from medios.choices import FILE_RIGHTS
 from medios.models import Fichero, Segmento
 from obras.models import Letra, Musica

@@ -5,7 +5,7 @@ from django.dispatch import receiver
 
 from archivo.choices import LOCATION_FIELDS, TipoSoporte
 from archivo.models import Documento
-from carnaval.core.history.signals import returned
+from carnaval.core.history.undoing.signals import returned
 from carnaval.core.rules.change import follow_up
 from carnaval.core.text import fold
 from medios.models import Fichero

@@ -13,7 +13,7 @@ from django.db.models import Prefetch, QuerySet
 
 from archivo import codes
 from archivo.models import Documento
-from carnaval.core.labels import with_labels
+from carnaval.core.lists.labels import with_labels
 from carnaval.core.rules.change import follow_up
 from carnaval.core.text import replace_name
 from obras.choices import TipoObra

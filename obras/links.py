@@ -11,7 +11,7 @@ from archivo import codes
 from archivo.choices import TYPE_OF_LEVEL, UNDATED, NivelDescripcion, TipoDocumento
 from archivo.models import Documento
 from carnaval.core.actions import lock
-from carnaval.core.fetching import listed
+from carnaval.core.lists.fetching import listed
 from entidades.models import AgrupacionAnio
 from eventos.models import Evento
 from obras.choices import WORK_OF_PIECE, TipoObra

@@ -7,7 +7,7 @@ from django.db.models.expressions import RawSQL
 
 from archivo.models import Documento
 from archivo.privacy import published
-from carnaval.core.privacy import public_only_if
+from carnaval.core.visibility.privacy import public_only_if
 from entidades.privacy import known_otherwise
 from obras.models import PIECE_MODELS, Componente, Creacion, Obra
 

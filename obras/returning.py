@@ -5,8 +5,8 @@ from typing import Any
 
 from archivo import codes
 from archivo.models import CodigoAnterior, Documento
-from carnaval.core.history.signals import returned, returning
-from carnaval.core.signals import on
+from carnaval.core.history.undoing.signals import returned, returning
+from carnaval.core.records.signals import on
 from obras import signaturas
 from obras.links import Links
 from obras.models import Componente, Described, Obra

@@ -5,9 +5,9 @@ from django.db.models.signals import m2m_changed, post_delete, post_save, pre_de
 from django.utils.translation import gettext as _
 
 from archivo.models import Documento
+from carnaval.core.records.signals import on
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.rules.protection import protected_by
-from carnaval.core.signals import on
 from entidades.models import AgrupacionAnio
 from eventos.models import Evento
 from obras import principal, signaturas

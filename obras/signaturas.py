@@ -12,7 +12,7 @@ from typing import Any
 from django.db import transaction
 
 from carnaval.core.actions import lock
-from carnaval.core.sql import ask
+from carnaval.core.db.sql import ask
 from obras.models import Componente, Letra, Obra
 
 _TURN = "SELECT pg_advisory_xact_lock(hashtext('carnaval.signaturas'))"

@@ -7,9 +7,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from carnaval.core.actions import locked, save_record
+from carnaval.core.db.sql import as_sql
 from carnaval.core.history.erasing import forget_columns_where
 from carnaval.core.rules import Refusal, Violation, change
-from carnaval.core.sql import as_sql
 from prestamos.choices import GONE, ClasePrestamo
 from prestamos.models import Ejemplar, Lector, Prestamo
 from prestamos.rules import EJEMPLAR_PRESTADO

@@ -10,8 +10,8 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.panels import page_url
-from carnaval.core.printing import printable
 from carnaval.core.rules import Refusal, Violation
+from carnaval.core.text.printing import printable
 from prestamos.models import Lector
 from prestamos.titles import title_of, with_titles
 

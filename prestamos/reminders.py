@@ -11,8 +11,8 @@ from django.core.mail import EmailMessage, get_connection
 from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
-from carnaval.core.printing import printable
 from carnaval.core.rules import Refusal, Violation, change
+from carnaval.core.text.printing import printable
 from prestamos.choices import Medio
 from prestamos.models import Lector, Prestamo, Reclamacion
 from prestamos.titles import title_of, with_titles

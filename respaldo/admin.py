@@ -14,7 +14,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from carnaval.core.admin.pages import render_page
-from medios.serving import send
+from medios.showing.serving import send
 from medios.store import cause_of
 from respaldo import schedule, shelf
 

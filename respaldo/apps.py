@@ -8,7 +8,7 @@ class RespaldoConfig(AppConfig):
 
     def ready(self) -> None:
         from carnaval.core.apps import BEFORE_MIGRATING
-        from carnaval.health import WARNINGS
+        from carnaval.web.health import WARNINGS
         from respaldo import schedule, shelf
 
         BEFORE_MIGRATING.append(shelf.add_before_migrating)

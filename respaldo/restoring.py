@@ -8,7 +8,7 @@ from django.core.management import call_command
 from django.db import DataError, IntegrityError, ProgrammingError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from carnaval.core.sql import ask
+from carnaval.core.db.sql import ask
 from carnaval.postgres import upgrade
 from medios.store import digest, store
 from respaldo import layout, shelf, tables

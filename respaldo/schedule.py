@@ -9,7 +9,7 @@ from django.db import DatabaseError, InterfaceError, OperationalError, connectio
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from carnaval.core.queues import claimed, every
+from carnaval.core.db.queues import claimed, every
 from carnaval.home import SetupError
 from medios.store import cause_of
 from respaldo import shelf

@@ -11,7 +11,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.sql import ask
+from carnaval.core.db.sql import ask
 from carnaval.home import SetupError
 from medios import store
 from respaldo import tables

@@ -5,7 +5,7 @@ from typing import Any
 from django.apps import apps
 from django.db import connection
 
-from carnaval.core.sql import rows_of
+from carnaval.core.db.sql import rows_of
 
 # The migrations are in the manifest. The rest are sessions, keys and queues, which belong to one installation.
 NOT_COPIED = {"django_migrations", "django_session", "respaldo_programacion", "carnaval_secret"}

@@ -12,7 +12,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 from django.db import connection
 from django.utils import timezone
 
-from carnaval.core.sql import one_snapshot, rows_of
+from carnaval.core.db.sql import one_snapshot, rows_of
 from medios.store import BLOCK, store
 from respaldo import layout, tables
 from respaldo.layout import Manifest

@@ -14,7 +14,7 @@ from rest_framework.response import Response
 
 from carnaval.core.api.fields import RelacionSerializer, RelationField
 from carnaval.core.api.views import keep_out_of_shared_caches, refuse_unknown_parameters
-from carnaval.core.labels import with_labels
+from carnaval.core.lists.labels import with_labels
 from entidades.models import Modalidad
 from taller.reports import gaps, statistics, worklists
 from taller.reports.selection import LAST_YEAR, Selection

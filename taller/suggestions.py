@@ -6,8 +6,8 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from carnaval.core.labels import with_labels
-from carnaval.core.suggestions import Sketch, Suggestion, suggests_for
+from carnaval.core.lists.labels import with_labels
+from carnaval.core.records.suggestions import Sketch, Suggestion, suggests_for
 from entidades.models import Agrupacion, AgrupacionAnio, Entidad
 from obras.careers import summaries
 from taller.duplicates.finding import MERGEABLE, Mergeable, alike, mergeable

@@ -11,8 +11,8 @@ from django.db import connection, transaction
 
 from carnaval.core.rules import Refusal
 from consulta.index import functions as index
-from intercambio.oai import ledger
-from medios import jobs
+from intercambio.standards.oai import ledger
+from medios.processing import jobs
 
 DERIVED_TABLES = (*index.TABLES, ledger.TABLE)
 

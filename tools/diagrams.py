@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from carnaval.core.catalogue import catalogue_models
-from carnaval.core.duplicates import Distinction, Fusion
+from carnaval.core.records.catalogue import catalogue_models
+from carnaval.core.records.duplicates import Distinction, Fusion
 
 
 def diagrams() -> str:

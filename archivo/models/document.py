@@ -22,12 +22,12 @@ from archivo.choices import (
 from archivo.dates import read_years
 from archivo.models.isadg import ELEMENT_NUMBERS, Description
 from archivo.models.terms import Descriptor
-from carnaval.core import rights
 from carnaval.core.expressions import Among, SortKey
 from carnaval.core.fields import NamesField, OrdinalField, SecondsField
-from carnaval.core.links import LinksField
 from carnaval.core.models import ManagementRecord, Notice, Record, RecordQuerySet
+from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
+from carnaval.core.visibility import rights
 from entidades.models import Entidad
 
 _MAY_HOLD = ~Q(nivel_descripcion=NivelDescripcion.SIMPLE.value)

@@ -6,10 +6,10 @@ from django.db.models.expressions import RawSQL
 from django.utils.translation import gettext_lazy as _
 
 from archivo.hierarchy import terms_under_sql
-from carnaval.core.duplicates import Distinction, Fusion
 from carnaval.core.fields import NamesField
-from carnaval.core.links import LinksField
 from carnaval.core.models import Term, TermManager
+from carnaval.core.records.duplicates import Distinction, Fusion
+from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 
 

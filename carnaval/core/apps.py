@@ -20,7 +20,7 @@ class CoreConfig(AppConfig):
     default = True
 
     def ready(self) -> None:
-        from carnaval.core.catalogue import catalogue_models
+        from carnaval.core.records.catalogue import catalogue_models
 
         # A bulk load makes objects by the million, and Python would look for cycles after every 700.
         gc.set_threshold(50_000)
@@ -50,7 +50,7 @@ class CatalogueAppConfig(AppConfig):
 
 
 def _prepare_migration(using: str, plan: list[Any], **kwargs: Any) -> None:
-    from carnaval.core import triggers
+    from carnaval.core.integrity import triggers
 
     if plan:
         for precaution in BEFORE_MIGRATING:
@@ -60,7 +60,7 @@ def _prepare_migration(using: str, plan: list[Any], **kwargs: Any) -> None:
 
 
 def _install_triggers(using: str, **kwargs: Any) -> None:
-    from carnaval.core import triggers
+    from carnaval.core.integrity import triggers
 
     connection = connections[using]
     if not triggers.are_current(connection):

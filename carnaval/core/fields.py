@@ -6,7 +6,7 @@ from django.core.validators import MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.timecodes import clock, read_time
+from carnaval.core.text.timecodes import clock, read_time
 
 
 class CountField(models.IntegerField):

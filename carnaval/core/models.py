@@ -9,12 +9,12 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core import privacy
 from carnaval.core.expressions import Fold, SortKey, has_line
 from carnaval.core.rules import Declared, Refusal, Violation, change, rehearsal
 from carnaval.core.rules.definition import clause_requiring, clauses_of
 from carnaval.core.rules.violation import violations_in
 from carnaval.core.text import fold
+from carnaval.core.visibility import privacy
 
 EMPTY_CODES = {"required", "null", "blank"}
 

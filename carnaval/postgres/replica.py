@@ -16,7 +16,7 @@ from django.core.exceptions import MiddlewareNotUsed
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, InterfaceError, connections
 from django.http import HttpRequest, HttpResponse
 
-from carnaval.core.sql import ask
+from carnaval.core.db.sql import ask
 from carnaval.home import SetupError
 
 _View = Callable[[HttpRequest], HttpResponse]

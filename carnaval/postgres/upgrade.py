@@ -11,7 +11,7 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.signals import connection_created
 from django.db.migrations.executor import MigrationExecutor
 
-from carnaval.core import triggers
+from carnaval.core.integrity import triggers
 from carnaval.home import SetupError
 
 _LOCK = "hashtext('carnaval.upgrade')"

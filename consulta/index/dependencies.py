@@ -5,8 +5,8 @@ from typing import Any
 
 from archivo.hierarchy import descendants_sql
 from archivo.models import Descriptor, Documento, Tema
-from carnaval.core import privacy
 from carnaval.core.rules import Watch
+from carnaval.core.visibility import privacy
 from consulta.index.sources import PAGES
 from consulta.kinds import BY_MODEL
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona

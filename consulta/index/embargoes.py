@@ -2,8 +2,8 @@
 
 from django.db import connection
 
-from carnaval.core.queues import every
-from carnaval.core.rights import Acceso
+from carnaval.core.db.queues import every
+from carnaval.core.visibility.rights import Acceso
 from consulta.index.dependencies import edited
 from medios.choices import FILE_RIGHTS
 from medios.models import Fichero

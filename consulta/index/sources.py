@@ -8,8 +8,8 @@ from django.utils import translation
 from archivo.choices import LIBRARY_FIELDS, TipoDocumento, TipoSoporte
 from archivo.models import Descriptor, Documento, Tema
 from archivo.models.isadg import ELEMENT_NUMBERS
-from carnaval.core.privacy import is_public_sql
-from carnaval.core.sql import literal
+from carnaval.core.db.sql import literal
+from carnaval.core.visibility.privacy import is_public_sql
 from consulta.kinds import BY_MODEL
 from entidades.choices import UNKNOWN
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona

@@ -11,11 +11,11 @@ from archivo.filing import FILING_ORDER
 from archivo.models import Documento
 from archivo.models.isadg import AREAS, ELEMENT_NUMBERS
 from carnaval.core.text import is_id
-from carnaval.core.timecodes import clock
+from carnaval.core.text.timecodes import clock
 from consulta.public.addresses import address
 from consulta.public.pages import paged, public
 from medios.models import Fichero, Segmento
-from medios.viewing import Viewer, page_query
+from medios.showing.viewing import Viewer, page_query
 from obras.links import RECORDED_LISTS
 from prestamos.availability import availability
 

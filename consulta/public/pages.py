@@ -16,8 +16,8 @@ from django.views.decorators.http import require_safe
 
 from archivo.choices import TipoSoporte
 from archivo.models import Documento
-from carnaval.core.duplicates import successor
-from carnaval.core.labels import with_labels
+from carnaval.core.lists.labels import with_labels
+from carnaval.core.records.duplicates import successor
 from consulta.public import structured
 from consulta.public.addresses import address, address_of
 from consulta.results_page import Pager, page_number, pager

@@ -8,7 +8,7 @@ from django.http import HttpRequest
 
 from carnaval.core.expressions import SortKey
 from consulta.public.pages import MAX_LISTED, public, real_documents
-from medios.viewing import performances
+from medios.showing.viewing import performances
 from obras.links import documents_of_works
 from obras.models import PIECE_MODELS
 

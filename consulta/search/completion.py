@@ -1,6 +1,6 @@
 """Names to offer while someone types."""
 
-from carnaval.core.sql import rows_of
+from carnaval.core.db.sql import rows_of
 from consulta import words
 from consulta.search import records, syntax
 from consulta.search.tsquery import all_of, lexeme, matches, visible

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from archivo.totals import remembered
-from carnaval.core.sql import ask, rows_of
+from carnaval.core.db.sql import ask, rows_of
 from consulta.kinds import BY_NUMBER
 from consulta.search import records
 from consulta.search.tsquery import visible

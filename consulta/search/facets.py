@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Tema
 from carnaval.core.api.fields import find
-from carnaval.core.sql import literal, rows_of
+from carnaval.core.db.sql import literal, rows_of
 from carnaval.core.text import is_id
 from consulta import words
 from consulta.kinds import KINDS, kinds_of

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from carnaval.core.sql import rows_of
+from carnaval.core.db.sql import rows_of
 from carnaval.core.text import lines
 from consulta.search.syntax import Word
 from consulta.words import plain, words

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from django.db import connection
 
-from carnaval.core.sql import rows_of
+from carnaval.core.db.sql import rows_of
 from consulta.index import functions
 from consulta.kinds import BY_NUMBER, Kind
 

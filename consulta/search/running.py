@@ -9,7 +9,7 @@ from typing import Any
 from django.db.models.expressions import RawSQL
 
 from archivo.models import Documento
-from carnaval.core.sql import rows_of
+from carnaval.core.db.sql import rows_of
 from consulta import words
 from consulta.kinds import BY_MODEL, kinds_of
 from consulta.search import counts, ranking, records, spelling, syntax

@@ -6,7 +6,7 @@ from string import ascii_lowercase
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from carnaval.core.sql import rows_of
+from carnaval.core.db.sql import rows_of
 from consulta.search import counts
 from consulta.search.matching import Matcher
 from consulta.search.syntax import Word

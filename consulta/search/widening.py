@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from archivo.models import Tema
-from carnaval.core.sql import rows_of
+from carnaval.core.db.sql import rows_of
 from carnaval.core.text import lines
 from consulta import words
 from consulta.kinds import BY_NUMBER

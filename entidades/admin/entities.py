@@ -8,13 +8,13 @@ from django.shortcuts import redirect
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.admin.forms import RecordForm
+from carnaval.core.admin.editing.forms import RecordForm
 from carnaval.core.admin.history import HistoryAdmin
 from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, page_url
 from carnaval.core.admin.records import RecordAdmin, TermAdmin, redirect_if_merged
-from carnaval.core.labels import with_labels
-from carnaval.core.privacy import may
+from carnaval.core.lists.labels import with_labels
+from carnaval.core.visibility.privacy import may
 from entidades import actions, models
 from entidades.choices import TipoEmpresa
 from entidades.models.authority import AUTHORITY_FIELDS

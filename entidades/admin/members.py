@@ -12,12 +12,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from carnaval.core.actions import save_record
-from carnaval.core.admin.forms import show_refusal
+from carnaval.core.admin.editing.forms import show_refusal
 from carnaval.core.admin.pages import render_page, trail_to
 from carnaval.core.admin.panels import page_url
-from carnaval.core.labels import with_labels
-from carnaval.core.privacy import may, may_view, sees_private
+from carnaval.core.lists.labels import with_labels
 from carnaval.core.rules import Refusal, change
+from carnaval.core.visibility.privacy import may, may_view, sees_private
 from entidades import actions
 from entidades.choices import Categoria, TipoCargo, TipoRol, TipoVoz
 from entidades.models import AgrupacionAnio, Instrumento, Rol

@@ -5,7 +5,7 @@ from django.contrib import admin
 from django.contrib.admin.widgets import AdminTextInputWidget
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.admin.forms import autocomplete, management_form
+from carnaval.core.admin.editing.forms import autocomplete, management_form
 from entidades.choices import UNKNOWN
 from entidades.models import Agrupacion, GestionInformacion, Rol
 

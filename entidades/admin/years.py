@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.panels import page_url
 from carnaval.core.admin.records import RecordAdmin, RecordInline
-from carnaval.core.privacy import may, sees_private
+from carnaval.core.visibility.privacy import may, sees_private
 from entidades import actions, models
 from entidades.admin.members import copy_members_view
 from entidades.admin.year_form import GROUP_CHOICE, ManagementForm, YearForm, chosen_group

@@ -1,7 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.duplicates import Distinction, Fusion
+from carnaval.core.records.duplicates import Distinction, Fusion
 from entidades.models.entities import Entidad
 from entidades.models.years import AgrupacionAnio
 

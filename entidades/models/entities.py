@@ -11,8 +11,8 @@ from stdnum.es import dni, nie, nif
 
 from carnaval.core.expressions import Fold, SortKey
 from carnaval.core.fields import NamesField
-from carnaval.core.links import LinksField
 from carnaval.core.models import Kind, Notice, Record
+from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from entidades import rules
 from entidades.choices import RESERVED_AUTHORS, TipoEmpresa, TipoEntidad

@@ -13,7 +13,7 @@ from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.admin.forms import SeveralFilesInput
+from carnaval.core.admin.editing.forms import SeveralFilesInput
 from carnaval.core.admin.pages import render_page, trail_to
 from carnaval.core.admin.panels import Link
 from intercambio import actions
@@ -23,10 +23,10 @@ from intercambio.legacy.converting import Conversion
 from intercambio.legacy.joining import Join
 from intercambio.legacy.opening import open_one
 from intercambio.legacy.profile import Profile
-from intercambio.legacy.records import Catalogue
-from intercambio.legacy.writing import EXTENSIONS
 from intercambio.models import Importacion
-from intercambio.report import InputError
+from intercambio.sheets.errors import InputError
+from intercambio.standards.marc.records import Catalogue
+from intercambio.standards.marc.serialising import EXTENSIONS
 
 _TITLE = _("Convertir un catálogo antiguo")
 

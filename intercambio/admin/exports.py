@@ -14,11 +14,12 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.panels import page_url
-from carnaval.core.privacy import may_view, sees_private
-from intercambio import exporting
-from intercambio.kinds import KINDS
-from intercambio.report import InputError
-from intercambio.thesaurus import THESAURI, write_skos
+from carnaval.core.visibility.privacy import may_view, sees_private
+from intercambio.exporting import writing
+from intercambio.exporting.selection import of_list
+from intercambio.importing.kinds import KINDS, THESAURI
+from intercambio.sheets.errors import InputError
+from intercambio.standards.skos.writer import write_skos
 
 
 def listed_by(model_admin: Any, request: HttpRequest) -> Any:
@@ -31,23 +32,23 @@ def listed_by(model_admin: Any, request: HttpRequest) -> Any:
 
 
 def _export(form: str, model_admin: Any, request: HttpRequest) -> HttpResponseBase:
-    selection = exporting.of_list(listed_by(model_admin, request))
+    selection = of_list(listed_by(model_admin, request))
     # Whole before any of it is sent, so that a failure is a message and never half a file.
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it.
     try:
         if form == "csv" and len(selection) > 1:
             raise InputError("invalid", _("Un CSV lleva una sola clase de registros. Filtre por tipo, o exporte XLSX."))
-        exporting.write(file, form, selection, private=sees_private(request.user))
+        writing.write(file, form, selection, private=sees_private(request.user))
     except InputError as error:
         file.close()
         model_admin.message_user(request, error.detail, messages.ERROR)
         return redirect(f"{page_url(model_admin.model, 'changelist')}?{request.GET.urlencode()}")
     file.seek(0)
     name = selection[0][0].name if len(selection) == 1 else "entidades"
-    return FileResponse(file, as_attachment=True, filename=f"{name}.{form}", content_type=exporting.FORMATS[form])
+    return FileResponse(file, as_attachment=True, filename=f"{name}.{form}", content_type=writing.FORMATS[form])
 
 
-ListAdmin.exporters = {form: partial(_export, form) for form in exporting.FORMATS}
+ListAdmin.exporters = {form: partial(_export, form) for form in writing.FORMATS}
 
 for _model, _listed in admin.site._registry.items():
     if getattr(_model, "is_for_staff", False) and not any(kind.model is _model for kind in KINDS.values()):

@@ -6,12 +6,12 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from intercambio.cells import key_of, one_line
-from intercambio.kinds import KINDS, Kind
-from intercambio.layout import ERRORS_HEADING
-from intercambio.mapping import Mapping, Recipe
-from intercambio.report import InputError
-from intercambio.sheet import Sheet
+from intercambio.importing.kinds import KINDS, Kind
+from intercambio.importing.layout import ERRORS_HEADING
+from intercambio.importing.mapping import Mapping, Recipe
+from intercambio.sheets.cells import key_of, one_line
+from intercambio.sheets.errors import InputError
+from intercambio.sheets.sheet import Sheet
 
 ALL_SHEETS = "*"
 # What people call a column, beyond its name and its label.

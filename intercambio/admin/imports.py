@@ -16,11 +16,11 @@ from carnaval.core.rules import Refusal
 from intercambio import actions
 from intercambio.admin.forms import UploadForm
 from intercambio.admin.wizard import Wizard
-from intercambio.downloads import download
+from intercambio.exporting.downloads import download
+from intercambio.importing.pipeline import Options
 from intercambio.models import BUSY, UNLOADED, Estado, Importacion
-from intercambio.pipeline import Options
-from intercambio.report import InputError
-from intercambio.writers import csv_lines
+from intercambio.sheets.errors import InputError
+from intercambio.sheets.writers import csv_lines
 
 _PROBLEMS_SHOWN = 200
 

@@ -9,13 +9,13 @@ from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.pages import render_page, reporting_refusal, trail_to
 from carnaval.core.admin.panels import Link, page_url
-from carnaval.core.privacy import sees_private
 from carnaval.core.responses import site_of
+from carnaval.core.visibility.privacy import sees_private
 from entidades.models import Entidad
 from intercambio.admin.exports import listed_by
 from intercambio.standards.formats import download
-from intercambio.standards.scope import Scope
 from intercambio.standards.subjects import formats_for, parameter_for
+from intercambio.standards.writing.scope import Scope
 
 _SLUG = "normalizado"
 

@@ -9,14 +9,15 @@ from typing import Any
 from django.http import QueryDict
 
 from intercambio.admin.forms import ALL_SHEETS, RecipeForm, SheetForm, likeliest_kind, proposal
-from intercambio.cells import key_of
-from intercambio.kinds import KINDS, Kind
-from intercambio.layout import likely_kinds
-from intercambio.mapping import Mapping, Recipe
-from intercambio.pipeline import Options
-from intercambio.report import InputError, Report
-from intercambio.sheet import Sheet
-from intercambio.sources import Source, open_sheets, read_sheets
+from intercambio.importing.kinds import KINDS, Kind
+from intercambio.importing.layout import likely_kinds
+from intercambio.importing.mapping import Mapping, Recipe
+from intercambio.importing.pipeline import Options
+from intercambio.importing.report import Report
+from intercambio.importing.sources import Source, open_sheets, read_sheets
+from intercambio.sheets.cells import key_of
+from intercambio.sheets.errors import InputError
+from intercambio.sheets.sheet import Sheet
 
 _ROWS_SHOWN = 8
 _ARCHIVAL_COLUMNS = 4

@@ -1,1 +1,1 @@
-"""Reads, converts and writes the records of old library and documentation programs. It needs no database."""
+"""Reads the catalogues of old programs (CDS/ISIS, BRS/Search, AbiesWeb) and converts them. It needs no database."""

@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element
 
 from django.utils.translation import gettext as _
 
-from intercambio.legacy.records import MARK, Catalogue, Damage, Field, Record
-from intercambio.legacy.xml_records import codec_for, elements, text_in
+from intercambio.standards.marc.records import MARK, Catalogue, Damage, Field, Record
+from intercambio.standards.marc.xml_records import codec_for, elements, text_in
 
 FORMAT = "AbiesWeb"
 

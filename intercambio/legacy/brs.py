@@ -8,8 +8,8 @@ from pathlib import Path
 from django.utils.translation import gettext as _
 
 from carnaval.core.text import with_lf
-from intercambio.legacy.encodings import OF_PCS, Decoder
-from intercambio.legacy.records import MARK, MAX_RECORD_BYTES, Catalogue, Damage, DamageError, Field, Record
+from intercambio.standards.marc.encodings import OF_PCS, Decoder
+from intercambio.standards.marc.records import MARK, MAX_RECORD_BYTES, Catalogue, Damage, DamageError, Field, Record
 
 FORMAT = "BRS/Search"
 

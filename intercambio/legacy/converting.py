@@ -9,10 +9,10 @@ from django.utils.translation import gettext as _
 
 from intercambio.legacy import abies
 from intercambio.legacy.joining import Join
-from intercambio.legacy.records import Catalogue, Record
 from intercambio.legacy.schemes import Scheme
-from intercambio.legacy.writing import WRITERS, Omitted
-from intercambio.report import InputError
+from intercambio.sheets.errors import InputError
+from intercambio.standards.marc.records import Catalogue, Record
+from intercambio.standards.marc.serialising import WRITERS, Omitted
 
 
 @dataclass

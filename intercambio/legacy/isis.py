@@ -11,10 +11,10 @@ from typing import IO
 
 from django.utils.translation import gettext as _
 
-from intercambio.legacy.encodings import OF_PCS
-from intercambio.legacy.fields import Raw, beside, catalogue, names_beside
-from intercambio.legacy.records import MAX_RECORD_BYTES, Catalogue, Damage, DamageError
-from intercambio.report import InputError
+from intercambio.sheets.errors import InputError
+from intercambio.standards.marc.encodings import OF_PCS
+from intercambio.standards.marc.fields import Raw, beside, catalogue, names_beside
+from intercambio.standards.marc.records import MAX_RECORD_BYTES, Catalogue, Damage, DamageError
 
 _BLOCK = struct.Struct("<4x127i")
 _tag = cache("{:03d}".format)

@@ -8,8 +8,8 @@ from contextlib import closing
 
 from django.utils.translation import gettext as _
 
-from intercambio.legacy.records import Catalogue, Record, number_in, tag_of
-from intercambio.report import InputError
+from intercambio.sheets.errors import InputError
+from intercambio.standards.marc.records import Catalogue, Record, number_in, tag_of
 
 
 class Join:

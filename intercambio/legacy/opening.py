@@ -5,10 +5,11 @@ from pathlib import Path
 
 from django.utils.translation import gettext as _
 
-from intercambio.legacy import abies, brs, isis, iso2709, xml_records
-from intercambio.legacy.records import Catalogue
-from intercambio.readers import zipped
-from intercambio.report import InputError
+from intercambio.legacy import abies, brs, isis
+from intercambio.sheets import zipped
+from intercambio.sheets.errors import InputError
+from intercambio.standards.marc import iso2709, xml_records
+from intercambio.standards.marc.records import Catalogue
 
 _Opener = Callable[[Path, str], Catalogue]
 _BY_CONTENT: list[tuple[Callable[[bytes], bool], _Opener]] = [

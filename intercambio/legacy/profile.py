@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.text import fold
 from intercambio.legacy import abies, brs
-from intercambio.legacy.records import Catalogue, Record, with_carets
+from intercambio.standards.marc.records import Catalogue, Record, with_carets
 
 KIND = "fichas-antiguas"
 

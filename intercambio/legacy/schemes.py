@@ -7,9 +7,9 @@ from itertools import zip_longest
 
 from django.utils.translation import gettext as _
 
-from intercambio.legacy.records import MARK, Field, Record, subfields, tag_of, with_carets
-from intercambio.legacy.writing import Omitted
-from intercambio.report import InputError
+from intercambio.sheets.errors import InputError
+from intercambio.standards.marc.records import MARK, Field, Record, subfields, tag_of, with_carets
+from intercambio.standards.marc.serialising import Omitted
 
 MAX_BYTES = 2**20
 

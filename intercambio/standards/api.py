@@ -10,12 +10,12 @@ from rest_framework.negotiation import BaseContentNegotiation
 from rest_framework.request import Request
 
 from carnaval.core.api.views import keep_out_of_shared_caches, refuse_unknown_parameters
-from carnaval.core.privacy import sees_private
 from carnaval.core.responses import site_of
-from intercambio.report import InputError
+from carnaval.core.visibility.privacy import sees_private
+from intercambio.sheets.errors import InputError
 from intercambio.standards.formats import FORMATS, download, format_for
-from intercambio.standards.scope import Scope
 from intercambio.standards.subjects import SUBJECTS
+from intercambio.standards.writing.scope import Scope
 
 # More would let any passer-by keep the server busy for minutes.
 MAX_ANONYMOUS_RECORDS = 10_000

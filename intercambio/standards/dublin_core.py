@@ -8,10 +8,10 @@ from django.utils import timezone
 
 from archivo.choices import UNDATED, NivelDescripcion, TipoDocumento
 from archivo.models import Documento
-from intercambio.standards.arrangement import arranged
-from intercambio.standards.markup import DECLARATION, Xml, element, opening, optional, schema
-from intercambio.standards.scope import Scope
-from intercambio.standards.units import Unit
+from intercambio.standards.writing.arrangement import arranged
+from intercambio.standards.writing.markup import DECLARATION, Xml, element, opening, optional, schema
+from intercambio.standards.writing.scope import Scope
+from intercambio.standards.writing.units import Unit
 
 NAMESPACE, LOCATION = "http://www.openarchives.org/OAI/2.0/oai_dc/", "http://www.openarchives.org/OAI/2.0/oai_dc.xsd"
 

@@ -11,15 +11,15 @@ from django.utils.translation import gettext as _
 from archivo.choices import LOCATION_FIELDS, NivelDescripcion
 from archivo.models import Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
-from intercambio.standards.arrangement import arranged, has_one_top
-from intercambio.standards.scope import Scope
+from intercambio.standards.writing.arrangement import arranged, has_one_top
+from intercambio.standards.writing.scope import Scope
 
 _SIZES = (15, 12.5, 11, 10)
 _DEEPEST_INDENT = 8
 
 
 def write(file: IO[bytes], scope: Scope) -> None:
-    from intercambio.standards.pdf import Pdf  # Slow to import, and seldom needed.
+    from intercambio.standards.writing.pdf import Pdf  # Slow to import, and seldom needed.
 
     units: Any = arranged(scope)
     title = settings.CARNAVAL_NOMBRE

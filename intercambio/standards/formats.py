@@ -11,11 +11,15 @@ from django.http import FileResponse
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
+from carnaval.core.db.sql import one_snapshot
 from carnaval.core.rules import Refusal, Violation
-from carnaval.core.sql import one_snapshot
-from intercambio.report import InputError
-from intercambio.standards import atom, dublin_core, eac, ead, finding_aid, marc, ric
-from intercambio.standards.scope import Scope
+from intercambio.sheets.errors import InputError
+from intercambio.standards import dublin_core, finding_aid, ric
+from intercambio.standards.atom import writer as atom
+from intercambio.standards.eac import writer as eac
+from intercambio.standards.ead import writer as ead
+from intercambio.standards.marc import writer as marc
+from intercambio.standards.writing.scope import Scope
 
 _XML = "application/xml"
 

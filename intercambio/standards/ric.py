@@ -10,12 +10,12 @@ from django.utils.text import capfirst
 from archivo.choices import NivelDescripcion
 from archivo.models import Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
-from intercambio.crosswalk import BODY, FAMILY, PERSON
-from intercambio.standards.agents import HAS_MEMBER, MEMBER_OF, Agent, agents
-from intercambio.standards.arrangement import arranged
-from intercambio.standards.names import Name
-from intercambio.standards.scope import Scope
-from intercambio.standards.units import Unit
+from intercambio.standards.crosswalk import BODY, FAMILY, PERSON
+from intercambio.standards.writing.agents import HAS_MEMBER, MEMBER_OF, Agent, agents
+from intercambio.standards.writing.arrangement import arranged
+from intercambio.standards.writing.names import Name
+from intercambio.standards.writing.scope import Scope
+from intercambio.standards.writing.units import Unit
 
 # A JSON-LD node whose values are all lists, of texts or of other nodes.
 Node = dict[str, Any]

@@ -11,7 +11,7 @@ from archivo.models import Documento
 from carnaval.core.actions import locked, save_record
 from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.text import fold
-from carnaval.core.timecodes import read_time
+from carnaval.core.text.timecodes import read_time
 from medios.models import Fichero, Segmento
 from medios.rules import SEGMENTO_TIEMPOS
 

@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from archivo.choices import TipoSoporte
 from archivo.models import Documento
-from carnaval.core.admin.forms import SeveralFilesInput
-from carnaval.core.privacy import may, sees_private
+from carnaval.core.admin.editing.forms import SeveralFilesInput
+from carnaval.core.visibility.privacy import may, sees_private
 from medios import actions, uploads
 from medios.admin.files import FicheroInline
 from medios.admin.segments import PASTE_LIST, add_segment

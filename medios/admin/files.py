@@ -11,7 +11,7 @@ from carnaval.core.admin.records import RecordInline
 from medios.admin.viewing import ViewingAdmin
 from medios.choices import FILE_RIGHTS, Estado
 from medios.models import Fichero
-from medios.viewing import content_url
+from medios.showing.viewing import content_url
 
 
 class _Files:

@@ -4,9 +4,9 @@ from django.http import HttpRequest
 
 from archivo.models import Documento
 from carnaval.core.admin.records import RecordAdmin
-from carnaval.core.privacy import may_view, sees_private
+from carnaval.core.visibility.privacy import may_view, sees_private
 from medios.models import Fichero
-from medios.viewing import Viewer
+from medios.showing.viewing import Viewer
 
 
 class ViewingAdmin(RecordAdmin):

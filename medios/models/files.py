@@ -8,11 +8,11 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Documento
-from carnaval.core import rights
 from carnaval.core.expressions import SortKey
 from carnaval.core.fields import OrdinalField, SecondsField
 from carnaval.core.models import Notice, Record
 from carnaval.core.rules import constraints_of
+from carnaval.core.visibility import rights
 from medios import formats
 from medios.choices import FILE_RIGHTS, Estado
 from medios.models.derived import Contenido

@@ -7,10 +7,10 @@ from django.utils.translation import gettext_lazy as _
 from archivo.models import Documento, Tema
 from carnaval.core.expressions import SortKey
 from carnaval.core.fields import SecondsField
-from carnaval.core.links import LinksField
 from carnaval.core.models import Record
+from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
-from carnaval.core.timecodes import clock
+from carnaval.core.text.timecodes import clock
 from entidades.models import Persona
 from medios.models.files import Fichero
 from obras.models import Letra, Musica

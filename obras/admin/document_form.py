@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from archivo.models import GestionDocumento
 from archivo.models.isadg import ELEMENT_NUMBERS
-from carnaval.core.admin.forms import autocomplete, management_form
-from carnaval.core.labels import with_labels
+from carnaval.core.admin.editing.forms import autocomplete, management_form
+from carnaval.core.lists.labels import with_labels
 from eventos.models import Evento
 from obras.actions.documents import DERIVED_FIELDS
 from obras.admin.link_choices import FORWARDED

@@ -24,8 +24,8 @@ from archivo.models.isadg import AREAS
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.panels import Panel, first_rows, link_to, page_url
 from carnaval.core.admin.records import RecordAdmin
-from carnaval.core.privacy import only_visible
 from carnaval.core.text import is_id
+from carnaval.core.visibility.privacy import only_visible
 from eventos.models import Evento
 from obras import actions
 from obras.actions.documents import starts_published

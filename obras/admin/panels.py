@@ -15,7 +15,7 @@ from archivo.filing import FILING_ORDER
 from archivo.models import Documento
 from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, link_to_rest, links_to, way_back
 from carnaval.core.expressions import SortKey
-from carnaval.core.labels import with_labels
+from carnaval.core.lists.labels import with_labels
 from entidades.models import AgrupacionAnio, Entidad
 from obras.choices import WORK_OF_PIECE, TipoObra
 from obras.links import documents_of_works

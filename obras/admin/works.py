@@ -7,11 +7,11 @@ from django.contrib.admin.widgets import AdminTextInputWidget
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.admin.forms import RecordForm, autocomplete
+from carnaval.core.admin.editing.forms import RecordForm, autocomplete
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.records import RecordAdmin, RecordInline
-from carnaval.core.privacy import may
 from carnaval.core.rules import Refusal, Violation
+from carnaval.core.visibility.privacy import may
 from entidades.admin import AgrupacionAdmin, AgrupacionAnioAdmin, EmpresaAdmin, EntidadAdmin, PersonaAdmin
 from eventos.admin import ConcursoAdmin, EventoAdmin
 from obras import actions, careers, models

@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Documento
 from carnaval.core.expressions import SortKey
-from carnaval.core.links import LinksField
 from carnaval.core.models import Notice, Record
+from carnaval.core.records.links import LinksField
 from carnaval.core.rules import Violation
 
 

@@ -6,11 +6,11 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Tema
-from carnaval.core import rights
 from carnaval.core.fields import AmountField, CountField
-from carnaval.core.links import LinksField
 from carnaval.core.models import Record
+from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
+from carnaval.core.visibility import rights
 from entidades.models import Entidad
 from obras.choices import TRANSCRIPTION_RIGHTS, GeneroLetra, GeneroMusica, TipoDisenio
 from obras.models.described import Described

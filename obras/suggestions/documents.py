@@ -19,9 +19,9 @@ from archivo.models import Documento
 from carnaval.core.expressions import SortKey
 from carnaval.core.history.models import Accion
 from carnaval.core.history.scope import Scope
-from carnaval.core.labels import with_labels
-from carnaval.core.privacy import only_visible
-from carnaval.core.suggestions import Sketch, Suggestion, suggests_for
+from carnaval.core.lists.labels import with_labels
+from carnaval.core.records.suggestions import Sketch, Suggestion, suggests_for
+from carnaval.core.visibility.privacy import only_visible
 from entidades.choices import DESCONOCIDO
 from entidades.models import Entidad
 from obras.choices import WORK_OF_PIECE

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from carnaval.core.suggestions import Sketch, Suggestion, suggests_for
+from carnaval.core.records.suggestions import Sketch, Suggestion, suggests_for
 from carnaval.core.text import fold
 from obras.choices import GeneroLetra, TipoObra
 from obras.models import Letra, Musica, Obra

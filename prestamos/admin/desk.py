@@ -10,8 +10,8 @@ from django.shortcuts import redirect
 from django.utils import formats
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core import lookup
 from carnaval.core.admin.pages import render_page, reporting_refusal, trail_to
+from carnaval.core.lists import lookup
 from carnaval.core.text import is_id
 from prestamos import actions
 from prestamos.choices import ClasePrestamo

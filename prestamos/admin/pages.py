@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.pages import render_page, trail_to
 from carnaval.core.admin.panels import MAX_ROWS, Link, Panel, link_to, page_url
-from carnaval.core.privacy import may
 from carnaval.core.text import fold
+from carnaval.core.visibility.privacy import may
 from prestamos import actions, statistics, stocktaking
 from prestamos.models import Ejemplar, Inventario, Prestamo
 from prestamos.titles import title_of, with_titles

@@ -7,12 +7,12 @@ from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Documento
-from carnaval.core import lookup
 from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, page_url
 from carnaval.core.admin.records import RecordAdmin, TermAdmin
-from carnaval.core.privacy import may
+from carnaval.core.lists import lookup
+from carnaval.core.visibility.privacy import may
 from prestamos import actions as loans
 from prestamos import models
 from prestamos.admin import desk, pages, printing

@@ -8,8 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from archivo.choices import LOCATION_FIELDS
 from archivo.models import Documento
-from carnaval.core.links import LinksField
 from carnaval.core.models import Record, RecordQuerySet, Term
+from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from prestamos.choices import Conservacion
 from prestamos.models.numbered import Numbered

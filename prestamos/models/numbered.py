@@ -4,9 +4,9 @@ from typing import Any, ClassVar, Self
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from carnaval.core.db.sql import ask
 from carnaval.core.expressions import Fold
 from carnaval.core.models import Record
-from carnaval.core.sql import ask
 from carnaval.core.text import fold
 
 

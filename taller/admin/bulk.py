@@ -19,15 +19,15 @@ from django.utils.translation import ngettext
 from archivo.actions import update_documents
 from archivo.choices import TipoSoporte
 from archivo.models import Documento, GestionDocumento
-from carnaval.core.admin.forms import autocomplete, show_refusal
+from carnaval.core.admin.editing.forms import autocomplete, show_refusal
 from carnaval.core.admin.pages import render_page, reporting_refusal, trail_to
 from carnaval.core.admin.panels import page_url
 from carnaval.core.history.actors import acting, current_operation
 from carnaval.core.history.models import Operacion, Via
-from carnaval.core.history.unwinding import unwind
-from carnaval.core.privacy import may, sees_private
+from carnaval.core.history.undoing.unwinding import unwind
 from carnaval.core.rules import Refusal
 from carnaval.core.rules.change import settle
+from carnaval.core.visibility.privacy import may, sees_private
 from taller.admin.addresses import address
 
 # Stored in the history, where it marks the operations that can be undone. So it is not translated.

@@ -9,7 +9,7 @@ from django.contrib.admin.options import IncorrectLookupParameters
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.admin.forms import autocomplete
+from carnaval.core.admin.editing.forms import autocomplete
 from carnaval.core.admin.panels import page_url
 from entidades.models import AgrupacionAnio
 from taller.reports import gaps

@@ -13,7 +13,7 @@ from carnaval.core.admin.panels import Link, add_link, page_url
 from carnaval.core.history.lookup import Records
 from carnaval.core.history.models import Cambio, Operacion
 from carnaval.core.history.tables import tracked_tables
-from carnaval.core.privacy import may, may_view, sees_private
+from carnaval.core.visibility.privacy import may, may_view, sees_private
 from entidades.models import AgrupacionAnio, Persona
 from eventos.models import Evento
 from intercambio.models import Importacion

@@ -12,7 +12,7 @@ from django.utils.html import format_html
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.admin.forms import autocomplete
+from carnaval.core.admin.editing.forms import autocomplete
 from carnaval.core.admin.pages import render_page, reporting_refusal
 from carnaval.core.admin.panels import Link, Panel, page_url
 from carnaval.core.rules import Refusal

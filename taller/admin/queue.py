@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.admin.pages import render_page
 from carnaval.core.admin.panels import Link, link_to
-from carnaval.core.labels import with_labels
-from carnaval.core.privacy import may, sees_private
+from carnaval.core.lists.labels import with_labels
 from carnaval.core.text import is_id
+from carnaval.core.visibility.privacy import may, sees_private
 from entidades.models import Entidad, Persona
 from obras.careers import summaries
 from taller.admin.addresses import address

@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.admin.pages import render_page
 from carnaval.core.admin.panels import Link
-from carnaval.core.privacy import may_view
+from carnaval.core.visibility.privacy import may_view
 from entidades.models import AgrupacionAnio
-from intercambio.exporting import FORMATS, write_csv
-from intercambio.writers import Table, write_xlsx
+from intercambio.exporting.writing import FORMATS, write_csv
+from intercambio.sheets.writers import Table, write_xlsx
 from taller.admin import charts
 from taller.admin.filters import SelectionForm
 from taller.reports import gaps, statistics

@@ -16,9 +16,9 @@ from archivo.filing import ancestors, units_under
 from archivo.models import Documento
 from carnaval.core.admin.pages import render_page
 from carnaval.core.admin.panels import Link, page_url
-from carnaval.core.privacy import may, may_view, sees_private
 from carnaval.core.rules import Refusal
 from carnaval.core.text import is_id
+from carnaval.core.visibility.privacy import may, may_view, sees_private
 from taller.admin.addresses import address
 
 _BRANCH_SIZE = 100

@@ -12,9 +12,9 @@ from carnaval.core.actions import locked, save_record
 from carnaval.core.history.actors import acting
 from carnaval.core.history.lookup import last_deletion
 from carnaval.core.history.models import Accion
-from carnaval.core.history.recovering import UNRECOVERABLE
 from carnaval.core.history.tables import root_of, table_of
-from carnaval.core.history.unwinding import unwind
+from carnaval.core.history.undoing.recovering import UNRECOVERABLE
+from carnaval.core.history.undoing.unwinding import unwind
 from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.text import lines
 from entidades.choices import RESERVED_AUTHORS

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from archivo.choices import TipoSoporte
 from archivo.models import Documento
-from carnaval.core.privacy import sees_private
+from carnaval.core.visibility.privacy import sees_private
 from entidades.models import AgrupacionAnio
 from obras.models import Obra
 

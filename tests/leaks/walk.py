@@ -11,7 +11,7 @@ from drf_spectacular.generators import SchemaGenerator
 
 from carnaval.core.api.shapes import other_sides
 from carnaval.core.history.tables import tracked_tables
-from carnaval.core.privacy import is_public
+from carnaval.core.visibility.privacy import is_public
 from consulta.public.addresses import ROUTES
 from consulta.public.sitemaps import SECTIONS
 from intercambio.standards.dublin_core import identifier

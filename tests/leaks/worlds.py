@@ -14,14 +14,14 @@ from django.db.models.functions import Cast, Concat, Left
 
 from archivo.models import Documento, Tema
 from carnaval.acceso.models import Token
-from carnaval.core import privacy
+from carnaval.core.db.references import dangling_references
 from carnaval.core.history.actors import acting
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.models import Record
-from carnaval.core.references import dangling_references
+from carnaval.core.visibility import privacy
 from consulta.index import functions as index
 from entidades.models import AgrupacionAnio, Persona, Rol
-from intercambio.pipeline import import_files
+from intercambio.importing.pipeline import import_files
 from medios.actions import attach
 from medios.demo import pdf_of, tune
 from medios.models import Segmento

@@ -4,7 +4,7 @@ from contextlib import closing
 import psycopg
 import pytest
 
-from tests.backup.zips import BEFORE_FILES, DEMO, altered, lost, manifest, members
+from tests.respaldo.zips import BEFORE_FILES, DEMO, altered, lost, manifest, members
 from tests.running.archive import Archive
 
 # A later release may work these out differently.

@@ -12,9 +12,9 @@ import pytest
 import requests
 from moto.server import ThreadedMotoServer
 
-from tests.backup.zips import DEMO, members
+from tests.consulta.test_public import PAGES
+from tests.respaldo.zips import DEMO, members
 from tests.running.archive import Archive, wait_until
-from tests.search.test_public import PAGES
 
 ASKED = "SELECT max(query_start) FROM pg_stat_activity WHERE application_name = 'carnaval' AND query !~ 'replay_lsn'"
 

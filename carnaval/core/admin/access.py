@@ -5,11 +5,11 @@ from typing import Any
 from django.db.models import TextField
 from django.http import HttpRequest
 
-from carnaval.core import privacy
-from carnaval.core.admin.autocomplete import Autocomplete
-from carnaval.core.admin.forms import formfield_for
-from carnaval.core.labels import with_labels
-from carnaval.core.privacy import may, may_view
+from carnaval.core.admin.editing.autocomplete import Autocomplete
+from carnaval.core.admin.editing.forms import formfield_for
+from carnaval.core.lists.labels import with_labels
+from carnaval.core.visibility import privacy
+from carnaval.core.visibility.privacy import may, may_view
 
 
 class PrivacyMixin:

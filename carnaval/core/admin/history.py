@@ -12,19 +12,19 @@ from django.template.response import TemplateResponse
 from django.urls import path
 from django.utils.translation import gettext as _
 
-from carnaval.core import privacy
 from carnaval.core.actions import locked
 from carnaval.core.admin.differences import drawn
 from carnaval.core.admin.panels import Link, page_url
 from carnaval.core.history.actors import acting, current_operation
 from carnaval.core.history.models import Accion, Cambio
 from carnaval.core.history.reading import Entry, entries, events_of
-from carnaval.core.history.recovering import recover
-from carnaval.core.history.restoring import restore
 from carnaval.core.history.scope import Scope
+from carnaval.core.history.undoing.recovering import recover
+from carnaval.core.history.undoing.restoring import restore
 from carnaval.core.rules import Refusal, Violation, change, rehearsal
 from carnaval.core.rules.change import CONFLICT, settle
 from carnaval.core.text import is_id
+from carnaval.core.visibility import privacy
 
 _PAGE_SIZE = 25
 

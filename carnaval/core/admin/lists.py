@@ -14,14 +14,14 @@ from django.http import HttpRequest
 from django.urls import path as route
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core import lookup, paging
 from carnaval.core.admin.access import PrivacyMixin
 from carnaval.core.admin.panels import Link
 from carnaval.core.fields import SecondsField
-from carnaval.core.labels import with_labels
-from carnaval.core.paths import field_at, path_of, sort_key
+from carnaval.core.lists import lookup, paging
+from carnaval.core.lists.labels import with_labels
+from carnaval.core.lists.paths import field_at, path_of, sort_key
 from carnaval.core.text import is_id
-from carnaval.core.timecodes import clock
+from carnaval.core.text.timecodes import clock
 
 
 class _Paginator(Paginator[Any]):

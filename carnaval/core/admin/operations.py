@@ -11,10 +11,10 @@ from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 from django.utils.translation import gettext as _
 
-from carnaval.core.admin.forms import show_refusal
+from carnaval.core.admin.editing.forms import show_refusal
 from carnaval.core.admin.panels import page_url
-from carnaval.core.privacy import only_visible
 from carnaval.core.rules import Refusal
+from carnaval.core.visibility.privacy import only_visible
 
 
 @dataclass(frozen=True)

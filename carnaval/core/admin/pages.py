@@ -9,8 +9,8 @@ from django.http import HttpRequest
 from django.template.response import TemplateResponse
 
 from carnaval.core.admin.panels import Link, page_url
-from carnaval.core.privacy import sees_private
 from carnaval.core.rules import Refusal
+from carnaval.core.visibility.privacy import sees_private
 
 
 def render_page(request: HttpRequest, template: str, title: Any, **context: Any) -> TemplateResponse:

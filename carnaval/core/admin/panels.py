@@ -12,7 +12,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from carnaval.core.privacy import may, may_view
+from carnaval.core.visibility.privacy import may, may_view
 
 MAX_ROWS = 200
 RETURN_PARAMETER = "volver"

@@ -14,22 +14,22 @@ from django.template.response import TemplateResponse
 from django.urls import path, reverse
 from django.utils.translation import gettext as _
 
-from carnaval.core import privacy
 from carnaval.core.actions import lock, locked, save_record
-from carnaval.core.admin import staleness
 from carnaval.core.admin.access import PrivacyMixin
-from carnaval.core.admin.deleting import DeletingAdmin, discard_messages
-from carnaval.core.admin.forms import RecordForm, RecordFormSet, show_refusal
+from carnaval.core.admin.editing import staleness
+from carnaval.core.admin.editing.deleting import DeletingAdmin, discard_messages
+from carnaval.core.admin.editing.forms import RecordForm, RecordFormSet, show_refusal
+from carnaval.core.admin.editing.suggestions import suggestions_view
 from carnaval.core.admin.history import HistoryAdmin
 from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.panels import RETURN_PARAMETER, Link, PanelMaker, page_url
-from carnaval.core.admin.suggestions import suggestions_view
-from carnaval.core.duplicates import successor
+from carnaval.core.records.duplicates import successor
+from carnaval.core.records.suggestions import has_suggestions
 from carnaval.core.rules import Refusal, change
 from carnaval.core.rules.change import settle
-from carnaval.core.suggestions import has_suggestions
 from carnaval.core.text import is_id
+from carnaval.core.visibility import privacy
 
 
 class RecordInline(PrivacyMixin, admin.TabularInline[Any, Any]):

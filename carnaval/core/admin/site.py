@@ -8,11 +8,11 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.admin.autocomplete import AutocompleteView
+from carnaval.core.admin.editing.autocomplete import AutocompleteView
 from carnaval.core.history.actors import acting
 from carnaval.core.history.models import Via
 from carnaval.core.models import Term
-from carnaval.core.privacy import sees_private
+from carnaval.core.visibility.privacy import sees_private
 
 
 class CarnavalAdminSite(admin.AdminSite):

@@ -1,0 +1,1 @@
+"""The API of any record. `views` is the way in."""

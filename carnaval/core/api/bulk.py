@@ -7,13 +7,13 @@ from rest_framework import status
 from rest_framework.exceptions import ErrorDetail, PermissionDenied, ValidationError
 from rest_framework.response import Response
 
-from carnaval.core import privacy
 from carnaval.core.actions import lock
-from carnaval.core.api.exceptions import Stale, TooLarge
+from carnaval.core.api.http.exceptions import Stale, TooLarge
 from carnaval.core.rules import Refusal, change
 from carnaval.core.rules.batch import Batch
 from carnaval.core.rules.change import CONFLICT
 from carnaval.core.text import is_id
+from carnaval.core.visibility import privacy
 
 MAX_ITEMS = 1000
 

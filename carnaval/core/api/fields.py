@@ -8,11 +8,11 @@ from rest_framework import serializers
 from rest_framework.fields import empty
 from rest_framework.relations import MANY_RELATION_KWARGS
 
-from carnaval.core.duplicates import with_id
-from carnaval.core.fetching import listed
+from carnaval.core.lists.fetching import listed
 from carnaval.core.models import Term
+from carnaval.core.records.duplicates import with_id
 from carnaval.core.text import is_id, lines
-from carnaval.core.timecodes import LONGEST, read_time
+from carnaval.core.text.timecodes import LONGEST, read_time
 
 MAX_LINKS = 500
 

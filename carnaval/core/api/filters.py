@@ -14,13 +14,14 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from carnaval.core import lookup, privacy
 from carnaval.core.api.fields import find
 from carnaval.core.expressions import Fold, has_line
 from carnaval.core.fields import NamesField
+from carnaval.core.lists import lookup
+from carnaval.core.lists.paths import field_at, is_list, path_of, sort_key
 from carnaval.core.models import Term
-from carnaval.core.paths import field_at, is_list, path_of, sort_key
 from carnaval.core.text import fold
+from carnaval.core.visibility import privacy
 
 
 class _Bound(django_filters.Filter):

@@ -11,17 +11,17 @@ from rest_framework.exceptions import ErrorDetail
 from rest_framework.settings import api_settings
 from rest_framework.validators import UniqueValidator
 
-from carnaval.core import privacy
 from carnaval.core.actions import save_record
 from carnaval.core.api.fields import ChoiceField, NameListField, RelationField, TimeField
 from carnaval.core.api.shapes import other_sides
-from carnaval.core.fetching import fetch_list
 from carnaval.core.fields import NamesField, SecondsField
-from carnaval.core.labels import with_labels
+from carnaval.core.lists.fetching import fetch_list
+from carnaval.core.lists.labels import with_labels
+from carnaval.core.lists.paths import is_list, path_of
 from carnaval.core.models import EMPTY_CODES, Record
-from carnaval.core.paths import is_list, path_of
 from carnaval.core.rules import Violation
 from carnaval.core.rules.definition import clause_requiring
+from carnaval.core.visibility import privacy
 
 _VERBATIM = (serializers.CharField, serializers.IntegerField, serializers.BooleanField, ChoiceField)
 _thread = threading.local()

@@ -7,10 +7,10 @@ from typing import Any, Self
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import ValidationError
 
-from carnaval.core import privacy
 from carnaval.core.api.fields import LabelField, RelationField
+from carnaval.core.lists.paths import path_of
 from carnaval.core.models import Term
-from carnaval.core.paths import path_of
+from carnaval.core.visibility import privacy
 
 MAX_DEPTH = 4
 MAX_EXPANSIONS = 40

@@ -4,7 +4,7 @@ from django.db import models
 from rest_framework import serializers
 
 from carnaval.core.api.fields import RelationField
-from carnaval.core.suggestions import Suggestion
+from carnaval.core.records.suggestions import Suggestion
 from carnaval.core.text import lines
 
 

@@ -16,23 +16,24 @@ from rest_framework.permissions import SAFE_METHODS, IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from carnaval.core import privacy
 from carnaval.core.actions import locked
-from carnaval.core.api import bulk, etags, shapes
+from carnaval.core.api import bulk, shapes
 from carnaval.core.api.filters import filterset_for
 from carnaval.core.api.history import OperacionSerializer
-from carnaval.core.api.pagination import CURSOR, KeysetPagination
-from carnaval.core.api.permissions import HistoryPermission
+from carnaval.core.api.http import etags
+from carnaval.core.api.http.pagination import CURSOR, KeysetPagination
+from carnaval.core.api.http.permissions import HistoryPermission
 from carnaval.core.api.suggestions import SugerenciaSerializer
-from carnaval.core.duplicates import successor
+from carnaval.core.db.sql import one_snapshot
 from carnaval.core.expressions import AnyOf
 from carnaval.core.history.actors import acting
 from carnaval.core.history.models import Via
 from carnaval.core.history.reading import entries
 from carnaval.core.history.scope import Scope
+from carnaval.core.records.duplicates import successor
+from carnaval.core.records.suggestions import Sketch, has_suggestions, suggestions
 from carnaval.core.rules import change
-from carnaval.core.sql import one_snapshot
-from carnaval.core.suggestions import Sketch, has_suggestions, suggestions
+from carnaval.core.visibility import privacy
 
 _PAGING, _SHAPING = {"page", "page_size"}, {"fields", "expand"}
 

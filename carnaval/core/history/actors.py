@@ -10,8 +10,8 @@ from typing import Any
 from django.db import DatabaseError, InterfaceError, connection
 from django.db.transaction import TransactionManagementError
 
+from carnaval.core.db.sql import ask
 from carnaval.core.history.models import Via
-from carnaval.core.sql import ask
 
 _ANNOUNCE = "SELECT set_config('carnaval.actor', %s, false), set_config('carnaval.operation', '', true)"
 

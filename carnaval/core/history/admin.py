@@ -9,13 +9,14 @@ from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core import lookup, privacy
 from carnaval.core.admin.differences import drawn
 from carnaval.core.admin.panels import page_url
 from carnaval.core.history.lookup import Records, deleted_records
 from carnaval.core.history.models import Borrado, Operacion
 from carnaval.core.history.reading import events_of
 from carnaval.core.history.tables import tracked_tables
+from carnaval.core.lists import lookup
+from carnaval.core.visibility import privacy
 
 _MAX_CHANGES_SHOWN = 500
 

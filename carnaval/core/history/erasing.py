@@ -8,10 +8,10 @@ from django.contrib.contenttypes.models import ContentType
 from django.db import connection
 from django.db.models import Q
 
+from carnaval.core.db.sql import literal
 from carnaval.core.history.actors import current_operation
 from carnaval.core.history.models import Cambio
 from carnaval.core.history.tables import root_of, tracked_tables
-from carnaval.core.sql import literal
 
 
 def forget_columns(model: Any, pk: int, columns: Iterable[str]) -> None:

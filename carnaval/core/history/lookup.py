@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.history.models import Accion, Borrado, Cambio
 from carnaval.core.history.tables import Table, root_of, table_of, tracked_tables
-from carnaval.core.labels import with_labels
+from carnaval.core.lists.labels import with_labels
 
 
 def _subtypes(root: Any) -> list[Any]:

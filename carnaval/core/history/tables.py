@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db import models
 
-from carnaval.core.catalogue import catalogue_models
+from carnaval.core.records.catalogue import catalogue_models
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from django.db import DatabaseError, transaction
 from django.db.models import ProtectedError
 from django.utils.translation import gettext as _
 
+from carnaval.core.db.sql import rows_of
 from carnaval.core.rules.definition import CLAUSES
 from carnaval.core.rules.protection import protected_by
 from carnaval.core.rules.violation import Refusal, Subject, Violation
-from carnaval.core.sql import rows_of
 
 CONFLICT = "conflicto"
 

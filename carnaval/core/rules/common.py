@@ -7,6 +7,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from carnaval.core.db.sql import literal
 from carnaval.core.expressions import Fold
 from carnaval.core.rules.definition import (
     CURRENT_YEAR,
@@ -19,7 +20,6 @@ from carnaval.core.rules.definition import (
     Watch,
     clause_requiring,
 )
-from carnaval.core.sql import literal
 
 FIRST_YEAR = 1700
 

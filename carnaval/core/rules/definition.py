@@ -10,8 +10,8 @@ from django.db import models
 from django.db.models import Count, ExpressionWrapper, F, Window
 from django_stubs_ext import StrOrPromise
 
+from carnaval.core.db.sql import rows_of
 from carnaval.core.rules.violation import Refusal, Subject, Violation
-from carnaval.core.sql import rows_of
 
 RULES: dict[str, "Rule"] = {}
 CLAUSES: dict[str, "Clause"] = {}

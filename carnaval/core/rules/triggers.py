@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from django.utils import translation
 
+from carnaval.core.db.sql import literal
 from carnaval.core.rules.definition import CLAUSES, Check, Clause, Guard, Watch
-from carnaval.core.sql import literal
 
 _MAX_OFFENDERS_PER_CLAUSE = 20
 

@@ -2,8 +2,8 @@ from typing import Any
 
 from django.core.management.commands import dumpdata
 
-from carnaval.core.catalogue import catalogue_models
-from carnaval.core.sql import one_snapshot
+from carnaval.core.db.sql import one_snapshot
+from carnaval.core.records.catalogue import catalogue_models
 
 
 class Command(dumpdata.Command):

@@ -9,8 +9,9 @@ from django.core.management.base import BaseCommand, CommandParser
 from django.db import connection, transaction
 from django.db.models import Q
 
-from carnaval import server, worker
+from carnaval import worker
 from carnaval.core.text import is_id
+from carnaval.web import server
 from medios import demo
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
+from carnaval.core.integrity.verification import verify
 from carnaval.core.rules.definition import RULES
-from carnaval.core.verification import verify
 
 _IDS_SHOWN = 100
 

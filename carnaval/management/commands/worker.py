@@ -3,7 +3,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from carnaval import server, worker
+from carnaval import worker
+from carnaval.web import server
 
 
 class Command(BaseCommand):

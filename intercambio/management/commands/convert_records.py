@@ -12,9 +12,9 @@ from intercambio.legacy.converting import Conversion
 from intercambio.legacy.joining import Join
 from intercambio.legacy.opening import open_one
 from intercambio.legacy.profile import Profile
-from intercambio.legacy.records import Catalogue
-from intercambio.legacy.writing import WRITERS
-from intercambio.report import InputError
+from intercambio.sheets.errors import InputError
+from intercambio.standards.marc.records import Catalogue
+from intercambio.standards.marc.serialising import WRITERS
 
 
 class Command(BaseCommand):

@@ -7,16 +7,17 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db.models import Q
 
 from archivo.models import Documento
+from carnaval.core.db.sql import one_snapshot
 from carnaval.core.files import replacing
-from carnaval.core.sql import one_snapshot
 from entidades.models import Agrupacion, Empresa, Entidad, Persona
-from intercambio import exporting
-from intercambio.kinds import KINDS
-from intercambio.report import InputError
-from intercambio.standards import eac
+from intercambio.exporting import writing
+from intercambio.exporting.selection import whole
+from intercambio.importing.kinds import KINDS, THESAURI
+from intercambio.sheets.errors import InputError
+from intercambio.standards.eac import writer as eac
 from intercambio.standards.formats import FORMATS, format_for
-from intercambio.standards.scope import Scope
-from intercambio.thesaurus import THESAURI, write_skos
+from intercambio.standards.skos.writer import write_skos
+from intercambio.standards.writing.scope import Scope
 
 _AUTHORITIES = "autoridades"
 _ENTITIES: dict[str, Any] = {
@@ -31,7 +32,7 @@ class Command(BaseCommand):
     help = "Escribe el catálogo en hojas, o en un formato de otros archivos. Sin --private, solo los datos públicos."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--format", required=True, choices=[*exporting.FORMATS, "skos", *FORMATS])
+        parser.add_argument("--format", required=True, choices=[*writing.FORMATS, "skos", *FORMATS])
         parser.add_argument(
             "--kind", choices=[*KINDS, _AUTHORITIES], help="Solo esta clase de registros. Sin esto, todas."
         )
@@ -66,7 +67,7 @@ def _write_sheets(output: Path, form: str, kind: str | None, root: Documento | N
         kinds = [each for each in kinds if each in THESAURI]
         if not kinds or root:
             raise CommandError("SKOS es para temas y descriptores, y no admite --root.", returncode=2)
-    selection = exporting.whole(kinds, private=private, root=root)
+    selection = whole(kinds, private=private, root=root)
     if not selection:
         raise CommandError(f"Los registros de {kind} son privados, o no se archivan en un fondo.", returncode=2)
     if form == "skos":
@@ -75,12 +76,12 @@ def _write_sheets(output: Path, form: str, kind: str | None, root: Documento | N
     elif form == "csv" and not kind:
         output.mkdir(exist_ok=True)
         with one_snapshot():
-            for table in exporting.tables(selection, private=private):
+            for table in writing.tables(selection, private=private):
                 with replacing(output / f"{table[0]}.csv", is_private=private) as file:
-                    exporting.write_csv(file, table)
+                    writing.write_csv(file, table)
     else:
         with replacing(output, is_private=private) as file:
-            exporting.write(file, form, selection, private=private)
+            writing.write(file, form, selection, private=private)
 
 
 def _write_standard(output: Path, form: str, kind: str | None, root: Documento | None, *, private: bool) -> None:

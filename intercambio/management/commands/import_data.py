@@ -7,11 +7,12 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from tqdm import tqdm
 
-from intercambio.kinds import KINDS
-from intercambio.mapping import Mapping
+from intercambio.importing.kinds import KINDS
+from intercambio.importing.mapping import Mapping
+from intercambio.importing.pipeline import Options, import_files
+from intercambio.importing.report import Report
 from intercambio.models import Adjunto
-from intercambio.pipeline import Options, import_files
-from intercambio.report import InputError, Problem, Report
+from intercambio.sheets.errors import InputError, Problem
 
 
 class Command(BaseCommand):

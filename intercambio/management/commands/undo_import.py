@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from carnaval.core.rules import Refusal
-from intercambio.undoing import undo_import
+from intercambio.importing.undo import undo_import
 
 
 class Command(BaseCommand):

@@ -1,0 +1,1 @@
+"""A record's form: its fields, its suggestions, edits that cross, and deletion."""

@@ -1,0 +1,106 @@
+from functools import cache, cached_property, partial, reduce
+from typing import Any
+
+from django import forms
+from django.contrib.admin import widgets
+from django.db import models
+from django.utils.text import capfirst
+
+from carnaval.core.admin.editing.autocomplete import Autocomplete
+from carnaval.core.rules import Refusal
+from carnaval.core.rules.definition import clause_requiring
+from carnaval.core.text import is_id
+from carnaval.core.visibility.privacy import sees_private
+
+
+class ProseField(forms.CharField):
+    """Browsers send line breaks as CRLF, which would make every saved text look changed."""
+
+    def to_python(self, value: Any) -> Any:
+        return (super().to_python(value) or "").replace("\r\n", "\n")
+
+
+def formfield_for(field: Any, **options: Any) -> Any:
+    if isinstance(field, models.TextField):
+        options = {"form_class": ProseField, "widget": forms.Textarea({"rows": 2}), **options}
+    return field.formfield(**options)
+
+
+def autocomplete(relation: Any, site: Any, **options: Any) -> Any:
+    """A form field that picks what `relation`, a foreign key of some model, points to."""
+    many = options.pop("many", False)
+    field = forms.ModelMultipleChoiceField if many else forms.ModelChoiceField
+    widget = widgets.AutocompleteSelectMultiple if many else Autocomplete
+    return field(relation.related_model.objects.all(), widget=widget(relation, site), **{"required": False, **options})
+
+
+def show_refusal(form: forms.BaseForm, refusal: Refusal, user: Any, model: Any = None) -> None:
+    """Put each violation beside the field where it is corrected, or at the top of the form."""
+    for violation in refusal.violations:
+        field = model.input_for(violation) if model else violation.field
+        error = forms.ValidationError(violation.text(private=sees_private(user)), code=violation.code)
+        form.add_error(field if field in form.fields else None, error)
+
+
+class RecordForm(forms.ModelForm):
+    """Its declared fields may be paths, such as `gestion__fuentes`, or other values that are not columns."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        shown = self._meta.fields
+        for name in self.declared_fields:
+            if shown is not None and name not in shown:
+                del self.fields[name]
+            elif not self.instance._state.adding:
+                self.initial.setdefault(name, self.stored_value(name))
+        for name, field in self.fields.items():
+            if clause := clause_requiring(type(self.instance), name):
+                field.error_messages = {**field.error_messages, "required": clause.message}
+
+    def stored_value(self, name: str) -> Any:
+        return reduce(getattr, name.split("__"), self.instance)
+
+    def values(self, *, changed_only: bool) -> dict[str, Any]:
+        """The cleaned data, as the actions take it."""
+        values: dict[str, Any] = {}
+        for name in self.changed_data if changed_only else self.cleaned_data:
+            value = self.cleaned_data[name]
+            outer, _, inner = name.partition("__")
+            if inner:
+                values.setdefault(outer, {})[inner] = value
+            else:
+                values[name] = list(value) if isinstance(value, models.QuerySet) else value
+        return values
+
+
+def management_form(model: Any) -> Any:
+    """A form with the fields of a management record, to be edited on its owner's page."""
+    fields = {f"gestion__{field.name}": formfield_for(field) for field in model._meta.fields if not field.primary_key}
+    return type(f"{model.__name__}Form", (RecordForm,), fields)
+
+
+class RecordFormSet(forms.BaseInlineFormSet):
+    def add_fields(self, form: Any, index: int | None) -> None:
+        super().add_fields(form, index)
+        for name, field in form.fields.items():
+            widget = getattr(field.widget, "widget", field.widget)
+            if isinstance(widget, Autocomplete):
+                widget.labels = self._labels.setdefault(name, cache(partial(self._read_labels, name, field.queryset)))
+            if not widget.is_hidden:
+                # A column's heading is no label for a screen reader.
+                widget.attrs["aria-label"] = capfirst(field.label)
+
+    @cached_property
+    def _labels(self) -> dict[str, Any]:
+        return {}
+
+    def _read_labels(self, name: str, rows: Any) -> dict[str, str]:
+        ids = [pk for form in self.forms if is_id(pk := str(form[name].value()))]
+        return {str(record.pk): str(record) for record in rows.filter(pk__in=ids)}
+
+    def validate_unique(self) -> None:
+        """Repeated rows are left to their rule, whose message says what to do."""
+
+
+class SeveralFilesInput(forms.FileInput):
+    allow_multiple_selected = True

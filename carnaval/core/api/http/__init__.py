@@ -1,0 +1,1 @@
+"""The conventions of every route: errors, ETags, pages, bodies and permissions."""

@@ -1,0 +1,38 @@
+from typing import Any
+
+from django.conf import settings
+from rest_framework.permissions import SAFE_METHODS, BasePermission
+from rest_framework.request import Request
+
+from carnaval.core.visibility.privacy import may, may_view, sees_private
+
+_VERBS = {"POST": "add", "PUT": "change", "PATCH": "change", "DELETE": "delete"}
+
+
+class MayRead(BasePermission):
+    def has_permission(self, request: Request, view: Any) -> bool:
+        return bool(settings.CARNAVAL_PUBLIC or request.user.is_authenticated)
+
+
+class CataloguePermission(MayRead):
+    """Anyone reads public data. Writing takes the same permissions as in the admin."""
+
+    def has_permission(self, request: Request, view: Any) -> bool:
+        if not super().has_permission(request, view):
+            return False
+        model = getattr(view, "model", None)
+        if model is None:
+            return True
+        if not model.public_fields and not sees_private(request.user):
+            return False
+        if model.is_for_staff and not may_view(request.user, model):
+            return False
+        method = str(request.method)
+        if method in SAFE_METHODS or method not in view.allowed_methods:
+            return True
+        return request.user.has_perms(view.needs) if view.needs else may(request.user, _VERBS[method], model)
+
+
+class HistoryPermission(BasePermission):
+    def has_permission(self, request: Request, view: Any) -> bool:
+        return sees_private(request.user)

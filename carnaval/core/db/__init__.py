@@ -1,0 +1,1 @@
+"""PostgreSQL below the ORM: plain SQL, bulk writes and job queues."""

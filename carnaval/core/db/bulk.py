@@ -1,0 +1,142 @@
+"""Writes many rows at once. Triggers run, so the rules and the history hold; signals do not."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from operator import attrgetter
+from typing import Any
+
+from django.db import connection, transaction
+
+from carnaval.core.db.sql import rows_of
+
+_LARGEST_ID_BLOCK = 1024
+# Only ever forwards: the id of a deleted record may still be cited somewhere.
+_ADVANCE_SEQUENCE = """
+    SELECT setval(name::regclass, %(pk)s) FROM pg_get_serial_sequence(%(table)s, %(column)s) name
+    WHERE %(pk)s > coalesce(pg_sequence_last_value(name::regclass), 0)"""
+
+
+def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN"
+    with connection.cursor() as cursor, connection.wrap_database_errors, cursor.cursor.copy(statement) as copy:
+        for row in rows:
+            copy.write_row(row)
+
+
+def insert_records(model: Any, records: Iterable[Any]) -> None:
+    """Into the model's own table, and not its parent's."""
+    fields = model._meta.local_concrete_fields
+    values = attrgetter(*(field.attname for field in fields))
+    copy_rows(model._meta.db_table, [field.column for field in fields], map(values, records))
+
+
+def update_rows(fields: Sequence[Any], rows: Sequence[Sequence[Any]]) -> None:
+    """Each row is an id, and a value for each of these fields of one table."""
+    options = fields[0].model._meta
+    columns = [options.pk, *fields]
+    # Without a length, so that the column refuses a long text and the cast does not cut it.
+    arrays = ", ".join(f"%s::{field.cast_db_type(connection).partition('(')[0]}[]" for field in columns)
+    names = ", ".join(field.column for field in columns)
+    assignments = ", ".join(f"{field.column} = new.{field.column}" for field in fields)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"UPDATE {options.db_table} t SET {assignments} FROM unnest({arrays}) new ({names}) "
+            f"WHERE t.{options.pk.column} = new.{options.pk.column}",
+            [list(column) for column in zip(*rows, strict=True)],
+        )
+
+
+def link_columns(field: Any) -> tuple[str, tuple[str, str]]:
+    """The table of a many-to-many field, and its columns for the owner and the target."""
+    return field.m2m_db_table(), (field.m2m_column_name(), field.m2m_reverse_name())
+
+
+def delete_links(field: Any, pairs: Sequence[tuple[int, int]]) -> None:
+    table, columns = link_columns(field)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"DELETE FROM {table} WHERE ({', '.join(columns)}) IN (SELECT * FROM unnest(%s::bigint[], %s::bigint[]))",
+            [list(column) for column in zip(*pairs, strict=True)],
+        )
+
+
+def advance_sequence(field: Any, pk: int) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute(_ADVANCE_SEQUENCE, {"pk": pk, "table": field.model._meta.db_table, "column": field.column})
+
+
+def analyse(tables: Sequence[str]) -> None:
+    """The server would get round to it, but an embedded one stops with the command that loaded the rows."""
+    with transaction.atomic(), connection.cursor() as cursor:
+        # Told that a table is tiny, the planner would go on scanning it while it grows.
+        cursor.execute(
+            "SELECT name FROM unnest(%s::text[]) name WHERE pg_relation_size(name::regclass) > 20 * 8192",
+            [list(tables)],
+        )
+        if large := [name for (name,) in cursor.fetchall()]:
+            cursor.execute(f"SET LOCAL default_statistics_target = 20; ANALYZE (SKIP_LOCKED) {', '.join(large)}")
+
+
+class Writer:
+    """Queues new records, changed fields and links, in order."""
+
+    def __init__(self) -> None:
+        self._ids: dict[Any, Iterator[int]] = {}
+        self._empty()
+
+    def _empty(self) -> None:
+        self._new: dict[Any, list[Any]] = defaultdict(list)
+        self._changed: dict[tuple[Any, int], tuple[Any, set[Any]]] = {}
+        # True is a link to add, and False one to remove.
+        self._links: dict[Any, dict[tuple[int, int], bool]] = defaultdict(dict)
+
+    def add(self, record: Any) -> None:
+        """The record gets its id at once. It counts as `adding` until it is flushed."""
+        tables = [record._meta.concrete_model, *record._meta.concrete_model._meta.parents]
+        if record.pk is None:
+            if tables[-1] not in self._ids:
+                self._ids[tables[-1]] = _new_ids(tables[-1])
+            record.pk = record.id = next(self._ids[tables[-1]])
+        for table in tables:
+            self._new[table].append(record)
+
+    def change(self, record: Any, field: Any) -> None:
+        if not record._state.adding:
+            self._changed.setdefault((field.model, record.pk), (record, set()))[1].add(field)
+
+    def link(self, field: Any, pair: Any, *, is_linked: bool = True) -> None:
+        if self._links[field].pop(pair, None) is None:
+            self._links[field][pair] = is_linked
+
+    def flush(self) -> None:
+        new, changed, links = self._new, self._changed, self._links
+        self._empty()
+        # Changes first: one may free a name that a new record takes.
+        alike = defaultdict(list)
+        for record, fields in changed.values():
+            ordered = tuple(sorted(fields))
+            alike[ordered].append([record.pk, *(getattr(record, field.attname) for field in ordered)])
+        for ordered, rows in alike.items():
+            update_rows(ordered, rows)
+        for model, records in new.items():
+            insert_records(model, records)
+            for record in records:
+                record._state.adding, record._state.db = False, connection.alias
+        for field, pairs in links.items():
+            if gone := [pair for pair, is_linked in pairs.items() if not is_linked]:
+                delete_links(field, gone)
+            if added := [pair for pair, is_linked in pairs.items() if is_linked]:
+                copy_rows(*link_columns(field), added)
+
+
+def _new_ids(model: Any) -> Iterator[int]:
+    """Drawn in growing blocks, so that a small load leaves a small gap."""
+    size = 1
+    while True:
+        block = rows_of(
+            "SELECT nextval(name) FROM CAST(pg_get_serial_sequence(%s, 'id') AS regclass) name, generate_series(1, %s)",
+            model._meta.db_table,
+            size,
+        )
+        yield from (pk for (pk,) in block)
+        size = min(2 * size, _LARGEST_ID_BLOCK)

@@ -1,0 +1,84 @@
+"""Takes a record back to an earlier version. That is a change like any other: checked, and recorded."""
+
+from typing import Any
+
+from django.db.models import Max
+from django.utils.translation import gettext as _
+
+from carnaval.core.actions import locked
+from carnaval.core.history.models import Operacion
+from carnaval.core.history.scope import Net, Scope, net_changes
+from carnaval.core.history.undoing.recovering import UNRECOVERABLE, announce_return, recover_missing, references_in
+from carnaval.core.rules import Refusal, Violation, change
+
+
+def restore(record: Any, operation: Operacion, *, before: bool = False) -> None:
+    """Leave the record, its links and its parts as they were just after an operation, or just before it."""
+    scope = Scope(type(record), record.pk)
+    with change():
+        record = locked(scope.record)
+        own = scope.changes().filter(operacion=operation)
+        edge = own.values_list("pk", flat=True).first() if before else own.aggregate(last=Max("pk"))["last"]
+        nets = net_changes(scope.changes().filter(pk__gte=(edge or 0) + (not before)))
+        if edge is None or any(net.before is None and net.table.model is scope.root for net in nets):
+            raise Refusal([Violation(UNRECOVERABLE, _("El registro no existía en ese momento."))])
+        # A link that is edited from its other end is that record's to restore.
+        nets = [n for n in nets if not n.table.link or n.table.link.editable or scope.is_reached_by(n.table)]
+        parts = [net for net in nets if not net.table.link and scope.is_reached_by(net.table)]
+        for net in parts:
+            if net.before is None:
+                _still_its_part(net, scope).delete()
+        recover_missing(key for net in nets for key in references_in(net.table, net.before or {}))
+        _restore_fields(record, nets, scope)
+        for net in nets:
+            if net.table.link:
+                _restore_link(record, net, scope)
+        for net in parts:
+            _restore_part(net, scope)
+        announce_return([record])
+
+
+def _restore_fields(record: Any, nets: list[Net], scope: Scope) -> None:
+    for net in nets:
+        values = net.before or {}
+        if net.table.is_management:
+            _save(record.gestion, values)
+        elif scope.lodging and scope.lodging[0] == net.table:
+            _assign(record, {name: values[column] for column, name in scope.lodging[2].items() if column in values})
+        elif net.table.root is scope.root and not net.table.link:
+            _assign(record, values)
+    record.save()
+
+
+def _restore_link(record: Any, net: Net, scope: Scope) -> None:
+    link = net.table.link
+    name, other = (
+        (link.remote_field.accessor_name, net.row) if scope.is_reached_by(net.table) else (link.name, net.related)
+    )
+    links = getattr(record, name)
+    (links.remove if net.before is None else links.add)(other)
+
+
+def _restore_part(net: Net, scope: Scope) -> None:
+    if net.before is None:
+        return
+    model = net.table.model
+    if part := _still_its_part(net, scope).first():
+        _save(part, net.before)
+    elif net.after is None and not model.objects.filter(pk=net.row).exists():
+        model(**net.before).save(force_insert=True)
+
+
+def _still_its_part(net: Net, scope: Scope) -> Any:
+    """One that has since moved to another record is left there."""
+    return net.table.model.objects.filter(pk=net.row, **{net.table.related_field.attname: scope.pk})
+
+
+def _assign(record: Any, values: dict[str, Any]) -> None:
+    for name, value in values.items():
+        setattr(record, name, value)
+
+
+def _save(record: Any, values: dict[str, Any]) -> None:
+    _assign(record, values)
+    record.save()

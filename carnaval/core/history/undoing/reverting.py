@@ -1,0 +1,119 @@
+"""Takes a whole operation back, a table at a time. Its follow-up changes are part of it, so no signal is needed."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby, islice
+from typing import Any
+
+from django.db import connection
+from django.db.models import Exists, OuterRef
+from django.utils.translation import gettext as _
+
+from carnaval.core.db import bulk
+from carnaval.core.db.references import dangling_references
+from carnaval.core.history.lookup import Records
+from carnaval.core.history.models import Accion, Cambio, Operacion
+from carnaval.core.history.scope import Net, net_changes
+from carnaval.core.history.tables import Table, table_of, tracked_tables
+from carnaval.core.rules import Refusal, Violation, change
+
+EDITED_SINCE = "editado-despues"
+_MAX_LISTED = 100
+_BATCH = 2000
+
+
+def revert(operation: Operacion) -> None:
+    # A counter never goes back.
+    tables = [table for table in tracked_tables().values() if not getattr(table.model, "only_advances", False)]
+    with change():
+        for table in tables:
+            lock_rows(operation, table)
+        _refuse(_edited_since(operation, tables), _("Se ha cambiado o borrado después"))
+        for table in tables:
+            _delete_created(operation, table)
+        for table in tables:
+            nets = (net for net in _nets_of_older_rows(operation, table) if net.before != net.after)
+            while batch := list(islice(nets, _BATCH)):
+                put_back(table, batch)
+        _refuse(_left_dangling(tables), _("Se ha añadido o cambiado después, y usa algo que se borraría"))
+
+
+def lock_rows(operation: Operacion, table: Table) -> None:
+    """Or an edit that commits after the check would be deleted unseen."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"SELECT count(*) FROM (SELECT FROM {table.name} WHERE {table.row_field.column} IN ("
+            "SELECT fila FROM historial_cambio WHERE operacion_id = %s AND tabla = %s) FOR UPDATE) locked",
+            [operation.pk, table.name],
+        )
+
+
+def _edited_since(operation: Operacion, tables: list[Table]) -> Iterator[tuple[Any, int]]:
+    """The records that it wrote and that are no longer as it left them."""
+    first = operation.cambios.order_by("pk").values_list("pk", flat=True).first() or 0
+    for root in dict.fromkeys(table.root for table in tables):
+        changes = Cambio.objects.filter(tabla__in=[table.name for table in tables if table.root is root])
+        own = changes.filter(operacion=operation, fila=OuterRef("fila"), pk__lt=OuterRef("pk"))
+        later = changes.filter(Exists(own), pk__gt=first).exclude(operacion=operation)
+        for pk, found in groupby(later.order_by("fila", "pk").iterator(), key=lambda each: each.fila):
+            if any(net.before != net.after for net in net_changes(found)):
+                yield root, pk
+
+
+def _left_dangling(tables: list[Table]) -> Iterator[tuple[Any, int]]:
+    for field, rows in dangling_references(table.model for table in tables):
+        table = table_of(field.model)
+        yield from ((table.root, pk) for pk in rows.order_by().values_list(table.row_field.attname, flat=True))
+
+
+def _refuse(found: Iterator[tuple[Any, int]], cause: str) -> None:
+    listed, records = list(dict.fromkeys(found)), Records()
+    records.fetch(listed[:_MAX_LISTED])
+    lines = [
+        f"{cause}: {(records.get(model, pk) or model)._meta.verbose_name} «{records.label(model, pk)}» (id {pk})."
+        for model, pk in listed[:_MAX_LISTED]
+    ]
+    if len(listed) > _MAX_LISTED:
+        lines.append(_("Y %d registros más.") % (len(listed) - _MAX_LISTED))
+    if lines:
+        raise Refusal([Violation(EDITED_SINCE, line) for line in lines])
+
+
+def _delete_created(operation: Operacion, table: Table) -> None:
+    """A row that existed before, and that it deleted and wrote again, is then put back."""
+    keys = [(table.row_field.column, "fila"), *([(table.related_field.column, "relacionado")] if table.link else [])]
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"DELETE FROM {table.name} t USING historial_cambio c "
+            f"WHERE c.operacion_id = %s AND c.tabla = %s AND c.accion = %s AND "
+            + " AND ".join(f"t.{column} = c.{key}" for column, key in keys),
+            [operation.pk, table.name, Accion.ALTA],
+        )
+
+
+def _nets_of_older_rows(operation: Operacion, table: Table) -> Iterator[Net]:
+    changes = operation.cambios.filter(tabla=table.name)
+    changed = changes.filter(fila__in=changes.exclude(accion=Accion.ALTA).values("fila"))
+    for _pk, found in groupby(changed.order_by("fila", "pk").iterator(), key=lambda each: each.fila):
+        history = list(found)
+        remade = {each.relacionado if table.link else None for each in history if each.accion == Accion.ALTA}
+        for net in net_changes(history):
+            if net.before is not None:
+                if (net.related if table.link else None) in remade:
+                    net.after = None
+                yield net
+
+
+def put_back(table: Table, nets: list[Net]) -> None:
+    updates: dict[tuple[Any, ...], list[list[Any]]] = defaultdict(list)
+    deleted = []
+    for net in nets:
+        before = net.before or {}
+        fields = tuple(field for field in table.fields if field.attname in before)
+        if net.after is None:
+            deleted.append([before[field.attname] for field in fields])
+        elif fields:
+            updates[fields].append([net.row, *(before[field.attname] for field in fields)])
+    for fields, rows in updates.items():
+        bulk.update_rows(fields, rows)
+    bulk.copy_rows(table.name, [field.column for field in table.fields], deleted)

@@ -1,0 +1,79 @@
+"""Takes back what still stands of an operation. Unlike `revert`, it leaves later edits as they are."""
+
+from dataclasses import replace
+from typing import Any
+
+from carnaval.core.db import bulk
+from carnaval.core.expressions import AnyOf
+from carnaval.core.fields import NamesField
+from carnaval.core.history.models import Operacion
+from carnaval.core.history.scope import Net, net_changes
+from carnaval.core.history.tables import Table, tracked_tables
+from carnaval.core.history.undoing.reverting import lock_rows, put_back
+from carnaval.core.rules import change
+from carnaval.core.text import lines
+
+
+def unwind(operation: Operacion) -> None:
+    """Only for an operation whose new rows nothing else can have come to point to."""
+    nets: dict[Table, list[Net]] = {table: [] for table in tracked_tables().values()}
+    for net in net_changes(operation.cambios.order_by("pk")):
+        if net.before != net.after:
+            nets[net.table].append(net)
+    nets = {table: own for table, own in nets.items() if own}
+    with change():
+        for table in nets:
+            lock_rows(operation, table)
+        # Rows come back last: a unique value may first have to leave the row that took it.
+        unlinked = {table: _remove_created(table, own) for table, own in nets.items()}
+        for table, own in nets.items():
+            put_back(table, _still_as_left(table, [net for net in own if None not in (net.before, net.after)]))
+        for table, own in nets.items():
+            put_back(
+                table, _able_to_return(table, [n for n in own if n.after is None and n.row not in unlinked[table]])
+            )
+
+
+def _stored(table: Table, nets: list[Net]) -> list[dict[str, Any]]:
+    rows = table.model._base_manager.filter(AnyOf(table.row_field.attname, [net.row for net in nets]))
+    return list(rows.order_by().values(*(field.attname for field in table.fields))) if nets else []
+
+
+def _remove_created(table: Table, nets: list[Net]) -> set[int]:
+    """Returns the owners whose new link has been removed since: the one that it replaced stays away too."""
+    created = [net for net in nets if net.before is None]
+    if not table.link:
+        table.model._base_manager.filter(AnyOf("pk", [net.row for net in created])).delete()
+        return set()
+    present = {tuple(row.values()) for row in _stored(table, created)}
+    if created:
+        bulk.delete_links(table.link, [(net.row, net.related or 0) for net in created])
+    return {net.row for net in created if (net.row, net.related) not in present}
+
+
+def _still_as_left(table: Table, nets: list[Net]) -> list[Net]:
+    rows = {row[table.row_field.attname]: row for row in _stored(table, nets)}
+    names = {field.attname for field in table.fields if isinstance(field, NamesField)}
+    found = []
+    for net in (net for net in nets if net.row in rows):
+        now, before, after = rows[net.row], net.before or {}, net.after or {}
+        values = {name: before[name] for name in after if now[name] == after[name]}
+        for name in names & (after.keys() - values.keys()):
+            added = set(lines(after[name])) - set(lines(before[name]))
+            values[name] = "\n".join(line for line in lines(now[name]) if line not in added)
+        found.append(replace(net, before=values))
+    return found
+
+
+def _able_to_return(table: Table, nets: list[Net]) -> list[Net]:
+    """Not those that are back already, nor the parts and links of a record that has been deleted since."""
+    key = table.fields if table.link else [table.row_field]
+    present = {tuple(row[field.attname] for field in key) for row in _stored(table, nets)}
+    rows = [(net, net.before or {}) for net in nets]
+    rows = [(net, row) for net, row in rows if tuple(row[field.attname] for field in key) not in present]
+    for field in (field for field in table.fields if field.is_relation):
+        wanted = [row[field.attname] for _net, row in rows]
+        targets = field.related_model._base_manager.filter(AnyOf("pk", filter(None, wanted)))
+        existing = {None, *targets.values_list("pk", flat=True)}
+        rows = [(net, row) for net, row in rows if row[field.attname] in existing]
+    return [net for net, _row in rows]

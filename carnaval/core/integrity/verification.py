@@ -1,0 +1,54 @@
+"""Checks the whole catalogue, trusting nothing that the database is meant to enforce."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from django.db import connection
+from django.utils.translation import gettext as _
+
+from carnaval.core.db.references import dangling_references
+from carnaval.core.db.sql import one_snapshot
+from carnaval.core.history.tables import tracked_tables
+from carnaval.core.integrity import triggers
+from carnaval.core.rules.definition import CLAUSES
+
+
+@dataclass(frozen=True)
+class Finding:
+    code: str
+    model: str
+    ids: list[int]
+    detail: str
+
+
+# Apps add their own when they are ready.
+OTHER_CHECKS: list[Callable[[], Iterator[Finding]]] = []
+
+
+def verify() -> list[Finding]:
+    with one_snapshot():
+        return [
+            *_broken_rules(),
+            *_broken_references(),
+            *_switched_off(),
+            *(found for check in OTHER_CHECKS for found in check()),
+        ]
+
+
+def _broken_rules() -> Iterator[Finding]:
+    for _key, clause in sorted(CLAUSES.items()):
+        if ids := clause.offenders():
+            yield Finding(clause.rule_id, clause.label.lower(), ids, str(clause.message))
+
+
+def _broken_references() -> Iterator[Finding]:
+    for field, rows in dangling_references(table.model for table in tracked_tables().values()):
+        if ids := sorted(rows.order_by().values_list("pk", flat=True)):
+            detail = _("El campo «%s» apunta a un registro que no existe. Cámbielo, o borre la fila.") % field.name
+            yield Finding("referencia-rota", field.model._meta.label_lower, ids, detail)
+
+
+def _switched_off() -> Iterator[Finding]:
+    for table in triggers.unguarded_tables(connection):
+        detail = _("Las reglas y el historial están apagados. Enciéndalos: ALTER TABLE %s ENABLE TRIGGER ALL") % table
+        yield Finding("proteccion-apagada", table, [], detail)

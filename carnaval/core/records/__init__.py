@@ -1,0 +1,1 @@
+"""What any record can have: links, signals, suggestions, and a memory of merges."""

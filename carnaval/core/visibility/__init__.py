@@ -1,0 +1,1 @@
+"""Who sees what: private fields, hidden rows, and the rights of files and texts."""

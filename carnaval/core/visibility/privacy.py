@@ -1,0 +1,109 @@
+"""Who sees what. A field is private unless its model lists it in `public_fields`."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import Any
+
+from django.db import models
+from django.db.models.expressions import RawSQL
+from django.utils.translation import gettext as _
+
+from carnaval.core.db.sql import as_sql
+from carnaval.core.rules import Refusal, Violation
+
+PRIVATE_DATA_PERMISSION = "acceso.ver_datos_privados"
+
+_restrictions: dict[type[models.Model], list[Callable[[], models.Q]]] = defaultdict(list)
+
+
+def sees_private(user: Any) -> bool:
+    return bool(user.is_staff and user.has_perm(PRIVATE_DATA_PERMISSION))
+
+
+def may(user: Any, verb: str, model: Any) -> bool:
+    """Cargo, Voz and the other proxies take the permissions of their table."""
+    options = model._meta.concrete_model._meta
+    if not model.public_fields and not sees_private(user):
+        return False
+    return bool(user.has_perm(f"{options.app_label}.{verb}_{options.model_name}"))
+
+
+def may_view(user: Any, model: Any) -> bool:
+    return may(user, "view", model) or may(user, "change", model)
+
+
+def sees_all(user: Any, model: Any) -> bool:
+    return sees_private(user) or (model.is_for_staff and may_view(user, model))
+
+
+def public_only_if(model: type[models.Model], condition: Callable[[], models.Q]) -> None:
+    """Hide the rows of `model` that do not meet `condition`."""
+    _restrictions[model].append(condition)
+
+
+@cache
+def public_rows(model: type[models.Model]) -> models.Q:
+    if not getattr(model, "public_fields", ()) or getattr(model, "is_for_staff", False):
+        return models.Q(pk__in=[])
+    conditions = _restrictions.get(model._meta.concrete_model or model, [])
+    return models.Q(*(condition() for condition in conditions))
+
+
+def is_public_sql(model: Any, key: str) -> str:
+    """A condition on the record whose id is the SQL expression `key`."""
+    return f"EXISTS ({as_sql(model.objects.public().filter(pk=RawSQL(key, [])).values('pk'))})"
+
+
+def is_public(model: type[models.Model], path: str) -> bool:
+    """Whether a field, or every step of a path such as `obra__documento__titulo`, is public."""
+    name, _, rest = path.partition("__")
+    if name not in ("id", "pk", *getattr(model, "public_fields", ())):
+        return False
+    if not rest:
+        return True
+    target = model._meta.get_field(name).related_model
+    return isinstance(target, type) and is_public(target, rest)
+
+
+def readable(model: Any, path: str, user: Any) -> models.Q:
+    """The rows in which the user may read a public field."""
+    return model.restricted[path].open() if path in model.restricted and not sees_private(user) else models.Q()
+
+
+def refuse_disclosure(record: Any, values: dict[str, Any] | None, user: Any) -> None:
+    """`values` is None for a deletion."""
+    if not sees_private(user) and record.would_disclose(values):
+        message = _("Esto podría hacer públicos datos privados. Pídaselo a quien tenga permiso para verlos.")
+        raise Refusal([Violation("datos-privados", message)])
+
+
+def keep_private_data(record: Any, values: dict[str, Any], user: Any) -> dict[str, Any]:
+    """`values`, without overwriting the fields and links that the user cannot see, and so could not send back."""
+    if record._state.adding or sees_private(user):
+        return values
+    refuse_disclosure(record, values, user)
+    kept = {name: value for name, value in values.items() if name not in record.closed_fields()}
+    for name, value in values.items():
+        links: Any = getattr(record, record.aliases.get(name, name), None)
+        if isinstance(links, models.Manager):
+            hidden = list(links.exclude(pk__in=links.model.objects.public()))
+            if isinstance(value, list):
+                kept[name] = [*value, *hidden]
+            elif hidden and value is None:
+                del kept[name]
+    return kept
+
+
+def only_visible(records: Iterable[Any], user: Any) -> list[Any]:
+    records = list(records)
+    if sees_private(user):
+        return records
+    public = {
+        (model, pk)
+        for model in {type(record) for record in records}
+        for pk in model.objects.visible_to(user)
+        .filter(pk__in=[record.pk for record in records])
+        .values_list("pk", flat=True)
+    }
+    return [record for record in records if (type(record), record.pk) in public]

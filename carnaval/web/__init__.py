@@ -1,0 +1,1 @@
+"""The web server, and what it answers outside the apps: errors, health and unreadable requests."""

@@ -1,5 +1,0 @@
-"""The catalogue as an import sees it: read in batches, and written in batches."""
-
-from intercambio.draft.works import Draft
-
-__all__ = ["Draft"]

@@ -1,0 +1,52 @@
+"""Turns records into the sheets that load as those same records."""
+
+from collections.abc import Iterator
+from typing import IO, Any
+
+from django.db.models import QuerySet
+from django.utils import translation
+
+from carnaval.core.db.sql import one_snapshot
+from intercambio.exporting.selection import Selection
+from intercambio.importing.kinds import Kind
+from intercambio.importing.kinds.naming import Naming
+from intercambio.sheets.writers import Table, csv_lines, write_xlsx
+
+FORMATS = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+def tables(selection: Selection, *, private: bool) -> Iterator[Table]:
+    naming, written = Naming(private=private), {kind.name for kind, _records in selection}
+    for kind, records in selection:
+        headings = [
+            column.name
+            for column in kind.columns
+            if column.is_exported and (private or column.is_public) and column.repeated_in not in written
+        ]
+        # Only someone who may see a list for staff can have chosen it.
+        shown = records if private or kind.model.is_for_staff else records.public()  # type: ignore[attr-defined]
+        yield kind.name, headings, _rows(kind, shown, headings, naming)
+
+
+def _rows(kind: Kind, records: QuerySet[Any], headings: list[str], naming: Naming) -> Iterator[list[Any]]:
+    for record in kind.for_export(records, naming):
+        values = kind.export(record, naming)
+        yield [values.get(heading) for heading in headings]
+
+
+def write_csv(file: IO[bytes], table: Table) -> None:
+    file.writelines(line.encode() for line in csv_lines(table[1], table[2]))
+
+
+def write(file: IO[bytes], form: str, selection: Selection, *, private: bool) -> None:
+    """A CSV file holds one kind."""
+    # Cells name records by their Spanish labels.
+    with one_snapshot(), translation.override("es"):
+        if form == "xlsx":
+            write_xlsx(file, tables(selection, private=private))
+        else:
+            [table] = tables(selection, private=private)
+            write_csv(file, table)

@@ -1,0 +1,256 @@
+"""Creates works, pieces and documents as the signals of `obras` do, with the same code, many at a time."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from archivo import codes
+from archivo.models import CodigoAnterior, Documento
+from carnaval.core.expressions import AnyOf, Fold
+from carnaval.core.text import fold
+from entidades.models import Entidad
+from intercambio.importing.draft.files import NamedFiles
+from intercambio.importing.draft.records import RecordDraft
+from intercambio.importing.draft.shelves import Folder, Shelf, read_folders, read_shelves
+from obras import actions, principal, signaturas
+from obras.actions.documents import as_fields
+from obras.choices import WORK_OF_PIECE
+from obras.links import RECORDED_LISTS, Links
+from obras.models import PIECE_MODELS, Componente, Described, Obra
+
+_LIGHT = [
+    *(("shelf", model) for model in PIECE_MODELS.values()),
+    *(("folder", name) for name in (*RECORDED_LISTS, "eventos", "padre")),
+]
+# Past these, what was read is dropped, to be read again if it is needed.
+_MAX_RECORDS = 20_000
+_MAX_ROWS = 500_000
+# Each takes a pass over many names, and a sheet of the wrong year would ask for one on every row.
+_MAX_SUGGESTIONS = 300
+
+
+class Draft(RecordDraft):
+    def __init__(self, under: Documento | None = None) -> None:
+        super().__init__()
+        # Where a document with no parent of its own is filed.
+        self.under = under
+        # Names and terms are public, so a description that is hidden by its place creates none.
+        self.is_under_hidden = under is not None and not Documento.objects.public().filter(pk=under.pk).exists()
+        self.files = NamedFiles()
+        # The ids that a sheet gives to namesakes, and the ones that they have here.
+        self.renumbered: dict[int, int] = {}
+        self.new_entities: set[int] = set()
+        # The old catalogues that this import has read from.
+        self.bases: set[str] = set()
+        self._suggestions: dict[Any, str] = {}
+        self._rows = 0
+        self._start()
+
+    def _start(self) -> None:
+        self._allocator = codes.Allocator()
+        self._numbers: dict[Any, Iterator[str]] = {}
+        self._works: list[Obra] = []
+        self._documents: list[tuple[Documento, Links]] = []
+
+    def discard(self) -> None:
+        super().discard()
+        self._start()
+
+    def trim(self, rows: int) -> None:
+        """Between batches, to keep the memory flat."""
+        self._rows += rows
+        if self._rows > _MAX_ROWS or len(self._records) > _MAX_RECORDS:
+            self.forget(but=_LIGHT if self._rows <= _MAX_ROWS else ())
+        if self._rows > _MAX_ROWS:
+            self._rows = 0
+
+    def flush(self) -> None:
+        works, documents = self._works, self._documents
+        self._works, self._documents = [], []
+        unnumbered = [work for work in works if work.signatura is None]
+        numbers = signaturas.take(len(unnumbered), avoid={work.signatura for work in works})
+        for work, signatura in zip(unnumbered, numbers, strict=True):
+            work.signatura = signatura
+            self.file(work)
+        self._give_codes(documents)
+        super().flush()
+
+    def _give_codes(self, documents: list[tuple[Documento, Links]]) -> None:
+        by_stem = defaultdict(list)
+        for document, links in documents:
+            if not document.codigo_referencia:
+                by_stem[links.code_stem()].append((document, links))
+        wanted = {stem: (alike[0][1].code_series(), len(alike)) for stem, alike in by_stem.items()}
+        typed = (document.codigo_referencia for document, _links in documents)
+        for stem, found in self._allocator.take(wanted, avoid=filter(None, typed)).items():
+            for (document, _links), code in zip(by_stem[stem], found, strict=True):
+                document.codigo_referencia = code
+                self.file(document)
+
+    def free_number(self, model: Any) -> str:
+        """For a copy or a reader. A row that is not written yet may have typed the next one."""
+        numbers = self._numbers.setdefault(model, model.free_numbers())
+        return next(number for number in numbers if not self.known((model, "numero"), fold(number)))
+
+    def suggest(self, about: Any, find: Callable[[], str]) -> str:
+        if about not in self._suggestions and len(self._suggestions) < _MAX_SUGGESTIONS:
+            self.flush()
+            self._suggestions[about] = find()
+        return self._suggestions.get(about, "")
+
+    def shelf(self, work: Obra, model: Any) -> Shelf:
+        return self.lookup(("shelf", model), work.pk, partial(read_shelves, model), Shelf, is_new=work._state.adding)
+
+    def piece(self, work: Obra, model: Any, pk: int | None) -> Any:
+        if piece := pk and self.get(model, pk):
+            piece.obra = work
+        return piece or None
+
+    def folder(self, links: Links) -> Folder:
+        """The documents of the first of these links."""
+        anchor: Any = next(iter([*links.recorded, *links.eventos]), links.padre)
+        relation = f"{anchor._meta.model_name}s" if links.recorded else "eventos" if links.eventos else "padre"
+        is_new = bool(anchor and anchor._state.adding)
+        read = partial(read_folders, relation)
+        folder: Folder = self.lookup(("folder", relation), anchor.pk if anchor else 0, read, Folder, is_new=is_new)
+        if is_new and links.recorded and not folder and not self.is_pretending:
+            folder.put(anchor.documento_id, anchor.titulo)
+        return folder
+
+    def with_code(self, code: str, *, is_reference: bool = False) -> Documento | None:
+        """The document that has this code, or had it."""
+        present, former = self.having(Documento, "codigo_referencia", code), self.having(CodigoAnterior, "codigo", code)
+        if is_reference and not (present or former or self.is_pretending):
+            # It may be one that an earlier row is about to be given.
+            self.flush()
+        return present[0] if present else self.get(Documento, former[0].documento_id) if former else None
+
+    def loose_works(self, title: str) -> list[Obra]:
+        """Those with this title and no group."""
+        return self.lookup("loose", fold(title), self._read_loose_works)
+
+    def _read_loose_works(self, titles: list[str]) -> dict[str, list[Obra]]:
+        found = defaultdict(list)
+        for work in self.read(Obra.objects.filter(AnyOf(Fold("documento__titulo"), titles), agrupacion_anio=None)):
+            found[fold(work.titulo)].append(work)
+        return found
+
+    def is_shown(self, model: Any, pk: int) -> bool:
+        return bool(self.lookup(("public", model), pk, partial(_read_public, model), bool))
+
+    def is_public(self, record: Described) -> bool:
+        was_public = record._state.adding or self.is_shown(type(record), record.pk)
+        # An earlier row may have just hidden it.
+        return was_public and (record.documento_id is None or record.documento.publicado)
+
+    def add(self, record: Any, apart: dict[str, Any]) -> Any:
+        if not isinstance(record, Described):
+            super().add(record, apart)
+            if isinstance(record, Entidad):
+                self.new_entities.add(record.pk)
+            return record
+        shelf = self.shelf(record.obra, type(record)) if isinstance(record, Componente) else None
+        if self.is_pretending:
+            return super().add(record, apart)
+        if shelf and record.signatura in (None, ""):
+            record.signatura = signaturas.following(type(record), shelf.highest)  # type: ignore[arg-type]
+        document = principal.placeholder_for(record)
+        document.padre_id = self.under.pk if self.under else None
+        record.documento = self._add_document(document, principal.links_for(record), {})
+        record.unsaved_description = {}
+        super().add(record, apart)
+        self._writer.link(record._meta.get_field("documentos"), (record.pk, document.pk))
+        self.linked(document, f"{record._meta.model_name}s").append(record.pk)
+        if isinstance(record, Obra):
+            self._works.append(record)
+            if record.agrupacion_anio_id is None and (alike := self.known("loose", fold(record.titulo))) is not None:
+                alike.append(record)
+        elif shelf and isinstance(record, Componente):
+            is_untitled = document.titulo == record.attributed_title()
+            genre = getattr(record, record.genre_field)
+            shelf.put(record.pk, record.signatura, genre, document.titulo, is_untitled=is_untitled)
+        return record
+
+    def create_document(self, links: Links, values: dict[str, Any]) -> Documento:
+        """A new record, and not a placeholder filled. `values` holds the links too."""
+        folder, is_public = self.folder(links), all(map(self.is_public, links.recorded))
+        if self.is_pretending:
+            return Documento()
+        if links.padre and not links.padre.codigo_referencia:
+            self.flush()
+        values = as_fields({"publicado": is_public, **links.defaults(values), **values})
+        apart = {name: values.pop(name) for name in list(values) if isinstance(values[name], list | dict)}
+        document = self._add_document(Documento(**values), links, apart)
+        folder.put(document.pk, document.titulo)
+        return document
+
+    def _add_document(self, document: Documento, links: Links, apart: dict[str, Any]) -> Documento:
+        document.read_dates()
+        super().add(document, apart)
+        self._documents.append((document, links))
+        return document
+
+    def needs_signals(self, record: Any, changed: dict[str, Any]) -> bool:
+        if isinstance(record, Obra) and "titulo" in changed and record.agrupacion_anio_id is None:
+            return True
+        if not isinstance(record, Documento):
+            return super().needs_signals(record, changed)
+        if not changed.keys().isdisjoint(RECORDED_LISTS):
+            return True
+        if "eventos" in changed and not any(self.linked(record, name) for name in RECORDED_LISTS):
+            return True
+        # A work with no group is looked up by its title.
+        work = "titulo" in changed and self._work_described_by(record)
+        return bool(work and work.agrupacion_anio_id is None and not record._state.adding)
+
+    def _work_described_by(self, document: Documento) -> Any:
+        works = self.linked(document, "obras")
+        work = self.get(Obra, works[0]) if len(works) == 1 else None
+        return work if work and work.documento_id == document.pk else None
+
+    def update(self, record: Any, values: dict[str, Any]) -> Any:
+        document = record.documento if isinstance(record, Obra) and record.documento_id else record
+        is_retitled = isinstance(document, Documento) and values.get("titulo", document.titulo) != document.titulo
+        if self.is_pretending and is_retitled:
+            self._untitled_pieces(document)
+        return super().update(record, values)
+
+    def _untitled_pieces(self, document: Documento) -> list[Any]:
+        """They quote the title of their work, if this is its principal document."""
+        if (work := self._work_described_by(document)) is None:
+            return []
+        model = next(PIECE_MODELS[name] for name, kind in WORK_OF_PIECE.items() if kind == work.tipo_obra)
+        ids = [pk for alike in self.shelf(work, model).untitled.values() for pk in alike]
+        return [
+            piece for pk in ids if (piece := self.piece(work, model, pk)) and piece.titulo == piece.attributed_title()
+        ]
+
+    def action_for(self, record: Any) -> Callable[[Any, dict[str, Any]], Any]:
+        return _update_document if isinstance(record, Documento) else super().action_for(record)
+
+    def assign(self, record: Any, name: str, value: Any) -> None:
+        if isinstance(record, Componente) and name == "titulo":
+            genre = getattr(record, record.genre_field)
+            self.shelf(record.obra, type(record)).retitle(record.pk, genre, record.titulo, value)
+        if isinstance(record, Documento) and name == "codigo_referencia" and record.codigo_referencia:
+            self.create(CodigoAnterior, {"documento": record, "codigo": record.codigo_referencia})
+        quoting = self._untitled_pieces(record) if isinstance(record, Documento) and name == "titulo" else []
+        super().assign(record, name, value)
+        for piece in quoting:
+            shelf, genre = self.shelf(piece.obra, type(piece)), getattr(piece, piece.genre_field)
+            shelf.list_as(piece.pk, genre, piece.attributed_title(), instead_of=piece.titulo)
+            super().assign(piece.documento, "titulo", piece.attributed_title())
+        if isinstance(record, Documento) and name == "fechas":
+            record.read_dates()
+            for year in ("anio_desde", "anio_hasta"):
+                super().assign(record, year, getattr(record, year))
+
+
+def _update_document(document: Documento, changed: dict[str, Any]) -> Documento:
+    pieces = {name: changed.pop(f"{name}s")[0] for name in PIECE_MODELS if f"{name}s" in changed}
+    return actions.update_document(document, {**changed, **pieces})
+
+
+def _read_public(model: Any, ids: list[int]) -> dict[int, bool]:
+    return dict.fromkeys(model.objects.public().filter(AnyOf("pk", ids)).values_list("pk", flat=True), True)

@@ -1,0 +1,54 @@
+"""The kinds of sheet. Each says how a row is loaded, and how a record is written back as that row."""
+
+from archivo.models import Descriptor, Tema
+from consulta.models import FormaCantada
+from entidades.models import Actividad, Instrumento, Modalidad
+from intercambio.importing.kinds.base import Kind
+from intercambio.importing.kinds.foreign.authorities import Autoridades
+from intercambio.importing.kinds.foreign.descriptions import Descripciones
+from intercambio.importing.kinds.foreign.old_records import FichasAntiguas
+from intercambio.importing.kinds.own.documents import DepositosLegales, Documentos
+from intercambio.importing.kinds.own.entities import Empresas, Personas
+from intercambio.importing.kinds.own.events import Eventos, Participaciones, Premios
+from intercambio.importing.kinds.own.files import Ficheros
+from intercambio.importing.kinds.own.groups import Agrupaciones
+from intercambio.importing.kinds.own.lending import Ejemplares, Lectores
+from intercambio.importing.kinds.own.members import Integrantes, UsosInstrumento
+from intercambio.importing.kinds.own.segments import Segmentos
+from intercambio.importing.kinds.own.terms import Concepts, Terms
+from intercambio.importing.kinds.own.works import Creaciones, Obras, Pieces
+from obras.models import Disenio, Letra, Musica
+
+_TERMS = {
+    "modalidades": Modalidad,
+    "instrumentos": Instrumento,
+    "actividades": Actividad,
+    "formas-cantadas": FormaCantada,
+}
+
+# In loading order: a kind may refer to the records of those before it.
+_IN_ORDER: list[Kind] = [
+    *(Terms(name, model) for name, model in _TERMS.items()),
+    *(Concepts("descriptores", Descriptor), Concepts("temas", Tema)),
+    *(
+        Personas(),
+        Empresas(),
+        Eventos(),
+        Agrupaciones(),
+        Premios(),
+        Integrantes(),
+        UsosInstrumento(),
+        Participaciones(),
+    ),
+    *(Obras(), Pieces("letras", Letra), Pieces("musicas", Musica), Pieces("disenios", Disenio), Creaciones()),
+    *(Documentos(), DepositosLegales(), Ficheros(), Segmentos()),
+    *(Lectores(), Ejemplares()),
+]
+KINDS = {kind.name: kind for kind in _IN_ORDER}
+THESAURI = [kind for kind in KINDS.values() if isinstance(kind, Concepts)]
+# No one types these: the readers of other archives' formats give them.
+ARCHIVAL_KINDS: dict[str, Kind] = {kind.name: kind for kind in (Autoridades(), Descripciones(), FichasAntiguas())}
+MAPPED_KINDS = {**KINDS, FichasAntiguas.name: ARCHIVAL_KINDS[FichasAntiguas.name]}
+# After the entities that they may describe, and before the sheets that may refer to their documents.
+_FILED = list(KINDS).index("obras")
+LOADING_ORDER = [*_IN_ORDER[:_FILED], *ARCHIVAL_KINDS.values(), *_IN_ORDER[_FILED:]]

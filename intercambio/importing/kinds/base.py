@@ -1,0 +1,158 @@
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from carnaval.core.rules import Violation
+from carnaval.core.text import fold, lines
+from carnaval.core.text.timecodes import clock
+from carnaval.core.visibility import privacy
+from intercambio.importing.draft import Draft
+from intercambio.importing.draft.records import LISTED_FIELDS
+from intercambio.importing.kinds.naming import Naming
+from intercambio.importing.kinds.row import Row
+from intercambio.sheets import cells
+from intercambio.sheets.errors import InputError
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    read: Callable[[str], Any] = cells.one_line
+    # Other headings that it goes by.
+    labels: tuple[Any, ...] = ()
+    # The field that it fills, if it fills one directly.
+    field: Any = None
+    # The list of terms that its cell must be one of.
+    among: Any = None
+    # Left out of an export that has a sheet of this kind, which says the same in full.
+    repeated_in: str = ""
+    is_exported: bool = True
+
+    @property
+    def is_public(self) -> bool:
+        return self.field is None or privacy.is_public(self.field.model, self.field.name)
+
+    def reader(self) -> Callable[[str], Any]:
+        if self.among is None:
+            return self.read
+        terms = {fold(term.nombre): term for term in self.among.objects.all()}
+
+        def read(cell: str) -> Any:
+            if term := terms.get(text := fold(cell)) or terms.get(text.removesuffix("s")):
+                return term
+            hint = cells.suggestion(cell, map(str, terms.values())) or " " + _("Añádalo antes a su lista.")
+            raise not_found(self.among, self.name, cell, hint)
+
+        return read
+
+
+def field_columns(model: Any, *names: str, prefix: str = "", suffix: str = "") -> list[Column]:
+    """A column for each of these fields, headed by its name or by its Spanish label."""
+    return [
+        Column(prefix + field.name + suffix, cells.reader_for(field), () if prefix else (field.verbose_name,), field)
+        for field in map(model._meta.get_field, names)
+    ]
+
+
+def term_column(model: Any) -> Column:
+    return Column(model._meta.model_name, among=model)
+
+
+class Kind(ABC):
+    name: str
+    model: Any
+    columns: list[Column]
+    # A row needs a value in one column of each of these.
+    identifying: list[tuple[str, ...]] = []
+    # A sheet is only taken for this kind, unasked, if it has one of these sets of columns.
+    signs: list[set[str]]
+    # A reader makes its rows: their key means nothing in another file, and each may earn the same warnings.
+    is_archival = False
+
+    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+        """The values that tell this row's record from any other."""
+        return {name: values[name] for names in self.identifying for name in names if name in values}
+
+    def prepare(self, rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
+        """Add to each row what it needs to know of the others."""
+        return rows()
+
+    @abstractmethod
+    def load(self, row: Row, draft: Draft) -> None:
+        """Create or update the row's records. It is also run in pretence, so it changes nothing but the draft."""
+
+    def for_export(self, records: Any, naming: Naming) -> Iterable[Any]:
+        return records.order_by("pk").iterator(chunk_size=1000)
+
+    def export(self, record: Any, naming: Naming) -> dict[str, Any]:
+        """The values of the row that loads as this record."""
+        raise NotImplementedError
+
+    def save(self, row: Row, draft: Draft, record: Any, values: dict[str, Any], model: Any = None) -> Any:
+        """Save the record that the row describes."""
+        row.describes(draft.save(model or self.model, record, values), is_new=record is None)
+        return row.record
+
+    @cached_property
+    def _by_heading(self) -> dict[str, Column]:
+        with translation.override("es"):
+            labels = {cells.key_of(str(label)): column for column in self.columns for label in column.labels}
+        return {**labels, **{column.name: column for column in self.columns}}
+
+    def column_headed(self, heading: str) -> Column | None:
+        return self._by_heading.get(cells.key_of(heading))
+
+    def column_named(self, name: str) -> Column:
+        return self._by_heading[name]
+
+    def column_for(self, violation: Violation) -> str | None:
+        for column in self.columns:
+            field = column.field
+            if field and violation.model and field.name == violation.field and issubclass(violation.model, field.model):
+                return column.name
+        name = _COLUMN_OF_FIELD.get(violation.field or "", violation.field)
+        return name if name in self._by_heading else None
+
+
+_COLUMN_OF_FIELD = {"agrupacion_anio": "agrupacion", "coautores": "autor", "eventos": "evento", "tipo_cargo": "cargo"}
+_TIMES = ("duracion", "inicio", "fin")
+
+
+def attributes(record: Any, *names: str) -> dict[str, Any]:
+    values = {name: getattr(record, name) for name in names}
+    values.update((name, clock(values[name], with_hours=True)) for name in _TIMES if values.get(name) is not None)
+    return {**values, **{name: lines(values[name]) for name in LISTED_FIELDS if name in values}}
+
+
+def management_values(row: Row, *names: str) -> dict[str, Any]:
+    notes = {"observaciones": row.values["observaciones_gestion"]} if "observaciones_gestion" in row.values else {}
+    return {**row.pick(*names), **notes}
+
+
+def management_cells(record: Any, *names: str) -> dict[str, Any]:
+    return {**attributes(record.gestion, *names), "observaciones_gestion": record.gestion.observaciones}
+
+
+def comparable(value: Any) -> Hashable:
+    if isinstance(value, list):
+        return tuple(map(comparable, value))
+    return fold(value) if isinstance(value, str) else value
+
+
+def not_found(model: Any, column: str, text: str, hint: str = "") -> InputError:
+    details = {"kind": model._meta.verbose_name, "text": text[:200]}
+    return InputError("does_not_exist", _("No existe %(kind)s «%(text)s».") % details + hint, column=column)
+
+
+def at_most_one(found: list[Any], column: str, text: str, tell_by: str = "") -> Any:
+    """`tell_by` is the column that would say which of several it is."""
+    if len(found) > 1:
+        hint = " " + _("Diga cuál por su «%s».") % tell_by if tell_by else ""
+        details = {"text": text, "found": "; ".join(map(str, found[:6]))}
+        raise InputError("nombre-ambiguo", _("«%(text)s» puede ser: %(found)s.") % details + hint, column=column)
+    return found[0] if found else None

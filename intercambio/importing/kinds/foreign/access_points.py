@@ -1,0 +1,51 @@
+"""Finds, or creates, the entities and terms that another archive's description names."""
+
+from contextlib import suppress
+from typing import Any
+
+from archivo.models import Descriptor
+from carnaval.core.text import fold
+from entidades.choices import RESERVED_AUTHORS, UNKNOWN, TipoEmpresa
+from entidades.models import Agrupacion, Empresa, Persona
+from intercambio.importing.draft import Draft
+from intercambio.importing.kinds import names, references
+from intercambio.sheets.errors import InputError
+from intercambio.standards.crosswalk import BODY, FAMILY, PERSON
+
+MAX_NAME = 200
+
+_MODELS = {PERSON: (Persona,), BODY: (Empresa, Agrupacion), FAMILY: (Empresa,), "": (Persona, Empresa, Agrupacion)}
+_RESERVED = set(map(fold, RESERVED_AUTHORS.values()))
+
+
+def known(draft: Draft, kind: str, name: str) -> list[Any]:
+    """A group also goes by the name of any of its years."""
+    found = [each for each in names.known_as(draft, name, _MODELS[kind]) if isinstance(each, _MODELS[kind])]
+    if not found and Agrupacion in _MODELS[kind]:
+        groups = dict.fromkeys(year.agrupacion_id for year in references.years_called(draft, name))
+        return list(filter(None, (draft.get(Agrupacion, pk) for pk in groups)))
+    return found
+
+
+def entity(draft: Draft, kind: str, name: str, present: list[int], *, may_create: bool) -> Any:
+    """None if it is unclear who it is, or if it is new and may not, or cannot, be created."""
+    if len(name) > MAX_NAME or fold(name) in _RESERVED:
+        return None
+    found = known(draft, kind, name)
+    if found or not (kind and may_create):
+        found = [each for each in found if each.pk in present][:1] or found
+        return found[0] if len(found) == 1 else None
+    if kind == PERSON:
+        with suppress(InputError):
+            return draft.create(Persona, names.new_person(name, ""))
+        return None
+    sort = TipoEmpresa.FAMILIA if kind == FAMILY else TipoEmpresa.INSTITUCION
+    return draft.create(Empresa, {"nombre": name, "tipo_empresa": sort, "localidad": UNKNOWN, "provincia": UNKNOWN})
+
+
+def descriptor(draft: Draft, name: str, *, may_create: bool) -> Any:
+    with suppress(InputError):
+        if fold(name) and len(name) <= MAX_NAME:
+            found = references.term(draft, Descriptor, name)
+            return found or (draft.create(Descriptor, {"nombre": name}) if may_create else None)
+    return None

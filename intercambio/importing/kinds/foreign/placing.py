@@ -1,0 +1,143 @@
+"""Where another archive's unit goes: which stored document it is, or else its code; and a level that fits."""
+
+from collections.abc import Iterator
+from itertools import count
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from archivo.choices import UNDATED, NivelDescripcion
+from archivo.models import Documento
+from archivo.rules import may_hold
+from carnaval.core.text import fold
+from intercambio.importing.draft import Draft
+from intercambio.importing.kinds.row import Row
+from intercambio.sheets.errors import InputError
+from intercambio.standards.crosswalk import plain
+from obras.links import Links
+
+MAX_CODE = 240
+
+_LEVEL = NivelDescripcion
+# What a unit becomes under each level, if it holds others and its own level will not do.
+_ONE_BELOW: dict[str, str] = {
+    **dict.fromkeys((_LEVEL.FONDO, _LEVEL.COLECCION, _LEVEL.SUBFONDO), _LEVEL.SERIE),
+    **dict.fromkeys((_LEVEL.SERIE, _LEVEL.SUBSERIE), _LEVEL.SUBSERIE),
+}
+
+
+def fitting_level(level: str | None, parent: Documento | None, *, holds_others: bool) -> str:
+    if level == _LEVEL.SIMPLE and holds_others:
+        return _LEVEL.COMPUESTA
+    if parent is None:
+        return level or _LEVEL.COLECCION
+    above = parent.nivel_descripcion
+    if level and may_hold(above, level):
+        return level
+    if not (level or holds_others):
+        return _LEVEL.SIMPLE
+    if level == _LEVEL.FONDO and may_hold(above, _LEVEL.SUBFONDO):
+        return _LEVEL.SUBFONDO
+    return _ONE_BELOW.get(above, _LEVEL.COMPUESTA)
+
+
+def is_same_text(stored: str, text: str) -> bool:
+    return fold(plain(stored)) == fold(text)
+
+
+class Placing:
+    """What the rows of one sheet have turned out to be. A batch that is tried again overwrites its own part."""
+
+    def __init__(self) -> None:
+        self._holders: dict[int, int] = {}
+        # By the document's id, the row that describes it. No other row may.
+        self._rows: dict[int, int] = {}
+        # In pretence: what each holder seems to be, and whether that may still change.
+        self._guesses: dict[int, tuple[Documento, bool]] = {}
+
+    def parent(self, row: Row, draft: Draft) -> Any:
+        if (number := row.values.get("superior")) is None:
+            return draft.under
+        if number in self._holders and (found := draft.get(Documento, self._holders[number])):
+            return found
+        if not draft.is_pretending:
+            raise InputError("does_not_exist", _("Su unidad superior, la de la fila %d, no se ha cargado.") % number)
+        guess, is_unsure = self._guesses.get(number) or (_stand_in(""), True)
+        draft.misses += is_unsure
+        return guess
+
+    def locate(self, row: Row, draft: Draft, title: str) -> tuple[Any, Any, str]:
+        """Its parent; and the stored document, or else the code for a new one, which may be left to the catalogue."""
+        before = draft.misses
+        parent = self.parent(row, draft)
+        document, code = self._by_code(row, draft, parent, title)
+        if document is None and not code:
+            document = self._by_title(row, draft, parent, title)
+        if draft.is_pretending and row.values.get("contiene"):
+            self._guesses[row.number] = (document or _stand_in(code), draft.misses > before)
+        return parent, document, code
+
+    def settle(self, row: Row, document: Documento) -> None:
+        self._rows[document.pk] = row.number
+        if row.values.get("contiene"):
+            self._holders[row.number] = document.pk
+            self._guesses.pop(row.number, None)
+
+    def _by_code(self, row: Row, draft: Draft, parent: Any, title: str) -> tuple[Any, str]:
+        likely, spare = _codes(row, draft, parent)
+        holders = {code: draft.with_code(code) for code in likely}
+        while holders:
+            for found in filter(None, holders.values()):
+                if self._is_free(row, found) and _is_described(row, draft, found, parent, title):
+                    return found, found.codigo_referencia
+            if free := next((code for code, found in holders.items() if not found), ""):
+                return None, free
+            holders = {(code := next(spare)): draft.with_code(code)}
+        return None, ""
+
+    def _by_title(self, row: Row, draft: Draft, parent: Any, title: str) -> Any:
+        listed = filter(None, [draft.get(Documento, pk) for pk in draft.folder(Links(padre=parent)).titled(title)])
+        alike = [each for each in listed if self._is_free(row, each) and is_same_text(each.titulo, title)]
+        dated = [each for each in alike if is_same_text(each.fechas, row.values.get("fechas", UNDATED))]
+        # Those that nothing tells apart are taken in their order.
+        return min(dated or alike, key=lambda each: (each.orden or 0, each.pk), default=None)
+
+    def _is_free(self, row: Row, document: Documento) -> bool:
+        return self._rows.get(document.pk, row.number) == row.number
+
+
+def _stand_in(code: str) -> Documento:
+    return Documento(pk=-1, codigo_referencia=code, nivel_descripcion=_LEVEL.FONDO)
+
+
+def _codes(row: Row, draft: Draft, parent: Any) -> tuple[list[str], Iterator[str]]:
+    """Its identifier, and that after its parent's code; and those to try when both are taken."""
+    given = row.values.get("codigo_referencia", "")
+    codes = [given]
+    if fold(given) and parent and not row.values.get("propio"):
+        if not (parent.codigo_referencia or draft.is_pretending):
+            draft.flush()
+        if not given.startswith(parent.codigo_referencia) or given == parent.codigo_referencia:
+            is_relative = "superior" in row.values and (row.values.get("repetido") or given.isdigit())
+            codes = [*[given] * (not is_relative), f"{parent.codigo_referencia}-{given}"]
+    codes = [code for code in codes if fold(code) and len(code) <= MAX_CODE]
+    return codes, (f"{codes[-1]}~{number}" for number in count(2))
+
+
+def _is_described(row: Row, draft: Draft, stored: Documento, parent: Any, title: str) -> bool:
+    """Two archives may well use one code, so something else must agree too."""
+    has_title = is_same_text(stored.titulo, title)
+    if parent and "superior" in row.values and stored.padre_id == parent.pk:
+        return True
+    if row.values.get("suelta"):
+        return has_title and ("superior" not in row.values or bool(row.values.get("propio")))
+    if "superior" not in row.values:
+        dates = row.values.get("fechas", UNDATED)
+        return has_title or (dates != UNDATED and is_same_text(stored.fechas, dates) and stored.padre_id is None)
+    return has_title and bool(row.values.get("propio") or _top(draft, stored) == _top(draft, parent))
+
+
+def _top(draft: Draft, document: Any) -> int | None:
+    while document and document.padre_id:
+        document = draft.get(Documento, document.padre_id)
+    return document.pk if document else None

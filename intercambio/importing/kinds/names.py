@@ -1,0 +1,104 @@
+"""Finds, or creates, the entity that a name in a sheet stands for."""
+
+import re
+from collections.abc import Collection
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from carnaval.core.text import fold
+from entidades.choices import RESERVED_AUTHORS
+from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona
+from intercambio.importing.draft import Draft
+from intercambio.importing.kinds.naming import OWN_GROUP, name_of
+from intercambio.sheets import cells
+from intercambio.sheets.errors import InputError
+
+_RESERVED = {fold(name): pk for pk, name in RESERVED_AUTHORS.items()}
+# A surname, with the particles that belong to it: "de la Prida".
+_SURNAME = re.compile(r"(?:(?:de|del|la|las|los|san|van|von) )*\S+", re.IGNORECASE)
+_WITH_ID = re.compile(r"(.*) \[id ([0-9]{1,18})\]")
+
+
+def authors(
+    draft: Draft, names: list[str], column: str, group: AgrupacionAnio | None, present: Collection[int] = ()
+) -> list[Any]:
+    """`present` are the ids credited so far: among namesakes, it is one of those."""
+    found = {}
+    for name in names:
+        if fold(name) != fold(OWN_GROUP):
+            author = entity(draft, name, column, (Persona, Empresa, Agrupacion), present)
+        elif group is None:
+            raise InputError(
+                "does_not_exist", _("Esta fila no tiene agrupación. Escriba el nombre del autor."), column=column
+            )
+        else:
+            author = draft.get(Agrupacion, group.agrupacion_id) or Agrupacion(pk=group.agrupacion_id)
+        found[author.pk] = author
+    return list(found.values())
+
+
+def entity(
+    draft: Draft, name: str, column: str, models: tuple[Any, ...] = (Persona,), present: Collection[int] = ()
+) -> Any:
+    if with_id := _WITH_ID.fullmatch(name):
+        name = with_id[1]
+        if found := numbered(draft, int(with_id[2]), name, models):
+            return found
+    if fold(name) in _RESERVED:
+        return draft.get(Persona, _RESERVED[fold(name)]) or Persona(pk=_RESERVED[fold(name)])
+    known = known_as(draft, name, models)
+    if len(known) > 1:
+        known = [each for each in known if each.pk in present] or known
+    if len(known) > 1:
+        raise ambiguous(draft, name, known, column)
+    return known[0] if known else draft.create(Persona, new_person(name, column))
+
+
+def numbered(draft: Draft, pk: int, name: str, models: tuple[Any, ...]) -> Any:
+    """The entity with this id, if it has this name: the sheet may come from another archive."""
+    records = (draft.get(model, draft.renumbered.get(pk, pk)) for model in models)
+    return next((found for found in records if found and fold(name_of(found)) == fold(name)), None)
+
+
+def known_as(draft: Draft, name: str, models: tuple[Any, ...]) -> list[Any]:
+    keys = {Persona: ("nombre", "alias"), Empresa: ("nombre",), Agrupacion: ("alias",)}
+    found = {
+        each.pk: each
+        for model in models
+        for key in (*keys[model], "variante")
+        for each in draft.having(model, key, name)
+    }
+    if "," in name:
+        natural = " ".join(parts_of(name).values())
+        turned = {each.pk: each for key in ("nombre", "variante") for each in draft.having(Persona, key, natural)}
+        found = found or turned
+    return list(found.values())
+
+
+def ambiguous(draft: Draft, name: str, known: list[Any], column: str) -> InputError:
+    # The id of an entity that this import creates would differ between a dry run and the real one.
+    labels = (f"{each} [id {each.pk}]" if each.pk not in draft.new_entities else str(each) for each in known[:10])
+    details = {"name": name, "known": "; ".join(labels)}
+    message = _("«%(name)s» puede ser: %(known)s. Escriba su alias, o añada al nombre su «[id …]».")
+    return InputError("nombre-ambiguo", message % details, column=column)
+
+
+def new_person(name: str, column: str) -> dict[str, Any]:
+    parts = parts_of(name)
+    try:
+        values = {name: cells.reader_for(Persona._meta.get_field(name))(text) for name, text in parts.items()}
+    except InputError as error:
+        raise InputError(error.code, error.detail, column=column) from None
+    return {**values, "identidad_incompleta": "apellido2" not in parts}
+
+
+def parts_of(name: str) -> dict[str, str]:
+    """Only "Apellidos, Nombre" says where the surnames start. Any other name is kept whole."""
+    surnames, _comma, given = (part.strip() for part in name.partition(","))
+    if name.count(",") != 1 or not surnames or not given:
+        return {"nombre": name}
+    separate = _SURNAME.findall(surnames)
+    if len(separate) == 2:
+        return {"nombre": given, "apellido1": separate[0], "apellido2": separate[1]}
+    return {"nombre": given, "apellido1": surnames}

@@ -1,0 +1,1 @@
+"""The sheets that archivists type, and that an export writes."""

@@ -1,0 +1,262 @@
+"""A row is a document, with the works, pieces, events or parent that it belongs to; or a legal deposit."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import Prefetch
+from django.utils.translation import gettext as _
+
+from archivo.choices import (
+    ENTITY_LINKS,
+    LIBRARY_FIELDS,
+    LOCATION_FIELDS,
+    RECORDING_FIELDS,
+    URL_RIGHTS,
+    NivelDescripcion,
+    TipoSoporte,
+)
+from archivo.models import DepositoLegal, Descriptor, Documento, GestionDocumento
+from archivo.models.isadg import ELEMENT_NUMBERS
+from archivo.rules import DEPOSITO_LEGAL_UNICO
+from carnaval.core.lists.labels import with_labels
+from carnaval.core.text import fold, words
+from entidades.models import Agrupacion, Empresa, Entidad, Persona
+from intercambio.importing.draft import Draft
+from intercambio.importing.draft.files import reference_to
+from intercambio.importing.kinds import names, references
+from intercambio.importing.kinds.base import (
+    Column,
+    Kind,
+    at_most_one,
+    attributes,
+    field_columns,
+    management_cells,
+    management_values,
+)
+from intercambio.importing.kinds.naming import Naming
+from intercambio.importing.kinds.own import files
+from intercambio.importing.kinds.row import Row
+from intercambio.importing.report import RecordError
+from intercambio.sheets import cells
+from intercambio.sheets.errors import InputError
+from medios.models import Fichero
+from obras.actions.documents import as_fields, may_fill_placeholder
+from obras.choices import TipoObra
+from obras.links import RECORDED_LISTS, Links
+from obras.models import PIECE_MODELS, Obra
+from obras.rules.links import DOCUMENTO_ANCLADO
+
+_OWN = (
+    *(*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", *LOCATION_FIELDS, *URL_RIGHTS.names, *RECORDING_FIELDS),
+    *("publicado", "orden", *LIBRARY_FIELDS),
+)
+_MANAGEMENT = ("esta_descrito", "esta_digitalizado", "en_deposito")
+_ANCHOR = ("agrupacion", "anio", "obra", "obras", *PIECE_MODELS, "evento", "padre")
+_DEPOSIT = ("deposito_legal", "edicion", "anio", "generador", "orden")
+_work_type = cells.choice_among(TipoObra.choices)
+
+
+def _work_types(cell: str) -> list[str]:
+    named = {_work_type(item) for item in cells.split(cell.replace(",", ";").replace(" y ", ";"))}
+    return [kind for kind in TipoObra.values if kind in named]
+
+
+class Documentos(Kind):
+    name, model = "documentos", Documento
+    columns = [
+        *field_columns(Documento, *_OWN[:4]),
+        *references.WORK_COLUMNS,
+        Column("obras", _work_types),
+        *(Column(name, cells.code, labels=(model._meta.verbose_name,)) for name, model in PIECE_MODELS.items()),
+        Column("principal", cells.boolean),
+        Column("solo_publico", cells.boolean),
+        Column("evento", cells.split, ("eventos",)),
+        Column("padre", labels=("unidad superior",)),
+        Column("descriptores", references.term_names),
+        *(Column(name, cells.split) for name in ENTITY_LINKS),
+        *field_columns(Documento, *_OWN[4:]),
+        Column("ficheros", files.names_in, ("fichero", "archivo", "archivos")),
+        *field_columns(GestionDocumento, *_MANAGEMENT),
+        *field_columns(GestionDocumento, "observaciones", suffix="_gestion"),
+    ]
+    signs = [
+        *({name} for name in ("codigo_referencia", "tipo_documento", "tipo_soporte", "obras")),
+        *({"titulo", name} for name in ("padre", "evento", "nivel_descripcion", "fechas")),
+    ]
+
+    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+        own = ["codigo_referencia"] if "codigo_referencia" in values else [*_ANCHOR, "titulo"]
+        return {name: values.get(name) for name in own}
+
+    def load(self, row: Row, draft: Draft) -> None:
+        values = {**row.pick(*_OWN), "gestion": management_values(row, *_MANAGEMENT)}
+        document = draft.with_code(values["codigo_referencia"]) if "codigo_referencia" in values else None
+        linked = _links(row, draft)
+        if "descriptores" in row.values:
+            values["descriptores"] = references.terms(draft, Descriptor, row.values["descriptores"])
+        links = Links(**{"padre": draft.under, **linked})
+        if document:
+            # It only identifies the record, and may be a former one.
+            del values["codigo_referencia"]
+        elif "codigo_referencia" not in values and (document := _same_title(row, draft, links)):
+            values.pop("titulo", None)
+        else:
+            document = _principal(row, draft, links, values)
+        if (
+            draft.under
+            and "padre" not in linked
+            and (document is None or (document.padre_id is None and document != draft.under))
+        ):
+            linked["padre"] = draft.under
+        values.update(_entities(row, draft, document))
+        if document is None:
+            _require_anchor(links, values)
+            row.describes(_with_files(row, draft, draft.create_document(links, {**values, **linked})), is_new=True)
+            return
+        if row.values.get("solo_publico") and "obras" in linked:
+            # The sheet could not list the works that are hidden, so their links stay.
+            present = filter(None, (draft.get(Obra, pk) for pk in draft.linked(document, "obras")))
+            linked["obras"] += [work for work in present if not draft.is_public(work)]
+        was_real = document.is_real
+        document = _with_files(row, draft, draft.update(document, as_fields({**values, **linked})))
+        row.describes(document, is_new=document.is_real and not was_real)
+        if "titulo" in values and links.recorded and not draft.is_pretending:
+            draft.folder(links).put(document.pk, document.titulo)
+
+    def for_export(self, records: Any, naming: Naming) -> Iterator[Documento]:
+        """Parents come before what they hold, and siblings keep their order."""
+        pieces = (
+            Prefetch(f"{name}s", model.objects.select_related("obra__agrupacion_anio"))
+            for name, model in PIECE_MODELS.items()
+        )
+        works = Prefetch("obras", Obra.objects.select_related("agrupacion_anio").order_by("pk"))
+        related = records.select_related("gestion", "padre").prefetch_related(
+            *(works, *pieces, "eventos", "descriptores", Prefetch("ficheros", naming.visible(Fichero))),
+            *(Prefetch(name, with_labels(naming.visible(Entidad)).order_by("pk")) for name in ENTITY_LINKS),
+        )
+        parents = dict(Documento.objects.filter(pk__in=Documento.objects.values("padre")).values_list("pk", "padre"))
+        level: list[int] = [pk for pk, parent in parents.items() if parent is None]
+        yield from super().for_export(related.filter(padre=None), naming)
+        while level:
+            yield from super().for_export(related.filter(padre__in=level), naming)
+            above = set(level)
+            level = [pk for pk, parent in parents.items() if parent in above]
+
+    def export(self, record: Documento, naming: Naming) -> dict[str, Any]:
+        links = Links.of(record)
+        values = {
+            **attributes(record, *_OWN),
+            **management_cells(record, *_MANAGEMENT),
+            "evento": [str(event) for event in sorted(links.eventos, key=lambda event: event.pk)],
+            "padre": record.padre.codigo_referencia if record.padre else "",
+            "descriptores": [term.nombre for term in record.descriptores.all()],
+            **{name: [naming.entity(each) for each in getattr(record, name).all()] for name in ENTITY_LINKS},
+            "ficheros": [reference_to(file) for file in record.ficheros.all()],
+        }
+        links.obras = [work for work in links.obras if naming.shows(work)]
+        for name in PIECE_MODELS:
+            if (piece := getattr(links, name)) and not naming.shows(piece):
+                setattr(links, name, None)
+        values["solo_publico"] = not naming.private
+        if links.recorded:
+            values.update(naming.work(links.recorded[0].work), obras=[work.tipo_obra for work in links.obras])
+            values.update({name: piece.signatura for name in PIECE_MODELS if (piece := getattr(links, name))})
+            values["principal"] = links.recorded[0].documento_id == record.pk
+        return values
+
+
+def _links(row: Row, draft: Draft) -> dict[str, Any]:
+    links: dict[str, Any] = {name: references.piece(row, draft, PIECE_MODELS[name]) for name in row.pick(*PIECE_MODELS)}
+    if "obras" in row.values:
+        links["obras"] = [references.work(row, draft, kind) for kind in row.values["obras"]]
+    if not links and row.pick("agrupacion", "obra"):
+        detail = _("Diga qué recoge de la agrupación: rellene «obras», «letra», «musica» o «disenio».")
+        raise InputError(DOCUMENTO_ANCLADO.id, detail, column="obras")
+    if "evento" in row.values:
+        links["eventos"] = [references.event(row, draft, text) for text in row.values["evento"]]
+    if "padre" in row.values:
+        links["padre"] = references.document(draft, row.values["padre"], "padre")
+    return links
+
+
+def _entities(row: Row, draft: Draft, document: Documento | None) -> dict[str, list[Any]]:
+    found = {}
+    for column, listed in row.pick(*ENTITY_LINKS).items():
+        present = draft.linked(document, column) if document else []
+        found[column] = [names.entity(draft, name, column, (Persona, Empresa, Agrupacion), present) for name in listed]
+        found[column] += references.unlisted(row, draft, Entidad, present)
+    return found
+
+
+def _with_files(row: Row, draft: Draft, document: Documento) -> Documento:
+    for text in row.values.get("ficheros", ()):
+        files.attach(row, draft, document, draft.files.find(text, "ficheros"), {}, said=row.values)
+    return document
+
+
+def _same_title(row: Row, draft: Draft, links: Links) -> Any:
+    title = row.values.get("titulo") or links.defaults({})["titulo"]
+    listed = filter(None, (draft.get(Documento, pk) for pk in draft.folder(links).titled(title)))
+    alike = [each for each in listed if _is_anchored_as(draft, each, links) and fold(each.titulo) == fold(title)]
+    return at_most_one(alike, "titulo", title, "codigo_referencia")
+
+
+def _is_anchored_as(draft: Draft, document: Documento, links: Links) -> bool:
+    stored = {(name, pk) for name in RECORDED_LISTS for pk in draft.linked(document, name)}
+    events = draft.linked(document, "eventos")
+    wanted = {(f"{record._meta.model_name}s", record.pk) for record in links.recorded}
+    return stored == wanted and bool(wanted or links.eventos or not events)
+
+
+def _principal(row: Row, draft: Draft, links: Links, values: dict[str, Any]) -> Any:
+    """The principal document of the row's one work or piece, if the row is to fill it."""
+    if len(links.recorded) != 1 or links.recorded[0].documento_id is None:
+        return None
+    document = links.recorded[0].documento
+    if "ficheros" in row.values:
+        values = {**values, "tipo_soporte": TipoSoporte.ELECTRONICO}
+    is_principal = row.values.get("principal", may_fill_placeholder(links, values) and not document.is_real)
+    return document if is_principal else None
+
+
+def _require_anchor(links: Links, values: dict[str, Any]) -> None:
+    is_holder = values.get("nivel_descripcion", values.get("tipo_documento")) in (
+        NivelDescripcion.FONDO,
+        NivelDescripcion.SERIE,
+        NivelDescripcion.COLECCION,
+    )
+    if not (links.recorded or links.eventos or links.padre or is_holder):
+        raise RecordError(DOCUMENTO_ANCLADO.clauses[0].violation())
+
+
+class DepositosLegales(Kind):
+    name, model = "depositos-legales", DepositoLegal
+    columns = [
+        Column("documento", labels=("codigo_referencia", "código de referencia")),
+        *field_columns(DepositoLegal, *_DEPOSIT),
+    ]
+    identifying = [("deposito_legal",)]
+    signs = [{"deposito_legal"}]
+
+    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+        return {"deposito_legal": words(values["deposito_legal"])}
+
+    def load(self, row: Row, draft: Draft) -> None:
+        values = row.pick(*_DEPOSIT)
+        stored = next(iter(draft.having(DepositoLegal, "deposito_legal", values["deposito_legal"])), None)
+        if "documento" in row.values:
+            document = values["documento"] = references.document(draft, row.values["documento"], "documento")
+            siblings = draft.having(DepositoLegal, "documento", document)
+            if stored and stored.documento_id != document.pk:
+                raise RecordError(DEPOSITO_LEGAL_UNICO.clauses[0].violation())
+            if stored is None:
+                values.setdefault("orden", max((each.orden for each in siblings), default=0) + 1)
+        if stored:
+            del values["deposito_legal"]
+        self.save(row, draft, stored, values)
+
+    def for_export(self, records: Any, naming: Naming) -> Any:
+        return super().for_export(records.select_related("documento"), naming)
+
+    def export(self, record: DepositoLegal, naming: Naming) -> dict[str, Any]:
+        return {"documento": record.documento.codigo_referencia, **attributes(record, *_DEPOSIT)}

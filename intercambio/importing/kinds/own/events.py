@@ -1,0 +1,123 @@
+"""A row is an event, a prize or a group's entry in a contest."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from entidades.models import AgrupacionAnio, Modalidad
+from eventos.choices import TipoEvento
+from eventos.models import Concurso, Evento, Participacion, Premio
+from intercambio.importing.draft import Draft
+from intercambio.importing.kinds import references
+from intercambio.importing.kinds.base import Column, Kind, at_most_one, attributes, field_columns, term_column
+from intercambio.importing.kinds.naming import Naming
+from intercambio.importing.kinds.row import Row
+from intercambio.sheets import cells
+from intercambio.sheets.errors import InputError
+
+_PLACE = ("localidad", "provincia")
+_EVENT = ("nombre", "anio", "tipo_evento", *_PLACE, "ubicacion", "descripcion")
+_PRIZE = ("puesto", "moneda", "accesit", "desierto", "observaciones")
+RESULT = ("fase", "puntos", "puesto", "clasificacion")
+
+
+class Eventos(Kind):
+    name, model = "eventos", Evento
+    columns = [*field_columns(Evento, *_EVENT), *field_columns(Concurso, "categoria")]
+    identifying = [("nombre",), ("anio",)]
+    signs = [{"nombre", "anio", "tipo_evento"}]
+
+    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+        return {name: values.get(name) for name in ("nombre", "anio", *_PLACE)}
+
+    def load(self, row: Row, draft: Draft) -> None:
+        name = row.values["nombre"]
+        contests, events = (
+            references.events_like(draft, model, name, row.values["anio"], row.pick(*_PLACE))
+            for model in (Concurso, Evento)
+        )
+        event = at_most_one(events, "nombre", name, "localidad") and [*contests, *events][0]
+        is_contest = (event.tipo_evento if event else row.values.get("tipo_evento")) == TipoEvento.CONCURSO
+        if "categoria" in row.values and not is_contest and (event or "tipo_evento" in row.values):
+            raise InputError("evento-concurso", _("Solo los concursos tienen categoría."), column="categoria")
+        values = row.pick(*_EVENT, *["categoria"] * is_contest)
+        changes = {name: value for name, value in values.items() if not (event and name in ("nombre", *_PLACE))}
+        self.save(row, draft, event, changes, Concurso if is_contest else Evento)
+
+    def for_export(self, records: Any, naming: Naming) -> Any:
+        return super().for_export(records.select_related("concurso"), naming)
+
+    def export(self, record: Any, naming: Naming) -> dict[str, Any]:
+        return {
+            **attributes(record, *_EVENT),
+            "categoria": record.concurso.categoria if hasattr(record, "concurso") else "",
+        }
+
+
+class Premios(Kind):
+    name, model = "premios", Premio
+    columns = [
+        *references.CONTEST_COLUMNS,
+        *field_columns(Concurso, "anio", "categoria"),
+        term_column(Modalidad),
+        Column("cuantia", cells.amount, field=Premio._meta.get_field("cuantia")),
+        *field_columns(Premio, *_PRIZE),
+    ]
+    identifying = [("concurso",), ("anio",), ("modalidad",), ("puesto",)]
+    signs = [{"concurso", "modalidad", "puesto"}]
+
+    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+        return {**super().key(values), **{name: values.get(f"concurso_{name}") for name in _PLACE}}
+
+    def load(self, row: Row, draft: Draft) -> None:
+        values = row.pick(*_PRIZE, "modalidad")
+        if "cuantia" in row.values:
+            values["cuantia"], currency = row.values["cuantia"]
+            if currency and values.setdefault("moneda", currency) != currency:
+                raise InputError("premio-unico", _("La cuantía está escrita en otra moneda."), column="moneda")
+        contest = references.contest(row, draft, row.values["anio"], row.values.get("categoria"))
+        key = (values["modalidad"].pk, values["puesto"])
+        prizes = draft.having(Premio, "concurso", contest)
+        prize = next((each for each in prizes if (each.modalidad_id, each.puesto) == key), None)
+        self.save(row, draft, prize, {**values, "concurso": contest})
+
+    def for_export(self, records: Any, naming: Naming) -> Any:
+        return super().for_export(records.select_related("concurso", "modalidad"), naming)
+
+    def export(self, record: Premio, naming: Naming) -> dict[str, Any]:
+        contest = {**naming.contest(record.concurso), **attributes(record.concurso, "anio", "categoria")}
+        return {**contest, **attributes(record, "modalidad", "cuantia", *_PRIZE)}
+
+
+def entry_of(row: Row, draft: Draft, year: AgrupacionAnio) -> tuple[Any, dict[str, Any]]:
+    """The stored entry that the row describes, if any, and its values."""
+    entries = draft.having(Participacion, "agrupacion_anio", year)
+    contest = references.contest(row, draft, year.anio, year.categoria)
+    stored = next((entry for entry in entries if entry.concurso_id == contest.pk), None)
+    return stored, {"agrupacion_anio": year, "concurso": contest, **row.pick(*RESULT)}
+
+
+class Participaciones(Kind):
+    name, model = "participaciones", Participacion
+    columns = [*references.GROUP_COLUMNS, *references.CONTEST_COLUMNS, *field_columns(Participacion, *RESULT)]
+    identifying = [("agrupacion",), ("concurso",)]
+    signs = [{"agrupacion", "concurso"}]
+
+    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+        return {
+            **super().key(values),
+            **{name: values.get(name) for name in ("anio", "concurso_localidad", "concurso_provincia")},
+        }
+
+    def load(self, row: Row, draft: Draft) -> None:
+        self.save(row, draft, *entry_of(row, draft, references.group(row, draft)))
+
+    def for_export(self, records: Any, naming: Naming) -> Any:
+        return super().for_export(records.select_related("concurso", "agrupacion_anio"), naming)
+
+    def export(self, record: Participacion, naming: Naming) -> dict[str, Any]:
+        return {
+            **naming.group(record.agrupacion_anio),
+            **naming.contest(record.concurso),
+            **attributes(record, *RESULT),
+        }

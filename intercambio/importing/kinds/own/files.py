@@ -1,0 +1,125 @@
+"""A row is a file of a document."""
+
+import re
+from collections.abc import Container, Iterator
+from pathlib import PurePosixPath
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from archivo.choices import ITEM_LEVELS
+from archivo.models import Documento
+from intercambio.importing.draft import Draft
+from intercambio.importing.draft.files import NamedFile, reference_to
+from intercambio.importing.kinds import references
+from intercambio.importing.kinds.base import Column, Kind, at_most_one, attributes, field_columns
+from intercambio.importing.kinds.naming import Naming
+from intercambio.importing.kinds.row import Row
+from intercambio.sheets import cells
+from intercambio.sheets.errors import InputError
+from medios import actions
+from medios.choices import FILE_RIGHTS
+from medios.models import Fichero, Segmento
+from medios.models.files import repeated_notice
+from obras.models import PIECE_MODELS, Obra
+
+_OWN = ("orden", "nombre", *FILE_RIGHTS.names)
+# Not a hyphen: codes end in -2, -3…
+_BEFORE_SUFFIX = re.compile(r"(?<=[^_ ])[_ ]")
+
+
+def names_in(cell: str) -> list[str]:
+    return cells.split(cell.replace("\n", ";"))
+
+
+class Ficheros(Kind):
+    name, model = "ficheros", Fichero
+    columns = [
+        Column("documento", labels=("codigo_referencia", "código de referencia")),
+        Column("fichero", cells.text, ("archivo", "ruta")),
+        *field_columns(Fichero, *_OWN),
+    ]
+    identifying = [("fichero",)]
+    signs = [{"fichero"}]
+
+    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+        # As bytes, so that two names which differ only in case or accents stay two.
+        return {"documento": values.get("documento"), "fichero": values["fichero"].encode(errors="surrogatepass")}
+
+    def load(self, row: Row, draft: Draft) -> None:
+        text = row.values["fichero"]
+        if "documento" in row.values:
+            document = references.document(draft, row.values["documento"], "documento")
+        else:
+            document = _named_in(draft, PurePosixPath(text.replace("\\", "/")))
+        file, is_new = attach(row, draft, document, draft.files.find(text, "fichero"), row.pick(*_OWN))
+        row.describes(file, is_new=is_new)
+
+    def for_export(self, records: Any, naming: Naming) -> Any:
+        return super().for_export(records.select_related("documento"), naming)
+
+    def export(self, record: Fichero, naming: Naming) -> dict[str, Any]:
+        named = {"documento": record.documento.codigo_referencia, "fichero": reference_to(record)}
+        return {**named, **attributes(record, *_OWN)}
+
+
+def attach(
+    row: Row, draft: Draft, document: Documento, file: NamedFile, values: dict[str, Any], said: Container[str] = ()
+) -> tuple[Fichero, bool]:
+    """As `medios.actions.attach`. `said` are the document's fields that the row gives, which stay as it says."""
+    alike = draft.having(Fichero, "sha256", file.measured["sha256"])
+    if document.pk is None:
+        return Fichero(), True
+    earlier = list(draft.having(Fichero, "documento", document))
+    if stored := next((each for each in alike if each.documento_id == document.pk), None):
+        if file.path and stored.nombre != values.get("nombre", file.name):
+            detail = _("«%(name)s» es idéntico a «%(stored)s», que el documento ya tiene.")
+            row.warnings.append(InputError("fichero-repetido", detail % {"name": file.name, "stored": stored}))
+        return draft.update(stored, values), False
+    if file.path and alike and (other := draft.get(Documento, alike[0].documento_id)):
+        notice = repeated_notice(other.codigo_referencia or other.titulo)
+        row.warnings.append(InputError(notice.code, f"«{file.name}»: {notice.message}"))
+    is_timed = bool(draft.having(Segmento, "documento", document))
+    following = actions.values_after_attaching(document, _links_of(draft, document), earlier, file.measured, is_timed)
+    if "esta_digitalizado" in said:
+        del following["gestion"]
+    if "tipo_documento" in said:
+        following.pop("tipo_documento", None)
+    if "duracion" in said:
+        following.pop("duracion", None)
+    own = {"documento": document, "nombre": file.name, "orden": actions.next_place(earlier), **values, **file.measured}
+    added = draft.create(Fichero, own)
+    draft.update(document, following)
+    return added, True
+
+
+def _links_of(draft: Draft, document: Documento) -> list[str]:
+    works = filter(None, (draft.get(Obra, pk) for pk in draft.linked(document, "obras")))
+    return [*(work.tipo_obra for work in works), *(name for name in PIECE_MODELS if draft.linked(document, f"{name}s"))]
+
+
+def _named_in(draft: Draft, path: PurePosixPath) -> Documento:
+    """The document whose code is the file's name, or begins it, or names one of its folders."""
+    if exact := _with_codes(draft, (*path.parent.parts, path.stem)):
+        return at_most_one(exact, "fichero", str(path), "documento")
+    starts = [(*path.parent.parts, path.stem[: cut.start()]) for cut in _BEFORE_SUFFIX.finditer(path.stem)]
+    found = (
+        each for parts in (*starts, *(folder.parts for folder in path.parents)) for each in _with_codes(draft, parts)
+    )
+    # A fonds' code also begins those of all that it holds, so it proves nothing.
+    items = list(dict.fromkeys(each for each in found if each.nivel_descripcion in ITEM_LEVELS))
+    if document := at_most_one(items, "fichero", str(path), "documento"):
+        return document
+    detail = _("Ni «%s» ni su carpeta se llaman como el código de un documento. En el nombre, «_» vale por «/».")
+    raise InputError("does_not_exist", detail % str(path)[:200], column="fichero")
+
+
+def _with_codes(draft: Draft, parts: tuple[str, ...]) -> list[Documento]:
+    found = [draft.with_code(code) for code in _codes_ending(parts[-6:])]
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def _codes_ending(parts: tuple[str, ...]) -> Iterator[str]:
+    for start in range(len(parts)):
+        code = "/".join(parts[start:])
+        yield from {code, code.replace("_", "/")}

@@ -1,0 +1,233 @@
+"""A row is a group in one year, with its authors, its director and its entry in a contest."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from django.db.models import Prefetch
+from django.utils.translation import gettext as _
+
+from carnaval.core.text import fold
+from entidades.choices import UNKNOWN, TipoCargo, TipoRol
+from entidades.models import Agrupacion, AgrupacionAnio, GestionInformacion, Modalidad, Rol
+from entidades.models.authority import AUTHORITY_FIELDS
+from eventos.models import Participacion
+from intercambio.importing.draft import Draft
+from intercambio.importing.kinds import names, references
+from intercambio.importing.kinds.base import (
+    Column,
+    Kind,
+    at_most_one,
+    attributes,
+    field_columns,
+    management_cells,
+    management_values,
+    term_column,
+)
+from intercambio.importing.kinds.naming import Naming
+from intercambio.importing.kinds.own.events import RESULT, entry_of
+from intercambio.importing.kinds.own.members import role_of
+from intercambio.importing.kinds.own.works import credited, credits_of, with_credits
+from intercambio.importing.kinds.row import Row
+from intercambio.sheets import cells
+from intercambio.sheets.errors import InputError
+from obras.choices import WORK_OF_PIECE, GeneroLetra
+from obras.models import Letra, Musica
+
+_YEAR = (
+    *("nombre", "anio", "submodalidad", "categoria", "composicion", "num_componentes"),
+    *("presupuesto", "lugar_ensayo", "observaciones", "homonimo", "anunciada", "variantes"),
+)
+_MANAGEMENT = ("en_prensa", "en_documento_oficial", "fuentes")
+_GROUP = ("alias", "localidad", "provincia", "contacto")
+# The group's, which would pass for its year's.
+_PREFIXED = ("observaciones", "variantes", *AUTHORITY_FIELDS)
+_CREDITS = {"autor_letra": Letra, "autor_musica": Musica}
+
+_Name = tuple[str, int]
+
+
+class Agrupaciones(Kind):
+    name, model = "agrupaciones", AgrupacionAnio
+    columns = [
+        *field_columns(AgrupacionAnio, *_YEAR[:2]),
+        term_column(Modalidad),
+        *field_columns(AgrupacionAnio, *_YEAR[2:]),
+        *field_columns(Agrupacion, *_GROUP),
+        *field_columns(Agrupacion, *_PREFIXED, prefix="agrupacion_"),
+        Column("nombre_anterior"),
+        Column("autor_letra", cells.split, ("autor de la letra", "autores de la letra"), repeated_in="letras"),
+        Column("autor_musica", cells.split, ("autor de la música", "autores de la música"), repeated_in="musicas"),
+        Column("director", cells.split, repeated_in="integrantes"),
+        *(
+            replace(column, repeated_in="participaciones")
+            for column in (*references.CONTEST_COLUMNS, *field_columns(Participacion, *RESULT))
+        ),
+        *field_columns(GestionInformacion, *_MANAGEMENT),
+        *field_columns(GestionInformacion, "observaciones", suffix="_gestion"),
+    ]
+    identifying = [("nombre",), ("anio",)]
+    signs = [{"nombre", "anio"}]
+
+    def prepare(self, rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
+        """Rows that name each other are one Agrupacion, in whatever order they come."""
+        earlier = {_name_of(row): fold(row.values.get("nombre_anterior", "")) for row in rows() if not row.errors}
+        lineages = _lineages(earlier)
+        for row in rows():
+            if not row.errors:
+                row.context = lineages[_name_of(row)]
+            yield row
+
+    def load(self, row: Row, draft: Draft) -> None:
+        if (result := row.pick(*RESULT)) and "concurso" not in row.values:
+            detail = _("Este resultado necesita su concurso. Escríbalo en la columna «concurso».")
+            raise InputError("required", detail, column=next(iter(result)))
+        stored = _stored(draft, _name_of(row))
+        former = stored and draft.get(Agrupacion, stored.agrupacion_id)
+        year = self._save_year(row, draft, stored)
+        for column, model in _CREDITS.items():
+            if column in row.values:
+                _credit_repertoire(row, draft, year, column, model)
+        for name in row.values.get("director", ()):
+            members = [role.persona_id for role in draft.having(Rol, "agrupacion_anio", year)]
+            person = names.entity(draft, name, "director", present=members)
+            if role_of(draft, year, person, TipoRol.CARGO, TipoCargo.DIRECTOR) is None:
+                post = {"tipo_rol": TipoRol.CARGO, "tipo_cargo": TipoCargo.DIRECTOR}
+                draft.create(Rol, {"agrupacion_anio": year, "persona": person, **post})
+        if "concurso" in row.values:
+            draft.save(Participacion, *entry_of(row, draft, year))
+        if former and former.pk != year.agrupacion_id:
+            _leave(draft, former, year)
+
+    def _save_year(self, row: Row, draft: Draft, year: Any) -> AgrupacionAnio:
+        values = {**row.pick(*_YEAR, "modalidad"), "gestion": management_values(row, *_MANAGEMENT)}
+        if year:
+            # The name only identifies the record: a sheet in capitals must not rename it.
+            del values["nombre"]
+        elif "modalidad" not in values:
+            values["modalidad"] = next(iter(draft.having(Modalidad, "nombre", UNKNOWN)), None)
+        return self.save(row, draft, year, {**values, "agrupacion": _save_group(row, draft, year)})
+
+    def for_export(self, records: Any, naming: Naming) -> Any:
+        credits = (
+            Prefetch(
+                f"obras__{model._meta.model_name}s",
+                with_credits(naming.visible(model).filter(**_whole(model))).order_by("pk"),
+            )
+            for model in _CREDITS.values()
+        )
+        related = records.select_related("agrupacion", "modalidad", "gestion").prefetch_related(
+            Prefetch("agrupacion__anios", AgrupacionAnio.objects.order_by("anio", "pk")),
+            Prefetch(
+                "roles",
+                naming.visible(Rol).filter(tipo_cargo=TipoCargo.DIRECTOR).select_related("persona").order_by("pk"),
+            ),
+            Prefetch("participaciones", Participacion.objects.select_related("concurso").order_by("pk")),
+            *credits,
+        )
+        return super().for_export(related, naming)
+
+    def export(self, record: Any, naming: Naming) -> dict[str, Any]:
+        years, group = list(record.agrupacion.anios.all()), record.agrupacion
+        values = {
+            **attributes(record, *_YEAR, "modalidad"),
+            **attributes(group, *_GROUP),
+            **management_cells(record, *_MANAGEMENT),
+            **{f"agrupacion_{name}": value for name, value in attributes(group, *_PREFIXED).items()},
+            "nombre_anterior": years[position - 1].nombre if (position := years.index(record)) else "",
+            "director": [naming.entity(role.persona) for role in record.roles.all()],
+        }
+        for column, model in _CREDITS.items():
+            pieces = [
+                piece for work in record.obras.all() for piece in getattr(work, f"{model._meta.model_name}s").all()
+            ]
+            values[column] = credited(pieces[0], record, naming) if pieces else []
+        for entry in record.participaciones.all()[:1]:
+            values.update(naming.contest(entry.concurso), **attributes(entry, *RESULT))
+        return values
+
+
+def _name_of(row: Row) -> _Name:
+    return fold(row.values["nombre"]), row.values["anio"]
+
+
+def _stored(draft: Draft, name: _Name) -> Any:
+    found = [year for year in references.years_called(draft, name[0]) if year.anio == name[1]]
+    return at_most_one(found, "nombre", name[0])
+
+
+def _lineages(earlier: dict[_Name, str]) -> dict[_Name, dict[_Name, str]]:
+    """For each row, all the rows of its group, each with its earlier name unless that is another of the rows."""
+    years = defaultdict(list)
+    for name, year in earlier:
+        years[name].append(year)
+    lineages = {own: {own: name} for own, name in earlier.items()}
+    for own, name in earlier.items():
+        before = [(name, year) for year in years.get(name, ()) if year <= own[1] and (name, year) != own]
+        if len(before) == 1:
+            lineages[own][own] = ""
+            small, large = sorted((lineages[own], lineages[before[0]]), key=len)
+            large.update(small)
+            lineages.update(dict.fromkeys(small, large))
+    return lineages
+
+
+def _named_earlier(draft: Draft, own: _Name, name: str) -> list[Any]:
+    itself = _stored(draft, own)
+    return [year for year in references.years_called(draft, name) if year.anio <= own[1] and year != itself]
+
+
+def _group_id(row: Row, draft: Draft, year: Any) -> int | None:
+    own, lineage = _name_of(row), row.context
+    name = row.values.get("nombre_anterior", "")
+    earlier = _named_earlier(draft, own, fold(name))
+    if year and any(each.agrupacion_id == year.agrupacion_id for each in earlier):
+        return int(year.agrupacion_id)
+    if found := at_most_one(earlier, "nombre_anterior", name):
+        return int(found.agrupacion_id)
+    if name and lineage[own]:
+        detail = _("«%s» no está en el catálogo, así que no se une a esa agrupación.") % name
+        row.warnings.append(InputError("nombre-anterior-desconocido", detail, column="nombre_anterior"))
+    if year:
+        return int(year.agrupacion_id)
+    for other, its_earlier in lineage.items():
+        alike = _named_earlier(draft, other, its_earlier)
+        if found := alike[0] if len(alike) == 1 else _stored(draft, other):
+            return int(found.agrupacion_id)
+    return None
+
+
+def _save_group(row: Row, draft: Draft, year: Any) -> Agrupacion:
+    values = row.pick(*_GROUP)
+    values.update({name: row.values[column] for name in _PREFIXED if (column := f"agrupacion_{name}") in row.values})
+    pk = _group_id(row, draft, year)
+    group = pk and draft.get(Agrupacion, pk)
+    if not group:
+        return draft.create(Agrupacion, {"localidad": UNKNOWN, "provincia": UNKNOWN, **values})
+    if group in draft.having(Agrupacion, "variante", values.get("alias", "")):
+        del values["alias"]
+    # Its latest year has the say. An earlier one only fills in what is unknown.
+    if any(other.anio > row.values["anio"] for other in draft.having(AgrupacionAnio, "agrupacion", group)):
+        values = {name: value for name, value in values.items() if getattr(group, name) in ("", UNKNOWN)}
+    return draft.update(group, values)
+
+
+def _leave(draft: Draft, former: Agrupacion, year: AgrupacionAnio) -> None:
+    """A year that joins an earlier group takes its later years along. An empty shell is not left behind."""
+    group = draft.get(Agrupacion, year.agrupacion_id)
+    for later in [each for each in draft.having(AgrupacionAnio, "agrupacion", former) if each.anio > year.anio]:
+        draft.update(later, {"agrupacion": group})
+    known = {name: text for name in (*_GROUP, *_PREFIXED) if (text := getattr(former, name)) not in ("", UNKNOWN)}
+    if not draft.having(AgrupacionAnio, "agrupacion", former) and not draft.differences(group, known):
+        draft.delete_if_unused(former)
+
+
+def _whole(model: Any) -> dict[str, str]:
+    return {model.genre_field: GeneroLetra.SIN_DETERMINAR}
+
+
+def _credit_repertoire(row: Row, draft: Draft, year: AgrupacionAnio, column: str, model: Any) -> None:
+    work = references.work_of_group(draft, year, WORK_OF_PIECE[model._meta.model_name])
+    piece = draft.piece(work, model, draft.shelf(work, model).first_of_genre.get(GeneroLetra.SIN_DETERMINAR))
+    draft.save(model, piece, {"obra": work, **_whole(model), **credits_of(row, draft, column, year, piece)})

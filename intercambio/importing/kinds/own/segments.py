@@ -1,0 +1,98 @@
+"""A row is a segment of a recording."""
+
+from typing import Any
+
+from django.db.models import Prefetch
+from django.utils.translation import gettext as _
+
+from archivo.models import Tema
+from carnaval.core.text import fold
+from entidades.models import Persona
+from intercambio.importing.draft import Draft
+from intercambio.importing.kinds import names, references
+from intercambio.importing.kinds.base import Column, Kind, at_most_one, attributes, field_columns, not_found
+from intercambio.importing.kinds.naming import Naming
+from intercambio.importing.kinds.row import Row
+from intercambio.sheets import cells
+from medios.models import Fichero, Segmento
+from obras.models import Letra, Musica
+
+_OWN = ("inicio", "fin", "titulo", "resumen")
+_PERFORMED: dict[str, Any] = {"letra": Letra, "musica": Musica}
+
+
+class Segmentos(Kind):
+    name, model = "segmentos", Segmento
+    columns = [
+        Column("documento", labels=("codigo_referencia", "código de referencia")),
+        Column("fichero", field=Segmento._meta.get_field("fichero")),
+        *field_columns(Segmento, *_OWN),
+        Column("personas", cells.split),
+        Column("temas", references.term_names, ("tema",)),
+        Column("solo_publico", cells.boolean),
+        *references.WORK_COLUMNS,
+        *(Column(name, cells.code, (model._meta.verbose_name,)) for name, model in _PERFORMED.items()),
+    ]
+    identifying = [("documento",), ("inicio",)]
+    signs = [{"inicio"}]
+
+    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+        return {name: values.get(name) for name in ("documento", "fichero", "inicio", "titulo")}
+
+    def load(self, row: Row, draft: Draft) -> None:
+        document = references.document(draft, row.values["documento"], "documento")
+        values = {"documento": document, **row.pick(*_OWN)}
+        if "fichero" in row.values:
+            values["fichero"] = _file(draft, document, row.values["fichero"])
+        alike = [
+            each
+            for each in draft.having(Segmento, "documento", document)
+            if (each.inicio, fold(each.titulo)) == (values["inicio"], fold(values.get("titulo", "")))
+            and ("fichero" not in values or each.fichero_id == values["fichero"].pk)
+        ]
+        alike = [each for each in alike if each.fichero_id is None] or alike
+        stored = at_most_one(alike, "inicio", values.get("titulo", ""), "fichero")
+        if stored:
+            values.pop("titulo", None)
+        values.update({name: _performed(row, draft, name) for name in row.pick(*_PERFORMED)})
+        if "personas" in row.values:
+            present = draft.linked(stored, "personas") if stored else []
+            people = (names.entity(draft, name, "personas", present=present) for name in row.values["personas"])
+            values["personas"] = [*people, *references.unlisted(row, draft, Persona, present)]
+        if "temas" in row.values:
+            values["temas"] = references.terms(draft, Tema, row.values["temas"])
+        self.save(row, draft, stored, values)
+
+    def for_export(self, records: Any, naming: Naming) -> Any:
+        related = records.select_related("documento", "fichero", "letra__documento", "musica__documento")
+        people = Prefetch("personas", naming.visible(Persona).order_by("pk"))
+        return super().for_export(related.prefetch_related(people, "temas"), naming)
+
+    def export(self, record: Segmento, naming: Naming) -> dict[str, Any]:
+        return {
+            "documento": record.documento.codigo_referencia,
+            "fichero": record.fichero and record.fichero.sha256,
+            **attributes(record, *_OWN),
+            "personas": [naming.entity(person) for person in record.personas.all()],
+            "solo_publico": not naming.private,
+            "temas": [theme.nombre for theme in record.temas.all()],
+            **{name: piece.documento.codigo_referencia for name in _PERFORMED if (piece := getattr(record, name))},
+        }
+
+
+def _file(draft: Draft, document: Any, text: str) -> Fichero:
+    own = draft.having(Fichero, "documento", document)
+    if found := at_most_one([each for each in own if fold(text) in (fold(each.nombre), each.sha256)], "fichero", text):
+        return found
+    raise not_found(Fichero, "fichero", text)
+
+
+def _performed(row: Row, draft: Draft, name: str) -> Any:
+    """Within the row's group or work. With neither, by the code of a document of that piece."""
+    if row.pick("agrupacion", "obra"):
+        return references.piece(Row(row.number, row.pick("agrupacion", "anio", "obra", name)), draft, _PERFORMED[name])
+    document = draft.with_code(row.values[name], is_reference=True)
+    for pk in draft.linked(document, f"{name}s") if document else ():
+        return draft.get(_PERFORMED[name], pk) or _PERFORMED[name](pk=pk)
+    hint = " " + _("Escriba su código de referencia, o también su «agrupacion».")
+    raise not_found(_PERFORMED[name], name, row.values[name], hint)

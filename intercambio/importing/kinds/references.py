@@ -1,0 +1,164 @@
+"""Finds the group, contest, work, piece or document that a row refers to."""
+
+import re
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from carnaval.core.text import fold, is_id
+from entidades.choices import UNKNOWN
+from entidades.models import AgrupacionAnio
+from eventos.models import Concurso, Evento
+from intercambio.importing.draft import Draft
+from intercambio.importing.kinds.base import Column, at_most_one, field_columns, not_found
+from intercambio.importing.kinds.row import Row
+from intercambio.sheets import cells
+from intercambio.sheets.errors import InputError
+from obras.choices import WORK_OF_PIECE
+from obras.models import Obra
+
+GROUP_COLUMNS = [Column("agrupacion", labels=("nombre de la agrupación",)), *field_columns(AgrupacionAnio, "anio")]
+WORK_COLUMNS = [*GROUP_COLUMNS, Column("obra", cells.code)]
+CONTEST_COLUMNS = [
+    Column("concurso", lambda cell: cells.short_text(cell, 255)),
+    *field_columns(Concurso, "localidad", "provincia", prefix="concurso_"),
+]
+_EVENT_LABEL = re.compile(r"(.*) \((.*), ([0-9]{4})\)")
+
+
+def group(row: Row, draft: Draft) -> AgrupacionAnio:
+    name, year = row.values["agrupacion"], row.values.get("anio")
+    named = years_called(draft, name)
+    if found := at_most_one([each for each in named if year in (None, each.anio)], "agrupacion", name, "anio"):
+        return found
+    hint = cells.perhaps(named[0]) if named else ""
+    if not (named or draft.is_pretending):
+        hint = draft.suggest((name, year), lambda: cells.suggestion(name, _names_in(year)))
+    raise not_found(AgrupacionAnio, "agrupacion", f"{name} ({year})" if year else name, hint)
+
+
+def years_called(draft: Draft, name: str) -> list[Any]:
+    """In each year, a group's own name comes before another's variant."""
+    named, others = (draft.having(AgrupacionAnio, key, name) for key in ("nombre", "variante"))
+    return [*named, *(year for year in others if all(year.anio != each.anio for each in named))]
+
+
+def _names_in(year: int | None) -> Any:
+    return (
+        AgrupacionAnio.objects.filter(**({"anio": year} if year else {}))
+        .order_by("pk")
+        .values_list("nombre", flat=True)[:5000]
+    )
+
+
+def contest(row: Row, draft: Draft, year: int, category: str | None) -> Concurso:
+    """It is created if it is new and its category is known."""
+    name = row.values["concurso"]
+    place = {
+        key: row.values[f"concurso_{key}"] for key in ("localidad", "provincia") if f"concurso_{key}" in row.values
+    }
+    known = events_like(draft, Concurso, name, year, place)
+    if found := at_most_one(known, "concurso", name, "concurso_localidad"):
+        return found
+    if category is None:
+        raise not_found(Concurso, "concurso", f"{name} ({year})", " " + _("Para crearlo, escriba su «categoria»."))
+    values = {"localidad": UNKNOWN, "provincia": UNKNOWN, **place}
+    return draft.create(Concurso, {**values, "nombre": name, "anio": year, "categoria": category})
+
+
+def events_like(draft: Draft, model: Any, name: str, year: int | None, place: dict[str, str]) -> list[Any]:
+    return [
+        event
+        for event in draft.having(model, "nombre", name)
+        if year in (None, event.anio) and all(fold(getattr(event, key)) == fold(text) for key, text in place.items())
+    ]
+
+
+def event(row: Row, draft: Draft, text: str) -> Evento:
+    """By its name, in the row's year if there is one then; or by its label, "Nombre (Localidad, año)"."""
+    named = events_like(draft, Evento, text, None, {})
+    found = [each for each in named if row.values.get("anio") in (None, each.anio)]
+    if not named and (label := _EVENT_LABEL.fullmatch(text)):
+        # A town may have brackets of its own, so every way of cutting the label is tried.
+        names = [text[: match.start()] for match in re.finditer(r" \(", text)]
+        found = [
+            each
+            for name in names
+            for each in events_like(draft, Evento, name, int(label[3]), {})
+            if fold(str(each)) == fold(text)
+        ]
+    if match := at_most_one(found, "evento", text):
+        return match
+    raise not_found(Evento, "evento", text, cells.perhaps(named[0]) if named else "")
+
+
+def work_of_group(draft: Draft, year: AgrupacionAnio, kind: str, *, create: bool = True) -> Any:
+    works = draft.having(Obra, "agrupacion_anio", year)
+    found = next((work for work in works if work.tipo_obra == kind), None)
+    return found or (draft.create(Obra, {"agrupacion_anio": year, "tipo_obra": kind}) if create else None)
+
+
+def work(row: Row, draft: Draft, kind: str, *, create: bool = True) -> Any:
+    """The row's group's or, with no group, the one whose signatura or title is in `obra`."""
+    if "agrupacion" in row.values:
+        return work_of_group(draft, group(row, draft), kind, create=create)
+    if "obra" not in row.values:
+        raise InputError(
+            "required", _("Escriba la agrupación o, si no tiene, el título de la obra."), column="agrupacion"
+        )
+    title = row.values["obra"]
+    if is_id(title) and len(title) < 10:
+        numbered = draft.having(Obra, "signatura", int(title))
+        if not numbered:
+            raise not_found(Obra, "obra", title)
+        if numbered[0].tipo_obra == kind:
+            return numbered[0]
+        if numbered[0].agrupacion_anio_id:
+            return work_of_group(draft, numbered[0].agrupacion_anio, kind, create=create)
+        title = numbered[0].titulo
+    alike = [each for each in draft.loose_works(title) if each.tipo_obra == kind]
+    found = at_most_one(alike, "obra", title, "signatura")
+    dates = {"fechas": str(row.values["anio"])} if "anio" in row.values else {}
+    return found or (draft.create(Obra, {"tipo_obra": kind, "titulo": title, **dates}) if create else None)
+
+
+def piece(row: Row, draft: Draft, model: Any) -> Any:
+    """By its signatura or its title, within the row's work."""
+    column = model._meta.model_name
+    text, holder = row.values[column], work(row, draft, WORK_OF_PIECE[column], create=False)
+    if holder:
+        shelf = draft.shelf(holder, model)
+        ids = [shelf.by_signatura[text.upper()]] if text.upper() in shelf.by_signatura else shelf.titled(text)
+        # A document that filled the piece's placeholder gave it its own title.
+        ids = ids or shelf.titled(row.values.get("titulo", ""))
+        pieces = [found for pk in ids if (found := draft.piece(holder, model, pk))]
+        if found := at_most_one(pieces, column, text, "signatura"):
+            return found
+    raise not_found(model, column, text)
+
+
+def document(draft: Draft, code: str, column: str) -> Any:
+    if found := draft.with_code(code, is_reference=True):
+        return found
+    detail = _("Ningún documento tiene el código «%s». Si está en esta hoja, su fila debe ir antes.") % code
+    raise InputError("does_not_exist", detail, column=column)
+
+
+def terms(draft: Draft, model: Any, names: list[str]) -> list[Any]:
+    """Those that are new are added to the list."""
+    return [term(draft, model, name) or draft.create(model, {"nombre": name}) for name in names]
+
+
+def term(draft: Draft, model: Any, name: str) -> Any:
+    """By its name or, failing that, by a variant."""
+    variants = draft.having(model, "variante", name) if hasattr(model, "variantes") else []
+    return at_most_one(draft.having(model, "nombre", name) or variants, model._meta.model_name, name)
+
+
+def term_names(cell: str) -> list[str]:
+    return [cells.short_text(name, 200) for name in cells.split(cell)]
+
+
+def unlisted(row: Row, draft: Draft, model: Any, linked: list[int]) -> list[Any]:
+    """The hidden ones, which a public export could not list."""
+    return [model(pk=pk) for pk in linked if not draft.is_shown(model, pk)] if row.values.get("solo_publico") else []

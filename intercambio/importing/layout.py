@@ -1,0 +1,144 @@
+"""Works out the kind of a sheet and where each of its columns is, and reads its rows by that."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+
+from intercambio.importing.kinds import KINDS, Kind
+from intercambio.importing.kinds.base import Column
+from intercambio.importing.kinds.row import Row
+from intercambio.importing.mapping import Mapping, Recipe, SlowPatternError
+from intercambio.sheets.cells import key_of, suggestion
+from intercambio.sheets.errors import InputError
+from intercambio.sheets.sheet import Sheet
+
+# Added to the sheet of refused rows, which is loaded again as it is.
+ERRORS_HEADING = "errores_de_importacion"
+
+
+_FORMULA_ERRORS = {
+    *("#N/A", "#N/D", "#DIV/0!", "#¡DIV/0!", "#REF!", "#¡REF!", "#VALUE!", "#¡VALOR!", "#VALOR!"),
+    *("#NAME?", "#¿NOMBRE?", "#NUM!", "#¡NUM!", "#NULL!", "#¡NULO!"),
+}
+
+
+def is_heading(text: str, mapping: Mapping | None = None) -> bool:
+    return bool(mapping and key_of(text) in mapping.headings) or any(
+        kind.column_headed(text) for kind in KINDS.values()
+    )
+
+
+@dataclass
+class Source:
+    column: Column
+    positions: list[int]
+    recipe: Recipe | None = None
+
+    def cell(self, cells: list[str]) -> str:
+        found = [cells[position] if position < len(cells) else "" for position in self.positions]
+        return self.recipe.apply(found) if self.recipe else found[0]
+
+
+class Layout:
+    def __init__(self, sheet: Sheet, kind: Kind, mapping: Mapping | None = None) -> None:
+        self.sheet, self.kind = sheet, kind
+        self.warnings: list[InputError] = []
+        self.sources: dict[str, Source] = {}
+        for name, recipe in mapping.columns.items() if mapping else ():
+            self.sources[name] = Source(
+                kind.column_named(name), [self._position(source) for source in recipe.sources], recipe
+            )
+        for position, heading in enumerate(sheet.headings):
+            if heading and key_of(heading) not in {ERRORS_HEADING, *(mapping.headings if mapping else ())}:
+                self._match(position, heading, mapping)
+        for names in kind.identifying:
+            if self.sources.keys().isdisjoint(names):
+                detail = _("Una hoja de %(kind)s necesita la columna «%(column)s». Añádala, o dele un valor fijo.")
+                raise self._fault("columna-ausente", detail % {"kind": kind.name, "column": _("» o «").join(names)})
+
+    def _position(self, source: str) -> int:
+        headings = self.sheet.headings
+        found = [position for position, heading in enumerate(headings) if heading == source] or [
+            position for position, heading in enumerate(headings) if key_of(heading) == key_of(source)
+        ]
+        if len(found) != 1:
+            detail = _("El mapeo usa la columna «%s», que en la hoja falta o está repetida.") % source
+            raise self._fault("mapeo", detail + ("" if found else suggestion(source, headings)))
+        return found[0]
+
+    def _match(self, position: int, heading: str, mapping: Mapping | None) -> None:
+        column = self.kind.column_headed(heading)
+        if column is None or (mapping and column.name in mapping.columns):
+            hint = suggestion(heading, (known.name for known in self.kind.columns)) if column is None else ""
+            self.warnings.append(self._fault("columna-desconocida", _("Esta columna no se carga.") + hint, heading))
+        elif column.name in self.sources:
+            raise self._fault("columna-repetida", _("Hay dos columnas para «%s». Deje una.") % column.name, heading)
+        else:
+            self.sources[column.name] = Source(column, [position])
+
+    def _fault(self, code: str, detail: str, heading: str | None = None) -> InputError:
+        return InputError(code, detail, column=heading, row=self.sheet.heading_row or None)
+
+    def heading_of(self, name: str | None) -> str | None:
+        """The column as the file heads it."""
+        source = self.sources.get(name or "")
+        return self.sheet.headings[source.positions[0]] if source and source.positions else name
+
+    def rows(self) -> Iterator[Row]:
+        readers = [(name, source.cell, source.column.reader()) for name, source in self.sources.items()]
+        headings = self.sheet.headings
+        unheaded = [position for position, heading in enumerate(headings) if not heading]
+        for number, cells in self.sheet.rows():
+            row = Row(number, {})
+            for position in (*unheaded, *range(len(headings), len(cells))):
+                if position < len(cells) and cells[position]:
+                    detail = _(
+                        "La celda n.º %(position)d («%(cell)s») no tiene nombre de columna. ¿Sobra un separador?"
+                    )
+                    row.errors.append(
+                        InputError(
+                            "celda-sin-columna", detail % {"position": position + 1, "cell": cells[position][:60]}
+                        )
+                    )
+            for name, cell_of, read in readers:
+                try:
+                    if (cell := cell_of(cells)) in _FORMULA_ERRORS:
+                        raise InputError("celda-con-error", _("La fórmula de esta celda no da un valor (%s).") % cell)
+                    if cell and (value := read(cell)) != []:
+                        row.values[name] = value
+                except SlowPatternError:
+                    raise
+                except InputError as error:
+                    row.errors.append(InputError(error.code, error.detail, column=name))
+            for names in self.kind.identifying:
+                if row.values.keys().isdisjoint(names) and not any(error.column in names for error in row.errors):
+                    detail = _("Rellene «%s».") % _("» o «").join(names)
+                    row.errors.append(InputError("required", detail, column=names[0]))
+            yield row
+
+
+def likely_kinds(sheet: Sheet, file_stem: str) -> list[Kind]:
+    """Those that account for most of the headings. A tab or file named after one of them settles a tie."""
+    headings = [heading for heading in sheet.headings if heading and key_of(heading) != ERRORS_HEADING]
+    known = {
+        kind: {found.name for heading in headings if (found := kind.column_headed(heading))} for kind in KINDS.values()
+    }
+    # More than half: a sheet of some other kind shares a few columns with these.
+    fitting = [kind for kind, names in known.items() if 2 * len(names) > len(headings)]
+    named = [kind for kind in fitting if key_of(kind.name) == key_of(sheet.name or file_stem)]
+    possible = [kind for kind in fitting if kind in named or any(needed <= known[kind] for needed in kind.signs)]
+    best = [kind for kind in possible if len(known[kind]) == max(len(known[other]) for other in possible)]
+    return [kind for kind in best if kind in named] or best
+
+
+def detect(sheet: Sheet, file_stem: str) -> Kind:
+    kinds = likely_kinds(sheet, file_stem)
+    if len(kinds) != 1:
+        detail = _("No se sabe qué contiene esta hoja. Revise sus columnas, use un mapeo, o dígalo con --kind: %s.")
+        raise InputError(
+            "tipo-de-hoja",
+            detail % ", ".join(kind.name for kind in kinds or KINDS.values()),
+            row=sheet.heading_row or None,
+        )
+    return kinds[0]

@@ -1,0 +1,138 @@
+"""Loads the rows of one sheet, in batches. A batch that the database refuses is tried again in smaller ones."""
+
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
+
+from django.core.exceptions import ValidationError
+from django.utils import translation
+
+from carnaval.core.rules import Refusal, change
+from carnaval.core.rules.change import CONFLICT, newly_broken, violation_by
+from carnaval.core.rules.violation import violations_in
+from intercambio.importing.draft import Draft
+from intercambio.importing.kinds import Kind
+from intercambio.importing.kinds.row import Row
+from intercambio.importing.loading import culprits
+from intercambio.importing.loading.repeats import Repeats
+from intercambio.importing.report import RecordError
+from intercambio.sheets.errors import InputError
+
+LARGEST_BATCH = 2000
+_CONFLICT_RETRIES = 3
+
+
+class _RefusedRowsError(Exception):
+    """Some rows wrote something and are refused. The batch is undone, and tried again without them."""
+
+
+class Loader:
+    def __init__(self, kind: Kind, draft: Draft, repeats: Repeats) -> None:
+        self._kind, self._draft, self._repeats = kind, draft, repeats
+
+    def load(self, rows: Iterator[Row]) -> Iterator[Row]:
+        """Each row, in order, once it is written or refused."""
+        rows = _read_ahead(map(self._checked, rows))
+        waiting: deque[Row] = deque()
+        size, conflicts = LARGEST_BATCH, 0
+        while True:
+            waiting.extend(islice(rows, max(size - len(waiting), 0)))
+            if not (batch := list(islice(waiting, size))):
+                return
+            try:
+                self._write([row for row in batch if not row.errors and row.repeats is None])
+            except _RefusedRowsError:
+                continue
+            except ValidationError as error:
+                violations = violations_in(error)
+                if violations[0].code == CONFLICT and (conflicts := conflicts + 1) <= _CONFLICT_RETRIES:
+                    continue
+                if len(batch) > 1 and self._refuse(culprits.of_constraint(batch, violations[0])):
+                    continue
+                if len(batch) > 1:
+                    size = max(len(batch) // 8, 1)
+                    continue
+                self._refuse({batch[0]: violations})
+            else:
+                size = min(2 * size, LARGEST_BATCH)
+            conflicts = 0
+            self._draft.trim(len(batch))
+            yield from (waiting.popleft() for _row in batch)
+
+    def _checked(self, row: Row) -> Row:
+        if not row.errors:
+            self._repeats.check(row)
+        return row
+
+    def _write(self, rows: list[Row]) -> None:
+        if not rows:
+            return
+        described: dict[int, int] = {}
+        try:
+            with change():
+                self._draft.look_ahead(rows, lambda row: self._kind.load(row, self._draft))
+                for row in rows:
+                    row.record, row.wrote = None, False
+                faults = {row: error for row in rows if (error := self._load(row, described))}
+                if any(row.wrote for row in faults):
+                    _blame(faults)
+                    raise _RefusedRowsError
+                self._draft.flush()
+                if broken := newly_broken():
+                    if self._refuse(culprits.of_checks([row for row in rows if row not in faults], broken)):
+                        raise _RefusedRowsError
+                    raise Refusal([violation_by(key, pk) for key, pk in broken])
+        except (ValidationError, _RefusedRowsError):
+            self._draft.discard()
+            raise
+        _blame(faults)
+        self._repeats.remember(described)
+
+    def _load(self, row: Row, described: dict[int, int]) -> InputError | None:
+        before = self._draft.writes
+        row.warnings.clear()
+        try:
+            try:
+                self._kind.load(row, self._draft)
+            finally:
+                row.wrote = self._draft.writes > before
+            self._repeats.refuse_if_described(row, described)
+        except InputError as error:
+            return self._placed(error)
+        notices = (notice for notice in row.record.notices() if notice.field in row.values)
+        row.warnings += [InputError(notice.code, notice.message, column=notice.field) for notice in notices]
+        return None
+
+    def _refuse(self, found: culprits.Culprits) -> bool:
+        found = {row: violations for row, violations in found.items() if not row.errors}
+        for row, violations in found.items():
+            row.errors += [self._placed(RecordError(violation)) for violation in violations]
+        return bool(found)
+
+    def _placed(self, error: InputError) -> InputError:
+        if isinstance(error, RecordError):
+            error.column = self._kind.column_for(error.violation)
+        return error.with_traceback(None)
+
+
+def _read_ahead(rows: Iterator[Row]) -> Iterator[Row]:
+    """The next batch is read while the database is busy with this one."""
+
+    # The other thread would speak the default language.
+    @translation.override(translation.get_language())
+    def read() -> list[Row]:
+        return list(islice(rows, LARGEST_BATCH))
+
+    # The first one here: starting on a sheet takes queries, which must be this transaction's.
+    batch = read()
+    with ThreadPoolExecutor(1) as pool:
+        while batch:
+            following = pool.submit(read)
+            yield from batch
+            batch = following.result()
+
+
+def _blame(faults: dict[Row, InputError]) -> None:
+    for row, error in faults.items():
+        row.errors.append(error)

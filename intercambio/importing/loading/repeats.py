@@ -1,0 +1,69 @@
+"""Notices two rows that describe one record."""
+
+from array import array
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from intercambio.importing.kinds import Kind
+from intercambio.importing.kinds.base import comparable
+from intercambio.importing.kinds.row import Row
+from intercambio.sheets.errors import InputError
+
+
+class Repeats:
+    """Keeps hashes and not values, so that it takes a hundred bytes or so for each row."""
+
+    def __init__(self, kind: Kind) -> None:
+        self._kind = kind
+        self._order = {column.name: position for position, column in enumerate(kind.columns)}
+        self._files: list[str] = []
+        # By key: the file, the row, and a hash of each value that is not in the key.
+        self._seen: dict[int, bytes] = {}
+        # By the id of the record: the file and the row.
+        self._described: dict[int, int] = {}
+
+    def start(self, file: str) -> None:
+        self._files.append(file)
+        if self._kind.is_archival:
+            self._seen.clear()
+
+    def check(self, row: Row) -> None:
+        key = self._kind.key(row.values)
+        hashes = {self._order[name]: _hash(value) for name, value in row.values.items() if name not in key}
+        own = array("q", [self._place(row), *(digest << 8 | column for column, digest in hashes.items())])
+        first = array("q", self._seen.setdefault(hash((*key, comparable(list(key.values())))), own.tobytes()))
+        if first[0] == own[0]:
+            return
+        if differing := set(first[1:]) ^ set(own[1:]):
+            column = min(self._kind.columns[part & 0xFF].name for part in differing)
+            row.errors.append(self._contradiction(first[0], column))
+        else:
+            row.repeats = first[0] >> 16 if first[0] & 0xFFFF == len(self._files) else 0
+            row.warnings.append(
+                InputError("fila-repetida", _("Es igual que %s: se carga una vez.") % self._name(first[0]))
+            )
+
+    def refuse_if_described(self, row: Row, batch: dict[int, int]) -> None:
+        """Two different keys may still lead to one record: its code in one row, and its title in another."""
+        pk = row.record.pk
+        first = self._described.get(pk) or batch.setdefault(pk, self._place(row))
+        if first != self._place(row) and row.wrote:
+            raise self._contradiction(first, None)
+
+    def remember(self, batch: dict[int, int]) -> None:
+        self._described.update(batch)
+
+    def _place(self, row: Row) -> int:
+        return row.number << 16 | len(self._files)
+
+    def _name(self, place: int) -> str:
+        return _("la fila %(row)d de %(file)s") % {"row": place >> 16, "file": self._files[(place & 0xFFFF) - 1]}
+
+    def _contradiction(self, place: int, column: str | None) -> InputError:
+        detail = _("Describe lo mismo que %s, pero con otros datos. Deje una sola.") % self._name(place)
+        return InputError("fila-contradictoria", detail, column=column)
+
+
+def _hash(value: Any) -> int:
+    return hash(str(value)) >> 9

@@ -1,0 +1,151 @@
+"""An import: read, map, resolve, check and write. The command, the admin and the API all run this."""
+
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from django.db import connection, transaction
+from django.utils.translation import gettext as _
+
+from archivo.choices import NivelDescripcion
+from archivo.models import Documento
+from carnaval.core.db.bulk import analyse
+from carnaval.core.history.actors import acting, current_operation
+from carnaval.core.history.models import Via
+from carnaval.core.history.tables import tracked_tables
+from carnaval.core.rules import Refusal
+from carnaval.core.rules.change import refusals
+from intercambio.importing import refused
+from intercambio.importing.draft import Draft
+from intercambio.importing.kinds import LOADING_ORDER
+from intercambio.importing.loading.loader import Loader
+from intercambio.importing.loading.repeats import Repeats
+from intercambio.importing.mapping import Mapping
+from intercambio.importing.report import Report
+from intercambio.importing.sources import Source, file_name, open_file, without_companions
+from intercambio.models import Estado, Importacion
+from intercambio.sheets.errors import InputError, Problem
+from obras import signaturas
+
+# Rows done, and rows in all.
+Progress = Callable[[int, int], None]
+
+ONE_AT_A_TIME = "SELECT pg_advisory_xact_lock(hashtext('carnaval.import'))"
+_ROWS_WORTH_STATISTICS = 1000
+# Past this many, the same warning about an archival format is only counted.
+_MAX_ALIKE = 3
+
+
+@dataclass(frozen=True)
+class Options:
+    kind: str | None = None
+    mapping: Mapping | None = None
+    # The code of the fonds, series or collection to file the records under.
+    under: str = ""
+    dry_run: bool = False
+    skip_invalid: bool = False
+    # Of an old catalogue, where it is not to be worked out.
+    encoding: str = ""
+
+
+def import_files(
+    paths: Sequence[Path],
+    options: Options = Options(),
+    *,
+    progress: Progress = lambda done, total: None,
+    job: Importacion | None = None,
+) -> Report:
+    """The report has an `id` only if the import was stored. `job` is its record, if it has one already."""
+    report, names = Report(), ", ".join(map(file_name, paths))
+    with tempfile.TemporaryDirectory(prefix="carnaval-") as scratch:
+        sources = [
+            found
+            for path in without_companions(paths)
+            for found in open_file(path, Path(scratch), options.kind, options.mapping, report, options.encoding)
+        ]
+        sources.sort(key=lambda source: LOADING_ORDER.index(source.layout.kind))
+        try:
+            with acting(Via.IMPORTACION, job and job.usuario, names), refusals(), transaction.atomic():
+                _Run(sources, options, report, progress, is_local=job is None).store(job or Importacion(ficheros=names))
+        except Refusal as refusal:
+            # Someone else's change, committed meanwhile, no longer fits with this one.
+            report.id = None
+            report.errors += [Problem(names, None, None, found.code, found.text()) for found in refusal.violations]
+        except InputError as error:
+            report.errors.append(error.placed(names))
+    if report.id and report.rows >= _ROWS_WORTH_STATISTICS:
+        analyse([*tracked_tables(), "historial_cambio"])
+    return report
+
+
+class _Run:
+    def __init__(
+        self, sources: list[Source], options: Options, report: Report, progress: Progress, *, is_local: bool
+    ) -> None:
+        self._is_local = is_local
+        self._sources, self._options, self._report, self._progress = sources, options, report, progress
+        self._total = sum(source.size for source in sources)
+        self._refused: list[tuple[Source, refused.Faults]] = []
+
+    def store(self, record: Importacion) -> None:
+        report, options = self._report, self._options
+        # A file that cannot be read is no row to skip.
+        may_be_stored = not report.errors
+        # Two imports at once would each create the same people.
+        connection.cursor().execute(ONE_AT_A_TIME)
+        self._progress(0, self._total)
+        with signaturas.in_bulk():
+            draft = Draft(_holder(options.under))
+            repeats = {kind.name: Repeats(kind) for kind in LOADING_ORDER}
+            for source in self._sources:
+                self._load(source, draft, repeats[source.layout.kind.name])
+        if options.dry_run or not may_be_stored or (report.errors and not options.skip_invalid):
+            transaction.set_rollback(True)
+            return
+        draft.files.store()
+        record.finish(Estado.CARGADA, report, operation=current_operation())
+        report.id = record.pk
+        record.adjuntos.all().delete()
+        for source, faults in self._refused:
+            record.attach_refused(source.name, refused.as_csv(source.layout.sheet, faults))
+
+    def _load(self, source: Source, draft: Draft, repeats: Repeats) -> None:
+        report, kind = self._report, source.layout.kind
+        faults: refused.Faults = {}
+        warned = Counter[str]()
+        draft.forget()
+        draft.files.folder = source.folder if self._is_local else None
+        repeats.start(source.name)
+        for row in Loader(kind, draft, repeats).load(kind.prepare(source.layout.rows)):
+            report.rows += 1
+            if row.errors:
+                problems = [source.problem(error, row.number) for error in row.errors]
+                report.errors += problems
+                faults[row.number] = (problems, row.position)
+            else:
+                for warning in row.warnings:
+                    warned[warning.code] += kind.is_archival
+                    if warned[warning.code] <= _MAX_ALIKE:
+                        report.warnings.append(source.problem(warning, row.number))
+                if row.repeats not in faults:
+                    outcome = "created" if row.is_new else "updated" if row.wrote else "unchanged"
+                    setattr(report, outcome, getattr(report, outcome) + 1)
+            self._progress(report.rows, self._total)
+        for code, count in warned.items():
+            if count > _MAX_ALIKE:
+                report.warnings.append(
+                    source.problem(InputError(code, _("Y %d avisos más como este.") % (count - _MAX_ALIKE)))
+                )
+        if faults and not source.layout.sheet.kind:
+            self._refused.append((source, faults))
+
+
+def _holder(code: str) -> Documento | None:
+    if not code:
+        return None
+    document = Documento.objects.with_code(code).first()
+    if document is None or document.nivel_descripcion == NivelDescripcion.SIMPLE:
+        raise InputError("does_not_exist", _("No hay ningún fondo, serie o colección con el código «%s».") % code)
+    return document

@@ -1,0 +1,113 @@
+"""JSON and JSON Lines. A record is a row, its keys are the headings, and its number is its position."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from intercambio.sheets.cells import joined
+from intercambio.sheets.errors import InputError
+from intercambio.sheets.sheet import Number, Rows, Sheet, clean
+
+MAX_DOCUMENT_CHARACTERS = 50_000_000
+_MAX_KEYS = 500
+_NO_TEXT = re.compile("[\0\ud800-\udfff]")
+
+_Records = Callable[[], Iterable[tuple[int, Any]]]
+
+
+def read(lines: Callable[[], Iterator[str]]) -> list[Sheet]:
+    """A list of records, an object of named lists, or a record on each line."""
+    filled = (line for line in lines() if line.strip())
+    first, has_more = next(filled), next(filled, None) is not None
+    if has_more and first.rstrip().endswith("}") and first.lstrip().startswith("{"):
+        return [_sheet(lambda: ((n, _parse(line, n)) for n, line in enumerate(lines(), 1) if line.strip()))]
+    document = _parse(_whole(lines), 1)
+    if isinstance(document, list):
+        return [_sheet(lambda: enumerate(document, 1))]
+    if "results" in document:
+        return [_sheet(lambda: enumerate(_listed(document["results"]), 1))]
+    if document and all(
+        isinstance(value, list) and all(isinstance(item, dict) for item in value) for value in document.values()
+    ):
+        return [_sheet(_numbered(records), name) for name, records in document.items()]
+    return [_sheet(lambda: [(1, document)])]
+
+
+def _numbered(records: list[Any]) -> _Records:
+    return lambda: enumerate(records, 1)
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _whole(lines: Callable[[], Iterator[str]]) -> str:
+    if sum(map(len, lines())) > MAX_DOCUMENT_CHARACTERS:
+        raise InputError("fichero-grande", _("El JSON pasa de 50 MB. Guárdelo como JSON Lines, un registro por línea."))
+    return "".join(lines())
+
+
+def _parse(text: str, first_line: int) -> Any:
+    try:
+        return json.loads(
+            text.lstrip("\ufeff"), parse_float=Number, parse_int=Number, parse_constant=str, object_pairs_hook=_object
+        )
+    except json.JSONDecodeError as error:
+        details = {"line": first_line + min(error.lineno, text.count("\n") or 1) - 1, "cause": error.msg}
+        raise _malformed(_("El JSON está mal formado en la línea %(line)d: %(cause)s.") % details) from None
+    except RecursionError:
+        raise _malformed(_("El JSON tiene demasiados niveles de anidamiento.")) from None
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        keys = [key for key, _value in pairs]
+        raise _malformed(_("Un registro repite la clave «%s».") % next(key for key in found if keys.count(key) > 1))
+    return found
+
+
+def _sheet(records: _Records, name: str = "") -> Sheet:
+    keys: dict[str, None] = {}
+    for number, record in records():
+        keys.update(dict.fromkeys(_flat(record, number)))
+        if len(keys) > _MAX_KEYS:
+            raise _malformed(_("Los registros tienen más de %d claves distintas.") % _MAX_KEYS)
+
+    def rows() -> Rows:
+        for number, record in records():
+            cells = _flat(record, number)
+            yield number, [cells.get(key, "") for key in keys]
+
+    return Sheet([_cell(key, 0) for key in keys], 0, rows, name)
+
+
+def _flat(record: Any, number: int) -> dict[str, str]:
+    if not isinstance(record, dict):
+        raise _malformed(_("Cada registro es un objeto, con sus campos entre llaves."), number)
+    nested = record["gestion"] if isinstance(record.get("gestion"), dict) else {}
+    own = {key: value for key, value in record.items() if value is not nested}
+    own.update((f"{key}_gestion" if key == "observaciones" else key, value) for key, value in nested.items())
+    return {
+        key: joined(_cell(item, number) for item in value) if isinstance(value, list) else _cell(value, number)
+        for key, value in own.items()
+    }
+
+
+def _cell(value: Any, number: int) -> str:
+    if isinstance(value, dict) and isinstance(value.get("etiqueta"), str):
+        value = value["etiqueta"]
+    if isinstance(value, list | dict):
+        raise _malformed(_("Un campo admite un valor o una lista de valores, sin más niveles."), number)
+    if isinstance(value, bool):
+        return "sí" if value else "no"
+    if value and _NO_TEXT.search(value):
+        raise _malformed(_("Un texto contiene un carácter nulo, o medio carácter Unicode."), number)
+    return value if isinstance(value, Number) else clean(value or "")
+
+
+def _malformed(detail: str, row: int | None = None) -> InputError:
+    return InputError("json-mal-formado", detail, row=row)

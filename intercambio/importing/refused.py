@@ -1,0 +1,31 @@
+"""The rows that an import left out, as a sheet to correct and load again with the same mapping."""
+
+from intercambio.importing.layout import ERRORS_HEADING
+from intercambio.sheets.cells import key_of
+from intercambio.sheets.errors import Problem
+from intercambio.sheets.sheet import Number, Sheet
+from intercambio.sheets.writers import csv_lines
+
+# By row number: its errors, and its position among rows that nothing else tells apart.
+Faults = dict[int, tuple[list[Problem], int | None]]
+
+
+def as_csv(sheet: Sheet, faults: Faults) -> bytes:
+    has_positions = any(position for _problems, position in faults.values())
+    # They go first, so that a row with cells to spare keeps them in their place.
+    added = [ERRORS_HEADING, *["posicion"] * has_positions]
+    kept = {key_of(heading): index for index, heading in enumerate(sheet.headings) if key_of(heading) in added}
+
+    def others(cells: list[str]) -> list[str]:
+        # Three decimals would read as thousands.
+        plain = (f"{cell}0" if isinstance(cell, Number) and cell[-4:-3] == "." else cell for cell in cells)
+        return [cell for index, cell in enumerate(plain) if index not in kept.values()]
+
+    rows = []
+    for number, cells in sheet.rows():
+        if number in faults:
+            problems, position = faults[number]
+            errors = " ".join(problem.text() for problem in problems)
+            given = cells[kept["posicion"] :][:1] if "posicion" in kept else []
+            rows.append([errors, *[position or "".join(given)] * has_positions, *others(cells)])
+    return "".join(csv_lines([*added, *others(sheet.headings)], rows)).encode()

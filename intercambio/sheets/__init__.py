@@ -1,0 +1,1 @@
+"""What importing, exporting and every format share: a sheet, its cells, its encoding and its faults."""

@@ -1,0 +1,71 @@
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from carnaval.core.text import with_lf
+from intercambio.sheets.errors import InputError
+
+# Each row's number, as a spreadsheet shows it, and its cells.
+Rows = Iterator[tuple[int, list[str]]]
+IsHeading = Callable[[str], bool]
+
+_ROWS_ABOVE_HEADINGS = 20
+
+
+class Number(str):
+    """A cell that the file holds as a number: its point is a decimal point, whatever the language."""
+
+
+class Hour(str):
+    """A cell that the file holds as a time of day: a spreadsheet takes a typed 12:30 for half past twelve."""
+
+
+@dataclass
+class Sheet:
+    """What every reader gives."""
+
+    headings: list[str]
+    heading_row: int
+    # Every row of the file, from the start each time that it is called.
+    all_rows: Callable[[], Rows]
+    # The tab's name, where the file has tabs.
+    name: str = ""
+    is_hidden: bool = False
+    warnings: list[InputError] = field(default_factory=list)
+    # Set by a reader that knows what its rows are, and so how they are mapped.
+    kind: str = ""
+    mapping: Any = None
+
+    def rows(self) -> Rows:
+        # Joined files repeat their headings.
+        return (
+            (number, cells)
+            for number, cells in self.all_rows()
+            if number > self.heading_row and any(cells) and (cells != self.headings or len(cells) == 1)
+        )
+
+
+def clean(cell: str) -> str:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell).replace("\u00a0", " ").strip().strip("\ufeff\u200b")
+    return with_lf(cell).strip()
+
+
+def find_headings(
+    rows: Iterable[tuple[int, list[str]]], is_heading: IsHeading
+) -> tuple[tuple[int, int], int, list[str]]:
+    """How much the likeliest row looks like headings, its number and its cells. A title may come above it."""
+    best: tuple[tuple[int, int], int, list[str]] = ((-1, 0), 0, [])
+    # A malformed row is reported when the rows are read.
+    with suppress(InputError):
+        for number, cells in islice((row for row in rows if any(row[1])), _ROWS_ABOVE_HEADINGS):
+            filled = sum(map(bool, cells))
+            known = sum(is_heading(cell[:200]) for cell in set(cells) if cell)
+            # One cell in a row of data may well read «Letra» or «Director».
+            score = (known if known > 1 or 2 * known >= filled else 0, filled)
+            if score > best[0] and (score[0] > best[0][0] or not score[0]):
+                best = (score, number, cells)
+    return best

@@ -1,0 +1,75 @@
+"""Writes rows as CSV or XLSX, so that text stays text in a spreadsheet and reads back the same."""
+
+import csv
+import re
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from io import StringIO
+from itertools import chain
+from typing import IO, Any
+
+from django.utils.translation import gettext as _
+from xlsxwriter import Workbook
+
+from intercambio.sheets.cells import joined
+from intercambio.sheets.errors import InputError
+
+# A spreadsheet would run such a cell as a formula, so an export puts an apostrophe before it.
+FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+Table = tuple[str, Sequence[str], Iterable[Sequence[Any]]]
+
+
+def csv_lines(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[str]:
+    # Without the mark, Excel takes UTF-8 for the system's code page.
+    yield "\ufeff"
+    for row in chain([headings], rows):
+        line = StringIO()
+        # All quoted: a Spanish Excel splits at semicolons, which would let a formula start in mid-cell.
+        csv.writer(line, quoting=csv.QUOTE_ALL).writerow(map(_inert, map(_plain, row)))
+        yield line.getvalue()
+
+
+def _inert(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and FORMULA.match(value) else value
+
+
+def write_xlsx(file: IO[bytes], tables: Iterable[Table]) -> None:
+    with (
+        tempfile.TemporaryDirectory(prefix="carnaval-") as scratch,
+        Workbook(file, {"constant_memory": True, "tmpdir": scratch}) as book,
+    ):
+        # As text, so that a cell is still no formula, number or date after it is edited.
+        bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
+        for name, headings, rows in tables:
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            sheet.set_column(0, len(headings) - 1, 22)
+            sheet.write_row(0, 0, headings, bold)
+            for number, row in enumerate(rows, start=1):
+                for column, value in enumerate(map(_plain, row)):
+                    if isinstance(value, str):
+                        refused = value and _write_text(sheet, number, column, value, text)
+                    else:
+                        refused = sheet.write_number(number, column, value)
+                    if refused:
+                        detail = _("XLSX admite 1.048.576 filas y 32.767 caracteres por celda. Expórtelo como CSV.")
+                        raise InputError("fichero-grande", f"{name}: {detail}", row=number + 1, column=headings[column])
+
+
+def _write_text(sheet: Any, row: int, column: int, value: str, style: Any) -> int:
+    if value.startswith("<r>") and value.endswith("</r>"):
+        # The library would take it for its own markup. A space at the end is not read back.
+        value += " "
+    return int(sheet.write_string(row, column, value, style))
+
+
+def _plain(value: Any) -> str | int | Decimal:
+    if isinstance(value, bool):
+        return "sí" if value else "no"
+    if isinstance(value, int | Decimal):
+        return value
+    if isinstance(value, list):
+        return joined(value)
+    return "" if value is None else value.isoformat() if isinstance(value, date) else str(value)

@@ -1,0 +1,41 @@
+"""AtoM's column for each element of ISAD(G) and ISAAR(CPF). The reader and the writer both go by this."""
+
+ATOM_DESCRIPTION = {
+    "codigo_referencia": "identifier",
+    "titulo": "title",
+    "volumen_soporte": "extentAndMedium",
+    "historia_archivistica": "archivalHistory",
+    "forma_ingreso": "acquisition",
+    "alcance_contenido": "scopeAndContent",
+    "valoracion": "appraisal",
+    "nuevos_ingresos": "accruals",
+    "organizacion": "arrangement",
+    "condiciones_acceso": "accessConditions",
+    "condiciones_reproduccion": "reproductionConditions",
+    "lengua": "languageNote",
+    "caracteristicas_fisicas": "physicalCharacteristics",
+    "instrumentos_descripcion": "findingAids",
+    "localizacion_originales": "locationOfOriginals",
+    "localizacion_copias": "locationOfCopies",
+    "unidades_relacionadas": "relatedUnitsOfDescription",
+    "nota_publicaciones": "publicationNote",
+    "notas": "generalNote",
+    "nota_archivero": "archivistNote",
+    "reglas_normas": "rules",
+    "fechas_descripcion": "revisionHistory",
+}
+ATOM_AUTHORITY = {
+    "fechas_existencia": "datesOfExistence",
+    "historia": "history",
+    "lugares": "places",
+    "funciones": "functions",
+    "notas_autoridad": "generalContext",
+}
+# A column that AtoM leaves alone, with a JSON object of what its own columns cannot say.
+ATOM_EXTRA = "xCarnaval"
+
+# What AtoM's sheet of descriptions has no exact column for.
+BESIDE_ATOM = (
+    *("tipo_documento", "tipo_soporte", "fechas", "productores", "historia_institucional"),
+    *("ubicacion", "deposito", "estante", "contenedor", "observaciones_gestion"),
+)

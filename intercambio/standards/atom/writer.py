@@ -1,0 +1,93 @@
+"""Writes the CSV files that AtoM imports: archival descriptions, and authority records."""
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from archivo.choices import UNDATED
+from intercambio.sheets.writers import csv_lines
+from intercambio.standards.atom.crosswalk import ATOM_AUTHORITY, ATOM_DESCRIPTION, ATOM_EXTRA, BESIDE_ATOM
+from intercambio.standards.crosswalk import BODY, FAMILY, PERSON
+from intercambio.standards.ead.crosswalk import EAD_LEVELS
+from intercambio.standards.writing.agents import Agent, agents
+from intercambio.standards.writing.arrangement import arranged
+from intercambio.standards.writing.names import Name
+from intercambio.standards.writing.scope import Scope
+from intercambio.standards.writing.units import Unit
+
+_ENTITY_TYPES = {PERSON: "Person", BODY: "Corporate body", FAMILY: "Family"}
+
+
+def write(scope: Scope) -> Iterator[str]:
+    if scope.entities is not None:
+        headings = ["culture", "typeOfEntity", "authorizedFormOfName", "otherFormsOfName", "sources"]
+        return csv_lines([*headings, *ATOM_AUTHORITY.values(), ATOM_EXTRA], map(_authority, agents(scope)))
+    headings = list(_description(Unit({"nivel_descripcion": "fondo"})))
+    return csv_lines(["legacyId", "parentId", *headings], _descriptions(scope))
+
+
+def _descriptions(scope: Scope) -> Iterator[list[Any]]:
+    above: list[int] = []
+    for number, unit in enumerate(arranged(scope), start=1):
+        above[unit.depth :] = [number]
+        yield [number, above[-2] if unit.depth else "", *_description(unit).values()]
+
+
+def _description(unit: Unit) -> dict[str, str]:
+    actors = [name.text for name in unit.creators] or [unit["productores"]]
+
+    def first_event(text: Any) -> str:
+        return _listed([str(text or ""), *[""] * (len(actors) - 1)])
+
+    extra = {
+        **{field: unit[field] for field in BESIDE_ATOM},
+        "url_publica": unit["url"] and unit.has_public_url,
+        "entidades_productoras": _kinds(unit.creators),
+        "entidades_tratadas": _kinds(unit.subjects),
+        "descriptores": unit.descriptors,
+    }
+    return {
+        "levelOfDescription": EAD_LEVELS[unit["nivel_descripcion"]].capitalize(),
+        **{column: unit[field] for field, column in ATOM_DESCRIPTION.items()},
+        "digitalObjectURI": unit["url"],
+        "subjectAccessPoints": _listed(unit.descriptors),
+        "nameAccessPoints": _listed(name.text for name in unit.subjects),
+        # AtoM does not hide what a draft holds.
+        "publicationStatus": "Published" if unit.is_public else "Draft",
+        "physicalObjectName": _listed([unit["contenedor"]]),
+        "physicalObjectLocation": _listed([", ".join(filter(None, (unit[f] for f in BESIDE_ATOM[5:8])))]),
+        "eventActors": _listed(actors),
+        "eventActorHistories": first_event(unit["historia_institucional"]),
+        "eventTypes": _listed(["Creation"] * len(actors)),
+        "eventDates": first_event(unit["fechas"] if unit["fechas"] != UNDATED else ""),
+        "eventStartDates": first_event(unit.years[0]),
+        "eventEndDates": first_event(unit.years[1]),
+        "culture": "es",
+        ATOM_EXTRA: _json({**extra, "hereda_borrador": unit.is_published and not unit.is_public}),
+    }
+
+
+def _authority(agent: Agent) -> list[str]:
+    others = dict.fromkeys([agent["alias"], *agent.variants, *(text for _year, text in agent.years)])
+    extra = {field: text for field, text in agent.texts.items() if field not in ATOM_AUTHORITY}
+    return [
+        *("es", _ENTITY_TYPES[agent.name.kind], agent.name.text),
+        _listed(text for text in others if text and text != agent.name.text),
+        "\n".join(uri for _registry, uri in agent.name.record.external_links),
+        *(agent[field] for field in ATOM_AUTHORITY),
+        _json({**extra, "clase": agent.sort, "variantes": agent.variants, "interna": not agent.name.is_public}),
+    ]
+
+
+def _kinds(names: list[Name]) -> list[list[Any]]:
+    return [[name.kind, name.text, name.is_public] for name in names]
+
+
+def _listed(texts: Iterable[str]) -> str:
+    """AtoM has no escape for its separator."""
+    kept = [text.replace("|", "/") for text in texts]
+    return "|".join(text or "NULL" for text in kept) if any(kept) else ""
+
+
+def _json(values: dict[str, Any]) -> str:
+    return json.dumps({name: value for name, value in values.items() if value}, ensure_ascii=False)

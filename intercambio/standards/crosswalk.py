@@ -1,0 +1,28 @@
+"""The conventions that every format shares, in reading and in writing."""
+
+import re
+import unicodedata
+
+from carnaval.core.text import with_lf
+
+# The mark of a file that Carnaval wrote, whose codes and names need no convention.
+OWN = "carnaval"
+# The level of the unit that only wraps several fonds, since EAD has room for one.
+WHOLE_ARCHIVE = "archivo"
+# The code of the collection that arranges, by year, what is filed in no fonds.
+BY_YEAR = "ANIOS"
+# The location of a document whose medium is known, from a file that does not say where it is.
+UNLOCATED = "No consta"
+
+PERSON, BODY, FAMILY = "persona", "corporacion", "familia"
+
+NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def plain(text: str) -> str:
+    """What is left of a text after a trip through any of the formats: its words, lines and paragraphs."""
+    if text.isascii() and text.isprintable():
+        return " ".join(text.split())
+    text = unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", NOT_IN_XML.sub(" ", text)))
+    kept = (" ".join(line.split()) for line in with_lf(text).split("\n"))
+    return re.sub(r"\n{3,}", "\n\n", "\n".join(kept)).strip()

@@ -1,0 +1,180 @@
+"""Reads one unit of a finding aid, in EAD 2002 or EAD3, without the components that it holds."""
+
+import re
+from xml.etree.ElementTree import Element
+
+from archivo.choices import LOCATION_FIELDS
+from archivo.models.isadg import ELEMENT_NUMBERS
+from carnaval.core.text import words
+from intercambio.sheets.cells import one_line
+from intercambio.standards.crosswalk import OWN
+from intercambio.standards.ead.crosswalk import EAD_NAMES, EAD_PROSE
+from intercambio.standards.reading.descriptions import Record
+from intercambio.standards.reading.markup import is_internal, take_internal, text_of
+
+UNIT = re.compile(r"archdesc|c|c0[1-9]|c1[0-2]")
+
+_FIELDS = {
+    **{tag: field for field, tag in reversed(EAD_PROSE.items())},
+    **dict.fromkeys(("physdesc", "physdescset", "physdescstructured"), "volumen_soporte"),
+    **dict.fromkeys(("note", "didnote"), "notas"),
+    "abstract": "alcance_contenido",
+    "langmaterial": "lengua",
+    "materialspec": "caracteristicas_fisicas",
+    "separatedmaterial": "unidades_relacionadas",
+    "fileplan": "organizacion",
+    "legalstatus": "condiciones_acceso",
+}
+_BY_NUMBER = {number: field for field, number in ELEMENT_NUMBERS.items() if EAD_PROSE.get(field) == "processinfo"}
+_KINDS = {**{tag: kind for kind, tag in EAD_NAMES.items()}, "name": ""}
+_LABELS = {
+    "repository": "Archivo de procedencia",
+    "prefercite": "Cita recomendada",
+    "index": "Índice",
+    "geogname": "Lugar",
+    "function": "Función",
+    "occupation": "Ocupación",
+    "title": "Título citado",
+    "unittitle": "Otro título",
+    "unitdatestructured": "Fechas",
+    **dict.fromkeys(("p", "head", "emph", "odd"), ""),
+}
+# An address in another system, and no reference code.
+_FOREIGN_IDS = re.compile(r"aspace_uri|ark|ark-superseded|handle|doi|ur[iln]|uuid|former.*|old.*|alternat.*")
+# A heading made of these only names its element, as the catalogue's own label does.
+_STOCK_WORDS = words(
+    """abstract access accruals acquisition administrative and appraisal arrangement biographical biography
+    collection conditions content contents copies custodial description descriptive existence finding aids general
+    governing historical history immediate information location material materials note notes of on originals other
+    physical preferred citation processing provenance related restrictions scope separated source summary use
+    alcance y contenido condiciones de acceso uso reproduccion organizacion historia archivistica nota notas"""
+)
+
+
+def describe(unit: Element, *, is_own: bool) -> Record:
+    record = Record()
+    record["propio"] = is_own
+    level = unit.get("level", "")
+    record.level(unit.get("otherlevel", "") if level.lower() == "otherlevel" else level)
+    _read(unit, record)
+    if not record.get("fechas"):
+        for dates in unit.iterfind("did/unitdatestructured"):
+            record.say("fechas", text_of(dates).replace(", ", " - "), "; ")
+    return record
+
+
+def add_header(ead: Element, record: Record) -> None:
+    """It says who wrote the finding aid, and whether it is finished."""
+    for part in (each for each in ead if each.tag != "archdesc"):
+        states = [part.get("findaidstatus", ""), *(each.get("value", "") for each in part.iter("publicationstatus"))]
+        # Not "edited-full-draft" and its like, which is what finished ones say.
+        if any(re.fullmatch(r"draft|borrador|in.?pro(cess|gress)", each.strip().lower()) for each in states):
+            record["publicado"] = "no"
+        _keep_private(part, record)
+        for rules in () if is_internal(part) else part.iter("descrules"):
+            record.say("reglas_normas", text_of(rules))
+            rules.clear()
+        lines = filter(None, (text_of(each) for each in part))
+        record.note("Instrumento de descripción original", "\n".join(lines), private=is_internal(part))
+
+
+def _read(holder: Element, record: Record) -> None:
+    record.note("", " ".join(filter(None, [holder.text, *(each.tail for each in holder)])).replace("\n", " "))
+    for element in holder:
+        tag = element.tag
+        if tag in ("physloc", "container"):
+            _location(element, record)
+        elif tag in ("dao", "daogrp", "daoset"):
+            _links(element, record)
+        elif is_internal(element):
+            record.note(_LABELS.get(tag, tag), text_of(element), private=True)
+        elif tag in ("did", "descgrp", "dsc", "controlaccess") or (holder.tag == "controlaccess" and tag == "list"):
+            _read(element, record)
+        else:
+            _keep_private(element, record)
+            (_access_point if holder.tag == "controlaccess" else _element)(element, record)
+
+
+def _keep_private(element: Element, record: Record) -> None:
+    for part in take_internal(element):
+        record.note(_LABELS.get(part.tag, part.tag), text_of(part), private=True)
+
+
+def _element(element: Element, record: Record) -> None:
+    tag = element.tag
+    for head in (each for each in element.iter("head") if set(words(text_of(each))).issubset(_STOCK_WORDS)):
+        head.text, head[:] = "", []
+    if tag == "unitid":
+        sort, code = element.get("type") or element.get("localtype") or "", one_line(text_of(element))
+        if "codigo_referencia" in record or _FOREIGN_IDS.fullmatch(sort.lower()):
+            record.note(f"Otro identificador ({sort})" if sort else "Otro identificador", code)
+        else:
+            record.say("codigo_referencia", code)
+    elif tag == "unitdate":
+        record.say("fechas", text_of(element) or element.get("normal", "").replace("/", " - "), "; ")
+    elif tag == "unittitle":
+        _title(element, record)
+    elif tag == "origination":
+        names = [each for each in element if each.tag in _KINDS and (_KINDS[each.tag] or not record["propio"])]
+        for name in names:
+            _name(name, "entidades_productoras", record)
+        if not (names and record["propio"]):
+            record.say("productores", text_of(element), "; ")
+    elif tag in _FIELDS:
+        numbered = _BY_NUMBER.get(element.get("encodinganalog", "")) if tag == "processinfo" else None
+        record.say(numbered or _FIELDS[tag], text_of(element))
+    elif tag != "unitdatestructured":
+        record.note(_LABELS.get(tag, tag), text_of(element))
+
+
+def _title(element: Element, record: Record) -> None:
+    dates = list(element.iter("unitdate"))
+    for date in dates:
+        _element(date, record)
+    if dates and dates[-1] is element[-1] and not (dates[-1].tail or "").strip(" \t\n.,"):
+        del element[-1]
+    title = text_of(element).rstrip(" ,") if dates else text_of(element)
+    if "titulo" in record:
+        record.note(_LABELS["unittitle"], title)
+    else:
+        record.say("titulo", title)
+
+
+def _access_point(element: Element, record: Record) -> None:
+    source = element.get("source", "")
+    if source in (f"{OWN}-tipo_documento", f"{OWN}-tipo_soporte"):
+        record.say(source.partition("-")[2], element.get("normal", ""))
+    elif element.tag in ("subject", "genreform"):
+        record.add("descriptores", one_line(text_of(element)))
+    elif element.tag in _KINDS:
+        role = (element.get("role") or element.get("relator") or "").lower()
+        _name(element, "entidades_productoras" if role in ("creator", "cre") else "entidades_tratadas", record)
+    else:
+        _element(element, record)
+
+
+def _name(element: Element, column: str, record: Record) -> None:
+    record.name(column, _KINDS[element.tag], text_of(element), is_public=element.get("audience") == "external")
+
+
+def _location(element: Element, record: Record) -> None:
+    label, text = element.get("label", ""), text_of(element)
+    if record["propio"] and label in LOCATION_FIELDS:
+        record.say(label, text)
+    elif element.tag == "physloc":
+        record.say("ubicacion", text, "; ")
+    elif text:
+        record.say("contenedor", f"{element.get('type') or element.get('localtype') or label} {text}", ", ")
+
+
+def _links(element: Element, record: Record) -> None:
+    """An address is for staff until an archivist says otherwise."""
+    for link in (each for each in element.iter() if each.get("href", "").strip()):
+        address = link.attrib.pop("href").strip()
+        if "url" in record:
+            record.note("Otra dirección", address, private=True)
+        else:
+            record.say("url", address)
+            record["url_publica"] = record["propio"] and link.get("audience") == "external"
+    titles = [each.get("title") or each.get("linktitle") or "" for each in element.iter()]
+    record.note("Objeto digital", " ".join([*titles, text_of(element)]), private=True)

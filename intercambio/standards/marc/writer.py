@@ -1,0 +1,123 @@
+"""Writes documents as MARC 21, for a library system such as Koha or Abies."""
+
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice
+from typing import IO, Any
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from archivo.choices import LOCATION_FIELDS, UNDATED, NivelDescripcion, TipoDocumento
+from archivo.models import DepositoLegal, Documento
+from carnaval.core.text import lines
+from intercambio.sheets.errors import InputError
+from intercambio.standards.crosswalk import BODY, FAMILY, PERSON
+from intercambio.standards.marc.records import MARK, Field, Record
+from intercambio.standards.marc.serialising import WRITERS, Omitted
+from intercambio.standards.writing.arrangement import arranged
+from intercambio.standards.writing.scope import Scope
+from intercambio.standards.writing.units import Unit
+from prestamos.choices import GONE
+from prestamos.models import Ejemplar
+
+_TYPES: dict[str, str] = {
+    TipoDocumento.TEXTO: "a",
+    TipoDocumento.IMAGEN: "k",
+    TipoDocumento.AUDIO: "j",
+    TipoDocumento.VIDEO: "g",
+}
+_NAMES = {PERSON: ("00", "1 "), FAMILY: ("00", "3 "), BODY: ("10", "2 ")}
+_NOTES = {
+    "volumen_soporte": ("300", "  "),
+    "caracteristicas_fisicas": ("340", "  "),
+    "organizacion": ("351", "  "),
+    "notas": ("500", "  "),
+    "condiciones_acceso": ("506", "  "),
+    "alcance_contenido": ("520", "  "),
+    "localizacion_copias": ("530", "  "),
+    "localizacion_originales": ("535", "1 "),
+    "condiciones_reproduccion": ("540", "  "),
+    "forma_ingreso": ("541", "  "),
+    "unidades_relacionadas": ("544", "  "),
+    "historia_institucional": ("545", "  "),
+    "lengua": ("546", "  "),
+    "instrumentos_descripcion": ("555", "  "),
+    "historia_archivistica": ("561", "  "),
+    "nota_publicaciones": ("581", "  "),
+    "valoracion": ("583", "  "),
+    "nuevos_ingresos": ("584", "  "),
+    **dict.fromkeys(("nota_archivero", "reglas_normas", "fechas_descripcion"), ("588", "  ")),
+}
+# At four bytes each, they still fit in a field.
+_MAX_CHARACTERS = 2400
+
+
+def write(form: str, file: IO[bytes], scope: Scope) -> None:
+    omitted = Omitted()
+    current: list[Record] = []
+    for content in WRITERS[form](_records(scope, current), omitted):
+        if omitted:
+            raise InputError(
+                "fichero-grande", _("%s no cabe en ISO 2709. Expórtelo como MARCXML.") % current[0].values("001")[0]
+            )
+        file.write(content)
+
+
+def _records(scope: Scope, current: list[Record]) -> Iterator[Record]:
+    units = (unit for unit in arranged(scope) if unit.pk)
+    while batch := list(islice(units, 1000)):
+        held = _holdings([unit.pk for unit in batch], scope)
+        for unit in batch:
+            kind = _TYPES.get(unit["tipo_documento"], "p")
+            level = "m" if unit["nivel_descripcion"] == NivelDescripcion.SIMPLE or kind != "p" else "c"
+            fields = sorted([*_fields(unit, scope), *held[unit.pk]], key=lambda field: field[0])
+            current[:] = [
+                Record(unit.pk or 0, [each for each in fields if each[2]], f"00000n{kind}{level} a22000007c 4500")
+            ]
+            yield current[0]
+
+
+def _field(tag: str, indicators: str = "  ", **subfields: Any) -> Field:
+    return (
+        tag,
+        indicators,
+        "".join(f"{MARK}{code}{' '.join(str(text).split())}" for code, text in subfields.items() if text),
+    )
+
+
+def _fields(unit: Unit, scope: Scope) -> Iterator[Field]:
+    first, last = unit.years
+    dates = "nuuuuuuuu" if not first else f"s{first}    " if first == last else f"i{first}{last or 'uuuu'}"
+    yield "001", "", unit["codigo_referencia"]
+    yield "008", "", f"{timezone.localdate():%y%m%d}{dates}xx {'|' * 17}und d"
+    yield from (_field(tag, a=text) for tag, name in (("020", "isbn"), ("080", "cdu")) for text in lines(unit[name]))
+    for position, name in enumerate(unit.creators):
+        yield _field(("7" if position else "1") + _NAMES[name.kind][0], _NAMES[name.kind][1], a=name.text)
+    yield _field("245", "10" if unit.creators else "00", a=unit["titulo"], c=unit["productores"])
+    yield _field("260", c=unit["fechas"] if unit["fechas"] != UNDATED else "")
+    for element, (tag, indicators) in _NOTES.items():
+        parts = (
+            part for paragraph in unit[element].split("\n\n") for part in textwrap.wrap(paragraph, _MAX_CHARACTERS)
+        )
+        yield from (_field(tag, indicators, a=part) for part in parts)
+    yield from (
+        _field(f"6{_NAMES[name.kind][0]}", f"{_NAMES[name.kind][1][0]}4", a=name.text) for name in unit.subjects
+    )
+    yield from (_field("650", " 4", a=term) for term in (*unit.descriptors, *unit.themes))
+    yield _field("856", "40", u=unit["url"])
+    yield _field("856", "42", u=scope.page(Documento, unit.pk or 0))
+    yield _field("090", a=", ".join(filter(None, (unit[name] for name in LOCATION_FIELDS[:-1]))))
+
+
+def _holdings(ids: list[Any], scope: Scope) -> dict[int | None, list[Field]]:
+    """Legal deposits and copies are private."""
+    found: dict[int | None, list[Field]] = defaultdict(list)
+    if scope.private:
+        for pk, number in DepositoLegal.objects.filter(documento__in=ids).values_list("documento", "deposito_legal"):
+            found[pk].append(_field("017", a=number))
+        copies = Ejemplar.objects.filter(documentos__in=ids).exclude(estado__in=GONE).with_place().order_by("pk")
+        for pk, number, place, kind in copies.values_list("documentos", "numero", "lugar", "tipo_ejemplar__nombre"):
+            found[pk].append(_field("852", j=place, p=number, x=kind))
+    return found

@@ -1,0 +1,152 @@
+"""When each document last changed in public, or stopped being public. Every commit keeps it true.
+
+A row has a hash of all that harvesters are told, so a change that they cannot see moves no date. With no hash, the
+record is deleted.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from django.db import connection
+
+from archivo.choices import ENTITY_LINKS, ITEM_LEVELS, URL_RIGHTS
+from archivo.hierarchy import descendants_sql
+from archivo.models import Documento
+from archivo.models.isadg import ELEMENT_NUMBERS
+from carnaval.core.db.queues import every
+from carnaval.core.db.sql import ask, rows_of
+from carnaval.core.rules import Watch
+from carnaval.core.rules.triggers import PLANNER, queued
+from carnaval.core.visibility.privacy import is_public_sql
+from carnaval.core.visibility.rights import Acceso
+from consulta.index.functions import Listener
+from consulta.search.records import catch_up
+from entidades.models import Entidad
+from obras.models import PIECE_MODELS
+
+TABLE = "intercambio_cosecha"
+
+_WRITE = """
+CREATE FUNCTION carnaval_search_harvest(_ids bigint[]) RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT {planner} AS $$
+DECLARE
+    _now timestamptz := date_trunc('second', clock_timestamp());
+    _batch bigint[];
+BEGIN
+    FOR _first IN 1..cardinality(_ids) BY 2000 LOOP
+        _batch := _ids[_first:_first + 1999];
+        WITH fresh AS MATERIALIZED (
+            SELECT s.id, s.tipo_documento, top.id AS fondo, hashtextextended((top.id, {shown})::text, 0) AS huella
+            FROM archivo_documento s LEFT JOIN LATERAL (
+                WITH RECURSIVE above AS (
+                    SELECT s.id, s.padre_id, s.nivel_descripcion
+                    UNION
+                    SELECT d.id, d.padre_id, d.nivel_descripcion
+                    FROM above JOIN archivo_documento d ON d.id = above.padre_id
+                ) SELECT id FROM above WHERE padre_id IS NULL AND nivel_descripcion NOT IN {items}) top ON true
+            WHERE s.id = ANY(_batch) AND {is_public}
+        ), gone AS (
+            UPDATE intercambio_cosecha SET huella = NULL, fecha = _now
+            WHERE huella IS NOT NULL AND id = ANY(ARRAY(SELECT unnest(_batch) EXCEPT SELECT id FROM fresh))
+        )
+        INSERT INTO intercambio_cosecha AS c SELECT id, _now, huella, fondo, tipo_documento FROM fresh
+        ON CONFLICT (id) DO UPDATE
+            SET (fecha, huella, fondo, tipo) = (_now, excluded.huella, excluded.fondo, excluded.tipo)
+            WHERE c.huella IS DISTINCT FROM excluded.huella;
+    END LOOP;
+END $$;
+"""
+_NAMES = """(SELECT array_agg((e.id, p.nombre, p.apellido1, p.apellido2, CASE WHEN p.nombre = '' THEN p.alias END,
+        c.nombre, c.tipo_empresa, CASE WHEN e.tipo_entidad = 'agrupacion' THEN
+        (SELECT _label FROM carnaval_search_entities(ARRAY[e.id])) END) ORDER BY e.id)
+    FROM ({ids}) i (id) JOIN entidades_entidad e USING (id)
+    LEFT JOIN entidades_persona p ON p.entidad_ptr_id = e.id
+    LEFT JOIN entidades_empresa c ON c.entidad_ptr_id = e.id)"""
+_URL = Watch("archivo_documento", columns=("url", *URL_RIGHTS.names[:2]))
+
+
+def _shown() -> str:
+    parts = [
+        *(f"s.{name}" for name in (*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", "padre_id")),
+        f"CASE WHEN {URL_RIGHTS.open_sql('s')} THEN s.url ELSE '' END",
+        """ARRAY(SELECT t.nombre FROM archivo_documento_descriptores v
+            JOIN archivo_descriptor t ON t.id = v.descriptor_id WHERE v.documento_id = s.id ORDER BY t.id)""",
+    ]
+    for name in ENTITY_LINKS:
+        ids = f"SELECT entidad_id FROM archivo_documento_{name} v WHERE documento_id = s.id"
+        parts.append(_NAMES.format(ids=f"{ids} AND {is_public_sql(Entidad, 'v.entidad_id')}"))
+    for name, model in PIECE_MODELS.items():
+        authors = f"SELECT z.autor_id UNION ALL SELECT entidad_id FROM obras_{name}_coautores WHERE {name}_id = z.id"
+        themes = f"""ARRAY(SELECT t.nombre FROM obras_{name}_temas u JOIN archivo_tema t ON t.id = u.tema_id
+            WHERE u.{name}_id = z.id ORDER BY t.id)"""
+        parts.append(
+            f"""ARRAY(SELECT ({_NAMES.format(ids=authors)}, {themes if hasattr(model, "temas") else 0})::text
+            FROM obras_{name}_documentos v JOIN obras_{name} z ON z.id = v.{name}_id
+            WHERE v.documento_id = s.id AND {is_public_sql(model, "z.id")} ORDER BY z.id)"""
+        )
+    return ", ".join(parts)
+
+
+def listener() -> Listener:
+    level = Watch(
+        "archivo_documento",
+        columns=("nivel_descripcion",),
+        via=descendants_sql("d.id = ANY({ids}) AND d.padre_id IS NULL"),
+    )
+    watches = [
+        _URL,
+        level,
+        *(Watch(f"archivo_documento_{name}", "documento_id", ("entidad_id",)) for name in ENTITY_LINKS),
+    ]
+    outdated = [
+        "SELECT unnest(_documents)",
+        *map(queued, watches),
+        *(f"SELECT documento_id FROM archivo_documento_{n} WHERE entidad_id = ANY(_people)" for n in ENTITY_LINKS),
+        *(f"SELECT documento_id FROM obras_{n}_documentos WHERE {n}_id = ANY(_{n}s)" for n in PIECE_MODELS),
+    ]
+    everything = f"SELECT id FROM archivo_documento UNION SELECT id FROM {TABLE} WHERE huella IS NOT NULL"
+    return Listener(
+        script=_WRITE.format(
+            planner=PLANNER, shown=_shown(), items=ITEM_LEVELS, is_public=is_public_sql(Documento, "s.id")
+        ),
+        watches=watches,
+        refresh=f"carnaval_search_harvest(ARRAY({' UNION '.join(f'({each})' for each in outdated)} ORDER BY 1))",
+        rebuild=f"carnaval_search_harvest(ARRAY({everything} ORDER BY 1))",
+    )
+
+
+@every(seconds=600)
+def lift_embargoes() -> None:
+    """One ends with no write."""
+    ended = Documento.objects.filter(URL_RIGHTS.open(), url_acceso=Acceso.EMBARGO)
+    if ids := list(ended.values_list("pk", flat=True)):
+        connection.cursor().execute("INSERT INTO carnaval_pending VALUES (%s, %s)", [_URL.topic, ids])
+
+
+@dataclass(frozen=True)
+class Entry:
+    pk: int
+    changed: datetime
+    is_deleted: bool
+    fonds: int | None
+    kind: str
+
+
+def settled_time() -> Any:
+    """A moment before which no change is still to appear. A commit dates its changes while it holds its turn."""
+    catch_up()
+    now = ask("SELECT clock_timestamp()")
+    connection.cursor().execute("SELECT FROM carnaval_commit_turn FOR SHARE")
+    return now
+
+
+def earliest() -> Any:
+    return ask(f"SELECT min(fecha) FROM {TABLE}")
+
+
+def entries(conditions: dict[str, Any], limit: int = 1) -> list[Entry]:
+    """In the order of their ids. Each key is a column and an operator."""
+    where = " AND ".join(f"{test} %s" for test in conditions)
+    query = f"SELECT id, fecha, huella IS NULL, fondo, tipo FROM {TABLE} WHERE {where} ORDER BY id LIMIT %s"
+    return [Entry(*row) for row in rows_of(query, *conditions.values(), limit)]

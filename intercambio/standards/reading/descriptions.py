@@ -1,0 +1,207 @@
+"""What the readers of archival formats share: a record being put together, and the sheet that many of them make."""
+
+import json
+import re
+import tempfile
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from archivo.choices import ENTITY_LINKS, LOCATION_FIELDS, NivelDescripcion
+from archivo.models.isadg import ELEMENT_NUMBERS
+from carnaval.core.text import fold
+from entidades.models.authority import AUTHORITY_FIELDS
+from intercambio.sheets.cells import key_of, one_line
+from intercambio.sheets.errors import InputError
+from intercambio.sheets.sheet import Rows, Sheet
+from intercambio.standards.crosswalk import BY_YEAR, plain
+from intercambio.standards.ead.crosswalk import EAD_LEVELS
+
+MAX_LEVELS = 100
+PRIVATE_NOTES = "observaciones_gestion"
+
+_DESCRIPTION = [
+    *dict.fromkeys(["codigo_referencia", "titulo", "fechas", "nivel_descripcion", "superior", *ELEMENT_NUMBERS]),
+    *("nivel_original", "tipo_documento", "tipo_soporte", *LOCATION_FIELDS, "url_publica", "publicado", "orden"),
+    *(PRIVATE_NOTES, "descriptores", *ENTITY_LINKS),
+    *("clave", "propio", "contiene", "repetido", "oculta", "agrupa", "suelta"),
+]
+_AUTHORITY = [
+    *("encabezamiento", "clase", *AUTHORITY_FIELDS, "variantes", "nombre", "apellido1", "apellido2", "alias"),
+    *("localidad", "provincia", "loc_nac", "prov_nac", "profesion", PRIVATE_NOTES),
+    *("relaciones", "nombres_anuales", "propio", "clave"),
+]
+_LEVEL = NivelDescripcion
+_OWN_LEVELS = {key_of(name): level for level, ead in EAD_LEVELS.items() for name in (level, ead)}
+_OTHER_LEVELS = {
+    _LEVEL.FONDO: "fond fons fondo_documental bestand archief arkiv recordgrp record_group grupo_de_fondos",
+    _LEVEL.COLECCION: "colleccio col_leccio colecao coleccion_documental",
+    _LEVEL.SUBFONDO: "sub_fonds sous_fonds subfons subgrp seccion subseccion seccio seccion_documental division",
+    _LEVEL.SERIE: "serie_documental class",
+    _LEVEL.SUBSERIE: "sub_series sous_serie subserie_documental fraccion_de_serie",
+    _LEVEL.COMPUESTA: "expediente dossier unidad_documental unidad_compuesta filegrp subfile legajo carpeta volym",
+    _LEVEL.SIMPLE: "documento documento_simple unidad_simple piece pieza part",
+}
+_LEVELS = {**{name: level for level, names in _OTHER_LEVELS.items() for name in names.split()}, **_OWN_LEVELS}
+_HOLDERS = (_LEVEL.FONDO, _LEVEL.COLECCION, _LEVEL.SERIE)
+_BY_YEAR = re.compile(rf"/{BY_YEAR}[0-9]*(-([0-9]+|SF)(-[AE][0-9]+)?)?$")
+
+
+class Record(dict[str, Any]):
+    """By column. `notes` is the one that takes the text that has no other."""
+
+    def __init__(self, notes: str = "notas") -> None:
+        super().__init__()
+        self._notes = notes
+
+    def say(self, column: str, text: str, separator: str = "\n\n") -> None:
+        if text := plain(text):
+            self[column] = f"{self[column]}{separator}{text}" if self.get(column) else text
+
+    def note(self, label: str, text: str, *, private: bool = False) -> None:
+        if text.strip():
+            self.say(PRIVATE_NOTES if private else self._notes, f"{label}: {text}" if label else text)
+
+    def add(self, column: str, item: Any) -> None:
+        if item and item not in self.setdefault(column, []):
+            self[column].append(item)
+
+    def name(self, column: str, kind: str, text: str, *, is_public: bool = False) -> None:
+        """`is_public` says that the name is so in its own right, whatever the document is."""
+        if text := one_line(plain(text)):
+            self.add(column, [kind, text, is_public])
+
+    def level(self, name: str) -> None:
+        self["nivel_descripcion"] = _LEVELS.get(key_of(name[:200]), "")
+        self["nivel_original"] = "" if key_of(name[:200]) in _OWN_LEVELS else one_line(plain(name))
+
+
+class _Spool:
+    """Records wait on disk, so that a file of any size takes little memory."""
+
+    def __init__(self, scratch: Path) -> None:
+        self._file = tempfile.NamedTemporaryFile(dir=scratch, delete=False)  # noqa: SIM115 - `close` does.
+
+    def keep(self, record: Record) -> int:
+        offset = self._file.tell()
+        self._file.write(json.dumps(record).encode() + b"\n")
+        return offset
+
+    def close(self) -> None:
+        self._file.close()
+
+    def rows(self, headings: list[str], places: list[tuple[int, int, dict[str, Any]]]) -> Rows:
+        """Each place is a row's number, its offset, and the cells to add to it."""
+        with Path(self._file.name).open("rb") as file:
+            for number, offset, more in places:
+                file.seek(offset)
+                values = {**json.loads(file.readline()), **more, "clave": number}
+                yield number, [_cell(values.get(heading)) for heading in headings]
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return "sí" if value else ""
+    return "" if not value else json.dumps(value, ensure_ascii=False) if isinstance(value, list) else str(value)
+
+
+class Authorities(_Spool):
+    def __init__(self, scratch: Path) -> None:
+        super().__init__(scratch)
+        self._places: list[tuple[int, int, dict[str, Any]]] = []
+
+    def add(self, record: Record, number: int = 0) -> None:
+        self._places.append((number or len(self._places) + 1, self.keep(record), {}))
+
+    def sheets(self) -> list[Sheet]:
+        self.close()
+        sheet = Sheet(_AUTHORITY, 0, lambda: self.rows(_AUTHORITY, self._places), "autoridades", kind="autoridades")
+        return [sheet] if self._places else []
+
+
+@dataclass(slots=True)
+class _Unit:
+    offset: int
+    code: int | None
+    level: str
+    is_own: bool
+    is_hidden: bool
+    only_arranges: bool
+
+
+class Hierarchy(_Spool):
+    """Units come in any order, each by its number, and leave as rows in which a parent comes first."""
+
+    def __init__(self, scratch: Path, name: str) -> None:
+        super().__init__(scratch)
+        self._name = name
+        self._units: dict[int, _Unit] = {}
+        self._children: dict[int, list[int]] = defaultdict(list)
+
+    def add(self, record: Record, number: int, parent: int = 0) -> None:
+        code, is_own = record.get("codigo_referencia", ""), bool(record.get("propio"))
+        self._children[parent].append(number)
+        self._units[number] = _Unit(
+            self.keep(record),
+            hash(fold(code)) if code else None,
+            record.get("nivel_descripcion", ""),
+            is_own,
+            record.get("publicado") == "no",
+            bool(record.get("agrupa") or (is_own and _BY_YEAR.search(code))),
+        )
+
+    def sheets(self) -> list[Sheet]:
+        if not self._units:
+            self.close()
+            return []
+        self._gather_loose()
+        self.close()
+        places = list(self._walk())
+        if len(places) < len(self._units):
+            stray = min(self._units.keys() - {number for number, *_rest in places})
+            raise InputError("jerarquia", _("Esta unidad está dentro de sí misma, o de otra que lo está."), row=stray)
+        return [Sheet(_DESCRIPTION, 0, lambda: self.rows(_DESCRIPTION, places), "descripciones", kind="descripciones")]
+
+    def _gather_loose(self) -> None:
+        """A document cannot stand alone, so those at the top go in a collection named after the file."""
+        tops = self._children[0]
+        loose = {
+            number
+            for number in tops
+            if (level := self._units[number].level) not in _HOLDERS
+            and (level or (len(tops) > 1 and number not in self._children))
+        }
+        if loose:
+            wrapper, number = Record(), max(self._units) + 1
+            wrapper.update(titulo=plain(self._name), nivel_descripcion=_LEVEL.COLECCION, agrupa=True)
+            self._children[0], self._children[number] = [each for each in tops if each not in loose], sorted(loose)
+            self.add(wrapper, number)
+
+    def _walk(self) -> Iterator[tuple[int, int, dict[str, Any]]]:
+        uses = Counter(unit.code for unit in self._units.values() if unit.code)
+
+        def below(parent: int, depth: int, *, is_hidden: bool, is_loose: bool) -> Iterator[Any]:
+            for position, number in enumerate(sorted(self._children.get(parent, ())), start=1):
+                if depth > MAX_LEVELS:
+                    raise InputError(
+                        "jerarquia", _("Hay más de %d niveles, uno dentro de otro.") % MAX_LEVELS, row=number
+                    )
+                unit = self._units[number]
+                place = {
+                    "superior": parent,
+                    "orden": position if parent else 0,
+                    "contiene": number in self._children,
+                    "repetido": unit.code and uses[unit.code] > 1,
+                    "oculta": is_hidden or unit.is_hidden,
+                    "agrupa": unit.only_arranges,
+                    "suelta": is_loose and not unit.only_arranges,
+                }
+                yield number, unit.offset, {name: value for name, value in place.items() if value}
+                holds_loose = unit.only_arranges or (is_loose and unit.is_own)
+                yield from below(number, depth + 1, is_hidden=bool(place["oculta"]), is_loose=holds_loose)
+
+        return below(0, 1, is_hidden=False, is_loose=False)

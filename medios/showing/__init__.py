@@ -1,0 +1,1 @@
+"""Files as they reach a viewer: bytes, pages, IIIF manifests and chapters."""

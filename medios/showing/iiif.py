@@ -1,0 +1,56 @@
+"""A document's pages as a manifest of IIIF Presentation 3."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.conf import settings
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from medios.showing.viewing import Leaf, Viewer
+
+CONTEXT = "http://iiif.io/api/presentation/3/context.json"
+
+
+def manifest(viewer: Viewer, address: str, absolute: Callable[[str], str]) -> dict[str, Any]:
+    document = viewer.document
+    elements = [document._meta.get_field(name) for name in ("codigo_referencia", "fechas", "productores")]
+    notes = (text for leaf in viewer.leaves for text in (leaf.file.titular, leaf.file.derechos) if text)
+    return {
+        "@context": CONTEXT,
+        "id": address,
+        "type": "Manifest",
+        "label": _text(document.titulo),
+        "metadata": [_pair(each.verbose_name, value) for each in elements if (value := getattr(document, each.name))],  # type: ignore[union-attr]
+        "requiredStatement": _pair(_("Procedencia y derechos"), settings.CARNAVAL_NOMBRE, *dict.fromkeys(notes)),
+        "items": [_canvas(leaf, address, absolute) for leaf in viewer.leaves],
+    }
+
+
+def _text(*values: Any, language: str = "es") -> dict[str, list[str]]:
+    """A viewer takes a value that starts with < and ends with > for HTML."""
+    return {language: [f" {value}" if str(value).startswith("<") else str(value) for value in values]}
+
+
+def _pair(label: Any, *values: Any) -> dict[str, Any]:
+    return {"label": _text(label, language=get_language() or "es"), "value": _text(*values)}
+
+
+def _canvas(leaf: Leaf, address: str, absolute: Callable[[str], str]) -> dict[str, Any]:
+    canvas = f"{address}{leaf.file.pk}/{leaf.page.numero}"
+    size, jpeg = {"width": leaf.page.ancho, "height": leaf.page.alto}, {"type": "Image", "format": "image/jpeg"}
+    painting = {
+        "id": f"{canvas}/imagen",
+        "type": "Annotation",
+        "motivation": "painting",
+        "body": {"id": absolute(leaf.image), **jpeg, **size},
+        "target": canvas,
+    }
+    return {
+        "id": canvas,
+        "type": "Canvas",
+        "label": {"none": [str(leaf.place)]},
+        **size,
+        "thumbnail": [{"id": absolute(leaf.thumbnail), **jpeg}],
+        "items": [{"id": f"{canvas}/anotaciones", "type": "AnnotationPage", "items": [painting]}],
+    }

@@ -1,0 +1,145 @@
+"""What a document's files and segments look like to one viewer. Pages, the manifest and the chapters all start here."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django.db.models import Prefetch
+from django.urls import reverse
+
+from archivo.models import Documento
+from carnaval.core.expressions import AnyOf
+from carnaval.core.text import is_id
+from entidades.models import Persona
+from medios.choices import RECORDINGS, Origen
+from medios.models import Fichero, Pagina, Segmento
+from medios.processing import ocr
+
+_THUMBNAILS_AROUND = 12
+
+
+def content_url(file: Fichero) -> str:
+    return reverse("ficheros-contenido", args=[file.pk])
+
+
+def page_query(file: int, page: int) -> str:
+    """Opens the document's page there."""
+    return f"?fichero={file}&hoja={page}#visor"
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """A page of one of the document's files."""
+
+    file: Fichero
+    page: Pagina
+    # Among all the document's pages, from 1.
+    place: int
+
+    @property
+    def image(self) -> str:
+        return reverse("ficheros-pagina", args=[self.file.pk, self.page.numero])
+
+    @property
+    def thumbnail(self) -> str:
+        return reverse("ficheros-miniatura", args=[self.file.pk, self.page.numero])
+
+    @property
+    def query(self) -> str:
+        return page_query(self.file.pk, self.page.numero)
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A file that plays, or none, with its segments."""
+
+    file: Fichero | None
+    segments: list[Segmento]
+    start: Decimal | None = None
+
+    @property
+    def source(self) -> str:
+        return content_url(self.file) + (f"#t={self.start}" if self.start else "") if self.file else ""
+
+
+class Viewer:
+    def __init__(self, document: Documento, *, private: bool, asked: Any = None) -> None:
+        """`asked` may name a `fichero` and its `hoja`, or a `segmento`, to open at."""
+        self.document, self.private = document, private
+        self._asked = {name: int(value) for name, value in (asked or {}).items() if is_id(str(value))}
+
+    def _visible(self, rows: Any) -> Any:
+        return rows.all() if self.private else rows.public()
+
+    @cached_property
+    def files(self) -> list[Fichero]:
+        return list(self._visible(self.document.ficheros).annotate(**Fichero.details()))
+
+    @cached_property
+    def leaves(self) -> list[Leaf]:
+        paged = {file.sha256: file for file in self.files if file.paginas}
+        rows = Pagina.objects.filter(AnyOf("sha256", paged)).defer("texto") if paged else ()
+        order = {sha256: at for at, sha256 in enumerate(paged)}
+        pages = sorted(rows, key=lambda page: (order[page.sha256], page.numero))
+        return [Leaf(paged[page.sha256], page, place) for place, page in enumerate(pages, start=1)]
+
+    @cached_property
+    def leaf(self) -> Leaf | None:
+        wanted = self._asked.get("fichero"), self._asked.get("hoja", 1)
+        return next(
+            (each for each in self.leaves if (each.file.pk, each.page.numero) == wanted), next(iter(self.leaves), None)
+        )
+
+    @cached_property
+    def text(self) -> str:
+        return self.leaf.page.texto if self.leaf else ""
+
+    @cached_property
+    def awaits_ocr(self) -> bool:
+        """Whether there are scans that nothing will read until Tesseract is installed."""
+        return any(leaf.page.origen == Origen.PENDIENTE for leaf in self.leaves) and not ocr.is_available()
+
+    def around(self) -> dict[str, Any]:
+        at = self.leaf.place - 1 if self.leaf else 0
+        return {
+            "previous": self.leaves[at - 1] if at else None,
+            "next": next(iter(self.leaves[at + 1 :]), None),
+            "nearby": self.leaves[max(at - _THUMBNAILS_AROUND, 0) : at + _THUMBNAILS_AROUND + 1],
+        }
+
+    @cached_property
+    def recordings(self) -> list[Recording]:
+        people = Prefetch("personas", self._visible(Persona.objects).order_by("pk"))
+        rows = self._visible(self.document.segmentos).select_related("letra__documento", "musica__documento")
+        segments = list(rows.prefetch_related(people, "temas")) if self.document.tipo_documento in RECORDINGS else []
+        playable = [file for file in self.files if file.player]
+        recordings = []
+        for file in (*playable, None):
+            own = [each for each in segments if file_of(each, playable) == file]
+            start = next((each.inicio for each in own if each.pk == self._asked.get("segmento")), None)
+            recordings += [Recording(file, own, start)] * bool(file or own)
+        return recordings
+
+
+def file_of(segment: Segmento, playable: list[Fichero]) -> Fichero | None:
+    """Which of the document's visible files plays it."""
+    return next((file for file in playable if segment.fichero_id in (None, file.pk)), None)
+
+
+def performances(piece: Any) -> list[tuple[Documento, Recording]]:
+    """The public recordings of a lyric or a music: its segments, and its own documents."""
+    segments = list(piece.segmentos.public().select_related("documento").order_by("documento", "inicio", "pk"))
+    own = piece.documentos.public().exclude(pk__in=[each.documento_id for each in segments]).order_by("pk")
+    documents = {each.pk: each for each in own.filter(tipo_documento__in=RECORDINGS) if each.is_real}
+    playable: dict[int, list[Fichero]] = defaultdict(list)
+    for file in Fichero.objects.public().filter(documento__in=[*documents, *(each.documento_id for each in segments)]):
+        playable[file.documento_id] += [file] * bool(file.player)
+    return [
+        *(
+            (each.documento, Recording(file_of(each, playable[each.documento_id]), [each], each.inicio))
+            for each in segments
+        ),
+        *((each, Recording(next(iter(playable[pk]), None), [])) for pk, each in documents.items()),
+    ]

@@ -1,3 +1,0 @@
-from tests.exchange.conftest import run, valid
-
-__all__ = ["run", "valid"]
