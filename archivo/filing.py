@@ -8,6 +8,7 @@ from django.db.models.expressions import RawSQL
 from archivo.choices import NivelDescripcion
 from archivo.hierarchy import ancestors_sql
 from archivo.models import Documento
+from carnaval.core.visibility.requester import Requester
 
 INHERITED_FIELDS = ("productores", "condiciones_acceso", "condiciones_reproduccion", "lengua")
 # Those with no place of their own follow the rest, in the order in which they were created.
@@ -33,7 +34,7 @@ def inherited_by(parent: Documento | None) -> dict[str, str]:
     return {name: text for unit in units for name in INHERITED_FIELDS if (text := getattr(unit, name)).strip()}
 
 
-def units_under(parent: Documento | None, user: Any = None) -> Any:
+def units_under(parent: Documento | None, user: Requester | None = None) -> Any:
     """In their order. At the top, the documents that only belong to a work or an event are left out."""
     rows = Documento.objects.visible_to(user) if user else Documento.objects.all()
     units = rows.filter(padre=parent).order_by(*FILING_ORDER)

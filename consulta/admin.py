@@ -13,6 +13,7 @@ from carnaval.core.admin.pages import render_page
 from carnaval.core.admin.panels import Link, page_url
 from carnaval.core.admin.records import TermAdmin
 from carnaval.core.visibility.privacy import sees_private
+from carnaval.core.visibility.requester import Requester
 from consulta.kinds import KINDS
 from consulta.models import FormaCantada
 from consulta.public.addresses import ROUTES, address_of
@@ -37,7 +38,7 @@ def _complete(request: HttpRequest) -> HttpResponse:
     return _page(request).completions(request)
 
 
-def _found_by_index(model: Any, text: str, user: Any) -> Q:
+def _found_by_index(model: Any, text: str, user: Requester) -> Q:
     with suppress(QueryError):
         return Q(pk__in=matching_ids(model, text, private=sees_private(user)))
     return Q(pk__in=[])

@@ -9,6 +9,7 @@ from carnaval.core.history.actors import acting
 from carnaval.core.history.models import Accion, Cambio
 from carnaval.core.rules import change
 from carnaval.core.visibility import privacy
+from carnaval.core.visibility.requester import Requester
 from entidades.models import Agrupacion, AgrupacionAnio, FusionEntidad, Persona, Rol
 
 ERASE_PERMISSIONS = ("acceso.borrar_datos_privados",)
@@ -22,7 +23,7 @@ def start_year(group: Agrupacion, values: dict[str, Any]) -> AgrupacionAnio:
         return save_record(AgrupacionAnio(), {**values, "agrupacion": group})
 
 
-def previous_year(year: AgrupacionAnio, user: Any) -> AgrupacionAnio | None:
+def previous_year(year: AgrupacionAnio, user: Requester) -> AgrupacionAnio | None:
     """The group's latest earlier year with known members: groups skip years, and archives have gaps."""
     with_members = Rol.objects.visible_to(user).filter(agrupacion_anio=OuterRef("pk"))
     earlier = AgrupacionAnio.objects.filter(Exists(with_members), agrupacion=year.agrupacion_id, anio__lt=year.anio)

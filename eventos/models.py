@@ -127,7 +127,7 @@ class Participacion(Record):
     search_paths = ("agrupacion_anio__nombre", "concurso__nombre", "concurso__anio")
     label_relations = ("agrupacion_anio", "concurso")
 
-    objects: ClassVar[Any] = ParticipacionQuerySet.as_manager()
+    objects: ClassVar = ParticipacionQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("participación")

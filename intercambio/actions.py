@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.visibility.privacy import PRIVATE_DATA_PERMISSION
+from carnaval.core.visibility.requester import Requester
 from intercambio.importing.mapping import Mapping
 from intercambio.importing.pipeline import Options
 from intercambio.models import UNLOADED, Estado, Importacion
@@ -26,7 +27,7 @@ def safe_name(upload: Any) -> str:
     return name.strip(". ") or "hoja"
 
 
-def receive(upload: Any, user: Any) -> Importacion:
+def receive(upload: Any, user: Requester) -> Importacion:
     with transaction.atomic():
         job = Importacion.objects.create(ficheros=safe_name(upload), usuario=str(user))
         job.adjuntos.create(nombre=job.ficheros, contenido=upload.read(), es_original=True)
@@ -42,12 +43,12 @@ def remember(job: Importacion, options: Options, **more: Any) -> None:
         )
 
 
-def enqueue(job: Importacion, options: Options, user: Any) -> None:
+def enqueue(job: Importacion, options: Options, user: Requester) -> None:
     start = {"hechas": 0, "total": 0, "intentos": 0, "informe": None, "fecha": timezone.now()}
     remember(job, options, estado=Estado.PENDIENTE, usuario=str(user), **start)
 
 
-def enqueue_undo(job: Importacion, user: Any) -> None:
+def enqueue_undo(job: Importacion, user: Requester) -> None:
     rows = Importacion.objects.filter(pk=job.pk, estado=Estado.CARGADA)
     if not rows.update(estado=Estado.POR_DESHACER, usuario=str(user), intentos=0, impedimentos=[]):
         raise Refusal([Violation("estado", _("Solo se deshace una importación cargada."))])

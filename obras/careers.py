@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db.models import F
 from django.utils.translation import gettext as _
 
 from carnaval.core.expressions import AnyOf
+from carnaval.core.visibility.requester import Requester
 from entidades.choices import RESERVED_AUTHORS
 from entidades.models import AgrupacionAnio, Rol
 from obras.models import PIECE_MODELS, Creacion
@@ -22,7 +23,7 @@ class Appearance(NamedTuple):
     agrupacion: int
 
 
-def appearances(ids: Collection[int], user: Any) -> dict[int, list[Appearance]]:
+def appearances(ids: Collection[int], user: Requester) -> dict[int, list[Appearance]]:
     """As a member, an author or a maker, or as the group itself. The latest come first."""
     wanted = [pk for pk in ids if pk not in RESERVED_AUTHORS]
     sources = [
@@ -59,5 +60,5 @@ def summary(career: list[Appearance]) -> str:
     }
 
 
-def summaries(ids: Collection[int], user: Any) -> dict[int, str]:
+def summaries(ids: Collection[int], user: Requester) -> dict[int, str]:
     return {pk: summary(career) for pk, career in appearances(ids, user).items()}

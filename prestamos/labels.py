@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from carnaval.core.admin.panels import page_url
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.text.printing import printable
+from carnaval.core.visibility.requester import Requester
 from prestamos.models import Lector
 from prestamos.titles import title_of, with_titles
 
@@ -67,7 +68,7 @@ class _Label:
     text: str
 
 
-def sheets(records: Any, user: Any, site: str, layout: str, start: int = 1, kind: str = "tejuelo") -> bytes:
+def sheets(records: Any, user: Requester, site: str, layout: str, start: int = 1, kind: str = "tejuelo") -> bytes:
     """`records` are copies or readers. `start` is the first free label of the first sheet, from 1 and by rows."""
     from reportlab.pdfgen.canvas import Canvas  # Slow to import, and seldom needed.
 
@@ -98,7 +99,7 @@ def _cards(readers: Any, site: str) -> Iterator[_Label]:
         yield _Label(reader.numero, site + page_url(Lector, "change", reader.pk), reader.nombre_completo, text)
 
 
-def _of_copies(copies: Any, user: Any, site: str, kind: str) -> Iterator[_Label]:
+def _of_copies(copies: Any, user: Requester, site: str, kind: str) -> Iterator[_Label]:
     for copy in with_titles(copies.with_place(), user):
         documents = copy.shown_documents
         own = page_url(type(copy), "change", copy.pk)

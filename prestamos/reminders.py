@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.text.printing import printable
+from carnaval.core.visibility.requester import Requester
 from prestamos.choices import Medio
 from prestamos.models import Lector, Prestamo, Reclamacion
 from prestamos.titles import title_of, with_titles
@@ -27,7 +28,7 @@ class Outcome:
     fallidos: list[str] = field(default_factory=list)
 
 
-def _by_reader(loans: Any, user: Any) -> list[tuple[Lector, list[Prestamo]]]:
+def _by_reader(loans: Any, user: Requester) -> list[tuple[Lector, list[Prestamo]]]:
     late = Prestamo.objects.overdue().filter(pk__in=loans.values("pk")).select_related("lector", "ejemplar")
     rows = with_titles(late.order_by("lector_id", "vence", "pk"), user, "ejemplar__")
     if not (found := [(reader, list(own)) for reader, own in groupby(rows, lambda loan: loan.lector)]):
@@ -52,7 +53,7 @@ def _record(loans: list[Prestamo], means: str) -> None:
         Reclamacion.objects.bulk_create(Reclamacion(prestamo=loan, medio=means) for loan in loans)
 
 
-def letters(loans: Any, user: Any) -> bytes:
+def letters(loans: Any, user: Requester) -> bytes:
     from reportlab.lib.utils import simpleSplit  # Slow to import, and seldom needed.
     from reportlab.pdfgen.canvas import Canvas
 
@@ -75,7 +76,7 @@ def letters(loans: Any, user: Any) -> bytes:
     return file.getvalue()
 
 
-def email(loans: Any, user: Any) -> Outcome:
+def email(loans: Any, user: Requester) -> Outcome:
     """Only what the mail server takes is recorded."""
     if not settings.EMAIL_HOST:
         raise Refusal(

@@ -8,13 +8,14 @@ from django.db.models.functions import TruncMonth
 from django.utils.translation import gettext as _
 
 from archivo.models import Documento
+from carnaval.core.visibility.requester import Requester
 from prestamos.choices import ClasePrestamo
 from prestamos.models import Prestamo
 
 _MOST_LENT = 20
 
 
-def tallies(user: Any, first: date | None = None, last: date | None = None) -> dict[str, list[dict[str, Any]]]:
+def tallies(user: Requester, first: date | None = None, last: date | None = None) -> dict[str, list[dict[str, Any]]]:
     loans = Prestamo.objects.filter(fecha__range=(first or date.min, last or date.max))
 
     def by(key: Any) -> Any:

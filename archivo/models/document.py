@@ -127,7 +127,7 @@ class Documento(Record, Description):
     search_paths = ("titulo", "codigo_referencia", "codigos_anteriores__codigo")
     aliases = {"letra": "letras", "musica": "musicas", "disenio": "disenios"}
 
-    objects: ClassVar[Any] = DocumentoQuerySet.as_manager()
+    objects: ClassVar = DocumentoQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("documento")

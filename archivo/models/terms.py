@@ -1,4 +1,4 @@
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self, TypeVar
 
 from django.db import models
 from django.db.models import Q
@@ -7,16 +7,18 @@ from django.utils.translation import gettext_lazy as _
 
 from archivo.hierarchy import terms_under_sql
 from carnaval.core.fields import NamesField
-from carnaval.core.models import Term, TermManager
+from carnaval.core.models import RecordQuerySet, Term, TermManager
 from carnaval.core.records.duplicates import Distinction, Fusion
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 
+_C = TypeVar("_C", bound="Concepto", covariant=True)
 
-class ConceptoManager(TermManager):
-    def under(self, pk: int) -> Any:
+
+class ConceptoManager(TermManager[_C]):
+    def under(self, pk: int) -> RecordQuerySet[_C]:
         """A term, and those narrower than it at any depth."""
-        return self.filter(pk__in=RawSQL(terms_under_sql(self.model._meta.model_name, str(int(pk))), []))
+        return self.filter(pk__in=RawSQL(terms_under_sql(self.model.__name__.lower(), str(int(pk))), []))
 
 
 class Concepto(Term):
@@ -57,7 +59,7 @@ class Concepto(Term):
     public_fields = ("nombre", "descripcion", "variantes", "generales", "relacionados", "uri")
     search_paths = ("nombre", "variantes")
 
-    objects: ClassVar[Any] = ConceptoManager()
+    objects: ClassVar[ConceptoManager[Self]] = ConceptoManager()
 
     class Meta(Term.Meta):
         abstract = True

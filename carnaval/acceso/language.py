@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
@@ -15,11 +14,12 @@ from rest_framework.exceptions import AuthenticationFailed
 
 from carnaval.acceso.authentication import BearerAuthentication
 from carnaval.acceso.models import Preferencia
+from carnaval.core.visibility.requester import Requester
 
 _View = Callable[[HttpRequest], HttpResponse]
 
 
-def language_of(**user: Any) -> str | None:
+def language_of(**user: Requester) -> str | None:
     """The one that this user chose, if it is still offered."""
     return (
         Preferencia.objects.filter(idioma__in=dict(settings.LANGUAGES), **user).values_list("idioma", flat=True).first()
@@ -40,7 +40,7 @@ def choose_language(get_response: _View) -> _View:
 
 
 def _chosen(request: HttpRequest) -> str:
-    user: Any = request.user
+    user: Requester = request.user
     with suppress(AuthenticationFailed):
         user = (BearerAuthentication().authenticate(request) or [user])[0]
     if user.is_authenticated and (own := language_of(usuario=user)):

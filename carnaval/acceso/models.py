@@ -1,9 +1,10 @@
 import hashlib
 import secrets
 from datetime import datetime
-from typing import Any, ClassVar, Self
+from typing import Self
 
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -34,7 +35,7 @@ class Token(models.Model):
     caduca = models.DateTimeField(_("caduca"), null=True, blank=True, help_text=_("En blanco, no caduca."))
     revocado = models.DateTimeField(_("revocado"), null=True, editable=False)
 
-    objects: ClassVar[Any] = TokenQuerySet.as_manager()
+    objects = TokenQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("token de la API")
@@ -48,7 +49,7 @@ class Token(models.Model):
         return f"{self.inicio}… ({self.usuario})"
 
     @classmethod
-    def issue(cls, user: Any, expires: datetime | None = None) -> str:
+    def issue(cls, user: User, expires: datetime | None = None) -> str:
         return cls(usuario=user, caduca=expires).save_with_secret()
 
     def save_with_secret(self) -> str:

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar, cast
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -15,10 +15,11 @@ from carnaval.core.rules.definition import clause_requiring, clauses_of
 from carnaval.core.rules.violation import violations_in
 from carnaval.core.text import fold
 from carnaval.core.visibility import privacy
+from carnaval.core.visibility.requester import Requester
 
 EMPTY_CODES = {"required", "null", "blank"}
 
-_R = TypeVar("_R", bound="Record")
+_R = TypeVar("_R", bound="Record", covariant=True)
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class RecordQuerySet(models.QuerySet[_R]):
     def public(self) -> Self:
         return self.filter(privacy.public_rows(self.model))
 
-    def visible_to(self, user: Any) -> Self:
+    def visible_to(self, user: Requester) -> Self:
         return self if privacy.sees_all(user, self.model) else self.public()
 
     def same_text(self, **texts: str) -> Self:
@@ -55,7 +56,10 @@ class RecordQuerySet(models.QuerySet[_R]):
     delete.alters_data = True  # type: ignore[attr-defined]
 
 
-class RecordManager(models.Manager.from_queryset(RecordQuerySet)):  # type: ignore[misc]
+_Manager = models.Manager.from_queryset(RecordQuerySet)
+
+
+class RecordManager(_Manager[_R]):
     pass
 
 
@@ -76,7 +80,7 @@ class Record(models.Model):
     # Kept by the program: recorded in the history, but neither shown there nor taken back.
     is_bookkeeping: ClassVar[bool] = False
 
-    objects: ClassVar[Any] = RecordManager()
+    objects: ClassVar[RecordManager[Self]] = RecordManager()
 
     class Meta:
         abstract = True
@@ -186,8 +190,8 @@ class Record(models.Model):
         """Create the dependent rows that records loaded as they are still lack."""
 
 
-class TermManager(RecordManager):
-    def get_by_natural_key(self, nombre: str) -> Any:
+class TermManager(RecordManager[_R]):
+    def get_by_natural_key(self, nombre: str) -> _R:
         return self.called(nombre).get()
 
 
@@ -201,7 +205,7 @@ class Term(Record):
     # Migrations fill the ids up to this one.
     seeded_count: ClassVar[int] = 0
 
-    objects: ClassVar[Any] = TermManager()
+    objects: ClassVar[TermManager[Self]] = TermManager()
 
     class Meta:
         abstract = True
@@ -225,14 +229,14 @@ class ManagementRecord(Record):
     def complete_fixture(cls) -> None:
         owner: Any = cls._meta.pk.related_model
         missing = owner.objects.filter(gestion=None).order_by().values_list("pk", flat=True)
-        cls.objects.bulk_create(cls(**{"pk": pk}) for pk in missing)
+        cls.objects.bulk_create(cls.objects.model(**{"pk": pk}) for pk in missing)
 
 
-class KindManager(RecordManager):
+class KindManager(RecordManager[_R]):
     """The rows of a shared table that are of one kind. The model names it in `kind`."""
 
-    def get_queryset(self) -> Any:
-        return super().get_queryset().filter(**self.model.kind)
+    def get_queryset(self) -> RecordQuerySet[_R]:
+        return super().get_queryset().filter(**cast(type[Kind], self.model).kind)
 
 
 class Kind(models.Model):

@@ -18,6 +18,7 @@ from carnaval.core.admin.panels import page_url
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.rules import Refusal, change
 from carnaval.core.visibility.privacy import may, may_view, sees_private
+from carnaval.core.visibility.requester import Requester
 from entidades import actions
 from entidades.choices import Categoria, TipoCargo, TipoRol, TipoVoz
 from entidades.models import AgrupacionAnio, Instrumento, Rol
@@ -58,7 +59,7 @@ class _CopyForm(forms.Form):
     def rows(self) -> list[tuple[Rol, Any, Any]]:
         return [(role, self[f"copiar_{role.pk}"], self[f"rol_{role.pk}"]) for role in self.roles]
 
-    def save(self, year: AgrupacionAnio, user: Any) -> int:
+    def save(self, year: AgrupacionAnio, user: Requester) -> int:
         ticked = [role for role in self.roles if self.cleaned_data[f"copiar_{role.pk}"]]
         field = None
         try:

@@ -1,4 +1,4 @@
-from typing import Any, ClassVar
+from typing import ClassVar, Self
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -62,7 +62,7 @@ class Rol(Record):
 
 class Cargo(Kind, Rol):
     kind = {"tipo_rol": TipoRol.CARGO}
-    objects: ClassVar[Any] = KindManager()
+    objects: ClassVar[KindManager[Self]] = KindManager()
 
     class Meta:
         proxy = True
@@ -73,7 +73,7 @@ class Cargo(Kind, Rol):
 
 class Voz(Kind, Rol):
     kind = {"tipo_rol": TipoRol.VOZ}
-    objects: ClassVar[Any] = KindManager()
+    objects: ClassVar[KindManager[Self]] = KindManager()
 
     class Meta:
         proxy = True
@@ -84,7 +84,7 @@ class Voz(Kind, Rol):
 
 class Orquesta(Kind, Rol):
     kind = {"tipo_rol": TipoRol.ORQUESTA}
-    objects: ClassVar[Any] = KindManager()
+    objects: ClassVar[KindManager[Self]] = KindManager()
 
     class Meta:
         proxy = True

@@ -9,6 +9,7 @@ from archivo.models import Documento
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, way_back
 from carnaval.core.text import is_id
+from carnaval.core.visibility.requester import Requester
 from medios import actions
 from medios.admin.viewing import ViewingAdmin
 from medios.choices import RECORDINGS
@@ -22,7 +23,7 @@ class _ListForm(forms.Form):
         Fichero.objects.none(), label=_("Fichero"), initial="", required=False, empty_label=_("El primero")
     )
 
-    def fit(self, record: Documento, user: Any) -> None:
+    def fit(self, record: Documento, user: Requester) -> None:
         field: Any = self.fields["fichero"]
         field.queryset = record.ficheros.visible_to(user)
         if len(field.queryset) < 2:

@@ -15,6 +15,7 @@ from carnaval.core.api.filters import SameTextFilter, relation_filter
 from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerializer
 from carnaval.core.api.views import CreatableView, EditableView
 from carnaval.core.expressions import Among
+from carnaval.core.visibility.requester import Requester
 from entidades.models import AgrupacionAnio
 from eventos.models import Evento
 from obras import actions
@@ -112,7 +113,7 @@ class _ClassFilter(SameTextFilter):
         return rows.in_class(value)
 
 
-def _of_groups(rows: Any, groups: Any, user: Any) -> Any:
+def _of_groups(rows: Any, groups: Any, user: Requester) -> Any:
     works = Obra.objects.visible_to(user).filter(Among("agrupacion_anio", groups.values("pk")))
     return rows.filter(Among("pk", documents_of_works(works).values("pk")))
 

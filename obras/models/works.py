@@ -1,4 +1,4 @@
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -59,7 +59,7 @@ class Obra(Described):
 
 class Literaria(Kind, Obra):
     kind = {"tipo_obra": TipoObra.LITERARIA}
-    objects: ClassVar[Any] = KindManager()
+    objects: ClassVar[KindManager[Self]] = KindManager()
 
     class Meta:
         proxy = True
@@ -70,7 +70,7 @@ class Literaria(Kind, Obra):
 
 class Musical(Kind, Obra):
     kind = {"tipo_obra": TipoObra.MUSICAL}
-    objects: ClassVar[Any] = KindManager()
+    objects: ClassVar[KindManager[Self]] = KindManager()
 
     class Meta:
         proxy = True
@@ -81,7 +81,7 @@ class Musical(Kind, Obra):
 
 class Grafica(Kind, Obra):
     kind = {"tipo_obra": TipoObra.GRAFICA}
-    objects: ClassVar[Any] = KindManager()
+    objects: ClassVar[KindManager[Self]] = KindManager()
 
     class Meta:
         proxy = True

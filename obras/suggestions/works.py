@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.records.suggestions import Sketch, Suggestion, suggests_for
 from carnaval.core.text import fold
+from carnaval.core.visibility.requester import Requester
 from obras.choices import GeneroLetra, TipoObra
 from obras.models import Letra, Musica, Obra
 
@@ -27,7 +28,7 @@ _GENRES = {
 _OWN_GENRES = {genres[0] for genres in _GENRES.values()}
 
 
-def repertoire_of(work: Obra, user: Any) -> str:
+def repertoire_of(work: Obra, user: Requester) -> str:
     """Its pieces by genre, with no abbreviation: "Presentación, 2 pasodobles y popurrí"."""
     model: Any = {TipoObra.LITERARIA: Letra, TipoObra.MUSICAL: Musica}.get(TipoObra(work.tipo_obra))
     if model is None:

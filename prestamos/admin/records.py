@@ -13,6 +13,7 @@ from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_t
 from carnaval.core.admin.records import RecordAdmin, TermAdmin
 from carnaval.core.lists import lookup
 from carnaval.core.visibility.privacy import may
+from carnaval.core.visibility.requester import Requester
 from prestamos import actions as loans
 from prestamos import models
 from prestamos.admin import desk, pages, printing
@@ -30,7 +31,7 @@ def _loans(request: HttpRequest, record: Any) -> Panel:
     )
 
 
-def _titles(ids: list[int], user: Any) -> dict[int, str]:
+def _titles(ids: list[int], user: Requester) -> dict[int, str]:
     return {copy.pk: title_of(copy) for copy in with_titles(models.Ejemplar.objects.filter(pk__in=ids), user)}
 
 

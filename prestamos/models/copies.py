@@ -59,7 +59,7 @@ class Ejemplar(Numbered):
     search_paths = ("numero", "ubicacion")
     letter = "E"
 
-    objects: ClassVar[Any] = EjemplarQuerySet.as_manager()
+    objects: ClassVar = EjemplarQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("ejemplar")

@@ -103,7 +103,7 @@ class Prestamo(Record):
     search_paths = ("ejemplar__numero", "lector__numero", "lector__nombre", "lector__apellidos", "exposicion")
     is_for_staff = True
 
-    objects: ClassVar[Any] = PrestamoQuerySet.as_manager()
+    objects: ClassVar = PrestamoQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("préstamo")

@@ -28,6 +28,7 @@ from carnaval.core.history.undoing.unwinding import unwind
 from carnaval.core.rules import Refusal
 from carnaval.core.rules.change import settle
 from carnaval.core.visibility.privacy import may, sees_private
+from carnaval.core.visibility.requester import Requester
 from taller.admin.addresses import address
 
 # Stored in the history, where it marks the operations that can be undone. So it is not translated.
@@ -162,7 +163,7 @@ def _report(request: HttpRequest, count: int, operation: Operacion | None) -> No
     messages.success(request, text)
 
 
-def may_undo(user: Any, operation: Operacion) -> bool:
+def may_undo(user: Requester, operation: Operacion) -> bool:
     is_bulk = operation.via == Via.ADMIN and operation.detalle.startswith(_MARK)
     return is_bulk and sees_private(user) and may(user, "change", Documento)
 

@@ -14,6 +14,7 @@ from carnaval.core.history.lookup import Records
 from carnaval.core.history.models import Cambio, Operacion
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.visibility.privacy import may, may_view, sees_private
+from carnaval.core.visibility.requester import Requester
 from entidades.models import AgrupacionAnio, Persona
 from eventos.models import Evento
 from intercambio.models import Importacion
@@ -78,7 +79,7 @@ def dashboard(request: HttpRequest) -> dict[str, Any]:
     return context
 
 
-def _total(name: str, user: Any, count: Any, *arguments: Any) -> Any:
+def _total(name: str, user: Requester, count: Any, *arguments: Any) -> Any:
     return remembered(f"{name}-{sees_private(user)}", lambda: count(*arguments, user))
 
 
@@ -100,7 +101,7 @@ def _starts(request: HttpRequest) -> list[tuple[Link, str]]:
     return [(link, text) for links, text in ways for link in links]
 
 
-def _pending(user: Any) -> list[tuple[Link, int]]:
+def _pending(user: Requester) -> list[tuple[Link, int]]:
     offered = [each for each in worklists(user).values() if may_view(user, each.model)]
     pending = [(Link(each.title, worklist_url(each)), _total(each.slug, user, each.size)) for each in offered]
     if queue.may_review(user, Persona):
@@ -108,7 +109,7 @@ def _pending(user: Any) -> list[tuple[Link, int]]:
     return pending
 
 
-def _recent_changes(user: Any) -> list[dict[str, Any]]:
+def _recent_changes(user: Requester) -> list[dict[str, Any]]:
     """Each operation, named after the first record that it wrote."""
     tables = {name: table for name, table in tracked_tables().items() if table.link or not table.model.is_bookkeeping}
     first = Cambio.objects.filter(operacion=OuterRef("pk"), tabla__in=tables).order_by("pk")

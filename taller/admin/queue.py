@@ -13,6 +13,7 @@ from carnaval.core.admin.panels import Link, link_to
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.text import is_id
 from carnaval.core.visibility.privacy import may, sees_private
+from carnaval.core.visibility.requester import Requester
 from entidades.models import Entidad, Persona
 from obras.careers import summaries
 from taller.admin.addresses import address
@@ -21,7 +22,7 @@ from taller.duplicates.finding import MERGEABLE, Mergeable
 PAGE_SIZE = 50
 
 
-def may_review(user: Any, model: Any) -> bool:
+def may_review(user: Requester, model: Any) -> bool:
     """A merge moves private data and hidden references, and deletes a record."""
     return sees_private(user) and may(user, "change", model) and may(user, "delete", model)
 
@@ -56,7 +57,7 @@ def page_of(request: HttpRequest, rows: Any) -> Any:
     return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("p"))
 
 
-def described(kind: Mergeable, ids: set[int], user: Any) -> dict[int, dict[str, Any]]:
+def described(kind: Mergeable, ids: set[int], user: Requester) -> dict[int, dict[str, Any]]:
     hints = summaries(ids, user) if issubclass(kind.model, Entidad) else {}
     records = with_labels(kind.model.objects.all()).in_bulk(ids)
     return {pk: {"record": each, "link": link_to(each), "hint": hints.get(pk, "")} for pk, each in records.items()}

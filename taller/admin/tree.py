@@ -19,6 +19,7 @@ from carnaval.core.admin.panels import Link, page_url
 from carnaval.core.rules import Refusal
 from carnaval.core.text import is_id
 from carnaval.core.visibility.privacy import may, may_view, sees_private
+from carnaval.core.visibility.requester import Requester
 from taller.admin.addresses import address
 
 _BRANCH_SIZE = 100
@@ -42,7 +43,7 @@ def branch_view(request: HttpRequest) -> HttpResponse:
 
 
 class _MoveForm(forms.Form):
-    def __init__(self, data: Any, user: Any) -> None:
+    def __init__(self, data: Any, user: Requester) -> None:
         super().__init__(data)
         for name in ("documento", "padre", "antes_de", "despues_de"):
             rows = Documento.objects.visible_to(user)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from archivo.models import FusionTema, Tema, TemasDistintos
 from carnaval.core.text import lines, words
+from carnaval.core.visibility.requester import Requester
 from entidades.models import (
     Agrupacion,
     AgrupacionAnio,
@@ -92,7 +93,7 @@ def mergeable(model: Any) -> Mergeable:
     return next(kind for kind in MERGEABLE.values() if kind.model is model)
 
 
-def likely_pairs(kind: Mergeable, user: Any) -> list[Pair]:
+def likely_pairs(kind: Mergeable, user: Requester) -> list[Pair]:
     """The likeliest first. For those who see private data: it reads DNIs, and every record."""
     best: dict[tuple[int, int], Likeness] = {}
     seen: dict[Any, list[Name]] = defaultdict(list)
@@ -115,7 +116,7 @@ def likely_pairs(kind: Mergeable, user: Any) -> list[Pair]:
     return sorted((pair for pair in pairs if pair.score >= _LEAST_SCORE), key=lambda pair: (-pair.score, pair.ids))
 
 
-def _groups_of(ids: set[int], user: Any) -> dict[int, set[int]]:
+def _groups_of(ids: set[int], user: Requester) -> dict[int, set[int]]:
     return {pk: {each.agrupacion for each in career} for pk, career in appearances(ids, user).items()}
 
 

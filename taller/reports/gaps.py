@@ -13,6 +13,7 @@ from django.db.models.functions import Coalesce
 
 from archivo.choices import TipoDocumento, TipoSoporte
 from archivo.models import Documento
+from carnaval.core.visibility.requester import Requester
 from entidades.choices import RESERVED_AUTHORS
 from entidades.models import AgrupacionAnio, Persona, Rol
 from eventos.models import Evento
@@ -98,7 +99,7 @@ class Gaps:
     conjunto: Row
 
 
-def gaps(subject: str, selection: Selection, user: Any) -> Gaps:
+def gaps(subject: str, selection: Selection, user: Requester) -> Gaps:
     presence, parameters = _presence(subject, selection, user)
     counts = ", ".join(f"count(*) FILTER (WHERE {test(kind)})" for kind in TYPES for test in (_lacks, _could_have))
     with connection.cursor() as cursor:
@@ -113,7 +114,7 @@ def gaps(subject: str, selection: Selection, user: Any) -> Gaps:
     return Gaps(rows[:-1], rows[-1] if rows else _row(None, 0, *[0] * 2 * len(TYPES)))
 
 
-def lacking(subject: str, kind: str, selection: Selection, user: Any) -> Any:
+def lacking(subject: str, kind: str, selection: Selection, user: Requester) -> Any:
     """A query for the ids of the records that `gaps` counts."""
     presence, parameters = _presence(subject, selection, user)
     records = f"SELECT id, {_HELD} AS held FROM ({presence}) presence GROUP BY id"
@@ -133,7 +134,7 @@ def _row(year: int | None, total: int, *counts: int) -> Row:
     return Row(year, total, [Cell(kind, *counts[2 * at : 2 * at + 2]) for at, kind in enumerate(TYPES)])
 
 
-def _presence(subject: str, selection: Selection, user: Any) -> tuple[str, list[Any]]:
+def _presence(subject: str, selection: Selection, user: Requester) -> tuple[str, list[Any]]:
     tables, parameters = [], []
     for heading, rows in _visible(user).items():
         sql, own = rows.order_by().query.sql_with_params()
@@ -151,7 +152,7 @@ def _presence(subject: str, selection: Selection, user: Any) -> tuple[str, list[
     return sql, [*parameters, *tests.values()]
 
 
-def _visible(user: Any) -> dict[str, Any]:
+def _visible(user: Requester) -> dict[str, Any]:
     real = Documento.objects.visible_to(user).exclude(tipo_soporte=TipoSoporte.NO_DISPONIBLE)
     work_year = Coalesce("agrupacion_anio__anio", "documento__anio_desde")
     return {

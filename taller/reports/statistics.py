@@ -7,6 +7,7 @@ from django.db.models import Aggregate, Count, F, TextField
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.expressions import Fold
+from carnaval.core.visibility.requester import Requester
 from entidades.choices import Composicion
 from entidades.models import AgrupacionAnio
 from obras.choices import GeneroLetra
@@ -34,14 +35,14 @@ class _Commonest(Aggregate):
     output_field = TextField()
 
 
-def tallies(breakdown: str, selection: Selection, user: Any) -> list[Tally]:
+def tallies(breakdown: str, selection: Selection, user: Requester) -> list[Tally]:
     """Years in their order, and the rest from most to least. "Cadiz" counts as "Cádiz"."""
     path, to_group = BREAKDOWNS[breakdown][1], "obra__agrupacion_anio__"
     key: Any = Fold if breakdown == "localidad" else F
     groups = AgrupacionAnio.objects.filter(selection.of_groups()).values(key=key(path)).order_by("key")
     lyrics = Letra.objects.visible_to(user).filter(selection.of_groups(to_group))
-    lyrics = lyrics.exclude(genero_letra=GeneroLetra.SIN_DETERMINAR).values(key=key(to_group + path))
-    sung = dict(lyrics.annotate(count=Count("pk")).values_list("key", "count"))
+    keys = lyrics.exclude(genero_letra=GeneroLetra.SIN_DETERMINAR).values(key=key(to_group + path))
+    sung = dict(keys.annotate(count=Count("pk")).values_list("key", "count"))
     labels = dict(Composicion.choices) if breakdown == "composicion" else {}
     found = [
         Tally(str(labels.get(row["key"], row["name"])), row["count"], sung.get(row["key"], 0))

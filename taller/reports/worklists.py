@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from archivo.choices import TipoSoporte
 from archivo.models import Documento
 from carnaval.core.visibility.privacy import sees_private
+from carnaval.core.visibility.requester import Requester
 from entidades.models import AgrupacionAnio
 from obras.models import Obra
 
@@ -23,10 +24,10 @@ class Worklist:
     # It reads a management record.
     is_private: bool = True
 
-    def rows(self, user: Any) -> Any:
+    def rows(self, user: Requester) -> Any:
         return self.model.objects.visible_to(user).filter(self.condition(user))
 
-    def size(self, user: Any) -> int:
+    def size(self, user: Requester) -> int:
         return int(self.rows(user).count())
 
 
@@ -55,5 +56,5 @@ _WORKLISTS = (
 SLUGS = [worklist.slug for worklist in _WORKLISTS]
 
 
-def worklists(user: Any) -> dict[str, Worklist]:
+def worklists(user: Requester) -> dict[str, Worklist]:
     return {each.slug: each for each in _WORKLISTS if not each.is_private or sees_private(user)}

@@ -35,7 +35,7 @@ def unimported():
 
 def test_every_released_name_is_at_its_released_path_and_only_the_moved_ones_warn(unimported):
     missing, warned = [], set()
-    for path, names in RELEASED.items():
+    for path, names in sorted(RELEASED.items()):
         with warnings.catch_warnings(record=True) as caught:
             warnings.filterwarnings("always", ".* has moved to ", DeprecationWarning)
             module = import_module(path)

@@ -22,6 +22,7 @@ from carnaval.core.lists.paths import field_at, is_list, path_of, sort_key
 from carnaval.core.models import Term
 from carnaval.core.text import fold
 from carnaval.core.visibility import privacy
+from carnaval.core.visibility.requester import Requester
 
 
 class _Bound(django_filters.Filter):
@@ -144,7 +145,7 @@ class RecordFilterSet(filters.FilterSet):
         super().__init__(data, *args, request=request, **kwargs)
 
     @classmethod
-    def offered_to(cls, user: Any) -> set[str]:
+    def offered_to(cls, user: Requester) -> set[str]:
         return set(cls.declared_filters) - (set() if privacy.sees_private(user) else cls.private)
 
 

@@ -17,11 +17,12 @@ from django.db.models import F
 from carnaval.core.expressions import AnyOf
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.visibility import privacy
+from carnaval.core.visibility.requester import Requester
 
 _OWNERS = [-1]
 
 
-def fetch_list(records: Sequence[Any], name: str, user: Any) -> None:
+def fetch_list(records: Sequence[Any], name: str, user: Requester) -> None:
     """Keeps, for `listed`, the labelled records of this relation that the user may see."""
     if not records:
         return

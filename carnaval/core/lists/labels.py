@@ -5,8 +5,10 @@ from typing import Any
 
 from django.db.models import Prefetch, QuerySet
 
+from carnaval.core.visibility.requester import Requester
 
-def with_labels(rows: QuerySet[Any], relations: Iterable[str] = (), user: Any = None) -> QuerySet[Any]:
+
+def with_labels(rows: QuerySet[Any], relations: Iterable[str] = (), user: Requester | None = None) -> QuerySet[Any]:
     """Prepare the labels of `rows` and of their `relations`. Lists keep only what `user` may see."""
     rows = rows.annotate(**rows.model.label_annotations())
     for step in _steps(rows.model, relations, user, prefix=""):
@@ -14,7 +16,7 @@ def with_labels(rows: QuerySet[Any], relations: Iterable[str] = (), user: Any = 
     return rows
 
 
-def _steps(model: Any, relations: Iterable[str], user: Any, prefix: str) -> Iterator[str | Prefetch]:
+def _steps(model: Any, relations: Iterable[str], user: Requester | None, prefix: str) -> Iterator[str | Prefetch]:
     for name in dict.fromkeys([*model.label_relations, *relations]):
         field = model._meta.get_field(name)
         target = field.related_model

@@ -10,6 +10,7 @@ from carnaval.core.expressions import FoldedWords
 from carnaval.core.lists.paths import is_list
 from carnaval.core.text import fold
 from carnaval.core.visibility import privacy
+from carnaval.core.visibility.requester import Requester
 
 MAX_QUERY_LENGTH = 300
 # PostgreSQL keeps 32 patterns compiled, and would compile any more again for each row.
@@ -17,11 +18,11 @@ _MAX_PATTERNS = 8
 _NOT_ASCII = r"\u0080-\U0010ffff"
 
 
-def matching(rows: QuerySet[Any], text: str, user: Any) -> QuerySet[Any]:
+def matching(rows: QuerySet[Any], text: str, user: Requester) -> QuerySet[Any]:
     return rows.filter(condition(rows.model, text, user))
 
 
-def condition(model: Any, text: str, user: Any) -> Q:
+def condition(model: Any, text: str, user: Requester) -> Q:
     """Every word of `text` is in a field that the user may see. An n finds an ñ."""
     private = privacy.sees_private(user)
     paths = [path for path in model.search_paths if private or privacy.is_public(model, path)]

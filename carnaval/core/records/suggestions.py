@@ -8,6 +8,7 @@ from typing import Any, Self, TypeVar
 
 from carnaval.core.text import fold
 from carnaval.core.visibility.privacy import sees_private
+from carnaval.core.visibility.requester import Requester
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Sketch:
     """A record, stored or new, with whatever its form holds at this moment."""
 
     record: Any
-    user: Any
+    user: Requester
     typed: dict[str, Any] = dataclasses.field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:

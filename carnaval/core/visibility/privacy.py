@@ -11,17 +11,18 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.db.sql import as_sql
 from carnaval.core.rules import Refusal, Violation
+from carnaval.core.visibility.requester import Requester
 
 PRIVATE_DATA_PERMISSION = "acceso.ver_datos_privados"
 
 _restrictions: dict[type[models.Model], list[Callable[[], models.Q]]] = defaultdict(list)
 
 
-def sees_private(user: Any) -> bool:
+def sees_private(user: Requester) -> bool:
     return bool(user.is_staff and user.has_perm(PRIVATE_DATA_PERMISSION))
 
 
-def may(user: Any, verb: str, model: Any) -> bool:
+def may(user: Requester, verb: str, model: Any) -> bool:
     """Cargo, Voz and the other proxies take the permissions of their table."""
     options = model._meta.concrete_model._meta
     if not model.public_fields and not sees_private(user):
@@ -29,11 +30,11 @@ def may(user: Any, verb: str, model: Any) -> bool:
     return bool(user.has_perm(f"{options.app_label}.{verb}_{options.model_name}"))
 
 
-def may_view(user: Any, model: Any) -> bool:
+def may_view(user: Requester, model: Any) -> bool:
     return may(user, "view", model) or may(user, "change", model)
 
 
-def sees_all(user: Any, model: Any) -> bool:
+def sees_all(user: Requester, model: Any) -> bool:
     return sees_private(user) or (model.is_for_staff and may_view(user, model))
 
 
@@ -66,19 +67,19 @@ def is_public(model: type[models.Model], path: str) -> bool:
     return isinstance(target, type) and is_public(target, rest)
 
 
-def readable(model: Any, path: str, user: Any) -> models.Q:
+def readable(model: Any, path: str, user: Requester) -> models.Q:
     """The rows in which the user may read a public field."""
     return model.restricted[path].open() if path in model.restricted and not sees_private(user) else models.Q()
 
 
-def refuse_disclosure(record: Any, values: dict[str, Any] | None, user: Any) -> None:
+def refuse_disclosure(record: Any, values: dict[str, Any] | None, user: Requester) -> None:
     """`values` is None for a deletion."""
     if not sees_private(user) and record.would_disclose(values):
         message = _("Esto podría hacer públicos datos privados. Pídaselo a quien tenga permiso para verlos.")
         raise Refusal([Violation("datos-privados", message)])
 
 
-def keep_private_data(record: Any, values: dict[str, Any], user: Any) -> dict[str, Any]:
+def keep_private_data(record: Any, values: dict[str, Any], user: Requester) -> dict[str, Any]:
     """`values`, without overwriting the fields and links that the user cannot see, and so could not send back."""
     if record._state.adding or sees_private(user):
         return values
@@ -95,7 +96,7 @@ def keep_private_data(record: Any, values: dict[str, Any], user: Any) -> dict[st
     return kept
 
 
-def only_visible(records: Iterable[Any], user: Any) -> list[Any]:
+def only_visible(records: Iterable[Any], user: Requester) -> list[Any]:
     records = list(records)
     if sees_private(user):
         return records

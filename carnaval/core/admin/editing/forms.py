@@ -11,6 +11,7 @@ from carnaval.core.rules import Refusal
 from carnaval.core.rules.definition import clause_requiring
 from carnaval.core.text import is_id
 from carnaval.core.visibility.privacy import sees_private
+from carnaval.core.visibility.requester import Requester
 
 
 class ProseField(forms.CharField):
@@ -34,7 +35,7 @@ def autocomplete(relation: Any, site: Any, **options: Any) -> Any:
     return field(relation.related_model.objects.all(), widget=widget(relation, site), **{"required": False, **options})
 
 
-def show_refusal(form: forms.BaseForm, refusal: Refusal, user: Any, model: Any = None) -> None:
+def show_refusal(form: forms.BaseForm, refusal: Refusal, user: Requester, model: Any = None) -> None:
     """Put each violation beside the field where it is corrected, or at the top of the form."""
     for violation in refusal.violations:
         field = model.input_for(violation) if model else violation.field
