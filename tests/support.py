@@ -1,4 +1,5 @@
 import json
+import os
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from io import StringIO
@@ -15,6 +16,11 @@ from intercambio.standards.oai import ledger
 from medios.processing import jobs
 
 DERIVED_TABLES = (*index.TABLES, ledger.TABLE)
+
+
+def effort(short, long):
+    """How much a test marked `soak` tries: a little in every run, and much under `make soak`."""
+    return long if os.environ.get("CARNAVAL_TEST_SOAK") else short
 
 
 def catalogue_tables():
