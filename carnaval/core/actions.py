@@ -1,6 +1,7 @@
 """The use case behind every form, request and imported row: give a record some values."""
 
-from typing import Any, TypeVar
+from collections.abc import Mapping
+from typing import TypeVar
 
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import models
@@ -12,7 +13,7 @@ from carnaval.core.rules.change import conflict
 _R = TypeVar("_R", bound=Record)
 
 
-def save_record(record: _R, values: dict[str, Any]) -> _R:
+def save_record(record: _R, values: Mapping[str, object]) -> _R:
     """Create or update a record. `values` may hold many-to-many lists, and `gestion` as a dictionary."""
     many = {field.name for field in record._meta.get_fields() if field.many_to_many}
     with change():
@@ -25,11 +26,11 @@ def save_record(record: _R, values: dict[str, Any]) -> _R:
         for name in many & values.keys():
             getattr(record, name).set(values[name])
         if values.get("gestion"):
-            save_record(record.gestion, values["gestion"])  # type: ignore[attr-defined]
+            save_record(record.gestion, values["gestion"])  # type: ignore[attr-defined, arg-type]
     return record
 
 
-def lock(rows: models.QuerySet[Any]) -> None:
+def lock(rows: models.QuerySet[models.Model]) -> None:
     """Hold off other writers of these rows until the transaction ends. Links to them are not held off."""
     list(rows.order_by("pk").select_for_update(no_key=True).values_list("pk"))
 

@@ -1,10 +1,9 @@
 """The database's text functions, for queries, constraints and indexes."""
 
 from collections.abc import Iterable
-from typing import Any
 
-from django.db.models import BooleanField, Func, Q, Subquery, TextField
-from django.db.models.expressions import RawSQL
+from django.db.models import BooleanField, Func, Model, Q, QuerySet, Subquery, TextField
+from django.db.models.expressions import Combinable, RawSQL
 from django.db.models.lookups import Exact
 
 
@@ -57,7 +56,7 @@ class AnyOf(Func):
     template = "%(expressions)s)"
     output_field = BooleanField()
 
-    def __init__(self, expression: Any, values: Iterable[Any]) -> None:
+    def __init__(self, expression: str | Combinable, values: Iterable[object]) -> None:
         super().__init__(expression, RawSQL("%s", [list(values)]))
 
 
@@ -68,7 +67,7 @@ class Among(Func):
     template = "%(expressions)s)"
     output_field = BooleanField()
 
-    def __init__(self, expression: Any, rows: Any) -> None:
+    def __init__(self, expression: str | Combinable, rows: QuerySet[Model, object]) -> None:
         super().__init__(expression, Subquery(rows))
 
 

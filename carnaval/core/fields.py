@@ -28,7 +28,7 @@ class AmountField(models.DecimalField):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{"max_digits": 14, "decimal_places": 2, "null": True, "blank": True, **kwargs})
 
-    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+    def formfield(self, *args: Any, **kwargs: Any) -> forms.Field | None:
         return super().formfield(*args, **{"min_value": self.least, **kwargs})
 
 
@@ -46,11 +46,11 @@ class NamesField(models.TextField):
 class _TimeInput(forms.Field):
     widget = forms.TextInput({"size": 12, "placeholder": "1:02:03"})
 
-    def prepare_value(self, value: Any) -> Any:
+    def prepare_value(self, value: object) -> object:
         return clock(value) if isinstance(value, Decimal) else value
 
-    def to_python(self, value: Any) -> Decimal | None:
-        return read_time(value) if (value or "").strip() else None
+    def to_python(self, value: str | None) -> Decimal | None:
+        return read_time(value) if value and value.strip() else None
 
 
 class SecondsField(models.DecimalField):
@@ -62,5 +62,5 @@ class SecondsField(models.DecimalField):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{"max_digits": 9, "decimal_places": 3, **kwargs})
 
-    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+    def formfield(self, *args: Any, **kwargs: Any) -> forms.Field | None:
         return models.Field.formfield(self, **{"form_class": _TimeInput, **kwargs})

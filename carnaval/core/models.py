@@ -1,12 +1,13 @@
 """The base classes of every model in the catalogue."""
 
 import copy
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self, TypeVar, cast
 
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.db.models.expressions import Combinable
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.expressions import Fold, SortKey, has_line
@@ -16,6 +17,7 @@ from carnaval.core.rules.violation import violations_in
 from carnaval.core.text import fold
 from carnaval.core.visibility import privacy
 from carnaval.core.visibility.requester import Requester
+from carnaval.core.visibility.rights import Rights
 
 EMPTY_CODES = {"required", "null", "blank"}
 
@@ -70,7 +72,7 @@ class Record(models.Model):
     # No row is public, and the model's own permissions are enough to see all that `public_fields` lists.
     is_for_staff: ClassVar[bool] = False
     # Public fields that each record's own `Rights` may close.
-    restricted: ClassVar[dict[str, Any]] = {}
+    restricted: ClassVar[dict[str, Rights]] = {}
     # Paths that `q` and the admin's search box look in.
     search_paths: ClassVar[tuple[str, ...]] = ()
     # Relations that `__str__` reads, so that lists can fetch them ahead.
@@ -95,9 +97,9 @@ class Record(models.Model):
             self.__dict__ = before.__dict__
             raise
 
-    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+    def delete(self, using: str | None = None, keep_parents: bool = False) -> tuple[int, dict[str, int]]:
         with change():
-            return super().delete(*args, **kwargs)
+            return super().delete(using, keep_parents)
 
     def full_clean(
         self,
@@ -152,26 +154,26 @@ class Record(models.Model):
         return f"gestion__{violation.field}" if management and management.related.related_model is other else None
 
     @classmethod
-    def label_annotations(cls) -> dict[str, Any]:
+    def label_annotations(cls) -> dict[str, models.Expression | models.Subquery]:
         """Annotations that spare `__str__` a query."""
         return {}
 
     @classmethod
-    def label_order(cls) -> Any:
+    def label_order(cls) -> Combinable:
         """What a list is sorted by when it is sorted by these records."""
         return models.F("pk")
 
     def notices(self) -> Iterator[Notice]:
         yield from ()
 
-    def rows_to_lock(self) -> list[models.QuerySet[Any]]:
+    def rows_to_lock(self) -> list[models.QuerySet["Record"]]:
         """Where the fields that are edited as this record's are stored."""
-        rows = [type(self)._base_manager.filter(pk=self.pk)]
+        rows: list[models.QuerySet[Record]] = [type(self)._base_manager.filter(pk=self.pk)]
         if management := getattr(type(self), "gestion", None):
             rows.append(management.related.related_model._base_manager.filter(pk=self.pk))
         return rows
 
-    def would_disclose(self, values: dict[str, Any] | None) -> bool:
+    def would_disclose(self, values: Mapping[str, object] | None) -> bool:
         """Whether giving the record these values, or deleting it (None), could make private data public."""
         return any(rights.would_open(self, values or {}) for rights in self.restricted.values())
 
@@ -188,6 +190,11 @@ class Record(models.Model):
     @classmethod
     def complete_fixture(cls) -> None:
         """Create the dependent rows that records loaded as they are still lack."""
+
+
+def target_of(relation: models.Field | models.ForeignObjectRel) -> type[Record]:
+    """The model at the other end of one of the catalogue's relations."""
+    return cast("type[Record]", relation.related_model)
 
 
 class TermManager(RecordManager[_R]):
@@ -215,7 +222,7 @@ class Term(Record):
         return self.nombre
 
     @classmethod
-    def label_order(cls) -> Any:
+    def label_order(cls) -> Combinable:
         return SortKey("nombre")
 
 
@@ -227,8 +234,7 @@ class ManagementRecord(Record):
 
     @classmethod
     def complete_fixture(cls) -> None:
-        owner: Any = cls._meta.pk.related_model
-        missing = owner.objects.filter(gestion=None).order_by().values_list("pk", flat=True)
+        missing = target_of(cls._meta.pk).objects.filter(models.Q(gestion=None)).order_by().values_list("pk", flat=True)
         cls.objects.bulk_create(cls.objects.model(**{"pk": pk}) for pk in missing)
 
 

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from operator import attrgetter
-from typing import Any
 
 from django.db import connection, transaction
+from django.db.models import Field, ManyToManyField, Model
 
 from carnaval.core.db.sql import rows_of
 
@@ -16,27 +16,27 @@ _ADVANCE_SEQUENCE = """
     WHERE %(pk)s > coalesce(pg_sequence_last_value(name::regclass), 0)"""
 
 
-def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN"
     with connection.cursor() as cursor, connection.wrap_database_errors, cursor.cursor.copy(statement) as copy:
         for row in rows:
             copy.write_row(row)
 
 
-def insert_records(model: Any, records: Iterable[Any]) -> None:
+def insert_records(model: type[Model], records: Iterable[Model]) -> None:
     """Into the model's own table, and not its parent's."""
     fields = model._meta.local_concrete_fields
     values = attrgetter(*(field.attname for field in fields))
-    copy_rows(model._meta.db_table, [field.column for field in fields], map(values, records))
+    copy_rows(model._meta.db_table, [str(field.column) for field in fields], map(values, records))
 
 
-def update_rows(fields: Sequence[Any], rows: Sequence[Sequence[Any]]) -> None:
+def update_rows(fields: Sequence[Field], rows: Sequence[Sequence[object]]) -> None:
     """Each row is an id, and a value for each of these fields of one table."""
     options = fields[0].model._meta
     columns = [options.pk, *fields]
     # Without a length, so that the column refuses a long text and the cast does not cut it.
-    arrays = ", ".join(f"%s::{field.cast_db_type(connection).partition('(')[0]}[]" for field in columns)
-    names = ", ".join(field.column for field in columns)
+    arrays = ", ".join(f"%s::{str(field.cast_db_type(connection)).partition('(')[0]}[]" for field in columns)
+    names = ", ".join(str(field.column) for field in columns)
     assignments = ", ".join(f"{field.column} = new.{field.column}" for field in fields)
     with connection.cursor() as cursor:
         cursor.execute(
@@ -46,12 +46,12 @@ def update_rows(fields: Sequence[Any], rows: Sequence[Sequence[Any]]) -> None:
         )
 
 
-def link_columns(field: Any) -> tuple[str, tuple[str, str]]:
+def link_columns(field: ManyToManyField) -> tuple[str, tuple[str, str]]:
     """The table of a many-to-many field, and its columns for the owner and the target."""
     return field.m2m_db_table(), (field.m2m_column_name(), field.m2m_reverse_name())
 
 
-def delete_links(field: Any, pairs: Sequence[tuple[int, int]]) -> None:
+def delete_links(field: ManyToManyField, pairs: Sequence[tuple[int, int]]) -> None:
     table, columns = link_columns(field)
     with connection.cursor() as cursor:
         cursor.execute(
@@ -60,7 +60,7 @@ def delete_links(field: Any, pairs: Sequence[tuple[int, int]]) -> None:
         )
 
 
-def advance_sequence(field: Any, pk: int) -> None:
+def advance_sequence(field: Field, pk: int) -> None:
     with connection.cursor() as cursor:
         cursor.execute(_ADVANCE_SEQUENCE, {"pk": pk, "table": field.model._meta.db_table, "column": field.column})
 
@@ -81,30 +81,31 @@ class Writer:
     """Queues new records, changed fields and links, in order."""
 
     def __init__(self) -> None:
-        self._ids: dict[Any, Iterator[int]] = {}
+        self._ids: dict[type[Model], Iterator[int]] = {}
         self._empty()
 
     def _empty(self) -> None:
-        self._new: dict[Any, list[Any]] = defaultdict(list)
-        self._changed: dict[tuple[Any, int], tuple[Any, set[Any]]] = {}
+        self._new: dict[type[Model], list[Model]] = defaultdict(list)
+        self._changed: dict[tuple[type[Model], int], tuple[Model, set[Field]]] = {}
         # True is a link to add, and False one to remove.
-        self._links: dict[Any, dict[tuple[int, int], bool]] = defaultdict(dict)
+        self._links: dict[ManyToManyField, dict[tuple[int, int], bool]] = defaultdict(dict)
 
-    def add(self, record: Any) -> None:
+    def add(self, record: Model) -> None:
         """The record gets its id at once. It counts as `adding` until it is flushed."""
-        tables = [record._meta.concrete_model, *record._meta.concrete_model._meta.parents]
+        model = record._meta.concrete_model or type(record)
+        tables = [model, *model._meta.parents]
         if record.pk is None:
             if tables[-1] not in self._ids:
                 self._ids[tables[-1]] = _new_ids(tables[-1])
-            record.pk = record.id = next(self._ids[tables[-1]])
+            record.pk = record.id = next(self._ids[tables[-1]])  # type: ignore[attr-defined]
         for table in tables:
             self._new[table].append(record)
 
-    def change(self, record: Any, field: Any) -> None:
+    def change(self, record: Model, field: Field) -> None:
         if not record._state.adding:
             self._changed.setdefault((field.model, record.pk), (record, set()))[1].add(field)
 
-    def link(self, field: Any, pair: Any, *, is_linked: bool = True) -> None:
+    def link(self, field: ManyToManyField, pair: tuple[int, int], *, is_linked: bool = True) -> None:
         if self._links[field].pop(pair, None) is None:
             self._links[field][pair] = is_linked
 
@@ -129,7 +130,7 @@ class Writer:
                 copy_rows(*link_columns(field), added)
 
 
-def _new_ids(model: Any) -> Iterator[int]:
+def _new_ids(model: type[Model]) -> Iterator[int]:
     """Drawn in growing blocks, so that a small load leaves a small gap."""
     size = 1
     while True:

@@ -4,16 +4,20 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
-from typing import Any
+from typing import TypeVar
+
+from django.db.models import Model, QuerySet
 
 from carnaval.core.db.sql import ask
 
 _MAX_WORKERS = 100
 _LOCK = "SELECT pg_{}(hashtext(%s), %s::integer)"
 
+_Job = TypeVar("_Job", bound=Model)
+
 
 @contextmanager
-def claimed(waiting: Any) -> Iterator[Any]:
+def claimed(waiting: QuerySet[_Job]) -> Iterator[_Job | None]:
     """The first of these rows that no other worker holds, or None. The lock dies with the process."""
     table = waiting.model._meta.db_table
     for pk in waiting.order_by("pk").values_list("pk", flat=True)[:_MAX_WORKERS]:

@@ -1,10 +1,11 @@
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from django.db import models
 
 
-def dangling_references(tables: Iterable[type[models.Model]]) -> Iterator[tuple[models.ForeignKey[Any, Any], Any]]:
+def dangling_references(
+    tables: Iterable[type[models.Model]],
+) -> Iterator[tuple[models.ForeignKey[models.Model], models.QuerySet[models.Model]]]:
     """Each foreign key, with a query for the rows where it points to a record that does not exist."""
     for model in tables:
         for field in model._meta.local_fields:

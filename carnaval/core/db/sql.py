@@ -3,13 +3,14 @@ from contextlib import contextmanager
 from typing import Any
 
 from django.db import connection, transaction
+from django.db.models import Model, QuerySet
 
 
 def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
-def as_sql(rows: Any) -> str:
+def as_sql(rows: QuerySet[Model, object]) -> str:
     """A queryset, in no order and with its parameters written in."""
     return str(connection.ops.compose_sql(*rows.order_by().query.sql_with_params()))  # type: ignore[attr-defined]
 

@@ -6,60 +6,61 @@ documents that takes longer than all the rest.
 
 import copy
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import Any
 
 from django.core.exceptions import EmptyResultSet
 from django.db import DEFAULT_DB_ALIAS, connections
-from django.db.models import F
+from django.db.models import F, ForeignObjectRel, ManyToManyField, Model, QuerySet
 
 from carnaval.core.expressions import AnyOf
 from carnaval.core.lists.labels import with_labels
+from carnaval.core.models import Record, target_of
 from carnaval.core.visibility import privacy
 from carnaval.core.visibility.requester import Requester
 
 _OWNERS = [-1]
 
 
-def fetch_list(records: Sequence[Any], name: str, user: Requester) -> None:
+def fetch_list(records: Sequence[Record], name: str, user: Requester) -> None:
     """Keeps, for `listed`, the labelled records of this relation that the user may see."""
     if not records:
         return
     relation, by_owner = records[0]._meta.get_field(name), defaultdict(list)
-    for related in _query(relation, privacy.sees_all(user, relation.related_model)).run([each.pk for each in records]):
-        by_owner[related.listed_by].append(related)
+    for related in _query(relation, privacy.sees_all(user, target_of(relation))).run([each.pk for each in records]):
+        by_owner[vars(related)["listed_by"]].append(related)
     for record in records:
         vars(record).setdefault("_lists", {})[name] = by_owner[record.pk]
 
 
-def listed(record: Any, name: str) -> Any:
+def listed(record: Record, name: str) -> Iterable[Record]:
     lists = vars(record).get("_lists", ())
     return lists[name] if name in lists else getattr(record, name).all()
 
 
 class _Compiled:
-    def __init__(self, rows: Any) -> None:
+    def __init__(self, rows: QuerySet[Record]) -> None:
         self._rows, self._compiler = rows, rows.query.get_compiler(DEFAULT_DB_ALIAS)
+        self._sql: str | None
         try:
             self._sql, self._parameters = self._compiler.as_sql()
         except EmptyResultSet:
             self._sql = None
 
-    def run(self, owners: list[int]) -> list[Any]:
+    def run(self, owners: list[int]) -> list[Record]:
         if self._sql is None:
             return []
         parameters = [owners if each == _OWNERS else each for each in self._parameters]
         # Copies, since threads share this one and each has a connection of its own.
         rows, compiler = self._rows.all(), copy.copy(self._compiler)
         compiler.connection, compiler.as_sql = connections[DEFAULT_DB_ALIAS], lambda: (self._sql, parameters)
-        rows.query.get_compiler = lambda using: compiler
+        rows.query.get_compiler = lambda *args, **kwargs: compiler  # type: ignore[method-assign]
         return list(rows)
 
 
 @cache
-def _query(relation: Any, is_whole: bool) -> _Compiled:
-    target = relation.related_model
-    back = relation.remote_field.name if relation.auto_created else relation.related_query_name()
+def _query(relation: ManyToManyField[Record, Model] | ForeignObjectRel, is_whole: bool) -> _Compiled:
+    target = target_of(relation)
+    back = relation.remote_field.name if isinstance(relation, ForeignObjectRel) else relation.related_query_name()
     rows = (target.objects.all() if is_whole else target.objects.public()).annotate(listed_by=F(back))
-    return _Compiled(with_labels(rows.filter(AnyOf("listed_by", _OWNERS))).order_by(*target._meta.ordering, "pk"))
+    return _Compiled(with_labels(rows.filter(AnyOf("listed_by", _OWNERS))).order_by(*target._meta.ordering or (), "pk"))

@@ -1,14 +1,17 @@
 """Fetches what records' labels need ahead, so that a list takes the same queries at any length."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import TypeVar
 
 from django.db.models import Prefetch, QuerySet
 
+from carnaval.core.models import Record, target_of
 from carnaval.core.visibility.requester import Requester
 
+_Rows = TypeVar("_Rows", bound=QuerySet[Record])
 
-def with_labels(rows: QuerySet[Any], relations: Iterable[str] = (), user: Requester | None = None) -> QuerySet[Any]:
+
+def with_labels(rows: _Rows, relations: Iterable[str] = (), user: Requester | None = None) -> _Rows:
     """Prepare the labels of `rows` and of their `relations`. Lists keep only what `user` may see."""
     rows = rows.annotate(**rows.model.label_annotations())
     for step in _steps(rows.model, relations, user, prefix=""):
@@ -16,13 +19,15 @@ def with_labels(rows: QuerySet[Any], relations: Iterable[str] = (), user: Reques
     return rows
 
 
-def _steps(model: Any, relations: Iterable[str], user: Requester | None, prefix: str) -> Iterator[str | Prefetch]:
+def _steps(
+    model: type[Record], relations: Iterable[str], user: Requester | None, prefix: str
+) -> Iterator[str | Prefetch]:
     for name in dict.fromkeys([*model.label_relations, *relations]):
         field = model._meta.get_field(name)
-        target = field.related_model
+        target = target_of(field)
         if field.many_to_many or field.one_to_many:
             rows = target.objects.all() if user is None else target.objects.visible_to(user)
-            yield Prefetch(prefix + name, with_labels(rows).order_by(*target._meta.ordering, "pk"))
+            yield Prefetch(prefix + name, with_labels(rows).order_by(*target._meta.ordering or (), "pk"))
         elif target.label_annotations():
             yield Prefetch(prefix + name, with_labels(target.objects.all()))
         else:

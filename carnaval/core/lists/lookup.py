@@ -1,6 +1,6 @@
 """Finds records by parts of their names, for `q` and the admin's search box."""
 
-from typing import Any
+from typing import TypeVar
 
 from django.db.models import Q, QuerySet, TextField
 from django.db.models.functions import Cast
@@ -8,6 +8,7 @@ from django.db.models.lookups import Contains, Regex
 
 from carnaval.core.expressions import FoldedWords
 from carnaval.core.lists.paths import is_list
+from carnaval.core.models import Record
 from carnaval.core.text import fold
 from carnaval.core.visibility import privacy
 from carnaval.core.visibility.requester import Requester
@@ -17,12 +18,14 @@ MAX_QUERY_LENGTH = 300
 _MAX_PATTERNS = 8
 _NOT_ASCII = r"\u0080-\U0010ffff"
 
+_Rows = TypeVar("_Rows", bound=QuerySet[Record])
 
-def matching(rows: QuerySet[Any], text: str, user: Requester) -> QuerySet[Any]:
+
+def matching(rows: _Rows, text: str, user: Requester) -> _Rows:
     return rows.filter(condition(rows.model, text, user))
 
 
-def condition(model: Any, text: str, user: Requester) -> Q:
+def condition(model: type[Record], text: str, user: Requester) -> Q:
     """Every word of `text` is in a field that the user may see. An n finds an ñ."""
     private = privacy.sees_private(user)
     paths = [path for path in model.search_paths if private or privacy.is_public(model, path)]
@@ -50,7 +53,7 @@ def _may_contain(path: str, word: str) -> Q:
     return Q(Regex(Cast(path, TextField()), f"[{_NOT_ASCII}]*".join(letters)))
 
 
-def _has_word(model: Any, path: str, word: str, is_sifted: bool) -> Q:
+def _has_word(model: type[Record], path: str, word: str, is_sifted: bool) -> Q:
     found = (_may_contain(path, word) if is_sifted else Q()) & contains(path, word)
     # As a subquery, so that the row is not repeated for each item that matches.
     return Q(pk__in=model._base_manager.filter(found).values("pk")) if is_list(model, path) else found

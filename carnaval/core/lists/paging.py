@@ -2,11 +2,15 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import cast
 
-from django.db.models import F, OrderBy, Q
+from django.db.models import Expression, F, Model, OrderBy, Q, QuerySet
+from django.db.models.expressions import Combinable
 
 EXACT_UP_TO = 10_000
+
+# A row's id, and its sort keys.
+Position = tuple[int, *tuple[object, ...]]
 
 
 class Estimate(int):
@@ -14,7 +18,7 @@ class Estimate(int):
         return f"≈ {int(self)}"
 
 
-def count(rows: Any, seen: int = 0) -> int:
+def count(rows: QuerySet[Model, object], seen: int = 0) -> int:
     """Exact up to 10,000 rows past those `seen`. Beyond, the planner's `Estimate`."""
     keys, limit = rows.order_by().values("pk"), seen + EXACT_UP_TO
     if (counted := keys[: limit + 1].count()) <= limit:
@@ -26,7 +30,7 @@ def count(rows: Any, seen: int = 0) -> int:
 class Keyset:
     """Continues an ordered queryset from a row's sort keys, which the row itself need not outlive."""
 
-    def __init__(self, rows: Any, *, is_backwards: bool = False) -> None:
+    def __init__(self, rows: QuerySet[Model], *, is_backwards: bool = False) -> None:
         """The last key must be unique."""
         self._order = [_as_order(term) for term in rows.query.order_by]
         if is_backwards:
@@ -36,18 +40,17 @@ class Keyset:
         keys = {name: term.expression for name, term in zip(self._names, self._order, strict=True)}
         self._rows = rows.annotate(**keys).order_by(*self._order).values_list("pk", *self._names)
 
-    def at(self, offset: int, size: int) -> list[Any]:
-        """Each row is its id, and its keys."""
+    def at(self, offset: int, size: int) -> list[Position]:
         return list(self._rows[offset : offset + size])
 
-    def after(self, keys: Sequence[Any], size: int) -> list[Any]:
-        found: list[Any] = []
+    def after(self, keys: Sequence[object], size: int) -> list[Position]:
+        found: list[Position] = []
         for stretch in self._stretches(keys, 0):
             if len(found) < size:
                 found += self._rows.filter(stretch)[: size - len(found)]
         return found
 
-    def _stretches(self, keys: Sequence[Any], position: int) -> Iterator[Q]:
+    def _stretches(self, keys: Sequence[object], position: int) -> Iterator[Q]:
         """In order. Apart, each can be read from an index, which it could not with "or null"."""
         name, term, value = self._names[position], self._order[position], keys[position]
         is_null, nulls_last = (
@@ -65,7 +68,7 @@ class Keyset:
             yield from [is_null] * nulls_last
 
 
-def _as_order(term: Any) -> Any:
+def _as_order(term: str | Combinable) -> OrderBy:
     if isinstance(term, str):
         return OrderBy(F(term.removeprefix("-")), descending=term.startswith("-"))
-    return term.copy() if isinstance(term, OrderBy) else term.asc()
+    return term.copy() if isinstance(term, OrderBy) else cast("F | Expression", term).asc()

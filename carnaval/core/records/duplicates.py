@@ -8,7 +8,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.db.bulk import advance_sequence
-from carnaval.core.models import Record
+from carnaval.core.models import Record, target_of
 from carnaval.core.rules import Refusal, Violation
 
 MERGED = "fusionado"
@@ -35,11 +35,10 @@ class Fusion(Record):
     def complete_fixture(cls) -> None:
         """No new record may take an id that is redirected."""
         if highest := cls.objects.aggregate(highest=models.Max("id_anterior"))["highest"]:
-            target: Any = cls._meta.get_field("conservado").related_model
-            advance_sequence(target._meta.pk, highest)
+            advance_sequence(target_of(cls._meta.get_field("conservado"))._meta.pk, highest)
 
     @classmethod
-    def refuse_return(cls, instance: models.Model, **kwargs: Any) -> None:
+    def refuse_return(cls, instance: models.Model, **kwargs: object) -> None:
         """Recovered alone, a merged record would come back with none of its references."""
         if fusion := cls.objects.filter(id_anterior=instance.pk).first():
             message = gettext("«%(old)s» se fusionó con «%(kept)s». Para recuperarlo, deshaga esa fusión.")
@@ -61,7 +60,7 @@ class Distinction(Record):
         return f"{self.uno} ≠ {self.otro}"
 
 
-def with_id(model: Any, pk: int) -> models.Q:
+def with_id(model: type[models.Model], pk: int) -> models.Q:
     """The record that has this id, or that it was merged into."""
     if not hasattr(model, "fusiones") or pk > models.BigIntegerField.MAX_BIGINT:
         return models.Q(pk=pk)
@@ -73,6 +72,6 @@ def with_id(model: Any, pk: int) -> models.Q:
     )
 
 
-def successor(rows: Any, pk: int) -> int | None:
+def successor(rows: models.QuerySet[models.Model], pk: int) -> int | None:
     """The one of these records that an id was merged into."""
     return rows.filter(with_id(rows.model, pk)).exclude(pk=pk).values_list("pk", flat=True).first()

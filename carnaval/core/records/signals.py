@@ -5,7 +5,7 @@ from django.apps import apps
 from django.db import models
 from django.dispatch import Signal
 
-_Receiver = TypeVar("_Receiver", bound=Callable[..., Any])
+_Receiver = TypeVar("_Receiver", bound=Callable[..., object])
 
 
 def on(signal: Signal, *bases: type[models.Model]) -> Callable[[_Receiver], _Receiver]:
@@ -20,7 +20,7 @@ def on(signal: Signal, *bases: type[models.Model]) -> Callable[[_Receiver], _Rec
     return connect
 
 
-def create_management_record(sender: Any, instance: models.Model, created: bool, raw: bool, **kwargs: Any) -> None:
+def create_management_record(sender: Any, instance: models.Model, created: bool, raw: bool, **kwargs: object) -> None:
     if created and not raw:
         management = sender.gestion.related.related_model
         management.objects.bulk_create([management(pk=instance.pk)])

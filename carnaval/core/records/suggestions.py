@@ -4,11 +4,16 @@ import dataclasses
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
+from django.db.models import Model
+
+from carnaval.core.models import Record
 from carnaval.core.text import fold
 from carnaval.core.visibility.privacy import sees_private
 from carnaval.core.visibility.requester import Requester
+
+_R = TypeVar("_R", bound=Record, covariant=True)
 
 
 @dataclass(frozen=True)
@@ -20,11 +25,11 @@ class Suggestion:
     # What it proposes, as the archivist reads it.
     text: str = ""
     # What applying it sets. A mere warning has none.
-    values: dict[str, Any] = dataclasses.field(default_factory=dict)
+    values: dict[str, object] = dataclasses.field(default_factory=dict)
     # In a list of parts, those of `values` that say which part it is about.
     key: tuple[str, ...] = ()
     # Another record that it points out.
-    record: Any = None
+    record: Record | None = None
 
     @classmethod
     def of_text(cls, name: str, text: str, reason: str) -> Self:
@@ -32,10 +37,10 @@ class Suggestion:
 
 
 @dataclass
-class Sketch:
+class Sketch(Generic[_R]):
     """A record, stored or new, with whatever its form holds at this moment."""
 
-    record: Any
+    record: _R
     user: Requester
     typed: dict[str, Any] = dataclasses.field(default_factory=dict)
 
@@ -56,11 +61,11 @@ class Sketch:
         return [] if self.is_new else list(getattr(self.record, name).visible_to(self.user))
 
 
-_Suggester = TypeVar("_Suggester", bound=Callable[[Sketch], Iterable[Suggestion]])
-_suggesters: dict[Any, list[Callable[[Sketch], Iterable[Suggestion]]]] = defaultdict(list)
+_Suggester = TypeVar("_Suggester", bound=Callable[[Sketch[Any]], Iterable[Suggestion]])
+_suggesters: dict[type[Model] | None, list[Callable[[Sketch[Any]], Iterable[Suggestion]]]] = defaultdict(list)
 
 
-def suggests_for(*models: Any) -> Callable[[_Suggester], _Suggester]:
+def suggests_for(*models: type[Record]) -> Callable[[_Suggester], _Suggester]:
     def register(suggester: _Suggester) -> _Suggester:
         for model in models:
             _suggesters[model].append(suggester)
@@ -69,16 +74,16 @@ def suggests_for(*models: Any) -> Callable[[_Suggester], _Suggester]:
     return register
 
 
-def has_suggestions(model: Any) -> bool:
+def has_suggestions(model: type[Record]) -> bool:
     return model in _suggesters
 
 
-def suggestions(sketch: Sketch) -> list[Suggestion]:
+def suggestions(sketch: Sketch[Record]) -> list[Suggestion]:
     suggesters = _suggesters.get(sketch.record._meta.concrete_model, ())
     return [found for suggester in suggesters for found in suggester(sketch) if not _is_applied(found, sketch)]
 
 
-def _is_applied(suggestion: Suggestion, sketch: Sketch) -> bool:
+def _is_applied(suggestion: Suggestion, sketch: Sketch[Record]) -> bool:
     if suggestion.key or not suggestion.values:
         return False
     if suggestion.values == {suggestion.field: suggestion.text}:

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import cast
 
 from django.db import transaction
 
 from carnaval.core.rules.change import forget_follow_ups, newly_broken, refusals, violation_by
-from carnaval.core.rules.definition import CLAUSES
+from carnaval.core.rules.definition import CLAUSES, Check
 from carnaval.core.rules.violation import Violation
 
 
@@ -34,7 +34,7 @@ class Batch:
         """What is still broken, by the position of the step that broke it."""
         found = defaultdict(list)
         for key, positions in self._blamed.items():
-            check: Any = CLAUSES[key]
+            check = cast(Check, CLAUSES[key])
             for offender in check.offenders(positions):
                 found[positions[offender]].append(violation_by(key, offender))
         return dict(found)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, Protocol, TypeVar, cast
+from typing import Protocol, TypeVar, cast
 
 import psycopg
 from django.db import DatabaseError, transaction
@@ -25,7 +25,7 @@ class FollowUp(Protocol):
 
 
 _F = TypeVar("_F", bound=FollowUp)
-_follow_ups: ContextVar[dict[Any, FollowUp] | None] = ContextVar("follow_ups", default=None)
+_follow_ups: ContextVar[dict[Callable[[], FollowUp], FollowUp] | None] = ContextVar("follow_ups", default=None)
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from importlib import import_module
-from typing import Any, Self
+from typing import Self
 
 from django.apps import apps
 from django.db import models
@@ -54,7 +54,7 @@ class Clause:
 class Declared(Clause):
     """A unique or check constraint. Its model lists it through `constraints_of`."""
 
-    unique: tuple[Any, ...] = ()
+    unique: tuple[str | F | models.Func, ...] = ()
     # The rows that `unique` applies to. Without `unique`, what every row must meet.
     condition: models.Q | None = None
 
@@ -62,12 +62,13 @@ class Declared(Clause):
         if not self.unique:
             assert self.condition is not None
             return models.CheckConstraint(condition=self.condition, name=self.key)
-        if all(isinstance(part, str) for part in self.unique):
-            return models.UniqueConstraint(fields=self.unique, condition=self.condition, name=self.key)
+        names = tuple(part for part in self.unique if isinstance(part, str))
+        if names == self.unique:
+            return models.UniqueConstraint(fields=names, condition=self.condition, name=self.key)
         return models.UniqueConstraint(*self.unique, condition=self.condition, name=self.key)
 
     def offenders(self) -> list[int]:
-        rows: Any = self.model._base_manager.all()
+        rows = self.model._base_manager.all()
         if self.condition:
             # As in a constraint, an unknown (NULL) answer neither breaks a check nor joins an index.
             holds = ExpressionWrapper(self.condition, output_field=models.BooleanField())

@@ -1,9 +1,9 @@
 """Who sees what. A field is private unless its model lists it in `public_fields`."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
 from django.db import models
 from django.db.models.expressions import RawSQL
@@ -13,7 +13,12 @@ from carnaval.core.db.sql import as_sql
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.visibility.requester import Requester
 
+if TYPE_CHECKING:
+    from carnaval.core.models import Record
+
 PRIVATE_DATA_PERMISSION = "acceso.ver_datos_privados"
+
+_R = TypeVar("_R", bound="Record")
 
 _restrictions: dict[type[models.Model], list[Callable[[], models.Q]]] = defaultdict(list)
 
@@ -22,19 +27,19 @@ def sees_private(user: Requester) -> bool:
     return bool(user.is_staff and user.has_perm(PRIVATE_DATA_PERMISSION))
 
 
-def may(user: Requester, verb: str, model: Any) -> bool:
+def may(user: Requester, verb: str, model: type[models.Model]) -> bool:
     """Cargo, Voz and the other proxies take the permissions of their table."""
-    options = model._meta.concrete_model._meta
-    if not model.public_fields and not sees_private(user):
+    options = (model._meta.concrete_model or model)._meta
+    if not getattr(model, "public_fields", ()) and not sees_private(user):
         return False
     return bool(user.has_perm(f"{options.app_label}.{verb}_{options.model_name}"))
 
 
-def may_view(user: Requester, model: Any) -> bool:
+def may_view(user: Requester, model: type[models.Model]) -> bool:
     return may(user, "view", model) or may(user, "change", model)
 
 
-def sees_all(user: Requester, model: Any) -> bool:
+def sees_all(user: Requester, model: type["Record"]) -> bool:
     return sees_private(user) or (model.is_for_staff and may_view(user, model))
 
 
@@ -51,7 +56,7 @@ def public_rows(model: type[models.Model]) -> models.Q:
     return models.Q(*(condition() for condition in conditions))
 
 
-def is_public_sql(model: Any, key: str) -> str:
+def is_public_sql(model: type["Record"], key: str) -> str:
     """A condition on the record whose id is the SQL expression `key`."""
     return f"EXISTS ({as_sql(model.objects.public().filter(pk=RawSQL(key, [])).values('pk'))})"
 
@@ -67,26 +72,26 @@ def is_public(model: type[models.Model], path: str) -> bool:
     return isinstance(target, type) and is_public(target, rest)
 
 
-def readable(model: Any, path: str, user: Requester) -> models.Q:
+def readable(model: type["Record"], path: str, user: Requester) -> models.Q:
     """The rows in which the user may read a public field."""
     return model.restricted[path].open() if path in model.restricted and not sees_private(user) else models.Q()
 
 
-def refuse_disclosure(record: Any, values: dict[str, Any] | None, user: Requester) -> None:
+def refuse_disclosure(record: "Record", values: Mapping[str, object] | None, user: Requester) -> None:
     """`values` is None for a deletion."""
     if not sees_private(user) and record.would_disclose(values):
         message = _("Esto podría hacer públicos datos privados. Pídaselo a quien tenga permiso para verlos.")
         raise Refusal([Violation("datos-privados", message)])
 
 
-def keep_private_data(record: Any, values: dict[str, Any], user: Requester) -> dict[str, Any]:
+def keep_private_data(record: "Record", values: dict[str, object], user: Requester) -> dict[str, object]:
     """`values`, without overwriting the fields and links that the user cannot see, and so could not send back."""
     if record._state.adding or sees_private(user):
         return values
     refuse_disclosure(record, values, user)
     kept = {name: value for name, value in values.items() if name not in record.closed_fields()}
     for name, value in values.items():
-        links: Any = getattr(record, record.aliases.get(name, name), None)
+        links = getattr(record, record.aliases.get(name, name), None)
         if isinstance(links, models.Manager):
             hidden = list(links.exclude(pk__in=links.model.objects.public()))
             if isinstance(value, list):
@@ -96,7 +101,7 @@ def keep_private_data(record: Any, values: dict[str, Any], user: Requester) -> d
     return kept
 
 
-def only_visible(records: Iterable[Any], user: Requester) -> list[Any]:
+def only_visible(records: Iterable[_R], user: Requester) -> list[_R]:
     records = list(records)
     if sees_private(user):
         return records

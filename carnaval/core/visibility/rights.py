@@ -1,12 +1,14 @@
 """Who may see a file, a URL or a transcription. Each has four fields, named with one prefix."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from datetime import date
 
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from carnaval.core.rules import Declared, Rule
 
@@ -44,11 +46,11 @@ class Rights:
         access, until = (f"{alias}.{name}" for name in self.names[:2])
         return f"({access} = '{Acceso.PUBLICO}' OR {access} = '{Acceso.EMBARGO}' AND {until} <= {TODAY_SQL})"
 
-    def is_open(self, record: Any) -> bool:
+    def is_open(self, record: models.Model) -> bool:
         access, until = (getattr(record, name) for name in self.names[:2])
         return access == Acceso.PUBLICO or bool(access == Acceso.EMBARGO and until and until <= timezone.localdate())
 
-    def would_open(self, record: Any, values: dict[str, Any]) -> bool:
+    def would_open(self, record: models.Model, values: Mapping[str, object]) -> bool:
         is_changed = any(values.get(name, getattr(record, name)) != getattr(record, name) for name in self.names[:2])
         return is_changed and not self.is_open(record)
 
@@ -59,11 +61,11 @@ class Rights:
         EMBARGO_CON_FECHA.extend(Declared(label, message, field=until, condition=condition))
 
 
-def access_field(label: Any, default: str) -> "models.CharField[str, str]":
+def access_field(label: StrOrPromise, default: str) -> "models.CharField[str, str]":
     return models.CharField(label, max_length=20, choices=Acceso, default=default, db_default=default)
 
 
-def embargo_field() -> "models.DateField[Any, Any]":
+def embargo_field() -> "models.DateField[str | date | None, date | None]":
     return models.DateField(_("embargo hasta"), null=True, blank=True, help_text=_("Desde ese día será público."))
 
 
