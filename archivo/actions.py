@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from archivo.choices import LOCATION_FIELDS, TipoSoporte
@@ -47,7 +48,11 @@ def _number(order: list[int], places: dict[int, int | None]) -> None:
 
 
 def update_documents(
-    documents: Any, values: dict[str, Any], *, add: Iterable[Descriptor] = (), remove: Iterable[Descriptor] = ()
+    documents: QuerySet[Documento],
+    values: dict[str, Any],
+    *,
+    add: Iterable[Descriptor] = (),
+    remove: Iterable[Descriptor] = (),
 ) -> None:
     """Give them all the same location, publication, parent or `gestion`, and add or remove descriptors."""
     ids = list(documents.order_by().values_list("pk", flat=True))
@@ -68,7 +73,7 @@ def update_documents(
         links.objects.bulk_create(new, batch_size=5000, ignore_conflicts=True)
 
 
-def _refuse_placeholders(rows: Any) -> None:
+def _refuse_placeholders(rows: QuerySet[Documento]) -> None:
     """The constraint would refuse them too, but without saying which they are."""
     if found := list(rows.filter(tipo_soporte=TipoSoporte.NO_DISPONIBLE).order_by("pk")[:_MAX_NAMED]):
         message = _("Hay documentos que figuran como «No disponible». Elija un soporte, o quítelos de la selección.")

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Any
 
 from django.conf import settings
+from django.db.models import Q
 
 from archivo.models import CodigoAnterior, Documento
 from carnaval.core.db.sql import ask
@@ -18,7 +18,7 @@ def prefixed(stem: str) -> str:
     return f"{settings.CARNAVAL_PREFIJO}/{stem}"
 
 
-def first_free(candidates: Iterator[str], document_id: Any = None) -> str:
+def first_free(candidates: Iterator[str], document_id: int | None = None) -> str:
     """The first of an endless series of codes that is free, or that belongs to this document."""
     return Allocator(document_id).take({"": (candidates, 1)})[""][0]
 
@@ -26,7 +26,7 @@ def first_free(candidates: Iterator[str], document_id: Any = None) -> str:
 class Allocator:
     """Gives out codes from many series with a few queries, and goes on where each series was left."""
 
-    def __init__(self, document_id: Any = None) -> None:
+    def __init__(self, document_id: int | None = None) -> None:
         self._document_id = document_id
         self._series: dict[str, tuple[Iterator[str], list[str]]] = {}
 
@@ -55,7 +55,7 @@ class Allocator:
         return found
 
     def _in_use(self, keys: list[str]) -> set[str]:
-        present = Documento.objects.exclude(pk=self._document_id).annotate(key=Fold("codigo_referencia"))
+        present = Documento.objects.exclude(Q(pk=self._document_id)).annotate(key=Fold("codigo_referencia"))
         former = CodigoAnterior.objects.exclude(documento=self._document_id).annotate(key=Fold("codigo"))
         in_use = [rows.filter(AnyOf("key", keys)).values_list("key", flat=True) for rows in (present, former)]
         return set(in_use[0].union(in_use[1]))

@@ -1,13 +1,12 @@
 """A document's place in the hierarchy: what it takes from above, and its order among its siblings."""
 
-from typing import Any
-
 from django.db.models import Exists, F, OuterRef, Q
 from django.db.models.expressions import RawSQL
 
 from archivo.choices import NivelDescripcion
 from archivo.hierarchy import ancestors_sql
 from archivo.models import Documento
+from carnaval.core.models import RecordQuerySet
 from carnaval.core.visibility.requester import Requester
 
 INHERITED_FIELDS = ("productores", "condiciones_acceso", "condiciones_reproduccion", "lengua")
@@ -15,7 +14,7 @@ INHERITED_FIELDS = ("productores", "condiciones_acceso", "condiciones_reproducci
 FILING_ORDER = (F("orden").asc(nulls_last=True), "pk")
 
 
-def ancestors(parent: Any) -> list[Documento]:
+def ancestors(parent: Documento | None) -> list[Documento]:
     """`parent` and the units above it, nearest first."""
     if parent is None:
         return []
@@ -34,7 +33,7 @@ def inherited_by(parent: Documento | None) -> dict[str, str]:
     return {name: text for unit in units for name in INHERITED_FIELDS if (text := getattr(unit, name)).strip()}
 
 
-def units_under(parent: Documento | None, user: Requester | None = None) -> Any:
+def units_under(parent: Documento | None, user: Requester | None = None) -> RecordQuerySet[Documento]:
     """In their order. At the top, the documents that only belong to a work or an event are left out."""
     rows = Documento.objects.visible_to(user) if user else Documento.objects.all()
     units = rows.filter(padre=parent).order_by(*FILING_ORDER)

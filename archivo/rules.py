@@ -2,7 +2,6 @@
 
 from functools import reduce
 from operator import or_
-from typing import Any
 
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -139,10 +138,10 @@ DEPOSITO_LEGAL_UNICO = Rule(
 )
 
 
-def may_hold(parent: Any, child: Any) -> bool:
+def may_hold(parent: str, child: str) -> bool:
     level = NivelDescripcion
     from_the_top = [level.FONDO, level.SUBFONDO, level.SERIE, level.SUBSERIE, level.COMPUESTA, level.SIMPLE]
-    rank = {**{name: position for position, name in enumerate(from_the_top)}, level.COLECCION: 0}
+    rank: dict[str, int] = {**{name: position for position, name in enumerate(from_the_top)}, level.COLECCION: 0}
     if child == level.COLECCION:
         return rank[parent] < rank[level.COMPUESTA]
     if child == parent:

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db.models import Max
 from django.db.models.signals import post_save, pre_save
 from django.dispatch import receiver
@@ -14,12 +12,12 @@ returning.connect(FusionTema.refuse_return, sender=Tema)
 
 
 @receiver(pre_save, sender=Documento)
-def _read_dates(instance: Documento, **kwargs: Any) -> None:
+def _read_dates(instance: Documento, **kwargs: object) -> None:
     instance.read_dates()
 
 
 @receiver(pre_save, sender=Documento)
-def _remember_code(instance: Documento, raw: bool, update_fields: frozenset[str] | None, **kwargs: Any) -> None:
+def _remember_code(instance: Documento, raw: bool, update_fields: frozenset[str] | None, **kwargs: object) -> None:
     if raw or instance.pk is None or (update_fields and "codigo_referencia" not in update_fields):
         return
     old = Documento.objects.filter(pk=instance.pk).values_list("codigo_referencia", flat=True).first()
@@ -30,7 +28,7 @@ def _remember_code(instance: Documento, raw: bool, update_fields: frozenset[str]
 
 
 @receiver(pre_save, sender=DepositoLegal)
-def _place_last(instance: DepositoLegal, **kwargs: Any) -> None:
+def _place_last(instance: DepositoLegal, **kwargs: object) -> None:
     if instance.orden is None:
         siblings = DepositoLegal.objects.filter(documento=instance.documento_id)
         instance.orden = siblings.aggregate(last=Max("orden", default=0))["last"] + 1

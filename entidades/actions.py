@@ -1,4 +1,4 @@
-from typing import Any
+from collections.abc import Mapping
 
 from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
@@ -15,7 +15,7 @@ from entidades.models import Agrupacion, AgrupacionAnio, FusionEntidad, Persona,
 ERASE_PERMISSIONS = ("acceso.borrar_datos_privados",)
 
 
-def start_year(group: Agrupacion, values: dict[str, Any]) -> AgrupacionAnio:
+def start_year(group: Agrupacion, values: Mapping[str, object]) -> AgrupacionAnio:
     """A new group is stored with its first year, or not at all."""
     with change():
         if group.pk is None:

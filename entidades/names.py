@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import asdict, dataclass
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -26,7 +25,7 @@ class Split:
         labels = (_("Nombre"), _("Primer apellido"), _("Segundo apellido"), _("Alias"))
         return " · ".join(f"{label}: {part}" for label, part in zip(labels, asdict(self).values(), strict=True) if part)
 
-    def as_values(self, whole: str, variantes: str, *, has_address: bool) -> dict[str, Any]:
+    def as_values(self, whole: str, variantes: str, *, has_address: bool) -> dict[str, object]:
         """If the parts no longer spell the name, it stays as a variant, so that old sheets still find the person."""
         is_spelled_out = not any(is_initial(word) for word in tokens(self.nombre)[:1])
         is_complete = self.nombre and self.apellido1 and (self.apellido2 or has_address) and is_spelled_out

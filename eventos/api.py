@@ -1,5 +1,4 @@
-from typing import Any
-
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -12,6 +11,7 @@ from carnaval.core.api.serializers import RecordSerializer, StrictSerializer
 from carnaval.core.api.views import ResourceView
 from entidades.models import Modalidad
 from eventos import actions, models
+from eventos.models import ParticipacionQuerySet
 
 _EVENT_FIELDS = ("nombre", "anio", "tipo_evento", "localidad", "provincia", "ubicacion", "descripcion")
 
@@ -51,7 +51,7 @@ class ParticipacionSerializer(RecordSerializer):
         model = models.Participacion
         fields = ("agrupacion_anio", "concurso", "fase", "puntos", "puesto", "clasificacion", "premio")
 
-    def prepared(self, rows: Any) -> Any:
+    def prepared(self, rows: ParticipacionQuerySet) -> QuerySet[models.Participacion]:
         return super().prepared(rows.with_prizes())
 
 

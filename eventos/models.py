@@ -1,4 +1,4 @@
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 from django.db import models
 from django.db.models import Exists, OuterRef, Prefetch
@@ -42,7 +42,7 @@ class Evento(Record):
         return f"{self.nombre} ({self.localidad}, {self.anio})"
 
     @classmethod
-    def label_order(cls) -> Any:
+    def label_order(cls) -> SortKey:
         return SortKey("nombre")
 
 
@@ -105,7 +105,7 @@ class Premio(Record):
 
 
 class ParticipacionQuerySet(RecordQuerySet["Participacion"]):
-    def winning(self, prizes: Any) -> Self:
+    def winning(self, prizes: models.QuerySet[Premio]) -> Self:
         won = {"concurso": OuterRef("concurso"), "modalidad": OuterRef("agrupacion_anio__modalidad")}
         return self.filter(Exists(prizes.filter(**won, puesto=OuterRef("puesto"), desierto=False)))
 

@@ -1,7 +1,6 @@
 """A contest usually pays a comparsa what it pays a chirigota."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -39,7 +38,7 @@ def _prizes(sketch: Sketch) -> Iterator[Suggestion]:
         yield Suggestion(_CODE, "premios", _reason(), text, values, key=("modalidad", "puesto"))
 
 
-def _modalidad(name: str) -> Any:
+def _modalidad(name: str) -> Modalidad | None:
     return Modalidad.objects.called(name).first()
 
 

@@ -1,8 +1,9 @@
 """`ficheros` and `segmentos`, and what they add to a document's own address."""
 
-from typing import Any
+from decimal import Decimal
 
 from django.conf import settings
+from django.db.models import QuerySet
 from django.http import HttpResponse, HttpResponseBase, JsonResponse
 from django.urls import re_path
 from django.utils.translation import gettext as _
@@ -13,6 +14,7 @@ from rest_framework.decorators import action
 from rest_framework.exceptions import NotFound
 from rest_framework.generics import get_object_or_404
 from rest_framework.parsers import MultiPartParser
+from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -45,7 +47,7 @@ class FicheroSerializer(RecordSerializer):
         model = Fichero
         fields = ("documento", "orden", "nombre", *MEASURED, "estado", "paginas", *FILE_RIGHTS.names)
 
-    def prepared(self, rows: Any) -> Any:
+    def prepared(self, rows: QuerySet[Fichero]) -> QuerySet[Fichero]:
         return super().prepared(rows).annotate(**Fichero.details())
 
     def shows_notice(self, field: str) -> bool:
@@ -62,7 +64,7 @@ class SubidaSerializer(ModelFieldsSerializer):
 
 
 class _NotOnlyJson(RecordView):
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> tuple[BaseRenderer, str]:
         """A player or a viewer asks for its own types."""
         return super().perform_content_negotiation(request, force=True)
 
@@ -176,7 +178,7 @@ class DocumentMediaView(_NotOnlyJson):
         return Response([shown.to_representation(each) for each in rows], status=status.HTTP_201_CREATED)
 
 
-def _chapters(segments: list[Segmento], length: Any) -> HttpResponse:
+def _chapters(segments: list[Segmento], length: Decimal | None) -> HttpResponse:
     return HttpResponse(chapters.webvtt(segments, length), content_type="text/vtt; charset=utf-8")
 
 

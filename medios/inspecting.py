@@ -6,7 +6,7 @@ import warnings
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import filetype
 from django.utils.translation import gettext as _
@@ -23,7 +23,14 @@ _MARKUP = {
 }
 
 
-def measure(path: Path) -> dict[str, Any]:
+class Measured(TypedDict):
+    sha256: str
+    tamanio: int
+    tipo_mime: str
+    duracion: Decimal | None
+
+
+def measure(path: Path) -> Measured:
     """The values of a `Fichero` that nobody types."""
     if not path.stat().st_size:
         raise Refusal([Violation("fichero-vacio", _("El fichero está vacío."))])

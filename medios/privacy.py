@@ -1,17 +1,16 @@
 """A file is public if its rights and its document are. A segment is hidden with its document, and with its pieces."""
 
-from typing import Any
-
 from django.db.models import Exists, OuterRef, Q
 
 from archivo.models import Documento
+from carnaval.core.models import Record
 from carnaval.core.visibility.privacy import public_only_if
 from medios.choices import FILE_RIGHTS
 from medios.models import Fichero, Segmento
 from obras.models import Letra, Musica
 
 
-def _is_public(model: Any, key: str) -> Q:
+def _is_public(model: type[Record], key: str) -> Q:
     return Q(Exists(model.objects.public().filter(pk=OuterRef(key))))
 
 

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db.models.signals import post_delete
 from django.dispatch import receiver
 
@@ -26,12 +24,12 @@ class _LeftWithoutFiles:
 
 
 @receiver(post_delete, sender=Fichero)
-def _note_document(instance: Fichero, **kwargs: Any) -> None:
+def _note_document(instance: Fichero, **kwargs: object) -> None:
     follow_up(_LeftWithoutFiles).ids.add(instance.documento_id)
 
 
 @receiver(returned, sender=Fichero)
-def _fill_again(instance: Fichero, **kwargs: Any) -> None:
+def _fill_again(instance: Fichero, **kwargs: object) -> None:
     document = Documento.objects.get(pk=instance.documento_id)
     if not document.is_real:
         update_document(document, {"tipo_soporte": TipoSoporte.ELECTRONICO, "gestion": {"esta_digitalizado": True}})

@@ -2,7 +2,7 @@
 
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, cast
 
 from django.core.files.uploadedfile import UploadedFile
 from django.core.files.uploadhandler import FileUploadHandler
@@ -33,5 +33,5 @@ class Handler(FileUploadHandler):
         return UploadedFile(self.file, self.file_name, self.content_type, file_size)
 
 
-def path_of(upload: Any) -> Path:
-    return Path(upload.file.name)
+def path_of(upload: UploadedFile) -> Path:
+    return Path(cast(IO[bytes], upload.file).name)

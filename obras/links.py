@@ -1,9 +1,9 @@
 """What a document is linked to, and what follows from that: its code, level, type, title and dates."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import count
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from django.db.models import QuerySet
 
@@ -15,7 +15,7 @@ from carnaval.core.lists.fetching import listed
 from entidades.models import AgrupacionAnio
 from eventos.models import Evento
 from obras.choices import WORK_OF_PIECE, TipoObra
-from obras.models import PIECE_MODELS, Componente, Described, Obra
+from obras.models import PIECE_MODELS, Componente, Described, Obra, Piece
 
 # Literary, musical, graphic: the order of the signaturas in a code.
 _TYPE_ORDER = list(WORK_OF_PIECE.values())
@@ -91,7 +91,7 @@ class Links:
             return None
         return NivelDescripcion.SIMPLE if self.pieces else NivelDescripcion.COMPUESTA
 
-    def defaults(self, given: dict[str, Any]) -> dict[str, str]:
+    def defaults(self, given: Mapping[str, Any]) -> dict[str, str]:
         """What a new document with these links says where the archivist, in `given`, said nothing."""
         level = given.get("nivel_descripcion") or self.level() or self._level_for(given.get("tipo_documento"))
         if self.recorded:
@@ -112,9 +112,9 @@ class Links:
         return NivelDescripcion.COMPUESTA if len(self.eventos) > 1 else NivelDescripcion.SIMPLE
 
 
-def piece_of(document: Documento, name: str) -> Any:
+def piece_of(document: Documento, name: str) -> Piece | None:
     """The document's one letra, musica or disenio, or None."""
-    return next(iter(listed(document, f"{name}s")), None) if document.pk else None
+    return cast("Piece | None", next(iter(listed(document, f"{name}s")), None)) if document.pk else None
 
 
 def principal_of(document: Documento) -> Described | None:

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db.models import Model
 from django.db.models.signals import m2m_changed, post_delete, post_save, pre_delete, pre_save
 from django.utils.translation import gettext as _
@@ -13,10 +11,10 @@ from eventos.models import Evento
 from obras import principal, signaturas
 from obras.following import follow
 from obras.links import documents_of_works
-from obras.models import PIECE_MODELS, Componente, Described, Obra
+from obras.models import PIECE_MODELS, Componente, Described, Obra, Piece
 
 
-def followed_fields(record: Any) -> tuple[str, ...]:
+def followed_fields(record: Model) -> tuple[str, ...]:
     """Those that documents' codes and titles are made from. Any other can be written without these signals."""
     if isinstance(record, Componente):
         return ("signatura", "obra_id", record.genre_field)
@@ -34,19 +32,19 @@ def _changes(instance: Model, *names: str) -> bool:
 
 
 @on(pre_save, AgrupacionAnio)
-def _follow_group(instance: AgrupacionAnio, raw: bool, **kwargs: Any) -> None:
+def _follow_group(instance: AgrupacionAnio, raw: bool, **kwargs: object) -> None:
     if not raw and _changes(instance, *followed_fields(instance)):
         follow(documents_of_works(Obra.objects.filter(agrupacion_anio=instance.pk)))
 
 
 @on(pre_save, Documento)
-def _follow_work_title(instance: Documento, raw: bool, **kwargs: Any) -> None:
+def _follow_work_title(instance: Documento, raw: bool, **kwargs: object) -> None:
     if not raw and _changes(instance, "titulo"):
         follow(documents_of_works(Obra.objects.filter(documento=instance.pk)).exclude(pk=instance.pk))
 
 
 @on(pre_save, Obra)
-def _prepare_work(instance: Obra, raw: bool, **kwargs: Any) -> None:
+def _prepare_work(instance: Obra, raw: bool, **kwargs: object) -> None:
     if raw:
         return
     if _changes(instance, *followed_fields(instance)):
@@ -57,7 +55,7 @@ def _prepare_work(instance: Obra, raw: bool, **kwargs: Any) -> None:
 
 
 @on(pre_save, Componente)
-def _prepare_piece(instance: Componente, raw: bool, **kwargs: Any) -> None:
+def _prepare_piece(instance: Piece, raw: bool, **kwargs: object) -> None:
     if raw:
         return
     if is_moved := _changes(instance, *followed_fields(instance)):
@@ -80,7 +78,7 @@ def _describe(record: Described) -> None:
 
 
 @on(post_save, Described)
-def _finish(instance: Described, created: bool, raw: bool, **kwargs: Any) -> None:
+def _finish(instance: Described, created: bool, raw: bool, **kwargs: object) -> None:
     if raw:
         return
     if created:
@@ -91,23 +89,29 @@ def _finish(instance: Described, created: bool, raw: bool, **kwargs: Any) -> Non
 
 
 @on(pre_delete, Described)
-def _protect_documents(instance: Described, **kwargs: Any) -> None:
+def _protect_documents(instance: Described, **kwargs: object) -> None:
     kept = [d for d in instance.documentos.all() if d.is_real or d.pk != instance.documento_id]
     if kept:
         raise protected_by(kept)
 
 
 @on(post_delete, Described)
-def _delete_placeholder(instance: Described, **kwargs: Any) -> None:
+def _delete_placeholder(instance: Described, **kwargs: object) -> None:
     Documento.objects.filter(pk=instance.documento_id).delete()
 
 
-def _follow_links(sender: Any, instance: Model, action: str, pk_set: set[int] | None, **kwargs: Any) -> None:
+def _follow_links(
+    sender: type[Model],
+    instance: Documento | Described | Evento,
+    action: str,
+    pk_set: set[int] | None,
+    **kwargs: object,
+) -> None:
     if action.startswith("pre_"):
         if isinstance(instance, Documento):
             follow(Documento.objects.filter(pk=instance.pk))
         else:
-            follow(instance.documentos.all() if pk_set is None else Documento.objects.filter(pk__in=pk_set))  # type: ignore[attr-defined]
+            follow(instance.documentos.all() if pk_set is None else Documento.objects.filter(pk__in=pk_set))
 
 
 for _model in (Obra, *PIECE_MODELS.values(), Evento):

@@ -7,13 +7,12 @@ announces how far it has got, in a sequence, and others start above that.
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
 
 from django.db import transaction
 
 from carnaval.core.actions import lock
 from carnaval.core.db.sql import ask
-from obras.models import Componente, Letra, Obra
+from obras.models import Componente, Letra, Obra, Piece
 
 _TURN = "SELECT pg_advisory_xact_lock(hashtext('carnaval.signaturas'))"
 _BULK = "hashtext('carnaval.signaturas.bulk')"
@@ -82,14 +81,14 @@ def assign_to_work(work: Obra) -> None:
         work.signatura = signatura
 
 
-def assign_to_piece(piece: Componente) -> None:
+def assign_to_piece(piece: Piece) -> None:
     lock(Obra.objects.filter(pk=piece.obra_id))
     if piece.signatura in (None, ""):
         used = type(piece).objects.filter(obra=piece.obra_id).values_list("signatura", flat=True)
         piece.signatura = following(type(piece), highest(used))
 
 
-def highest(signaturas: Iterable[Any]) -> int:
+def highest(signaturas: Iterable[int | str]) -> int:
     return max((int(signatura) for signatura in signaturas if str(signatura).isdecimal()), default=0)
 
 

@@ -1,7 +1,7 @@
 """Lending, renewing and taking back. The desk, the admin and the API all come here."""
 
+from collections.abc import Mapping
 from datetime import date
-from typing import Any
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -19,7 +19,7 @@ def _refusal(code: str, message: str, field: str | None = None) -> Refusal:
     return Refusal([Violation(code, message, Prestamo, field)])
 
 
-def save_loan(loan: Prestamo, values: dict[str, Any]) -> Prestamo:
+def save_loan(loan: Prestamo, values: Mapping[str, object]) -> Prestamo:
     """A loan that starts, or passes to another copy, reader or class, must be one that the policy allows."""
     with change():
         before = Prestamo.objects.filter(pk=loan.pk).open().values_list("ejemplar", "lector", "clase").first()

@@ -1,5 +1,7 @@
+from collections.abc import Mapping
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.urls import path
 from django_filters import BooleanFilter
@@ -15,10 +17,17 @@ from archivo.models import Documento
 from carnaval.core.api.fields import ChoiceField, RelacionSerializer
 from carnaval.core.api.serializers import RecordSerializer, StrictSerializer
 from carnaval.core.api.terms import term_view
-from carnaval.core.api.views import ReadableView, ResourceView, keep_out_of_shared_caches, refuse_unknown_parameters
+from carnaval.core.api.views import (
+    ReadableView,
+    RecordView,
+    ResourceView,
+    keep_out_of_shared_caches,
+    refuse_unknown_parameters,
+)
 from carnaval.core.responses import site_of
 from prestamos import actions, labels, models, reminders, statistics, stocktaking
 from prestamos.availability import availability
+from prestamos.models.loans import PrestamoQuerySet
 
 _PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
 
@@ -43,11 +52,11 @@ class EtiquetasSerializer(CarnesSerializer):
     modelo = ChoiceField(list(labels.KINDS), default="tejuelo")
 
 
-def _labels(view: Any) -> HttpResponse:
+def _labels(view: RecordView) -> HttpResponse:
     asked, request = view.validated_input(), view.request
     records = view.get_queryset().filter(pk__in=asked["ids"])
     return _pdf(
-        labels.sheets(records, request.user, site_of(request), asked["hoja"], asked["inicio"], asked.get("modelo"))
+        labels.sheets(records, request.user, site_of(request), asked["hoja"], asked["inicio"], asked.get("modelo", ""))
     )
 
 
@@ -78,10 +87,10 @@ class PrestamoSerializer(RecordSerializer):
     def is_public(self, name: str) -> bool:
         return name == "vencido" or super().is_public(name)
 
-    def create(self, validated_data: dict[str, Any]) -> Any:
+    def create(self, validated_data: Mapping[str, object]) -> models.Prestamo:
         return actions.save_loan(models.Prestamo(), validated_data)
 
-    def apply(self, record: Any, values: dict[str, Any]) -> Any:
+    def apply(self, record: models.Prestamo, values: Mapping[str, object]) -> models.Prestamo:
         return actions.save_loan(record, values)
 
 
@@ -89,7 +98,7 @@ class ReclamarSerializer(StrictSerializer):
     ids = _ids(required=False, help_text="Sin esto, todos los vencidos.")
 
 
-class EnvioSerializer(serializers.Serializer[Any]):
+class EnvioSerializer(serializers.Serializer[reminders.Outcome]):
     enviados = serializers.IntegerField()
     fallidos = serializers.ListField(child=serializers.CharField())
 
@@ -117,7 +126,7 @@ class CifrasDePrestamoSerializer(serializers.Serializer[Any]):
 
 
 class _OverdueFilter(BooleanFilter):
-    def filter(self, rows: Any, value: bool | None) -> Any:
+    def filter(self, rows: PrestamoQuerySet, value: bool | None) -> PrestamoQuerySet:
         return rows if value is None else rows.overdue() if value else rows.exclude(pk__in=rows.overdue())
 
 
@@ -167,7 +176,7 @@ class PrestamoView(ResourceView):
         period.is_valid(raise_exception=True)
         return Response(statistics.tallies(request.user, *map(period.validated_data.get, ("desde", "hasta"))))
 
-    def _chosen(self) -> Any:
+    def _chosen(self) -> QuerySet[models.Prestamo]:
         asked = self.validated_input()
         return self.get_queryset().filter(pk__in=asked["ids"]) if "ids" in asked else self.get_queryset()
 
@@ -181,7 +190,7 @@ class EjemplarHalladoSerializer(RelacionSerializer):
     lugar = serializers.CharField()
 
 
-class ResultadoDeInventarioSerializer(serializers.Serializer[Any]):
+class ResultadoDeInventarioSerializer(serializers.Serializer[stocktaking.Findings]):
     leidos = serializers.IntegerField()
     faltan = EjemplarHalladoSerializer(many=True)
     descolocados = EjemplarHalladoSerializer(many=True)

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from io import BytesIO
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 from django.conf import settings
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -13,8 +14,12 @@ from carnaval.core.admin.panels import page_url
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.text.printing import printable
 from carnaval.core.visibility.requester import Requester
-from prestamos.models import Lector
+from prestamos.models import Ejemplar, Lector
+from prestamos.models.copies import EjemplarQuerySet
 from prestamos.titles import title_of, with_titles
+
+if TYPE_CHECKING:
+    from reportlab.pdfgen.canvas import Canvas
 
 MAX_LABELS = 5000
 KINDS = {"tejuelo": _("Tejuelo: la signatura"), "caja": _("Caja: el título y la ubicación")}
@@ -68,7 +73,14 @@ class _Label:
     text: str
 
 
-def sheets(records: Any, user: Requester, site: str, layout: str, start: int = 1, kind: str = "tejuelo") -> bytes:
+def sheets(
+    records: QuerySet[Ejemplar] | QuerySet[Lector],
+    user: Requester,
+    site: str,
+    layout: str,
+    start: int = 1,
+    kind: str = "tejuelo",
+) -> bytes:
     """`records` are copies or readers. `start` is the first free label of the first sheet, from 1 and by rows."""
     from reportlab.pdfgen.canvas import Canvas  # Slow to import, and seldom needed.
 
@@ -81,7 +93,10 @@ def sheets(records: Any, user: Requester, site: str, layout: str, start: int = 1
     file = BytesIO()
     canvas = Canvas(file, pagesize=(210 * _MM, 297 * _MM), invariant=True)
     canvas.setViewerPreference("PrintScaling", "None")
-    labels = _cards(records, site) if records.model is Lector else _of_copies(records, user, site, kind)
+    if records.model is Lector:
+        labels = _cards(records, site)
+    else:
+        labels = _of_copies(cast(EjemplarQuerySet, records), user, site, kind)
     for count, label in enumerate(labels, start=start - 1):
         canvas.saveState()
         canvas.translate(*(each + _PADDING for each in chosen.corner(count % room)))
@@ -93,13 +108,13 @@ def sheets(records: Any, user: Requester, site: str, layout: str, start: int = 1
     return file.getvalue()
 
 
-def _cards(readers: Any, site: str) -> Iterator[_Label]:
+def _cards(readers: QuerySet[Lector], site: str) -> Iterator[_Label]:
     for reader in readers.select_related("tipo_lector"):
         text = f"{reader.tipo_lector or ''}\n{settings.CARNAVAL_NOMBRE}"
         yield _Label(reader.numero, site + page_url(Lector, "change", reader.pk), reader.nombre_completo, text)
 
 
-def _of_copies(copies: Any, user: Requester, site: str, kind: str) -> Iterator[_Label]:
+def _of_copies(copies: EjemplarQuerySet, user: Requester, site: str, kind: str) -> Iterator[_Label]:
     for copy in with_titles(copies.with_place(), user):
         documents = copy.shown_documents
         own = page_url(type(copy), "change", copy.pk)
@@ -111,7 +126,7 @@ def _of_copies(copies: Any, user: Requester, site: str, kind: str) -> Iterator[_
             yield _Label(copy.numero, address, copy.lugar or codes, "")
 
 
-def _draw(canvas: Any, label: _Label, width: float, height: float) -> None:
+def _draw(canvas: "Canvas", label: _Label, width: float, height: float) -> None:
     from reportlab.graphics.barcode.qr import QrCode
     from reportlab.lib.utils import simpleSplit
 
@@ -135,7 +150,7 @@ def _draw(canvas: Any, label: _Label, width: float, height: float) -> None:
             canvas.drawString(0, top, line)
 
 
-def _barcode(canvas: Any, number: str, width: float, height: float) -> None:
+def _barcode(canvas: "Canvas", number: str, width: float, height: float) -> None:
     from reportlab.graphics.barcode.code128 import Code128
 
     if not (number and number.isascii() and number.isprintable()):

@@ -4,10 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from io import BytesIO
 from itertools import groupby
-from typing import Any
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
+from django.db.models import QuerySet
 from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
@@ -28,7 +28,7 @@ class Outcome:
     fallidos: list[str] = field(default_factory=list)
 
 
-def _by_reader(loans: Any, user: Requester) -> list[tuple[Lector, list[Prestamo]]]:
+def _by_reader(loans: QuerySet[Prestamo], user: Requester) -> list[tuple[Lector, list[Prestamo]]]:
     late = Prestamo.objects.overdue().filter(pk__in=loans.values("pk")).select_related("lector", "ejemplar")
     rows = with_titles(late.order_by("lector_id", "vence", "pk"), user, "ejemplar__")
     if not (found := [(reader, list(own)) for reader, own in groupby(rows, lambda loan: loan.lector)]):
@@ -53,7 +53,7 @@ def _record(loans: list[Prestamo], means: str) -> None:
         Reclamacion.objects.bulk_create(Reclamacion(prestamo=loan, medio=means) for loan in loans)
 
 
-def letters(loans: Any, user: Requester) -> bytes:
+def letters(loans: QuerySet[Prestamo], user: Requester) -> bytes:
     from reportlab.lib.utils import simpleSplit  # Slow to import, and seldom needed.
     from reportlab.pdfgen.canvas import Canvas
 
@@ -76,7 +76,7 @@ def letters(loans: Any, user: Requester) -> bytes:
     return file.getvalue()
 
 
-def email(loans: Any, user: Requester) -> Outcome:
+def email(loans: QuerySet[Prestamo], user: Requester) -> Outcome:
     """Only what the mail server takes is recorded."""
     if not settings.EMAIL_HOST:
         raise Refusal(

@@ -1,5 +1,6 @@
 """How many loans began in a period, told in several ways."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
@@ -15,10 +16,12 @@ from prestamos.models import Prestamo
 _MOST_LENT = 20
 
 
-def tallies(user: Requester, first: date | None = None, last: date | None = None) -> dict[str, list[dict[str, Any]]]:
+def tallies(
+    user: Requester, first: date | None = None, last: date | None = None
+) -> dict[str, list[dict[str, str | int]]]:
     loans = Prestamo.objects.filter(fecha__range=(first or date.min, last or date.max))
 
-    def by(key: Any) -> Any:
+    def by(key: F | TruncMonth) -> Iterable[tuple[Any, int]]:
         return loans.annotate(key=key).values_list("key").annotate(total=Count("pk")).order_by("key")
 
     documents = Documento.objects.visible_to(user).filter(ejemplares__prestamos__in=loans).annotate(total=Count("pk"))

@@ -1,9 +1,9 @@
 """What a stocktake has found."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TypedDict
 
-from django.db.models import CharField, Q, Value
+from django.db.models import CharField, Q, QuerySet, Value
 from django.db.models.functions import Concat
 
 from carnaval.core.expressions import Fold, Words
@@ -13,12 +13,20 @@ from prestamos.choices import GONE
 from prestamos.models import Ejemplar, Inventario, Lectura, Prestamo
 
 
+class Findings(TypedDict):
+    faltan: QuerySet[Ejemplar]
+    descolocados: QuerySet[Ejemplar]
+    reaparecidos: QuerySet[Ejemplar]
+    desconocidos: list[str]
+    leidos: int
+
+
 def note(stocktake: Inventario, numbers: Iterable[str]) -> None:
     with change():
         Lectura.objects.bulk_create(Lectura(inventario=stocktake, numero=number) for number in dict.fromkeys(numbers))
 
 
-def findings(stocktake: Inventario) -> dict[str, Any]:
+def findings(stocktake: Inventario) -> Findings:
     """Lists of copies, each with its `lugar`; and the numbers that are no copy's."""
     scanned = Lectura.objects.filter(inventario=stocktake).annotate(key=Fold("numero"))
     place = Concat(Words("lugar"), Value(" "), output_field=CharField())

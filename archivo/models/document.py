@@ -1,5 +1,5 @@
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
@@ -46,15 +46,15 @@ class DocumentoQuerySet(RecordQuerySet["Documento"]):
         rows = self.exclude(cdu="").alias(digits=Replace("cdu", Value("."), Value(""), output_field=models.TextField()))
         return rows.filter(digits__regex=rf"(^|[\n:+\[]) *{wanted}")
 
-    def bulk_create(self, objs: Any, *args: Any, **kwargs: Any) -> list["Documento"]:
+    def bulk_create(self, objs: Iterable["Documento"], *args: Any, **kwargs: Any) -> list["Documento"]:
         documents = list(objs)
         for document in documents:
             document.read_dates()
         return super().bulk_create(documents, *args, **kwargs)
 
-    def update(self, **kwargs: Any) -> int:
-        if isinstance(kwargs.get("fechas"), str):
-            years = read_years(kwargs["fechas"])
+    def update(self, **kwargs: object) -> int:
+        if isinstance(dates := kwargs.get("fechas"), str):
+            years = read_years(dates)
             kwargs.update(anio_desde=years.first, anio_hasta=years.last)
         return super().update(**kwargs)
 
@@ -115,8 +115,6 @@ class Documento(Record, Description):
     # The other ends of links that later apps declare.
     obras: Any
     eventos: Any
-    ficheros: Any
-    segmentos: Any
 
     public_fields = (
         *ELEMENT_NUMBERS,
@@ -152,7 +150,7 @@ class Documento(Record, Description):
         super().save(*args, **kwargs)
 
     @classmethod
-    def label_order(cls) -> Any:
+    def label_order(cls) -> SortKey:
         return SortKey("titulo")
 
     @property

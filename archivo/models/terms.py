@@ -64,7 +64,7 @@ class Concepto(Term):
     class Meta(Term.Meta):
         abstract = True
 
-    def related(self) -> Any:
+    def related(self) -> RecordQuerySet[Self]:
         return type(self).objects.filter(Q(relacionados=self) | Q(relacionado_con=self)).distinct()
 
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from django.db import models
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from carnaval.core.models import Notice
 
@@ -36,11 +36,11 @@ AUTHORITY_PROSE = ("historia", "lugares", "funciones", "notas_autoridad")
 AUTHORITY_FIELDS = ("fechas_existencia", *AUTHORITY_PROSE, *REGISTRIES)
 
 
-def _line(label: Any, help_text: Any) -> "models.CharField[str, str]":
+def _line(label: StrOrPromise, help_text: StrOrPromise) -> "models.CharField[str, str]":
     return models.CharField(label, max_length=255, blank=True, default="", db_default="", help_text=help_text)
 
 
-def _prose(label: Any, help_text: Any = "") -> "models.TextField[str, str]":
+def _prose(label: StrOrPromise, help_text: StrOrPromise = "") -> "models.TextField[str, str]":
     return models.TextField(label, blank=True, default="", db_default="", help_text=help_text)
 
 

@@ -51,7 +51,7 @@ class Entidad(Record):
         return super().delete(*args, **kwargs)
 
     @classmethod
-    def label_order(cls) -> Any:
+    def label_order(cls) -> SortKey:
         name = Concat(_person_name("persona__"), "empresa__nombre", _group_name("agrupacion__"))
         return SortKey(name)
 
@@ -106,7 +106,7 @@ class Persona(Kind, Authority, Entidad):
         return " ".join(filter(None, [self.nombre, self.apellido1, self.apellido2]))
 
     @classmethod
-    def label_order(cls) -> Any:
+    def label_order(cls) -> SortKey:
         return SortKey(_person_name())
 
     def notices(self) -> Iterator[Notice]:
@@ -147,7 +147,7 @@ class Empresa(Kind, Authority, Entidad):
         return self.nombre
 
     @classmethod
-    def label_order(cls) -> Any:
+    def label_order(cls) -> SortKey:
         return SortKey("nombre")
 
     def notices(self) -> Iterator[Notice]:
@@ -190,11 +190,11 @@ class Agrupacion(Kind, Authority, Entidad):
         return self.anios.order_by("-anio", "-pk").values_list("nombre", flat=True).first() if self.pk else None
 
     @classmethod
-    def label_annotations(cls) -> dict[str, Any]:
+    def label_annotations(cls) -> dict[str, models.Expression | Subquery]:
         return {"ultimo_nombre": _latest_name()}
 
     @classmethod
-    def label_order(cls) -> Any:
+    def label_order(cls) -> SortKey:
         return SortKey(_group_name())
 
 

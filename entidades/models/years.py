@@ -1,4 +1,4 @@
-from typing import Any
+from collections.abc import Mapping
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -58,10 +58,10 @@ class AgrupacionAnio(Record):
         return f"{self.nombre} ({self.anio})"
 
     @classmethod
-    def label_order(cls) -> Any:
+    def label_order(cls) -> SortKey:
         return SortKey("nombre")
 
-    def would_disclose(self, values: dict[str, Any] | None) -> bool:
+    def would_disclose(self, values: Mapping[str, object] | None) -> bool:
         """Its category is what hides the members of a children's group."""
         return self.categoria != Categoria.ADULTOS and (values is None or values.get("categoria") == Categoria.ADULTOS)
 

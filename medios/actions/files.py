@@ -1,11 +1,10 @@
 """Attaching a file to a document."""
 
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -14,16 +13,16 @@ from archivo.models import Documento
 from carnaval.core.actions import locked, save_record
 from carnaval.core.rules import Refusal, Violation, change
 from medios.choices import RECORDINGS
-from medios.inspecting import measure
+from medios.inspecting import Measured, measure
 from medios.models import Fichero
 from medios.store import cause_of, store
 from obras.actions import update_document
 from obras.links import Links
-from obras.models import Obra
+from obras.models import Described, Obra
 from obras.rules.links import LINKS_BY_TYPE
 
 
-def attach(document: Documento, path: Path, name: str, values: dict[str, Any] | None = None) -> Fichero:
+def attach(document: Documento, path: Path, name: str, values: Mapping[str, object] | None = None) -> Fichero:
     """The bytes are stored first: a file that no record names harms nothing, and the reverse would."""
     name = tidy_name(name)
     with naming(name):
@@ -55,10 +54,10 @@ def next_place(earlier: Sequence[Fichero]) -> int:
 
 
 def values_after_attaching(
-    document: Documento, links: Collection[Any], earlier: Sequence[Fichero], measured: dict[str, Any], is_timed: bool
-) -> dict[str, Any]:
+    document: Documento, links: Collection[str], earlier: Sequence[Fichero], measured: Measured, is_timed: bool
+) -> dict[str, object]:
     """What follows for the document. One that `is_timed` has segments, perhaps of a longer copy: its duration stays."""
-    values: dict[str, Any] = {"gestion": {"esta_digitalizado": True}}
+    values: dict[str, object] = {"gestion": {"esta_digitalizado": True}}
     if not document.is_real:
         values["tipo_soporte"] = TipoSoporte.ELECTRONICO
         if document.tipo_documento not in (*RECORDINGS, *TYPE_OF_LEVEL.values()):
@@ -70,8 +69,8 @@ def values_after_attaching(
     return values
 
 
-def kinds_of(recorded: Iterable[Any]) -> list[str]:
-    return [each.tipo_obra if isinstance(each, Obra) else each._meta.model_name for each in recorded]
+def kinds_of(recorded: Iterable[Described]) -> list[str]:
+    return [each.tipo_obra if isinstance(each, Obra) else str(each._meta.model_name) for each in recorded]
 
 
 def as_recording(mime_type: str, links: Collection[str]) -> dict[str, str]:

@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from typing import Any
 
 from django.db import models
 from django.db.models import OuterRef, Subquery
@@ -55,11 +54,11 @@ class Fichero(Record):
         return self.nombre
 
     @classmethod
-    def label_order(cls) -> Any:
+    def label_order(cls) -> SortKey:
         return SortKey("nombre")
 
     @classmethod
-    def details(cls) -> dict[str, Any]:
+    def details(cls) -> dict[str, models.Expression | Subquery]:
         """Annotations with what the background job found, and the code of another document with the same bytes."""
         content = Contenido.objects.filter(sha256=OuterRef("sha256"))
         twins = cls.objects.filter(sha256=OuterRef("sha256")).exclude(documento=OuterRef("documento"))

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db import models
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -55,7 +53,7 @@ class Segmento(Record):
         return self.titulo or gettext("Segmento sin título")
 
     @classmethod
-    def label_order(cls) -> Any:
+    def label_order(cls) -> SortKey:
         return SortKey("titulo")
 
     @property
@@ -67,6 +65,6 @@ class Segmento(Record):
         """Opens the document's page here."""
         return f"?segmento={self.pk}#grabacion"
 
-    def mentions(self) -> list[Any]:
+    def mentions(self) -> list[Letra | Musica | Persona | Tema]:
         """Its people must have been fetched for the viewer: some may be hidden."""
         return [*filter(None, [self.letra, self.musica]), *self.personas.all(), *self.temas.all()]

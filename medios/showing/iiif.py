@@ -1,18 +1,18 @@
 """A document's pages as a manifest of IIIF Presentation 3."""
 
 from collections.abc import Callable
-from typing import Any
 
 from django.conf import settings
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
 from medios.showing.viewing import Leaf, Viewer
 
 CONTEXT = "http://iiif.io/api/presentation/3/context.json"
 
 
-def manifest(viewer: Viewer, address: str, absolute: Callable[[str], str]) -> dict[str, Any]:
+def manifest(viewer: Viewer, address: str, absolute: Callable[[str], str]) -> dict[str, object]:
     document = viewer.document
     elements = [document._meta.get_field(name) for name in ("codigo_referencia", "fechas", "productores")]
     notes = (text for leaf in viewer.leaves for text in (leaf.file.titular, leaf.file.derechos) if text)
@@ -27,16 +27,16 @@ def manifest(viewer: Viewer, address: str, absolute: Callable[[str], str]) -> di
     }
 
 
-def _text(*values: Any, language: str = "es") -> dict[str, list[str]]:
+def _text(*values: object, language: str = "es") -> dict[str, list[str]]:
     """A viewer takes a value that starts with < and ends with > for HTML."""
     return {language: [f" {value}" if str(value).startswith("<") else str(value) for value in values]}
 
 
-def _pair(label: Any, *values: Any) -> dict[str, Any]:
+def _pair(label: StrOrPromise, *values: object) -> dict[str, object]:
     return {"label": _text(label, language=get_language() or "es"), "value": _text(*values)}
 
 
-def _canvas(leaf: Leaf, address: str, absolute: Callable[[str], str]) -> dict[str, Any]:
+def _canvas(leaf: Leaf, address: str, absolute: Callable[[str], str]) -> dict[str, object]:
     canvas = f"{address}{leaf.file.pk}/{leaf.page.numero}"
     size, jpeg = {"width": leaf.page.ancho, "height": leaf.page.alto}, {"type": "Image", "format": "image/jpeg"}
     painting = {

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
 from weakref import WeakSet
 
-from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.cache import get_conditional_response
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
@@ -19,10 +18,10 @@ _RANGE = re.compile(r"bytes=([0-9]{0,19})-([0-9]{0,19})")
 # A response holds one of the server's threads for as long as its reader takes, and a paused player takes for ever.
 _SHORT = 2**20
 _MAX_LONG_FOR_VISITORS, _MAX_LONG = 8, 12
-_long_ones: WeakSet[Any] = WeakSet()
+_long_ones: WeakSet["_Long"] = WeakSet()
 
 
-def send(request: Any, name: str, kind: str, filename: str, kept_in: Store | None = None) -> HttpResponseBase:
+def send(request: HttpRequest, name: str, kind: str, filename: str, kept_in: Store | None = None) -> HttpResponseBase:
     """What is stored under a name never changes, so the name makes its ETag."""
     kept_in = kept_in or store()
     etag = '"{}"'.format(name.split("/", 2)[-1].replace("/", "-"))

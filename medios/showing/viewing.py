@@ -1,23 +1,28 @@
 """What a document's files and segments look like to one viewer. Pages, the manifest and the chapters all start here."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import TypeVar, cast
 
 from django.db.models import Prefetch
 from django.urls import reverse
 
 from archivo.models import Documento
 from carnaval.core.expressions import AnyOf
+from carnaval.core.models import Record, RecordManager, RecordQuerySet
 from carnaval.core.text import is_id
 from entidades.models import Persona
 from medios.choices import RECORDINGS, Origen
 from medios.models import Fichero, Pagina, Segmento
 from medios.processing import ocr
+from obras.models import Letra, Musica
 
 _THUMBNAILS_AROUND = 12
+
+_R = TypeVar("_R", bound=Record)
 
 
 def content_url(file: Fichero) -> str:
@@ -65,12 +70,12 @@ class Recording:
 
 
 class Viewer:
-    def __init__(self, document: Documento, *, private: bool, asked: Any = None) -> None:
+    def __init__(self, document: Documento, *, private: bool, asked: Mapping[str, object] | None = None) -> None:
         """`asked` may name a `fichero` and its `hoja`, or a `segmento`, to open at."""
         self.document, self.private = document, private
-        self._asked = {name: int(value) for name, value in (asked or {}).items() if is_id(str(value))}
+        self._asked = {name: int(str(value)) for name, value in (asked or {}).items() if is_id(str(value))}
 
-    def _visible(self, rows: Any) -> Any:
+    def _visible(self, rows: RecordManager[_R]) -> RecordQuerySet[_R]:
         return rows.all() if self.private else rows.public()
 
     @cached_property
@@ -101,7 +106,7 @@ class Viewer:
         """Whether there are scans that nothing will read until Tesseract is installed."""
         return any(leaf.page.origen == Origen.PENDIENTE for leaf in self.leaves) and not ocr.is_available()
 
-    def around(self) -> dict[str, Any]:
+    def around(self) -> dict[str, Leaf | list[Leaf] | None]:
         at = self.leaf.place - 1 if self.leaf else 0
         return {
             "previous": self.leaves[at - 1] if at else None,
@@ -128,10 +133,15 @@ def file_of(segment: Segmento, playable: list[Fichero]) -> Fichero | None:
     return next((file for file in playable if segment.fichero_id in (None, file.pk)), None)
 
 
-def performances(piece: Any) -> list[tuple[Documento, Recording]]:
+def performances(piece: Letra | Musica) -> list[tuple[Documento, Recording]]:
     """The public recordings of a lyric or a music: its segments, and its own documents."""
     segments = list(piece.segmentos.public().select_related("documento").order_by("documento", "inicio", "pk"))
-    own = piece.documentos.public().exclude(pk__in=[each.documento_id for each in segments]).order_by("pk")
+    own = (
+        cast(RecordManager[Documento], piece.documentos)
+        .public()
+        .exclude(pk__in=[each.documento_id for each in segments])
+        .order_by("pk")
+    )
     documents = {each.pk: each for each in own.filter(tipo_documento__in=RECORDINGS) if each.is_real}
     playable: dict[int, list[Fichero]] = defaultdict(list)
     for file in Fichero.objects.public().filter(documento__in=[*documents, *(each.documento_id for each in segments)]):

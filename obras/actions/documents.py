@@ -1,6 +1,6 @@
 """Adding, changing and emptying documents. `values` holds fields, links and `gestion`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
@@ -26,7 +26,7 @@ _LINK_NAMES = [link.name for link in fields(Links)]
 DERIVED_FIELDS = ("codigo_referencia", "titulo", "fechas", "nivel_descripcion", "tipo_documento")
 
 
-def add_document(anchor: Anchor, values: dict[str, Any]) -> Documento:
+def add_document(anchor: Anchor, values: Mapping[str, object]) -> Documento:
     """The first real document of one work or piece fills its placeholder. Any other is a new record."""
     values = _anchored(anchor, _without_blanks(values))
     links = _links_in(values, Links())
@@ -39,12 +39,12 @@ def add_document(anchor: Anchor, values: dict[str, Any]) -> Documento:
         return _create(_read_again(links), values)
 
 
-def may_fill_placeholder(links: Links, values: dict[str, Any]) -> bool:
+def may_fill_placeholder(links: Links, values: Mapping[str, object]) -> bool:
     is_real = values.get("tipo_soporte", TipoSoporte.NO_DISPONIBLE) != TipoSoporte.NO_DISPONIBLE
     return is_real and len(links.recorded) == 1
 
 
-def start_fonds(values: dict[str, Any]) -> Documento:
+def start_fonds(values: Mapping[str, object]) -> Documento:
     values = _without_blanks(values)
     links = _links_in(values, Links())
     level = links.defaults(values)["nivel_descripcion"]
@@ -55,7 +55,7 @@ def start_fonds(values: dict[str, Any]) -> Documento:
         return _create(links, values)
 
 
-def update_document(document: Documento, values: dict[str, Any]) -> Documento:
+def update_document(document: Documento, values: Mapping[str, object]) -> Documento:
     with change():
         before = Links.of(document)
         links = _links_in(values, before)
@@ -93,7 +93,7 @@ def starts_published(recorded: Iterable[Described]) -> bool:
     return all(type(record).objects.public().filter(pk=record.pk).exists() for record in recorded)
 
 
-def _create(links: Links, values: dict[str, Any]) -> Documento:
+def _create(links: Links, values: Mapping[str, object]) -> Documento:
     values = {**inherited_by(links.padre), **links.defaults(values), **values}
     if "codigo_referencia" not in values:
         values["codigo_referencia"] = links.new_code()
@@ -104,11 +104,11 @@ def _create(links: Links, values: dict[str, Any]) -> Documento:
     return document
 
 
-def _without_blanks(values: dict[str, Any]) -> dict[str, Any]:
+def _without_blanks(values: Mapping[str, Any]) -> dict[str, object]:
     return {name: value for name, value in values.items() if name not in DERIVED_FIELDS or fold(value or "")}
 
 
-def _anchored(anchor: Anchor, values: dict[str, Any]) -> dict[str, Any]:
+def _anchored(anchor: Anchor, values: Mapping[str, Any]) -> dict[str, object]:
     if isinstance(anchor, Obra | Evento):
         name = "obras" if isinstance(anchor, Obra) else "eventos"
         return {**values, name: [anchor, *(other for other in values.get(name, []) if other.pk != anchor.pk)]}
@@ -120,7 +120,7 @@ def _anchored(anchor: Anchor, values: dict[str, Any]) -> dict[str, Any]:
     return {**values, name: anchor}
 
 
-def _links_in(values: dict[str, Any], present: Links) -> Links:
+def _links_in(values: Mapping[str, Any], present: Links) -> Links:
     return replace(present, **{name: values[name] for name in _LINK_NAMES if name in values})
 
 
@@ -131,7 +131,7 @@ def _read_again(links: Links) -> Links:
     return links
 
 
-def as_fields(values: dict[str, Any]) -> dict[str, Any]:
+def as_fields(values: Mapping[str, object]) -> dict[str, object]:
     """A document's one `letra` is stored as its list of `letras`, and so for the other pieces."""
     pieces = {f"{name}s": [values[name]] if values[name] else [] for name in PIECE_MODELS if name in values}
     return {**{name: value for name, value in values.items() if name not in PIECE_MODELS}, **pieces}

@@ -1,16 +1,19 @@
-from typing import Any
+from collections.abc import Mapping
+from typing import TypeVar
 
 from carnaval.core.actions import lock, locked, save_record
 from carnaval.core.rules import change
 from entidades.models import AgrupacionAnio
 from obras.choices import WORK_OF_PIECE
 from obras.links import documents_of_works
-from obras.models import PIECE_MODELS, Obra
+from obras.models import PIECE_MODELS, Componente, Obra
+
+_P = TypeVar("_P", bound=Componente)
 
 
-def add_piece(group: AgrupacionAnio, model: Any, values: dict[str, Any]) -> Any:
+def add_piece(group: AgrupacionAnio, model: type[_P], values: Mapping[str, object]) -> _P:
     """Add a piece to the group's work of its kind, which is created if the group has none yet."""
-    own = {"agrupacion_anio": group, "tipo_obra": WORK_OF_PIECE[model._meta.model_name]}
+    own = {"agrupacion_anio": group, "tipo_obra": WORK_OF_PIECE[str(model._meta.model_name)]}
     with change():
         lock(AgrupacionAnio.objects.filter(pk=group.pk))
         work = Obra.objects.filter(**own).first() or save_record(Obra(), own)

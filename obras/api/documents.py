@@ -1,5 +1,7 @@
+from collections.abc import Mapping
 from typing import Any
 
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -9,6 +11,7 @@ from rest_framework.response import Response
 
 from archivo.choices import ENTITY_LINKS, LIBRARY_FIELDS, LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS
 from archivo.models import Documento, GestionDocumento
+from archivo.models.document import DocumentoQuerySet
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.api.fields import LabelField, RelationField
 from carnaval.core.api.filters import SameTextFilter, relation_filter
@@ -21,7 +24,7 @@ from eventos.models import Evento
 from obras import actions
 from obras.actions.documents import DERIVED_FIELDS
 from obras.links import documents_of_works, piece_of
-from obras.models import Disenio, Letra, Musica, Obra
+from obras.models import Disenio, Letra, Musica, Obra, Piece
 
 
 class GestionDocumentoSerializer(ModelFieldsSerializer):
@@ -34,11 +37,11 @@ class _PieceField(RelationField):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**{"required": False, "allow_null": True, **kwargs})
 
-    def get_attribute(self, instance: Documento) -> Any:
+    def get_attribute(self, instance: Documento) -> Piece | None:
         return piece_of(instance, str(self.field_name))
 
 
-class EnlaceSerializer(serializers.Serializer[Any]):
+class EnlaceSerializer(serializers.Serializer[Documento]):
     url = serializers.CharField()
     titular = serializers.CharField(source="url_titular")
     derechos = serializers.CharField(source="url_derechos")
@@ -89,10 +92,10 @@ class DocumentoSerializer(RecordSerializer):
         return name == "enlace" or super().is_public(name)
 
     @extend_schema_field(EnlaceSerializer(allow_null=True))
-    def get_enlace(self, document: Documento) -> Any:
+    def get_enlace(self, document: Documento) -> dict[str, object] | None:
         return EnlaceSerializer(document).data if document.url and document.public_url else None
 
-    def apply(self, record: Documento, values: dict[str, Any]) -> Documento:
+    def apply(self, record: Documento, values: Mapping[str, object]) -> Documento:
         return actions.update_document(record, values)
 
 
@@ -104,16 +107,16 @@ class NuevoDocumentoSerializer(DocumentoSerializer):
 
 
 class _CodeFilter(SameTextFilter):
-    def narrow(self, rows: Any, value: str) -> Any:
+    def narrow(self, rows: DocumentoQuerySet, value: str) -> DocumentoQuerySet:
         return rows.with_code(value)
 
 
 class _ClassFilter(SameTextFilter):
-    def narrow(self, rows: Any, value: str) -> Any:
+    def narrow(self, rows: DocumentoQuerySet, value: str) -> DocumentoQuerySet:
         return rows.in_class(value)
 
 
-def _of_groups(rows: Any, groups: Any, user: Requester) -> Any:
+def _of_groups(rows: QuerySet[Documento], groups: QuerySet[AgrupacionAnio], user: Requester) -> QuerySet[Documento]:
     works = Obra.objects.visible_to(user).filter(Among("agrupacion_anio", groups.values("pk")))
     return rows.filter(Among("pk", documents_of_works(works).values("pk")))
 
@@ -144,7 +147,7 @@ class FondoView(CreatableView):
         """Empieza un fondo o una colección."""
         return super().create(request)
 
-    def add(self, values: dict[str, Any]) -> Documento:
+    def add(self, values: Mapping[str, object]) -> Documento:
         return actions.start_fonds(values)
 
 
@@ -158,5 +161,5 @@ class AnchoredDocumentView(CreatableView):
         self.anchor = get_object_or_404(self.anchor_model.objects.visible_to(request.user), pk=pk)
         return super().create(request)
 
-    def add(self, values: dict[str, Any]) -> Documento:
+    def add(self, values: Mapping[str, object]) -> Documento:
         return actions.add_document(self.anchor, values)

@@ -1,5 +1,5 @@
 from obras.models.described import Described
-from obras.models.pieces import PIECE_MODELS, Componente, Creacion, Disenio, Letra, Musica
+from obras.models.pieces import PIECE_MODELS, Componente, Creacion, Disenio, Letra, Musica, Piece
 from obras.models.works import ContadorSignatura, Grafica, Literaria, Musical, Obra
 
 __all__ = [
@@ -15,4 +15,5 @@ __all__ = [
     "Musica",
     "Musical",
     "Obra",
+    "Piece",
 ]

@@ -1,5 +1,5 @@
 from collections.abc import Iterator
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from django.db import models
 from django.db.models import F
@@ -10,6 +10,9 @@ from carnaval.core.expressions import SortKey
 from carnaval.core.models import Notice, Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import Violation
+
+if TYPE_CHECKING:
+    from obras.models.works import Obra
 
 
 def _kept_in_document(name: str) -> Any:
@@ -56,7 +59,7 @@ class Described(Record):
         super().refresh_from_db(*args, **kwargs)
 
     @property
-    def work(self) -> Any:
+    def work(self) -> "Obra":
         """This record if it is a work, or the work that holds it."""
         raise NotImplementedError
 
@@ -68,7 +71,7 @@ class Described(Record):
         raise NotImplementedError
 
     @classmethod
-    def label_order(cls) -> Any:
+    def label_order(cls) -> SortKey:
         return SortKey("documento__titulo")
 
     @classmethod
@@ -80,7 +83,7 @@ class Described(Record):
     def notices(self) -> Iterator[Notice]:
         return (notice for notice in self.documento.notices() if notice.field in self.aliases)
 
-    def rows_to_lock(self) -> list[models.QuerySet[Any]]:
+    def rows_to_lock(self) -> list[models.QuerySet[Record]]:
         return [*super().rows_to_lock(), Documento.objects.filter(pk=self.documento_id)]
 
     def needs_completion(self) -> bool:

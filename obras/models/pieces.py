@@ -1,9 +1,10 @@
 from functools import cache
-from typing import Any, ClassVar
+from typing import ClassVar, cast
 
 from django.db import models
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from archivo.models import Tema
 from carnaval.core.fields import AmountField, CountField
@@ -47,6 +48,10 @@ class Componente(Described):
     def full_signatura(self) -> tuple[str, ...]:
         return (str(self.obra.signatura), str(self.signatura))
 
+    @classmethod
+    def genre_labels(cls) -> dict[str, StrOrPromise]:
+        return dict(cast("models.CharField[str, str]", cls._meta.get_field(cls.genre_field)).flatchoices)
+
     def genre_label(self) -> str:
         return str(getattr(self, f"get_{self.genre_field}_display")())
 
@@ -62,10 +67,10 @@ class Componente(Described):
 
 
 @cache
-def _spanish_names(model: Any) -> tuple[str, dict[str, str]]:
+def _spanish_names(model: type[Componente]) -> tuple[str, dict[str, str]]:
     """For stored text, which is the same whatever the language of whoever typed the piece."""
     with translation.override("es"):
-        genres = model._meta.get_field(model.genre_field).choices
+        genres = model.genre_labels().items()
         return str(model._meta.verbose_name), {value: str(label) for value, label in genres}
 
 
@@ -121,7 +126,8 @@ class Disenio(Componente):
         constraints = constraints_of("obras.Disenio")
 
 
-PIECE_MODELS: dict[str, type[Letra | Musica | Disenio]] = {
+Piece = Letra | Musica | Disenio
+PIECE_MODELS: dict[str, type[Piece]] = {
     "letra": Letra,
     "musica": Musica,
     "disenio": Disenio,

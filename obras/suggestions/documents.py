@@ -5,10 +5,10 @@ Those elements are public. So none of them is offered a URL, a legal deposit num
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from datetime import datetime
 
 from django.contrib.auth.models import AnonymousUser
-from django.db.models import Max, Min, Q
+from django.db.models import Max, Min, Q, QuerySet
 from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
@@ -75,7 +75,7 @@ def _producers(sketch: Sketch, links: Links) -> _Proposals:
         pieces = model.objects.filter(Q(pk__in=own) | Q(pk__in=model.objects.public().filter(obra__in=works)))
         credited |= Q(pk__in=pieces.values("autor")) | Q(pk__in=pieces.values("coautores"))
         if name == "disenio":
-            credited |= Q(pk__in=Creacion.objects.filter(disenio__in=pieces).values("entidad"))
+            credited |= Q(pk__in=Creacion.objects.filter(Q(disenio__in=pieces)).values("entidad"))
     if links.recorded:
         authors = with_labels(Entidad.objects.public().filter(credited).exclude(pk=DESCONOCIDO))
         names = map(_authorised_name, authors.order_by(Entidad.label_order())[:_MAX_LISTED])
@@ -130,7 +130,7 @@ def _related(sketch: Sketch, links: Links) -> _Proposals:
         yield "unidades_relacionadas", _listed(related), _("Del mismo nivel y del mismo evento.")
 
 
-def _listed(documents: Any) -> str:
+def _listed(documents: QuerySet[Documento]) -> str:
     found = list(documents.order_by(SortKey("codigo_referencia"))[: _MAX_LISTED + 1])
     rest = [_("Y otros.")] if len(found) > _MAX_LISTED else []
     return "\n".join([*map(str, found[:_MAX_LISTED]), *rest])
@@ -151,12 +151,12 @@ def _description_dates(sketch: Sketch, links: Links) -> _Proposals:
             created=Min("operacion__fecha", filter=Q(accion=Accion.ALTA)), last=Max("operacion__fecha")
         )
         created, last = (date and _day(date) for date in dates.values())
-        parts: list[Any] = [
+        parts = [
             created and _("Redactada el %s.") % created,
-            last != created and _("Revisada el %s.") % last,
+            _("Revisada el %s.") % last if last != created else "",
         ]
         yield "fechas_descripcion", " ".join(filter(None, parts)), _("Según el historial.")
 
 
-def _day(moment: Any) -> str:
+def _day(moment: datetime) -> str:
     return date_format(timezone.localtime(moment), "DATE_FORMAT")

@@ -1,6 +1,5 @@
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -25,17 +24,18 @@ _GENRES = {
     "cuarteto": ("parodia",),
     "romancero": ("romance",),
 }
+_SUNG: dict[TipoObra, type[Letra | Musica]] = {TipoObra.LITERARIA: Letra, TipoObra.MUSICAL: Musica}
 _OWN_GENRES = {genres[0] for genres in _GENRES.values()}
 
 
 def repertoire_of(work: Obra, user: Requester) -> str:
     """Its pieces by genre, with no abbreviation: "Presentación, 2 pasodobles y popurrí"."""
-    model: Any = {TipoObra.LITERARIA: Letra, TipoObra.MUSICAL: Musica}.get(TipoObra(work.tipo_obra))
+    model = _SUNG.get(TipoObra(work.tipo_obra))
     if model is None:
         return ""
     pieces = model.objects.visible_to(user).filter(obra=work)
     counts = Counter(pieces.values_list(model.genre_field, flat=True))
-    labels = dict(model._meta.get_field(model.genre_field).flatchoices)
+    labels = model.genre_labels()
     del counts[GeneroLetra.SIN_DETERMINAR]
     order = [*_PLURALS]
     genres = sorted(counts, key=lambda genre: (order.index(genre if genre in order else "otro"), genre))

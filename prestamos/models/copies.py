@@ -1,10 +1,11 @@
-from typing import Any, ClassVar
+from typing import ClassVar, TypedDict, cast
 
 from django.db import models
 from django.db.models import OuterRef, Subquery, Value
 from django.db.models.functions import Coalesce, NullIf
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import WithAnnotations
 
 from archivo.choices import LOCATION_FIELDS
 from archivo.models import Documento
@@ -24,13 +25,18 @@ class TipoEjemplar(Term):
         constraints = constraints_of("prestamos.TipoEjemplar")
 
 
+class _Placed(TypedDict):
+    lugar: str
+
+
 class EjemplarQuerySet(RecordQuerySet["Ejemplar"]):
-    def with_place(self) -> Any:
+    def with_place(self) -> "models.QuerySet[WithAnnotations[Ejemplar, _Placed]]":
         """`lugar` is its own location or, with none, that of its first document."""
         parts = (NullIf(name, Value("")) for name in LOCATION_FIELDS[:-1])
         place = models.Func(Value(", "), *parts, function="concat_ws", output_field=models.CharField())
         documents = Documento.objects.filter(ejemplares=OuterRef("pk")).order_by("pk").values_list(place)[:1]
-        return self.annotate(lugar=Coalesce(NullIf("ubicacion", Value("")), Subquery(documents), Value("")))
+        rows = self.annotate(lugar=Coalesce(NullIf("ubicacion", Value("")), Subquery(documents), Value("")))
+        return cast("models.QuerySet[WithAnnotations[Ejemplar, _Placed]]", rows)
 
 
 class Ejemplar(Numbered):
@@ -58,6 +64,9 @@ class Ejemplar(Numbered):
     )
     search_paths = ("numero", "ubicacion")
     letter = "E"
+
+    # From `titles.with_titles`.
+    shown_documents: list[Documento]
 
     objects: ClassVar = EjemplarQuerySet.as_manager()
 

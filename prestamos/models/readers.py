@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db import models
 from django.db.models import Value
 from django.db.models.functions import Concat
@@ -53,5 +51,5 @@ class Lector(Numbered):
         return f"{self.nombre} {self.apellidos}".strip()
 
     @classmethod
-    def label_order(cls) -> Any:
+    def label_order(cls) -> SortKey:
         return SortKey(Concat("nombre", Value(" "), "apellidos"))
