@@ -14,4 +14,4 @@ class ConsultaConfig(CatalogueAppConfig):
         from consulta.index.functions import follower
 
         super().ready()
-        FOLLOWERS.append(follower)
+        FOLLOWERS.add(follower)

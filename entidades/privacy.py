@@ -1,15 +1,14 @@
 """Members of children's groups are minors: neither their roles nor, by those alone, they are public."""
 
-from collections.abc import Callable
-
 from django.db.models import Exists, OuterRef, Q
 
+from carnaval.core.hooks import Hook
 from carnaval.core.visibility.privacy import public_only_if
 from entidades.choices import RESERVED_AUTHORS, Categoria
 from entidades.models import Entidad, Persona, Rol
 
-# Conditions on an Entidad that make it known for something else. Later apps add theirs.
-known_otherwise: list[Callable[[], Q]] = []
+# Conditions on an Entidad that make it known for something else.
+known_otherwise: Hook[Q] = Hook()
 
 
 def _adult_role() -> Q:
@@ -19,8 +18,8 @@ def _adult_role() -> Q:
 def _not_only_a_minor() -> Q:
     roles = Rol.objects.filter(persona=OuterRef("pk"))
     public = ~Q(Exists(roles)) | Q(Exists(roles.filter(_adult_role()))) | Q(pk__in=list(RESERVED_AUTHORS))
-    for condition in known_otherwise:
-        public |= condition()
+    for condition in known_otherwise.run():
+        public |= condition
     return public
 
 

@@ -12,5 +12,5 @@ class IntercambioConfig(AppConfig):
         from intercambio.importing.jobs import is_unattended
         from intercambio.standards.oai.ledger import listener
 
-        LISTENERS.append(listener)
-        WARNINGS["no worker"] = is_unattended
+        LISTENERS.add(listener)
+        WARNINGS.add("no worker", is_unattended)

@@ -15,5 +15,5 @@ class MediosConfig(CatalogueAppConfig):
         from medios.processing import jobs
 
         super().ready()
-        FOLLOWERS.append(jobs.follower)
-        OTHER_CHECKS.append(fixity.faulty_files)
+        FOLLOWERS.add(jobs.follower)
+        OTHER_CHECKS.add(fixity.faulty_files)

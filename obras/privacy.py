@@ -28,7 +28,8 @@ def _credited(model: type[Componente] | type[Creacion], role: str) -> Q:
 public_only_if(Documento, _not_of_a_hidden_work)
 public_only_if(Obra, partial(published, "documento__"))
 public_only_if(Creacion, partial(_public_piece, "disenio__"))
-known_otherwise.append(partial(_credited, Creacion, "entidad"))
+known_otherwise.add(partial(_credited, Creacion, "entidad"))
 for _model in PIECE_MODELS.values():
     public_only_if(_model, _public_piece)
-    known_otherwise.extend(partial(_credited, _model, role) for role in ("autor", "coautores"))
+    known_otherwise.add(partial(_credited, _model, "autor"))
+    known_otherwise.add(partial(_credited, _model, "coautores"))

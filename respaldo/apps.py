@@ -11,5 +11,5 @@ class RespaldoConfig(AppConfig):
         from carnaval.web.health import WARNINGS
         from respaldo import schedule, shelf
 
-        BEFORE_MIGRATING.append(shelf.add_before_migrating)
-        WARNINGS["backup failed"] = schedule.last_failure
+        BEFORE_MIGRATING.add(shelf.add_before_migrating)
+        WARNINGS.add("backup failed", schedule.last_failure)

@@ -1,5 +1,4 @@
 import gc
-from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
@@ -9,10 +8,10 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.models.signals import post_migrate, pre_migrate
 from django.utils.module_loading import module_has_submodule
 
+from carnaval.core.hooks import Hook
 from carnaval.core.rules.common import hold_field_definitions
 
-# Apps add to this when they are ready.
-BEFORE_MIGRATING: list[Callable[[], None]] = []
+BEFORE_MIGRATING: Hook[None] = Hook()
 
 
 class CoreConfig(AppConfig):
@@ -53,8 +52,7 @@ def _prepare_migration(using: str, plan: list[Any], **kwargs: Any) -> None:
     from carnaval.core.integrity import triggers
 
     if plan:
-        for precaution in BEFORE_MIGRATING:
-            precaution()
+        BEFORE_MIGRATING.run()
         # They name today's columns, which a migration may be about to change.
         triggers.uninstall(connections[using])
 

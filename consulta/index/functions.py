@@ -1,13 +1,14 @@
 """The database functions that write the index, and the calls that a commit makes to them."""
 
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
 from django.db import connection
 
 from archivo.models import Documento
+from carnaval.core.hooks import Hook
 from carnaval.core.rules import Watch
 from carnaval.core.rules.triggers import PLANNER, Follower, queued
 from consulta import words
@@ -127,8 +128,7 @@ class Listener:
     rebuild: str
 
 
-# Later apps add to this when they are ready.
-LISTENERS: list[Callable[[], Listener]] = []
+LISTENERS: Hook[Listener] = Hook()
 
 
 def refresh() -> None:
@@ -145,7 +145,7 @@ def rebuild() -> None:
 def follower() -> Follower:
     sets = dependencies.sets()
     watches = [source for each in sets.values() for source in each if isinstance(source, Watch)]
-    listeners = [listener() for listener in LISTENERS]
+    listeners = LISTENERS.run()
     watches += [watch for each in listeners for watch in each.watches]
     # With this in each entry's hash, a release that splits or weighs words differently rewrites them all.
     analysis = words.script() + _vector()

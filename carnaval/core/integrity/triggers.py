@@ -4,17 +4,16 @@ They are rebuilt from the code after every `migrate`, so none has a second copy 
 """
 
 import hashlib
-from collections.abc import Callable
 
 from django.db import transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 
 from carnaval.core.history import triggers as history
 from carnaval.core.history.tables import tracked_tables
+from carnaval.core.hooks import Hook
 from carnaval.core.rules import triggers as rules
 
-# Apps add to this when they are ready.
-FOLLOWERS: list[Callable[[], rules.Follower]] = []
+FOLLOWERS: Hook[rules.Follower] = Hook()
 
 _DROP = """
 DO $$
@@ -49,8 +48,8 @@ def install(connection: BaseDatabaseWrapper) -> None:
 
 
 def catch_up(connection: BaseDatabaseWrapper) -> None:
-    for follower in FOLLOWERS:
-        connection.cursor().execute(f"SELECT {follower().catch_up}")
+    for follower in FOLLOWERS.run():
+        connection.cursor().execute(f"SELECT {follower.catch_up}")
 
 
 def uninstall(connection: BaseDatabaseWrapper) -> None:
@@ -70,4 +69,4 @@ def _fingerprint(script: str) -> str:
 
 
 def _script() -> str:
-    return rules.script(tracked_tables(), [follower() for follower in FOLLOWERS]) + history.script()
+    return rules.script(tracked_tables(), FOLLOWERS.run()) + history.script()

@@ -1,7 +1,8 @@
 """Checks the whole catalogue, trusting nothing that the database is meant to enforce."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 from django.db import connection
 from django.utils.translation import gettext as _
@@ -9,6 +10,7 @@ from django.utils.translation import gettext as _
 from carnaval.core.db.references import dangling_references
 from carnaval.core.db.sql import one_snapshot
 from carnaval.core.history.tables import tracked_tables
+from carnaval.core.hooks import Hook
 from carnaval.core.integrity import triggers
 from carnaval.core.rules.definition import CLAUSES
 
@@ -21,8 +23,7 @@ class Finding:
     detail: str
 
 
-# Apps add their own when they are ready.
-OTHER_CHECKS: list[Callable[[], Iterator[Finding]]] = []
+OTHER_CHECKS: Hook[Iterator[Finding]] = Hook()
 
 
 def verify() -> list[Finding]:
@@ -31,7 +32,7 @@ def verify() -> list[Finding]:
             *_broken_rules(),
             *_broken_references(),
             *_switched_off(),
-            *(found for check in OTHER_CHECKS for found in check()),
+            *chain.from_iterable(OTHER_CHECKS.run()),
         ]
 
 
