@@ -1,4 +1,4 @@
-"""The page of a document itself is in `obras`, the first app that knows all of its links."""
+"""The page of a document itself is in `obras`, the first app that knows all of its links, and in `medios`."""
 
 from typing import Any
 

@@ -6,12 +6,12 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
-from django.urls import path
 from django.utils.translation import gettext as _
 
 from carnaval.core.admin.pages import render_page
 from carnaval.core.admin.panels import Link, page_url
 from carnaval.core.admin.records import TermAdmin
+from carnaval.core.admin.registry import SitePage, extend, extend_site
 from carnaval.core.visibility.privacy import sees_private
 from carnaval.core.visibility.requester import Requester
 from consulta.kinds import KINDS
@@ -49,12 +49,8 @@ def _public_page(request: HttpRequest, record: Any) -> list[Link]:
     return [Link(_("Ver en el catálogo público"), address_of(record))] if is_public else []
 
 
-_site: Any = admin.site
-_site.pages += [
-    path("buscar/", _site.admin_view(_search), name="search"),
-    path("buscar/completar/", _site.admin_view(_complete), name="complete"),
-]
+extend_site(pages=[SitePage("buscar/", _search, "search"), SitePage("buscar/completar/", _complete, "complete")])
 for _kind in KINDS.values():
-    _site.get_model_admin(_kind.model).full_text = _found_by_index
+    extend(_kind.model, full_text=_found_by_index)
 for _model in ROUTES:
-    _site.get_model_admin(_model).tools += (_public_page,)
+    extend(_model, tools=[_public_page])

@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.panels import Panel, add_link, first_rows, link_to, link_to_rest, page_url
 from carnaval.core.admin.records import RecordAdmin, RecordInline
-from entidades.admin import AgrupacionAnioAdmin
+from carnaval.core.admin.registry import extend
+from entidades.models import AgrupacionAnio
 from eventos import actions, models
 from eventos.choices import TipoEvento
 
@@ -23,7 +24,7 @@ class _YearForm(forms.Form):
     anio = forms.IntegerField(label=_("Año"))
 
 
-_CHANGE_YEAR = Operation(
+_CHANGE_YEAR: Operation[models.Concurso | AgrupacionAnio] = Operation(
     "cambiar-anio",
     _("Cambiar de año"),
     _("Un concurso y sus agrupaciones son del mismo año, así que cambian todos a la vez."),
@@ -114,5 +115,4 @@ class ParticipacionInline(RecordInline):
         return link_to(prize, ", ".join(filter(None, [prize.rango, prize.importe]))) if prize else ""
 
 
-AgrupacionAnioAdmin.inlines = [*AgrupacionAnioAdmin.inlines, ParticipacionInline]
-AgrupacionAnioAdmin.operations += (_CHANGE_YEAR,)
+extend(AgrupacionAnio, inlines=[ParticipacionInline], operations=[_CHANGE_YEAR])

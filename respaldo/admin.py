@@ -5,15 +5,14 @@ from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
-from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
-from django.urls import path
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from carnaval.core.admin.pages import render_page
+from carnaval.core.admin.registry import SitePage, extend_site
 from medios.showing.serving import send
 from medios.store import cause_of
 from respaldo import schedule, shelf
@@ -55,8 +54,9 @@ def _download(request: HttpRequest, name: str) -> HttpResponseBase:
     raise Http404
 
 
-_site: Any = admin.site
-_site.pages += [
-    path("copias/", _site.admin_view(_page), name="respaldo_backups"),
-    path("copias/<str:name>", _site.admin_view(_download), name="respaldo_download"),
-]
+extend_site(
+    pages=[
+        SitePage("copias/", _page, "respaldo_backups"),
+        SitePage("copias/<str:name>", _download, "respaldo_download"),
+    ]
+)

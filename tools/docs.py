@@ -11,10 +11,11 @@ _START, _END = "<!-- Written by `make docs`, from the code. -->", "<!-- End of w
 def pages() -> dict[Path, str]:
     """Each page that has such a part, as it should be."""
     # They need the models.
+    from tools.admin_pages import admin_pages
     from tools.diagrams import diagrams
     from tools.rule_table import rule_table
 
-    parts = {DOCS / "model.md": diagrams(), DOCS / "rules.md": rule_table()}
+    parts = {DOCS / "model.md": diagrams(), DOCS / "rules.md": rule_table(), DOCS / "admin.md": admin_pages()}
     return {page: _with_part(page.read_text(encoding="utf-8"), part) for page, part in parts.items()}
 
 

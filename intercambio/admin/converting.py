@@ -7,10 +7,9 @@ from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from django import forms
-from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.http import FileResponse, HttpRequest, HttpResponseBase
-from django.urls import path, reverse
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.editing.forms import SeveralFilesInput
@@ -54,7 +53,7 @@ class _Form(forms.Form):
     enlace = forms.CharField(label=_("Campos de enlace"), required=False, help_text=_("El de cada base: «10=20»."))
 
 
-def _view(request: HttpRequest) -> HttpResponseBase:
+def convert_view(request: HttpRequest) -> HttpResponseBase:
     if not request.user.has_perms(actions.PERMISSIONS):
         raise PermissionDenied
     form = _Form(request.POST, request.FILES) if request.method == "POST" else _Form()
@@ -100,10 +99,5 @@ def _converted(conversion: Conversion, form: str, report: list[str]) -> FileResp
     return FileResponse(file, as_attachment=True, filename="conversion.zip")
 
 
-def _tool(request: HttpRequest) -> list[Link]:
+def convert_tool(request: HttpRequest) -> list[Link]:
     return [Link(_TITLE, reverse("admin:intercambio_convert"))] if request.user.has_perms(actions.PERMISSIONS) else []
-
-
-_site: Any = admin.site
-_site.pages += [path("intercambio/convertir/", _site.admin_view(_view), name="intercambio_convert")]
-_site.get_model_admin(Importacion).list_tools += (_tool,)

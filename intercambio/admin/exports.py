@@ -1,23 +1,20 @@
 """Any list of the admin, as it is filtered, as a sheet."""
 
 import tempfile
-from functools import partial
 from io import BytesIO
 from typing import Any
 
-from django.contrib import admin, messages
+from django.contrib import messages
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import BadRequest, PermissionDenied
 from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.panels import page_url
 from carnaval.core.visibility.privacy import may_view, sees_private
 from intercambio.exporting import writing
 from intercambio.exporting.selection import of_list
-from intercambio.importing.kinds import KINDS, THESAURI
 from intercambio.sheets.errors import InputError
 from intercambio.standards.skos.writer import write_skos
 
@@ -31,7 +28,7 @@ def listed_by(model_admin: Any, request: HttpRequest) -> Any:
         raise BadRequest from None
 
 
-def _export(form: str, model_admin: Any, request: HttpRequest) -> HttpResponseBase:
+def export_sheet(form: str, model_admin: Any, request: HttpRequest) -> HttpResponseBase:
     selection = of_list(listed_by(model_admin, request))
     # Whole before any of it is sent, so that a failure is a message and never half a file.
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it.
@@ -48,22 +45,10 @@ def _export(form: str, model_admin: Any, request: HttpRequest) -> HttpResponseBa
     return FileResponse(file, as_attachment=True, filename=f"{name}.{form}", content_type=writing.FORMATS[form])
 
 
-ListAdmin.exporters = {form: partial(_export, form) for form in writing.FORMATS}
-
-for _model, _listed in admin.site._registry.items():
-    if getattr(_model, "is_for_staff", False) and not any(kind.model is _model for kind in KINDS.values()):
-        _listed.exporters = {}  # type: ignore[attr-defined]
-
-
-def _export_skos(kind: Any, request: HttpRequest) -> HttpResponseBase:
+def export_skos(kind: Any, model_admin: Any, request: HttpRequest) -> HttpResponseBase:
     if not may_view(request.user, kind.model):
         raise PermissionDenied
     file, name = BytesIO(), f"{kind.name}.ttl"
     write_skos(file, [kind], name)
     file.seek(0)
     return FileResponse(file, as_attachment=True, filename=name, content_type="text/turtle; charset=utf-8")
-
-
-for _kind in THESAURI:
-    _admin: Any = admin.site.get_model_admin(_kind.model)
-    _admin.exporters = {**_admin.exporters, "skos": lambda _self, request, kind=_kind: _export_skos(kind, request)}

@@ -14,6 +14,7 @@ from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.panels import page_url
 from carnaval.core.rules import Refusal
 from intercambio import actions
+from intercambio.admin.converting import convert_tool
 from intercambio.admin.forms import UploadForm
 from intercambio.admin.wizard import Wizard
 from intercambio.exporting.downloads import download
@@ -29,7 +30,7 @@ _PROBLEMS_SHOWN = 200
 class ImportacionAdmin(ListAdmin):
     columns = ("ficheros", "fecha", "usuario", "estado", "total")
     list_filter = ("estado",)
-    exporters = {}
+    list_tools = (convert_tool,)
 
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).defer("informe")

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
@@ -14,10 +13,10 @@ from carnaval.core.visibility.privacy import sees_private
 from entidades.models import Entidad
 from intercambio.admin.exports import listed_by
 from intercambio.standards.formats import download
-from intercambio.standards.subjects import formats_for, parameter_for
+from intercambio.standards.subjects import formats_for
 from intercambio.standards.writing.scope import Scope
 
-_SLUG = "normalizado"
+SLUG = "normalizado"
 
 
 class _Form(forms.Form):
@@ -29,7 +28,7 @@ class _Form(forms.Form):
     )
 
 
-def _export(model_admin: Any, request: HttpRequest) -> HttpResponseBase:
+def export_standard(model_admin: Any, request: HttpRequest) -> HttpResponseBase:
     rows, model = listed_by(model_admin, request), model_admin.model
     form: Any = _Form(request.POST if request.method == "POST" else None)
     form.fields["formato"].choices = [(name, each.label) for name, each in formats_for(model).items()]
@@ -50,12 +49,5 @@ def _export(model_admin: Any, request: HttpRequest) -> HttpResponseBase:
     )
 
 
-def _tool(request: HttpRequest, record: Any) -> list[Link]:
-    return [Link(_("Exportar"), f"{page_url(type(record), 'changelist')}exportar/{_SLUG}/?id={record.pk}")]
-
-
-_registry: Any = admin.site._registry
-for _model, _admin in _registry.items():
-    if parameter_for(_model):
-        _admin.exporters = {**_admin.exporters, _SLUG: _export}
-        _admin.tools = (*getattr(_admin, "tools", ()), _tool)
+def export_tool(request: HttpRequest, record: Any) -> list[Link]:
+    return [Link(_("Exportar"), f"{page_url(type(record), 'changelist')}exportar/{SLUG}/?id={record.pk}")]

@@ -1,3 +1,3 @@
-from medios.admin import documents, files, segments
+from medios.admin import documents, extensions, files, segments
 
-__all__ = ["documents", "files", "segments"]
+__all__ = ["documents", "extensions", "files", "segments"]

@@ -49,6 +49,7 @@ class _Form(DocumentoForm):
             super().add_error("adjuntar", _("No se ha adjuntado nada. Elija otra vez los ficheros."))
 
 
+@admin.register(Documento)
 class DocumentoWithFilesAdmin(ViewingAdmin, DocumentoAdmin):
     form = _Form
     public_extras = (*DocumentoAdmin.public_extras, "adjuntar")
@@ -81,7 +82,3 @@ class DocumentoWithFilesAdmin(ViewingAdmin, DocumentoAdmin):
             for notice in file.notices():
                 self.message_user(request, f"«{file}»: {notice.message}", messages.WARNING)
         return document
-
-
-admin.site.unregister(Documento)
-admin.site.register(Documento, DocumentoWithFilesAdmin)

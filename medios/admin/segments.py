@@ -30,7 +30,7 @@ class _ListForm(forms.Form):
             del self.fields["fichero"]
 
 
-PASTE_LIST = Operation(
+PASTE_LIST: Operation[Documento] = Operation(
     "segmentos",
     _("Pegar una lista de tiempos"),
     _("Una línea por segmento, como «12:30 Pasodoble» o «12:30-15:10 Pasodoble». Sin fin, dura hasta el siguiente."),
@@ -71,12 +71,7 @@ class SegmentoAdmin(ViewingAdmin):
         return form
 
 
-def _performances(request: HttpRequest, piece: Letra | Musica) -> Panel:
+def performances(request: HttpRequest, piece: Letra | Musica) -> Panel:
     segments = first_rows(request, piece.segmentos.select_related("documento"))
     rows: list[Any] = [(link_to(each), each.starts_at, link_to(each.documento)) for each in segments]
     return Panel(_("Suena en"), [_("Segmento"), _("Desde"), _("Grabación")], rows)
-
-
-for _model in (Letra, Musica):
-    _admin: Any = admin.site.get_model_admin(_model)
-    _admin.panels += (_performances,)

@@ -1,3 +1,3 @@
-from obras.admin import documents, works
+from obras.admin import documents, extensions, works
 
-__all__ = ["documents", "works"]
+__all__ = ["documents", "extensions", "works"]

@@ -45,7 +45,7 @@ _ANCHORS: dict[str, tuple[Any, str]] = {
     "de_documento": (Documento, "padre"),
 }
 
-_EMPTY = Operation(
+_EMPTY: Operation[Documento] = Operation(
     "vaciar",
     _("Vaciar"),
     _("El documento quedará como «No disponible», sin ubicación ni URL. Su descripción se conserva."),
@@ -77,8 +77,9 @@ def _source_records(request: HttpRequest, document: Documento) -> Panel:
     return Panel(_("Registro de origen"), [_("Tal como estaba en el catálogo antiguo")], rows)
 
 
-@admin.register(Documento)
 class DocumentoAdmin(RecordAdmin):
+    """`medios` completes it with files, and registers it."""
+
     form = DocumentoForm
     columns = ("codigo_referencia", "titulo", "fechas", "tipo_documento", "tipo_soporte", "publicado")
     list_filter = (

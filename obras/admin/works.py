@@ -1,4 +1,3 @@
-from functools import partial
 from typing import Any
 
 from django import forms
@@ -12,9 +11,7 @@ from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.records import RecordAdmin, RecordInline
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.visibility.privacy import may
-from entidades.admin import AgrupacionAdmin, AgrupacionAnioAdmin, EmpresaAdmin, EntidadAdmin, PersonaAdmin
-from eventos.admin import ConcursoAdmin, EventoAdmin
-from obras import actions, careers, models
+from obras import actions, models
 from obras.admin import panels
 from obras.admin.link_choices import NarrowedLinks
 from obras.choices import TRANSCRIPTION_RIGHTS, WORK_OF_PIECE
@@ -145,16 +142,3 @@ class DisenioAdmin(_PieceAdmin):
 class CreacionAdmin(RecordAdmin):
     columns = ("entidad", "disenio", "coste")
     fields = ("disenio", *CreacionInline.fields)
-
-
-AgrupacionAnioAdmin.panels += (
-    panels.works_of_group,
-    *(partial(panels.pieces_of_group, kind=kind) for kind in models.PIECE_MODELS),
-    panels.documents_of_group,
-)
-for _admin in (PersonaAdmin, EmpresaAdmin, AgrupacionAdmin):
-    _admin.panels += (panels.pieces_of_author,)
-for _named in (EntidadAdmin, PersonaAdmin, AgrupacionAdmin):
-    _named.hints = staticmethod(careers.summaries)
-for _event_admin in (EventoAdmin, ConcursoAdmin):
-    _event_admin.panels += (panels.documents_of_anchor,)

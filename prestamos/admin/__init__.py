@@ -1,3 +1,3 @@
-from prestamos.admin import records
+from prestamos.admin import extensions, records
 
-__all__ = ["records"]
+__all__ = ["extensions", "records"]

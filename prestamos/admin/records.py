@@ -3,20 +3,20 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest
 from django.shortcuts import redirect
-from django.urls import path, reverse
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Documento
-from carnaval.core.admin.lists import ListAdmin
+from carnaval.core.admin.lists import ExtraFilter, ListAdmin
 from carnaval.core.admin.operations import Operation
-from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, page_url
+from carnaval.core.admin.panels import Link, Panel, first_rows, link_to, page_url
 from carnaval.core.admin.records import RecordAdmin, TermAdmin
 from carnaval.core.lists import lookup
 from carnaval.core.visibility.privacy import may
 from carnaval.core.visibility.requester import Requester
 from prestamos import actions as loans
 from prestamos import models
-from prestamos.admin import desk, pages, printing
+from prestamos.admin import desk, printing
 from prestamos.titles import title_of, with_titles
 
 admin.site.register([models.TipoEjemplar, models.TipoLector], TermAdmin)
@@ -64,12 +64,8 @@ class PoliticaAdmin(RecordAdmin):
     columns = ("__str__", "dias", "max_prestamos", "max_renovaciones")
 
 
-class _StateFilter(admin.SimpleListFilter):
+class _StateFilter(ExtraFilter, admin.SimpleListFilter):
     title, parameter_name, parameters = _("situación"), "situacion", ("situacion",)
-
-    @classmethod
-    def is_offered(cls, request: HttpRequest, model: Any) -> bool:
-        return True
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
         return [("abiertos", _("Sin devolver")), ("vencidos", _("Vencidos"))]
@@ -137,40 +133,14 @@ class ReclamacionAdmin(ListAdmin):
         return False
 
 
+def _read_codes(request: HttpRequest, stocktake: models.Inventario) -> list[Link]:
+    return [Link(_("Leer códigos"), reverse("admin:prestamos_stocktake", args=[stocktake.pk]))]
+
+
 @admin.register(models.Inventario)
 class InventarioAdmin(RecordAdmin):
     columns = ("__str__",)
-    tools = (lambda request, record: [Link(_("Leer códigos"), reverse("admin:prestamos_stocktake", args=[record.pk]))],)
+    tools = (_read_codes,)
 
     def response_post_save_add(self, request: HttpRequest, obj: Any) -> Any:
         return redirect("admin:prestamos_stocktake", obj.pk)
-
-
-def _copies(request: HttpRequest, document: Documento) -> Panel:
-    """An archive that lends nothing never sees it."""
-    copies = first_rows(request, models.Ejemplar.objects.filter(documentos=document).order_by("pk"))
-    return Panel(
-        _("Ejemplares"),
-        [_("Número"), _("Ubicación"), _("Estado")],
-        [(link_to(x), x.ubicacion or _("La del documento"), x.get_estado_display()) for x in copies],
-    )
-
-
-def _add_copy(request: HttpRequest, document: Documento) -> list[Link]:
-    return (
-        add_link(request, models.Ejemplar, _("Añadir un ejemplar"), documentos=document.pk) if document.is_real else []
-    )
-
-
-_site: Any = admin.site
-_site.get_model_admin(Documento).panels += (_copies,)
-_site.get_model_admin(Documento).tools += (_add_copy,)
-_site.pages += [
-    path(f"prestamos/{route}", _site.admin_view(view), name=f"prestamos_{name}")
-    for route, view, name in (
-        ("mostrador/", desk.view, "desk"),
-        ("estadisticas/", pages.statistics_view, "statistics"),
-        ("anonimizar/", pages.anonymise_view, "anonymise"),
-        ("inventario/<int:pk>/leer/", pages.stocktake_view, "stocktake"),
-    )
-]

@@ -10,6 +10,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.editing.forms import autocomplete
+from carnaval.core.admin.lists import ExtraFilter
 from carnaval.core.admin.panels import page_url
 from entidades.models import AgrupacionAnio
 from taller.reports import gaps
@@ -43,7 +44,7 @@ def worklist_url(worklist: Worklist) -> str:
     return page_url(worklist.model, "changelist", **{WorklistFilter.parameter_name: worklist.slug})
 
 
-class GapFilter(admin.ListFilter):
+class GapFilter(ExtraFilter):
     title = _("lo que falta")
     parameters = tuple(f"{_PREFIX}-{name}" for name in _GapForm.base_fields)
 
@@ -54,10 +55,6 @@ class GapFilter(admin.ListFilter):
         self._form = _GapForm(given, prefix=_PREFIX) if given else None
         if self._form and not self._form.is_valid():
             raise IncorrectLookupParameters
-
-    @classmethod
-    def is_offered(cls, request: HttpRequest, model: Any) -> bool:
-        return True
 
     def has_output(self) -> bool:
         return True
@@ -87,7 +84,7 @@ class GapFilter(admin.ListFilter):
             }
 
 
-class WorklistFilter(admin.SimpleListFilter):
+class WorklistFilter(ExtraFilter, admin.SimpleListFilter):
     title = _("trabajo pendiente")
     parameter_name: Any = "pendiente"
     parameters = (parameter_name,)

@@ -1,16 +1,16 @@
 """The admin's lists: Spanish order, search without accents, and the same queries at any length."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial, reduce
 from operator import attrgetter
-from typing import Any
+from typing import Any, TypeVar
 
 from django.contrib import admin
 from django.contrib.admin.utils import display_for_field
 from django.core.paginator import Paginator
 from django.db import models
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponseBase
 from django.urls import path as route
 from django.utils.translation import gettext_lazy as _
 
@@ -20,8 +20,29 @@ from carnaval.core.fields import SecondsField
 from carnaval.core.lists import lookup, paging
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.lists.paths import field_at, path_of, sort_key
+from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.text import is_id
 from carnaval.core.text.timecodes import clock
+from carnaval.core.visibility.requester import Requester
+
+_R = TypeVar("_R", bound=Record)
+
+Action = Callable[[admin.ModelAdmin[_R], HttpRequest, RecordQuerySet[_R]], HttpResponseBase | None]
+Exporter = Callable[[admin.ModelAdmin[_R], HttpRequest], HttpResponseBase]
+Hints = Callable[[list[int], Requester], dict[int, str]]
+FullText = Callable[[type[Record], str, Requester], models.Q]
+ListTool = Callable[[HttpRequest], list[Link]]
+
+
+class ExtraFilter(admin.ListFilter):
+    """A filter that is no field."""
+
+    # What it reads from the address.
+    parameters: tuple[str, ...]
+
+    @classmethod
+    def is_offered(cls, request: HttpRequest, model: type[Record]) -> bool:
+        return True
 
 
 class _Paginator(Paginator[Any]):
@@ -31,7 +52,7 @@ class _Paginator(Paginator[Any]):
         return super().validate_number(min(number, self.num_pages) if isinstance(number, int) else number)
 
 
-class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
+class ListAdmin(PrivacyMixin, admin.ModelAdmin[_R]):
     """`columns` stands in for `list_display`. It takes field paths, aliases and `__str__`."""
 
     list_per_page = 50
@@ -40,17 +61,18 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
     show_facets = admin.ShowFacets.NEVER
     show_full_result_count = False
     columns: tuple[str, ...] = ("__str__",)
-    # Views that download the filtered list, by format. The app that knows how to write one adds it.
-    exporters: dict[str, Any] = {}
+
+    # Other apps add to these, and to `actions`, through `registry.extend`.
+    # Views that download the filtered list, by format.
+    exporters: "Mapping[str, Exporter[_R]]" = {}
     # From some ids and a user, what tells each of those records from its namesakes.
-    hints: Any = None
+    hints: Hints | None = None
     hints_title = _("años y agrupaciones")
     # From the model, a query and a user, a condition for what the search index finds.
-    full_text: Any = None
-    # Filters that are no field. Each has `parameters`, and decides whom it `is_offered` to.
-    extra_filters: tuple[Any, ...] = ()
+    full_text: FullText | None = None
+    extra_filters: tuple[type[ExtraFilter], ...] = ()
     # Each gives, for a request, links to show above the list.
-    list_tools: tuple[Callable[[HttpRequest], list[Link]], ...] = ()
+    list_tools: tuple[ListTool, ...] = ()
 
     def get_urls(self) -> list[Any]:
         pages = [
@@ -94,7 +116,8 @@ class ListAdmin(PrivacyMixin, admin.ModelAdmin[Any]):
         hints = self.hints_for(request, page.result_list)
         for record in page.result_list if self.hints else ():
             record.hint = hints.get(record.pk, "")
-        page.tools = [link for tool in self.list_tools for link in tool(request)]
+        # For the template.
+        vars(page)["tools"] = [link for tool in self.list_tools for link in tool(request)]
         return page
 
     def get_list_filter(self, request: HttpRequest) -> Any:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from django import forms
 from django.core.exceptions import PermissionDenied
@@ -13,21 +13,24 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.admin.editing.forms import show_refusal
 from carnaval.core.admin.panels import page_url
+from carnaval.core.models import Record
 from carnaval.core.rules import Refusal
 from carnaval.core.visibility.privacy import only_visible
 
+_R = TypeVar("_R", bound=Record, contravariant=True)
+
 
 @dataclass(frozen=True)
-class Operation:
+class Operation(Generic[_R]):
     slug: str
     title: Any
     explanation: Any
     permissions: tuple[str, ...]
-    run: Callable[[Any, dict[str, Any]], Any]
+    run: Callable[[_R, dict[str, Any]], object]
     # If it has a method `fit`, that is given the record and the user.
     form: type[forms.Form] = forms.Form
-    affects: Callable[[Any], Iterable[Any]] = lambda record: ()
-    applies_to: Callable[[Any], bool] = lambda record: True
+    affects: Callable[[_R], Iterable[Record]] = lambda record: ()
+    applies_to: Callable[[_R], bool] = lambda record: True
 
     def is_offered(self, request: HttpRequest, record: Any) -> bool:
         return request.user.has_perms(self.permissions) and self.applies_to(record)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import urlencode
 
 from django.contrib.admin.templatetags.admin_urls import admin_urlname
@@ -12,10 +12,13 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+from carnaval.core.models import Record
 from carnaval.core.visibility.privacy import may, may_view
 
 MAX_ROWS = 200
 RETURN_PARAMETER = "volver"
+
+_R = TypeVar("_R", bound=Record)
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,8 @@ class Panel:
     slug: str = ""
 
 
-PanelMaker = Callable[[HttpRequest, Any], Panel]
+PanelMaker = Callable[[HttpRequest, _R], Panel]
+Tool = Callable[[HttpRequest, _R], list[Link]]
 
 
 def page_url(model: Any, page: str, *args: Any, **query: Any) -> str:

@@ -1,9 +1,8 @@
 """The admin of a record: it saves through the actions, and turns a refusal into errors on the form."""
 
 import copy
-from collections.abc import Callable
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from django.contrib import admin, messages
 from django.contrib.admin.utils import flatten_fieldsets
@@ -23,13 +22,16 @@ from carnaval.core.admin.editing.suggestions import suggestions_view
 from carnaval.core.admin.history import HistoryAdmin
 from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.operations import Operation
-from carnaval.core.admin.panels import RETURN_PARAMETER, Link, PanelMaker, page_url
+from carnaval.core.admin.panels import RETURN_PARAMETER, Link, PanelMaker, Tool, page_url
+from carnaval.core.models import Record
 from carnaval.core.records.duplicates import successor
 from carnaval.core.records.suggestions import has_suggestions
 from carnaval.core.rules import Refusal, change
 from carnaval.core.rules.change import settle
 from carnaval.core.text import is_id
 from carnaval.core.visibility import privacy
+
+_R = TypeVar("_R", bound=Record)
 
 
 class RecordInline(PrivacyMixin, admin.TabularInline[Any, Any]):
@@ -40,17 +42,21 @@ class RecordInline(PrivacyMixin, admin.TabularInline[Any, Any]):
     informs_suggestions = False
 
 
-class RecordAdmin(DeletingAdmin, HistoryAdmin, ListAdmin):
+Inline = type[RecordInline]
+
+
+class RecordAdmin(DeletingAdmin, HistoryAdmin, ListAdmin[_R]):
     form = RecordForm
     change_form_template = "admin/catalogue/change_form.html"
-
-    # Later apps add to these, and to `inlines`, on the admins of earlier ones.
-    panels: tuple[PanelMaker, ...] = ()
-    operations: tuple[Operation, ...] = ()
     # Chosen when the record is created, and read-only from then on.
     frozen_fields: tuple[str, ...] = ()
+
+    # Other apps add to these, and to `inlines`, through `registry.extend`.
+    # Each gives a table of related records.
+    panels: tuple[PanelMaker[_R], ...] = ()
+    operations: tuple[Operation[_R], ...] = ()
     # Each gives links to other pages about the record, to show above its form.
-    tools: tuple[Callable[[HttpRequest, Any], list[Link]], ...] = ()
+    tools: tuple[Tool[_R], ...] = ()
 
     def get_urls(self) -> list[Any]:
         pages = [

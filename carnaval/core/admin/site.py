@@ -6,6 +6,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib import admin
 from django.http import HttpRequest
+from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.editing.autocomplete import AutocompleteView
@@ -14,16 +15,20 @@ from carnaval.core.history.models import Via
 from carnaval.core.models import Term
 from carnaval.core.visibility.privacy import sees_private
 
+# Sections as in Django's `app_list`.
+Menu = Callable[[HttpRequest], list[dict[str, object]]]
+HomeContext = Callable[[HttpRequest], dict[str, object]]
+
 
 class CarnavalAdminSite(admin.AdminSite):
     site_header = _("Archivo del Carnaval")
     site_title = _("Carnaval")
     index_title = _("Catálogo")
 
-    # The apps that are built on top of the catalogue give their pages, the menu and what the home page shows.
-    pages: list[Any] = []
-    menu: Callable[[HttpRequest], list[dict[str, Any]]] = staticmethod(lambda request: [])
-    home: Callable[[HttpRequest], dict[str, Any]] = staticmethod(lambda request: {})
+    # The apps give these through `registry.extend_site`.
+    pages: list[URLPattern] = []
+    menu: Menu = staticmethod(lambda request: [])
+    home: HomeContext = staticmethod(lambda request: {})
 
     def get_urls(self) -> list[Any]:
         return [*self.pages, *super().get_urls()]
