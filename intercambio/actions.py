@@ -5,8 +5,8 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
+from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -21,20 +21,22 @@ from intercambio.models import UNLOADED, Estado, Importacion
 PERMISSIONS = ("intercambio.add_importacion", PRIVATE_DATA_PERMISSION)
 
 
-def safe_name(upload: Any) -> str:
+def safe_name(upload: UploadedFile) -> str:
     """For a temporary file."""
-    name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", upload.name).encode(errors="replace")[-150:].decode(errors="ignore")
+    name = (
+        re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", upload.name or "").encode(errors="replace")[-150:].decode(errors="ignore")
+    )
     return name.strip(". ") or "hoja"
 
 
-def receive(upload: Any, user: Requester) -> Importacion:
+def receive(upload: UploadedFile, user: Requester) -> Importacion:
     with transaction.atomic():
         job = Importacion.objects.create(ficheros=safe_name(upload), usuario=str(user))
         job.adjuntos.create(nombre=job.ficheros, contenido=upload.read(), es_original=True)
     return job
 
 
-def remember(job: Importacion, options: Options, **more: Any) -> None:
+def remember(job: Importacion, options: Options, **more: object) -> None:
     stored = {**vars(options), "mapping": options.mapping and options.mapping.as_json()}
     rows = Importacion.objects.filter(pk=job.pk, estado__in=UNLOADED)
     if not (job.adjuntos.filter(es_original=True).exists() and rows.update(opciones=stored, **more)):

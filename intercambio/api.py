@@ -1,8 +1,11 @@
+"""The API's routes to queue an import, follow it and undo it."""
+
 from dataclasses import asdict
 from typing import Any
 
+from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
-from django.db.models import Prefetch
+from django.db.models import Prefetch, QuerySet
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
@@ -22,8 +25,9 @@ from intercambio.exporting.downloads import download
 from intercambio.importing.kinds import KINDS
 from intercambio.importing.mapping import Mapping
 from intercambio.importing.pipeline import Options
+from intercambio.importing.report import Report
 from intercambio.models import Adjunto, Importacion
-from intercambio.sheets.errors import InputError
+from intercambio.sheets.errors import InputError, Problem
 
 
 class ImportacionSerializer(RecordSerializer):
@@ -37,14 +41,14 @@ class ImportacionSerializer(RecordSerializer):
     def get_impedimentos(self, job: Importacion) -> list[str]:
         return list(job.impedimentos)
 
-    def get_rechazadas(self, job: Any) -> list[int]:
+    def get_rechazadas(self, job: Importacion) -> list[int]:
         return [sheet.pk for sheet in job.adjuntos.all() if not sheet.es_original]
 
-    def prepared(self, rows: Any) -> Any:
+    def prepared(self, rows: QuerySet[Importacion]) -> QuerySet[Importacion]:
         return rows.defer("informe").prefetch_related(Prefetch("adjuntos", Adjunto.objects.defer("contenido")))
 
 
-class ProblemaSerializer(serializers.Serializer[Any]):
+class ProblemaSerializer(serializers.Serializer[Problem]):
     file = serializers.CharField()
     row = serializers.IntegerField(allow_null=True)
     column = serializers.CharField(allow_null=True)
@@ -52,8 +56,8 @@ class ProblemaSerializer(serializers.Serializer[Any]):
     detail = serializers.CharField()
 
 
-class InformeSerializer(serializers.Serializer[Any]):
-    def get_fields(self) -> dict[str, Any]:
+class InformeSerializer(serializers.Serializer[Report]):
+    def get_fields(self) -> dict[str, serializers.Field]:
         # Not as attributes: `errors` is one of a serializer's own.
         counts = {name: serializers.IntegerField() for name in ("id", "rows", "created", "updated", "unchanged")}
         return {**counts, **{name: ProblemaSerializer(many=True) for name in ("errors", "warnings")}}
@@ -68,7 +72,7 @@ class PeticionSerializer(StrictSerializer):
     dry_run = serializers.BooleanField(default=False)
     skip_invalid = serializers.BooleanField(default=False)
 
-    def validate_map(self, upload: Any) -> Mapping:
+    def validate_map(self, upload: UploadedFile) -> Mapping:
         try:
             return Mapping.read(upload)
         except InputError as error:

@@ -1,3 +1,5 @@
+"""The record of each import, which is also the worker's queue, and the files kept with it."""
+
 import re
 from dataclasses import asdict
 

@@ -1,3 +1,5 @@
+"""A small file, as a response that the browser saves."""
+
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 

@@ -1,21 +1,21 @@
 """Chooses the records to export, and the kind of sheet for each."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from django.db.models import QuerySet
 from django.db.models.expressions import RawSQL
 
 from archivo.hierarchy import descendants_sql
 from archivo.models import Documento
+from carnaval.core.models import Record, RecordQuerySet
 from entidades.models import Agrupacion, AgrupacionAnio, Entidad
 from intercambio.importing.kinds import KINDS, Kind
 
 # A kind, and the records to write as it.
-Selection = Sequence[tuple[Kind, QuerySet[Any]]]
+Selection = Sequence[tuple[Kind[Record], RecordQuerySet[Record]]]
 
 
-def whole(kinds: Sequence[Kind], *, private: bool, root: Documento | None = None) -> Selection:
+def whole(kinds: Sequence[Kind[Record]], *, private: bool, root: Documento | None = None) -> Selection:
     """With a root, only the kinds that can be filed under a document, and only what is."""
     selection = [
         (kind, kind.model.objects.all())
@@ -33,7 +33,7 @@ def whole(kinds: Sequence[Kind], *, private: bool, root: Documento | None = None
     return [(kind, rows.filter(**{f"{paths[kind]}__in": below})) for kind, rows in selection if kind in paths]
 
 
-def of_list(rows: QuerySet[Any]) -> Selection:
+def of_list(rows: QuerySet[Record]) -> Selection:
     """What an admin list shows. A group is written as its years, and an entity as its subtype."""
     ids = rows.order_by().values("pk")
     selection = [

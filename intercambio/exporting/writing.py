@@ -1,15 +1,17 @@
 """Turns records into the sheets that load as those same records."""
 
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import IO
 
 from django.db.models import QuerySet
 from django.utils import translation
 
 from carnaval.core.db.sql import one_snapshot
+from carnaval.core.models import Record
 from intercambio.exporting.selection import Selection
 from intercambio.importing.kinds import Kind
 from intercambio.importing.kinds.naming import Naming
+from intercambio.importing.kinds.row import ExportedValue
 from intercambio.sheets.writers import Table, csv_lines, write_xlsx
 
 FORMATS = {
@@ -27,11 +29,13 @@ def tables(selection: Selection, *, private: bool) -> Iterator[Table]:
             if column.is_exported and (private or column.is_public) and column.repeated_in not in written
         ]
         # Only someone who may see a list for staff can have chosen it.
-        shown = records if private or kind.model.is_for_staff else records.public()  # type: ignore[attr-defined]
+        shown = records if private or kind.model.is_for_staff else records.public()
         yield kind.name, headings, _rows(kind, shown, headings, naming)
 
 
-def _rows(kind: Kind, records: QuerySet[Any], headings: list[str], naming: Naming) -> Iterator[list[Any]]:
+def _rows(
+    kind: Kind[Record], records: QuerySet[Record], headings: list[str], naming: Naming
+) -> Iterator[list[ExportedValue]]:
     for record in kind.for_export(records, naming):
         values = kind.export(record, naming)
         yield [values.get(heading) for heading in headings]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
+from carnaval.core.models import Record
 from intercambio.importing.kinds import KINDS, Kind
 from intercambio.importing.kinds.base import Column
 from intercambio.importing.kinds.row import Row
@@ -41,7 +42,7 @@ class Source:
 
 
 class Layout:
-    def __init__(self, sheet: Sheet, kind: Kind, mapping: Mapping | None = None) -> None:
+    def __init__(self, sheet: Sheet, kind: Kind[Record], mapping: Mapping | None = None) -> None:
         self.sheet, self.kind = sheet, kind
         self.warnings: list[InputError] = []
         self.sources: dict[str, Source] = {}
@@ -118,7 +119,7 @@ class Layout:
             yield row
 
 
-def likely_kinds(sheet: Sheet, file_stem: str) -> list[Kind]:
+def likely_kinds(sheet: Sheet, file_stem: str) -> list[Kind[Record]]:
     """Those that account for most of the headings. A tab or file named after one of them settles a tie."""
     headings = [heading for heading in sheet.headings if heading and key_of(heading) != ERRORS_HEADING]
     known = {
@@ -132,7 +133,7 @@ def likely_kinds(sheet: Sheet, file_stem: str) -> list[Kind]:
     return [kind for kind in best if kind in named] or best
 
 
-def detect(sheet: Sheet, file_stem: str) -> Kind:
+def detect(sheet: Sheet, file_stem: str) -> Kind[Record]:
     kinds = likely_kinds(sheet, file_stem)
     if len(kinds) != 1:
         detail = _("No se sabe qué contiene esta hoja. Revise sus columnas, use un mapeo, o dígalo con --kind: %s.")

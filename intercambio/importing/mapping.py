@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from fnmatch import fnmatch
 from functools import cached_property
@@ -38,11 +38,11 @@ class Recipe:
     joins_lines: bool = False
 
     @classmethod
-    def parse(cls, name: str, given: Any) -> Self:
+    def parse(cls, name: str, given: object) -> Self:
         steps = {"from": given} if isinstance(given, str) else given
         if not isinstance(steps, dict) or ("from" in steps) == ("constant" in steps):
             raise _faulty(_("La columna «%s» necesita «from» o «constant», y solo uno de los dos.") % name)
-        values = {}
+        values: dict[str, Any] = {}
         for step, value in steps.items():
             if step not in _STEPS:
                 raise _faulty(
@@ -56,7 +56,7 @@ class Recipe:
                 raise _faulty(_("En la columna «%(name)s», «%(step)s» no es válido: %(cause)s.") % details) from None
         return cls(**values)
 
-    def as_json(self) -> Any:
+    def as_json(self) -> str | dict[str, object]:
         steps = {"from" if step == "sources" else step: value for step, value in asdict(self).items() if value}
         if not self.sources:
             steps["constant"] = self.constant
@@ -92,11 +92,11 @@ class Recipe:
         return (next(filter(None, found.groups() or [found[0]]), "") if found else "").strip()
 
     @cached_property
-    def _pattern(self) -> Any:
+    def _pattern(self) -> "regex.Pattern[str]":
         return regex.compile(self.capture, regex.IGNORECASE | regex.DOTALL)
 
     @cached_property
-    def _separators(self) -> Any:
+    def _separators(self) -> "regex.Pattern[str]":
         return regex.compile("|".join(map(regex.escape, sorted(self.split, key=len, reverse=True))))
 
     @cached_property
@@ -138,7 +138,7 @@ class Mapping:
             raise _faulty(_("El mapeo no es un JSON válido en UTF-8: %s.") % error) from None
 
     @classmethod
-    def parse(cls, given: Any) -> Self:
+    def parse(cls, given: object) -> Self:
         if isinstance(given, dict) and isinstance(files := given.get("files"), dict) and files:
             if given.keys() - {"format", "files"} or any(
                 "files" in each for each in files.values() if isinstance(each, dict)
@@ -171,7 +171,7 @@ class Mapping:
         except TypeError:
             raise _faulty(_("En un mapeo, «ignore» es una lista de textos, y «sheet» un texto.")) from None
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> dict[str, object]:
         if self.files:
             return {"format": FORMAT, "files": {name: each.as_json() for name, each in self.files.items()}}
         columns = {name: recipe.as_json() for name, recipe in self.columns.items()}
@@ -187,7 +187,7 @@ class Mapping:
         }
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     if isinstance(value, bool):
         return "sí" if value else "no"
     if not isinstance(value, str | int | float) or regex.search(r"[\x00\p{Cs}]", str(value)):
@@ -195,11 +195,11 @@ def _text(value: Any) -> str:
     return str(value)
 
 
-def _texts(value: Any) -> list[str]:
+def _texts(value: object) -> list[str]:
     return [text for item in (value if isinstance(value, list) else [value]) if (text := _text(item))]
 
 
-def _pattern(value: Any) -> str:
+def _pattern(value: object) -> str:
     # The library unrolls counted repetitions, so a nest of large ones would take minutes to compile.
     counts = [int(count) for count in regex.findall(r"\{(\d{1,9})", _text(value))]
     if len(_text(value)) > _MAX_PATTERN_LENGTH or math.prod(count or 1 for count in counts) > 100_000:
@@ -207,19 +207,19 @@ def _pattern(value: Any) -> str:
     return regex.compile(_text(value)).pattern
 
 
-def _position(value: Any) -> int:
+def _position(value: object) -> int:
     if type(value) is not int or value == 0:
         raise TypeError(_("debe ser un número, desde 1, o desde -1 por el final"))
     return value
 
 
-def _pairs(value: Any) -> dict[str, str]:
+def _pairs(value: object) -> dict[str, str]:
     if not isinstance(value, dict):
         raise TypeError(_("debe ser un objeto, con cada valor y su traducción"))
     return {_text(old): _text(new) for old, new in value.items()}
 
 
-_STEPS: dict[str, Any] = {
+_STEPS: dict[str, Callable[[object], object]] = {
     "from": _texts,
     "constant": _text,
     "capture": _pattern,

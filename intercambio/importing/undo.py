@@ -1,3 +1,5 @@
+"""Takes a stored import back, through the history of what it changed."""
+
 from django.db import connection
 from django.utils.translation import gettext as _
 

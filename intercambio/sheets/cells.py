@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
 from functools import lru_cache, partial
-from typing import Any
+from typing import TypeVar, cast
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -20,6 +20,10 @@ from carnaval.core.text import fold, is_id
 from carnaval.core.text.timecodes import read_time
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Hour, Number, clean
+
+# What a cell's text reads as, for one field. Yes and no are among the integers.
+Scalar = str | int | Decimal | date
+_N = TypeVar("_N", int, Decimal)
 
 _BOOLEANS = {
     **dict.fromkeys(("si", "s", "x", "1", "true", "verdadero", "yes"), True),
@@ -59,7 +63,7 @@ def tidy(stored: str) -> tuple[str, str]:
     return clean(stored), one_line(clean(stored))
 
 
-def reader_for(field: Any) -> Callable[[str], Any]:
+def reader_for(field: models.Field) -> Callable[[str], Scalar]:
     if field.choices:
         return choice_among(field.choices)
     if field.name in ("cp", "dni", "fechas", "anio", "signatura") and field.empty_strings_allowed:
@@ -77,7 +81,7 @@ def reader_for(field: Any) -> Callable[[str], Any]:
     ):
         if isinstance(field, kind):
             return read
-    return lambda cell: short_text(cell, field.max_length)
+    return partial(short_text, limit=cast(int, field.max_length))
 
 
 def text(cell: str) -> str:
@@ -116,7 +120,7 @@ def amount(cell: str, currencies: Iterable[str] = _CURRENCIES) -> tuple[Decimal,
     return _number(cell, 2, cell), ""
 
 
-def _within(field: Any, value: Any) -> Any:
+def _within(field: models.Field, value: _N) -> _N:
     try:
         field.run_validators(value)
     except ValidationError as error:
@@ -148,7 +152,7 @@ def _date(cell: str) -> date:
     )
 
 
-def choice_among(choices: Iterable[tuple[Any, Any]]) -> Callable[[str], Any]:
+def choice_among(choices: Iterable[tuple[object, object]]) -> Callable[[str], str]:
     """Reads a value by itself or by its name, in the singular or the plural."""
     with translation.override("es"):
         labels = {str(value): str(label) for value, label in choices}
@@ -157,7 +161,7 @@ def choice_among(choices: Iterable[tuple[Any, Any]]) -> Callable[[str], Any]:
         variant: value for key, value in exact.items() for variant in (f"{key}s", f"{key}es", key.removesuffix("s"))
     }
 
-    def read(cell: str) -> Any:
+    def read(cell: str) -> str:
         if value := exact.get(key := key_of(cell[:200])) or loose.get(key):
             return value
         hint = suggestion(cell, labels.values()) or " " + _("Elija entre: %s.") % ", ".join(labels.values())

@@ -1,3 +1,5 @@
+"""A table of text cells, whatever file it came from, and how its row of headings is found."""
+
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -37,6 +39,7 @@ class Sheet:
     warnings: list[InputError] = field(default_factory=list)
     # Set by a reader that knows what its rows are, and so how they are mapped.
     kind: str = ""
+    # The importer's `Mapping`, which this layer may not name.
     mapping: Any = None
 
     def rows(self) -> Rows:

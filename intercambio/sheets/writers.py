@@ -8,20 +8,23 @@ from datetime import date
 from decimal import Decimal
 from io import StringIO
 from itertools import chain
-from typing import IO, Any
+from typing import IO
 
 from django.utils.translation import gettext as _
 from xlsxwriter import Workbook
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
 
 from intercambio.sheets.cells import joined
 from intercambio.sheets.errors import InputError
 
 # A spreadsheet would run such a cell as a formula, so an export puts an apostrophe before it.
 FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
-Table = tuple[str, Sequence[str], Iterable[Sequence[Any]]]
+# A sheet's name, its headings and its rows. A value of no sort that `_plain` knows is written as its text.
+Table = tuple[str, Sequence[str], Iterable[Sequence[object]]]
 
 
-def csv_lines(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[str]:
+def csv_lines(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
     # Without the mark, Excel takes UTF-8 for the system's code page.
     yield "\ufeff"
     for row in chain([headings], rows):
@@ -31,7 +34,7 @@ def csv_lines(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterato
         yield line.getvalue()
 
 
-def _inert(value: Any) -> Any:
+def _inert(value: str | int | Decimal) -> str | int | Decimal:
     return f"'{value}" if isinstance(value, str) and FORMULA.match(value) else value
 
 
@@ -58,14 +61,14 @@ def write_xlsx(file: IO[bytes], tables: Iterable[Table]) -> None:
                         raise InputError("fichero-grande", f"{name}: {detail}", row=number + 1, column=headings[column])
 
 
-def _write_text(sheet: Any, row: int, column: int, value: str, style: Any) -> int:
+def _write_text(sheet: Worksheet, row: int, column: int, value: str, style: Format) -> int:
     if value.startswith("<r>") and value.endswith("</r>"):
         # The library would take it for its own markup. A space at the end is not read back.
         value += " "
     return int(sheet.write_string(row, column, value, style))
 
 
-def _plain(value: Any) -> str | int | Decimal:
+def _plain(value: object) -> str | int | Decimal:
     if isinstance(value, bool):
         return "sí" if value else "no"
     if isinstance(value, int | Decimal):

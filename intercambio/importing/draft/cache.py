@@ -4,28 +4,32 @@ Rows are first loaded in pretence: nothing is written, and each lookup that miss
 are then read together. A lookup that still misses later is read alone, so the result never depends on this.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar, overload
 
 from intercambio.sheets.errors import InputError
 
 _T = TypeVar("_T")
+# What a lookup asks by, and what it finds.
+_K = TypeVar("_K", bound=Hashable)
+_V = TypeVar("_V")
 _MAX_ROUNDS = 16
 _SAMPLE = 200
 
-Reader = Callable[[list[Any]], dict[Any, Any]]
+# Reads many keys in one query, and leaves out those that find nothing.
+Reader = Callable[[list[_K]], Mapping[_K, _V]]
 
 
 @dataclass
-class _Index:
-    read: Reader
-    empty: Callable[[], Any]
-    found: dict[Any, Any] = field(default_factory=dict)
-    wanted: set[Any] = field(default_factory=set)
+class _Index(Generic[_K, _V]):
+    read: Reader[_K, _V]
+    empty: Callable[[], _V]
+    found: dict[_K, _V] = field(default_factory=dict)
+    wanted: set[_K] = field(default_factory=set)
 
-    def fetch(self, keys: list[Any]) -> None:
+    def fetch(self, keys: list[_K]) -> None:
         read = self.read(keys)
         self.found.update((key, read[key] if key in read else self.empty()) for key in keys)
 
@@ -33,7 +37,7 @@ class _Index:
 class Cache:
     def __init__(self) -> None:
         self.is_pretending = False
-        self._indexes: dict[Any, _Index] = {}
+        self._indexes: dict[Hashable, _Index[Any, Any]] = {}
         # A row that adds to this in pretence is tried again.
         self.misses = 0
 
@@ -61,9 +65,23 @@ class Cache:
             load(row)
         return self.misses > before
 
+    @overload
+    def lookup(self, name: Hashable, key: _K, read: Reader[_K, list[_V]], *, is_new: bool = False) -> list[_V]: ...
+
+    @overload
     def lookup(
-        self, name: Any, key: Any, read: Reader, empty: Callable[[], Any] = list, *, is_new: bool = False
-    ) -> Any:
+        self, name: Hashable, key: _K, read: Reader[_K, _V], empty: Callable[[], _V], *, is_new: bool = False
+    ) -> _V: ...
+
+    def lookup(
+        self,
+        name: Hashable,
+        key: _K,
+        read: Reader[_K, object],
+        empty: Callable[[], object] = list,
+        *,
+        is_new: bool = False,
+    ) -> object:
         """`is_new` says that the key is of a record not yet written, about which the database knows nothing."""
         index = self._indexes.get(name) or self._indexes.setdefault(name, _Index(read, empty))
         if key not in index.found:
@@ -79,9 +97,9 @@ class Cache:
                 index.fetch([key])
         return index.found[key]
 
-    def known(self, name: Any, key: Any) -> Any:
+    def known(self, name: Hashable, key: Hashable) -> Any:
         """What a lookup has found already, or None."""
         return self._indexes[name].found.get(key) if name in self._indexes else None
 
-    def forget(self, but: Iterable[Any] = ()) -> None:
+    def forget(self, but: Iterable[Hashable] = ()) -> None:
         self._indexes = {name: self._indexes[name] for name in but if name in self._indexes}

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -14,7 +13,7 @@ from carnaval.core.expressions import AnyOf
 from carnaval.core.rules import Refusal
 from intercambio.sheets.errors import InputError
 from medios import actions
-from medios.inspecting import measure
+from medios.inspecting import Measured, measure
 from medios.models import Fichero
 from medios.store import cause_of
 
@@ -32,7 +31,7 @@ def reference_to(file: Fichero) -> str:
 @dataclass(frozen=True)
 class NamedFile:
     name: str
-    measured: dict[str, Any]
+    measured: Measured
     # None for a reference, whose bytes are already in the store, or travel apart.
     path: Path | None = None
 
@@ -45,8 +44,9 @@ class NamedFiles:
 
     def find(self, text: str, column: str) -> NamedFile:
         if found := _REFERENCE.fullmatch(text):
-            measured = {"sha256": found[2], "tamanio": int(found[3]), "tipo_mime": found[4]}
-            return NamedFile(actions.tidy_name(found[1]), {**measured, "duracion": found[5] and Decimal(found[5])})
+            length = Decimal(found[5]) if found[5] else None
+            measured = Measured(sha256=found[2], tamanio=int(found[3]), tipo_mime=found[4], duracion=length)
+            return NamedFile(actions.tidy_name(found[1]), measured)
         if (self.folder, text) not in self._found:
             try:
                 self._found[self.folder, text] = self._read(text)

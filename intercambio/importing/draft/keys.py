@@ -1,16 +1,16 @@
 """What records can be looked up by. Each key has the same value in SQL and in Python."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
-from django.db.models import F, Q
+from django.db.models import Expression, F, ForeignKey, Q
 from django.db.models.lookups import Exact
 
 from archivo.models import CodigoAnterior, DepositoLegal, Descriptor, Documento, RegistroOrigen, Tema
 from carnaval.core.expressions import AnyOf, Fold, IdentifierKey, Words, has_line
-from carnaval.core.models import Term
+from carnaval.core.models import Record, Term
 from carnaval.core.text import fold, lines, words
 from consulta.models import FormaCantada
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona, Rol, UsoInstrumento
@@ -24,29 +24,29 @@ from prestamos.models import Ejemplar, Lector
 @dataclass(frozen=True)
 class Key:
     attribute: str
-    expression: Any
-    normalise: Callable[[Any], Any] = lambda value: value
+    expression: F | Expression
+    normalise: Callable[[Any], Hashable] = lambda value: value
     # What a partial index needs to be told.
     within: tuple[Q, ...] = ()
-    relation: Any = None
+    relation: "ForeignKey[Record, Record] | None" = None
 
-    def among(self, wanted: list[Any]) -> Q:
+    def among(self, wanted: list[Hashable]) -> Q:
         return Q(*self.within, AnyOf(self.expression, wanted))
 
-    def values_of(self, record: Any) -> set[Any]:
+    def values_of(self, record: Record) -> set[Hashable]:
         value = getattr(record, self.attribute)
         return set() if value in (None, "") else {self.normalise(value)}
 
 
 class _Variants(Key):
-    def among(self, wanted: list[Any]) -> Q:
-        return has_line(self.attribute, wanted)
+    def among(self, wanted: list[Hashable]) -> Q:
+        return has_line(self.attribute, cast("list[str]", wanted))
 
-    def values_of(self, record: Any) -> set[Any]:
-        return set(map(fold, lines(record.variantes)))
+    def values_of(self, record: Record) -> set[Hashable]:
+        return set(map(fold, lines(getattr(record, self.attribute))))
 
 
-_VARIANT = {"variante": _Variants("variantes", None, fold)}
+_VARIANT = {"variante": _Variants("variantes", F("variantes"), fold)}
 
 
 def _text(name: str) -> Key:
@@ -61,11 +61,11 @@ def identifier(text: str) -> str:
     return "".join(words(text))
 
 
-def _relation(model: Any, name: str) -> Key:
-    return Key(f"{name}_id", F(name), relation=model._meta.get_field(name))
+def _relation(model: type[Record], name: str) -> Key:
+    return Key(f"{name}_id", F(name), relation=cast("ForeignKey[Record, Record]", model._meta.get_field(name)))
 
 
-_KEYS: dict[Any, dict[str, Key]] = {
+_KEYS: dict[type, dict[str, Key]] = {
     **{model: {"nombre": _text("nombre"), **_VARIANT} for model in (Tema, Descriptor, FormaCantada)},
     Term: {"nombre": _text("nombre")},
     Persona: {
@@ -100,5 +100,5 @@ _KEYS: dict[Any, dict[str, Key]] = {
 
 
 @cache
-def keys_of(model: Any) -> dict[str, Key]:
+def keys_of(model: type[Record]) -> dict[str, Key]:
     return next((keys for base, keys in _KEYS.items() if issubclass(model, base)), {})

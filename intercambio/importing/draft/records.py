@@ -1,10 +1,10 @@
-"""Finds, creates and updates any record. `values` are those that `save_record` takes."""
+"""Finds, creates and updates any record. Its `FieldValues` are those that `save_record` takes."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from contextlib import suppress
 from functools import cache, partial
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from django.db import models, transaction
 from django.utils.translation import gettext as _
@@ -13,6 +13,7 @@ from archivo.choices import LIBRARY_FIELDS
 from carnaval.core.actions import locked, save_record
 from carnaval.core.db.bulk import Writer
 from carnaval.core.expressions import AnyOf
+from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.rules.change import run_follow_ups
 from carnaval.core.rules.definition import clause_requiring
@@ -24,6 +25,10 @@ from intercambio.importing.report import RecordError
 from intercambio.sheets.cells import one_line, tidy
 from obras.models import Described, Obra
 from obras.signals import followed_fields
+
+# By field: a value, a record, a list of records for a many-to-many field, or under `gestion` another of these.
+FieldValues = Mapping[str, object]
+_R = TypeVar("_R", bound=Record)
 
 # They keep an item on each line.
 LISTED_FIELDS = ("variantes", *LIBRARY_FIELDS)
@@ -39,12 +44,12 @@ class RecordDraft(Cache):
         # Counts every write, so that a caller can tell whether a row wrote anything.
         self.writes = 0
         self._writer = Writer()
-        self._records: dict[tuple[Any, int], Any] = {}
+        self._records: dict[tuple[type[Record], int], Any] = {}
 
     def flush(self) -> None:
         self._writer.flush()
 
-    def forget(self, but: Any = ()) -> None:
+    def forget(self, but: Iterable[Hashable] = ()) -> None:
         super().forget(but)
         self._records.clear()
 
@@ -53,46 +58,47 @@ class RecordDraft(Cache):
         self._writer = Writer()
         self.forget()
 
-    def get(self, model: Any, pk: int) -> Any:
+    def get(self, model: type[_R], pk: int) -> _R | None:
+        """None if there is no such record, and in pretence until it has been read."""
         if (model, pk) in self._records:
             return self._records[model, pk]
         return self.lookup((model, "pk"), pk, partial(self._read_ids, model), lambda: None)
 
-    def having(self, model: Any, name: str, value: Any) -> list[Any]:
+    def having(self, model: type[_R], name: str, value: str | int | Record) -> list[_R]:
         """The records with this value, or the same text, in one of the keys of `keys_of`."""
         key = keys_of(model)[name]
         read = partial(self._read_key, model, name)
         if key.relation is None:
             wanted = key.normalise(value)
             return self.lookup((model, name), wanted, read) if wanted != "" else []
-        found: list[Any] = self.lookup((model, name), value.pk, read, is_new=value._state.adding)
+        target = cast(Record, value)
+        found = self.lookup((model, name), target.pk, read, is_new=target._state.adding)
         for record in found:
-            key.relation.set_cached_value(record, value)
+            key.relation.set_cached_value(record, target)
         return found
 
-    def linked(self, record: Any, name: str) -> list[int]:
+    def linked(self, record: Record, name: str) -> list[int]:
         """The ids at the other end of a many-to-many field, from either side."""
-        relation = record._meta.get_field(name)
-        read = partial(_read_links, relation)
+        read = partial(_read_links, type(record), name)
         return self.lookup((type(record), name), record.pk, read, is_new=record._state.adding)
 
-    def save(self, model: Any, record: Any, values: dict[str, Any]) -> Any:
+    def save(self, model: type[_R], record: _R | None, values: FieldValues) -> _R:
         """Update the record or, if it is None, create one."""
         return self.create(model, values) if record is None else self.update(record, values)
 
-    def create(self, model: Any, values: dict[str, Any]) -> Any:
+    def create(self, model: type[_R], values: FieldValues) -> _R:
         if self.is_pretending and model not in _READ_AFTER_CREATING:
-            return _stand_in(model)
+            return cast(_R, _stand_in(model))
         apart = _kept_apart(model)
         record = model(**{name: value for name, value in values.items() if name not in apart})
         return self.add(record, {name: value for name, value in values.items() if name in apart})
 
-    def add(self, record: Any, apart: dict[str, Any]) -> Any:
+    def add(self, record: _R, apart: dict[str, Any]) -> _R:
         """Queue a new record, with its lists and its management record."""
         if self.is_pretending:
             record.pk = _PRETENDED_ID
             return record
-        model: Any = type(record)
+        model = type(record)
         for field in _required(model):
             if getattr(record, field.attname) in (None, ""):
                 raise RecordError(_missing(model, field))
@@ -110,7 +116,7 @@ class RecordDraft(Cache):
             self._link(record, name, targets)
         return record
 
-    def update(self, record: Any, values: dict[str, Any]) -> Any:
+    def update(self, record: _R, values: FieldValues) -> _R:
         changed = self.differences(record, values)
         if not changed or self.is_pretending:
             return record
@@ -123,26 +129,26 @@ class RecordDraft(Cache):
         self.file(record)
         return record
 
-    def delete_if_unused(self, record: Any) -> None:
+    def delete_if_unused(self, record: Record) -> None:
         self.flush()
         self.writes += 1
         with suppress(Refusal), transaction.atomic():
             type(record).objects.filter(pk=record.pk).delete()
         self.forget()
 
-    def differences(self, record: Any, values: dict[str, Any]) -> dict[str, Any]:
+    def differences(self, record: Record, values: FieldValues) -> dict[str, object]:
         changed = {}
         for name, value in values.items():
             if isinstance(value, dict):
                 differs = bool(
-                    value := self.differences(record.gestion, value) if record.pk != _PRETENDED_ID else value
+                    value := self.differences(_management_of(record), value) if record.pk != _PRETENDED_ID else value
                 )
             elif isinstance(value, list):
                 differs = set(self.linked(record, name)) != {target.pk for target in value}
             elif isinstance(value, models.Model):
                 differs = getattr(record, f"{name}_id") != value.pk
             elif name in LISTED_FIELDS:
-                differs = [one_line(each) for each in lines(getattr(record, name))] != lines(value)
+                differs = [one_line(each) for each in lines(getattr(record, name))] != lines(cast(str, value))
             else:
                 # Spaces that a cell cannot carry are no reason to rewrite stored text.
                 stored = getattr(record, name)
@@ -151,29 +157,29 @@ class RecordDraft(Cache):
                 changed[name] = value
         return changed
 
-    def needs_signals(self, record: Any, changed: dict[str, Any]) -> bool:
+    def needs_signals(self, record: Record, changed: FieldValues) -> bool:
         return any(name.removesuffix("_id") in changed for name in followed_fields(record))
 
-    def action_for(self, record: Any) -> Callable[[Any, dict[str, Any]], Any]:
+    def action_for(self, record: _R) -> Callable[[_R, dict[str, object]], _R]:
         return save_record
 
-    def assign(self, record: Any, name: str, value: Any) -> None:
+    def assign(self, record: Record, name: str, value: object) -> None:
         if isinstance(value, dict):
-            self.update(record.gestion, value)
+            self.update(_management_of(record), value)
         elif isinstance(value, list):
             self._link(record, name, value)
         elif isinstance(record, Described) and name in record.aliases:
             self.update(record.documento, {name: value})
         else:
             setattr(record, name, value)
-            self._writer.change(record, record._meta.get_field(name))
+            self._writer.change(record, field_of(type(record), name))
 
-    def file(self, record: Any, how: Callable[[list[Any], Any], None] = list.append) -> None:
+    def file(self, record: Record, how: Callable[[list[Record], Record], None] = list.append) -> None:
         """Keep the lookups made so far true of a record that is new, or about to change, or changed."""
-        own: Any = type(record)
+        own = type(record)
         for name, key in keys_of(own).items():
             target = key.relation and key.relation.get_cached_value(record, None)
-            if target and target._state.adding:
+            if isinstance(target, Record) and target._state.adding:
                 self.having(own, name, target)
             for value in key.values_of(record):
                 for model in (own, *record._meta.parents):
@@ -181,34 +187,33 @@ class RecordDraft(Cache):
                     if found is not None and (record in found) == (how is list.remove):
                         how(found, record)
 
-    def _through_action(self, record: Any, changed: dict[str, Any]) -> Any:
+    def _through_action(self, record: _R, changed: dict[str, object]) -> _R:
         """The slow way, for a change that other records must follow."""
         self.flush()
         record = self.action_for(record)(locked(record), changed)
         run_follow_ups()
         self.forget()
-        return self.get(type(record), record.pk)
+        return cast(_R, self.get(type(record), record.pk))
 
-    def _link(self, record: Any, name: str, targets: list[Any]) -> None:
-        relation, present = record._meta.get_field(name), self.linked(record, name)
+    def _link(self, record: Record, name: str, targets: list[Record]) -> None:
+        (field, order), present = _link_field(type(record), name), self.linked(record, name)
         wanted = list(dict.fromkeys(target.pk for target in targets))
-        field, order = (relation.field, -1) if relation.auto_created else (relation, 1)
         for pk in (*present, *wanted):
             if (pk in present) != (pk in wanted):
-                self._writer.link(field, (record.pk, pk)[::order], is_linked=pk in wanted)
+                self._writer.link(field, (record.pk, pk) if order == 1 else (pk, record.pk), is_linked=pk in wanted)
         present[:] = wanted
 
-    def _read_ids(self, model: Any, ids: list[int]) -> dict[int, Any]:
+    def _read_ids(self, model: type[_R], ids: list[int]) -> dict[int, _R]:
         return {record.pk: record for record in self.read(model.objects.filter(AnyOf("pk", ids)))}
 
-    def _read_key(self, model: Any, name: str, values: list[Any]) -> dict[Any, list[Any]]:
+    def _read_key(self, model: type[_R], name: str, values: list[Hashable]) -> dict[Hashable, list[_R]]:
         key, found = keys_of(model)[name], defaultdict(list)
         for record in self.read(model.objects.filter(key.among(values))):
             for value in key.values_of(record):
                 found[value].append(record)
         return found
 
-    def read(self, rows: Any) -> list[Any]:
+    def read(self, rows: models.QuerySet[_R]) -> list[_R]:
         """One object for each record, however it was found."""
         if issubclass(rows.model, Described):
             rows = rows.select_related("documento__gestion")
@@ -223,32 +228,57 @@ class RecordDraft(Cache):
         return sorted(records, key=lambda record: record.pk)
 
 
-def _read_links(relation: Any, ids: list[int]) -> dict[int, list[int]]:
-    field, order = (relation.field, -1) if relation.auto_created else (relation, 1)
+def by_id(model: type[_R], pk: int) -> _R:
+    """A record that is nothing but its id: enough to link to it, with no query."""
+    return model(pk=pk)
+
+
+def field_of(model: type[Record], name: str) -> models.Field:
+    """One of its own fields, as opposed to the far end of another model's."""
+    return cast(models.Field, model._meta.get_field(name))
+
+
+def _management_of(record: Record) -> Record:
+    return record.gestion  # type: ignore[attr-defined]
+
+
+def _link_field(model: type[Record], name: str) -> tuple[models.ManyToManyField, int]:
+    """The field behind a list, and 1 if it is this model's own or -1 if it is the other end's."""
+    relation = model._meta.get_field(name)
+    return (
+        (relation.field, -1)
+        if isinstance(relation, models.ManyToManyRel)
+        else (cast(models.ManyToManyField, relation), 1)
+    )
+
+
+def _read_links(model: type[Record], name: str, ids: list[int]) -> dict[int, list[int]]:
+    field, order = _link_field(model, name)
     own, other = (field.m2m_column_name(), field.m2m_reverse_name())[::order]
     found = defaultdict(list)
-    for pk, target in field.remote_field.through.objects.filter(AnyOf(own, ids)).values_list(own, other):
+    links = cast("type[models.Model]", field.remote_field.through)._default_manager
+    for pk, target in links.filter(AnyOf(own, ids)).values_list(own, other):
         found[pk].append(target)
     return found
 
 
 @cache
-def _stand_in(model: Any) -> Any:
-    return model(pk=_PRETENDED_ID)
+def _stand_in(model: type[Record]) -> Record:
+    return by_id(model, _PRETENDED_ID)
 
 
 @cache
-def _kept_apart(model: Any) -> set[str]:
+def _kept_apart(model: type[Record]) -> set[str]:
     return {"gestion", *(field.name for field in model._meta.get_fields() if field.many_to_many)}
 
 
 @cache
-def _required(model: Any) -> list[Any]:
+def _required(model: type[Record]) -> list[models.Field]:
     """The database would refuse these too, but it is quicker to say which row lacks one from here."""
     return [f for f in model._meta.concrete_fields if not (f.blank or f.primary_key or f.name == "codigo_referencia")]
 
 
-def _missing(model: Any, field: Any) -> Violation:
+def _missing(model: type[Record], field: models.Field) -> Violation:
     if clause := clause_requiring(model, field.name):
         return clause.violation()
     details = {"field": field.verbose_name, "kind": model._meta.verbose_name}

@@ -1,7 +1,6 @@
 """Light lists of what a work or another anchor holds: enough to match a row, at a few bytes for each record."""
 
 from collections import defaultdict
-from typing import Any
 
 from archivo.choices import ITEM_LEVELS
 from archivo.models import Documento
@@ -9,7 +8,7 @@ from carnaval.core.actions import lock
 from carnaval.core.expressions import AnyOf
 from carnaval.core.text import fold
 from obras import signaturas
-from obras.models import Obra
+from obras.models import Componente, Obra
 
 
 class Shelf:
@@ -22,7 +21,7 @@ class Shelf:
         self.untitled: dict[str, list[int]] = {}
         self._titled: dict[int, tuple[int, ...]] = {}
 
-    def put(self, pk: int, signatura: Any, genre: str, title: str, *, is_untitled: bool) -> None:
+    def put(self, pk: int, signatura: int | str, genre: str, title: str, *, is_untitled: bool) -> None:
         self.highest = max(self.highest, signaturas.highest([signatura]))
         self.by_signatura[str(signatura).upper()] = pk
         self.first_of_genre.setdefault(genre, pk)
@@ -51,7 +50,7 @@ class Shelf:
         ]
 
 
-def read_shelves(model: Any, works: list[int]) -> dict[int, Shelf]:
+def read_shelves(model: type[Componente], works: list[int]) -> dict[int, Shelf]:
     # No one else may number a piece of these works meanwhile.
     lock(Obra.objects.filter(AnyOf("pk", works)))
     shelves: dict[int, Shelf] = defaultdict(Shelf)

@@ -1,23 +1,30 @@
 """Creates works, pieces and documents as the signals of `obras` do, with the same code, many at a time."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar, cast
+
+from django.db.models import ManyToManyField
 
 from archivo import codes
 from archivo.models import CodigoAnterior, Documento
 from carnaval.core.expressions import AnyOf, Fold
+from carnaval.core.models import Record
 from carnaval.core.text import fold
 from entidades.models import Entidad
 from intercambio.importing.draft.files import NamedFiles
-from intercambio.importing.draft.records import RecordDraft
+from intercambio.importing.draft.records import FieldValues, RecordDraft
 from intercambio.importing.draft.shelves import Folder, Shelf, read_folders, read_shelves
 from obras import actions, principal, signaturas
 from obras.actions.documents import as_fields
 from obras.choices import WORK_OF_PIECE
 from obras.links import RECORDED_LISTS, Links
 from obras.models import PIECE_MODELS, Componente, Described, Obra
+from prestamos.models.numbered import Numbered
+
+_R = TypeVar("_R", bound=Record)
+_P = TypeVar("_P", bound=Componente)
 
 _LIGHT = [
     *(("shelf", model) for model in PIECE_MODELS.values()),
@@ -43,13 +50,13 @@ class Draft(RecordDraft):
         self.new_entities: set[int] = set()
         # The old catalogues that this import has read from.
         self.bases: set[str] = set()
-        self._suggestions: dict[Any, str] = {}
+        self._suggestions: dict[Hashable, str] = {}
         self._rows = 0
         self._start()
 
     def _start(self) -> None:
         self._allocator = codes.Allocator()
-        self._numbers: dict[Any, Iterator[str]] = {}
+        self._numbers: dict[type[Numbered], Iterator[str]] = {}
         self._works: list[Obra] = []
         self._documents: list[tuple[Documento, Links]] = []
 
@@ -88,34 +95,35 @@ class Draft(RecordDraft):
                 document.codigo_referencia = code
                 self.file(document)
 
-    def free_number(self, model: Any) -> str:
+    def free_number(self, model: type[Numbered]) -> str:
         """For a copy or a reader. A row that is not written yet may have typed the next one."""
         numbers = self._numbers.setdefault(model, model.free_numbers())
         return next(number for number in numbers if not self.known((model, "numero"), fold(number)))
 
-    def suggest(self, about: Any, find: Callable[[], str]) -> str:
+    def suggest(self, about: Hashable, find: Callable[[], str]) -> str:
         if about not in self._suggestions and len(self._suggestions) < _MAX_SUGGESTIONS:
             self.flush()
             self._suggestions[about] = find()
         return self._suggestions.get(about, "")
 
-    def shelf(self, work: Obra, model: Any) -> Shelf:
+    def shelf(self, work: Obra, model: type[Componente]) -> Shelf:
         return self.lookup(("shelf", model), work.pk, partial(read_shelves, model), Shelf, is_new=work._state.adding)
 
-    def piece(self, work: Obra, model: Any, pk: int | None) -> Any:
+    def piece(self, work: Obra, model: type[_P], pk: int | None) -> _P | None:
         if piece := pk and self.get(model, pk):
             piece.obra = work
         return piece or None
 
     def folder(self, links: Links) -> Folder:
         """The documents of the first of these links."""
-        anchor: Any = next(iter([*links.recorded, *links.eventos]), links.padre)
-        relation = f"{anchor._meta.model_name}s" if links.recorded else "eventos" if links.eventos else "padre"
+        recorded = next(iter(links.recorded), None)
+        anchor = recorded or next(iter(links.eventos), links.padre)
+        relation = f"{recorded._meta.model_name}s" if recorded else "eventos" if links.eventos else "padre"
         is_new = bool(anchor and anchor._state.adding)
         read = partial(read_folders, relation)
-        folder: Folder = self.lookup(("folder", relation), anchor.pk if anchor else 0, read, Folder, is_new=is_new)
-        if is_new and links.recorded and not folder and not self.is_pretending:
-            folder.put(anchor.documento_id, anchor.titulo)
+        folder = self.lookup(("folder", relation), anchor.pk if anchor else 0, read, Folder, is_new=is_new)
+        if is_new and recorded and not folder and not self.is_pretending:
+            folder.put(recorded.documento_id, recorded.titulo)
         return folder
 
     def with_code(self, code: str, *, is_reference: bool = False) -> Documento | None:
@@ -136,7 +144,7 @@ class Draft(RecordDraft):
             found[fold(work.titulo)].append(work)
         return found
 
-    def is_shown(self, model: Any, pk: int) -> bool:
+    def is_shown(self, model: type[Record], pk: int) -> bool:
         return bool(self.lookup(("public", model), pk, partial(_read_public, model), bool))
 
     def is_public(self, record: Described) -> bool:
@@ -144,7 +152,7 @@ class Draft(RecordDraft):
         # An earlier row may have just hidden it.
         return was_public and (record.documento_id is None or record.documento.publicado)
 
-    def add(self, record: Any, apart: dict[str, Any]) -> Any:
+    def add(self, record: _R, apart: dict[str, Any]) -> _R:
         if not isinstance(record, Described):
             super().add(record, apart)
             if isinstance(record, Entidad):
@@ -160,7 +168,7 @@ class Draft(RecordDraft):
         record.documento = self._add_document(document, principal.links_for(record), {})
         record.unsaved_description = {}
         super().add(record, apart)
-        self._writer.link(record._meta.get_field("documentos"), (record.pk, document.pk))
+        self._writer.link(cast(ManyToManyField, record._meta.get_field("documentos")), (record.pk, document.pk))
         self.linked(document, f"{record._meta.model_name}s").append(record.pk)
         if isinstance(record, Obra):
             self._works.append(record)
@@ -172,26 +180,26 @@ class Draft(RecordDraft):
             shelf.put(record.pk, record.signatura, genre, document.titulo, is_untitled=is_untitled)
         return record
 
-    def create_document(self, links: Links, values: dict[str, Any]) -> Documento:
+    def create_document(self, links: Links, values: FieldValues) -> Documento:
         """A new record, and not a placeholder filled. `values` holds the links too."""
         folder, is_public = self.folder(links), all(map(self.is_public, links.recorded))
         if self.is_pretending:
             return Documento()
         if links.padre and not links.padre.codigo_referencia:
             self.flush()
-        values = as_fields({"publicado": is_public, **links.defaults(values), **values})
-        apart = {name: values.pop(name) for name in list(values) if isinstance(values[name], list | dict)}
-        document = self._add_document(Documento(**values), links, apart)
+        fields = as_fields({"publicado": is_public, **links.defaults(values), **values})
+        apart = {name: fields.pop(name) for name in list(fields) if isinstance(fields[name], list | dict)}
+        document = self._add_document(Documento(**fields), links, apart)
         folder.put(document.pk, document.titulo)
         return document
 
-    def _add_document(self, document: Documento, links: Links, apart: dict[str, Any]) -> Documento:
+    def _add_document(self, document: Documento, links: Links, apart: dict[str, object]) -> Documento:
         document.read_dates()
         super().add(document, apart)
         self._documents.append((document, links))
         return document
 
-    def needs_signals(self, record: Any, changed: dict[str, Any]) -> bool:
+    def needs_signals(self, record: Record, changed: FieldValues) -> bool:
         if isinstance(record, Obra) and "titulo" in changed and record.agrupacion_anio_id is None:
             return True
         if not isinstance(record, Documento):
@@ -204,19 +212,22 @@ class Draft(RecordDraft):
         work = "titulo" in changed and self._work_described_by(record)
         return bool(work and work.agrupacion_anio_id is None and not record._state.adding)
 
-    def _work_described_by(self, document: Documento) -> Any:
+    def _work_described_by(self, document: Documento) -> Obra | None:
         works = self.linked(document, "obras")
         work = self.get(Obra, works[0]) if len(works) == 1 else None
         return work if work and work.documento_id == document.pk else None
 
-    def update(self, record: Any, values: dict[str, Any]) -> Any:
+    def update(self, record: _R, values: FieldValues) -> _R:
         document = record.documento if isinstance(record, Obra) and record.documento_id else record
-        is_retitled = isinstance(document, Documento) and values.get("titulo", document.titulo) != document.titulo
-        if self.is_pretending and is_retitled:
+        if (
+            self.is_pretending
+            and isinstance(document, Documento)
+            and values.get("titulo", document.titulo) != document.titulo
+        ):
             self._untitled_pieces(document)
         return super().update(record, values)
 
-    def _untitled_pieces(self, document: Documento) -> list[Any]:
+    def _untitled_pieces(self, document: Documento) -> list[Componente]:
         """They quote the title of their work, if this is its principal document."""
         if (work := self._work_described_by(document)) is None:
             return []
@@ -226,13 +237,15 @@ class Draft(RecordDraft):
             piece for pk in ids if (piece := self.piece(work, model, pk)) and piece.titulo == piece.attributed_title()
         ]
 
-    def action_for(self, record: Any) -> Callable[[Any, dict[str, Any]], Any]:
-        return _update_document if isinstance(record, Documento) else super().action_for(record)
+    def action_for(self, record: _R) -> Callable[[_R, dict[str, object]], _R]:
+        if isinstance(record, Documento):
+            return cast("Callable[[_R, dict[str, object]], _R]", _update_document)
+        return super().action_for(record)
 
-    def assign(self, record: Any, name: str, value: Any) -> None:
+    def assign(self, record: Record, name: str, value: object) -> None:
         if isinstance(record, Componente) and name == "titulo":
             genre = getattr(record, record.genre_field)
-            self.shelf(record.obra, type(record)).retitle(record.pk, genre, record.titulo, value)
+            self.shelf(record.obra, type(record)).retitle(record.pk, genre, record.titulo, cast(str, value))
         if isinstance(record, Documento) and name == "codigo_referencia" and record.codigo_referencia:
             self.create(CodigoAnterior, {"documento": record, "codigo": record.codigo_referencia})
         quoting = self._untitled_pieces(record) if isinstance(record, Documento) and name == "titulo" else []
@@ -252,5 +265,5 @@ def _update_document(document: Documento, changed: dict[str, Any]) -> Documento:
     return actions.update_document(document, {**changed, **pieces})
 
 
-def _read_public(model: Any, ids: list[int]) -> dict[int, bool]:
+def _read_public(model: type[Record], ids: list[int]) -> dict[int, bool]:
     return dict.fromkeys(model.objects.public().filter(AnyOf("pk", ids)).values_list("pk", flat=True), True)

@@ -1,6 +1,7 @@
 """The kinds of sheet. Each says how a row is loaded, and how a record is written back as that row."""
 
 from archivo.models import Descriptor, Tema
+from carnaval.core.models import Record, Term
 from consulta.models import FormaCantada
 from entidades.models import Actividad, Instrumento, Modalidad
 from intercambio.importing.kinds.base import Kind
@@ -19,7 +20,7 @@ from intercambio.importing.kinds.own.terms import Concepts, Terms
 from intercambio.importing.kinds.own.works import Creaciones, Obras, Pieces
 from obras.models import Disenio, Letra, Musica
 
-_TERMS = {
+_TERMS: dict[str, type[Term]] = {
     "modalidades": Modalidad,
     "instrumentos": Instrumento,
     "actividades": Actividad,
@@ -27,7 +28,7 @@ _TERMS = {
 }
 
 # In loading order: a kind may refer to the records of those before it.
-_IN_ORDER: list[Kind] = [
+_IN_ORDER: list[Kind[Record]] = [
     *(Terms(name, model) for name, model in _TERMS.items()),
     *(Concepts("descriptores", Descriptor), Concepts("temas", Tema)),
     *(
@@ -47,7 +48,9 @@ _IN_ORDER: list[Kind] = [
 KINDS = {kind.name: kind for kind in _IN_ORDER}
 THESAURI = [kind for kind in KINDS.values() if isinstance(kind, Concepts)]
 # No one types these: the readers of other archives' formats give them.
-ARCHIVAL_KINDS: dict[str, Kind] = {kind.name: kind for kind in (Autoridades(), Descripciones(), FichasAntiguas())}
+ARCHIVAL_KINDS: dict[str, Kind[Record]] = {
+    kind.name: kind for kind in (Autoridades(), Descripciones(), FichasAntiguas())
+}
 MAPPED_KINDS = {**KINDS, FichasAntiguas.name: ARCHIVAL_KINDS[FichasAntiguas.name]}
 # After the entities that they may describe, and before the sheets that may refer to their documents.
 _FILED = list(KINDS).index("obras")

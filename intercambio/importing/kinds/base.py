@@ -1,34 +1,45 @@
+"""What every kind of sheet is made of: its columns, and the steps that load a row and export a record."""
+
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Generic, TypeVar
 
+from django.db.models import Field, QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
+from archivo.models import Documento
+from carnaval.core.models import Record, Term
 from carnaval.core.rules import Violation
 from carnaval.core.text import fold, lines
 from carnaval.core.text.timecodes import clock
 from carnaval.core.visibility import privacy
+from entidades.models import AgrupacionAnio
 from intercambio.importing.draft import Draft
-from intercambio.importing.draft.records import LISTED_FIELDS
+from intercambio.importing.draft.records import LISTED_FIELDS, FieldValues, field_of
 from intercambio.importing.kinds.naming import Naming
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import Cells, CellValue, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
+
+_R = TypeVar("_R", bound=Record)
+# Covariant, so that `Kind[Record]` is a kind of any model.
+_Own = TypeVar("_Own", bound=Record, covariant=True)
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
-    read: Callable[[str], Any] = cells.one_line
+    read: Callable[[str], CellValue] = cells.one_line
     # Other headings that it goes by.
-    labels: tuple[Any, ...] = ()
+    labels: tuple[StrOrPromise, ...] = ()
     # The field that it fills, if it fills one directly.
-    field: Any = None
+    field: Field | None = None
     # The list of terms that its cell must be one of.
-    among: Any = None
+    among: type[Term] | None = None
     # Left out of an export that has a sheet of this kind, which says the same in full.
     repeated_in: str = ""
     is_exported: bool = True
@@ -37,35 +48,37 @@ class Column:
     def is_public(self) -> bool:
         return self.field is None or privacy.is_public(self.field.model, self.field.name)
 
-    def reader(self) -> Callable[[str], Any]:
-        if self.among is None:
+    def reader(self) -> Callable[[str], CellValue]:
+        if (model := self.among) is None:
             return self.read
-        terms = {fold(term.nombre): term for term in self.among.objects.all()}
+        terms = {fold(term.nombre): term for term in model.objects.all()}
 
-        def read(cell: str) -> Any:
+        def read(cell: str) -> Term:
             if term := terms.get(text := fold(cell)) or terms.get(text.removesuffix("s")):
                 return term
             hint = cells.suggestion(cell, map(str, terms.values())) or " " + _("Añádalo antes a su lista.")
-            raise not_found(self.among, self.name, cell, hint)
+            raise not_found(model, self.name, cell, hint)
 
         return read
 
 
-def field_columns(model: Any, *names: str, prefix: str = "", suffix: str = "") -> list[Column]:
+def field_columns(model: type[Record], *names: str, prefix: str = "", suffix: str = "") -> list[Column]:
     """A column for each of these fields, headed by its name or by its Spanish label."""
     return [
         Column(prefix + field.name + suffix, cells.reader_for(field), () if prefix else (field.verbose_name,), field)
-        for field in map(model._meta.get_field, names)
+        for field in (field_of(model, name) for name in names)
     ]
 
 
-def term_column(model: Any) -> Column:
-    return Column(model._meta.model_name, among=model)
+def term_column(model: type[Term]) -> Column:
+    return Column(str(model._meta.model_name), among=model)
 
 
-class Kind(ABC):
+class Kind(ABC, Generic[_Own]):
+    """A kind of sheet, each of whose rows describes one record of `model`."""
+
     name: str
-    model: Any
+    model: type[_Own]
     columns: list[Column]
     # A row needs a value in one column of each of these.
     identifying: list[tuple[str, ...]] = []
@@ -74,7 +87,7 @@ class Kind(ABC):
     # A reader makes its rows: their key means nothing in another file, and each may earn the same warnings.
     is_archival = False
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+    def key(self, values: Cells) -> RowKey:
         """The values that tell this row's record from any other."""
         return {name: values[name] for names in self.identifying for name in names if name in values}
 
@@ -86,17 +99,20 @@ class Kind(ABC):
     def load(self, row: Row, draft: Draft) -> None:
         """Create or update the row's records. It is also run in pretence, so it changes nothing but the draft."""
 
-    def for_export(self, records: Any, naming: Naming) -> Iterable[Any]:
+    def for_export(self, records: QuerySet[_Own], naming: Naming) -> Iterable[_Own]:
         return records.order_by("pk").iterator(chunk_size=1000)
 
-    def export(self, record: Any, naming: Naming) -> dict[str, Any]:
-        """The values of the row that loads as this record."""
+    def export(self, record: _Own, naming: Naming) -> ExportedRow:  # type: ignore[misc]
+        """The values of the row that loads as this record, which is one that `for_export` gave."""
         raise NotImplementedError
 
-    def save(self, row: Row, draft: Draft, record: Any, values: dict[str, Any], model: Any = None) -> Any:
+    def save(
+        self, row: Row, draft: Draft, record: _Own | None, values: FieldValues, model: type[_Own] | None = None
+    ) -> _Own:
         """Save the record that the row describes."""
-        row.describes(draft.save(model or self.model, record, values), is_new=record is None)
-        return row.record
+        saved = draft.save(model or self.model, record, values)
+        row.describes(saved, is_new=record is None)
+        return saved
 
     @cached_property
     def _by_heading(self) -> dict[str, Column]:
@@ -123,33 +139,33 @@ _COLUMN_OF_FIELD = {"agrupacion_anio": "agrupacion", "coautores": "autor", "even
 _TIMES = ("duracion", "inicio", "fin")
 
 
-def attributes(record: Any, *names: str) -> dict[str, Any]:
+def attributes(record: Record, *names: str) -> ExportedRow:
     values = {name: getattr(record, name) for name in names}
     values.update((name, clock(values[name], with_hours=True)) for name in _TIMES if values.get(name) is not None)
     return {**values, **{name: lines(values[name]) for name in LISTED_FIELDS if name in values}}
 
 
-def management_values(row: Row, *names: str) -> dict[str, Any]:
+def management_values(row: Row, *names: str) -> dict[str, CellValue]:
     notes = {"observaciones": row.values["observaciones_gestion"]} if "observaciones_gestion" in row.values else {}
     return {**row.pick(*names), **notes}
 
 
-def management_cells(record: Any, *names: str) -> dict[str, Any]:
+def management_cells(record: Documento | AgrupacionAnio, *names: str) -> ExportedRow:
     return {**attributes(record.gestion, *names), "observaciones_gestion": record.gestion.observaciones}
 
 
-def comparable(value: Any) -> Hashable:
+def comparable(value: object) -> Hashable:
     if isinstance(value, list):
         return tuple(map(comparable, value))
     return fold(value) if isinstance(value, str) else value
 
 
-def not_found(model: Any, column: str, text: str, hint: str = "") -> InputError:
+def not_found(model: type[Record], column: str, text: str, hint: str = "") -> InputError:
     details = {"kind": model._meta.verbose_name, "text": text[:200]}
     return InputError("does_not_exist", _("No existe %(kind)s «%(text)s».") % details + hint, column=column)
 
 
-def at_most_one(found: list[Any], column: str, text: str, tell_by: str = "") -> Any:
+def at_most_one(found: Sequence[_R], column: str, text: str, tell_by: str = "") -> _R | None:
     """`tell_by` is the column that would say which of several it is."""
     if len(found) > 1:
         hint = " " + _("Diga cuál por su «%s».") % tell_by if tell_by else ""

@@ -1,18 +1,22 @@
 """Finds, or creates, the entity that a name in a sheet stands for."""
 
 import re
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Sequence
+from typing import TypeVar
 
 from django.utils.translation import gettext as _
 
 from carnaval.core.text import fold
 from entidades.choices import RESERVED_AUTHORS
-from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona
+from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Persona
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.records import FieldValues, field_of
 from intercambio.importing.kinds.naming import OWN_GROUP, name_of
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
+
+# Whichever sorts are asked for, a name may turn out to be a person's.
+_E = TypeVar("_E", bound=Entidad)
 
 _RESERVED = {fold(name): pk for pk, name in RESERVED_AUTHORS.items()}
 # A surname, with the particles that belong to it: "de la Prida".
@@ -22,12 +26,12 @@ _WITH_ID = re.compile(r"(.*) \[id ([0-9]{1,18})\]")
 
 def authors(
     draft: Draft, names: list[str], column: str, group: AgrupacionAnio | None, present: Collection[int] = ()
-) -> list[Any]:
+) -> list[Entidad]:
     """`present` are the ids credited so far: among namesakes, it is one of those."""
-    found = {}
+    found: dict[int, Entidad] = {}
     for name in names:
         if fold(name) != fold(OWN_GROUP):
-            author = entity(draft, name, column, (Persona, Empresa, Agrupacion), present)
+            author: Entidad = entity(draft, name, column, (Persona, Empresa, Agrupacion), present)
         elif group is None:
             raise InputError(
                 "does_not_exist", _("Esta fila no tiene agrupación. Escriba el nombre del autor."), column=column
@@ -39,8 +43,12 @@ def authors(
 
 
 def entity(
-    draft: Draft, name: str, column: str, models: tuple[Any, ...] = (Persona,), present: Collection[int] = ()
-) -> Any:
+    draft: Draft,
+    name: str,
+    column: str,
+    models: tuple[type[_E | Persona], ...] = (Persona,),
+    present: Collection[int] = (),
+) -> _E | Persona:
     if with_id := _WITH_ID.fullmatch(name):
         name = with_id[1]
         if found := numbered(draft, int(with_id[2]), name, models):
@@ -55,14 +63,18 @@ def entity(
     return known[0] if known else draft.create(Persona, new_person(name, column))
 
 
-def numbered(draft: Draft, pk: int, name: str, models: tuple[Any, ...]) -> Any:
+def numbered(draft: Draft, pk: int, name: str, models: tuple[type[_E], ...]) -> _E | None:
     """The entity with this id, if it has this name: the sheet may come from another archive."""
     records = (draft.get(model, draft.renumbered.get(pk, pk)) for model in models)
     return next((found for found in records if found and fold(name_of(found)) == fold(name)), None)
 
 
-def known_as(draft: Draft, name: str, models: tuple[Any, ...]) -> list[Any]:
-    keys = {Persona: ("nombre", "alias"), Empresa: ("nombre",), Agrupacion: ("alias",)}
+def known_as(draft: Draft, name: str, models: tuple[type[_E], ...]) -> list[_E | Persona]:
+    keys: dict[type[Entidad], tuple[str, ...]] = {
+        Persona: ("nombre", "alias"),
+        Empresa: ("nombre",),
+        Agrupacion: ("alias",),
+    }
     found = {
         each.pk: each
         for model in models
@@ -72,11 +84,12 @@ def known_as(draft: Draft, name: str, models: tuple[Any, ...]) -> list[Any]:
     if "," in name:
         natural = " ".join(parts_of(name).values())
         turned = {each.pk: each for key in ("nombre", "variante") for each in draft.having(Persona, key, natural)}
-        found = found or turned
+        if not found:
+            return list(turned.values())
     return list(found.values())
 
 
-def ambiguous(draft: Draft, name: str, known: list[Any], column: str) -> InputError:
+def ambiguous(draft: Draft, name: str, known: Sequence[Entidad], column: str) -> InputError:
     # The id of an entity that this import creates would differ between a dry run and the real one.
     labels = (f"{each} [id {each.pk}]" if each.pk not in draft.new_entities else str(each) for each in known[:10])
     details = {"name": name, "known": "; ".join(labels)}
@@ -84,10 +97,10 @@ def ambiguous(draft: Draft, name: str, known: list[Any], column: str) -> InputEr
     return InputError("nombre-ambiguo", message % details, column=column)
 
 
-def new_person(name: str, column: str) -> dict[str, Any]:
+def new_person(name: str, column: str) -> FieldValues:
     parts = parts_of(name)
     try:
-        values = {name: cells.reader_for(Persona._meta.get_field(name))(text) for name, text in parts.items()}
+        values = {name: cells.reader_for(field_of(Persona, name))(text) for name, text in parts.items()}
     except InputError as error:
         raise InputError(error.code, error.detail, column=column) from None
     return {**values, "identidad_incompleta": "apellido2" not in parts}

@@ -1,10 +1,13 @@
 """Finds the group, contest, work, piece or document that a row refers to."""
 
 import re
-from typing import Any
+from collections.abc import Iterable
+from typing import TypeVar, cast, overload
 
 from django.utils.translation import gettext as _
 
+from archivo.models import Documento
+from carnaval.core.models import Record, Term
 from carnaval.core.text import fold, is_id
 from entidades.choices import UNKNOWN
 from entidades.models import AgrupacionAnio
@@ -15,7 +18,12 @@ from intercambio.importing.kinds.row import Row
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from obras.choices import WORK_OF_PIECE
-from obras.models import Obra
+from obras.models import Componente, Obra
+
+_R = TypeVar("_R", bound=Record)
+_E = TypeVar("_E", bound=Evento)
+_P = TypeVar("_P", bound=Componente)
+_T = TypeVar("_T", bound=Term)
 
 GROUP_COLUMNS = [Column("agrupacion", labels=("nombre de la agrupación",)), *field_columns(AgrupacionAnio, "anio")]
 WORK_COLUMNS = [*GROUP_COLUMNS, Column("obra", cells.code)]
@@ -37,13 +45,13 @@ def group(row: Row, draft: Draft) -> AgrupacionAnio:
     raise not_found(AgrupacionAnio, "agrupacion", f"{name} ({year})" if year else name, hint)
 
 
-def years_called(draft: Draft, name: str) -> list[Any]:
+def years_called(draft: Draft, name: str) -> list[AgrupacionAnio]:
     """In each year, a group's own name comes before another's variant."""
     named, others = (draft.having(AgrupacionAnio, key, name) for key in ("nombre", "variante"))
     return [*named, *(year for year in others if all(year.anio != each.anio for each in named))]
 
 
-def _names_in(year: int | None) -> Any:
+def _names_in(year: int | None) -> Iterable[str]:
     return (
         AgrupacionAnio.objects.filter(**({"anio": year} if year else {}))
         .order_by("pk")
@@ -66,7 +74,7 @@ def contest(row: Row, draft: Draft, year: int, category: str | None) -> Concurso
     return draft.create(Concurso, {**values, "nombre": name, "anio": year, "categoria": category})
 
 
-def events_like(draft: Draft, model: Any, name: str, year: int | None, place: dict[str, str]) -> list[Any]:
+def events_like(draft: Draft, model: type[_E], name: str, year: int | None, place: dict[str, str]) -> list[_E]:
     return [
         event
         for event in draft.having(model, "nombre", name)
@@ -92,13 +100,21 @@ def event(row: Row, draft: Draft, text: str) -> Evento:
     raise not_found(Evento, "evento", text, cells.perhaps(named[0]) if named else "")
 
 
-def work_of_group(draft: Draft, year: AgrupacionAnio, kind: str, *, create: bool = True) -> Any:
+@overload
+def work_of_group(draft: Draft, year: AgrupacionAnio, kind: str) -> Obra: ...
+@overload
+def work_of_group(draft: Draft, year: AgrupacionAnio, kind: str, *, create: bool) -> Obra | None: ...
+def work_of_group(draft: Draft, year: AgrupacionAnio, kind: str, *, create: bool = True) -> Obra | None:
     works = draft.having(Obra, "agrupacion_anio", year)
     found = next((work for work in works if work.tipo_obra == kind), None)
     return found or (draft.create(Obra, {"agrupacion_anio": year, "tipo_obra": kind}) if create else None)
 
 
-def work(row: Row, draft: Draft, kind: str, *, create: bool = True) -> Any:
+@overload
+def work(row: Row, draft: Draft, kind: str) -> Obra: ...
+@overload
+def work(row: Row, draft: Draft, kind: str, *, create: bool) -> Obra | None: ...
+def work(row: Row, draft: Draft, kind: str, *, create: bool = True) -> Obra | None:
     """The row's group's or, with no group, the one whose signatura or title is in `obra`."""
     if "agrupacion" in row.values:
         return work_of_group(draft, group(row, draft), kind, create=create)
@@ -114,7 +130,7 @@ def work(row: Row, draft: Draft, kind: str, *, create: bool = True) -> Any:
         if numbered[0].tipo_obra == kind:
             return numbered[0]
         if numbered[0].agrupacion_anio_id:
-            return work_of_group(draft, numbered[0].agrupacion_anio, kind, create=create)
+            return work_of_group(draft, cast(AgrupacionAnio, numbered[0].agrupacion_anio), kind, create=create)
         title = numbered[0].titulo
     alike = [each for each in draft.loose_works(title) if each.tipo_obra == kind]
     found = at_most_one(alike, "obra", title, "signatura")
@@ -122,9 +138,9 @@ def work(row: Row, draft: Draft, kind: str, *, create: bool = True) -> Any:
     return found or (draft.create(Obra, {"tipo_obra": kind, "titulo": title, **dates}) if create else None)
 
 
-def piece(row: Row, draft: Draft, model: Any) -> Any:
+def piece(row: Row, draft: Draft, model: type[_P]) -> _P:
     """By its signatura or its title, within the row's work."""
-    column = model._meta.model_name
+    column = str(model._meta.model_name)
     text, holder = row.values[column], work(row, draft, WORK_OF_PIECE[column], create=False)
     if holder:
         shelf = draft.shelf(holder, model)
@@ -137,28 +153,28 @@ def piece(row: Row, draft: Draft, model: Any) -> Any:
     raise not_found(model, column, text)
 
 
-def document(draft: Draft, code: str, column: str) -> Any:
+def document(draft: Draft, code: str, column: str) -> Documento:
     if found := draft.with_code(code, is_reference=True):
         return found
     detail = _("Ningún documento tiene el código «%s». Si está en esta hoja, su fila debe ir antes.") % code
     raise InputError("does_not_exist", detail, column=column)
 
 
-def terms(draft: Draft, model: Any, names: list[str]) -> list[Any]:
+def terms(draft: Draft, model: type[_T], names: list[str]) -> list[_T]:
     """Those that are new are added to the list."""
     return [term(draft, model, name) or draft.create(model, {"nombre": name}) for name in names]
 
 
-def term(draft: Draft, model: Any, name: str) -> Any:
+def term(draft: Draft, model: type[_T], name: str) -> _T | None:
     """By its name or, failing that, by a variant."""
     variants = draft.having(model, "variante", name) if hasattr(model, "variantes") else []
-    return at_most_one(draft.having(model, "nombre", name) or variants, model._meta.model_name, name)
+    return at_most_one(draft.having(model, "nombre", name) or variants, str(model._meta.model_name), name)
 
 
 def term_names(cell: str) -> list[str]:
     return [cells.short_text(name, 200) for name in cells.split(cell)]
 
 
-def unlisted(row: Row, draft: Draft, model: Any, linked: list[int]) -> list[Any]:
+def unlisted(row: Row, draft: Draft, model: type[_R], linked: list[int]) -> list[_R]:
     """The hidden ones, which a public export could not list."""
     return [model(pk=pk) for pk in linked if not draft.is_shown(model, pk)] if row.values.get("solo_publico") else []

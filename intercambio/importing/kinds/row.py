@@ -1,7 +1,25 @@
+"""A row of a sheet: on its way in, with its cells read; and on its way out."""
+
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
+from carnaval.core.models import Record, Term
+from intercambio.sheets.cells import Scalar
 from intercambio.sheets.errors import InputError
+
+# What a column's reader makes of a cell: a field's value, a term of a list, several names, a sum and its currency,
+# or the entities that another archive names (each as its sort, its name and whether it is public).
+CellValue = Scalar | Term | list[str] | tuple[Decimal, str] | list[list[str | bool]]
+# A row's values, by the name of their column.
+Cells = Mapping[str, CellValue]
+# What two rows have in common if they describe one record.
+RowKey = Mapping[str, CellValue | bytes | None]
+# What an export writes in a cell. A record goes as its label.
+ExportedValue = Scalar | list[str] | Record | None
+# By the name of the column. One that is missing is left empty.
+ExportedRow = dict[str, ExportedValue]
 
 
 @dataclass(eq=False, slots=True)
@@ -9,6 +27,7 @@ class Row:
     """One row being loaded. `values` has no empty cells, so that an empty cell erases nothing."""
 
     number: int
+    # Each is a `CellValue`, but only the kind knows which sort each of its columns gives.
     values: dict[str, Any]
     errors: list[InputError] = field(default_factory=list)
     warnings: list[InputError] = field(default_factory=list)
@@ -19,12 +38,12 @@ class Row:
     # The number of an identical row above.
     repeats: int | None = None
     # The record that the row describes, and whether the row made it.
-    record: Any = None
+    record: Record | None = None
     is_new: bool = False
     wrote: bool = False
 
     def pick(self, *names: str) -> dict[str, Any]:
         return {name: self.values[name] for name in names if name in self.values}
 
-    def describes(self, record: Any, *, is_new: bool) -> None:
+    def describes(self, record: Record, *, is_new: bool) -> None:
         self.record, self.is_new = record, is_new

@@ -4,10 +4,12 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
+from typing import cast
 
 from django.core.exceptions import ValidationError
 from django.utils import translation
 
+from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, change
 from carnaval.core.rules.change import CONFLICT, newly_broken, violation_by
 from carnaval.core.rules.violation import violations_in
@@ -28,7 +30,7 @@ class _RefusedRowsError(Exception):
 
 
 class Loader:
-    def __init__(self, kind: Kind, draft: Draft, repeats: Repeats) -> None:
+    def __init__(self, kind: Kind[Record], draft: Draft, repeats: Repeats) -> None:
         self._kind, self._draft, self._repeats = kind, draft, repeats
 
     def load(self, rows: Iterator[Row]) -> Iterator[Row]:
@@ -100,7 +102,7 @@ class Loader:
             self._repeats.refuse_if_described(row, described)
         except InputError as error:
             return self._placed(error)
-        notices = (notice for notice in row.record.notices() if notice.field in row.values)
+        notices = (notice for notice in cast(Record, row.record).notices() if notice.field in row.values)
         row.warnings += [InputError(notice.code, notice.message, column=notice.field) for notice in notices]
         return None
 

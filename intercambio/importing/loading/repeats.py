@@ -1,20 +1,21 @@
 """Notices two rows that describe one record."""
 
 from array import array
-from typing import Any
+from typing import cast
 
 from django.utils.translation import gettext as _
 
+from carnaval.core.models import Record
 from intercambio.importing.kinds import Kind
 from intercambio.importing.kinds.base import comparable
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import CellValue, Row
 from intercambio.sheets.errors import InputError
 
 
 class Repeats:
     """Keeps hashes and not values, so that it takes a hundred bytes or so for each row."""
 
-    def __init__(self, kind: Kind) -> None:
+    def __init__(self, kind: Kind[Record]) -> None:
         self._kind = kind
         self._order = {column.name: position for position, column in enumerate(kind.columns)}
         self._files: list[str] = []
@@ -46,7 +47,7 @@ class Repeats:
 
     def refuse_if_described(self, row: Row, batch: dict[int, int]) -> None:
         """Two different keys may still lead to one record: its code in one row, and its title in another."""
-        pk = row.record.pk
+        pk = cast(Record, row.record).pk
         first = self._described.get(pk) or batch.setdefault(pk, self._place(row))
         if first != self._place(row) and row.wrote:
             raise self._contradiction(first, None)
@@ -65,5 +66,5 @@ class Repeats:
         return InputError("fila-contradictoria", detail, column=column)
 
 
-def _hash(value: Any) -> int:
+def _hash(value: CellValue) -> int:
     return hash(str(value)) >> 9

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import cast
 
 from django.utils.translation import gettext as _
 
@@ -15,7 +15,9 @@ MAX_DOCUMENT_CHARACTERS = 50_000_000
 _MAX_KEYS = 500
 _NO_TEXT = re.compile("[\0\ud800-\udfff]")
 
-_Records = Callable[[], Iterable[tuple[int, Any]]]
+# A number is kept as it was written, in a `Number`.
+_Json = str | bool | list["_Json"] | dict[str, "_Json"] | None
+_Records = Callable[[], Iterable[tuple[int, _Json]]]
 
 
 def read(lines: Callable[[], Iterator[str]]) -> list[Sheet]:
@@ -24,7 +26,8 @@ def read(lines: Callable[[], Iterator[str]]) -> list[Sheet]:
     first, has_more = next(filled), next(filled, None) is not None
     if has_more and first.rstrip().endswith("}") and first.lstrip().startswith("{"):
         return [_sheet(lambda: ((n, _parse(line, n)) for n, line in enumerate(lines(), 1) if line.strip()))]
-    document = _parse(_whole(lines), 1)
+    # Only text that opens with a bracket or a brace is read as JSON.
+    document = cast("list[_Json] | dict[str, _Json]", _parse(_whole(lines), 1))
     if isinstance(document, list):
         return [_sheet(lambda: enumerate(document, 1))]
     if "results" in document:
@@ -32,15 +35,15 @@ def read(lines: Callable[[], Iterator[str]]) -> list[Sheet]:
     if document and all(
         isinstance(value, list) and all(isinstance(item, dict) for item in value) for value in document.values()
     ):
-        return [_sheet(_numbered(records), name) for name, records in document.items()]
+        return [_sheet(_numbered(_listed(records)), name) for name, records in document.items()]
     return [_sheet(lambda: [(1, document)])]
 
 
-def _numbered(records: list[Any]) -> _Records:
+def _numbered(records: list[_Json]) -> _Records:
     return lambda: enumerate(records, 1)
 
 
-def _listed(value: Any) -> list[Any]:
+def _listed(value: _Json) -> list[_Json]:
     return value if isinstance(value, list) else [value]
 
 
@@ -50,7 +53,7 @@ def _whole(lines: Callable[[], Iterator[str]]) -> str:
     return "".join(lines())
 
 
-def _parse(text: str, first_line: int) -> Any:
+def _parse(text: str, first_line: int) -> _Json:
     try:
         return json.loads(
             text.lstrip("\ufeff"), parse_float=Number, parse_int=Number, parse_constant=str, object_pairs_hook=_object
@@ -62,7 +65,7 @@ def _parse(text: str, first_line: int) -> Any:
         raise _malformed(_("El JSON tiene demasiados niveles de anidamiento.")) from None
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _object(pairs: list[tuple[str, _Json]]) -> dict[str, _Json]:
     found = dict(pairs)
     if len(found) < len(pairs):
         keys = [key for key, _value in pairs]
@@ -85,10 +88,10 @@ def _sheet(records: _Records, name: str = "") -> Sheet:
     return Sheet([_cell(key, 0) for key in keys], 0, rows, name)
 
 
-def _flat(record: Any, number: int) -> dict[str, str]:
+def _flat(record: _Json, number: int) -> dict[str, str]:
     if not isinstance(record, dict):
         raise _malformed(_("Cada registro es un objeto, con sus campos entre llaves."), number)
-    nested = record["gestion"] if isinstance(record.get("gestion"), dict) else {}
+    nested = management if isinstance(management := record.get("gestion"), dict) else {}
     own = {key: value for key, value in record.items() if value is not nested}
     own.update((f"{key}_gestion" if key == "observaciones" else key, value) for key, value in nested.items())
     return {
@@ -97,7 +100,7 @@ def _flat(record: Any, number: int) -> dict[str, str]:
     }
 
 
-def _cell(value: Any, number: int) -> str:
+def _cell(value: _Json, number: int) -> str:
     if isinstance(value, dict) and isinstance(value.get("etiqueta"), str):
         value = value["etiqueta"]
     if isinstance(value, list | dict):

@@ -10,11 +10,13 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import reduce
 from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 from zipfile import BadZipFile, ZipFile
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+# What the library gives for a cell.
+_Stored = str | int | float | date | time | timedelta
 
 MAX_MEMORY = 2 * 2**30
 PASSWORD_STATUS = 3
@@ -24,7 +26,7 @@ _NO_VALUE = re.compile(
 )
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: _Stored) -> str | list[str] | dict[str, str]:
     """A number is wrapped in a list, and a time in a dictionary."""
     if isinstance(value, bool):
         return "sí" if value else "no"
@@ -51,12 +53,12 @@ def _formulas_without_value(source: Path, tab: str) -> dict[int, list[int]]:
     return found
 
 
-def _write(sheet: Any, faulty: dict[int, list[int]], path: Path) -> None:
+def _write(sheet: CalamineSheet, faulty: dict[int, list[int]], path: Path) -> None:
     # A merged range holds its value once. Downwards, it is the value of every row that it spans.
     merged: dict[int, list[tuple[int, int]]] = {}
     for (top, left), (bottom, _right) in sheet.merged_cell_ranges or ():
         merged.setdefault(top, []).append((left, bottom))
-    carried: dict[int, tuple[Any, int]] = {}
+    carried: dict[int, tuple[_Stored, int]] = {}
     with path.open("w", encoding="utf-8") as file:
         for index, values in enumerate(sheet.to_python(skip_empty_area=False)):
             for column in faulty.get(index, ()):

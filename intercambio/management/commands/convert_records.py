@@ -1,8 +1,10 @@
+"""`convert_records`: turns an old catalogue into MARC, or describes its fields."""
+
 import json
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import TypedDict, Unpack
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
@@ -15,6 +17,17 @@ from intercambio.legacy.profile import Profile
 from intercambio.sheets.errors import InputError
 from intercambio.standards.marc.records import Catalogue
 from intercambio.standards.marc.serialising import WRITERS
+
+
+class _Arguments(TypedDict):
+    file: Path
+    to: str | None
+    output: Path | None
+    encoding: str
+    scheme: Path | None
+    join: Path | None
+    on: str | None
+    profile: bool
 
 
 class Command(BaseCommand):
@@ -31,7 +44,7 @@ class Command(BaseCommand):
         parser.add_argument("--on", metavar="TAG=TAG", help="El campo de enlace de cada base.")
         parser.add_argument("--profile", action="store_true", help="Describe cada etiqueta, y propone un mapeo.")
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def handle(self, *args: object, **options: Unpack[_Arguments]) -> None:
         output = options["output"]
         if not (options["profile"] or (options["to"] and output)) or bool(options["join"]) != bool(options["on"]):
             raise CommandError("Dé --to y --output, o bien --profile. --join va con --on.", returncode=2)
@@ -55,7 +68,7 @@ class Command(BaseCommand):
         if conversion.damaged:
             sys.exit(1)
 
-    def _conversion(self, scratch: Path, options: dict[str, Any]) -> Conversion:
+    def _conversion(self, scratch: Path, options: _Arguments) -> Conversion:
         def opened(path: Path) -> Catalogue:
             try:
                 return open_one([path], scratch, options["encoding"])
@@ -66,7 +79,7 @@ class Command(BaseCommand):
         if options["scheme"]:
             with options["scheme"].open("rb") as file:
                 conversion.scheme = schemes.Scheme(file.read(schemes.MAX_BYTES + 1))
-        if options["join"]:
+        if options["join"] and options["on"]:
             conversion.join = Join(conversion.catalogue, opened(options["join"]), options["on"])
         return conversion
 

@@ -1,6 +1,8 @@
+"""`export_data`: writes the catalogue as sheets, or in another archive's format."""
+
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TypedDict, Unpack
 
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
@@ -20,12 +22,20 @@ from intercambio.standards.skos.writer import write_skos
 from intercambio.standards.writing.scope import Scope
 
 _AUTHORITIES = "autoridades"
-_ENTITIES: dict[str, Any] = {
+_ENTITIES: dict[str, type[Entidad]] = {
     "personas": Persona,
     "empresas": Empresa,
     "agrupaciones": Agrupacion,
     _AUTHORITIES: Entidad,
 }
+
+
+class _Arguments(TypedDict):
+    format: str
+    kind: str | None
+    root: str | None
+    private: bool
+    output: Path
 
 
 class Command(BaseCommand):
@@ -46,7 +56,7 @@ class Command(BaseCommand):
             help="El fichero; para CSV sin --kind y EAC, una carpeta.",
         )
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def handle(self, *args: object, **options: Unpack[_Arguments]) -> None:
         output, private = options["output"], options["private"]
         write = _write_standard if options["format"] in FORMATS else _write_sheets
         try:

@@ -1,8 +1,10 @@
+"""`import_data`: runs an import at once, and prints its report."""
+
 import json
 import sys
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TypedDict, Unpack, cast
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from tqdm import tqdm
@@ -13,6 +15,18 @@ from intercambio.importing.pipeline import Options, import_files
 from intercambio.importing.report import Report
 from intercambio.models import Adjunto
 from intercambio.sheets.errors import InputError, Problem
+
+
+class _Arguments(TypedDict):
+    files: list[Path]
+    kind: str | None
+    map: Path | None
+    under: str
+    encoding: str
+    dry_run: bool
+    skip_invalid: bool
+    json: bool
+    verbosity: int
 
 
 class Command(BaseCommand):
@@ -30,18 +44,23 @@ class Command(BaseCommand):
         )
         parser.add_argument("--json", action="store_true", help="Escribe el informe en JSON.")
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def handle(self, *args: object, **options: Unpack[_Arguments]) -> None:
         # Progress is not an error.
         self.stderr.style_func = None
         try:
-            mapping = options["map"] and _read_mapping(options["map"])
+            mapping = _read_mapping(options["map"]) if options["map"] else None
         except InputError as error:
-            report = Report(errors=[Problem(options["map"].name, None, None, error.code, error.detail)])
+            report = Report(errors=[Problem(cast(Path, options["map"]).name, None, None, error.code, error.detail)])
         else:
             if mapping and options["kind"] not in (None, mapping.kind):
                 raise CommandError(f"El mapeo es para {mapping.kind}, y --kind dice {options['kind']}.", returncode=2)
             chosen = Options(
-                options["kind"], mapping, *map(options.__getitem__, ("under", "dry_run", "skip_invalid", "encoding"))
+                options["kind"],
+                mapping,
+                options["under"],
+                options["dry_run"],
+                options["skip_invalid"],
+                options["encoding"],
             )
             report = self._import(options["files"], chosen, shows_progress=bool(options["verbosity"]))
         if options["json"]:

@@ -1,9 +1,15 @@
-from typing import Any
+"""`undo_import`: takes back an import, by its id."""
+
+from typing import TypedDict, Unpack
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from carnaval.core.rules import Refusal
 from intercambio.importing.undo import undo_import
+
+
+class _Arguments(TypedDict):
+    id: int
 
 
 class Command(BaseCommand):
@@ -12,7 +18,7 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("id", type=int, metavar="ID")
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def handle(self, *args: object, **options: Unpack[_Arguments]) -> None:
         try:
             undo_import(options["id"])
         except Refusal as refusal:

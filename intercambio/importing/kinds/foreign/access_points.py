@@ -1,7 +1,6 @@
 """Finds, or creates, the entities and terms that another archive's description names."""
 
 from contextlib import suppress
-from typing import Any
 
 from archivo.models import Descriptor
 from carnaval.core.text import fold
@@ -14,11 +13,19 @@ from intercambio.standards.crosswalk import BODY, FAMILY, PERSON
 
 MAX_NAME = 200
 
-_MODELS = {PERSON: (Persona,), BODY: (Empresa, Agrupacion), FAMILY: (Empresa,), "": (Persona, Empresa, Agrupacion)}
+# An entity as its own sort, which is what has an authority record.
+Named = Persona | Empresa | Agrupacion
+
+_MODELS: dict[str, tuple[type[Named], ...]] = {
+    PERSON: (Persona,),
+    BODY: (Empresa, Agrupacion),
+    FAMILY: (Empresa,),
+    "": (Persona, Empresa, Agrupacion),
+}
 _RESERVED = set(map(fold, RESERVED_AUTHORS.values()))
 
 
-def known(draft: Draft, kind: str, name: str) -> list[Any]:
+def known(draft: Draft, kind: str, name: str) -> list[Named]:
     """A group also goes by the name of any of its years."""
     found = [each for each in names.known_as(draft, name, _MODELS[kind]) if isinstance(each, _MODELS[kind])]
     if not found and Agrupacion in _MODELS[kind]:
@@ -27,7 +34,7 @@ def known(draft: Draft, kind: str, name: str) -> list[Any]:
     return found
 
 
-def entity(draft: Draft, kind: str, name: str, present: list[int], *, may_create: bool) -> Any:
+def entity(draft: Draft, kind: str, name: str, present: list[int], *, may_create: bool) -> Named | None:
     """None if it is unclear who it is, or if it is new and may not, or cannot, be created."""
     if len(name) > MAX_NAME or fold(name) in _RESERVED:
         return None
@@ -43,7 +50,7 @@ def entity(draft: Draft, kind: str, name: str, present: list[int], *, may_create
     return draft.create(Empresa, {"nombre": name, "tipo_empresa": sort, "localidad": UNKNOWN, "provincia": UNKNOWN})
 
 
-def descriptor(draft: Draft, name: str, *, may_create: bool) -> Any:
+def descriptor(draft: Draft, name: str, *, may_create: bool) -> Descriptor | None:
     with suppress(InputError):
         if fold(name) and len(name) <= MAX_NAME:
             found = references.term(draft, Descriptor, name)

@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Callable, Iterator
-from typing import Any
 
+from django.db.models import Field
 from django.utils.translation import gettext as _
 
 from carnaval.core.text import fold, lines
@@ -11,21 +11,26 @@ from entidades.choices import RESERVED_AUTHORS, UNKNOWN, TipoEmpresa, TipoEntida
 from entidades.models import Agrupacion, Empresa, Entidad, Persona
 from entidades.models.authority import AUTHORITY_FIELDS, REGISTRIES
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.records import FieldValues, field_of
 from intercambio.importing.kinds import names
 from intercambio.importing.kinds.base import Column, Kind, at_most_one
 from intercambio.importing.kinds.foreign import access_points
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import Cells, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from intercambio.standards.crosswalk import BODY, FAMILY, PERSON, plain
 
 _PARTS = ("nombre", "apellido1", "apellido2")
 _DETAILS = (*AUTHORITY_FIELDS, "alias", "localidad", "provincia", "loc_nac", "prov_nac", "profesion")
-_MODELS: dict[str, Any] = {"persona": Persona, "agrupacion": Agrupacion, **dict.fromkeys(TipoEmpresa.values, Empresa)}
+_MODELS: dict[str, type[Entidad]] = {
+    "persona": Persona,
+    "agrupacion": Agrupacion,
+    **dict.fromkeys(TipoEmpresa.values, Empresa),
+}
 _KINDS = {"": "", "persona": PERSON, "familia": FAMILY}
 
 
-class Autoridades(Kind):
+class Autoridades(Kind[Entidad]):
     name, model = "autoridades", Entidad
     columns = [
         Column("encabezamiento"),
@@ -38,7 +43,7 @@ class Autoridades(Kind):
     identifying = [("encabezamiento",)]
     is_archival = True
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+    def key(self, values: Cells) -> RowKey:
         return {"clave": values["clave"]}
 
     def prepare(self, rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
@@ -55,16 +60,16 @@ class Autoridades(Kind):
         values = {} if stored and stored.pk in RESERVED_AUTHORS else _details(row, model, stored)
         if stored is None:
             values = {**_identity(row, model, sort), **values}
-        self.save(row, draft, stored, values, model)
+        entity = self.save(row, draft, stored, values, model)
         if not draft.is_pretending:
-            row.context[row.record.pk] = row.number
+            row.context[entity.pk] = row.number
 
 
 def _heading(row: Row) -> str:
     return str(row.values["encabezamiento"])[: access_points.MAX_NAME].strip()
 
 
-def _stored(row: Row, draft: Draft) -> Any:
+def _stored(row: Row, draft: Draft) -> access_points.Named | None:
     given, name = row.values, _heading(row)
     if "apellido1" in given:
         name = " ".join(row.pick(*_PARTS).values())
@@ -77,7 +82,7 @@ def _stored(row: Row, draft: Draft) -> Any:
     return same[0] if same else at_most_one(alike, "encabezamiento", name)
 
 
-def _is_another(row: Row, entity: Any) -> bool:
+def _is_another(row: Row, entity: Entidad) -> bool:
     if isinstance(entity, Empresa):
         # No two may share a name and a place.
         place = row.pick("localidad", "provincia").items()
@@ -98,24 +103,24 @@ def _likely_class(row: Row) -> str:
     return sort
 
 
-def _identity(row: Row, model: Any, sort: str) -> dict[str, Any]:
+def _identity(row: Row, model: type[Entidad], sort: str) -> FieldValues:
     name, place = _heading(row), {"localidad": UNKNOWN, "provincia": UNKNOWN}
     if model is Empresa:
         return {"nombre": name, "tipo_empresa": sort, **place}
     if model is Agrupacion:
         return {"alias": name, **place}
     parts = row.pick(*_PARTS) or ({} if row.values.get("alias") == name else names.parts_of(name))
-    if any(len(text) > _field(Persona, part).max_length for part, text in parts.items()):
+    if any(len(text) > (field_of(Persona, part).max_length or len(text)) for part, text in parts.items()):
         parts = {"nombre": name}
     parts = {part: cells.one_line(text) for part, text in parts.items()}
     return {**parts, "identidad_incompleta": not parts.keys() >= set(_PARTS)}
 
 
-def _field(model: Any, name: str) -> Any:
+def _field(model: type[Entidad], name: str) -> Field | None:
     return next((field for field in model._meta.concrete_fields if field.name == name), None)
 
 
-def _details(row: Row, model: Any, stored: Any) -> dict[str, Any]:
+def _details(row: Row, model: type[Entidad], stored: access_points.Named | None) -> FieldValues:
     given, values = row.values, {}
     notes = [given.get("notas_autoridad", "")]
     if given["encabezamiento"] != _heading(row):
@@ -143,7 +148,7 @@ def _details(row: Row, model: Any, stored: Any) -> dict[str, Any]:
     return {name: text for name, text in values.items() if text and not (stored and _says(stored, name, text))}
 
 
-def _says(entity: Any, name: str, text: str) -> bool:
+def _says(entity: Entidad, name: str, text: str) -> bool:
     """Already, if in another way. EAC-CPF has no line breaks."""
     own = getattr(entity, name)
     if name in REGISTRIES and REGISTRIES[name].identifier_in(own) == text:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import Any
+from typing import cast
 from urllib.parse import unquote
 
 from django.utils.translation import gettext as _
@@ -16,6 +16,7 @@ from carnaval.core.text import fold
 from carnaval.core.visibility.rights import Acceso
 from entidades.models import Entidad
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.records import FieldValues, field_of
 from intercambio.importing.kinds.base import Column, Kind, field_columns
 from intercambio.importing.kinds.foreign import access_points
 from intercambio.importing.kinds.foreign.placing import Placing, fitting_level, is_same_text
@@ -33,7 +34,7 @@ _LISTS = {"entidades_productoras": "Productor", "entidades_tratadas": "Nombre ci
 _MARKS = ("url_publica", "publicado", "propio", "contiene", "repetido", "oculta", "agrupa", "suelta")
 
 
-class Descripciones(Kind):
+class Descripciones(Kind[Documento]):
     name, model = "descripciones", Documento
     columns = [
         *(Column(name) for name in ("codigo_referencia", "nivel_descripcion", "nivel_original", *LOCATION_FIELDS)),
@@ -56,18 +57,19 @@ class Descripciones(Kind):
                 yield row
 
     def load(self, row: Row, draft: Draft) -> None:
-        placing, given = row.context, row.values
+        placing, given = cast(Placing, row.context), row.values
         if given.get("agrupa") and not given.get("propio") and draft.under:
-            row.describes(draft.under, is_new=False)
+            document, is_new = draft.under, False
         else:
-            parent, document, code = placing.locate(row, draft, _title(row))
-            values = _Values(row, draft, parent, document, code)
-            if document:
-                row.describes(draft.update(document, values.changed()), is_new=False)
+            parent, stored, code = placing.locate(row, draft, _title(row))
+            values = _Values(row, draft, parent, stored, code)
+            if stored:
+                document, is_new = draft.update(stored, values.changed(stored)), False
             else:
-                row.describes(draft.create_document(Links(padre=parent), values.new()), is_new=True)
+                document, is_new = draft.create_document(Links(padre=parent), values.new()), True
+        row.describes(document, is_new=is_new)
         if not draft.is_pretending:
-            placing.settle(row, row.record)
+            placing.settle(row, document)
 
 
 def _title(row: Row) -> str:
@@ -97,11 +99,11 @@ def _needless_holders(rows: Iterator[Row]) -> set[int]:
 
 
 class _Values:
-    def __init__(self, row: Row, draft: Draft, parent: Any, stored: Any, code: str) -> None:
+    def __init__(self, row: Row, draft: Draft, parent: Documento | None, stored: Documento | None, code: str) -> None:
         self._row, self._draft, self._parent, self._stored, self._code = row, draft, parent, stored, code
         self._given, self._is_own = row.values, bool(row.values.get("propio"))
         self._notes, self._private_notes = [row.values.get("notas", "")], [row.values.get("observaciones_gestion", "")]
-        self._values: dict[str, Any] = {name: text for name, text in row.pick(*_PROSE).items() if fold(text)}
+        self._values: dict[str, object] = {name: text for name, text in row.pick(*_PROSE).items() if fold(text)}
         self._values.update(row.pick("tipo_documento", "tipo_soporte", "publicado"))
         self._level = self._fit_level()
         self._check_identity()
@@ -111,7 +113,7 @@ class _Values:
         if notes := "\n\n".join(filter(None, self._notes)):
             self._values["notas"] = notes
 
-    def new(self) -> dict[str, Any]:
+    def new(self) -> FieldValues:
         supplied = {"codigo_referencia": self._code, "titulo": _title(self._row), "fechas": UNDATED}
         values = {**supplied, **self._values, "nivel_descripcion": self._level, **self._row.pick("orden")}
         if "tipo_soporte" in values and values.keys().isdisjoint(LOCATION_FIELDS):
@@ -119,8 +121,7 @@ class _Values:
         notes = "\n\n".join(filter(None, self._private_notes))
         return {**values, "padre": self._parent, "gestion": {"observaciones": notes}}
 
-    def changed(self) -> dict[str, Any]:
-        stored = self._stored
+    def changed(self, stored: Documento) -> FieldValues:
         values = {
             name: value
             for name, value in self._values.items()
@@ -178,10 +179,10 @@ class _Values:
     def _locate(self) -> None:
         stored, values = self._stored, self._values
         for name, text in self._row.pick(*LOCATION_FIELDS).items():
-            field: Any = Documento._meta.get_field(name)
-            if len(text) > field.max_length:
+            limit = field_of(Documento, name).max_length
+            if limit and len(text) > limit:
                 self._private_notes.append(f"{name}: {text}")
-                text = text[: field.max_length - 1] + "…"
+                text = text[: limit - 1] + "…"
             if fold(text) and not (name == "url" and stored and stored.url in (text, unquote(text))):
                 values[name] = text
         if "url" in values:
@@ -200,6 +201,7 @@ class _Values:
         present = draft.linked(stored, column) if stored else []
         is_shown = not (self._given.get("oculta") or draft.is_under_hidden)
         targets = [(Entidad if column in ENTITY_LINKS else Descriptor)(pk=pk) for pk in present]
+        found: Entidad | Descriptor | None
         for item in self._given[column]:
             if column in ENTITY_LINKS:
                 kind, text, is_public = item

@@ -4,21 +4,22 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from archivo.choices import UNDATED, NivelDescripcion, TipoDocumento, TipoSoporte
 from archivo.models import DepositoLegal, Descriptor, Documento, RegistroOrigen
 from archivo.models.isadg import ELEMENT_NUMBERS
+from carnaval.core.models import Record
 from carnaval.core.text import fold, words
 from entidades.models import Entidad
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.records import FieldValues
 from intercambio.importing.kinds import references
 from intercambio.importing.kinds.base import Column, Kind, field_columns
 from intercambio.importing.kinds.foreign import access_points
 from intercambio.importing.kinds.own.lending import SOURCE_COLUMNS, items_of, numbered
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import Cells, Row
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from intercambio.standards.crosswalk import BODY, PERSON, UNLOCATED
@@ -38,7 +39,7 @@ def _lines(cell: str) -> list[str]:
     return [cells.one_line(line) for line in cell.split("\n") if line.strip()]
 
 
-class FichasAntiguas(Kind):
+class FichasAntiguas(Kind[Documento]):
     name, model = "fichas-antiguas", Documento
     columns = [
         *(
@@ -68,7 +69,7 @@ class FichasAntiguas(Kind):
         given, base = row.values, _base(row.values, draft)
         draft.bases.add(base)
         source = next((each for each in draft.having(RegistroOrigen, "clave", row.context) if each.base == base), None)
-        stored = source and draft.get(Documento, source.documento_id)
+        stored = draft.get(Documento, source.documento_id) if source else None
         copies = [_Copy(line) for line in given.get("ejemplares", ())]
         values = _described(row, draft, stored, copies)
         if stored:
@@ -84,10 +85,11 @@ class FichasAntiguas(Kind):
             copy.save(draft, document, f"{base[:200]}|{row.context}|{copy.number[:100] or f'#{position}'}")
 
 
-def _key(given: dict[str, Any]) -> str:
+def _key(given: Cells) -> str:
     if "identificador" in given:
-        return number_in(given["identificador"])[:200]
-    if given.get("origen_formato", "").startswith("CDS/ISIS") and "ISO 2709" not in given["origen_formato"]:
+        return number_in(str(given["identificador"]))[:200]
+    form = str(given.get("origen_formato", ""))
+    if form.startswith("CDS/ISIS") and "ISO 2709" not in form:
         return str(given["origen_numero"])[:200]
     # Its place in an export says nothing of which record it is.
     named = (
@@ -98,10 +100,10 @@ def _key(given: dict[str, Any]) -> str:
     return hashlib.sha256(fold(str(named)).encode()).hexdigest()[:16]
 
 
-def _base(given: dict[str, Any], draft: Draft) -> str:
+def _base(given: Cells, draft: Draft) -> str:
     """Numbers only mean something within one file. MARC's hold across those filed in one place."""
     is_shared = draft.under and given.get("origen_formato") in (MARC21, UNIMARC)
-    name = "MARC" if is_shared else fold(given.get("origen_fichero", "")) or "?"
+    name = "MARC" if is_shared else fold(str(given.get("origen_fichero", ""))) or "?"
     return f"{name} @{draft.under.pk}" if draft.under else name
 
 
@@ -111,7 +113,7 @@ def _collection(draft: Draft, name: str) -> Documento:
     return found or draft.create_document(Links(), {"titulo": name, "nivel_descripcion": NivelDescripcion.COLECCION})
 
 
-def _supplied(row: Row) -> dict[str, Any]:
+def _supplied(row: Row) -> FieldValues:
     title = f"Registro {row.values['origen_numero']} de {row.values.get('origen_fichero', '?')}"
     if not fold(row.values.get("titulo", "")):
         row.warnings.append(InputError("sin-titulo", _("No tiene título: se le da «%s».") % title, column="titulo"))
@@ -123,7 +125,7 @@ def _supplied(row: Row) -> dict[str, Any]:
     }
 
 
-def _described(row: Row, draft: Draft, stored: Any, copies: list["_Copy"]) -> dict[str, Any]:
+def _described(row: Row, draft: Draft, stored: Documento | None, copies: list["_Copy"]) -> FieldValues:
     given = row.values
     values = {
         **row.pick(*_PROSE, "tipo_documento", "publicado"),
@@ -153,9 +155,12 @@ def _described(row: Row, draft: Draft, stored: Any, copies: list["_Copy"]) -> di
     return values
 
 
-def _links(row: Row, draft: Draft, stored: Any, names: list[tuple[str, str]], notes: list[str]) -> dict[str, Any]:
+def _links(
+    row: Row, draft: Draft, stored: Documento | None, names: list[tuple[str, str]], notes: list[str]
+) -> dict[str, list[Record]]:
     """They are only added. What cannot be linked goes to the notes."""
-    links, may_create = {}, row.values.get("publicado", True) and not draft.is_under_hidden
+    links: dict[str, list[Record]] = {}
+    may_create = row.values.get("publicado", True) and not draft.is_under_hidden
     if names:
         present = draft.linked(stored, "entidades_productoras") if stored else []
         found = {name: access_points.entity(draft, kind, name, present, may_create=may_create) for kind, name in names}
@@ -163,9 +168,9 @@ def _links(row: Row, draft: Draft, stored: Any, names: list[tuple[str, str]], no
         notes += [f"Autor: {name}" for name, entity in found.items() if not entity]
     if "materias" in row.values:
         present = draft.linked(stored, "descriptores") if stored else []
-        found = {name: access_points.descriptor(draft, name, may_create=may_create) for name in row.values["materias"]}
-        links["descriptores"] = [*(Descriptor(pk=pk) for pk in present), *filter(None, found.values())]
-        notes += [f"Materia: {name}" for name, term in found.items() if not term]
+        terms = {name: access_points.descriptor(draft, name, may_create=may_create) for name in row.values["materias"]}
+        links["descriptores"] = [*(Descriptor(pk=pk) for pk in present), *filter(None, terms.values())]
+        notes += [f"Materia: {name}" for name, term in terms.items() if not term]
     return links
 
 
@@ -193,7 +198,7 @@ class _Copy:
         # The document's own location is not said twice.
         place = "" if self.place[:255] == document.ubicacion else self.place[:255]
         said = {"procedencia": self._provenance[:255], "observaciones": self._notes}
-        values: dict[str, Any] = {name: text for name, text in said.items() if text}
+        values: dict[str, object] = {name: text for name, text in said.items() if text}
         if self.place:
             values["ubicacion"] = place
         if fold(self._kind):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import count
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -55,7 +54,7 @@ class Placing:
         # In pretence: what each holder seems to be, and whether that may still change.
         self._guesses: dict[int, tuple[Documento, bool]] = {}
 
-    def parent(self, row: Row, draft: Draft) -> Any:
+    def parent(self, row: Row, draft: Draft) -> Documento | None:
         if (number := row.values.get("superior")) is None:
             return draft.under
         if number in self._holders and (found := draft.get(Documento, self._holders[number])):
@@ -66,7 +65,7 @@ class Placing:
         draft.misses += is_unsure
         return guess
 
-    def locate(self, row: Row, draft: Draft, title: str) -> tuple[Any, Any, str]:
+    def locate(self, row: Row, draft: Draft, title: str) -> tuple[Documento | None, Documento | None, str]:
         """Its parent; and the stored document, or else the code for a new one, which may be left to the catalogue."""
         before = draft.misses
         parent = self.parent(row, draft)
@@ -83,7 +82,7 @@ class Placing:
             self._holders[row.number] = document.pk
             self._guesses.pop(row.number, None)
 
-    def _by_code(self, row: Row, draft: Draft, parent: Any, title: str) -> tuple[Any, str]:
+    def _by_code(self, row: Row, draft: Draft, parent: Documento | None, title: str) -> tuple[Documento | None, str]:
         likely, spare = _codes(row, draft, parent)
         holders = {code: draft.with_code(code) for code in likely}
         while holders:
@@ -95,7 +94,7 @@ class Placing:
             holders = {(code := next(spare)): draft.with_code(code)}
         return None, ""
 
-    def _by_title(self, row: Row, draft: Draft, parent: Any, title: str) -> Any:
+    def _by_title(self, row: Row, draft: Draft, parent: Documento | None, title: str) -> Documento | None:
         listed = filter(None, [draft.get(Documento, pk) for pk in draft.folder(Links(padre=parent)).titled(title)])
         alike = [each for each in listed if self._is_free(row, each) and is_same_text(each.titulo, title)]
         dated = [each for each in alike if is_same_text(each.fechas, row.values.get("fechas", UNDATED))]
@@ -110,7 +109,7 @@ def _stand_in(code: str) -> Documento:
     return Documento(pk=-1, codigo_referencia=code, nivel_descripcion=_LEVEL.FONDO)
 
 
-def _codes(row: Row, draft: Draft, parent: Any) -> tuple[list[str], Iterator[str]]:
+def _codes(row: Row, draft: Draft, parent: Documento | None) -> tuple[list[str], Iterator[str]]:
     """Its identifier, and that after its parent's code; and those to try when both are taken."""
     given = row.values.get("codigo_referencia", "")
     codes = [given]
@@ -124,7 +123,7 @@ def _codes(row: Row, draft: Draft, parent: Any) -> tuple[list[str], Iterator[str
     return codes, (f"{codes[-1]}~{number}" for number in count(2))
 
 
-def _is_described(row: Row, draft: Draft, stored: Documento, parent: Any, title: str) -> bool:
+def _is_described(row: Row, draft: Draft, stored: Documento, parent: Documento | None, title: str) -> bool:
     """Two archives may well use one code, so something else must agree too."""
     has_title = is_same_text(stored.titulo, title)
     if parent and "superior" in row.values and stored.padre_id == parent.pk:
@@ -137,7 +136,7 @@ def _is_described(row: Row, draft: Draft, stored: Documento, parent: Any, title:
     return has_title and bool(row.values.get("propio") or _top(draft, stored) == _top(draft, parent))
 
 
-def _top(draft: Draft, document: Any) -> int | None:
+def _top(draft: Draft, document: Documento | None) -> int | None:
     while document and document.padre_id:
         document = draft.get(Documento, document.padre_id)
     return document.pk if document else None

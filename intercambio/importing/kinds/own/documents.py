@@ -1,10 +1,11 @@
 """A row is a document, with the works, pieces, events or parent that it belongs to; or a legal deposit."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, cast
 
-from django.db.models import Prefetch
+from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
 from archivo.choices import (
     ENTITY_LINKS,
@@ -23,6 +24,7 @@ from carnaval.core.text import fold, words
 from entidades.models import Agrupacion, Empresa, Entidad, Persona
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.files import reference_to
+from intercambio.importing.draft.records import FieldValues
 from intercambio.importing.kinds import names, references
 from intercambio.importing.kinds.base import (
     Column,
@@ -35,7 +37,7 @@ from intercambio.importing.kinds.base import (
 )
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.own import files
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.importing.report import RecordError
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
@@ -61,13 +63,16 @@ def _work_types(cell: str) -> list[str]:
     return [kind for kind in TipoObra.values if kind in named]
 
 
-class Documentos(Kind):
+class Documentos(Kind[Documento]):
     name, model = "documentos", Documento
     columns = [
         *field_columns(Documento, *_OWN[:4]),
         *references.WORK_COLUMNS,
         Column("obras", _work_types),
-        *(Column(name, cells.code, labels=(model._meta.verbose_name,)) for name, model in PIECE_MODELS.items()),
+        *(
+            Column(name, cells.code, labels=(cast(StrOrPromise, model._meta.verbose_name),))
+            for name, model in PIECE_MODELS.items()
+        ),
         Column("principal", cells.boolean),
         Column("solo_publico", cells.boolean),
         Column("evento", cells.split, ("eventos",)),
@@ -84,7 +89,7 @@ class Documentos(Kind):
         *({"titulo", name} for name in ("padre", "evento", "nivel_descripcion", "fechas")),
     ]
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+    def key(self, values: Cells) -> RowKey:
         own = ["codigo_referencia"] if "codigo_referencia" in values else [*_ANCHOR, "titulo"]
         return {name: values.get(name) for name in own}
 
@@ -123,7 +128,7 @@ class Documentos(Kind):
         if "titulo" in values and links.recorded and not draft.is_pretending:
             draft.folder(links).put(document.pk, document.titulo)
 
-    def for_export(self, records: Any, naming: Naming) -> Iterator[Documento]:
+    def for_export(self, records: QuerySet[Documento], naming: Naming) -> Iterator[Documento]:
         """Parents come before what they hold, and siblings keep their order."""
         pieces = (
             Prefetch(f"{name}s", model.objects.select_related("obra__agrupacion_anio"))
@@ -131,7 +136,11 @@ class Documentos(Kind):
         )
         works = Prefetch("obras", Obra.objects.select_related("agrupacion_anio").order_by("pk"))
         related = records.select_related("gestion", "padre").prefetch_related(
-            *(works, *pieces, "eventos", "descriptores", Prefetch("ficheros", naming.visible(Fichero))),
+            works,
+            *pieces,
+            "eventos",
+            "descriptores",
+            Prefetch("ficheros", naming.visible(Fichero)),
             *(Prefetch(name, with_labels(naming.visible(Entidad)).order_by("pk")) for name in ENTITY_LINKS),
         )
         parents = dict(Documento.objects.filter(pk__in=Documento.objects.values("padre")).values_list("pk", "padre"))
@@ -142,9 +151,9 @@ class Documentos(Kind):
             above = set(level)
             level = [pk for pk, parent in parents.items() if parent in above]
 
-    def export(self, record: Documento, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Documento, naming: Naming) -> ExportedRow:
         links = Links.of(record)
-        values = {
+        values: ExportedRow = {
             **attributes(record, *_OWN),
             **management_cells(record, *_MANAGEMENT),
             "evento": [str(event) for event in sorted(links.eventos, key=lambda event: event.pk)],
@@ -179,8 +188,8 @@ def _links(row: Row, draft: Draft) -> dict[str, Any]:
     return links
 
 
-def _entities(row: Row, draft: Draft, document: Documento | None) -> dict[str, list[Any]]:
-    found = {}
+def _entities(row: Row, draft: Draft, document: Documento | None) -> dict[str, list[Entidad]]:
+    found: dict[str, list[Entidad]] = {}
     for column, listed in row.pick(*ENTITY_LINKS).items():
         present = draft.linked(document, column) if document else []
         found[column] = [names.entity(draft, name, column, (Persona, Empresa, Agrupacion), present) for name in listed]
@@ -194,7 +203,7 @@ def _with_files(row: Row, draft: Draft, document: Documento) -> Documento:
     return document
 
 
-def _same_title(row: Row, draft: Draft, links: Links) -> Any:
+def _same_title(row: Row, draft: Draft, links: Links) -> Documento | None:
     title = row.values.get("titulo") or links.defaults({})["titulo"]
     listed = filter(None, (draft.get(Documento, pk) for pk in draft.folder(links).titled(title)))
     alike = [each for each in listed if _is_anchored_as(draft, each, links) and fold(each.titulo) == fold(title)]
@@ -208,7 +217,7 @@ def _is_anchored_as(draft: Draft, document: Documento, links: Links) -> bool:
     return stored == wanted and bool(wanted or links.eventos or not events)
 
 
-def _principal(row: Row, draft: Draft, links: Links, values: dict[str, Any]) -> Any:
+def _principal(row: Row, draft: Draft, links: Links, values: dict[str, object]) -> Documento | None:
     """The principal document of the row's one work or piece, if the row is to fill it."""
     if len(links.recorded) != 1 or links.recorded[0].documento_id is None:
         return None
@@ -219,7 +228,7 @@ def _principal(row: Row, draft: Draft, links: Links, values: dict[str, Any]) -> 
     return document if is_principal else None
 
 
-def _require_anchor(links: Links, values: dict[str, Any]) -> None:
+def _require_anchor(links: Links, values: FieldValues) -> None:
     is_holder = values.get("nivel_descripcion", values.get("tipo_documento")) in (
         NivelDescripcion.FONDO,
         NivelDescripcion.SERIE,
@@ -229,7 +238,7 @@ def _require_anchor(links: Links, values: dict[str, Any]) -> None:
         raise RecordError(DOCUMENTO_ANCLADO.clauses[0].violation())
 
 
-class DepositosLegales(Kind):
+class DepositosLegales(Kind[DepositoLegal]):
     name, model = "depositos-legales", DepositoLegal
     columns = [
         Column("documento", labels=("codigo_referencia", "código de referencia")),
@@ -238,8 +247,8 @@ class DepositosLegales(Kind):
     identifying = [("deposito_legal",)]
     signs = [{"deposito_legal"}]
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
-        return {"deposito_legal": words(values["deposito_legal"])}
+    def key(self, values: Cells) -> RowKey:
+        return {"deposito_legal": words(str(values["deposito_legal"]))}
 
     def load(self, row: Row, draft: Draft) -> None:
         values = row.pick(*_DEPOSIT)
@@ -255,8 +264,8 @@ class DepositosLegales(Kind):
             del values["deposito_legal"]
         self.save(row, draft, stored, values)
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[DepositoLegal], naming: Naming) -> Iterable[DepositoLegal]:
         return super().for_export(records.select_related("documento"), naming)
 
-    def export(self, record: DepositoLegal, naming: Naming) -> dict[str, Any]:
+    def export(self, record: DepositoLegal, naming: Naming) -> ExportedRow:
         return {"documento": record.documento.codigo_referencia, **attributes(record, *_DEPOSIT)}

@@ -1,7 +1,8 @@
 """A row is a person or a company."""
 
-from typing import Any
+from collections.abc import Iterable
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from carnaval.core.text import fold
@@ -11,7 +12,7 @@ from intercambio.importing.draft.keys import identifier
 from intercambio.importing.kinds import names, references
 from intercambio.importing.kinds.base import Column, Kind, at_most_one, attributes, field_columns
 from intercambio.importing.kinds.naming import Naming
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import Cells, CellValue, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 
@@ -20,7 +21,7 @@ _PERSON = tuple(field.name for field in Persona._meta.local_fields if not field.
 _COMPANY = tuple(field.name for field in Empresa._meta.local_fields if not field.primary_key)
 
 
-class Personas(Kind):
+class Personas(Kind[Persona]):
     name, model = "personas", Persona
     columns = [
         *field_columns(Persona, *_PERSON),
@@ -30,9 +31,9 @@ class Personas(Kind):
     identifying = [("nombre", "alias", "dni")]
     signs = [{"apellido1"}, {"apellidos"}, {"nombre", "dni"}, {"alias", "identidad_incompleta"}, {"nombre", "alias"}]
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
-        if identifier(values.get("dni", "")):
-            return {"dni": identifier(values["dni"])}
+    def key(self, values: Cells) -> RowKey:
+        if dni := identifier(str(values.get("dni", ""))):
+            return {"dni": dni}
         own = ("apellidos", *_NAME) if "nombre" in values else ("alias",)
         return {name: values.get(name) for name in (*own, "id_homonimo")}
 
@@ -64,11 +65,11 @@ class Personas(Kind):
         if "id_homonimo" in row.values and not draft.is_pretending:
             draft.renumbered[row.values["id_homonimo"]] = person.pk
 
-    def export(self, record: Persona, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Persona, naming: Naming) -> ExportedRow:
         return {**attributes(record, *_PERSON), "id_homonimo": record.pk if naming.has_namesake(record) else None}
 
 
-def by_dni(draft: Draft, dni: str) -> Any:
+def by_dni(draft: Draft, dni: str) -> Persona | None:
     return next(iter(draft.having(Persona, "dni", dni)), None)
 
 
@@ -81,22 +82,22 @@ def _name_parts(row: Row) -> dict[str, str]:
     return {} if row.values.get("identidad_incompleta") else names.parts_of(row.values["nombre"])
 
 
-def _by_variant(draft: Draft, name: str, values: dict[str, Any]) -> Any:
+def _by_variant(draft: Draft, name: str, values: Cells) -> Persona | None:
     known = _without_other_dni(draft.having(Persona, "variante", name), values)
     return at_most_one(known, "nombre", name, "dni")
 
 
-def _without_name(row: Row, values: dict[str, Any]) -> dict[str, Any]:
+def _without_name(row: Row, values: Cells) -> dict[str, CellValue]:
     """A variant only identifies the record: an old sheet must not undo a merge's choice of name."""
     spelling = ("identidad_incompleta", *(_NAME if "nombre" in row.values else ["alias"]))
     return {key: value for key, value in values.items() if key not in spelling}
 
 
-def _without_other_dni(people: list[Any], values: dict[str, Any]) -> list[Any]:
-    return [each for each in people if not (identifier(each.dni) and identifier(values.get("dni", "")))]
+def _without_other_dni(people: list[Persona], values: Cells) -> list[Persona]:
+    return [each for each in people if not (identifier(each.dni) and identifier(str(values.get("dni", ""))))]
 
 
-def _by_name(row: Row, draft: Draft, name: str, values: dict[str, Any]) -> Any:
+def _by_name(row: Row, draft: Draft, name: str, values: Cells) -> Persona | None:
     known = draft.having(Persona, "nombre" if "nombre" in values else "alias", name)
     if "id_homonimo" in row.values:
         taken = set(draft.renumbered.values())
@@ -116,14 +117,14 @@ def _by_name(row: Row, draft: Draft, name: str, values: dict[str, Any]) -> Any:
     return next(iter(known), None)
 
 
-class Empresas(Kind):
+class Empresas(Kind[Empresa]):
     name, model = "empresas", Empresa
     columns = [*field_columns(Empresa, *_COMPANY), Column("actividades", references.term_names)]
     identifying = [("nombre", "cif")]
     signs = [{"cif"}, {"nombre", "actividades"}, {"nombre", "localidad", "provincia"}]
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
-        cif = identifier(values.get("cif", ""))
+    def key(self, values: Cells) -> RowKey:
+        cif = identifier(str(values.get("cif", "")))
         return {"cif": cif} if cif else {name: values.get(name) for name in ("nombre", "localidad", "provincia")}
 
     def load(self, row: Row, draft: Draft) -> None:
@@ -150,8 +151,8 @@ class Empresas(Kind):
             del values["nombre"]
         self.save(row, draft, company, {name: value for name, value in values.items() if not (company and name in key)})
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[Empresa], naming: Naming) -> Iterable[Empresa]:
         return super().for_export(records.prefetch_related("actividades"), naming)
 
-    def export(self, record: Empresa, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Empresa, naming: Naming) -> ExportedRow:
         return {**attributes(record, *_COMPANY), "actividades": [term.nombre for term in record.actividades.all()]}

@@ -1,17 +1,19 @@
 """A row is an event, a prize or a group's entry in a contest."""
 
-from typing import Any
+from collections.abc import Iterable
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from entidades.models import AgrupacionAnio, Modalidad
 from eventos.choices import TipoEvento
 from eventos.models import Concurso, Evento, Participacion, Premio
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.records import FieldValues
 from intercambio.importing.kinds import references
 from intercambio.importing.kinds.base import Column, Kind, at_most_one, attributes, field_columns, term_column
 from intercambio.importing.kinds.naming import Naming
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 
@@ -21,13 +23,13 @@ _PRIZE = ("puesto", "moneda", "accesit", "desierto", "observaciones")
 RESULT = ("fase", "puntos", "puesto", "clasificacion")
 
 
-class Eventos(Kind):
+class Eventos(Kind[Evento]):
     name, model = "eventos", Evento
     columns = [*field_columns(Evento, *_EVENT), *field_columns(Concurso, "categoria")]
     identifying = [("nombre",), ("anio",)]
     signs = [{"nombre", "anio", "tipo_evento"}]
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+    def key(self, values: Cells) -> RowKey:
         return {name: values.get(name) for name in ("nombre", "anio", *_PLACE)}
 
     def load(self, row: Row, draft: Draft) -> None:
@@ -44,17 +46,17 @@ class Eventos(Kind):
         changes = {name: value for name, value in values.items() if not (event and name in ("nombre", *_PLACE))}
         self.save(row, draft, event, changes, Concurso if is_contest else Evento)
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[Evento], naming: Naming) -> Iterable[Evento]:
         return super().for_export(records.select_related("concurso"), naming)
 
-    def export(self, record: Any, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Evento, naming: Naming) -> ExportedRow:
         return {
             **attributes(record, *_EVENT),
             "categoria": record.concurso.categoria if hasattr(record, "concurso") else "",
         }
 
 
-class Premios(Kind):
+class Premios(Kind[Premio]):
     name, model = "premios", Premio
     columns = [
         *references.CONTEST_COLUMNS,
@@ -66,7 +68,7 @@ class Premios(Kind):
     identifying = [("concurso",), ("anio",), ("modalidad",), ("puesto",)]
     signs = [{"concurso", "modalidad", "puesto"}]
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+    def key(self, values: Cells) -> RowKey:
         return {**super().key(values), **{name: values.get(f"concurso_{name}") for name in _PLACE}}
 
     def load(self, row: Row, draft: Draft) -> None:
@@ -81,15 +83,15 @@ class Premios(Kind):
         prize = next((each for each in prizes if (each.modalidad_id, each.puesto) == key), None)
         self.save(row, draft, prize, {**values, "concurso": contest})
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[Premio], naming: Naming) -> Iterable[Premio]:
         return super().for_export(records.select_related("concurso", "modalidad"), naming)
 
-    def export(self, record: Premio, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Premio, naming: Naming) -> ExportedRow:
         contest = {**naming.contest(record.concurso), **attributes(record.concurso, "anio", "categoria")}
         return {**contest, **attributes(record, "modalidad", "cuantia", *_PRIZE)}
 
 
-def entry_of(row: Row, draft: Draft, year: AgrupacionAnio) -> tuple[Any, dict[str, Any]]:
+def entry_of(row: Row, draft: Draft, year: AgrupacionAnio) -> tuple[Participacion | None, FieldValues]:
     """The stored entry that the row describes, if any, and its values."""
     entries = draft.having(Participacion, "agrupacion_anio", year)
     contest = references.contest(row, draft, year.anio, year.categoria)
@@ -97,13 +99,13 @@ def entry_of(row: Row, draft: Draft, year: AgrupacionAnio) -> tuple[Any, dict[st
     return stored, {"agrupacion_anio": year, "concurso": contest, **row.pick(*RESULT)}
 
 
-class Participaciones(Kind):
+class Participaciones(Kind[Participacion]):
     name, model = "participaciones", Participacion
     columns = [*references.GROUP_COLUMNS, *references.CONTEST_COLUMNS, *field_columns(Participacion, *RESULT)]
     identifying = [("agrupacion",), ("concurso",)]
     signs = [{"agrupacion", "concurso"}]
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+    def key(self, values: Cells) -> RowKey:
         return {
             **super().key(values),
             **{name: values.get(name) for name in ("anio", "concurso_localidad", "concurso_provincia")},
@@ -112,10 +114,10 @@ class Participaciones(Kind):
     def load(self, row: Row, draft: Draft) -> None:
         self.save(row, draft, *entry_of(row, draft, references.group(row, draft)))
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[Participacion], naming: Naming) -> Iterable[Participacion]:
         return super().for_export(records.select_related("concurso", "agrupacion_anio"), naming)
 
-    def export(self, record: Participacion, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Participacion, naming: Naming) -> ExportedRow:
         return {
             **naming.group(record.agrupacion_anio),
             **naming.contest(record.concurso),

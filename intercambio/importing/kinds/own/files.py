@@ -1,20 +1,21 @@
 """A row is a file of a document."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from pathlib import PurePosixPath
-from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from archivo.choices import ITEM_LEVELS
 from archivo.models import Documento
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.files import NamedFile, reference_to
+from intercambio.importing.draft.records import FieldValues
 from intercambio.importing.kinds import references
 from intercambio.importing.kinds.base import Column, Kind, at_most_one, attributes, field_columns
 from intercambio.importing.kinds.naming import Naming
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from medios import actions
@@ -32,7 +33,7 @@ def names_in(cell: str) -> list[str]:
     return cells.split(cell.replace("\n", ";"))
 
 
-class Ficheros(Kind):
+class Ficheros(Kind[Fichero]):
     name, model = "ficheros", Fichero
     columns = [
         Column("documento", labels=("codigo_referencia", "código de referencia")),
@@ -42,9 +43,9 @@ class Ficheros(Kind):
     identifying = [("fichero",)]
     signs = [{"fichero"}]
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+    def key(self, values: Cells) -> RowKey:
         # As bytes, so that two names which differ only in case or accents stay two.
-        return {"documento": values.get("documento"), "fichero": values["fichero"].encode(errors="surrogatepass")}
+        return {"documento": values.get("documento"), "fichero": str(values["fichero"]).encode(errors="surrogatepass")}
 
     def load(self, row: Row, draft: Draft) -> None:
         text = row.values["fichero"]
@@ -55,16 +56,16 @@ class Ficheros(Kind):
         file, is_new = attach(row, draft, document, draft.files.find(text, "fichero"), row.pick(*_OWN))
         row.describes(file, is_new=is_new)
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[Fichero], naming: Naming) -> Iterable[Fichero]:
         return super().for_export(records.select_related("documento"), naming)
 
-    def export(self, record: Fichero, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Fichero, naming: Naming) -> ExportedRow:
         named = {"documento": record.documento.codigo_referencia, "fichero": reference_to(record)}
         return {**named, **attributes(record, *_OWN)}
 
 
 def attach(
-    row: Row, draft: Draft, document: Documento, file: NamedFile, values: dict[str, Any], said: Container[str] = ()
+    row: Row, draft: Draft, document: Documento, file: NamedFile, values: FieldValues, said: Container[str] = ()
 ) -> tuple[Fichero, bool]:
     """As `medios.actions.attach`. `said` are the document's fields that the row gives, which stay as it says."""
     alike = draft.having(Fichero, "sha256", file.measured["sha256"])
@@ -100,8 +101,9 @@ def _links_of(draft: Draft, document: Documento) -> list[str]:
 
 def _named_in(draft: Draft, path: PurePosixPath) -> Documento:
     """The document whose code is the file's name, or begins it, or names one of its folders."""
-    if exact := _with_codes(draft, (*path.parent.parts, path.stem)):
-        return at_most_one(exact, "fichero", str(path), "documento")
+    exact = _with_codes(draft, (*path.parent.parts, path.stem))
+    if document := at_most_one(exact, "fichero", str(path), "documento"):
+        return document
     starts = [(*path.parent.parts, path.stem[: cut.start()]) for cut in _BEFORE_SUFFIX.finditer(path.stem)]
     found = (
         each for parts in (*starts, *(folder.parts for folder in path.parents)) for each in _with_codes(draft, parts)

@@ -1,11 +1,11 @@
 """A row is a group in one year, with its authors, its director and its entry in a contest."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import cast
 
-from django.db.models import Prefetch
+from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext as _
 
 from carnaval.core.text import fold
@@ -29,11 +29,11 @@ from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.own.events import RESULT, entry_of
 from intercambio.importing.kinds.own.members import role_of
 from intercambio.importing.kinds.own.works import credited, credits_of, with_credits
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import ExportedRow, Row
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from obras.choices import WORK_OF_PIECE, GeneroLetra
-from obras.models import Letra, Musica
+from obras.models import Componente, Letra, Musica
 
 _YEAR = (
     *("nombre", "anio", "submodalidad", "categoria", "composicion", "num_componentes"),
@@ -43,12 +43,12 @@ _MANAGEMENT = ("en_prensa", "en_documento_oficial", "fuentes")
 _GROUP = ("alias", "localidad", "provincia", "contacto")
 # The group's, which would pass for its year's.
 _PREFIXED = ("observaciones", "variantes", *AUTHORITY_FIELDS)
-_CREDITS = {"autor_letra": Letra, "autor_musica": Musica}
+_CREDITS: dict[str, type[Componente]] = {"autor_letra": Letra, "autor_musica": Musica}
 
 _Name = tuple[str, int]
 
 
-class Agrupaciones(Kind):
+class Agrupaciones(Kind[AgrupacionAnio]):
     name, model = "agrupaciones", AgrupacionAnio
     columns = [
         *field_columns(AgrupacionAnio, *_YEAR[:2]),
@@ -100,7 +100,7 @@ class Agrupaciones(Kind):
         if former and former.pk != year.agrupacion_id:
             _leave(draft, former, year)
 
-    def _save_year(self, row: Row, draft: Draft, year: Any) -> AgrupacionAnio:
+    def _save_year(self, row: Row, draft: Draft, year: AgrupacionAnio | None) -> AgrupacionAnio:
         values = {**row.pick(*_YEAR, "modalidad"), "gestion": management_values(row, *_MANAGEMENT)}
         if year:
             # The name only identifies the record: a sheet in capitals must not rename it.
@@ -109,7 +109,7 @@ class Agrupaciones(Kind):
             values["modalidad"] = next(iter(draft.having(Modalidad, "nombre", UNKNOWN)), None)
         return self.save(row, draft, year, {**values, "agrupacion": _save_group(row, draft, year)})
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[AgrupacionAnio], naming: Naming) -> Iterable[AgrupacionAnio]:
         credits = (
             Prefetch(
                 f"obras__{model._meta.model_name}s",
@@ -128,9 +128,9 @@ class Agrupaciones(Kind):
         )
         return super().for_export(related, naming)
 
-    def export(self, record: Any, naming: Naming) -> dict[str, Any]:
+    def export(self, record: AgrupacionAnio, naming: Naming) -> ExportedRow:
         years, group = list(record.agrupacion.anios.all()), record.agrupacion
-        values = {
+        values: ExportedRow = {
             **attributes(record, *_YEAR, "modalidad"),
             **attributes(group, *_GROUP),
             **management_cells(record, *_MANAGEMENT),
@@ -152,7 +152,7 @@ def _name_of(row: Row) -> _Name:
     return fold(row.values["nombre"]), row.values["anio"]
 
 
-def _stored(draft: Draft, name: _Name) -> Any:
+def _stored(draft: Draft, name: _Name) -> AgrupacionAnio | None:
     found = [year for year in references.years_called(draft, name[0]) if year.anio == name[1]]
     return at_most_one(found, "nombre", name[0])
 
@@ -173,32 +173,32 @@ def _lineages(earlier: dict[_Name, str]) -> dict[_Name, dict[_Name, str]]:
     return lineages
 
 
-def _named_earlier(draft: Draft, own: _Name, name: str) -> list[Any]:
+def _named_earlier(draft: Draft, own: _Name, name: str) -> list[AgrupacionAnio]:
     itself = _stored(draft, own)
     return [year for year in references.years_called(draft, name) if year.anio <= own[1] and year != itself]
 
 
-def _group_id(row: Row, draft: Draft, year: Any) -> int | None:
+def _group_id(row: Row, draft: Draft, year: AgrupacionAnio | None) -> int | None:
     own, lineage = _name_of(row), row.context
     name = row.values.get("nombre_anterior", "")
     earlier = _named_earlier(draft, own, fold(name))
     if year and any(each.agrupacion_id == year.agrupacion_id for each in earlier):
-        return int(year.agrupacion_id)
+        return year.agrupacion_id
     if found := at_most_one(earlier, "nombre_anterior", name):
-        return int(found.agrupacion_id)
+        return found.agrupacion_id
     if name and lineage[own]:
         detail = _("«%s» no está en el catálogo, así que no se une a esa agrupación.") % name
         row.warnings.append(InputError("nombre-anterior-desconocido", detail, column="nombre_anterior"))
     if year:
-        return int(year.agrupacion_id)
+        return year.agrupacion_id
     for other, its_earlier in lineage.items():
         alike = _named_earlier(draft, other, its_earlier)
         if found := alike[0] if len(alike) == 1 else _stored(draft, other):
-            return int(found.agrupacion_id)
+            return found.agrupacion_id
     return None
 
 
-def _save_group(row: Row, draft: Draft, year: Any) -> Agrupacion:
+def _save_group(row: Row, draft: Draft, year: AgrupacionAnio | None) -> Agrupacion:
     values = row.pick(*_GROUP)
     values.update({name: row.values[column] for name in _PREFIXED if (column := f"agrupacion_{name}") in row.values})
     pk = _group_id(row, draft, year)
@@ -215,7 +215,8 @@ def _save_group(row: Row, draft: Draft, year: Any) -> Agrupacion:
 
 def _leave(draft: Draft, former: Agrupacion, year: AgrupacionAnio) -> None:
     """A year that joins an earlier group takes its later years along. An empty shell is not left behind."""
-    group = draft.get(Agrupacion, year.agrupacion_id)
+    # In pretence no year changes its group, so this one is always found.
+    group = cast(Agrupacion, draft.get(Agrupacion, year.agrupacion_id))
     for later in [each for each in draft.having(AgrupacionAnio, "agrupacion", former) if each.anio > year.anio]:
         draft.update(later, {"agrupacion": group})
     known = {name: text for name in (*_GROUP, *_PREFIXED) if (text := getattr(former, name)) not in ("", UNKNOWN)}
@@ -223,11 +224,11 @@ def _leave(draft: Draft, former: Agrupacion, year: AgrupacionAnio) -> None:
         draft.delete_if_unused(former)
 
 
-def _whole(model: Any) -> dict[str, str]:
+def _whole(model: type[Componente]) -> dict[str, str]:
     return {model.genre_field: GeneroLetra.SIN_DETERMINAR}
 
 
-def _credit_repertoire(row: Row, draft: Draft, year: AgrupacionAnio, column: str, model: Any) -> None:
-    work = references.work_of_group(draft, year, WORK_OF_PIECE[model._meta.model_name])
+def _credit_repertoire(row: Row, draft: Draft, year: AgrupacionAnio, column: str, model: type[Componente]) -> None:
+    work = references.work_of_group(draft, year, WORK_OF_PIECE[str(model._meta.model_name)])
     piece = draft.piece(work, model, draft.shelf(work, model).first_of_genre.get(GeneroLetra.SIN_DETERMINAR))
     draft.save(model, piece, {"obra": work, **_whole(model), **credits_of(row, draft, column, year, piece)})

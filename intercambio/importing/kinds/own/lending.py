@@ -1,10 +1,10 @@
 """A row is a reader, or a copy with the documents that it carries."""
 
-from typing import Any
+from collections.abc import Iterable
 
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
-from django.db.models import Prefetch
+from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext as _
 
 from archivo.models import Documento, RegistroOrigen
@@ -13,11 +13,12 @@ from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import references
 from intercambio.importing.kinds.base import Column, Kind, at_most_one, attributes, field_columns
 from intercambio.importing.kinds.naming import Naming
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from intercambio.standards.marc.records import number_in
 from prestamos.models import Ejemplar, Lector, TipoEjemplar, TipoLector
+from prestamos.models.numbered import Numbered
 
 # What the reader of an old catalogue says of each record, whatever the mapping.
 SOURCE_COLUMNS = [
@@ -41,14 +42,14 @@ def items_of(cell: str) -> list[str]:
     return list(dict.fromkeys(cells.split(cell.replace("\n", ";"))))
 
 
-def numbered(draft: Draft, model: Any, wanted: str = "") -> str:
+def numbered(draft: Draft, model: type[Numbered], wanted: str = "") -> str:
     """That number if it is free, or else a new one."""
     if wanted and len(wanted) <= 40 and not draft.having(model, "numero", wanted):
         return wanted
     return "" if draft.is_pretending else draft.free_number(model)
 
 
-class Lectores(Kind):
+class Lectores(Kind[Lector]):
     name, model = "lectores", Lector
     columns = [
         Column("numero", _number, ("carné", "código")),
@@ -58,7 +59,7 @@ class Lectores(Kind):
     identifying = [("numero", "nombre")]
     signs = [{"nombre", "tipo_lector"}, {"nombre", "numero", "correo"}, {"nombre", "numero", "apellidos"}]
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+    def key(self, values: Cells) -> RowKey:
         return {
             name: values.get(name) for name in (["numero"] if "numero" in values else ["nombre", "apellidos", "correo"])
         }
@@ -80,7 +81,7 @@ class Lectores(Kind):
             values if reader else {**values, "numero": numbered(draft, Lector, row.values.get("numero", ""))},
         )
 
-    def _stored(self, row: Row, draft: Draft) -> Any:
+    def _stored(self, row: Row, draft: Draft) -> Lector | None:
         if "numero" in row.values:
             return next(iter(draft.having(Lector, "numero", row.values["numero"])), None)
         surname, address = (fold(row.values.get(name, "")) for name in ("apellidos", "correo"))
@@ -90,14 +91,14 @@ class Lectores(Kind):
         alike = [each for each in named if not (address and each.correo) or fold(each.correo) == address]
         return at_most_one(alike, "nombre", row.values["nombre"], "numero")
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[Lector], naming: Naming) -> Iterable[Lector]:
         return super().for_export(records.select_related("tipo_lector"), naming)
 
-    def export(self, record: Lector, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Lector, naming: Naming) -> ExportedRow:
         return attributes(record, "numero", *_READER, "tipo_lector")
 
 
-class Ejemplares(Kind):
+class Ejemplares(Kind[Ejemplar]):
     name, model = "ejemplares", Ejemplar
     columns = [
         Column("numero", _number, ("código de barras",)),
@@ -113,7 +114,7 @@ class Ejemplares(Kind):
     identifying = [("numero", "origen_numero")]
     signs = [{"numero", "documentos"}]
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+    def key(self, values: Cells) -> RowKey:
         return {"origen": _origin(values)} if "origen_numero" in values else super().key(values)
 
     def load(self, row: Row, draft: Draft) -> None:
@@ -141,21 +142,22 @@ class Ejemplares(Kind):
             values.update(origen=key, observaciones=notes)
         self.save(row, draft, copy, values)
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[Ejemplar], naming: Naming) -> Iterable[Ejemplar]:
         documents = Prefetch("documentos", naming.visible(Documento).order_by("pk"))
         return super().for_export(records.select_related("tipo_ejemplar").prefetch_related(documents), naming)
 
-    def export(self, record: Ejemplar, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Ejemplar, naming: Naming) -> ExportedRow:
         codes = [document.codigo_referencia for document in record.documentos.all()]
         own = attributes(record, "numero", "tipo_ejemplar", "ubicacion", *_COPY)
         return {**own, "documentos": codes, "solo_publico": not naming.private}
 
 
-def _origin(values: dict[str, Any]) -> str:
-    return f"{fold(values.get('origen_fichero', ''))}|{values.get('identificador', values['origen_numero'])[:255]}"
+def _origin(values: Cells) -> str:
+    file, number = values.get("origen_fichero", ""), values.get("identificador", values["origen_numero"])
+    return f"{fold(str(file))}|{str(number)[:255]}"
 
 
-def _cited(row: Row, draft: Draft, number: str) -> Any:
+def _cited(row: Row, draft: Draft, number: str) -> Documento | None:
     """By its number in a catalogue of this import or, if it has none, of an earlier one."""
     records = [
         each

@@ -1,7 +1,8 @@
 """A row is a person in a group, or a group's total of one instrument."""
 
-from typing import Any
+from collections.abc import Iterable
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from entidades.choices import TipoCargo, TipoRol, TipoVoz
@@ -12,21 +13,21 @@ from intercambio.importing.kinds import names, references
 from intercambio.importing.kinds.base import Column, Kind, attributes, field_columns, term_column
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.own.entities import by_dni
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 
 _post = cells.choice_among(TipoCargo.choices)
 
 
-def role_of(draft: Draft, year: AgrupacionAnio, person: Persona, kind: str, post: str = "") -> Any:
+def role_of(draft: Draft, year: AgrupacionAnio, person: Persona, kind: str, post: str = "") -> Rol | None:
     roles = draft.having(Rol, "agrupacion_anio", year)
     return next(
         (role for role in roles if (role.persona_id, role.tipo_rol, role.tipo_cargo) == (person.pk, kind, post)), None
     )
 
 
-class Integrantes(Kind):
+class Integrantes(Kind[Rol]):
     name, model = "integrantes", Rol
     columns = [
         *references.GROUP_COLUMNS,
@@ -40,8 +41,8 @@ class Integrantes(Kind):
     identifying = [("agrupacion",), ("persona", "dni"), ("cargo", "voz", "instrumento")]
     signs = [{"agrupacion", "persona"}, {"agrupacion", "dni"}]
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
-        person = {"dni": dni} if (dni := identifier(values.get("dni", ""))) else {"persona": values.get("persona")}
+    def key(self, values: Cells) -> RowKey:
+        person = {"dni": dni} if (dni := identifier(str(values.get("dni", "")))) else {"persona": values.get("persona")}
         performs = "voz" in values or "instrumento" in values
         return {**person, "performs": performs, **{name: values.get(name) for name in ("agrupacion", "anio", "cargo")}}
 
@@ -62,10 +63,10 @@ class Integrantes(Kind):
             )
         row.is_new = is_new
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[Rol], naming: Naming) -> Iterable[Rol]:
         return super().for_export(records.select_related("agrupacion_anio", "persona", "instrumento"), naming)
 
-    def export(self, record: Rol, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Rol, naming: Naming) -> ExportedRow:
         person = {"persona": naming.entity(record.persona), "dni": record.persona.dni}
         role = {
             "cargo": record.tipo_cargo,
@@ -75,7 +76,7 @@ class Integrantes(Kind):
         return {**naming.group(record.agrupacion_anio), **person, **role}
 
 
-def _person(row: Row, draft: Draft, members: list[int]) -> Any:
+def _person(row: Row, draft: Draft, members: list[int]) -> Persona:
     name, dni = row.values.get("persona"), row.values.get("dni", "")
     if found := by_dni(draft, dni):
         return found
@@ -96,13 +97,13 @@ def _person(row: Row, draft: Draft, members: list[int]) -> Any:
     )
 
 
-class UsosInstrumento(Kind):
+class UsosInstrumento(Kind[UsoInstrumento]):
     name, model = "usos-instrumento", UsoInstrumento
     columns = [*references.GROUP_COLUMNS, term_column(Instrumento), *field_columns(UsoInstrumento, "total")]
     identifying = [("agrupacion",), ("instrumento",)]
     signs = [{"agrupacion", "instrumento", "total"}]
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+    def key(self, values: Cells) -> RowKey:
         return {**super().key(values), "anio": values.get("anio")}
 
     def load(self, row: Row, draft: Draft) -> None:
@@ -111,8 +112,8 @@ class UsosInstrumento(Kind):
         stored = next((use for use in uses if use.instrumento_id == row.values["instrumento"].pk), None)
         self.save(row, draft, stored, {"agrupacion_anio": year, **row.pick("instrumento", "total")})
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[UsoInstrumento], naming: Naming) -> Iterable[UsoInstrumento]:
         return super().for_export(records.select_related("agrupacion_anio", "instrumento"), naming)
 
-    def export(self, record: UsoInstrumento, naming: Naming) -> dict[str, Any]:
+    def export(self, record: UsoInstrumento, naming: Naming) -> ExportedRow:
         return {**naming.group(record.agrupacion_anio), **attributes(record, "instrumento", "total")}

@@ -1,27 +1,30 @@
 """A row is a segment of a recording."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import cast
 
-from django.db.models import Prefetch
+from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
-from archivo.models import Tema
+from archivo.models import Documento, Tema
 from carnaval.core.text import fold
 from entidades.models import Persona
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.records import by_id
 from intercambio.importing.kinds import names, references
 from intercambio.importing.kinds.base import Column, Kind, at_most_one, attributes, field_columns, not_found
 from intercambio.importing.kinds.naming import Naming
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from medios.models import Fichero, Segmento
-from obras.models import Letra, Musica
+from obras.models import Componente, Letra, Musica
 
 _OWN = ("inicio", "fin", "titulo", "resumen")
-_PERFORMED: dict[str, Any] = {"letra": Letra, "musica": Musica}
+_PERFORMED: dict[str, type[Componente]] = {"letra": Letra, "musica": Musica}
 
 
-class Segmentos(Kind):
+class Segmentos(Kind[Segmento]):
     name, model = "segmentos", Segmento
     columns = [
         Column("documento", labels=("codigo_referencia", "código de referencia")),
@@ -31,12 +34,15 @@ class Segmentos(Kind):
         Column("temas", references.term_names, ("tema",)),
         Column("solo_publico", cells.boolean),
         *references.WORK_COLUMNS,
-        *(Column(name, cells.code, (model._meta.verbose_name,)) for name, model in _PERFORMED.items()),
+        *(
+            Column(name, cells.code, (cast(StrOrPromise, model._meta.verbose_name),))
+            for name, model in _PERFORMED.items()
+        ),
     ]
     identifying = [("documento",), ("inicio",)]
     signs = [{"inicio"}]
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+    def key(self, values: Cells) -> RowKey:
         return {name: values.get(name) for name in ("documento", "fichero", "inicio", "titulo")}
 
     def load(self, row: Row, draft: Draft) -> None:
@@ -63,12 +69,12 @@ class Segmentos(Kind):
             values["temas"] = references.terms(draft, Tema, row.values["temas"])
         self.save(row, draft, stored, values)
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[Segmento], naming: Naming) -> Iterable[Segmento]:
         related = records.select_related("documento", "fichero", "letra__documento", "musica__documento")
         people = Prefetch("personas", naming.visible(Persona).order_by("pk"))
         return super().for_export(related.prefetch_related(people, "temas"), naming)
 
-    def export(self, record: Segmento, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Segmento, naming: Naming) -> ExportedRow:
         return {
             "documento": record.documento.codigo_referencia,
             "fichero": record.fichero and record.fichero.sha256,
@@ -80,19 +86,19 @@ class Segmentos(Kind):
         }
 
 
-def _file(draft: Draft, document: Any, text: str) -> Fichero:
+def _file(draft: Draft, document: Documento, text: str) -> Fichero:
     own = draft.having(Fichero, "documento", document)
     if found := at_most_one([each for each in own if fold(text) in (fold(each.nombre), each.sha256)], "fichero", text):
         return found
     raise not_found(Fichero, "fichero", text)
 
 
-def _performed(row: Row, draft: Draft, name: str) -> Any:
+def _performed(row: Row, draft: Draft, name: str) -> Componente:
     """Within the row's group or work. With neither, by the code of a document of that piece."""
     if row.pick("agrupacion", "obra"):
         return references.piece(Row(row.number, row.pick("agrupacion", "anio", "obra", name)), draft, _PERFORMED[name])
     document = draft.with_code(row.values[name], is_reference=True)
     for pk in draft.linked(document, f"{name}s") if document else ():
-        return draft.get(_PERFORMED[name], pk) or _PERFORMED[name](pk=pk)
+        return draft.get(_PERFORMED[name], pk) or by_id(_PERFORMED[name], pk)
     hint = " " + _("Escriba su código de referencia, o también su «agrupacion».")
     raise not_found(_PERFORMED[name], name, row.values[name], hint)

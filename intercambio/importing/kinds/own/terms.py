@@ -1,27 +1,34 @@
 """A row is an entry of one of the open lists."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import TypeVar
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from archivo.models.terms import Concepto
+from carnaval.core.models import Term
 from carnaval.core.text import fold, lines
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.records import by_id, field_of
 from intercambio.importing.kinds import references
 from intercambio.importing.kinds.base import Column, Kind, attributes, field_columns
 from intercambio.importing.kinds.naming import Naming
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import ExportedRow, Row
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
+
+_T = TypeVar("_T", bound=Term, covariant=True)
 
 # Each link between terms, and its name at the other end if it means the same from there.
 _LINKS = {"generales": None, "relacionados": "relacionado_con"}
 
 
-class Terms(Kind):
-    def __init__(self, name: str, model: Any) -> None:
+class Terms(Kind[_T]):
+    def __init__(self, name: str, model: type[_T]) -> None:
         self.name, self.model = name, model
         # Headed by the list's own name, which is what tells these sheets apart.
-        self._heading, field = model._meta.model_name, model._meta.get_field("nombre")
+        self._heading, field = str(model._meta.model_name), field_of(model, "nombre")
         self._others = [name for name in model.public_fields if name not in ("nombre", *_LINKS)]
         self.columns = [
             Column(self._heading, cells.reader_for(field), ("nombre",), field),
@@ -34,18 +41,16 @@ class Terms(Kind):
         term = references.term(draft, self.model, name)
         self.save(row, draft, term, {**row.pick(*self._others), **({} if term else {"nombre": name})})
 
-    def export(self, record: Any, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Term, naming: Naming) -> ExportedRow:
         return {self._heading: record.nombre, **attributes(record, *self._others)}
 
 
-class Concepts(Terms):
+class Concepts(Terms[Concepto]):
     """Synonyms and links are added to those that a term has: a thesaurus from outside erases no local work."""
 
-    def __init__(self, name: str, model: Any) -> None:
+    def __init__(self, name: str, model: type[Concepto]) -> None:
         super().__init__(name, model)
-        self.columns += [
-            Column(link, references.term_names, (model._meta.get_field(link).verbose_name,)) for link in _LINKS
-        ]
+        self.columns += [Column(link, references.term_names, (field_of(model, link).verbose_name,)) for link in _LINKS]
 
     def load(self, row: Row, draft: Draft) -> None:
         name, values = row.values[self._heading], row.pick(*self._others)
@@ -63,13 +68,13 @@ class Concepts(Terms):
             values["variantes"] = "\n".join([*lines(term.variantes), *new])
         for link, targets in links.items():
             from_there = draft.linked(term, reverse) if (reverse := _LINKS[link]) else []
-            present = [self.model(pk=pk) for pk in draft.linked(term, link)]
+            present = [by_id(self.model, pk) for pk in draft.linked(term, link)]
             values[link] = [*present, *(target for target in targets if target.pk not in from_there)]
         self.save(row, draft, term, values)
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[Concepto], naming: Naming) -> Iterable[Concepto]:
         return super().for_export(records.prefetch_related(*_LINKS), naming)
 
-    def export(self, record: Any, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Term, naming: Naming) -> ExportedRow:
         links = {link: [term.nombre for term in getattr(record, link).all()] for link in _LINKS}
         return {**super().export(record, naming), **links}

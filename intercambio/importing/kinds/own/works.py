@@ -1,9 +1,9 @@
 """A row is a work, a piece, or the maker of a design."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from archivo.models import Tema
@@ -11,47 +11,50 @@ from carnaval.core.lists.labels import with_labels
 from entidades.choices import DESCONOCIDO
 from entidades.models import AgrupacionAnio, Persona
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.records import FieldValues
 from intercambio.importing.kinds import names, references
 from intercambio.importing.kinds.base import Column, Kind, at_most_one, attributes, comparable, field_columns
 from intercambio.importing.kinds.naming import Naming
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from obras.choices import TRANSCRIPTION_RIGHTS, WORK_OF_PIECE, GeneroMusica
-from obras.models import Creacion, Disenio, Musica, Obra
+from obras.models import Componente, Creacion, Described, Disenio, Letra, Musica, Obra
 
 _DESCRIPTION = [Column("titulo", cells.text, ("título",)), Column("fechas", cells.code, ("fecha",))]
 _TRANSCRIPTION = ("transcripcion", *TRANSCRIPTION_RIGHTS.names)
 _OF_WORK = ("agrupacion", "anio", "obra")
 
 
-def credits_of(row: Row, draft: Draft, column: str, year: AgrupacionAnio | None, piece: Any) -> dict[str, Any]:
+def credits_of(
+    row: Row, draft: Draft, column: str, year: AgrupacionAnio | None, piece: Componente | None
+) -> FieldValues:
     """The first of several authors is the autor."""
     present = [piece.autor_id, *draft.linked(piece, "coautores")] if piece else []
     autor, *others = names.authors(draft, row.values[column], column, year, present)
     return {"autor": autor, "coautores": others}
 
 
-def with_credits(pieces: Any) -> Any:
+def with_credits(pieces: QuerySet[Componente]) -> QuerySet[Componente]:
     return with_labels(pieces, ["autor", "coautores"])
 
 
-def credited(piece: Any, year: AgrupacionAnio | None, naming: Naming) -> list[str]:
+def credited(piece: Componente, year: AgrupacionAnio | None, naming: Naming) -> list[str]:
     return [naming.entity(author, year) for author in (piece.autor, *piece.coautores.all())]
 
 
-def _file_under(draft: Draft, record: Any) -> None:
+def _file_under(draft: Draft, record: Described) -> None:
     if draft.under and record.documento_id and record.documento.padre_id is None:
         draft.update(record.documento, {"padre": draft.under})
 
 
-class Obras(Kind):
+class Obras(Kind[Obra]):
     name, model = "obras", Obra
     columns = [*references.GROUP_COLUMNS, *field_columns(Obra, "tipo_obra", "signatura", "repertorio"), *_DESCRIPTION]
     identifying = [("tipo_obra",), ("agrupacion", "titulo", "signatura")]
     signs = [{"tipo_obra"}]
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+    def key(self, values: Cells) -> RowKey:
         own = (
             ("agrupacion", "anio")
             if "agrupacion" in values
@@ -76,18 +79,18 @@ class Obras(Kind):
                 del values["titulo"]
         _file_under(draft, self.save(row, draft, work, values))
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[Obra], naming: Naming) -> Iterable[Obra]:
         return super().for_export(records.select_related("agrupacion_anio", "documento"), naming)
 
-    def export(self, record: Obra, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Obra, naming: Naming) -> ExportedRow:
         return {
             **naming.group(record.agrupacion_anio),
             **attributes(record, "tipo_obra", "signatura", "repertorio", "titulo", "fechas"),
         }
 
 
-class Pieces(Kind):
-    def __init__(self, name: str, model: Any) -> None:
+class Pieces(Kind[Componente]):
+    def __init__(self, name: str, model: type[Componente]) -> None:
         self.name, self.model, self._genre = name, model, model.genre_field
         fields = {field.name for field in model._meta.get_fields()}
         self._own = [name for name in ("signatura", self._genre, *_TRANSCRIPTION) if name in fields]
@@ -119,12 +122,12 @@ class Pieces(Kind):
         """One music serves every lyric of its genre."""
         return self.model is Musica and genre != GeneroMusica.OTRO
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+    def key(self, values: Cells) -> RowKey:
         own = ("signatura",) if "signatura" in values else (self._genre, "titulo" if "titulo" in values else "posicion")
         return {name: values.get(name) for name in (*_OF_WORK, *own)}
 
     def load(self, row: Row, draft: Draft) -> None:
-        work = references.work(row, draft, WORK_OF_PIECE[self.model._meta.model_name])
+        work = references.work(row, draft, WORK_OF_PIECE[str(self.model._meta.model_name)])
         piece = self._stored(row, draft, work)
         values = {"obra": work, **row.pick(*self._own, "titulo", "fechas")}
         if piece:
@@ -141,7 +144,7 @@ class Pieces(Kind):
             values["temas"] = references.terms(draft, Tema, row.values["temas"])
         _file_under(draft, self.save(row, draft, piece, values))
 
-    def _stored(self, row: Row, draft: Draft, work: Obra) -> Any:
+    def _stored(self, row: Row, draft: Draft, work: Obra) -> Componente | None:
         shelf, values = draft.shelf(work, self.model), row.values
         if "signatura" in values:
             return draft.piece(work, self.model, shelf.by_signatura.get(str(values["signatura"]).upper()))
@@ -157,18 +160,18 @@ class Pieces(Kind):
             raise InputError("falta-la-anterior", detail % position, column="titulo")
         return draft.piece(work, self.model, untitled[position - 1] if 1 <= position <= len(untitled) else None)
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[Componente], naming: Naming) -> Iterable[Componente]:
         related = with_credits(records).select_related("obra__agrupacion_anio")
         return super().for_export(related.prefetch_related(*["temas"] * self._has_themes), naming)
 
-    def export(self, record: Any, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Componente, naming: Naming) -> ExportedRow:
         values = {**naming.work(record.obra), **attributes(record, *self._own, "titulo", "fechas")}
         values.update(dict.fromkeys(() if naming.private else record.closed_fields(), ""))
-        themes = [theme.nombre for theme in record.temas.all()] if self._has_themes else []
+        themes = [theme.nombre for theme in record.temas.all()] if isinstance(record, Letra | Disenio) else []
         return {**values, "autor": credited(record, record.obra.agrupacion_anio, naming), "temas": themes}
 
 
-class Creaciones(Kind):
+class Creaciones(Kind[Creacion]):
     name, model = "creaciones", Creacion
     columns = [
         *references.WORK_COLUMNS,
@@ -179,7 +182,7 @@ class Creaciones(Kind):
     identifying = [("disenio",), ("entidad",)]
     signs = [{"disenio", "entidad"}]
 
-    def key(self, values: dict[str, Any]) -> dict[str, Any]:
+    def key(self, values: Cells) -> RowKey:
         return {name: values.get(name) for name in (*_OF_WORK, "disenio", "entidad")}
 
     def load(self, row: Row, draft: Draft) -> None:
@@ -190,10 +193,10 @@ class Creaciones(Kind):
             row, draft, made.get(maker.pk), {"disenio": design, "entidad": maker, **row.pick("coste", "observaciones")}
         )
 
-    def for_export(self, records: Any, naming: Naming) -> Any:
+    def for_export(self, records: QuerySet[Creacion], naming: Naming) -> Iterable[Creacion]:
         return super().for_export(with_labels(records).select_related("disenio__obra__agrupacion_anio"), naming)
 
-    def export(self, record: Creacion, naming: Naming) -> dict[str, Any]:
+    def export(self, record: Creacion, naming: Naming) -> ExportedRow:
         work = record.disenio.obra
         maker = naming.entity(record.entidad, work.agrupacion_anio)
         return {
