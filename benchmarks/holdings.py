@@ -1,7 +1,6 @@
 """Fills an archive up to a number of documents, with fonds of ten series of a thousand items. Every trigger is on."""
 
 from random import Random
-from typing import Any
 
 from archivo.models import Descriptor, Documento, GestionDocumento
 from benchmarks.verses import Language
@@ -43,7 +42,7 @@ class Holdings:
                 units.append(self._unit(series, "unidad_documental_simple", kind, publicado=is_published, **own))
         return units
 
-    def _unit(self, parent: Documento | None, level: str, kind: str, **values: Any) -> Documento:
+    def _unit(self, parent: Documento | None, level: str, kind: str, **values: object) -> Documento:
         self._last_id += 1
         year = self._random.randint(1900, 2025)
         return Documento(
@@ -59,6 +58,9 @@ class Holdings:
         bulk.insert_records(Documento, units)
         records = (GestionDocumento(documento_id=unit.pk, esta_descrito=self._random.random() > 0.3) for unit in units)
         bulk.insert_records(GestionDocumento, records)
-        for name, targets in (("descriptores", self._descriptors), ("entidades_productoras", self._people)):
-            table, columns = bulk.link_columns(Documento._meta.get_field(name))
+        for links, targets in (
+            (Documento.descriptores, self._descriptors),
+            (Documento.entidades_productoras, self._people),
+        ):
+            table, columns = bulk.link_columns(links.field)
             bulk.copy_rows(table, columns, ((unit.pk, self._random.choice(targets)) for unit in units))

@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from argparse import ArgumentParser
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
@@ -38,7 +39,7 @@ def build(folder: Path) -> None:
         (folder / "built").touch()
 
 
-def _row(label: str, cells: Any) -> None:
+def _row(label: str, cells: Iterable[float]) -> None:
     print(f"{label:66}", *(f"{cell:9.1f}" for cell in cells), flush=True)
 
 
@@ -50,7 +51,7 @@ def _medians(asked: list[tuple[Server, str]]) -> list[float]:
     return [1000 * median(times) for times in zip(*turns[len(turns) // 3 :], strict=True)]
 
 
-def pages(servers: list[tuple[Server, Any]]) -> Results:
+def pages(servers: list[tuple[Server, dict[str, int]]]) -> Results:
     results = []
     for path in (*PAGES, *SEARCHES):
         times = _medians([(server, path.format(**ids)) for server, ids in servers])
@@ -69,7 +70,7 @@ def last_page(server: Server) -> Results:
     return [("last page / first (at most 1.2)", end / start, end <= 1.2 * start)]
 
 
-def load(server: Server, ids: Any) -> Results:
+def load(server: Server, ids: dict[str, int]) -> Results:
     """One request in ten is a write, and one a search."""
     reads = [path.format(**ids) for path in PAGES if "q=" not in path]
     deadline = time.monotonic() + _SECONDS_OF_LOAD

@@ -10,14 +10,13 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection
 from pathlib import Path
-from typing import Any
 
 
 class Server:
     def __init__(self, port: int, session: str, token: str) -> None:
         self._port, self._session, self._token = port, session, token
 
-    def ask(self, path: str, values: Any = None) -> tuple[float, int, bytes]:
+    def ask(self, path: str, values: dict[str, str] | None = None) -> tuple[float, int, bytes]:
         """Seconds, status and body. The admin is asked as a superuser, a write with a token, the rest as a visitor."""
         headers = {"Cookie": f"sessionid={self._session}"} if path.startswith("/admin/") else {}
         if values:

@@ -3,9 +3,9 @@
 import time
 from collections.abc import Callable
 from statistics import median
-from typing import Any
 
 from rest_framework import generics, pagination, serializers
+from rest_framework.response import Response
 from rest_framework.test import APIRequestFactory
 
 from archivo.models import Documento
@@ -15,7 +15,7 @@ from obras.api.documents import DocumentoView
 _ORDERED = Documento.objects.order_by(Documento.label_order(), "pk")
 
 
-class _Flat(serializers.ModelSerializer[Any]):
+class _Flat(serializers.ModelSerializer[Documento]):
     class Meta:
         model = Documento
         fields = [field.name for field in Documento._meta.concrete_fields if not field.is_relation]
@@ -26,7 +26,7 @@ class _Fifty(pagination.PageNumberPagination):
 
 
 def milliseconds() -> dict[str, float]:
-    def page(view: Any) -> Callable[[], Any]:
+    def page(view: Callable[..., Response]) -> Callable[[], object]:
         def get() -> None:
             assert view(APIRequestFactory().get("/", SERVER_NAME="localhost")).render().status_code == 200
 

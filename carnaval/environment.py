@@ -3,7 +3,6 @@
 import os
 import re
 from pathlib import Path
-from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import dj_database_url
@@ -42,7 +41,7 @@ def code_prefix(name: str) -> str:
     return prefix
 
 
-def database(name: str, *, seconds: int = 10) -> dict[str, Any]:
+def database(name: str, *, seconds: int = 10) -> dict[str, object]:
     shared = {"ENGINE": _ENGINE, "CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
     options = {"application_name": "carnaval"}
     url = os.environ.get(name, "").strip()
@@ -61,7 +60,7 @@ def database(name: str, *, seconds: int = 10) -> dict[str, Any]:
     return {**parsed, **shared, "OPTIONS": {**options, **parsed.get("OPTIONS", {})}}
 
 
-def replica(name: str, primary: dict[str, Any]) -> dict[str, Any] | None:
+def replica(name: str, primary: dict[str, object]) -> dict[str, object] | None:
     if not text(name, default=""):
         return None
     if primary.get("EMBEDDED"):

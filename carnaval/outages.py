@@ -3,10 +3,10 @@
 import errno
 import logging
 from dataclasses import dataclass
-from typing import Any
 
 from django.db import InterfaceError, OperationalError
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from carnaval.home import DiskFull, SetupError
 
@@ -20,7 +20,7 @@ _READ_ONLY = "25006"
 class Outage:
     status: int
     code: str
-    message: Any
+    message: StrOrPromise
 
 
 DISK_FULL = Outage(507, "disco-lleno", _("El disco está lleno. Libere espacio, y repita lo último que hizo."))

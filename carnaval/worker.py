@@ -7,10 +7,10 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, connections
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.signals import connection_created
 from django.utils.module_loading import import_string
 
@@ -28,7 +28,7 @@ def is_present() -> bool:
     return bool(ask(query, _PRESENCE))
 
 
-def _announce(connection: Any, **kwargs: Any) -> None:
+def _announce(connection: BaseDatabaseWrapper, **kwargs: object) -> None:
     connection.cursor().execute("SELECT pg_advisory_lock_shared(%s, 0)", [_PRESENCE])
 
 

@@ -1,7 +1,6 @@
 """Puts a backup in place of the archive, in one transaction: all of it, or nothing."""
 
 import time
-from typing import Any
 
 from django.contrib.contenttypes.models import ContentType
 from django.core.management import call_command
@@ -89,7 +88,7 @@ def _restore_database(backup: Backup) -> None:
 
 
 def _migrate(wanted: list[tuple[str, str]] | None) -> None:
-    def settle(*args: Any) -> None:
+    def settle(*args: object) -> None:
         """A table cannot be altered while checks of its rows are waiting for the commit."""
         connection.check_constraints()
 

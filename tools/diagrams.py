@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from itertools import groupby
-from typing import Any
+
+from django.db.models import Model
+from django.db.models.fields.related import RelatedField
 
 from carnaval.core.records.catalogue import catalogue_models
 from carnaval.core.records.duplicates import Distinction, Fusion
@@ -17,9 +19,9 @@ def diagrams() -> str:
     return "\n\n".join(sections)
 
 
-def _relations(model: Any) -> Iterator[str]:
+def _relations(model: type[Model]) -> Iterator[str]:
     for field in (*model._meta.local_fields, *model._meta.local_many_to_many):
-        if field.is_relation:
+        if isinstance(field, RelatedField):
             label = "is a" if field.remote_field.parent_link else field.name
             near = "|o" if field.one_to_one else "}o"
             far = "o{" if field.many_to_many else "o|" if field.null else "||"

@@ -3,7 +3,6 @@
 import json
 import sys
 from pathlib import Path
-from typing import Any
 
 import django
 from django.conf import settings
@@ -33,7 +32,7 @@ def rewrite(file: Path, schema: Node) -> None:
     file.write_text(_laid_out(schema) + "\n", encoding="utf-8")
 
 
-def _laid_out(node: Any, indent: str = "") -> str:
+def _laid_out(node: object, indent: str = "") -> str:
     """About a line for each field, parameter or response: a diff reads well, and the file stays small."""
     flat, inner = json.dumps(node, ensure_ascii=False), indent + " "
     if len(flat) <= _WIDTH or not isinstance(node, dict | list):

@@ -1,8 +1,11 @@
-from typing import Any
+from typing import Any, cast
 
+from django.contrib.auth.models import User
+from django.http import HttpRequest
 from django.utils.translation import gettext as _
 from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.request import Request
 
 from carnaval.acceso.models import Token, digest
 
@@ -10,14 +13,14 @@ from carnaval.acceso.models import Token, digest
 class BearerAuthentication(TokenAuthentication):
     keyword = "Bearer"
 
-    def authenticate(self, request: Any) -> Any:
+    def authenticate(self, request: HttpRequest) -> tuple[User, Token] | None:
         """The rate limit asks first, and the view is spared the query."""
-        plain = getattr(request, "_request", request)
+        plain: Any = getattr(request, "_request", request)
         if not hasattr(plain, "bearer"):
-            plain.bearer = super().authenticate(request)
+            plain.bearer = super().authenticate(cast(Request, request))
         return plain.bearer
 
-    def authenticate_credentials(self, key: str) -> tuple[Any, Token]:
+    def authenticate_credentials(self, key: str) -> tuple[User, Token]:
         token = Token.objects.in_force().select_related("usuario").filter(huella=digest(key)).first()
         if token is None:
             message = _("El token no existe, ha caducado o se ha revocado. Pida otro con «carnaval token USUARIO».")

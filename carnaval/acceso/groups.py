@@ -1,7 +1,5 @@
 """The ready-made groups. Each `migrate` gives them the permissions of any new model."""
 
-from typing import Any
-
 from django.apps import apps
 from django.conf import settings
 from django.contrib.auth.management import create_permissions
@@ -34,7 +32,7 @@ def _permissions_by_group() -> dict[str, Q]:
     }
 
 
-def create_groups(using: str, **kwargs: Any) -> None:
+def create_groups(using: str, **kwargs: object) -> None:
     executor = MigrationExecutor(connections[using])
     if executor.migration_plan(executor.loader.graph.leaf_nodes()):
         return

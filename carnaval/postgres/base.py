@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Any
 
 import psycopg
@@ -11,7 +12,7 @@ _OLDEST_SERVER = 150000
 
 
 class DatabaseOperations(operations.DatabaseOperations):
-    def execute_sql_flush(self, sql_list: Any) -> None:
+    def execute_sql_flush(self, sql_list: Iterable[str]) -> None:
         """`flush` empties every table at once, which is the one use of TRUNCATE that the rules allow."""
         super().execute_sql_flush(["SET LOCAL carnaval.flushing = on", *sql_list, "SET LOCAL carnaval.flushing = off"])
 

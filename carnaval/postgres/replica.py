@@ -8,12 +8,12 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import psycopg
 from django.conf import settings
 from django.core.exceptions import MiddlewareNotUsed
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, InterfaceError, connections
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.http import HttpRequest, HttpResponse
 
 from carnaval.core.db.sql import ask
@@ -57,7 +57,7 @@ def is_down() -> bool:
     return bool(settings.DATABASE_REPLICA) and _is_up_to_date() is None
 
 
-def _connection() -> Any:
+def _connection() -> BaseDatabaseWrapper:
     if not hasattr(_thread, "replica"):
         primary = connections[DEFAULT_DB_ALIAS]
         options = primary.settings_dict | (settings.DATABASE_REPLICA or {})

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
 
 from django.core.management import call_command
 from django.db import InterfaceError, OperationalError, ProgrammingError
@@ -42,7 +41,7 @@ def refuse_newer(executor: MigrationExecutor) -> None:
         )
 
 
-def _upgrade(connection: BaseDatabaseWrapper, **kwargs: Any) -> None:
+def _upgrade(connection: BaseDatabaseWrapper, **kwargs: object) -> None:
     connection_created.disconnect(_upgrade)
     with alone(connection):
         try:

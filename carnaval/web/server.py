@@ -9,11 +9,12 @@ import time
 from contextlib import suppress
 from functools import partial
 from itertools import chain
-from typing import Any
+from wsgiref.types import WSGIApplication
 
 import psutil
 from django.conf import settings
 from django.db import connections
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.signals import connection_created
 from granian import Granian
 from granian.constants import Interfaces
@@ -75,7 +76,7 @@ def _in_url(host: str) -> str:
     return f"[{host}]" if ":" in host else host
 
 
-def _load_worker(parent: int, host_names: list[str]) -> Any:
+def _load_worker(parent: int, host_names: list[str]) -> WSGIApplication:
     from carnaval.wsgi import application
 
     settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, *host_names]
@@ -84,7 +85,7 @@ def _load_worker(parent: int, host_names: list[str]) -> Any:
     return application
 
 
-def _bound_waits(connection: Any, **kwargs: Any) -> None:
+def _bound_waits(connection: BaseDatabaseWrapper, **kwargs: object) -> None:
     """A record that a long import has written stays locked until it ends. The archivist is told, and can go on."""
     connection.cursor().execute("SET lock_timeout = '30s'")
 

@@ -1,9 +1,11 @@
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.settings import APISettings
 
@@ -17,7 +19,7 @@ class FormatNegotiation(DefaultContentNegotiation):
     settings: Any = APISettings({"URL_FORMAT_OVERRIDE": "format"})
 
 
-def _error_view(status: int, code: str, title: Any, detail: Any) -> Any:
+def _error_view(status: int, code: str, title: StrOrPromise, detail: StrOrPromise) -> Callable[..., HttpResponse]:
     def view(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
         if request.path.startswith("/api/"):
             return refusal_response(request, status, code, str(detail))

@@ -1,6 +1,6 @@
 """A list sent to a collection: all of it is stored or none, and each error names its position."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from django.utils.translation import gettext as _
 from rest_framework import status
@@ -9,16 +9,22 @@ from rest_framework.response import Response
 
 from carnaval.core.actions import lock
 from carnaval.core.api.http.exceptions import Stale, TooLarge
+from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, change
 from carnaval.core.rules.batch import Batch
 from carnaval.core.rules.change import CONFLICT
 from carnaval.core.text import is_id
 from carnaval.core.visibility import privacy
 
+if TYPE_CHECKING:
+    from carnaval.core.api.views import RecordView
+
 MAX_ITEMS = 1000
 
+_R = TypeVar("_R", bound=Record)
 
-def write_list(view: Any) -> Response:
+
+def write_list(view: "RecordView[_R]") -> Response:
     items = view.request.data
     if not isinstance(items, list):
         raise ValidationError(
@@ -29,7 +35,8 @@ def write_list(view: Any) -> Response:
     ids = [_id_of(view, item) for item in items]
     if any(ids) and not privacy.may(view.request.user, "change", view.model):
         raise PermissionDenied
-    records, errors, batch = [], {}, Batch()
+    records, batch = [], Batch()
+    errors: dict[int, Any] = {}
     with change():
         # In one order, so that two lists of the same records cannot deadlock.
         lock(view.model.objects.visible_to(view.request.user).filter(pk__in=[pk for pk in ids if is_id(pk)]))
@@ -42,8 +49,8 @@ def write_list(view: Any) -> Response:
             except Refusal as refusal:
                 if CONFLICT in refusal.codes:
                     raise
-                errors[position] = view.get_serializer().errors_for(refusal.violations)
-        errors.update({at: view.get_serializer().errors_for(found) for at, found in batch.violations().items()})
+                errors[position] = view.errors_for(refusal.violations)
+        errors.update({at: view.errors_for(found) for at, found in batch.violations().items()})
         if errors:
             refused = ValidationError({str(position): errors[position] for position in sorted(errors)})
             if any(Stale.default_code in str(codes) for codes in refused.get_codes().values()):  # type: ignore[union-attr]
@@ -56,12 +63,13 @@ def write_list(view: Any) -> Response:
     return Response(body, status.HTTP_200_OK if all(ids) else status.HTTP_201_CREATED)
 
 
-def _id_of(view: Any, item: Any) -> str:
-    is_given = view.detail is False and hasattr(view, "edit") and isinstance(item, dict) and item.get("id") is not None
-    return (str(item["id"]) or "?") if is_given else ""
+def _id_of(view: "RecordView[_R]", item: object) -> str:
+    if view.detail is False and hasattr(view, "edit") and isinstance(item, dict) and item.get("id") is not None:
+        return str(item["id"]) or "?"
+    return ""
 
 
-def _write(view: Any, item: Any, pk: str) -> Any:
+def _write(view: Any, item: object, pk: str) -> Record:
     if not isinstance(item, dict):
         raise ValidationError({"non_field_errors": [_("Cada elemento de la lista es un objeto.")]}, "invalid")
     if not pk:

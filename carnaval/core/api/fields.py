@@ -1,30 +1,34 @@
+from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar, cast
 
-from django.db import models
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.extensions import OpenApiSerializerFieldExtension
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.utils import Direction
 from rest_framework import serializers
 from rest_framework.fields import empty
-from rest_framework.relations import MANY_RELATION_KWARGS
+from rest_framework.relations import MANY_RELATION_KWARGS, PKOnlyObject
 
 from carnaval.core.lists.fetching import listed
-from carnaval.core.models import Term
+from carnaval.core.models import Record, RecordQuerySet, Term
 from carnaval.core.records.duplicates import with_id
 from carnaval.core.text import is_id, lines
 from carnaval.core.text.timecodes import LONGEST, read_time
 
 MAX_LINKS = 500
 
+_Rows = TypeVar("_Rows", bound=RecordQuerySet[Record])
 
-class RelacionSerializer(serializers.Serializer[Any]):
+
+class RelacionSerializer(serializers.Serializer[object]):
     """Con `expand`, trae también los demás campos del registro."""
 
     id = serializers.IntegerField()
     etiqueta = serializers.CharField()
 
 
-class RelationField(serializers.RelatedField[Any, Any, Any]):
+class RelationField(serializers.RelatedField[Record, object, object]):
     """Reads as `{"id", "etiqueta"}`. Written as an id or as that object; a term also by its name."""
 
     default_error_messages = {
@@ -33,7 +37,7 @@ class RelationField(serializers.RelatedField[Any, Any, Any]):
         "incorrect_type": _("Escriba un id, o un objeto con su id."),
     }
 
-    def __init__(self, target: Any = None, **kwargs: Any) -> None:
+    def __init__(self, target: type[Record] | None = None, **kwargs: Any) -> None:
         """`target` is the related model, where no field of the record's model says it."""
         self.target = target
         super().__init__(**kwargs)
@@ -47,12 +51,11 @@ class RelationField(serializers.RelatedField[Any, Any, Any]):
     def accepts_name(self) -> bool:
         return self.queryset is not None and issubclass(self.queryset.model, Term)
 
-    def to_representation(self, value: Any) -> dict[str, Any]:
+    def to_representation(self, value: Record | PKOnlyObject) -> object:
         return {"id": value.pk, "etiqueta": str(value)}
 
-    def to_internal_value(self, data: Any) -> models.Model:
-        rows: Any = self.get_queryset()
-        rows = rows.visible_to(self.context["request"].user)
+    def to_internal_value(self, data: object) -> Record:
+        rows = cast("RecordQuerySet[Record]", self.get_queryset()).visible_to(self.context["request"].user)
         value = data.get("id") if isinstance(data, dict) else data
         if isinstance(value, bool) or not isinstance(value, int | str) or not str(value).isprintable():
             self.fail("incorrect_type")
@@ -66,17 +69,17 @@ class RelationField(serializers.RelatedField[Any, Any, Any]):
 class LabelField(RelationField):
     """A record that has no route of its own reads as its label."""
 
-    def to_representation(self, value: Any) -> Any:
+    def to_representation(self, value: Record | PKOnlyObject) -> str:
         return str(value)
 
 
 class _RelationList(serializers.ManyRelatedField):
     default_error_messages = {"max_length": _("Se admiten como mucho {limit} elementos.")}
 
-    def get_attribute(self, instance: Any) -> Any:
+    def get_attribute(self, instance: Record) -> Iterable[Record]:
         return listed(instance, str(self.source))
 
-    def to_internal_value(self, data: Any) -> list[Any]:
+    def to_internal_value(self, data: object) -> list[Record]:
         if not isinstance(data, list):
             self.fail("not_a_list", input_type=type(data).__name__)
         if len(data) > MAX_LINKS:
@@ -84,7 +87,7 @@ class _RelationList(serializers.ManyRelatedField):
         return list(super().to_internal_value(data))
 
 
-def find(rows: Any, text: str, *, by_name: bool) -> Any:
+def find(rows: _Rows, text: str, *, by_name: bool) -> _Rows:
     """The row with this id or, among terms, this name. A term called "1812" comes before the id 1812."""
     if by_name and issubclass(rows.model, Term):
         named = rows.called(text)
@@ -104,17 +107,17 @@ class NameListField(serializers.ListField):
     def to_representation(self, data: Any) -> list[str]:
         return lines(data)
 
-    def run_validation(self, data: Any = empty) -> str:
+    def run_validation(self, data: object = empty) -> str:
         return "\n".join(super().run_validation(data))
 
 
-class TimeField(serializers.Field[Any, Any, Any, Any]):
+class TimeField(serializers.Field[Decimal, object, float, Record]):
     """A `SecondsField`. Reads as seconds, and is also written as 1:02:03."""
 
     def to_representation(self, value: Decimal) -> float:
         return float(value)
 
-    def to_internal_value(self, data: Any) -> Decimal:
+    def to_internal_value(self, data: object) -> Decimal:
         is_number = isinstance(data, int | float) and not isinstance(data, bool) and 0 <= data <= LONGEST
         return read_time(f"{data:.3f}" if is_number else str(data))
 
@@ -122,15 +125,15 @@ class TimeField(serializers.Field[Any, Any, Any, Any]):
 class _TimeSchema(OpenApiSerializerFieldExtension):
     target_class = TimeField
 
-    def map_serializer_field(self, auto_schema: Any, direction: str) -> dict[str, Any]:
-        seconds = {"type": "number", "description": "Segundos."}
+    def map_serializer_field(self, auto_schema: AutoSchema, direction: Direction) -> dict[str, object]:
+        seconds: dict[str, object] = {"type": "number", "description": "Segundos."}
         return seconds if direction == "response" else {"oneOf": [seconds, {"type": "string", "example": "1:02:03"}]}
 
 
 class ChoiceField(serializers.ChoiceField):
     """Takes `EUR` for `eur`."""
 
-    def to_internal_value(self, data: Any) -> Any:
+    def to_internal_value(self, data: Any) -> str:
         if data == "" and not self.allow_blank:
             self.fail("required")
         return super().to_internal_value(data.lower() if isinstance(data, str) else data)
@@ -140,13 +143,13 @@ class _RelationSchema(OpenApiSerializerFieldExtension):
     target_class = RelationField
     match_subclasses = True
 
-    def map_serializer_field(self, auto_schema: Any, direction: str) -> dict[str, Any]:
+    def map_serializer_field(self, auto_schema: AutoSchema, direction: Direction) -> dict[str, object]:
         if isinstance(self.target, LabelField):
             return {"type": "string"}
         if direction == "response":
             return dict(auto_schema.resolve_serializer(RelacionSerializer, direction).ref)
         identifier = {"type": "integer"}
-        forms: list[dict[str, Any]] = [
+        forms: list[object] = [
             identifier,
             {"type": "object", "properties": {"id": identifier}, "required": ["id"]},
         ]

@@ -1,41 +1,48 @@
 """A filter named after each field, `q` and `ordering`. A private field has none of them."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 import django_filters
 from django import forms
 from django.db import models
 from django.db.models.lookups import Exact
+from django.http import QueryDict
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_filters import rest_framework as filters
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
+from rest_framework.request import Request
 
 from carnaval.core.api.fields import find
+from carnaval.core.api.serializers import RecordSerializer
 from carnaval.core.expressions import Fold, has_line
 from carnaval.core.fields import NamesField
 from carnaval.core.lists import lookup
 from carnaval.core.lists.paths import field_at, is_list, path_of, sort_key
-from carnaval.core.models import Term
+from carnaval.core.models import Record, RecordQuerySet, Term, target_of
 from carnaval.core.text import fold
 from carnaval.core.visibility import privacy
 from carnaval.core.visibility.requester import Requester
 
+_R = TypeVar("_R", bound=Record)
+_Rows = RecordQuerySet[Record]
+
 
 class _Bound(django_filters.Filter):
     @property
-    def user(self) -> Any:
+    def user(self) -> Requester:
         return self.parent.request.user
 
-    def filter(self, rows: Any, value: Any) -> Any:
+    def filter(self, rows: _Rows, value: object) -> models.QuerySet[Record]:
         if value in (None, "", []):
             return rows
         return self.narrow(rows, value).filter(privacy.readable(rows.model, self.field_name, self.user))
 
-    def narrow(self, rows: Any, value: Any) -> Any:
+    def narrow(self, rows: Any, value: Any) -> models.QuerySet[Record]:
+        """Each kind of filter takes its own kind of value, and some their own kind of rows."""
         return rows.filter(**{f"{self.field_name}__{self.lookup_expr}": value})
 
 
@@ -43,13 +50,13 @@ class _Bound(django_filters.Filter):
 class SameTextFilter(_Bound):
     field_class = forms.CharField
 
-    def narrow(self, rows: Any, value: str) -> Any:
+    def narrow(self, rows: Any, value: str) -> models.QuerySet[Record]:
         return rows.filter(Exact(Fold(self.field_name), fold(value)))
 
 
 @extend_schema_field(str)
 class _NameFilter(SameTextFilter):
-    def narrow(self, rows: Any, value: str) -> Any:
+    def narrow(self, rows: _Rows, value: str) -> models.QuerySet[Record]:
         return rows.filter(has_line(self.field_name, [fold(value)]))
 
 
@@ -74,7 +81,7 @@ class _BooleanFilter(_Bound):
 
     field_class = forms.TypedChoiceField
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: object, **kwargs: object) -> None:
         words = {"true": True, "True": True, "1": True, "false": False, "False": False, "0": False}
         super().__init__(*args, **kwargs)
         self.extra.update(choices=[(word, word) for word in words], coerce=words.get)
@@ -86,11 +93,13 @@ class _RelationFilter(_Bound):
 
     field_class: type[forms.Field] = forms.IntegerField
 
-    def __init__(self, field_name: str, target: Any, via: Any) -> None:
+    def __init__(
+        self, field_name: str, target: type[Record], via: Callable[..., models.QuerySet[Record]] | None
+    ) -> None:
         super().__init__(field_name)
         self.target, self.via = target, via
 
-    def narrow(self, rows: Any, value: Any) -> Any:
+    def narrow(self, rows: _Rows, value: int | str) -> models.QuerySet[Record]:
         targets = find(self.target.objects.visible_to(self.user), str(value), by_name=True)
         if self.via:
             return self.via(rows, targets, self.user)
@@ -107,7 +116,7 @@ class _TermFilter(_RelationFilter):
 class _WordsFilter(_Bound):
     field_class = forms.CharField
 
-    def narrow(self, rows: Any, value: str) -> Any:
+    def narrow(self, rows: _Rows, value: str) -> models.QuerySet[Record]:
         return lookup.matching(rows, value, self.user)
 
 
@@ -115,7 +124,7 @@ class _WordsFilter(_Bound):
 class _OrderingFilter(_Bound):
     field_class = forms.CharField
 
-    def narrow(self, rows: Any, value: str) -> Any:
+    def narrow(self, rows: _Rows, value: str) -> models.QuerySet[Record]:
         keys = []
         for term in dict.fromkeys(term.strip() for term in value.split(",")):
             name = term.removeprefix("-")
@@ -138,10 +147,10 @@ class RecordFilterSet(filters.FilterSet):
     sortable: list[str] = []
     private: set[str] = set()
 
-    def __init__(self, data: Any = None, *args: Any, request: Any, **kwargs: Any) -> None:
+    def __init__(self, data: QueryDict | None = None, *args: object, request: Request, **kwargs: object) -> None:
         self.offered = self.offered_to(request.user)
         # Only those asked for: copying all of a document's takes longer than the query.
-        self.base_filters = {name: self.declared_filters[name] for name in self.offered & {*data}}
+        self.base_filters = {name: self.declared_filters[name] for name in self.offered & {*(data or ())}}
         super().__init__(data, *args, request=request, **kwargs)
 
     @classmethod
@@ -149,13 +158,15 @@ class RecordFilterSet(filters.FilterSet):
         return set(cls.declared_filters) - (set() if privacy.sees_private(user) else cls.private)
 
 
-def relation_filter(path: str, target: Any, via: Callable[[Any, Any, Any], Any] | None = None) -> django_filters.Filter:
+def relation_filter(
+    path: str, target: type[Record], via: Callable[..., models.QuerySet[Record]] | None = None
+) -> django_filters.Filter:
     """Filter by the record at `path`, or by what `via(rows, targets, user)` returns."""
     return (_TermFilter if issubclass(target, Term) else _RelationFilter)(path, target, via)
 
 
-def filterset_for(serializer: Any, extra: dict[str, django_filters.Filter]) -> type[RecordFilterSet]:
-    model = serializer.Meta.model
+def filterset_for(serializer: RecordSerializer[_R], extra: dict[str, django_filters.Filter]) -> type[RecordFilterSet]:
+    model: type[Record] = serializer.Meta.model
     declared: dict[str, django_filters.Filter] = {}
     sortable, private = [], set()
     for name in _stored_names(serializer):
@@ -173,8 +184,8 @@ def filterset_for(serializer: Any, extra: dict[str, django_filters.Filter]) -> t
     return type(f"{model.__name__}FilterSet", (RecordFilterSet,), attributes)
 
 
-def _stored_names(serializer: Any) -> Iterator[str]:
-    model = serializer.Meta.model
+def _stored_names(serializer: RecordSerializer[_R]) -> Iterator[str]:
+    model: type[Record] = serializer.Meta.model
     stored = {field.name for field in model._meta.get_fields()} | model.aliases.keys()
     for name, field in serializer.fields.items():
         if isinstance(field, serializers.ModelSerializer):
@@ -183,10 +194,10 @@ def _stored_names(serializer: Any) -> Iterator[str]:
             yield name
 
 
-def _filters_for(model: Any, path: str) -> Iterator[tuple[str, django_filters.Filter]]:
+def _filters_for(model: type[Record], path: str) -> Iterator[tuple[str, django_filters.Filter]]:
     field = field_at(model, path)
-    if field.is_relation:
-        yield "", relation_filter(path, field.related_model)
+    if isinstance(field, models.ForeignObjectRel) or field.is_relation:
+        yield "", relation_filter(path, target_of(field))
     elif field.choices:
         yield "", filters.ChoiceFilter(path, choices=field.choices)
     elif isinstance(field, models.BooleanField):
@@ -202,7 +213,7 @@ def _filters_for(model: Any, path: str) -> Iterator[tuple[str, django_filters.Fi
         yield "__isnull", _BooleanFilter(path, "isnull")
 
 
-def _comparable(field: Any, path: str, comparison: str) -> django_filters.Filter:
+def _comparable(field: models.Field, path: str, comparison: str) -> django_filters.Filter:
     if isinstance(field, models.DecimalField):
         return _AmountFilter(path, comparison, max_digits=field.max_digits, decimal_places=field.decimal_places)
     if isinstance(field, models.DateField):

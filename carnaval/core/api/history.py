@@ -1,19 +1,17 @@
-from typing import Any
-
 from rest_framework import serializers
 
 from carnaval.core.history.models import Accion, Via
-from carnaval.core.history.reading import Event, Reference
+from carnaval.core.history.reading import Entry, Event, Reference
 
 
 class _Values(serializers.DictField):
-    def get_attribute(self, event: Event) -> Any:
+    def get_attribute(self, event: Event) -> dict[str, object] | None:
         if event.action == (Accion.ALTA if self.source == "before" else Accion.BAJA):
             return None
         return {name: _plain(getattr(found, str(self.source))) for name, found in event.differences.items()}
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     if isinstance(value, Reference):
         return {"id": value.pk, "etiqueta": value.label}
     if isinstance(value, list):
@@ -21,7 +19,7 @@ def _plain(value: Any) -> Any:
     return value if isinstance(value, int | None) else str(value)
 
 
-class CambioSerializer(serializers.Serializer[Any]):
+class CambioSerializer(serializers.Serializer[Event]):
     """Lo que le pasó al registro o a una de sus partes. En una lista, `antes` es lo quitado y `despues` lo añadido."""
 
     modelo = serializers.CharField(source="subject.kind")
@@ -32,7 +30,7 @@ class CambioSerializer(serializers.Serializer[Any]):
     despues = _Values(source="after", allow_null=True)
 
 
-class OperacionSerializer(serializers.Serializer[Any]):
+class OperacionSerializer(serializers.Serializer[Entry | list[Entry]]):
     id = serializers.IntegerField(source="operation.pk")
     fecha = serializers.DateTimeField(source="operation.fecha")
     usuario = serializers.CharField(source="operation.usuario")

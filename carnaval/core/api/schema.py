@@ -1,9 +1,10 @@
+from collections.abc import Mapping
 from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.plumbing import get_doc
-from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
+from drf_spectacular.utils import Direction, OpenApiParameter, OpenApiResponse
 from rest_framework import serializers
 
 from carnaval.core.api import bulk, shapes
@@ -25,14 +26,14 @@ _WRITING_ERRORS = {
 }
 
 
-class DetalleErrorSerializer(serializers.Serializer[Any]):
+class DetalleErrorSerializer(serializers.Serializer[object]):
     code = serializers.CharField()
     detail = serializers.CharField()
     attr = serializers.CharField(allow_null=True)
 
 
-class ErrorSerializer(serializers.Serializer[Any]):
-    def get_fields(self) -> dict[str, Any]:
+class ErrorSerializer(serializers.Serializer[object]):
+    def get_fields(self) -> dict[str, serializers.Field]:
         # Not as attributes: `errors` is one of a serializer's own.
         return {
             "type": serializers.ChoiceField(["validation_error", "client_error", "server_error"]),
@@ -55,7 +56,7 @@ _ITEM_KEYS = {
 }
 
 
-def _list_of(item: dict[str, Any]) -> dict[str, Any]:
+def _list_of(item: Mapping[str, object]) -> dict[str, object]:
     return {"type": "array", "items": item, "maxItems": bulk.MAX_ITEMS}
 
 
@@ -64,7 +65,9 @@ class CatalogueSchema(AutoSchema):
     def _action(self) -> str:
         return getattr(self.view, "action", "")
 
-    def get_override_parameters(self) -> list[Any]:
+    def get_override_parameters(
+        self,
+    ) -> list[OpenApiParameter | serializers.Serializer[object] | type[serializers.Serializer[object]]]:
         if self._action in ("list", "retrieve"):
             return [*_SHAPING] if self._action == "list" else [*_SHAPING, _IF_NONE_MATCH, _ETAG]
         is_edit = (
@@ -77,11 +80,11 @@ class CatalogueSchema(AutoSchema):
         text = super().get_description()
         return "" if text == get_doc(type(self.view)) and not type(self.view).__doc__ else text
 
-    def map_parsers(self) -> list[Any]:
+    def map_parsers(self) -> list[str]:
         """Only a POST carries a file, and a list cannot be sent as a form."""
         return [kind for kind in super().map_parsers() if self.method == "POST" or kind != "multipart/form-data"]
 
-    def _get_filter_parameters(self) -> Any:
+    def _get_filter_parameters(self) -> list[dict[str, object]]:
         parameters = super()._get_filter_parameters()
         for parameter in parameters:
             # Generators would name the parameter's type after this label, accents and all.
@@ -120,7 +123,7 @@ class CatalogueSchema(AutoSchema):
             keys = {"type": "object", "properties": _ITEM_KEYS, "required": ["id"]}
             sent["schema"], answer["schema"] = _list_of({"allOf": [sent["schema"], keys]}), several
 
-    def _get_response_bodies(self, direction: Any = "response") -> Any:
+    def _get_response_bodies(self, direction: Direction = "response") -> dict[str, object]:
         errors = _ERRORS if self.method == "GET" else {**_ERRORS, **_WRITING_ERRORS}
         described = {
             code: self._get_response_for_code(OpenApiResponse(ErrorSerializer, text), code, direction=direction)
@@ -128,7 +131,9 @@ class CatalogueSchema(AutoSchema):
         }
         return {**super()._get_response_bodies(direction), **described}
 
-    def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
+    def _map_basic_serializer(
+        self, serializer: serializers.Serializer[object], direction: Direction
+    ) -> dict[str, object]:
         schema = super()._map_basic_serializer(serializer, direction)
         if not type(serializer).__doc__:
             schema.pop("description", None)
@@ -154,5 +159,5 @@ class _BearerScheme(OpenApiAuthenticationExtension):
     name = "token"
     priority = 1
 
-    def get_security_definition(self, auto_schema: AutoSchema) -> dict[str, Any]:
+    def get_security_definition(self, auto_schema: AutoSchema) -> dict[str, object]:
         return {"type": "http", "scheme": "bearer", "description": "Se obtiene con `carnaval token USUARIO`."}

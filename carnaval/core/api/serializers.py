@@ -1,14 +1,17 @@
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn, Self, TypeVar, cast
 
+from django.db import models
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.exceptions import ErrorDetail
+from rest_framework.request import Request
 from rest_framework.settings import api_settings
+from rest_framework.utils.model_meta import FieldInfo
 from rest_framework.validators import UniqueValidator
 
 from carnaval.core.actions import save_record
@@ -18,7 +21,7 @@ from carnaval.core.fields import NamesField, SecondsField
 from carnaval.core.lists.fetching import fetch_list
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.lists.paths import is_list, path_of
-from carnaval.core.models import EMPTY_CODES, Record
+from carnaval.core.models import EMPTY_CODES, Notice, Record
 from carnaval.core.rules import Violation
 from carnaval.core.rules.definition import clause_requiring
 from carnaval.core.visibility import privacy
@@ -26,11 +29,14 @@ from carnaval.core.visibility import privacy
 _VERBATIM = (serializers.CharField, serializers.IntegerField, serializers.BooleanField, ChoiceField)
 _thread = threading.local()
 
+_T = TypeVar("_T")
+_R = TypeVar("_R", bound=Record)
 
-class StrictSerializer(serializers.Serializer[Any]):
+
+class StrictSerializer(serializers.Serializer[_T]):
     """Refuses a field that it does not know. A read-only one is let through, so that a record can be sent back."""
 
-    def to_internal_value(self, data: Any) -> Any:
+    def to_internal_value(self, data: object) -> dict[str, object]:
         errors: dict[str, Any] = {}
         if isinstance(data, Mapping):
             unknown = ErrorDetail(gettext("No existe este campo."), "unknown_field")
@@ -44,7 +50,7 @@ class StrictSerializer(serializers.Serializer[Any]):
             raise serializers.ValidationError(errors)
         return values
 
-    def _null_as_blank(self, name: str, value: Any) -> Any:
+    def _null_as_blank(self, name: str, value: object) -> object:
         return "" if value is None and getattr(self.fields[name], "allow_blank", False) else value
 
     def explain(self, errors: dict[str, Any]) -> dict[str, Any]:
@@ -64,16 +70,18 @@ class StrictSerializer(serializers.Serializer[Any]):
         )
 
 
-class ModelFieldsSerializer(StrictSerializer, serializers.ModelSerializer[Any]):
+class ModelFieldsSerializer(StrictSerializer[_R], serializers.ModelSerializer[_R]):
     """Only parses values: whether they are allowed together is for the rules to say."""
 
     serializer_related_field = RelationField
     serializer_choice_field = ChoiceField
 
-    def get_unique_together_constraints(self, model: Any) -> Any:
+    def get_unique_together_constraints(self, model: type[_R]) -> Iterator[NoReturn]:
         return iter(())
 
-    def build_standard_field(self, field_name: str, model_field: Any) -> Any:
+    def build_standard_field(
+        self, field_name: str, model_field: models.Field
+    ) -> tuple[type[serializers.Field], dict[str, object]]:
         if isinstance(model_field, NamesField):
             return NameListField, {"help_text": _("Otras formas del nombre.")} if field_name == "variantes" else {}
         if isinstance(model_field, SecondsField):
@@ -85,13 +93,13 @@ class ModelFieldsSerializer(StrictSerializer, serializers.ModelSerializer[Any]):
         return field_class, options
 
 
-class AvisoSerializer(serializers.Serializer[Any]):
+class AvisoSerializer(serializers.Serializer[Notice | list[Notice]]):
     code = serializers.CharField()
     detail = serializers.CharField(source="message")
     attr = serializers.CharField(source="field")
 
 
-class RecordSerializer(ModelFieldsSerializer):
+class RecordSerializer(ModelFieldsSerializer[_R]):
     """Adds `id`, `etiqueta` and `avisos` to the fields in Meta, and drops those that the user may not see."""
 
     etiqueta = serializers.CharField(source="__str__", read_only=True)
@@ -101,7 +109,7 @@ class RecordSerializer(ModelFieldsSerializer):
     only: set[str] | None = None
 
     @classmethod
-    def for_reading(cls, request: Any) -> Any:
+    def for_reading(cls, request: Request) -> Self:
         """Each thread keeps its own, since building the fields takes as long as reading a page with them."""
         if cls.get_fields is not RecordSerializer.get_fields:
             return cls(context={"request": request})
@@ -112,41 +120,43 @@ class RecordSerializer(ModelFieldsSerializer):
         return kept[key]
 
     @property
-    def _readable_fields(self) -> Any:
-        shown: Any = super()._readable_fields
-        return shown if self.only is None else (field for field in shown if field.field_name in self.only)
+    def _model(self) -> type[_R]:
+        return cast("type[_R]", self.Meta.model)
+
+    @property
+    def _readable_fields(self) -> list[serializers.Field]:
+        return [field for field in super()._readable_fields if self.only is None or field.field_name in self.only]
 
     @cached_property
-    def _readers(self) -> list[tuple[str, Any]]:
+    def _readers(self) -> list[tuple[str, serializers.Field | None]]:
         """Most columns read just as they are stored, and need no field."""
-        model: Any = self.Meta.model
-        columns = {field.attname for field in model._meta.concrete_fields}
+        columns = {field.attname for field in self._model._meta.concrete_fields}
         return [
             (
-                field.field_name,
+                str(field.field_name),
                 None if type(field) in _VERBATIM and field.source in columns & {field.field_name} else field,
             )
             for field in self._readable_fields
         ]
 
-    def to_internal_value(self, data: Any) -> Any:
+    def to_internal_value(self, data: object) -> dict[str, object]:
         if isinstance(data, Mapping):
             # Read-only, so that a record read with `expand` can be sent back.
             lists = other_sides(self).keys()
             data = {name: value for name, value in data.items() if not (name in lists and _is_expanded(value))}
         return super().to_internal_value(data)
 
-    def to_representation(self, instance: Any) -> dict[str, Any]:
+    def to_representation(self, instance: _R) -> dict[str, object]:
         stored = vars(instance)
         data = {name: stored[name] if field is None else _read(field, instance) for name, field in self._readers}
         if (closed := instance.closed_fields()) and not privacy.sees_private(self.context["request"].user):
             data.update((name, "") for name in closed if name in data)
         return data
 
-    def get_field_names(self, declared_fields: Any, info: Any) -> list[str]:
+    def get_field_names(self, declared_fields: Mapping[str, serializers.Field], info: FieldInfo) -> list[str]:
         return ["id", "etiqueta", *self.Meta.fields, "avisos"]
 
-    def get_fields(self) -> dict[str, Any]:
+    def get_fields(self) -> dict[str, serializers.Field]:
         fields = super().get_fields()
         if "request" not in self.context or getattr(self.context.get("view"), "swagger_fake_view", False):
             return fields
@@ -155,60 +165,58 @@ class RecordSerializer(ModelFieldsSerializer):
         return {name: field for name, field in fields.items() if self.is_public(name)}
 
     def is_public(self, name: str) -> bool:
-        return name in ("etiqueta", "avisos") or privacy.is_public(self.Meta.model, name)
+        return name in ("etiqueta", "avisos") or privacy.is_public(self._model, name)
 
     @extend_schema_field(AvisoSerializer(many=True))
-    def get_avisos(self, record: Record) -> Any:
+    def get_avisos(self, record: Record) -> Iterable[object]:
         notices = [notice for notice in record.notices() if self.shows_notice(notice.field)]
         return AvisoSerializer(notices, many=True).data if notices else []
 
     def shows_notice(self, field: str) -> bool:
         return field in self.fields
 
-    def fetch(self, rows: Any) -> list[Any]:
+    def fetch(self, rows: models.QuerySet[_R]) -> list[_R]:
         """The records, with what this serializer shows fetched ahead."""
         records = list(self.prepared(rows))
         for path in self._relations(lists=True):
             fetch_list(records, path, self.context["request"].user)
         return records
 
-    def prepared(self, rows: Any) -> Any:
+    def prepared(self, rows: models.QuerySet[_R]) -> models.QuerySet[_R]:
         return with_labels(rows, self._relations(lists=False))
 
     def _relations(self, *, lists: bool) -> list[str]:
-        model: Any = self.Meta.model
+        model = self._model
         related = {field.name for field in model._meta.get_fields() if field.is_relation}
-        paths = (path_of(model, field.field_name) for field in self._readable_fields)
+        paths = (path_of(model, str(field.field_name)) for field in self._readable_fields)
         return [path for path in paths if path in related and is_list(model, path) == lists]
 
     def explain(self, errors: dict[str, Any]) -> dict[str, Any]:
         for name, details in errors.items():
-            clause = clause_requiring(self.Meta.model, name)
+            clause = clause_requiring(self._model, name)
             if clause and details[0].code in EMPTY_CODES:
                 errors[name] = [ErrorDetail(str(clause.message), clause.rule_id)]
         return errors
 
     def attr_for(self, violation: Violation) -> str:
-        model: Any = self.Meta.model
-        path = model.input_for(violation) or ""
+        path = self._model.input_for(violation) or ""
         return path.replace("__", ".") if path.partition("__")[0] in self.fields else api_settings.NON_FIELD_ERRORS_KEY
 
-    def create(self, validated_data: dict[str, Any]) -> Any:
-        model: Any = self.Meta.model
-        return save_record(model(), validated_data)
+    def create(self, validated_data: dict[str, object]) -> _R:
+        return save_record(self._model(), validated_data)
 
-    def update(self, instance: Any, validated_data: dict[str, Any]) -> Any:
+    def update(self, instance: _R, validated_data: dict[str, object]) -> _R:
         values = privacy.keep_private_data(instance, validated_data, self.context["request"].user)
         return self.apply(instance, values)
 
-    def apply(self, record: Any, values: dict[str, Any]) -> Any:
+    def apply(self, record: _R, values: dict[str, object]) -> _R:
         return save_record(record, values)
 
 
-def _read(field: Any, instance: Any) -> Any:
+def _read(field: serializers.Field, instance: Record) -> object:
     value = field.get_attribute(instance)
     return None if value is None else field.to_representation(value)
 
 
-def _is_expanded(value: Any) -> bool:
+def _is_expanded(value: object) -> bool:
     return isinstance(value, list) and all(isinstance(item, dict) and "etiqueta" in item for item in value)

@@ -1,30 +1,42 @@
 """`?fields=` and `?expand=`. Each expanded path costs the same few queries, however many records it has."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
+from django.db.models import ForeignObjectRel, ManyToManyField
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import ValidationError
+from rest_framework.request import Request
 
 from carnaval.core.api.fields import LabelField, RelationField
 from carnaval.core.lists.paths import path_of
-from carnaval.core.models import Term
+from carnaval.core.models import Record, Term, target_of
 from carnaval.core.visibility import privacy
+
+if TYPE_CHECKING:
+    from carnaval.core.api.serializers import RecordSerializer
+    from carnaval.core.api.views import ReadableView
+
+_R = TypeVar("_R", bound=Record)
 
 MAX_DEPTH = 4
 MAX_EXPANSIONS = 40
 MAX_EXPANDED_RECORDS = 10_000
 
 # The view that shows each model.
-VIEWS: dict[Any, Any] = {}
+VIEWS: dict[type[Record], type["ReadableView[Any]"]] = {}
 
 
-def other_sides(serializer: Any) -> dict[str, Any]:
+def other_sides(
+    serializer: "RecordSerializer[_R] | type[RecordSerializer[_R]]",
+) -> dict[str, ManyToManyField | ForeignObjectRel]:
     """The lists of related records that are not among a record's fields, but can be expanded."""
-    model = serializer.Meta.model
+    model: type[Record] = serializer.Meta.model
     shown = {path_of(model, name) for name in serializer.Meta.fields}
-    lists = (found for found in model._meta.get_fields() if found.one_to_many or found.many_to_many)
+    relations = (found for found in model._meta.get_fields() if isinstance(found, ManyToManyField | ForeignObjectRel))
+    lists = (found for found in relations if found.one_to_many or found.many_to_many)
     if issubclass(model, Term):
         return {}
     return {found.name: found for found in lists if found.name not in shown and found.related_model in VIEWS}
@@ -32,14 +44,14 @@ def other_sides(serializer: Any) -> dict[str, Any]:
 
 @dataclass
 class Shape:
-    view: Any
-    request: Any
+    view: type["ReadableView[Any]"]
+    request: Request
     # None is every field.
     only: set[str] | None = None
     expanded: dict[str, "Shape"] = field(default_factory=dict)
 
     @classmethod
-    def asked(cls, view: Any, request: Any) -> Self:
+    def asked(cls, view: type["ReadableView[_R]"], request: Request) -> Self:
         shape = cls(view, request)
         paths = _paths(request, "expand")
         if len({path[:end] for path in paths for end in range(1, len(path) + 1)}) > MAX_EXPANSIONS:
@@ -50,24 +62,24 @@ class Shape:
             shape._keep(path)
         return shape
 
-    def serializer(self) -> Any:
+    def serializer(self) -> "RecordSerializer[Record]":
         if self.only is None:
             return self.view.serializer_class.for_reading(self.request)
         serializer = self.view.serializer_class(context={"request": self.request})
         serializer.only = {*self.only, *self.expanded}
         return serializer
 
-    def fill(self, records: list[Any], data: list[dict[str, Any]]) -> None:
+    def fill(self, records: Sequence[Record], data: list[dict[str, object]]) -> None:
         """Expand the serialised records in place."""
         self._fill({r.pk: row for r, row in zip(records, data, strict=True)}, Counter(r.pk for r in records), [0])
 
-    def _expandable(self) -> dict[str, Any]:
+    def _expandable(self) -> dict[str, type["ReadableView[Record]"]]:
         serializer, model = self.serializer(), self.view.model
-        targets = {name: found.related_model for name, found in other_sides(serializer).items()}
+        targets = {name: target_of(found) for name, found in other_sides(serializer).items()}
         for name, shown in serializer.fields.items():
             relation = getattr(shown, "child_relation", shown)
             if isinstance(relation, RelationField) and not isinstance(relation, LabelField):
-                targets[name] = relation.target or model._meta.get_field(path_of(model, name)).related_model
+                targets[name] = relation.target or target_of(model._meta.get_field(path_of(model, name)))
         is_insider = privacy.sees_private(self.request.user)
         return {name: VIEWS[target] for name, target in targets.items() if target.public_fields or is_insider}
 
@@ -115,17 +127,19 @@ class Shape:
                 elif row[name]:
                     row[name] = found.get(row[name]["id"], row[name])
 
-    def _list_other_side(self, rows: dict[int, dict[str, Any]], relation: Any) -> None:
-        target, back = relation.related_model, relation.remote_field.name
+    def _list_other_side(
+        self, rows: dict[int, dict[str, object]], relation: ManyToManyField | ForeignObjectRel
+    ) -> None:
+        target, back = target_of(relation), relation.remote_field.name
         related = target.objects.visible_to(self.request.user).filter(**{f"{back}__in": rows})
         lists = defaultdict(list)
-        pairs = related.order_by(*target._meta.ordering, "pk").values_list(back, "pk")
+        pairs = related.order_by(*target._meta.ordering or (), "pk").values_list(back, "pk")
         for owner, pk in pairs[: MAX_EXPANDED_RECORDS + 1]:
             lists[owner].append({"id": pk})
         for pk, row in rows.items():
             row[relation.name] = lists[pk]
 
-    def _read(self, ids: list[int]) -> dict[int, dict[str, Any]]:
+    def _read(self, ids: list[int]) -> dict[int, dict[str, object]]:
         found = {}
         for view in self.view.subtype_views or [self.view]:
             serializer = Shape(view, self.request, self.only, self.expanded).serializer()
@@ -134,7 +148,7 @@ class Shape:
         return found
 
 
-def _paths(request: Any, parameter: str) -> list[tuple[str, ...]]:
+def _paths(request: Request, parameter: str) -> list[tuple[str, ...]]:
     names = dict.fromkeys(name.strip() for name in request.query_params.get(parameter, "").split(","))
     paths = [tuple(name.split(".")) for name in names if name]
     if any(len(path) > MAX_DEPTH + (parameter == "fields") for path in paths):

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db import models
 from rest_framework import serializers
 
@@ -9,18 +7,18 @@ from carnaval.core.text import lines
 
 
 class _Values(serializers.DictField):
-    def get_attribute(self, suggestion: Suggestion) -> Any:
+    def get_attribute(self, suggestion: Suggestion) -> dict[str, object]:
         values = suggestion.values.items()
-        return {name: lines(value) if name == "variantes" else _plain(value) for name, value in values}
+        return {name: lines(str(value)) if name == "variantes" else _plain(value) for name, value in values}
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> int | str | None:
     if isinstance(value, models.Model):
         return value.pk
     return value if isinstance(value, int | None) else str(value)
 
 
-class SugerenciaSerializer(serializers.Serializer[Any]):
+class SugerenciaSerializer(serializers.Serializer[Suggestion | list[Suggestion]]):
     codigo = serializers.CharField(source="code")
     campo = serializers.CharField(source="field")
     texto = serializers.CharField(source="text", help_text="Lo que propone, para leerlo.")

@@ -1,12 +1,13 @@
-from collections.abc import Container, Iterator
+import builtins
+from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar, cast
 
-from django.db.models import QuerySet
-from django.http import Http404
+from django.http import Http404, HttpRequest, HttpResponseBase
 from django.utils.cache import patch_cache_control, patch_vary_headers
 from django.utils.translation import gettext as _
+from django_filters import Filter
 from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.utils import extend_schema
 from rest_framework import status, viewsets
@@ -23,6 +24,7 @@ from carnaval.core.api.history import OperacionSerializer
 from carnaval.core.api.http import etags
 from carnaval.core.api.http.pagination import CURSOR, KeysetPagination
 from carnaval.core.api.http.permissions import HistoryPermission
+from carnaval.core.api.serializers import RecordSerializer
 from carnaval.core.api.suggestions import SugerenciaSerializer
 from carnaval.core.db.sql import one_snapshot
 from carnaval.core.expressions import AnyOf
@@ -30,12 +32,16 @@ from carnaval.core.history.actors import acting
 from carnaval.core.history.models import Via
 from carnaval.core.history.reading import entries
 from carnaval.core.history.scope import Scope
+from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.records.duplicates import successor
 from carnaval.core.records.suggestions import Sketch, has_suggestions, suggestions
-from carnaval.core.rules import change
+from carnaval.core.rules import Violation, change
 from carnaval.core.visibility import privacy
 
 _PAGING, _SHAPING = {"page", "page_size"}, {"fields", "expand"}
+
+_R = TypeVar("_R", bound=Record)
+_Response = TypeVar("_Response", bound=HttpResponseBase)
 
 
 def refuse_unknown_parameters(request: Request, known: Container[str]) -> None:
@@ -49,47 +55,47 @@ def refuse_unknown_parameters(request: Request, known: Container[str]) -> None:
         raise ValidationError(errors)
 
 
-def keep_out_of_shared_caches(response: Any) -> Any:
+def keep_out_of_shared_caches(response: _Response) -> _Response:
     """The answer depends on who asks."""
     patch_cache_control(response, private=True, no_cache=True)
     patch_vary_headers(response, ["Authorization", "Cookie"])
     return response
 
 
-def _only(records: list[Any]) -> Any:
+def _only(records: list[_R]) -> _R:
     if not records:
         raise Http404
     return records[0]
 
 
-class RecordView(viewsets.GenericViewSet[Any]):
+class RecordView(viewsets.GenericViewSet[_R]):
     """What every route of the catalogue shares. Subclasses give `serializer_class`."""
 
     filter_backends = [DjangoFilterBackend]
     lookup_value_regex = "[0-9]{1,19}"
-    serializer_class: Any
+    serializer_class: type[RecordSerializer[_R]]
 
-    model: ClassVar[Any]
-    extra_filters: ClassVar[dict[str, Any]] = {}
+    model: ClassVar[type[_R]]
+    extra_filters: ClassVar[dict[str, Filter]] = {}
     action_parameters: ClassVar[dict[str, set[str]]] = {}
     # Permissions for writing, where they are not the model's usual ones.
     needs: tuple[str, ...] = ()
 
-    def __init_subclass__(cls, **kwargs: Any) -> None:
+    def __init_subclass__(cls, **kwargs: object) -> None:
         super().__init_subclass__(**kwargs)
         if "serializer_class" in vars(cls):
             cls.model = cls.serializer_class.Meta.model
             cls.queryset = cls.model.objects.none()
             cls.filterset_class = filterset_for(cls.serializer_class(), cls.extra_filters)  # type: ignore[attr-defined]
-            if hasattr(cls, "list"):
+            if issubclass(cls, ReadableView):
                 shapes.VIEWS[cls.model] = cls
 
-    def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> Any:
+    def dispatch(self, request: HttpRequest, *args: object, **kwargs: object) -> HttpResponseBase:
         with ExitStack() as self._until_answered:
             response = super().dispatch(request, *args, **kwargs)
         return keep_out_of_shared_caches(response)
 
-    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+    def initial(self, request: Request, *args: object, **kwargs: object) -> None:
         super().initial(request, *args, **kwargs)
         known = {"retrieve": _SHAPING, "historial": _PAGING, **self.action_parameters}.get(self.action, set())
         if self.action == "list":
@@ -98,24 +104,24 @@ class RecordView(viewsets.GenericViewSet[Any]):
         if request.method not in SAFE_METHODS:
             self._until_answered.enter_context(acting(Via.API, request.user))
 
-    def record_serializer(self) -> Any:
+    def record_serializer(self) -> RecordSerializer[_R]:
         """The model's own serializer, even in an action that takes other input."""
         return type(self).serializer_class(context=self.get_serializer_context())
 
-    def get_queryset(self) -> QuerySet[Any]:
+    def get_queryset(self) -> RecordQuerySet[_R]:
         rows = self.model.objects.visible_to(self.request.user)
         return rows.order_by(*(self.model._meta.ordering or [self.model.label_order()]), "pk")
 
-    def as_stored(self, record: Any) -> dict[str, Any]:
+    def as_stored(self, record: _R) -> dict[str, object]:
         """Read the record again: the end of its change may have given it a new code or title."""
         serializer = self.record_serializer()
         return serializer.to_representation(_only(serializer.fetch(self.model.objects.filter(pk=record.pk))))
 
-    def respond(self, record: Any, code: int = status.HTTP_200_OK) -> Response:
+    def respond(self, record: _R, code: int = status.HTTP_200_OK) -> Response:
         body = self.as_stored(record)
         return Response(body, status=code, headers={"ETag": etags.etag(body, body)})
 
-    def claim(self, record: Any, if_match: Any) -> Any:
+    def claim(self, record: _R, if_match: object) -> _R:
         """Lock the record, so that two requests do not undo each other, and refuse a stale ETag."""
         locked(record)
         if if_match is not None:
@@ -123,11 +129,14 @@ class RecordView(viewsets.GenericViewSet[Any]):
         return record
 
     @contextmanager
-    def editing(self) -> Iterator[Any]:
+    def editing(self) -> Iterator[_R]:
         with change():
             yield self.claim(self.get_object(), self.request.headers.get("If-Match") or None)
 
-    def validated(self, data: Any) -> dict[str, Any]:
+    def errors_for(self, violations: Iterable[Violation]) -> dict[str, list[ErrorDetail]]:
+        return cast("RecordSerializer[_R]", self.get_serializer()).errors_for(violations)
+
+    def validated(self, data: object) -> dict[str, Any]:
         serializer = self.get_serializer(data=data)
         serializer.is_valid(raise_exception=True)
         return dict(serializer.validated_data)
@@ -136,16 +145,16 @@ class RecordView(viewsets.GenericViewSet[Any]):
         return self.validated(self.request.data)
 
 
-class ReadableView(RecordView):
+class ReadableView(RecordView[_R]):
     # An expanded record is shown by the one of these that it belongs to.
-    subtype_views: tuple[Any, ...] = ()
+    subtype_views: tuple[type["ReadableView[Any]"], ...] = ()
     pagination_class: Any = KeysetPagination
 
     @cached_property
     def shape(self) -> shapes.Shape:
         return shapes.Shape.asked(type(self), self.request)
 
-    def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+    def list(self, request: Request, *args: str, **kwargs: str) -> Response:
         serializer, paginator = self.shape.serializer(), self.pagination_class()
         with one_snapshot():
             ids = paginator.page_ids(self.filter_queryset(self.get_queryset()), request)
@@ -155,7 +164,7 @@ class ReadableView(RecordView):
         self.shape.fill(records, rows)
         return paginator.respond(rows)
 
-    def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+    def retrieve(self, request: Request, *args: str, **kwargs: str) -> Response:
         serializer, shown = self.record_serializer(), self.shape.serializer().only
         try:
             record = _only(serializer.fetch(self.get_queryset().filter(pk=self.kwargs["pk"]).order_by()))
@@ -178,7 +187,7 @@ class ReadableView(RecordView):
     def historial(self, request: Request, pk: str) -> Response:
         """Los cambios del registro, del último al primero, aunque esté borrado. Son datos privados."""
         scope = self.history_scope()
-        page: Any = self.paginate_queryset(scope.operations())
+        page: Any = self.paginate_queryset(scope.operations())  # type: ignore[arg-type]
         return self.get_paginated_response(OperacionSerializer(entries(scope, page), many=True).data)
 
     @extend_schema(responses=SugerenciaSerializer(many=True), filters=False)
@@ -189,7 +198,7 @@ class ReadableView(RecordView):
         return Response(SugerenciaSerializer(found, many=True).data)
 
     @classmethod
-    def get_extra_actions(cls) -> Any:
+    def get_extra_actions(cls) -> builtins.list[Callable[..., HttpResponseBase]]:
         offered = super().get_extra_actions()
         return [each for each in offered if each.__name__ != "sugerencias" or has_suggestions(cls.model)]
 
@@ -200,42 +209,42 @@ class ReadableView(RecordView):
         return scope
 
 
-class CreatableView(RecordView):
+class CreatableView(RecordView[_R]):
     def create(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         if isinstance(request.data, list):
             return bulk.write_list(self)
         return self.respond(self.add(self.validated_input()), status.HTTP_201_CREATED)
 
-    def add(self, values: dict[str, Any]) -> Any:
+    def add(self, values: dict[str, object]) -> _R:
         return self.get_serializer().create(values)
 
 
-class EditableView(ReadableView):
-    def update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+class EditableView(ReadableView[_R]):
+    def update(self, request: Request, *args: str, **kwargs: str) -> Response:
         with self.editing() as record:
             self.edit(record, request.data, partial=request.method == "PATCH")
         return self.respond(record)
 
-    def partial_update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+    def partial_update(self, request: Request, *args: str, **kwargs: str) -> Response:
         return self.update(request, *args, **kwargs)
 
-    def bulk_update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+    def bulk_update(self, request: Request, *args: str, **kwargs: str) -> Response:
         return bulk.write_list(self)
 
-    def bulk_partial_update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+    def bulk_partial_update(self, request: Request, *args: str, **kwargs: str) -> Response:
         return bulk.write_list(self)
 
-    def destroy(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+    def destroy(self, request: Request, *args: str, **kwargs: str) -> Response:
         with self.editing() as record:
             privacy.refuse_disclosure(record, None, request.user)
             record.delete()
         return Response(status=status.HTTP_204_NO_CONTENT)
 
-    def edit(self, record: Any, data: Any, *, partial: bool) -> Any:
+    def edit(self, record: _R, data: object, *, partial: bool) -> _R:
         serializer = self.get_serializer(record, data=data, partial=partial)
         serializer.is_valid(raise_exception=True)
         return serializer.save()
 
 
-class ResourceView(CreatableView, EditableView):
+class ResourceView(CreatableView[_R], EditableView[_R]):
     pass

@@ -5,9 +5,9 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from typing import Any
 
 from django.db import DatabaseError, InterfaceError, connection
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.transaction import TransactionManagementError
 
 from carnaval.core.db.sql import ask
@@ -33,7 +33,7 @@ def acting(via: str = "", user: object = None, detail: object = "") -> Iterator[
             introduce(connection)
 
 
-def introduce(connection: Any, **kwargs: Any) -> None:
+def introduce(connection: BaseDatabaseWrapper, **kwargs: object) -> None:
     with connection.cursor() as cursor:
         cursor.execute(_ANNOUNCE, [json.dumps(_current())])
 

@@ -1,12 +1,11 @@
 """The only ways in which the history is ever rewritten."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from django.contrib.admin.models import LogEntry
 from django.contrib.contenttypes.models import ContentType
 from django.db import connection
-from django.db.models import Q
+from django.db.models import Field, Model, Q
 
 from carnaval.core.db.sql import literal
 from carnaval.core.history.actors import current_operation
@@ -14,7 +13,7 @@ from carnaval.core.history.models import Cambio
 from carnaval.core.history.tables import root_of, tracked_tables
 
 
-def forget_columns(model: Any, pk: int, columns: Iterable[str]) -> None:
+def forget_columns(model: type[Model], pk: int, columns: Iterable[str]) -> None:
     """Remove every value that these columns of a row have had. Who changed the row, and when, stays."""
     with connection.cursor() as cursor:
         cursor.execute(
@@ -31,7 +30,7 @@ def forget_columns(model: Any, pk: int, columns: Iterable[str]) -> None:
             )
 
 
-def forget_columns_where(model: Any, columns: Iterable[str], condition: str) -> None:
+def forget_columns_where(model: type[Model], columns: Iterable[str], condition: str) -> None:
     """The same for many rows, deleted ones too. `condition` is SQL on `fila`."""
     names = literal("{" + ",".join(columns) + "}") + "::text[]"
     connection.cursor().execute(
@@ -40,19 +39,20 @@ def forget_columns_where(model: Any, columns: Iterable[str], condition: str) -> 
     )
 
 
-def forget_deleted(model: Any, pk: int, parts: Iterable[Any] = ()) -> None:
+def forget_deleted(model: type[Model], pk: int, parts: Iterable[Field] = ()) -> None:
     """Remove all trace of a deleted record, and of the deleted rows that pointed to it by the keys in `parts`."""
     connection.cursor().execute("SELECT carnaval_history_operation()")
     for key in parts:
         rows = Cambio.objects.filter(tabla=key.model._meta.db_table)
         pointed = rows.filter(Q(**{f"antes__{key.column}": pk}) | Q(**{f"despues__{key.column}": pk}))
         _forget(
-            key.model, list(pointed.exclude(fila__in=key.model.objects.values("pk")).values_list("fila", flat=True))
+            key.model,
+            list(pointed.exclude(fila__in=key.model._default_manager.values("pk")).values_list("fila", flat=True)),
         )
     _forget(model, [pk])
 
 
-def _forget(model: Any, ids: list[int]) -> None:
+def _forget(model: type[Model], ids: list[int]) -> None:
     tables = [table for table in tracked_tables().values() if table.root is root_of(model)]
     Cambio.objects.filter(tabla__in=[table.name for table in tables], fila__in=ids).delete()
     # The admin's list of recent actions keeps labels.

@@ -2,16 +2,21 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import cast
+
+from django.db.models import Field, ManyToManyField, Model
+from django_stubs_ext import StrOrPromise
 
 from carnaval.core.history.lookup import Records
 from carnaval.core.history.models import Accion, Cambio, Operacion
 from carnaval.core.history.scope import Net, Scope, net_changes
+from carnaval.core.history.tables import Key
+from carnaval.core.models import target_of
 
 
 @dataclass
 class Reference:
-    model: Any
+    model: type[Model]
     pk: int
     label: str = ""
 
@@ -25,10 +30,10 @@ class Difference:
     """For a list of links, `before` holds those that were removed and `after` those that were added."""
 
     name: str
-    label: Any
-    field: Any
-    before: Any
-    after: Any
+    label: StrOrPromise
+    field: Field
+    before: object
+    after: object
 
     def references(self) -> Iterator[Reference]:
         for side in (self.before, self.after):
@@ -64,9 +69,9 @@ def events_of(changes: Iterable[Cambio]) -> list[Event]:
 
 
 def _events(changes: Iterable[Cambio], scope: Scope | None) -> list[Event]:
-    events: dict[tuple[Any, int], Event] = {}
+    events: dict[Key, Event] = {}
 
-    def event_of(root: Any, pk: int) -> Event:
+    def event_of(root: type[Model], pk: int) -> Event:
         return events.setdefault((root, pk), Event(Reference(root, pk)))
 
     for net in net_changes(changes):
@@ -75,11 +80,12 @@ def _events(changes: Iterable[Cambio], scope: Scope | None) -> list[Event]:
             continue
         if table.link:
             is_reverse = bool(scope and scope.is_reached_by(table))
-            _add_link(event_of(scope.root, scope.pk) if scope and is_reverse else event_of(table.root, net.row), net)
+            event = event_of(scope.root, scope.pk) if scope and is_reverse else event_of(table.root, net.row)
+            _add_link(event, table.link, net)
         elif scope and scope.lodging and scope.lodging[0] == table:
             lodged = (found for found in _differences(net) if found.name in scope.lodging[2])
             event_of(scope.root, scope.pk).differences.update((found.name, found) for found in lodged)
-        elif not table.model.is_bookkeeping:
+        elif not table.is_bookkeeping:
             event = event_of(table.root, net.row)
             event.differences.update((found.name, found) for found in _differences(net))
             if not table.is_management and None in (net.before, net.after):
@@ -96,20 +102,19 @@ def _differences(net: Net) -> Iterator[Difference]:
         if column.primary_key or before == after or is_untouched:
             continue
         if column.is_relation:
-            before, after = (pk and Reference(column.related_model, pk) for pk in (before, after))
+            before, after = (pk and Reference(target_of(column), cast(int, pk)) for pk in (before, after))
         yield Difference(prefix + column.name, column.verbose_name, column, before, after)
 
 
-def _add_link(event: Event, net: Net) -> None:
-    link = net.table.link
+def _add_link(event: Event, link: ManyToManyField, net: Net) -> None:
     if event.subject.model is net.table.root:
         name, other = link.name, Reference(link.related_model, net.related or 0)
         label = link.verbose_name
     else:
-        name, other = link.remote_field.accessor_name, Reference(link.model, net.row)
-        label = link.model._meta.verbose_name_plural
+        name, other = str(link.remote_field.accessor_name), Reference(link.model, net.row)
+        label = link.model._meta.verbose_name_plural or ""
     difference = event.differences.setdefault(name, Difference(name, label, link, [], []))
-    (difference.after if net.before is None else difference.before).append(other)
+    cast("list[Reference]", difference.after if net.before is None else difference.before).append(other)
 
 
 def _name(events: list[Event]) -> None:

@@ -4,22 +4,24 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from operator import or_
-from typing import Any
+from typing import cast
 
-from django.db.models import Q, QuerySet
+from django.db.models import Field, Q, QuerySet
 
 from carnaval.core.history.lookup import Records
 from carnaval.core.history.models import Accion, Cambio, Operacion
 from carnaval.core.history.tables import Table, root_of, table_of, tracked_tables
+from carnaval.core.models import Record, target_of
 
 
 class Scope:
-    def __init__(self, model: Any, pk: int) -> None:
-        self.model, self.pk, self.root = model._meta.concrete_model, pk, root_of(model)
+    def __init__(self, model: type[Record], pk: int) -> None:
+        self.model = cast("type[Record]", model._meta.concrete_model)
+        self.pk, self.root = pk, root_of(model)
         self._records = Records()
 
     @cached_property
-    def record(self) -> Any:
+    def record(self) -> Record | None:
         """As it is, or as it was when it was deleted. None if it never existed."""
         record = self._records.get(self.model, self.pk)
         return record if isinstance(record, self.model) else None
@@ -34,15 +36,15 @@ class Scope:
         paths = {name: path.split("__") for name, path in self.model.aliases.items() if "__" in path}
         if not paths:
             return None
-        key = self.model._meta.get_field(next(iter(paths.values()))[0])
+        key = cast(Field, self.model._meta.get_field(next(iter(paths.values()))[0]))
         columns = {path[1]: name for name, path in paths.items()}
-        return table_of(key.related_model), getattr(self.record, key.attname), columns
+        return table_of(target_of(key)), getattr(self.record, key.attname), columns
 
     def is_reached_by(self, table: Table) -> bool:
         """Whether the table's `related_field` makes its rows this record's parts, or links that it edits."""
         if table.related_field is None or root_of(table.related_field.related_model) is not self.root:
             return False
-        return not table.link.editable if table.link else not table.model.is_bookkeeping
+        return not table.link.editable if table.link else not table.is_bookkeeping
 
     def changes(self) -> QuerySet[Cambio]:
         tables = tracked_tables().values()
@@ -67,13 +69,13 @@ class Net:
     table: Table
     row: int
     related: int | None
-    before: dict[str, Any] | None
-    after: dict[str, Any] | None
+    before: dict[str, object] | None
+    after: dict[str, object] | None
 
 
 def net_changes(changes: Iterable[Cambio]) -> list[Net]:
     """`changes` go from the oldest to the newest."""
-    rows: dict[Any, Net] = {}
+    rows: dict[tuple[str, int, int | None], Net] = {}
     for change in changes:
         table = tracked_tables().get(change.tabla)
         if table is None:

@@ -58,7 +58,7 @@ def script() -> str:
 
 
 def _record(table: Table) -> str:
-    columns = [field.column for field in table.fields]
+    columns = list(table.columns)
     row = table.row_field.column
     related = table.related_field.column if table.related_field else None
 
@@ -83,11 +83,11 @@ def _record(table: Table) -> str:
 
 def _whole_row(table: Table, alias: str) -> str:
     empty = {}
-    for field in table.fields:
+    for column, field in table.columns.items():
         if field.null:
-            empty[field.column] = f"{alias}.{field.column} IS NULL"
+            empty[column] = f"{alias}.{column} IS NULL"
         elif field.blank and isinstance(field, models.CharField | models.TextField):
-            empty[field.column] = f"{alias}.{field.column} = ''"
+            empty[column] = f"{alias}.{column} = ''"
     return f"to_jsonb({alias}.*) - {_names_where(empty)}"
 
 

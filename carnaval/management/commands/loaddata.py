@@ -1,5 +1,5 @@
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 from xml.sax import SAXException
 from zipfile import BadZipFile
 
@@ -7,7 +7,7 @@ from django.core import serializers
 from django.core.exceptions import ValidationError
 from django.core.management.base import CommandError
 from django.core.management.commands import loaddata
-from django.core.serializers.base import DeserializationError
+from django.core.serializers.base import DeserializationError, DeserializedObject
 
 from carnaval.core.fixtures.loading import FixtureLoad
 from carnaval.core.history.actors import acting
@@ -21,7 +21,7 @@ _UNREADABLE = (DeserializationError, ValueError, OSError, EOFError, BadZipFile, 
 class Command(loaddata.Command):
     help = "Carga fixtures enteras, o nada si incumplen una regla. Un registro sustituye al que tenga su mismo pk."
 
-    def handle(self, *fixture_labels: str, **options: Any) -> None:
+    def handle(self, *fixture_labels: str, **options: object) -> None:
         self.load = FixtureLoad()
         try:
             with acting(Via.FIXTURE, detail=", ".join(Path(label).name for label in fixture_labels)), change():
@@ -36,14 +36,14 @@ class Command(loaddata.Command):
         if options["verbosity"]:
             self.stdout.write(f"Registros cargados: {len(self.load.objects)}.")
 
-    def loaddata(self, fixture_labels: Any) -> None:
+    def loaddata(self, fixture_labels: Iterable[str]) -> None:
         """Only read. Records are written once it is known what the fixtures leave out."""
         self.fixture_count = self.loaded_object_count = self.fixture_object_count = 0
         self.serialization_formats = serializers.get_public_serializer_formats()
         for label in fixture_labels:
             self.load_label(label)
 
-    def save_obj(self, obj: Any) -> bool:
+    def save_obj(self, obj: DeserializedObject) -> bool:
         options = obj.object._meta
         if options.app_config in self.excluded_apps or options.model in self.excluded_models:
             return False

@@ -33,8 +33,7 @@ class Command(BaseCommand):
         parser.add_argument("--host", default="127.0.0.1", help="Dirección en la que escucha (127.0.0.1).")
         parser.add_argument("--port", type=_port, default=8000, help="Puerto en el que escucha (8000).")
 
-    def handle(self, *args: Any, **options: Any) -> None:
-        host, port = options["host"], options["port"]
+    def handle(self, *args: str, host: str, port: int, **options: object) -> None:
         address = server.free_address(host, port)
         password = self._first_run()
         self.stdout.write(f"Carpeta de datos: {settings.CARNAVAL_HOME}")

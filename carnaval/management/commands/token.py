@@ -27,7 +27,7 @@ class Command(BaseCommand):
         either.add_argument("--days", type=_days, help="Caduca al cabo de estos días. Sin esto, no caduca.")
         either.add_argument("--revoke", action="store_true", help="Revoca todos los del usuario, en vez de crear uno.")
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def handle(self, *args: str, **options: Any) -> None:
         user = User.objects.filter(username=options["user"]).first()
         if user and options["revoke"]:
             self.stdout.write(f"Tokens revocados: {Token.objects.filter(usuario=user).revoke()}.")

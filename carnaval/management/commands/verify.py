@@ -1,7 +1,6 @@
 import json
 import sys
 from dataclasses import asdict
-from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
@@ -17,7 +16,7 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--json", action="store_true", help="Escribe el informe en JSON, con todos los ids.")
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def handle(self, *args: str, **options: object) -> None:
         findings = verify()
         if options["json"]:
             report = {"rules": len(RULES), "errors": [asdict(finding) for finding in findings]}

@@ -1,5 +1,4 @@
 from argparse import SUPPRESS
-from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
@@ -14,7 +13,7 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--parent", type=int, help=SUPPRESS)
 
-    def handle(self, *args: Any, **options: Any) -> None:
-        if options["parent"]:
-            server.exit_with(options["parent"])
+    def handle(self, *args: str, parent: int | None, **options: object) -> None:
+        if parent:
+            server.exit_with(parent)
         worker.work()

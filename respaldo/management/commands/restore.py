@@ -1,5 +1,4 @@
 from pathlib import Path
-from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
@@ -21,17 +20,17 @@ class Command(BaseCommand):
         mode.add_argument("--replace", action="store_true", help="Sustituye el archivo que haya, y guarda una copia.")
         mode.add_argument("--dry-run", action="store_true", help="Solo comprueba la copia.")
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def handle(self, *args: str, file: Path, dry_run: bool, replace: bool, **options: object) -> None:
         try:
-            with checked(options["file"]) as backup:
+            with checked(file) as backup:
                 manifest = backup.manifest
                 self.stdout.write(f"La copia está bien. Es de {manifest.created}. {contents(manifest)}")
                 if manifest.faulty_files:
                     self.stderr.write(faults(manifest))
-                if options["dry_run"]:
+                if dry_run:
                     return
                 self.stdout.flush()
-                replaced = restore(backup, may_replace=options["replace"])
+                replaced = restore(backup, may_replace=replace)
         except BackupError as error:
             raise CommandError(f"{error} No se ha cambiado nada.") from error
         except OSError as error:

@@ -5,18 +5,18 @@ Both halves come from what the user may see: a change to private data shows in n
 
 import hashlib
 import json
-from typing import Any
+from collections.abc import Mapping
 
 from django.utils.translation import gettext as _
 
 from carnaval.core.api.http.exceptions import Stale
 
 
-def etag(whole: dict[str, Any], body: Any) -> str:
+def etag(whole: Mapping[str, object], body: object) -> str:
     return f'"{_version(whole)}-{_digest(body)}"'
 
 
-def require_match(header: str, whole: dict[str, Any]) -> None:
+def require_match(header: str, whole: Mapping[str, object]) -> None:
     tags = _tags(header)
     if "*" not in tags and _version(whole) not in {tag.partition("-")[0] for tag in tags}:
         raise Stale(_("El registro ha cambiado desde que lo leyó. Léalo de nuevo y repita su cambio."))
@@ -31,16 +31,16 @@ def _tags(header: str) -> set[str]:
     return {tag.strip().removeprefix("W/").strip('"') for tag in header.split(",")}
 
 
-def _version(whole: dict[str, Any]) -> str:
+def _version(whole: Mapping[str, object]) -> str:
     return _digest(_without_labels(whole))
 
 
-def _without_labels(value: Any) -> Any:
+def _without_labels(value: object) -> object:
     """Renaming an author is no change to their pieces."""
     if isinstance(value, dict):
         return {name: _without_labels(item) for name, item in value.items() if name != "etiqueta"}
     return [_without_labels(item) for item in value] if isinstance(value, list) else value
 
 
-def _digest(value: Any) -> str:
+def _digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, default=str).encode()).hexdigest()[:20]

@@ -1,6 +1,8 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django.core import signing
+from django.db.models import Model, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from rest_framework.exceptions import NotFound, ValidationError
@@ -8,6 +10,7 @@ from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import remove_query_param, replace_query_param
+from rest_framework.views import APIView
 
 from carnaval.core.lists import paging
 from carnaval.core.text import is_id
@@ -28,7 +31,7 @@ class Pagination(PageNumberPagination):
             raise ValidationError({"page_size": [message]}, "invalid")
         return int(size)
 
-    def get_paginated_response(self, data: Any) -> Response:
+    def get_paginated_response(self, data: object) -> Response:
         page = super().get_paginated_response(data).data
         return Response({"count": page.pop("count"), "count_exact": True, **page})
 
@@ -49,7 +52,7 @@ class KeysetPagination(Pagination):
 
     request: Request
 
-    def page_ids(self, rows: Any, request: Request) -> list[int]:
+    def page_ids(self, rows: QuerySet[Model], request: Request) -> list[int]:
         self.request, size = request, self.get_page_size(request)
         self._salt = f"{request.path} {request.query_params.get('ordering', '')}"
         if cursor := request.query_params.get(CURSOR):
@@ -67,16 +70,16 @@ class KeysetPagination(Pagination):
         self._next, self._previous = (back, onward) if is_backwards else (onward, back)
         return [row[0] for row in (page[::-1] if is_backwards else page)]
 
-    def respond(self, results: list[Any]) -> Response:
+    def respond(self, results: Sequence[object]) -> Response:
         counted = {"count": int(self._count), "count_exact": not isinstance(self._count, paging.Estimate)}
         return Response({**counted, "next": self._next, "previous": self._previous, "results": results})
 
-    def get_schema_operation_parameters(self, view: Any) -> Any:
+    def get_schema_operation_parameters(self, view: APIView) -> list[dict[str, object]]:
         cursor = {"name": CURSOR, "in": "query", "required": False, "schema": {"type": "string"}}
         cursor["description"] = "Lo ponen los enlaces next y previous. No lo escriba a mano."
-        return [*super().get_schema_operation_parameters(view), *[cursor] * (view.action == "list")]
+        return [*super().get_schema_operation_parameters(view), *[cursor] * (getattr(view, "action", "") == "list")]
 
-    def _offset(self, rows: Any, size: int) -> int:
+    def _offset(self, rows: QuerySet[Model], size: int) -> int:
         page = self.request.query_params.get("page") or "1"
         if page in self.last_page_strings:
             return int(max(rows.count() - 1, 0) // size * size)
@@ -84,15 +87,16 @@ class KeysetPagination(Pagination):
             raise NotFound(self.invalid_page_message)
         return (int(page) - 1) * size
 
-    def _link(self, is_backwards: bool, row: Any) -> str:
+    def _link(self, is_backwards: bool, row: paging.Position) -> str:
         keys = [key if isinstance(key, int | str | None) else str(key) for key in row[1:]]
         cursor = signing.Signer(salt=self._salt).sign_object([is_backwards, keys], compress=True)
         return replace_query_param(remove_query_param(self.request.build_absolute_uri(), "page"), CURSOR, cursor)
 
-    def _read(self, cursor: str) -> Any:
+    def _read(self, cursor: str) -> tuple[bool, list[int | str | None]]:
         try:
             if "page" not in self.request.query_params:
-                return signing.Signer(salt=self._salt).unsign_object(cursor)
+                is_backwards, keys = signing.Signer(salt=self._salt).unsign_object(cursor)
+                return is_backwards, keys
         except signing.BadSignature:
             pass
         message = gettext("Este cursor no vale para esta lista. Siga «next» tal cual, o empiece de nuevo.")

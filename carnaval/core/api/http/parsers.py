@@ -15,7 +15,7 @@ MAX_DEPTH = 10
 
 class BoundedJSONParser(JSONParser):
     def parse(
-        self, stream: IO[Any], media_type: str | None = None, parser_context: Mapping[str, Any] | None = None
+        self, stream: IO[bytes], media_type: str | None = None, parser_context: Mapping[str, object] | None = None
     ) -> Any:
         limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
         body = stream.read(limit + 1)
@@ -37,7 +37,7 @@ class BoundedJSONParser(JSONParser):
         return data
 
 
-def _is_too_deep(data: Any) -> bool:
+def _is_too_deep(data: object) -> bool:
     level = [data]
     for _depth in range(MAX_DEPTH):
         level = [

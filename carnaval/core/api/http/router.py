@@ -1,8 +1,8 @@
-from typing import Any
+from typing import cast
 
-from rest_framework.routers import DefaultRouter
+from rest_framework.routers import DefaultRouter, Route
 
-_COLLECTION: Any = DefaultRouter.routes[0]
+_COLLECTION = cast(Route, DefaultRouter.routes[0])
 
 
 class Router(DefaultRouter):

@@ -1,32 +1,31 @@
 """Brings back deleted records, with what was deleted with them and what they cannot do without."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import cast
 
 from django.db import models
 from django.utils.translation import gettext as _
 
 from carnaval.core.history.lookup import last_deletion
 from carnaval.core.history.models import Accion, Cambio
-from carnaval.core.history.tables import Table, root_of, table_of, tracked_tables
+from carnaval.core.history.tables import Key, Table, root_of, table_of, tracked_tables
 from carnaval.core.history.undoing.signals import returned, returning
+from carnaval.core.models import target_of
 from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.rules.change import run_follow_ups
 
 UNRECOVERABLE = "irrecuperable"
 
-_Key = tuple[Any, int]
 
-
-def recover(model: Any, pk: int) -> None:
+def recover(model: type[models.Model], pk: int) -> None:
     with change():
         if root_of(model)._base_manager.filter(pk=pk).exists():
             raise Refusal([Violation(UNRECOVERABLE, _("Este registro ya está en el catálogo."))])
         recover_missing([(model, pk)])
 
 
-def recover_missing(wanted: Iterable[_Key]) -> None:
+def recover_missing(wanted: Iterable[Key]) -> None:
     """Bring back those of these records that are deleted."""
     rows = _Closure(wanted).rows
     order = list(tracked_tables())
@@ -47,19 +46,19 @@ def announce_return(records: Iterable[models.Model]) -> None:
         returned.send(type(record), instance=record)
 
 
-def references_in(table: Table, values: dict[str, Any]) -> Iterator[_Key]:
+def references_in(table: Table, values: Mapping[str, object]) -> Iterator[Key]:
     for field in table.fields:
         if field.is_relation and values.get(field.attname) is not None:
-            yield root_of(field.related_model), values[field.attname]
+            yield root_of(target_of(field)), cast(int, values[field.attname])
 
 
 class _Closure:
     """Walks from some records to the deleted rows that they point to, and that point to them."""
 
-    def __init__(self, wanted: Iterable[_Key]) -> None:
+    def __init__(self, wanted: Iterable[Key]) -> None:
         self.rows: set[Cambio] = set()
-        self._pointing: dict[int, dict[_Key, list[Cambio]]] = {}
-        pending = [(root_of(model), pk) for model, pk in wanted]
+        self._pointing: dict[int, dict[Key, list[Cambio]]] = {}
+        pending: list[Key] = [(root_of(model), pk) for model, pk in wanted]
         seen = set()
         while pending:
             key = pending.pop()
@@ -70,7 +69,7 @@ class _Closure:
                     table = tracked_tables()[deletion.tabla]
                     pending += [(table.root, deletion.fila), *references_in(table, table.values(deletion.antes))]
 
-    def _deleted_with(self, root: Any, pk: int) -> list[Cambio]:
+    def _deleted_with(self, root: type[models.Model], pk: int) -> list[Cambio]:
         if root._base_manager.filter(pk=pk).exists():
             return []
         deletion = last_deletion(table_of(root), pk)
@@ -79,7 +78,7 @@ class _Closure:
             raise Refusal([Violation(UNRECOVERABLE, message % {"model": root._meta.verbose_name, "pk": pk})])
         return [deletion, *self._pointing_in(deletion.operacion_id)[root, pk]]
 
-    def _pointing_in(self, operation: int) -> dict[_Key, list[Cambio]]:
+    def _pointing_in(self, operation: int) -> dict[Key, list[Cambio]]:
         """The rows that an operation deleted and that have not been written since, by what they point to."""
         if operation not in self._pointing:
             self._pointing[operation] = defaultdict(list)

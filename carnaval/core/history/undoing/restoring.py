@@ -1,22 +1,24 @@
 """Takes a record back to an earlier version. That is a change like any other: checked, and recorded."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import cast
 
-from django.db.models import Max
+from django.db.models import Field, ManyToManyField, Max, Model, QuerySet
 from django.utils.translation import gettext as _
 
 from carnaval.core.actions import locked
 from carnaval.core.history.models import Operacion
 from carnaval.core.history.scope import Net, Scope, net_changes
 from carnaval.core.history.undoing.recovering import UNRECOVERABLE, announce_return, recover_missing, references_in
+from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation, change
 
 
-def restore(record: Any, operation: Operacion, *, before: bool = False) -> None:
+def restore(record: Record, operation: Operacion, *, before: bool = False) -> None:
     """Leave the record, its links and its parts as they were just after an operation, or just before it."""
     scope = Scope(type(record), record.pk)
     with change():
-        record = locked(scope.record)
+        record = locked(cast(Record, scope.record))
         own = scope.changes().filter(operacion=operation)
         edge = own.values_list("pk", flat=True).first() if before else own.aggregate(last=Max("pk"))["last"]
         nets = net_changes(scope.changes().filter(pk__gte=(edge or 0) + (not before)))
@@ -32,17 +34,17 @@ def restore(record: Any, operation: Operacion, *, before: bool = False) -> None:
         _restore_fields(record, nets, scope)
         for net in nets:
             if net.table.link:
-                _restore_link(record, net, scope)
+                _restore_link(record, net.table.link, net, scope)
         for net in parts:
             _restore_part(net, scope)
         announce_return([record])
 
 
-def _restore_fields(record: Any, nets: list[Net], scope: Scope) -> None:
+def _restore_fields(record: Record, nets: list[Net], scope: Scope) -> None:
     for net in nets:
         values = net.before or {}
         if net.table.is_management:
-            _save(record.gestion, values)
+            _save(record.gestion, values)  # type: ignore[attr-defined]
         elif scope.lodging and scope.lodging[0] == net.table:
             _assign(record, {name: values[column] for column, name in scope.lodging[2].items() if column in values})
         elif net.table.root is scope.root and not net.table.link:
@@ -50,12 +52,11 @@ def _restore_fields(record: Any, nets: list[Net], scope: Scope) -> None:
     record.save()
 
 
-def _restore_link(record: Any, net: Net, scope: Scope) -> None:
-    link = net.table.link
+def _restore_link(record: Record, link: ManyToManyField, net: Net, scope: Scope) -> None:
     name, other = (
         (link.remote_field.accessor_name, net.row) if scope.is_reached_by(net.table) else (link.name, net.related)
     )
-    links = getattr(record, name)
+    links = getattr(record, str(name))
     (links.remove if net.before is None else links.add)(other)
 
 
@@ -65,20 +66,21 @@ def _restore_part(net: Net, scope: Scope) -> None:
     model = net.table.model
     if part := _still_its_part(net, scope).first():
         _save(part, net.before)
-    elif net.after is None and not model.objects.filter(pk=net.row).exists():
+    elif net.after is None and not model._default_manager.filter(pk=net.row).exists():
         model(**net.before).save(force_insert=True)
 
 
-def _still_its_part(net: Net, scope: Scope) -> Any:
+def _still_its_part(net: Net, scope: Scope) -> QuerySet[Model]:
     """One that has since moved to another record is left there."""
-    return net.table.model.objects.filter(pk=net.row, **{net.table.related_field.attname: scope.pk})
+    key = cast(Field, net.table.related_field)
+    return net.table.model._default_manager.filter(pk=net.row, **{key.attname: scope.pk})
 
 
-def _assign(record: Any, values: dict[str, Any]) -> None:
+def _assign(record: Model, values: Mapping[str, object]) -> None:
     for name, value in values.items():
         setattr(record, name, value)
 
 
-def _save(record: Any, values: dict[str, Any]) -> None:
+def _save(record: Model, values: Mapping[str, object]) -> None:
     _assign(record, values)
     record.save()

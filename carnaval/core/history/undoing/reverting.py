@@ -3,10 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby, islice
-from typing import Any
 
 from django.db import connection
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, Field, OuterRef
 from django.utils.translation import gettext as _
 
 from carnaval.core.db import bulk
@@ -14,7 +13,7 @@ from carnaval.core.db.references import dangling_references
 from carnaval.core.history.lookup import Records
 from carnaval.core.history.models import Accion, Cambio, Operacion
 from carnaval.core.history.scope import Net, net_changes
-from carnaval.core.history.tables import Table, table_of, tracked_tables
+from carnaval.core.history.tables import Key, Table, table_of, tracked_tables
 from carnaval.core.rules import Refusal, Violation, change
 
 EDITED_SINCE = "editado-despues"
@@ -48,7 +47,7 @@ def lock_rows(operation: Operacion, table: Table) -> None:
         )
 
 
-def _edited_since(operation: Operacion, tables: list[Table]) -> Iterator[tuple[Any, int]]:
+def _edited_since(operation: Operacion, tables: list[Table]) -> Iterator[Key]:
     """The records that it wrote and that are no longer as it left them."""
     first = operation.cambios.order_by("pk").values_list("pk", flat=True).first() or 0
     for root in dict.fromkeys(table.root for table in tables):
@@ -60,13 +59,13 @@ def _edited_since(operation: Operacion, tables: list[Table]) -> Iterator[tuple[A
                 yield root, pk
 
 
-def _left_dangling(tables: list[Table]) -> Iterator[tuple[Any, int]]:
+def _left_dangling(tables: list[Table]) -> Iterator[Key]:
     for field, rows in dangling_references(table.model for table in tables):
         table = table_of(field.model)
         yield from ((table.root, pk) for pk in rows.order_by().values_list(table.row_field.attname, flat=True))
 
 
-def _refuse(found: Iterator[tuple[Any, int]], cause: str) -> None:
+def _refuse(found: Iterator[Key], cause: str) -> None:
     listed, records = list(dict.fromkeys(found)), Records()
     records.fetch(listed[:_MAX_LISTED])
     lines = [
@@ -81,7 +80,7 @@ def _refuse(found: Iterator[tuple[Any, int]], cause: str) -> None:
 
 def _delete_created(operation: Operacion, table: Table) -> None:
     """A row that existed before, and that it deleted and wrote again, is then put back."""
-    keys = [(table.row_field.column, "fila"), *([(table.related_field.column, "relacionado")] if table.link else [])]
+    keys = [(table.row_field.column, "fila"), *([(table.link.m2m_reverse_name(), "relacionado")] if table.link else [])]
     with connection.cursor() as cursor:
         cursor.execute(
             f"DELETE FROM {table.name} t USING historial_cambio c "
@@ -105,7 +104,7 @@ def _nets_of_older_rows(operation: Operacion, table: Table) -> Iterator[Net]:
 
 
 def put_back(table: Table, nets: list[Net]) -> None:
-    updates: dict[tuple[Any, ...], list[list[Any]]] = defaultdict(list)
+    updates: dict[tuple[Field, ...], list[list[object]]] = defaultdict(list)
     deleted = []
     for net in nets:
         before = net.before or {}
@@ -116,4 +115,4 @@ def put_back(table: Table, nets: list[Net]) -> None:
             updates[fields].append([net.row, *(before[field.attname] for field in fields)])
     for fields, rows in updates.items():
         bulk.update_rows(fields, rows)
-    bulk.copy_rows(table.name, [field.column for field in table.fields], deleted)
+    bulk.copy_rows(table.name, list(table.columns), deleted)

@@ -1,7 +1,6 @@
 """Takes back what still stands of an operation. Unlike `revert`, it leaves later edits as they are."""
 
 from dataclasses import replace
-from typing import Any
 
 from carnaval.core.db import bulk
 from carnaval.core.expressions import AnyOf
@@ -10,6 +9,7 @@ from carnaval.core.history.models import Operacion
 from carnaval.core.history.scope import Net, net_changes
 from carnaval.core.history.tables import Table, tracked_tables
 from carnaval.core.history.undoing.reverting import lock_rows, put_back
+from carnaval.core.models import target_of
 from carnaval.core.rules import change
 from carnaval.core.text import lines
 
@@ -34,7 +34,7 @@ def unwind(operation: Operacion) -> None:
             )
 
 
-def _stored(table: Table, nets: list[Net]) -> list[dict[str, Any]]:
+def _stored(table: Table, nets: list[Net]) -> list[dict[str, object]]:
     rows = table.model._base_manager.filter(AnyOf(table.row_field.attname, [net.row for net in nets]))
     return list(rows.order_by().values(*(field.attname for field in table.fields))) if nets else []
 
@@ -59,8 +59,8 @@ def _still_as_left(table: Table, nets: list[Net]) -> list[Net]:
         now, before, after = rows[net.row], net.before or {}, net.after or {}
         values = {name: before[name] for name in after if now[name] == after[name]}
         for name in names & (after.keys() - values.keys()):
-            added = set(lines(after[name])) - set(lines(before[name]))
-            values[name] = "\n".join(line for line in lines(now[name]) if line not in added)
+            added = set(lines(str(after[name]))) - set(lines(str(before[name])))
+            values[name] = "\n".join(line for line in lines(str(now[name])) if line not in added)
         found.append(replace(net, before=values))
     return found
 
@@ -73,7 +73,7 @@ def _able_to_return(table: Table, nets: list[Net]) -> list[Net]:
     rows = [(net, row) for net, row in rows if tuple(row[field.attname] for field in key) not in present]
     for field in (field for field in table.fields if field.is_relation):
         wanted = [row[field.attname] for _net, row in rows]
-        targets = field.related_model._base_manager.filter(AnyOf("pk", filter(None, wanted)))
+        targets = target_of(field)._base_manager.filter(AnyOf("pk", filter(None, wanted)))
         existing = {None, *targets.values_list("pk", flat=True)}
         rows = [(net, row) for net, row in rows if row[field.attname] in existing]
     return [net for net, _row in rows]
