@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_serializer, inline_serializer
 from rest_framework import serializers, viewsets
@@ -21,7 +22,8 @@ from carnaval.core.visibility.privacy import sees_private
 from consulta.kinds import KINDS
 from consulta.models import FormaCantada
 from consulta.search import QueryError, complete, search
-from consulta.search.facets import FACETS
+from consulta.search.facets import FACETS, Value
+from consulta.search.widening import Widening
 
 _MAX_PAGE = 10**6
 
@@ -47,7 +49,7 @@ _PARAMETERS = [
 ]
 
 
-class NombreSerializer(serializers.Serializer[Any]):
+class NombreSerializer(serializers.Serializer[dict[str, object]]):
     tipo = serializers.CharField(help_text="El nombre de su ruta.")
     id = serializers.IntegerField()
     etiqueta = serializers.CharField()
@@ -61,13 +63,13 @@ class ResultadoSerializer(NombreSerializer):
     )
 
 
-class ValorDeFacetaSerializer(serializers.Serializer[Any]):
+class ValorDeFacetaSerializer(serializers.Serializer[Value]):
     valor = serializers.CharField(help_text="Para el parámetro que se llama como la faceta.")
     etiqueta = serializers.CharField()
     total = serializers.IntegerField()
 
 
-class AmpliacionSerializer(serializers.Serializer[Any]):
+class AmpliacionSerializer(serializers.Serializer[Widening]):
     escrito = serializers.CharField()
     termino = serializers.CharField()
     sinonimos = serializers.ListField(child=serializers.CharField())
@@ -75,7 +77,7 @@ class AmpliacionSerializer(serializers.Serializer[Any]):
 
 
 @extend_schema_serializer(many=False)
-class BusquedaSerializer(serializers.Serializer[Any]):
+class BusquedaSerializer(serializers.Serializer[dict[str, object]]):
     count = serializers.IntegerField()
     count_exact = serializers.BooleanField()
     next = serializers.URLField(allow_null=True)
@@ -93,7 +95,7 @@ class BusquedaSerializer(serializers.Serializer[Any]):
 class BuscarView(viewsets.ViewSet):
     permission_classes = [MayRead]
 
-    def dispatch(self, request: Any, *args: Any, **kwargs: Any) -> Any:
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         return keep_out_of_shared_caches(super().dispatch(request, *args, **kwargs))
 
     def handle_exception(self, exc: Exception) -> Response:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from archivo.models import Descriptor, Documento, Tema
+from carnaval.core.models import Record
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona
 from eventos.models import Concurso, Evento
 from medios.models import Fichero, Segmento
@@ -15,7 +16,7 @@ class Kind:
     # What the index stores. Among results that match equally well, a lower one comes first.
     number: int
     route: str
-    model: Any
+    model: type[Record]
     # Its name is offered while typing.
     completes: bool = False
     # With more than one, a record has an entry for each page, whose id is `record * span + page`.
@@ -43,9 +44,9 @@ _TERMS = [Kind(FIRST_TERM, "temas", Tema), Kind(FIRST_TERM + 1, "descriptores", 
 
 KINDS = {kind.route: kind for kind in _FOUND}
 BY_NUMBER = {kind.number: kind for kind in (*_FOUND, *_TERMS)}
-BY_MODEL = {kind.model: kind for kind in BY_NUMBER.values()}
+BY_MODEL: dict[Any, Kind] = {kind.model: kind for kind in BY_NUMBER.values()}
 
 
-def kinds_of(model: Any) -> list[Kind]:
+def kinds_of(model: type[Record]) -> list[Kind]:
     """Those whose records are records of this model too, as a contest is an event."""
     return [kind for kind in _FOUND if issubclass(kind.model, model)]

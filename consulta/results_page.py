@@ -1,16 +1,18 @@
 """The page of results and the list of completions, as the admin and the public catalogue both show them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import Any
 from urllib.parse import urlencode
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
+from django_stubs_ext import StrOrPromise
 
+from carnaval.core.models import Record
 from carnaval.core.text import is_id
 from consulta.search import QueryError, Results, complete, search
 from consulta.search.facets import FACETS
+from consulta.search.passages import Hit
 from consulta.search.records import Shown
 
 PAGE_SIZE = 20
@@ -43,9 +45,9 @@ def pager(number: int, count: int, size: int, query: dict[str, str] | None = Non
 class ResultsPage:
     private: bool
     # From a model and an id, the address of that record's page.
-    url_of: Callable[[Any, int], str]
+    url_of: Callable[[type[Record], int], str]
 
-    def respond(self, request: HttpRequest, render: Callable[[dict[str, Any]], HttpResponse]) -> HttpResponse:
+    def respond(self, request: HttpRequest, render: Callable[[dict[str, object]], HttpResponse]) -> HttpResponse:
         text, number = request.GET.get("q", "").strip(), page_number(request)
         filters = {name: value for name in FACETS if (value := request.GET.get(name))}
         try:
@@ -69,10 +71,14 @@ class ResultsPage:
             }
         )
 
-    def found(self, text: str, filters: dict[str, str], number: int, **options: Any) -> Results:
-        return search(text, filters, private=self.private, offset=(number - 1) * PAGE_SIZE, limit=PAGE_SIZE, **options)
+    def found(
+        self, text: str, filters: dict[str, str], number: int, *, facets: Collection[str] = tuple(FACETS)
+    ) -> Results:
+        return search(
+            text, filters, private=self.private, offset=(number - 1) * PAGE_SIZE, limit=PAGE_SIZE, facets=facets
+        )
 
-    def linked(self, found: Results) -> list[tuple[Any, str, str]]:
+    def linked(self, found: Results) -> list[tuple[Hit, StrOrPromise | None, str]]:
         return [(hit, hit.shown.kind.model._meta.verbose_name, self._url(hit.shown)) for hit in found.hits]
 
     def completions(self, request: HttpRequest) -> HttpResponse:
@@ -86,7 +92,7 @@ class ResultsPage:
         return self.url_of(shown.kind.model, shown.id) + (f"?hoja={shown.pagina}#visor" if shown.pagina else "")
 
 
-def _facet(name: str, found: Results, query: dict[str, str]) -> dict[str, Any] | None:
+def _facet(name: str, found: Results, query: dict[str, str]) -> dict[str, object] | None:
     """Years are offered within a decade, or when there is only one."""
     values = found.facets[name]
     is_one_decade = len(found.facets["decada"]) == 1
@@ -97,6 +103,6 @@ def _facet(name: str, found: Results, query: dict[str, str]) -> dict[str, Any] |
     return {"title": FACETS[name].title, "first": links[:cut], "rest": links[cut:]}
 
 
-def _chosen(name: str, found: Results, query: dict[str, str]) -> tuple[Any, str, str]:
+def _chosen(name: str, found: Results, query: dict[str, str]) -> tuple[StrOrPromise, str, str]:
     label = next((value.etiqueta for value in found.facets[name] if value.valor == query[name]), query[name])
     return FACETS[name].title, label, "?" + urlencode({key: value for key, value in query.items() if key != name})

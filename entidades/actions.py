@@ -36,7 +36,7 @@ def erase_private_data(person_id: int) -> None:
         person = Persona.objects.filter(pk=person_id).first()
         if person is None:
             for pk in (person_id, *_once_merged_into(person_id)):
-                parts = [Rol._meta.get_field("persona"), FusionEntidad._meta.get_field("conservado")]
+                parts = (Rol._meta.get_field("persona"), FusionEntidad._meta.get_field("conservado"))
                 erasing.forget_deleted(Persona, pk, parts=parts)
             return
         own = Persona._meta.local_concrete_fields

@@ -9,7 +9,7 @@ from entidades.names import proposed_split
 
 
 @suggests_for(AgrupacionAnio)
-def _as_last_year(sketch: Sketch) -> Iterator[Suggestion]:
+def _as_last_year(sketch: Sketch[AgrupacionAnio]) -> Iterator[Suggestion]:
     earlier = sketch["nombre_anterior"]
     group = sketch["agrupacion"] or (earlier and earlier.agrupacion)
     if sketch.is_new and group and not sketch["modalidad"] and (last := group.anios.order_by("anio", "pk").last()):
@@ -19,7 +19,7 @@ def _as_last_year(sketch: Sketch) -> Iterator[Suggestion]:
 
 
 @suggests_for(Persona)
-def _split_name(sketch: Sketch) -> Iterator[Suggestion]:
+def _split_name(sketch: Sketch[Persona]) -> Iterator[Suggestion]:
     if sketch.record.pk in RESERVED_AUTHORS or sketch["apellido1"] or sketch["apellido2"]:
         return
     if split := proposed_split(sketch["nombre"] or "", sketch["alias"] or ""):

@@ -1,3 +1,5 @@
+from typing import cast
+
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -51,8 +53,8 @@ class ParticipacionSerializer(RecordSerializer):
         model = models.Participacion
         fields = ("agrupacion_anio", "concurso", "fase", "puntos", "puesto", "clasificacion", "premio")
 
-    def prepared(self, rows: ParticipacionQuerySet) -> QuerySet[models.Participacion]:
-        return super().prepared(rows.with_prizes())
+    def prepared(self, rows: QuerySet[models.Participacion]) -> QuerySet[models.Participacion]:
+        return super().prepared(cast(ParticipacionQuerySet, rows).with_prizes())
 
 
 class CambioDeAnioSerializer(StrictSerializer):

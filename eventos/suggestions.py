@@ -12,7 +12,7 @@ _CODE = "premio-de-chirigota"
 
 
 @suggests_for(Premio)
-def _amount(sketch: Sketch) -> Iterator[Suggestion]:
+def _amount(sketch: Sketch[Premio]) -> Iterator[Suggestion]:
     if sketch["concurso"] and sketch["modalidad"] and sketch["modalidad"] == _modalidad("Comparsa"):
         for model in _of_chirigota(sketch["concurso"].premios.filter(puesto=sketch["puesto"])):
             values = {"cuantia": model.cuantia, "moneda": model.moneda}
@@ -20,7 +20,7 @@ def _amount(sketch: Sketch) -> Iterator[Suggestion]:
 
 
 @suggests_for(Concurso)
-def _prizes(sketch: Sketch) -> Iterator[Suggestion]:
+def _prizes(sketch: Sketch[Concurso]) -> Iterator[Suggestion]:
     comparsa, prizes = _modalidad("Comparsa"), sketch.parts("premios")
     if comparsa is None:
         return

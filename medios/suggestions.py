@@ -10,7 +10,7 @@ _MAX_PAGES = 10
 
 
 @suggests_for(Letra)
-def draft_transcription(sketch: Sketch) -> Iterator[Suggestion]:
+def draft_transcription(sketch: Sketch[Letra]) -> Iterator[Suggestion]:
     """Only for who sees private data: it may come from a restricted file, and tells whether there is a text."""
     if sketch.is_new or not sketch.sees_private or sketch["transcripcion"]:
         return

@@ -108,17 +108,17 @@ class AnonimizarSerializer(StrictSerializer):
     anonimizados = serializers.IntegerField(read_only=True)
 
 
-class PeriodoSerializer(serializers.Serializer[Any]):
+class PeriodoSerializer(serializers.Serializer[None]):
     desde = serializers.DateField(required=False)
     hasta = serializers.DateField(required=False)
 
 
-class TotalSerializer(serializers.Serializer[Any]):
+class TotalSerializer(serializers.Serializer[dict[str, str | int]]):
     etiqueta = serializers.CharField()
     total = serializers.IntegerField()
 
 
-class CifrasDePrestamoSerializer(serializers.Serializer[Any]):
+class CifrasDePrestamoSerializer(serializers.Serializer[dict[str, object]]):
     def get_fields(self) -> dict[str, Any]:
         return {
             name: TotalSerializer(many=True) for name in ("mes", "clase", "tipo_lector", "tipo_ejemplar", "documento")

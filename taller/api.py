@@ -3,6 +3,7 @@
 from dataclasses import fields
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers, viewsets
@@ -15,6 +16,7 @@ from rest_framework.response import Response
 from carnaval.core.api.fields import RelacionSerializer, RelationField
 from carnaval.core.api.views import keep_out_of_shared_caches, refuse_unknown_parameters
 from carnaval.core.lists.labels import with_labels
+from carnaval.core.models import Record
 from entidades.models import Modalidad
 from taller.reports import gaps, statistics, worklists
 from taller.reports.selection import LAST_YEAR, Selection
@@ -29,7 +31,7 @@ class _ModalidadField(RelationField):
     pass
 
 
-class _SelectionQuery(serializers.Serializer[Any]):
+class _SelectionQuery(serializers.Serializer[None]):
     anio = _year("Solo este año.")
     anio_desde = _year("Desde este año.")
     anio_hasta = _year("Hasta este año.")
@@ -53,51 +55,51 @@ class _LackingQuery(_GapsQuery):
     sin_anio = serializers.BooleanField(required=False, help_text="Solo los registros que no tienen año.")
 
 
-class _WorklistQuery(serializers.Serializer[Any]):
+class _WorklistQuery(serializers.Serializer[None]):
     lista = serializers.ChoiceField(worklists.SLUGS)
 
 
-class CarenciaSerializer(serializers.Serializer[Any]):
+class CarenciaSerializer(serializers.Serializer[gaps.Cell]):
     tipo = serializers.CharField()
     faltan = serializers.IntegerField(help_text="Registros sin ningún documento real de este tipo.")
     total = serializers.IntegerField(help_text="Registros que podrían tenerlo.")
 
 
-class CarenciasDeUnAnioSerializer(serializers.Serializer[Any]):
+class CarenciasDeUnAnioSerializer(serializers.Serializer[gaps.Row]):
     anio = serializers.IntegerField(allow_null=True)
     total = serializers.IntegerField()
     tipos = CarenciaSerializer(many=True)
 
 
-class CarenciasSerializer(serializers.Serializer[Any]):
+class CarenciasSerializer(serializers.Serializer[gaps.Gaps]):
     anios = CarenciasDeUnAnioSerializer(many=True)
     conjunto = CarenciasDeUnAnioSerializer(help_text="Todos esos años a la vez.")
 
 
-class PendienteSerializer(serializers.Serializer[Any]):
+class PendienteSerializer(serializers.Serializer[dict[str, object]]):
     lista = serializers.CharField()
     etiqueta = serializers.CharField()
     total = serializers.IntegerField()
 
 
-class RecuentoSerializer(serializers.Serializer[Any]):
+class RecuentoSerializer(serializers.Serializer[statistics.Tally]):
     etiqueta = serializers.CharField()
     agrupaciones = serializers.IntegerField()
     letras = serializers.IntegerField()
 
 
-class EstadisticasSerializer(serializers.Serializer[Any]):
+class EstadisticasSerializer(serializers.Serializer[dict[str, list[statistics.Tally]]]):
     anio = RecuentoSerializer(many=True)
     modalidad = RecuentoSerializer(many=True)
     composicion = RecuentoSerializer(many=True)
     localidad = RecuentoSerializer(many=True)
 
 
-class InformeView(viewsets.GenericViewSet[Any]):
+class InformeView(viewsets.GenericViewSet[Record]):
     # Each reads the whole catalogue, which is too much to offer to any passer-by.
     permission_classes = [IsAuthenticated]
 
-    def finalize_response(self, *args: Any, **kwargs: Any) -> Any:
+    def finalize_response(self, *args: Any, **kwargs: Any) -> Response:
         return keep_out_of_shared_caches(super().finalize_response(*args, **kwargs))
 
     @extend_schema(parameters=[_GapsQuery], responses=CarenciasSerializer)
@@ -140,14 +142,14 @@ class InformeView(viewsets.GenericViewSet[Any]):
         counted = {name: statistics.tallies(name, selection, request.user) for name in statistics.BREAKDOWNS}
         return Response(EstadisticasSerializer(counted).data)
 
-    def _asked(self, query_class: Any) -> dict[str, Any]:
+    def _asked(self, query_class: type[serializers.Serializer[None]]) -> dict[str, Any]:
         query = query_class(data=self.request.query_params, context={"request": self.request})
         refuse_unknown_parameters(self.request, {*query.fields, *(("page", "page_size") if self.paginator else ())})
         query.is_valid(raise_exception=True)
         return dict(query.validated_data)
 
-    def _listed(self, rows: Any) -> Response:
-        page: Any = self.paginate_queryset(with_labels(rows).order_by(rows.model.label_order(), "pk"))
+    def _listed(self, rows: QuerySet[Record]) -> Response:
+        page = self.paginate_queryset(with_labels(rows).order_by(rows.model.label_order(), "pk")) or ()
         return self.get_paginated_response([{"id": record.pk, "etiqueta": str(record)} for record in page])
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from math import inf
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from carnaval.core.lists.labels import with_labels
+from carnaval.core.models import Record
 from carnaval.core.records.suggestions import Sketch, Suggestion, suggests_for
 from entidades.models import Agrupacion, AgrupacionAnio, Entidad
 from obras.careers import summaries
@@ -19,7 +19,7 @@ _LEAST_SCORE_ACROSS_YEARS = 90
 
 
 @suggests_for(*(kind.model for kind in MERGEABLE.values()))
-def _namesakes(sketch: Sketch) -> Iterator[Suggestion]:
+def _namesakes(sketch: Sketch[Record]) -> Iterator[Suggestion]:
     kind = mergeable(type(sketch.record))
     if kind.model is AgrupacionAnio:
         # Of the new group that a year's form may describe.
@@ -27,7 +27,7 @@ def _namesakes(sketch: Sketch) -> Iterator[Suggestion]:
     yield from _like(kind, [sketch[name] or "" for name in kind.name_fields], sketch.record.pk, sketch)
 
 
-def _like(kind: Mergeable, parts: list[str], own: int | None, sketch: Sketch) -> Iterator[Suggestion]:
+def _like(kind: Mergeable, parts: list[str], own: int | None, sketch: Sketch[Record]) -> Iterator[Suggestion]:
     if not any(parts):
         return
     apart = {pk for pair in kind.told_apart() if own in pair for pk in pair} if own else set()
@@ -41,7 +41,9 @@ def _like(kind: Mergeable, parts: list[str], own: int | None, sketch: Sketch) ->
     yield from _warnings(kind.model, kind.name_fields[0], found, sketch)
 
 
-def _warnings(model: Any, field: str, found: dict[int, Likeness], sketch: Sketch) -> Iterator[Suggestion]:
+def _warnings(
+    model: type[Record], field: str, found: dict[int, Likeness], sketch: Sketch[Record]
+) -> Iterator[Suggestion]:
     ids = list(found)[:_MAX_SHOWN]
     records = with_labels(model.objects.all()).in_bulk(ids)
     hints = summaries(ids, sketch.user) if issubclass(model, Entidad) else {}

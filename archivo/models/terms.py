@@ -1,4 +1,4 @@
-from typing import Any, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
 
 from django.db import models
 from django.db.models import Q
@@ -11,6 +11,11 @@ from carnaval.core.models import RecordQuerySet, Term, TermManager
 from carnaval.core.records.duplicates import Distinction, Fusion
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
+
+if TYPE_CHECKING:
+    from django.db.models.fields.related_descriptors import ManyRelatedManager
+
+    from archivo.models.document import Documento
 
 _C = TypeVar("_C", bound="Concepto", covariant=True)
 
@@ -29,7 +34,7 @@ class Concepto(Term):
         verbose_name=_("sinónimos"),
         help_text=_("Uno en cada línea. Quien escriba, busque o importe uno de ellos llega a este término."),
     )
-    generales: Any = LinksField(
+    generales: "LinksField[Self, models.Model]" = LinksField(
         "self",
         symmetrical=False,
         verbose_name=_("términos generales"),
@@ -38,7 +43,7 @@ class Concepto(Term):
         help_text=_("Quien busque uno de ellos encontrará también lo de este."),
     )
     # Kept at one end, and shown at both.
-    relacionados: Any = LinksField(
+    relacionados: "LinksField[Self, models.Model]" = LinksField(
         "self",
         symmetrical=False,
         protects=None,
@@ -56,6 +61,9 @@ class Concepto(Term):
         help_text=_("Su identificador en el tesauro del que procede, si viene de uno."),
     )
 
+    # The other end of `generales`.
+    especificos: "ManyRelatedManager[Self, models.Model]"
+
     public_fields = ("nombre", "descripcion", "variantes", "generales", "relacionados", "uri")
     search_paths = ("nombre", "variantes")
 
@@ -70,6 +78,8 @@ class Concepto(Term):
 
 class Descriptor(Concepto):
     """What kind of thing a document is."""
+
+    documentos: "ManyRelatedManager[Documento, models.Model]"
 
     seeded_count = 23
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from archivo.hierarchy import descendants_sql
 from archivo.models import Descriptor, Documento, Tema
+from carnaval.core.models import Record
 from carnaval.core.rules import Watch
 from carnaval.core.visibility import privacy
 from consulta.index.sources import PAGES
@@ -12,7 +13,7 @@ from consulta.kinds import BY_MODEL
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona
 from eventos.models import Concurso, Evento
 from medios.models import Fichero, Segmento
-from obras.models import PIECE_MODELS, Obra
+from obras.models import PIECE_MODELS, Described, Obra, Piece
 
 # The set that holds the ids of each model's outdated entries.
 SET_OF: dict[Any, str] = {
@@ -32,23 +33,23 @@ SET_OF: dict[Any, str] = {
 }
 
 
-def edited(model: Any) -> Watch:
+def edited(model: type[Record]) -> Watch:
     options = model._meta
-    columns = (field.column for field in options.local_concrete_fields if privacy.is_public(model, field.name))
-    return Watch(options.db_table, options.pk.column, tuple(columns))
+    columns = (str(field.column) for field in options.local_concrete_fields if privacy.is_public(model, field.name))
+    return Watch(options.db_table, str(options.pk.column), tuple(columns))
 
 
 def _through(table: str, wanted: str, key: str, ids: str) -> str:
     return f"SELECT {wanted} FROM {table} WHERE {key} = ANY({ids})"
 
 
-def _own_changes(name: str, model: Any, holder: str, holders: str) -> Iterator[Watch | str]:
+def _own_changes(name: str, model: type[Described], holder: str, holders: str) -> Iterator[Watch | str]:
     yield edited(model)
     yield _through(f"obras_{name}", "id", "documento_id", "_moved")
     yield _through(f"obras_{name}", "id", holder, holders)
 
 
-def _shown_by(name: str, model: Any) -> Iterator[Watch | str]:
+def _shown_by(name: str, model: type[Piece]) -> Iterator[Watch | str]:
     yield f"SELECT unnest(_own_{name}s)"
     yield Watch(f"obras_{name}_documentos", f"{name}_id", ("documento_id",))
     yield _through(f"obras_{name}_documentos", f"{name}_id", "documento_id", "_documents")

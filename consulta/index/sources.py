@@ -1,14 +1,17 @@
 """What each kind of record puts in the index: public fields only, and nothing from a private neighbour."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
-from typing import Any
 
 from django.utils import translation
+from django_stubs_ext import StrOrPromise
 
 from archivo.choices import LIBRARY_FIELDS, TipoDocumento, TipoSoporte
 from archivo.models import Descriptor, Documento, Tema
 from archivo.models.isadg import ELEMENT_NUMBERS
+from archivo.models.terms import Concepto
 from carnaval.core.db.sql import literal
+from carnaval.core.models import Record
 from carnaval.core.visibility.privacy import is_public_sql
 from consulta.kinds import BY_MODEL
 from entidades.choices import UNKNOWN
@@ -17,7 +20,7 @@ from eventos.choices import TipoEvento
 from eventos.models import Concurso, Evento
 from medios.models import Fichero, Segmento
 from obras.choices import TRANSCRIPTION_RIGHTS, TipoObra
-from obras.models import PIECE_MODELS, Disenio, Letra, Obra
+from obras.models import PIECE_MODELS, Described, Disenio, Letra, Obra, Piece
 
 PAGES = f"""SELECT f.id * {BY_MODEL[Fichero].span} + p.numero
     FROM medios_fichero f JOIN medios_pagina p ON p.sha256 = f.sha256"""
@@ -40,7 +43,7 @@ _ENTITY_LABELS = {
 }
 
 
-def _column(sql_type: str, default: str = "NULL") -> Any:
+def _column(sql_type: str, default: str = "NULL") -> str:
     return field(default=default, metadata={"type": sql_type})
 
 
@@ -88,7 +91,7 @@ _SHOWN_TEXTS = ("etiqueta", "nombres", "firmas", "materias", "contexto", "texto"
 SHOWN = {"id": "bigint", **dict.fromkeys(_SHOWN_TEXTS, "text")}
 
 
-def sources() -> dict[Any, Source]:
+def sources() -> dict[type[Record], Source]:
     """By model. Works, years, segments and files read other entries, so they come after those."""
     with translation.override("es"):
         return {
@@ -117,7 +120,7 @@ def _dotted(*texts: str) -> str:
     return _joined("' · '", *texts)
 
 
-def _label(column: str, choices: Any) -> str:
+def _label(column: str, choices: Iterable[tuple[str, StrOrPromise]]) -> str:
     """Choices that say nothing would be words of thousands of records."""
     told = ((value, label) for value, label in choices if value not in ("otro", "sin_determinar"))
     return f"CASE {column} " + " ".join(f"WHEN '{value}' THEN {literal(label)}" for value, label in told) + " END"
@@ -140,7 +143,7 @@ def _authors(ids: str) -> str:
         FROM ({ids}) a (id)) authors"""
 
 
-def _terms(alias: str, model: Any, table: str, condition: str) -> str:
+def _terms(alias: str, model: type[Concepto], table: str, condition: str) -> str:
     return f"""CROSS JOIN LATERAL (
         SELECT array_agg(t.id ORDER BY t.id) AS ids, string_agg(t.nombre, '; ' ORDER BY t.id) AS names
         FROM {table} v JOIN {model._meta.db_table} t ON t.id = v.{model._meta.model_name}_id
@@ -172,7 +175,7 @@ def _real_documents(table: str, key: str) -> str:
         WHERE v.{key} = s.id AND r.{_REAL}) held ON true"""
 
 
-def _described(model: Any, joins: str, work: str, sort: str) -> Source:
+def _described(model: type[Described], joins: str, work: str, sort: str) -> Source:
     """A work or a piece. While its principal document is a placeholder, the two are one entry."""
     name = model._meta.model_name
     descriptors, described = _description("d", when=f"NOT d.{_REAL}")
@@ -191,9 +194,9 @@ def _described(model: Any, joins: str, work: str, sort: str) -> Source:
     )
 
 
-def _piece(name: str, model: Any) -> Source:
+def _piece(name: str, model: type[Piece]) -> Source:
     genre = f"s.{model.genre_field}"
-    sort = _label(genre, model._meta.get_field(model.genre_field).choices)
+    sort = _label(genre, model.genre_labels().items())
     source = _described(model, "JOIN obras_obra o ON o.id = s.obra_id", "o", sort)
     credited = f"SELECT s.autor_id UNION SELECT entidad_id FROM obras_{name}_coautores WHERE {name}_id = s.id"
     if model is Disenio:
@@ -210,7 +213,7 @@ def _piece(name: str, model: Any) -> Source:
     return source
 
 
-def _entry(model: Any, pk: str) -> str:
+def _entry(model: type[Record], pk: str) -> str:
     """Looked up by its key, as `e`. A plain join may read all of a kind that the statistics have not seen yet."""
     return f"""LEFT JOIN LATERAL (
         SELECT * FROM consulta_entrada WHERE tipo = {BY_MODEL[model].number} AND id = {pk} LIMIT 1) e ON true"""
@@ -296,7 +299,7 @@ def _document() -> Source:
     )
 
 
-def _entities() -> dict[Any, Source]:
+def _entities() -> dict[type[Record], Source]:
     person = _lines(_WHOLE_NAME, "s.alias", "s.variantes")
     company, group = _lines("s.nombre", "s.variantes"), _lines("s.alias", "s.variantes")
     shared = {"id": "s.entidad_ptr_id", "localidad": "nullif(s.localidad, '')"}
@@ -394,5 +397,5 @@ def _page() -> Source:
     )
 
 
-def _term(model: Any) -> Source:
+def _term(model: type[Concepto]) -> Source:
     return Source(f"{model._meta.db_table} s", nombres=_lines("s.nombre", "s.variantes"))

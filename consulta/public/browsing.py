@@ -2,21 +2,20 @@
 
 from collections import Counter
 from itertools import groupby
-from typing import Any
 
 from django.conf import settings
-from django.db.models import Count, Q
+from django.db.models import Count, Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from archivo.choices import TYPE_OF_LEVEL, NivelDescripcion
 from archivo.filing import FILING_ORDER
-from archivo.models import Documento, Tema
+from archivo.models import Descriptor, Documento, Tema
 from carnaval.core.expressions import AnyOf, SortKey
 from consulta.public import structured
 from consulta.public.addresses import address
-from consulta.public.pages import paged, public, show
+from consulta.public.pages import only_public, paged, public, show
 from consulta.results_page import PAGE_SIZE, ResultsPage, page_number, pager
 from consulta.search.counts import public_by_kind, public_by_theme
 from entidades.models import AgrupacionAnio, Modalidad
@@ -52,8 +51,8 @@ def home(request: HttpRequest) -> HttpResponse:
 
 
 def search(request: HttpRequest) -> HttpResponse:
-    def render(shown: dict[str, Any]) -> HttpResponse:
-        return show(request, "search", _("Buscar «%s»") % shown["q"] if shown["q"] else _("Buscar"), **shown)
+    def render(shown: dict[str, object]) -> HttpResponse:
+        return show(request, "search", _("Buscar «%s»") % shown["q"] if shown["q"] else _("Buscar"), None, **shown)
 
     return _RESULTS.respond(request, render)
 
@@ -87,7 +86,7 @@ def modalidades(request: HttpRequest) -> HttpResponse:
     return show(request, "modalidades", _("Modalidades"), modalidades=_modalidades())
 
 
-def modalidad(request: HttpRequest, record: Any) -> dict[str, Any]:
+def modalidad(request: HttpRequest, record: Modalidad) -> dict[str, object]:
     rows = record.agrupaciones_anio.public().order_by("-anio", SortKey("nombre"), "pk")
     groups, pages = paged(request, rows)
     return {"count": pages.count, "groups": groups, "pager": pages}
@@ -97,15 +96,15 @@ def themes(request: HttpRequest) -> HttpResponse:
     return show(request, "themes", _("Temas"), themes=_themes())
 
 
-def theme(request: HttpRequest, record: Any) -> dict[str, Any]:
+def theme(request: HttpRequest, record: Tema) -> dict[str, object]:
     number = page_number(request)
     found = _RESULTS.found("", {"tema": record.nombre}, number, facets=())
     shown = {"count": found.count, "hits": _RESULTS.linked(found), "pager": pager(number, found.count, PAGE_SIZE)}
     return {**_thesaurus(record), **shown}
 
 
-def descriptor(request: HttpRequest, record: Any) -> dict[str, Any]:
-    rows = record.documentos.public().order_by(Documento.label_order(), "pk")
+def descriptor(request: HttpRequest, record: Descriptor) -> dict[str, object]:
+    rows = only_public(record.documentos).order_by(Documento.label_order(), "pk")
     documents, pages = paged(request, rows)
     return {**_thesaurus(record), "count": pages.count, "documents": documents, "pager": pages}
 
@@ -122,7 +121,7 @@ def fonds(request: HttpRequest) -> HttpResponse:
     )
 
 
-def _thesaurus(term: Any) -> dict[str, Any]:
+def _thesaurus(term: Tema | Descriptor) -> dict[str, object]:
     lists = {
         _("Más general"): term.generales.all(),
         _("Más específico"): term.especificos.all(),
@@ -156,7 +155,7 @@ def _themes() -> list[tuple[Tema, int]]:
     return [(each, counts[each.pk]) for each in Tema.objects.filter(AnyOf("pk", counts))]
 
 
-def _fonds() -> Any:
+def _fonds() -> QuerySet[Documento]:
     return Documento.objects.public().filter(padre=None, nivel_descripcion__in=_HOLDING_LEVELS).order_by(*FILING_ORDER)
 
 
@@ -165,4 +164,4 @@ def _lyric_of_the_day() -> Letra | None:
     lyrics = public(readable, "autor").select_related("obra__agrupacion_anio")
     last = lyrics.order_by("-pk").values_list("pk", flat=True).first()
     # A prime, so that one day's lyric is far from the next day's.
-    return last and lyrics.filter(pk__gt=timezone.localdate().toordinal() * 7919 % last).order_by("pk").first()
+    return lyrics.filter(pk__gt=timezone.localdate().toordinal() * 7919 % last).order_by("pk").first() if last else None

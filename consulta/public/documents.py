@@ -1,10 +1,9 @@
 """A document by the areas of ISAD(G), in its hierarchy."""
 
-from typing import Any
-
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django_stubs_ext import StrOrPromise
 
 from archivo.choices import ENTITY_LINKS, RECORDING_FIELDS
 from archivo.filing import FILING_ORDER
@@ -13,14 +12,14 @@ from archivo.models.isadg import AREAS, ELEMENT_NUMBERS
 from carnaval.core.text import is_id
 from carnaval.core.text.timecodes import clock
 from consulta.public.addresses import address
-from consulta.public.pages import paged, public
+from consulta.public.pages import field_named, paged, public
 from medios.models import Fichero, Segmento
 from medios.showing.viewing import Viewer, page_query
 from obras.links import RECORDED_LISTS
 from prestamos.availability import availability
 
 
-def document(request: HttpRequest, record: Any) -> dict[str, Any]:
+def document(request: HttpRequest, record: Documento) -> dict[str, object]:
     above: list[Documento] = []
     while parent := (above[0] if above else record).padre:
         above.insert(0, parent)
@@ -32,7 +31,7 @@ def document(request: HttpRequest, record: Any) -> dict[str, Any]:
         "children": children,
         "viewer": Viewer(record, private=False, asked=request.GET),
         "recorded": [
-            (record._meta.get_field(name).verbose_name, clock(value // 1) if name == "duracion" else value)
+            (field_named(record, name).verbose_name, clock(value // 1) if name == "duracion" else value)
             for name in RECORDING_FIELDS
             if (value := getattr(record, name))
         ],
@@ -40,7 +39,7 @@ def document(request: HttpRequest, record: Any) -> dict[str, Any]:
         "areas": [(title, shown) for title, names in AREAS.items() if (shown := _elements(record, names))],
         "linked": [(each._meta.verbose_name, each) for each in linked],
         "entities": [
-            (record._meta.get_field(name).verbose_name, public(getattr(record, name)).order_by("pk"))
+            (field_named(record, name).verbose_name, public(getattr(record, name)).order_by("pk"))
             for name in ENTITY_LINKS
         ],
         "copies": availability(record),
@@ -59,8 +58,8 @@ def at_segment(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(address(Documento, segment.documento_id) + segment.query)
 
 
-def _elements(record: Any, names: tuple[str, ...]) -> list[tuple[str, Any, str]]:
-    fields: Any = map(record._meta.get_field, names)
+def _elements(record: Documento, names: tuple[str, ...]) -> list[tuple[str, StrOrPromise, str]]:
+    fields = (field_named(record, name) for name in names)
     return [
         (ELEMENT_NUMBERS[field.name], field.verbose_name, dict(field.flatchoices).get(value, value))
         for field in fields

@@ -1,8 +1,6 @@
 """A group across its years, and one of those years."""
 
-from typing import Any
-
-from django.db.models import Prefetch
+from django.db.models import Manager, Prefetch, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
@@ -11,21 +9,21 @@ from consulta.public.pages import public, real_documents
 from consulta.public.people import entity
 from consulta.public.works import pieces_of
 from entidades.choices import TipoRol
-from entidades.models import AgrupacionAnio
+from entidades.models import Agrupacion, AgrupacionAnio
 from eventos.models import Participacion
 from obras.links import documents_of_works
 
 
-def _with_results(years: Any) -> Any:
+def _with_results(years: QuerySet[AgrupacionAnio] | Manager[AgrupacionAnio]) -> QuerySet[AgrupacionAnio]:
     entries = Participacion.objects.select_related("concurso").with_prizes().order_by("concurso", "pk")
     return public(years, "modalidad").prefetch_related(Prefetch("participaciones", entries)).order_by("anio", "pk")
 
 
-def group(request: HttpRequest, record: Any) -> dict[str, Any]:
+def group(request: HttpRequest, record: Agrupacion) -> dict[str, object]:
     return {"years": list(_with_results(record.anios)), **entity(request, record)}
 
 
-def year(request: HttpRequest, record: Any) -> dict[str, Any]:
+def year(request: HttpRequest, record: AgrupacionAnio) -> dict[str, object]:
     years = list(_with_results(AgrupacionAnio.objects.filter(agrupacion=record.agrupacion_id)))
     place = years.index(record)
     roles = public(record.roles).order_by("tipo_cargo", "tipo_voz", "instrumento", SortKey("persona__nombre"), "pk")

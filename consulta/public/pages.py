@@ -1,22 +1,25 @@
 """What every page of the public catalogue shares."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import wraps
-from typing import Any
+from typing import TypeVar, cast
 
 from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
+from django.db.models import Field, Manager, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.cache import patch_cache_control
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
+from django_stubs_ext import StrOrPromise
 
 from archivo.choices import TipoSoporte
 from archivo.models import Documento
 from carnaval.core.lists.labels import with_labels
+from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.records.duplicates import successor
 from consulta.public import structured
 from consulta.public.addresses import address, address_of
@@ -27,13 +30,15 @@ _PAGE_SIZE = 100
 _POLICY = "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 _INERT_IN_HTML = {ord(sign): f"\\u{ord(sign):04x}" for sign in "<>&"}
 
+_R = TypeVar("_R", bound=Record)
+
 View = Callable[..., HttpResponse]
 
 
 def public_page(view: View) -> View:
     @wraps(view)
     @require_safe
-    def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponse:
+    def guarded(request: HttpRequest, **kwargs: int | str) -> HttpResponse:
         if not settings.CARNAVAL_PUBLIC and not request.user.is_authenticated:
             return redirect_to_login(request.get_full_path())
         try:
@@ -49,7 +54,9 @@ def public_page(view: View) -> View:
     return guarded
 
 
-def record_page(model: Any, template: str, context: Callable[..., dict[str, Any]], *relations: str) -> View:
+def record_page(
+    model: type[_R], template: str, context: Callable[[HttpRequest, _R], dict[str, object]], *relations: str
+) -> View:
     """`context` takes the request and the record. The address of a merged record leads to the one that was kept."""
 
     def view(request: HttpRequest, pk: int) -> HttpResponse:
@@ -66,7 +73,13 @@ def record_page(model: Any, template: str, context: Callable[..., dict[str, Any]
     return view
 
 
-def show(request: HttpRequest, template: str, title: Any, data: Any = None, **context: Any) -> HttpResponse:
+def show(
+    request: HttpRequest,
+    template: str,
+    title: StrOrPromise,
+    data: Mapping[str, object] | None = None,
+    **context: object,
+) -> HttpResponse:
     """`data` is for schema.org."""
     if data:
         text = json.dumps({"@context": "https://schema.org", **data}, ensure_ascii=False)
@@ -75,12 +88,21 @@ def show(request: HttpRequest, template: str, title: Any, data: Any = None, **co
     return render(request, f"catalogo/{template}.html", {**shared, **context})
 
 
-def public(rows: Any, *relations: str) -> Any:
+def public(rows: QuerySet[_R] | Manager[_R], *relations: str) -> RecordQuerySet[_R]:
     """`relations` are fetched whole, so they must be public whenever the record is, as a piece's authors are."""
-    return with_labels(rows.public(), relations)
+    return with_labels(only_public(rows), relations)
 
 
-def paged(request: HttpRequest, rows: Any) -> tuple[list[Any], Pager]:
+def only_public(rows: QuerySet[_R] | Manager[_R]) -> RecordQuerySet[_R]:
+    # The stubs take the manager of a many-to-many relation for a stock one.
+    return cast("RecordQuerySet[_R]", rows).public()
+
+
+def field_named(record: Record, name: str) -> Field:
+    return cast(Field, record._meta.get_field(name))
+
+
+def paged(request: HttpRequest, rows: QuerySet[_R]) -> tuple[list[_R], Pager]:
     number = page_number(request)
     shown = list(rows[(number - 1) * _PAGE_SIZE : number * _PAGE_SIZE])
     if number > 1 and not shown:
@@ -88,6 +110,6 @@ def paged(request: HttpRequest, rows: Any) -> tuple[list[Any], Pager]:
     return shown, pager(number, rows.count(), _PAGE_SIZE)
 
 
-def real_documents(rows: Any) -> list[Documento]:
-    held = rows.public().exclude(tipo_soporte=TipoSoporte.NO_DISPONIBLE)
+def real_documents(rows: QuerySet[Documento] | Manager[Documento]) -> list[Documento]:
+    held = only_public(rows).exclude(tipo_soporte=TipoSoporte.NO_DISPONIBLE)
     return list(held.order_by("tipo_documento", Documento.label_order(), "pk")[:MAX_LISTED])

@@ -9,10 +9,10 @@ from django.db.models.functions import Coalesce
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from consulta.public.pages import MAX_LISTED, public
-from entidades.models import Rol
+from consulta.public.pages import MAX_LISTED, field_named, only_public, public
+from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Persona, Rol
 from entidades.models.authority import AUTHORITY_PROSE
-from obras.models import PIECE_MODELS, Disenio
+from obras.models import PIECE_MODELS, Componente, Disenio, Obra, Piece
 
 
 @dataclass
@@ -20,25 +20,25 @@ class Season:
     """A group's year, or a work with no group, and the part taken in it."""
 
     anio: int | None
-    holder: Any
+    holder: AgrupacionAnio | Obra
     roles: list[str] = field(default_factory=list)
-    pieces: dict[str, list[Any]] = field(default_factory=lambda: defaultdict(list))
+    pieces: dict[str, list[Componente]] = field(default_factory=lambda: defaultdict(list))
 
 
-def entity(request: HttpRequest, record: Any) -> dict[str, Any]:
-    prose = [(record._meta.get_field(name).verbose_name, getattr(record, name)) for name in AUTHORITY_PROSE[1:]]
+def entity(request: HttpRequest, record: Persona | Empresa | Agrupacion) -> dict[str, object]:
+    prose = [(field_named(record, name).verbose_name, getattr(record, name)) for name in AUTHORITY_PROSE[1:]]
     return {
         **_credits(record),
         "facts": [each for each in prose if each[1]],
-        "produced": record.documentos_producidos.public().order_by("pk")[:MAX_LISTED],
-        "treated": record.documentos_sobre.public().order_by("pk")[:MAX_LISTED],
+        "produced": only_public(record.documentos_producidos).order_by("pk")[:MAX_LISTED],
+        "treated": only_public(record.documentos_sobre).order_by("pk")[:MAX_LISTED],
     }
 
 
-def _credits(record: Any) -> dict[str, Any]:
-    seasons: dict[Any, Season] = {}
+def _credits(record: Entidad) -> dict[str, object]:
+    seasons: dict[AgrupacionAnio | Obra, Season] = {}
 
-    def season(holder: Any, year: int | None) -> Season:
+    def season(holder: AgrupacionAnio | Obra, year: int | None) -> Season:
         return seasons.setdefault(holder, Season(year, holder))
 
     for role in (
@@ -53,7 +53,7 @@ def _credits(record: Any) -> dict[str, Any]:
             .select_related("documento", "obra__documento", "obra__agrupacion_anio__modalidad")
         )
         rows = rows.annotate(anio=Coalesce("obra__agrupacion_anio__anio", "documento__anio_desde"))
-        pieces = list(rows.order_by(F("anio").desc(nulls_last=True), "pk")[:MAX_LISTED])
+        pieces: list[Any] = list(rows.order_by(F("anio").desc(nulls_last=True), "pk")[:MAX_LISTED])
         is_cut |= len(pieces) == MAX_LISTED
         for piece in pieces:
             season(piece.obra.agrupacion_anio or piece.obra, piece.anio).pieces[title].append(piece)
@@ -63,7 +63,7 @@ def _credits(record: Any) -> dict[str, Any]:
     return {"seasons": sorted(seasons.values(), key=lambda each: -(each.anio or 0)), "is_cut": is_cut}
 
 
-def _roles(pk: int) -> list[tuple[str, Any, Q]]:
+def _roles(pk: int) -> list[tuple[str, type[Piece], Q]]:
     titles = {"letra": _("Letra"), "musica": _("Música"), "disenio": _("Diseño")}
     roles = []
     for name, model in PIECE_MODELS.items():

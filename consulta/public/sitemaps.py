@@ -1,14 +1,13 @@
 """What search engines are told."""
 
-from typing import Any
-
 from django.contrib.sitemaps import Sitemap, views
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
 from archivo.choices import TipoSoporte
 from archivo.models import Documento
+from carnaval.core.models import Record
 from consulta.public.addresses import ROUTES, address
 from entidades.models import AgrupacionAnio
 from eventos.choices import TipoEvento
@@ -24,13 +23,13 @@ _LEFT_OUT = {
 }
 
 
-class _Records(Sitemap[Any]):
+class _Records(Sitemap[int]):
     limit = 10_000
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: type[Record]) -> None:
         self._model = model
 
-    def items(self) -> Any:
+    def items(self) -> QuerySet[Record, int]:
         rows = self._model.objects.public().exclude(_LEFT_OUT.get(self._model, Q()))
         return rows.order_by("pk").values_list("pk", flat=True)
 
@@ -38,7 +37,7 @@ class _Records(Sitemap[Any]):
         return address(self._model, item)
 
 
-class _Indexes(Sitemap[Any]):
+class _Indexes(Sitemap[str]):
     def items(self) -> list[str]:
         years = AgrupacionAnio.objects.public().order_by("anio").values_list("anio", flat=True).distinct()
         lists = (reverse(f"catalogo:{name}") for name in ("home", "years", "modalidad_list", "themes", "fonds", "cdu"))
@@ -48,7 +47,7 @@ class _Indexes(Sitemap[Any]):
         return item
 
 
-SECTIONS: dict[str, Any] = {
+SECTIONS: dict[str, _Indexes | _Records] = {
     "indices": _Indexes(),
     # The address of a file or a segment only leads to its document's page.
     **{route: _Records(model) for model, route in ROUTES.items() if model not in (Fichero, Segmento)},

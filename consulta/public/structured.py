@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from archivo.choices import ITEM_LEVELS
 from archivo.models import Descriptor, Documento, Tema
+from carnaval.core.models import Record
 from carnaval.core.text import lines
 from consulta.public.addresses import address_of
 from entidades.choices import RESERVED_AUTHORS, UNKNOWN
@@ -15,7 +16,7 @@ from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Modal
 from eventos.models import Concurso, Evento
 from obras.models import Componente, Disenio, Letra, Musica, Obra
 
-_TYPES: dict[Any, str] = {
+_TYPES: dict[type[Record], str] = {
     Persona: "Person",
     Empresa: "Organization",
     Agrupacion: "MusicGroup",
@@ -31,7 +32,7 @@ _TYPES: dict[Any, str] = {
 _CREDIT = {Letra: "lyricist", Musica: "composer", Disenio: "creator"}
 
 
-def website(request: HttpRequest) -> dict[str, Any]:
+def website(request: HttpRequest) -> dict[str, object]:
     target = request.build_absolute_uri(reverse("catalogo:search")) + "?q={q}"
     action = {"@type": "SearchAction", "target": target, "query-input": "required name=q"}
     return {
@@ -42,11 +43,11 @@ def website(request: HttpRequest) -> dict[str, Any]:
     }
 
 
-def describe(request: HttpRequest, record: Any, shown: dict[str, Any]) -> dict[str, Any]:
+def describe(request: HttpRequest, record: Record, shown: dict[str, Any]) -> dict[str, object]:
     """It takes related records only from what the page shows, which is public."""
 
-    def named(other: Any) -> dict[str, Any]:
-        own = getattr(other, other.tipo_entidad) if type(other) is Entidad else other
+    def named(other: Record) -> dict[str, object]:
+        own: Any = getattr(other, other.tipo_entidad) if type(other) is Entidad else other
         name = (
             own.titulo if hasattr(own, "titulo") else str(own) if isinstance(own, Persona | Agrupacion) else own.nombre
         )

@@ -3,15 +3,16 @@ from typing import Any
 from django.urls import path
 
 from archivo.models import Descriptor, Documento, Tema
+from carnaval.core.models import Record
 from consulta.public import browsing, classes, documents, events, groups, people, sitemaps, works
 from consulta.public.addresses import ROUTES
-from consulta.public.pages import public_page, record_page
+from consulta.public.pages import View, public_page, record_page
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Modalidad, Persona
 from eventos.models import Concurso, Evento
 from obras.models import PIECE_MODELS, Obra
 
 # Each model's template, what else it shows, and the relations to fetch with the record.
-_RECORDS: dict[Any, tuple[Any, ...]] = {
+_RECORDS: dict[type[Record], tuple[Any, ...]] = {
     Agrupacion: ("group", groups.group),
     AgrupacionAnio: ("group_year", groups.year, "modalidad", "agrupacion"),
     Persona: ("entity", people.entity),
@@ -24,7 +25,7 @@ _RECORDS: dict[Any, tuple[Any, ...]] = {
     Tema: ("term", browsing.theme),
     Descriptor: ("term", browsing.descriptor),
 }
-_PAGES: list[tuple[str, Any, str]] = [
+_PAGES: list[tuple[str, View, str]] = [
     ("", browsing.home, "home"),
     ("buscar/", browsing.search, "search"),
     ("buscar/completar/", browsing.complete, "complete"),

@@ -1,19 +1,18 @@
 """A work, and a piece."""
 
-from typing import Any
-
 from django.db.models import TextField
 from django.db.models.functions import Cast
 from django.http import HttpRequest
+from django_stubs_ext import StrOrPromise
 
 from carnaval.core.expressions import SortKey
 from consulta.public.pages import MAX_LISTED, public, real_documents
 from medios.showing.viewing import performances
 from obras.links import documents_of_works
-from obras.models import PIECE_MODELS
+from obras.models import PIECE_MODELS, Componente, Letra, Musica, Obra, Piece
 
 
-def pieces_of(works: list[int]) -> list[tuple[Any, list[Any]]]:
+def pieces_of(works: list[int]) -> list[tuple[StrOrPromise | None, list[Componente]]]:
     """Lyrics, music and designs, each under its heading and in the order of its signaturas."""
     order = SortKey(Cast("signatura", TextField()))
     sections = (
@@ -23,18 +22,18 @@ def pieces_of(works: list[int]) -> list[tuple[Any, list[Any]]]:
     return [(title, shown) for title, rows in sections if (shown := list(rows.order_by(order)[:MAX_LISTED]))]
 
 
-def work(request: HttpRequest, record: Any) -> dict[str, Any]:
+def work(request: HttpRequest, record: Obra) -> dict[str, object]:
     documents = documents_of_works([record.pk], only_public=True)
     return {"year": record.agrupacion_anio, "sections": pieces_of([record.pk]), "documents": real_documents(documents)}
 
 
-def piece(request: HttpRequest, record: Any) -> dict[str, Any]:
+def piece(request: HttpRequest, record: Piece) -> dict[str, object]:
     return {
         "year": record.obra.agrupacion_anio,
         "authors": [record.autor, *record.coautores.all()],
         "makers": public(record.creaciones).order_by("pk") if hasattr(record, "creaciones") else (),
         "themes": record.temas.all() if hasattr(record, "temas") else (),
         "documents": real_documents(record.documentos),
-        "performances": performances(record) if hasattr(record, "segmentos") else (),
+        "performances": performances(record) if isinstance(record, Letra | Musica) else (),
         "others": [each for _title, pieces in pieces_of([record.obra_id]) for each in pieces],
     }

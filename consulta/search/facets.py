@@ -2,15 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from django.db.models import TextChoices
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from archivo.models import Tema
 from carnaval.core.api.fields import find
 from carnaval.core.db.sql import literal, rows_of
+from carnaval.core.models import Record
 from carnaval.core.text import is_id
 from consulta import words
 from consulta.kinds import KINDS, kinds_of
@@ -35,7 +38,7 @@ class Value(NamedTuple):
 
 
 class Facet:
-    def __init__(self, name: str, title: Any, column: str = "") -> None:
+    def __init__(self, name: str, title: StrOrPromise, column: str = "") -> None:
         self.name, self.title, self._column = name, title, column or f"{name}::text"
 
     def column(self, private: bool) -> str:
@@ -72,7 +75,7 @@ class _Kinds(Facet):
 
 
 class _Years(Facet):
-    def __init__(self, name: str, title: Any, span: int) -> None:
+    def __init__(self, name: str, title: StrOrPromise, span: int) -> None:
         super().__init__(name, title, "anio::text")
         self._span = span
 
@@ -92,7 +95,7 @@ class _Years(Facet):
 
 
 class _Choices(Facet):
-    def __init__(self, name: str, title: Any, *choices: Any) -> None:
+    def __init__(self, name: str, title: StrOrPromise, *choices: type[TextChoices]) -> None:
         super().__init__(name, title)
         self._labels = {value: label for each in choices for value, label in each.choices}
 
@@ -108,7 +111,7 @@ class _Choices(Facet):
 class _Records(Facet):
     """With a `sign`, an entry has a list of them in `column`, and a mark for each."""
 
-    def __init__(self, name: str, title: Any, model: Any, column: str = "", sign: str = "") -> None:
+    def __init__(self, name: str, title: StrOrPromise, model: type[Record], column: str = "", sign: str = "") -> None:
         super().__init__(name, title, column and f"array_to_string({column}, {SEPARATOR_SQL})")
         self._model, self._sign = model, sign
 

@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from django.db.models.expressions import RawSQL
 
 from archivo.models import Documento
 from carnaval.core.db.sql import rows_of
+from carnaval.core.models import Record
 from consulta import words
 from consulta.kinds import BY_MODEL, kinds_of
 from consulta.search import counts, ranking, records, spelling, syntax
@@ -67,7 +67,7 @@ def search(
     )
 
 
-def matching_ids(model: Any, text: str, *, private: bool) -> RawSQL:
+def matching_ids(model: type[Record], text: str, *, private: bool) -> RawSQL:
     """A subquery for the ids of this model's records that match. The caller leaves out those that are hidden."""
     numbers = ", ".join(str(kind.number) for kind in kinds_of(model))
     records.catch_up()

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import cast
 
 from archivo.models import Tema
+from archivo.models.terms import Concepto
 from carnaval.core.db.sql import rows_of
 from carnaval.core.text import lines
 from consulta import words
@@ -30,12 +31,12 @@ class Widening:
 class Found:
     """A term that some typed words name."""
 
-    model: Any
+    model: type[Concepto]
     pk: int
     names: list[str]
 
     @cached_property
-    def narrower(self) -> list[Any]:
+    def narrower(self) -> list[Concepto]:
         return list(self.model.objects.under(self.pk).exclude(pk=self.pk))
 
     def marks(self) -> list[str]:
@@ -80,4 +81,4 @@ def _terms_with(forms: set[str]) -> list[Found]:
         SELECT tipo, s.id, s.nombres FROM (
             SELECT tipo, array_agg(id) AS ids FROM consulta_entrada WHERE {tsquery.matches(query)} GROUP BY tipo
         ) e, carnaval_search_show(tipo, ids) s ORDER BY tipo, s.id""")
-    return [Found(BY_NUMBER[number].model, pk, lines(names)) for number, pk, names in named]
+    return [Found(cast(type[Concepto], BY_NUMBER[number].model), pk, lines(names)) for number, pk, names in named]

@@ -1,11 +1,11 @@
 import re
-from typing import Any
 
 from django import template
 from django.utils.formats import number_format
 from django.utils.html import format_html
 from django.utils.text import Truncator
 
+from carnaval.core.models import Record
 from carnaval.core.text import lines
 from consulta.public.addresses import address_of
 from entidades.choices import UNKNOWN
@@ -16,7 +16,7 @@ register.filter("lines", lines)
 
 
 @register.filter
-def link(record: Any, label: Any = None) -> str:
+def link(record: Record, label: object = None) -> str:
     return format_html('<a href="{}">{}</a>', address_of(record), label or record)
 
 
@@ -31,7 +31,7 @@ def opening(text: str | None, verses: int = 1) -> list[str]:
 
 
 @register.filter
-def known(value: Any) -> Any:
+def known(value: object) -> object:
     return "" if str(value) == UNKNOWN else value
 
 
@@ -41,5 +41,5 @@ def grouped(number: int) -> str:
 
 
 @register.filter
-def kind_name(record: Any) -> str:
+def kind_name(record: Record) -> str:
     return str(record._meta.verbose_name)

@@ -1,5 +1,5 @@
 from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from django.apps import apps
 from django.db import models
@@ -19,6 +19,9 @@ from entidades.choices import RESERVED_AUTHORS, TipoEmpresa, TipoEntidad
 from entidades.models.authority import AUTHORITY_FIELDS, Authority
 from entidades.models.lookups import Actividad
 
+if TYPE_CHECKING:
+    from django.db.models.fields.related_descriptors import ManyRelatedManager
+
 FULL_NAME = Concat("nombre", Value(" "), "apellido1", Value(" "), "apellido2")
 NAME_FIELDS = ("nombre", "apellido1", "apellido2", "alias", "variantes")
 
@@ -27,6 +30,10 @@ class Entidad(Record):
     """Anyone who can be an author or a maker."""
 
     tipo_entidad = models.CharField(_("tipo de entidad"), max_length=20, choices=TipoEntidad, editable=False)
+
+    # The other ends of links that a later app declares.
+    documentos_producidos: "ManyRelatedManager[Record, models.Model]"
+    documentos_sobre: "ManyRelatedManager[Record, models.Model]"
 
     public_fields: ClassVar[tuple[str, ...]] = ("tipo_entidad", "persona", "empresa", "agrupacion")
     search_paths: ClassVar[tuple[str, ...]] = (
@@ -44,11 +51,11 @@ class Entidad(Record):
         subtype = getattr(self, self.tipo_entidad, None)
         return str(subtype) if subtype else gettext("Entidad %s") % self.pk
 
-    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+    def delete(self, using: str | None = None, keep_parents: bool = False) -> tuple[int, dict[str, int]]:
         # Before their pieces protect them: reassigning those would not help.
         if self.pk in RESERVED_AUTHORS:
             raise rules.RESERVED_AUTHORS_STAY.refusal()
-        return super().delete(*args, **kwargs)
+        return super().delete(using, keep_parents)
 
     @classmethod
     def label_order(cls) -> SortKey:

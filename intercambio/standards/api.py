@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django.http import HttpResponseBase
@@ -7,7 +8,9 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, viewsets
 from rest_framework.exceptions import NotAuthenticated, NotFound, PermissionDenied
 from rest_framework.negotiation import BaseContentNegotiation
+from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
+from rest_framework.response import Response
 
 from carnaval.core.api.views import keep_out_of_shared_caches, refuse_unknown_parameters
 from carnaval.core.responses import site_of
@@ -21,7 +24,7 @@ from intercambio.standards.writing.scope import Scope
 MAX_ANONYMOUS_RECORDS = 10_000
 
 
-class _Query(serializers.Serializer[Any]):
+class _Query(serializers.Serializer[None]):
     formato = serializers.ChoiceField(list(FORMATS))
     autoridades = serializers.BooleanField(default=False, help_text="Todas las entidades, y ningún documento.")
     privado = serializers.BooleanField(default=False, help_text="También lo que no es público. Pide su permiso.")
@@ -39,14 +42,17 @@ class _Query(serializers.Serializer[Any]):
 class _AnyAccept(BaseContentNegotiation):
     """`formato` says what the file is. Errors are JSON."""
 
-    def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:
-        return renderers[0], renderers[0].media_type
+    def select_renderer(
+        self, request: Request, renderers: Iterable[BaseRenderer], format_suffix: str | None = None
+    ) -> tuple[BaseRenderer, str]:
+        first = next(iter(renderers))
+        return first, first.media_type
 
 
 class ExportacionView(viewsets.ViewSet):
     content_negotiation_class: Any = _AnyAccept
 
-    def finalize_response(self, *args: Any, **kwargs: Any) -> Any:
+    def finalize_response(self, *args: Any, **kwargs: Any) -> Response:
         return keep_out_of_shared_caches(super().finalize_response(*args, **kwargs))
 
     @extend_schema(parameters=[_Query], responses={(200, "*/*"): OpenApiTypes.BINARY})

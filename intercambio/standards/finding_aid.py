@@ -21,7 +21,7 @@ _DEEPEST_INDENT = 8
 def write(file: IO[bytes], scope: Scope) -> None:
     from intercambio.standards.writing.pdf import Pdf  # Slow to import, and seldom needed.
 
-    units: Any = arranged(scope)
+    units = arranged(scope)
     title = settings.CARNAVAL_NOMBRE
     if has_one_top(scope):
         top = next(units)

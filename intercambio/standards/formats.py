@@ -4,12 +4,13 @@ import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from typing import IO, Any
+from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from django.http import FileResponse
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from carnaval.core.db.sql import one_snapshot
 from carnaval.core.rules import Refusal, Violation
@@ -26,7 +27,7 @@ _XML = "application/xml"
 
 @dataclass(frozen=True)
 class Format:
-    label: Any
+    label: StrOrPromise
     extension: str
     media_type: str
     writer: Callable[[IO[bytes], Scope], None]

@@ -1,8 +1,7 @@
 """Writes RiC-O 1.1, as JSON-LD or Turtle. A graph library would hold all of it in memory."""
 
 import json
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
 
 from django.utils import translation
 from django.utils.text import capfirst
@@ -18,7 +17,7 @@ from intercambio.standards.writing.scope import Scope
 from intercambio.standards.writing.units import Unit
 
 # A JSON-LD node whose values are all lists, of texts or of other nodes.
-Node = dict[str, Any]
+Node = Mapping[str, Sequence["str | Node"]]
 
 _PREFIXES = {
     "rico": "https://www.ica.org/standards/RiC/ontology#",
@@ -67,7 +66,7 @@ def _predicates(node: Node) -> str:
     return " ;\n  ".join([f"a {node['@type']}", *said])
 
 
-def _object(value: Any) -> str:
+def _object(value: str | Node) -> str:
     if isinstance(value, str):
         # JSON's escapes are Turtle's too.
         return json.dumps(value, ensure_ascii=False)
@@ -100,7 +99,7 @@ def _record(unit: Unit, scope: Scope, labels: dict[str, str]) -> Node:
             "rico:endDate": [str(unit.years[1] or "")],
             "rico:note": [f"{labels[f]}: {unit[f]}" for f in ELEMENT_NUMBERS if f not in properties and unit[f]],
             "rico:hasRecordSetType": _links(set_type and _SET_VOCABULARY + set_type),
-            "rico:isDirectlyIncludedIn": _links(unit.parent and scope.uri(Documento, unit.parent)),
+            "rico:isDirectlyIncludedIn": _links(scope.uri(Documento, unit.parent) if unit.parent else None),
             "rico:hasOrganicProvenance": _links(*(name.uri for name in unit.producers)),
             "rico:hasCreator": _links(*(name.uri for name in unit.authors)),
             "rico:hasOrHadSubject": [*_links(*(name.uri for name in unit.subjects)), *concepts],
@@ -132,10 +131,10 @@ def _agent(agent: Agent) -> Node:
     )
 
 
-def _node(uri: str, kind: str, properties: dict[str, list[Any]]) -> Node:
+def _node(uri: str, kind: str, properties: Mapping[str, Sequence[str | Node]]) -> Node:
     filled = {name: kept for name, values in properties.items() if (kept := list(filter(None, values)))}
     return {"@id": uri, "@type": kind, **filled}
 
 
-def _links(*uris: Any) -> list[Node]:
+def _links(*uris: str | None) -> list[Node]:
     return [{"@id": uri} for uri in dict.fromkeys(uris) if uri]

@@ -1,6 +1,5 @@
-from typing import Any
-
 from django import template
+from django.db.models import Model
 from django.urls import reverse
 
 from intercambio.standards.formats import FORMATS
@@ -10,7 +9,7 @@ register = template.Library()
 
 
 @register.inclusion_tag("intercambio/downloads.html")
-def downloads(record: Any = None) -> dict[str, Any]:
+def downloads(record: Model | None = None) -> dict[str, object]:
     """Links to the record in each format that takes it or, with no record, to the whole archive."""
     if record is None:
         formats, query = FORMATS, ""

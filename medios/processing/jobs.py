@@ -52,7 +52,7 @@ def run_next() -> bool:
             return True
     if ocr.is_available():
         with claimed(Pagina.objects.filter(origen=Origen.PENDIENTE)) as page:
-            return bool(page) and _read(page)
+            return page is not None and _read(page)
     return False
 
 

@@ -1,5 +1,5 @@
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_field
@@ -18,6 +18,7 @@ from carnaval.core.api.filters import SameTextFilter, relation_filter
 from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerializer
 from carnaval.core.api.views import CreatableView, EditableView
 from carnaval.core.expressions import Among
+from carnaval.core.models import Record
 from carnaval.core.visibility.requester import Requester
 from entidades.models import AgrupacionAnio
 from eventos.models import Evento
@@ -37,8 +38,8 @@ class _PieceField(RelationField):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**{"required": False, "allow_null": True, **kwargs})
 
-    def get_attribute(self, instance: Documento) -> Piece | None:
-        return piece_of(instance, str(self.field_name))
+    def get_attribute(self, instance: Record) -> Piece | None:
+        return piece_of(cast(Documento, instance), str(self.field_name))
 
 
 class EnlaceSerializer(serializers.Serializer[Documento]):

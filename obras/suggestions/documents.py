@@ -37,13 +37,13 @@ _Proposals = Iterator[tuple[str, str, str]]
 
 
 @suggests_for(Documento)
-def _elements(sketch: Sketch) -> Iterator[Suggestion]:
+def _elements(sketch: Sketch[Documento]) -> Iterator[Suggestion]:
     links = _links(sketch)
     for suggest in (_extent, _producers, _scope, _access, _originals, _related, _from_above, _description_dates):
         yield from (Suggestion.of_text(name, text, reason) for name, text, reason in suggest(sketch, links) if text)
 
 
-def _links(sketch: Sketch) -> Links:
+def _links(sketch: Sketch[Documento]) -> Links:
     links = Links() if sketch.is_new else Links.of(sketch.record)
     for name in ("obras", "eventos"):
         setattr(links, name, only_visible(sketch.typed.get(name, getattr(links, name)) or (), sketch.user))
@@ -54,7 +54,7 @@ def _links(sketch: Sketch) -> Links:
     return links
 
 
-def _extent(sketch: Sketch, links: Links) -> _Proposals:
+def _extent(sketch: Sketch[Documento], links: Links) -> _Proposals:
     kind, medium = sketch["tipo_documento"], sketch["tipo_soporte"]
     if kind and medium and medium != TipoSoporte.NO_DISPONIBLE:
         label = str(TipoSoporte(medium).label)
@@ -67,7 +67,7 @@ def _extent(sketch: Sketch, links: Links) -> _Proposals:
         yield "volumen_soporte", _("%(kind)s. Soporte: %(medium)s.") % details, reason
 
 
-def _producers(sketch: Sketch, links: Links) -> _Proposals:
+def _producers(sketch: Sketch[Documento], links: Links) -> _Proposals:
     credited = Q(pk__in=[])
     for name, model in PIECE_MODELS.items():
         own = [piece.pk for piece in links.pieces if isinstance(piece, model)]
@@ -93,13 +93,13 @@ def _authorised_name(entity: Entidad) -> str:
     return f"{f'{person.apellido1} {person.apellido2}'.strip()}, {person.nombre}"
 
 
-def _scope(sketch: Sketch, links: Links) -> _Proposals:
+def _scope(sketch: Sketch[Documento], links: Links) -> _Proposals:
     for work in links.obras:
         reason = _("El repertorio de la obra %s. Desarrolle las abreviaturas.") % work.get_tipo_obra_display().lower()
         yield "alcance_contenido", work.repertorio or repertoire_of(work, AnonymousUser()), reason
 
 
-def _access(sketch: Sketch, links: Links) -> _Proposals:
+def _access(sketch: Sketch[Documento], links: Links) -> _Proposals:
     if sketch.sees_private and any(each.deposito_legal for each in sketch.parts("depositos_legales")):
         yield "condiciones_acceso", _("Sujeto a depósito legal."), _("Tiene depósito legal. El número no se publica.")
     elif links.recorded:
@@ -107,7 +107,7 @@ def _access(sketch: Sketch, links: Links) -> _Proposals:
         yield "condiciones_acceso", text, _("Para una obra sin depósito legal.")
 
 
-def _originals(sketch: Sketch, links: Links) -> _Proposals:
+def _originals(sketch: Sketch[Documento], links: Links) -> _Proposals:
     if sketch.sees_private:
         labels = {"ubicacion": _("Ubicación"), "deposito": _("Depósito"), "estante": _("Estante")}
         given = {label: (sketch[name] or "").strip().rstrip(".") for name, label in labels.items()}
@@ -115,7 +115,7 @@ def _originals(sketch: Sketch, links: Links) -> _Proposals:
         yield "localizacion_originales", " ".join(parts), _("Dónde se guarda. Si lo usa, el dato pasa a ser público.")
 
 
-def _related(sketch: Sketch, links: Links) -> _Proposals:
+def _related(sketch: Sketch[Documento], links: Links) -> _Proposals:
     level = links.level() or sketch["nivel_descripcion"] or NivelDescripcion.SIMPLE
     others = Documento.objects.public().filter(nivel_descripcion=level).exclude(pk=sketch.record.pk)
     if sketch.is_new and len(links.recorded) == 1:
@@ -136,13 +136,13 @@ def _listed(documents: QuerySet[Documento]) -> str:
     return "\n".join([*map(str, found[:_MAX_LISTED]), *rest])
 
 
-def _from_above(sketch: Sketch, links: Links) -> _Proposals:
+def _from_above(sketch: Sketch[Documento], links: Links) -> _Proposals:
     for name, text in inherited_by(links.padre).items():
         if not sketch[name]:
             yield name, text, _("Como la unidad en que está archivado.")
 
 
-def _description_dates(sketch: Sketch, links: Links) -> _Proposals:
+def _description_dates(sketch: Sketch[Documento], links: Links) -> _Proposals:
     if sketch.is_new:
         yield "fechas_descripcion", _("Redactada el %s.") % _day(timezone.now()), _("Hoy.")
     elif sketch.sees_private:

@@ -48,15 +48,15 @@ def repertoire_of(work: Obra, user: Requester) -> str:
 
 
 @suggests_for(Obra)
-def _repertoire(sketch: Sketch) -> Iterator[Suggestion]:
+def _repertoire(sketch: Sketch[Obra]) -> Iterator[Suggestion]:
     if not sketch.is_new and (text := repertoire_of(sketch.record, sketch.user)):
         yield Suggestion.of_text("repertorio", text, _("Según las piezas que tiene anotadas."))
 
 
 @suggests_for(Letra, Musica)
-def _unusual_genre(sketch: Sketch) -> Iterator[Suggestion]:
-    field = sketch.record._meta.get_field(sketch.record.genre_field)
-    genre, labels = sketch[field.name], dict(field.flatchoices)
+def _unusual_genre(sketch: Sketch[Letra | Musica]) -> Iterator[Suggestion]:
+    field = sketch.record.genre_field
+    genre, labels = sketch[field], sketch.record.genre_labels()
     group = sketch["agrupacion_anio"] or (sketch["obra"] and sketch["obra"].agrupacion_anio)
     usual = _GENRES.get(fold(group.modalidad.nombre)) if group else None
     if not (genre and usual) or genre in (*usual, *_SUNG_BY_ALL):
@@ -64,6 +64,6 @@ def _unusual_genre(sketch: Sketch) -> Iterator[Suggestion]:
     details = {"genre": labels[genre], "kind": group.modalidad.nombre.lower()}
     reason = _("«%(genre)s» no es un género habitual en la modalidad de %(kind)s. Puede dejarlo si es así.") % details
     if genre in _OWN_GENRES and usual[0] in labels:
-        yield Suggestion("genero-inusual", field.name, reason, str(labels[usual[0]]), {field.name: usual[0]})
+        yield Suggestion("genero-inusual", field, reason, str(labels[usual[0]]), {field: usual[0]})
     else:
-        yield Suggestion("genero-inusual", field.name, reason)
+        yield Suggestion("genero-inusual", field, reason)

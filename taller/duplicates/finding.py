@@ -1,11 +1,15 @@
 """Finds the records that may be one. It only proposes: one nickname is often several people."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+from django_stubs_ext import StrOrPromise
 
 from archivo.models import FusionTema, Tema, TemasDistintos
+from carnaval.core.models import Record
 from carnaval.core.text import lines, words
 from carnaval.core.visibility.requester import Requester
 from entidades.models import (
@@ -20,15 +24,19 @@ from entidades.models import (
 )
 from obras.careers import appearances
 from taller.duplicates.people import person_name
-from taller.duplicates.spelling import Likeness, title
+from taller.duplicates.spelling import Likeness, Spelling, title
 
 _LEAST_SCORE = 50
 _SHARED_GROUP = 15
 
+# The records that can be merged, and what a merge of each leaves behind.
+Named = Persona | Empresa | Agrupacion | AgrupacionAnio | Tema
+Merge = FusionEntidad | FusionAnio | FusionTema
+
 
 class Name(NamedTuple):
     pk: int
-    spelling: Any
+    spelling: Spelling
     # Two records that each have a DNI, or a CIF, have different ones.
     is_identified: bool = False
     # A group's name in one year is only compared with others of that year.
@@ -49,20 +57,20 @@ class Pair:
 @dataclass(frozen=True)
 class Mergeable:
     slug: str
-    model: Any
+    model: type[Named]
     # The fields that spell a record's name. A merge keeps them together.
     name_fields: tuple[str, ...]
-    spell: Callable[..., Any] = title
+    spell: Callable[..., Spelling] = title
     identifier: str = ""
     year: str = ""
-    fusion: Any = FusionEntidad
-    distinction: Any = EntidadesDistintas
+    fusion: type[Merge] = FusionEntidad
+    distinction: type[EntidadesDistintas | AniosDistintos | TemasDistintos] = EntidadesDistintas
 
     @property
-    def title(self) -> Any:
+    def title(self) -> StrOrPromise | None:
         return self.model._meta.verbose_name_plural
 
-    def names(self, rows: Any) -> Iterator[Name]:
+    def names(self, rows: QuerySet[Record]) -> Iterator[Name]:
         columns = ("pk", self.identifier or "pk", self.year or "pk", "variantes", *self.name_fields)
         for pk, identifier, year, variants, *parts in rows.order_by("pk").values_list(*columns):
             is_identified = bool(self.identifier and words(identifier))
@@ -89,14 +97,14 @@ MERGEABLE = {
 }
 
 
-def mergeable(model: Any) -> Mergeable:
+def mergeable(model: type[Record]) -> Mergeable:
     return next(kind for kind in MERGEABLE.values() if kind.model is model)
 
 
 def likely_pairs(kind: Mergeable, user: Requester) -> list[Pair]:
     """The likeliest first. For those who see private data: it reads DNIs, and every record."""
     best: dict[tuple[int, int], Likeness] = {}
-    seen: dict[Any, list[Name]] = defaultdict(list)
+    seen: dict[Hashable, list[Name]] = defaultdict(list)
     apart = kind.told_apart()
     for name in kind.names(kind.model.objects.all()):
         keys = {(name.year, key) for key in name.spelling.clues()}
@@ -120,7 +128,7 @@ def _groups_of(ids: set[int], user: Requester) -> dict[int, set[int]]:
     return {pk: {each.agrupacion for each in career} for pk, career in appearances(ids, user).items()}
 
 
-def alike(spelling: Any, names: Iterable[Name]) -> dict[int, Likeness]:
+def alike(spelling: Spelling, names: Iterable[Name]) -> dict[int, Likeness]:
     """The records with a name like this one, the likeliest first."""
     keys = set(spelling.clues())
     found = [
@@ -136,7 +144,7 @@ def alike(spelling: Any, names: Iterable[Name]) -> dict[int, Likeness]:
     return best
 
 
-def tell_apart(kind: Mergeable, one: Any, other: Any) -> None:
+def tell_apart(kind: Mergeable, one: Record, other: Record) -> None:
     first, second = sorted((one.pk, other.pk))
     if not kind.distinction.objects.filter(uno=first, otro=second).exists():
         kind.distinction.objects.create(uno_id=first, otro_id=second)

@@ -1,8 +1,6 @@
 """People known by part of their name, or whose name was kept whole."""
 
-from typing import Any
-
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from carnaval.core.actions import locked, save_record
 from carnaval.core.rules import change
@@ -11,7 +9,7 @@ from entidades.models import Persona
 from entidades.names import Split, proposed_split
 
 
-def incomplete_people() -> Any:
+def incomplete_people() -> QuerySet[Persona]:
     """First those whose name may be split."""
     people = Persona.objects.filter(identidad_incompleta=True).exclude(pk__in=list(RESERVED_AUTHORS))
     is_whole = Q(apellido1="", apellido2="", nombre__regex="[ .].")

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any
+from typing import cast
 
 from django.db import models
 from django.db.models import F
@@ -15,13 +15,14 @@ from carnaval.core.history.models import Accion
 from carnaval.core.history.tables import root_of, table_of
 from carnaval.core.history.undoing.recovering import UNRECOVERABLE
 from carnaval.core.history.undoing.unwinding import unwind
+from carnaval.core.models import Record, target_of
 from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.text import lines
 from entidades.choices import RESERVED_AUTHORS
 from entidades.models import AgrupacionAnio, Entidad, Persona
 from entidades.rules import RESERVED_AUTHORS_STAY
 from obras.models import PIECE_MODELS
-from taller.duplicates.finding import mergeable
+from taller.duplicates.finding import Merge, Named, mergeable
 from taller.duplicates.moving import are_in_conflict, both_texts, is_known, keys_to, move_references
 from taller.duplicates.spelling import letters
 from taller.duplicates.years import join_works, joined_management
@@ -32,32 +33,32 @@ NOT_MERGEABLE = "no-fusionable"
 _NOT_COMPARED = ("nombre", "apellido1", "apellido2", "identidad_incompleta", "variantes", "anio", "agrupacion")
 
 
-def compared_fields(model: Any) -> list[Any]:
+def compared_fields(model: type[Record]) -> list[models.Field]:
     """Those whose value may come from either record. The name is always the kept one's."""
     own = model._meta.local_concrete_fields
     return [field for field in own if not field.primary_key and field.name not in _NOT_COMPARED]
 
 
-def completeness(record: Any) -> tuple[Any, ...]:
+def completeness(record: Record) -> tuple[int, ...]:
     """The record that has more of it is the one to keep, unless the archivist knows better."""
     name = "".join(_spellings(record)[:1])
     is_complete = not getattr(record, "identidad_incompleta", False)
     return _is_reserved(record), is_complete, len(letters(name)), not name.isascii(), len(name)
 
 
-def references_to(record: Any) -> list[tuple[str, int]]:
+def references_to(record: Record) -> list[tuple[str, int]]:
     """How many rows of each kind a merge would move."""
     counts: Counter[str] = Counter()
     for key in keys_to(type(record)):
-        owner = key.model._meta.auto_created or key.model
+        owner = cast(type[Record], key.model._meta.auto_created or key.model)
         if not (owner.is_bookkeeping or isinstance(record, owner)):
-            counts[owner._meta.verbose_name_plural] += key.model._base_manager.filter(
+            counts[str(owner._meta.verbose_name_plural)] += key.model._base_manager.filter(
                 **{key.attname: record.pk}
             ).count()
     return [(name, count) for name, count in counts.items() if count]
 
 
-def merge(kept: Any, absorbed: Any, choices: Mapping[str, str] | None = None) -> Any:
+def merge(kept: Named, absorbed: Named, choices: Mapping[str, str] | None = None) -> Merge:
     """`choices` says, by field, whose value stays where they differ: `KEPT`, `ABSORBED` or, for prose, `BOTH`."""
     if type(kept) is not type(absorbed) or kept.pk == absorbed.pk:
         raise Refusal([Violation(NOT_MERGEABLE, _("Elija dos registros distintos y de la misma clase."))])
@@ -69,12 +70,12 @@ def merge(kept: Any, absorbed: Any, choices: Mapping[str, str] | None = None) ->
         for record in sorted((kept, absorbed), key=lambda each: each.pk):
             locked(record)
         values = _merged_values(kept, absorbed, choices or {})
-        if isinstance(kept, AgrupacionAnio):
+        if isinstance(kept, AgrupacionAnio) and isinstance(absorbed, AgrupacionAnio):
             return _merge_years(kept, absorbed, values)
         return _replace(kept, absorbed, values)
 
 
-def _merge_years(kept: AgrupacionAnio, absorbed: AgrupacionAnio, values: dict[str, Any]) -> Any:
+def _merge_years(kept: AgrupacionAnio, absorbed: AgrupacionAnio, values: Mapping[str, object]) -> Merge:
     """If the year is the same one, so is the group that it belongs to."""
     if kept.anio != absorbed.anio:
         message = _("Son de años distintos. Si son el mismo grupo, fusione sus fichas de «Agrupaciones».")
@@ -88,7 +89,7 @@ def _merge_years(kept: AgrupacionAnio, absorbed: AgrupacionAnio, values: dict[st
     return fusion
 
 
-def _replace(kept: Any, absorbed: Any, values: dict[str, Any], label: str = "") -> Any:
+def _replace(kept: Named, absorbed: Named, values: Mapping[str, object], label: str = "") -> Merge:
     kind, ids, label = mergeable(type(kept)), [kept.pk, absorbed.pk], label or str(absorbed)
     kind.distinction.objects.filter(uno__in=ids, otro__in=ids).delete()
     move_references(kept, absorbed)
@@ -100,9 +101,9 @@ def _replace(kept: Any, absorbed: Any, values: dict[str, Any], label: str = "") 
     return kind.fusion.objects.create(conservado_id=kept.pk, id_anterior=absorbed.pk, nombre=label)
 
 
-def unmerge(fusion: Any) -> None:
+def unmerge(fusion: Merge) -> None:
     """What has been edited since keeps its later value, and what has been added since stays with the kept record."""
-    root, details = root_of(fusion._meta.get_field("conservado").related_model), {"old": fusion.id_anterior}
+    root, details = root_of(target_of(fusion._meta.get_field("conservado"))), {"old": fusion.id_anterior}
     with acting(detail=_("Fusión deshecha: vuelve el n.º %(old)d") % details), change():
         locked(fusion)
         deletion = last_deletion(table_of(root), fusion.id_anterior)
@@ -122,11 +123,11 @@ def unmerge(fusion: Any) -> None:
         unwind(deletion.operacion)
 
 
-def _is_reserved(record: Any) -> bool:
+def _is_reserved(record: Record) -> bool:
     return isinstance(record, Persona) and record.pk in RESERVED_AUTHORS
 
 
-def _merged_values(kept: Any, absorbed: Any, choices: Mapping[str, str]) -> dict[str, Any]:
+def _merged_values(kept: Named, absorbed: Named, choices: Mapping[str, str]) -> dict[str, object]:
     values = {}
     for field in () if _is_reserved(kept) else compared_fields(type(kept)):
         own, theirs = getattr(kept, field.name), getattr(absorbed, field.name)
@@ -147,6 +148,6 @@ def _merged_values(kept: Any, absorbed: Any, choices: Mapping[str, str]) -> dict
     return {**values, "variantes": "\n".join(dict.fromkeys(each for each in spellings if each not in final))}
 
 
-def _spellings(record: Any, alias: str | None = None) -> list[str]:
+def _spellings(record: Record, alias: str | None = None) -> list[str]:
     name = record.nombre_completo if isinstance(record, Persona) else getattr(record, "nombre", "")
     return lines(f"{name}\n{getattr(record, 'alias', '') if alias is None else alias}")

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from operator import attrgetter
-from typing import Any
+from typing import cast
 
 from django.db import models
 from django.utils.translation import gettext as _
 
 from carnaval.core.actions import save_record
 from carnaval.core.history.tables import tracked_tables
+from carnaval.core.models import Record, target_of
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.text import fold
 from entidades.choices import UNKNOWN
@@ -28,11 +29,11 @@ _UNIQUE = {
 }
 
 
-def is_known(value: Any) -> bool:
+def is_known(value: object) -> bool:
     return value is not None and fold(str(value)) not in ("", fold(UNKNOWN))
 
 
-def are_in_conflict(one: Any, other: Any) -> bool:
+def are_in_conflict(one: object, other: object) -> bool:
     return is_known(one) and is_known(other) and fold(str(one)) != fold(str(other))
 
 
@@ -40,15 +41,15 @@ def both_texts(one: str, other: str) -> str:
     return f"{one}\n\n{other}" if are_in_conflict(one, other) else one or other
 
 
-def keys_to(model: Any) -> Iterator[Any]:
+def keys_to(model: type[Record]) -> Iterator[models.ForeignKey]:
     """Every foreign key that may point to these records, those of many-to-many tables too."""
     for table in tracked_tables().values():
         for field in table.fields:
-            if field.many_to_one and issubclass(model, field.related_model):
+            if isinstance(field, models.ForeignKey) and field.many_to_one and issubclass(model, target_of(field)):
                 yield field
 
 
-def move_references(kept: Any, absorbed: Any) -> None:
+def move_references(kept: Record, absorbed: Record) -> None:
     for key in keys_to(type(kept)):
         own, theirs = (key.model._base_manager.filter(**{key.attname: record.pk}) for record in (kept, absorbed))
         if key.model._meta.auto_created:
@@ -66,11 +67,11 @@ def move_references(kept: Any, absorbed: Any) -> None:
             twins = {identity(row): row for row in own}
             for row in theirs:
                 if twin := twins.get(identity(row)):
-                    _join(twin, row, key, rule.id)
+                    _join(cast(Record, twin), cast(Record, row), key, rule.id)
         theirs.update(**{key.attname: kept.pk})
 
 
-def _join(twin: Any, row: Any, key: Any, rule_id: str) -> None:
+def _join(twin: Record, row: Record, key: models.ForeignKey, rule_id: str) -> None:
     """The same role, entry or credit, noted under both records."""
     values = {}
     for field in (field for field in row._meta.concrete_fields if not field.primary_key and field is not key):
@@ -85,6 +86,6 @@ def _join(twin: Any, row: Any, key: Any, rule_id: str) -> None:
     save_record(twin, values)
 
 
-def disagreement(rule_id: str, *rows: Any) -> Refusal:
+def disagreement(rule_id: str, *rows: Record) -> Refusal:
     message = _("Los dos figuran en el mismo sitio con datos distintos. Si son el mismo, corrija antes uno.")
     return Refusal([Violation.naming(rule_id, message, rows)])

@@ -4,9 +4,10 @@ import re
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol, Self
 
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 from rapidfuzz.distance import OSA
 
 from carnaval.core.text import words
@@ -23,7 +24,15 @@ _LONG_NAME = 14
 
 class Likeness(NamedTuple):
     score: int
-    reason: Any
+    reason: StrOrPromise
+
+
+class Spelling(Protocol):
+    """A name, read so that it can be compared with another of its kind."""
+
+    def clues(self) -> Iterator[Hashable]: ...
+
+    def likeness(self, other: Self) -> Likeness | None: ...
 
 
 SAME = Likeness(100, _("Se escriben igual, salvo tildes, mayúsculas o signos."))
@@ -57,7 +66,7 @@ class Title:
         if self.letters:
             yield from (self.letters, ("start", whole[:5]), ("end", whole[-5:]), frozenset(self.stems))
 
-    def likeness(self, other: "Title") -> Likeness | None:
+    def likeness(self, other: Self) -> Likeness | None:
         if self.letters == other.letters:
             return SAME
         if re.findall(r"\d+", self.letters) != re.findall(r"\d+", other.letters):

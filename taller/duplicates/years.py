@@ -1,11 +1,12 @@
 """Joins the works of a group's year that was entered twice."""
 
-from typing import Any
+from collections.abc import Mapping
 
 from django.utils.translation import gettext as _
 
 from archivo.models import CodigoAnterior, Documento, GestionDocumento
 from carnaval.core.actions import save_record
+from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation
 from entidades.choices import DESCONOCIDO
 from entidades.models import AgrupacionAnio
@@ -13,7 +14,7 @@ from obras.actions.documents import starts_published
 from obras.choices import TRANSCRIPTION_RIGHTS, GeneroLetra, GeneroMusica
 from obras.following import follow
 from obras.links import documents_of_works
-from obras.models import PIECE_MODELS, Letra, Musica, Obra
+from obras.models import PIECE_MODELS, Described, Letra, Musica, Obra, Piece
 from obras.principal import placeholder_for
 from obras.rules.works import LETRA_GENERO_UNICO
 from taller.duplicates.moving import are_in_conflict, both_texts, disagreement, keys_to, move_references
@@ -39,14 +40,14 @@ def join_works(kept: AgrupacionAnio, absorbed: AgrupacionAnio) -> None:
         _absorb(twin, work, {"repertorio": both_texts(twin.repertorio, work.repertorio)})
 
 
-def joined_management(kept: AgrupacionAnio, absorbed: AgrupacionAnio) -> dict[str, Any]:
+def joined_management(kept: AgrupacionAnio, absorbed: AgrupacionAnio) -> dict[str, object]:
     own, theirs = kept.gestion, absorbed.gestion
     flags = {name: getattr(own, name) or getattr(theirs, name) for name in ("en_prensa", "en_documento_oficial")}
     texts = {name: both_texts(getattr(own, name), getattr(theirs, name)) for name in ("fuentes", "observaciones")}
     return {**flags, **texts}
 
 
-def _move_pieces(model: Any, kept: Obra, absorbed: Obra) -> None:
+def _move_pieces(model: type[Piece], kept: Obra, absorbed: Obra) -> None:
     single = model.objects.filter(obra=kept, **{f"{model.genre_field}__in": _SINGLE.get(model, ())})
     twins = {getattr(piece, model.genre_field): piece for piece in single}
     for piece in model.objects.filter(obra=absorbed).order_by("pk"):
@@ -57,8 +58,8 @@ def _move_pieces(model: Any, kept: Obra, absorbed: Obra) -> None:
         _refuse_if_one_is_hidden(twin, piece)
         credited = [twin.autor, *twin.coautores.all(), piece.autor, *piece.coautores.all()]
         author, *others = dict.fromkeys(each for each in credited if each.pk != DESCONOCIDO) or [twin.autor]
-        values = {"autor": author, "coautores": others}
-        if model is Letra:
+        values: dict[str, object] = {"autor": author, "coautores": others}
+        if isinstance(twin, Letra) and isinstance(piece, Letra):
             if are_in_conflict(twin.transcripcion, piece.transcripcion):
                 raise disagreement(LETRA_GENERO_UNICO.id, twin, piece)
             values["transcripcion"] = twin.transcripcion or piece.transcripcion
@@ -69,7 +70,7 @@ def _move_pieces(model: Any, kept: Obra, absorbed: Obra) -> None:
         _absorb(twin, piece, values)
 
 
-def _absorb(twin: Any, record: Any, values: dict[str, Any]) -> None:
+def _absorb(twin: Described, record: Described, values: Mapping[str, object]) -> None:
     """Its principal document becomes one more of the twin's, unless it says nothing."""
     document = record.documento
     is_bare = _is_bare(document, record)
@@ -81,14 +82,14 @@ def _absorb(twin: Any, record: Any, values: dict[str, Any]) -> None:
     save_record(twin, values)
 
 
-def _refuse_if_one_is_hidden(twin: Any, record: Any) -> None:
+def _refuse_if_one_is_hidden(twin: Described, record: Described) -> None:
     """What the hidden one holds would become public under the other."""
     if len({(starts_published([each]), each.documento.publicado) for each in (twin, record)}) > 1:
         message = _("Uno está publicado y el otro no. Si son el mismo, publique u oculte antes los dos.")
         raise Refusal([Violation.naming("datos-privados", message, (twin, record))])
 
 
-def _is_bare(document: Documento, record: Any) -> bool:
+def _is_bare(document: Documento, record: Described) -> bool:
     record.titulo = record.fechas = ""
     blank = placeholder_for(record)
     links = (key for key in keys_to(Documento) if key.model._meta.app_label != "obras")
@@ -103,6 +104,6 @@ def _is_bare(document: Documento, record: Any) -> bool:
     )
 
 
-def _is_alike(record: Any, blank: Any, *ignored: str) -> bool:
+def _is_alike(record: Record, blank: Record, *ignored: str) -> bool:
     names = (field.attname for field in record._meta.concrete_fields if field.name not in ignored)
     return all(getattr(record, name) == getattr(blank, name) for name in names)

@@ -5,14 +5,15 @@ of their own pieces, and of the whole works that hold these.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 from django.db import connection
+from django.db.models import QuerySet
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Coalesce
 
 from archivo.choices import TipoDocumento, TipoSoporte
 from archivo.models import Documento
+from carnaval.core.models import Record
 from carnaval.core.visibility.requester import Requester
 from entidades.choices import RESERVED_AUTHORS
 from entidades.models import AgrupacionAnio, Persona, Rol
@@ -22,7 +23,12 @@ from obras.models import PIECE_MODELS, Obra
 from taller.reports.selection import Selection
 
 TYPES = (TipoDocumento.TEXTO, TipoDocumento.IMAGEN, TipoDocumento.AUDIO, TipoDocumento.VIDEO)
-SUBJECTS: dict[str, Any] = {"agrupaciones": AgrupacionAnio, "personas": Persona, "obras": Obra, "eventos": Evento}
+SUBJECTS: dict[str, type[Record]] = {
+    "agrupaciones": AgrupacionAnio,
+    "personas": Persona,
+    "obras": Obra,
+    "eventos": Evento,
+}
 
 
 def _for_each_piece(query: str) -> str:
@@ -114,7 +120,7 @@ def gaps(subject: str, selection: Selection, user: Requester) -> Gaps:
     return Gaps(rows[:-1], rows[-1] if rows else _row(None, 0, *[0] * 2 * len(TYPES)))
 
 
-def lacking(subject: str, kind: str, selection: Selection, user: Requester) -> Any:
+def lacking(subject: str, kind: str, selection: Selection, user: Requester) -> RawSQL:
     """A query for the ids of the records that `gaps` counts."""
     presence, parameters = _presence(subject, selection, user)
     records = f"SELECT id, {_HELD} AS held FROM ({presence}) presence GROUP BY id"
@@ -134,8 +140,9 @@ def _row(year: int | None, total: int, *counts: int) -> Row:
     return Row(year, total, [Cell(kind, *counts[2 * at : 2 * at + 2]) for at, kind in enumerate(TYPES)])
 
 
-def _presence(subject: str, selection: Selection, user: Requester) -> tuple[str, list[Any]]:
-    tables, parameters = [], []
+def _presence(subject: str, selection: Selection, user: Requester) -> tuple[str, list[str | int]]:
+    tables = []
+    parameters: list[str | int] = []
     for heading, rows in _visible(user).items():
         sql, own = rows.order_by().query.sql_with_params()
         tables.append(f"{heading} AS ({sql})")
@@ -143,16 +150,16 @@ def _presence(subject: str, selection: Selection, user: Requester) -> tuple[str,
     tests = {
         "anio >= %s": selection.anio_desde,
         "anio <= %s": selection.anio_hasta,
-        "modalidad = %s": selection.modalidad and selection.modalidad.pk,
+        "modalidad = %s": selection.modalidad.pk if selection.modalidad else None,
         "(anio IS NULL) = %s": selection.sin_anio or None,
     }
-    tests = {test: value for test, value in tests.items() if value is not None}
+    asked = {test: value for test, value in tests.items() if value is not None}
     sql = f"""WITH {", ".join(tables)}, {_DERIVED}
-        SELECT * FROM ({_PRESENCE[subject]}) p (id, anio, modalidad, tipo) WHERE {" AND ".join(tests) or "true"}"""
-    return sql, [*parameters, *tests.values()]
+        SELECT * FROM ({_PRESENCE[subject]}) p (id, anio, modalidad, tipo) WHERE {" AND ".join(asked) or "true"}"""
+    return sql, [*parameters, *asked.values()]
 
 
-def _visible(user: Requester) -> dict[str, Any]:
+def _visible(user: Requester) -> dict[str, QuerySet[Record, tuple[object, ...]]]:
     real = Documento.objects.visible_to(user).exclude(tipo_soporte=TipoSoporte.NO_DISPONIBLE)
     work_year = Coalesce("agrupacion_anio__anio", "documento__anio_desde")
     return {

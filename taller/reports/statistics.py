@@ -1,7 +1,7 @@
 """How many groups came out, and how many of their lyrics the catalogue has."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from django.db.models import Aggregate, Count, F, TextField
 from django.utils.translation import gettext_lazy as _
@@ -38,7 +38,7 @@ class _Commonest(Aggregate):
 def tallies(breakdown: str, selection: Selection, user: Requester) -> list[Tally]:
     """Years in their order, and the rest from most to least. "Cadiz" counts as "Cádiz"."""
     path, to_group = BREAKDOWNS[breakdown][1], "obra__agrupacion_anio__"
-    key: Any = Fold if breakdown == "localidad" else F
+    key: Callable[[str], Fold | F] = Fold if breakdown == "localidad" else F
     groups = AgrupacionAnio.objects.filter(selection.of_groups()).values(key=key(path)).order_by("key")
     lyrics = Letra.objects.visible_to(user).filter(selection.of_groups(to_group))
     keys = lyrics.exclude(genero_letra=GeneroLetra.SIN_DETERMINAR).values(key=key(to_group + path))

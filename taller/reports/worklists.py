@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from archivo.choices import TipoSoporte
 from archivo.models import Documento
+from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.visibility.privacy import sees_private
 from carnaval.core.visibility.requester import Requester
 from entidades.models import AgrupacionAnio
@@ -18,17 +19,17 @@ from obras.models import Obra
 @dataclass(frozen=True)
 class Worklist:
     slug: str
-    title: Any
-    model: Any
-    condition: Callable[[Any], Q]
+    title: StrOrPromise
+    model: type[Record]
+    condition: Callable[[Requester], Q]
     # It reads a management record.
     is_private: bool = True
 
-    def rows(self, user: Requester) -> Any:
+    def rows(self, user: Requester) -> RecordQuerySet[Record]:
         return self.model.objects.visible_to(user).filter(self.condition(user))
 
     def size(self, user: Requester) -> int:
-        return int(self.rows(user).count())
+        return self.rows(user).count()
 
 
 _WORKLISTS = (

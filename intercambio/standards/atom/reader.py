@@ -109,7 +109,7 @@ class _Cells(dict[str, str]):
             record.note(label, text, private=key.startswith("digitalobject"))
 
 
-def _is_sound(name: str, value: Any) -> bool:
+def _is_sound(name: str, value: object) -> bool:
     if name.startswith("entidades_"):
         return isinstance(value, list) and all(
             isinstance(each, list) and list(map(type, each)) == [str, str, bool] and each[0] in EAD_NAMES

@@ -1,8 +1,7 @@
 """Writes the CSV files that AtoM imports: archival descriptions, and authority records."""
 
 import json
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
 
 from archivo.choices import UNDATED
 from intercambio.sheets.writers import csv_lines
@@ -26,7 +25,7 @@ def write(scope: Scope) -> Iterator[str]:
     return csv_lines(["legacyId", "parentId", *headings], _descriptions(scope))
 
 
-def _descriptions(scope: Scope) -> Iterator[list[Any]]:
+def _descriptions(scope: Scope) -> Iterator[list[str | int]]:
     above: list[int] = []
     for number, unit in enumerate(arranged(scope), start=1):
         above[unit.depth :] = [number]
@@ -36,7 +35,7 @@ def _descriptions(scope: Scope) -> Iterator[list[Any]]:
 def _description(unit: Unit) -> dict[str, str]:
     actors = [name.text for name in unit.creators] or [unit["productores"]]
 
-    def first_event(text: Any) -> str:
+    def first_event(text: str | int | None) -> str:
         return _listed([str(text or ""), *[""] * (len(actors) - 1)])
 
     extra = {
@@ -79,7 +78,7 @@ def _authority(agent: Agent) -> list[str]:
     ]
 
 
-def _kinds(names: list[Name]) -> list[list[Any]]:
+def _kinds(names: list[Name]) -> list[list[str | bool]]:
     return [[name.kind, name.text, name.is_public] for name in names]
 
 
@@ -89,5 +88,5 @@ def _listed(texts: Iterable[str]) -> str:
     return "|".join(text or "NULL" for text in kept) if any(kept) else ""
 
 
-def _json(values: dict[str, Any]) -> str:
+def _json(values: Mapping[str, object]) -> str:
     return json.dumps({name: value for name, value in values.items() if value}, ensure_ascii=False)

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import Any
 from urllib.parse import quote
 
 from django.conf import settings
 from django.utils import timezone
+from django_stubs_ext import StrOrPromise
 
 from archivo.choices import LOCATION_FIELDS, TipoDocumento, TipoSoporte
 from archivo.models import Documento
@@ -65,13 +65,13 @@ class Ead2002:
             optional("seriesstmt", optional("p", holder)),
         )
 
-    def term(self, tag: str, text: Any, **attributes: Any) -> Xml:
+    def term(self, tag: str, text: StrOrPromise, **attributes: str) -> Xml:
         return element(tag, text, **attributes)
 
-    def origination(self, text: str) -> list[Any]:
+    def origination(self, text: str) -> list[str]:
         return _lines(text)
 
-    def language(self, text: str) -> list[Any]:
+    def language(self, text: str) -> list[str]:
         return _lines(text)
 
     def link(self, url: str, audience: str) -> Xml:
@@ -150,13 +150,13 @@ class Ead3(Ead2002):
             element("maintenancehistory", event),
         )
 
-    def term(self, tag: str, text: Any, **attributes: Any) -> Xml:
+    def term(self, tag: str, text: StrOrPromise, **attributes: str) -> Xml:
         return element(tag, element("part", text), **attributes)
 
-    def origination(self, text: str) -> list[Any]:
+    def origination(self, text: str) -> list[str]:
         return [element("name", element("part", *_lines(text)))]
 
-    def language(self, text: str) -> list[Any]:
+    def language(self, text: str) -> list[str]:
         # The element takes no line breaks.
         first, _break, rest = text.partition("\n")
         if not rest:
@@ -167,7 +167,7 @@ class Ead3(Ead2002):
         return element("dao", audience=audience, daotype="unknown", href=url)
 
 
-def _lines(text: str) -> list[Any]:
+def _lines(text: str) -> list[str]:
     return list(chain.from_iterable((Xml("<lb/>"), line) for line in text.split("\n")))[1:]
 
 

@@ -4,7 +4,7 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
-from typing import IO, Any
+from typing import IO
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -79,7 +79,7 @@ def _records(scope: Scope, current: list[Record]) -> Iterator[Record]:
             yield current[0]
 
 
-def _field(tag: str, indicators: str = "  ", **subfields: Any) -> Field:
+def _field(tag: str, indicators: str = "  ", **subfields: str | None) -> Field:
     return (
         tag,
         indicators,
@@ -111,7 +111,7 @@ def _fields(unit: Unit, scope: Scope) -> Iterator[Field]:
     yield _field("090", a=", ".join(filter(None, (unit[name] for name in LOCATION_FIELDS[:-1]))))
 
 
-def _holdings(ids: list[Any], scope: Scope) -> dict[int | None, list[Field]]:
+def _holdings(ids: list[int | None], scope: Scope) -> dict[int | None, list[Field]]:
     """Legal deposits and copies are private."""
     found: dict[int | None, list[Field]] = defaultdict(list)
     if scope.private:

@@ -4,9 +4,9 @@ A row has a hash of all that harvesters are told, so a change that they cannot s
 record is deleted.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from django.db import connection
 
@@ -133,7 +133,7 @@ class Entry:
     kind: str
 
 
-def settled_time() -> Any:
+def settled_time() -> datetime:
     """A moment before which no change is still to appear. A commit dates its changes while it holds its turn."""
     catch_up()
     now = ask("SELECT clock_timestamp()")
@@ -141,11 +141,11 @@ def settled_time() -> Any:
     return now
 
 
-def earliest() -> Any:
+def earliest() -> datetime | None:
     return ask(f"SELECT min(fecha) FROM {TABLE}")
 
 
-def entries(conditions: dict[str, Any], limit: int = 1) -> list[Entry]:
+def entries(conditions: Mapping[str, object], limit: int = 1) -> list[Entry]:
     """In the order of their ids. Each key is a column and an operator."""
     where = " AND ".join(f"{test} %s" for test in conditions)
     query = f"SELECT id, fecha, huella IS NULL, fondo, tipo FROM {TABLE} WHERE {where} ORDER BY id LIMIT %s"

@@ -1,6 +1,7 @@
 """Reads a request's arguments, and the tokens that stand for them."""
 
 import re
+from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -59,7 +60,7 @@ def arguments_of(query: QueryDict) -> dict[str, str]:
     return {"verb": verbs[0], **arguments}
 
 
-def date_conditions(arguments: dict[str, Any]) -> dict[str, datetime]:
+def date_conditions(arguments: Mapping[str, str]) -> dict[str, datetime]:
     """Both ends count, and a day as the last one counts whole."""
     given = {name: arguments[name] for name in ("from", "until") if name in arguments}
     try:
@@ -73,12 +74,12 @@ def date_conditions(arguments: dict[str, Any]) -> dict[str, datetime]:
     return {{"from": "fecha >=", "until": "fecha <="}[name]: moment for name, moment in moments.items()}
 
 
-def token_for(arguments: dict[str, Any], last: int) -> str:
+def token_for(arguments: Mapping[str, object], last: int) -> str:
     """It holds the last id given, which no change to other records can shift. It never expires."""
     return signing.Signer(salt=_SIGNER).sign_object({**arguments, "after": last})
 
 
-def resumed(arguments: dict[str, Any]) -> dict[str, Any]:
+def resumed(arguments: dict[str, str]) -> dict[str, Any]:
     if TOKEN not in arguments:
         return arguments
     try:

@@ -1,13 +1,13 @@
 """The six verbs. Each gives the content of its element."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
-from typing import Any
 
 from django.conf import settings
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
 from archivo.choices import ITEM_LEVELS, TipoDocumento
 from intercambio.standards import dublin_core
@@ -22,7 +22,7 @@ from intercambio.standards.writing.units import Unit, units_of
 
 PAGE_SIZE = 200
 
-_Arguments = dict[str, Any]
+_Arguments = dict[str, str]
 _Writer = Callable[[Unit, Scope], Xml]
 _FORMATS: dict[str, tuple[str, str, _Writer]] = {
     "oai_dc": (dublin_core.LOCATION, dublin_core.NAMESPACE, dublin_core.record),
@@ -61,7 +61,7 @@ def _list_sets(arguments: _Arguments, scope: Scope) -> Iterator[Xml]:
     after = resumed(arguments).get("after", 0)
     tops = scope.top_documents().exclude(nivel_descripcion__in=ITEM_LEVELS).filter(pk__gt=after).order_by("pk")
     fonds = list(tops.values_list("pk", "titulo")[: PAGE_SIZE + 1])
-    sets: dict[str, Any] = {f"fondo:{pk}": title for pk, title in fonds[:PAGE_SIZE]}
+    sets: dict[str, StrOrPromise] = {f"fondo:{pk}": title for pk, title in fonds[:PAGE_SIZE]}
     if not after:
         sets = {"fondo": _("Lo archivado en fondos y colecciones"), **sets}
     if len(fonds) <= PAGE_SIZE:
@@ -91,14 +91,14 @@ def _list(arguments: _Arguments, scope: Scope) -> Iterator[Xml]:
     yield _token(asked, [entry.pk for entry in entries])
 
 
-def _token(asked: _Arguments, ids: list[int]) -> Xml:
+def _token(asked: Mapping[str, object], ids: list[int]) -> Xml:
     """The last page of several has an empty one."""
     if len(ids) > PAGE_SIZE:
         return element("resumptionToken", token_for(asked, ids[PAGE_SIZE - 1]))
     return element("resumptionToken") if "after" in asked else Xml()
 
 
-def _in_set(spec: str) -> dict[str, Any]:
+def _in_set(spec: str) -> dict[str, int | str]:
     if found := re.fullmatch(r"fondo(?::([1-9][0-9]{0,17}))?", spec):
         return {"fondo =": int(found[1])} if found[1] else {"fondo >": 0}
     if found := re.fullmatch(r"tipo(?::(.+))?", spec):

@@ -51,6 +51,10 @@ _HOLDERS = (_LEVEL.FONDO, _LEVEL.COLECCION, _LEVEL.SERIE)
 _BY_YEAR = re.compile(rf"/{BY_YEAR}[0-9]*(-([0-9]+|SF)(-[AE][0-9]+)?)?$")
 
 
+# A row's number, its offset, and the cells to add to it.
+_Place = tuple[int, int, dict[str, int]]
+
+
 class Record(dict[str, Any]):
     """By column. `notes` is the one that takes the text that has no other."""
 
@@ -66,7 +70,7 @@ class Record(dict[str, Any]):
         if text.strip():
             self.say(PRIVATE_NOTES if private else self._notes, f"{label}: {text}" if label else text)
 
-    def add(self, column: str, item: Any) -> None:
+    def add(self, column: str, item: str | list[str | bool]) -> None:
         if item and item not in self.setdefault(column, []):
             self[column].append(item)
 
@@ -94,8 +98,7 @@ class _Spool:
     def close(self) -> None:
         self._file.close()
 
-    def rows(self, headings: list[str], places: list[tuple[int, int, dict[str, Any]]]) -> Rows:
-        """Each place is a row's number, its offset, and the cells to add to it."""
+    def rows(self, headings: list[str], places: list[_Place]) -> Rows:
         with Path(self._file.name).open("rb") as file:
             for number, offset, more in places:
                 file.seek(offset)
@@ -103,7 +106,7 @@ class _Spool:
                 yield number, [_cell(values.get(heading)) for heading in headings]
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     if isinstance(value, bool):
         return "sí" if value else ""
     return "" if not value else json.dumps(value, ensure_ascii=False) if isinstance(value, list) else str(value)
@@ -112,7 +115,7 @@ def _cell(value: Any) -> str:
 class Authorities(_Spool):
     def __init__(self, scratch: Path) -> None:
         super().__init__(scratch)
-        self._places: list[tuple[int, int, dict[str, Any]]] = []
+        self._places: list[_Place] = []
 
     def add(self, record: Record, number: int = 0) -> None:
         self._places.append((number or len(self._places) + 1, self.keep(record), {}))
@@ -181,10 +184,10 @@ class Hierarchy(_Spool):
             self._children[0], self._children[number] = [each for each in tops if each not in loose], sorted(loose)
             self.add(wrapper, number)
 
-    def _walk(self) -> Iterator[tuple[int, int, dict[str, Any]]]:
+    def _walk(self) -> Iterator[_Place]:
         uses = Counter(unit.code for unit in self._units.values() if unit.code)
 
-        def below(parent: int, depth: int, *, is_hidden: bool, is_loose: bool) -> Iterator[Any]:
+        def below(parent: int, depth: int, *, is_hidden: bool, is_loose: bool) -> Iterator[_Place]:
             for position, number in enumerate(sorted(self._children.get(parent, ())), start=1):
                 if depth > MAX_LEVELS:
                     raise InputError(

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from html.entities import name2codepoint
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
@@ -106,7 +106,7 @@ def _blocks(file: IO[str]) -> Iterator[str]:
 
 
 class _MalformedError(InputError):
-    def __init__(self, parser: Any, cause: str) -> None:
+    def __init__(self, parser: expat.XMLParserType, cause: str) -> None:
         place = {"line": parser.CurrentLineNumber, "column": parser.CurrentColumnNumber + 1, "cause": cause}
         detail = _("El XML no se puede leer en la línea %(line)d, columna %(column)d: %(cause)s.")
         super().__init__("xml-mal-formado", detail % place)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 from django.utils.translation import gettext as _
 
@@ -14,6 +14,10 @@ from carnaval.core.text import fold
 from intercambio.sheets.cells import joined, one_line
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Sheet, clean
+
+if TYPE_CHECKING:
+    from rdflib import Graph
+    from rdflib.term import Identifier, Node
 
 # For terms with no URI of their own. They say nothing that another archive needs to keep.
 OWN = "urn:carnaval:"
@@ -51,7 +55,7 @@ def _faulty(detail: str) -> InputError:
     return InputError("skos-mal-formado", detail)
 
 
-def _graph(lines: Callable[[], Iterator[str]], syntax: str) -> Any:
+def _graph(lines: Callable[[], Iterator[str]], syntax: str) -> "Graph":
     from rdflib import Graph  # Slow to import, and seldom needed.
 
     parts, size = [], 0
@@ -72,34 +76,36 @@ def _graph(lines: Callable[[], Iterator[str]], syntax: str) -> Any:
 
 
 class _Thesaurus:
-    def __init__(self, graph: Any) -> None:
-        from rdflib import RDF, SKOS
+    def __init__(self, graph: "Graph") -> None:
+        from rdflib import RDF, SKOS, Literal
 
-        self._graph, self._skos = graph, SKOS
+        self._graph, self._skos, self._literal = graph, SKOS, Literal
         self.warnings: list[InputError] = []
         others = {each for kind in (SKOS.Collection, SKOS.ConceptScheme) for each in graph.subjects(RDF.type, kind)}
         concepts = {*graph.subjects(RDF.type, SKOS.Concept), *graph.subjects(SKOS.inScheme)} - others
-        named = {concept: name for concept in sorted(concepts) if (name := self._name(concept))}
-        self.names = dict(sorted(named.items(), key=lambda each: fold(each[1])))
+        named = {
+            concept: name for concept in sorted(cast("set[Identifier]", concepts)) if (name := self._name(concept))
+        }
+        self.names: dict[Node, str] = dict(sorted(named.items(), key=lambda each: fold(each[1])))
         self._preferred = {(self.list_of(concept), fold(name)) for concept, name in named.items()}
-        self._written: set[Any] = set()
+        self._written: set[Node] = set()
 
-    def broadest_first(self) -> list[Any]:
+    def broadest_first(self) -> list["Node"]:
         with suppress(CycleError):
             return list(TopologicalSorter({each: self._broader(each) for each in self.names}).static_order())
         # The rule against cycles will name the terms.
         return list(self.names)
 
-    def list_of(self, concept: Any) -> str:
+    def list_of(self, concept: "Node") -> str:
         schemes = map(str, self._graph.objects(concept, self._skos.inScheme))
         return "descriptores" if f"{OWN}descriptores" in schemes else "temas"
 
-    def row(self, concept: Any) -> list[str]:
+    def row(self, concept: "Node") -> list[str]:
         skos, name = self._skos, self.names[concept]
         # A link is written once both of its ends exist.
         related = [each for each in self._linked(concept, skos.related, skos.related) if each in self._written]
         self._written.add(concept)
-        is_foreign = re.match(r"\w+:", concept) and not str(concept).startswith((OWN, "http://carnaval.invalid/"))
+        is_foreign = re.match(r"\w+:", str(concept)) and not str(concept).startswith((OWN, "http://carnaval.invalid/"))
         return [
             name,
             "\n\n".join(self._spanish(concept, skos.definition, skos.scopeNote)),
@@ -109,7 +115,7 @@ class _Thesaurus:
             str(concept) if is_foreign else "",
         ]
 
-    def _name(self, concept: Any) -> str:
+    def _name(self, concept: "Node") -> str:
         if names := self._spanish(concept, self._skos.prefLabel):
             return one_line(names[0])
         labels = self._graph.objects(concept, self._skos.prefLabel)
@@ -121,7 +127,7 @@ class _Thesaurus:
         self.warnings.append(InputError("sin-nombre", told))
         return name
 
-    def _synonyms(self, concept: Any, name: str) -> Iterator[str]:
+    def _synonyms(self, concept: "Node", name: str) -> Iterator[str]:
         for synonym in map(one_line, self._spanish(concept, self._skos.altLabel, self._skos.hiddenLabel)):
             if (self.list_of(concept), fold(synonym)) not in self._preferred:
                 yield synonym
@@ -129,18 +135,18 @@ class _Thesaurus:
                 detail = _("«%(synonym)s» no se carga como sinónimo de «%(name)s»: es el nombre de otro término.")
                 self.warnings.append(InputError("sinonimo", detail % {"synonym": synonym, "name": name}))
 
-    def _spanish(self, concept: Any, *predicates: Any) -> list[str]:
+    def _spanish(self, concept: "Node", *predicates: "Node") -> list[str]:
         """The texts in Spanish or, with none, those that name no language."""
         found = defaultdict(list)
         for predicate in predicates:
             for value in sorted(self._graph.objects(concept, predicate), key=str):
-                if hasattr(value, "language") and (text := clean(re.sub("[\0\ud800-\udfff]", "", value))):
+                if isinstance(value, self._literal) and (text := clean(re.sub("[\0\ud800-\udfff]", "", value))):
                     found[(value.language or "").lower().partition("-")[0]].append(text)
         return found["es"] or found[""]
 
-    def _broader(self, concept: Any) -> list[Any]:
+    def _broader(self, concept: "Node") -> list["Node"]:
         return self._linked(concept, self._skos.broader, self._skos.narrower)
 
-    def _linked(self, concept: Any, predicate: Any, inverse: Any) -> list[Any]:
+    def _linked(self, concept: "Node", predicate: "Node", inverse: "Node") -> list["Node"]:
         ends = {*self._graph.objects(concept, predicate), *self._graph.subjects(inverse, concept)}
         return sorted((each for each in ends if each in self.names), key=self.names.__getitem__)

@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from django.utils.text import capfirst
 
+from archivo.models.terms import Concepto
 from carnaval.core.db.sql import one_snapshot
 from carnaval.core.text import lines
 from intercambio.standards.crosswalk import NOT_IN_XML
@@ -24,11 +25,11 @@ def write_skos(file: IO[bytes], kinds: Iterable[Thesaurus], name: str) -> None:
 
     graph = Graph()
 
-    def say(subject: Any, predicate: Any, *texts: str) -> None:
+    def say(subject: URIRef, predicate: URIRef, *texts: str) -> None:
         for text in filter(None, texts):
             graph.add((subject, predicate, Literal(NOT_IN_XML.sub(" ", text), lang="es")))
 
-    def link(one: Any, predicate: Any, other: Any, inverse: Any) -> None:
+    def link(one: URIRef, predicate: URIRef, other: URIRef, inverse: URIRef) -> None:
         graph.add((one, predicate, other))
         graph.add((other, inverse, one))
 
@@ -55,7 +56,7 @@ def write_skos(file: IO[bytes], kinds: Iterable[Thesaurus], name: str) -> None:
     graph.serialize(file, format="xml" if name.lower().endswith((".rdf", ".xml")) else "turtle", encoding="utf-8")
 
 
-def _address(term: Any, own: str, taken: set[str]) -> str:
+def _address(term: Concepto, own: str, taken: set[str]) -> str:
     """Two terms with one URI would be read back as one."""
     uri = re.sub(r'[\0- <>"{}|\\^`\ufffe\uffff]', lambda found: quote(found[0], safe=""), term.uri)
     if not re.match(r"[A-Za-z][\w+.-]*:", uri) or uri.startswith(OWN) or uri in taken:

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
 
 from archivo.models import Documento
+from carnaval.core.models import Record
 from carnaval.core.text import lines
 from entidades.choices import UNKNOWN
 from entidades.models import AgrupacionAnio, Rol
@@ -87,7 +87,7 @@ def _memberships(ids: list[int], scope: Scope) -> Iterator[tuple[int, Relation]]
 
 
 def _documents(ids: list[int], scope: Scope) -> Iterator[tuple[int, Relation]]:
-    sources: list[tuple[str, Any, str, str]] = [
+    sources: list[tuple[str, type[Record], str, str]] = [
         ("Productor de", Documento, "entidades_productoras", ""),
         ("Materia de", Documento, "entidades_tratadas", ""),
         *(

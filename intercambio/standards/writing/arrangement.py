@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from itertools import count
-from typing import Any
+from typing import Any, cast
 
 from django.db import connection
 
 from archivo import codes
 from archivo.choices import ITEM_LEVELS, TYPE_OF_LEVEL, UNDATED, NivelDescripcion
 from archivo.models import Documento
+from archivo.models.document import DocumentoQuerySet
 from carnaval.core.db.sql import as_sql
+from carnaval.core.models import Record
 from carnaval.core.visibility.privacy import is_public_sql
 from intercambio.standards.crosswalk import BY_YEAR, plain
 from intercambio.standards.writing.scope import Scope
@@ -82,7 +84,7 @@ def _placed(scope: Scope) -> Iterator[tuple[Unit, list[Any]]]:
 
 
 def _links(scope: Scope) -> str:
-    def shown(model: Any, key: str) -> str:
+    def shown(model: type[Record], key: str) -> str:
         return "true" if scope.private else is_public_sql(model, key)
 
     pieces = (
@@ -100,7 +102,8 @@ class _Sections:
 
     def __init__(self, scope: Scope) -> None:
         stems = (codes.prefixed(f"{BY_YEAR}{number if number > 1 else ''}") for number in count(1))
-        self._code = next(code for code in stems if not scope.visible(Documento).with_code(code).exists())
+        documents = cast(DocumentoQuerySet, scope.visible(Documento))
+        self._code = next(code for code in stems if not documents.with_code(code).exists())
         self._open: list[str] = []
         self._work: int | None = None
         self.depth = 0

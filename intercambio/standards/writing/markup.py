@@ -1,6 +1,6 @@
 """Writes XML as text, a piece at a time. Anything that is not `Xml` already is escaped."""
 
-from typing import Any
+from collections.abc import Mapping
 from xml.sax.saxutils import escape, quoteattr
 
 from intercambio.standards.crosswalk import NOT_IN_XML
@@ -12,18 +12,18 @@ class Xml(str):
     pass
 
 
-def opening(tag: str, attributes: dict[str, Any]) -> Xml:
+def opening(tag: str, attributes: Mapping[str, object]) -> Xml:
     """An attribute with no value is left out."""
     pairs = (f" {name}={quoteattr(NOT_IN_XML.sub(' ', str(value)))}" for name, value in attributes.items() if value)
     return Xml(f"<{tag}{''.join(pairs)}>")
 
 
-def element(tag: str, /, *content: Any, **attributes: Any) -> Xml:
+def element(tag: str, /, *content: object, **attributes: object) -> Xml:
     inside = "".join(each if isinstance(each, Xml) else escape(NOT_IN_XML.sub(" ", str(each))) for each in content)
     return Xml(f"{opening(tag, attributes)}{inside}</{tag}>")
 
 
-def optional(tag: str, /, *content: Any, **attributes: Any) -> Xml:
+def optional(tag: str, /, *content: object, **attributes: object) -> Xml:
     """Nothing, if it would be empty."""
     return element(tag, *content, **attributes) if any(content) else Xml()
 

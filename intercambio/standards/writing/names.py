@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from carnaval.core.lists.labels import with_labels
 from entidades.choices import TipoEmpresa
@@ -19,7 +18,7 @@ class Name:
     uri: str
     is_public: bool
     # The entity, as its own subtype.
-    record: Any
+    record: Persona | Empresa | Agrupacion
 
 
 def names_of(ids: Iterable[int], scope: Scope) -> dict[int, Name]:
@@ -35,13 +34,13 @@ def names_of(ids: Iterable[int], scope: Scope) -> dict[int, Name]:
     }
 
 
-def _kind(record: Any) -> str:
+def _kind(record: Entidad) -> str:
     if isinstance(record, Persona):
         return PERSON
     return FAMILY if getattr(record, "tipo_empresa", "") == TipoEmpresa.FAMILIA else BODY
 
 
-def _heading(record: Any) -> str:
+def _heading(record: Entidad) -> str:
     if not isinstance(record, Persona):
         text = str(record)
     elif record.nombre and record.apellido1:

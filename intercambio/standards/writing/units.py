@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from django.db.models import BooleanField, ExpressionWrapper, F
+from django.db.models import BooleanField, ExpressionWrapper, F, QuerySet
 
 from archivo.choices import LIBRARY_FIELDS, LOCATION_FIELDS, URL_RIGHTS, TipoSoporte
 from archivo.models import Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.expressions import AnyOf
+from carnaval.core.models import Record
 from carnaval.core.text import fold
 from entidades.choices import RESERVED_AUTHORS
 from intercambio.sheets.cells import one_line
@@ -101,7 +102,7 @@ def _add_links(units: dict[int, Unit], scope: Scope) -> None:
             setattr(unit, role, sorted(filter(None, (one_line(plain(term)) for term in found.get(pk, ())))))
 
 
-def _pairs(sources: list[Any], key: str, *paths: str) -> dict[int, set[Any]]:
+def _pairs(sources: Iterable[QuerySet[Record]], key: str, *paths: str) -> dict[int, set[Any]]:
     found = defaultdict(set)
     for rows in sources:
         for path in paths:
