@@ -17,18 +17,18 @@ def _neighbours(request: HttpRequest, term: Any) -> Panel:
     """The links that are noted on the other term's page."""
     lists = {_("Más específicos"): term.especificos, _("Relacionados con este"): term.relacionado_con}
     shown = {title: first_rows(request, terms.all()) for title, terms in lists.items()}
-    rows: list[Any] = [[title, links_to(terms)] for title, terms in shown.items() if terms]
+    rows = [[title, links_to(terms)] for title, terms in shown.items() if terms]
     add = add_link(request, type(term), _("Añadir un término específico"), generales=term.pk)
     return Panel(_("En el tesauro"), [_("Relación"), _("Términos")], rows, add)
 
 
 @admin.register(models.Descriptor, models.Tema)
-class ConceptoAdmin(TermAdmin):
+class ConceptoAdmin(TermAdmin[models.Descriptor | models.Tema]):
     columns = ("nombre", "variantes")
     panels = (_neighbours,)
 
 
-class DepositoLegalInline(RecordInline):
+class DepositoLegalInline(RecordInline[models.DepositoLegal]):
     model = models.DepositoLegal
     fields = _DEPOSIT_FIELDS
     ordering = ("orden", "pk")
@@ -36,6 +36,6 @@ class DepositoLegalInline(RecordInline):
 
 
 @admin.register(models.DepositoLegal)
-class DepositoLegalAdmin(RecordAdmin):
+class DepositoLegalAdmin(RecordAdmin[models.DepositoLegal]):
     columns = ("deposito_legal", "documento", "anio", "generador")
     fields = ("documento", *_DEPOSIT_FIELDS)

@@ -1,7 +1,6 @@
 """The admin's search page, and the list of sung forms."""
 
 from contextlib import suppress
-from typing import Any
 
 from django.contrib import admin
 from django.db.models import Q
@@ -12,6 +11,7 @@ from carnaval.core.admin.pages import render_page
 from carnaval.core.admin.panels import Link, page_url
 from carnaval.core.admin.records import TermAdmin
 from carnaval.core.admin.registry import SitePage, extend, extend_site
+from carnaval.core.models import Record
 from carnaval.core.visibility.privacy import sees_private
 from carnaval.core.visibility.requester import Requester
 from consulta.kinds import KINDS
@@ -22,7 +22,7 @@ from consulta.search import QueryError, matching_ids
 
 
 @admin.register(FormaCantada)
-class FormaCantadaAdmin(TermAdmin):
+class FormaCantadaAdmin(TermAdmin[FormaCantada]):
     columns = ("nombre", "variantes", "excepciones")
 
 
@@ -38,13 +38,13 @@ def _complete(request: HttpRequest) -> HttpResponse:
     return _page(request).completions(request)
 
 
-def _found_by_index(model: Any, text: str, user: Requester) -> Q:
+def _found_by_index(model: type[Record], text: str, user: Requester) -> Q:
     with suppress(QueryError):
         return Q(pk__in=matching_ids(model, text, private=sees_private(user)))
     return Q(pk__in=[])
 
 
-def _public_page(request: HttpRequest, record: Any) -> list[Link]:
+def _public_page(request: HttpRequest, record: Record) -> list[Link]:
     is_public = type(record).objects.public().filter(pk=record.pk).exists()
     return [Link(_("Ver en el catálogo público"), address_of(record))] if is_public else []
 

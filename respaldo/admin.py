@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from datetime import timedelta
-from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
@@ -11,7 +10,7 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from carnaval.core.admin.pages import render_page
+from carnaval.core.admin.pages import Context, render_page
 from carnaval.core.admin.registry import SitePage, extend_site
 from medios.showing.serving import send
 from medios.store import cause_of
@@ -22,7 +21,7 @@ def may_use(request: HttpRequest) -> bool:
     return bool(getattr(request.user, "is_superuser", False))
 
 
-def status() -> dict[str, Any]:
+def status() -> Context:
     kept, failure = [], schedule.last_failure()
     try:
         kept = shelf.listed()

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django import forms
 from django.contrib import admin, messages
 from django.contrib.auth import admin as stock
 from django.contrib.auth.models import User
@@ -7,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.acceso.models import Token
+from carnaval.acceso.models import Token, TokenQuerySet
 
 
 @admin.register(Token)
@@ -17,22 +18,22 @@ class TokenAdmin(admin.ModelAdmin[Token]):
     search_fields = ("usuario__username", "inicio")
     actions = ["revoke"]
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+    def get_readonly_fields(self, request: HttpRequest, obj: Token | None = None) -> tuple[str, ...]:
         return ("usuario", "inicio", "creado", "revocado") if obj else ()
 
-    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+    def save_model(self, request: HttpRequest, obj: Token, form: forms.ModelForm[Token], change: bool) -> None:
         if change:
             obj.save(update_fields=["caduca"])
         else:
-            obj.secret = obj.save_with_secret()
+            vars(obj)["secret"] = obj.save_with_secret()
 
-    def response_add(self, request: HttpRequest, obj: Any, post_url_continue: Any = None) -> HttpResponse:
+    def response_add(self, request: HttpRequest, obj: Token, post_url_continue: str | None = None) -> HttpResponse:
         # On the page itself: a message would be kept in a cookie or the session.
-        context = {**self.admin_site.each_context(request), "title": _("Token creado"), "secret": obj.secret}
+        context = {**self.admin_site.each_context(request), "title": _("Token creado"), "secret": vars(obj)["secret"]}
         return TemplateResponse(request, "admin/acceso/token/created.html", context)
 
     @admin.action(description=_("Revocar los tokens seleccionados"), permissions=["change"])
-    def revoke(self, request: HttpRequest, tokens: Any) -> None:
+    def revoke(self, request: HttpRequest, tokens: TokenQuerySet) -> None:
         self.message_user(request, _("Tokens revocados: %d.") % tokens.revoke(), messages.SUCCESS)
 
 

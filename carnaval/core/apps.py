@@ -1,9 +1,9 @@
 import gc
 from importlib import import_module
-from typing import Any
 
 from django.apps import AppConfig
 from django.db import connections
+from django.db.migrations import Migration
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models.signals import post_migrate, pre_migrate
 from django.utils.module_loading import module_has_submodule
@@ -40,7 +40,7 @@ class CatalogueAppConfig(AppConfig):
         if self.seed_migration:
             post_migrate.connect(self._seed_after_flush, sender=self)
 
-    def _seed_after_flush(self, using: str, **kwargs: Any) -> None:
+    def _seed_after_flush(self, using: str, **kwargs: object) -> None:
         # `flush` sends this signal too, with no plan, after emptying what the migrations seeded.
         if "plan" not in kwargs:
             with connections[using].schema_editor() as editor:
@@ -48,7 +48,7 @@ class CatalogueAppConfig(AppConfig):
                 import_module(f"{self.name}.migrations.{self.seed_migration}").seed(state.apps, editor)
 
 
-def _prepare_migration(using: str, plan: list[Any], **kwargs: Any) -> None:
+def _prepare_migration(using: str, plan: list[tuple[Migration, bool]], **kwargs: object) -> None:
     from carnaval.core.integrity import triggers
 
     if plan:
@@ -57,7 +57,7 @@ def _prepare_migration(using: str, plan: list[Any], **kwargs: Any) -> None:
         triggers.uninstall(connections[using])
 
 
-def _install_triggers(using: str, **kwargs: Any) -> None:
+def _install_triggers(using: str, **kwargs: object) -> None:
     from carnaval.core.integrity import triggers
 
     connection = connections[using]

@@ -1,16 +1,17 @@
-from typing import Any
-
 from django import forms
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
+from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import path
+from django.urls import URLPattern, path
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import FieldOpts, StrOrPromise
 
 from carnaval.core.admin.editing.forms import RecordForm
 from carnaval.core.admin.history import HistoryAdmin
 from carnaval.core.admin.lists import ListAdmin
+from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, page_url
 from carnaval.core.admin.records import RecordAdmin, TermAdmin, redirect_if_merged
 from carnaval.core.lists.labels import with_labels
@@ -23,27 +24,29 @@ admin.site.register([models.Modalidad, models.Instrumento, models.Actividad], Te
 
 
 @admin.register(models.Entidad)
-class EntidadAdmin(HistoryAdmin, ListAdmin):
+class EntidadAdmin(HistoryAdmin[models.Entidad], ListAdmin[models.Entidad]):
     """Finds an author of any kind. Each is edited on its subtype's page."""
 
     columns = ("__str__", "tipo_entidad")
     list_filter = ("tipo_entidad",)
 
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_add_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return may(request.user, "add", models.Persona)
 
-    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Context | None = None) -> HttpResponse:
         """A new author is nearly always a person."""
         return redirect(page_url(models.Persona, "add", **_popup(request)))
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return False
 
-    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+    def change_view(
+        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Context | None = None
+    ) -> HttpResponse:
         entity = self.get_object(request, object_id)
         if entity is None:
             merged = redirect_if_merged(self, request, object_id)
-            return merged or super().change_view(request, object_id, *args, **kwargs)
+            return merged or super().change_view(request, object_id, form_url, extra_context)
         subtype = type(getattr(entity, entity.tipo_entidad))
         return redirect(page_url(subtype, "change", entity.pk, **_popup(request)))
 
@@ -52,7 +55,7 @@ def _popup(request: HttpRequest) -> dict[str, int]:
     return {"_popup": 1} if "_popup" in request.GET else {}
 
 
-def _authority(*shown_above: str) -> Any:
+def _authority(*shown_above: str) -> tuple[StrOrPromise, FieldOpts]:
     fields = tuple(name for name in AUTHORITY_FIELDS if name not in shown_above)
     return _("Registro de autoridad"), {"fields": fields, "classes": ["collapse"]}
 
@@ -70,7 +73,7 @@ def _roles_of_person(request: HttpRequest, person: models.Persona) -> Panel:
 
 
 @admin.register(models.Persona)
-class PersonaAdmin(RecordAdmin):
+class PersonaAdmin(RecordAdmin[models.Persona]):
     columns = ("__str__", "localidad", "identidad_incompleta")
     list_filter = ("identidad_incompleta",)
     panels = (_roles_of_person,)
@@ -84,11 +87,11 @@ class PersonaAdmin(RecordAdmin):
         _authority("historia"),
     ]
 
-    def get_urls(self) -> list[Any]:
+    def get_urls(self) -> list[URLPattern]:
         erase = self.admin_site.admin_view(self.erase_view)
         return [path("<int:pk>/borrar-datos-privados/", erase, name="entidades_persona_erase"), *super().get_urls()]
 
-    def history_links(self, request: HttpRequest, record: Any) -> list[Link]:
+    def history_links(self, request: HttpRequest, record: models.Persona) -> list[Link]:
         may_erase = request.user.has_perms(actions.ERASE_PERMISSIONS)
         erase = [Link(_ERASE, page_url(self.model, "erase", record.pk))] if may_erase else []
         return [*super().history_links(request, record), *erase]
@@ -97,7 +100,7 @@ class PersonaAdmin(RecordAdmin):
         scope = self.history_scope(request, pk)
         if not request.user.has_perms(actions.ERASE_PERMISSIONS):
             raise PermissionDenied
-        is_deleted = scope.record._state.adding
+        is_deleted = self.record_in(scope)._state.adding
         if request.method == "POST":
             actions.erase_private_data(pk)
             self.message_user(request, _("Datos privados borrados, también del historial."))
@@ -113,14 +116,14 @@ class PersonaAdmin(RecordAdmin):
         return self.history_page(request, scope, "confirm", _ERASE, {"explanation": explanation, "events": None})
 
 
-class EmpresaForm(RecordForm):
+class EmpresaForm(RecordForm[models.Empresa]):
     tipo_empresa = forms.TypedChoiceField(
         label=_("Clase"), choices=TipoEmpresa, required=False, empty_value=TipoEmpresa.EMPRESA
     )
 
 
 @admin.register(models.Empresa)
-class EmpresaAdmin(RecordAdmin):
+class EmpresaAdmin(RecordAdmin[models.Empresa]):
     columns = ("nombre", "localidad", "provincia")
     list_filter = ("tipo_empresa", "actividades")
     form = EmpresaForm
@@ -142,7 +145,7 @@ def _years_of_group(request: HttpRequest, group: models.Agrupacion) -> Panel:
 
 
 @admin.register(models.Agrupacion)
-class AgrupacionAdmin(RecordAdmin):
+class AgrupacionAdmin(RecordAdmin[models.Agrupacion]):
     columns = ("__str__", "localidad", "provincia")
     list_filter = ("provincia",)
     panels = (_years_of_group,)

@@ -1,12 +1,10 @@
 """The page that proposes last year's members for this one."""
 
-from typing import Any
-
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import Q
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -29,7 +27,7 @@ _FIELD_OF_KIND = {TipoRol.CARGO: "tipo_cargo", TipoRol.VOZ: "tipo_voz", TipoRol.
 class _CopyForm(forms.Form):
     """A tick and a part for each role that is not in the year yet."""
 
-    def __init__(self, data: Any, year: AgrupacionAnio, proposed: list[Rol], present: list[Rol]) -> None:
+    def __init__(self, data: QueryDict | None, year: AgrupacionAnio, proposed: list[Rol], present: list[Rol]) -> None:
         super().__init__(data)
         played = Instrumento.objects.filter(
             Q(pk__in=[role.instrumento_id for role in (*proposed, *present)])
@@ -56,7 +54,7 @@ class _CopyForm(forms.Form):
                 widget=forms.Select({"aria-label": _("Rol de %s") % role.persona}),
             )
 
-    def rows(self) -> list[tuple[Rol, Any, Any]]:
+    def rows(self) -> list[tuple[Rol, forms.BoundField, forms.BoundField]]:
         return [(role, self[f"copiar_{role.pk}"], self[f"rol_{role.pk}"]) for role in self.roles]
 
     def save(self, year: AgrupacionAnio, user: Requester) -> int:

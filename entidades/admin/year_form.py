@@ -1,9 +1,11 @@
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.contrib import admin
 from django.contrib.admin.widgets import AdminTextInputWidget
+from django.db.models import Field
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from carnaval.core.admin.editing.forms import autocomplete, management_form
 from entidades.choices import UNKNOWN
@@ -16,8 +18,8 @@ GROUP_CHOICE = ("agrupacion", "nombre_anterior", "es_nueva", *_NEW_GROUP)
 ManagementForm = management_form(GestionInformacion)
 
 
-def _of_new_group(name: str, help_text: Any) -> Any:
-    field: Any = Agrupacion._meta.get_field(name)
+def _of_new_group(name: str, help_text: StrOrPromise) -> forms.Field | None:
+    field = cast(Field, Agrupacion._meta.get_field(name))
     # The style sheet tells an empty one by its placeholder, and folds it away unless the group is new.
     return field.formfield(required=False, widget=AdminTextInputWidget({"placeholder": " "}), help_text=help_text)
 
@@ -43,7 +45,7 @@ class YearForm(ManagementForm):  # type: ignore[valid-type,misc]
             # A group that is added from here would be left empty if the year is never saved.
             group.widget.can_add_related = False
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> dict[str, object]:
         values = super().clean()
         if "nombre_anterior" in self.fields and not self.errors.keys() & GROUP_CHOICE:
             earlier = values["nombre_anterior"]

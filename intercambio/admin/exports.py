@@ -2,9 +2,9 @@
 
 import tempfile
 from io import BytesIO
-from typing import Any
+from typing import TypeVar
 
-from django.contrib import messages
+from django.contrib import admin, messages
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import BadRequest, PermissionDenied
 from django.http import FileResponse, HttpRequest, HttpResponseBase
@@ -12,14 +12,18 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from carnaval.core.admin.panels import page_url
+from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.visibility.privacy import may_view, sees_private
 from intercambio.exporting import writing
 from intercambio.exporting.selection import of_list
+from intercambio.importing.kinds import Kind
 from intercambio.sheets.errors import InputError
 from intercambio.standards.skos.writer import write_skos
 
+_R = TypeVar("_R", bound=Record)
 
-def listed_by(model_admin: Any, request: HttpRequest) -> Any:
+
+def listed_by(model_admin: admin.ModelAdmin[_R], request: HttpRequest) -> RecordQuerySet[_R]:
     if not model_admin.has_view_permission(request):
         raise PermissionDenied
     try:
@@ -28,7 +32,7 @@ def listed_by(model_admin: Any, request: HttpRequest) -> Any:
         raise BadRequest from None
 
 
-def export_sheet(form: str, model_admin: Any, request: HttpRequest) -> HttpResponseBase:
+def export_sheet(form: str, model_admin: admin.ModelAdmin[_R], request: HttpRequest) -> HttpResponseBase:
     selection = of_list(listed_by(model_admin, request))
     # Whole before any of it is sent, so that a failure is a message and never half a file.
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it.
@@ -45,7 +49,7 @@ def export_sheet(form: str, model_admin: Any, request: HttpRequest) -> HttpRespo
     return FileResponse(file, as_attachment=True, filename=f"{name}.{form}", content_type=writing.FORMATS[form])
 
 
-def export_skos(kind: Any, model_admin: Any, request: HttpRequest) -> HttpResponseBase:
+def export_skos(kind: Kind, model_admin: admin.ModelAdmin[_R], request: HttpRequest) -> HttpResponseBase:
     if not may_view(request.user, kind.model):
         raise PermissionDenied
     file, name = BytesIO(), f"{kind.name}.ttl"

@@ -1,10 +1,12 @@
 """The wizard's forms. Whatever a mapping file can say, they can show and edit."""
 
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, cast
 
 from django import forms
+from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from intercambio.importing.kinds import KINDS, Kind
 from intercambio.importing.layout import ERRORS_HEADING
@@ -65,7 +67,7 @@ class SheetForm(forms.Form):
 
     def __init__(self, sheets: list[Sheet], *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        field: Any = self.fields["hoja"]
+        field = cast(forms.ChoiceField, self.fields["hoja"])
         field.choices = [
             (ALL_SHEETS, _("Todas, cada una según sus columnas")),
             *((sheet.name, sheet.name) for sheet in sheets),
@@ -76,7 +78,7 @@ class SheetForm(forms.Form):
             self.fields["tipo"].widget = forms.HiddenInput()
 
 
-def _lines(label: Any, hint: Any) -> forms.CharField:
+def _lines(label: StrOrPromise, hint: StrOrPromise) -> forms.CharField:
     return forms.CharField(label=label, required=False, strip=False, widget=forms.Textarea({"rows": 2}), help_text=hint)
 
 
@@ -96,7 +98,7 @@ class RecipeForm(forms.Form):
     # It identifies the record, so it is listed first even while it is empty.
     is_needed = False
 
-    def __init__(self, name: str, sheet: Sheet, data: Any, recipe: Recipe) -> None:
+    def __init__(self, name: str, sheet: Sheet, data: QueryDict | None, recipe: Recipe) -> None:
         exact = {key_of(heading): heading for heading in sheet.headings}
         sources = [source if source in sheet.headings else exact.get(key_of(source), "") for source in recipe.sources]
         initial = {

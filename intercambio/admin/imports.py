@@ -1,17 +1,20 @@
 import json
+from collections.abc import Callable, Mapping
 from dataclasses import astuple, replace
-from typing import Any
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
+from django.db.models import Model
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
-from django.urls import path
+from django.urls import URLPattern, path
 from django.utils.translation import gettext as _
 
 from carnaval.core.admin.lists import ListAdmin
+from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import page_url
+from carnaval.core.models import RecordQuerySet
 from carnaval.core.rules import Refusal
 from intercambio import actions
 from intercambio.admin.converting import convert_tool
@@ -27,21 +30,21 @@ _PROBLEMS_SHOWN = 200
 
 
 @admin.register(Importacion)
-class ImportacionAdmin(ListAdmin):
+class ImportacionAdmin(ListAdmin[Importacion]):
     columns = ("ficheros", "fecha", "usuario", "estado", "total")
     list_filter = ("estado",)
     list_tools = (convert_tool,)
 
-    def get_queryset(self, request: HttpRequest) -> Any:
+    def get_queryset(self, request: HttpRequest) -> RecordQuerySet[Importacion]:
         return super().get_queryset(request).defer("informe")
 
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_change_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return False
 
     has_delete_permission = has_change_permission
 
-    def get_urls(self) -> list[Any]:
-        pages: dict[str, Any] = {
+    def get_urls(self) -> list[URLPattern]:
+        pages: dict[str, tuple[str, Callable[..., HttpResponse]]] = {
             "columns": ("<int:pk>/columnas/", self.columns_view),
             "problems": ("<int:pk>/problemas/", self.problems_view),
             "refused": ("<int:pk>/rechazadas/<int:sheet>/", self.refused_view),
@@ -52,7 +55,7 @@ class ImportacionAdmin(ListAdmin):
         ]
         return [*own, *super().get_urls()]
 
-    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Context | None = None) -> HttpResponse:
         self._require_import_permission(request)
         form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
         if form.is_valid():
@@ -97,7 +100,7 @@ class ImportacionAdmin(ListAdmin):
         return None
 
     def change_view(
-        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
+        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Context | None = None
     ) -> HttpResponse:
         job = self._job(request, object_id)
         if request.method == "POST":
@@ -156,6 +159,6 @@ class ImportacionAdmin(ListAdmin):
         if not self.has_add_permission(request):
             raise PermissionDenied
 
-    def _page(self, request: HttpRequest, name: str, title: str, context: dict[str, Any]) -> HttpResponse:
+    def _page(self, request: HttpRequest, name: str, title: str, context: Mapping[str, object]) -> HttpResponse:
         shared = {**self.admin_site.each_context(request), "title": title, "opts": self.opts}
         return TemplateResponse(request, f"admin/imports/{name}.html", {**shared, **context})

@@ -1,13 +1,15 @@
 """A record, or a list as it is filtered, in a format that other archives read."""
 
-from typing import Any
+from typing import TypeVar, cast
 
 from django import forms
+from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.pages import render_page, reporting_refusal, trail_to
 from carnaval.core.admin.panels import Link, page_url
+from carnaval.core.models import Record
 from carnaval.core.responses import site_of
 from carnaval.core.visibility.privacy import sees_private
 from entidades.models import Entidad
@@ -15,6 +17,8 @@ from intercambio.admin.exports import listed_by
 from intercambio.standards.formats import download
 from intercambio.standards.subjects import formats_for
 from intercambio.standards.writing.scope import Scope
+
+_R = TypeVar("_R", bound=Record)
 
 SLUG = "normalizado"
 
@@ -28,16 +32,18 @@ class _Form(forms.Form):
     )
 
 
-def export_standard(model_admin: Any, request: HttpRequest) -> HttpResponseBase:
+def export_standard(model_admin: admin.ModelAdmin[_R], request: HttpRequest) -> HttpResponseBase:
     rows, model = listed_by(model_admin, request), model_admin.model
-    form: Any = _Form(request.POST if request.method == "POST" else None)
-    form.fields["formato"].choices = [(name, each.label) for name, each in formats_for(model).items()]
+    form = _Form(request.POST if request.method == "POST" else None)
+    cast(forms.ChoiceField, form.fields["formato"]).choices = [
+        (name, each.label) for name, each in formats_for(model).items()
+    ]
     if not sees_private(request.user):
         del form.fields["privado"]
     if form.is_valid():
         scope = Scope.of(rows, private=form.cleaned_data.get("privado", False), site=site_of(request))
         with reporting_refusal(request):
-            return download(form.cleaned_data["formato"], scope, model._meta.model_name)
+            return download(form.cleaned_data["formato"], scope, str(model._meta.model_name))
     return render_page(
         request,
         "imports/export",
@@ -49,5 +55,5 @@ def export_standard(model_admin: Any, request: HttpRequest) -> HttpResponseBase:
     )
 
 
-def export_tool(request: HttpRequest, record: Any) -> list[Link]:
+def export_tool(request: HttpRequest, record: Record) -> list[Link]:
     return [Link(_("Exportar"), f"{page_url(type(record), 'changelist')}exportar/{SLUG}/?id={record.pk}")]

@@ -4,10 +4,10 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from django.http import QueryDict
 
+from carnaval.core.admin.pages import Context
 from intercambio.admin.forms import ALL_SHEETS, RecipeForm, SheetForm, likeliest_kind, proposal
 from intercambio.importing.kinds import KINDS, Kind
 from intercambio.importing.layout import likely_kinds
@@ -83,7 +83,7 @@ class Wizard:
         # The page lists what is left out, so the import need not warn of it again.
         return Mapping(kind.name, columns, self.unused, sheet.name if len(self._sheets) > 1 else "")
 
-    def preview(self) -> dict[str, Any]:
+    def preview(self) -> Context:
         report = Report()
         sources = (
             open_sheets(self._path, self._sheets, self.options.kind, self.options.mapping, report)
@@ -96,7 +96,7 @@ class Wizard:
         return {"tables": tables, "report": report}
 
 
-def _as_typed(sheet: Sheet, name: str) -> dict[str, Any]:
+def _as_typed(sheet: Sheet, name: str) -> Context:
     """While its columns do not yet make a sheet of any kind."""
     rows = []
     with suppress(InputError):
@@ -105,7 +105,7 @@ def _as_typed(sheet: Sheet, name: str) -> dict[str, Any]:
     return {"name": sheet.name or name, "columns": sheet.headings, "rows": rows}
 
 
-def _table(source: Source) -> dict[str, Any]:
+def _table(source: Source) -> Context:
     layout, rows = source.layout, []
     # The rest of an archival format's columns are the reader's own.
     sources = dict(islice(layout.sources.items(), _ARCHIVAL_COLUMNS if layout.sheet.kind else None))

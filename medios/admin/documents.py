@@ -4,12 +4,16 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import FieldsetSpec, StrOrPromise
 
 from archivo.choices import TipoSoporte
 from archivo.models import Documento
 from carnaval.core.admin.editing.forms import SeveralFilesInput
+from carnaval.core.admin.records import Inline
 from carnaval.core.visibility.privacy import may, sees_private
 from medios import actions, uploads
 from medios.admin.files import FicheroInline
@@ -25,10 +29,10 @@ from obras.models import PIECE_MODELS
 class _Uploads(forms.FileField):
     widget = SeveralFilesInput
 
-    def clean(self, data: Any, initial: Any = None) -> Any:
+    def clean(self, data: list[UploadedFile] | None, initial: object = None) -> list[UploadedFile]:
         return list(data or ())
 
-    def has_changed(self, initial: Any, data: Any) -> bool:
+    def has_changed(self, initial: object, data: object) -> bool:
         return bool(data)
 
 
@@ -39,10 +43,10 @@ class _Form(DocumentoForm):
         help_text=_("Escaneos, fotografías o grabaciones. Solo los verá el personal, hasta que cambie su acceso."),
     )
 
-    def stored_value(self, name: str) -> Any:
+    def stored_value(self, name: str) -> object:
         return None if name == "adjuntar" else super().stored_value(name)
 
-    def add_error(self, field: str | None, error: Any) -> None:
+    def add_error(self, field: str | None, error: ValidationError | StrOrPromise) -> None:
         """A browser forgets the chosen files when the form comes back."""
         super().add_error(field, error)
         if "adjuntar" in self.files and "adjuntar" in self.fields and not self.has_error("adjuntar"):
@@ -50,20 +54,20 @@ class _Form(DocumentoForm):
 
 
 @admin.register(Documento)
-class DocumentoWithFilesAdmin(ViewingAdmin, DocumentoAdmin):
+class DocumentoWithFilesAdmin(ViewingAdmin[Documento], DocumentoAdmin):
     form = _Form
     public_extras = (*DocumentoAdmin.public_extras, "adjuntar")
     inlines = [FicheroInline, *DocumentoAdmin.inlines]
     operations = (*DocumentoAdmin.operations, PASTE_LIST)
     tools = (add_segment,)
 
-    def viewed(self, request: HttpRequest, record: Any) -> Any:
+    def viewed(self, request: HttpRequest, record: Documento | None) -> tuple[Documento | None, dict[str, int]]:
         return record, {}
 
-    def get_inlines(self, request: HttpRequest, obj: Any) -> Any:
+    def get_inlines(self, request: HttpRequest, obj: Documento | None) -> list[Inline]:
         return [each for each in super().get_inlines(request, obj) if obj or each is not FicheroInline]
 
-    def unfiltered_fieldsets(self, request: HttpRequest, obj: Any) -> list[Any]:
+    def unfiltered_fieldsets(self, request: HttpRequest, obj: Documento | None) -> FieldsetSpec:
         first, *rest = super().unfiltered_fieldsets(request, obj)
         may_attach = may(request.user, "add", Fichero) and (not obj or self.has_change_permission(request))
         return [first, (_("Ficheros nuevos"), {"fields": ["adjuntar"] * may_attach}), *rest]

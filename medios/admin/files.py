@@ -1,29 +1,31 @@
-from typing import Any
-
 from django.contrib import admin
+from django.db.models import Model
 from django.http import HttpRequest
 from django.template.defaultfilters import filesizeformat
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
 
+from archivo.models import Documento
+from carnaval.core.admin.access import PrivacyMixin
 from carnaval.core.admin.panels import link_to
 from carnaval.core.admin.records import RecordInline
+from carnaval.core.models import RecordQuerySet
 from medios.admin.viewing import ViewingAdmin
 from medios.choices import FILE_RIGHTS, Estado
 from medios.models import Fichero
 from medios.showing.viewing import content_url
 
 
-class _Files:
+class _Files(PrivacyMixin[Fichero]):
     """A file is added by uploading it to its document."""
 
     public_extras: tuple[str, ...] = ("original", "de")
 
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_add_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return False
 
-    def get_queryset(self, request: HttpRequest) -> Any:
-        return super().get_queryset(request).annotate(**Fichero.details())  # type: ignore[misc]
+    def get_queryset(self, request: HttpRequest) -> RecordQuerySet[Fichero]:
+        return super().get_queryset(request).annotate(**Fichero.details())
 
     @admin.display(description=_("original"))
     def original(self, file: Fichero) -> str:
@@ -36,7 +38,7 @@ class _Files:
         return format_html("{}{}", Estado(file.estado).label, notes)
 
 
-class FicheroInline(_Files, RecordInline):
+class FicheroInline(_Files, RecordInline[Fichero]):
     model = Fichero
     ordering = ("orden", "pk")
     fields = ("orden", "nombre", "original", "situacion", *FILE_RIGHTS.names)
@@ -44,7 +46,7 @@ class FicheroInline(_Files, RecordInline):
 
 
 @admin.register(Fichero)
-class FicheroAdmin(_Files, ViewingAdmin):
+class FicheroAdmin(_Files, ViewingAdmin[Fichero]):
     columns = ("nombre", "documento", "tipo_mime", "acceso")
     list_filter = ("acceso",)
     fields = ("de", "nombre", "orden", "original", "situacion", "sha256", *FILE_RIGHTS.names)
@@ -54,5 +56,5 @@ class FicheroAdmin(_Files, ViewingAdmin):
     def de(self, file: Fichero) -> str:
         return link_to(file.documento)
 
-    def viewed(self, request: HttpRequest, record: Any) -> Any:
-        return record.documento, {"fichero": record.pk}
+    def viewed(self, request: HttpRequest, record: Fichero | None) -> tuple[Documento | None, dict[str, int]]:
+        return (record.documento, {"fichero": record.pk}) if record else (None, {})

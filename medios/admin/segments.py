@@ -1,4 +1,4 @@
-from typing import Any
+from typing import cast
 
 from django import forms
 from django.contrib import admin
@@ -24,7 +24,7 @@ class _ListForm(forms.Form):
     )
 
     def fit(self, record: Documento, user: Requester) -> None:
-        field: Any = self.fields["fichero"]
+        field = cast(forms.ModelChoiceField[Fichero], self.fields["fichero"])
         field.queryset = record.ficheros.visible_to(user)
         if len(field.queryset) < 2:
             del self.fields["fichero"]
@@ -50,18 +50,20 @@ def add_segment(request: HttpRequest, document: Documento) -> list[Link]:
 
 
 @admin.register(Segmento)
-class SegmentoAdmin(ViewingAdmin):
+class SegmentoAdmin(ViewingAdmin[Segmento]):
     columns = ("titulo", "documento", "inicio", "fin")
     fields = ("documento", "fichero", "inicio", "fin", "titulo", "letra", "musica", "resumen", "personas", "temas")
     frozen_fields = ("documento",)
 
-    def viewed(self, request: HttpRequest, record: Any) -> Any:
+    def viewed(self, request: HttpRequest, record: Segmento | None) -> tuple[Documento | None, dict[str, int]]:
         if record:
             return record.documento, {"segmento": record.pk}
         pk = request.POST.get("documento") or request.GET.get("documento", "")
         return Documento.objects.visible_to(request.user).filter(pk=pk).first() if is_id(pk) else None, {}
 
-    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+    def get_form(
+        self, request: HttpRequest, obj: Segmento | None = None, change: bool = False, **kwargs: object
+    ) -> type[forms.ModelForm[Segmento]]:
         form = super().get_form(request, obj, change, **kwargs)
         if stock := form.base_fields.get("fichero"):
             files = Fichero.objects.filter(documento=self.viewed(request, obj)[0])
@@ -73,5 +75,5 @@ class SegmentoAdmin(ViewingAdmin):
 
 def performances(request: HttpRequest, piece: Letra | Musica) -> Panel:
     segments = first_rows(request, piece.segmentos.select_related("documento"))
-    rows: list[Any] = [(link_to(each), each.starts_at, link_to(each.documento)) for each in segments]
+    rows = [(link_to(each), each.starts_at, link_to(each.documento)) for each in segments]
     return Panel(_("Suena en"), [_("Segmento"), _("Desde"), _("Grabación")], rows)

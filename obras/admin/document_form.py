@@ -6,23 +6,24 @@ from django.contrib.admin.widgets import AdminTextInputWidget
 from django.forms import Script
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from archivo.models import GestionDocumento
 from archivo.models.isadg import ELEMENT_NUMBERS
-from carnaval.core.admin.editing.forms import autocomplete, management_form
+from carnaval.core.admin.editing.forms import autocomplete, management_form, offered_by
 from carnaval.core.lists.labels import with_labels
 from eventos.models import Evento
 from obras.actions.documents import DERIVED_FIELDS
 from obras.admin.link_choices import FORWARDED
-from obras.models import PIECE_MODELS, Disenio, Letra, Musica, Obra
+from obras.models import PIECE_MODELS, Described, Disenio, Letra, Musica, Obra
 
 LINK_FIELDS = ("obras", "letra", "musica", "disenio", "eventos")
 ManagementForm = management_form(GestionDocumento)
 
 
-def _link(model: Any, label: Any, **options: Any) -> Any:
-    relation = model.documentos.through._meta.get_field(model._meta.model_name)
-    field = autocomplete(relation, admin.site, label=label, **options)
+def _link(model: type[Described | Evento], label: StrOrPromise, many: bool = False) -> forms.Field:
+    relation = model.documentos.through._meta.get_field(str(model._meta.model_name))
+    field = autocomplete(relation, admin.site, label=label, many=many)
     if model is not Evento:
         field.widget.attrs["data-forward"] = " ".join(FORWARDED)
     return field
@@ -51,12 +52,12 @@ class DocumentoForm(ManagementForm):  # type: ignore[valid-type,misc]
             if name in ELEMENT_NUMBERS:
                 field.label = f"{ELEMENT_NUMBERS[name]} {capfirst(field.label)}"
             if isinstance(field, forms.ModelChoiceField) and name in LINK_FIELDS:
-                field.queryset = with_labels(field.queryset.visible_to(self.user))  # type: ignore[union-attr]
+                field.queryset = with_labels(offered_by(field).visible_to(self.user))
             if name in DERIVED_FIELDS and self.instance._state.adding:
                 field.required = field.widget.is_required = False
                 field.help_text = f"{field.help_text} {_('En blanco, se deduce de sus vínculos.')}"
 
-    def stored_value(self, name: str) -> Any:
+    def stored_value(self, name: str) -> object:
         if name in PIECE_MODELS:
             return getattr(self.instance, f"{name}s").visible_to(self.user).values_list("pk", flat=True).first()
         if name in LINK_FIELDS:

@@ -2,12 +2,14 @@ from typing import Any
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
+from django.db.models import Model
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
-from django.urls import path
+from django.urls import URLPattern, path
 from django.utils.html import format_html
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import FieldOpts, FieldsetSpec, StrOrPromise
 
 from archivo.admin import DepositoLegalInline
 from archivo.choices import (
@@ -22,13 +24,14 @@ from archivo.filing import INHERITED_FIELDS, inherited_by
 from archivo.models import Documento
 from archivo.models.isadg import AREAS
 from carnaval.core.admin.operations import Operation
+from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import Panel, first_rows, link_to, page_url
 from carnaval.core.admin.records import RecordAdmin
 from carnaval.core.text import is_id
 from carnaval.core.visibility.privacy import only_visible
 from eventos.models import Evento
 from obras import actions
-from obras.actions.documents import starts_published
+from obras.actions.documents import Anchor, starts_published
 from obras.admin.document_form import LINK_FIELDS, DocumentoForm, ManagementForm
 from obras.admin.link_choices import offered_fields
 from obras.admin.panels import documents_inside
@@ -36,7 +39,7 @@ from obras.links import Links, principal_of
 from obras.models import Described, Disenio, Letra, Musica, Obra
 
 # The parameter of the add page that names each kind of anchor, and the field that it fills.
-_ANCHORS: dict[str, tuple[Any, str]] = {
+_ANCHORS: dict[str, tuple[type[Anchor], str]] = {
     "de_obra": (Obra, "obras"),
     "de_letra": (Letra, "letra"),
     "de_musica": (Musica, "musica"),
@@ -57,7 +60,7 @@ _EMPTY: Operation[Documento] = Operation(
 
 def _linked_records(request: HttpRequest, document: Documento) -> Panel:
     links, owner = Links.of(document), principal_of(document)
-    rows: list[Any] = [
+    rows = [
         (
             link_to(record),
             record._meta.verbose_name,
@@ -70,14 +73,14 @@ def _linked_records(request: HttpRequest, document: Documento) -> Panel:
 
 def _source_records(request: HttpRequest, document: Documento) -> Panel:
     whole = '<details><summary>{}</summary><pre class="source-record">{}</pre></details>'
-    rows: list[Any] = [
+    rows = [
         (format_html(whole, f"{each.formato}: {each}", each.contenido),)
         for each in first_rows(request, document.registros_origen.order_by("pk"))
     ]
     return Panel(_("Registro de origen"), [_("Tal como estaba en el catálogo antiguo")], rows)
 
 
-class DocumentoAdmin(RecordAdmin):
+class DocumentoAdmin(RecordAdmin[Documento]):
     """`medios` completes it with files, and registers it."""
 
     form = DocumentoForm
@@ -90,9 +93,9 @@ class DocumentoAdmin(RecordAdmin):
     public_extras: tuple[str, ...] = ("anios", "codigos")
     inlines = [DepositoLegalInline]
     panels = (_linked_records, documents_inside, _source_records)
-    operations: tuple[Operation, ...] = (_EMPTY,)
+    operations: tuple[Operation[Documento], ...] = (_EMPTY,)
 
-    def get_urls(self) -> list[Any]:
+    def get_urls(self) -> list[URLPattern]:
         return [path("vinculos/", self.admin_site.admin_view(self.links_view)), *super().get_urls()]
 
     def links_view(self, request: HttpRequest) -> HttpResponse:
@@ -100,10 +103,10 @@ class DocumentoAdmin(RecordAdmin):
             raise PermissionDenied
         return JsonResponse({"fields": offered_fields(request)})
 
-    def unfiltered_fieldsets(self, request: HttpRequest, obj: Any) -> list[Any]:
+    def unfiltered_fieldsets(self, request: HttpRequest, obj: Documento | None) -> FieldsetSpec:
         parent = None if obj else self._anchor(request)
         shown = Documento(**inherited_by(parent)) if isinstance(parent, Documento) else obj
-        areas: list[Any] = [
+        areas: list[tuple[StrOrPromise, FieldOpts]] = [
             (
                 format_lazy("3.{} {}", number, title),
                 {"fields": names, "classes": self._folded(shown, number, names)},
@@ -111,7 +114,7 @@ class DocumentoAdmin(RecordAdmin):
             for number, (title, names) in enumerate(AREAS.items(), start=1)
         ]
         if obj:
-            areas[0][1]["fields"] += ("anios", "codigos")
+            areas[0][1]["fields"] = (*areas[0][1]["fields"], "anios", "codigos")
         # Someone who only reads has the links in their table.
         links = LINK_FIELDS if not obj or self.has_change_permission(request, obj) else ()
         place = (
@@ -148,11 +151,11 @@ class DocumentoAdmin(RecordAdmin):
     def enlace(self, document: Documento) -> str:
         return format_html('<a href="{0}" rel="noreferrer" target="_blank">{0}</a>', document.safe_url)
 
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_add_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         # Elsewhere this would draw "add" buttons that lead to no anchor.
         return request.path == page_url(Documento, "add") and super().has_add_permission(request)
 
-    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Context | None = None) -> HttpResponse:
         anchor = self._anchor(request)
         if anchor is None and "fondo" not in request.GET:
             hint = _("Los documentos se añaden desde la ficha de su obra, pieza, evento, fondo o serie.")
@@ -168,9 +171,9 @@ class DocumentoAdmin(RecordAdmin):
         name = next(name for model, name in _ANCHORS.values() if isinstance(anchor, model))
         published = starts_published([anchor] if isinstance(anchor, Described) else [])
         link = {name: [anchor.pk] if name in ("obras", "eventos") else anchor.pk}
-        return {**link, "publicado": published, **(inherited_by(anchor) if name == "padre" else {})}
+        return {**link, "publicado": published, **(inherited_by(anchor) if isinstance(anchor, Documento) else {})}
 
-    def apply(self, request: HttpRequest, record: Documento, values: dict[str, Any]) -> Documento:
+    def apply(self, request: HttpRequest, record: Documento, values: dict[str, object]) -> Documento:
         if record.pk:
             return actions.update_document(record, values)
         anchor, given = self._anchor(request), _given(values)
@@ -181,14 +184,14 @@ class DocumentoAdmin(RecordAdmin):
         given.update({name: values[name] for name in INHERITED_FIELDS if name in initial})
         return actions.add_document(anchor, given) if anchor else actions.start_fonds(given)
 
-    def _anchor(self, request: HttpRequest) -> Any:
+    def _anchor(self, request: HttpRequest) -> Anchor | None:
         for parameter, (model, _field) in _ANCHORS.items():
             if is_id(pk := request.GET.get(parameter, "")):
                 return model.objects.visible_to(request.user).filter(pk=pk).first()
         return None
 
 
-def _given(values: dict[str, Any]) -> dict[str, Any]:
+def _given(values: dict[str, object]) -> dict[str, object]:
     """A form sends every field. The empty ones must not erase what a placeholder already says."""
     given = {name: _given(value) if isinstance(value, dict) else value for name, value in values.items()}
     return {name: value for name, value in given.items() if value and name != "publicado"}

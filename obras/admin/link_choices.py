@@ -2,17 +2,21 @@
 
 from collections.abc import Collection
 from itertools import chain
-from typing import Any
+from typing import TypeVar
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.db.models.lookups import Exact
 from django.http import HttpRequest
 
+from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.expressions import Fold
+from carnaval.core.models import Record
 from carnaval.core.text import fold, is_id
 from obras.choices import WORK_OF_PIECE
 from obras.models import PIECE_MODELS, Obra
 from obras.rules.links import LINKS_BY_TYPE
+
+_R = TypeVar("_R", bound=Record)
 
 # The fields that the form sends along with what is typed, each as `con_<field>`.
 FORWARDED = ("tipo_documento", "obras", *PIECE_MODELS)
@@ -33,17 +37,17 @@ def offered_fields(request: HttpRequest) -> list[str]:
     return [*works, *(name for name in PIECE_MODELS if name in kinds)]
 
 
-class NarrowedLinks:
+class NarrowedLinks(ListAdmin[_R]):
     """For the admins of works and pieces, whose search answers the form's boxes."""
 
-    model: Any
-
-    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[_R], search_term: str
+    ) -> tuple[QuerySet[_R], bool]:
         if "con_tipo_documento" in request.GET:
             queryset = self._narrowed(request, queryset)
-        return super().get_search_results(request, queryset, search_term)  # type: ignore[misc]
+        return super().get_search_results(request, queryset, search_term)
 
-    def _narrowed(self, request: HttpRequest, rows: Any) -> Any:
+    def _narrowed(self, request: HttpRequest, rows: QuerySet[_R]) -> QuerySet[_R]:
         chosen, own = _chosen(request), self.model._meta.model_name
         kinds = kinds_allowed(request.GET["con_tipo_documento"], chosen.keys() - {own})
         works = Obra.objects.filter(_same_group(next(iter(chosen.values())))) if chosen else None
@@ -58,7 +62,7 @@ class NarrowedLinks:
 def _chosen(request: HttpRequest) -> dict[str, Obra]:
     """By kind, the work of each link that the form holds."""
 
-    def picked(model: Any, name: str) -> Any:
+    def picked(model: type[_R], name: str) -> QuerySet[_R]:
         ids = [pk for pk in request.GET.get(f"con_{name}", "").split(",")[:_MAX_LINKS] if is_id(pk)]
         return model.objects.visible_to(request.user).filter(pk__in=ids).order_by("pk")
 

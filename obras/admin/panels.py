@@ -1,9 +1,10 @@
 """The tables of works, pieces and documents on the pages of the records that they belong to."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
-from django.db.models import Q, TextField
+from django.db.models import Q, QuerySet, TextField
+from django.db.models.expressions import Combinable
 from django.db.models.functions import Cast
 from django.http import HttpRequest
 from django.utils.html import format_html, format_html_join
@@ -17,9 +18,10 @@ from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_t
 from carnaval.core.expressions import SortKey
 from carnaval.core.lists.labels import with_labels
 from entidades.models import AgrupacionAnio, Entidad
+from eventos.models import Evento
 from obras.choices import WORK_OF_PIECE, TipoObra
 from obras.links import documents_of_works
-from obras.models import PIECE_MODELS, Obra
+from obras.models import PIECE_MODELS, Described, Letra, Obra
 
 
 def works_of_group(request: HttpRequest, group: AgrupacionAnio) -> Panel:
@@ -37,7 +39,7 @@ def works_of_group(request: HttpRequest, group: AgrupacionAnio) -> Panel:
             **way_back(group, "obras"),
         )
     ]
-    rows: list[Any] = [
+    rows = [
         (link_to(work), work.signatura, work.repertorio, _real_documents(request, work, way_back(group, "obras")))
         for work in works
     ]
@@ -50,13 +52,13 @@ def pieces_of_group(request: HttpRequest, group: AgrupacionAnio, kind: str) -> P
     themes = ["temas"] if hasattr(model, "temas") else []
     pieces = model.objects.filter(obra__agrupacion_anio=group).order_by(SortKey(Cast("signatura", TextField())))
     shown = first_rows(request, with_labels(pieces, ["autor", "coautores", "documentos", *themes], request.user))
-    rows: list[Any] = [
+    rows = [
         (
             link_to(piece, **back),
             piece.genre_label(),
             links_to([piece.autor, *piece.coautores.all()]),
-            *(["; ".join(map(str, piece.temas.all()))] if themes else []),
-            *([_transcribed(piece)] if kind == "letra" else []),
+            *(["; ".join(map(str, piece.temas.all()))] if hasattr(piece, "temas") else []),
+            *([_transcribed(piece)] if isinstance(piece, Letra) else []),
             _real_documents(request, piece, back),
         )
         for piece in shown
@@ -64,16 +66,16 @@ def pieces_of_group(request: HttpRequest, group: AgrupacionAnio, kind: str) -> P
     columns = [_("Pieza"), _("Género"), _("Autores"), *[_("Temas")] * len(themes)]
     columns += [*[_("Transcrita")] * (kind == "letra"), _("Documentos")]
     links = add_link(request, model, _("Añadir %s") % model._meta.verbose_name, agrupacion_anio=group.pk, **back)
-    return Panel(capfirst(model._meta.verbose_name_plural), columns, rows, links, slug=f"{kind}s")
+    return Panel(capfirst(str(model._meta.verbose_name_plural)), columns, rows, links, slug=f"{kind}s")
 
 
-def _transcribed(lyric: Any) -> str:
+def _transcribed(lyric: Letra) -> str:
     if lyric.closed_fields():
         return str(lyric.get_transcripcion_acceso_display())
     return _("Sí") if lyric.transcripcion else _("No")
 
 
-def _real_documents(request: HttpRequest, record: Any, back: dict[str, str]) -> str:
+def _real_documents(request: HttpRequest, record: Described, back: dict[str, str]) -> str:
     documents = [document for document in record.documentos.all() if document.is_real]
     items = [link_to(document, document.get_tipo_documento_display(), **back) for document in documents]
     label = _("Añadir documento")
@@ -98,7 +100,7 @@ def pieces_of_author(request: HttpRequest, author: Entidad) -> Panel:
 
 
 def _pieces(request: HttpRequest, condition: Q, links: list[Link]) -> Panel:
-    rows: list[Any] = []
+    rows: list[Sequence[object]] = []
     for model in PIECE_MODELS.values():
         pieces = model.objects.filter(pk__in=model.objects.filter(condition)).order_by("obra", "pk")
         rows += [
@@ -113,7 +115,7 @@ def documents_of_group(request: HttpRequest, group: AgrupacionAnio) -> Panel:
     return replace(_documents(request, _("Documentos"), documents, []), slug="documentos")
 
 
-def documents_of_anchor(request: HttpRequest, anchor: Any) -> Panel:
+def documents_of_anchor(request: HttpRequest, anchor: Described | Evento) -> Panel:
     kind = anchor._meta.get_field("documentos").model._meta.model_name
     links = add_link(request, Documento, _("Añadir un documento"), **{f"de_{kind}": anchor.pk})
     return _documents(request, _("Documentos"), anchor.documentos.all(), links)
@@ -130,8 +132,14 @@ def documents_inside(request: HttpRequest, document: Documento) -> Panel:
     return panel
 
 
-def _documents(request: HttpRequest, title: str, documents: Any, links: list[Link], order: Any = None) -> Panel:
-    rows: list[Any] = [
+def _documents(
+    request: HttpRequest,
+    title: str,
+    documents: QuerySet[Documento],
+    links: list[Link],
+    order: Sequence[str | Combinable] = (),
+) -> Panel:
+    rows = [
         (
             link_to(d, d.codigo_referencia),
             d.titulo,

@@ -1,14 +1,17 @@
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from django import forms
 from django.contrib import admin
 from django.contrib.admin.widgets import AdminTextInputWidget
+from django.db.models import Field, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import FieldOpts, FieldsetSpec
 
 from carnaval.core.admin.editing.forms import RecordForm, autocomplete
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.records import RecordAdmin, RecordInline
+from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.visibility.privacy import may
 from obras import actions, models
@@ -16,10 +19,17 @@ from obras.admin import panels
 from obras.admin.link_choices import NarrowedLinks
 from obras.choices import TRANSCRIPTION_RIGHTS, WORK_OF_PIECE
 
+if TYPE_CHECKING:
+    from django.contrib.admin.options import _FieldGroups
+
+_R = TypeVar("_R", bound=Record)
+
 _CREDITS = ("autor", "coautores")
 
+_P = TypeVar("_P", bound=models.Componente)
 
-class DescribedForm(RecordForm):
+
+class DescribedForm(RecordForm[_R]):
     titulo = forms.CharField(
         label=_("Título"),
         required=False,
@@ -45,7 +55,7 @@ class _MoveForm(forms.Form):
     )
 
 
-_MOVE = Operation(
+_MOVE: Operation[models.Obra] = Operation(
     "trasladar",
     _("Trasladar"),
     _("Las obras que comparten un documento cambian a la vez de agrupación o, si no la tienen, de título."),
@@ -57,7 +67,7 @@ _MOVE = Operation(
 
 
 @admin.register(models.Obra)
-class ObraAdmin(NarrowedLinks, RecordAdmin):
+class ObraAdmin(NarrowedLinks[models.Obra], RecordAdmin[models.Obra]):
     form = DescribedForm
     columns = ("titulo", "tipo_obra", "signatura", "fechas", "agrupacion_anio")
     list_filter = ("tipo_obra", "agrupacion_anio__modalidad", "agrupacion_anio__anio")
@@ -66,31 +76,33 @@ class ObraAdmin(NarrowedLinks, RecordAdmin):
     panels = (panels.pieces_of_work, panels.documents_of_anchor)
     operations = (_MOVE,)
 
-    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[models.Obra], search_term: str
+    ) -> tuple[QuerySet[models.Obra], bool]:
         # A piece's form offers only the works that can hold it.
         if kind := WORK_OF_PIECE.get(request.GET.get("model_name", "")):
             queryset = queryset.filter(tipo_obra=kind)
         return super().get_search_results(request, queryset, search_term)
 
 
-class _PieceForm(DescribedForm):
+class _PieceForm(DescribedForm[_P]):
     agrupacion_anio = autocomplete(
         models.Obra._meta.get_field("agrupacion_anio"), admin.site, label=_("Agrupación"), required=True
     )
 
 
-class _PieceAdmin(NarrowedLinks, RecordAdmin):
+class _PieceAdmin(NarrowedLinks[_P], RecordAdmin[_P]):
     """Added from a group's year, a piece names the group and not the work, which may not exist yet."""
 
     form = _PieceForm
     panels = (panels.documents_of_anchor,)
     public_extras = ("agrupacion_anio",)
 
-    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+    def get_fields(self, request: HttpRequest, obj: _P | None = None) -> "_FieldGroups":
         fields = super().get_fields(request, obj)
         return ("agrupacion_anio", *fields[1:]) if obj is None and "agrupacion_anio" in request.GET else fields
 
-    def apply(self, request: HttpRequest, record: Any, values: dict[str, Any]) -> Any:
+    def apply(self, request: HttpRequest, record: _P, values: dict[str, Any]) -> _P:
         if "agrupacion_anio" not in values:
             return super().apply(request, record, values)
         group = values.pop("agrupacion_anio")
@@ -102,36 +114,36 @@ class _PieceAdmin(NarrowedLinks, RecordAdmin):
 
 
 @admin.register(models.Letra)
-class LetraAdmin(_PieceAdmin):
+class LetraAdmin(_PieceAdmin[models.Letra]):
     columns = ("titulo", "genero_letra", "obra", "signatura", "autor")
     list_filter = ("genero_letra", "obra__agrupacion_anio__modalidad", "obra__agrupacion_anio__anio")
     fields = ("obra", "genero_letra", "titulo", *_CREDITS, "temas", "transcripcion", "fechas", "signatura")
 
-    def unfiltered_fieldsets(self, request: HttpRequest, obj: Any) -> Any:
+    def unfiltered_fieldsets(self, request: HttpRequest, obj: models.Letra | None) -> FieldsetSpec:
         folded = [] if obj and obj.closed_fields() else ["collapse"]
-        rights = _("Derechos de la transcripción"), {"fields": TRANSCRIPTION_RIGHTS.names, "classes": folded}
-        return [*super().unfiltered_fieldsets(request, obj), rights]
+        rights: FieldOpts = {"fields": TRANSCRIPTION_RIGHTS.names, "classes": folded}
+        return [*super().unfiltered_fieldsets(request, obj), (_("Derechos de la transcripción"), rights)]
 
-    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+    def formfield_for_dbfield(self, db_field: Field, request: HttpRequest, **kwargs: object) -> forms.Field | None:
         if db_field.name == "transcripcion":
             kwargs["widget"] = forms.Textarea({"rows": 18})
         return super().formfield_for_dbfield(db_field, request, **kwargs)
 
 
 @admin.register(models.Musica)
-class MusicaAdmin(_PieceAdmin):
+class MusicaAdmin(_PieceAdmin[models.Musica]):
     columns = ("titulo", "genero_musica", "obra", "signatura", "autor")
     list_filter = ("genero_musica", "obra__agrupacion_anio__modalidad", "obra__agrupacion_anio__anio")
     fields = ("obra", "genero_musica", "titulo", *_CREDITS, "fechas", "signatura")
 
 
-class CreacionInline(RecordInline):
+class CreacionInline(RecordInline[models.Creacion]):
     model = models.Creacion
     fields = ("entidad", "coste", "observaciones")
 
 
 @admin.register(models.Disenio)
-class DisenioAdmin(_PieceAdmin):
+class DisenioAdmin(_PieceAdmin[models.Disenio]):
     columns = ("titulo", "tipo_disenio", "obra", "signatura", "autor")
     list_filter = ("tipo_disenio", "obra__agrupacion_anio__anio")
     fields = ("obra", "tipo_disenio", "titulo", *_CREDITS, "temas", "fechas", "signatura")
@@ -139,6 +151,6 @@ class DisenioAdmin(_PieceAdmin):
 
 
 @admin.register(models.Creacion)
-class CreacionAdmin(RecordAdmin):
+class CreacionAdmin(RecordAdmin[models.Creacion]):
     columns = ("entidad", "disenio", "coste")
     fields = ("disenio", *CreacionInline.fields)

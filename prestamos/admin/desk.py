@@ -1,6 +1,6 @@
 """The desk: one box that takes a reader's card or a copy, from a scanner or the keyboard."""
 
-from typing import Any
+from collections.abc import Mapping
 from urllib.parse import urlencode
 
 from django.contrib import messages
@@ -56,7 +56,7 @@ def _readers_like(request: HttpRequest, text: str) -> list[Lector]:
     return list(Lector.objects.filter(lookup.condition(Lector, text, request.user)).order_by(Lector.label_order())[:20])
 
 
-def _handle(request: HttpRequest, mode: str, reader: Any, code: str) -> dict[str, Any]:
+def _handle(request: HttpRequest, mode: str, reader: Lector | None, code: str) -> Mapping[str, int | str]:
     """What the next page shows. An empty box ends this reader's turn."""
     if not code:
         return {}
@@ -75,11 +75,11 @@ def _handle(request: HttpRequest, mode: str, reader: Any, code: str) -> dict[str
     return staying
 
 
-def _act(request: HttpRequest, mode: str, reader: Any, copy: Ejemplar) -> None:
+def _act(request: HttpRequest, mode: str, reader: Lector | None, copy: Ejemplar) -> None:
     if mode in _LENDING and reader is None:
         messages.error(request, _("Lea antes el carné del lector, o escriba su nombre."))
         return
-    if mode in _LENDING:
+    if reader and mode in _LENDING:
         loan, told = actions.lend(copy, reader, _LENDING[mode]), _("Prestado %(copy)s a %(reader)s, hasta el %(due)s.")
     elif mode == "renovar":
         loan, told = actions.renew(actions.open_loan_of(copy)), _("Renovado %(copy)s a %(reader)s, hasta el %(due)s.")

@@ -1,6 +1,6 @@
 """Statistics, the anonymising of old loans, and a stocktake's page."""
 
-from typing import Any
+from typing import Literal
 
 from django import forms
 from django.contrib import messages
@@ -8,9 +8,11 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from carnaval.core.admin.pages import render_page, trail_to
 from carnaval.core.admin.panels import MAX_ROWS, Link, Panel, link_to, page_url
+from carnaval.core.models import Record
 from carnaval.core.text import fold
 from carnaval.core.visibility.privacy import may
 from prestamos import actions, statistics, stocktaking
@@ -24,15 +26,15 @@ _BREAKDOWNS = {
     "tipo_ejemplar": _("Por tipo de ejemplar"),
     "documento": _("Los más prestados"),
 }
-_FINDINGS = {
+_FINDINGS: dict[Literal["descolocados", "reaparecidos", "faltan"], StrOrPromise] = {
     "descolocados": _("Fuera de su sitio"),
     "reaparecidos": _("Están, pero figuran como prestados o perdidos"),
     "faltan": _("Faltan"),
 }
 
 
-def _day(label: Any, **options: Any) -> forms.DateField:
-    return forms.DateField(label=label, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), **options)
+def _day(label: StrOrPromise, required: bool = True) -> forms.DateField:
+    return forms.DateField(label=label, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), required=required)
 
 
 class _PeriodForm(forms.Form):
@@ -43,7 +45,7 @@ class _AnonymiseForm(forms.Form):
     antes_de = _day(_("Devueltos antes del"))
 
 
-def _require(request: HttpRequest, verb: str, model: Any) -> None:
+def _require(request: HttpRequest, verb: str, model: type[Record]) -> None:
     if not may(request.user, verb, model):
         raise PermissionDenied
 
@@ -84,7 +86,8 @@ def stocktake_view(request: HttpRequest, pk: int) -> HttpResponse:
     shown = None if "todo" in request.GET else MAX_ROWS
     panels = [Panel(_("Números desconocidos"), [_("Número")], [[each] for each in found["desconocidos"]])]
     for name, title in _FINDINGS.items():
-        rows: list[Any] = [(link_to(x), title_of(x), x.lugar) for x in with_titles(found[name], request.user)[:shown]]
+        copies = with_titles(found[name], request.user)[:shown]
+        rows = [(link_to(x), title_of(x), vars(x)["lugar"]) for x in copies]
         more = Link(_("Ver la lista completa"), "?todo") if len(rows) == shown else None
         panels.append(
             Panel(f"{title}: {found[name].count()}", [_("Número"), _("Título"), _("Su sitio")], rows, more=more)

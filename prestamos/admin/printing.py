@@ -1,17 +1,18 @@
 """Actions on the chosen rows of a list: labels, cards and reminders."""
 
 from io import BytesIO
-from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from carnaval.core.admin.pages import render_page, reporting_refusal, trail_to
 from carnaval.core.responses import site_of
 from prestamos import labels, reminders
-from prestamos.models import Lector
+from prestamos.models import Ejemplar, Lector, Prestamo
 
 
 class _LabelsForm(forms.Form):
@@ -26,7 +27,9 @@ def _download(name: str, content: bytes) -> FileResponse:
     return FileResponse(BytesIO(content), as_attachment=True, filename=name)
 
 
-def _print(request: HttpRequest, records: Any, title: Any) -> HttpResponseBase:
+def _print(
+    request: HttpRequest, records: QuerySet[Ejemplar] | QuerySet[Lector], title: StrOrPromise
+) -> HttpResponseBase:
     are_cards = records.model is Lector
     form = _LabelsForm(
         request.POST if "hoja" in request.POST else None, initial={"hoja": "2x5" if are_cards else "3x8"}
@@ -55,24 +58,30 @@ def _print(request: HttpRequest, records: Any, title: Any) -> HttpResponseBase:
 
 
 @admin.action(description=_("Imprimir etiquetas"), permissions=["view"])
-def print_labels(model_admin: Any, request: HttpRequest, records: Any) -> Any:
+def print_labels(
+    model_admin: admin.ModelAdmin[Ejemplar], request: HttpRequest, records: QuerySet[Ejemplar]
+) -> HttpResponseBase:
     return _print(request, records, _("Imprimir etiquetas"))
 
 
 @admin.action(description=_("Imprimir carnés"), permissions=["view"])
-def print_cards(model_admin: Any, request: HttpRequest, records: Any) -> Any:
+def print_cards(
+    model_admin: admin.ModelAdmin[Lector], request: HttpRequest, records: QuerySet[Lector]
+) -> HttpResponseBase:
     return _print(request, records, _("Imprimir carnés"))
 
 
 @admin.action(description=_("Imprimir cartas de reclamación"), permissions=["remind"])
-def print_reminders(model_admin: Any, request: HttpRequest, loans: Any) -> Any:
+def print_reminders(
+    model_admin: admin.ModelAdmin[Prestamo], request: HttpRequest, loans: QuerySet[Prestamo]
+) -> HttpResponseBase | None:
     with reporting_refusal(request):
         return _download("reclamaciones.pdf", reminders.letters(loans, request.user))
     return None
 
 
 @admin.action(description=_("Reclamar por correo electrónico"), permissions=["remind"])
-def email_reminders(model_admin: Any, request: HttpRequest, loans: Any) -> None:
+def email_reminders(model_admin: admin.ModelAdmin[Prestamo], request: HttpRequest, loans: QuerySet[Prestamo]) -> None:
     with reporting_refusal(request):
         outcome = reminders.email(loans, request.user)
         messages.success(request, _("Mensajes enviados: %d.") % outcome.enviados)

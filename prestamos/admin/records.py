@@ -1,10 +1,13 @@
-from typing import Any
+from collections.abc import Callable
+from typing import cast
 
 from django.contrib import admin
-from django.http import HttpRequest
+from django.db.models import Model, QuerySet
+from django.http import HttpRequest, HttpResponseRedirect
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from archivo.models import Documento
 from carnaval.core.admin.lists import ExtraFilter, ListAdmin
@@ -17,12 +20,13 @@ from carnaval.core.visibility.requester import Requester
 from prestamos import actions as loans
 from prestamos import models
 from prestamos.admin import desk, printing
+from prestamos.models.loans import PrestamoQuerySet
 from prestamos.titles import title_of, with_titles
 
 admin.site.register([models.TipoEjemplar, models.TipoLector], TermAdmin)
 
 
-def _loans(request: HttpRequest, record: Any) -> Panel:
+def _loans(request: HttpRequest, record: models.Ejemplar | models.Lector) -> Panel:
     rows = with_titles(record.prestamos.select_related("ejemplar", "lector"), request.user, "ejemplar__")
     return Panel(
         _("Préstamos"),
@@ -36,14 +40,16 @@ def _titles(ids: list[int], user: Requester) -> dict[int, str]:
 
 
 @admin.register(models.Ejemplar)
-class EjemplarAdmin(RecordAdmin):
+class EjemplarAdmin(RecordAdmin[models.Ejemplar]):
     columns = ("numero", "tipo_ejemplar", "ubicacion", "estado", "prestable")
     list_filter = ("tipo_ejemplar", "estado", "prestable")
     panels = (_loans,)
     actions = (printing.print_labels,)
     hints, hints_title = staticmethod(_titles), _("título")
 
-    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[models.Ejemplar], search_term: str
+    ) -> tuple[QuerySet[models.Ejemplar], bool]:
         own, _may_repeat = super().get_search_results(request, queryset, search_term)
         documents = Documento.objects.visible_to(request.user).filter(
             lookup.condition(Documento, search_term, request.user)
@@ -52,7 +58,7 @@ class EjemplarAdmin(RecordAdmin):
 
 
 @admin.register(models.Lector)
-class LectorAdmin(RecordAdmin):
+class LectorAdmin(RecordAdmin[models.Lector]):
     columns = ("__str__", "tipo_lector", "correo", "activo")
     list_filter = ("tipo_lector", "activo")
     panels = (_loans,)
@@ -60,26 +66,31 @@ class LectorAdmin(RecordAdmin):
 
 
 @admin.register(models.Politica)
-class PoliticaAdmin(RecordAdmin):
+class PoliticaAdmin(RecordAdmin[models.Politica]):
     columns = ("__str__", "dias", "max_prestamos", "max_renovaciones")
 
 
 class _StateFilter(ExtraFilter, admin.SimpleListFilter):
     title, parameter_name, parameters = _("situación"), "situacion", ("situacion",)
 
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+    def lookups(
+        self, request: HttpRequest, model_admin: admin.ModelAdmin[models.Prestamo]
+    ) -> list[tuple[str, StrOrPromise]]:
         return [("abiertos", _("Sin devolver")), ("vencidos", _("Vencidos"))]
 
-    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
-        return {"abiertos": queryset.open(), "vencidos": queryset.overdue()}.get(self.value() or "", queryset)
+    def queryset(self, request: HttpRequest, queryset: QuerySet[models.Prestamo]) -> QuerySet[models.Prestamo]:
+        lent = cast(PrestamoQuerySet, queryset)
+        return {"abiertos": lent.open(), "vencidos": lent.overdue()}.get(self.value() or "", lent)
 
 
-def _reminders(request: HttpRequest, loan: Any) -> Panel:
-    rows: list[Any] = [(each.fecha, each.get_medio_display()) for each in first_rows(request, loan.reclamaciones.all())]
+def _reminders(request: HttpRequest, loan: models.Prestamo) -> Panel:
+    rows = [(each.fecha, each.get_medio_display()) for each in first_rows(request, loan.reclamaciones.all())]
     return Panel(_("Reclamaciones"), [_("Fecha"), _("Medio")], rows)
 
 
-def _operation(slug: str, title: Any, explanation: Any, run: Any) -> Operation:
+def _operation(
+    slug: str, title: StrOrPromise, explanation: StrOrPromise, run: Callable[[models.Prestamo], object]
+) -> Operation[models.Prestamo]:
     return Operation(
         slug,
         title,
@@ -101,7 +112,7 @@ def _loan_tools(request: HttpRequest) -> list[Link]:
 
 
 @admin.register(models.Prestamo)
-class PrestamoAdmin(RecordAdmin):
+class PrestamoAdmin(RecordAdmin[models.Prestamo]):
     columns = ("__str__", "lector", "clase", "vence", "devuelto")
     list_filter = ("clase",)
     extra_filters = (_StateFilter,)
@@ -117,19 +128,19 @@ class PrestamoAdmin(RecordAdmin):
     def has_remind_permission(self, request: HttpRequest) -> bool:
         return may(request.user, "add", models.Reclamacion)
 
-    def apply(self, request: HttpRequest, record: Any, values: dict[str, Any]) -> Any:
+    def apply(self, request: HttpRequest, record: models.Prestamo, values: dict[str, object]) -> models.Prestamo:
         return loans.save_loan(record, values)
 
 
 @admin.register(models.Reclamacion)
-class ReclamacionAdmin(ListAdmin):
+class ReclamacionAdmin(ListAdmin[models.Reclamacion]):
     columns = ("__str__", "prestamo")
     list_filter = ("medio",)
 
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_add_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return False
 
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_change_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return False
 
 
@@ -138,9 +149,9 @@ def _read_codes(request: HttpRequest, stocktake: models.Inventario) -> list[Link
 
 
 @admin.register(models.Inventario)
-class InventarioAdmin(RecordAdmin):
+class InventarioAdmin(RecordAdmin[models.Inventario]):
     columns = ("__str__",)
     tools = (_read_codes,)
 
-    def response_post_save_add(self, request: HttpRequest, obj: Any) -> Any:
+    def response_post_save_add(self, request: HttpRequest, obj: models.Inventario) -> HttpResponseRedirect:
         return redirect("admin:prestamos_stocktake", obj.pk)

@@ -1,7 +1,7 @@
 """The actions that change many documents at once, each with a form, and the page that takes one back."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 from django import forms
 from django.contrib import admin, messages
@@ -9,22 +9,26 @@ from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
 from django.contrib.admin.widgets import AdminTextInputWidget
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.db.models import Field
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.html import format_html
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
+from django_stubs_ext import StrOrPromise
 
 from archivo.actions import update_documents
 from archivo.choices import TipoSoporte
 from archivo.models import Documento, GestionDocumento
-from carnaval.core.admin.editing.forms import autocomplete, show_refusal
+from carnaval.core.admin.editing.forms import autocomplete, offered_by, show_refusal
+from carnaval.core.admin.lists import Action
 from carnaval.core.admin.pages import render_page, reporting_refusal, trail_to
 from carnaval.core.admin.panels import page_url
 from carnaval.core.history.actors import acting, current_operation
 from carnaval.core.history.models import Operacion, Via
 from carnaval.core.history.undoing.unwinding import unwind
+from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.rules import Refusal
 from carnaval.core.rules.change import settle
 from carnaval.core.visibility.privacy import may, sees_private
@@ -39,35 +43,36 @@ _AS_IT_IS = [("", _("Dejar como está"))]
 _MAX_LISTED = 10
 
 
-def _label(model: Any, name: str) -> str:
-    return capfirst(model._meta.get_field(name).verbose_name)
+def _label(model: type[Record], name: str) -> StrOrPromise:
+    return capfirst(cast(Field, model._meta.get_field(name)).verbose_name)
 
 
-def _yes_or_no(label: Any, **options: Any) -> forms.Field:
+def _yes_or_no(label: StrOrPromise, help_text: StrOrPromise = "") -> forms.Field:
     choices = [*_AS_IT_IS, ("si", _("Sí")), ("no", _("No"))]
-    return forms.TypedChoiceField(label=label, choices=choices, coerce="si".__eq__, required=False, **options)
+    return forms.TypedChoiceField(label=label, choices=choices, coerce="si".__eq__, required=False, help_text=help_text)
 
 
 class _BulkForm(forms.Form):
     """A field left blank changes nothing."""
 
-    def given(self) -> dict[str, Any]:
+    def given(self) -> dict[str, object]:
         return {name: value for name, value in self.cleaned_data.items() if name in self.changed_data and value != ""}
 
     def clean(self) -> None:
         if not (self.errors or self.given()):
             raise forms.ValidationError(_("No ha indicado ningún cambio."))
 
-    def save(self, documents: Any) -> None:
+    def save(self, documents: RecordQuerySet[Documento]) -> None:
         update_documents(documents, self.given())
 
 
 class _LocationForm(_BulkForm):
-    def __init__(self, *args: Any) -> None:
-        super().__init__(*args)
+    def __init__(self, data: QueryDict | None) -> None:
+        super().__init__(data)
         for name in _PLACE:
-            field: Any = Documento._meta.get_field(name)
-            self.fields[name] = field.formfield(widget=AdminTextInputWidget)
+            self.fields[name] = cast(
+                forms.Field, cast(Field, Documento._meta.get_field(name)).formfield(widget=AdminTextInputWidget)
+            )
         media = [choice for choice in TipoSoporte.choices if choice[0] != TipoSoporte.NO_DISPONIBLE]
         self.fields["tipo_soporte"] = forms.ChoiceField(
             label=_("Soporte"), choices=[*_AS_IT_IS, *media], required=False
@@ -76,17 +81,17 @@ class _LocationForm(_BulkForm):
             label=_("Vaciar el resto"), required=False, help_text=_("Borra los datos de ubicación que deje en blanco.")
         )
 
-    def given(self) -> dict[str, Any]:
+    def given(self) -> dict[str, object]:
         values = super().given()
         return {**(dict.fromkeys(_PLACE, "") if values.pop("sustituir", False) else {}), **values}
 
 
 class _StateForm(_BulkForm):
-    def __init__(self, *args: Any) -> None:
-        super().__init__(*args)
+    def __init__(self, data: QueryDict | None) -> None:
+        super().__init__(data)
         self.fields.update({name: _yes_or_no(_label(GestionDocumento, name)) for name in _STATE})
 
-    def save(self, documents: Any) -> None:
+    def save(self, documents: RecordQuerySet[Documento]) -> None:
         update_documents(documents, {"gestion": self.given()})
 
 
@@ -98,7 +103,7 @@ class _DescriptorsForm(_BulkForm):
     poner = autocomplete(Documento._meta.get_field("descriptores"), admin.site, many=True, label=_("Poner"))
     quitar = autocomplete(Documento._meta.get_field("descriptores"), admin.site, many=True, label=_("Quitar"))
 
-    def save(self, documents: Any) -> None:
+    def save(self, documents: RecordQuerySet[Documento]) -> None:
         update_documents(documents, {}, add=self.cleaned_data["poner"], remove=self.cleaned_data["quitar"])
 
 
@@ -109,12 +114,14 @@ class _FilingForm(_BulkForm):
 @dataclass(frozen=True)
 class _Action:
     slug: str
-    title: Any
+    title: StrOrPromise
     form: type[_BulkForm]
     is_private: bool = False
 
-    def for_admin(self) -> Any:
-        def run(model_admin: Any, request: HttpRequest, queryset: Any) -> HttpResponse | None:
+    def for_admin(self) -> "Action[Documento]":
+        def run(
+            model_admin: admin.ModelAdmin[Documento], request: HttpRequest, queryset: RecordQuerySet[Documento]
+        ) -> HttpResponse | None:
             return self._view(request, queryset)
 
         run.__name__ = self.slug
@@ -122,11 +129,11 @@ class _Action:
             run, description=self.title, permissions=["private_change" if self.is_private else "change"]
         )
 
-    def _view(self, request: HttpRequest, documents: Any) -> HttpResponse | None:
+    def _view(self, request: HttpRequest, documents: RecordQuerySet[Documento]) -> HttpResponse | None:
         form, count = self.form(request.POST if "aplicar" in request.POST else None), documents.count()
         for field in form.fields.values():
             if isinstance(field, forms.ModelChoiceField):
-                field.queryset = field.queryset.visible_to(request.user)  # type: ignore[union-attr]
+                field.queryset = offered_by(field).visible_to(request.user)
         if form.is_valid():
             try:
                 # A savepoint, so that the form can be drawn again after a refusal.

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 from math import ceil
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from archivo.choices import TipoDocumento
+from carnaval.core.admin.pages import Context
 from taller.admin.filters import gap_list_url
 from taller.reports.gaps import TYPES, Gaps, Row
 from taller.reports.selection import Selection
@@ -16,8 +16,8 @@ _SHADES = 4
 _YEARS_LABELLED = 12
 
 
-def heat_map(subject: str, found: Gaps, selection: Selection) -> dict[str, Any]:
-    def drawn(row: Row, label: Any, within: Selection) -> dict[str, Any]:
+def heat_map(subject: str, found: Gaps, selection: Selection) -> Context:
+    def drawn(row: Row, label: int | str, within: Selection) -> Context:
         cells = [
             {
                 "count": cell,
@@ -42,12 +42,12 @@ def heat_map(subject: str, found: Gaps, selection: Selection) -> dict[str, Any]:
     return {"types": [kind.label for kind in TYPES], "rows": [*overall, *rows]}
 
 
-def bars(tallies: list[Tally]) -> list[dict[str, Any]]:
+def bars(tallies: list[Tally]) -> list[Context]:
     most = max((tally.agrupaciones for tally in tallies), default=1)
     return [{"tally": tally, "percent": ceil(100 * tally.agrupaciones / most)} for tally in tallies]
 
 
-def columns(years: list[Tally]) -> dict[str, Any]:
+def columns(years: list[Tally]) -> Context:
     """One for every year from the first to the last, so that the gaps show."""
     counts = {int(tally.etiqueta): tally.agrupaciones for tally in years}
     span = range(min(counts), max(counts) + 1) if counts else range(0)

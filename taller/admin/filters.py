@@ -1,17 +1,21 @@
 """A report's lists are the admin's own, filtered, so they can be searched, edited and exported like any other."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from django import forms
 from django.contrib import admin
 from django.contrib.admin.options import IncorrectLookupParameters
+from django.contrib.admin.views.main import ChangeList
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from carnaval.core.admin.editing.forms import autocomplete
 from carnaval.core.admin.lists import ExtraFilter
+from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import page_url
+from carnaval.core.models import Record
 from entidades.models import AgrupacionAnio
 from taller.reports import gaps
 from taller.reports.selection import LAST_YEAR, Selection
@@ -48,7 +52,13 @@ class GapFilter(ExtraFilter):
     title = _("lo que falta")
     parameters = tuple(f"{_PREFIX}-{name}" for name in _GapForm.base_fields)
 
-    def __init__(self, request: HttpRequest, params: Any, model: Any, model_admin: Any) -> None:
+    def __init__(
+        self,
+        request: HttpRequest,
+        params: dict[str, list[str]],
+        model: type[Record],
+        model_admin: admin.ModelAdmin[Record],
+    ) -> None:
         super().__init__(request, params, model, model_admin)
         given = {name: params.pop(name)[-1] for name in self.parameters if name in params}
         self._subject = next(name for name, subject in gaps.SUBJECTS.items() if subject is model)
@@ -59,16 +69,16 @@ class GapFilter(ExtraFilter):
     def has_output(self) -> bool:
         return True
 
-    def expected_parameters(self) -> Any:
+    def expected_parameters(self) -> list[str | None]:
         return list(self.parameters)
 
-    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Record]) -> QuerySet[Record]:
         if self._form is None:
             return queryset
         kind = self._form.cleaned_data["tipo"]
         return queryset.filter(pk__in=gaps.lacking(self._subject, kind, self._form.selection(), request.user))
 
-    def choices(self, changelist: Any) -> Iterator[Any]:
+    def choices(self, changelist: ChangeList) -> Iterator[Context]:
         chosen = self._form and self._form.cleaned_data["tipo"]
         within = f" ({scope})" if self._form and (scope := str(self._form.selection())) else ""
         yield {
@@ -86,17 +96,17 @@ class GapFilter(ExtraFilter):
 
 class WorklistFilter(ExtraFilter, admin.SimpleListFilter):
     title = _("trabajo pendiente")
-    parameter_name: Any = "pendiente"
+    parameter_name: str = "pendiente"
     parameters = (parameter_name,)
 
     @classmethod
-    def is_offered(cls, request: HttpRequest, model: Any) -> bool:
+    def is_offered(cls, request: HttpRequest, model: type[Record]) -> bool:
         return any(worklist.model is model for worklist in worklists(request.user).values())
 
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+    def lookups(self, request: HttpRequest, model_admin: admin.ModelAdmin[Record]) -> list[tuple[str, StrOrPromise]]:
         return [(w.slug, w.title) for w in worklists(request.user).values() if w.model is model_admin.model]
 
-    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Record]) -> QuerySet[Record]:
         if self.value() is None:
             return queryset
         if self.value() not in dict(self.lookup_choices):

@@ -1,6 +1,8 @@
 """The admin's first page, and the workbench's entries in its menu."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
 
 from django.db.models import OuterRef, Subquery
 from django.http import HttpRequest
@@ -9,10 +11,12 @@ from django.utils.translation import gettext as _
 
 from archivo.models import Documento
 from archivo.totals import remembered
+from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import Link, add_link, page_url
 from carnaval.core.history.lookup import Records
 from carnaval.core.history.models import Cambio, Operacion
 from carnaval.core.history.tables import tracked_tables
+from carnaval.core.models import Record
 from carnaval.core.visibility.privacy import may, may_view, sees_private
 from carnaval.core.visibility.requester import Requester
 from entidades.models import AgrupacionAnio, Persona
@@ -32,8 +36,10 @@ from taller.reports.worklists import worklists
 _YEARS_SHOWN = 6
 _CHANGES_SHOWN = 8
 
+_T = TypeVar("_T")
 
-def menu(request: HttpRequest) -> list[dict[str, Any]]:
+
+def menu(request: HttpRequest) -> list[Context]:
     user = request.user
     pages = [
         ("tree", _("Cuadro de clasificación"), may_view(user, Documento)),
@@ -56,14 +62,14 @@ def menu(request: HttpRequest) -> list[dict[str, Any]]:
         entries.append(
             {"name": _("Copias de seguridad"), "object_name": "backups", "admin_url": url, "view_only": True}
         )
-    app = {"name": _("Mesa de trabajo"), "app_label": "taller", "app_url": reverse("admin:index"), "models": entries}
-    return [app] if entries else []
+    app = {"name": _("Mesa de trabajo"), "app_label": "taller", "app_url": reverse("admin:index")}
+    return [{**app, "models": entries}] if entries else []
 
 
-def dashboard(request: HttpRequest) -> dict[str, Any]:
+def dashboard(request: HttpRequest) -> Context:
     user = request.user
-    holdings: list[Any] = [AgrupacionAnio, Documento, Evento]
-    context: dict[str, Any] = {
+    holdings: list[type[Record]] = [AgrupacionAnio, Documento, Evento]
+    context: Context = {
         "title": _("Mesa de trabajo"),
         "is_empty": not any(model.objects.visible_to(user).exists() for model in holdings),
         "starts": _starts(request),
@@ -71,16 +77,18 @@ def dashboard(request: HttpRequest) -> dict[str, Any]:
         "backups": backups.status() if backups.may_use(request) else None,
         "changes": _recent_changes(user) if may(user, "view", Operacion) else None,
     }
-    if may_view(user, AgrupacionAnio) and (years := _total("years", user, statistics.tallies, "anio", Selection())):
+    if may_view(user, AgrupacionAnio) and (
+        years := _total("years", user, partial(statistics.tallies, "anio", Selection()))
+    ):
         latest = Selection(anio_desde=int(years[-_YEARS_SHOWN:][0].etiqueta))
-        missing = _total("gaps", user, gaps.gaps, "agrupaciones", latest)
+        missing = _total("gaps", user, partial(gaps.gaps, "agrupaciones", latest))
         context["heat_map"] = charts.heat_map("agrupaciones", missing, latest)
         context["columns"] = charts.columns(years)
     return context
 
 
-def _total(name: str, user: Requester, count: Any, *arguments: Any) -> Any:
-    return remembered(f"{name}-{sees_private(user)}", lambda: count(*arguments, user))
+def _total(name: str, user: Requester, count: Callable[[Requester], _T]) -> _T:
+    return remembered(f"{name}-{sees_private(user)}", lambda: count(user))
 
 
 def _starts(request: HttpRequest) -> list[tuple[Link, str]]:
@@ -109,9 +117,9 @@ def _pending(user: Requester) -> list[tuple[Link, int]]:
     return pending
 
 
-def _recent_changes(user: Requester) -> list[dict[str, Any]]:
+def _recent_changes(user: Requester) -> list[Context]:
     """Each operation, named after the first record that it wrote."""
-    tables = {name: table for name, table in tracked_tables().items() if table.link or not table.model.is_bookkeeping}
+    tables = {name: table for name, table in tracked_tables().items() if not table.is_bookkeeping}
     first = Cambio.objects.filter(operacion=OuterRef("pk"), tabla__in=tables).order_by("pk")
     operations = Operacion.objects.annotate(
         tabla=Subquery(first.values("tabla")[:1]), fila=Subquery(first.values("fila")[:1])

@@ -1,20 +1,22 @@
 """Two records side by side, to merge them; and the merges made, to undo them."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.utils import display_for_field
 from django.db import models
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.utils.html import format_html
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from carnaval.core.admin.editing.forms import autocomplete
-from carnaval.core.admin.pages import render_page, reporting_refusal
+from carnaval.core.admin.pages import Context, render_page, reporting_refusal
 from carnaval.core.admin.panels import Link, Panel, page_url
+from carnaval.core.models import Record
 from carnaval.core.rules import Refusal
 from carnaval.core.text import is_id, lines
 from entidades.models import Agrupacion, Entidad
@@ -31,6 +33,8 @@ from taller.admin.queue import (
 from taller.duplicates import merging, moving
 from taller.duplicates.finding import Mergeable, mergeable
 
+_R = TypeVar("_R", bound=Record)
+
 _SIDES = ("uno", "otro")
 _MAX_APPEARANCES = 30
 
@@ -38,7 +42,7 @@ _MAX_APPEARANCES = 30
 class _MergeForm(forms.Form):
     """Whose name stays and, for each field in which they disagree, whose value."""
 
-    def __init__(self, data: Any, kind: Mergeable, pair: list[Any]) -> None:
+    def __init__(self, data: QueryDict | None, kind: Mergeable, pair: list[Record]) -> None:
         super().__init__(data)
         self.pair = pair
         sides = [(side, side) for side in _SIDES]
@@ -52,7 +56,7 @@ class _MergeForm(forms.Form):
                     choices=sides + both, initial=merging.BOTH if both else fuller, widget=forms.RadioSelect
                 )
 
-    def rows(self) -> list[dict[str, Any]]:
+    def rows(self) -> list[Context]:
         rows = [self._row(_("Ficha y nombre que se conservan"), "conservar", [str(record) for record in self.pair])]
         for field in self.compared:
             values = [getattr(record, field.name) for record in self.pair]
@@ -61,11 +65,11 @@ class _MergeForm(forms.Form):
                 rows.append(self._row(capfirst(field.verbose_name), field.name, shown))
         return rows
 
-    def _row(self, label: Any, name: str, values: list[Any]) -> dict[str, Any]:
+    def _row(self, label: StrOrPromise, name: str, values: list[str]) -> Context:
         radios = [option.tag() for option in self[name]] if name in self.fields else ["", ""]
         return {"label": label, "sides": list(zip(radios, values, strict=False)), "both": radios[2:]}
 
-    def save(self) -> Any:
+    def save(self) -> Record:
         kept_side = self.cleaned_data["conservar"]
         kept, absorbed = self.pair if kept_side == _SIDES[0] else self.pair[::-1]
         whose = {**dict.fromkeys(_SIDES, merging.ABSORBED), kept_side: merging.KEPT, merging.BOTH: merging.BOTH}
@@ -73,7 +77,7 @@ class _MergeForm(forms.Form):
         return kept
 
 
-def _text(value: Any, field: Any) -> str:
+def _text(value: object, field: models.Field) -> str:
     if isinstance(value, bool):
         return str(_("Sí") if value else _("No"))
     return str(display_for_field(value, field, ""))
@@ -117,7 +121,7 @@ def merge_view(request: HttpRequest) -> HttpResponse:
     return render_page(request, "taller/merge", _("Fusionar %s") % kind.title, **context)
 
 
-def _pick_the_other(request: HttpRequest, kind: Mergeable, record: Any, trail: list[Link]) -> HttpResponse:
+def _pick_the_other(request: HttpRequest, kind: Mergeable, record: Record, trail: list[Link]) -> HttpResponse:
     if "otro" in request.GET:
         messages.warning(request, _("Elija otro registro, distinto de este y que siga en el catálogo."))
     # The box asks for records by way of some relation that points to them.
@@ -146,7 +150,7 @@ def merges_view(request: HttpRequest) -> HttpResponse:
     )
 
 
-def merge_tool(request: HttpRequest, record: Any) -> list[Link]:
+def merge_tool(request: HttpRequest, record: Record) -> list[Link]:
     link = Link(_("Fusionar con…"), address("merge", clase=mergeable(type(record)).slug, uno=record.pk))
     return [link] if may_review(request.user, type(record)) else []
 
@@ -154,12 +158,14 @@ def merge_tool(request: HttpRequest, record: Any) -> list[Link]:
 def merges_panel(request: HttpRequest, record: Any) -> Panel:
     fusions = record.fusiones.order_by("pk") if may_review(request.user, type(record)) else []
     undo = Link(_("Deshacer una fusión"), address("merges", clase=mergeable(type(record)).slug, conservado=record.pk))
-    rows: list[Any] = [(fusion.nombre, str(fusion.id_anterior)) for fusion in fusions]
+    rows = [(fusion.nombre, str(fusion.id_anterior)) for fusion in fusions]
     return Panel(_("Fichas fusionadas con esta"), [_("Nombre"), _("Id que tenía")], rows, more=undo)
 
 
 @admin.action(description=_("Fusionar los dos seleccionados"), permissions=["private_change"])
-def merge_selected(model_admin: Any, request: HttpRequest, queryset: Any) -> HttpResponse | None:
+def merge_selected(
+    model_admin: admin.ModelAdmin[_R], request: HttpRequest, queryset: models.QuerySet[_R]
+) -> HttpResponse | None:
     ids = list(queryset.order_by("pk").values_list("pk", flat=True)[:3])
     if len(ids) != 2:
         messages.warning(request, _("Marque dos registros, ni más ni menos."))

@@ -1,9 +1,9 @@
 """What the pages of the review queue share: who may see them, their tabs and their rows."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from django.core.exceptions import PermissionDenied
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from carnaval.core.admin.pages import render_page
 from carnaval.core.admin.panels import Link, link_to
 from carnaval.core.lists.labels import with_labels
+from carnaval.core.models import Record
 from carnaval.core.text import is_id
 from carnaval.core.visibility.privacy import may, sees_private
 from carnaval.core.visibility.requester import Requester
@@ -19,10 +20,15 @@ from obras.careers import summaries
 from taller.admin.addresses import address
 from taller.duplicates.finding import MERGEABLE, Mergeable
 
+if TYPE_CHECKING:
+    from django.core.paginator import _SupportsPagination
+
 PAGE_SIZE = 50
 
+_T = TypeVar("_T")
 
-def may_review(user: Requester, model: Any) -> bool:
+
+def may_review(user: Requester, model: type[Record]) -> bool:
     """A merge moves private data and hidden references, and deletes a record."""
     return sees_private(user) and may(user, "change", model) and may(user, "delete", model)
 
@@ -40,7 +46,7 @@ def queue_tool(kind: Mergeable, request: HttpRequest) -> list[Link]:
     return [Link(_("Revisar duplicados"), address("pairs", clase=kind.slug))] * may_review(request.user, kind.model)
 
 
-def queue_page(request: HttpRequest, kind: Mergeable, name: str, **context: Any) -> HttpResponse:
+def queue_page(request: HttpRequest, kind: Mergeable, name: str, **context: object) -> HttpResponse:
     pages = {
         "pairs": _("Posibles duplicados"),
         **({"incomplete": _("Identidades incompletas")} if kind.model is Persona else {}),
@@ -53,7 +59,7 @@ def queue_page(request: HttpRequest, kind: Mergeable, name: str, **context: Any)
     return render_page(request, f"taller/{name}", pages[name], kind=kind, **context)
 
 
-def page_of(request: HttpRequest, rows: Any) -> Any:
+def page_of(request: HttpRequest, rows: "_SupportsPagination[_T]") -> "Page[_T]":
     return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("p"))
 
 

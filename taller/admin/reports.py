@@ -1,6 +1,5 @@
 from collections.abc import Sequence
 from io import BytesIO
-from typing import Any
 from urllib.parse import urlencode
 
 from django.core.exceptions import PermissionDenied
@@ -8,7 +7,7 @@ from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from carnaval.core.admin.pages import render_page
+from carnaval.core.admin.pages import Context, render_page
 from carnaval.core.admin.panels import Link
 from carnaval.core.visibility.privacy import may_view
 from entidades.models import AgrupacionAnio
@@ -47,7 +46,7 @@ def gaps_view(request: HttpRequest) -> HttpResponseBase:
 def statistics_view(request: HttpRequest) -> HttpResponseBase:
     if not may_view(request.user, AgrupacionAnio):
         raise PermissionDenied
-    form, context = SelectionForm(request.GET), dict[str, Any]()
+    form, context = SelectionForm(request.GET), Context()
     if form.is_valid():
         counted = {name: statistics.tallies(name, form.selection(), request.user) for name in statistics.BREAKDOWNS}
         if request.GET.get("formato") in FORMATS:

@@ -1,11 +1,9 @@
 """Fonds, series and their documents as a tree. The page asks for each branch as it is opened."""
 
-from typing import Any
-
 from django import forms
 from django.core.exceptions import PermissionDenied
 from django.db.models import Count
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse, QueryDict
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -14,7 +12,7 @@ from archivo.actions import move_document
 from archivo.choices import NivelDescripcion
 from archivo.filing import ancestors, units_under
 from archivo.models import Documento
-from carnaval.core.admin.pages import render_page
+from carnaval.core.admin.pages import Context, render_page
 from carnaval.core.admin.panels import Link, page_url
 from carnaval.core.rules import Refusal
 from carnaval.core.text import is_id
@@ -43,7 +41,7 @@ def branch_view(request: HttpRequest) -> HttpResponse:
 
 
 class _MoveForm(forms.Form):
-    def __init__(self, data: Any, user: Requester) -> None:
+    def __init__(self, data: QueryDict, user: Requester) -> None:
         super().__init__(data)
         for name in ("documento", "padre", "antes_de", "despues_de"):
             rows = Documento.objects.visible_to(user)
@@ -77,7 +75,7 @@ def _document(request: HttpRequest, parameter: str) -> Documento | None:
     return get_object_or_404(Documento.objects.visible_to(request.user), pk=pk)
 
 
-def _branch(request: HttpRequest, parent: Documento | None, start: int) -> dict[str, Any]:
+def _branch(request: HttpRequest, parent: Documento | None, start: int) -> Context:
     user = request.user
     units = list(units_under(parent, user)[start : start + _BRANCH_SIZE + 1])
     inside = Documento.objects.visible_to(user).filter(padre__in=units).order_by()

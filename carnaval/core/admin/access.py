@@ -1,69 +1,76 @@
 """Keeps private fields and rows out of the admin for staff who may not see them."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, TypeVar, cast
 
-from django.db.models import TextField
+from django import forms
+from django.contrib.admin.options import BaseModelAdmin
+from django.db.models import Field, Model, TextField
 from django.http import HttpRequest
+from django_stubs_ext import FieldsetSpec
 
 from carnaval.core.admin.editing.autocomplete import Autocomplete
 from carnaval.core.admin.editing.forms import formfield_for
 from carnaval.core.lists.labels import with_labels
+from carnaval.core.models import Record, RecordQuerySet, target_of
 from carnaval.core.visibility import privacy
 from carnaval.core.visibility.privacy import may, may_view
 
+_R = TypeVar("_R", bound=Record)
 
-class PrivacyMixin:
+
+class PrivacyMixin(BaseModelAdmin[_R]):
     """For both ModelAdmin and inlines."""
 
-    model: Any
-    admin_site: Any
     # The admin's own read-only fields that show nothing private.
     public_extras: tuple[str, ...] = ()
 
-    def visible(self, request: HttpRequest, names: Any) -> list[Any]:
+    def visible(self, request: HttpRequest, names: Iterable[object]) -> list[str]:
+        """Django would also take classes and rows of fields here. The catalogue's admins give only names."""
+        given = cast(Iterable[str], names)
         if privacy.sees_private(request.user):
-            return list(names)
-        return [name for name in names if name in self.public_extras or privacy.is_public(self.model, name)]
+            return list(given)
+        return [name for name in given if name in self.public_extras or privacy.is_public(self.model, name)]
 
-    def get_queryset(self, request: HttpRequest) -> Any:
-        return with_labels(super().get_queryset(request).visible_to(request.user))  # type: ignore[misc]
+    def get_queryset(self, request: HttpRequest) -> RecordQuerySet[_R]:
+        return with_labels(cast(RecordQuerySet[_R], super().get_queryset(request)).visible_to(request.user))
 
-    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+    def get_fieldsets(self, request: HttpRequest, obj: _R | None = None) -> FieldsetSpec:
         closed = obj.closed_fields() if isinstance(obj, self.model) and not privacy.sees_private(request.user) else ()
-        fieldsets = [
+        fieldsets: FieldsetSpec = [
             (title, {**options, "fields": [n for n in self.visible(request, options["fields"]) if n not in closed]})
             for title, options in self.unfiltered_fieldsets(request, obj)
         ]
         return [(title, options) for title, options in fieldsets if options["fields"]]
 
-    def unfiltered_fieldsets(self, request: HttpRequest, obj: Any) -> Any:
-        return super().get_fieldsets(request, obj)  # type: ignore[misc]
+    def unfiltered_fieldsets(self, request: HttpRequest, obj: _R | None) -> FieldsetSpec:
+        return super().get_fieldsets(request, obj)
 
     def get_autocomplete_fields(self, request: HttpRequest) -> list[str]:
         options = self.model._meta
         return [field.name for field in (*options.fields, *options.many_to_many) if field.is_relation]
 
-    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+    def formfield_for_dbfield(self, db_field: Field, request: HttpRequest, **kwargs: Any) -> forms.Field | None:
         if db_field.is_relation:
-            kwargs["queryset"] = with_labels(db_field.related_model.objects.visible_to(request.user))
+            kwargs["queryset"] = with_labels(target_of(db_field).objects.visible_to(request.user))
             if db_field.many_to_one:
                 kwargs["widget"] = Autocomplete(db_field, self.admin_site)
         elif isinstance(db_field, TextField):
             return formfield_for(db_field, **kwargs)
-        field = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)
         if db_field.is_relation and field is not None:
             # Too easily taken for "clear this field".
             field.widget.can_delete_related = False
         return field
 
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_add_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return may(request.user, "add", self.model)
 
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_change_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return may(request.user, "change", self.model)
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return may(request.user, "delete", self.model)
 
-    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_view_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return may_view(request.user, self.model)

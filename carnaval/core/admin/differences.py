@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
-from typing import Any
 
 from django.contrib.admin.utils import display_for_field
 from django.db import models
@@ -12,6 +11,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import page_url
 from carnaval.core.history.reading import Difference, Event, Reference
 
@@ -20,7 +20,7 @@ _MAX_WORDS = 4000
 _SHORT_TEXT = 80
 
 
-def drawn(events: Iterable[Event]) -> list[dict[str, Any]]:
+def drawn(events: Iterable[Event]) -> list[Context]:
     return [
         {
             "action": event.action.label,
@@ -64,7 +64,7 @@ def _marked(tag: str, pieces: Iterable[tuple[str, bool]]) -> str:
     return format_html_join("", "{}", html())
 
 
-def _text(field: Any, value: Any) -> str:
+def _text(field: models.Field, value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, list):

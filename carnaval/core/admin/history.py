@@ -1,7 +1,7 @@
 """A record's history page, and the pages that take it back."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TypeVar, cast
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
@@ -9,11 +9,13 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
-from django.urls import path
+from django.urls import URLPattern, path
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
 from carnaval.core.actions import locked
 from carnaval.core.admin.differences import drawn
+from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import Link, page_url
 from carnaval.core.history.actors import acting, current_operation
 from carnaval.core.history.models import Accion, Cambio
@@ -21,17 +23,20 @@ from carnaval.core.history.reading import Entry, entries, events_of
 from carnaval.core.history.scope import Scope
 from carnaval.core.history.undoing.recovering import recover
 from carnaval.core.history.undoing.restoring import restore
+from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation, change, rehearsal
 from carnaval.core.rules.change import CONFLICT, settle
 from carnaval.core.text import is_id
 from carnaval.core.visibility import privacy
 
+_R = TypeVar("_R", bound=Record)
+
 _PAGE_SIZE = 25
 
 
-class HistoryAdmin(admin.ModelAdmin[Any]):
-    def get_urls(self) -> list[Any]:
-        pages: dict[str, Any] = {
+class HistoryAdmin(admin.ModelAdmin[_R]):
+    def get_urls(self) -> list[URLPattern]:
+        pages: dict[str, tuple[str, Callable[..., HttpResponse]]] = {
             "restore": ("<int:pk>/restaurar/<int:operation>/", self.restore_view),
             "recover": ("<int:pk>/recuperar/", self.recover_view),
         }
@@ -49,15 +54,19 @@ class HistoryAdmin(admin.ModelAdmin[Any]):
             raise Http404
         return scope
 
-    def history_links(self, request: HttpRequest, record: Any) -> list[Link]:
+    def record_in(self, scope: Scope) -> _R:
+        """`history_scope` has made sure that there is one, stored or deleted."""
+        return cast(_R, scope.record)
+
+    def history_links(self, request: HttpRequest, record: _R) -> list[Link]:
         can_recover = record._state.adding and privacy.may(request.user, "add", self.model)
         return [Link(_("Recuperar"), page_url(type(record), "recover", record.pk))] if can_recover else []
 
-    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Context | None = None) -> HttpResponse:
         scope = self.history_scope(request, object_id)
         page = Paginator(scope.operations(), _PAGE_SIZE).get_page(request.GET.get("p"))
         found = entries(scope, page)
-        can_restore = not scope.record._state.adding and privacy.may(request.user, "change", self.model)
+        can_restore = not self.record_in(scope)._state.adding and privacy.may(request.user, "change", self.model)
         shown = [
             {
                 "operation": entry.operation,
@@ -72,7 +81,7 @@ class HistoryAdmin(admin.ModelAdmin[Any]):
             }
             for entry in found
         ]
-        context = {"entries": shown, "page": page, "links": self.history_links(request, scope.record)}
+        context: Context = {"entries": shown, "page": page, "links": self.history_links(request, self.record_in(scope))}
         return self.history_page(request, scope, "history", _("Historial"), context)
 
     def restore_view(self, request: HttpRequest, pk: int, operation: int) -> HttpResponse:
@@ -81,10 +90,10 @@ class HistoryAdmin(admin.ModelAdmin[Any]):
         is_before, latest = "antes" in request.GET, str(scope.changes().values_list("pk", flat=True).last())
 
         def run() -> None:
-            locked(scope.record)
+            locked(self.record_in(scope))
             if request.POST.get("visto", latest) != str(scope.changes().values_list("pk", flat=True).last()):
                 raise Refusal([Violation(CONFLICT, _("El registro acaba de cambiar. Revise de nuevo lo que pasará."))])
-            restore(scope.record, version, before=is_before)
+            restore(self.record_in(scope), version, before=is_before)
 
         detail = (_("Vuelta a antes de: %s") if is_before else _("Vuelta a la versión de: %s")) % version
         return self._confirm(request, scope, _("Restaurar esta versión"), detail, run, seen=latest)
@@ -99,7 +108,7 @@ class HistoryAdmin(admin.ModelAdmin[Any]):
         self, request: HttpRequest, scope: Scope, title: str, detail: str, run: Callable[[], None], seen: str = ""
     ) -> HttpResponse:
         """What the page promises is what a rehearsal wrote to the history."""
-        context: dict[str, Any] = {"explanation": detail, "seen": seen}
+        context: Context = {"explanation": detail, "seen": seen}
         try:
             if request.method == "POST":
                 with acting(detail=detail), change():
@@ -113,17 +122,17 @@ class HistoryAdmin(admin.ModelAdmin[Any]):
                     events_of(Cambio.objects.filter(operacion=current_operation()).order_by("pk"))
                 )
         except Refusal as refusal:
-            context["errors"] = [violation.text() for violation in refusal.violations]
+            context["errors"] = errors = [violation.text() for violation in refusal.violations]
             if request.method == "POST":
-                self.message_user(request, " ".join(context["errors"]), messages.ERROR)
+                self.message_user(request, " ".join(errors), messages.ERROR)
                 return redirect(request.get_full_path())
         return self.history_page(request, Scope(self.model, scope.pk), "confirm", title, context)
 
     def history_page(
-        self, request: HttpRequest, scope: Scope, name: str, title: Any, context: dict[str, Any]
+        self, request: HttpRequest, scope: Scope, name: str, title: StrOrPromise, context: Context
     ) -> HttpResponse:
         shared = {"title": title, "subtitle": scope.label, "opts": self.opts, "pk": scope.pk}
-        shared["is_deleted"] = scope.record._state.adding
+        shared["is_deleted"] = self.record_in(scope)._state.adding
         context = {**self.admin_site.each_context(request), **shared, **context}
         return TemplateResponse(request, f"admin/history/{name}.html", context)
 

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from django import forms
+from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
 from carnaval.core.admin.editing.forms import show_refusal
 from carnaval.core.admin.panels import page_url
@@ -23,8 +25,8 @@ _R = TypeVar("_R", bound=Record, contravariant=True)
 @dataclass(frozen=True)
 class Operation(Generic[_R]):
     slug: str
-    title: Any
-    explanation: Any
+    title: StrOrPromise
+    explanation: StrOrPromise
     permissions: tuple[str, ...]
     run: Callable[[_R, dict[str, Any]], object]
     # If it has a method `fit`, that is given the record and the user.
@@ -32,10 +34,10 @@ class Operation(Generic[_R]):
     affects: Callable[[_R], Iterable[Record]] = lambda record: ()
     applies_to: Callable[[_R], bool] = lambda record: True
 
-    def is_offered(self, request: HttpRequest, record: Any) -> bool:
+    def is_offered(self, request: HttpRequest, record: _R) -> bool:
         return request.user.has_perms(self.permissions) and self.applies_to(record)
 
-    def view(self, model_admin: Any, request: HttpRequest, pk: int) -> HttpResponse:
+    def view(self, model_admin: admin.ModelAdmin[_R], request: HttpRequest, pk: int) -> HttpResponse:
         record = get_object_or_404(model_admin.get_queryset(request), pk=pk)
         if not self.is_offered(request, record):
             raise PermissionDenied

@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from django.contrib import admin, messages
 from django.http import HttpRequest
 from django.template.response import TemplateResponse
+from django_stubs_ext import StrOrPromise
 
 from carnaval.core.admin.panels import Link, page_url
+from carnaval.core.models import Record
 from carnaval.core.rules import Refusal
 from carnaval.core.visibility.privacy import sees_private
 
+# What a template is given.
+Context = dict[str, object]
 
-def render_page(request: HttpRequest, template: str, title: Any, **context: Any) -> TemplateResponse:
+
+def render_page(request: HttpRequest, template: str, title: StrOrPromise, **context: object) -> TemplateResponse:
     """`trail` holds the links between the home page and this one."""
     request.current_app = admin.site.name
     return TemplateResponse(
@@ -21,9 +25,9 @@ def render_page(request: HttpRequest, template: str, title: Any, **context: Any)
     )
 
 
-def trail_to(model: Any, record: Any = None) -> list[Link]:
+def trail_to(model: type[Record], record: Record | None = None) -> list[Link]:
     own = [Link(str(record), page_url(model, "change", record.pk))] if record else []
-    return [Link(model._meta.verbose_name_plural, page_url(model, "changelist")), *own]
+    return [Link(str(model._meta.verbose_name_plural), page_url(model, "changelist")), *own]
 
 
 @contextmanager

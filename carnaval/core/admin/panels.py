@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 from urllib.parse import urlencode
 
 from django.contrib.admin.templatetags.admin_urls import admin_urlname
+from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
-from carnaval.core.models import Record
+from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.visibility.privacy import may, may_view
 
 MAX_ROWS = 200
@@ -23,15 +25,15 @@ _R = TypeVar("_R", bound=Record)
 
 @dataclass(frozen=True)
 class Link:
-    label: Any
+    label: StrOrPromise
     url: str
 
 
 @dataclass
 class Panel:
-    title: Any
-    columns: Sequence[Any]
-    rows: list[Sequence[Any]]
+    title: StrOrPromise
+    columns: Sequence[StrOrPromise]
+    rows: Sequence[Sequence[object]]
     links: list[Link] = field(default_factory=list)
     more: Link | None = None
     # Its anchor in the page.
@@ -42,35 +44,35 @@ PanelMaker = Callable[[HttpRequest, _R], Panel]
 Tool = Callable[[HttpRequest, _R], list[Link]]
 
 
-def page_url(model: Any, page: str, *args: Any, **query: Any) -> str:
-    url = reverse(admin_urlname(model._meta.concrete_model._meta, SafeString(page)), args=args)
+def page_url(model: type[Model], page: str, *args: object, **query: object) -> str:
+    url = reverse(admin_urlname((model._meta.concrete_model or model)._meta, SafeString(page)), args=args)
     return f"{url}?{urlencode(query)}" if query else url
 
 
-def link_to(record: Any, label: Any = None, **query: Any) -> str:
+def link_to(record: Model, label: object = None, **query: object) -> str:
     return format_html('<a href="{}">{}</a>', page_url(type(record), "change", record.pk, **query), label or record)
 
 
-def links_to(records: Iterable[Any]) -> str:
+def links_to(records: Iterable[Record]) -> str:
     return format_html_join("; ", "{}", ((link_to(record),) for record in records))
 
 
-def add_link(request: HttpRequest, model: Any, label: Any, **initial: Any) -> list[Link]:
+def add_link(request: HttpRequest, model: type[Record], label: StrOrPromise, **initial: object) -> list[Link]:
     return [Link(label, page_url(model, "add", **initial))] if may(request.user, "add", model) else []
 
 
-def way_back(record: Any, anchor: str = "") -> dict[str, str]:
+def way_back(record: Record, anchor: str = "") -> dict[str, str]:
     """For the address of a form that, once saved, returns to this record's page."""
     return {RETURN_PARAMETER: page_url(type(record), "change", record.pk) + (f"#{anchor}" if anchor else "")}
 
 
-def first_rows(request: HttpRequest, rows: Any) -> list[Any]:
+def first_rows(request: HttpRequest, rows: QuerySet[_R]) -> list[_R]:
     if not may_view(request.user, rows.model):
         return []
-    return list(rows.visible_to(request.user)[:MAX_ROWS])
+    return list(cast(RecordQuerySet[_R], rows).visible_to(request.user)[:MAX_ROWS])
 
 
-def link_to_rest(shown: list[Any], model: Any, **filters: Any) -> Link | None:
+def link_to_rest(shown: Sequence[object], model: type[Record], **filters: object) -> Link | None:
     return (
         Link(_("Ver la lista completa"), page_url(model, "changelist", **filters)) if len(shown) == MAX_ROWS else None
     )

@@ -1,16 +1,19 @@
 """The admin of a record: it saves through the actions, and turns a refusal into errors on the form."""
 
 import copy
+from collections.abc import Sequence
 from functools import partial
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar, cast
 
+from django import forms
 from django.contrib import admin, messages
+from django.contrib.admin.options import InlineModelAdmin
 from django.contrib.admin.utils import flatten_fieldsets
 from django.db.models import Prefetch, prefetch_related_objects
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
-from django.urls import path, reverse
+from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext as _
 
 from carnaval.core.actions import lock, locked, save_record
@@ -22,8 +25,9 @@ from carnaval.core.admin.editing.suggestions import suggestions_view
 from carnaval.core.admin.history import HistoryAdmin
 from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.operations import Operation
+from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import RETURN_PARAMETER, Link, PanelMaker, Tool, page_url
-from carnaval.core.models import Record
+from carnaval.core.models import Record, target_of
 from carnaval.core.records.duplicates import successor
 from carnaval.core.records.suggestions import has_suggestions
 from carnaval.core.rules import Refusal, change
@@ -34,19 +38,27 @@ from carnaval.core.visibility import privacy
 _R = TypeVar("_R", bound=Record)
 
 
-class RecordInline(PrivacyMixin, admin.TabularInline[Any, Any]):
-    form = RecordForm
-    formset = RecordFormSet
+class RecordInline(PrivacyMixin[_R], admin.TabularInline[_R, Any]):
+    form: type[RecordForm[Any]] = RecordForm
+    formset = RecordFormSet  # type: ignore[assignment]
     extra = 0
     ordering: ClassVar[tuple[str, ...]] = ("pk",)
     informs_suggestions = False
 
 
-Inline = type[RecordInline]
+Inline = type[InlineModelAdmin[Any, Any]]
 
 
-class RecordAdmin(DeletingAdmin, HistoryAdmin, ListAdmin[_R]):
-    form = RecordForm
+class _Post(HttpRequest):
+    """What saving notes on the request, for the form that is drawn if it fails."""
+
+    POST: QueryDict  # type: ignore[assignment]
+    refusal: Refusal
+    shown_values: str
+
+
+class RecordAdmin(DeletingAdmin[_R], HistoryAdmin[_R], ListAdmin[_R]):
+    form: type[RecordForm[Any]] = RecordForm
     change_form_template = "admin/catalogue/change_form.html"
     # Chosen when the record is created, and read-only from then on.
     frozen_fields: tuple[str, ...] = ()
@@ -58,7 +70,7 @@ class RecordAdmin(DeletingAdmin, HistoryAdmin, ListAdmin[_R]):
     # Each gives links to other pages about the record, to show above its form.
     tools: tuple[Tool[_R], ...] = ()
 
-    def get_urls(self) -> list[Any]:
+    def get_urls(self) -> list[URLPattern]:
         pages = [
             path(
                 f"<int:pk>/{operation.slug}/",
@@ -73,8 +85,8 @@ class RecordAdmin(DeletingAdmin, HistoryAdmin, ListAdmin[_R]):
             pages += [path(route, view, name=name) for route in ("sugerencias/", "<int:pk>/sugerencias/")]
         return [*pages, *super().get_urls()]
 
-    def get_object(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        record = super().get_object(request, *args, **kwargs)
+    def get_object(self, request: HttpRequest, object_id: str, from_field: str | None = None) -> _R | None:
+        record = super().get_object(request, object_id, from_field)
         return record and _as_seen(request, record)
 
     def may_add(self, request: HttpRequest) -> bool:
@@ -84,24 +96,30 @@ class RecordAdmin(DeletingAdmin, HistoryAdmin, ListAdmin[_R]):
         """For an action that writes private fields."""
         return self.has_change_permission(request) and privacy.sees_private(request.user)
 
-    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+    def change_view(
+        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Context | None = None
+    ) -> HttpResponse:
         if request.method == "GET" and (response := redirect_if_merged(self, request, object_id)):
             return response
-        return super().change_view(request, object_id, *args, **kwargs)
+        return super().change_view(request, object_id, form_url, extra_context)
 
-    def response_post_save_add(self, request: HttpRequest, obj: Any) -> Any:
+    def response_post_save_add(self, request: HttpRequest, obj: _R) -> HttpResponseRedirect:
         return _going_back(request) or super().response_post_save_add(request, obj)
 
-    def response_post_save_change(self, request: HttpRequest, obj: Any) -> Any:
+    def response_post_save_change(self, request: HttpRequest, obj: _R) -> HttpResponseRedirect:
         return _going_back(request) or super().response_post_save_change(request, obj)
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+    def get_readonly_fields(self, request: HttpRequest, obj: _R | None = None) -> tuple[str, ...]:
         return (*super().get_readonly_fields(request, obj), *(self.frozen_fields if obj else ()))
 
     def changeform_view(
-        self, request: HttpRequest, object_id: str | None = None, *args: Any, **kwargs: Any
+        self,
+        request: HttpRequest,
+        object_id: str | None = None,
+        form_url: str = "",
+        extra_context: Context | None = None,
     ) -> HttpResponse:
-        view = partial(super().changeform_view, request, object_id, *args, **kwargs)
+        view = partial(super().changeform_view, request, object_id, form_url, extra_context)
         if request.method != "POST":
             return view()
         try:
@@ -111,15 +129,15 @@ class RecordAdmin(DeletingAdmin, HistoryAdmin, ListAdmin[_R]):
                     if record is None and staleness.FIELD in request.POST:
                         return self._deleted_meanwhile(request, object_id)
                     if record:
-                        self._refuse_if_stale(request, _as_seen(request, locked(record)))
+                        self._refuse_if_stale(cast(_Post, request), _as_seen(request, locked(record)))
                 return view()
         except Refusal as refusal:
             # All is rolled back. Run the view again, this time with a form that fails, to draw what was typed.
             discard_messages(request)
-            request.refusal = refusal  # type: ignore[attr-defined]
+            cast(_Post, request).refusal = refusal
             return view()
 
-    def _refuse_if_stale(self, request: Any, record: Any) -> None:
+    def _refuse_if_stale(self, request: _Post, record: _R) -> None:
         fields = flatten_fieldsets(self.get_fieldsets(request, record))
         as_opened = copy.copy(request)
         as_opened.method = "GET"
@@ -143,7 +161,9 @@ class RecordAdmin(DeletingAdmin, HistoryAdmin, ListAdmin[_R]):
         }
         return TemplateResponse(request, "admin/catalogue/deleted_meanwhile.html", context)
 
-    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+    def get_form(
+        self, request: HttpRequest, obj: _R | None = None, change: bool = False, **kwargs: Any
+    ) -> type[forms.ModelForm[_R]]:
         stock: Any = super().get_form(request, obj, change, **kwargs)
 
         class Form(stock):
@@ -156,13 +176,20 @@ class RecordAdmin(DeletingAdmin, HistoryAdmin, ListAdmin[_R]):
 
         return Form
 
-    def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
-        stored = kwargs.get("obj")
-        if has_suggestions(self.model) and (not stored or self.has_change_permission(request)):
-            context["suggestions_url"] = page_url(self.model, "suggestions", *([stored.pk] if stored else []))
-        if stored:
+    def render_change_form(
+        self,
+        request: HttpRequest,
+        context: dict[str, Any],
+        add: bool = False,
+        change: bool = False,
+        form_url: str = "",
+        obj: _R | None = None,
+    ) -> HttpResponse:
+        if has_suggestions(self.model) and (not obj or self.has_change_permission(request)):
+            context["suggestions_url"] = page_url(self.model, "suggestions", *([obj.pk] if obj else []))
+        if obj:
             # The form has written its unsaved values into that instance.
-            record = self.get_queryset(request).get(pk=stored.pk)
+            record = self.get_queryset(request).get(pk=obj.pk)
             if request.method == "POST":
                 context["shown_values"] = getattr(request, "shown_values", "")
             elif self.has_change_permission(request):
@@ -177,18 +204,20 @@ class RecordAdmin(DeletingAdmin, HistoryAdmin, ListAdmin[_R]):
                 if operation.is_offered(request, record)
             ] + self.history_links(request, record)
             context["operations"] += [link for tool in self.tools for link in tool(request, record)]
-        return super().render_change_form(request, context, *args, **kwargs)
+        return super().render_change_form(request, context, add, change, form_url, obj)
 
-    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+    def save_model(self, request: HttpRequest, obj: _R, form: RecordForm[_R], change: bool) -> None:
         record = self.model.objects.get(pk=obj.pk) if change else self.model()
         values = privacy.keep_private_data(record, form.values(changed_only=change), request.user)
         # The inlines and the response hold on to `obj`.
         obj.__dict__ = self.apply(request, record, values).__dict__
 
-    def apply(self, request: HttpRequest, record: Any, values: dict[str, Any]) -> Any:
+    def apply(self, request: HttpRequest, record: _R, values: dict[str, Any]) -> _R:
         return save_record(record, values)
 
-    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+    def save_related(
+        self, request: HttpRequest, form: RecordForm[_R], formsets: Sequence[RecordFormSet], change: bool
+    ) -> None:
         # Deletions first: a singer may be leaving one inline for another.
         for formset in formsets:
             for gone in formset.deleted_forms:
@@ -202,21 +231,21 @@ class RecordAdmin(DeletingAdmin, HistoryAdmin, ListAdmin[_R]):
                 self.message_user(request, notice.message, messages.WARNING)
 
 
-class TermAdmin(RecordAdmin):
+class TermAdmin(RecordAdmin[_R]):
     columns: tuple[str, ...] = ("nombre",)
 
 
-def _as_seen(request: HttpRequest, record: Any) -> Any:
+def _as_seen(request: HttpRequest, record: _R) -> _R:
     """Its lists without the records that this user may not see, which a read-only field would name."""
     if not privacy.sees_private(request.user):
         lists = (field for field in record._meta.many_to_many if field.editable)
         prefetch_related_objects(
-            [record], *(Prefetch(f.name, f.related_model.objects.visible_to(request.user)) for f in lists)
+            [record], *(Prefetch(f.name, target_of(f).objects.visible_to(request.user)) for f in lists)
         )
     return record
 
 
-def redirect_if_merged(model_admin: Any, request: HttpRequest, object_id: str) -> HttpResponse | None:
+def redirect_if_merged(model_admin: ListAdmin[_R], request: HttpRequest, object_id: str) -> HttpResponse | None:
     model = model_admin.model
     if not (hasattr(model, "fusiones") and is_id(object_id) and model_admin.has_view_permission(request)):
         return None
@@ -226,7 +255,7 @@ def redirect_if_merged(model_admin: Any, request: HttpRequest, object_id: str) -
     return redirect(page_url(model, "change", pk))
 
 
-def _going_back(request: HttpRequest) -> HttpResponse | None:
+def _going_back(request: HttpRequest) -> HttpResponseRedirect | None:
     address = request.GET.get(RETURN_PARAMETER, "")
     is_ours = address.startswith(reverse("admin:index")) and address.isprintable()
     return HttpResponseRedirect(address) if is_ours and len(address) < 500 else None

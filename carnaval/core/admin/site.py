@@ -1,23 +1,27 @@
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import wraps
-from typing import Any
+from typing import TypeVar, cast
 
 from django.conf import settings
 from django.contrib import admin
-from django.http import HttpRequest
-from django.urls import URLPattern
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, URLResolver
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.editing.autocomplete import AutocompleteView
+from carnaval.core.admin.pages import Context
 from carnaval.core.history.actors import acting
 from carnaval.core.history.models import Via
 from carnaval.core.models import Term
 from carnaval.core.visibility.privacy import sees_private
 
+_View = TypeVar("_View", bound=Callable[..., HttpResponseBase])
+
 # Sections as in Django's `app_list`.
-Menu = Callable[[HttpRequest], list[dict[str, object]]]
-HomeContext = Callable[[HttpRequest], dict[str, object]]
+Menu = Callable[[HttpRequest], list[Context]]
+HomeContext = Callable[[HttpRequest], Context]
 
 
 class CarnavalAdminSite(admin.AdminSite):
@@ -30,28 +34,28 @@ class CarnavalAdminSite(admin.AdminSite):
     menu: Menu = staticmethod(lambda request: [])
     home: HomeContext = staticmethod(lambda request: {})
 
-    def get_urls(self) -> list[Any]:
+    def get_urls(self) -> list[URLPattern | URLResolver]:
         return [*self.pages, *super().get_urls()]
 
-    def index(self, request: HttpRequest, extra_context: Any = None) -> Any:
+    def index(self, request: HttpRequest, extra_context: Context | None = None) -> TemplateResponse:
         return super().index(request, {**self.home(request), **(extra_context or {})})
 
-    def admin_view(self, view: Any, cacheable: bool = False) -> Any:
+    def admin_view(self, view: _View, cacheable: bool = False) -> _View:
         @wraps(view)
-        def recorded(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        def recorded(request: HttpRequest, *args: object, **kwargs: object) -> HttpResponseBase:
             with acting(Via.ADMIN, request.user) if request.method == "POST" else nullcontext():
                 return view(request, *args, **kwargs)
 
-        return super().admin_view(recorded, cacheable)
+        return super().admin_view(cast(_View, recorded), cacheable)
 
-    def autocomplete_view(self, request: HttpRequest) -> Any:
-        return AutocompleteView.as_view(admin_site=self)(request)
+    def autocomplete_view(self, request: HttpRequest) -> HttpResponse:
+        return cast(HttpResponse, AutocompleteView.as_view(admin_site=self)(request))
 
-    def each_context(self, request: HttpRequest) -> dict[str, Any]:
+    def each_context(self, request: HttpRequest) -> Context:
         own = {"is_demo": settings.CARNAVAL_DEMO, "sees_private": sees_private(request.user)}
         return {**super().each_context(request), **own}
 
-    def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
+    def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Context]:
         """The catalogue before the accounts, and each app's records before its lists of terms."""
         order = ["entidades", "obras", "eventos", "archivo", "medios", "consulta", "intercambio", "historial"]
         apps = super().get_app_list(request, app_label)

@@ -1,17 +1,26 @@
 """The box that finds a related record, and what answers it."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
 
 from django.contrib.admin import widgets
 from django.contrib.admin.views.autocomplete import AutocompleteJsonView
+from django.db.models import Model
+
+from carnaval.core.admin.pages import Context
+from carnaval.core.models import Record
+
+if TYPE_CHECKING:
+    from carnaval.core.admin.lists import ListAdmin
 
 
 class Autocomplete(widgets.AutocompleteSelect):
     # Labels by id, shared by the rows of an inline. Django would make a query for each row.
     labels: Callable[[], dict[str, str]] | None = None
 
-    def optgroups(self, name: str, value: Any, attr: Any = None) -> Any:
+    def optgroups(
+        self, name: str, value: Sequence[str], attr: Context | None = None
+    ) -> list[tuple[str | None, list[Context], int | None]]:
         if self.labels is None:
             return super().optgroups(name, value, attr)
         blank = [] if self.is_required else [self.create_option(name, "", "", False, 0)]
@@ -22,14 +31,14 @@ class Autocomplete(widgets.AutocompleteSelect):
 class AutocompleteView(AutocompleteJsonView):
     """Adds to each record what tells it from its namesakes."""
 
-    model_admin: Any
+    model_admin: "ListAdmin[Record]"
 
-    def get_context_data(self, **kwargs: Any) -> Any:
-        context: Any = super().get_context_data(**kwargs)
+    def get_context_data(self, **kwargs: Any) -> Context:
+        context = super().get_context_data(**kwargs)
         self._hints = self.model_admin.hints_for(self.request, context["object_list"])
         return context
 
-    def serialize_result(self, obj: Any, to_field_name: str) -> dict[str, str]:
+    def serialize_result(self, obj: Model, to_field_name: str) -> dict[str, str]:
         result = super().serialize_result(obj, to_field_name)
         if hint := self._hints.get(obj.pk):
             result.update(text=f"{obj} — {hint}", label=str(obj), hint=hint)

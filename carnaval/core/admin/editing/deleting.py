@@ -1,18 +1,27 @@
 """Deleting from the admin: rehearsed first, so that a refusal is shown before anyone confirms."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeVar
 
 from django.contrib import admin, messages
 from django.contrib.messages.storage import default_storage
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
+from carnaval.core.admin.pages import Context
+from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, change, rehearsal
 from carnaval.core.visibility import privacy
 
+_R = TypeVar("_R", bound=Record)
 
-class DeletingAdmin(admin.ModelAdmin[Any]):
-    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+
+class DeletingAdmin(admin.ModelAdmin[_R]):
+    def get_deleted_objects(
+        self, objs: Sequence[_R] | QuerySet[_R], request: HttpRequest
+    ) -> tuple[list[str], dict[str, int], set[str], list[str]]:
         try:
             with rehearsal():
                 for record in self.model.objects.filter(pk__in=[obj.pk for obj in objs]):
@@ -24,22 +33,22 @@ class DeletingAdmin(admin.ModelAdmin[Any]):
         if privacy.sees_private(request.user):
             deleted, counts, _lacking, _protected = super().get_deleted_objects(objs, request)
             return deleted, counts, set(), []
-        return [str(obj) for obj in objs], {self.opts.verbose_name_plural: len(objs)}, set(), []
+        return [str(obj) for obj in objs], {str(self.opts.verbose_name_plural): len(objs)}, set(), []
 
-    def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        return _reporting_refusal(super().delete_view, request, *args, **kwargs)
+    def delete_view(self, request: HttpRequest, object_id: str, extra_context: Context | None = None) -> HttpResponse:
+        return _reporting_refusal(request, partial(super().delete_view, request, object_id, extra_context))
 
-    def changelist_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        return _reporting_refusal(super().changelist_view, request, *args, **kwargs)
+    def changelist_view(self, request: HttpRequest, extra_context: Context | None = None) -> HttpResponse:
+        return _reporting_refusal(request, partial(super().changelist_view, request, extra_context))
 
 
-def _reporting_refusal(view: Any, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+def _reporting_refusal(request: HttpRequest, view: Callable[[], HttpResponse]) -> HttpResponse:
     """A deletion that was rehearsed may still be refused, if someone else wrote in between."""
     if request.method != "POST":
-        return view(request, *args, **kwargs)
+        return view()
     try:
         with change():
-            return view(request, *args, **kwargs)
+            return view()
     except Refusal as refusal:
         discard_messages(request)
         for text in _texts(request, refusal):

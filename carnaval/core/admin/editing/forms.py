@@ -1,41 +1,57 @@
+from collections.abc import Callable
 from functools import cache, cached_property, partial, reduce
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from django import forms
-from django.contrib.admin import widgets
+from django.contrib.admin import AdminSite, widgets
 from django.db import models
 from django.utils.text import capfirst
 
 from carnaval.core.admin.editing.autocomplete import Autocomplete
+from carnaval.core.models import ManagementRecord, Record, RecordQuerySet, target_of
 from carnaval.core.rules import Refusal
 from carnaval.core.rules.definition import clause_requiring
 from carnaval.core.text import is_id
 from carnaval.core.visibility.privacy import sees_private
 from carnaval.core.visibility.requester import Requester
 
+_R = TypeVar("_R", bound=Record)
+
 
 class ProseField(forms.CharField):
     """Browsers send line breaks as CRLF, which would make every saved text look changed."""
 
-    def to_python(self, value: Any) -> Any:
+    def to_python(self, value: object) -> str:
         return (super().to_python(value) or "").replace("\r\n", "\n")
 
 
-def formfield_for(field: Any, **options: Any) -> Any:
+def formfield_for(field: models.Field, **options: Any) -> forms.Field | None:
     if isinstance(field, models.TextField):
         options = {"form_class": ProseField, "widget": forms.Textarea({"rows": 2}), **options}
     return field.formfield(**options)
 
 
-def autocomplete(relation: Any, site: Any, **options: Any) -> Any:
+def autocomplete(
+    relation: models.Field | models.ForeignObjectRel, site: AdminSite, **options: Any
+) -> forms.ModelChoiceField[Record]:
     """A form field that picks what `relation`, a foreign key of some model, points to."""
     many = options.pop("many", False)
     field = forms.ModelMultipleChoiceField if many else forms.ModelChoiceField
     widget = widgets.AutocompleteSelectMultiple if many else Autocomplete
-    return field(relation.related_model.objects.all(), widget=widget(relation, site), **{"required": False, **options})
+    return field(target_of(relation).objects.all(), widget=widget(relation, site), **{"required": False, **options})
 
 
-def show_refusal(form: forms.BaseForm, refusal: Refusal, user: Requester, model: Any = None) -> None:
+def widget_of(field: forms.Field) -> forms.Widget:
+    """Without the buttons that the admin puts around a relation's."""
+    return cast(forms.Widget, getattr(field.widget, "widget", field.widget))
+
+
+def offered_by(field: forms.Field) -> RecordQuerySet[Record]:
+    """The records that a relation's field lets one choose."""
+    return cast(RecordQuerySet[Record], cast(forms.ModelChoiceField[Record], field).queryset)
+
+
+def show_refusal(form: forms.BaseForm, refusal: Refusal, user: Requester, model: type[Record] | None = None) -> None:
     """Put each violation beside the field where it is corrected, or at the top of the form."""
     for violation in refusal.violations:
         field = model.input_for(violation) if model else violation.field
@@ -43,8 +59,11 @@ def show_refusal(form: forms.BaseForm, refusal: Refusal, user: Requester, model:
         form.add_error(field if field in form.fields else None, error)
 
 
-class RecordForm(forms.ModelForm):
+class RecordForm(forms.ModelForm[_R]):
     """Its declared fields may be paths, such as `gestion__fuentes`, or other values that are not columns."""
+
+    # `RecordAdmin` sets it on the class that it makes for each request.
+    user: Requester
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -58,10 +77,10 @@ class RecordForm(forms.ModelForm):
             if clause := clause_requiring(type(self.instance), name):
                 field.error_messages = {**field.error_messages, "required": clause.message}
 
-    def stored_value(self, name: str) -> Any:
+    def stored_value(self, name: str) -> object:
         return reduce(getattr, name.split("__"), self.instance)
 
-    def values(self, *, changed_only: bool) -> dict[str, Any]:
+    def values(self, *, changed_only: bool) -> dict[str, object]:
         """The cleaned data, as the actions take it."""
         values: dict[str, Any] = {}
         for name in self.changed_data if changed_only else self.cleaned_data:
@@ -74,28 +93,32 @@ class RecordForm(forms.ModelForm):
         return values
 
 
-def management_form(model: Any) -> Any:
+def management_form(model: type[ManagementRecord]) -> type[RecordForm[Record]]:
     """A form with the fields of a management record, to be edited on its owner's page."""
     fields = {f"gestion__{field.name}": formfield_for(field) for field in model._meta.fields if not field.primary_key}
     return type(f"{model.__name__}Form", (RecordForm,), fields)
 
 
-class RecordFormSet(forms.BaseInlineFormSet):
-    def add_fields(self, form: Any, index: int | None) -> None:
+class RecordFormSet(forms.BaseInlineFormSet[Record, Record, RecordForm[Record]]):
+    model: type[Record]
+    prefix: str
+
+    def add_fields(self, form: RecordForm[Record], index: int | None) -> None:
         super().add_fields(form, index)
         for name, field in form.fields.items():
-            widget = getattr(field.widget, "widget", field.widget)
+            widget = widget_of(field)
             if isinstance(widget, Autocomplete):
-                widget.labels = self._labels.setdefault(name, cache(partial(self._read_labels, name, field.queryset)))
+                rows = offered_by(field)
+                widget.labels = self._labels.setdefault(name, cache(partial(self._read_labels, name, rows)))
             if not widget.is_hidden:
                 # A column's heading is no label for a screen reader.
                 widget.attrs["aria-label"] = capfirst(field.label)
 
     @cached_property
-    def _labels(self) -> dict[str, Any]:
+    def _labels(self) -> dict[str, Callable[[], dict[str, str]]]:
         return {}
 
-    def _read_labels(self, name: str, rows: Any) -> dict[str, str]:
+    def _read_labels(self, name: str, rows: models.QuerySet[Record]) -> dict[str, str]:
         ids = [pk for form in self.forms if is_id(pk := str(form[name].value()))]
         return {str(record.pk): str(record) for record in rows.filter(pk__in=ids)}
 

@@ -4,7 +4,7 @@ The form carries the values that it showed. Only what the user can see is compar
 """
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import TypeVar
 
 from django import forms
 from django.core import signing
@@ -12,13 +12,19 @@ from django.http import QueryDict
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from carnaval.core.admin.editing.forms import RecordFormSet, offered_by, widget_of
+from carnaval.core.models import Record
 from carnaval.core.rules import Violation
+
+_R = TypeVar("_R", bound=Record)
 
 STALE = "edicion-simultanea"
 FIELD = "_shown"
 
 # A form's values as a browser would post them.
 _Values = dict[str, list[str]]
+# By formset and then by row.
+_PageValues = dict[str, dict[str, _Values]]
 _MAIN = ""
 _LONGEST_QUOTE = 2000
 
@@ -26,9 +32,9 @@ _LONGEST_QUOTE = 2000
 class Page:
     """The unbound forms of a record's page."""
 
-    def __init__(self, form: Any, formsets: Iterable[Any]) -> None:
+    def __init__(self, form: forms.ModelForm[_R], formsets: Iterable[RecordFormSet]) -> None:
         self.form, self.formsets = form, list(formsets)
-        self.values: dict[str, dict[str, _Values]] = {_MAIN: {_MAIN: _as_posted(form)}}
+        self.values: _PageValues = {_MAIN: {_MAIN: _as_posted(form)}}
         for formset in self.formsets:
             self.values[formset.prefix] = {str(row.instance.pk): _as_posted(row) for row in formset.initial_forms}
 
@@ -36,7 +42,7 @@ class Page:
         return signing.Signer(salt=STALE).sign_object(self.values, compress=True)
 
 
-def shown_in(data: QueryDict) -> Any:
+def shown_in(data: QueryDict) -> _PageValues:
     """What the posted form showed. One that cannot be read showed nothing, so all of it counts as typed."""
     try:
         return signing.Signer(salt=STALE).unsign_object(str(data[FIELD]))
@@ -80,7 +86,7 @@ class Merge:
         for formset in now.formsets:
             self._merge_rows(formset)
 
-    def _merge(self, form: Any, prefix: str, shown: _Values | None, stored: _Values) -> _Values:
+    def _merge(self, form: forms.ModelForm[_R], prefix: str, shown: _Values | None, stored: _Values) -> _Values:
         merged = {}
         for name, theirs in stored.items():
             mine, before = self._posted.getlist(prefix + name), (shown or {}).get(name)
@@ -90,7 +96,7 @@ class Merge:
                 self._report(form, name, theirs, is_clash=not is_untouched)
         return merged
 
-    def _report(self, form: Any, name: str, theirs: list[str], *, is_clash: bool) -> None:
+    def _report(self, form: forms.ModelForm[_R], name: str, theirs: list[str], *, is_clash: bool) -> None:
         field = form.fields[name]
         where = f"{form.instance}, {field.label}" if form.prefix else capfirst(field.label)
         message = (
@@ -101,7 +107,7 @@ class Merge:
         text = message % {"where": where, "value": _readable(field, theirs)[:_LONGEST_QUOTE]}
         self.violations.append(Violation(STALE, text, form._meta.model, name if is_clash and not form.prefix else None))
 
-    def _merge_rows(self, formset: Any) -> None:
+    def _merge_rows(self, formset: RecordFormSet) -> None:
         prefix, kind = formset.prefix, capfirst(formset.model._meta.verbose_name)
         shown = self._shown.get(prefix, {})
         stored_ids, extra = {}, []
@@ -152,10 +158,10 @@ def _row_prefixes(data: QueryDict, prefix: str, most: int) -> Iterator[str]:
     return (f"{prefix}-{position}-" for position in range(count))
 
 
-def _as_posted(form: Any) -> _Values:
+def _as_posted(form: forms.BaseForm) -> _Values:
     values = {}
     for bound in form:
-        widget = getattr(bound.field.widget, "widget", bound.field.widget)
+        widget = widget_of(bound.field)
         if isinstance(widget, forms.CheckboxInput):
             values[bound.name] = ["on"] if bound.value() else []
         else:
@@ -168,10 +174,10 @@ def _clean(values: Iterable[str]) -> list[str]:
     return sorted(filter(None, (value.replace("\r\n", "\n").strip() for value in values)))
 
 
-def _readable(field: Any, values: list[str]) -> str:
+def _readable(field: forms.Field, values: list[str]) -> str:
     if isinstance(field, forms.BooleanField):
         return _("sí") if values else _("no")
     if isinstance(field, forms.ModelChoiceField):
-        return "; ".join(map(str, field.queryset.filter(pk__in=values)))  # type: ignore[union-attr]
+        return "; ".join(map(str, offered_by(field).filter(pk__in=values)))
     labels = {str(value): str(label) for value, label in getattr(field, "choices", ())}
     return "; ".join(labels.get(value, value) for value in values)

@@ -1,19 +1,26 @@
 """Answers a form, as it stands and however incomplete, with its suggestions."""
 
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
+from django import forms
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import models
 from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed, JsonResponse
 from django.shortcuts import get_object_or_404
 
 from carnaval.core.admin.panels import page_url
+from carnaval.core.models import Record
 from carnaval.core.records.suggestions import Sketch, Suggestion, suggestions
 from carnaval.core.text import is_id
 
+if TYPE_CHECKING:
+    from carnaval.core.admin.records import RecordAdmin
 
-def suggestions_view(model_admin: Any, request: HttpRequest, pk: int | None = None) -> HttpResponse:
+_R = TypeVar("_R", bound=Record)
+
+
+def suggestions_view(model_admin: "RecordAdmin[_R]", request: HttpRequest, pk: int | None = None) -> HttpResponse:
     if not (model_admin.has_change_permission(request) if pk else model_admin.may_add(request)):
         raise PermissionDenied
     if request.method != "POST":
@@ -30,7 +37,7 @@ def suggestions_view(model_admin: Any, request: HttpRequest, pk: int | None = No
     return JsonResponse({"suggestions": [_drawn(suggestion) for suggestion in found]})
 
 
-def _readable_values(form: Any) -> dict[str, Any]:
+def _readable_values(form: forms.BaseForm) -> dict[str, object]:
     """A field that is still empty, or wrong, counts as empty."""
     values = dict.fromkeys(form.fields)
     for bound in form:
@@ -42,11 +49,11 @@ def _readable_values(form: Any) -> dict[str, Any]:
     return values
 
 
-def _as_part(model: Any, values: dict[str, Any]) -> Any:
+def _as_part(model: type[Record], values: dict[str, object]) -> Record:
     return model(**{field.name: values[field.name] for field in model._meta.fields if field.name in values})
 
 
-def _drawn(suggestion: Suggestion) -> dict[str, Any]:
+def _drawn(suggestion: Suggestion) -> dict[str, object]:
     record = suggestion.record
     return {
         "field": suggestion.field,
