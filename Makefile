@@ -26,6 +26,10 @@ schema docs: $(VENV)/.base
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint --check --lint */templates
+	for file in */static/*/*.css; do \
+	  $(BIN)/css-beautify --indent-size=2 --end-with-newline --space-around-combinator $$file | diff -u $$file - || exit; \
+	done
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \

@@ -41,7 +41,7 @@ def test_every_link_leads_somewhere_and_every_page_is_in_the_sitemap(client):
         response = client.get(path)
         assert response.status_code == 200, path
         assert not re.search(r'(src|href)="(https?:)?//', response.text), path
-        pending |= set(re.findall(r'<a [^>]*href="(/(?!admin|api|buscar|segmentos)[^"#?]*)', response.text)) - seen
+        pending |= set(re.findall(r'<a\s[^>]*href="(/(?!admin|api|buscar|segmentos)[^"#?]*)', response.text)) - seen
 
     def listed(path):
         return re.findall("<loc>http://testserver(.*?)</loc>", client.get(path).text)

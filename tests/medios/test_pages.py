@@ -1,5 +1,6 @@
 """Web copies, the text of pages, and the manifest."""
 
+import re
 from io import BytesIO
 
 import pypdfium2
@@ -67,7 +68,7 @@ def test_a_hit_in_a_pdf_opens_its_page(api, visitor):
     assert "<mark>zarpan</mark>" in hit["fragmento"]
     [(_hit, _kind, link)] = visitor.get("/buscar/", {"q": "zarpan"}).context["hits"]
     page = visitor.get(link.removesuffix("#visor"), follow=True).text
-    assert f'<img src="{url}paginas/2/"' in page
+    assert re.search(rf'<img\s+src="{url}paginas/2/"', page)
     assert "Página 2 de 3" in page
     api.delete(url)
     assert results(api.get("/api/v1/buscar/", {"q": "zarpan"})) == []
