@@ -182,7 +182,7 @@ class Draft(RecordDraft):
 
     def create_document(self, links: Links, values: FieldValues) -> Documento:
         """A new record, and not a placeholder filled. `values` holds the links too."""
-        folder, is_public = self.folder(links), all(map(self.is_public, links.recorded))
+        folder, is_public = self.folder(links), self._starts_published(links)
         if self.is_pretending:
             return Documento()
         if links.padre and not links.padre.codigo_referencia:
@@ -192,6 +192,21 @@ class Draft(RecordDraft):
         document = self._add_document(Documento(**fields), links, apart)
         folder.put(document.pk, document.titulo)
         return document
+
+    def _starts_published(self, links: Links) -> bool:
+        """Not asked of the database: an earlier row may have just hidden, shown or moved a work or a unit above."""
+        holders = (each for record in links.recorded for each in (record, record.work))
+        return all(self._is_published(each.documento) for each in holders if each.documento_id)
+
+    def _is_published(self, document: Documento | None) -> bool:
+        """With every unit above it. A cycle is only refused when the batch ends."""
+        seen = set()
+        while document and document.pk not in seen:
+            if not document.publicado:
+                return False
+            seen.add(document.pk)
+            document = self.get(Documento, document.padre_id) if document.padre_id else None
+        return True
 
     def _add_document(self, document: Documento, links: Links, apart: dict[str, object]) -> Documento:
         document.read_dates()

@@ -19,6 +19,7 @@ from carnaval.core.history.tables import tracked_tables
 from carnaval.core.rules import change
 from carnaval.core.rules.violation import violations_in
 from consulta.index import functions as index
+from entidades.models import AgrupacionAnio, Persona
 from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import Kind, references
 from intercambio.importing.kinds.row import Row
@@ -29,8 +30,9 @@ from obras import actions, signaturas
 from obras.actions.documents import as_fields, may_fill_placeholder
 from obras.choices import WORK_OF_PIECE
 from obras.links import Links
-from obras.models import Componente, Described, Obra
+from obras.models import Componente, Described, Letra, Obra
 from tests.intercambio.importing.plans import FONDS, OPENING, PLANS, TOUR, Nth, Step
+from tests.intercambio.importing.running import counts
 from tests.support import DERIVED_TABLES, catalogue_tables, effort, sql
 
 # Both ways draw the same ids for these, since neither is left the gaps of a refusal. Other ids are not compared.
@@ -273,6 +275,16 @@ def test_the_tour_leaves_the_same_rows(fonds):
         "obra-signatura-unica",
         "componente-autor",
     ]
+
+
+def test_a_new_document_of_a_piece_is_as_public_as_an_earlier_row_left_its_work(fonds, run):
+    letra = Step(Letra, {"agrupacion_anio": Nth(AgrupacionAnio), "genero_letra": "cuple", "autor": Nth(Persona)})
+    run_actions([[letra]], fonds)
+    for code in (Obra.objects.get().documento.codigo_referencia, fonds.codigo_referencia):
+        for cell in ("no", "sí"):
+            rows = f"{code},{cell},,,\n,,Los piratas,1,Copia {code} {cell}\n"
+            assert counts(run("codigo_referencia,publicado,agrupacion,letra,titulo\n" + rows)) == [1, 1, 0]
+            assert Documento.objects.latest("pk").publicado == (cell == "sí"), (code, cell)
 
 
 @pytest.mark.soak
