@@ -63,7 +63,7 @@ def distinct_view(request: HttpRequest) -> HttpResponse:
         with reporting_refusal(request):
             marks.filter(pk__in=posted_ids(request, "quitar")).delete()
         return redirect(request.get_full_path())
-    page = page_of(request, marks)
-    records = described(kind, {pk for mark in page for pk in (mark.uno_id, mark.otro_id)}, request.user)
-    rows = [{"pk": mark.pk, "sides": [records.get(mark.uno_id), records.get(mark.otro_id)]} for mark in page]
+    page = page_of(request, marks.values_list("pk", "uno", "otro"))
+    records = described(kind, {pk for _mark, *pair in page for pk in pair}, request.user)
+    rows = [{"pk": mark, "sides": [records.get(pk) for pk in pair]} for mark, *pair in page]
     return queue_page(request, kind, "distinct", page=page, rows=rows)

@@ -1,6 +1,7 @@
 """Two records side by side, to merge them; and the merges made, to undo them."""
 
-from typing import Any, TypeVar
+from collections.abc import Iterable
+from typing import TypeVar
 
 from django import forms
 from django.contrib import admin, messages
@@ -17,6 +18,7 @@ from carnaval.core.admin.editing.forms import autocomplete
 from carnaval.core.admin.pages import Context, render_page, reporting_refusal
 from carnaval.core.admin.panels import Link, Panel, page_url
 from carnaval.core.models import Record
+from carnaval.core.records.duplicates import Fusion
 from carnaval.core.rules import Refusal
 from carnaval.core.text import is_id, lines
 from entidades.models import Agrupacion, Entidad
@@ -31,7 +33,7 @@ from taller.admin.queue import (
     queue_page,
 )
 from taller.duplicates import merging, moving
-from taller.duplicates.finding import Mergeable, mergeable
+from taller.duplicates.finding import Mergeable, Named, mergeable
 
 _R = TypeVar("_R", bound=Record)
 
@@ -42,7 +44,7 @@ _MAX_APPEARANCES = 30
 class _MergeForm(forms.Form):
     """Whose name stays and, for each field in which they disagree, whose value."""
 
-    def __init__(self, data: QueryDict | None, kind: Mergeable, pair: list[Record]) -> None:
+    def __init__(self, data: QueryDict | None, kind: Mergeable, pair: list[Named]) -> None:
         super().__init__(data)
         self.pair = pair
         sides = [(side, side) for side in _SIDES]
@@ -69,7 +71,7 @@ class _MergeForm(forms.Form):
         radios = [option.tag() for option in self[name]] if name in self.fields else ["", ""]
         return {"label": label, "sides": list(zip(radios, values, strict=False)), "both": radios[2:]}
 
-    def save(self) -> Record:
+    def save(self) -> Named:
         kept_side = self.cleaned_data["conservar"]
         kept, absorbed = self.pair if kept_side == _SIDES[0] else self.pair[::-1]
         whose = {**dict.fromkeys(_SIDES, merging.ABSORBED), kept_side: merging.KEPT, merging.BOTH: merging.BOTH}
@@ -121,7 +123,7 @@ def merge_view(request: HttpRequest) -> HttpResponse:
     return render_page(request, "taller/merge", _("Fusionar %s") % kind.title, **context)
 
 
-def _pick_the_other(request: HttpRequest, kind: Mergeable, record: Record, trail: list[Link]) -> HttpResponse:
+def _pick_the_other(request: HttpRequest, kind: Mergeable, record: Named, trail: list[Link]) -> HttpResponse:
     if "otro" in request.GET:
         messages.warning(request, _("Elija otro registro, distinto de este y que siga en el catálogo."))
     # The box asks for records by way of some relation that points to them.
@@ -142,7 +144,7 @@ def merges_view(request: HttpRequest) -> HttpResponse:
                 messages.success(request, _("Fusión deshecha: «%s» vuelve a tener su ficha.") % fusion)
         return redirect(request.get_full_path())
     if is_id(kept := request.GET.get("conservado", "")):
-        fusions = fusions.filter(conservado=kept)
+        fusions = fusions.filter(conservado=int(kept))
     page = page_of(request, fusions)
     records = described(kind, {fusion.conservado_id for fusion in page}, request.user)
     return queue_page(
@@ -150,13 +152,13 @@ def merges_view(request: HttpRequest) -> HttpResponse:
     )
 
 
-def merge_tool(request: HttpRequest, record: Record) -> list[Link]:
+def merge_tool(request: HttpRequest, record: Named) -> list[Link]:
     link = Link(_("Fusionar con…"), address("merge", clase=mergeable(type(record)).slug, uno=record.pk))
     return [link] if may_review(request.user, type(record)) else []
 
 
-def merges_panel(request: HttpRequest, record: Any) -> Panel:
-    fusions = record.fusiones.order_by("pk") if may_review(request.user, type(record)) else []
+def merges_panel(request: HttpRequest, record: Named) -> Panel:
+    fusions: Iterable[Fusion] = record.fusiones.order_by("pk") if may_review(request.user, type(record)) else []
     undo = Link(_("Deshacer una fusión"), address("merges", clase=mergeable(type(record)).slug, conservado=record.pk))
     rows = [(fusion.nombre, str(fusion.id_anterior)) for fusion in fusions]
     return Panel(_("Fichas fusionadas con esta"), [_("Nombre"), _("Id que tenía")], rows, more=undo)

@@ -54,7 +54,9 @@ def queue_page(request: HttpRequest, kind: Mergeable, name: str, **context: obje
         "merges": _("Fusiones hechas"),
     }
     kinds = [each for each in MERGEABLE.values() if may_review(request.user, each.model)]
-    context["tabs"] = [(Link(capfirst(each.title), address("pairs", clase=each.slug)), each is kind) for each in kinds]
+    context["tabs"] = [
+        (Link(capfirst(str(each.title)), address("pairs", clase=each.slug)), each is kind) for each in kinds
+    ]
     context["lists"] = [(Link(title, address(page, clase=kind.slug)), page == name) for page, title in pages.items()]
     return render_page(request, f"taller/{name}", pages[name], kind=kind, **context)
 

@@ -35,7 +35,7 @@ def gaps_view(request: HttpRequest) -> HttpResponseBase:
             return _download(request, f"carencias-{subject}", [(subject, headings, rows)])
         heat_map = charts.heat_map(subject, found, form.selection())
     tabs = [
-        (Link(capfirst(model._meta.verbose_name_plural), _with(request, clase=name)), name == subject)
+        (Link(capfirst(str(model._meta.verbose_name_plural)), _with(request, clase=name)), name == subject)
         for name, model in gaps.SUBJECTS.items()
         if may_view(request.user, model)
     ]
