@@ -5,15 +5,12 @@ from pathlib import Path
 import pytest
 from django.conf import settings
 from django.contrib.auth.models import Group, Permission, User
-from django.core.management import call_command
-from django.db import connection, transaction
 from hypothesis import settings as hypothesis_settings
 from rest_framework.test import APIClient
 
 from carnaval.acceso.models import Token
-from consulta.index import functions as index
-from medios.demo import attach_files
-from tests.support import DERIVED_TABLES, catalogue_tables, copy_demo_in, run_media_jobs
+from tests import database
+from tests.support import sql
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -29,26 +26,27 @@ def pytest_sessionfinish(session):
 
 @pytest.fixture(scope="session")
 def django_db_setup(django_db_setup, django_db_blocker):
-    """Load the demo archive once, and keep its rows aside to be copied in quickly."""
-    with django_db_blocker.unblock(), connection.cursor() as cursor:
+    with django_db_blocker.unblock():
         if not os.environ["DATABASE_URL"]:
-            # The server is a throwaway, and emptying its tables would wait for the disk each time.
-            cursor.execute("ALTER SYSTEM SET fsync = off")
-            cursor.execute("SELECT pg_reload_conf()")
-        with transaction.atomic():
-            call_command("loaddata", "demo", verbosity=0)
-            attach_files()
-            run_media_jobs()
-            cursor.execute("CREATE SCHEMA demo")
-            index.refresh()
-            for table in (*catalogue_tables(), *DERIVED_TABLES):
-                cursor.execute(f"CREATE TABLE demo.{table} AS TABLE {table}")
-        call_command("flush", interactive=False)
+            # The server is a throwaway, and each commit would wait for the disk.
+            sql("ALTER SYSTEM SET fsync = off")
+            sql("SELECT pg_reload_conf()")
+        database.keep_archives()
+
+
+@pytest.fixture
+def _django_db_helper(request, django_db_setup, django_db_blocker):
+    """In place of pytest-django's, behind `db` and `django_db`: it would flush after each test that commits."""
+    marker = request.node.get_closest_marker("django_db")
+    commits = "transactional_db" in request.fixturenames or bool(marker and marker.kwargs.get("transaction"))
+    archive = database.DEMO if "demo" in request.fixturenames else database.EMPTY
+    with django_db_blocker.unblock(), database.starting_from(archive, commits=commits):
+        yield
 
 
 @pytest.fixture
 def demo(db):
-    copy_demo_in()
+    """The test starts from the demo archive, with no history."""
 
 
 @pytest.fixture

@@ -2,20 +2,18 @@ import json
 import os
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
 from io import StringIO
 
 import pytest
 from django.apps import apps
 from django.conf import settings
 from django.core.management import call_command
-from django.db import connection, transaction
+from django.db import connection
 
+from carnaval.core.records.catalogue import catalogue_models
 from carnaval.core.rules import Refusal
-from consulta.index import functions as index
-from intercambio.standards.oai import ledger
 from medios.processing import jobs
-
-DERIVED_TABLES = (*index.TABLES, ledger.TABLE)
 
 
 def effort(short, long):
@@ -24,13 +22,8 @@ def effort(short, long):
 
 
 def catalogue_tables():
-    return sorted(
-        {
-            model._meta.db_table
-            for label in settings.CATALOGUE_APPS
-            for model in apps.get_app_config(label).get_models(include_auto_created=True)
-        }
-    )
+    configs = map(apps.get_app_config, settings.CATALOGUE_APPS)
+    return sorted({model._meta.db_table for each in configs for model in each.get_models(include_auto_created=True)})
 
 
 @contextmanager
@@ -39,18 +32,6 @@ def triggers_off():
         cursor.execute("SET LOCAL session_replication_role = replica")
         yield
         cursor.execute("SET LOCAL session_replication_role = DEFAULT")
-
-
-def copy_demo_in():
-    """The demo archive in place of whatever is stored, with no history."""
-    with transaction.atomic(), triggers_off(), connection.cursor() as cursor:
-        tables = [*catalogue_tables(), *DERIVED_TABLES]
-        cursor.execute("".join(f"DELETE FROM {name}; INSERT INTO {name} TABLE demo.{name};" for name in tables))
-        cursor.execute("DELETE FROM historial_cambio; DELETE FROM historial_operacion")
-        cursor.execute(
-            "SELECT setval(oid, 1000) FROM pg_class "
-            "WHERE relkind = 'S' AND relname ~ '^(entidades|archivo|eventos|obras|medios|prestamos|consulta)_'"
-        )
 
 
 def run_media_jobs():
@@ -90,10 +71,21 @@ def dump():
     return json.loads(output.getvalue())
 
 
-def fingerprint():
-    """Differs if any row does. Much quicker than a dump."""
-    rows = " UNION ALL ".join(f"SELECT t::text FROM {table} t" for table in catalogue_tables())
-    return sql(f"SELECT md5(string_agg(t, '' ORDER BY t)) FROM ({rows}) every_row")
+@cache
+def _every_row():
+    """A link is its two ends, as in a dump."""
+    records = catalogue_models()
+    links = [field.remote_field.through for model in records for field in model._meta.local_many_to_many]
+    return " UNION ALL ".join(
+        f"SELECT '{model._meta.label_lower}' model, to_jsonb(t){row} fields FROM {model._meta.db_table} t"
+        for models, row in ((records, ""), (links, " - 'id'"))
+        for model in models
+    )
+
+
+def snapshot(*ignored):
+    """Every row of the catalogue but those of some models, to compare with a later one. Much quicker than a dump."""
+    return [row for row in sql(f"SELECT * FROM ({_every_row()}) t ORDER BY 1, 2") if row[0] not in ignored]
 
 
 def error_codes(response):

@@ -9,7 +9,7 @@ from consulta.search import search
 from intercambio.importing.pipeline import import_files
 from taller.duplicates.merging import merge, unmerge
 from tests.consulta.asking import found, lyric, lyrics
-from tests.support import fingerprint, refused
+from tests.support import refused, snapshot
 
 PREFIXES = "# Un tesauro\n@prefix skos: <http://www.w3.org/2004/02/skos/core#> .\n@prefix : <http://example.org/> .\n"
 RDF = '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:s="http://www.w3.org/2004/02/skos/core#">'
@@ -125,9 +125,9 @@ def test_skos_adds_to_what_the_archive_has(tmp_path, encoding):
     ids=["cut", "deep", "empty", "cut-xml", "entity", "cycle"],
 )
 def test_a_faulty_thesaurus_loads_nothing(tmp_path, text, code):
-    before = fingerprint()
+    before = snapshot()
     assert {error.code for error in load(tmp_path, text).errors} == {code}
-    assert fingerprint() == before
+    assert snapshot() == before
 
 
 @pytest.mark.parametrize("name", ["salida.ttl", "salida.rdf"])
@@ -158,8 +158,8 @@ def test_an_odd_uri_or_character_still_exports(tmp_path, admin_client):
 def test_the_unesco_slice(samples, tmp_path):
     turtle, xml = (samples / f"skos/unesco-slice.{suffix}" for suffix in ("ttl", "rdf"))
     assert import_files([turtle]).errors == []
-    loaded, source = fingerprint(), Graph().parse(turtle)
-    assert import_files([xml]).errors == [] and fingerprint() == loaded
+    loaded, source = snapshot(), Graph().parse(turtle)
+    assert import_files([xml]).errors == [] and snapshot() == loaded
     written = export(tmp_path / "temas.ttl", "--kind", "temas")
     concepts = set(source.subjects(None, SKOS.Concept))
     assert len(concepts) == 264

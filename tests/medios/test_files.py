@@ -10,7 +10,7 @@ from tests.carnaval.core.admin.forms import assert_saved, errors_of, submit
 from tests.carnaval.core.history.test_going_back import confirm
 from tests.conftest import client_of, member_of
 from tests.medios.making import PUBLIC, body, faults, image, png_claiming, send, sha256, upload
-from tests.support import error_codes, fingerprint, results
+from tests.support import error_codes, results, snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -80,9 +80,9 @@ def test_a_repeated_file_is_refused_in_its_document_and_noticed_in_another(api, 
     ids=["empty", "bomb", "embargo", "no document"],
 )
 def test_a_refused_upload_changes_nothing(api, content, values, code):
-    before = fingerprint()
+    before = snapshot()
     assert error_codes(send(api, 7, content, **values)) == {code}
-    assert fingerprint() == before
+    assert snapshot() == before
 
 
 def test_only_those_who_catalogue_may_upload(visitor):
@@ -175,13 +175,13 @@ def test_the_admin_attaches_several_files_to_a_new_document_that_fills_the_place
 
 
 def test_the_admin_attaches_all_or_none_and_names_the_culprit(admin_client):
-    before = fingerprint()
+    before = snapshot()
     files = [SimpleUploadedFile("bueno.png", image()), SimpleUploadedFile("enorme.png", png_claiming(50_000, 50_000))]
     response = submit(admin_client, page_url(Documento, "change", 13), adjuntar=files)
     assert errors_of(response)["__all__"] == ["imagen-grande"]
     assert "«enorme.png»" in response.text
     assert "Elija otra vez los ficheros" in response.text
-    assert fingerprint() == before
+    assert snapshot() == before
 
 
 def test_the_admin_publishes_a_file_from_its_documents_page(api, admin_client, visitor):

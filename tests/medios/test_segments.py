@@ -16,7 +16,7 @@ from medios.demo import tune
 from medios.models import Segmento
 from medios.showing.chapters import webvtt
 from tests.medios.making import PUBLIC, upload
-from tests.support import error_codes, fingerprint, labels, results
+from tests.support import error_codes, labels, results, snapshot
 
 
 @pytest.mark.parametrize(
@@ -59,11 +59,11 @@ def test_a_pasted_list(admin_client, demo):
 
 @pytest.mark.parametrize("second", ["Pasodoble", "0:30 Antes", "12:75 Mal", "28:31 Fuera", "5:00-4:00 Al revés"])
 def test_a_list_with_a_bad_line_adds_nothing_and_names_it(api, demo, second):
-    before = fingerprint()
+    before = snapshot()
     response = api.post("/api/v1/documentos/9/segmentos/", {"lista": f"1:00 Bien\n{second}"})
     assert error_codes(response)
     assert "Línea 2" in response.text
-    assert fingerprint() == before
+    assert snapshot() == before
 
 
 def test_chapters(api, visitor, demo):
@@ -113,6 +113,6 @@ def test_chapters_nest_and_never_overlap_in_part():
 def test_a_public_export_comes_back_without_unlinking_a_minor(demo, tmp_path):
     minor = Persona.objects.exclude(pk__in=Persona.objects.public())[0]
     Segmento.objects.get(pk=1).personas.add(minor, 3)
-    before = fingerprint()
+    before = snapshot()
     call_command("export_data", format="csv", kind="segmentos", output=tmp_path / "segmentos.csv")
-    assert (import_files([tmp_path / "segmentos.csv"]).errors, fingerprint()) == ([], before)
+    assert (import_files([tmp_path / "segmentos.csv"]).errors, snapshot()) == ([], before)

@@ -10,7 +10,7 @@ from archivo.models import Documento, GestionDocumento
 from carnaval.core.history.models import Cambio, Operacion
 from obras.actions import add_document
 from tests.carnaval.core.admin.forms import assert_saved, shown_values, submit
-from tests.support import dump, fingerprint
+from tests.support import snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -80,7 +80,7 @@ def test_reordering_the_start_of_a_long_series_writes_little():
 def test_a_move_keeps_the_code_and_obeys_the_rules(admin_client, as_editor):
     assert "done" in admin_client.post(f"{TREE}mover/", {"documento": 4, "padre": 5, "antes_de": 6}).json()
     assert [each.codigo_referencia for each in units_under(unit(5))] == ["ES.CA.ACC/F1-1-1-1", "ES.CA.ACC/F1-2-1"]
-    before = fingerprint()
+    before = snapshot()
     refusals = [
         (admin_client, {"documento": 1, "padre": 3}, "nivel más alto"),
         (admin_client, {"documento": 6}, "Vincule el documento"),
@@ -89,7 +89,7 @@ def test_a_move_keeps_the_code_and_obeys_the_rules(admin_client, as_editor):
     ]
     for client, move, cause in refusals:
         assert cause in client.post(f"{TREE}mover/", move).json()["error"]
-    assert fingerprint() == before
+    assert snapshot() == before
 
 
 @pytest.fixture
@@ -137,13 +137,13 @@ def in_bulk(client, action, ids, url=LIST, **values):
     ],
 )
 def test_a_bulk_action_changes_the_selection_and_can_be_undone(admin_client, action, values, result):
-    before, others = dump(), list(Documento.objects.exclude(pk__in=[8, 15]).order_by("pk").values())
+    before, others = snapshot(), list(Documento.objects.exclude(pk__in=[8, 15]).order_by("pk").values())
     assert admin_client.post(LIST, {"action": action, "_selected_action": [8, 15]}).context["count"] == 2
     assert in_bulk(admin_client, action, [8, 15], **values).status_code == 302
     assert Documento.objects.filter(pk__in=[8, 15], **result).count() == 2
     assert list(Documento.objects.exclude(pk__in=[8, 15]).order_by("pk").values()) == others
     admin_client.post(f"/admin/taller/deshacer/{Operacion.objects.first().pk}/")
-    assert dump() == before
+    assert snapshot() == before
 
 
 def test_a_bulk_action_takes_a_whole_filtered_list(admin_client):
@@ -162,16 +162,16 @@ def test_a_bulk_action_takes_a_whole_filtered_list(admin_client):
     ],
 )
 def test_a_refused_bulk_action_changes_none(admin_client, action, values, cause):
-    before = fingerprint()
+    before = snapshot()
     assert cause in str(in_bulk(admin_client, action, [2, 8], **values).context["form"].errors)
-    assert fingerprint() == before
+    assert snapshot() == before
 
 
 def test_private_fields_and_other_operations_are_out_of_reach(as_editor, admin_client, api):
-    before = fingerprint()
+    before = snapshot()
     in_bulk(as_editor, "ubicar", [8], estante="9")
     in_bulk(as_editor, "publicar", [5], publicado="si")
     assert "padre" in in_bulk(as_editor, "archivar", [8], padre=5).context["form"].errors
-    assert fingerprint() == before
+    assert snapshot() == before
     api.patch("/api/v1/temas/2/", {"nombre": "La mar"})
     assert admin_client.post(f"/admin/taller/deshacer/{Operacion.objects.first().pk}/").status_code == 403

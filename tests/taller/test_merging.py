@@ -15,7 +15,7 @@ from intercambio.importing.pipeline import Options, import_files
 from obras import actions
 from obras.models import Creacion, Disenio, Letra, Musica, Obra
 from taller.duplicates.merging import ABSORBED, merge, unmerge
-from tests.support import dump, error_codes, fingerprint, labels, refused, sql
+from tests.support import dump, error_codes, labels, refused, snapshot, sql
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -25,12 +25,8 @@ def person(pk):
 
 
 def catalogue():
-    """A link that comes back has another id, and the counter never goes back."""
-    rows = [row for row in dump() if row["model"] != "obras.contadorsignatura"]
-    return [
-        {**row, "fields": {k: sorted(v) if isinstance(v, list) else v for k, v in row["fields"].items()}}
-        for row in rows
-    ]
+    """The counter never goes back."""
+    return snapshot("obras.contadorsignatura")
 
 
 @pytest.fixture
@@ -208,10 +204,10 @@ def test_merges_in_a_chain_lead_to_the_last_and_are_undone_from_it(api, double):
     ],
 )
 def test_a_merge_that_would_lose_something_is_refused(model, ids, code):
-    before = fingerprint()
+    before = snapshot()
     with refused(code):
         merge(*(model.objects.get(pk=pk) for pk in ids))
-    assert fingerprint() == before
+    assert snapshot() == before
 
 
 def test_the_old_id_leads_to_the_kept_record(api, admin_client):

@@ -8,7 +8,7 @@ from intercambio.importing.mapping import Mapping
 from intercambio.importing.pipeline import Options, import_files
 from taller.duplicates.finding import MERGEABLE, likely_pairs
 from tests.running.archive import ROOT
-from tests.support import fingerprint
+from tests.support import snapshot
 
 QUEUE = "/admin/taller/duplicados/"
 
@@ -36,11 +36,11 @@ def test_the_likeliest_come_first_and_nothing_merges(demo, admin_client):
             modalidad_id=1,
             categoria="adultos",
         )
-    before = fingerprint()
+    before = snapshot()
     assert [pair[1] for pair in pairs(admin_client)] == ["Remedios  Salina-Camaron", "E. Garita", "N. Poniente"]
     assert pairs(admin_client, "temas") == [["Oficios", "Oficio"]]
     assert pairs(admin_client, "agrupaciones-anio") == [["Los sereneros del wifi (2018)", "Sereneros del wifi (2018)"]]
-    assert fingerprint() == before
+    assert snapshot() == before
 
 
 def test_a_pair_is_marked_as_different_and_unmarked(demo, admin_client, api):

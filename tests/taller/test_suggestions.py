@@ -8,7 +8,7 @@ from eventos.models import Premio
 from obras.models import Letra, Musica
 from tests.carnaval.core.admin.forms import new_row, shown_values
 from tests.conftest import client_of
-from tests.support import fingerprint, sql
+from tests.support import snapshot, sql
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -35,12 +35,12 @@ def in_form(client, page, **typed):
 def test_the_repertoire_comes_from_the_pieces_and_is_only_applied_on_request(api):
     for genre in ("cuple", "otro", "sin_determinar"):
         Letra.objects.create(obra_id=3, genero_letra=genre, autor_id=3)
-    before = fingerprint()
+    before = snapshot()
     [found] = suggested(api, "obras/3")
     assert found["valores"] == {
         "repertorio": "Presentación, pasodoble, 2 cuplés, estribillo, 1 de otro género y popurrí."
     }
-    assert fingerprint() == before
+    assert snapshot() == before
     assert api.patch("/api/v1/obras/3/", found["valores"]).status_code == 200
     assert [suggested(api, f"obras/{pk}") for pk in (3, 4, 5, 1)] == [[]] * 4
 

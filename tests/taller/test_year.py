@@ -6,7 +6,7 @@ from archivo.models import Documento
 from entidades.models import Agrupacion, AgrupacionAnio, Persona, Rol
 from obras.models import Letra, Obra
 from tests.carnaval.core.admin.forms import assert_saved, errors_of, submit
-from tests.support import fingerprint
+from tests.support import snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -129,9 +129,9 @@ def test_last_years_members_are_ticked_and_adjusted(admin_client):
 @pytest.mark.parametrize(("size", "edit", "place"), [(3, {}, "__all__"), (None, {"rol_11": "voz:bajo"}, "rol_12")])
 def test_a_copy_that_breaks_a_rule_copies_nobody(admin_client, size, edit, place):
     _year, url, ticked = copy_page(admin_client, agrupacion_id=19, num_componentes=size)
-    before = fingerprint()
+    before = snapshot()
     assert list(admin_client.post(url, {**ticked, **edit}).context["form"].errors) == [place]
-    assert fingerprint() == before
+    assert snapshot() == before
 
 
 def test_minors_are_only_proposed_to_those_who_see_them(admin_client, as_editor):

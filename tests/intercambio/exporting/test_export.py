@@ -17,7 +17,7 @@ from obras.models import Letra
 from tests.intercambio.importing.running import counts, import_data
 from tests.intercambio.importing.test_formats import as_exported
 from tests.leaks.worlds import TRACES, fill_with_secrets
-from tests.support import catalogue_tables, dump, sql, triggers_off
+from tests.support import catalogue_tables, snapshot, sql, triggers_off
 
 pytestmark = pytest.mark.usefixtures("demo", "run")
 
@@ -59,11 +59,11 @@ def awkward():
 def test_an_export_imports_back_unchanged(awkward, form, private):
     Documento.objects.filter(pk=15).update(notas=" Con  espacios\r\ny a\u0301centos\u00a0", volumen_soporte="\t=1")
     Documento.objects.filter(principal_de_obra=5).update(publicado=False)
-    before = dump()
+    before = snapshot()
     report = import_data(*export(form, *private))
     assert (counts(report)[:2], report["rows"] > 200) == ([0, 0], True)
     assert {warning["code"] for warning in report["warnings"]} <= {"fechas-dudosas", "dni-dudoso", "cif-dudoso"}
-    assert dump() == before
+    assert snapshot() == before
 
 
 @pytest.mark.parametrize("form", ["csv", "xlsx"])

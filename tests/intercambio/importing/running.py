@@ -3,7 +3,7 @@ from io import StringIO
 
 from django.core.management import call_command
 
-from tests.support import dump
+from tests.support import snapshot
 
 
 def import_data(*arguments):
@@ -29,4 +29,4 @@ def places(problems):
 
 def catalogue():
     """Less the counter, which nothing takes back."""
-    return [row for row in dump() if row["model"] != "obras.contadorsignatura"]
+    return snapshot("obras.contadorsignatura")

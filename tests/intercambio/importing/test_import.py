@@ -10,7 +10,7 @@ from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from obras.models import Letra, Musica
 from tests.intercambio.importing.running import counts, import_data, places
-from tests.support import dump, results
+from tests.support import results, snapshot
 
 pytestmark = pytest.mark.django_db
 
@@ -59,9 +59,9 @@ def test_the_contest_of_2012(samples, visitor, admin_client):
     page = admin_client.get(f"/admin/entidades/agrupacionanio/{group['id']}/change/").content.decode()
     assert all(text in page for text in (*credited, 'value="701"'))
 
-    before = dump()
+    before = snapshot()
     assert counts(import_data(*sheets)) == [0, 0, 399]
-    assert dump() == before
+    assert snapshot() == before
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252", "cp850", "mac_roman"])
@@ -105,9 +105,9 @@ def test_forms_of_one_sheet(run, content):
     ],
 )
 def test_a_fault_names_its_place_and_nothing_is_stored(run, content, place):
-    before = dump()
+    before = snapshot()
     assert place in places(run(content)["errors"])
-    assert dump() == before
+    assert snapshot() == before
     assert not Importacion.objects.exists()
 
 
@@ -140,9 +140,9 @@ def test_warnings(run):
 
 
 def test_a_dry_run_counts_the_same_and_stores_nothing(run, admin_client):
-    before = dump()
+    before = snapshot()
     rehearsed = run(GROUPS, options=["--dry-run"])
-    assert dump() == before
+    assert snapshot() == before
     stored = run(GROUPS)
     assert rehearsed == {**stored, "id": None}
     assert "Nuevas: 2" in admin_client.get(f"/admin/intercambio/importacion/{stored['id']}/change/").content.decode()

@@ -8,7 +8,7 @@ from intercambio.importing.mapping import Mapping, Recipe
 from obras.models import Letra, Musica
 from tests.intercambio.importing.running import import_data, places
 from tests.running.archive import ROOT
-from tests.support import dump
+from tests.support import snapshot
 
 MAPPINGS = ROOT / "docs/mappings"
 
@@ -105,9 +105,9 @@ def test_the_samples_as_they_were_typed(run, samples):
     joined = AgrupacionAnio.objects.filter(anio=2026, agrupacion__anios__anio__lt=2026)
     assert joined.distinct().count() == 13
 
-    before = dump()
+    before = snapshot()
     assert [report["created"] + report["updated"] for report in load()] == [0] * 5
-    assert dump() == before
+    assert snapshot() == before
 
 
 @pytest.mark.parametrize("step", ["constant", "from"])

@@ -19,7 +19,7 @@ from obras.models import Letra, Obra
 from tests.intercambio.importing.running import catalogue, counts, import_data, places
 from tests.intercambio.importing.sheets import SHEETS, delimited
 from tests.intercambio.importing.test_formats import as_exported
-from tests.support import dump, in_threads, sql
+from tests.support import in_threads, snapshot, sql
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -39,7 +39,7 @@ FAULTY = (
 @pytest.mark.parametrize("batch", [1, 2, 2000])
 def test_a_dry_run_gives_exactly_the_errors_and_counts(run, monkeypatch, batch):
     monkeypatch.setattr(loader, "LARGEST_BATCH", batch)
-    before = dump()
+    before = snapshot()
     rehearsed = run(FAULTY, options=["--dry-run"])
     assert places(rehearsed["errors"]) == [
         (3, "genero_letra", "letra-genero-unico"),
@@ -52,7 +52,7 @@ def test_a_dry_run_gives_exactly_the_errors_and_counts(run, monkeypatch, batch):
         "Los sereneros del wifi?",
     ]
     assert run(FAULTY) == run(FAULTY, options=["--dry-run", "--skip-invalid"]) == rehearsed
-    assert dump() == before
+    assert snapshot() == before
     stored = run(FAULTY, options=["--skip-invalid"])
     assert {**stored, "id": None} == rehearsed
     assert (stored["created"], stored["updated"], verify()) == (2, 1, [])
@@ -238,10 +238,10 @@ def test_undo_refuses_and_lists_what_was_edited_since(run, statement, listed):
     report = run(CHANGES[0])
     with acting():
         sql(statement)
-    before = dump()
+    before = snapshot()
     with pytest.raises(CommandError, match=f"editado-despues.*{listed}"):
         call_command("undo_import", report["id"])
-    assert dump() == before
+    assert snapshot() == before
 
 
 @pytest.mark.django_db(transaction=True)

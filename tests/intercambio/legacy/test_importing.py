@@ -14,7 +14,7 @@ from obras.models import Letra
 from prestamos.models import Ejemplar
 from tests.intercambio.legacy.support import brs, marc, write_isis
 from tests.intercambio.standards.support import export, import_data, outline
-from tests.support import fingerprint, results, sql
+from tests.support import results, snapshot, sql
 
 BOOK = (
     *("001 7", "008 990101s1999", "017   $aCA 1-1999", "020   $a84-000-0000-0", "080   $a394.25"),
@@ -49,9 +49,9 @@ def test_a_real_catalogue_loads_once_with_its_titles(db, samples, name, count):
     [(title, held)] = outline()
     assert (title, len(held)) == ((samples / name).stem, count)
     assert sum(title.startswith("Registro ") for title, _held in held) <= count // 10
-    before = fingerprint()
+    before = snapshot()
     assert import_data(samples / name).unchanged == count
-    assert fingerprint() == before
+    assert snapshot() == before
 
 
 def test_marc_21_field_by_field_and_again(run, api, visitor):
@@ -70,14 +70,14 @@ def test_marc_21_field_by_field_and_again(run, api, visitor):
     assert list(book.ejemplares.order_by("pk").values_list("numero", "ubicacion")) == [("100", ""), ("101", "Sala 2")]
     assert "100 1# ^aFicticia Salas, Ana,^d1950-" in results(api.get("/api/v1/registros-origen/"))[0]["contenido"]
     assert visitor.get("/api/v1/registros-origen/").status_code == 401
-    before = fingerprint()
+    before = snapshot()
     report = run(marc(*(field.replace("Coplas", "Tangos") for field in BOOK)) + marc("001 8", *BOOK[2:]))
     assert (report.created, report.updated) == (1, 1)
     assert [each.code for each in report.warnings] == ["formato-deducido", "deposito-repetido"]
     assert Documento.objects.get(pk=book.pk).titulo == "Tangos ; de ayer"
     assert Ejemplar.objects.filter(observaciones__startswith="Número original").count() == 2
     call_command("undo_import", report.id, stdout=StringIO())
-    assert fingerprint() == before
+    assert snapshot() == before
 
 
 def test_unimarc_and_a_damaged_record_under_a_series(run, demo, admin_client):

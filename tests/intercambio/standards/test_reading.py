@@ -11,7 +11,7 @@ from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.text import words
 from entidades.models import Empresa, Entidad, Persona
 from tests.intercambio.standards.support import component, empty_archive, export, finding_aid, import_data, outline
-from tests.support import fingerprint
+from tests.support import snapshot
 
 SAMPLES = {
     "anf_FRAN_IR_003500": 201,
@@ -72,9 +72,9 @@ def test_a_real_finding_aid_keeps_its_shape_and_every_word(db, samples, name):
 
     compare(units_in(etree.parse(path, etree.XMLParser(no_network=True)).getroot()), outline(field="pk"))
     assert Documento.objects.public().exists() == (name != "stanford_m0198_aspace")
-    before = fingerprint()
+    before = snapshot()
     assert import_data(path).unchanged == report.created
-    assert fingerprint() == before
+    assert snapshot() == before
 
 
 @pytest.mark.parametrize("form", ["ead", "ead3", "atom-csv"])
@@ -131,7 +131,7 @@ def test_a_new_version_updates_in_place_and_can_be_undone(run):
     ).created
     assert not Documento.objects.exists()
     run(finding_aid(component("Una") + component("Otra", did="<unitid>B</unitid>")))
-    before, pk = fingerprint(), one("Una").pk
+    before, pk = snapshot(), one("Una").pk
     later = (
         component("Nueva")
         + component("Una", "<odd><p>Dato</p></odd>")
@@ -142,7 +142,7 @@ def test_a_new_version_updates_in_place_and_can_be_undone(run):
     assert outline() == [("Fondo", [("Nueva", []), ("Una", []), ("Cambiada", [])])]
     assert Documento.objects.get(pk=pk).notas == "Dato"
     call_command("undo_import", report.id, stdout=StringIO())
-    assert fingerprint() == before
+    assert snapshot() == before
 
 
 def test_another_fonds_with_the_same_codes_overwrites_nothing(run):

@@ -22,7 +22,7 @@ from intercambio.standards import api as export_api
 from intercambio.standards.formats import FORMATS
 from tests.conftest import member_of
 from tests.intercambio.standards.support import empty_archive, export
-from tests.support import dump, error_codes, triggers_off
+from tests.support import error_codes, snapshot, triggers_off
 
 RICO = Namespace("https://www.ica.org/standards/RiC/ontology#")
 AWKWARD = " <a> & \"q\" 'r' ]]> \x01\x0b\ufffe |x| \\ %s\nsegunda\n\n=ñ€ć"
@@ -127,12 +127,12 @@ def test_an_empty_archive_gives_back_the_same_file(awkward, run, form, private):
 def test_an_archive_is_unchanged_by_its_own_export(run, form, private):
     Documento.objects.filter(pk=3).update(notas="Dos  espacios \r\n\r\n\r\ny más")
     Persona.objects.filter(pk=4).update(wikidata="https://www.wikidata.org/wiki/Q42", historia="Una.\nDos.")
-    before = dump()
+    before = snapshot()
     scope = {"entities": Persona.objects.all()} if form == "autoridades" else {}
     report = run(export("atom-csv" if scope else form, private=private, **scope))
     assert (report.errors, report.created, report.updated) == ([], 0, 0)
     assert report.unchanged > 10
-    assert dump() == before
+    assert snapshot() == before
 
 
 @pytest.mark.parametrize("form", ["eac", "atom-csv"])

@@ -15,7 +15,7 @@ from obras.models import Letra, Obra
 from prestamos.models import Reclamacion
 from tests.carnaval.core.admin.forms import assert_saved, errors_of, new_row, submit
 from tests.carnaval.core.api.test_resources import NEW, VIEWS
-from tests.support import dump
+from tests.support import snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -49,11 +49,11 @@ def test_a_list_searches_sorts_and_filters(admin_client, model):
 
 @pytest.mark.parametrize("model", [m for m in MODELS if m is not Entidad], ids=lambda model: model.__name__)
 def test_saving_a_page_untouched_changes_nothing(admin_client, model):
-    before = dump()
+    before = snapshot()
     for record in model.objects.order_by("pk")[:9]:
         if getattr(record, "tipo_evento", "") != "concurso" or model is Concurso:
             assert_saved(submit(admin_client, page_url(model, "change", record.pk)))
-    assert dump() == before
+    assert snapshot() == before
 
 
 @pytest.mark.parametrize("route", NEW)
@@ -120,13 +120,13 @@ def test_a_rule_of_one_row_is_an_error_beside_its_field(admin_client):
 
 
 def test_a_rule_across_rows_keeps_what_was_typed_and_stores_nothing(admin_client):
-    before = dump()
+    before = snapshot()
     singer = new_row("roles-2", 2, persona=4, tipo_voz="bajo", observaciones="Fila nueva")
     response = submit(admin_client, GROUP, nombre="Otro nombre", num_componentes=5, **singer)
     assert errors_of(response) == {"num_componentes": ["num-componentes"]}
     assert all(typed in response.content.decode() for typed in ("Otro nombre", "Fila nueva"))
     assert not list(response.context["messages"])
-    assert dump() == before
+    assert snapshot() == before
 
 
 def test_rules_of_inlines_and_of_the_management_record(admin_client):

@@ -5,7 +5,7 @@ from entidades.models import AgrupacionAnio, Persona, Rol, UsoInstrumento
 from obras.models import Letra
 from tests.carnaval.core.admin.forms import assert_saved, errors_of, new_row, shown_values
 from tests.conftest import member_of
-from tests.support import dump
+from tests.support import snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -15,9 +15,9 @@ LYRIC, GROUP = "/admin/obras/letra/4/change/", "/admin/entidades/agrupacionanio/
 def test_the_conflict_is_shown_and_both_edits_survive(admin_client, api):
     opened = shown_values(admin_client.get(LYRIC))
     api.patch("/api/v1/letras/4/", {"titulo": "Suyo", "transcripcion": "Suya <b>", "temas": [2], "autor": 5})
-    before = dump()
+    before = snapshot()
     response = admin_client.post(LYRIC, {**opened, "transcripcion": "Mía\r\ny larga", "fechas": "1999"})
-    assert dump() == before
+    assert snapshot() == before
     assert errors_of(response) == {"__all__": ["edicion-simultanea"] * 4, "transcripcion": ["edicion-simultanea"]}
     assert "Suya &lt;b&gt;" in response.text
     assert "Nicomedes" in str(response.context["adminform"].form.non_field_errors())

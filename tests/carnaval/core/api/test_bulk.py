@@ -5,7 +5,7 @@ from archivo.models import Tema
 from carnaval.core.history.models import Operacion
 from tests.carnaval.core.api.test_resources import NEW
 from tests.conftest import client_of
-from tests.support import dump, error_codes, results
+from tests.support import error_codes, results, snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -33,7 +33,7 @@ def test_a_list_creates_and_updates_in_order_as_one_operation(api):
 
 def test_all_errors_come_by_position_and_nothing_is_stored(api):
     lyric = {"obra": 1, "genero_letra": "popurri", "autor": 3}
-    before = dump()
+    before = snapshot()
     response = api.post(
         "/api/v1/letras/",
         [
@@ -59,7 +59,7 @@ def test_all_errors_come_by_position_and_nothing_is_stored(api):
         ("6.id", "does_not_exist"),
         ("7.non_field_errors", "invalid"),
     ]
-    assert dump() == before
+    assert snapshot() == before
 
 
 def test_a_later_item_may_mend_what_an_earlier_one_breaks(api):

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.carnaval.core.api.test_resources import NEW
-from tests.support import dump, sql
+from tests.support import snapshot, sql
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -30,10 +30,10 @@ def test_every_route_sends_and_checks_etags(api, route):
 def test_a_change_by_any_route_makes_it_stale(api, path, statement):
     read = api.get(f"/api/v1/{path}/")
     sql(statement)
-    before = dump()
+    before = snapshot()
     response = api.put(f"/api/v1/{path}/", read.json(), HTTP_IF_MATCH=read["ETag"])
     assert (response.status_code, response.json()["errors"][0]["code"]) == (412, "precondition_failed")
-    assert dump() == before
+    assert snapshot() == before
 
 
 def test_actions_check_it_too(api):

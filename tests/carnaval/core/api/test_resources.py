@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.urls import router
-from tests.support import dump, error_codes, results
+from tests.support import error_codes, results, snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -92,21 +92,21 @@ def test_every_stored_field_is_in_the_api(api, route):
 
 @pytest.mark.parametrize("route", NEW)
 def test_create_and_delete(api, route):
-    before = [row for row in dump() if row["model"] != "obras.contadorsignatura"]
+    before = snapshot("obras.contadorsignatura")
     created = api.post(f"/api/v1/{route}/", NEW[route])
     assert created.status_code == 201, created.content
     url = f"/api/v1/{route}/{created.json()['id']}/"
     assert api.get(url).json() == created.json()
     assert api.delete(url).status_code == 204
-    assert [row for row in dump() if row["model"] != "obras.contadorsignatura"] == before
+    assert snapshot("obras.contadorsignatura") == before
 
 
 @pytest.mark.parametrize("route", [*NEW, "documentos", "ficheros"])
 def test_a_record_can_be_put_back_unchanged(api, route):
-    before = dump()
+    before = snapshot()
     for record in results(api.get(f"/api/v1/{route}/"))[:12]:
         assert api.put(f"/api/v1/{route}/{record['id']}/", record).json() == record
-    assert dump() == before
+    assert snapshot() == before
 
 
 @pytest.mark.parametrize("who", ["api", "visitor"])

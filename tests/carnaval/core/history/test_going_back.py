@@ -11,13 +11,13 @@ from obras.models import Letra
 from tests.carnaval.core.admin.forms import assert_saved, submit
 from tests.carnaval.core.api.test_resources import NEW, VIEWS
 from tests.conftest import client_of, member_of
-from tests.support import dump, fingerprint, results
+from tests.support import results, snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
 
 def catalogue():
-    return [row for row in dump() if row["model"] not in ("obras.contadorsignatura", "archivo.codigoanterior")]
+    return snapshot("obras.contadorsignatura", "archivo.codigoanterior")
 
 
 def send(method, path, values=None):
@@ -28,10 +28,10 @@ def send(method, path, values=None):
 
 def confirm(client, url):
     """Look at the page, which must change nothing, and press its button."""
-    before = fingerprint()
+    before = snapshot()
     page = client.get(url)
     assert not page.context.get("errors"), page.context["errors"]
-    assert fingerprint() == before
+    assert snapshot() == before
     response = client.post(url, {"visto": page.context["seen"]})
     assert response.url != url
     assert verify() == []
@@ -111,10 +111,10 @@ def test_a_version_that_breaks_a_rule_today_is_refused(api, admin_client):
     send(api.patch, "temas/3", {"nombre": "Otro"})
     send(api.post, "temas", {"nombre": name})
     [url] = links_on(admin_client, VIEWS["temas"].model, 3)
-    before = dump()
+    before = snapshot()
     assert "Ya existe un término igual" in admin_client.get(url).context["errors"][0]
     assert admin_client.post(url).url == url
-    assert dump() == before
+    assert snapshot() == before
 
 
 def test_an_edit_made_after_the_preview_is_not_undone_unseen(api, admin_client):
@@ -141,14 +141,14 @@ def test_an_edit_made_after_the_preview_is_not_undone_unseen(api, admin_client):
 )
 def test_a_deleted_record_comes_back_with_what_depended_on_it(api, admin_client, path):
     Documento.objects.get(pk=12).ejemplares.clear()
-    before = dump()
+    before = snapshot()
     send(api.delete, path)
     route, pk = path.split("/")
     model = VIEWS[route].model
     assert page_url(model, "history", pk) in admin_client.get("/admin/historial/borrado/").text
     assert page_url(model, "recover", pk) in admin_client.get(page_url(model, "history", pk)).text
     confirm(admin_client, page_url(model, "recover", pk))
-    assert dump() == before
+    assert snapshot() == before
     assert not deleted_records().exists()
     assert "ya está en el catálogo" in admin_client.get(page_url(model, "recover", pk)).context["errors"][0]
 
@@ -156,10 +156,10 @@ def test_a_deleted_record_comes_back_with_what_depended_on_it(api, admin_client,
 @pytest.mark.parametrize("route", NEW)
 def test_every_kind_of_record_can_be_recovered(api, admin_client, route):
     pk = send(api.post, route, NEW[route])["id"]
-    before = dump()
+    before = snapshot()
     send(api.delete, f"{route}/{pk}")
     confirm(admin_client, page_url(VIEWS[route].model, "recover", pk))
-    assert dump() == before
+    assert snapshot() == before
 
 
 def test_what_it_needs_comes_back_too_and_nothing_else(api, admin_client):
@@ -217,7 +217,7 @@ def test_private_data_is_erased_from_the_history_too(api, admin_client):
     assert "No se puede deshacer" in admin_client.get(page_url(Persona, "erase", pk)).text
     admin_client.post(page_url(Persona, "erase", pk))
 
-    left = all_the_history() + str(dump())
+    left = all_the_history() + str(snapshot())
     assert [trace for trace in ("Secreto", "1777", "Farera", "Ajeno") if trace in left] == ["Farera", "Ajeno"]
     assert "Datos privados" in results(api.get(f"/api/v1/personas/{pk}/historial/"))[0]["detalle"]
     assert client_of(member_of("Administración")).post(url).status_code == 204

@@ -11,7 +11,8 @@ from carnaval.core.rules.definition import CLAUSES
 from obras.models import Letra, Obra
 from tests.carnaval.core.rules.pairs import PAIRS
 from tests.conftest import client_of
-from tests.support import copy_demo_in, in_threads, sql
+from tests.database import copy_demo_in
+from tests.support import in_threads, sql
 
 pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.usefixtures("demo")]
 

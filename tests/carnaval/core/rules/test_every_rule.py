@@ -6,7 +6,7 @@ from django.db import IntegrityError, connection, transaction
 
 from carnaval.core.rules.definition import RULES
 from tests.carnaval.core.rules.cases import CASES
-from tests.support import error_codes, fingerprint, refused, sql
+from tests.support import error_codes, refused, snapshot, sql
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -80,9 +80,9 @@ def test_api_accepts(case, api):
 
 @cases("api", is_refused=True)
 def test_api_refuses_and_stores_nothing(case, api):
-    before = fingerprint()
+    before = snapshot()
     assert case.rule in error_codes(case.edit.by_api(api))
-    assert fingerprint() == before
+    assert snapshot() == before
 
 
 @cases("sql", is_refused=False)

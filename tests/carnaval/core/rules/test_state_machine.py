@@ -19,7 +19,7 @@ from carnaval.core.history.undoing.recovering import recover
 from carnaval.core.history.undoing.restoring import restore
 from carnaval.core.integrity.verification import verify
 from tests.carnaval.core.rules.edits import MODELS, drop, new, put
-from tests.support import copy_demo_in
+from tests.database import copy_demo_in
 
 ROUTES = ("save", "action", "api", "sql")
 # Few values, so that records clash often.

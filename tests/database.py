@@ -1,0 +1,89 @@
+"""The tests' database. It is migrated once, and keeps aside the rows of each archive that a test can start from.
+
+The archive that the last test wanted stays committed. Each test is rolled back, so most find theirs in place.
+"""
+
+from contextlib import contextmanager
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import connection, transaction
+
+from consulta.index import functions as index
+from intercambio.standards.oai import ledger
+from medios.demo import attach_files
+from tests.support import catalogue_tables, run_media_jobs, sql, triggers_off
+
+# Each is a schema. `empty` has only what the migrations give.
+EMPTY, DEMO = "empty", "demo"
+
+_committed = None
+
+
+def keep_archives():
+    with transaction.atomic():
+        _keep(EMPTY)
+        call_command("loaddata", "demo", verbosity=0)
+        attach_files()
+        run_media_jobs()
+        index.refresh()
+        _keep(DEMO, only=_demo_tables())
+        # The rows are wanted only in their copies.
+        sql("DELETE FROM carnaval_pending")
+
+
+@contextmanager
+def starting_from(archive, *, commits):
+    global _committed
+    if _committed != archive:
+        with transaction.atomic():
+            _copy_in(archive, _tables())
+        _committed = archive
+    if archive == DEMO:
+        _restart_ids()
+    # Outside the test's transaction, whose rollback would have the next test plan every rule again.
+    sql("SELECT pg_stat_force_next_flush()")
+    sql("SELECT carnaval_rules_replan()")
+    if commits:
+        _committed = None
+        yield
+        # With whatever the test set for its session.
+        connection.close()
+        return
+    with transaction.atomic():
+        yield
+        # What the test leaves must be fit to commit.
+        if not connection.needs_rollback and connection.is_usable():
+            connection.check_constraints()
+        transaction.set_rollback(True)
+
+
+def copy_demo_in():
+    """The demo archive again, in the middle of a test, with no history."""
+    with transaction.atomic():
+        _copy_in(DEMO, [*_demo_tables(), "historial_cambio", "historial_operacion"])
+    _restart_ids()
+
+
+def _tables():
+    return [name for (name,) in sql("SELECT tablename FROM pg_tables WHERE schemaname = 'public' ORDER BY 1")]
+
+
+def _demo_tables():
+    return [*catalogue_tables(), *index.TABLES, ledger.TABLE]
+
+
+def _keep(archive, only=None):
+    sources = {name: "public" if only is None or name in only else EMPTY for name in _tables()}
+    copies = (f"CREATE TABLE {archive}.{name} AS TABLE {source}.{name};" for name, source in sources.items())
+    sql(f"CREATE SCHEMA {archive};{''.join(copies)}")
+
+
+def _copy_in(archive, tables):
+    with triggers_off():
+        sql("".join(f"DELETE FROM {t}; INSERT INTO {t} OVERRIDING SYSTEM VALUE TABLE {archive}.{t};" for t in tables))
+
+
+def _restart_ids():
+    own = "|".join(settings.CATALOGUE_APPS)
+    sql("SELECT setval(seqrelid, 1000) FROM pg_sequence WHERE seqrelid::regclass::text ~ %s", f"^({own})_")
