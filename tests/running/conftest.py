@@ -5,21 +5,43 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from fasteners import InterProcessLock
 
-from tests.running.archive import Archive
+from tests.running.archive import COUNT_THEMES, Archive
 from tests.running.external import PROGRAMS, Postgres
+from tests.support import effort
 
-_CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-_OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+@pytest.fixture(scope="session")
+def template(tmp_path_factory):
+    """A new data folder, made once by the real command for every process of the run to copy."""
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    with InterProcessLock(shared / "plantilla.lock"):
+        if not (folder := shared / "plantilla").exists():
+            with closing(Archive(own / "borrador")) as draft:
+                assert draft.run(*COUNT_THEMES) == "0\n"
+            # No test cuts the power.
+            (draft.home / "postgres/data/postgresql.auto.conf").write_text(f"fsync = {effort('off', 'on')}\n")
+            draft.home.rename(folder)
+    return folder
 
 
 @pytest.fixture
-def archive(tmp_path):
+def new_archive(tmp_path):
+    """Its data folder does not exist yet."""
     # Far longer than a socket's path may be.
-    found = Archive(tmp_path / "Archivo del Carnaval de Cádiz $HOME 'ñ'" / ("carpeta larga " * 10).strip())
-    yield found
-    found.close()
+    home = tmp_path / "Archivo del Carnaval de Cádiz $HOME 'ñ'" / ("carpeta larga " * 10).strip()
+    with closing(Archive(home)) as found:
+        yield found
+    shutil.rmtree(home, ignore_errors=True)
+
+
+@pytest.fixture
+def archive(new_archive, template):
+    """Empty, and with its database ready."""
+    shutil.copytree(template, new_archive.home)
+    return new_archive
 
 
 @pytest.fixture
@@ -61,29 +83,9 @@ def postgres_15(open_folder, normal_user):
 
 
 @pytest.fixture(scope="session")
-def demo_server(tmp_path_factory):
-    """Shared by the browser's tests, so each keeps to records of its own."""
-    if not _CHROMIUM:
-        pytest.skip("Needs Chromium on the PATH.")
+def demo_server(tmp_path_factory, template):
+    """Shared by the tests of browsers and other clients, so each keeps to records of its own."""
     with closing(Archive(tmp_path_factory.mktemp("archivo"))) as archive:
+        shutil.copytree(template, archive.home / "demo")
         archive.serve("--demo")
         yield archive
-
-
-@pytest.fixture
-def page(demo_server):
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=_CHROMIUM, args=_OFFLINE)
-        page = browser.new_context(base_url=demo_server.url, locale="es-ES").new_page()
-        expect.set_options(timeout=20_000)
-        faults, own = [], (demo_server.url, "data:")
-        page.on("pageerror", lambda error: faults.append(error.message))
-        page.on("response", lambda response: response.status >= 400 and faults.append(response.url))
-        page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
-        page.goto("/admin/")
-        page.get_by_label("Nombre de usuario").fill("admin")
-        page.get_by_label("Contraseña").fill(demo_server.password)
-        page.get_by_role("button", name="Iniciar sesión").click()
-        expect(page.locator("#user-tools")).to_be_visible()
-        yield page
-        assert faults == []

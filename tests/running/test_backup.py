@@ -20,12 +20,12 @@ print(verify(), found > 0, authenticate(username="admin", password="inventada"))
 """
 
 
-def test_the_released_backup_moves_whole_from_the_embedded_server_to_15_and_back(archive, postgres_15, tmp_path):
+def test_the_released_backup_moves_whole_from_the_embedded_server_to_15_and_back(new_archive, postgres_15, tmp_path):
     server = postgres_15()
     server.sql("CREATE TABLE de_otro_programa AS SELECT 7")
     first, second, third = (tmp_path / f"{number}.zip" for number in range(3))
-    archive.run("restore", DEMO)
-    archive.run("backup", first)
+    new_archive.run("restore", DEMO)
+    new_archive.run("backup", first)
     assert lost(DEMO, first, DERIVED) == []
 
     with closing(Archive(tmp_path / "otro")) as external:
@@ -51,22 +51,22 @@ def test_the_released_backup_moves_whole_from_the_embedded_server_to_15_and_back
         for command in (["verify"], ["restore", DEMO, "--replace"]):
             assert "versión más reciente" in external.run(*command, status=1)
 
-    assert "--replace" in archive.run("restore", second, status=1)
-    shutil.rmtree(archive.home / "ficheros/copias")
-    assert "antes-de-restaurar" in archive.run("restore", second, "--replace")
-    archive.run("backup", third)
+    assert "--replace" in new_archive.run("restore", second, status=1)
+    shutil.rmtree(new_archive.home / "ficheros/copias")
+    assert "antes-de-restaurar" in new_archive.run("restore", second, "--replace")
+    new_archive.run("backup", third)
     assert (lost(second, third), lost(third, second)) == ([], [])
     later = manifest(third)["sequences"]
     assert [name for name, value in manifest(second)["sequences"].items() if later[name] < value] == []
-    [kept] = archive.home.glob("respaldos/*")
+    [kept] = new_archive.home.glob("respaldos/*")
     assert members(kept)["tablas/archivo_tema.tsv"] == members(first)["tablas/archivo_tema.tsv"]
 
 
-def test_an_older_backup_is_migrated_and_any_migration_is_backed_up_first(archive):
-    archive.run("restore", BEFORE_FILES)
-    assert archive.run("shell", "-v0", "-c", GO_ON) == "[] True admin\n"
-    assert not (archive.home / "respaldos").exists()
-    archive.run("migrate", "respaldo", "zero")
-    [kept] = archive.home.glob("respaldos/*-antes-de-actualizar.zip")
+def test_an_older_backup_is_migrated_and_any_migration_is_backed_up_first(new_archive):
+    new_archive.run("restore", BEFORE_FILES)
+    assert new_archive.run("shell", "-v0", "-c", GO_ON) == "[] True admin\n"
+    assert not (new_archive.home / "respaldos").exists()
+    new_archive.run("migrate", "respaldo", "zero")
+    [kept] = new_archive.home.glob("respaldos/*-antes-de-actualizar.zip")
     assert lost(BEFORE_FILES, kept) == []
     assert ["respaldo", "0001_initial"] in manifest(kept)["migrations"]

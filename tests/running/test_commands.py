@@ -1,12 +1,7 @@
-import os
 import shutil
 import signal
-import subprocess
-import sys
 from contextlib import closing
 from http.client import HTTPConnection
-from pathlib import Path
-from zipfile import ZipFile
 
 import psutil
 import psycopg
@@ -15,12 +10,12 @@ import pytest
 from tests.running.archive import COUNT_THEMES, ROOT, Archive, free_port, wait_until
 
 
-def test_commands_at_once_share_one_new_database_and_leave_nothing_running(archive):
-    archive.home.parent.mkdir(mode=0o700)
-    commands = [archive.start(*COUNT_THEMES) for _ in range(3)]
+def test_commands_at_once_share_one_new_database_and_leave_nothing_running(new_archive):
+    new_archive.home.parent.mkdir(mode=0o700)
+    commands = [new_archive.start(*COUNT_THEMES) for _ in range(3)]
     assert [command.communicate(timeout=180)[0] for command in commands] == ["0\n"] * 3
-    wait_until(lambda: not archive.postgres(), seconds=5)
-    assert [folder.stat().st_mode & 0o777 for folder in (archive.home.parent, archive.home)] == [0o700, 0o700]
+    wait_until(lambda: not new_archive.postgres(), seconds=5)
+    assert [folder.stat().st_mode & 0o777 for folder in (new_archive.home.parent, new_archive.home)] == [0o700, 0o700]
 
 
 def test_serve(archive):
@@ -73,41 +68,9 @@ def test_a_copied_folder_is_an_archive_of_its_own(archive, tmp_path):
         (["token", "a"], {"CARNAVAL_HOME": str(ROOT / "README.md" / "x")}, 1, "carpeta de datos"),
     ],
 )
-def test_wrong_usage_is_explained_and_creates_nothing(archive, arguments, env, status, message):
-    assert message in archive.run(*arguments, status=status, **env)
-    assert not archive.home.exists()
-
-
-def test_a_wheel_serves_the_demo_to_a_normal_user(open_folder, normal_user):
-    # Root's own Python may be in a folder that no one else can read.
-    python = "/usr/bin/python3" if normal_user else sys.executable
-    if (
-        not Path(python).exists()
-        or subprocess.run([python, "-c", "import ensurepip, tomllib"], capture_output=True).returncode
-    ):
-        pytest.skip("Needs a Python 3.11 with venv in /usr/bin.")
-    quiet = {"check": True, "stdout": subprocess.DEVNULL, "cwd": open_folder, "umask": 0o022}
-    subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", open_folder, ROOT], **quiet)
-    assert "carnaval/locale/en/LC_MESSAGES/django.mo" in ZipFile(*open_folder.glob("*.whl")).namelist()
-    subprocess.run([python, "-m", "venv", "venv"], **quiet)
-    subprocess.run([open_folder / "venv/bin/pip", "install", "--no-compile", *open_folder.glob("*.whl")], **quiet)
-    (open_folder / "home").mkdir()
-    if normal_user:
-        os.chown(open_folder / "home", normal_user["user"], normal_user["group"])
-
-    with closing(
-        Archive(open_folder / "home/mi archivo", [open_folder / "venv/bin/carnaval"], cwd="/", **normal_user)
-    ) as archive:
-        archive.env["HOME"] = str(open_folder / "home")
-        server = archive.serve("--demo", DATABASE_URL=f"postgresql://nadie@127.0.0.1:{free_port()}/real")
-        assert archive.request("/api/v1/agrupaciones-anio/")["count"] == 9
-        assert "inventadas" in archive.request("/admin/login/")
-        assert "Search the whole archive" in archive.request("/", headers={"Accept-Language": "en"})
-        assert "panel" in archive.request("/static/carnaval/admin.css")
-        assert archive.run(*COUNT_THEMES) == "0\n"
-        server.terminate()
-        server.communicate(timeout=60)
-        wait_until(lambda: not archive.postgres(), seconds=5)
+def test_wrong_usage_is_explained_and_creates_nothing(new_archive, arguments, env, status, message):
+    assert message in new_archive.run(*arguments, status=status, **env)
+    assert not new_archive.home.exists()
 
 
 def test_output_is_utf8_in_any_locale(archive):

@@ -8,7 +8,8 @@ from tests.running.archive import wait_until
 
 ENQUEUE = """
 from django.core.files import File
-from intercambio import actions, pipeline
+from intercambio import actions
+from intercambio.importing import pipeline
 job = actions.receive(File(open({!r}, "rb"), "letras.csv"), "admin")
 actions.enqueue(job, pipeline.Options(), "admin")
 """

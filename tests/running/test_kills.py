@@ -10,10 +10,12 @@ from random import Random
 from urllib.error import HTTPError
 
 import psutil
+import pytest
 
 from tests.running.archive import wait_until
+from tests.support import effort
 
-KILLS = int(os.environ.get("CARNAVAL_TEST_KILLS", "4"))
+KILLS = int(os.environ.get("CARNAVAL_TEST_KILLS", effort(4, 50)))
 VICTIMS = [("postgres",), ("worker", "web"), ("server",), ("server", "worker", "web", "postgres")]
 STORED = """
 from obras.models import Letra
@@ -37,6 +39,7 @@ def kill(archive, server, victims):
             process.kill()
 
 
+@pytest.mark.soak
 def test_every_acknowledged_write_survives(archive):
     server = archive.serve()
     token = archive.run("token", "admin").strip()

@@ -37,7 +37,8 @@ def browser():
     return session
 
 
-def test_two_servers_and_a_replica(archive, postgres_15, bucket, tmp_path):
+def test_two_servers_and_a_replica(new_archive, postgres_15, bucket, tmp_path):
+    archive = new_archive
     primary = postgres_15()
     replica = postgres_15(primary)
     visitor, archivist = browser(), browser()

@@ -18,6 +18,7 @@ def save(page):
 
 
 def test_a_new_year_from_last_years(page):
+    page.goto("/admin/")
     assert_accessible(page)
     follow(page, link(page, "Describir una agrupación"))
     choose(page, "nombre_anterior", "cartografas", "Las cartógrafas del viento")
