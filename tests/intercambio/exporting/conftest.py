@@ -1,0 +1,3 @@
+from tests.intercambio.importing.conftest import run
+
+__all__ = ["run"]
