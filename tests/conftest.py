@@ -18,6 +18,12 @@ hypothesis_settings.load_profile("seeded")
 gc.set_threshold(100_000)
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The longest first, so that no process is left with one at the end."""
+    items.sort(key=lambda item: not item.nodeid.startswith("tests/running/"))
+
+
 def pytest_sessionfinish(session):
     skipped = session.config.pluginmanager.get_plugin("terminalreporter").stats.get("skipped")
     if skipped and os.environ.get("CARNAVAL_FAIL_ON_SKIP"):

@@ -21,6 +21,14 @@ def effort(short, long):
     return long if os.environ.get("CARNAVAL_TEST_SOAK") else short
 
 
+def one_of_each(cases, path):
+    """For a test marked `soak`: the first case that takes each path through the code, or all of them in a soak."""
+    cases, first = list(cases), {}
+    for case in cases:
+        first.setdefault(path(case), case)
+    return effort(list(first.values()), cases)
+
+
 def catalogue_tables():
     configs = map(apps.get_app_config, settings.CATALOGUE_APPS)
     return sorted({model._meta.db_table for each in configs for model in each.get_models(include_auto_created=True)})

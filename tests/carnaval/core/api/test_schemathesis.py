@@ -1,13 +1,15 @@
-"""Generated requests, valid and not, to every operation of the schema."""
+"""Every operation of the schema gets a plain request, and each handler gets generated ones, valid and not."""
 
 import json
 import os
+import re
 
 import pytest
 import schemathesis
 from django.core import signals
 from django.core.wsgi import get_wsgi_application
 from django.db import close_old_connections, transaction
+from django.urls import resolve
 from drf_spectacular.generators import SchemaGenerator
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
@@ -16,6 +18,8 @@ from schemathesis.specs.openapi import checks
 
 from carnaval.acceso.models import Token
 from carnaval.urls import router
+from tests.carnaval.core.api.test_resources import NEW
+from tests.support import effort, one_of_each
 
 CHECKS = [
     schemathesis.checks.not_a_server_error,
@@ -23,7 +27,7 @@ CHECKS = [
     checks.content_type_conformance,
     checks.response_schema_conformance,
 ]
-EXAMPLES = int(os.environ.get("CARNAVAL_TEST_EXAMPLES", "3"))
+EXAMPLES = int(os.environ.get("CARNAVAL_TEST_EXAMPLES", effort(2, 20)))
 ROUTES = sorted(["exportar", *(route for route, _view, _name in router.registry)])
 
 
@@ -50,27 +54,63 @@ def test_the_routes_cover_the_schema(schema):
     assert {path.split("/")[3] for path in schema.raw_schema["paths"]} == set(ROUTES)
 
 
+def handler_of(operation):
+    """Most routes share theirs."""
+    view = resolve(re.sub("{.*?}", "1", operation.path)).func
+    return getattr(view.cls, view.actions[operation.method]).__qualname__
+
+
+@pytest.fixture(scope="module")
+def operations(schema):
+    return [result.ok() for result in schema.get_all_operations()]
+
+
+@pytest.fixture(scope="module")
+def generated(operations):
+    """A lyric has every sort of field, and takes far less to generate than a document."""
+    lyrics_first = sorted(operations, key=lambda operation: not operation.path.startswith("/api/v1/letras/"))
+    return {operation.label for operation in one_of_each(lyrics_first, handler_of)}
+
+
+def plain_case(operation, route, pk):
+    """One that should succeed, for the operations that every record has."""
+    rest, values = operation.path.split("/", 4)[4], {}
+    if operation.body and "application/json" in {body.media_type for body in operation.body}:
+        record = NEW.get(route, {}) if operation.method == "post" else {}
+        is_bulk = not rest and operation.method != "post"
+        values = {"body": [{"id": pk}] if is_bulk else record, "media_type": "application/json"}
+    return operation.Case(path_parameters=dict.fromkeys(re.findall("{(.*?)}", rest), pk), **values)
+
+
+@pytest.mark.soak
 @pytest.mark.parametrize("route", ROUTES)
-def test_no_server_error_and_no_answer_outside_the_schema(schema, demo, admin_user, route):
+def test_no_server_error_and_no_answer_outside_the_schema(operations, generated, demo, admin_user, route):
     headers = {"Authorization": f"Bearer {Token.issue(admin_user)}"}
     model = next((getattr(view, "model", None) for name, view, _basename in router.registry if name == route), None)
     ids = list(model.objects.order_by("pk").values_list("pk", flat=True)) if model else []
+    own = [operation for operation in operations if operation.path.startswith(f"/api/v1/{route}/")]
     statuses = set()
-    for result in schema.include(path_regex=f"^/api/v1/{route}/").get_all_operations():
-        operation = result.ok()
+
+    def send(case, **options):
+        with transaction.atomic():
+            statuses.add(case.call_and_validate(headers=headers, checks=CHECKS, **options).status_code)
+            transaction.set_rollback(True)
+
+    send(plain_case(own[0], route, 1), params={"nombre_mal": "x"})
+    for operation in own:
+        send(plain_case(operation, route, ids[-1] if ids else 1))
         can_be_wrong = bool(list(operation.iter_parameters()) or operation.body)
-        for mode in GenerationMode if can_be_wrong else [GenerationMode.POSITIVE]:
+        modes = GenerationMode if can_be_wrong else [GenerationMode.POSITIVE]
+        for mode in modes if operation.label in generated else ():
 
             @settings(max_examples=EXAMPLES, suppress_health_check=list(HealthCheck), phases=[Phase.generate])
             @given(case=operation.as_strategy(generation_mode=mode), stored=st.sampled_from([*ids[:3], None]))
-            def send(case, stored):
+            def send_generated(case, stored):
                 # A random id would nearly always stop at a 404.
                 if stored and case.path_parameters:
                     case.path_parameters["id"] = stored
-                with transaction.atomic():
-                    statuses.add(case.call_and_validate(headers=headers, checks=CHECKS).status_code)
-                    transaction.set_rollback(True)
+                send(case)
 
-            send()
+            send_generated()
     assert 400 in statuses
     assert statuses & {200, 201} or route in ("fondos", "importaciones")

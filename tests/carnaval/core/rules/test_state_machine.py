@@ -3,6 +3,7 @@
 from collections import Counter
 from contextlib import suppress
 
+import pytest
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, connection, transaction
 from hypothesis import HealthCheck, Phase, settings
@@ -20,6 +21,7 @@ from carnaval.core.history.undoing.restoring import restore
 from carnaval.core.integrity.verification import verify
 from tests.carnaval.core.rules.edits import MODELS, drop, new, put
 from tests.database import copy_demo_in
+from tests.support import effort
 
 ROUTES = ("save", "action", "api", "sql")
 # Few values, so that records clash often.
@@ -144,10 +146,14 @@ class Catalogue(RuleBasedStateMachine):
         assert self.replayed == stored_rows()
 
 
+@pytest.mark.soak
 def test_any_work_leaves_a_valid_catalogue(demo, api):
     outcomes = Counter()
     options = settings(
-        max_examples=6, stateful_step_count=40, suppress_health_check=list(HealthCheck), phases=[Phase.generate]
+        max_examples=effort(2, 60),
+        stateful_step_count=40,
+        suppress_health_check=list(HealthCheck),
+        phases=[Phase.generate],
     )
     run_state_machine_as_test(lambda: Catalogue(api, outcomes), settings=options)
     for route in ROUTES:
