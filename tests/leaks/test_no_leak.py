@@ -6,7 +6,7 @@ from zipfile import ZipFile
 
 import pytest
 from django.contrib import auth
-from django.db import transaction
+from django.db import connection, transaction
 from rest_framework.test import APIClient
 
 from tests.conftest import member_of
@@ -15,6 +15,8 @@ from tests.leaks.worlds import TRACES, fill_with_secrets, remove_secrets
 
 # A CSRF token, and the time of the answer.
 _PASSING = re.compile(r'(?<=")[A-Za-z0-9]{64}(?=")|<responseDate>[^<]*')
+_ACCOUNTS = ("auth_", "acceso_", "django_session", "django_content_type", "carnaval_rate")
+_SOURCES = [walk.by_url_configuration, walk.by_schema, walk.by_admin_lists]
 
 
 @pytest.fixture(autouse=True)
@@ -52,21 +54,45 @@ def client_for(monkeypatch):
     return client
 
 
-@pytest.mark.parametrize("groups", [(), ("Consulta",)], ids=["visitor", "consulta"])
-@pytest.mark.parametrize("source", [walk.by_url_configuration, walk.by_schema, walk.by_admin_lists])
-def test_nothing_private_shows_or_matters(source, groups, client_for):
-    client, requests = client_for(*groups), list(source())
+class Reads:
+    """Notices a query that names any table but those of the accounts, or any function of ours."""
+
+    def __init__(self):
+        tables = [name for name in connection.introspection.table_names() if not name.startswith(_ACCOUNTS)]
+        self._archive = re.compile("|".join([*tables, "carnaval_(?!rate)"]))
+        self.any = False
+
+    def __call__(self, execute, statement, *arguments):
+        self.any = self.any or bool(self._archive.search(statement))
+        return execute(statement, *arguments)
+
+
+def share_of(source, groups):
+    """Consulta sees all that a visitor does in the API and the admin, and the same on public pages."""
+    requests = list(source())
     assert len(requests) > 300
-    # Consulta sees all that a visitor does in the API and the admin, and the same on public pages.
-    requests = [
-        r for n, r in enumerate(requests) if n % 11 == 0 or r[1].startswith(("/api/", "/admin/")) == bool(groups)
-    ]
-    with_secrets = [answer(client, *request) for request in requests]
+    return [r for n, r in enumerate(requests) if n % 11 == 0 or r[1].startswith(("/api/", "/admin/")) == bool(groups)]
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize(
+    ("groups", "sources"),
+    [((), _SOURCES), *((["Consulta"], [source]) for source in _SOURCES)],
+    ids=["visitor", *(f"consulta-{source.__name__}" for source in _SOURCES)],
+)
+def test_nothing_private_shows_or_matters(groups, sources, client_for):
+    client, faults, with_secrets = client_for(*groups), [], []
+    with connection.execute_wrapper(reads := Reads()):
+        for request in [request for source in sources for request in share_of(source, groups)]:
+            reads.any = False
+            found = answer(client, *request)
+            if found[0] >= 500 or traces_in(request[1], found):
+                faults.append(request[:2])
+            # What is refused without a look at the archive is refused alike in any other.
+            if reads.any or found[0] < 400:
+                with_secrets.append((request, found))
     remove_secrets()
-    faults = []
-    for request, found in zip(requests, with_secrets, strict=True):
-        if found[0] >= 500 or traces_in(request[1], found) or found != answer(client, *request):
-            faults.append(request[:2])
+    faults += [request[:2] for request, found in with_secrets if found != answer(client, *request)]
     assert faults == []
 
 

@@ -1,6 +1,6 @@
 """Every request worth trying, worked out from the URL configuration, the schema and the admin."""
 
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from urllib.parse import urlencode
 
@@ -22,6 +22,7 @@ from taller.reports.gaps import SUBJECTS, TYPES
 from taller.reports.selection import Selection
 from taller.reports.worklists import SLUGS
 from tests.leaks.worlds import MERGED_ID, TRACE, WORD, hidden, neighbours
+from tests.support import one_of_each
 
 _BRIEF = {"fields": "id,etiqueta"}
 _WRITES = ("POST", "PUT", "PATCH", "DELETE")
@@ -82,10 +83,18 @@ def by_schema():
             yield from (("GET", f"{path}?{urlencode(query)}", None) for query in _queries(view, names))
 
 
+def _sort_of(model, name):
+    """A model's own columns of one type are all filtered and sorted alike, if nothing about them is private."""
+    field = next((f for f in model._meta.concrete_fields if f.name == name), None) if model else None
+    if field is None or field.is_relation or not is_public(model, name) or name in model.restricted:
+        return name
+    return type(field), bool(field.choices)
+
+
 def _queries(view, names):
     model = getattr(view, "model", None)
     example = model and hidden(model).first()
-    for name in names:
+    for name in one_of_each(names, lambda name: _sort_of(model, name)):
         # A range on a public field asks nothing that its equality does not.
         if name.endswith(("__gte", "__lte")) and is_public(model, name[:-5]):
             continue
@@ -179,8 +188,9 @@ def by_admin_lists():
     yield from (("GET", url, None) for url in (*by_workbench(), *by_search(), *by_media(), *by_exchange()))
     for model, model_admin in admin.site._registry.items():
         url = f"/admin/{model._meta.label_lower.replace('.', '/')}/"
-        queries = [{"q": WORD}, *({"o": column} for column in range(1, len(getattr(model_admin, "columns", "")) + 1))]
-        queries.append({"_facets": "True"})
+        columns = list(getattr(model_admin, "columns", ()))
+        sorted_by = one_of_each(columns, partial(_sort_of, model))
+        queries = [{"q": WORD}, {"_facets": "True"}, *({"o": columns.index(name) + 1} for name in sorted_by)]
         for field in model._meta.get_fields():
             if (
                 field.is_relation
