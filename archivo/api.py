@@ -6,7 +6,7 @@ from carnaval.core.api.terms import term_view
 from carnaval.core.api.views import ReadableView, ResourceView
 
 
-class DepositoLegalSerializer(RecordSerializer):
+class DepositoLegalSerializer(RecordSerializer[models.DepositoLegal]):
     class Meta:
         model = models.DepositoLegal
         fields = ("documento", "deposito_legal", "edicion", "anio", "generador", "orden")
@@ -16,7 +16,7 @@ class DepositoLegalView(ResourceView):
     serializer_class = DepositoLegalSerializer
 
 
-class RegistroOrigenSerializer(RecordSerializer):
+class RegistroOrigenSerializer(RecordSerializer[models.RegistroOrigen]):
     class Meta:
         model = models.RegistroOrigen
         fields = ("documento", "base", "clave", "formato", "contenido")

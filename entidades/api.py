@@ -1,3 +1,5 @@
+from typing import TypeVar
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import status
 from rest_framework.decorators import action
@@ -8,23 +10,26 @@ from carnaval.core.api.fields import ChoiceField, RelationField
 from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerializer
 from carnaval.core.api.terms import term_view
 from carnaval.core.api.views import ReadableView, ResourceView
+from carnaval.core.models import Record
 from entidades import actions, models
 from entidades.choices import TipoEntidad
 from entidades.models.authority import AUTHORITY_FIELDS
 
+_R = TypeVar("_R", bound=Record)
 
-class EntidadSerializer(RecordSerializer):
+
+class EntidadSerializer(RecordSerializer[models.Entidad]):
     class Meta:
         model = models.Entidad
         fields = ("tipo_entidad",)
 
 
-class _SubtypeSerializer(RecordSerializer):
+class _SubtypeSerializer(RecordSerializer[_R]):
     # Writable, so that an attempt to change it is refused by its rule and not ignored.
     tipo_entidad = ChoiceField(TipoEntidad.choices, required=False)
 
 
-class PersonaSerializer(_SubtypeSerializer):
+class PersonaSerializer(_SubtypeSerializer[models.Persona]):
     class Meta:
         model = models.Persona
         fields = (
@@ -34,7 +39,7 @@ class PersonaSerializer(_SubtypeSerializer):
         )
 
 
-class EmpresaSerializer(_SubtypeSerializer):
+class EmpresaSerializer(_SubtypeSerializer[models.Empresa]):
     class Meta:
         model = models.Empresa
         fields = (
@@ -43,7 +48,7 @@ class EmpresaSerializer(_SubtypeSerializer):
         )
 
 
-class AgrupacionSerializer(_SubtypeSerializer):
+class AgrupacionSerializer(_SubtypeSerializer[models.Agrupacion]):
     anios = RelationField(many=True, read_only=True)
 
     class Meta:
@@ -54,13 +59,13 @@ class AgrupacionSerializer(_SubtypeSerializer):
         )
 
 
-class GestionInformacionSerializer(ModelFieldsSerializer):
+class GestionInformacionSerializer(ModelFieldsSerializer[models.GestionInformacion]):
     class Meta:
         model = models.GestionInformacion
         fields = ("en_prensa", "en_documento_oficial", "fuentes", "observaciones")
 
 
-class AgrupacionAnioSerializer(RecordSerializer):
+class AgrupacionAnioSerializer(RecordSerializer[models.AgrupacionAnio]):
     gestion = GestionInformacionSerializer(required=False)
 
     class Meta:
@@ -79,7 +84,7 @@ class AgrupacionAnioSerializer(RecordSerializer):
         )
 
 
-class RolSerializer(RecordSerializer):
+class RolSerializer(RecordSerializer[models.Rol]):
     class Meta:
         model = models.Rol
         fields = (
@@ -93,7 +98,7 @@ class RolSerializer(RecordSerializer):
         )
 
 
-class UsoInstrumentoSerializer(RecordSerializer):
+class UsoInstrumentoSerializer(RecordSerializer[models.UsoInstrumento]):
     class Meta:
         model = models.UsoInstrumento
         fields = ("agrupacion_anio", "instrumento", "total")

@@ -18,20 +18,20 @@ from eventos.models import ParticipacionQuerySet
 _EVENT_FIELDS = ("nombre", "anio", "tipo_evento", "localidad", "provincia", "ubicacion", "descripcion")
 
 
-class EventoSerializer(RecordSerializer):
+class EventoSerializer(RecordSerializer[models.Evento]):
     class Meta:
         model = models.Evento
         fields = _EVENT_FIELDS
 
 
-class ConcursoSerializer(RecordSerializer):
+class ConcursoSerializer(RecordSerializer[models.Concurso]):
     class Meta:
         model = models.Concurso
         fields = (*_EVENT_FIELDS, "categoria")
         extra_kwargs = {"tipo_evento": {"required": False}}
 
 
-class PremioSerializer(RecordSerializer):
+class PremioSerializer(RecordSerializer[models.Premio]):
     class Meta:
         model = models.Premio
         fields = (
@@ -46,7 +46,7 @@ class PremioSerializer(RecordSerializer):
         )
 
 
-class ParticipacionSerializer(RecordSerializer):
+class ParticipacionSerializer(RecordSerializer[models.Participacion]):
     premio = RelationField(models.Premio, read_only=True, allow_null=True)
 
     class Meta:

@@ -30,7 +30,7 @@ from intercambio.models import Adjunto, Importacion
 from intercambio.sheets.errors import InputError, Problem
 
 
-class ImportacionSerializer(RecordSerializer):
+class ImportacionSerializer(RecordSerializer[Importacion]):
     impedimentos = serializers.SerializerMethodField(help_text="Por qué no se ha podido deshacer.")
     rechazadas = serializers.SerializerMethodField(help_text="Los ids de sus hojas de filas rechazadas.")
 

@@ -37,7 +37,7 @@ _RANGE = OpenApiParameter("Range", location="header", description="Un intervalo,
 _PAGE = "paginas/(?P<numero>[0-9]{1,5})"
 
 
-class FicheroSerializer(RecordSerializer):
+class FicheroSerializer(RecordSerializer[Fichero]):
     documento = RelationField(Documento, read_only=True)
     duracion = serializers.FloatField(read_only=True, allow_null=True, help_text="Segundos.")
     estado = serializers.ChoiceField(Estado.choices, read_only=True, help_text="El de sus copias para la web.")
@@ -125,7 +125,7 @@ class FicheroView(_NotOnlyJson, EditableView):
         return self.shared(serving.send(self.request, name, "image/jpeg", f"{number}.jpg"))
 
 
-class SegmentoSerializer(RecordSerializer):
+class SegmentoSerializer(RecordSerializer[Segmento]):
     class Meta:
         model = Segmento
         fields = ("documento", "fichero", "inicio", "fin", "titulo", "resumen", "personas", "temas", "letra", "musica")

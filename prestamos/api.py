@@ -76,7 +76,7 @@ class LectorView(term_view(models.Lector)):  # type: ignore[misc]
         return _labels(self)
 
 
-class PrestamoSerializer(RecordSerializer):
+class PrestamoSerializer(RecordSerializer[models.Prestamo]):
     vencido = serializers.BooleanField(source="is_overdue", read_only=True)
 
     class Meta:

@@ -19,7 +19,7 @@ from carnaval.core.visibility.requester import Requester
 _View = Callable[[HttpRequest], HttpResponse]
 
 
-def language_of(**user: Requester) -> str | None:
+def language_of(**user: Requester | str) -> str | None:
     """The one that this user chose, if it is still offered."""
     return (
         Preferencia.objects.filter(idioma__in=dict(settings.LANGUAGES), **user).values_list("idioma", flat=True).first()

@@ -22,7 +22,7 @@ from granian.log import LogLevels
 
 from carnaval.home import SetupError
 
-# More than the long downloads that `medios.serving` lets in, so that they never stop the pages.
+# More than the long downloads that `medios.showing.serving` lets in, so that they never stop the pages.
 _THREADS_PER_WORKER = 16
 _MAX_WORKERS = 4
 

@@ -48,7 +48,7 @@ class EnlaceSerializer(serializers.Serializer[Documento]):
     derechos = serializers.CharField(source="url_derechos")
 
 
-class DocumentoSerializer(RecordSerializer):
+class DocumentoSerializer(RecordSerializer[Documento]):
     codigos_anteriores = LabelField(many=True, read_only=True)
     obras = RelationField(queryset=Obra.objects.all(), many=True, required=False)
     letra = _PieceField(queryset=Letra.objects.all())

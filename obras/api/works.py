@@ -1,3 +1,5 @@
+from typing import TypeVar
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -8,44 +10,46 @@ from carnaval.core.api.fields import RelationField
 from carnaval.core.api.filters import relation_filter
 from carnaval.core.api.serializers import RecordSerializer, StrictSerializer
 from carnaval.core.api.views import ResourceView
+from carnaval.core.models import Record
 from entidades.models import AgrupacionAnio
 from obras import actions, models
 from obras.choices import TRANSCRIPTION_RIGHTS
 
 _DESCRIPTION = ("titulo", "fechas", "documento")
 _PIECE = ("obra", "signatura", *_DESCRIPTION, "autor", "coautores")
+_R = TypeVar("_R", bound=Record)
 
 
-class _DescribedSerializer(RecordSerializer):
+class _DescribedSerializer(RecordSerializer[_R]):
     titulo = serializers.CharField(required=False, allow_blank=True, help_text="En blanco, se le atribuye uno.")
     fechas = serializers.CharField(required=False, allow_blank=True)
 
 
-class ObraSerializer(_DescribedSerializer):
+class ObraSerializer(_DescribedSerializer[models.Obra]):
     class Meta:
         model = models.Obra
         fields = ("tipo_obra", "agrupacion_anio", "signatura", *_DESCRIPTION, "repertorio")
 
 
-class LetraSerializer(_DescribedSerializer):
+class LetraSerializer(_DescribedSerializer[models.Letra]):
     class Meta:
         model = models.Letra
         fields = (*_PIECE, "genero_letra", "transcripcion", *TRANSCRIPTION_RIGHTS.names, "temas")
 
 
-class MusicaSerializer(_DescribedSerializer):
+class MusicaSerializer(_DescribedSerializer[models.Musica]):
     class Meta:
         model = models.Musica
         fields = (*_PIECE, "genero_musica")
 
 
-class DisenioSerializer(_DescribedSerializer):
+class DisenioSerializer(_DescribedSerializer[models.Disenio]):
     class Meta:
         model = models.Disenio
         fields = (*_PIECE, "tipo_disenio", "temas")
 
 
-class CreacionSerializer(RecordSerializer):
+class CreacionSerializer(RecordSerializer[models.Creacion]):
     class Meta:
         model = models.Creacion
         fields = ("disenio", "entidad", "coste", "observaciones")
