@@ -10,9 +10,8 @@ from django.core.management import call_command
 from django.db import connection, transaction
 
 from consulta.index import functions as index
-from intercambio.standards.oai import ledger
 from medios.demo import attach_files
-from tests.support import catalogue_tables, run_media_jobs, sql, triggers_off
+from tests.support import DERIVED_TABLES, catalogue_tables, run_media_jobs, sql, triggers_off
 
 # Each is a schema. `empty` has only what the migrations give.
 EMPTY, DEMO = "empty", "demo"
@@ -70,7 +69,7 @@ def _tables():
 
 
 def _demo_tables():
-    return [*catalogue_tables(), *index.TABLES, ledger.TABLE]
+    return [*catalogue_tables(), *DERIVED_TABLES]
 
 
 def _keep(archive, only=None):

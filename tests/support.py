@@ -13,7 +13,11 @@ from django.db import connection
 
 from carnaval.core.records.catalogue import catalogue_models
 from carnaval.core.rules import Refusal
+from consulta.index import functions as index
+from intercambio.standards.oai import ledger
 from medios.processing import jobs
+
+DERIVED_TABLES = (*index.TABLES, ledger.TABLE)
 
 
 def effort(short, long):
