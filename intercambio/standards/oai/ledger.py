@@ -137,7 +137,10 @@ def settled_time() -> datetime:
     """A moment before which no change is still to appear. A commit dates its changes while it holds its turn."""
     catch_up()
     now = ask("SELECT clock_timestamp()")
-    connection.cursor().execute("SELECT FROM carnaval_commit_turn FOR SHARE")
+    with connection.cursor() as cursor:
+        # After a crash or a restore there is no row to wait for.
+        cursor.execute("INSERT INTO carnaval_commit_turn VALUES (1, 0) ON CONFLICT DO NOTHING")
+        cursor.execute("SELECT FROM carnaval_commit_turn FOR SHARE")
     return now
 
 

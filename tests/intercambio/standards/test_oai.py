@@ -228,7 +228,11 @@ def test_a_closed_archive_takes_a_token(demo, visitor, api, settings):
 
 
 @pytest.mark.django_db(transaction=True)
-def test_a_harvest_waits_for_a_commit_that_has_dated_its_changes(demo):
+@pytest.mark.parametrize("is_the_first", [False, True])
+def test_a_harvest_waits_for_a_commit_that_has_dated_its_changes(demo, is_the_first):
+    Documento.objects.filter(pk=3).update(notas="Anterior")
+    if is_the_first:
+        sql("DELETE FROM carnaval_commit_turn")
     dated = threading.Event()
 
     def write():
