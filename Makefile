@@ -1,8 +1,11 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+# Tests start many processes, and each would compile the whole project again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo serve test lint messages schema docs
+.PHONY: demo serve test soak tools lint messages schema docs
 
 demo: $(VENV)/.base
 	$(BIN)/carnaval serve --demo $(ARGS)
@@ -11,7 +14,11 @@ serve: $(VENV)/.base
 	$(BIN)/carnaval serve $(ARGS)
 
 test: $(VENV)/.test
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
+	$(PYTEST) $(ARGS)
+
+# The tests that `make test` runs briefly, at length.
+soak: $(VENV)/.test
+	CARNAVAL_TEST_SOAK=1 $(PYTEST) -m soak $(ARGS)
 
 # Brings every translation up to date with the code. It needs GNU gettext. ARGS="--locale ca" starts a new one.
 messages: $(VENV)/.base
@@ -37,12 +44,22 @@ lint: $(VENV)/.lint
 	$(BIN)/carnaval makemigrations --check --dry-run && \
 	$(BIN)/carnaval spectacular --validate --fail-on-warn --file "$$scratch/schema.yaml"
 
+define install
+@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Carnaval needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+$(PYTHON) -m venv $(VENV)
+$(BIN)/python -m pip install --quiet --editable '.$(1)'
+touch $(VENV)/.base
+endef
+
 $(VENV)/.base: pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Carnaval needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable .
+	$(call install)
+
+$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml
+	$(call install,[$*])
 	touch $@
 
-$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: $(VENV)/.base
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
-	touch $@
+# What `make test` and `make lint` would each install, in half the time.
+tools: EXTRAS := [test,lint]
+tools:
+	$(call install,$(EXTRAS))
+	touch $(VENV)/.test $(VENV)/.lint
