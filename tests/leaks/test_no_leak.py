@@ -12,10 +12,12 @@ from rest_framework.test import APIClient
 from tests.conftest import member_of
 from tests.leaks import walk
 from tests.leaks.worlds import TRACES, fill_with_secrets, remove_secrets
+from tests.support import one_of_each
 
 # A CSRF token, and the time of the answer.
 _PASSING = re.compile(r'(?<=")[A-Za-z0-9]{64}(?=")|<responseDate>[^<]*')
 _ACCOUNTS = ("auth_", "acceso_", "django_session", "django_content_type", "carnaval_rate")
+_CLOSED = ("/api/", "/admin/")
 _SOURCES = [walk.by_url_configuration, walk.by_schema, walk.by_admin_lists]
 
 
@@ -71,7 +73,8 @@ def share_of(source, groups):
     """Consulta sees all that a visitor does in the API and the admin, and the same on public pages."""
     requests = list(source())
     assert len(requests) > 300
-    return [r for n, r in enumerate(requests) if n % 11 == 0 or r[1].startswith(("/api/", "/admin/")) == bool(groups)]
+    requests = one_of_each(requests, lambda request: request.alike or request.url)
+    return [r[:3] for n, r in enumerate(requests) if n % 11 == 0 or r.url.startswith(_CLOSED) == bool(groups)]
 
 
 @pytest.mark.soak
@@ -100,5 +103,5 @@ def test_the_walk_finds_the_markers_for_someone_who_may_see_them(client_for):
     client = client_for("Administración")
     wanted = ["/api/v1/personas/", "/api/v1/letras/4/historial/", "/admin/entidades/persona/15/change/"]
     wanted += ["/admin/intercambio/importacion/", "/admin/acceso/token/", "/admin/historial/operacion/"]
-    walked = {url for method, url, _body in walk.by_url_configuration() if method == "GET"}
+    walked = {request.url for request in walk.by_url_configuration() if request.method == "GET"}
     assert [url for url in wanted if url in walked and traces_in(url, answer(client, "GET", url, None))] == wanted

@@ -1,7 +1,10 @@
 """Every request worth trying, worked out from the URL configuration, the schema and the admin."""
 
-from functools import cache, partial
+from collections.abc import Hashable
+from functools import cache
+from inspect import unwrap
 from itertools import product
+from typing import NamedTuple
 from urllib.parse import urlencode
 
 from django.contrib import admin
@@ -22,10 +25,17 @@ from taller.reports.gaps import SUBJECTS, TYPES
 from taller.reports.selection import Selection
 from taller.reports.worklists import SLUGS
 from tests.leaks.worlds import MERGED_ID, TRACE, WORD, hidden, neighbours
-from tests.support import one_of_each
 
 _BRIEF = {"fields": "id,etiqueta"}
 _WRITES = ("POST", "PUT", "PATCH", "DELETE")
+
+
+class Request(NamedTuple):
+    method: str
+    url: str
+    body: dict | None = None
+    # Requests that agree in this run the same code, and only a soak sends them all.
+    alike: Hashable = None
 
 
 def routes(resolver=None, prefix=""):
@@ -66,11 +76,21 @@ def by_url_configuration():
         # A second id, such as a version's, takes the same values as the first.
         for values in zip(*choices, strict=False) if choices else [()]:
             url = template % dict(zip(parameters, values, strict=True))
-            yield "GET", url, None
+            # A workbook has the rows of the CSV beside it.
+            yield Request("GET", url, alike="xlsx" if url.endswith("/xlsx/") else None)
             takes_writes = url.startswith(("/api/", "/admin/")) and not url.endswith(("/logout/", "/login/"))
             if set(values) <= set(ids[:2][-1:]) and takes_writes:
                 body = {"id": 15, "nombre": WORD, "post": "yes"}
-                yield from ((method, url, body) for method in (_WRITES if url.startswith("/api/") else ["POST"]))
+                for method in _WRITES if url.startswith("/api/") else ["POST"]:
+                    yield Request(method, url, body, alike=(method, _code_of(view)))
+
+
+def _code_of(view):
+    """Every model's page of one kind is the same function, and most routes share their methods."""
+    if actions := getattr(view, "actions", None):
+        return tuple(getattr(view.cls, name) for name in actions.values())
+    found = unwrap(view)
+    return getattr(view, "view_class", None) or getattr(getattr(found, "func", found), "__qualname__", found)
 
 
 def by_schema():
@@ -80,24 +100,30 @@ def by_schema():
         assert view or "{id}" in path, f"{path} is in the schema, and is not walked."
         if "get" in operations and view:
             names = [parameter["name"] for parameter in operations["get"].get("parameters", ())]
-            yield from (("GET", f"{path}?{urlencode(query)}", None) for query in _queries(view, names))
+            yield from (Request("GET", f"{path}?{urlencode(query)}", alike=alike) for query, alike in _queries(view, names))
 
 
 def _sort_of(model, name):
-    """A model's own columns of one type are all filtered and sorted alike, if nothing about them is private."""
-    field = next((f for f in model._meta.concrete_fields if f.name == name), None) if model else None
-    if field is None or field.is_relation or not is_public(model, name) or name in model.restricted:
-        return name
-    return type(field), bool(field.choices)
+    """What decides how a column is filtered and sorted. A private one, or one with code of its own, is like no other."""
+    column, _, lookup = name.rpartition("__") if name.endswith(("__gte", "__lte", "__isnull")) else (name, "", "")
+    fields = {field.name: field for field in model._meta.get_fields()} if model else {}
+    if (field := fields.get(model.aliases.get(column, column) if hasattr(model, "aliases") else column)) is None:
+        return model, column
+    if is_for_staff := getattr(model, "is_for_staff", True):
+        return is_for_staff, type(field), lookup
+    if not lookup and (not is_public(model, column) or column in model.restricted):
+        return model, column
+    return type(field), field.related_model, bool(getattr(field, "choices", ())), lookup, is_public(model, column)
 
 
 def _queries(view, names):
     model = getattr(view, "model", None)
     example = model and hidden(model).first()
-    for name in one_of_each(names, lambda name: _sort_of(model, name)):
+    for name in names:
         # A range on a public field asks nothing that its equality does not.
         if name.endswith(("__gte", "__lte")) and is_public(model, name[:-5]):
             continue
+        sort = _sort_of(model, name) if model else (view, name)
         field = (
             next((f for f in model._meta.get_fields() if f.name == model.aliases.get(name, name)), None)
             if model
@@ -108,18 +134,20 @@ def _queries(view, names):
             values = [*hidden(field.related_model).values_list("pk", flat=True)[:2], 7]
         elif example is not None and field is not None:
             values = [getattr(example, name)]
-        yield from ({**(_BRIEF if model else {}), name: value} for value in values)
+        for number, value in enumerate(values):
+            yield {**(_BRIEF if model else {}), name: value}, (number, sort, example is None)
         if "__" not in name.removeprefix("gestion__"):
-            yield {"ordering": f"-{name}", "fields": "id"}
+            yield {"ordering": f"-{name}", "fields": "id"}, ("ordering", sort)
             if model and not is_public(model, name):
-                yield {"fields": name}
+                yield {"fields": name}, ("fields", sort)
     if model:
         serializer = view.serializer_class()
         relations = [
             name for name, f in serializer.fields.items() if hasattr(getattr(f, "child_relation", f), "target")
         ]
-        yield from ({"expand": name, "page_size": 500} for name in [*relations, *other_sides(serializer)])
-        yield from ({name: 7} for name in view.extra_filters)
+        for name in [*relations, *other_sides(serializer)]:
+            yield {"expand": name, "page_size": 500}, ("expand", _sort_of(model, name))
+        yield from (({name: 7}, None) for name in view.extra_filters)
 
 
 def by_workbench():
@@ -184,27 +212,31 @@ def by_exchange():
             yield f"/oai?verb=GetRecord&metadataPrefix={prefix}&identifier={identifier(pk)}"
 
 
+def _list_queries(model, model_admin):
+    yield {"q": WORD}, None
+    yield {"_facets": "True"}, None
+    for number, name in enumerate(getattr(model_admin, "columns", ()), 1):
+        yield {"o": number}, ("o", _sort_of(model, name))
+    for field in model._meta.get_fields():
+        sort = _sort_of(model, field.name)
+        if not field.is_relation:
+            yield {f"{field.name}__startswith": WORD}, ("startswith", sort)
+        elif hasattr(getattr(field.related_model, "objects", None), "public"):
+            for record in hidden(field.related_model)[:1]:
+                yield {f"{field.name}__id__exact": record.pk}, ("exact", sort)
+            yield {f"{field.name}__isnull": "True"}, ("isnull", sort)
+
+
 def by_admin_lists():
-    yield from (("GET", url, None) for url in (*by_workbench(), *by_search(), *by_media(), *by_exchange()))
+    yield from (Request("GET", url) for url in (*by_workbench(), *by_search(), *by_media(), *by_exchange()))
     for model, model_admin in admin.site._registry.items():
         url = f"/admin/{model._meta.label_lower.replace('.', '/')}/"
-        columns = list(getattr(model_admin, "columns", ()))
-        sorted_by = one_of_each(columns, partial(_sort_of, model))
-        queries = [{"q": WORD}, {"_facets": "True"}, *({"o": columns.index(name) + 1} for name in sorted_by)]
-        for field in model._meta.get_fields():
-            if (
-                field.is_relation
-                and hasattr(field.related_model, "objects")
-                and hasattr(field.related_model.objects, "public")
-            ):
-                queries += [{f"{field.name}__id__exact": record.pk} for record in hidden(field.related_model)[:1]]
-                queries.append({f"{field.name}__isnull": "True"})
-            elif not field.is_relation:
-                queries.append({f"{field.name}__startswith": WORD})
-        yield from (("GET", f"{url}?{urlencode(query)}", None) for query in queries)
+        for query, alike in _list_queries(model, model_admin):
+            yield Request("GET", f"{url}?{urlencode(query)}", alike=alike)
     for table in tracked_tables().values():
         options = table.model._meta
         for field in (field for field in (*options.fields, *options.many_to_many) if field.is_relation):
             for term in (WORD, ""):
                 query = {"app_label": options.app_label, "model_name": options.model_name, "field_name": field.name}
-                yield "GET", f"/admin/autocomplete/?{urlencode({**query, 'term': term})}", None
+                url = f"/admin/autocomplete/?{urlencode({**query, 'term': term})}"
+                yield Request("GET", url, alike=(term, field.related_model, bool(field.remote_field.limit_choices_to)))

@@ -10,7 +10,7 @@ from entidades.models import Agrupacion, AgrupacionAnio, Empresa, GestionInforma
 from obras.models import Creacion, Letra, Obra
 from tests.carnaval.core.api.test_resources import VIEWS
 from tests.conftest import client_of
-from tests.support import error_codes, labels, results
+from tests.support import effort, error_codes, labels, results
 
 MARK = "Secreto"
 # Written out here, so that the test does not trust the lists that it checks.
@@ -152,6 +152,7 @@ def test_a_document_added_to_a_hidden_work_is_hidden(api, visitor):
     assert visitor.get(f"/api/v1/documentos/{added['id']}/").status_code == 404
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize(
     "model", [m for m in catalogue_models() if admin.site.is_registered(m)], ids=lambda m: m.__name__
 )
@@ -159,7 +160,9 @@ def test_no_admin_page_shows_a_mark(client, editor, model):
     client.force_login(editor)
     assert_clean(client.get(page_url(model, "changelist")))
     assert_clean(client.get(page_url(model, "add")))
-    for pk in model.objects.order_by("pk").values_list("pk", flat=True)[:13]:
+    ids = list(model.objects.order_by("pk").values_list("pk", flat=True)[:13])
+    # The third and the seventh have most of the marks.
+    for pk in effort(ids[2:7:4] or ids, ids):
         assert_clean(client.get(page_url(model, "change", pk)))
         assert_clean(client.get(page_url(model, "delete", pk)))
 

@@ -18,8 +18,10 @@ from intercambio.importing.kinds import KINDS
 from obras.models import Letra
 from tests.intercambio.importing.running import counts, places
 from tests.intercambio.importing.sheets import FORMS, SHEETS, delimited, xlsx
+from tests.support import effort
 
 ROWS = sum(len(rows) - 1 for rows in SHEETS.values())
+_EXPECTED = {}
 
 
 def as_exported():
@@ -59,12 +61,19 @@ def test_what_the_sheets_mean(run):
     assert counts(run(*files)) == [0, 0, ROWS]
 
 
+@pytest.fixture
+def expected(run):
+    """What the plain files give. It is loaded once."""
+    if not _EXPECTED:
+        with transaction.atomic():
+            run(*map(delimited, SHEETS.values()))
+            _EXPECTED.update(as_exported())
+            transaction.set_rollback(True)
+    return _EXPECTED
+
+
 @pytest.mark.parametrize("form", FORMS)
-def test_every_kind_in_every_form(run, form):
-    with transaction.atomic():
-        run(*map(delimited, SHEETS.values()))
-        expected = as_exported()
-        transaction.set_rollback(True)
+def test_every_kind_in_every_form(run, expected, form):
     report = run(*FORMS[form](SHEETS))
     assert counts(report) == [ROWS, 0, 0]
     assert {warning["code"] for warning in report["warnings"]} <= {"codificacion-deducida"}
@@ -146,7 +155,8 @@ def test_a_damaged_file_names_its_cause(run, content, code):
     assert [error["code"] for error in run(content)["errors"]] == [code]
 
 
-@settings(max_examples=150, suppress_health_check=list(HealthCheck))
+@pytest.mark.soak
+@settings(max_examples=effort(40, 1500), suppress_health_check=list(HealthCheck))
 @given(
     kind=st.sampled_from(list(KINDS)),
     data=st.data(),

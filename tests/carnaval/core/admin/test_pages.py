@@ -15,7 +15,7 @@ from obras.models import Letra, Obra
 from prestamos.models import Reclamacion
 from tests.carnaval.core.admin.forms import assert_saved, errors_of, new_row, submit
 from tests.carnaval.core.api.test_resources import NEW, VIEWS
-from tests.support import snapshot
+from tests.support import effort, snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -23,6 +23,10 @@ MODELS = [model for model in catalogue_models() if admin.site.is_registered(mode
 every_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.__name__)
 GROUP = "/admin/entidades/agrupacionanio/3/change/"
 ADD_DOCUMENT = "/admin/archivo/documento/add/"
+
+
+def filled_in(record):
+    return sum(map(bool, vars(record).values()))
 
 
 def test_every_resource_has_its_admin():
@@ -47,10 +51,12 @@ def test_a_list_searches_sorts_and_filters(admin_client, model):
             assert admin_client.get(url + choice["query_string"]).status_code == 200
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize("model", [m for m in MODELS if m is not Entidad], ids=lambda model: model.__name__)
 def test_saving_a_page_untouched_changes_nothing(admin_client, model):
     before = snapshot()
-    for record in model.objects.order_by("pk")[:9]:
+    records = list(model.objects.order_by("pk")[:9])
+    for record in effort([max(records, key=filled_in)], records):
         if getattr(record, "tipo_evento", "") != "concurso" or model is Concurso:
             assert_saved(submit(admin_client, page_url(model, "change", record.pk)))
     assert snapshot() == before

@@ -1,14 +1,14 @@
 """Every route goes through the same checks."""
 
-from itertools import product
+from functools import cache
+from random import Random
 
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.urls import router
-from tests.support import error_codes, results, snapshot
+from tests.support import error_codes, one_of_each, results, snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -70,6 +70,10 @@ HOSTILE = [
 every_route = pytest.mark.parametrize("route", VIEWS)
 
 
+def filled_in(record):
+    return tuple(map(bool, record.values()))
+
+
 def test_the_routes_are_those_of_the_interface():
     assert set(VIEWS) == {*NEW, "entidades", "documentos", "ficheros"}
 
@@ -101,10 +105,11 @@ def test_create_and_delete(api, route):
     assert snapshot("obras.contadorsignatura") == before
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize("route", [*NEW, "documentos", "ficheros"])
 def test_a_record_can_be_put_back_unchanged(api, route):
     before = snapshot()
-    for record in results(api.get(f"/api/v1/{route}/"))[:12]:
+    for record in one_of_each(results(api.get(f"/api/v1/{route}/"))[:12], filled_in):
         assert api.put(f"/api/v1/{route}/{record['id']}/", record).json() == record
     assert snapshot() == before
 
@@ -167,12 +172,23 @@ def test_writing_needs_a_user_with_the_permission(visitor, django_user_model, ro
     assert visitor.delete(f"/api/v1/{route}/1/").status_code == 403
 
 
+@cache
+def parsers():
+    """How each field of each route is read."""
+    return {
+        (route, name): (type(field), field.allow_null, field.read_only)
+        for route in (*NEW, "documentos")
+        for name, field in VIEWS[route].serializer_class().fields.items()
+    }
+
+
+@pytest.mark.soak
 @pytest.mark.parametrize("route", [*NEW, "documentos"])
 def test_no_value_in_any_field_is_a_server_error(api, route):
     record = results(api.get(f"/api/v1/{route}/"))[-1]
-    # Of the ISAD(G) elements in free text, which are all alike, only the first.
-    names = record.keys() - {"id", "etiqueta", "avisos", *list(ELEMENT_NUMBERS)[5:]}
-    for name, value in product(sorted(names), HOSTILE):
-        body = f'{{"{name}": {value}}}'
-        response = api.patch(f"/api/v1/{route}/{record['id']}/", body, content_type="application/json")
-        assert response.status_code in (200, 400), (body[:80], response.content)
+    typical, random = one_of_each(parsers(), parsers().get), Random(route)
+    for name in sorted(record.keys() - {"id", "etiqueta", "avisos"}):
+        for value in HOSTILE if (route, name) in typical else random.sample(HOSTILE, 1):
+            body = f'{{"{name}": {value}}}'
+            response = api.patch(f"/api/v1/{route}/{record['id']}/", body, content_type="application/json")
+            assert response.status_code in (200, 400), (body[:80], response.content)

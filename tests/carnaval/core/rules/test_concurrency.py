@@ -11,8 +11,7 @@ from carnaval.core.rules.definition import CLAUSES
 from obras.models import Letra, Obra
 from tests.carnaval.core.rules.pairs import PAIRS
 from tests.conftest import client_of
-from tests.database import copy_demo_in
-from tests.support import in_threads, sql
+from tests.support import in_threads, one_of_each, sql
 
 pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.usefixtures("demo")]
 
@@ -60,22 +59,29 @@ def overlapping(pair, isolation):
     )
 
 
-@pytest.mark.parametrize("pair", PAIRS, ids=lambda pair: pair.rule)
-def test_of_two_transactions_that_are_only_valid_alone_one_is_refused(pair):
-    for isolation in ("READ COMMITTED", "REPEATABLE READ"):
-        copy_demo_in()
-        for edit in pair.given:
-            edit.by_action()
-        for steps in (pair.first, pair.second):
-            with transaction.atomic():
-                write(steps)
-                connection.check_constraints()
-                transaction.set_rollback(True)
-        outcomes = overlapping(pair, isolation)
-        assert outcomes.count("stored") == 1, outcomes
-        # On an old snapshot the loser cannot see what it clashes with, and fails to serialise.
-        reasons = {pair.rule, "40001"} if isolation == "REPEATABLE READ" else {pair.rule}
-        assert pair.collides or set(outcomes) - {"stored"} <= reasons, outcomes
+_DECLARED = {clause.rule_id for clause in CLAUSES.values() if isinstance(clause, Declared)}
+_RACES = [
+    *((pair, "READ COMMITTED") for pair in PAIRS),
+    # An old snapshot fails at an index or at the commit's turn, whatever the rule.
+    *((pair, "REPEATABLE READ") for pair in one_of_each(PAIRS, lambda pair: (pair.collides, pair.rule in _DECLARED))),
+]
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize(("pair", "isolation"), _RACES, ids=lambda value: getattr(value, "rule", value))
+def test_of_two_transactions_that_are_only_valid_alone_one_is_refused(pair, isolation):
+    for edit in pair.given:
+        edit.by_action()
+    for steps in (pair.first, pair.second):
+        with transaction.atomic():
+            write(steps)
+            connection.check_constraints()
+            transaction.set_rollback(True)
+    outcomes = overlapping(pair, isolation)
+    assert outcomes.count("stored") == 1, outcomes
+    # On an old snapshot the loser cannot see what it clashes with, and fails to serialise.
+    reasons = {pair.rule, "40001"} if isolation == "REPEATABLE READ" else {pair.rule}
+    assert pair.collides or set(outcomes) - {"stored"} <= reasons, outcomes
     assert verify() == []
 
 

@@ -6,7 +6,7 @@ from django.db import IntegrityError, connection, transaction
 
 from carnaval.core.rules.definition import RULES
 from tests.carnaval.core.rules.cases import CASES
-from tests.support import error_codes, refused, snapshot, sql
+from tests.support import error_codes, one_of_each, refused, snapshot, sql
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -15,6 +15,12 @@ def cases(route, *, is_refused):
     return pytest.mark.parametrize(
         "case", [c for c in CASES if route in c.routes and c.is_refused == is_refused], ids=str
     )
+
+
+def one_for_each_rule(chosen):
+    """For a route that only passes on the database's refusal, which other tests try with every case."""
+    typical = pytest.mark.parametrize("case", one_of_each(chosen, lambda case: case.rule), ids=str)
+    return lambda test: pytest.mark.soak(typical(test))
 
 
 @pytest.fixture(autouse=True)
@@ -78,7 +84,7 @@ def test_api_accepts(case, api):
     assert is_stored(case.edit)
 
 
-@cases("api", is_refused=True)
+@one_for_each_rule(case for case in CASES if "api" in case.routes and case.is_refused)
 def test_api_refuses_and_stores_nothing(case, api):
     before = snapshot()
     assert case.rule in error_codes(case.edit.by_api(api))
@@ -120,7 +126,7 @@ _COMPLETED = {"gestion-existe"}
 _FIXTURE_CASES = [case for case in CASES if case.is_refused and case.edit.model.__name__ != "ContadorSignatura"]
 
 
-@pytest.mark.parametrize("case", list(filter(_fits_a_fixture, _FIXTURE_CASES)), ids=str)
+@one_for_each_rule(filter(_fits_a_fixture, _FIXTURE_CASES))
 def test_loaddata_refuses(case, tmp_path):
     with pytest.raises(CommandError, match=case.rule):
         case.edit.by_fixture(tmp_path / "edit.json")
