@@ -100,7 +100,9 @@ def by_schema():
         assert view or "{id}" in path, f"{path} is in the schema, and is not walked."
         if "get" in operations and view:
             names = [parameter["name"] for parameter in operations["get"].get("parameters", ())]
-            yield from (Request("GET", f"{path}?{urlencode(query)}", alike=alike) for query, alike in _queries(view, names))
+            yield from (
+                Request("GET", f"{path}?{urlencode(query)}", alike=alike) for query, alike in _queries(view, names)
+            )
 
 
 def _sort_of(model, name):
@@ -111,7 +113,7 @@ def _sort_of(model, name):
         return model, column
     if is_for_staff := getattr(model, "is_for_staff", True):
         return is_for_staff, type(field), lookup
-    if not lookup and (not is_public(model, column) or column in model.restricted):
+    if not lookup and field.concrete and (not is_public(model, column) or column in model.restricted):
         return model, column
     return type(field), field.related_model, bool(getattr(field, "choices", ())), lookup, is_public(model, column)
 
@@ -214,7 +216,7 @@ def by_exchange():
 
 def _list_queries(model, model_admin):
     yield {"q": WORD}, None
-    yield {"_facets": "True"}, None
+    yield {"_facets": "True"}, None if model_admin.list_filter else "no facets"
     for number, name in enumerate(getattr(model_admin, "columns", ()), 1):
         yield {"o": number}, ("o", _sort_of(model, name))
     for field in model._meta.get_fields():
