@@ -2,10 +2,11 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+CSS_BEAUTIFY := $(BIN)/css-beautify --indent-size=2 --end-with-newline --space-around-combinator
 # Tests start many processes, and each would compile the whole project again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo serve test soak tools lint messages schema docs
+.PHONY: demo serve test soak tools lint format messages schema docs
 
 demo: $(VENV)/.base
 	$(BIN)/carnaval serve --demo $(ARGS)
@@ -34,15 +35,19 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/djlint --check --lint */templates
-	for file in */static/*/*.css; do \
-	  $(BIN)/css-beautify --indent-size=2 --end-with-newline --space-around-combinator $$file | diff -u $$file - || exit; \
-	done
+	for file in */static/*/*.css; do $(CSS_BEAUTIFY) $$file | diff -u $$file - || exit; done
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
 	export CARNAVAL_HOME="$$scratch" DATABASE_URL= && \
 	$(BIN)/carnaval makemigrations --check --dry-run && \
 	$(BIN)/carnaval spectacular --validate --fail-on-warn --file "$$scratch/schema.yaml"
+
+# djlint fails when it has changed a file.
+format: $(VENV)/.lint
+	$(BIN)/ruff format .
+	$(BIN)/djlint --reformat --quiet */templates || $(BIN)/djlint --check */templates
+	$(CSS_BEAUTIFY) --quiet --replace */static/*/*.css
 
 define install
 @$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Carnaval needs Python 3.11 or later. Name one: make PYTHON=python3.12")'

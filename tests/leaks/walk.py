@@ -106,7 +106,7 @@ def by_schema():
 
 
 def _sort_of(model, name):
-    """What decides how a column is filtered and sorted. A private one, or one with code of its own, is like no other."""
+    """What decides how a column is filtered and sorted. A private one, or one with its own code, is like no other."""
     column, _, lookup = name.rpartition("__") if name.endswith(("__gte", "__lte", "__isnull")) else (name, "", "")
     fields = {field.name: field for field in model._meta.get_fields()} if model else {}
     if (field := fields.get(model.aliases.get(column, column) if hasattr(model, "aliases") else column)) is None:
