@@ -1,5 +1,6 @@
 """The `carnaval` command: Django's own, over a database that prepares itself."""
 
+import gc
 import os
 import signal
 import sys
@@ -54,6 +55,7 @@ def _run(arguments: list[str]) -> None:
         return
     if command == "serve" and "--demo" in arguments:
         _switch_to_demo()
+    _load_apps()
     _refuse_unknown(command)
     if command not in _UNMIGRATED_COMMANDS:
         from carnaval.postgres import upgrade  # It needs the models.
@@ -64,8 +66,15 @@ def _run(arguments: list[str]) -> None:
     execute_from_command_line(["carnaval", *arguments])
 
 
-def _refuse_unknown(command: str) -> None:
+def _load_apps() -> None:
+    """What is imported lives to the end, and looking for garbage in it would take a third of the start."""
+    gc.disable()
     django.setup()
+    gc.freeze()
+    gc.enable()
+
+
+def _refuse_unknown(command: str) -> None:
     if command not in {*get_commands(), "help", "--help", "-h"}:
         print(f"No existe la orden «{command}». Vea la lista con: carnaval help", file=sys.stderr)
         sys.exit(2)

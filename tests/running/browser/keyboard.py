@@ -4,16 +4,17 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 _MAX_TABS = 250
+_KEY_TOWARDS = """element => element !== document.activeElement
+    && (document.activeElement.compareDocumentPosition(element) & 2 ? "Shift+Tab" : "Tab")"""
 
 
 def tab_to(page, target):
     """Press Tab until the element has the focus. It fails if the keyboard cannot get there."""
     element = target.element_handle()
-    is_behind = "element => Boolean(document.activeElement.compareDocumentPosition(element) & 2)"
     for _press in range(_MAX_TABS):
-        if element.evaluate("element => element === document.activeElement"):
+        if not (key := element.evaluate(_KEY_TOWARDS)):
             return
-        page.keyboard.press("Shift+Tab" if element.evaluate(is_behind) else "Tab")
+        page.keyboard.press(key)
     raise AssertionError(f"The keyboard does not reach {target}.")
 
 

@@ -144,6 +144,12 @@ def test_the_tree_and_a_bulk_action(page):
     follow(page, button(page, "Aplicar"))
     expect(page.locator(".messagelist")).to_contain_text("Hecho en 2 documentos.")
 
+    # Other tests of this server look for it in its fonds.
+    page.goto("/admin/taller/arbol/?abrir=3")
+    button(page, "Mover: Actividad artística").click()
+    button(page, "Poner dentro: Fondo de la Peña").click()
+    expect(page.get_by_role("status")).to_contain_text("Se ha movido «Actividad artística»")
+
 
 def test_the_reports_and_a_prize(page):
     page.goto("/admin/taller/estadisticas/")
