@@ -3,7 +3,8 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-_CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+# The first is the same engine with no window around it, and is quicker.
+_CHROMIUM = next(filter(None, map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser"))), None)
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -14,7 +15,7 @@ def browser():
         pytest.skip("Needs Chromium on the PATH.")
     expect.set_options(timeout=20_000)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=_CHROMIUM, args=_OFFLINE)
+        yield playwright.chromium.launch(executable_path=_CHROMIUM, args=[*_OFFLINE, "--disable-gpu"])
 
 
 def watched_page(context, server):
