@@ -20,8 +20,9 @@ gc.set_threshold(100_000)
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
-    """The longest first, so that no process is left with one at the end."""
-    items.sort(key=lambda item: not item.nodeid.startswith("tests/running/"))
+    """The longest first, so that no process is left with one at the end. Then all that start from each archive."""
+    items.sort(key=lambda item: (not item.nodeid.startswith("tests/running/"), "demo" not in item.fixturenames))
+    gc.freeze()
 
 
 def pytest_sessionfinish(session):

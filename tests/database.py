@@ -11,7 +11,7 @@ from django.db import connection, transaction
 
 from consulta.index import functions as index
 from medios.demo import attach_files
-from tests.support import DERIVED_TABLES, catalogue_tables, run_media_jobs, sql, triggers_off
+from tests.support import DERIVED_TABLES, catalogue_tables, in_threads, run_media_jobs, sql, triggers_off
 
 # Each is a schema. `empty` has only what the migrations give.
 EMPTY, DEMO = "empty", "demo"
@@ -35,8 +35,8 @@ def keep_archives():
 def starting_from(archive, *, commits):
     global _committed
     if _committed != archive:
-        with transaction.atomic():
-            _copy_in(archive, _tables())
+        # From another connection, since one that switches the triggers off forgets its plans.
+        in_threads(transaction.atomic(lambda: _copy_in(archive, _tables())))
         _committed = archive
     if archive == DEMO:
         _restart_ids()
@@ -45,16 +45,33 @@ def starting_from(archive, *, commits):
     sql("SELECT carnaval_rules_replan()")
     if commits:
         _committed = None
+        before = _session()
         yield
-        # With whatever the test set for its session.
-        connection.close()
+        # A new connection has to plan every rule again.
+        if connection.connection and not (connection.is_usable() and _session() == before):
+            connection.close()
         return
     with transaction.atomic():
         yield
         # What the test leaves must be fit to commit.
         if not connection.needs_rollback and connection.is_usable():
-            connection.check_constraints()
+            _check_rules()
         transaction.set_rollback(True)
+
+
+def _check_rules():
+    """As a commit would, but without writing the search index, which is most of the work and refuses nothing."""
+    sql("""SELECT carnaval_rules_refuse(_clause, _offender) FROM carnaval_rules_broken(true);
+        DELETE FROM carnaval_pending;
+        SET CONSTRAINTS ALL IMMEDIATE""")
+
+
+def _session():
+    """What a test may leave in its connection."""
+    return sql("""SELECT name || setting FROM pg_settings WHERE source = 'session'
+        UNION SELECT objid::text FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid()
+        UNION SELECT relname FROM pg_class WHERE relnamespace = pg_my_temp_schema()
+        UNION SELECT name FROM pg_cursors WHERE is_holdable ORDER BY 1""")
 
 
 def copy_demo_in():

@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from io import StringIO
+from itertools import product
 
 import pytest
 from django.apps import apps
@@ -16,8 +17,10 @@ from carnaval.core.rules import Refusal
 from consulta.index import functions as index
 from intercambio.standards.oai import ledger
 from medios.processing import jobs
+from tools import schema
 
 DERIVED_TABLES = (*index.TABLES, ledger.TABLE)
+live_schema = cache(schema.live)
 
 
 def effort(short, long):
@@ -31,6 +34,12 @@ def one_of_each(cases, path):
     for case in cases:
         first.setdefault(path(case), case)
     return effort(list(first.values()), cases)
+
+
+def each_once(*choices):
+    """For a test marked `soak`: enough combinations to try each value, or all of them in a soak."""
+    few = [tuple(values[turn % len(values)] for values in choices) for turn in range(max(map(len, choices)))]
+    return effort(few, list(product(*choices)))
 
 
 def catalogue_tables():

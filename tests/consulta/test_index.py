@@ -15,7 +15,7 @@ from taller.duplicates.merging import merge, unmerge
 from tests.carnaval.core.rules.cases import CASES
 from tests.consulta.asking import found, lyric
 from tests.running.archive import wait_until
-from tests.support import in_threads, sql
+from tests.support import in_threads, one_of_each, sql
 
 # Plain SQL, which no signal sees. The rules do not matter here.
 WRITES = [
@@ -88,8 +88,10 @@ def test_after_each_kind_of_write():
     transaction.set_rollback(True)
 
 
+@pytest.mark.soak
 def test_after_every_edit_that_the_rules_accept():
-    for case in (case for case in CASES if not case.is_refused and "action" in case.routes):
+    accepted = (case for case in CASES if not case.is_refused and "action" in case.routes)
+    for case in one_of_each(accepted, lambda case: (case.edit.model, case.edit.pk is None, case.edit.values is None)):
         with transaction.atomic():
             for edit in (*case.given, case.edit):
                 edit.by_action()

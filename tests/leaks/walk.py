@@ -10,7 +10,6 @@ from urllib.parse import urlencode
 from django.contrib import admin
 from django.urls import URLResolver, get_resolver
 from django.utils.regex_helper import normalize
-from drf_spectacular.generators import SchemaGenerator
 
 from carnaval.core.api.shapes import other_sides
 from carnaval.core.history.tables import tracked_tables
@@ -25,6 +24,7 @@ from taller.reports.gaps import SUBJECTS, TYPES
 from taller.reports.selection import Selection
 from taller.reports.worklists import SLUGS
 from tests.leaks.worlds import MERGED_ID, TRACE, WORD, hidden, neighbours
+from tests.support import live_schema
 
 _BRIEF = {"fields": "id,etiqueta"}
 _WRITES = ("POST", "PUT", "PATCH", "DELETE")
@@ -95,7 +95,7 @@ def _code_of(view):
 
 def by_schema():
     views = {template: view for template, _parameters, view in routes()}
-    for path, operations in SchemaGenerator().get_schema(public=True)["paths"].items():
+    for path, operations in live_schema()["paths"].items():
         view = getattr(views.get(path), "cls", None)
         assert view or "{id}" in path, f"{path} is in the schema, and is not walked."
         if "get" in operations and view:

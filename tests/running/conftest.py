@@ -82,7 +82,7 @@ def postgres_15(open_folder, normal_user):
         server.stop()
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def demo_server(tmp_path_factory, template):
     """Shared by the tests of browsers and other clients, so each keeps to records of its own."""
     with closing(Archive(tmp_path_factory.mktemp("archivo"))) as archive:

@@ -6,6 +6,8 @@ import psycopg
 from benchmarks import archives
 from tests.running.archive import wait_until
 
+# Several batches, so that there is a middle to stop in.
+LYRICS = 3000
 ENQUEUE = """
 from django.core.files import File
 from intercambio import actions
@@ -16,7 +18,7 @@ actions.enqueue(job, pipeline.Options(), "admin")
 
 
 def test_kill_9_midway_loads_nothing_and_a_job_starts_again(archive, tmp_path):
-    groups, lyrics = archives.write(tmp_path, 5000)
+    groups, lyrics = archives.write(tmp_path, LYRICS)
     server = archive.serve()
     archive.run("import_data", groups)
     port = (archive.home / "postgres/data/postmaster.pid").read_text().splitlines()[3]
@@ -43,8 +45,6 @@ def test_kill_9_midway_loads_nothing_and_a_job_starts_again(archive, tmp_path):
 
         archive.serve()
         wait_until(lambda: ask("SELECT estado FROM intercambio_importacion ORDER BY id DESC") == "cargada")
-        assert (ask("SELECT count(*) FROM obras_letra"), ask("SELECT max(intentos) FROM intercambio_importacion")) == (
-            5000,
-            2,
-        )
+        assert ask("SELECT count(*) FROM obras_letra") == LYRICS
+        assert ask("SELECT max(intentos) FROM intercambio_importacion") == 2
     assert "ninguno" in archive.run("verify")

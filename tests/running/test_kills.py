@@ -1,4 +1,4 @@
-"""`kill -9` under eight writers. CARNAVAL_TEST_KILLS sets how many times."""
+"""`kill -9` under several writers. CARNAVAL_TEST_KILLS sets how many times."""
 
 import os
 import threading
@@ -16,6 +16,7 @@ from tests.running.archive import wait_until
 from tests.support import effort
 
 KILLS = int(os.environ.get("CARNAVAL_TEST_KILLS", effort(4, 50)))
+WRITERS = effort(3, 8)
 VICTIMS = [("postgres",), ("worker", "web"), ("server",), ("server", "worker", "web", "postgres")]
 STORED = """
 from obras.models import Letra
@@ -68,8 +69,8 @@ def test_every_acknowledged_write_survives(archive):
         goal = len(acknowledged) + random.randint(3, 12)
         wait_until(lambda: len(acknowledged) >= goal or refusals)
 
-    with ThreadPoolExecutor(8) as pool:
-        writers = [pool.submit(write) for _client in range(8)]
+    with ThreadPoolExecutor(WRITERS) as pool:
+        writers = [pool.submit(write) for _client in range(WRITERS)]
         try:
             for turn in range(KILLS):
                 let_them_write()
@@ -80,7 +81,7 @@ def test_every_acknowledged_write_survives(archive):
             let_them_write()
         finally:
             stopping.set()
-    assert ([writer.result() for writer in writers], refusals) == ([None] * 8, [])
+    assert ([writer.result() for writer in writers], refusals) == ([None] * WRITERS, [])
 
     kill(archive, server, VICTIMS[-1])
     server.communicate(timeout=30)

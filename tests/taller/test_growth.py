@@ -2,6 +2,8 @@
 
 import re
 
+from django.apps import apps
+from django.contrib.contenttypes.models import ContentType
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -82,9 +84,8 @@ def measure(client, page):
 
 def test_no_page_grows_with_the_archive(demo, admin_client):
     grow(0)
-    for page in PAGES:
-        # Fills the cache of content types.
-        admin_client.get(f"/admin/{page}")
+    # Fills their cache.
+    ContentType.objects.get_for_models(*apps.get_models())
     small = {page: measure(admin_client, page) for page in PAGES}
     for n in (1, 2, 3):
         grow(n)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from importlib import import_module
 from typing import Self
 
@@ -10,7 +11,7 @@ from django.db import models
 from django.db.models import Count, ExpressionWrapper, F, Window
 from django_stubs_ext import StrOrPromise
 
-from carnaval.core.db.sql import rows_of
+from carnaval.core.db.sql import as_sql, rows_of
 from carnaval.core.rules.violation import Refusal, Subject, Violation
 
 RULES: dict[str, "Rule"] = {}
@@ -35,7 +36,7 @@ class Clause:
     def key(self) -> str:
         return "__".join(filter(None, [self.rule_id, self.label.split(".")[1].lower(), self.name]))
 
-    @property
+    @cached_property
     def model(self) -> type[models.Model]:
         return apps.get_model(self.label)
 
@@ -68,6 +69,10 @@ class Declared(Clause):
         return models.UniqueConstraint(*self.unique, condition=self.condition, name=self.key)
 
     def offenders(self) -> list[int]:
+        return _ids(self._offenders_sql)
+
+    @cached_property
+    def _offenders_sql(self) -> str:
         rows = self.model._base_manager.all()
         if self.condition:
             # As in a constraint, an unknown (NULL) answer neither breaks a check nor joins an index.
@@ -77,7 +82,7 @@ class Declared(Clause):
             parts = [F(part) if isinstance(part, str) else part for part in self.unique]
             rows = rows.filter(*(models.lookups.IsNull(part, False) for part in parts))
             rows = rows.alias(alike=Window(Count("pk"), partition_by=parts)).filter(alike__gt=1)
-        return sorted(rows.order_by().values_list("pk", flat=True))
+        return as_sql(rows.values("pk"))
 
 
 @dataclass(kw_only=True)

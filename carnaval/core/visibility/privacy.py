@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 PRIVATE_DATA_PERMISSION = "acceso.ver_datos_privados"
 
+_KEY = "{key}"
 _R = TypeVar("_R", bound="Record")
 
 _restrictions: dict[type[models.Model], list[Callable[[], models.Q]]] = defaultdict(list)
@@ -58,7 +59,12 @@ def public_rows(model: type[models.Model]) -> models.Q:
 
 def is_public_sql(model: type["Record"], key: str) -> str:
     """A condition on the record whose id is the SQL expression `key`."""
-    return f"EXISTS ({as_sql(model.objects.public().filter(pk=RawSQL(key, [])).values('pk'))})"
+    return _public_sql(model).replace(_KEY, key)
+
+
+@cache
+def _public_sql(model: type["Record"]) -> str:
+    return f"EXISTS ({as_sql(model.objects.public().filter(pk=RawSQL(_KEY, [])).values('pk'))})"
 
 
 def is_public(model: type[models.Model], path: str) -> bool:

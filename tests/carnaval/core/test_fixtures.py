@@ -9,7 +9,7 @@ from carnaval.core.records.catalogue import catalogue_models
 from carnaval.core.records.duplicates import Distinction, Fusion
 from entidades.models import Actividad, AgrupacionAnio, Instrumento, Modalidad, Persona
 from obras.models import Letra, Literaria, Obra
-from tests.support import dump
+from tests.support import dump, snapshot
 
 pytestmark = pytest.mark.django_db
 
@@ -80,7 +80,8 @@ def test_a_dump_loads_into_an_empty_database_as_the_same_catalogue(demo, tmp_pat
     before, path = dump(), tmp_path / f"dump.{form}"
     call_command("dumpdata", output=path, format=form, verbosity=0)
     call_command("flush", interactive=False)
-    for _twice in range(2):
+    # Once read, every form is loaded by the same code.
+    for _twice in range(2 if form == "json" else 1):
         call_command("loaddata", path, verbosity=0)
         assert dump() == before
     assert Literaria.objects.create(agrupacion_anio_id=7).signatura == 16
@@ -142,7 +143,7 @@ def test_loading_it_again_duplicates_nothing(load):
     ],
 )
 def test_a_faulty_fixture_loads_nothing_and_says_why(load, content, message):
-    before = dump()
+    before = snapshot()
     with pytest.raises(CommandError, match=message):
         load(content)
-    assert dump() == before
+    assert snapshot() == before

@@ -77,28 +77,26 @@ def test_the_marks_show_with_the_permission(editor):
         assert MARK in client_of(editor).get(f"/api/v1/{route}/").content.decode()
 
 
-@pytest.mark.parametrize("route", CATALOGUE)
-def test_no_route_shows_or_finds_a_mark(outsider, route):
-    listed = outsider.get(f"/api/v1/{route}/", {"page_size": 500})
-    assert_clean(listed)
-    if route == "depositos-legales":
-        assert listed.status_code in (401, 403)
-        return
-    assert results(outsider.get(f"/api/v1/{route}/", {"q": MARK})) == []
-    shown = {row["id"] for row in results(listed)}
-    for pk in set(VIEWS[route].model.objects.values_list("pk", flat=True)) - shown:
-        assert outsider.get(f"/api/v1/{route}/{pk}/").status_code == 404
+def test_no_route_shows_or_finds_a_mark(outsider):
+    for route in CATALOGUE:
+        listed = outsider.get(f"/api/v1/{route}/", {"page_size": 500})
+        assert_clean(listed)
+        if route == "depositos-legales":
+            assert listed.status_code in (401, 403)
+            continue
+        assert results(outsider.get(f"/api/v1/{route}/", {"q": MARK})) == [], route
+        shown = {row["id"] for row in results(listed)}
+        for pk in set(VIEWS[route].model.objects.values_list("pk", flat=True)) - shown:
+            assert outsider.get(f"/api/v1/{route}/{pk}/").status_code == 404, (route, pk)
 
 
-@pytest.mark.parametrize("route", PRIVATE)
-def test_a_private_field_has_no_value_filter_or_order(outsider, route):
-    assert not results(outsider.get(f"/api/v1/{route}/"))[0].keys() & set(PRIVATE[route])
-    for name in (name.replace("gestion", "gestion__observaciones") for name in PRIVATE[route]):
-        for query in ({name: "1"}, {f"{name}__gte": "1"}, {f"{name}__isnull": "true"}, {"ordering": name}):
-            assert error_codes(outsider.get(f"/api/v1/{route}/", query)) <= {
-                "unknown_parameter",
-                "invalid_choice",
-            }
+def test_a_private_field_has_no_value_filter_or_order(outsider):
+    for route, names in PRIVATE.items():
+        assert not results(outsider.get(f"/api/v1/{route}/"))[0].keys() & set(names)
+        for name in (name.replace("gestion", "gestion__observaciones") for name in names):
+            for query in ({name: "1"}, {f"{name}__gte": "1"}, {f"{name}__isnull": "true"}, {"ordering": name}):
+                codes = error_codes(outsider.get(f"/api/v1/{route}/", query))
+                assert codes <= {"unknown_parameter", "invalid_choice"}, (route, query)
 
 
 def test_only_the_listed_fields_are_private(api, visitor):
@@ -153,18 +151,16 @@ def test_a_document_added_to_a_hidden_work_is_hidden(api, visitor):
 
 
 @pytest.mark.soak
-@pytest.mark.parametrize(
-    "model", [m for m in catalogue_models() if admin.site.is_registered(m)], ids=lambda m: m.__name__
-)
-def test_no_admin_page_shows_a_mark(client, editor, model):
+def test_no_admin_page_shows_a_mark(client, editor):
     client.force_login(editor)
-    assert_clean(client.get(page_url(model, "changelist")))
-    assert_clean(client.get(page_url(model, "add")))
-    ids = list(model.objects.order_by("pk").values_list("pk", flat=True)[:13])
-    # The third and the seventh have most of the marks.
-    for pk in effort(ids[2:7:4] or ids, ids):
-        assert_clean(client.get(page_url(model, "change", pk)))
-        assert_clean(client.get(page_url(model, "delete", pk)))
+    for model in filter(admin.site.is_registered, catalogue_models()):
+        assert_clean(client.get(page_url(model, "changelist")))
+        assert_clean(client.get(page_url(model, "add")))
+        ids = list(model.objects.order_by("pk").values_list("pk", flat=True)[:13])
+        # The third and the seventh have most of the marks.
+        for pk in effort(ids[2:7:4] or ids[-1:], ids):
+            assert_clean(client.get(page_url(model, "change", pk)))
+            assert_clean(client.get(page_url(model, "delete", pk)))
 
 
 def test_the_admin_cannot_be_asked_about_private_fields(client, editor):

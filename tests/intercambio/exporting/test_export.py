@@ -17,7 +17,7 @@ from obras.models import Letra
 from tests.intercambio.importing.running import counts, import_data
 from tests.intercambio.importing.test_formats import as_exported
 from tests.leaks.worlds import TRACES, fill_with_secrets
-from tests.support import catalogue_tables, snapshot, sql, triggers_off
+from tests.support import catalogue_tables, each_once, effort, snapshot, sql, triggers_off
 
 pytestmark = pytest.mark.usefixtures("demo", "run")
 
@@ -54,8 +54,8 @@ def awkward():
     lyric.coautores.add(namesakes[1], 20, Persona.objects.create(nombre="Uno, Dos; Tres", identidad_incompleta=True))
 
 
-@pytest.mark.parametrize("private", [["--private"], []], ids=["private", "public"])
-@pytest.mark.parametrize("form", ["csv", "xlsx"])
+@pytest.mark.soak
+@pytest.mark.parametrize(("form", "private"), each_once(["csv", "xlsx"], [["--private"], []]), ids=str)
 def test_an_export_imports_back_unchanged(awkward, form, private):
     Documento.objects.filter(pk=15).update(notas=" Con  espacios\r\ny a\u0301centos\u00a0", volumen_soporte="\t=1")
     Documento.objects.filter(principal_de_obra=5).update(publicado=False)
@@ -130,6 +130,7 @@ def test_a_text_too_long_for_xlsx_is_refused_and_not_cut():
     assert path.read_bytes() == earlier
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize(
     "model",
     [
@@ -142,7 +143,8 @@ def test_a_text_too_long_for_xlsx_is_refused_and_not_cut():
 def test_every_admin_list_exports_what_imports_back(admin_client, run, awkward, model):
     url = page_url(model, "changelist")
     assert 'href="exportar/csv/?' in admin_client.get(url).text
-    for form in ["xlsx"] if model.__name__ == "Entidad" else ["csv", "xlsx"]:
+    # A workbook has the rows of the CSV. Entities are several kinds, so only a workbook holds them.
+    for form in {"Entidad": ["xlsx"], "Letra": ["csv", "xlsx"]}.get(model.__name__, effort(["csv"], ["csv", "xlsx"])):
         report = run(admin_client.get(f"{url}exportar/{form}/").getvalue())
         assert counts(report)[:2] == [0, 0]
         assert report["rows"] >= model.objects.count()

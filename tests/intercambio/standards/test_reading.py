@@ -11,7 +11,7 @@ from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.text import words
 from entidades.models import Empresa, Entidad, Persona
 from tests.intercambio.standards.support import component, empty_archive, export, finding_aid, import_data, outline
-from tests.support import snapshot
+from tests.support import effort, snapshot
 
 SAMPLES = {
     "anf_FRAN_IR_003500": 201,
@@ -53,6 +53,7 @@ def own_words(element):
     return found
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_real_finding_aid_keeps_its_shape_and_every_word(db, samples, name):
     path = samples / "ead" / f"{name}.xml"
@@ -72,9 +73,10 @@ def test_a_real_finding_aid_keeps_its_shape_and_every_word(db, samples, name):
 
     compare(units_in(etree.parse(path, etree.XMLParser(no_network=True)).getroot()), outline(field="pk"))
     assert Documento.objects.public().exists() == (name != "stanford_m0198_aspace")
-    before = snapshot()
-    assert import_data(path).unchanged == report.created
-    assert snapshot() == before
+    if effort(report.created < 300, True):
+        before = snapshot()
+        assert import_data(path).unchanged == report.created
+        assert snapshot() == before
 
 
 @pytest.mark.parametrize("form", ["ead", "ead3", "atom-csv"])

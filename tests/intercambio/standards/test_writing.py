@@ -1,6 +1,7 @@
 import csv
 import json
 from io import BytesIO, StringIO
+from urllib.parse import parse_qsl, urlsplit
 from zipfile import ZipFile
 
 import pypdfium2
@@ -22,7 +23,7 @@ from intercambio.standards import api as export_api
 from intercambio.standards.formats import FORMATS
 from tests.conftest import member_of
 from tests.intercambio.standards.support import empty_archive, export
-from tests.support import error_codes, snapshot, triggers_off
+from tests.support import each_once, effort, error_codes, snapshot, triggers_off
 
 RICO = Namespace("https://www.ica.org/standards/RiC/ontology#")
 AWKWARD = " <a> & \"q\" 'r' ]]> \x01\x0b\ufffe |x| \\ %s\nsegunda\n\n=ñ€ć"
@@ -110,8 +111,8 @@ def test_what_is_in_no_fonds_goes_by_year_group_work_and_piece():
     assert set(codes) >= set(Documento.objects.public().values_list("codigo_referencia", flat=True))
 
 
-@pytest.mark.parametrize("private", [False, True])
-@pytest.mark.parametrize("form", ["ead", "ead3", "atom-csv"])
+@pytest.mark.soak
+@pytest.mark.parametrize(("form", "private"), each_once(["ead", "ead3", "atom-csv"], [True, False]))
 def test_an_empty_archive_gives_back_the_same_file(awkward, run, form, private):
     Persona.objects.get(pk=15).documentos_sobre.clear()
     first = export(form, private=private)
@@ -282,14 +283,28 @@ def test_the_api(api, visitor, monkeypatch):
     assert get(visitor, "formato=ead&documento=1").status_code == 200
 
 
-@pytest.mark.parametrize(
-    "path",
-    ["fondos", "documentos/1", "personas/3", "agrupaciones/19", "agrupaciones-anio/3", "letras/4", "concursos/2"],
-)
-def test_each_link_of_a_public_page_downloads(client, path):
-    links = etree.HTML(client.get(f"/{path}/").content).xpath("//nav[@class='downloads']/a/@href")
-    assert len(links) >= 4
-    assert all(len(client.get(link).getvalue()) > 300 for link in links)
+@pytest.mark.soak
+def test_each_link_of_a_public_page_downloads(client):
+    tried = set()
+    pages = (
+        "letras/4",
+        "documentos/1",
+        "personas/3",
+        "agrupaciones/19",
+        "agrupaciones-anio/3",
+        "concursos/2",
+        "fondos",
+    )
+    for path in pages:
+        links = etree.HTML(client.get(f"/{path}/").content).xpath("//nav[@class='downloads']/a/@href")
+        assert len(links) >= 4, path
+        for link in links:
+            # A link names a format and what to write in it, and neither knows of the other.
+            query = dict(parse_qsl(urlsplit(link).query))
+            parts = {query.pop("formato", link), (path, *query)}
+            if effort(not parts <= tried, True):
+                assert len(client.get(link).getvalue()) > 300, link
+                tried |= parts
 
 
 def test_the_admin(admin_client, client):

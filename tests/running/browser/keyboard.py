@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 _MAX_TABS = 250
 _KEY_TOWARDS = """element => element !== document.activeElement
     && (document.activeElement.compareDocumentPosition(element) & 2 ? "Shift+Tab" : "Tab")"""
+_MENU = "getComputedStyle(document.body).color + document.querySelector('#nav-sidebar')?.textContent"
+_menus_seen = set()
 
 
 def tab_to(page, target):
@@ -52,9 +54,10 @@ def choose(page, field, typed, option):
     page.keyboard.press("Enter")
 
 
-def violations(page, **options):
+def violations(page, part=None, **options):
     # Preloading would ask for the style sheets' imports at the wrong address.
-    found = Axe().run(page, options={"preload": False, "resultTypes": ["violations"], **options}).response["violations"]
+    options |= {"preload": False, "resultTypes": ["violations"], "reporter": "no-passes"}
+    found = Axe().run(page, part, options).response["violations"]
     return [
         (each["impact"], page.url, each["id"], each["nodes"][0]["html"], each["nodes"][0]["failureSummary"])
         for each in found
@@ -62,4 +65,8 @@ def violations(page, **options):
 
 
 def assert_accessible(page):
-    assert [each for each in violations(page) if each[0] in ("serious", "critical")] == []
+    # The menu is the same on every page, and a third of the work.
+    menu = page.evaluate(_MENU)
+    part = {"exclude": ["#nav-sidebar"]} if menu in _menus_seen else None
+    _menus_seen.add(menu)
+    assert [each for each in violations(page, part) if each[0] in ("serious", "critical")] == []

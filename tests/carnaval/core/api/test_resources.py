@@ -8,7 +8,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from carnaval.urls import router
-from tests.support import error_codes, one_of_each, results, snapshot
+from tests.support import effort, error_codes, one_of_each, results, snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -129,6 +129,7 @@ def test_queries_do_not_grow_with_the_list(request, route, who):
     assert max(map(long.count, long), default=0) <= 2
 
 
+@pytest.mark.soak
 @every_route
 def test_each_field_filters_and_sorts(api, route):
     rows = results(api.get(f"/api/v1/{route}/", {"page_size": 500}))
@@ -144,8 +145,9 @@ def test_each_field_filters_and_sorts(api, route):
             )
         )
         assert found == [r for r in rows if r[name] == value or (isinstance(r[name], list) and value in r[name])], name
-    for name in VIEWS[route].filterset_class.sortable:
-        assert api.get(f"/api/v1/{route}/", {"ordering": f"-{name}", "page_size": 1}).json()["count"] == len(rows)
+    keys = [f"-{name}" for name in VIEWS[route].filterset_class.sortable]
+    for ordering in effort([",".join(keys)], keys):
+        assert api.get(f"/api/v1/{route}/", {"ordering": ordering, "page_size": 1}).json()["count"] == len(rows)
 
 
 @every_route
@@ -187,8 +189,11 @@ def parsers():
 def test_no_value_in_any_field_is_a_server_error(api, route):
     record = results(api.get(f"/api/v1/{route}/"))[-1]
     typical, random = one_of_each(parsers(), parsers().get), Random(route)
-    for name in sorted(record.keys() - {"id", "etiqueta", "avisos"}):
-        for value in HOSTILE if (route, name) in typical else random.sample(HOSTILE, 1):
-            body = f'{{"{name}": {value}}}'
-            response = api.patch(f"/api/v1/{route}/{record['id']}/", body, content_type="application/json")
-            assert response.status_code in (200, 400), (body[:80], response.content)
+    names = sorted(record.keys() - {"id", "etiqueta", "avisos"})
+    alone = [{name: value} for name in names if (route, name) in typical for value in HOSTILE]
+    # Each field is read before any error is answered.
+    together = [{name: random.choice(HOSTILE) for name in names} for _turn in range(3)]
+    for values in (*alone, *together):
+        body = "{" + ", ".join(f'"{name}": {value}' for name, value in values.items()) + "}"
+        response = api.patch(f"/api/v1/{route}/{record['id']}/", body, content_type="application/json")
+        assert response.status_code in (200, 400), (body[:80], response.content)

@@ -1,6 +1,5 @@
 """Every operation of the schema gets a plain request, and each handler gets generated ones, valid and not."""
 
-import json
 import os
 import re
 
@@ -10,7 +9,6 @@ from django.core import signals
 from django.core.wsgi import get_wsgi_application
 from django.db import close_old_connections, transaction
 from django.urls import resolve
-from drf_spectacular.generators import SchemaGenerator
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
@@ -19,7 +17,7 @@ from schemathesis.specs.openapi import checks
 from carnaval.acceso.models import Token
 from carnaval.urls import router
 from tests.carnaval.core.api.test_resources import NEW
-from tests.support import effort, one_of_each
+from tests.support import effort, live_schema, one_of_each
 
 CHECKS = [
     schemathesis.checks.not_a_server_error,
@@ -33,9 +31,7 @@ ROUTES = sorted(["exportar", *(route for route, _view, _name in router.registry)
 
 @pytest.fixture(scope="module")
 def schema():
-    found = schemathesis.openapi.from_dict(
-        json.loads(json.dumps(SchemaGenerator().get_schema(public=True), default=str))
-    )
+    found = schemathesis.openapi.from_dict(live_schema())
     found.app = get_wsgi_application()
     return found
 

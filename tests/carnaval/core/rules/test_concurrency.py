@@ -1,4 +1,5 @@
 import time
+from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
 import pytest
@@ -31,7 +32,15 @@ def write(steps):
         sql(step) if isinstance(step, str) else step.by_sql()
 
 
-def overlapping(pair, isolation):
+@pytest.fixture(scope="module")
+def rival():
+    """A second connection. A new one for each pair would take longer to plan the rules than to check them."""
+    with ThreadPoolExecutor(1) as thread:
+        yield thread
+        thread.submit(lambda: connection.close())
+
+
+def overlapping(pair, isolation, rival):
     """Both write before either commits, unless the second has to wait for the first. Returns what each met."""
     first_wrote, second_wrote = Event(), Event()
 
@@ -53,10 +62,8 @@ def overlapping(pair, isolation):
         while not second_wrote.wait(0.01) and not sql("SELECT 1 FROM pg_locks WHERE NOT granted"):
             assert time.monotonic() < deadline
 
-    return in_threads(
-        lambda: outcome(pair.first, lambda: None, let_the_second_write),
-        lambda: outcome(pair.second, lambda: first_wrote.wait(60), second_wrote.set),
-    )
+    second = rival.submit(outcome, pair.second, lambda: first_wrote.wait(60), second_wrote.set)
+    return [outcome(pair.first, lambda: None, let_the_second_write), second.result()]
 
 
 _DECLARED = {clause.rule_id for clause in CLAUSES.values() if isinstance(clause, Declared)}
@@ -69,7 +76,7 @@ _RACES = [
 
 @pytest.mark.soak
 @pytest.mark.parametrize(("pair", "isolation"), _RACES, ids=lambda value: getattr(value, "rule", value))
-def test_of_two_transactions_that_are_only_valid_alone_one_is_refused(pair, isolation):
+def test_of_two_transactions_that_are_only_valid_alone_one_is_refused(pair, isolation, rival):
     for edit in pair.given:
         edit.by_action()
     for steps in (pair.first, pair.second):
@@ -77,7 +84,7 @@ def test_of_two_transactions_that_are_only_valid_alone_one_is_refused(pair, isol
             write(steps)
             connection.check_constraints()
             transaction.set_rollback(True)
-    outcomes = overlapping(pair, isolation)
+    outcomes = overlapping(pair, isolation, rival)
     assert outcomes.count("stored") == 1, outcomes
     # On an old snapshot the loser cannot see what it clashes with, and fails to serialise.
     reasons = {pair.rule, "40001"} if isolation == "REPEATABLE READ" else {pair.rule}

@@ -1,5 +1,3 @@
-from itertools import product
-
 import pytest
 from django.core.management import CommandError
 from django.db import IntegrityError, connection, transaction
@@ -18,7 +16,7 @@ def cases(route, *, is_refused):
 
 
 def one_for_each_rule(chosen):
-    """For a route that only passes on the database's refusal, which other tests try with every case."""
+    """For a route that only passes on the answer of the actions or the database, which are tried with every case."""
     typical = pytest.mark.parametrize("case", one_of_each(chosen, lambda case: case.rule), ids=str)
     return lambda test: pytest.mark.soak(typical(test))
 
@@ -37,12 +35,16 @@ def apply(route, edit):
 
 
 def by_route(*, is_refused):
-    pairs = [
-        (c, r)
-        for c, r in product(CASES, ("full_clean", "save", "action"))
-        if r in c.routes and c.is_refused == is_refused
-    ]
-    return pytest.mark.parametrize(("case", "route"), pairs, ids=str)
+    """An action validates and saves, so each of those alone takes one case of each rule and any with no action."""
+
+    def path(pair):
+        case, route = pair
+        return (case.rule, route) if route != "action" and "action" in case.routes else id(pair)
+
+    routes = ("full_clean", "save", "action")
+    pairs = [(case, r) for case in CASES for r in routes if r in case.routes and case.is_refused == is_refused]
+    typical = pytest.mark.parametrize(("case", "route"), one_of_each(pairs, path), ids=str)
+    return lambda test: pytest.mark.soak(typical(test))
 
 
 def is_stored(edit):
@@ -77,7 +79,7 @@ def test_models_refuse(case, route):
         apply(route, case.edit)
 
 
-@cases("api", is_refused=False)
+@one_for_each_rule(case for case in CASES if "api" in case.routes and not case.is_refused)
 def test_api_accepts(case, api):
     response = case.edit.by_api(api)
     assert response.status_code in (200, 201, 204), response.content
