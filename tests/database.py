@@ -61,8 +61,13 @@ def starting_from(archive, *, commits):
 
 def _check_rules():
     """As a commit would, but without writing the search index, which is most of the work and refuses nothing."""
-    sql("""SELECT carnaval_rules_refuse(_clause, _offender) FROM carnaval_rules_broken(true);
-        DELETE FROM carnaval_pending;
+    sql("""DO $$ BEGIN
+            -- A test of upgrades may have taken the triggers away.
+            IF EXISTS (SELECT FROM carnaval_pending) AND to_regproc('carnaval_rules_broken') IS NOT NULL THEN
+                PERFORM carnaval_rules_refuse(_clause, _offender) FROM carnaval_rules_broken(true);
+            END IF;
+            DELETE FROM carnaval_pending;
+        END $$;
         SET CONSTRAINTS ALL IMMEDIATE""")
 
 

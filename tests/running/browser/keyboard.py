@@ -58,10 +58,7 @@ def violations(page, part=None, **options):
     # Preloading would ask for the style sheets' imports at the wrong address.
     options |= {"preload": False, "resultTypes": ["violations"], "reporter": "no-passes"}
     found = Axe().run(page, part, options).response["violations"]
-    return [
-        (each["impact"], page.url, each["id"], each["nodes"][0]["html"], each["nodes"][0]["failureSummary"])
-        for each in found
-    ]
+    return [(each["impact"], page.url, each["id"], each["help"], each["nodes"][0]["html"]) for each in found]
 
 
 def assert_accessible(page):
