@@ -21,7 +21,12 @@ gc.set_threshold(100_000)
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
     """The longest first, so that no process is left with one at the end. Then all that start from each archive."""
-    items.sort(key=lambda item: (not item.nodeid.startswith("tests/running/"), "demo" not in item.fixturenames))
+    items.sort(
+        key=lambda item: (
+            not item.nodeid.startswith(("tests/leaks/", "tests/running/")),
+            "demo" not in item.fixturenames,
+        )
+    )
     gc.freeze()
 
 

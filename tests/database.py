@@ -4,6 +4,7 @@ The archive that the last test wanted stays committed. Each test is rolled back,
 """
 
 from contextlib import contextmanager
+from functools import cache
 
 from django.conf import settings
 from django.core.management import call_command
@@ -55,20 +56,22 @@ def starting_from(archive, *, commits):
         yield
         # What the test leaves must be fit to commit.
         if not connection.needs_rollback and connection.is_usable():
-            _check_rules()
+            check_as_a_commit()
         transaction.set_rollback(True)
 
 
-def _check_rules():
-    """As a commit would, but without writing the search index, which is most of the work and refuses nothing."""
+def check_as_a_commit():
+    """But without writing the search index, which is most of the work and refuses nothing."""
     sql("""DO $$ BEGIN
             -- A test of upgrades may have taken the triggers away.
             IF EXISTS (SELECT FROM carnaval_pending) AND to_regproc('carnaval_rules_broken') IS NOT NULL THEN
-                PERFORM carnaval_rules_refuse(_clause, _offender) FROM carnaval_rules_broken(true);
+                PERFORM carnaval_rules_refuse(_clause, _offender)
+                FROM carnaval_rules_broken(current_setting('carnaval.passed_at', true) = 'never');
+                DELETE FROM carnaval_pending;
             END IF;
-            DELETE FROM carnaval_pending;
         END $$;
-        SET CONSTRAINTS ALL IMMEDIATE""")
+        SET CONSTRAINTS ALL IMMEDIATE;
+        SET CONSTRAINTS ALL DEFERRED""")
 
 
 def _session():
@@ -106,5 +109,10 @@ def _copy_in(archive, tables):
 
 
 def _restart_ids():
-    own = "|".join(settings.CATALOGUE_APPS)
-    sql("SELECT setval(seqrelid, 1000) FROM pg_sequence WHERE seqrelid::regclass::text ~ %s", f"^({own})_")
+    sql("SELECT setval(id, 1000) FROM unnest(%s::oid[]) id", _sequences())
+
+
+@cache
+def _sequences():
+    own = f"^({'|'.join(settings.CATALOGUE_APPS)})_"
+    return [oid for (oid,) in sql("SELECT seqrelid FROM pg_sequence WHERE seqrelid::regclass::text ~ %s", own)]

@@ -24,12 +24,12 @@ live_schema = cache(schema.live)
 
 
 def effort(short, long):
-    """How much a test marked `soak` tries: a little in every run, and much under `make soak`."""
+    """How much a test tries: a little in every run, and much under `make soak`."""
     return long if os.environ.get("CARNAVAL_TEST_SOAK") else short
 
 
 def one_of_each(cases, path):
-    """For a test marked `soak`: the first case that takes each path through the code, or all of them in a soak."""
+    """The first case that takes each path through the code, or all of them in a soak."""
     cases, first = list(cases), {}
     for case in cases:
         first.setdefault(path(case), case)
@@ -37,7 +37,7 @@ def one_of_each(cases, path):
 
 
 def each_once(*choices):
-    """For a test marked `soak`: enough combinations to try each value, or all of them in a soak."""
+    """Enough combinations to try each value, or all of them in a soak."""
     few = [tuple(values[turn % len(values)] for values in choices) for turn in range(max(map(len, choices)))]
     return effort(few, list(product(*choices)))
 

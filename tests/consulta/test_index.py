@@ -88,7 +88,6 @@ def test_after_each_kind_of_write():
     transaction.set_rollback(True)
 
 
-@pytest.mark.soak
 def test_after_every_edit_that_the_rules_accept():
     accepted = (case for case in CASES if not case.is_refused and "action" in case.routes)
     for case in one_of_each(accepted, lambda case: (case.edit.model, case.edit.pk is None, case.edit.values is None)):

@@ -1,5 +1,6 @@
 import json
 import re
+from collections import Counter
 from html import unescape
 
 from django.db import connection
@@ -11,6 +12,7 @@ from entidades.models import Persona
 from obras.models import Letra
 from taller.duplicates.merging import merge
 from tests.consulta.asking import lyric
+from tests.support import effort
 from tests.taller.test_growth import grow
 
 PAGES = [
@@ -35,9 +37,18 @@ def in_order(text, *parts):
 
 
 def test_every_link_leads_somewhere_and_every_page_is_in_the_sitemap(client):
-    seen, pending = set(), {"/"}
+    seen, pending, opened = set(), {"/"}, Counter()
+
+    def is_due(path):
+        """Every link is held to the sitemap. A few pages of each kind are opened, or all of them in a soak."""
+        opened[kind := re.sub("[0-9]+", "", path)] += 1
+        return effort(opened[kind] <= 3, True)
+
     while pending:
-        seen.add(path := pending.pop())
+        pending.remove(path := min(pending))
+        seen.add(path)
+        if not is_due(path):
+            continue
         response = client.get(path)
         assert response.status_code == 200, path
         assert not re.search(r'(src|href)="(https?:)?//', response.text), path
@@ -51,8 +62,8 @@ def test_every_link_leads_somewhere_and_every_page_is_in_the_sitemap(client):
         f"/documentos/{pk}/"
         for pk in Documento.objects.filter(tipo_soporte="no_disponible").values_list("pk", flat=True)
     }
-    assert len(seen) > 120 and seen - mapped <= placeholders
-    assert [path for path in mapped - seen if client.get(path).status_code != 200] == []
+    assert len(seen) > effort(80, 120) and seen - mapped <= placeholders
+    assert [path for path in sorted(mapped - seen) if is_due(path) and client.get(path).status_code != 200] == []
     assert "Sitemap: http://testserver/sitemap.xml" in client.get("/robots.txt").text
 
 
@@ -134,6 +145,6 @@ def test_no_page_takes_more_queries_as_the_archive_grows(client):
 
     grow(0)
     small = queries()
-    for n in (1, 2):
+    for n in effort([1], [1, 2]):
         grow(n)
     assert {path: count for path, count in queries().items() if count > small[path]} == {}

@@ -7,7 +7,7 @@ from entidades.models import Agrupacion, Persona
 from obras import actions
 from obras.models import Letra
 from tests.consulta.asking import found, lyric
-from tests.support import error_codes, sql
+from tests.support import effort, error_codes, sql
 
 
 def ask(client, **query):
@@ -72,7 +72,7 @@ def test_a_facets_count_is_what_choosing_it_gives(text, private):
     assert [name for name in FACETS if not facets[name]] == []
     assert "CADIZ" not in [value.valor for value in facets["localidad"]]
     for name, values in facets.items():
-        for value in values:
+        for value in effort([values[0], values[-1]], values):
             assert search(text, {name: value.valor}, private=private, facets=(), limit=1).count == value.total, value
 
 

@@ -6,7 +6,7 @@ from archivo.models import Documento
 from consulta.search import QueryError, search
 from obras.models import Letra
 from tests.consulta.asking import found, lyric, lyrics
-from tests.support import error_codes
+from tests.support import effort, error_codes
 
 
 @pytest.fixture
@@ -135,7 +135,7 @@ PARTS += [
 ]
 
 
-@settings(max_examples=400)
+@settings(max_examples=effort(150, 3000))
 @given(st.lists(st.sampled_from(PARTS) | st.text(max_size=3), max_size=12).map("".join))
 def check_any_text(text):
     try:

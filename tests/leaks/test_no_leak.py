@@ -6,6 +6,7 @@ from zipfile import ZipFile
 
 import pytest
 from django.contrib import auth
+from django.contrib.auth.models import AnonymousUser
 from django.db import connection, transaction
 from rest_framework.test import APIClient
 
@@ -45,13 +46,14 @@ def traces_in(url, found):
 
 
 @pytest.fixture
-def client_for(monkeypatch):
-    def client(*groups):
-        if groups:
-            # Read once: loading the session, the user and their permissions is a quarter of each request.
-            user = member_of(*groups)
-            monkeypatch.setattr(auth, "get_user", lambda request: user)
-        return APIClient()
+def client_in(monkeypatch):
+    # Each is read once: loading the session, the user and their permissions is a quarter of each request.
+    users = {}
+    monkeypatch.setattr(auth, "get_user", lambda request: users.get(request.META.get("GROUP"), AnonymousUser()))
+
+    def client(group):
+        users[group] = member_of(group)
+        return APIClient(GROUP=group)
 
     return client
 
@@ -69,38 +71,38 @@ class Reads:
         return execute(statement, *arguments)
 
 
-def share_of(source, groups):
+def shared_out(source, visitor, consulta):
     """Consulta sees all that a visitor does in the API and the admin, and the same on public pages."""
     requests = list(source())
     assert len(requests) > 300
-    requests = one_of_each(requests, lambda request: request.alike or request.url)
-    return [r[:3] for n, r in enumerate(requests) if n % 11 == 0 or r.url.startswith(_CLOSED) == bool(groups)]
+    for number, request in enumerate(one_of_each(requests, lambda request: request.alike or request.url)):
+        usual = consulta if request.url.startswith(_CLOSED) else visitor
+        yield from ((client, *request[:3]) for client in (visitor, consulta) if client is usual or number % 11 == 0)
 
 
-@pytest.mark.soak
-@pytest.mark.parametrize(
-    ("groups", "sources"),
-    [((), _SOURCES), *((["Consulta"], [source]) for source in _SOURCES)],
-    ids=["visitor", *(f"consulta-{source.__name__}" for source in _SOURCES)],
-)
-def test_nothing_private_shows_or_matters(groups, sources, client_for):
-    client, faults, with_secrets = client_for(*groups), [], []
+def test_nothing_private_shows_or_matters(client_in):
+    visitor, consulta = APIClient(), client_in("Consulta")
+    faults, with_secrets = [], []
+
+    def named(client, method, url, _body):
+        return "visitor" if client is visitor else "Consulta", method, url
+
     with connection.execute_wrapper(reads := Reads()):
-        for request in [request for source in sources for request in share_of(source, groups)]:
+        for request in [request for source in _SOURCES for request in shared_out(source, visitor, consulta)]:
             reads.any = False
-            found = answer(client, *request)
-            if found[0] >= 500 or traces_in(request[1], found):
-                faults.append(request[:2])
+            found = answer(*request)
+            if found[0] >= 500 or traces_in(request[2], found):
+                faults.append(named(*request))
             # What is refused without a look at the archive is refused alike in any other.
             if reads.any or found[0] < 400:
                 with_secrets.append((request, found))
     remove_secrets()
-    faults += [request[:2] for request, found in with_secrets if found != answer(client, *request)]
+    faults += [named(*request) for request, found in with_secrets if found != answer(*request)]
     assert faults == []
 
 
-def test_the_walk_finds_the_markers_for_someone_who_may_see_them(client_for):
-    client = client_for("Administración")
+def test_the_walk_finds_the_markers_for_someone_who_may_see_them(client_in):
+    client = client_in("Administración")
     wanted = ["/api/v1/personas/", "/api/v1/letras/4/historial/", "/admin/entidades/persona/15/change/"]
     wanted += ["/admin/intercambio/importacion/", "/admin/acceso/token/", "/admin/historial/operacion/"]
     walked = {request.url for request in walk.by_url_configuration() if request.method == "GET"}

@@ -24,9 +24,10 @@ from taller.reports.gaps import SUBJECTS, TYPES
 from taller.reports.selection import Selection
 from taller.reports.worklists import SLUGS
 from tests.leaks.worlds import MERGED_ID, TRACE, WORD, hidden, neighbours
-from tests.support import live_schema
+from tests.support import each_once, effort, live_schema
 
 _BRIEF = {"fields": "id,etiqueta"}
+_OF_EVERY_LIST = ("cursor", "expand", "fields", "ordering", "page", "page_size")
 _WRITES = ("POST", "PUT", "PATCH", "DELETE")
 
 
@@ -64,8 +65,11 @@ def _ids(model):
     first = list(model.objects.order_by("pk").values_list("pk", flat=True)[:1])
     if not hasattr(model.objects, "public"):
         return first
-    telling = [*hidden(model)[:2], *neighbours(model)[:3]]
-    return list(dict.fromkeys([*first, *(record.pk for record in telling), *[MERGED_ID] * hasattr(model, "fusiones")]))
+    telling = [
+        *hidden(model)[: effort(1, 2)].values_list("pk", flat=True),
+        *neighbours(model)[:3].values_list("pk", flat=True),
+    ]
+    return list(dict.fromkeys([*first, *telling, *[MERGED_ID] * hasattr(model, "fusiones")]))
 
 
 def by_url_configuration():
@@ -110,9 +114,9 @@ def _sort_of(model, name):
     column, _, lookup = name.rpartition("__") if name.endswith(("__gte", "__lte", "__isnull")) else (name, "", "")
     fields = {field.name: field for field in model._meta.get_fields()} if model else {}
     if (field := fields.get(model.aliases.get(column, column) if hasattr(model, "aliases") else column)) is None:
-        return model, column
-    if is_for_staff := getattr(model, "is_for_staff", True):
-        return is_for_staff, type(field), lookup
+        return column if column in _OF_EVERY_LIST else (model, column)
+    if getattr(model, "is_for_staff", True):
+        return "for staff", type(field), lookup
     if not lookup and field.concrete and (not is_public(model, column) or column in model.restricted):
         return model, column
     return type(field), field.related_model, bool(getattr(field, "choices", ())), lookup, is_public(model, column)
@@ -133,7 +137,7 @@ def _queries(view, names):
         )
         values = [WORD, "true"] if name.endswith("isnull") or field is None else [f"{WORD}{TRACE}3"]
         if field is not None and field.is_relation:
-            values = [*hidden(field.related_model).values_list("pk", flat=True)[:2], 7]
+            values = [*hidden(field.related_model).values_list("pk", flat=True)[: effort(1, 2)], 7]
         elif example is not None and field is not None:
             values = [getattr(example, name)]
         for number, value in enumerate(values):
@@ -154,7 +158,7 @@ def _queries(view, names):
 
 def by_workbench():
     """The pages whose parameters no URL pattern, model or schema tells."""
-    kinds = [{"tipo": kind, "clase": subject} for subject in SUBJECTS for kind in TYPES]
+    kinds = [{"tipo": kind, "clase": subject} for subject, kind in each_once(list(SUBJECTS), list(TYPES))]
     for query in kinds:
         yield f"/api/v1/informes/carencias/registros/?{urlencode(query)}"
         yield gap_list_url(query["clase"], query["tipo"], Selection())
@@ -202,7 +206,8 @@ def by_media():
 
 
 def by_exchange():
-    asked = [name for name in FORMATS if name != "ric-ttl"]
+    # Each of these writes the same units as its sibling.
+    asked = [name for name in FORMATS if name not in effort(("ead3", "marcxml", "ric-ttl"), ())]
     asked += [f"ead&{subject}" for subject in ("documento=1", "documento=5", "agrupacion_anio=3", "obra=3", "evento=2")]
     asked += ["atom-csv&autoridades=true", "eac&entidad=3", "eac&entidad=15", "ric&documento=1"]
     yield from (f"/api/v1/exportar/?formato={each}" for each in asked)

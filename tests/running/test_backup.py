@@ -11,7 +11,7 @@ from tests.running.archive import Archive
 DERIVED = ("consulta_entrada", "consulta_palabra", "intercambio_cosecha")
 GO_ON = """
 from archivo.models import Tema
-from carnaval.core.verification import verify
+from carnaval.core.integrity.verification import verify
 from django.contrib.auth import authenticate
 from django.test import Client
 Tema.objects.create(nombre="Nuevo")

@@ -47,8 +47,9 @@ def test_a_copied_folder_is_an_archive_of_its_own(archive, tmp_path):
     with closing(Archive(tmp_path / "copia")) as copy:
         shutil.copytree(archive.home, copy.home)
         (copy.home / "postgres-password").unlink()
-        copy.run("loaddata", "demo")
-        assert copy.run(*COUNT_THEMES) == "7\n"
+        (sheet := tmp_path / "temas.csv").write_text("tema\nMar\n")
+        copy.run("import_data", sheet)
+        assert copy.run(*COUNT_THEMES) == "1\n"
     assert archive.request("/api/v1/temas/")["count"] == 0
 
 

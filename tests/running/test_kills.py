@@ -10,7 +10,6 @@ from random import Random
 from urllib.error import HTTPError
 
 import psutil
-import pytest
 
 from tests.running.archive import wait_until
 from tests.support import effort
@@ -40,7 +39,6 @@ def kill(archive, server, victims):
             process.kill()
 
 
-@pytest.mark.soak
 def test_every_acknowledged_write_survives(archive):
     server = archive.serve()
     token = archive.run("token", "admin").strip()

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import closing
 from importlib.metadata import Distribution, distribution
+from importlib.util import cache_from_source
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -26,8 +27,15 @@ def needed(requirements, extras=("",)):
 def share_dependencies(packages):
     """Those that the tests have installed and compiled already. Pip would take a minute to fetch them again."""
     [own] = Distribution.discover(name="carnaval", path=[str(packages)])
-    for file in {file for name in set(needed(own.requires)) for file in distribution(name).files}:
-        if ".." not in file.parts and (source := file.locate()).exists():
+    sources = {Path(file): file.locate() for name in set(needed(own.requires)) for file in distribution(name).files}
+    # Not every installer lists what is compiled.
+    sources |= {
+        Path(cache_from_source(file)): Path(cache_from_source(sources[file]))
+        for file in sources
+        if file.suffix == ".py"
+    }
+    for file, source in sources.items():
+        if ".." not in file.parts and source.exists():
             (packages / file).parent.mkdir(parents=True, exist_ok=True)
             try:
                 os.link(source, packages / file)
@@ -46,7 +54,6 @@ def install(wheel, python, venv):
         share_dependencies(packages)
 
 
-@pytest.mark.soak
 def test_a_wheel_serves_the_demo_to_a_normal_user(open_folder, normal_user, template):
     # Root's own Python may be in a folder that no one else can read.
     python = "/usr/bin/python3" if normal_user else sys.executable

@@ -15,6 +15,7 @@ from obras import actions
 from obras.models import Creacion, Disenio, Letra, Musica
 from taller.duplicates.finding import MERGEABLE, tell_apart
 from taller.duplicates.merging import merge
+from tests.support import effort
 
 PAGES = [
     "",
@@ -87,6 +88,6 @@ def test_no_page_grows_with_the_archive(demo, admin_client):
     # Fills their cache.
     ContentType.objects.get_for_models(*apps.get_models())
     small = {page: measure(admin_client, page) for page in PAGES}
-    for n in (1, 2, 3):
+    for n in effort([1], [1, 2, 3]):
         grow(n)
     assert {page: measure(admin_client, page) for page in PAGES} == small

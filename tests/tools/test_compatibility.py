@@ -4,12 +4,13 @@ from copy import deepcopy
 
 import pytest
 
+from tests.support import live_schema
 from tools import schema
 from tools.compatibility import breaks
 
 
 def test_nothing_breaks_the_committed_schema():
-    live = schema.live()
+    live = live_schema()
     found = breaks(schema.read(), live)
     assert not found, "\n".join(found)
     # The docstrings of base classes are for maintainers, and say nothing about a route or a record.

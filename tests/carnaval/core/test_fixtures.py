@@ -3,6 +3,7 @@ import json
 import pytest
 from django.apps import apps
 from django.core.management import CommandError, call_command
+from django.db import transaction
 
 from archivo.models import Descriptor, Documento, GestionDocumento
 from carnaval.core.records.catalogue import catalogue_models
@@ -71,19 +72,25 @@ def test_the_demo_uses_every_table(demo):
 
 
 @pytest.mark.django_db(transaction=True)
-@pytest.mark.parametrize("form", ["json", "jsonl", "xml"])
-def test_a_dump_loads_into_an_empty_database_as_the_same_catalogue(demo, tmp_path, form):
+def test_a_dump_loads_into_an_empty_database_as_the_same_catalogue(demo, tmp_path):
     Modalidad.objects.get(nombre="Truco").delete()
     Modalidad.objects.get(nombre="Trupe").delete()
     Modalidad.objects.create(nombre="Truco")
     Literaria.objects.create(agrupacion_anio_id=7).delete()
-    before, path = dump(), tmp_path / f"dump.{form}"
-    call_command("dumpdata", output=path, format=form, verbosity=0)
+    before, paths = snapshot(), {form: tmp_path / f"dump.{form}" for form in ("json", "jsonl", "xml")}
+    for form, path in paths.items():
+        call_command("dumpdata", output=path, format=form, verbosity=0)
     call_command("flush", interactive=False)
+    for form in ("jsonl", "xml"):
+        with transaction.atomic():
+            call_command("loaddata", paths[form], verbosity=0)
+            assert snapshot() == before, form
+            transaction.set_rollback(True)
     # Once read, every form is loaded by the same code.
-    for _twice in range(2 if form == "json" else 1):
-        call_command("loaddata", path, verbosity=0)
-        assert dump() == before
+    for _twice in range(2):
+        call_command("loaddata", paths["json"], verbosity=0)
+        assert snapshot() == before
+    assert dump() == json.loads(paths["json"].read_bytes())
     assert Literaria.objects.create(agrupacion_anio_id=7).signatura == 16
 
 
@@ -104,9 +111,9 @@ def test_a_handwritten_fixture_gets_its_documents_and_management_records(load, e
 
 def test_loading_it_again_duplicates_nothing(load):
     load(HANDWRITTEN)
-    before = dump()
+    before = snapshot()
     load(HANDWRITTEN)
-    assert dump() == before
+    assert snapshot() == before
 
 
 @pytest.mark.parametrize(

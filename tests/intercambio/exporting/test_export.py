@@ -14,10 +14,11 @@ from carnaval.core.records.catalogue import catalogue_models
 from entidades.models import Persona
 from intercambio.importing.kinds import KINDS
 from obras.models import Letra
+from tests.carnaval.core.api.test_resources import build_of
 from tests.intercambio.importing.running import counts, import_data
 from tests.intercambio.importing.test_formats import as_exported
 from tests.leaks.worlds import TRACES, fill_with_secrets
-from tests.support import catalogue_tables, each_once, effort, snapshot, sql, triggers_off
+from tests.support import catalogue_tables, each_once, effort, one_of_each, snapshot, sql, triggers_off
 
 pytestmark = pytest.mark.usefixtures("demo", "run")
 
@@ -54,7 +55,6 @@ def awkward():
     lyric.coautores.add(namesakes[1], 20, Persona.objects.create(nombre="Uno, Dos; Tres", identidad_incompleta=True))
 
 
-@pytest.mark.soak
 @pytest.mark.parametrize(("form", "private"), each_once(["csv", "xlsx"], [["--private"], []]), ids=str)
 def test_an_export_imports_back_unchanged(awkward, form, private):
     Documento.objects.filter(pk=15).update(notas=" Con  espacios\r\ny a\u0301centos\u00a0", volumen_soporte="\t=1")
@@ -130,14 +130,17 @@ def test_a_text_too_long_for_xlsx_is_refused_and_not_cut():
     assert path.read_bytes() == earlier
 
 
-@pytest.mark.soak
+_EXPORTED = [
+    model
+    for model in catalogue_models()
+    if admin.site.is_registered(model) and (not model.is_for_staff or model.__name__ in ("Ejemplar", "Lector"))
+]
+
+
 @pytest.mark.parametrize(
     "model",
-    [
-        m
-        for m in catalogue_models()
-        if admin.site.is_registered(m) and (not m.is_for_staff or m.__name__ in ("Ejemplar", "Lector"))
-    ],
+    # Every kind's columns are tried above.
+    one_of_each(_EXPORTED, lambda model: build_of(model) if model is not Letra else model),
     ids=lambda m: m.__name__,
 )
 def test_every_admin_list_exports_what_imports_back(admin_client, run, awkward, model):

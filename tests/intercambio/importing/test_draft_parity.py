@@ -287,7 +287,6 @@ def test_a_new_document_of_a_piece_is_as_public_as_an_earlier_row_left_its_work(
             assert Documento.objects.latest("pk").publicado == (cell == "sí"), (code, cell)
 
 
-@pytest.mark.soak
 @settings(
     max_examples=effort(2, 50),
     phases=[Phase.generate],

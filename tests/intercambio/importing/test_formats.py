@@ -21,11 +21,13 @@ from tests.intercambio.importing.sheets import FORMS, SHEETS, delimited, xlsx
 from tests.support import effort
 
 ROWS = sum(len(rows) - 1 for rows in SHEETS.values())
+# Between them they have every sort of cell: a date, an amount, a leading zero, a yes, a list and several lines.
+_TELLING = ("modalidades", "temas", "personas", "agrupaciones", "letras")
 _EXPECTED = {}
 
 
-def as_exported():
-    tables = writing.tables(whole(list(KINDS.values()), private=True), private=True)
+def as_exported(kinds=KINDS):
+    tables = writing.tables(whole([KINDS[name] for name in kinds], private=True), private=True)
     return {name: [list(map(str, row)) for row in rows] for name, _headings, rows in tables}
 
 
@@ -61,23 +63,19 @@ def test_what_the_sheets_mean(run):
     assert counts(run(*files)) == [0, 0, ROWS]
 
 
-@pytest.fixture
-def expected(run):
-    """What the plain files give. It is loaded once."""
-    if not _EXPECTED:
-        with transaction.atomic():
-            run(*map(delimited, SHEETS.values()))
-            _EXPECTED.update(as_exported())
-            transaction.set_rollback(True)
-    return _EXPECTED
-
-
 @pytest.mark.parametrize("form", FORMS)
-def test_every_kind_in_every_form(run, expected, form):
-    report = run(*FORMS[form](SHEETS))
-    assert counts(report) == [ROWS, 0, 0]
+def test_every_kind_in_every_form(run, form):
+    kinds = tuple(SHEETS) if form in effort(("untidy", "xlsx", "json"), FORMS) else _TELLING
+    sheets = {kind: SHEETS[kind] for kind in kinds}
+    if kinds not in _EXPECTED:
+        with transaction.atomic():
+            run(*map(delimited, sheets.values()))
+            _EXPECTED[kinds] = as_exported(kinds)
+            transaction.set_rollback(True)
+    report = run(*FORMS[form](sheets))
+    assert counts(report) == [sum(len(rows) - 1 for rows in sheets.values()), 0, 0]
     assert {warning["code"] for warning in report["warnings"]} <= {"codificacion-deducida"}
-    assert as_exported() == expected
+    assert as_exported(kinds) == _EXPECTED[kinds]
 
 
 @pytest.mark.parametrize(
@@ -155,7 +153,6 @@ def test_a_damaged_file_names_its_cause(run, content, code):
     assert [error["code"] for error in run(content)["errors"]] == [code]
 
 
-@pytest.mark.soak
 @settings(max_examples=effort(40, 1500), suppress_health_check=list(HealthCheck))
 @given(
     kind=st.sampled_from(list(KINDS)),

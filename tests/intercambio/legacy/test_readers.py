@@ -15,6 +15,7 @@ from intercambio.standards.marc import charsets
 from intercambio.standards.marc.records import subfields
 from intercambio.standards.marc.serialising import WRITERS, Omitted
 from tests.intercambio.legacy.support import LAYOUTS, brs, marc, program, read, write_isis
+from tests.support import effort
 
 SPANISH = "¿Canción del año? Peña de Cádiz, 3ª edición"
 ABIES = """<Fichero><Documentos><Libro id_documento="1"><Titulo>Peña</Titulo></Libro></Documentos>
@@ -205,7 +206,7 @@ def test_fuzzed_files_are_read_or_refused_and_what_is_read_can_be_written(tmp_pa
     sound, chance, outcomes = target.read_bytes(), random.Random(form), set()
     assert read(path)[1] and not read(path)[2]
     tracemalloc.start()
-    for _round in range(120):
+    for _round in range(effort(50, 1000)):
         content = bytearray(sound)
         for _edit in range(chance.randint(1, 3)):
             at = chance.randrange(32 if form == "xrf" else len(content) or 1)

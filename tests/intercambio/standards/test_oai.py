@@ -195,11 +195,12 @@ def test_a_date_moves_exactly_when_the_record_does(ask):
         lambda: Tema.objects.filter(nombre="Otro tema").update(nombre="Y otro"),
         lambda: Documento.objects.filter(pk=lyric.documento_id).update(publicado=False),
     ]
+    after = records()
     for number, edit in enumerate(edits):
-        before = records()
         sql("UPDATE intercambio_cosecha SET fecha = %s; DELETE FROM carnaval_pending", LONG_AGO)
         edit()
-        different = {pk for pk, record in records().items() if record != before[pk]}
+        before, after = after, records()
+        different = {pk for pk, record in after.items() if record != before[pk]}
         assert different or number == 2
         assert changed(ask).keys() == different, number
     sql("UPDATE intercambio_cosecha SET fecha = %s", LONG_AGO)

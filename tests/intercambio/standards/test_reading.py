@@ -53,7 +53,6 @@ def own_words(element):
     return found
 
 
-@pytest.mark.soak
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_real_finding_aid_keeps_its_shape_and_every_word(db, samples, name):
     path = samples / "ead" / f"{name}.xml"

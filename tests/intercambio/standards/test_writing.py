@@ -32,13 +32,17 @@ PROSE = [name for name in ELEMENT_NUMBERS if name != "nivel_descripcion"]
 pytestmark = pytest.mark.usefixtures("demo")
 
 
+def with_awkward_end(model, name):
+    return Concat(F(name), Value(AWKWARD), output_field=model._meta.get_field(name))
+
+
 @pytest.fixture
 def awkward():
     """In every text of every record."""
     Documento.objects.get(pk=1).entidades_productoras.set([3, 18, 19])
     Documento.objects.get(pk=6).entidades_tratadas.set([4, 15])
     texts = {
-        Documento: [*PROSE, "deposito"],
+        Documento: PROSE,
         Descriptor: ["nombre"],
         Persona: ["nombre", "alias", "variantes", "profesion", *AUTHORITY_FIELDS],
         Empresa: ["nombre", "localidad", *AUTHORITY_FIELDS],
@@ -48,9 +52,9 @@ def awkward():
     with triggers_off():
         for model, names in texts.items():
             rows = model.objects.exclude(pk__in=[1, 2] if model is Persona else [])
-            for name in names:
-                own = rows.exclude(tipo_soporte="no_disponible") if name == "deposito" else rows
-                own.update(**{name: Concat(F(name), Value(AWKWARD), output_field=model._meta.get_field(name))})
+            rows.update(**{name: with_awkward_end(model, name) for name in names})
+        real = Documento.objects.exclude(tipo_soporte="no_disponible")
+        real.update(deposito=with_awkward_end(Documento, "deposito"))
         Documento.objects.update(fechas=f"1950-1960 {AWKWARD}")
         Documento.objects.filter(pk=9).update(url=AWKWARD, url_acceso="publico")
 
@@ -111,7 +115,6 @@ def test_what_is_in_no_fonds_goes_by_year_group_work_and_piece():
     assert set(codes) >= set(Documento.objects.public().values_list("codigo_referencia", flat=True))
 
 
-@pytest.mark.soak
 @pytest.mark.parametrize(("form", "private"), each_once(["ead", "ead3", "atom-csv"], [True, False]))
 def test_an_empty_archive_gives_back_the_same_file(awkward, run, form, private):
     Persona.objects.get(pk=15).documentos_sobre.clear()
@@ -123,8 +126,9 @@ def test_an_empty_archive_gives_back_the_same_file(awkward, run, form, private):
     assert (again.created, again.updated) == (0, 0)
 
 
-@pytest.mark.parametrize("private", [False, True])
-@pytest.mark.parametrize("form", ["ead", "ead3", "atom-csv", "eac", "autoridades"])
+@pytest.mark.parametrize(
+    ("form", "private"), each_once(["ead", "ead3", "atom-csv", "eac", "autoridades"], [False, True])
+)
 def test_an_archive_is_unchanged_by_its_own_export(run, form, private):
     Documento.objects.filter(pk=3).update(notas="Dos  espacios \r\n\r\n\r\ny más")
     Persona.objects.filter(pk=4).update(wikidata="https://www.wikidata.org/wiki/Q42", historia="Una.\nDos.")
@@ -223,7 +227,8 @@ def test_unpublishing_a_fonds_takes_its_descendants_out(form):
     Documento.objects.get(pk=4).entidades_productoras.set([3])
     assert "Hojillas sueltas" in text()
     Documento.objects.filter(pk=1).update(publicado=False)
-    assert not any(word in text() for word in ("Hojillas sueltas", "F1-1", "Tango de los relojeros"))
+    left = text()
+    assert [word for word in ("Hojillas sueltas", "F1-1", "Tango de los relojeros") if word in left] == []
 
 
 @pytest.mark.parametrize("form", FORMATS)
@@ -283,7 +288,6 @@ def test_the_api(api, visitor, monkeypatch):
     assert get(visitor, "formato=ead&documento=1").status_code == 200
 
 
-@pytest.mark.soak
 def test_each_link_of_a_public_page_downloads(client):
     tried = set()
     pages = (

@@ -4,8 +4,15 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 _MAX_TABS = 250
-_KEY_TOWARDS = """element => element !== document.activeElement
-    && (document.activeElement.compareDocumentPosition(element) & 2 ? "Shift+Tab" : "Tab")"""
+# The key, and half the stops that seem to be on the way: asking after each press would double the time.
+_WAY_TO = """element => {
+    const from = document.activeElement, precedes = (one, other) => !!(one.compareDocumentPosition(other) & 4);
+    if (element === from) return null;
+    const [first, last] = precedes(element, from) ? [element, from] : [from, element];
+    const stops = [...document.querySelectorAll("a[href], button, input:not([type=radio]), select, textarea")].filter(
+        each => each.tabIndex >= 0 && each.checkVisibility() && precedes(first, each) && precedes(each, last));
+    return Array(1 + (stops.length >> 1)).fill(first === element ? "Shift+Tab" : "Tab");
+}"""
 _MENU = "getComputedStyle(document.body).color + document.querySelector('#nav-sidebar')?.textContent"
 _menus_seen = set()
 
@@ -13,11 +20,11 @@ _menus_seen = set()
 def tab_to(page, target):
     """Press Tab until the element has the focus. It fails if the keyboard cannot get there."""
     element = target.element_handle()
-    for _press in range(_MAX_TABS):
-        if not (key := element.evaluate(_KEY_TOWARDS)):
-            return
-        page.keyboard.press(key)
-    raise AssertionError(f"The keyboard does not reach {target}.")
+    presses = 0
+    while keys := element.evaluate(_WAY_TO):
+        assert (presses := presses + len(keys)) <= _MAX_TABS, f"The keyboard does not reach {target}."
+        for key in keys:
+            page.keyboard.press(key)
 
 
 def press(page, target, key="Enter"):
@@ -66,4 +73,6 @@ def assert_accessible(page):
     menu = page.evaluate(_MENU)
     part = {"exclude": ["#nav-sidebar"]} if menu in _menus_seen else None
     _menus_seen.add(menu)
-    assert [each for each in violations(page, part) if each[0] in ("serious", "critical")] == []
+    # That all is inside a landmark is only advice, and the slowest rule after contrast.
+    found = violations(page, part, rules={"region": {"enabled": False}})
+    assert [each for each in found if each[0] in ("serious", "critical")] == []

@@ -10,12 +10,12 @@ from archivo.models import Documento
 from carnaval.core.admin.panels import page_url
 from carnaval.core.records.catalogue import catalogue_models
 from entidades.models import AgrupacionAnio, Entidad, Rol
-from eventos.models import Concurso
+from eventos.models import Evento
 from obras.models import Letra, Obra
 from prestamos.models import Reclamacion
-from tests.carnaval.core.admin.forms import assert_saved, errors_of, new_row, submit
-from tests.carnaval.core.api.test_resources import NEW, VIEWS
-from tests.support import effort, snapshot
+from tests.carnaval.core.admin.forms import assert_saved, errors_of, new_row, shown_values, submit
+from tests.carnaval.core.api.test_resources import NEW, VIEWS, build_of
+from tests.support import effort, one_of_each, snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -51,14 +51,18 @@ def test_a_list_searches_sorts_and_filters(admin_client, model):
             assert admin_client.get(url + choice["query_string"]).status_code == 200
 
 
-@pytest.mark.soak
 @pytest.mark.parametrize("model", [m for m in MODELS if m is not Entidad], ids=lambda model: model.__name__)
-def test_saving_a_page_untouched_changes_nothing(admin_client, model):
+def test_relations_use_autocomplete_and_saving_a_page_untouched_changes_nothing(admin_client, model):
     before = snapshot()
-    records = list(model.objects.order_by("pk")[:9])
+    # A contest has a page of its own.
+    rows = model.objects.exclude(tipo_evento="concurso") if model is Evento else model.objects.all()
+    records = list(rows.order_by("pk")[:9])
     for record in effort([max(records, key=filled_in)], records):
-        if getattr(record, "tipo_evento", "") != "concurso" or model is Concurso:
-            assert_saved(submit(admin_client, page_url(model, "change", record.pk)))
+        page = admin_client.get(url := page_url(model, "change", record.pk))
+        for field in page.context["adminform"].form:
+            # A segment chooses among its document's own files.
+            assert not hasattr(field.field, "queryset") or field.name == "fichero" or "admin-autocomplete" in str(field)
+        assert_saved(admin_client.post(url, shown_values(page)))
     assert snapshot() == before
 
 
@@ -84,7 +88,7 @@ def test_every_record_can_be_created_and_deleted(admin_client, api, route):
     assert not model.objects.filter(pk=record.pk).exists()
 
 
-@every_model
+@pytest.mark.parametrize("model", one_of_each(MODELS, build_of), ids=lambda model: model.__name__)
 def test_someone_who_only_reads_sees_the_page(client, editor, model):
     editor.user_permissions.set(Permission.objects.filter(codename__regex="^(view|ver)_"))
     client.force_login(editor)
@@ -92,14 +96,6 @@ def test_someone_who_only_reads_sees_the_page(client, editor, model):
     response = client.get(page_url(model, "change", record.pk), follow=True)
     assert response.status_code == 200
     assert b'name="_save"' not in response.content
-
-
-def test_relations_use_autocomplete(admin_client):
-    for model in MODELS:
-        page = admin_client.get(page_url(model, "change", model.objects.latest("pk").pk), follow=True)
-        for field in page.context["adminform"].form:
-            # A segment chooses among its document's own files.
-            assert not hasattr(field.field, "queryset") or field.name == "fichero" or "admin-autocomplete" in str(field)
 
 
 def test_a_piece_is_offered_only_works_of_its_type(admin_client):

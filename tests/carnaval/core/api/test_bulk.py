@@ -2,10 +2,11 @@ import pytest
 from django.contrib.auth.models import Permission
 
 from archivo.models import Tema
+from carnaval.core.api import bulk
 from carnaval.core.history.models import Operacion
-from tests.carnaval.core.api.test_resources import NEW
+from tests.carnaval.core.api.test_resources import NEW, each_build
 from tests.conftest import client_of
-from tests.support import error_codes, results, snapshot
+from tests.support import effort, error_codes, results, snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -14,7 +15,7 @@ def errors(response):
     return [(error["attr"], error["code"]) for error in response.json()["errors"]]
 
 
-@pytest.mark.parametrize("route", NEW)
+@each_build
 def test_every_collection_takes_a_list(api, route):
     url = f"/api/v1/{route}/"
     created = api.post(url, [NEW[route]])
@@ -76,11 +77,13 @@ def test_documents_are_added_to_an_anchor_in_bulk(api):
     assert api.patch("/api/v1/documentos/", [{"id": 8, "notas": "Una"}]).json()[0]["notas"] == "Una"
 
 
-def test_the_limit(api):
-    assert api.post("/api/v1/temas/", [{"nombre": f"T{n}"} for n in range(1000)]).status_code == 201
+def test_the_limit(api, monkeypatch):
     response = api.post("/api/v1/temas/", [{"nombre": f"U{n}"} for n in range(1001)])
-    assert (response.status_code, Tema.objects.count()) == (413, 1007)
+    assert (response.status_code, Tema.objects.count()) == (413, 7)
     assert "1000" in response.json()["errors"][0]["detail"]
+    monkeypatch.setattr(bulk, "MAX_ITEMS", most := effort(20, bulk.MAX_ITEMS))
+    assert api.post("/api/v1/temas/", [{"nombre": f"T{n}"} for n in range(most)]).status_code == 201
+    assert Tema.objects.count() == 7 + most
 
 
 def test_an_update_needs_a_list_with_ids_and_its_own_permission(api, editor):

@@ -149,7 +149,7 @@ def test_a_session_writes_only_with_its_csrf_token(admin_user):
 
 def test_the_schema_validates_with_no_warning():
     output = StringIO()
-    call_command("spectacular", "--validate", "--fail-on-warn", stdout=output)
+    call_command("spectacular", "--validate", "--fail-on-warn", "--format=openapi-json", stdout=output)
     assert "/api/v1/letras/{id}/documentos/" in output.getvalue()
 
 

@@ -1,12 +1,12 @@
 import pytest
 
-from tests.carnaval.core.api.test_resources import NEW
+from tests.carnaval.core.api.test_resources import NEW, each_build
 from tests.support import snapshot, sql
 
 pytestmark = pytest.mark.usefixtures("demo")
 
 
-@pytest.mark.parametrize("route", NEW)
+@each_build
 def test_every_route_sends_and_checks_etags(api, route):
     created = api.post(f"/api/v1/{route}/", NEW[route])
     url, etag = f"/api/v1/{route}/{created.json()['id']}/", created["ETag"]

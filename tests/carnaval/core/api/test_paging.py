@@ -4,7 +4,7 @@ from archivo.models import Documento, Tema
 from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.lists import paging
 from carnaval.urls import router
-from tests.support import sql
+from tests.support import one_of_each, sql
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -25,10 +25,15 @@ def walks(client, address):
     return [[pk for page in each for pk in ids_of(page)] for each in (pages, back)]
 
 
+def _default_order(model):
+    return repr(model._meta.ordering or model.label_order())
+
+
+_LISTS = {route: view for route, view, _name in router.registry if hasattr(view, "shape")}
 ORDERINGS = [
     *(("documentos", each) for each in ("padre", "-padre,-orden", "anio_desde,-titulo", "duracion", "-publicado,-id")),
     *(("prestamos", "-vence"), ("premios", "-cuantia"), ("segmentos", "inicio"), ("letras", "-autor")),
-    *((route, "") for route, view, _name in router.registry if hasattr(view, "shape")),
+    *((route, "") for route in one_of_each(_LISTS, lambda route: _default_order(_LISTS[route].model))),
 ]
 
 

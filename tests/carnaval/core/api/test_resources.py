@@ -70,6 +70,16 @@ HOSTILE = [
 every_route = pytest.mark.parametrize("route", VIEWS)
 
 
+def build_of(model):
+    """All that the code which every model shares tells apart in one."""
+    options = model._meta
+    return model.__bases__, bool(options.many_to_many), hasattr(model, "gestion"), model.is_for_staff
+
+
+# For what no model does in a way of its own.
+each_build = pytest.mark.parametrize("route", one_of_each(NEW, lambda route: build_of(VIEWS[route].model)))
+
+
 def filled_in(record):
     return tuple(map(bool, record.values()))
 
@@ -105,7 +115,6 @@ def test_create_and_delete(api, route):
     assert snapshot("obras.contadorsignatura") == before
 
 
-@pytest.mark.soak
 @pytest.mark.parametrize("route", [*NEW, "documentos", "ficheros"])
 def test_a_record_can_be_put_back_unchanged(api, route):
     before = snapshot()
@@ -129,7 +138,6 @@ def test_queries_do_not_grow_with_the_list(request, route, who):
     assert max(map(long.count, long), default=0) <= 2
 
 
-@pytest.mark.soak
 @every_route
 def test_each_field_filters_and_sorts(api, route):
     rows = results(api.get(f"/api/v1/{route}/", {"page_size": 500}))
@@ -138,13 +146,9 @@ def test_each_field_filters_and_sorts(api, route):
         if row is None:
             continue
         value = row[name][0] if isinstance(row[name], list) else row[name]
-        found = results(
-            api.get(
-                f"/api/v1/{route}/",
-                {name: value["id"] if isinstance(value, dict) else value, "page_size": 500},
-            )
-        )
-        assert found == [r for r in rows if r[name] == value or (isinstance(r[name], list) and value in r[name])], name
+        query = {name: value["id"] if isinstance(value, dict) else value, "page_size": 500, "fields": "id"}
+        matching = [r for r in rows if r[name] == value or (isinstance(r[name], list) and value in r[name])]
+        assert results(api.get(f"/api/v1/{route}/", query)) == [{"id": r["id"]} for r in matching], name
     keys = [f"-{name}" for name in VIEWS[route].filterset_class.sortable]
     for ordering in effort([",".join(keys)], keys):
         assert api.get(f"/api/v1/{route}/", {"ordering": ordering, "page_size": 1}).json()["count"] == len(rows)
@@ -184,7 +188,6 @@ def parsers():
     }
 
 
-@pytest.mark.soak
 @pytest.mark.parametrize("route", [*NEW, "documentos"])
 def test_no_value_in_any_field_is_a_server_error(api, route):
     record = results(api.get(f"/api/v1/{route}/"))[-1]
@@ -192,7 +195,7 @@ def test_no_value_in_any_field_is_a_server_error(api, route):
     names = sorted(record.keys() - {"id", "etiqueta", "avisos"})
     alone = [{name: value} for name in names if (route, name) in typical for value in HOSTILE]
     # Each field is read before any error is answered.
-    together = [{name: random.choice(HOSTILE) for name in names} for _turn in range(3)]
+    together = [{name: random.choice(HOSTILE) for name in names} for _turn in range(effort(1, 3))]
     for values in (*alone, *together):
         body = "{" + ", ".join(f'"{name}": {value}' for name, value in values.items()) + "}"
         response = api.patch(f"/api/v1/{route}/{record['id']}/", body, content_type="application/json")

@@ -78,7 +78,6 @@ def plain_case(operation, route, pk):
     return operation.Case(path_parameters=dict.fromkeys(re.findall("{(.*?)}", rest), pk), **values)
 
 
-@pytest.mark.soak
 @pytest.mark.parametrize("route", ROUTES)
 def test_no_server_error_and_no_answer_outside_the_schema(operations, generated, demo, admin_user, route):
     headers = {"Authorization": f"Bearer {Token.issue(admin_user)}"}

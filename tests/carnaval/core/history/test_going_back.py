@@ -9,7 +9,7 @@ from carnaval.core.integrity.verification import verify
 from entidades.models import AgrupacionAnio, Persona, Rol
 from obras.models import Letra
 from tests.carnaval.core.admin.forms import assert_saved, submit
-from tests.carnaval.core.api.test_resources import NEW, VIEWS
+from tests.carnaval.core.api.test_resources import NEW, VIEWS, each_build
 from tests.conftest import client_of, member_of
 from tests.support import results, snapshot
 
@@ -153,7 +153,7 @@ def test_a_deleted_record_comes_back_with_what_depended_on_it(api, admin_client,
     assert "ya está en el catálogo" in admin_client.get(page_url(model, "recover", pk)).context["errors"][0]
 
 
-@pytest.mark.parametrize("route", NEW)
+@each_build
 def test_every_kind_of_record_can_be_recovered(api, admin_client, route):
     pk = send(api.post, route, NEW[route])["id"]
     before = snapshot()

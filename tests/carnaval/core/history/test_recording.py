@@ -15,7 +15,7 @@ from entidades.models import Persona
 from intercambio.importing.pipeline import import_files
 from obras.models import Letra
 from tests.carnaval.core.admin.forms import assert_saved, submit
-from tests.carnaval.core.api.test_resources import NEW
+from tests.carnaval.core.api.test_resources import NEW, each_build
 from tests.conftest import client_of, member_of
 from tests.support import results, sql
 
@@ -110,7 +110,7 @@ def test_links_parts_and_what_is_kept_elsewhere_are_the_records_history(api):
     assert brief(history(api, "agrupaciones-anio/1")[0])[0][:2] == ("rol", "alta")
 
 
-@pytest.mark.parametrize("route", NEW)
+@each_build
 def test_every_route_has_its_history_even_once_deleted(api, admin_client, route):
     created = api.post(f"/api/v1/{route}/", NEW[route]).json()
     api.delete(f"/api/v1/{route}/{created['id']}/")

@@ -8,11 +8,12 @@ from django.db import DatabaseError, connection, transaction
 from archivo.models import Documento, Tema
 from carnaval.core.integrity.verification import verify
 from carnaval.core.rules import Check, Declared
-from carnaval.core.rules.definition import CLAUSES
+from carnaval.core.rules.definition import CLAUSES, RULES
 from obras.models import Letra, Obra
 from tests.carnaval.core.rules.pairs import PAIRS
 from tests.conftest import client_of
-from tests.support import in_threads, one_of_each, sql
+from tests.database import check_as_a_commit
+from tests.support import effort, in_threads, one_of_each, sql
 
 pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.usefixtures("demo")]
 
@@ -74,7 +75,6 @@ _RACES = [
 ]
 
 
-@pytest.mark.soak
 @pytest.mark.parametrize(("pair", "isolation"), _RACES, ids=lambda value: getattr(value, "rule", value))
 def test_of_two_transactions_that_are_only_valid_alone_one_is_refused(pair, isolation, rival):
     for edit in pair.given:
@@ -82,14 +82,15 @@ def test_of_two_transactions_that_are_only_valid_alone_one_is_refused(pair, isol
     for steps in (pair.first, pair.second):
         with transaction.atomic():
             write(steps)
-            connection.check_constraints()
+            check_as_a_commit()
             transaction.set_rollback(True)
     outcomes = overlapping(pair, isolation, rival)
     assert outcomes.count("stored") == 1, outcomes
     # On an old snapshot the loser cannot see what it clashes with, and fails to serialise.
     reasons = {pair.rule, "40001"} if isolation == "REPEATABLE READ" else {pair.rule}
     assert pair.collides or set(outcomes) - {"stored"} <= reasons, outcomes
-    assert verify() == []
+    clauses = effort(RULES[pair.rule].clauses, CLAUSES.values())
+    assert [clause.key for clause in clauses if clause.offenders()] == []
 
 
 def test_of_requests_with_one_etag_only_one_is_stored(admin_user):
@@ -124,12 +125,13 @@ def test_clients_creating_at_once_get_distinct_signaturas_and_codes(admin_user):
         return [api.post(f"/api/v1/{url}", values).status_code for url, values in requests]
 
     documents = Documento.objects.count()
-    clients = [client_of(admin_user) for _ in range(8)]
-    assert in_threads(*(lambda api=api: create(api) for api in clients)) == [[201] * 6] * 8
-    assert sorted(Obra.objects.filter(signatura__gt=14).values_list("signatura", flat=True)) == list(range(15, 23))
-    assert sorted(Letra.objects.filter(obra=2).values_list("signatura", flat=True)) == list(range(1, 10))
+    many = effort(4, 8)
+    clients = [client_of(admin_user) for _ in range(many)]
+    assert in_threads(*(lambda api=api: create(api) for api in clients)) == [[201] * 6] * many
+    assert sorted(Obra.objects.filter(signatura__gt=14).values_list("signatura", flat=True)) == [*range(15, 15 + many)]
+    assert sorted(Letra.objects.filter(obra=2).values_list("signatura", flat=True)) == [*range(1, 2 + many)]
     # One of the lyric's documents filled its placeholder.
-    assert Documento.objects.count() == documents + 8 * 6 - 1
+    assert Documento.objects.count() == documents + many * 6 - 1
     assert verify() == []
 
 

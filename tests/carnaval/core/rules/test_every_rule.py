@@ -17,8 +17,7 @@ def cases(route, *, is_refused):
 
 def one_for_each_rule(chosen):
     """For a route that only passes on the answer of the actions or the database, which are tried with every case."""
-    typical = pytest.mark.parametrize("case", one_of_each(chosen, lambda case: case.rule), ids=str)
-    return lambda test: pytest.mark.soak(typical(test))
+    return pytest.mark.parametrize("case", one_of_each(chosen, lambda case: case.rule), ids=str)
 
 
 @pytest.fixture(autouse=True)
@@ -43,8 +42,7 @@ def by_route(*, is_refused):
 
     routes = ("full_clean", "save", "action")
     pairs = [(case, r) for case in CASES for r in routes if r in case.routes and case.is_refused == is_refused]
-    typical = pytest.mark.parametrize(("case", "route"), one_of_each(pairs, path), ids=str)
-    return lambda test: pytest.mark.soak(typical(test))
+    return pytest.mark.parametrize(("case", "route"), one_of_each(pairs, path), ids=str)
 
 
 def is_stored(edit):

@@ -3,7 +3,6 @@
 from collections import Counter
 from contextlib import suppress
 
-import pytest
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, connection, transaction
 from hypothesis import HealthCheck, Phase, settings
@@ -21,7 +20,7 @@ from carnaval.core.history.undoing.restoring import restore
 from carnaval.core.integrity.verification import verify
 from tests.carnaval.core.rules.edits import MODELS, drop, new, put
 from tests.database import copy_demo_in
-from tests.support import effort
+from tests.support import effort, sql
 
 ROUTES = ("save", "action", "api", "sql")
 # Few values, so that records clash often.
@@ -68,7 +67,9 @@ def ids_of(model):
 def stored_rows():
     rows = {}
     for table in tracked_tables().values():
-        for row in table.model._base_manager.order_by().values(*(field.attname for field in table.fields)):
+        names, columns = ([getattr(field, part) for field in table.fields] for part in ("attname", "column"))
+        for values in sql(f"SELECT {', '.join(columns)} FROM {table.name}"):
+            row = dict(zip(names, values, strict=True))
             other_end = row[table.related_field.attname] if table.link else None
             rows[table.name, row[table.row_field.attname], other_end] = row
     return rows
@@ -146,7 +147,6 @@ class Catalogue(RuleBasedStateMachine):
         assert self.replayed == stored_rows()
 
 
-@pytest.mark.soak
 def test_any_work_leaves_a_valid_catalogue(demo, api):
     outcomes = Counter()
     options = settings(

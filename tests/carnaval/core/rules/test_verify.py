@@ -10,6 +10,7 @@ from carnaval.core.integrity.verification import verify
 from carnaval.core.rules import Declared
 from carnaval.core.rules.definition import CLAUSES, RULES
 from tests.carnaval.core.rules.cases import CASES
+from tests.database import check_as_a_commit
 from tests.support import sql, triggers_off
 
 pytestmark = pytest.mark.usefixtures("demo")
@@ -61,7 +62,7 @@ def test_every_rule_has_damage_planted():
 def test_planted_damage_is_found(case):
     for edit in case.given:
         edit.by_action()
-    connection.check_constraints()
+    check_as_a_commit()
     drop_constraints(case.edit.model)
     with triggers_off():
         case.edit.by_sql()
