@@ -1,12 +1,13 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+PIP_INSTALL := $(BIN)/python -m pip install --quiet
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 CSS_BEAUTIFY := $(BIN)/css-beautify --indent-size=2 --end-with-newline --space-around-combinator
 # Tests start many processes, and each would compile the whole project again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo serve test soak tools lint format messages schema docs
+.PHONY: demo serve test soak tools lint types style format messages schema docs
 
 demo: $(VENV)/.base
 	$(BIN)/carnaval serve --demo $(ARGS)
@@ -17,9 +18,9 @@ serve: $(VENV)/.base
 test: $(VENV)/.test
 	$(PYTEST) $(ARGS)
 
-# The tests that `make test` runs briefly, at length.
+# The same tests, with every case and at length.
 soak: $(VENV)/.test
-	CARNAVAL_TEST_SOAK=1 $(PYTEST) -m soak $(ARGS)
+	CARNAVAL_TEST_SOAK=1 $(PYTEST) $(ARGS)
 
 # Brings every translation up to date with the code. It needs GNU gettext. ARGS="--locale ca" starts a new one.
 messages: $(VENV)/.base
@@ -30,18 +31,22 @@ schema docs: $(VENV)/.base
 	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
 	CARNAVAL_HOME="$$scratch" DATABASE_URL= DJANGO_SETTINGS_MODULE=carnaval.settings $(BIN)/python -m tools.$@
 
+lint: style types
+
+types: $(VENV)/.lint
+	$(BIN)/mypy
+
 # The checks get a throwaway data folder, so that they never open the user's archive.
-lint: $(VENV)/.lint
+style: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/djlint --check --lint */templates
 	for file in */static/*/*.css; do $(CSS_BEAUTIFY) $$file | diff -u $$file - || exit; done
-	$(BIN)/mypy
 	$(BIN)/lint-imports
 	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
 	export CARNAVAL_HOME="$$scratch" DATABASE_URL= && \
 	$(BIN)/carnaval makemigrations --check --dry-run && \
-	$(BIN)/carnaval spectacular --validate --fail-on-warn --file "$$scratch/schema.yaml"
+	$(BIN)/carnaval spectacular --validate --fail-on-warn --format=openapi-json --file "$$scratch/schema.json"
 
 # djlint fails when it has changed a file.
 format: $(VENV)/.lint
@@ -49,22 +54,30 @@ format: $(VENV)/.lint
 	$(BIN)/djlint --reformat --quiet */templates || $(BIN)/djlint --check */templates
 	$(CSS_BEAUTIFY) --quiet --replace */static/*/*.css
 
-define install
+define create_venv
 @$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Carnaval needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
-$(PYTHON) -m venv $(VENV)
-$(BIN)/python -m pip install --quiet --editable '.$(1)'
+test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+endef
+
+# uv is several times quicker over so many packages, but knows nothing of a mirror that is set up only for pip.
+define install_extras
+$(create_venv)
+$(PIP_INSTALL) uv
+$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[$(1)]' || $(PIP_INSTALL) --editable '.[$(1)]'
 touch $(VENV)/.base
 endef
 
 $(VENV)/.base: pyproject.toml
-	$(call install)
-
-$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml
-	$(call install,[$*])
+	$(create_venv)
+	$(PIP_INSTALL) --editable .
 	touch $@
 
-# What `make test` and `make lint` would each install, in half the time.
-tools: EXTRAS := [test,lint]
+$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml
+	$(call install_extras,$*)
+	touch $@
+
+# What `make test` and `make lint` would each install, at one go.
+tools: EXTRAS := test,lint
 tools:
-	$(call install,$(EXTRAS))
+	$(call install_extras,$(EXTRAS))
 	touch $(VENV)/.test $(VENV)/.lint
