@@ -1,7 +1,6 @@
 """What a search can find."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from archivo.models import Descriptor, Documento, Tema
 from carnaval.core.models import Record
@@ -44,7 +43,7 @@ _TERMS = [Kind(FIRST_TERM, "temas", Tema), Kind(FIRST_TERM + 1, "descriptores", 
 
 KINDS = {kind.route: kind for kind in _FOUND}
 BY_NUMBER = {kind.number: kind for kind in (*_FOUND, *_TERMS)}
-BY_MODEL: dict[Any, Kind] = {kind.model: kind for kind in BY_NUMBER.values()}
+BY_MODEL: dict[type[Record], Kind] = {kind.model: kind for kind in BY_NUMBER.values()}
 
 
 def kinds_of(model: type[Record]) -> list[Kind]:

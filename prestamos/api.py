@@ -119,7 +119,7 @@ class TotalSerializer(serializers.Serializer[dict[str, str | int]]):
 
 
 class CifrasDePrestamoSerializer(serializers.Serializer[dict[str, object]]):
-    def get_fields(self) -> dict[str, Any]:
+    def get_fields(self) -> dict[str, serializers.Field]:
         return {
             name: TotalSerializer(many=True) for name in ("mes", "clase", "tipo_lector", "tipo_ejemplar", "documento")
         }

@@ -1,7 +1,6 @@
 """Which entries a write may have outdated. Naming too many costs only a reading: an unchanged entry is left alone."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from archivo.hierarchy import descendants_sql
 from archivo.models import Descriptor, Documento, Tema
@@ -16,7 +15,7 @@ from medios.models import Fichero, Segmento
 from obras.models import PIECE_MODELS, Described, Obra, Piece
 
 # The set that holds the ids of each model's outdated entries.
-SET_OF: dict[Any, str] = {
+SET_OF: dict[type[Record], str] = {
     **{model: f"{name}s" for name, model in PIECE_MODELS.items()},
     Documento: "documents",
     Obra: "works",

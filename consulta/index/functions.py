@@ -9,6 +9,7 @@ from django.db import connection
 
 from archivo.models import Documento
 from carnaval.core.hooks import Hook
+from carnaval.core.models import Record
 from carnaval.core.rules import Watch
 from carnaval.core.rules.triggers import PLANNER, Follower, queued
 from consulta import words
@@ -245,7 +246,7 @@ def _write(salt: int) -> str:
     )
 
 
-def _each_set(statement: str, models: tuple[object, ...] = ()) -> Iterator[str]:
+def _each_set(statement: str, models: tuple[type[Record], ...] = ()) -> Iterator[str]:
     for model in models or sources():
         ids = f"_{dependencies.SET_OF[model]}"
         yield f"IF {ids} <> '{{}}' THEN {statement.format(tipo=BY_MODEL[model].number, ids=ids)} END IF;"

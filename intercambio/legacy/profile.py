@@ -71,7 +71,7 @@ class Profile:
             yield f"{name:<10}{tag.records:>10}{tag.occurrences:>10}{tag.longest:>10}  {label}".rstrip()
             yield from (f"{'':10}{example}" for example in tag.examples)
 
-    def mapping(self, family: str | None = None) -> dict[str, Any]:
+    def mapping(self, family: str | None = None) -> dict[str, object]:
         """One that comes with Carnaval, or else one from the fields' names."""
         if name := self._shipped(
             max(self.families, key=self.families.__getitem__, default="") if family is None else family

@@ -212,7 +212,7 @@ class RecordAdmin(DeletingAdmin[_R], HistoryAdmin[_R], ListAdmin[_R]):
         # The inlines and the response hold on to `obj`.
         obj.__dict__ = self.apply(request, record, values).__dict__
 
-    def apply(self, request: HttpRequest, record: _R, values: dict[str, Any]) -> _R:
+    def apply(self, request: HttpRequest, record: _R, values: dict[str, object]) -> _R:
         return save_record(record, values)
 
     def save_related(

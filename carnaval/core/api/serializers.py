@@ -53,7 +53,7 @@ class StrictSerializer(serializers.Serializer[_T]):
     def _null_as_blank(self, name: str, value: object) -> object:
         return "" if value is None and getattr(self.fields[name], "allow_blank", False) else value
 
-    def explain(self, errors: dict[str, Any]) -> dict[str, Any]:
+    def explain(self, errors: dict[str, list[ErrorDetail]]) -> dict[str, list[ErrorDetail]]:
         return errors
 
     def errors_for(self, violations: Iterable[Violation]) -> dict[str, list[ErrorDetail]]:
@@ -191,7 +191,7 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
         paths = (path_of(model, str(field.field_name)) for field in self._readable_fields)
         return [path for path in paths if path in related and is_list(model, path) == lists]
 
-    def explain(self, errors: dict[str, Any]) -> dict[str, Any]:
+    def explain(self, errors: dict[str, list[ErrorDetail]]) -> dict[str, list[ErrorDetail]]:
         for name, details in errors.items():
             clause = clause_requiring(self._model, name)
             if clause and details[0].code in EMPTY_CODES:

@@ -1,7 +1,5 @@
 """What the catalogue remembers of records that were merged, or told apart."""
 
-from typing import Any
-
 from django.db import models
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext
@@ -20,7 +18,7 @@ class Fusion(Record):
     id_anterior = models.BigIntegerField(_("id anterior"), db_index=True)
     nombre = models.TextField(_("nombre que tenía"), blank=True)
 
-    conservado: Any
+    conservado: Record
     conservado_id: int
     is_bookkeeping = True
 
@@ -48,8 +46,8 @@ class Fusion(Record):
 class Distinction(Record):
     """Two records, `uno` and `otro`, that an archivist has found to be different."""
 
-    uno: Any
-    otro: Any
+    uno: Record
+    otro: Record
     is_bookkeeping = True
 
     class Meta:

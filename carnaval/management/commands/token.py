@@ -1,6 +1,5 @@
 from argparse import ArgumentTypeError
 from datetime import timedelta
-from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.management.base import BaseCommand, CommandError, CommandParser
@@ -27,12 +26,12 @@ class Command(BaseCommand):
         either.add_argument("--days", type=_days, help="Caduca al cabo de estos días. Sin esto, no caduca.")
         either.add_argument("--revoke", action="store_true", help="Revoca todos los del usuario, en vez de crear uno.")
 
-    def handle(self, *args: str, **options: Any) -> None:
+    def handle(self, *args: str, days: timedelta | None, **options: object) -> None:
         user = User.objects.filter(username=options["user"]).first()
         if user and options["revoke"]:
             self.stdout.write(f"Tokens revocados: {Token.objects.filter(usuario=user).revoke()}.")
         elif user and user.is_active:
-            self.stdout.write(Token.issue(user, options["days"] and timezone.now() + options["days"]))
+            self.stdout.write(Token.issue(user, timezone.now() + days if days else None))
         else:
             raise CommandError(
                 f"No hay ningún usuario activo «{options['user']}». Créelo con: carnaval createsuperuser"

@@ -1,6 +1,6 @@
 import sys
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
@@ -18,8 +18,8 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE", help="El ZIP que se escribe, o una carpeta para él.")
 
-    def handle(self, *args: str, **options: Any) -> None:
-        path = options["file"]
+    def handle(self, *args: str, **options: object) -> None:
+        path = cast(Path, options["file"])
         try:
             if path.is_dir():
                 path /= f"carnaval-{timezone.localtime():%Y-%m-%d-%H%M%S}.zip"
