@@ -1,5 +1,6 @@
 """The use case behind every form, request and imported row: give a record some values."""
 
+import warnings
 from collections.abc import Mapping
 from typing import TypeVar
 
@@ -18,6 +19,8 @@ def save_record(record: _R, values: Mapping[str, object]) -> _R:
     many = {field.name for field in record._meta.get_fields() if field.many_to_many}
     with change():
         for name, value in values.items():
+            if not hasattr(type(record), name):
+                warnings.warn(f"{type(record).__name__} has no field {name!r}: its value is not stored.", stacklevel=2)
             if name not in many and name != "gestion":
                 setattr(record, name, value)
         # Only the fields: the save itself meets every rule.

@@ -51,18 +51,19 @@ class Options:
 
 
 def import_files(
-    paths: Sequence[Path],
+    paths: Sequence[Path | str],
     options: Options = Options(),
     *,
     progress: Progress = lambda done, total: None,
     job: Importacion | None = None,
 ) -> Report:
     """The report has an `id` only if the import was stored. `job` is its record, if it has one already."""
-    report, names = Report(), ", ".join(map(file_name, paths))
+    files = list(map(Path, paths))
+    report, names = Report(), ", ".join(map(file_name, files))
     with tempfile.TemporaryDirectory(prefix="carnaval-") as scratch:
         sources = [
             found
-            for path in without_companions(paths)
+            for path in without_companions(files)
             for found in open_file(path, Path(scratch), options.kind, options.mapping, report, options.encoding)
         ]
         sources.sort(key=lambda source: LOADING_ORDER.index(source.layout.kind))

@@ -160,6 +160,12 @@ def test_the_list_is_exported_as_it_is_filtered(admin_client):
     assert admin_client.get("/admin/entidades/entidad/exportar/csv/", {"tipo_entidad": "empresa"}).status_code == 200
 
 
+def test_a_field_with_a_database_default_has_its_own_too():
+    """An import writes every column, and cannot leave one to the database."""
+    fields = (field for model in catalogue_models() for field in model._meta.local_concrete_fields)
+    assert [str(field) for field in fields if field.has_db_default() and not field.has_default()] == []
+
+
 def test_every_stored_field_has_a_column():
     for kind in KINDS.values():
         filled = {column.field.name if column.field else column.name for column in kind.columns}

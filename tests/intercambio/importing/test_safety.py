@@ -283,7 +283,7 @@ def test_an_edit_that_clashes_with_an_import_in_progress_stops_it_at_commit(tmp_
         if rows:
             assert in_threads(lambda: api.patch("/api/v1/agrupaciones-anio/8/", {"anio": 1933}).status_code) == [200]
 
-    report = import_files([sheet], progress=move_the_group)
+    report = import_files([str(sheet)], progress=move_the_group)
     assert (report.id, [error.code for error in report.errors], verify()) == (None, ["participacion-mismo-anio"], [])
 
 
