@@ -8,7 +8,7 @@ from django.http import HttpResponse, HttpResponseBase, JsonResponse
 from django.urls import re_path
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework import serializers, status
 from rest_framework.decorators import action
 from rest_framework.exceptions import NotFound
@@ -33,6 +33,7 @@ from medios.showing.viewing import Viewer
 from obras.api.documents import DocumentoSerializer
 
 _BYTES = {(code, "*/*"): OpenApiTypes.BINARY for code in (200, 206)}
+_PAST_THE_END = OpenApiResponse(description="El tramo pedido empieza después del final.")
 _RANGE = OpenApiParameter("Range", location="header", description="Un intervalo, como `bytes=0-1023`.")
 _PAGE = "paginas/(?P<numero>[0-9]{1,5})"
 
@@ -90,7 +91,7 @@ class FicheroView(_NotOnlyJson, EditableView):
         file = actions.attach(document, uploads.path_of(upload), upload.name, values)
         return self.respond(file, status.HTTP_201_CREATED)
 
-    @extend_schema(responses=_BYTES, parameters=[_RANGE])
+    @extend_schema(responses={**_BYTES, 416: _PAST_THE_END}, parameters=[_RANGE])
     @action(detail=True)
     def contenido(self, request: Request, pk: str) -> HttpResponseBase:
         """El original, tal como llegó."""

@@ -19,11 +19,18 @@ from carnaval.urls import router
 from tests.carnaval.core.api.test_resources import NEW
 from tests.support import effort, live_schema, one_of_each
 
+
+def body_conformance(context, response, case):
+    """To the schema a download is bytes, even if they are JSON-LD."""
+    if "content-disposition" not in response.headers:
+        checks.response_schema_conformance(context, response, case)
+
+
 CHECKS = [
     schemathesis.checks.not_a_server_error,
     checks.status_code_conformance,
     checks.content_type_conformance,
-    checks.response_schema_conformance,
+    body_conformance,
 ]
 EXAMPLES = int(os.environ.get("CARNAVAL_TEST_EXAMPLES", effort(2, 20)))
 ROUTES = sorted(["exportar", *(route for route, _view, _name in router.registry)])
@@ -109,3 +116,9 @@ def test_no_server_error_and_no_answer_outside_the_schema(operations, generated,
             send_generated()
     assert 400 in statuses
     assert statuses & {200, 201} or route in ("fondos", "importaciones")
+
+
+def test_a_range_past_the_end_is_in_the_schema(schema, demo, admin_user):
+    headers = {"Authorization": f"Bearer {Token.issue(admin_user)}", "Range": "bytes=999999999-"}
+    case = schema["/api/v1/ficheros/{id}/contenido/"]["GET"].Case(path_parameters={"id": 1})
+    assert case.call_and_validate(headers=headers, checks=CHECKS).status_code == 416
