@@ -44,8 +44,9 @@ def test_a_list_searches_sorts_and_filters(admin_client, model):
     words = {"Premio": "imaginario", "Inventario": "sala", "Politica": "socio"}
     word = words.get(model.__name__) or max(re.findall(r"\w+", str(record).partition(":")[0]), key=len)
     assert record in admin_client.get(url, {"q": word.upper()}).context["cl"].queryset
-    by_every_column = ".".join(f"-{column}" for column in range(1, len(page.list_display)))
-    assert admin_client.get(url, {"o": by_every_column}).context["cl"].result_count == model.objects.count()
+    columns = [f"-{column}" for column in range(1, len(page.list_display))]
+    for order in effort([".".join(columns)], columns):
+        assert admin_client.get(url, {"o": order}).context["cl"].result_count == model.objects.count()
     for spec in page.filter_specs:
         for choice in list(spec.choices(page))[1:2]:
             assert admin_client.get(url + choice["query_string"]).status_code == 200

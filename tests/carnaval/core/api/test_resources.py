@@ -146,9 +146,9 @@ def test_each_field_filters_and_sorts(api, route):
         if row is None:
             continue
         value = row[name][0] if isinstance(row[name], list) else row[name]
-        query = {name: value["id"] if isinstance(value, dict) else value, "page_size": 500, "fields": "id"}
+        query = {name: value["id"] if isinstance(value, dict) else value, "page_size": 500}
         matching = [r for r in rows if r[name] == value or (isinstance(r[name], list) and value in r[name])]
-        assert results(api.get(f"/api/v1/{route}/", query)) == [{"id": r["id"]} for r in matching], name
+        assert results(api.get(f"/api/v1/{route}/", query)) == matching, name
     keys = [f"-{name}" for name in VIEWS[route].filterset_class.sortable]
     for ordering in effort([",".join(keys)], keys):
         assert api.get(f"/api/v1/{route}/", {"ordering": ordering, "page_size": 1}).json()["count"] == len(rows)

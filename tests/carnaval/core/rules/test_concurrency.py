@@ -89,8 +89,9 @@ def test_of_two_transactions_that_are_only_valid_alone_one_is_refused(pair, isol
     # On an old snapshot the loser cannot see what it clashes with, and fails to serialise.
     reasons = {pair.rule, "40001"} if isolation == "REPEATABLE READ" else {pair.rule}
     assert pair.collides or set(outcomes) - {"stored"} <= reasons, outcomes
-    clauses = effort(RULES[pair.rule].clauses, CLAUSES.values())
-    assert [clause.key for clause in clauses if clause.offenders()] == []
+    assert [clause.key for clause in RULES[pair.rule].clauses if clause.offenders()] == []
+    if effort(False, True):
+        assert verify() == []
 
 
 def test_of_requests_with_one_etag_only_one_is_stored(admin_user):
