@@ -1,16 +1,19 @@
 from collections.abc import Mapping
+from typing import cast
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, Field, OuterRef
 from django.utils.translation import gettext as _
 
-from carnaval.core.actions import locked, save_record
+from carnaval.core.actions import lock, save_record
 from carnaval.core.history import erasing
 from carnaval.core.history.actors import acting
-from carnaval.core.history.models import Accion, Cambio
-from carnaval.core.rules import change
+from carnaval.core.history.lookup import Records
+from carnaval.core.history.merges import present_id
+from carnaval.core.records.duplicates import MERGED
+from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.visibility import privacy
 from carnaval.core.visibility.requester import Requester
-from entidades.models import Agrupacion, AgrupacionAnio, FusionEntidad, Persona, Rol
+from entidades.models import Agrupacion, AgrupacionAnio, EntidadesDistintas, FusionEntidad, Persona, Rol
 
 ERASE_PERMISSIONS = ("acceso.borrar_datos_privados",)
 
@@ -33,25 +36,31 @@ def previous_year(year: AgrupacionAnio, user: Requester) -> AgrupacionAnio | Non
 def erase_private_data(person_id: int) -> None:
     """Blank a person's private fields, in the history too. A person already deleted is forgotten whole."""
     with acting(detail=_("Datos privados de la persona n.º %d borrados") % person_id), change():
+        lock(Persona.objects.filter(pk=person_id))
+        refuse_erasing_if_merged(person_id)
         person = Persona.objects.filter(pk=person_id).first()
         if person is None:
-            for pk in (person_id, *_once_merged_into(person_id)):
-                parts = (Rol._meta.get_field("persona"), FusionEntidad._meta.get_field("conservado"))
-                erasing.forget_deleted(Persona, pk, parts=parts)
+            keys = (
+                (Rol, "persona"),
+                (FusionEntidad, "conservado"),
+                *((EntidadesDistintas, n) for n in ("uno", "otro")),
+            )
+            erasing.erase_deleted(Persona, person_id, [cast(Field, model._meta.get_field(key)) for model, key in keys])
             return
         own = Persona._meta.local_concrete_fields
         private = [field for field in own if not (field.primary_key or privacy.is_public(Persona, field.name))]
         values = {field.name: field.get_default() for field in private}
         # The address may have been what told this person from a namesake.
-        values["identidad_incompleta"] = locked(person).identidad_incompleta or not person.apellido2.strip()
+        values["identidad_incompleta"] = person.identidad_incompleta or not person.apellido2.strip()
         save_record(person, values)
-        # The history of those who were merged into this person is this person's too.
-        for pk in (person_id, *person.fusiones.values_list("id_anterior", flat=True)):
-            erasing.forget_columns(Persona, pk, [str(field.column) for field in private])
+        erasing.erase_columns(Persona, person_id, [str(field.column) for field in private])
 
 
-def _once_merged_into(person_id: int) -> list[int]:
-    """The ids that led to a deleted person, and whose records have not come back."""
-    gone = Cambio.objects.filter(tabla=FusionEntidad._meta.db_table, accion=Accion.BAJA, relacionado=person_id)
-    ids = {deletion.antes["id_anterior"] for deletion in gone}
-    return sorted(ids - set(Persona.objects.filter(pk__in=ids).values_list("pk", flat=True)))
+def refuse_erasing_if_merged(person_id: int) -> None:
+    """Their data are now among another record's, which is not erased unless it is the one that was chosen."""
+    if (kept := present_id(Persona, person_id)) != person_id:
+        message = _(
+            "Esta persona se fusionó con «%(name)s» (n.º %(pk)d), que tiene ahora sus datos. Borre los datos privados "
+            "de esa ficha, o deshaga antes la fusión si no son la misma persona."
+        )
+        raise Refusal([Violation(MERGED, message % {"name": Records().label(Persona, kept), "pk": kept})])

@@ -8,7 +8,9 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.actions import locked, save_record
 from carnaval.core.db.sql import as_sql
-from carnaval.core.history.erasing import forget_columns_where
+from carnaval.core.history.actors import acting
+from carnaval.core.history.erasing import erase_deleted, forget_columns_where
+from carnaval.core.history.lookup import deleted_records
 from carnaval.core.rules import Refusal, Violation, change
 from prestamos.choices import GONE, ClasePrestamo
 from prestamos.models import Ejemplar, Lector, Prestamo
@@ -89,8 +91,8 @@ def renew(loan: Prestamo) -> Prestamo:
 
 
 def anonymise(before: date) -> int:
-    """Forget who had what was returned before that day, in the history too, and in loans that were deleted."""
-    with change():
+    """Forget who had what was returned before that day, in the history too, and all of deleted loans and readers."""
+    with acting(detail=_("Préstamos anonimizados")), change():
         old = Prestamo.objects.filter(devuelto__lt=before)
         count = old.exclude(lector=None, observaciones="").update(lector=None, observaciones="")
         forget_columns_where(
@@ -98,4 +100,6 @@ def anonymise(before: date) -> int:
             ("lector_id", "observaciones"),
             f"fila NOT IN ({as_sql(Prestamo.objects.exclude(pk__in=old).values('pk'))})",
         )
+        for pk in list(deleted_records().filter(tabla=Lector._meta.db_table).values_list("fila", flat=True)):
+            erase_deleted(Lector, pk)
     return int(count)

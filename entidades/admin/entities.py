@@ -15,6 +15,7 @@ from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, page_url
 from carnaval.core.admin.records import RecordAdmin, TermAdmin, redirect_if_merged
 from carnaval.core.lists.labels import with_labels
+from carnaval.core.rules import Refusal
 from carnaval.core.visibility.privacy import may
 from entidades import actions, models
 from entidades.choices import TipoEmpresa
@@ -101,8 +102,15 @@ class PersonaAdmin(RecordAdmin[models.Persona]):
         if not request.user.has_perms(actions.ERASE_PERMISSIONS):
             raise PermissionDenied
         is_deleted = self.record_in(scope)._state.adding
+        try:
+            if request.method == "POST":
+                actions.erase_private_data(pk)
+            else:
+                actions.refuse_erasing_if_merged(pk)
+        except Refusal as refusal:
+            errors = [violation.text() for violation in refusal.violations]
+            return self.history_page(request, scope, "confirm", _ERASE, {"errors": errors})
         if request.method == "POST":
-            actions.erase_private_data(pk)
             self.message_user(request, _("Datos privados borrados, también del historial."))
             return redirect(page_url(self.model, "changelist") if is_deleted else page_url(self.model, "change", pk))
         explanation = (

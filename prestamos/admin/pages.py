@@ -68,7 +68,10 @@ def anonymise_view(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         messages.success(request, _("Préstamos anonimizados: %d.") % actions.anonymise(form.cleaned_data["antes_de"]))
         return redirect(page_url(Prestamo, "changelist"))
-    told = _("Se borran el lector y las observaciones, también del historial. No se puede deshacer.")
+    told = _(
+        "Se borran el lector y las observaciones, también del historial. Los lectores que estén en la papelera "
+        "desaparecen del todo. No se puede deshacer."
+    )
     context = {"form": form, "explanation": told, "button": _("Anonimizar"), "trail": trail_to(Prestamo)}
     return render_page(request, "prestamos/form", _("Anonimizar préstamos antiguos"), **context)
 

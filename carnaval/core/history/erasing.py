@@ -1,16 +1,92 @@
 """The only ways in which the history is ever rewritten."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 
 from django.contrib.admin.models import LogEntry
 from django.contrib.contenttypes.models import ContentType
 from django.db import connection
-from django.db.models import Field, Model, Q
+from django.db.models import CharField, DateField, Field, Model, TextField
+from django.dispatch import Signal
 
 from carnaval.core.db.sql import literal
+from carnaval.core.history import traces
 from carnaval.core.history.actors import current_operation
-from carnaval.core.history.models import Cambio
-from carnaval.core.history.tables import root_of, tracked_tables
+from carnaval.core.history.merges import all_ids, fusion_model
+from carnaval.core.history.models import Accion, Cambio
+from carnaval.core.history.tables import root_of, table_of, tracked_tables
+from carnaval.core.models import Record
+
+# For apps that keep copies of a record's data outside the history. It is sent by the record's model, with `erasure`,
+# in the erasure's transaction and before the history is rewritten.
+erasing = Signal()
+
+
+@dataclass(frozen=True)
+class Erasure:
+    model: type[Record]
+    # Its own, and those of the records that are merged into it.
+    ids: frozenset[int]
+    # None if the record is forgotten whole.
+    columns: frozenset[str] | None
+    # Every text that each erased column has held, under any of the ids. A date is in ISO form.
+    texts: Mapping[str, frozenset[str]]
+    # Every name that it has had. They are erased only if it is forgotten whole.
+    names: frozenset[str]
+
+    @property
+    def is_whole(self) -> bool:
+        return self.columns is None
+
+
+def erase_columns(model: type[Record], pk: int, columns: Collection[str]) -> None:
+    """Remove the earlier values of a record's columns, wherever they went. The caller has blanked the row."""
+    for each in _announce(model, pk, frozenset(columns)).ids:
+        forget_columns(model, each, columns)
+
+
+def erase_deleted(model: type[Record], pk: int, parts: Collection[Field] = ()) -> None:
+    """Remove all trace of a deleted record. `parts` is as in `forget_deleted`."""
+    ids = _announce(model, pk, None).ids
+    if fusion := fusion_model(model):
+        absorbed = Cambio.objects.filter(tabla=fusion._meta.db_table, despues__id_anterior__in=list(ids))
+        _forget(fusion, list(absorbed.values_list("fila", flat=True)))
+    for each in ids:
+        forget_deleted(model, each, parts)
+
+
+def _announce(model: type[Record], pk: int, columns: frozenset[str] | None) -> Erasure:
+    """Also clears the copies that are not in the record's own history."""
+    ids = all_ids(model, pk)
+    fields = [field for field in table_of(model).fields if isinstance(field, CharField | TextField | DateField)]
+    erased = [field.attname for field in fields if columns is None or field.column in columns]
+    texts: dict[str, set[str]] = defaultdict(set)
+    names = set()
+    for version in (version for each in ids for version in _versions(model, each)):
+        names |= {str(version), getattr(version, "nombre_completo", "")}
+        for column in erased:
+            if text := str(getattr(version, column) or "").strip():
+                texts[column].add(text)
+    held = {column: frozenset(found) for column, found in texts.items()}
+    erasure = Erasure(model, ids, columns, held, frozenset(names - {""}))
+    erasing.send(model, erasure=erasure)
+    names = set(erasure.names if erasure.is_whole else ())
+    traces.take_from_heirs(model, ids, erased, names.union(*held.values()))
+    traces.take_from_logs(names.union(*(held.get(column, ()) for column in columns or ())))
+    return erasure
+
+
+def _versions(model: type[Record], pk: int) -> Iterator[Record]:
+    table = table_of(model)
+    row = model._base_manager.filter(pk=pk).values(*(field.attname for field in table.fields)).first() or {}
+    if row:
+        yield model(**row)
+    for change in Cambio.objects.filter(tabla=table.name, fila=pk).order_by("-pk"):
+        read = table.values if change.accion == Accion.CAMBIO else table.whole_row
+        for side in filter(None, (change.despues, change.antes)):
+            row = {**row, **read(side)}
+            yield model(**row)
 
 
 def forget_columns(model: type[Model], pk: int, columns: Iterable[str]) -> None:
@@ -43,12 +119,9 @@ def forget_deleted(model: type[Model], pk: int, parts: Iterable[Field] = ()) -> 
     """Remove all trace of a deleted record, and of the deleted rows that pointed to it by the keys in `parts`."""
     connection.cursor().execute("SELECT carnaval_history_operation()")
     for key in parts:
-        rows = Cambio.objects.filter(tabla=key.model._meta.db_table)
-        pointed = rows.filter(Q(**{f"antes__{key.column}": pk}) | Q(**{f"despues__{key.column}": pk}))
-        _forget(
-            key.model,
-            list(pointed.exclude(fila__in=key.model._default_manager.values("pk")).values_list("fila", flat=True)),
-        )
+        gone = Cambio.objects.filter(tabla=key.model._meta.db_table, accion=Accion.BAJA, **{f"antes__{key.column}": pk})
+        gone = gone.exclude(fila__in=key.model._default_manager.values("pk"))
+        _forget(key.model, list(gone.values_list("fila", flat=True)))
     _forget(model, [pk])
 
 

@@ -1,0 +1,46 @@
+"""Which record an id stands for after merges. The bin counts: a merge outlasts the deletion of the kept record."""
+
+from django.db.models import Model, QuerySet
+
+from carnaval.core.history.lookup import last_deletion
+from carnaval.core.history.models import Accion, Cambio
+from carnaval.core.history.tables import root_of, table_of
+from carnaval.core.records.duplicates import Fusion
+
+
+def fusion_model(model: type[Model]) -> type[Fusion] | None:
+    merges = getattr(root_of(model), "fusiones", None)
+    return merges.field.model if merges else None
+
+
+def recorded_merges(model: type[Model]) -> QuerySet[Cambio]:
+    """Each as it was made, oldest first, whether or not it has been undone."""
+    fusion = fusion_model(model)
+    tables = [fusion._meta.db_table] if fusion else []
+    return Cambio.objects.filter(tabla__in=tables, accion=Accion.ALTA).order_by("pk")
+
+
+def present_id(model: type[Model], pk: int) -> int:
+    """The id itself, unless its record is merged into another."""
+    root, fusion = root_of(model), fusion_model(model)
+    seen = set()
+    while fusion and pk not in seen and not root._base_manager.filter(pk=pk).exists():
+        seen.add(pk)
+        if standing := fusion.objects.filter(id_anterior=pk).order_by("pk").last():
+            return standing.conservado_id
+        deletion = last_deletion(table_of(root), pk)
+        merges = recorded_merges(model).filter(despues__id_anterior=pk)
+        if deletion and (made := merges.filter(operacion=deletion.operacion_id, pk__gt=deletion.pk).first()):
+            pk = made.despues["conservado_id"]
+    return pk
+
+
+def all_ids(model: type[Model], pk: int) -> frozenset[int]:
+    """A record's own id, and those of the records that are merged into it."""
+    fusion = fusion_model(model)
+    if fusion is None:
+        return frozenset([pk])
+    standing = fusion.objects.filter(conservado=pk).values_list("id_anterior", flat=True)
+    deleted = Cambio.objects.filter(tabla=fusion._meta.db_table, accion=Accion.BAJA, relacionado=pk)
+    once = {*standing, *(deletion.antes["id_anterior"] for deletion in deleted)}
+    return frozenset([pk, *(old for old in once if present_id(model, old) == pk)])
