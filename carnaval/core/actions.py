@@ -7,6 +7,7 @@ from typing import TypeVar
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import models
 
+from carnaval.core.db.remembering import take_stored, untouched_fields
 from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, change
 from carnaval.core.rules.change import conflict
@@ -15,9 +16,13 @@ _R = TypeVar("_R", bound=Record)
 
 
 def save_record(record: _R, values: Mapping[str, object]) -> _R:
-    """Create or update a record. `values` may hold many-to-many lists, and `gestion` as a dictionary."""
+    """Create or update a record. `values` may hold many-to-many lists, and `gestion` as a dictionary.
+
+    It writes those values and what was changed on the instance. Other fields stay as they are stored now.
+    """
     many = {field.name for field in record._meta.get_fields() if field.many_to_many}
     with change():
+        catch_up(record)
         for name, value in values.items():
             if not hasattr(type(record), name):
                 warnings.warn(f"{type(record).__name__} has no field {name!r}: its value is not stored.", stacklevel=2)
@@ -31,6 +36,15 @@ def save_record(record: _R, values: Mapping[str, object]) -> _R:
         if values.get("gestion"):
             save_record(record.gestion, values["gestion"])  # type: ignore[attr-defined, arg-type]
     return record
+
+
+def catch_up(record: Record) -> None:
+    """Lock the record, and give it what others have stored since it was read, in the fields that it has not changed."""
+    if names := untouched_fields(record):
+        row = type(record)._base_manager.filter(pk=record.pk).order_by().select_for_update(no_key=True)
+        if not (stored := list(row.values(*names))):
+            raise Refusal([conflict()])
+        take_stored(record, stored[0])
 
 
 def lock(rows: models.QuerySet[models.Model]) -> None:

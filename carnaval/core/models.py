@@ -10,6 +10,7 @@ from django.db import models
 from django.db.models.expressions import Combinable
 from django.utils.translation import gettext_lazy as _
 
+from carnaval.core.db.remembering import Remembering
 from carnaval.core.expressions import Fold, SortKey, has_line
 from carnaval.core.rules import Declared, Refusal, Violation, change, rehearsal
 from carnaval.core.rules.definition import clause_requiring, clauses_of
@@ -65,7 +66,7 @@ class RecordManager(_Manager[_R]):
     pass
 
 
-class Record(models.Model):
+class Record(Remembering):
     """A row of the catalogue. Saving or deleting one is a `change()`, so it obeys every rule."""
 
     public_fields: ClassVar[tuple[str, ...]] = ()

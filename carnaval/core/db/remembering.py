@@ -1,0 +1,96 @@
+"""Tells which fields of an instance were changed since it was read or saved."""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any, Self
+
+from django.db import connection, models, transaction
+
+
+class _Baseline:
+    """What the row held, by attribute. One that a save left is void once its transaction is rolled back."""
+
+    def __init__(self, names: Sequence[str], values: Sequence[object], earlier: "_Baseline | None" = None) -> None:
+        self.names, self.values, self.earlier = names, values, earlier
+        self.is_committed = True
+
+    def await_commit(self) -> None:
+        self.is_committed = False
+        transaction.on_commit(self._confirm)
+
+    def _confirm(self) -> None:
+        self.is_committed, self.earlier = True, None
+
+    def in_force(self) -> "_Baseline | None":
+        found: _Baseline | None = self
+        # A rollback, to a savepoint too, discards the callbacks that were waiting.
+        while found and not found.is_committed:
+            if any(found._confirm == waiting for _savepoints, waiting, *_rest in reversed(connection.run_on_commit)):
+                break
+            found = found.earlier
+        return found
+
+
+class Remembering(models.Model):
+    # Replaced, never changed in place: copies of the instance share it.
+    _baseline: _Baseline | None = None
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        super().save(*args, **kwargs)
+        self._remember(kwargs.get("update_fields"))
+
+    @classmethod
+    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[object]) -> Self:
+        instance = super().from_db(db, field_names, values)
+        instance._baseline = _Baseline(tuple(field_names), tuple(values))
+        return instance
+
+    def refresh_from_db(
+        self,
+        using: str | None = None,
+        fields: Iterable[str] | None = None,
+        from_queryset: models.QuerySet[Self] | None = None,
+    ) -> None:
+        names = None if fields is None else list(fields)
+        super().refresh_from_db(using, names, from_queryset)
+        self._remember(names)
+
+    def _remember(self, only: Collection[str] | None) -> None:
+        """The instance and its row now agree on these fields, or on all."""
+        held = vars(self)
+        agreed = {
+            field.attname: held[field.attname]
+            for field in self._meta.concrete_fields
+            if field.attname in held and (only is None or field.name in only or field.attname in only)
+        }
+        values = {**_remembered(self), **agreed}
+        self._baseline = _Baseline(tuple(values), tuple(values.values()), self._baseline and self._baseline.in_force())
+        self._baseline.await_commit()
+
+
+def _remembered(instance: Remembering) -> dict[str, object]:
+    baseline = instance._baseline and instance._baseline.in_force()
+    return dict(zip(baseline.names, baseline.values, strict=True)) if baseline else {}
+
+
+def untouched_fields(instance: Remembering) -> list[str]:
+    """The attributes that are as they were read or saved. An instance that came from no row has none."""
+    before, held = _remembered(instance), vars(instance)
+    if instance._state.adding or instance.pk is None or before.get(instance._meta.pk.attname) != instance.pk:
+        return []
+    # A list or a dictionary may have been changed in place.
+    return [
+        name
+        for name, value in before.items()
+        if name in held and held[name] == value and not isinstance(value, list | dict)
+    ]
+
+
+def take_stored(instance: Remembering, stored: dict[str, object]) -> None:
+    """Give the instance values that were just read from its row, and keep the related records that still apply."""
+    if newer := [name for name, value in stored.items() if getattr(instance, name) != value]:
+        for name in newer:
+            setattr(instance, name, stored[name])
+        instance._remember(newer)
