@@ -1,13 +1,18 @@
 from django.db.models.signals import post_delete
 from django.dispatch import receiver
 
-from archivo.choices import LOCATION_FIELDS, TipoSoporte
-from archivo.models import Documento
+from archivo.choices import LOCATION_FIELDS, URL_RIGHTS, TipoSoporte
+from archivo.models import Documento, GestionDocumento
+from carnaval.core.history.losses import no_secret
 from carnaval.core.history.undoing.signals import returned
 from carnaval.core.rules.change import follow_up
 from carnaval.core.text import fold
 from medios.models import Fichero
 from obras.actions import update_document
+
+# The one follows the document's files, and a public URL is shown with its rights.
+no_secret(GestionDocumento, "esta_digitalizado")
+no_secret(Documento, "url", *URL_RIGHTS.names, when=lambda document: bool(document.public_url))
 
 
 class _LeftWithoutFiles:

@@ -4,7 +4,7 @@ import re
 import shutil
 import sys
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from django.conf import settings
 from django.db import models
@@ -29,6 +29,7 @@ class Reason(models.TextChoices):
     WHOLE = "completa", _("Completa")
     MIGRATING = "antes-de-actualizar", _("Antes de actualizar, sin los ficheros")
     RESTORING = "antes-de-restaurar", _("Antes de restaurar, sin los ficheros")
+    FLUSHING = "antes-de-vaciar", _("Antes de vaciar, sin los ficheros")
 
 
 @dataclass(frozen=True)
@@ -74,13 +75,17 @@ def listed(reason: Reason | None = None) -> list[Kept]:
 
 
 def add(reason: Reason) -> Kept:
-    """Neither a migration nor a restore changes a stored file, so their backups leave the files out."""
+    """No migration, restore or flush changes a stored file, so their backups leave the files out."""
     made, is_whole = timezone.now().replace(microsecond=0), reason == Reason.WHOLE
     _make_sure_it_fits(is_whole)
+    # Two in one second would have one name.
+    taken = {each.made for each in listed(reason)} if not is_whole else set()
+    while made in taken:
+        made += timedelta(seconds=1)
     with place().creating(Kept(made, reason).key) as file:
         manifest = write_backup(file, with_files=is_whole)
-    # An older backup may hold the only good copy of a file.
-    if not manifest.faulty_files:
+    # An older backup may hold the only good copy of a file. After a flush, it may be all that is left of the archive.
+    if not manifest.faulty_files and reason != Reason.FLUSHING:
         _drop_old(reason, made)
     return Kept(made, reason, manifest=manifest)
 

@@ -27,6 +27,7 @@ from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import Panel, first_rows, link_to, page_url
 from carnaval.core.admin.records import RecordAdmin
+from carnaval.core.history.losses import refuse_hidden_loss
 from carnaval.core.text import is_id
 from carnaval.core.visibility.privacy import only_visible
 from eventos.models import Evento
@@ -55,6 +56,7 @@ _EMPTY: Operation[Documento] = Operation(
     ("archivo.change_documento",),
     run=lambda document, values: actions.empty_document(document),
     applies_to=lambda document: document.is_real and principal_of(document) is not None,
+    is_destructive=True,
 )
 
 
@@ -182,6 +184,9 @@ class DocumentoAdmin(RecordAdmin[Documento]):
             given["publicado"] = values["publicado"]
         # What the form offered from the series, and the archivist cleared, stays blank.
         given.update({name: values[name] for name in INHERITED_FIELDS if name in initial})
+        if isinstance(anchor, Described):
+            # It may fill a placeholder, and replace its hidden links.
+            refuse_hidden_loss(request.user, lambda: actions.add_document(anchor, given))
         return actions.add_document(anchor, given) if anchor else actions.start_fonds(given)
 
     def _anchor(self, request: HttpRequest) -> Anchor | None:

@@ -18,6 +18,7 @@ from carnaval.core.api.filters import SameTextFilter, relation_filter
 from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerializer
 from carnaval.core.api.views import CreatableView, EditableView
 from carnaval.core.expressions import Among
+from carnaval.core.history.losses import refuse_hidden_loss
 from carnaval.core.models import Record
 from carnaval.core.visibility.requester import Requester
 from entidades.models import AgrupacionAnio
@@ -136,6 +137,7 @@ class DocumentoView(EditableView):
     def vaciar(self, request: Request, pk: str) -> Response:
         """Deja el documento principal de una obra o pieza como «no disponible». Su descripción se conserva."""
         with self.editing() as document:
+            refuse_hidden_loss(request.user, lambda: actions.empty_document(self.get_object()))
             actions.empty_document(document)
         return self.respond(document)
 

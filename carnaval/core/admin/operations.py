@@ -13,10 +13,12 @@ from django.template.response import TemplateResponse
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from carnaval.core.actions import locked
 from carnaval.core.admin.editing.forms import show_refusal
 from carnaval.core.admin.panels import page_url
+from carnaval.core.history.losses import refuse_hidden_loss
 from carnaval.core.models import Record
-from carnaval.core.rules import Refusal
+from carnaval.core.rules import Refusal, change
 from carnaval.core.visibility.privacy import only_visible
 
 _R = TypeVar("_R", bound=Record, contravariant=True)
@@ -33,9 +35,16 @@ class Operation(Generic[_R]):
     form: type[forms.Form] = forms.Form
     affects: Callable[[_R], Iterable[Record]] = lambda record: ()
     applies_to: Callable[[_R], bool] = lambda record: True
+    # It discards stored values, and is refused to whoever cannot see them.
+    is_destructive: bool = False
 
     def is_offered(self, request: HttpRequest, record: _R) -> bool:
         return request.user.has_perms(self.permissions) and self.applies_to(record)
+
+    def _spare_hidden_data(self, request: HttpRequest, record: _R, values: dict[str, Any]) -> None:
+        if self.is_destructive:
+            locked(record)
+            refuse_hidden_loss(request.user, lambda: self.run(type(record).objects.get(pk=record.pk), values))
 
     def view(self, model_admin: admin.ModelAdmin[_R], request: HttpRequest, pk: int) -> HttpResponse:
         record = get_object_or_404(model_admin.get_queryset(request), pk=pk)
@@ -49,7 +58,9 @@ class Operation(Generic[_R]):
             fit(record, request.user)
         if form.is_valid():
             try:
-                self.run(record, form.cleaned_data)
+                with change():
+                    self._spare_hidden_data(request, record, form.cleaned_data)
+                    self.run(record, form.cleaned_data)
             except Refusal as refusal:
                 show_refusal(form, refusal, request.user)
             else:

@@ -27,6 +27,7 @@ from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import RETURN_PARAMETER, Link, PanelMaker, Tool, page_url
+from carnaval.core.history.losses import refuse_hidden_loss
 from carnaval.core.models import Record, target_of
 from carnaval.core.records.duplicates import successor
 from carnaval.core.records.suggestions import has_suggestions
@@ -221,7 +222,9 @@ class RecordAdmin(DeletingAdmin[_R], HistoryAdmin[_R], ListAdmin[_R]):
         # Deletions first: a singer may be leaving one inline for another.
         for formset in formsets:
             for gone in formset.deleted_forms:
-                formset.model.objects.filter(pk=gone.instance.pk).delete()
+                rows = formset.model.objects.filter(pk=gone.instance.pk)
+                refuse_hidden_loss(request.user, rows.delete)
+                rows.delete()
         for formset in formsets:
             self.save_formset(request, form, formset, change)
         settle()

@@ -29,6 +29,7 @@ from carnaval.core.api.suggestions import SugerenciaSerializer
 from carnaval.core.db.sql import one_snapshot
 from carnaval.core.expressions import AnyOf
 from carnaval.core.history.actors import acting
+from carnaval.core.history.losses import refuse_hidden_loss
 from carnaval.core.history.models import Via
 from carnaval.core.history.reading import entries
 from carnaval.core.history.scope import Scope
@@ -237,6 +238,7 @@ class EditableView(ReadableView[_R]):
     def destroy(self, request: Request, *args: str, **kwargs: str) -> Response:
         with self.editing() as record:
             privacy.refuse_disclosure(record, None, request.user)
+            refuse_hidden_loss(request.user, lambda: self.get_object().delete())
             record.delete()
         return Response(status=status.HTTP_204_NO_CONTENT)
 

@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from carnaval.core.admin.pages import Context
+from carnaval.core.history.losses import refuse_hidden_loss
 from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, change, rehearsal
 from carnaval.core.visibility import privacy
@@ -22,11 +23,15 @@ class DeletingAdmin(admin.ModelAdmin[_R]):
     def get_deleted_objects(
         self, objs: Sequence[_R] | QuerySet[_R], request: HttpRequest
     ) -> tuple[list[str], dict[str, int], set[str], list[str]]:
+        def delete() -> None:
+            for record in self.model.objects.filter(pk__in=[obj.pk for obj in objs]):
+                privacy.refuse_disclosure(record, None, request.user)
+                record.delete()
+
         try:
             with rehearsal():
-                for record in self.model.objects.filter(pk__in=[obj.pk for obj in objs]):
-                    privacy.refuse_disclosure(record, None, request.user)
-                    record.delete()
+                refuse_hidden_loss(request.user, delete)
+                delete()
         except Refusal as refusal:
             return [], {}, set(), _texts(request, refusal)
         # What goes with a record is part of it, and takes no permission of its own.

@@ -14,6 +14,7 @@ from carnaval.core.history.lookup import Records
 from carnaval.core.history.models import Accion, Cambio, Operacion
 from carnaval.core.history.scope import Net, net_changes
 from carnaval.core.history.tables import Key, Table, table_of, tracked_tables
+from carnaval.core.history.undoing.signals import taken_back, taking_back
 from carnaval.core.rules import Refusal, Violation, change
 
 EDITED_SINCE = "editado-despues"
@@ -28,6 +29,7 @@ def revert(operation: Operacion) -> None:
         for table in tables:
             lock_rows(operation, table)
         _refuse(_edited_since(operation, tables), _("Se ha cambiado o borrado después"))
+        taking_back.send(Operacion, operation=operation)
         for table in tables:
             _delete_created(operation, table)
         for table in tables:
@@ -35,6 +37,7 @@ def revert(operation: Operacion) -> None:
             while batch := list(islice(nets, _BATCH)):
                 put_back(table, batch)
         _refuse(_left_dangling(tables), _("Se ha añadido o cambiado después, y usa algo que se borraría"))
+        taken_back.send(Operacion, operation=operation)
 
 
 def lock_rows(operation: Operacion, table: Table) -> None:

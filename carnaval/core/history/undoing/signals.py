@@ -6,3 +6,7 @@ from django.dispatch import Signal
 returning = Signal()
 # A record has its old values and links again, and the rules are about to be checked.
 returned = Signal()
+# An `operation` is about to be taken back: its rows are locked, and none is written yet.
+taking_back = Signal()
+# Its rows are written, and the rules are about to be checked.
+taken_back = Signal()

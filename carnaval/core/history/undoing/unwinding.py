@@ -9,6 +9,7 @@ from carnaval.core.history.models import Operacion
 from carnaval.core.history.scope import Net, net_changes
 from carnaval.core.history.tables import Table, tracked_tables
 from carnaval.core.history.undoing.reverting import lock_rows, put_back
+from carnaval.core.history.undoing.signals import taken_back, taking_back
 from carnaval.core.models import target_of
 from carnaval.core.rules import change
 from carnaval.core.text import lines
@@ -24,6 +25,7 @@ def unwind(operation: Operacion) -> None:
     with change():
         for table in nets:
             lock_rows(operation, table)
+        taking_back.send(Operacion, operation=operation)
         # Rows come back last: a unique value may first have to leave the row that took it.
         unlinked = {table: _remove_created(table, own) for table, own in nets.items()}
         for table, own in nets.items():
@@ -32,6 +34,7 @@ def unwind(operation: Operacion) -> None:
             put_back(
                 table, _able_to_return(table, [n for n in own if n.after is None and n.row not in unlinked[table]])
             )
+        taken_back.send(Operacion, operation=operation)
 
 
 def _stored(table: Table, nets: list[Net]) -> list[dict[str, object]]:
