@@ -6,7 +6,7 @@ from datetime import date
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from carnaval.core.actions import locked, save_record
+from carnaval.core.actions import catch_up, locked, save_record
 from carnaval.core.db.sql import as_sql
 from carnaval.core.history.actors import acting
 from carnaval.core.history.erasing import erase_deleted, forget_columns_where
@@ -24,6 +24,7 @@ def _refusal(code: str, message: str, field: str | None = None) -> Refusal:
 def save_loan(loan: Prestamo, values: Mapping[str, object]) -> Prestamo:
     """A loan that starts, or passes to another copy, reader or class, must be one that the policy allows."""
     with change():
+        catch_up(loan)
         before = Prestamo.objects.filter(pk=loan.pk).open().values_list("ejemplar", "lector", "clase").first()
         for name, value in values.items():
             setattr(loan, name, value)
