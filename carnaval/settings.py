@@ -109,6 +109,7 @@ MIDDLEWARE = [
     "carnaval.acceso.language.choose_language",
     "carnaval.web.middleware.refuse_unreadable",
     "carnaval.acceso.limits.limit_rates",
+    "carnaval.acceso.once.middleware.ActOnce",
     "carnaval.postgres.replica.read_from_replica",
 ]
 
@@ -121,6 +122,7 @@ TEMPLATES = [
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "APP_DIRS": True,
         "OPTIONS": {
+            "builtins": ["carnaval.acceso.once.tags"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

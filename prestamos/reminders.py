@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
+from carnaval.core.actions import lock
 from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.text.printing import printable
 from carnaval.core.visibility.requester import Requester
@@ -53,6 +54,15 @@ def _record(loans: list[Prestamo], means: str) -> None:
         Reclamacion.objects.bulk_create(Reclamacion(prestamo=loan, medio=means) for loan in loans)
 
 
+def _record_letters(ids: list[int]) -> None:
+    """A letter that is printed again on the same day is the same letter."""
+    loans = Prestamo.objects.filter(pk__in=ids)
+    printed = Reclamacion.objects.filter(medio=Medio.CARTA, fecha=timezone.localdate())
+    with change():
+        lock(loans)
+        _record(list(loans.exclude(pk__in=printed.values("prestamo")).order_by("pk")), Medio.CARTA)
+
+
 def letters(loans: QuerySet[Prestamo], user: Requester) -> bytes:
     from reportlab.lib.utils import simpleSplit  # Slow to import, and seldom needed.
     from reportlab.pdfgen.canvas import Canvas
@@ -72,7 +82,7 @@ def letters(loans: QuerySet[Prestamo], user: Requester) -> bytes:
             canvas.drawText(text)
             canvas.showPage()
     canvas.save()
-    _record([loan for _reader, own in found for loan in own], Medio.CARTA)
+    _record_letters([loan.pk for _reader, own in found for loan in own])
     return file.getvalue()
 
 

@@ -4,11 +4,14 @@ from django import forms
 from django.contrib import admin, messages
 from django.contrib.auth import admin as stock
 from django.contrib.auth.models import User
+from django.contrib.messages.storage.base import Message
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.acceso.models import Token, TokenQuerySet
+from carnaval.acceso.once.outcomes import Outcome
 
 
 @admin.register(Token)
@@ -30,7 +33,9 @@ class TokenAdmin(admin.ModelAdmin[Token]):
     def response_add(self, request: HttpRequest, obj: Token, post_url_continue: str | None = None) -> HttpResponse:
         # On the page itself: a message would be kept in a cookie or the session.
         context = {**self.admin_site.each_context(request), "title": _("Token creado"), "secret": vars(obj)["secret"]}
-        return TemplateResponse(request, "admin/acceso/token/created.html", context)
+        told = _("El token %s se creó, y solo se muestra una vez. Si no llegó a copiarlo, revóquelo y cree otro.")
+        again = Outcome(reverse("admin:acceso_token_changelist"), [Message(messages.WARNING, told % obj)])
+        return again.stand_for(TemplateResponse(request, "admin/acceso/token/created.html", context))
 
     @admin.action(description=_("Revocar los tokens seleccionados"), permissions=["change"])
     def revoke(self, request: HttpRequest, tokens: TokenQuerySet) -> None:

@@ -7,11 +7,14 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.utils import formats
+from django.utils import formats, timezone
 from django.utils.translation import gettext_lazy as _
 
+from carnaval.core.actions import locked
 from carnaval.core.admin.pages import render_page, reporting_refusal, trail_to
+from carnaval.core.history.models import Accion, Cambio
 from carnaval.core.lists import lookup
+from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.text import is_id
 from prestamos import actions
 from prestamos.choices import ClasePrestamo
@@ -82,7 +85,7 @@ def _act(request: HttpRequest, mode: str, reader: Lector | None, copy: Ejemplar)
     if reader and mode in _LENDING:
         loan, told = actions.lend(copy, reader, _LENDING[mode]), _("Prestado %(copy)s a %(reader)s, hasta el %(due)s.")
     elif mode == "renovar":
-        loan, told = actions.renew(actions.open_loan_of(copy)), _("Renovado %(copy)s a %(reader)s, hasta el %(due)s.")
+        loan, told = _renew_once(copy), _("Renovado %(copy)s a %(reader)s, hasta el %(due)s.")
     else:
         loan, told = (
             actions.take_back(actions.open_loan_of(copy)),
@@ -90,3 +93,20 @@ def _act(request: HttpRequest, mode: str, reader: Lector | None, copy: Ejemplar)
         )
     details = {"copy": f"{copy} «{title_of(copy)}»", "reader": loan.lector, "due": formats.date_format(loan.vence)}
     messages.success(request, told % details)
+
+
+def _renew_once(copy: Ejemplar) -> Prestamo:
+    """A scanner reads a copy twice with ease, and the second reading may come from the next page."""
+    with change():
+        loan = locked(actions.open_loan_of(copy))
+        today = Cambio.objects.filter(
+            tabla=Prestamo._meta.db_table,
+            fila=loan.pk,
+            accion=Accion.CAMBIO,
+            operacion__fecha__date=timezone.localdate(),
+        )
+        if today.filter(antes__renovaciones=loan.renovaciones - 1, despues__renovaciones=loan.renovaciones).exists():
+            told = _("%(copy)s ya se ha renovado hoy, hasta el %(due)s. Para renovarlo otra vez, abra su préstamo.")
+            details = {"copy": copy, "due": formats.date_format(loan.vence)}
+            raise Refusal([Violation("ya-renovado", told % details)])
+        return actions.renew(loan)

@@ -107,7 +107,7 @@
   const refresh = async () => {
     const turn = ++latest;
     const body = new FormData(form);
-    body.delete("_shown");
+    for (const name of ["_shown", "_once"]) body.delete(name);
     form.querySelectorAll("input[type=file]").forEach((input) => body.delete(input.name));
     // With no answer there are no new suggestions, and the form works all the same.
     const answer = await fetch(settings.url + location.search, { method: "POST", body })

@@ -8,3 +8,5 @@ box.addEventListener("keydown", (event) => {
   modes.at((modes.findIndex((mode) => mode.checked) + step) % modes.length).checked = true;
 });
 for (const mode of modes) mode.labels[0].addEventListener("pointerup", () => setTimeout(() => box.focus()));
+// A code that is scanned before the next page arrives replaces the last one, and is not joined to it.
+box.form.addEventListener("submit", () => box.select());
