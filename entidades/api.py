@@ -36,6 +36,7 @@ class PersonaSerializer(_SubtypeSerializer[models.Persona]):
             *("tipo_entidad", "nombre", "apellido1", "apellido2", "alias", "variantes", "identidad_incompleta", "dni"),
             *("telefono", "domicilio", "localidad", "provincia", "cp", "profesion"),
             *("fec_nac", "loc_nac", "prov_nac", *AUTHORITY_FIELDS, "observaciones"),
+            *(*models.Persona.marks, "publicada"),
         )
 
 

@@ -14,12 +14,13 @@ from django.db import connection
 
 from carnaval.core.records.catalogue import catalogue_models
 from carnaval.core.rules import Refusal
+from carnaval.core.visibility import stored
 from consulta.index import functions as index
 from intercambio.standards.oai import ledger
 from medios.processing import jobs
 from tools import schema
 
-DERIVED_TABLES = (*index.TABLES, ledger.TABLE)
+DERIVED_TABLES = (stored.TABLE, *index.TABLES, ledger.TABLE)
 live_schema = cache(schema.live)
 
 

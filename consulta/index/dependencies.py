@@ -7,6 +7,7 @@ from archivo.models import Descriptor, Documento, Tema
 from carnaval.core.models import Record
 from carnaval.core.rules import Watch
 from carnaval.core.visibility import privacy
+from carnaval.core.visibility.stored import OF_MODEL
 from consulta.index.sources import PAGES
 from consulta.kinds import BY_MODEL
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona
@@ -42,9 +43,13 @@ def _through(table: str, wanted: str, key: str, ids: str) -> str:
     return f"SELECT {wanted} FROM {table} WHERE {key} = ANY({ids})"
 
 
+def _shown_or_hidden(model: type[Record]) -> str:
+    return f"SELECT unnest(ids) FROM carnaval_pending WHERE topic = '{OF_MODEL[model].topic}'"
+
+
 def _own_changes(name: str, model: type[Described], holder: str, holders: str) -> Iterator[Watch | str]:
     yield edited(model)
-    yield _through(f"obras_{name}", "id", "documento_id", "_moved")
+    yield _shown_or_hidden(model)
     yield _through(f"obras_{name}", "id", holder, holders)
 
 
@@ -63,19 +68,12 @@ def _shown_by(name: str, model: type[Piece]) -> Iterator[Watch | str]:
         yield _through("obras_creacion", "disenio_id", "entidad_id", "_entities")
 
 
-def _credited(name: str) -> Iterator[Watch | str]:
-    """A minor is public for as long as a public piece credits them."""
-    yield Watch(f"obras_{name}", "autor_id")
-    yield Watch(f"obras_{name}_coautores", "entidad_id", (f"{name}_id",))
-    yield _through(f"obras_{name}", "autor_id", "id", f"_own_{name}s")
-    yield _through(f"obras_{name}_coautores", "entidad_id", f"{name}_id", f"_own_{name}s")
-
-
 def _media() -> dict[str, list[Watch | str]]:
     kind = BY_MODEL[Fichero]
     return {
         "segments": [
             edited(Segmento),
+            _shown_or_hidden(Segmento),
             *(_through("medios_segmento", "id", f"{name}_id", f"_{name}s") for name in ("letra", "musica")),
             _through("medios_segmento", "id", "documento_id", "_documents"),
             Watch("medios_segmento_personas", "segmento_id", ("persona_id",)),
@@ -83,7 +81,11 @@ def _media() -> dict[str, list[Watch | str]]:
             Watch("medios_segmento_temas", "segmento_id", ("tema_id",)),
             _through("medios_segmento_temas", "segmento_id", "tema_id", "_themes"),
         ],
-        "files": [edited(Fichero), _through("medios_fichero", "id", "documento_id", "_documents")],
+        "files": [
+            edited(Fichero),
+            _shown_or_hidden(Fichero),
+            _through("medios_fichero", "id", "documento_id", "_documents"),
+        ],
         "pages": [
             Watch("medios_pagina", columns=("texto",), via=PAGES + " WHERE p.id = ANY({ids})"),
             f"{PAGES} WHERE f.id = ANY(_files)",
@@ -117,10 +119,6 @@ def sets() -> dict[str, list[Watch | str]]:
             ),
             Watch("entidades_modalidad", columns=("nombre",), via=_through(years, "id", "modalidad_id", "{ids}")),
         ],
-        # Documents that may have been hidden or shown, each with all that it holds.
-        "moved": [
-            Watch("archivo_documento", columns=("publicado", "padre_id"), via=descendants_sql("d.id = ANY({ids})"))
-        ],
         "own_obras": [*_own_changes("obra", Obra, "agrupacion_anio_id", "_own_years")],
         **{
             f"own_{name}s": [*_own_changes(name, model, "obra_id", "_own_obras")]
@@ -128,7 +126,9 @@ def sets() -> dict[str, list[Watch | str]]:
         },
         "documents": [
             edited(Documento),
-            "SELECT unnest(_moved)",
+            _shown_or_hidden(Documento),
+            # Harvesters are told the fonds that holds a document.
+            Watch("archivo_documento", columns=("padre_id",), via=descendants_sql("d.id = ANY({ids})")),
             Watch("archivo_codigoanterior", "documento_id", ("codigo",)),
             Watch("archivo_documento_descriptores", "documento_id", ("descriptor_id",)),
             _through("archivo_documento_descriptores", "documento_id", "descriptor_id", "_descriptors"),
@@ -162,13 +162,6 @@ def sets() -> dict[str, list[Watch | str]]:
             Watch("eventos_evento_documentos", "evento_id", ("documento_id",)),
             _through("eventos_evento_documentos", "evento_id", "documento_id", "_documents"),
         ],
-        "people": [
-            "SELECT unnest(_entities)",
-            Watch("entidades_rol", "persona_id", ("agrupacion_anio_id",)),
-            _through("entidades_rol", "persona_id", "agrupacion_anio_id", "_own_years"),
-            Watch("obras_creacion", "entidad_id", ("disenio_id",)),
-            _through("obras_creacion", "entidad_id", "disenio_id", "_own_disenios"),
-            *(source for name in PIECE_MODELS for source in _credited(name)),
-        ],
+        "people": ["SELECT unnest(_entities)", _shown_or_hidden(Persona)],
         **_media(),
     }

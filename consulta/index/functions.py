@@ -12,6 +12,8 @@ from carnaval.core.hooks import Hook
 from carnaval.core.models import Record
 from carnaval.core.rules import Watch
 from carnaval.core.rules.triggers import PLANNER, Follower, queued
+from carnaval.core.visibility import upkeep
+from carnaval.core.visibility.stored import OF_MODEL
 from consulta import words
 from consulta.index import dependencies
 from consulta.index.sources import COLUMNS, SHOWN, entity_label, sources
@@ -134,6 +136,7 @@ LISTENERS: Hook[Listener] = Hook()
 
 def refresh() -> None:
     """Let a transaction find what it has written, without waiting for its commit."""
+    upkeep.refresh()
     connection.cursor().execute("SELECT carnaval_search_refresh(false, false)")
 
 
@@ -269,7 +272,7 @@ def _refresh(sets: dict[str, list[Watch | str]], watches: list[Watch], listeners
         planner=PLANNER,
         bulk=_BULK,
         variables=" ".join(f"_{name} bigint[];" for name in sets),
-        topics=", ".join(dict.fromkeys(f"'{watch.topic}'" for watch in watches)),
+        topics=", ".join(dict.fromkeys(f"'{each.topic}'" for each in (*watches, *OF_MODEL.values()))),
         assignments="\n".join(
             f"_{name} := ARRAY(SELECT i FROM ({union(each)}) u (i) WHERE i IS NOT NULL ORDER BY i);"
             for name, each in sets.items()
@@ -292,6 +295,7 @@ def _rebuild(listeners: list[Listener]) -> str:
     return f"""
         CREATE FUNCTION carnaval_search_rebuild() RETURNS void {_FUNCTION} AS $$
         BEGIN
+            PERFORM carnaval_visibility_rebuild();
             {writes}
             PERFORM carnaval_search_analyse();
         END $$;

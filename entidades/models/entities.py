@@ -7,6 +7,7 @@ from django.db.models import OuterRef, Subquery, Value
 from django.db.models.functions import Coalesce, Concat, NullIf
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 from stdnum.es import dni, nie, nif
 
 from carnaval.core.expressions import Fold, SortKey
@@ -24,6 +25,10 @@ if TYPE_CHECKING:
 
 FULL_NAME = Concat("nombre", Value(" "), "apellido1", Value(" "), "apellido2")
 NAME_FIELDS = ("nombre", "apellido1", "apellido2", "alias", "variantes")
+
+
+def _flag(label: StrOrPromise, help_text: StrOrPromise) -> "models.BooleanField[bool, bool]":
+    return models.BooleanField(label, default=False, db_default=False, help_text=help_text)
 
 
 class Entidad(Record):
@@ -86,7 +91,27 @@ class Persona(Kind, Authority, Entidad):
     loc_nac = models.CharField(_("localidad de nacimiento"), max_length=120, blank=True)
     prov_nac = models.CharField(_("provincia de nacimiento"), max_length=120, blank=True)
     observaciones = models.TextField(_("observaciones"), blank=True)
+    menor = _flag(
+        _("consta como menor"),
+        _(
+            "Se marca sola con un rol en una agrupación infantil, juvenil o júnior, y ya no se quita. El público no "
+            "verá a esta persona mientras no tenga un rol de adultos, firme una pieza pública o usted la publique."
+        ),
+    )
+    reservada = _flag(
+        _("reservada"),
+        _(
+            "Se marca sola si solo la nombran registros sin publicar, y ya no se quita. El público no verá a esta "
+            "persona mientras no la nombre un registro público o usted la publique."
+        ),
+    )
+    publicada = _flag(
+        _("publicada expresamente"),
+        _("El público verá su ficha aunque conste como menor o esté reservada. Sus roles de menor siguen ocultos."),
+    )
 
+    # The database sets them, and lets no write clear them: see `entidades.privacy`.
+    marks: ClassVar[tuple[str, ...]] = ("menor", "reservada")
     public_fields = (
         *("tipo_entidad", "nombre", "apellido1", "apellido2", "alias", "variantes", "identidad_incompleta"),
         *("localidad", "provincia", "profesion", "loc_nac", "prov_nac", *AUTHORITY_FIELDS),

@@ -37,6 +37,7 @@ WRITES = [
     "UPDATE entidades_agrupacionanio SET nombre = nombre || ' bis' WHERE id = 3",
     "UPDATE entidades_agrupacionanio SET categoria = 'adultos'",
     "UPDATE entidades_agrupacionanio SET categoria = 'infantil'",
+    "UPDATE entidades_persona SET publicada = true WHERE entidad_ptr_id NOT IN (15, 16)",
     "UPDATE eventos_evento SET nombre = nombre || ' bis'",
     "UPDATE archivo_documento SET publicado = true",
     "UPDATE obras_letra SET autor_id = 15 WHERE id = 4",
@@ -51,7 +52,7 @@ WRITES = [
         f"DELETE FROM {table}"
         for table in (
             *("obras_creacion", "obras_letra_temas", "obras_disenio_temas", "archivo_documento_descriptores"),
-            *("eventos_evento_documentos", "obras_letra_documentos", "obras_obra_documentos", "entidades_rol"),
+            *("eventos_evento_documentos", "obras_letra_documentos", "obras_obra_documentos"),
             *("obras_letra_coautores", "obras_letra"),
         )
     ),
@@ -73,7 +74,7 @@ def assert_current(step=""):
     index.refresh()
     sql("DELETE FROM carnaval_pending")
     kept = entries()
-    sql("DELETE FROM consulta_entrada")
+    sql("DELETE FROM consulta_entrada; DELETE FROM core_visibility")
     index.rebuild()
     assert set(kept) ^ set(entries()) == set(), step
     return kept

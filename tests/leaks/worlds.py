@@ -54,7 +54,9 @@ def neighbours(model):
 
 
 def _private_columns(model):
-    own = model._meta.local_concrete_fields
+    """But for those that say who is public, which is what the two archives share."""
+    deciding = (*Persona.marks, "publicada") if model is Persona else ()
+    own = [field for field in model._meta.local_concrete_fields if field.name not in deciding]
     return [
         f
         for f in own
@@ -109,6 +111,8 @@ def fill_with_secrets(folder):
     for pk, entities in ((1, [3, 15]), (6, [3]), (8, [16])):
         Documento.objects.get(pk=pk).entidades_productoras.set(entities)
         Documento.objects.get(pk=pk).entidades_tratadas.set(entities)
+    # Only an unpublished letter names her.
+    Documento.objects.get(pk=6).entidades_tratadas.add(Persona.objects.create(alias="Ella", identidad_incompleta=True))
     _fill_media(folder)
     for kept in (Persona.objects.get(pk=15), Tema.objects.get(pk=1), AgrupacionAnio.objects.get(pk=7)):
         mergeable(type(kept)).fusion.objects.create(conservado_id=kept.pk, id_anterior=MERGED_ID)

@@ -12,8 +12,10 @@ from carnaval.core.history import triggers as history
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.hooks import Hook
 from carnaval.core.rules import triggers as rules
+from carnaval.core.visibility import upkeep
 
-FOLLOWERS: Hook[rules.Follower] = Hook()
+# The others read the stored visibility, so it comes first.
+FOLLOWERS: Hook[rules.Follower] = Hook([upkeep.follower])
 
 _DROP = """
 DO $$
@@ -21,7 +23,7 @@ DECLARE
     generated regprocedure;
 BEGIN
     FOR generated IN SELECT oid FROM pg_proc
-            WHERE proname ~ '^carnaval_(rules|history|search|media)_' AND pg_function_is_visible(oid) LOOP
+            WHERE proname ~ '^carnaval_(rules|history|search|media|visibility)_' AND pg_function_is_visible(oid) LOOP
         EXECUTE 'DROP FUNCTION ' || generated || ' CASCADE';
     END LOOP;
 END $$

@@ -13,6 +13,7 @@ from carnaval.core.history.tables import tracked_tables
 from carnaval.core.hooks import Hook
 from carnaval.core.integrity import triggers
 from carnaval.core.rules.definition import CLAUSES
+from carnaval.core.visibility import upkeep
 
 
 @dataclass(frozen=True)
@@ -24,16 +25,30 @@ class Finding:
 
 
 OTHER_CHECKS: Hook[Iterator[Finding]] = Hook()
+# Checks of derived data, which also mend what they find. They run after the others, and may write.
+MENDS: Hook[Iterator[Finding]] = Hook()
 
 
 def verify() -> list[Finding]:
     with one_snapshot():
-        return [
+        found = [
             *_broken_rules(),
             *_broken_references(),
             *_switched_off(),
             *chain.from_iterable(OTHER_CHECKS.run()),
         ]
+    return [*found, *_mend_visibility(), *chain.from_iterable(MENDS.run())]
+
+
+def _mend_visibility() -> Iterator[Finding]:
+    if connection.in_atomic_block:
+        upkeep.refresh()
+    with one_snapshot():
+        wrong = list(upkeep.wrongly_stored())
+    for visibility, ids in wrong:
+        upkeep.outdate(visibility, ids)
+        detail = _("No estaba al día si el público ve estos registros, por un cambio hecho sin las reglas. Ya lo está.")
+        yield Finding("visibilidad-desfasada", visibility.model._meta.label_lower, ids, detail)
 
 
 def _broken_rules() -> Iterator[Finding]:

@@ -18,6 +18,7 @@ from carnaval.core.lists.labels import with_labels
 from carnaval.core.models import Record, target_of
 from carnaval.core.visibility import privacy
 from carnaval.core.visibility.requester import Requester
+from carnaval.core.visibility.stored import may_have_written
 
 _OWNERS = [-1]
 
@@ -27,7 +28,10 @@ def fetch_list(records: Sequence[Record], name: str, user: Requester) -> None:
     if not records:
         return
     relation, by_owner = records[0]._meta.get_field(name), defaultdict(list)
-    for related in _query(relation, privacy.sees_all(user, target_of(relation))).run([each.pk for each in records]):
+    query = _query(
+        relation, privacy.sees_all(user, target_of(relation)), may_have_written(connections[DEFAULT_DB_ALIAS])
+    )
+    for related in query.run([each.pk for each in records]):
         by_owner[vars(related)["listed_by"]].append(related)
     for record in records:
         vars(record).setdefault("_lists", {})[name] = by_owner[record.pk]
@@ -59,7 +63,10 @@ class _Compiled:
 
 
 @cache
-def _query(relation: ManyToManyField[Record, Model] | ForeignObjectRel, is_whole: bool) -> _Compiled:
+def _query(
+    relation: ManyToManyField[Record, Model] | ForeignObjectRel, is_whole: bool, in_transaction: bool
+) -> _Compiled:
+    """`public()` is compiled differently in a transaction."""
     target = target_of(relation)
     back = relation.remote_field.name if isinstance(relation, ForeignObjectRel) else relation.related_query_name()
     rows = (target.objects.all() if is_whole else target.objects.public()).annotate(listed_by=F(back))

@@ -102,6 +102,7 @@ DECLARE
 BEGIN
     IF _topics <> '{{}}' THEN
         PERFORM carnaval_rules_replan();
+        {before_checks}
     END IF;
     IF _checked = 0 THEN
         PERFORM set_config('carnaval.passed_at', coalesce(max(turns), 0)::text, true)
@@ -156,7 +157,7 @@ END $$;
 
 @dataclass(frozen=True)
 class Follower:
-    """Data derived from the catalogue, which each commit brings up to date. The last three are SQL calls."""
+    """Data derived from the catalogue, which each commit brings up to date. The last four are SQL calls."""
 
     script: str
     watches: Sequence[Watch]
@@ -165,6 +166,8 @@ class Follower:
     in_turn: str
     # After a time with no triggers.
     catch_up: str
+    # Whenever the rules are about to be checked: at the end of each change, too.
+    before_checks: str = "NULL"
 
 
 def queued(watch: Watch, after: str = "0") -> str:
@@ -181,7 +184,11 @@ def script(tables: Collection[str], followers: Sequence[Follower]) -> str:
         [
             _REFUSE.format(messages=_messages([*checks, *guards])),
             _REPLAN.format(tables=literal("{" + ",".join(tables) + "}")),
-            _BROKEN.format(planner=PLANNER, checks="".join(map(_check, checks))),
+            _BROKEN.format(
+                planner=PLANNER,
+                before_checks="".join(f"PERFORM {each.before_checks};" for each in followers),
+                checks="".join(map(_check, checks)),
+            ),
             *(follower.script for follower in followers),
             _AT_COMMIT.format(
                 planner=PLANNER,

@@ -5,20 +5,20 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import TYPE_CHECKING, TypeVar
 
-from django.db import models
+from django.db import models, transaction
 from django.db.models.expressions import RawSQL
 from django.utils.translation import gettext as _
 
 from carnaval.core.db.sql import as_sql
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.visibility.requester import Requester
+from carnaval.core.visibility.stored import OF_MODEL, IsShown
 
 if TYPE_CHECKING:
     from carnaval.core.models import Record
 
 PRIVATE_DATA_PERMISSION = "acceso.ver_datos_privados"
 
-_KEY = "{key}"
 _R = TypeVar("_R", bound="Record")
 
 _restrictions: dict[type[models.Model], list[Callable[[], models.Q]]] = defaultdict(list)
@@ -45,7 +45,7 @@ def sees_all(user: Requester, model: type["Record"]) -> bool:
 
 
 def public_only_if(model: type[models.Model], condition: Callable[[], models.Q]) -> None:
-    """Hide the rows of `model` that do not meet `condition`."""
+    """Also hide the rows of `model` that do not meet `condition`, which is tested on each read and never stored."""
     _restrictions[model].append(condition)
 
 
@@ -53,18 +53,19 @@ def public_only_if(model: type[models.Model], condition: Callable[[], models.Q])
 def public_rows(model: type[models.Model]) -> models.Q:
     if not getattr(model, "public_fields", ()) or getattr(model, "is_for_staff", False):
         return models.Q(pk__in=[])
-    conditions = _restrictions.get(model._meta.concrete_model or model, [])
-    return models.Q(*(condition() for condition in conditions))
+    table = model._meta.concrete_model or model
+    stored = [IsShown(table)] if table in OF_MODEL else []
+    return models.Q(*stored, *(condition() for condition in _restrictions.get(table, [])))
 
 
 def is_public_sql(model: type["Record"], key: str) -> str:
     """A condition on the record whose id is the SQL expression `key`."""
-    return _public_sql(model).replace(_KEY, key)
-
-
-@cache
-def _public_sql(model: type["Record"]) -> str:
-    return f"EXISTS ({as_sql(model.objects.public().filter(pk=RawSQL(_KEY, [])).values('pk'))})"
+    table = model._meta.concrete_model or model
+    if table is model and table in OF_MODEL and table not in _restrictions:
+        return OF_MODEL[table].up_to_date(key)
+    # Compiled in a transaction, it is fit for any.
+    with transaction.atomic(savepoint=False):
+        return f"EXISTS ({as_sql(model.objects.public().filter(pk=RawSQL(key, [])).values('pk'))})"
 
 
 def is_public(model: type[models.Model], path: str) -> bool:

@@ -14,6 +14,8 @@ from carnaval.core.rules import Declared, Rule
 
 # The database's, so that a condition which was built once stays true to the calendar.
 TODAY_SQL = "(now() AT TIME ZONE 'Europe/Madrid')::date"
+# As the day from which something is public.
+ALWAYS, NEVER = "'-infinity'::date", "'infinity'::date"
 
 EMBARGO_CON_FECHA = Rule("embargo-con-fecha")
 
@@ -45,6 +47,12 @@ class Rights:
     def open_sql(self, alias: str) -> str:
         access, until = (f"{alias}.{name}" for name in self.names[:2])
         return f"({access} = '{Acceso.PUBLICO}' OR {access} = '{Acceso.EMBARGO}' AND {until} <= {TODAY_SQL})"
+
+    def since_sql(self, alias: str) -> str:
+        access, until = (f"{alias}.{name}" for name in self.names[:2])
+        return (
+            f"CASE {access} WHEN '{Acceso.PUBLICO}' THEN {ALWAYS} WHEN '{Acceso.EMBARGO}' THEN {until} ELSE {NEVER} END"
+        )
 
     def is_open(self, record: models.Model) -> bool:
         access, until = (getattr(record, name) for name in self.names[:2])

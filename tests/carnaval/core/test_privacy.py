@@ -15,7 +15,7 @@ from tests.support import effort, error_codes, labels, one_of_each, results
 MARK = "Secreto"
 # Written out here, so that the test does not trust the lists that it checks.
 PRIVATE = {
-    "personas": ["dni", "telefono", "domicilio", "cp", "fec_nac", "observaciones"],
+    "personas": ["dni", "telefono", "domicilio", "cp", "fec_nac", "observaciones", "menor", "reservada", "publicada"],
     "empresas": ["telefono", "contacto"],
     "agrupaciones": ["contacto"],
     "agrupaciones-anio": ["presupuesto", "lugar_ensayo", "gestion"],

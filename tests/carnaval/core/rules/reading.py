@@ -6,11 +6,13 @@ from functools import cache
 from tests.support import sql
 
 # A body in plain SQL is parsed as it is created, and pg_depend notes what it uses. An immutable function reads nothing.
+# Each definition of visibility is asked about by itself.
 _USED = """
     SELECT c.relname, a.attname, p.oid FROM pg_depend d
     LEFT JOIN pg_class c ON d.refclassid = 'pg_class'::regclass AND c.oid = d.refobjid AND c.relkind <> 'S'
     LEFT JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum = d.refobjsubid
     LEFT JOIN pg_proc p ON d.refclassid = 'pg_proc'::regclass AND p.oid = d.refobjid AND p.provolatile <> 'i'
+        AND p.proname !~ '^carnaval_visibility_'
     WHERE d.classid = 'pg_proc'::regclass AND d.objid = 'pg_temp.probe'::text::regproc"""
 # PL/pgSQL around a statement. What is not foreseen here is a syntax error, and so never goes unread.
 _CONTROL = re.compile(r"\s*(?:ELSE|END(?: IF| LOOP)?|RETURN QUERY|IF \w+ THEN|FOR \w+ IN 1\.\.cardinality.*?LOOP)\b")

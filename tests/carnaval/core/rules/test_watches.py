@@ -17,6 +17,7 @@ from carnaval.core.integrity.triggers import FOLLOWERS
 from carnaval.core.rules import Check, Guard, Watch
 from carnaval.core.rules.definition import CLAUSES
 from carnaval.core.rules.triggers import queued
+from carnaval.core.visibility import stored, upkeep
 from consulta.index import dependencies
 from consulta.index import functions as index
 from consulta.index.sources import COLUMNS, sources
@@ -43,8 +44,9 @@ UNWATCHED = [
     ("jerarquia__documento__ciclo", "archivo_documento.padre_id"),
     # The walk upwards lists it, and this check leaves it unused.
     ("jerarquia__documento__ciclo", "archivo_documento.nivel_descripcion"),
-    # It only spares the walk of hidden units the simple ones, which hold nothing.
-    ("index of Persona", "archivo_documento.nivel_descripcion"),
+    # Neither gains a row about a person without a write to that person.
+    ("visibility 90", "entidades_menor_borrado.*"),
+    ("visibility 90", "historial_cambio.*"),
     # The worker alone writes pages, and never changes which page of which file one is.
     ("index of Fichero", "medios_pagina.sha256"),
     ("index of Fichero", "medios_pagina.numero"),
@@ -116,6 +118,20 @@ def watches_of_entries(model, sets):
     return watches_behind(f"_{dependencies.SET_OF[model]}", sets)
 
 
+def asking_nothing(model, key):
+    return f"{key} > 0"
+
+
+def watches_of_visibility(visibility):
+    """Its own, and those of each definition whose outdated ids it reads."""
+    found = {visibility.own_watch}
+    for source in visibility.sources:
+        numbers = () if isinstance(source, Watch) else set(map(int, re.findall(r"_outdated_(\d+)", source)))
+        found |= {source} if isinstance(source, Watch) else set()
+        found.update(*(watches_of_visibility(stored.VISIBILITIES[n]) for n in numbers if n != visibility.number))
+    return found
+
+
 @pytest.fixture(scope="module")
 def queries(django_db_setup, django_db_blocker):
     sets = dependencies.sets()
@@ -128,8 +144,11 @@ def queries(django_db_setup, django_db_blocker):
             listener = make()
             watches = (*listener.watches, *watches_behind(listener.refresh, sets))
             found[make.__module__] = Query(columns_read(f"SELECT {listener.rebuild}"), watches)
+        for each in stored.VISIBILITIES.values():
+            reads = columns_read(f"SELECT {each.defined('0', asking_nothing)}")
+            found[f"visibility {each.number}"] = Query(reads, tuple(watches_of_visibility(each)))
         for make in FOLLOWERS:
-            if make is not index.follower:
+            if make not in (index.follower, upkeep.follower):
                 found[make.__module__] = Query(columns_read(f"SELECT {make().catch_up}"), tuple(make().watches))
         transaction.set_rollback(True)
     return found
@@ -199,6 +218,7 @@ def without(watches, table, column=None):
         # The parent's level, although the check watches its own.
         ("jerarquia__documento", ("archivo_documento",), "archivo_documento.nivel_descripcion"),
         ("index of Letra", ("obras_letra_temas",), "obras_letra_temas.tema_id"),
+        ("visibility 90", ("medios_segmento_personas",), "medios_segmento_personas.segmento_id"),
         # Read only inside a function.
         ("intercambio.standards.oai.ledger", ("entidades_agrupacion", "alias"), "entidades_agrupacion.alias"),
         ("medios.processing.jobs", ("medios_fichero",), "medios_fichero.sha256"),

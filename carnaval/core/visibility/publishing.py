@@ -1,0 +1,91 @@
+"""Only publishing publishes: tells, inside a transaction, what was hidden and would be public once it commits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.db import models
+from django.utils.translation import gettext as _
+
+from carnaval.core.db.sql import rows_of
+from carnaval.core.rules.change import run_follow_ups
+from carnaval.core.visibility.rights import TODAY_SQL
+from carnaval.core.visibility.stored import TABLE, VISIBILITIES, IsShown
+from carnaval.core.visibility.upkeep import STORED_UP_TO
+
+_OUTDATED = "carnaval_visibility_outdated({}) CROSS JOIN unnest(_ids) outdated (id)"
+
+# The table does not know what this transaction has hidden or shown so far.
+_START = f"""
+    SELECT (SELECT coalesce(max(position), 0) FROM carnaval_pending), (
+        SELECT jsonb_strip_nulls(jsonb_object_agg(_kind || ':' || id, carnaval_visibility_of(_kind, id)))::text
+        FROM {_OUTDATED.format(STORED_UP_TO)})"""
+
+_OPENED = f"""
+    WITH earlier AS MATERIALIZED (
+        SELECT _kind AS kind, id, coalesce((%s::jsonb ->> (_kind || ':' || id))::date,
+            (SELECT since FROM {TABLE} v WHERE v.id = outdated.id AND v.kind = _kind)) AS was
+        FROM {_OUTDATED.format("%s")}
+    ), compared AS MATERIALIZED (
+        SELECT *, carnaval_visibility_of(kind, id) AS since FROM earlier WHERE was > {TODAY_SQL}
+    ) SELECT kind, id, since IS NULL FROM compared WHERE since IS NULL OR since < was ORDER BY kind, id"""
+
+
+@dataclass(frozen=True)
+class Disclosure:
+    """A record that would become public or, with `field`, a restricted text of a record that is public already."""
+
+    model: type[models.Model]
+    pk: int
+    field: str = ""
+    # It is gone, but its name and its data are now those of this public record.
+    merged_into: int | None = None
+
+
+class Lookout:
+    """Make one inside a transaction, before its writes. It changes nothing."""
+
+    def __init__(self) -> None:
+        [(self._position, self._earlier)] = rows_of(_START)
+
+    def newly_public(self) -> list[Disclosure]:
+        """What was hidden then, or when it was deleted, and is public now or will be sooner. New records are not."""
+        run_follow_ups()
+        found: list[Disclosure] = []
+        gone: dict[type[models.Model], list[int]] = {}
+        for number, pk, is_gone in rows_of(_OPENED, self._earlier, self._position):
+            visibility = VISIBILITIES[number]
+            model = visibility.subtype or visibility.model
+            if not is_gone:
+                found.append(Disclosure(model, pk, visibility.text))
+            elif hasattr(model, "fusiones"):
+                gone.setdefault(model, []).append(pk)
+        whole = set(found)
+        found = [each for each in found if not (each.field and Disclosure(each.model, each.pk) in whole)]
+        for model, ids in gone.items():
+            merges = _merges(model).filter(IsShown(model, "conservado"), id_anterior__in=ids).order_by("pk")
+            found += [Disclosure(model, pk, "", kept) for pk, kept in merges.values_list("id_anterior", "conservado")]
+        return found
+
+
+def describe(disclosures: Sequence[Disclosure], limit: int = 50) -> list[str]:
+    """A line for each of the first ones, for those who see private data. Call it before rolling back."""
+    lines = [_line(each) for each in disclosures[:limit]]
+    return lines + [_("Y %d registros más.") % (len(disclosures) - limit)] * (len(disclosures) > limit)
+
+
+def _line(disclosure: Disclosure) -> str:
+    options = disclosure.model._meta
+    record = disclosure.model._base_manager.get(pk=disclosure.merged_into or disclosure.pk)
+    names = {"model": options.verbose_name, "record": record}
+    if disclosure.merged_into:
+        former = _merges(disclosure.model).filter(id_anterior=disclosure.pk).latest("pk")
+        return _("%(model)s «%(former)s», como parte de «%(record)s»") % {**names, "former": former}
+    if disclosure.field:
+        field = next(each.verbose_name for each in options.fields if each.name == disclosure.field)
+        return _("%(field)s de %(model)s «%(record)s»") % {**names, "field": field}
+    return f"{options.verbose_name} «{record}»"
+
+
+def _merges(model: type[models.Model]) -> models.QuerySet[models.Model]:
+    merges: type[models.Model] = model.fusiones.field.model  # type: ignore[attr-defined]
+    return merges._base_manager.all()

@@ -1,0 +1,134 @@
+"""Whether each record is public is defined once, in an app's `privacy`, and read from a table that commits keep.
+
+A row holds the day from which its record is public: `ALWAYS`, `NEVER`, or the end of an embargo. With no row, the record
+is hidden. A transaction that has outdated some rows reads the definitions instead, so it writes and locks nothing.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from django.db import models
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.models.sql.compiler import SQLCompiler
+
+from carnaval.core.rules import Watch
+from carnaval.core.visibility.rights import ALWAYS, NEVER, TODAY_SQL, Rights
+
+TABLE = "core_visibility"
+
+# SQL that is true if the record of a model, whose id is an SQL expression, is public.
+IsPublic = Callable[[type[models.Model], str], str]
+
+
+@dataclass
+class Visibility:
+    """The definition for a model's records or, with `text`, for one restricted field of theirs."""
+
+    # Stored in each row. A definition may ask only about those with lower numbers.
+    number: int
+    model: type[models.Model]
+    # Each gives SQL over the record's row, `s`. All must hold.
+    conditions: list[Callable[[IsPublic], str]]
+    # The model's own columns that they read.
+    columns: tuple[str, ...] = ()
+    # What else may change the answer. A query may read the `outdated` ids of earlier definitions, and its own so far.
+    sources: list[Watch | str] = field(default_factory=list)
+    rights: Rights | None = None
+    text: str = ""
+    # The field whose very purpose is to publish the record, where it has no `rights`.
+    switch: str = ""
+    # The subtype whose records are the only ones that can be hidden.
+    subtype: type[models.Model] | None = None
+    # Gives statements that note in the records `_ids` why they are hidden, before the cause can go. Each locks its rows
+    # with the clause `{lock}`.
+    remember: Callable[[IsPublic], list[str]] = field(default=lambda is_public: [])
+    # Triggers of its own.
+    script: str = ""
+
+    @property
+    def outdated(self) -> str:
+        """The array of ids whose answer a transaction may have changed."""
+        return f"_outdated_{self.number}"
+
+    @property
+    def topic(self) -> str:
+        """Under which a commit queues the ids whose answer has changed, for other followers."""
+        return f"visibility:{self.number}"
+
+    @property
+    def own_watch(self) -> Watch:
+        options = self.model._meta
+        columns = (*self.columns, *(self.rights.names[:2] if self.rights else ()), *filter(None, [self.text]))
+        return Watch(options.db_table, str(options.pk.column), columns)
+
+    def defined(self, key: str, is_public: IsPublic) -> str:
+        """The day from which it is public, or NULL if there is no such record or text."""
+        options = self.model._meta
+        holds = " AND ".join(f"({condition(is_public)})" for condition in self.conditions)
+        since = self.rights.since_sql("s") if self.rights else ALWAYS
+        has_text = f" AND s.{self.text} <> ''" if self.text else ""
+        return f"""(SELECT CASE WHEN {holds} THEN {since} ELSE {NEVER} END
+            FROM {options.db_table} s WHERE s.{options.pk.column} = {key}{has_text})"""
+
+    def stored(self, key: str) -> str:
+        return f"(SELECT since FROM {TABLE} shown WHERE shown.id = {key} AND shown.kind = {self.number})"
+
+    def by_table(self, key: str) -> str:
+        is_open = f"shown.since {self._is_past}"
+        return f"EXISTS (SELECT FROM {TABLE} shown WHERE shown.id = {key} AND shown.kind = {self.number} AND {is_open})"
+
+    def by_definition(self, key: str) -> str:
+        return f"(carnaval_visibility_{self.number}({key}) {self._is_past}) IS TRUE"
+
+    def up_to_date(self, key: str) -> str:
+        """True to the transaction's own writes, at whatever moment it is run."""
+        return f"""CASE WHEN (SELECT carnaval_visibility_is_outdated()) THEN {self.by_definition(key)}
+            ELSE ({self.stored(key)} {self._is_past}) IS TRUE END"""
+
+    @property
+    def _is_past(self) -> str:
+        return f"<= {TODAY_SQL}" if self.rights else f"= {ALWAYS}"
+
+
+VISIBILITIES: dict[int, Visibility] = {}
+OF_MODEL: dict[type[models.Model], Visibility] = {}
+
+
+def define(visibility: Visibility) -> Visibility:
+    if VISIBILITIES.setdefault(visibility.number, visibility) is not visibility:
+        raise ValueError(f"Visibility {visibility.number} is defined twice.")
+    if not visibility.text:
+        OF_MODEL.update(dict.fromkeys(filter(None, [visibility.model, visibility.subtype]), visibility))
+    return visibility
+
+
+def hidden_with(number: int, model: type[models.Model], **keys: type[models.Model]) -> Visibility:
+    """For records that are public while those that these columns point to are."""
+
+    def condition(is_public: IsPublic) -> str:
+        return " AND ".join(f"(s.{key} IS NULL OR {is_public(other, f's.{key}')})" for key, other in keys.items())
+
+    rows = f"SELECT id FROM {model._meta.db_table}"
+    sources = (f"{rows} WHERE {key} = ANY({OF_MODEL[other].outdated})" for key, other in keys.items())
+    return Visibility(number, model, [condition], tuple(keys), [*sources])
+
+
+def may_have_written(connection: BaseDatabaseWrapper) -> bool:
+    return connection.in_atomic_block or not connection.get_autocommit()
+
+
+class IsShown(models.Func):
+    """The record with the id in `key` is public."""
+
+    output_field = models.BooleanField()
+
+    def __init__(self, model: type[models.Model], key: str = "pk") -> None:
+        super().__init__(key)
+        self.number = OF_MODEL[model].number
+
+    def as_postgresql(self, compiler: SQLCompiler, connection: BaseDatabaseWrapper) -> tuple[str, list[str | int]]:
+        key, parameters = compiler.compile(self.get_source_expressions()[0])
+        visibility = VISIBILITIES[self.number]
+        if may_have_written(connection):
+            return visibility.up_to_date(key), [*parameters, *parameters]
+        return visibility.by_table(key), list(parameters)
