@@ -1,10 +1,11 @@
-"""Keeps documents' codes, titles and dates in step with what they are linked to.
+"""Keeps codes, titles and dates in step with the group, work or piece that they are made from.
 
 `follow` notes how documents stand before a change. When the change ends, they are compared with
 how they stand then, so a change of several steps gives each document one new code.
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
 from typing import Self
@@ -13,43 +14,60 @@ from django.db.models import Prefetch, QuerySet
 
 from archivo import codes
 from archivo.models import Documento
-from carnaval.core.lists.labels import with_labels
+from carnaval.core.db.sql import rows_of
 from carnaval.core.rules.change import follow_up
-from carnaval.core.text import replace_name
-from obras.choices import TipoObra
+from carnaval.core.text import fold, replace_name, words
 from obras.links import Links
-from obras.models import PIECE_MODELS, Obra
+from obras.models import PIECE_MODELS, Described, Obra
 from obras.recoding import Signatura, replace_signaturas
 
 
 @dataclass(frozen=True)
-class _Standing:
+class Coding:
+    """A document's code, and what a generated one is made from."""
+
     code: str
-    title: str
-    dates: str
     stem: str
     # By kind of link: a work's type, or a piece's model.
     signaturas: dict[str, Signatura]
-    group_name: str
-    group_year: str
-    attributed_title: str
 
     @classmethod
     def of(cls, document: Documento, links: Links) -> Self:
-        group = links.group
-        owner = next((record for record in links.recorded if record.documento_id == document.pk), None)
+        signaturas = {
+            record.tipo_obra if isinstance(record, Obra) else str(record._meta.model_name): record.full_signatura
+            for record in links.recorded
+        }
+        return cls(document.codigo_referencia, links.code_stem(), signaturas)
+
+    @property
+    def is_generated(self) -> bool:
+        number = r"(-\d+)?" if self.signaturas else r"\d+"
+        return bool(re.fullmatch(re.escape(self.stem) + number, self.code))
+
+
+@dataclass(frozen=True)
+class _Standing:
+    coding: Coding
+    title: str
+    group_name: str
+    # Of the first work or piece that it records.
+    attributed_title: str
+    attributed_dates: str
+    # Of the one whose principal document it is.
+    own_title: str | None
+    own_dates: str | None
+
+    @classmethod
+    def of(cls, document: Documento, links: Links) -> Self:
+        first, owner = next(iter(links.recorded), None), owner_of(document, links)
         return cls(
-            code=document.codigo_referencia,
+            coding=Coding.of(document, links),
             title=document.titulo,
-            dates=document.fechas,
-            stem=links.code_stem(),
-            signaturas={
-                record.tipo_obra if isinstance(record, Obra) else str(record._meta.model_name): record.full_signatura
-                for record in links.recorded
-            },
-            group_name=group.nombre if group else "",
-            group_year=str(group.anio) if group else "",
-            attributed_title=owner.attributed_title() if owner else "",
+            group_name=links.group.nombre if links.group else "",
+            attributed_title=first.attributed_title() if first else "",
+            attributed_dates=first.attributed_dates() if first else "",
+            own_title=owner.titulo if owner else None,
+            own_dates=owner.fechas if owner else None,
         )
 
 
@@ -58,12 +76,8 @@ class _Following:
         self.before: dict[int, _Standing] = {}
 
     def run(self) -> None:
-        # Whole works first: the attributed title of a piece quotes its work's.
-        documents = Documento.objects.filter(pk__in=self.before)
-        of_works = documents.filter(principal_de_obra__isnull=False)
-        for rows in (of_works, documents.filter(principal_de_obra=None)):
-            for document in _with_links(rows):
-                _catch_up(document, self.before[document.pk])
+        for document in works_first(Documento.objects.filter(pk__in=self.before)):
+            _catch_up(document, self.before[document.pk])
 
 
 def follow(documents: QuerySet[Documento]) -> None:
@@ -76,10 +90,27 @@ def unfollow(document: Documento) -> None:
     follow_up(_Following).before.pop(document.pk, None)
 
 
+def hold_groups(ids: Iterable[int | None]) -> dict[int, tuple[str, int]]:
+    """The names and years of these groups. Nobody changes those until the transaction ends; other edits go on."""
+    query = "SELECT id, nombre, anio FROM entidades_agrupacionanio WHERE id = ANY(%s) ORDER BY id FOR KEY SHARE"
+    wanted = [pk for pk in ids if pk]
+    return {pk: (name, year) for pk, name, year in rows_of(query, wanted)} if wanted else {}
+
+
+def works_first(documents: QuerySet[Documento]) -> Iterable[Documento]:
+    """With their links. Pieces are read last, since they may take their title and dates from their work's."""
+    of_works = documents.filter(principal_de_obra__isnull=False)
+    return chain.from_iterable(map(_with_links, (of_works, documents.filter(principal_de_obra=None))))
+
+
+def owner_of(document: Documento, links: Links) -> Described | None:
+    return next((record for record in links.recorded if record.documento_id == document.pk), None)
+
+
 def _with_links(documents: QuerySet[Documento]) -> QuerySet[Documento]:
-    works = with_labels(Obra.objects.all(), ["agrupacion_anio"])
+    works = Obra.objects.select_related("agrupacion_anio")
     pieces = (
-        Prefetch(f"{name}s", model.objects.select_related("obra__documento", "obra__agrupacion_anio"))
+        Prefetch(f"{name}s", model.objects.select_related("obra__agrupacion_anio"))
         for name, model in PIECE_MODELS.items()
     )
     return (
@@ -88,28 +119,62 @@ def _with_links(documents: QuerySet[Documento]) -> QuerySet[Documento]:
 
 
 def _catch_up(document: Documento, before: _Standing) -> None:
+    """What the archivist typed during this same change is left as typed."""
     links = Links.of(document)
-    now = _Standing.of(document, links)
-    values = {}
-    # What the archivist typed during this same change is left as typed.
-    if now.code == before.code and now.stem != before.stem:
-        values["codigo_referencia"] = _code(document, links, before, now)
-    if now.title == before.title:
-        values["titulo"] = _title(before, now)
-    if now.dates == before.dates == before.group_year and now.group_year and not document.is_real:
-        values["fechas"] = now.group_year
-    changed = [name for name, value in values.items() if getattr(document, name) != value]
-    for name in changed:
-        setattr(document, name, values[name])
-    if changed:
-        document.save(update_fields=changed)
+    now, owner = _Standing.of(document, links), owner_of(document, links)
+    if now.coding.code == before.coding.code and now.coding.stem != before.coding.stem:
+        recode(document, links, before.coding)
+    is_shared = owner is not None and not document.is_real
+    if owner and now.own_title == before.own_title:
+        title = _following(owner.titulo, before, now)
+        rewrite(owner, "titulo", naming_group(title, links, [before.group_name]) if is_shared else title)
+    # A work that leaves its group keeps its year.
+    is_dated = links.group or links.pieces
+    if owner and is_dated and now.own_dates == before.own_dates == before.attributed_dates:
+        rewrite(owner, "fechas", now.attributed_dates)
+    if not is_shared and now.title == before.title:
+        title = _following(now.title, before, now)
+        rewrite(document, "titulo", naming_group(title, links, [before.group_name]) if before.group_name else title)
 
 
-def _code(document: Documento, links: Links, before: _Standing, now: _Standing) -> str:
+def _following(title: str, before: _Standing, now: _Standing) -> str:
+    return now.attributed_title if title == before.attributed_title and now.attributed_title else title
+
+
+def rewrite(record: Documento | Described, name: str, value: str) -> None:
+    """Unless someone else has typed in that field since the record was read."""
+    if (old := getattr(record, name)) != value:
+        type(record).objects.filter(pk=record.pk, **{name: old}).update(**{name: value})
+        setattr(record, name, value)
+
+
+def naming_group(title: str, links: Links, former_names: Iterable[str]) -> str:
+    """The title of a document of whole works must hold their group's name. Any other stays as it is."""
+    if links.pieces or links.group is None or fold(links.group.nombre) in fold(title):
+        return title
+    names = sorted(former_names, key=len, reverse=True)
+    # The old name may be run together with other letters.
+    for whole_words in (True, False):
+        for name in names:
+            renamed = replace_name(title, name, links.group.nombre, whole_words=whole_words)
+            if fold(links.group.nombre) in fold(renamed):
+                return renamed
+    return f"{links.group.nombre} ({title})"
+
+
+def recode(document: Documento, links: Links, before: Coding) -> None:
+    if (code := _code(document, links, before, Coding.of(document, links))) != document.codigo_referencia:
+        document.codigo_referencia = code
+        document.save(update_fields=["codigo_referencia"])
+
+
+def _code(document: Documento, links: Links, before: Coding, now: Coding) -> str:
     # A place in the hierarchy may change many times. It gives a first code, but never a new one.
     if not now.signaturas and not links.event:
-        return before.code if not before.signaturas or not _is_generated(before) else links.new_code(document.pk)
-    if not _is_generated(before):
+        return before.code if not before.signaturas or not before.is_generated else links.new_code(document.pk)
+    if not before.is_generated:
+        if {part.lower() for signatura in now.signaturas.values() for part in signatura} <= set(words(before.code)):
+            return before.code
         changes = [(old, now.signaturas[kind]) for kind, old in before.signaturas.items() if kind in now.signaturas]
         return replace_signaturas(before.code, changes)
     ending = before.code.removeprefix(before.stem)
@@ -118,20 +183,3 @@ def _code(document: Documento, links: Links, before: _Standing, now: _Standing) 
         links.lock()
         return codes.first_free(chain([now.stem + ending], links.code_series()), document.pk)
     return links.new_code(document.pk)
-
-
-def _is_generated(standing: _Standing) -> bool:
-    number = r"(-\d+)?" if standing.signaturas else r"\d+"
-    return bool(re.fullmatch(re.escape(standing.stem) + number, standing.code))
-
-
-def _title(before: _Standing, now: _Standing) -> str:
-    if before.title == before.attributed_title and now.attributed_title:
-        return now.attributed_title
-    if before.group_name and now.group_name and before.group_name != now.group_name:
-        title = replace_name(before.title, before.group_name, now.group_name)
-        if title == before.title and now.signaturas.keys() <= set(TipoObra.values):
-            # A whole work's title must hold the name, so it is there, run together with other letters.
-            return replace_name(title, before.group_name, now.group_name, whole_words=False)
-        return title
-    return before.title

@@ -3,15 +3,18 @@ from django.db.models.signals import m2m_changed, post_delete, post_save, pre_de
 from django.utils.translation import gettext as _
 
 from archivo.models import Documento
+from archivo.models.dated import YEAR_FIELDS
+from carnaval.core.db.remembering import take_stored, untouched_fields
 from carnaval.core.records.signals import on
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.rules.protection import protected_by
 from entidades.models import AgrupacionAnio
 from eventos.models import Evento
 from obras import principal, signaturas
-from obras.following import follow
+from obras.following import follow, hold_groups
 from obras.links import documents_of_works
 from obras.models import PIECE_MODELS, Componente, Described, Obra, Piece
+from obras.models.described import SHARED_FIELDS
 
 
 def followed_fields(record: Model) -> tuple[str, ...]:
@@ -19,7 +22,7 @@ def followed_fields(record: Model) -> tuple[str, ...]:
     if isinstance(record, Componente):
         return ("signatura", "obra_id", record.genre_field)
     if isinstance(record, Obra):
-        return ("signatura", "agrupacion_anio_id")
+        return ("signatura", "agrupacion_anio_id", *(() if record.agrupacion_anio_id else SHARED_FIELDS))
     return ("nombre", "anio") if isinstance(record, AgrupacionAnio) else ()
 
 
@@ -32,49 +35,76 @@ def _changes(instance: Model, *names: str) -> bool:
 
 
 @on(pre_save, AgrupacionAnio)
-def _follow_group(instance: AgrupacionAnio, raw: bool, **kwargs: object) -> None:
-    if not raw and _changes(instance, *followed_fields(instance)):
+def _follow_group(instance: AgrupacionAnio, **kwargs: object) -> None:
+    if _changes(instance, *followed_fields(instance)):
+        # Waits for whoever is adding works or pieces with the old name, and so sees them.
+        list(AgrupacionAnio.objects.filter(pk=instance.pk).select_for_update().values_list("pk"))
         follow(documents_of_works(Obra.objects.filter(agrupacion_anio=instance.pk)))
 
 
 @on(pre_save, Documento)
-def _follow_work_title(instance: Documento, raw: bool, **kwargs: object) -> None:
-    if not raw and _changes(instance, "titulo"):
-        follow(documents_of_works(Obra.objects.filter(documento=instance.pk)).exclude(pk=instance.pk))
+def _follow_work_document(instance: Documento, **kwargs: object) -> None:
+    """A placeholder's title and dates are its work's too, or are about to be."""
+    if not instance.is_real and _changes(instance, *SHARED_FIELDS, "tipo_soporte"):
+        works = Obra.objects.filter(documento=instance.pk)
+        follow(
+            documents_of_works(works.filter(agrupacion_anio=None))
+            | Documento.objects.filter(principal_de_obra__in=works)
+        )
+
+
+@on(pre_save, Described)
+def _keep_description(instance: Described, raw: bool, **kwargs: object) -> None:
+    """It changes without its record being saved, so an old copy in memory must not write it back."""
+    if not raw and (names := [name for name in untouched_fields(instance) if name in SHARED_FIELDS]):
+        take_stored(instance, type(instance)._base_manager.filter(pk=instance.pk).values(*names).first() or {})
 
 
 @on(pre_save, Obra)
 def _prepare_work(instance: Obra, raw: bool, **kwargs: object) -> None:
-    if raw:
-        return
-    if _changes(instance, *followed_fields(instance)):
+    if is_moved := _changes(instance, *followed_fields(instance)):
         follow(documents_of_works([instance.pk]))
-    if instance._state.adding or _changes(instance, "signatura"):
-        signaturas.assign_to_work(instance)
-    _describe(instance)
+    if not raw:
+        if instance._state.adding or _changes(instance, "signatura"):
+            signaturas.assign_to_work(instance)
+        if instance.agrupacion_anio_id and (is_moved or _is_undescribed(instance)):
+            hold_groups([instance.agrupacion_anio_id])
+            # Read again now that it is held.
+            instance._state.fields_cache.pop("agrupacion_anio", None)
+        _describe(instance, is_moved=is_moved)
+    instance.read_dates()
 
 
 @on(pre_save, Componente)
 def _prepare_piece(instance: Piece, raw: bool, **kwargs: object) -> None:
-    if raw:
-        return
     if is_moved := _changes(instance, *followed_fields(instance)):
         follow(instance.documentos.all())
-    if is_moved or instance._state.adding:
-        signaturas.assign_to_piece(instance)
-    # Read again now that it is locked: its signatura and title go into the document.
-    work = Obra.objects.select_related("documento", "agrupacion_anio").filter(pk=instance.obra_id).first()
-    if work is None:
-        raise Refusal([Violation("required", _("Elija la obra a la que pertenece la pieza."), type(instance), "obra")])
-    instance.obra = work
-    _describe(instance)
+    if not raw:
+        works = Obra.objects.filter(pk=instance.obra_id)
+        if is_moved or _is_undescribed(instance):
+            hold_groups(works.values_list("agrupacion_anio", flat=True))
+        if is_moved or instance._state.adding:
+            signaturas.assign_to_piece(instance)
+        # Read again now that it is locked: its signatura and name go into the piece's code and title.
+        work = works.select_related("agrupacion_anio").first()
+        if work is None:
+            message = _("Elija la obra a la que pertenece la pieza.")
+            raise Refusal([Violation("required", message, type(instance), "obra")])
+        instance.obra = work
+        _describe(instance, is_moved=is_moved)
+    instance.read_dates()
 
 
-def _describe(record: Described) -> None:
+def _is_undescribed(record: Described) -> bool:
+    return record._state.adding or not (record.titulo and record.fechas)
+
+
+def _describe(record: Described, *, is_moved: bool) -> None:
     if record.documento_id is None:
         record.documento = principal.create_placeholder(record)
-    elif record.unsaved_description:
+    else:
         principal.save_description(record)
+    vars(record)["_is_moved"] = is_moved
 
 
 @on(post_save, Described)
@@ -83,9 +113,11 @@ def _finish(instance: Described, created: bool, raw: bool, **kwargs: object) -> 
         return
     if created:
         instance.link_principal()
-    instance.unsaved_description = {}
-    # The document may be given a new code or title when the change ends.
+    # The end of the change may give it a new code, title or dates. They are read when they are next used.
     instance._state.fields_cache.pop("documento", None)
+    if vars(instance).pop("_is_moved", False):
+        for name in (*SHARED_FIELDS, *YEAR_FIELDS):
+            vars(instance).pop(name, None)
 
 
 @on(pre_delete, Described)

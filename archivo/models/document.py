@@ -1,5 +1,5 @@
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
@@ -19,12 +19,12 @@ from archivo.choices import (
     TipoDocumento,
     TipoSoporte,
 )
-from archivo.dates import read_years
+from archivo.models.dated import Dated, DatedQuerySet
 from archivo.models.isadg import ELEMENT_NUMBERS, Description
 from archivo.models.terms import Descriptor
 from carnaval.core.expressions import Among, SortKey
 from carnaval.core.fields import NamesField, OrdinalField, SecondsField
-from carnaval.core.models import ManagementRecord, Notice, Record, RecordQuerySet
+from carnaval.core.models import ManagementRecord, Notice, Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from carnaval.core.visibility import rights
@@ -33,7 +33,7 @@ from entidades.models import Entidad
 _MAY_HOLD = ~Q(nivel_descripcion=NivelDescripcion.SIMPLE.value)
 
 
-class DocumentoQuerySet(RecordQuerySet["Documento"]):
+class DocumentoQuerySet(DatedQuerySet["Documento"]):
     def with_code(self, code: str) -> "DocumentoQuerySet":
         """The document that has this reference code, or once had it."""
         former = CodigoAnterior.objects.same_text(codigo=code).values("documento")
@@ -46,20 +46,8 @@ class DocumentoQuerySet(RecordQuerySet["Documento"]):
         rows = self.exclude(cdu="").alias(digits=Replace("cdu", Value("."), Value(""), output_field=models.TextField()))
         return rows.filter(digits__regex=rf"(^|[\n:+\[]) *{wanted}")
 
-    def bulk_create(self, objs: Iterable["Documento"], *args: Any, **kwargs: Any) -> list["Documento"]:
-        documents = list(objs)
-        for document in documents:
-            document.read_dates()
-        return super().bulk_create(documents, *args, **kwargs)
 
-    def update(self, **kwargs: object) -> int:
-        if isinstance(dates := kwargs.get("fechas"), str):
-            years = read_years(dates)
-            kwargs.update(anio_desde=years.first, anio_hasta=years.last)
-        return super().update(**kwargs)
-
-
-class Documento(Record, Description):
+class Documento(Dated, Description):
     """A unit of description. Its links to works, pieces and events belong to those apps."""
 
     anio_desde = models.IntegerField(_("desde el año"), null=True, blank=True, editable=False, db_index=True)
@@ -144,11 +132,6 @@ class Documento(Record, Description):
     def __str__(self) -> str:
         return f"{self.titulo} [{self.codigo_referencia}]"
 
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        if "fechas" in (kwargs.get("update_fields") or ()):
-            kwargs["update_fields"] = {*kwargs["update_fields"], "anio_desde", "anio_hasta"}
-        super().save(*args, **kwargs)
-
     @classmethod
     def label_order(cls) -> SortKey:
         return SortKey("titulo")
@@ -170,14 +153,8 @@ class Documento(Record, Description):
     def public_url(self) -> str:
         return self.safe_url if URL_RIGHTS.is_open(self) else ""
 
-    def read_dates(self) -> None:
-        years = read_years(self.fechas or "")
-        self.anio_desde, self.anio_hasta = years.first, years.last
-
     def notices(self) -> Iterator[Notice]:
-        if read_years(self.fechas).doubtful:
-            message = gettext("No se entiende con certeza la fecha «%s». Se conserva tal cual: revísela.")
-            yield Notice("fechas-dudosas", "fechas", message % self.fechas)
+        yield from super().notices()
         if self.url and not self.safe_url:
             message = gettext("La URL está mal formada. Se conserva, pero no se mostrará como enlace.")
             yield Notice("url-dudosa", "url", message)

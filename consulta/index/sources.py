@@ -179,14 +179,15 @@ def _described(model: type[Described], joins: str, work: str, sort: str) -> Sour
     """A work or a piece. While its principal document is a placeholder, the two are one entry."""
     name = model._meta.model_name
     descriptors, described = _description("d", when=f"NOT d.{_REAL}")
+    described.update(nombres="s.titulo", exactos="s.titulo")
     return Source(
         f"""obras_{name} s JOIN archivo_documento d ON d.id = s.documento_id {joins}
             {_YEAR.format(f"{work}.agrupacion_anio_id")} {descriptors}
             {_real_documents(f"obras_{name}_documentos", f"{name}_id")}""",
-        etiqueta="d.titulo",
+        etiqueta="s.titulo",
         publico=is_public_sql(model, "s.id"),
-        contexto=_dotted(sort, "y.nombre", _MODALIDAD, "coalesce(y.anio, d.anio_desde)"),
-        anio="coalesce(y.anio, d.anio_desde)",
+        contexto=_dotted(sort, "y.nombre", _MODALIDAD, "coalesce(y.anio, s.anio_desde)"),
+        anio="coalesce(y.anio, s.anio_desde)",
         tangible="held.tangible",
         tangible_publico="held.publico",
         **_OF_YEAR,
@@ -232,9 +233,9 @@ def _work() -> Source:
         SELECT bool_or(tangible) AS tangible, bool_or(publico AND tangible_publico) AS publico
         FROM ({_entries_of_pieces("= s.id")}) p) pieces"""
     source = _described(Obra, pieces, "s", _label("s.tipo_obra", TipoObra.choices))
-    source.etiqueta = "d.titulo || ' (' || lower(" + _label("s.tipo_obra", TipoObra.choices) + ") || ')'"
+    source.etiqueta = "s.titulo || ' (' || lower(" + _label("s.tipo_obra", TipoObra.choices) + ") || ')'"
     # A group's works are called as the group is, and it is the group that people look for.
-    source.exactos = "nullif(d.titulo, y.nombre)"
+    source.exactos = "nullif(s.titulo, y.nombre)"
     source.texto = _lines("s.repertorio", source.texto)
     source.tangible += " OR pieces.tangible IS TRUE"
     source.tangible_publico += " OR pieces.publico IS TRUE"
@@ -358,11 +359,7 @@ _OF_DOCUMENT = {
 def _segment() -> Source:
     people = f"""SELECT persona_id FROM medios_segmento_personas v
         WHERE v.segmento_id = s.id AND {is_public_sql(Persona, "v.persona_id")}"""
-    performed = (
-        f"""(SELECT t.titulo FROM obras_{name} p JOIN archivo_documento t ON t.id = p.documento_id
-            WHERE p.id = s.{name}_id)"""
-        for name in ("letra", "musica")
-    )
+    performed = (f"(SELECT titulo FROM obras_{name} WHERE id = s.{name}_id)" for name in ("letra", "musica"))
     return Source(
         f"""medios_segmento s {_IN_DOCUMENT} {_authors(people)}
         {_terms("themes", Tema, "medios_segmento_temas", "v.segmento_id = s.id")}""",

@@ -52,7 +52,7 @@ def _credits(record: Entidad) -> dict[str, object]:
             .filter(condition)
             .select_related("documento", "obra__documento", "obra__agrupacion_anio__modalidad")
         )
-        rows = rows.annotate(anio=Coalesce("obra__agrupacion_anio__anio", "documento__anio_desde"))
+        rows = rows.annotate(anio=Coalesce("obra__agrupacion_anio__anio", "anio_desde"))
         pieces: list[Any] = list(rows.order_by(F("anio").desc(nulls_last=True), "pk")[:MAX_LISTED])
         is_cut |= len(pieces) == MAX_LISTED
         for piece in pieces:

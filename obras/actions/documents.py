@@ -1,15 +1,15 @@
 """Adding, changing and emptying documents. `values` holds fields, links and `gestion`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, cast
 
 from django.utils.translation import gettext as _
 
 from archivo.choices import LOCATION_FIELDS, NivelDescripcion, TipoSoporte
 from archivo.filing import inherited_by
 from archivo.models import Documento
-from carnaval.core.actions import locked, save_record
+from carnaval.core.actions import catch_up, locked, save_record
 from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.text import fold
 from eventos.models import Evento
@@ -17,9 +17,12 @@ from obras import principal
 from obras.following import follow, unfollow
 from obras.links import Links, principal_of
 from obras.models import PIECE_MODELS, Componente, Described, Obra
+from obras.models.described import SHARED_FIELDS
 from obras.rules import links as rules
 
 Anchor = Obra | Componente | Evento | Documento
+# Finds a document by its id.
+_Units = Callable[[int], Documento | None]
 
 _LINK_NAMES = [link.name for link in fields(Links)]
 # Left blank in a new document, these are worked out from its anchor.
@@ -32,16 +35,40 @@ def add_document(anchor: Anchor, values: Mapping[str, object]) -> Documento:
     links = _links_in(values, Links())
     with change():
         links.lock()
-        if may_fill_placeholder(links, values):
-            placeholder = locked(Documento.objects.get(pk=links.recorded[0].documento_id))
-            if not placeholder.is_real:
+        if len(links.recorded) == 1:
+            owner = links.recorded[0]
+            placeholder = owner.documento = locked(Documento.objects.get(pk=owner.documento_id))
+            if may_fill_placeholder(links, values):
                 return update_document(placeholder, values)
         return _create(_read_again(links), values)
 
 
-def may_fill_placeholder(links: Links, values: Mapping[str, object]) -> bool:
+def _stored_unit(pk: int) -> Documento | None:
+    return Documento.objects.filter(pk=pk).first()
+
+
+def may_fill_placeholder(links: Links, values: Mapping[str, object], unit: _Units = _stored_unit) -> bool:
+    """A work or piece is hidden with its principal document, so one that would hide or show it is a new record."""
     is_real = values.get("tipo_soporte", TipoSoporte.NO_DISPONIBLE) != TipoSoporte.NO_DISPONIBLE
-    return is_real and len(links.recorded) == 1
+    if not is_real or len(links.recorded) != 1 or links.recorded[0].documento_id is None:
+        return False
+    placeholder = links.recorded[0].documento
+    filled = Documento(
+        publicado=cast(bool, values.get("publicado", placeholder.publicado)),
+        padre_id=links.padre.pk if links.padre else None if "padre" in values else placeholder.padre_id,
+    )
+    return not placeholder.is_real and is_published(filled, unit) == is_published(placeholder, unit)
+
+
+def is_published(document: Documento | None, unit: _Units) -> bool:
+    """With every unit above it. A cycle is only refused when the change ends."""
+    seen = set()
+    while document and document.pk not in seen:
+        if not document.publicado:
+            return False
+        seen.add(document.pk)
+        document = unit(document.padre_id) if document.padre_id else None
+    return True
 
 
 def start_fonds(values: Mapping[str, object]) -> Documento:
@@ -57,6 +84,7 @@ def start_fonds(values: Mapping[str, object]) -> Documento:
 
 def update_document(document: Documento, values: Mapping[str, object]) -> Documento:
     with change():
+        catch_up(document)
         before = Links.of(document)
         links = _links_in(values, before)
         if set(links.recorded) != set(before.recorded) or set(links.eventos) != set(before.eventos):
@@ -67,13 +95,20 @@ def update_document(document: Documento, values: Mapping[str, object]) -> Docume
         if links.padre != before.padre and values.get("orden", document.orden) == document.orden:
             # Its place was among other siblings.
             values = {**values, "orden": None}
+        was_real = document.is_real
+        typed = {
+            name: values[name] for name in SHARED_FIELDS if values.get(name) not in (None, getattr(document, name))
+        }
         save_record(document, as_fields(values))
+        if typed and was_real and not document.is_real:
+            # Becoming a placeholder gave it its record's title and dates. What was typed goes to both.
+            save_record(locked(document), typed)
     document.refresh_from_db()
     return document
 
 
 def empty_document(document: Documento) -> Documento:
-    """Turn a principal document back into a placeholder. Its description stays."""
+    """Turn a principal document back into a placeholder. Its description stays, with its record's title and dates."""
     owner = principal_of(document)
     if owner is None:
         message = _("Solo se vacía el documento principal de una obra o pieza. Este puede borrarlo.")

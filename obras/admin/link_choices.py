@@ -73,4 +73,4 @@ def _chosen(request: HttpRequest) -> dict[str, Obra]:
 def _same_group(work: Obra) -> Q:
     if work.agrupacion_anio_id:
         return Q(agrupacion_anio=work.agrupacion_anio_id)
-    return Q(Exact(Fold("documento__titulo"), fold(work.titulo)), agrupacion_anio=None)
+    return Q(Exact(Fold("titulo"), fold(work.titulo)), agrupacion_anio=None)

@@ -1,4 +1,3 @@
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from django.db import models
@@ -6,29 +5,21 @@ from django.db.models import F
 from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Documento
+from archivo.models.dated import Dated, DatedQuerySet
 from carnaval.core.expressions import SortKey
-from carnaval.core.models import Notice, Record
+from carnaval.core.models import Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import Violation
 
 if TYPE_CHECKING:
     from obras.models.works import Obra
 
-
-def _kept_in_document(name: str) -> Any:
-    def read(record: "Described") -> str:
-        if name in record.unsaved_description:
-            return record.unsaved_description[name]
-        return getattr(record.documento, name) if record.documento_id else ""
-
-    def write(record: "Described", value: str) -> None:
-        record.unsaved_description = {**record.unsaved_description, name: value}
-
-    return property(read, write)
+# What a record shares with its principal document, while that is a placeholder.
+SHARED_FIELDS = ("titulo", "fechas")
 
 
-class Described(Record):
-    """A work or a piece. Its title and dates live in its principal document, which is created with it."""
+class Described(Dated):
+    """A work or a piece. Its principal document is created with it."""
 
     documento = models.OneToOneField(
         Documento,
@@ -41,22 +32,26 @@ class Described(Record):
     # The principal document too.
     documentos = LinksField(Documento, protects=None, related_name="%(class)ss", blank=True, editable=False)
 
-    titulo = _kept_in_document("titulo")
-    fechas = _kept_in_document("fechas")
+    titulo = models.TextField(
+        _("título"), blank=True, default="", db_default="", help_text=_("En blanco, se le atribuye uno.")
+    )
+    fechas = models.TextField(
+        _("fechas"), blank=True, default="", db_default="", help_text=_("Si no se escriben, el año de la agrupación.")
+    )
+    anio_desde = models.IntegerField(_("desde el año"), null=True, blank=True, editable=False)
+    anio_hasta = models.IntegerField(_("hasta el año"), null=True, blank=True, editable=False)
 
-    aliases: ClassVar[dict[str, str]] = {"titulo": "documento__titulo", "fechas": "documento__fechas"}
     label_relations: ClassVar[tuple[str, ...]] = ("documento",)
-    # Replaced, never changed in place: copies of the record share it.
-    unsaved_description: dict[str, str] = {}
     signatura: Any
+
+    objects: ClassVar = DatedQuerySet.as_manager()
 
     class Meta:
         abstract = True
 
-    def refresh_from_db(self, *args: Any, **kwargs: Any) -> None:
-        if not kwargs.get("fields"):
-            self.unsaved_description = {}
-        super().refresh_from_db(*args, **kwargs)
+    def __str__(self) -> str:
+        # One that was deleted before records had their own title is known by its document's.
+        return str(self.documento.titulo if self.documento_id and not self.titulo else self.titulo)
 
     @property
     def work(self) -> "Obra":
@@ -70,24 +65,33 @@ class Described(Record):
     def attributed_title(self) -> str:
         raise NotImplementedError
 
+    def attributed_dates(self) -> str:
+        raise NotImplementedError
+
+    @property
+    def has_attributed_title(self) -> bool:
+        """Such a title follows its group. Any other was typed, and stays."""
+        return self.titulo == self.attributed_title()
+
+    @property
+    def has_attributed_dates(self) -> bool:
+        return bool(self.fechas == self.attributed_dates())
+
     @classmethod
     def label_order(cls) -> SortKey:
-        return SortKey("documento__titulo")
+        return SortKey("titulo")
 
     @classmethod
     def input_for(cls, violation: Violation) -> str | None:
-        if violation.model is Documento and violation.field in cls.aliases:
+        if violation.model is Documento and violation.field in SHARED_FIELDS:
             return violation.field
         return super().input_for(violation)
-
-    def notices(self) -> Iterator[Notice]:
-        return (notice for notice in self.documento.notices() if notice.field in self.aliases)
 
     def rows_to_lock(self) -> list[models.QuerySet[Record]]:
         return [*super().rows_to_lock(), Documento.objects.filter(pk=self.documento_id)]
 
     def needs_completion(self) -> bool:
-        return self.documento_id is None or self.signatura in (None, "") or bool(self.unsaved_description)
+        return self.documento_id is None or self.signatura in (None, "")
 
     def keep_from(self, stored: Self) -> None:
         self.documento_id = self.documento_id or stored.documento_id

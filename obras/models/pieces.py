@@ -7,6 +7,8 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from archivo.models import Tema
+from archivo.models.dated import YEAR_FIELDS
+from carnaval.core.expressions import SortKey
 from carnaval.core.fields import AmountField, CountField
 from carnaval.core.models import Record
 from carnaval.core.records.links import LinksField
@@ -17,7 +19,7 @@ from obras.choices import TRANSCRIPTION_RIGHTS, GeneroLetra, GeneroMusica, TipoD
 from obras.models.described import Described
 from obras.models.works import Obra
 
-_PUBLIC = ("obra", "signatura", "autor", "coautores", "titulo", "fechas", "documento")
+_PUBLIC = ("obra", "signatura", "autor", "coautores", "titulo", "fechas", *YEAR_FIELDS, "documento")
 _SIGNATURA_HELP = _("Dentro de su obra. En blanco, se asigna sola.")
 
 
@@ -28,17 +30,12 @@ class Componente(Described):
     autor = models.ForeignKey(Entidad, models.PROTECT, verbose_name=_("autor"), related_name="%(class)ss")
     coautores = LinksField(Entidad, verbose_name=_("coautores"), related_name="%(class)ss_como_coautor", blank=True)
 
-    search_paths: ClassVar[tuple[str, ...]] = (
-        *("documento__titulo", "documento__codigo_referencia", "obra__documento__titulo"),
-    )
+    search_paths: ClassVar[tuple[str, ...]] = (*("titulo", "documento__codigo_referencia", "obra__titulo"),)
     # The field that says what sort of piece this is.
     genre_field: ClassVar[str]
 
     class Meta:
         abstract = True
-
-    def __str__(self) -> str:
-        return str(self.titulo)
 
     @property
     def work(self) -> Obra:
@@ -56,7 +53,10 @@ class Componente(Described):
         return str(getattr(self, f"get_{self.genre_field}_display")())
 
     def attributed_title(self) -> str:
-        return self.title_for(getattr(self, self.genre_field), self.signatura, self.obra.titulo)
+        return self.title_for(getattr(self, self.genre_field), self.signatura, self.obra.quoted_name)
+
+    def attributed_dates(self) -> str:
+        return self.obra.attributed_dates() if self.obra.agrupacion_anio else str(self.obra.fechas)
 
     @classmethod
     def title_for(cls, genre: str, signatura: object, work_title: str) -> str:
@@ -93,6 +93,7 @@ class Letra(Componente):
         verbose_name = _("letra")
         verbose_name_plural = _("letras")
         constraints = constraints_of("obras.Letra")
+        indexes = [models.Index(SortKey("titulo"), name="letra_orden_titulo")]
 
     @property
     def public_transcription(self) -> str:
@@ -110,6 +111,7 @@ class Musica(Componente):
         verbose_name = _("música")
         verbose_name_plural = _("músicas")
         constraints = constraints_of("obras.Musica")
+        indexes = [models.Index(SortKey("titulo"), name="musica_orden_titulo")]
 
 
 class Disenio(Componente):
@@ -124,6 +126,7 @@ class Disenio(Componente):
         verbose_name = _("diseño")
         verbose_name_plural = _("diseños")
         constraints = constraints_of("obras.Disenio")
+        indexes = [models.Index(SortKey("titulo"), name="disenio_orden_titulo")]
 
 
 Piece = Letra | Musica | Disenio
@@ -143,7 +146,7 @@ class Creacion(Record):
     observaciones = models.TextField(_("observaciones"), blank=True)
 
     public_fields = ("disenio", "entidad", "observaciones")
-    search_paths = ("disenio__documento__titulo", *(f"entidad__{path}" for path in Entidad.search_paths))
+    search_paths = ("disenio__titulo", *(f"entidad__{path}" for path in Entidad.search_paths))
     label_relations = ("disenio", "entidad")
 
     class Meta:

@@ -3,6 +3,9 @@ from typing import ClassVar, Self
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from archivo.choices import UNDATED
+from archivo.models.dated import YEAR_FIELDS, DatedQuerySet
+from carnaval.core.expressions import SortKey
 from carnaval.core.fields import CountField
 from carnaval.core.models import Kind, KindManager, Record
 from carnaval.core.rules import constraints_of
@@ -33,17 +36,19 @@ class Obra(Described):
         "repertorio",
         "titulo",
         "fechas",
+        *YEAR_FIELDS,
         "documento",
     )
-    search_paths = ("documento__titulo", "documento__codigo_referencia", "tipo_obra")
+    search_paths = ("titulo", "documento__codigo_referencia", "tipo_obra")
 
     class Meta:
         verbose_name = _("obra")
         verbose_name_plural = _("obras")
         constraints = constraints_of("obras.Obra")
+        indexes = [models.Index(SortKey("titulo"), name="obra_orden_titulo")]
 
     def __str__(self) -> str:
-        return f"{self.titulo} ({self.get_tipo_obra_display().lower()})"
+        return f"{super().__str__()} ({self.get_tipo_obra_display().lower()})"
 
     @property
     def work(self) -> Self:
@@ -56,10 +61,21 @@ class Obra(Described):
     def attributed_title(self) -> str:
         return self.agrupacion_anio.nombre if self.agrupacion_anio else ""
 
+    def attributed_dates(self) -> str:
+        return str(self.agrupacion_anio.anio) if self.agrupacion_anio else UNDATED
+
+    @property
+    def quoted_name(self) -> str:
+        """What the attributed titles of its pieces say that they are from."""
+        return self.attributed_title() or self.titulo
+
+
+_KindManager = KindManager.from_queryset(DatedQuerySet)
+
 
 class Literaria(Kind, Obra):
     kind = {"tipo_obra": TipoObra.LITERARIA}
-    objects: ClassVar[KindManager[Self]] = KindManager()
+    objects: ClassVar[KindManager[Self]] = _KindManager()
 
     class Meta:
         proxy = True
@@ -70,7 +86,7 @@ class Literaria(Kind, Obra):
 
 class Musical(Kind, Obra):
     kind = {"tipo_obra": TipoObra.MUSICAL}
-    objects: ClassVar[KindManager[Self]] = KindManager()
+    objects: ClassVar[KindManager[Self]] = _KindManager()
 
     class Meta:
         proxy = True
@@ -81,7 +97,7 @@ class Musical(Kind, Obra):
 
 class Grafica(Kind, Obra):
     kind = {"tipo_obra": TipoObra.GRAFICA}
-    objects: ClassVar[KindManager[Self]] = KindManager()
+    objects: ClassVar[KindManager[Self]] = _KindManager()
 
     class Meta:
         proxy = True

@@ -18,11 +18,11 @@ def _links_of(document: str) -> str:
     """One row for each link: its `kind` (a work's type or a piece's model), its work and the piece's signatura."""
     works = f"""
         SELECT o.tipo_obra::text AS kind, false AS is_piece, o.id AS obra_id, o.signatura AS obra_signatura,
-            NULL AS pieza_signatura, o.agrupacion_anio_id, o.documento_id AS obra_documento_id
+            NULL AS pieza_signatura, o.agrupacion_anio_id
         FROM obras_obra_documentos v JOIN obras_obra o ON o.id = v.obra_id WHERE v.documento_id = {document}"""
     pieces = (
         f"""
-        SELECT '{piece}', true, o.id, o.signatura, p.signatura::text, o.agrupacion_anio_id, o.documento_id
+        SELECT '{piece}', true, o.id, o.signatura, p.signatura::text, o.agrupacion_anio_id
         FROM obras_{piece}_documentos v JOIN obras_{piece} p ON p.id = v.{piece}_id
         JOIN obras_obra o ON o.id = p.obra_id WHERE v.documento_id = {document}"""
         for piece in PIECES
@@ -173,17 +173,12 @@ VINCULOS_MISMA_AGRUPACION = Rule(
         field="obras",
         broken=f"""(
             SELECT count(DISTINCT coalesce(agrupacion_anio_id::text,
-                (SELECT ':' || carnaval_fold(titulo) FROM archivo_documento WHERE id = obra_documento_id)))
+                (SELECT ':' || carnaval_fold(titulo) FROM obras_obra WHERE id = obra_id)))
             FROM {_LINKS}) > 1""",
         watch=(
             *_LINK_CHANGES,
-            _work_changes("agrupacion_anio_id", "documento_id"),
+            _work_changes("agrupacion_anio_id", "titulo"),
             *_piece_changes("obra_id"),
-            Watch(
-                "archivo_documento",
-                columns=("titulo",),
-                via=_documents_of_works("o.documento_id = ANY({ids})"),
-            ),
         ),
     ),
 )

@@ -161,7 +161,7 @@ def _presence(subject: str, selection: Selection, user: Requester) -> tuple[str,
 
 def _visible(user: Requester) -> dict[str, QuerySet[Record, tuple[object, ...]]]:
     real = Documento.objects.visible_to(user).exclude(tipo_soporte=TipoSoporte.NO_DISPONIBLE)
-    work_year = Coalesce("agrupacion_anio__anio", "documento__anio_desde")
+    work_year = Coalesce("agrupacion_anio__anio", "anio_desde")
     return {
         "tangible (id, tipo)": real.values_list("pk", "tipo_documento"),
         "grupo (id, anio, modalidad)": AgrupacionAnio.objects.values_list("pk", "anio", "modalidad"),

@@ -1,5 +1,6 @@
 import hashlib
 import json
+import re
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -33,6 +34,10 @@ def lost(earlier, later, ignored=()):
     """The rows and files of one backup that another lacks, in the columns that the first has."""
     before, after = rows(earlier), rows(later)
     missing = []
+    for row in (*before.get("archivo_documento", ()), *after.get("archivo_documento", ())):
+        # An attributed title once quoted the work's document, and an upgrade has it quote the group.
+        if row["tipo_soporte"] == b"no_disponible":
+            row["titulo"] = re.sub(rb"Libreto de |, fotocopia|\. Libreto", b"", row["titulo"])
     for table in before.keys() - set(ignored):
         kept = {tuple(row[name] for name in before[table][0]) for row in after[table]} if before[table] else ()
         missing += [(table, row) for row in before[table] if tuple(row.values()) not in kept]

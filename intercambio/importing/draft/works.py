@@ -8,19 +8,24 @@ from typing import Any, TypeVar, cast
 from django.db.models import ManyToManyField
 
 from archivo import codes
+from archivo.choices import TipoSoporte
 from archivo.models import CodigoAnterior, Documento
+from archivo.models.dated import YEAR_FIELDS, Dated
 from carnaval.core.expressions import AnyOf, Fold
 from carnaval.core.models import Record
+from carnaval.core.rules import Refusal
+from carnaval.core.rules.change import conflict
 from carnaval.core.text import fold
-from entidades.models import Entidad
+from entidades.models import AgrupacionAnio, Entidad
 from intercambio.importing.draft.files import NamedFiles
-from intercambio.importing.draft.records import FieldValues, RecordDraft
+from intercambio.importing.draft.records import FieldValues, RecordDraft, field_of
 from intercambio.importing.draft.shelves import Folder, Shelf, read_folders, read_shelves
 from obras import actions, principal, signaturas
-from obras.actions.documents import as_fields
-from obras.choices import WORK_OF_PIECE
+from obras.actions.documents import as_fields, is_published, may_fill_placeholder
+from obras.following import hold_groups
 from obras.links import RECORDED_LISTS, Links
 from obras.models import PIECE_MODELS, Componente, Described, Obra
+from obras.models.described import SHARED_FIELDS
 from prestamos.models.numbered import Numbered
 
 _R = TypeVar("_R", bound=Record)
@@ -59,6 +64,8 @@ class Draft(RecordDraft):
         self._numbers: dict[type[Numbered], Iterator[str]] = {}
         self._works: list[Obra] = []
         self._documents: list[tuple[Documento, Links]] = []
+        # Those whose name and year have gone into new works and pieces.
+        self._quoted: set[AgrupacionAnio] = set()
 
     def discard(self) -> None:
         super().discard()
@@ -73,6 +80,7 @@ class Draft(RecordDraft):
             self._rows = 0
 
     def flush(self) -> None:
+        self._hold_quoted_groups()
         works, documents = self._works, self._documents
         self._works, self._documents = [], []
         unnumbered = [work for work in works if work.signatura is None]
@@ -82,6 +90,13 @@ class Draft(RecordDraft):
             self.file(work)
         self._give_codes(documents)
         super().flush()
+
+    def _hold_quoted_groups(self) -> None:
+        """If someone has renamed one since it was read, the batch is tried again."""
+        groups, self._quoted = self._quoted, set()
+        held = hold_groups(group.pk for group in groups)
+        if any(held.get(group.pk) != (group.nombre, group.anio) for group in groups):
+            raise Refusal([conflict()])
 
     def _give_codes(self, documents: list[tuple[Documento, Links]]) -> None:
         by_stem = defaultdict(list)
@@ -123,7 +138,7 @@ class Draft(RecordDraft):
         read = partial(read_folders, relation)
         folder = self.lookup(("folder", relation), anchor.pk if anchor else 0, read, Folder, is_new=is_new)
         if is_new and recorded and not folder and not self.is_pretending:
-            folder.put(recorded.documento_id, recorded.titulo)
+            folder.put(recorded.documento_id, recorded.documento.titulo)
         return folder
 
     def with_code(self, code: str, *, is_reference: bool = False) -> Documento | None:
@@ -140,7 +155,7 @@ class Draft(RecordDraft):
 
     def _read_loose_works(self, titles: list[str]) -> dict[str, list[Obra]]:
         found = defaultdict(list)
-        for work in self.read(Obra.objects.filter(AnyOf(Fold("documento__titulo"), titles), agrupacion_anio=None)):
+        for work in self.read(Obra.objects.filter(AnyOf(Fold("titulo"), titles), agrupacion_anio=None)):
             found[fold(work.titulo)].append(work)
         return found
 
@@ -166,7 +181,10 @@ class Draft(RecordDraft):
         document = principal.placeholder_for(record)
         document.padre_id = self.under.pk if self.under else None
         record.documento = self._add_document(document, principal.links_for(record), {})
-        record.unsaved_description = {}
+        record.titulo, record.fechas = document.titulo, document.fechas
+        record.read_dates()
+        if (group := record.work.agrupacion_anio) and not group._state.adding:
+            self._quoted.add(group)
         super().add(record, apart)
         self._writer.link(cast(ManyToManyField, record._meta.get_field("documentos")), (record.pk, document.pk))
         self.linked(document, f"{record._meta.model_name}s").append(record.pk)
@@ -175,9 +193,8 @@ class Draft(RecordDraft):
             if record.agrupacion_anio_id is None and (alike := self.known("loose", fold(record.titulo))) is not None:
                 alike.append(record)
         elif shelf and isinstance(record, Componente):
-            is_untitled = document.titulo == record.attributed_title()
             genre = getattr(record, record.genre_field)
-            shelf.put(record.pk, record.signatura, genre, document.titulo, is_untitled=is_untitled)
+            shelf.put(record.pk, record.signatura, genre, record.titulo, is_untitled=record.has_attributed_title)
         return record
 
     def create_document(self, links: Links, values: FieldValues) -> Documento:
@@ -196,17 +213,14 @@ class Draft(RecordDraft):
     def _starts_published(self, links: Links) -> bool:
         """Not asked of the database: an earlier row may have just hidden, shown or moved a work or a unit above."""
         holders = (each for record in links.recorded for each in (record, record.work))
-        return all(self._is_published(each.documento) for each in holders if each.documento_id)
+        return all(is_published(each.documento, self._unit) for each in holders if each.documento_id)
 
-    def _is_published(self, document: Documento | None) -> bool:
-        """With every unit above it. A cycle is only refused when the batch ends."""
-        seen = set()
-        while document and document.pk not in seen:
-            if not document.publicado:
-                return False
-            seen.add(document.pk)
-            document = self.get(Documento, document.padre_id) if document.padre_id else None
-        return True
+    def _unit(self, pk: int) -> Documento | None:
+        return self.get(Documento, pk)
+
+    def may_fill_placeholder(self, links: Links, values: FieldValues) -> bool:
+        """Whether a new document takes the place of its one work's or piece's placeholder."""
+        return may_fill_placeholder(links, values, self._unit)
 
     def _add_document(self, document: Documento, links: Links, apart: dict[str, object]) -> Documento:
         document.read_dates()
@@ -215,7 +229,7 @@ class Draft(RecordDraft):
         return document
 
     def needs_signals(self, record: Record, changed: FieldValues) -> bool:
-        if isinstance(record, Obra) and "titulo" in changed and record.agrupacion_anio_id is None:
+        if isinstance(record, Described) and not all(changed.get(name, True) for name in SHARED_FIELDS):
             return True
         if not isinstance(record, Documento):
             return super().needs_signals(record, changed)
@@ -223,34 +237,31 @@ class Draft(RecordDraft):
             return True
         if "eventos" in changed and not any(self.linked(record, name) for name in RECORDED_LISTS):
             return True
-        # A work with no group is looked up by its title.
-        work = "titulo" in changed and self._work_described_by(record)
-        return bool(work and work.agrupacion_anio_id is None and not record._state.adding)
+        if not _ends_as_placeholder(record, changed) or changed.keys().isdisjoint(("tipo_soporte", *SHARED_FIELDS)):
+            return False
+        # It takes its record's title again. Or it gives its own to a work with no group, whose pieces quote it.
+        owner = self._owner_of(record)
+        return owner is not None and (record.is_real or (isinstance(owner, Obra) and not owner.agrupacion_anio_id))
 
-    def _work_described_by(self, document: Documento) -> Obra | None:
-        works = self.linked(document, "obras")
-        work = self.get(Obra, works[0]) if len(works) == 1 else None
-        return work if work and work.documento_id == document.pk else None
+    def _owner_of(self, document: Documento) -> Described | None:
+        models: list[type[Described]] = [Obra, *PIECE_MODELS.values()]
+        linked = [(model, pk) for model in models for pk in self.linked(document, f"{model._meta.model_name}s")]
+        record = self.get(*linked[0]) if len(linked) == 1 else None
+        if isinstance(record, Componente) and (work := self.get(Obra, record.obra_id)):
+            record.obra = work
+            self.shelf(work, type(record))
+        return record if record and record.documento_id == document.pk else None
 
     def update(self, record: _R, values: FieldValues) -> _R:
-        document = record.documento if isinstance(record, Obra) and record.documento_id else record
-        if (
-            self.is_pretending
-            and isinstance(document, Documento)
-            and values.get("titulo", document.titulo) != document.titulo
-        ):
-            self._untitled_pieces(document)
+        if isinstance(record, Documento) and not record.is_real and _ends_as_placeholder(record, values):
+            if self.is_pretending and any(
+                values.get(name) not in (None, getattr(record, name)) for name in SHARED_FIELDS
+            ):
+                self._owner_of(record)
+        elif isinstance(record, Documento) and "tipo_soporte" in values:
+            # First, so that the title and dates that come with it are the document's alone.
+            values = {"tipo_soporte": values["tipo_soporte"], **values}
         return super().update(record, values)
-
-    def _untitled_pieces(self, document: Documento) -> list[Componente]:
-        """They quote the title of their work, if this is its principal document."""
-        if (work := self._work_described_by(document)) is None:
-            return []
-        model = next(PIECE_MODELS[name] for name, kind in WORK_OF_PIECE.items() if kind == work.tipo_obra)
-        ids = [pk for alike in self.shelf(work, model).untitled.values() for pk in alike]
-        return [
-            piece for pk in ids if (piece := self.piece(work, model, pk)) and piece.titulo == piece.attributed_title()
-        ]
 
     def action_for(self, record: _R) -> Callable[[_R, dict[str, object]], _R]:
         if isinstance(record, Documento):
@@ -258,21 +269,38 @@ class Draft(RecordDraft):
         return super().action_for(record)
 
     def assign(self, record: Record, name: str, value: object) -> None:
-        if isinstance(record, Componente) and name == "titulo":
-            genre = getattr(record, record.genre_field)
-            self.shelf(record.obra, type(record)).retitle(record.pk, genre, record.titulo, cast(str, value))
+        if isinstance(record, Documento | Described) and name in SHARED_FIELDS:
+            for each in self._sharing(record):
+                self._describe(each, name, cast(str, value))
+            return
         if isinstance(record, Documento) and name == "codigo_referencia" and record.codigo_referencia:
             self.create(CodigoAnterior, {"documento": record, "codigo": record.codigo_referencia})
-        quoting = self._untitled_pieces(record) if isinstance(record, Documento) and name == "titulo" else []
+        if isinstance(record, Documento) and name == "tipo_soporte" and not record.is_real:
+            # Its record may be written first, and would share with it a title given after this.
+            for shared in (*SHARED_FIELDS, *YEAR_FIELDS):
+                self._writer.change(record, field_of(Documento, shared))
         super().assign(record, name, value)
-        for piece in quoting:
-            shelf, genre = self.shelf(piece.obra, type(piece)), getattr(piece, piece.genre_field)
-            shelf.list_as(piece.pk, genre, piece.attributed_title(), instead_of=piece.titulo)
-            super().assign(piece.documento, "titulo", piece.attributed_title())
-        if isinstance(record, Documento) and name == "fechas":
+
+    def _sharing(self, record: Documento | Described) -> list[Documento | Described]:
+        """The record, and the one with which it shares its title and dates."""
+        if isinstance(record, Described):
+            return [record] if record.documento.is_real else [record, record.documento]
+        owner = None if record.is_real else self._owner_of(record)
+        return [record, owner] if owner else [record]
+
+    def _describe(self, record: Dated, name: str, value: str) -> None:
+        if isinstance(record, Componente) and name == "titulo":
+            genre = getattr(record, record.genre_field)
+            self.shelf(record.obra, type(record)).retitle(record.pk, genre, record.titulo, value)
+        super().assign(record, name, value)
+        if name == "fechas":
             record.read_dates()
-            for year in ("anio_desde", "anio_hasta"):
+            for year in YEAR_FIELDS:
                 super().assign(record, year, getattr(record, year))
+
+
+def _ends_as_placeholder(document: Documento, values: FieldValues) -> bool:
+    return values.get("tipo_soporte", document.tipo_soporte) == TipoSoporte.NO_DISPONIBLE
 
 
 def _update_document(document: Documento, changed: dict[str, Any]) -> Documento:
