@@ -140,6 +140,7 @@ AUTH_PASSWORD_VALIDATORS = [
 LANGUAGE_CODE = "es"
 LOCALE_PATHS = [CARNAVAL_HOME / "idiomas", languages.SHIPPED]
 LANGUAGES = environment.translations(*LOCALE_PATHS)
+FORMAT_MODULE_PATH = "carnaval.formats"
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 TIME_ZONE = "Europe/Madrid"
 

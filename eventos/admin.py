@@ -7,6 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
+from carnaval.core.admin.editing.figures import WholeNumberField
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import Panel, add_link, first_rows, link_to, link_to_rest, page_url
@@ -23,7 +24,7 @@ _RESULT = ("fase", "puntos", "puesto", "clasificacion")
 
 
 class _YearForm(forms.Form):
-    anio = forms.IntegerField(label=_("Año"))
+    anio = WholeNumberField(label=_("Año"))
 
 
 _CHANGE_YEAR: Operation[models.Concurso | AgrupacionAnio] = Operation(

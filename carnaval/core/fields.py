@@ -2,10 +2,12 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from carnaval.core.text.numbers import AMBIGUOUS, readings_of
 from carnaval.core.text.timecodes import clock, read_time
 
 
@@ -50,7 +52,13 @@ class _TimeInput(forms.Field):
         return clock(value) if isinstance(value, Decimal) else value
 
     def to_python(self, value: str | None) -> Decimal | None:
-        return read_time(value) if value and value.strip() else None
+        if not (text := (value or "").strip()):
+            return None
+        spanish, english = readings_of(text)
+        if spanish is not None and english is not None and spanish != english:
+            message = _("«%(text)s» puede tener miles o decimales. Escríbalo con minutos y segundos, como 25:00.")
+            raise ValidationError(message, AMBIGUOUS, {"text": text})
+        return read_time(text if spanish is None else str(spanish))
 
 
 class SecondsField(models.DecimalField):

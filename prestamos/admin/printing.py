@@ -9,6 +9,7 @@ from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from carnaval.core.admin.editing.figures import WholeNumberField
 from carnaval.core.admin.pages import render_page, reporting_refusal, trail_to
 from carnaval.core.responses import site_of
 from prestamos import labels, reminders
@@ -18,7 +19,7 @@ from prestamos.models import Ejemplar, Lector, Prestamo
 class _LabelsForm(forms.Form):
     modelo = forms.ChoiceField(label=_("Modelo"), choices=labels.KINDS)
     hoja = forms.ChoiceField(label=_("Hoja A4"), choices=[(name, str(each)) for name, each in labels.LAYOUTS.items()])
-    inicio = forms.IntegerField(
+    inicio = WholeNumberField(
         label=_("Empezar en"), initial=1, min_value=1, help_text=_("La primera etiqueta libre, contando por filas.")
     )
 

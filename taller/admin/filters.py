@@ -11,6 +11,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from carnaval.core.admin.editing.figures import WholeNumberField
 from carnaval.core.admin.editing.forms import autocomplete
 from carnaval.core.admin.lists import ExtraFilter
 from carnaval.core.admin.pages import Context
@@ -25,8 +26,8 @@ _PREFIX = "falta"
 
 
 class SelectionForm(forms.Form):
-    anio_desde = forms.IntegerField(label=_("Desde el año"), required=False, min_value=0, max_value=LAST_YEAR)
-    anio_hasta = forms.IntegerField(label=_("Hasta el año"), required=False, min_value=0, max_value=LAST_YEAR)
+    anio_desde = WholeNumberField(label=_("Desde el año"), required=False, min_value=0, max_value=LAST_YEAR)
+    anio_hasta = WholeNumberField(label=_("Hasta el año"), required=False, min_value=0, max_value=LAST_YEAR)
     modalidad = autocomplete(AgrupacionAnio._meta.get_field("modalidad"), admin.site, label=_("Modalidad"))
 
     def selection(self) -> Selection:

@@ -10,6 +10,7 @@ from django.http import HttpRequest
 from django_stubs_ext import FieldsetSpec
 
 from carnaval.core.admin.editing.autocomplete import Autocomplete
+from carnaval.core.admin.editing.figures import figure_field_for
 from carnaval.core.admin.editing.forms import formfield_for
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.models import Record, RecordQuerySet, target_of
@@ -55,7 +56,7 @@ class PrivacyMixin(BaseModelAdmin[_R]):
             kwargs["queryset"] = with_labels(target_of(db_field).objects.visible_to(request.user))
             if db_field.many_to_one:
                 kwargs["widget"] = Autocomplete(db_field, self.admin_site)
-        elif isinstance(db_field, TextField):
+        elif isinstance(db_field, TextField) or figure_field_for(db_field):
             return formfield_for(db_field, **kwargs)
         field = super().formfield_for_dbfield(db_field, request, **kwargs)
         if db_field.is_relation and field is not None:

@@ -42,7 +42,7 @@ class Remembering(models.Model):
         self._remember(kwargs.get("update_fields"))
 
     @classmethod
-    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[object]) -> Self:
+    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[object]) -> Self:  # type: ignore[override]
         instance = super().from_db(db, field_names, values)
         instance._baseline = _Baseline(tuple(field_names), tuple(values))
         return instance

@@ -16,3 +16,14 @@ def test_two_clicks_store_one_record(page):
     expect(page.locator(".messagelist")).to_contain_text("ya se había enviado")
     expect(page.locator(".messagelist .success")).to_contain_text("Dobleclic")
     assert page.request.get("/api/v1/personas/?q=Dobleclic").json()["count"] == 1
+
+
+def test_the_calendar_agrees_with_the_box(page):
+    page.goto("/admin/entidades/persona/add/")
+    for typed in ("8 de enero de 2027", "2027-01-08", "8/1/2027"):
+        page.fill("#id_fec_nac", typed)
+        page.click("#calendarlink0")
+        expect(page.locator("#calendarbox0 caption")).to_have_text("Enero 2027")
+        expect(page.locator("#calendarbox0 .selected")).to_have_text("8")
+        page.locator("#calendarbox0").get_by_text("9", exact=True).click()
+        expect(page.locator("#id_fec_nac")).to_have_value("09/01/2027")

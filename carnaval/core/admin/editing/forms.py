@@ -8,6 +8,7 @@ from django.db import models
 from django.utils.text import capfirst
 
 from carnaval.core.admin.editing.autocomplete import Autocomplete
+from carnaval.core.admin.editing.figures import figure_field_for
 from carnaval.core.models import ManagementRecord, Record, RecordQuerySet, target_of
 from carnaval.core.rules import Refusal
 from carnaval.core.rules.definition import clause_requiring
@@ -28,6 +29,9 @@ class ProseField(forms.CharField):
 def formfield_for(field: models.Field, **options: Any) -> forms.Field | None:
     if isinstance(field, models.TextField):
         options = {"form_class": ProseField, "widget": forms.Textarea({"rows": 2}), **options}
+    elif figure := figure_field_for(field):
+        # The page itself remembers what it showed.
+        options = {"form_class": figure, "show_hidden_initial": False, **options}
     return field.formfield(**options)
 
 

@@ -4,19 +4,20 @@ The form carries the values that it showed. Only what the user can see is compar
 """
 
 from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from contextlib import suppress
 
 from django import forms
 from django.core import signing
+from django.core.exceptions import ValidationError
 from django.http import QueryDict
+from django.utils.formats import date_format
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from carnaval.core.admin.editing.figures import DayField
 from carnaval.core.admin.editing.forms import RecordFormSet, offered_by, widget_of
-from carnaval.core.models import Record
 from carnaval.core.rules import Violation
-
-_R = TypeVar("_R", bound=Record)
+from carnaval.core.text.days import read_day
 
 STALE = "edicion-simultanea"
 FIELD = "_shown"
@@ -32,7 +33,7 @@ _LONGEST_QUOTE = 2000
 class Page:
     """The unbound forms of a record's page."""
 
-    def __init__(self, form: forms.ModelForm[_R], formsets: Iterable[RecordFormSet]) -> None:
+    def __init__(self, form: forms.BaseForm, formsets: Iterable[RecordFormSet] = ()) -> None:
         self.form, self.formsets = form, list(formsets)
         self.values: _PageValues = {_MAIN: {_MAIN: _as_posted(form)}}
         for formset in self.formsets:
@@ -40,6 +41,10 @@ class Page:
 
     def token(self) -> str:
         return signing.Signer(salt=STALE).sign_object(self.values, compress=True)
+
+    def is_newer_than(self, posted: QueryDict) -> bool:
+        """A script's post says nothing of what it showed."""
+        return FIELD in posted and shown_in(posted) != self.values
 
 
 def shown_in(data: QueryDict) -> _PageValues:
@@ -86,26 +91,30 @@ class Merge:
         for formset in now.formsets:
             self._merge_rows(formset)
 
-    def _merge(self, form: forms.ModelForm[_R], prefix: str, shown: _Values | None, stored: _Values) -> _Values:
+    def _merge(self, form: forms.BaseForm, prefix: str, shown: _Values | None, stored: _Values) -> _Values:
         merged = {}
         for name, theirs in stored.items():
             mine, before = self._posted.getlist(prefix + name), (shown or {}).get(name)
-            is_untouched = _clean(mine) == before or (before is None and shown is not None)
-            merged[name] = theirs if is_untouched else mine
-            if theirs not in (before, _clean(mine)):
+            meant = _meant(form.fields[name], mine)
+            is_untouched = meant == before or (before is None and shown is not None)
+            merged[name] = theirs if is_untouched and theirs != meant else mine
+            if theirs not in (before, meant):
                 self._report(form, name, theirs, is_clash=not is_untouched)
         return merged
 
-    def _report(self, form: forms.ModelForm[_R], name: str, theirs: list[str], *, is_clash: bool) -> None:
+    def _report(self, form: forms.BaseForm, name: str, theirs: list[str], *, is_clash: bool) -> None:
         field = form.fields[name]
-        where = f"{form.instance}, {field.label}" if form.prefix else capfirst(field.label)
+        record = getattr(form, "instance", None)
+        where = f"{record}, {field.label}" if form.prefix else capfirst(field.label)
         message = (
             _("%(where)s: la otra persona ha puesto «%(value)s». Si guarda, quedará lo que usted escribió.")
             if is_clash
             else _("%(where)s: la otra persona ha puesto «%(value)s».")
         )
         text = message % {"where": where, "value": _readable(field, theirs)[:_LONGEST_QUOTE]}
-        self.violations.append(Violation(STALE, text, form._meta.model, name if is_clash and not form.prefix else None))
+        self.violations.append(
+            Violation(STALE, text, record and type(record), name if is_clash and not form.prefix else None)
+        )
 
     def _merge_rows(self, formset: RecordFormSet) -> None:
         prefix, kind = formset.prefix, capfirst(formset.model._meta.verbose_name)
@@ -127,9 +136,8 @@ class Merge:
                 self._note(_("%(kind)s: la otra persona ha añadido «%(row)s».") % {"kind": kind, "row": form.instance})
         kept = len(rows)
         for pk, row in stored_ids.items():
-            typed = {
-                name: _clean(self._posted.getlist(row + name)) for name in shown.get(pk, formset.empty_form.fields)
-            }
+            fields = formset.empty_form.fields
+            typed = {name: _meant(fields.get(name), self._posted.getlist(row + name)) for name in shown.get(pk, fields)}
             if typed != shown.get(pk) and not typed.get("DELETE"):
                 extra.append(row)
                 self._note(_("%s: la otra persona ha borrado una fila que usted cambió. Si guarda, se añadirá.") % kind)
@@ -162,12 +170,24 @@ def _as_posted(form: forms.BaseForm) -> _Values:
     values = {}
     for bound in form:
         widget = widget_of(bound.field)
+        if bound.field.disabled:
+            # It is not posted, and may be a password's hash.
+            continue
         if isinstance(widget, forms.CheckboxInput):
             values[bound.name] = ["on"] if bound.value() else []
         else:
             formatted = widget.format_value(bound.value())
-            values[bound.name] = _clean(formatted if isinstance(formatted, list) else [formatted or ""])
+            values[bound.name] = _meant(bound.field, formatted if isinstance(formatted, list) else [formatted or ""])
     return values
+
+
+def _meant(field: forms.Field | None, values: Iterable[str]) -> list[str]:
+    """A day is the same in every language, and its user may have changed theirs in another tab."""
+    cleaned = _clean(values)
+    if isinstance(field, DayField):
+        with suppress(ValidationError):
+            return [date_format(read_day(text), "d/m/Y") for text in cleaned]
+    return cleaned
 
 
 def _clean(values: Iterable[str]) -> list[str]:
