@@ -1,4 +1,5 @@
 from obras.models.described import Described
+from obras.models.merges import FusionDocumento, FusionLetra, FusionMusica, FusionObra
 from obras.models.pieces import PIECE_MODELS, Componente, Creacion, Disenio, Letra, Musica, Piece
 from obras.models.works import ContadorSignatura, Grafica, Literaria, Musical, Obra
 
@@ -9,6 +10,10 @@ __all__ = [
     "Creacion",
     "Described",
     "Disenio",
+    "FusionDocumento",
+    "FusionLetra",
+    "FusionMusica",
+    "FusionObra",
     "Grafica",
     "Letra",
     "Literaria",
