@@ -2,13 +2,14 @@ from django.db.models import Max
 from django.db.models.signals import post_save, pre_save
 from django.dispatch import receiver
 
-from archivo.models import CodigoAnterior, DepositoLegal, Documento, FusionTema, Tema
-from carnaval.core.history.undoing.signals import returning
+from archivo.models import CodigoAnterior, DepositoLegal, Documento
+from carnaval.core.history.undoing.consequences import follows_by_itself
 from carnaval.core.records.signals import create_management_record
 from carnaval.core.text import fold
 
 post_save.connect(create_management_record, sender=Documento)
-returning.connect(FusionTema.refuse_return, sender=Tema)
+# Moving one unit renumbers its siblings.
+follows_by_itself(Documento, "orden")
 
 
 @receiver(pre_save, sender=Documento)

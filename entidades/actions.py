@@ -8,7 +8,7 @@ from carnaval.core.actions import lock, save_record
 from carnaval.core.history import erasing
 from carnaval.core.history.actors import acting
 from carnaval.core.history.lookup import Records
-from carnaval.core.history.merges import present_id
+from carnaval.core.history.merges import all_ids, present_id
 from carnaval.core.records.duplicates import MERGED
 from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.visibility import privacy
@@ -54,6 +54,7 @@ def erase_private_data(person_id: int) -> None:
         values["identidad_incompleta"] = person.identidad_incompleta or not person.apellido2.strip()
         save_record(person, values)
         erasing.erase_columns(Persona, person_id, [str(field.column) for field in private])
+        erasing.amend_deleted(Persona, all_ids(Persona, person_id), {"identidad_incompleta": True}, lacking="apellido2")
 
 
 def refuse_erasing_if_merged(person_id: int) -> None:

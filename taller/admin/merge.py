@@ -38,6 +38,7 @@ from taller.duplicates.finding import Mergeable, Named, mergeable
 _R = TypeVar("_R", bound=Record)
 
 _SIDES = ("uno", "otro")
+_USUAL = {merging.BOTH: _("Los dos textos"), merging.KEPT: _("El de la ficha que se conserva")}
 _MAX_APPEARANCES = 30
 
 
@@ -53,9 +54,10 @@ class _MergeForm(forms.Form):
         self.compared = merging.compared_fields(kind.model)
         for field in self.compared:
             if moving.are_in_conflict(*(getattr(record, field.name) for record in pair)):
-                both = [(merging.BOTH, merging.BOTH)] if isinstance(field, models.TextField) else []
+                # Not a side: left alone, it must follow the choice of record.
+                usual = merging.BOTH if isinstance(field, models.TextField) else merging.KEPT
                 self.fields[field.name] = forms.ChoiceField(
-                    choices=sides + both, initial=merging.BOTH if both else fuller, widget=forms.RadioSelect
+                    choices=[*sides, (usual, usual)], initial=usual, widget=forms.RadioSelect
                 )
 
     def rows(self) -> list[Context]:
@@ -69,13 +71,14 @@ class _MergeForm(forms.Form):
 
     def _row(self, label: StrOrPromise, name: str, values: list[str]) -> Context:
         radios = [option.tag() for option in self[name]] if name in self.fields else ["", ""]
-        return {"label": label, "sides": list(zip(radios, values, strict=False)), "both": radios[2:]}
+        usual = [(radio, _USUAL[self.fields[name].initial]) for radio in radios[2:]]
+        return {"label": label, "sides": list(zip(radios, values, strict=False)), "usual": usual}
 
     def save(self) -> Named:
         kept_side = self.cleaned_data["conservar"]
         kept, absorbed = self.pair if kept_side == _SIDES[0] else self.pair[::-1]
-        whose = {**dict.fromkeys(_SIDES, merging.ABSORBED), kept_side: merging.KEPT, merging.BOTH: merging.BOTH}
-        merging.merge(kept, absorbed, {name: whose[side] for name, side in self.cleaned_data.items()})
+        whose = {**dict.fromkeys(_SIDES, merging.ABSORBED), kept_side: merging.KEPT}
+        merging.merge(kept, absorbed, {name: whose.get(side, side) for name, side in self.cleaned_data.items()})
         return kept
 
 

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import cast
 
 from django.db import models
-from django.db.models import F
 from django.utils.translation import gettext as _
 
 from carnaval.core.actions import locked, save_record
@@ -20,12 +19,13 @@ from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.text import lines
 from entidades.choices import RESERVED_AUTHORS
 from entidades.models import AgrupacionAnio, Entidad, Persona
-from entidades.rules import RESERVED_AUTHORS_STAY
+from entidades.rules import AUTOR_RESERVADO, RESERVED_AUTHORS_STAY
 from obras.models import PIECE_MODELS
 from taller.duplicates.finding import Merge, Named, mergeable
 from taller.duplicates.moving import are_in_conflict, both_texts, is_known, keys_to, move_references
 from taller.duplicates.spelling import letters
 from taller.duplicates.years import join_works, joined_management
+from taller.returning import credit_once
 
 KEPT, ABSORBED, BOTH = "conservado", "absorbido", "ambos"
 NOT_MERGEABLE = "no-fusionable"
@@ -43,7 +43,7 @@ def completeness(record: Record) -> tuple[int, ...]:
     """The record that has more of it is the one to keep, unless the archivist knows better."""
     name = "".join(_spellings(record)[:1])
     is_complete = not getattr(record, "identidad_incompleta", False)
-    return _is_reserved(record), is_complete, len(letters(name)), not name.isascii(), len(name)
+    return is_complete, len(letters(name)), not name.isascii(), len(name)
 
 
 def references_to(record: Record) -> list[tuple[str, int]]:
@@ -64,6 +64,11 @@ def merge(kept: Named, absorbed: Named, choices: Mapping[str, str] | None = None
         raise Refusal([Violation(NOT_MERGEABLE, _("Elija dos registros distintos y de la misma clase."))])
     if _is_reserved(absorbed):
         raise RESERVED_AUTHORS_STAY.refusal()
+    if _is_reserved(kept):
+        message = _(
+            "«%s» no es una persona, y no se fusiona con nadie. Si no se sabe de quién es una pieza, cambie su autor."
+        )
+        raise Refusal([Violation(AUTOR_RESERVADO.id, message % kept)])
     # By their ids: a name would outlive the erasure of a person.
     details = {"kind": mergeable(type(kept)).title, "old": absorbed.pk, "kept": kept.pk}
     with acting(detail=_("Fusión de %(kind)s: n.º %(old)d en n.º %(kept)d") % details), change():
@@ -94,8 +99,7 @@ def _replace(kept: Named, absorbed: Named, values: Mapping[str, object], label: 
     kind.distinction.objects.filter(uno__in=ids, otro__in=ids).delete()
     move_references(kept, absorbed)
     for model in PIECE_MODELS.values() if isinstance(kept, Entidad) else ():
-        credit = f"{model._meta.model_name}__autor"
-        model.coautores.through._default_manager.filter(entidad=kept.pk, **{credit: F("entidad")}).delete()
+        credit_once(model, kept.pk)
     kind.model.objects.get(pk=absorbed.pk).delete()
     save_record(kept, values)
     return kind.fusion.objects.create(conservado_id=kept.pk, id_anterior=absorbed.pk, nombre=label)
@@ -129,7 +133,7 @@ def _is_reserved(record: Record) -> bool:
 
 def _merged_values(kept: Named, absorbed: Named, choices: Mapping[str, str]) -> dict[str, object]:
     values = {}
-    for field in () if _is_reserved(kept) else compared_fields(type(kept)):
+    for field in compared_fields(type(kept)):
         own, theirs = getattr(kept, field.name), getattr(absorbed, field.name)
         choice = choices.get(field.name, BOTH if isinstance(field, models.TextField) else KEPT)
         if not are_in_conflict(own, theirs):

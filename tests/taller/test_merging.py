@@ -103,14 +103,13 @@ def year_twice():
     return year
 
 
-@pytest.mark.parametrize("case", ["person", "company", "group", "theme", "reserved", "year", "year the other way"])
+@pytest.mark.parametrize("case", ["person", "company", "group", "theme", "year", "year the other way"])
 def test_undoing_leaves_the_catalogue_as_it_was(request, case):
     kept, absorbed = {
         "person": lambda: (person(3), request.getfixturevalue("double")),
         "company": lambda: (Empresa.objects.get(pk=17), company()),
         "group": lambda: (Agrupacion.objects.get(pk=24), Agrupacion.objects.get(pk=19)),
         "theme": lambda: (Tema.objects.get(pk=4), theme()),
-        "reserved": lambda: (person(2), person(10)),
         "year": lambda: (AgrupacionAnio.objects.get(pk=3), request.getfixturevalue("year_twice")),
         "year the other way": lambda: (request.getfixturevalue("year_twice"), AgrupacionAnio.objects.get(pk=3)),
     }[case]()
@@ -198,6 +197,7 @@ def test_merges_in_a_chain_lead_to_the_last_and_are_undone_from_it(api, double):
     [
         (Persona, (3, 3), "no-fusionable"),
         (Persona, (3, 1), "autor-reservado"),
+        (Persona, (2, 10), "autor-reservado"),
         (Persona, (3, 5), "rol-unico"),
         (AgrupacionAnio, (2, 3), "no-fusionable"),
         (AgrupacionAnio, (3, 5), "uso-unico"),

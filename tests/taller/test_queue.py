@@ -72,7 +72,7 @@ def test_the_merge_page_asks_where_they_differ(demo, admin_client):
     Persona.objects.filter(pk=25).update(localidad="Rota", provincia="CADIZ", profesion="Farero")
     url = f"{QUEUE}fusionar/?uno=25&otro=5"
     form = admin_client.get(url).context["form"]
-    assert {field.name: field.value() for field in form} == {"conservar": "otro", "localidad": "otro"}
+    assert {field.name: field.value() for field in form} == {"conservar": "otro", "localidad": "conservado"}
     assert "localidad" in admin_client.post(url, {"conservar": "otro"}).context["form"].errors
     assert admin_client.post(url, {"conservar": "otro", "localidad": "uno"}).status_code == 302
     assert Persona.objects.values_list("localidad", "provincia", "profesion").get(pk=5) == ("Rota", "Cádiz", "Farero")
@@ -111,3 +111,12 @@ def test_the_real_lists_have_their_pairs(samples, admin_user):
     people = Persona.objects.in_bulk()
     found = [{str(people[pk]) for pk in pair.ids} for pair in likely_pairs(MERGEABLE["personas"], admin_user)]
     assert {"F.Cárdenas", "F. Cárdenas"} in found[:20]
+
+
+def test_choosing_the_other_record_keeps_its_own_values(demo, admin_client):
+    Persona.objects.filter(pk=25).update(localidad="Rota")
+    url = f"{QUEUE}fusionar/?uno=25&otro=5"
+    untouched = {field.name: field.value() for field in admin_client.get(url).context["form"]}
+    admin_client.post(url, {**untouched, "conservar": "uno"})
+    assert Persona.objects.get(pk=25).localidad == "Rota"
+    assert not Persona.objects.filter(pk=5).exists()

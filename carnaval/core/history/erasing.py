@@ -56,6 +56,14 @@ def erase_deleted(model: type[Record], pk: int, parts: Collection[Field] = ()) -
         forget_deleted(model, each, parts)
 
 
+def amend_deleted(model: type[Record], ids: Collection[int], values: Mapping[str, object], *, lacking: str) -> None:
+    """Give these values to the deleted rows that lack a column: without what was erased, they could not come back."""
+    deletions = Cambio.objects.filter(tabla=model._meta.db_table, fila__in=ids, accion=Accion.BAJA)
+    for deletion in deletions.exclude(antes__has_key=lacking):
+        deletion.antes.update(values)
+        deletion.save(update_fields=["antes"])
+
+
 def _announce(model: type[Record], pk: int, columns: frozenset[str] | None) -> Erasure:
     """Also clears the copies that are not in the record's own history."""
     ids = all_ids(model, pk)

@@ -3,8 +3,9 @@
 from django.db.models import Model, QuerySet
 
 from carnaval.core.history.lookup import last_deletion
-from carnaval.core.history.models import Accion, Cambio
-from carnaval.core.history.tables import root_of, table_of
+from carnaval.core.history.models import Accion, Cambio, Operacion
+from carnaval.core.history.tables import root_of, table_of, tracked_tables
+from carnaval.core.models import Record
 from carnaval.core.records.duplicates import Fusion
 
 
@@ -44,3 +45,30 @@ def all_ids(model: type[Model], pk: int) -> frozenset[int]:
     deleted = Cambio.objects.filter(tabla=fusion._meta.db_table, accion=Accion.BAJA, relacionado=pk)
     once = {*standing, *(deletion.antes["id_anterior"] for deletion in deleted)}
     return frozenset([pk, *(old for old in once if present_id(model, old) == pk)])
+
+
+def merges_in(operation: Operacion) -> QuerySet[Cambio]:
+    """Merging two years merges their groups too, and the works and pieces that both had."""
+    return operation.cambios.filter(tabla__in=_fusion_tables(), accion=Accion.ALTA).order_by("pk")
+
+
+def undone_since(change: Cambio) -> list[Operacion]:
+    """The merges that stood at the time of a change and have been undone, the last made first."""
+    undone = set()
+    for table, root in _fusion_tables().items():
+        rows = Cambio.objects.filter(tabla=table)
+        returns = Cambio.objects.filter(tabla=root._meta.db_table, accion=Accion.ALTA)
+        for gone in rows.filter(accion=Accion.BAJA, pk__gt=change.pk):
+            if returns.filter(operacion=gone.operacion_id, fila=gone.antes["id_anterior"]).exists():
+                made = rows.filter(fila=gone.fila, accion=Accion.ALTA, pk__lt=change.pk).order_by("pk")
+                undone.update(made.values_list("operacion", flat=True)[:1])
+    return list(Operacion.objects.filter(pk__in=undone).order_by("-pk"))
+
+
+def merged_model(merge: Cambio) -> type[Record]:
+    return _fusion_tables()[merge.tabla]
+
+
+def _fusion_tables() -> dict[str, type[Record]]:
+    roots = {table.root for table in tracked_tables().values()}
+    return {fusion._meta.db_table: root for root in roots if (fusion := fusion_model(root))}

@@ -9,7 +9,8 @@ from django.utils.translation import gettext as _
 from carnaval.core.actions import locked
 from carnaval.core.history.models import Operacion
 from carnaval.core.history.scope import Net, Scope, net_changes
-from carnaval.core.history.undoing.recovering import UNRECOVERABLE, announce_return, recover_missing, references_in
+from carnaval.core.history.undoing.deleted import Redirects, references_in
+from carnaval.core.history.undoing.recovering import UNRECOVERABLE, announce_return, recover_missing
 from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation, change
 
@@ -26,18 +27,31 @@ def restore(record: Record, operation: Operacion, *, before: bool = False) -> No
             raise Refusal([Violation(UNRECOVERABLE, _("El registro no existía en ese momento."))])
         # A link that is edited from its other end is that record's to restore.
         nets = [n for n in nets if not n.table.link or n.table.link.editable or scope.is_reached_by(n.table)]
+        nets = _redirected(nets)
         parts = [net for net in nets if not net.table.link and scope.is_reached_by(net.table)]
         for net in parts:
             if net.before is None:
                 _still_its_part(net, scope).delete()
         recover_missing(key for net in nets for key in references_in(net.table, net.before or {}))
         _restore_fields(record, nets, scope)
-        for net in nets:
+        # Removals first: after a merge, a link that returns may be one that is also taken away.
+        for net in sorted(nets, key=lambda net: net.before is not None):
             if net.table.link:
                 _restore_link(record, net.table.link, net, scope)
         for net in parts:
             _restore_part(net, scope)
         announce_return([record])
+
+
+def _redirected(nets: list[Net]) -> list[Net]:
+    """A version that points to a record which has been merged since now points to the kept one."""
+    redirects = Redirects()
+    for net in nets:
+        if net.before is not None:
+            net.before = redirects.of(net.table, net.before)
+            if net.table.link:
+                net.row, net.related = cast("list[int]", list(net.before.values()))
+    return nets
 
 
 def _restore_fields(record: Record, nets: list[Net], scope: Scope) -> None:
@@ -67,7 +81,10 @@ def _restore_part(net: Net, scope: Scope) -> None:
     if part := _still_its_part(net, scope).first():
         _save(part, net.before)
     elif net.after is None and not model._default_manager.filter(pk=net.row).exists():
-        model(**net.before).save(force_insert=True)
+        # A merge may have joined it with one that says the same.
+        said = {name: value for name, value in net.before.items() if name != "id"}
+        if not model._default_manager.filter(**said).exists():
+            model(**net.before).save(force_insert=True)
 
 
 def _still_its_part(net: Net, scope: Scope) -> QuerySet[Model]:

@@ -5,20 +5,19 @@ from collections.abc import Iterator
 from itertools import groupby, islice
 
 from django.db import connection
-from django.db.models import Exists, Field, OuterRef
-from django.utils.translation import gettext as _
+from django.db.models import Field
 
 from carnaval.core.db import bulk
 from carnaval.core.db.references import dangling_references
-from carnaval.core.history.lookup import Records
-from carnaval.core.history.models import Accion, Cambio, Operacion
+from carnaval.core.history.models import Accion, Operacion
 from carnaval.core.history.scope import Net, net_changes
-from carnaval.core.history.tables import Key, Table, table_of, tracked_tables
+from carnaval.core.history.tables import Table, tracked_tables
+from carnaval.core.history.undoing import obstacles
 from carnaval.core.history.undoing.signals import taken_back, taking_back
-from carnaval.core.rules import Refusal, Violation, change
+from carnaval.core.records.duplicates import Fusion
+from carnaval.core.rules import change
 
-EDITED_SINCE = "editado-despues"
-_MAX_LISTED = 100
+EDITED_SINCE = obstacles.EDITED_SINCE
 _BATCH = 2000
 
 
@@ -28,7 +27,7 @@ def revert(operation: Operacion) -> None:
     with change():
         for table in tables:
             lock_rows(operation, table)
-        _refuse(_edited_since(operation, tables), _("Se ha cambiado o borrado después"))
+        obstacles.refuse_if_edited_since(operation, tables)
         taking_back.send(Operacion, operation=operation)
         for table in tables:
             _delete_created(operation, table)
@@ -36,7 +35,8 @@ def revert(operation: Operacion) -> None:
             nets = (net for net in _nets_of_older_rows(operation, table) if net.before != net.after)
             while batch := list(islice(nets, _BATCH)):
                 put_back(table, batch)
-        _refuse(_left_dangling(tables), _("Se ha añadido o cambiado después, y usa algo que se borraría"))
+        _delete_what_was_noted(tables)
+        obstacles.refuse_if_left_dangling(tables)
         taken_back.send(Operacion, operation=operation)
 
 
@@ -50,35 +50,11 @@ def lock_rows(operation: Operacion, table: Table) -> None:
         )
 
 
-def _edited_since(operation: Operacion, tables: list[Table]) -> Iterator[Key]:
-    """The records that it wrote and that are no longer as it left them."""
-    first = operation.cambios.order_by("pk").values_list("pk", flat=True).first() or 0
-    for root in dict.fromkeys(table.root for table in tables):
-        changes = Cambio.objects.filter(tabla__in=[table.name for table in tables if table.root is root])
-        own = changes.filter(operacion=operation, fila=OuterRef("fila"), pk__lt=OuterRef("pk"))
-        later = changes.filter(Exists(own), pk__gt=first).exclude(operacion=operation)
-        for pk, found in groupby(later.order_by("fila", "pk").iterator(), key=lambda each: each.fila):
-            if any(net.before != net.after for net in net_changes(found)):
-                yield root, pk
-
-
-def _left_dangling(tables: list[Table]) -> Iterator[Key]:
-    for field, rows in dangling_references(table.model for table in tables):
-        table = table_of(field.model)
-        yield from ((table.root, pk) for pk in rows.order_by().values_list(table.row_field.attname, flat=True))
-
-
-def _refuse(found: Iterator[Key], cause: str) -> None:
-    listed, records = list(dict.fromkeys(found)), Records()
-    records.fetch(listed[:_MAX_LISTED])
-    lines = [
-        f"{cause}: {(records.get(model, pk) or model)._meta.verbose_name} «{records.label(model, pk)}» (id {pk})."
-        for model, pk in listed[:_MAX_LISTED]
-    ]
-    if len(listed) > _MAX_LISTED:
-        lines.append(_("Y %d registros más.") % (len(listed) - _MAX_LISTED))
-    if lines:
-        raise Refusal([Violation(EDITED_SINCE, line) for line in lines])
+def _delete_what_was_noted(tables: list[Table]) -> None:
+    """A former code, or a mark that two records are distinct, goes with its record. A merge does not."""
+    noted = (table.model for table in tables if table.is_bookkeeping and not issubclass(table.model, Fusion))
+    for _field, rows in dangling_references(noted):
+        rows.delete()
 
 
 def _delete_created(operation: Operacion, table: Table) -> None:

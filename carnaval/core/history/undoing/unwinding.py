@@ -5,9 +5,13 @@ from dataclasses import replace
 from carnaval.core.db import bulk
 from carnaval.core.expressions import AnyOf
 from carnaval.core.fields import NamesField
+from carnaval.core.history.merges import merges_in
 from carnaval.core.history.models import Operacion
 from carnaval.core.history.scope import Net, net_changes
 from carnaval.core.history.tables import Table, tracked_tables
+from carnaval.core.history.undoing.deleted import redirected_on_return
+from carnaval.core.history.undoing.recovering import announce_return
+from carnaval.core.history.undoing.restrictions import still_restricted
 from carnaval.core.history.undoing.reverting import lock_rows, put_back
 from carnaval.core.history.undoing.signals import taken_back, taking_back
 from carnaval.core.models import target_of
@@ -18,7 +22,8 @@ from carnaval.core.text import lines
 def unwind(operation: Operacion) -> None:
     """Only for an operation whose new rows nothing else can have come to point to."""
     nets: dict[Table, list[Net]] = {table: [] for table in tracked_tables().values()}
-    for net in net_changes(operation.cambios.order_by("pk")):
+    redirected = [net for merge in merges_in(operation) for net in redirected_on_return(merge)]
+    for net in (*net_changes(operation.cambios.order_by("pk")), *redirected):
         if net.before != net.after:
             nets[net.table].append(net)
     nets = {table: own for table, own in nets.items() if own}
@@ -35,6 +40,8 @@ def unwind(operation: Operacion) -> None:
                 table, _able_to_return(table, [n for n in own if n.after is None and n.row not in unlinked[table]])
             )
         taken_back.send(Operacion, operation=operation)
+        moved = (net.table.model._base_manager.filter(pk=net.row) for net in redirected if not net.table.link)
+        announce_return(record for rows in moved for record in rows)
 
 
 def _stored(table: Table, nets: list[Net]) -> list[dict[str, object]]:
@@ -64,7 +71,7 @@ def _still_as_left(table: Table, nets: list[Net]) -> list[Net]:
         for name in names & (after.keys() - values.keys()):
             added = set(lines(str(after[name]))) - set(lines(str(before[name])))
             values[name] = "\n".join(line for line in lines(str(now[name])) if line not in added)
-        found.append(replace(net, before=values))
+        found.append(replace(net, before=still_restricted(table, now, values)))
     return found
 
 

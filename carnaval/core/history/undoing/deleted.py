@@ -1,0 +1,121 @@
+"""Deleted rows as they would be had they stayed: merges that were made or undone since could not reach them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import cast
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from carnaval.core.history.merges import fusion_model, merged_model, present_id, undone_since
+from carnaval.core.history.models import Accion, Cambio, Operacion
+from carnaval.core.history.scope import Net, net_changes
+from carnaval.core.history.tables import Key, Table, root_of, tracked_tables
+from carnaval.core.history.undoing.restrictions import still_restricted
+from carnaval.core.models import target_of
+
+_RowKey = tuple[str, int, int | None]
+
+
+@dataclass(eq=False)
+class Row:
+    table: Table
+    values: dict[str, object]
+    is_redirected: bool = False
+
+    @property
+    def owner(self) -> Key:
+        return self.table.root, cast(int, self.values[self.table.row_field.attname])
+
+
+def references_in(table: Table, values: Mapping[str, object]) -> Iterator[Key]:
+    for field in table.fields:
+        if field.is_relation and values.get(field.attname) is not None:
+            yield root_of(target_of(field)), cast(int, values[field.attname])
+
+
+class Redirects:
+    def __init__(self) -> None:
+        self.present_id = cache(present_id)
+
+    def of(self, table: Table, values: Mapping[str, object]) -> dict[str, object]:
+        """The same values, pointing to the records that were kept."""
+        keys = (f for f in table.fields if f.is_relation and not f.primary_key and fusion_model(target_of(f)))
+        kept = {f.attname: self.present_id(target_of(f), pk) for f in keys if (pk := values.get(f.attname))}
+        return {**values, **kept}
+
+
+def deleted_by(operation: int) -> list[Row]:
+    """The rows that an operation deleted, and that have not been written since."""
+    deletions = list(_still_deleted().filter(operacion=operation).order_by("pk"))
+    rows = {_key(net): Row(net.table, net.before or {}) for net in net_changes(deletions)}
+    for merge in undone_since(deletions[0]) if deletions else ():
+        _unmerge(rows, merge)
+    redirects = Redirects()
+    for row in rows.values():
+        values = redirects.of(row.table, row.values)
+        row.values, row.is_redirected = values, values != row.values
+    return list(rows.values())
+
+
+def _still_deleted() -> QuerySet[Cambio]:
+    later = Cambio.objects.filter(tabla=OuterRef("tabla"), fila=OuterRef("fila"), pk__gt=OuterRef("pk"))
+    links = [name for name, table in tracked_tables().items() if table.link]
+    later = later.filter(~Q(tabla__in=links) | Q(relacionado=OuterRef("relacionado")))
+    return Cambio.objects.filter(accion=Accion.BAJA, tabla__in=tracked_tables()).exclude(Exists(later))
+
+
+def _key(net: Net) -> _RowKey:
+    return net.table.name, net.row, net.related if net.table.link else None
+
+
+def _unmerge(rows: dict[_RowKey, Row], merge: Operacion) -> None:
+    """What undoing the merge would have done to these rows, had they been there."""
+    owners = {row.owner for row in rows.values() if not row.table.link}
+    absent = {_key(net) for net in net_changes(_still_deleted().filter(operacion=merge))}
+    nets = [net for net in net_changes(merge.cambios.order_by("pk")) if net.before != net.after]
+    unlinked = {_key(net)[:2] for net in nets if net.before is None and not rows.pop(_key(net), None)}
+    for net in nets:
+        before, key = net.before, _key(net)
+        if before is None:
+            continue
+        if net.after is not None and (row := rows.get(key)):
+            values = {name: before[name] for name, value in net.after.items() if row.values[name] == value}
+            row.values.update(still_restricted(net.table, row.values, values))
+        elif key in absent and key[:2] not in unlinked and _is_part(net, owners):
+            rows[key] = Row(net.table, before)
+
+
+def _is_part(net: Net, owners: set[Key]) -> bool:
+    is_dependent = bool(net.table.related_field)
+    return is_dependent and not owners.isdisjoint(references_in(net.table, net.before or {}))
+
+
+def redirected_on_return(merge: Cambio) -> Iterator[Net]:
+    """What a merge did to the rows that were in the bin at the time, when they were recovered."""
+    root, old, kept = merged_model(merge), merge.despues["id_anterior"], merge.despues["conservado_id"]
+    for table in tracked_tables().values():
+        keys = (f for f in table.fields if f.is_relation and not f.primary_key and root_of(target_of(f)) is root)
+        for key in keys:
+            deletions = Cambio.objects.filter(tabla=table.name, accion=Accion.BAJA, pk__lt=merge.pk)
+            for deletion in deletions.filter(**{f"antes__{key.column}": old}).exclude(operacion=merge.operacion_id):
+                yield from _on_return(table, deletion, {key.attname: kept}, merge)
+
+
+def _on_return(table: Table, deletion: Cambio, moved: dict[str, object], merge: Cambio) -> Iterator[Net]:
+    own = Cambio.objects.filter(tabla=table.root._meta.db_table, fila=deletion.fila)
+    gone = own.filter(accion=Accion.BAJA, operacion=deletion.operacion_id).order_by("pk").last()
+    back = gone and own.filter(accion=Accion.ALTA, pk__gt=gone.pk).order_by("pk").first()
+    if not back or back.pk < merge.pk:
+        return
+    was = Net(table, deletion.fila, deletion.relacionado, table.whole_row(deletion.antes), None)
+    if not table.link:
+        if created := back.operacion.cambios.filter(tabla=table.name, fila=deletion.fila, accion=Accion.ALTA).first():
+            now = table.whole_row(created.despues)
+            yield replace(was, after={name: value for name, value in now.items() if value != (was.before or {})[name]})
+        return
+    yield was
+    row, related = {**(was.before or {}), **moved}.values()
+    twin = {"tabla": table.name, "fila": row, "relacionado": related}
+    if back.operacion.cambios.filter(**twin).exists() and not deletion.operacion.cambios.filter(**twin).exists():
+        yield Net(table, cast(int, row), cast(int, related), None, {})

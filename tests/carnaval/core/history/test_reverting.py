@@ -1,0 +1,72 @@
+"""What does, and does not, stand in the way of undoing an import."""
+
+import pytest
+
+from archivo.actions import move_document
+from archivo.models import Documento
+from carnaval.core.actions import save_record
+from carnaval.core.history.actors import acting
+from carnaval.core.integrity.verification import verify
+from entidades.models import EntidadesDistintas, Persona
+from intercambio.importing.pipeline import Options, import_files
+from intercambio.importing.undo import undo_import
+from obras import actions
+from obras.models import Letra
+from taller.duplicates.merging import merge
+from tests.support import refused, snapshot
+
+pytestmark = pytest.mark.usefixtures("demo")
+
+PEOPLE = "nombre,apellido1,apellido2\nAna,Boya,Imbornal\nEva,Boya,Imbornal"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def run(text, **options):
+        (tmp_path / "hoja.csv").write_text(text)
+        report = import_files([tmp_path / "hoja.csv"], Options(**options))
+        assert report.id, report.errors
+        return report.id
+
+    return run
+
+
+def imported():
+    return list(Persona.objects.filter(apellido2="Imbornal").order_by("pk"))
+
+
+def test_people_marked_as_distinct_or_deleted_since_are_no_obstacle(load):
+    before, pk = snapshot(), load(PEOPLE + "\nLuz,Boya,Imbornal")
+    ana, eva, luz = imported()
+    EntidadesDistintas.objects.create(uno=ana, otro=eva)
+    EntidadesDistintas.objects.create(uno_id=3, otro=eva)
+    luz.delete()
+    undo_import(pk)
+    assert snapshot() == before
+
+
+def test_nor_are_renumbered_siblings(load):
+    fonds = actions.start_fonds({"titulo": "Fondo", "codigo_referencia": "F", "fechas": "1950"})
+    older = actions.add_document(Documento.objects.get(pk=1), {"titulo": "Antiguo"})
+    pk = load("titulo,fechas\nUno,1950\nDos,1951\nTres,1952", kind="documentos", under="F")
+    with acting():
+        move_document(older, fonds)
+    assert fonds.hijos.exclude(orden=None).count() > 1
+    undo_import(pk)
+    assert (list(fonds.hijos.all()), verify()) == ([older], [])
+
+
+@pytest.mark.parametrize(
+    ("later", "told"),
+    [
+        (lambda ana: save_record(ana, {"profesion": "Farera"}), r"cambiado después \(.*\): persona «Ana.*en profesión"),
+        (lambda ana: merge(Persona.objects.get(pk=3), ana), "«Ana.*con persona «Fulgencio.*Deshaga antes esa fusión"),
+        (lambda ana: save_record(Letra.objects.get(pk=2), {"autor": ana}), "letra «.*se borraría: persona «Ana"),
+    ],
+)
+def test_a_refusal_says_what_is_in_the_way(load, later, told):
+    pk = load(PEOPLE)
+    later(imported()[0])
+    with refused("editado-despues") as caught:
+        undo_import(pk)
+    caught.match(told)
