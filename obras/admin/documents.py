@@ -180,7 +180,8 @@ class DocumentoAdmin(RecordAdmin[Documento]):
             return actions.update_document(record, values)
         anchor, given = self._anchor(request), _given(values)
         initial = self.get_changeform_initial_data(request)
-        if values["publicado"] != initial.get("publicado", True):
+        # The box starts unticked for a record that is hidden by its place. Filed elsewhere, it must stay hidden.
+        if values["publicado"] != initial.get("publicado", True) or values.get("padre"):
             given["publicado"] = values["publicado"]
         # What the form offered from the series, and the archivist cleared, stays blank.
         given.update({name: values[name] for name in INHERITED_FIELDS if name in initial})

@@ -134,10 +134,7 @@ def test_a_year_entered_twice_becomes_one(year_twice):
     assert year.participaciones.get().puntos == 821
     medley = Letra.objects.get(pk=7)
     assert (medley.transcripcion, [each.pk for each in medley.coautores.all()]) == ("La letra que faltaba", [19])
-    assert (
-        Letra.objects.get(obra=3, signatura=6).titulo
-        == "Cuplé de «Los últimos de la cola del churro. Libreto» (letra 6)"
-    )
+    assert Letra.objects.get(obra=3, signatura=6).titulo == "Cuplé de «Los últimos de la cola del churro» (letra 6)"
     assert Musica.objects.get(pk=2).documentos.filter(titulo="Con título").exists()
     recordings = sorted(Documento.objects.with_code(code).get().codigo_referencia for code in codes)
     assert recordings == ["ES.CA.ACC/3-2", "ES.CA.ACC/3.6+4.2-1"]
