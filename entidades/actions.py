@@ -47,7 +47,9 @@ def erase_private_data(person_id: int) -> None:
             )
             erasing.erase_deleted(Persona, person_id, [cast(Field, model._meta.get_field(key)) for model, key in keys])
             return
-        own = Persona._meta.local_concrete_fields
+        # What keeps a person hidden is no datum of theirs, and stays.
+        flags = (*Persona.marks, "publicada")
+        own = (field for field in Persona._meta.local_concrete_fields if field.name not in flags)
         private = [field for field in own if not (field.primary_key or privacy.is_public(Persona, field.name))]
         values = {field.name: field.get_default() for field in private}
         # The address may have been what told this person from a namesake.

@@ -1,10 +1,19 @@
-"""Makes what returns from the history fit with the merges made since."""
+"""Makes what returns from the history fit with the merges made since, and tells an undo what nobody typed."""
 
-from django.db.models import F
+from django.db.models import F, Model, QuerySet
 
+from archivo.models import Documento
+from carnaval.core.history.models import Accion, Cambio
+from carnaval.core.history.tables import tracked_tables
+from carnaval.core.history.undoing.consequences import follows_by_itself
 from carnaval.core.history.undoing.signals import returned
 from carnaval.core.records.signals import on
-from obras.models import Componente, Piece
+from carnaval.core.text import replace_name
+from entidades.models import AgrupacionAnio
+from obras.following import Coding
+from obras.links import Links
+from obras.models import PIECE_MODELS, Componente, Described, Obra, Piece
+from obras.models.described import SHARED_FIELDS
 
 
 def credit_once(model: type[Piece], author: int) -> None:
@@ -16,3 +25,36 @@ def credit_once(model: type[Piece], author: int) -> None:
 @on(returned, Componente)
 def _credit_once(instance: Piece, **kwargs: object) -> None:
     credit_once(type(instance), instance.autor_id)
+
+
+def _is_automatic_description(change: Cambio, column: str) -> bool:
+    """It is the attributed one, or it only took the new name of a group that the same operation renamed."""
+    record = tracked_tables()[change.tabla].model._base_manager.filter(pk=change.fila).first()
+    recorded = Links.of(record).recorded if isinstance(record, Documento) else [record]
+    for source in (each for each in recorded[:1] if isinstance(each, Described)):
+        if getattr(record, column) == (source.attributed_title() if column == "titulo" else source.attributed_dates()):
+            return True
+    old = change.antes[column]
+    renamings = _alongside(change, AgrupacionAnio).filter(accion=Accion.CAMBIO, despues__has_key="nombre")
+    return any(
+        change.despues[column] == replace_name(old, each.antes["nombre"], each.despues["nombre"], whole_words=is_whole)
+        for each in renamings
+        for is_whole in (True, False)
+    )
+
+
+def _is_automatic_code(change: Cambio, column: str) -> bool:
+    document = Documento.objects.filter(pk=change.fila).first()
+    if document and Coding.of(document, Links.of(document)).is_generated:
+        return True
+    renumbered = _alongside(change, Obra, *PIECE_MODELS.values()).filter(despues__has_key="signatura")
+    return renumbered.filter(accion=Accion.CAMBIO).exists()
+
+
+def _alongside(change: Cambio, *models: type[Model]) -> QuerySet[Cambio]:
+    return Cambio.objects.filter(operacion=change.operacion_id, tabla__in=[model._meta.db_table for model in models])
+
+
+for _model in (Documento, Obra, *PIECE_MODELS.values()):
+    follows_by_itself(_model, *SHARED_FIELDS, when=_is_automatic_description)
+follows_by_itself(Documento, "codigo_referencia", when=_is_automatic_code)

@@ -76,7 +76,7 @@ def _roles_of_person(request: HttpRequest, person: models.Persona) -> Panel:
 @admin.register(models.Persona)
 class PersonaAdmin(RecordAdmin[models.Persona]):
     columns = ("__str__", "localidad", "identidad_incompleta")
-    list_filter = ("identidad_incompleta",)
+    list_filter = ("identidad_incompleta", *models.Persona.marks, "publicada")
     panels = (_roles_of_person,)
     fieldsets = [
         (None, {"fields": ("nombre", "apellido1", "apellido2", "alias", "variantes", "identidad_incompleta", "dni")}),
@@ -85,8 +85,13 @@ class PersonaAdmin(RecordAdmin[models.Persona]):
             _("Biografía"),
             {"fields": ("fec_nac", "loc_nac", "prov_nac", "profesion", "historia", "observaciones")},
         ),
+        (_("Visibilidad"), {"fields": ("publicada", *models.Persona.marks)}),
         _authority("historia"),
     ]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: models.Persona | None = None) -> tuple[str, ...]:
+        marked = (name for name in self.model.marks if obj and getattr(obj, name))
+        return (*super().get_readonly_fields(request, obj), *marked)
 
     def get_urls(self) -> list[URLPattern]:
         erase = self.admin_site.admin_view(self.erase_view)

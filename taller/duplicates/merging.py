@@ -22,6 +22,7 @@ from entidades.models import AgrupacionAnio, Entidad, Persona
 from entidades.rules import AUTOR_RESERVADO, RESERVED_AUTHORS_STAY
 from obras.models import PIECE_MODELS
 from taller.duplicates.finding import Merge, Named, mergeable
+from taller.duplicates.hiding import keeping_hidden
 from taller.duplicates.moving import are_in_conflict, both_texts, is_known, keys_to, move_references
 from taller.duplicates.spelling import letters
 from taller.duplicates.years import join_works, joined_management
@@ -30,7 +31,10 @@ from taller.returning import credit_once
 KEPT, ABSORBED, BOTH = "conservado", "absorbido", "ambos"
 NOT_MERGEABLE = "no-fusionable"
 
-_NOT_COMPARED = ("nombre", "apellido1", "apellido2", "identidad_incompleta", "variantes", "anio", "agrupacion")
+_NOT_COMPARED = (
+    *("nombre", "apellido1", "apellido2", "identidad_incompleta", "variantes", "anio", "agrupacion"),
+    *(*Persona.marks, "publicada"),
+)
 
 
 def compared_fields(model: type[Record]) -> list[models.Field]:
@@ -124,7 +128,8 @@ def unmerge(fusion: Merge) -> None:
         if made.despues["conservado_id"] != fusion.conservado_id:
             message = _("El registro conservado se fusionó después con «%s». Deshaga antes esa fusión.")
             raise Refusal([Violation(UNRECOVERABLE, message % fusion.conservado)])
-        unwind(deletion.operacion)
+        with keeping_hidden(deletion.operacion):
+            unwind(deletion.operacion)
 
 
 def _is_reserved(record: Record) -> bool:
@@ -147,6 +152,8 @@ def _merged_values(kept: Named, absorbed: Named, choices: Mapping[str, str]) -> 
                 if choice != BOTH
                 else both_texts(own, theirs)
             )
+    for mark in getattr(kept, "marks", ()):
+        values[mark] = getattr(kept, mark) or getattr(absorbed, mark)
     spellings = [*lines(kept.variantes), *_spellings(kept), *_spellings(absorbed), *lines(absorbed.variantes)]
     final = {*_spellings(kept, values.get("alias"))}
     return {**values, "variantes": "\n".join(dict.fromkeys(each for each in spellings if each not in final))}

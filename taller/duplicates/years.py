@@ -6,17 +6,18 @@ from django.utils.translation import gettext as _
 
 from archivo.models import CodigoAnterior, Documento, GestionDocumento
 from carnaval.core.actions import save_record
+from carnaval.core.history.merges import fusion_model
 from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation
 from entidades.choices import DESCONOCIDO
 from entidades.models import AgrupacionAnio
 from obras.actions.documents import starts_published
 from obras.choices import TRANSCRIPTION_RIGHTS, GeneroLetra, GeneroMusica
-from obras.following import follow
+from obras.following import follow, naming_group
 from obras.links import documents_of_works
-from obras.models import PIECE_MODELS, Described, Letra, Musica, Obra, Piece
-from obras.principal import placeholder_for
-from obras.rules.works import LETRA_GENERO_UNICO
+from obras.models import PIECE_MODELS, Described, FusionDocumento, Letra, Musica, Obra, Piece
+from obras.principal import links_for, placeholder_for
+from obras.rules.works import LETRA_GENERO_UNICO, OBRA_UNICA_POR_TIPO
 from taller.duplicates.moving import are_in_conflict, both_texts, disagreement, keys_to, move_references
 
 # The genres of which a work has a single piece. Any other piece is moved, even if it looks repeated.
@@ -72,14 +73,49 @@ def _move_pieces(model: type[Piece], kept: Obra, absorbed: Obra) -> None:
 
 def _absorb(twin: Described, record: Described, values: Mapping[str, object]) -> None:
     """Its principal document becomes one more of the twin's, unless it says nothing."""
-    document = record.documento
-    is_bare = _is_bare(document, record)
+    document, label = record.documento, str(record)
+    described = _typed_description(twin, record)
+    is_bare = _is_bare(document, record, described)
     move_references(twin, record)
     # Not through `delete()`, which would take the document along.
     type(record)._base_manager.filter(pk=record.pk)._raw_delete("default")
     if is_bare:
-        Documento.objects.filter(pk=document.pk).delete()
-    save_record(twin, values)
+        _absorb_placeholder(twin.documento, document)
+    save_record(twin, {**values, **described})
+    _redirect(twin, record, label)
+
+
+def _typed_description(twin: Described, record: Described) -> dict[str, str]:
+    """The title and dates that were typed for the absorbed record, where the twin's are only attributed."""
+    values = {}
+    for name, is_typed, twin_is_typed in (
+        ("titulo", not record.has_attributed_title, not twin.has_attributed_title),
+        ("fechas", not record.has_attributed_dates, not twin.has_attributed_dates),
+    ):
+        text = getattr(record, name)
+        if is_typed and not twin_is_typed:
+            values[name] = text
+        elif is_typed and all(are_in_conflict(text, getattr(each, name)) for each in (twin, record.documento)):
+            # Not even its document, which stays, would have it.
+            rule = OBRA_UNICA_POR_TIPO if isinstance(twin, Obra) else LETRA_GENERO_UNICO
+            raise disagreement(rule.id, twin, record)
+    if "titulo" in values and not twin.documento.is_real and (group := record.work.agrupacion_anio):
+        values["titulo"] = naming_group(values["titulo"], links_for(twin), [group.nombre])
+    return values
+
+
+def _absorb_placeholder(kept: Documento, absorbed: Documento) -> None:
+    """Its codes may have been cited, so they pass to the other."""
+    for model, key in ((CodigoAnterior, "documento"), (FusionDocumento, "conservado")):
+        model.objects.filter(**{key: absorbed}).update(**{key: kept})
+    Documento.objects.filter(pk=absorbed.pk).delete()
+    CodigoAnterior.objects.create(documento=kept, codigo=absorbed.codigo_referencia)
+    _redirect(kept, absorbed, str(absorbed))
+
+
+def _redirect(kept: Record, absorbed: Record, label: str) -> None:
+    if fusion := fusion_model(type(kept)):
+        fusion.objects.create(conservado_id=kept.pk, id_anterior=absorbed.pk, nombre=label)
 
 
 def _refuse_if_one_is_hidden(twin: Described, record: Described) -> None:
@@ -89,12 +125,12 @@ def _refuse_if_one_is_hidden(twin: Described, record: Described) -> None:
         raise Refusal([Violation.naming("datos-privados", message, (twin, record))])
 
 
-def _is_bare(document: Documento, record: Described) -> bool:
+def _is_bare(document: Documento, record: Described, passed_on: Mapping[str, str]) -> bool:
     record.titulo = record.fechas = ""
     blank = placeholder_for(record)
     links = (key for key in keys_to(Documento) if key.model._meta.app_label != "obras")
     return (
-        _is_alike(document, blank, "id", "codigo_referencia", "anio_desde", "anio_hasta")
+        _is_alike(document, blank, "id", "codigo_referencia", "anio_desde", "anio_hasta", *passed_on)
         and _is_alike(document.gestion, GestionDocumento(), "documento")
         and not any(
             key.model._base_manager.filter(**{key.attname: document.pk}).exists()

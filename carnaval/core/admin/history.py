@@ -89,11 +89,13 @@ class HistoryAdmin(admin.ModelAdmin[_R]):
         version = get_object_or_404(scope.operations(), pk=operation)
         is_before, latest = "antes" in request.GET, str(scope.changes().values_list("pk", flat=True).last())
 
-        def run() -> None:
+        def run() -> str:
             locked(self.record_in(scope))
             if request.POST.get("visto", latest) != str(scope.changes().values_list("pk", flat=True).last()):
                 raise Refusal([Violation(CONFLICT, _("El registro acaba de cambiar. Revise de nuevo lo que pasará."))])
-            restore(self.record_in(scope), version, before=is_before)
+            if restore(self.record_in(scope), version, before=is_before):
+                return _("Lo que ahora está oculto o restringido sigue así. Si quiere publicarlo, hágalo en su ficha.")
+            return ""
 
         detail = (_("Vuelta a antes de: %s") if is_before else _("Vuelta a la versión de: %s")) % version
         return self._confirm(request, scope, _("Restaurar esta versión"), detail, run, seen=latest)
@@ -105,18 +107,20 @@ class HistoryAdmin(admin.ModelAdmin[_R]):
         )
 
     def _confirm(
-        self, request: HttpRequest, scope: Scope, title: str, detail: str, run: Callable[[], None], seen: str = ""
+        self, request: HttpRequest, scope: Scope, title: str, detail: str, run: Callable[[], str | None], seen: str = ""
     ) -> HttpResponse:
-        """What the page promises is what a rehearsal wrote to the history."""
+        """What the page promises is what a rehearsal wrote to the history. `run` may return a warning."""
         context: Context = {"explanation": detail, "seen": seen}
         try:
             if request.method == "POST":
                 with acting(detail=detail), change():
-                    run()
+                    warning = run()
                 self.message_user(request, _("Hecho. %s.") % detail)
+                if warning:
+                    self.message_user(request, warning, messages.WARNING)
                 return redirect(page_url(self.model, "change", scope.pk))
             with acting(), rehearsal():
-                run()
+                context["warning"] = run()
                 settle()
                 context["events"] = drawn(
                     events_of(Cambio.objects.filter(operacion=current_operation()).order_by("pk"))

@@ -62,7 +62,7 @@ def undone_since(change: Cambio) -> list[Operacion]:
             if returns.filter(operacion=gone.operacion_id, fila=gone.antes["id_anterior"]).exists():
                 made = rows.filter(fila=gone.fila, accion=Accion.ALTA, pk__lt=change.pk).order_by("pk")
                 undone.update(made.values_list("operacion", flat=True)[:1])
-    return list(Operacion.objects.filter(pk__in=undone).order_by("-pk"))
+    return list(Operacion.objects.filter(pk__in=undone - {change.operacion_id}).order_by("-pk"))
 
 
 def merged_model(merge: Cambio) -> type[Record]:

@@ -21,5 +21,7 @@ def is_consequence(change: Cambio, column: str) -> bool:
     field = tracked_tables()[change.tabla].columns.get(column)
     if change.accion != Accion.CAMBIO or field is None:
         return False
+    if column in getattr(field.model, "marks", ()):
+        return True
     test = _tests.get((change.tabla, column))
     return test(change, column) if test else not (field.editable or field.is_relation)

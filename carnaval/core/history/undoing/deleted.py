@@ -17,7 +17,7 @@ from carnaval.core.models import target_of
 _RowKey = tuple[str, int, int | None]
 
 
-@dataclass(eq=False)
+@dataclass
 class Row:
     table: Table
     values: dict[str, object]
@@ -26,6 +26,10 @@ class Row:
     @property
     def owner(self) -> Key:
         return self.table.root, cast(int, self.values[self.table.row_field.attname])
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        return self.table.name, *(self.values.values() if self.table.link else self.owner)
 
 
 def references_in(table: Table, values: Mapping[str, object]) -> Iterator[Key]:
@@ -113,6 +117,10 @@ def _on_return(table: Table, deletion: Cambio, moved: dict[str, object], merge: 
         if created := back.operacion.cambios.filter(tabla=table.name, fila=deletion.fila, accion=Accion.ALTA).first():
             now = table.whole_row(created.despues)
             yield replace(was, after={name: value for name, value in now.items() if value != (was.before or {})[name]})
+        # Its own link to the kept record may have become needless, as when a coauthor is the author.
+        links = [name for name, each in tracked_tables().items() if each.link and each.root is table.root]
+        dropped = back.operacion.cambios.filter(tabla__in=links, fila=deletion.fila, accion=Accion.BAJA)
+        yield from net_changes(dropped.filter(relacionado__in=moved.values()))
         return
     yield was
     row, related = {**(was.before or {}), **moved}.values()

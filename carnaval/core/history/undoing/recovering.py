@@ -27,11 +27,9 @@ def recover(model: type[models.Model], pk: int) -> None:
 
 def recover_missing(wanted: Iterable[Key]) -> None:
     """Bring back those of these records that are deleted."""
-    order = list(tracked_tables())
+    order, rows = list(tracked_tables()), _without_twins(_Closure(wanted).rows.values())
     records = []
-    for row in sorted(
-        _without_twins(_Closure(wanted).rows), key=lambda row: (order.index(row.table.name), row.owner[1])
-    ):
+    for row in sorted(rows, key=lambda row: (order.index(row.table.name), row.owner[1])):
         record = row.table.model(**row.values)
         if all(keep is not False for _receiver, keep in returning.send(row.table.model, instance=record)):
             # Raw: its documents and management record are among these rows, and must not be made anew.
@@ -60,7 +58,7 @@ class _Closure:
     """Walks from some records to the deleted rows that they point to, and that point to them."""
 
     def __init__(self, wanted: Iterable[Key]) -> None:
-        self.rows: dict[Row, None] = {}
+        self.rows: dict[tuple[object, ...], Row] = {}
         self._concerning: dict[int, dict[Key, list[Row]]] = {}
         pending: list[Key] = [(root_of(model), pk) for model, pk in wanted]
         seen = set()
@@ -69,7 +67,7 @@ class _Closure:
             if key not in seen:
                 seen.add(key)
                 for row in self._deleted_with(*key):
-                    self.rows[row] = None
+                    self.rows.setdefault(row.identity, row)
                     pending += [row.owner, *references_in(row.table, row.values)]
 
     def _deleted_with(self, root: type[models.Model], pk: int) -> list[Row]:
@@ -101,7 +99,6 @@ def _refuse_if_merged(root: type[models.Model], pk: int) -> None:
     if (fusion := fusion_model(root)) and (kept := present_id(root, pk)) != pk:
         fusion.refuse_return(root(pk=pk))
         records = Records()
+        labels = {"old": records.label(root, pk), "kept": records.label(root, kept)}
         message = _("«%(old)s» se fusionó con «%(kept)s», que está en la papelera. Recupere ese registro.")
-        raise Refusal(
-            [Violation(MERGED, message % {"old": records.label(root, pk), "kept": records.label(root, kept)})]
-        )
+        raise Refusal([Violation(MERGED, message % labels)])

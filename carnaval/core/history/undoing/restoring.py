@@ -11,12 +11,16 @@ from carnaval.core.history.models import Operacion
 from carnaval.core.history.scope import Net, Scope, net_changes
 from carnaval.core.history.undoing.deleted import Redirects, references_in
 from carnaval.core.history.undoing.recovering import UNRECOVERABLE, announce_return, recover_missing
+from carnaval.core.history.undoing.restrictions import publishing_fields
 from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation, change
 
 
-def restore(record: Record, operation: Operacion, *, before: bool = False) -> None:
-    """Leave the record, its links and its parts as they were just after an operation, or just before it."""
+def restore(record: Record, operation: Operacion, *, before: bool = False) -> bool:
+    """Leave the record, its links and its parts as they were just after an operation, or just before it.
+
+    What is hidden or restricted now stays so. Returns whether that version had any of it public.
+    """
     scope = Scope(type(record), record.pk)
     with change():
         record = locked(cast(Record, scope.record))
@@ -28,6 +32,7 @@ def restore(record: Record, operation: Operacion, *, before: bool = False) -> No
         # A link that is edited from its other end is that record's to restore.
         nets = [n for n in nets if not n.table.link or n.table.link.editable or scope.is_reached_by(n.table)]
         nets = _redirected(nets)
+        withheld = [_withhold(net) for net in nets]
         parts = [net for net in nets if not net.table.link and scope.is_reached_by(net.table)]
         for net in parts:
             if net.before is None:
@@ -41,6 +46,16 @@ def restore(record: Record, operation: Operacion, *, before: bool = False) -> No
         for net in parts:
             _restore_part(net, scope)
         announce_return([record])
+    return any(withheld)
+
+
+def _withhold(net: Net) -> bool:
+    """Take from the old values those that would publish something."""
+    if net.table.link or not net.before or not (stored := net.table.model._base_manager.filter(pk=net.row).first()):
+        return False
+    publishing = publishing_fields(stored, net.before)
+    net.before = {name: value for name, value in net.before.items() if name not in publishing}
+    return bool(publishing)
 
 
 def _redirected(nets: list[Net]) -> list[Net]:

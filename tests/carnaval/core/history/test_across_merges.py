@@ -36,10 +36,9 @@ def credits(pk):
 
 
 def lyric(author, *coauthors):
+    values = {"obra_id": 3, "genero_letra": "cuple", "autor_id": author, "coautores": coauthors}
     with acting():
-        return save_record(
-            Letra(), {"obra_id": 3, "genero_letra": "cuple", "autor_id": author, "coautores": coauthors}
-        ).pk
+        return save_record(Letra(), values).pk
 
 
 @pytest.mark.parametrize(

@@ -233,3 +233,15 @@ def test_a_deleted_minor_can_be_forgotten_whole(api, admin_client):
     assert "Secreto" not in all_the_history()
     assert admin_client.get(page_url(Persona, "recover", 15)).status_code == 404
     assert Operacion.objects.first().detalle == "Datos privados de la persona n.º 15 borrados"
+
+
+@pytest.mark.parametrize(
+    ("route", "pk", "hiding"),
+    [("letras", 2, {"transcripcion_acceso": "restringido"}), ("documentos", 12, {"publicado": False})],
+)
+def test_restoring_a_version_lifts_no_restriction(api, admin_client, route, pk, hiding):
+    model = VIEWS[route].model
+    dates = model.objects.get(pk=pk).fechas
+    send(api.patch, f"{route}/{pk}", {"fechas": "1900", **hiding})
+    assert "sigue así" in confirm(admin_client, links_on(admin_client, model, pk)[0])
+    assert model.objects.values("fechas", *hiding).get(pk=pk) == {"fechas": dates, **hiding}

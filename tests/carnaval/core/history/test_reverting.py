@@ -1,17 +1,18 @@
 """What does, and does not, stand in the way of undoing an import."""
 
 import pytest
+from django.db import transaction
 
 from archivo.actions import move_document
 from archivo.models import Documento
 from carnaval.core.actions import save_record
 from carnaval.core.history.actors import acting
 from carnaval.core.integrity.verification import verify
-from entidades.models import EntidadesDistintas, Persona
+from entidades.models import AgrupacionAnio, EntidadesDistintas, Persona
 from intercambio.importing.pipeline import Options, import_files
 from intercambio.importing.undo import undo_import
 from obras import actions
-from obras.models import Letra
+from obras.models import Letra, Obra
 from taller.duplicates.merging import merge
 from tests.support import refused, snapshot
 
@@ -54,6 +55,34 @@ def test_nor_are_renumbered_siblings(load):
     assert fonds.hijos.exclude(orden=None).count() > 1
     undo_import(pk)
     assert (list(fonds.hijos.all()), verify()) == ([older], [])
+
+
+def test_nor_are_titles_and_codes_that_followed_their_group(load):
+    year = AgrupacionAnio.objects.get(pk=3)
+    before = set(Documento.objects.values_list("pk", flat=True))
+    pk = load(f"agrupacion,anio,genero,autor,transcripcion\n{year.nombre},2019,tango,Anónimo,Nueva", kind="letras")
+    save_record(year, {"nombre": "Los del otro nombre"})
+    with acting():
+        save_record(Obra.objects.get(pk=3), {"signatura": 70})
+    added = Letra.objects.get(transcripcion="Nueva")
+    assert added.documento.codigo_referencia.startswith("ES.CA.ACC/70.")
+    assert "otro nombre" in added.titulo
+    with transaction.atomic():
+        save_record(added, {"titulo": "Mío"})
+        with refused("editado-despues"):
+            undo_import(pk)
+        transaction.set_rollback(True)
+    undo_import(pk)
+    assert (set(Documento.objects.values_list("pk", flat=True)), verify()) == (before, [])
+
+
+def test_nor_is_the_mark_that_a_child_s_role_left(load):
+    first = load(PEOPLE)
+    year = AgrupacionAnio.objects.exclude(categoria="adultos").first()
+    year.roles.create(persona=imported()[0], tipo_rol="cargo", tipo_cargo="postulante").delete()
+    assert imported()[0].menor
+    undo_import(first)
+    assert imported() == []
 
 
 @pytest.mark.parametrize(
