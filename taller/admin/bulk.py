@@ -1,5 +1,6 @@
 """The actions that change many documents at once, each with a form, and the page that takes one back."""
 
+import hashlib
 from dataclasses import dataclass
 from typing import cast
 
@@ -130,10 +131,15 @@ class _Action:
         )
 
     def _view(self, request: HttpRequest, documents: RecordQuerySet[Documento]) -> HttpResponse | None:
-        form, count = self.form(request.POST if "aplicar" in request.POST else None), documents.count()
+        form = self.form(request.POST if "aplicar" in request.POST else None)
+        ids = list(documents.order_by("pk").values_list("pk", flat=True))
+        count, chosen = len(ids), hashlib.sha256(str(ids).encode()).hexdigest()
         for field in form.fields.values():
             if isinstance(field, forms.ModelChoiceField):
                 field.queryset = offered_by(field).visible_to(request.user)
+        if form.is_bound and request.POST.get("elegidos", chosen) != chosen:
+            # «All of them» is a filter, and a colleague's work may have come into it.
+            form.add_error(None, _("No se ha aplicado: los documentos elegidos ya no son los mismos. Revíselos."))
         if form.is_valid():
             try:
                 # A savepoint, so that the form can be drawn again after a refusal.
@@ -147,6 +153,7 @@ class _Action:
                 _report(request, count, operation)
                 return None
         posted = [(name, v) for name in (ACTION_CHECKBOX_NAME, "select_across") for v in request.POST.getlist(name)]
+        posted.append(("elegidos", chosen))
         context = {"form": form, "count": count, "shown": documents[:_MAX_LISTED], "trail": trail_to(Documento)}
         return render_page(request, "taller/bulk", self.title, posted=[("action", self.slug), *posted], **context)
 
