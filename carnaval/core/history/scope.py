@@ -1,4 +1,4 @@
-"""Which changes are a record's: its own rows, its links, its parts, and what it keeps in another record."""
+"""Which changes are a record's: its own rows, its links, its parts, and what it once kept in another record."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,9 +9,27 @@ from typing import cast
 from django.db.models import Field, Q, QuerySet
 
 from carnaval.core.history.lookup import Records
-from carnaval.core.history.models import Accion, Cambio, Operacion
+from carnaval.core.history.models import Accion, Cambio, Operacion, Via
 from carnaval.core.history.tables import Table, root_of, table_of, tracked_tables
 from carnaval.core.models import Record, target_of
+
+
+@dataclass(frozen=True)
+class Lodging:
+    """Fields that were kept in the record that `key` points to, until an upgrade gave them columns of their own."""
+
+    key: str
+    names: tuple[str, ...]
+    # The detail of the operation that the upgrade recorded.
+    until: str
+
+    def end(self) -> int:
+        """That operation's id, or 0 if the archive has no earlier history."""
+        found = Operacion.objects.filter(via=Via.PROGRAMA, detalle=self.until)
+        return found.values_list("pk", flat=True).first() or 0
+
+
+FORMER_LODGINGS: dict[type[Record], Lodging] = {}
 
 
 class Scope:
@@ -32,13 +50,15 @@ class Scope:
 
     @cached_property
     def lodging(self) -> tuple[Table, int, dict[str, str]] | None:
-        """The row of another record that holds some of this one's fields, and their names by column."""
-        paths = {name: path.split("__") for name, path in self.model.aliases.items() if "__" in path}
-        if not paths:
+        """The row of another record that once held some of this one's fields, and their names by column."""
+        if (former := FORMER_LODGINGS.get(self.model)) is None:
             return None
-        key = cast(Field, self.model._meta.get_field(next(iter(paths.values()))[0]))
-        columns = {path[1]: name for name, path in paths.items()}
-        return table_of(target_of(key)), getattr(self.record, key.attname), columns
+        key = cast(Field, self.model._meta.get_field(former.key))
+        return table_of(target_of(key)), getattr(self.record, key.attname), {name: name for name in former.names}
+
+    @cached_property
+    def _lodged_until(self) -> int:
+        return FORMER_LODGINGS[self.model].end()
 
     def is_reached_by(self, table: Table) -> bool:
         """Whether the table's `related_field` makes its rows this record's parts, or links that it edits."""
@@ -55,7 +75,7 @@ class Scope:
         if self.lodging:
             table, pk, columns = self.lodging
             touches = Q(antes__has_any_keys=list(columns)) | Q(despues__has_any_keys=list(columns))
-            conditions.append(Q(touches, fila=pk, tabla=table.name))
+            conditions.append(Q(touches, fila=pk, tabla=table.name, operacion__lt=self._lodged_until))
         return Cambio.objects.filter(reduce(or_, conditions)).order_by("pk")
 
     def operations(self) -> QuerySet[Operacion]:

@@ -70,7 +70,8 @@ def _redirected(nets: list[Net]) -> list[Net]:
 
 
 def _restore_fields(record: Record, nets: list[Net], scope: Scope) -> None:
-    for net in nets:
+    # What was kept in another record is older than any change of its own, so it goes last and prevails.
+    for net in sorted(nets, key=lambda net: bool(scope.lodging and scope.lodging[0] == net.table)):
         values = net.before or {}
         if net.table.is_management:
             _save(record.gestion, values)  # type: ignore[attr-defined]
