@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from carnaval.core.admin.editing.figures import DayField
 from carnaval.core.admin.pages import render_page, trail_to
 from carnaval.core.admin.panels import MAX_ROWS, Link, Panel, link_to, page_url
 from carnaval.core.models import Record
@@ -33,16 +34,12 @@ _FINDINGS: dict[Literal["descolocados", "reaparecidos", "faltan"], StrOrPromise]
 }
 
 
-def _day(label: StrOrPromise, required: bool = True) -> forms.DateField:
-    return forms.DateField(label=label, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), required=required)
-
-
 class _PeriodForm(forms.Form):
-    desde, hasta = _day(_("Desde"), required=False), _day(_("Hasta"), required=False)
+    desde, hasta = DayField(label=_("Desde"), required=False), DayField(label=_("Hasta"), required=False)
 
 
 class _AnonymiseForm(forms.Form):
-    antes_de = _day(_("Devueltos antes del"))
+    antes_de = DayField(label=_("Devueltos antes del"))
 
 
 def _require(request: HttpRequest, verb: str, model: type[Record]) -> None:

@@ -7,13 +7,14 @@ from typing import Any, Generic, TypeVar
 from django import forms
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from carnaval.core.actions import locked
+from carnaval.core.admin.editing import staleness
 from carnaval.core.admin.editing.forms import show_refusal
 from carnaval.core.admin.panels import page_url
 from carnaval.core.history.losses import refuse_hidden_loss
@@ -46,17 +47,27 @@ class Operation(Generic[_R]):
             locked(record)
             refuse_hidden_loss(request.user, lambda: self.run(type(record).objects.get(pk=record.pk), values))
 
+    def _form_for(self, request: HttpRequest, record: _R, data: QueryDict | None) -> forms.Form:
+        initial = {
+            name: getattr(record, name) for name, field in self.form.base_fields.items() if field.initial is None
+        }
+        form = self.form(data, initial=initial)
+        if fit := getattr(form, "fit", None):
+            fit(record, request.user)
+        return form
+
     def view(self, model_admin: admin.ModelAdmin[_R], request: HttpRequest, pk: int) -> HttpResponse:
         record = get_object_or_404(model_admin.get_queryset(request), pk=pk)
         if not self.is_offered(request, record):
             raise PermissionDenied
-        initial = {
-            name: getattr(record, name) for name in self.form.base_fields if self.form.base_fields[name].initial is None
-        }
-        form = self.form(request.POST if request.method == "POST" else None, initial=initial)
-        if fit := getattr(form, "fit", None):
-            fit(record, request.user)
-        if form.is_valid():
+        page = staleness.Page(self._form_for(request, record, None))
+        merge = staleness.Merge(request.POST, page) if page.is_newer_than(request.POST) else None
+        form = page.form
+        if request.method == "POST":
+            form = self._form_for(request, record, merge.data if merge else request.POST)
+        if merge:
+            show_refusal(form, Refusal(merge.violations), request.user)
+        elif form.is_valid():
             try:
                 with change():
                     self._spare_hidden_data(request, record, form.cleaned_data)
@@ -75,6 +86,7 @@ class Operation(Generic[_R]):
             "original": record,
             "operation": self,
             "form": form,
+            "shown_values": page.token(),
             "affected": only_visible(self.affects(record), request.user),
         }
         return TemplateResponse(request, "admin/catalogue/operation.html", context)

@@ -147,7 +147,7 @@ class RecordAdmin(DeletingAdmin[_R], HistoryAdmin[_R], ListAdmin[_R]):
             lock(formset.model.objects.filter(**{formset.fk.name: record}))
         page = staleness.Page(self.get_form(request, record, change=True, fields=fields)(instance=record), formsets)
         request.shown_values = page.token()
-        if staleness.FIELD in request.POST and staleness.shown_in(request.POST) != page.values:
+        if page.is_newer_than(request.POST):
             merge = staleness.Merge(request.POST, page)
             request.POST = merge.data
             raise Refusal(merge.violations)

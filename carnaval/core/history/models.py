@@ -39,7 +39,8 @@ class Operacion(models.Model):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return f"{formats.date_format(timezone.localtime(self.fecha), 'd/m/Y H:i:s')}, {self.usuario}"
+        moment = timezone.localtime(self.fecha)
+        return f"{formats.date_format(moment, 'SHORT_DATE_FORMAT')} {moment:%H:%M:%S}, {self.usuario}"
 
 
 class Cambio(models.Model):
