@@ -27,3 +27,21 @@ def test_the_calendar_agrees_with_the_box(page):
         expect(page.locator("#calendarbox0 .selected")).to_have_text("8")
         page.locator("#calendarbox0").get_by_text("9", exact=True).click()
         expect(page.locator("#id_fec_nac")).to_have_value("09/01/2027")
+
+
+def test_going_back_finds_the_same_form(page):
+    def save(name):
+        for field, value in (("nombre", name), ("apellido1", "Retrocede"), ("apellido2", "Faro")):
+            page.fill(f"#id_{field}", value)
+        with page.expect_navigation():
+            page.click("[name=_save]")
+        return page.request.get("/api/v1/personas/?q=Retrocede").json()["count"]
+
+    page.goto("/admin/entidades/persona/add/")
+    assert save("Ana") == 1
+    page.go_back()
+    assert save("Ana") == 1
+    page.go_back()
+    assert save("Eva") == 2
+    page.goto("/admin/entidades/persona/add/")
+    assert save("Eva") == 3
