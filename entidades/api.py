@@ -1,5 +1,6 @@
 from typing import TypeVar
 
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import status
 from rest_framework.decorators import action
@@ -11,6 +12,7 @@ from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerialize
 from carnaval.core.api.terms import term_view
 from carnaval.core.api.views import ReadableView, ResourceView
 from carnaval.core.models import Record
+from carnaval.core.rules import Refusal, Violation
 from entidades import actions, models
 from entidades.choices import TipoEntidad
 from entidades.models.authority import AUTHORITY_FIELDS
@@ -38,6 +40,12 @@ class PersonaSerializer(_SubtypeSerializer[models.Persona]):
             *("fec_nac", "loc_nac", "prov_nac", *AUTHORITY_FIELDS, "observaciones"),
             *(*models.Persona.marks, "publicada"),
         )
+
+    def apply(self, record: models.Persona, values: dict[str, object]) -> models.Persona:
+        message = _("Esta marca no se quita. Para que el público vea a la persona, márquela como «publicada».")
+        if cleared := [name for name in record.marks if getattr(record, name) and values.get(name) is False]:
+            raise Refusal([Violation("marca-fija", message, models.Persona, name) for name in cleared])
+        return super().apply(record, values)
 
 
 class EmpresaSerializer(_SubtypeSerializer[models.Empresa]):

@@ -40,10 +40,10 @@ CREATE TRIGGER carnaval_visibility BEFORE UPDATE ON entidades_persona FOR EACH R
 WHEN (OLD.menor AND NOT NEW.menor OR OLD.reservada AND NOT NEW.reservada)
 EXECUTE FUNCTION carnaval_visibility_keep_marks();
 """
-# Someone who was deleted before the mark existed comes back without it. A flush frees their id, and empties the history.
+# Someone who was deleted before the mark existed comes back without it. A flush frees the id, and empties the history.
 _WAS_DELETED_AS_A_MINOR = """EXISTS (SELECT FROM entidades_menor_borrado m
-    JOIN historial_cambio c ON c.fila = m.id AND c.tabla = 'entidades_persona' AND c.accion = 'baja' AND NOT c.antes ? 'menor'
-    WHERE m.id = e.entidad_ptr_id)"""
+    JOIN historial_cambio c ON c.fila = m.id AND c.tabla = 'entidades_persona'
+    WHERE m.id = e.entidad_ptr_id AND c.accion = 'baja' AND NOT c.antes ? 'menor')"""
 
 
 @dataclass(frozen=True)

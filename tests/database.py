@@ -67,7 +67,7 @@ def check_as_a_commit():
             IF EXISTS (SELECT FROM carnaval_pending) AND to_regproc('carnaval_rules_broken') IS NOT NULL THEN
                 PERFORM carnaval_rules_refuse(_clause, _offender)
                 FROM carnaval_rules_broken(current_setting('carnaval.passed_at', true) = 'never');
-                PERFORM carnaval_visibility_refresh(true);
+                PERFORM carnaval_visibility_refresh();
                 DELETE FROM carnaval_pending;
             END IF;
         END $$;

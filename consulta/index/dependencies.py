@@ -83,7 +83,6 @@ def _media() -> dict[str, list[Watch | str]]:
         ],
         "files": [
             edited(Fichero),
-            _shown_or_hidden(Fichero),
             _through("medios_fichero", "id", "documento_id", "_documents"),
         ],
         "pages": [

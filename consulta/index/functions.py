@@ -267,12 +267,13 @@ def _refresh(sets: dict[str, list[Watch | str]], watches: list[Watch], listeners
             SELECT id FROM consulta_entrada WHERE tipo = {tipo} AND id = ANY({ids}));"""
     done_ahead = """{ids} := ARRAY(SELECT unnest({ids})
         EXCEPT SELECT unnest(ids) FROM carnaval_pending WHERE topic = 'indexed:{tipo}' ORDER BY 1);"""
+    topics = [each.topic for each in watches] + [each.topic for each in OF_MODEL.values()]
     return _REFRESH.format(
         function=_FUNCTION,
         planner=PLANNER,
         bulk=_BULK,
         variables=" ".join(f"_{name} bigint[];" for name in sets),
-        topics=", ".join(dict.fromkeys(f"'{each.topic}'" for each in (*watches, *OF_MODEL.values()))),
+        topics=", ".join(dict.fromkeys(f"'{topic}'" for topic in topics)),
         assignments="\n".join(
             f"_{name} := ARRAY(SELECT i FROM ({union(each)}) u (i) WHERE i IS NOT NULL ORDER BY i);"
             for name, each in sets.items()

@@ -36,7 +36,11 @@ class Migration(migrations.Migration):
             field=models.BooleanField(
                 db_default=False,
                 default=False,
-                help_text="Se marca sola con un rol en una agrupación infantil, juvenil o júnior, y ya no se quita. El público no verá a esta persona mientras no tenga un rol de adultos, firme una pieza pública o usted la publique.",
+                help_text=(
+                    "Se marca sola con un rol en una agrupación infantil, juvenil o júnior, y ya no se quita. El "
+                    "público no verá a esta persona mientras no tenga un rol de adultos, firme una pieza pública o "
+                    "usted la publique."
+                ),
                 verbose_name="consta como menor",
             ),
         ),
@@ -46,7 +50,10 @@ class Migration(migrations.Migration):
             field=models.BooleanField(
                 db_default=False,
                 default=False,
-                help_text="El público verá su ficha aunque conste como menor o esté reservada. Sus roles de menor siguen ocultos.",
+                help_text=(
+                    "El público verá su ficha aunque conste como menor o esté reservada. Sus roles de menor siguen "
+                    "ocultos."
+                ),
                 verbose_name="publicada expresamente",
             ),
         ),
@@ -56,7 +63,10 @@ class Migration(migrations.Migration):
             field=models.BooleanField(
                 db_default=False,
                 default=False,
-                help_text="Se marca sola si solo la nombran registros sin publicar, y ya no se quita. El público no verá a esta persona mientras no la nombre un registro público o usted la publique.",
+                help_text=(
+                    "Se marca sola si solo la nombran registros sin publicar, y ya no se quita. El público no verá a"
+                    " esta persona mientras no la nombre un registro público o usted la publique."
+                ),
                 verbose_name="reservada",
             ),
         ),

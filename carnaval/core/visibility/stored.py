@@ -1,7 +1,7 @@
 """Whether each record is public is defined once, in an app's `privacy`, and read from a table that commits keep.
 
-A row holds the day from which its record is public: `ALWAYS`, `NEVER`, or the end of an embargo. With no row, the record
-is hidden. A transaction that has outdated some rows reads the definitions instead, so it writes and locks nothing.
+A row holds the day from which its record is public: `ALWAYS`, `NEVER`, or the end of an embargo. With no row, it is
+hidden. A transaction that has outdated some rows reads the definitions instead, so it writes and locks nothing.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models.sql.compiler import SQLCompiler
 
 from carnaval.core.rules import Watch
-from carnaval.core.visibility.rights import ALWAYS, NEVER, TODAY_SQL, Rights
+from carnaval.core.visibility.rights import ALWAYS, NEVER, Rights
 
 TABLE = "core_visibility"
 
@@ -33,6 +33,7 @@ class Visibility:
     columns: tuple[str, ...] = ()
     # What else may change the answer. A query may read the `outdated` ids of earlier definitions, and its own so far.
     sources: list[Watch | str] = field(default_factory=list)
+    # Readers test these on the record itself. What is stored of them only tells a `Lookout` how they were.
     rights: Rights | None = None
     text: str = ""
     # The field whose very purpose is to publish the record, where it has no `rights`.
@@ -58,8 +59,16 @@ class Visibility:
     @property
     def own_watch(self) -> Watch:
         options = self.model._meta
-        columns = (*self.columns, *(self.rights.names[:2] if self.rights else ()), *filter(None, [self.text]))
-        return Watch(options.db_table, str(options.pk.column), columns)
+        return Watch(options.db_table, str(options.pk.column), (*self.columns, *self._of_rights))
+
+    @property
+    def switches(self) -> list[str]:
+        """The columns that nobody edits without meaning to show, or hide, this very thing."""
+        return [self.switch] if self.switch else self._of_rights
+
+    @property
+    def _of_rights(self) -> list[str]:
+        return [*self.rights.names[:2], *filter(None, [self.text])] if self.rights else []
 
     def defined(self, key: str, is_public: IsPublic) -> str:
         """The day from which it is public, or NULL if there is no such record or text."""
@@ -74,30 +83,27 @@ class Visibility:
         return f"(SELECT since FROM {TABLE} shown WHERE shown.id = {key} AND shown.kind = {self.number})"
 
     def by_table(self, key: str) -> str:
-        is_open = f"shown.since {self._is_past}"
-        return f"EXISTS (SELECT FROM {TABLE} shown WHERE shown.id = {key} AND shown.kind = {self.number} AND {is_open})"
+        row = f"shown.id = {key} AND shown.kind = {self.number}"
+        return f"EXISTS (SELECT FROM {TABLE} shown WHERE {row} AND shown.since = {ALWAYS})"
 
     def by_definition(self, key: str) -> str:
-        return f"(carnaval_visibility_{self.number}({key}) {self._is_past}) IS TRUE"
+        return f"(carnaval_visibility_{self.number}({key}) = {ALWAYS}) IS TRUE"
 
     def up_to_date(self, key: str) -> str:
         """True to the transaction's own writes, at whatever moment it is run."""
         return f"""CASE WHEN (SELECT carnaval_visibility_is_outdated()) THEN {self.by_definition(key)}
-            ELSE ({self.stored(key)} {self._is_past}) IS TRUE END"""
-
-    @property
-    def _is_past(self) -> str:
-        return f"<= {TODAY_SQL}" if self.rights else f"= {ALWAYS}"
+            ELSE ({self.stored(key)} = {ALWAYS}) IS TRUE END"""
 
 
 VISIBILITIES: dict[int, Visibility] = {}
+# Those that `public()` reads.
 OF_MODEL: dict[type[models.Model], Visibility] = {}
 
 
 def define(visibility: Visibility) -> Visibility:
     if VISIBILITIES.setdefault(visibility.number, visibility) is not visibility:
         raise ValueError(f"Visibility {visibility.number} is defined twice.")
-    if not visibility.text:
+    if not visibility.rights:
         OF_MODEL.update(dict.fromkeys(filter(None, [visibility.model, visibility.subtype]), visibility))
     return visibility
 

@@ -8,7 +8,7 @@ from django.db import connection, models
 from carnaval.core.db.sql import literal, rows_of
 from carnaval.core.rules import Watch
 from carnaval.core.rules.triggers import PLANNER, Follower, queued
-from carnaval.core.visibility.rights import TODAY_SQL
+from carnaval.core.visibility.rights import ALWAYS, TODAY_SQL
 from carnaval.core.visibility.stored import OF_MODEL, TABLE, VISIBILITIES, Visibility
 
 _FUNCTION = f"LANGUAGE plpgsql SET search_path FROM CURRENT {PLANNER}"
@@ -76,16 +76,14 @@ BEGIN
     RETURN _changed;
 END $$;
 
-CREATE FUNCTION carnaval_visibility_refresh(_is_alone boolean) RETURNS void {function} AS $$
+CREATE FUNCTION carnaval_visibility_refresh() RETURNS void {function} AS $$
 DECLARE
     _each record;
     _changed bigint[];
 BEGIN
     FOR _each IN SELECT * FROM carnaval_visibility_outdated({stored_up_to}) LOOP
         -- Two commits together may hide what neither does alone. No lock is awaited during the turn.
-        IF NOT _is_alone THEN
-            PERFORM carnaval_visibility_note(_each._kind, _each._ids, false);
-        END IF;
+        PERFORM carnaval_visibility_note(_each._kind, _each._ids, false);
         _changed := carnaval_visibility_write(_each._kind, _each._ids);
         INSERT INTO carnaval_pending SELECT 'visibility:' || _each._kind, _changed WHERE _changed <> '{{}}';
     END LOOP;
@@ -110,7 +108,8 @@ _WRITE = """
             DELETE FROM {table} WHERE kind = {number}
                 AND id = ANY(ARRAY(SELECT id FROM compared WHERE since IS NULL AND was <= {today}))
         ), written AS (
-            INSERT INTO {table} SELECT id, {number}, since FROM compared WHERE since <> was OR since IS NOT NULL AND was IS NULL
+            INSERT INTO {table} SELECT id, {number}, since FROM compared
+            WHERE since <> was OR since IS NOT NULL AND was IS NULL
             ON CONFLICT (id, kind) DO UPDATE SET since = excluded.since RETURNING id
         ) SELECT ARRAY(SELECT id FROM written) INTO _changed;"""
 
@@ -123,7 +122,7 @@ _REBUILD = """
 
 def refresh() -> None:
     """Store what this transaction has changed, without waiting for its commit."""
-    connection.cursor().execute("SELECT carnaval_visibility_remember(), carnaval_visibility_refresh(true)")
+    connection.cursor().execute("SELECT carnaval_visibility_remember(), carnaval_visibility_refresh()")
 
 
 def wrongly_stored() -> Iterator[tuple[Visibility, list[int]]]:
@@ -149,7 +148,7 @@ def by_definition(model: type[models.Model], key: str) -> str:
 
 
 def _by_table(model: type[models.Model], key: str) -> str:
-    return f"({OF_MODEL[model].stored(key)} <= {TODAY_SQL}) IS TRUE"
+    return f"({OF_MODEL[model].stored(key)} = {ALWAYS}) IS TRUE"
 
 
 def _in_order() -> list[Visibility]:
@@ -184,7 +183,7 @@ def follower() -> Follower:
         script="".join([*definitions, script, *(each.script for each in every)]),
         watches=watches,
         before_turn="carnaval_visibility_remember()",
-        in_turn="carnaval_visibility_refresh({is_alone})",
+        in_turn="carnaval_visibility_refresh()",
         catch_up="carnaval_visibility_rebuild()",
         before_checks="carnaval_visibility_remember()",
     )

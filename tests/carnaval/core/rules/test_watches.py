@@ -27,14 +27,14 @@ from tests.support import DERIVED_TABLES, sql
 
 # These checks share one subquery of a document's links. Each is listed with the columns of it that it leaves unused.
 _SIGNATURAS, _WORK_OF_PIECE = "obras_*.signatura", "obras_*.obra_id"
-_GROUP, _PRINCIPAL = "obras_obra.agrupacion_anio_id", "obras_obra.documento_id"
+_GROUP = "obras_obra.agrupacion_anio_id"
 _UNUSED_OF_LINKS = {
     **dict.fromkeys(
         ["documento-principal__*", "documento-anclado__*", "documento-nivel__*", "vinculos-por-tipo__*"],
-        (_SIGNATURAS, _WORK_OF_PIECE, _GROUP, _PRINCIPAL),
+        (_SIGNATURAS, _WORK_OF_PIECE, _GROUP),
     ),
-    "codigo-signatura__*": (_GROUP, _PRINCIPAL),
-    "documento-titulo__*": (_SIGNATURAS, _WORK_OF_PIECE, _PRINCIPAL),
+    "codigo-signatura__*": (_GROUP,),
+    "documento-titulo__*": (_SIGNATURAS, _WORK_OF_PIECE),
     "vinculos-misma-agrupacion__*": (_SIGNATURAS,),
 }
 # Read, and rightly not watched. Each is a pattern of queries, and one of columns.
