@@ -12,6 +12,7 @@ from archivo.actions import move_document
 from archivo.choices import NivelDescripcion
 from archivo.filing import ancestors, units_under
 from archivo.models import Documento
+from carnaval.core.admin.editing.asking import CONFIRMED, UnconfirmedError
 from carnaval.core.admin.pages import Context, render_page
 from carnaval.core.admin.panels import Link, page_url
 from carnaval.core.rules import Refusal
@@ -59,6 +60,8 @@ def move_view(request: HttpRequest) -> HttpResponse:
     try:
         beside = values["antes_de"] or values["despues_de"]
         move_document(values["documento"], values["padre"], beside, after=not values["antes_de"])
+    except UnconfirmedError as question:
+        return JsonResponse({"error": question.as_text(), "confirm": {CONFIRMED: question.token}})
     except Refusal as refusal:
         private = sees_private(request.user)
         return JsonResponse({"error": " ".join(found.text(private=private) for found in refusal.violations)})

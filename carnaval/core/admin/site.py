@@ -1,6 +1,5 @@
 from collections.abc import Callable
-from contextlib import nullcontext
-from functools import wraps
+from functools import partial, wraps
 from typing import TypeVar, cast
 
 from django.conf import settings
@@ -10,6 +9,7 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, URLResolver
 from django.utils.translation import gettext_lazy as _
 
+from carnaval.core.admin.editing.asking import asking_first
 from carnaval.core.admin.editing.autocomplete import AutocompleteView
 from carnaval.core.admin.pages import Context
 from carnaval.core.history.actors import acting
@@ -43,8 +43,10 @@ class CarnavalAdminSite(admin.AdminSite):
     def admin_view(self, view: _View, cacheable: bool = False) -> _View:
         @wraps(view)
         def recorded(request: HttpRequest, *args: object, **kwargs: object) -> HttpResponseBase:
-            with acting(Via.ADMIN, request.user) if request.method == "POST" else nullcontext():
+            if request.method != "POST":
                 return view(request, *args, **kwargs)
+            with acting(Via.ADMIN, request.user):
+                return asking_first(request, partial(view, request, *args, **kwargs))
 
         return super().admin_view(cast(_View, recorded), cacheable)
 

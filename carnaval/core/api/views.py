@@ -22,6 +22,7 @@ from carnaval.core.api import bulk, shapes
 from carnaval.core.api.filters import filterset_for
 from carnaval.core.api.history import OperacionSerializer
 from carnaval.core.api.http import etags
+from carnaval.core.api.http.notices import PublishedInPassing
 from carnaval.core.api.http.pagination import CURSOR, KeysetPagination
 from carnaval.core.api.http.permissions import HistoryPermission
 from carnaval.core.api.serializers import RecordSerializer
@@ -93,7 +94,9 @@ class RecordView(viewsets.GenericViewSet[_R]):
 
     def dispatch(self, request: HttpRequest, *args: object, **kwargs: object) -> HttpResponseBase:
         with ExitStack() as self._until_answered:
+            self._published = PublishedInPassing()
             response = super().dispatch(request, *args, **kwargs)
+        self._published.add_to(getattr(response, "data", None))
         return keep_out_of_shared_caches(response)
 
     def initial(self, request: Request, *args: object, **kwargs: object) -> None:
@@ -104,6 +107,7 @@ class RecordView(viewsets.GenericViewSet[_R]):
         refuse_unknown_parameters(request, known)
         if request.method not in SAFE_METHODS:
             self._until_answered.enter_context(acting(Via.API, request.user))
+            self._until_answered.enter_context(self._published.watching(request.user))
 
     def record_serializer(self) -> RecordSerializer[_R]:
         """The model's own serializer, even in an action that takes other input."""

@@ -27,6 +27,10 @@ class FollowUp(Protocol):
 _F = TypeVar("_F", bound=FollowUp)
 _follow_ups: ContextVar[dict[Callable[[], FollowUp], FollowUp] | None] = ContextVar("follow_ups", default=None)
 
+# Called as a change starts. What it returns is called once the rules hold, and may still raise to roll all back.
+Overseer = Callable[[], Callable[[], None]]
+_overseer: ContextVar[Overseer | None] = ContextVar("overseer", default=None)
+
 
 @contextmanager
 def change() -> Iterator[None]:
@@ -42,8 +46,12 @@ def change() -> Iterator[None]:
     token = _follow_ups.set({})
     try:
         with refusals(), transaction.atomic():
+            overseer = _overseer.get()
+            approve = overseer() if overseer else None
             yield
             settle()
+            if approve:
+                approve()
     finally:
         _follow_ups.reset(token)
 
@@ -53,12 +61,22 @@ def rehearsal() -> Iterator[None]:
     """Raise what the block would raise as a change, and store nothing."""
     token = _follow_ups.set(None)
     try:
-        with transaction.atomic():
+        with transaction.atomic(), overseen_by(None):
             with change():
                 yield
             transaction.set_rollback(True)
     finally:
         _follow_ups.reset(token)
+
+
+@contextmanager
+def overseen_by(overseer: Overseer | None) -> Iterator[None]:
+    """Each outermost change of the block, but not its rehearsals."""
+    token = _overseer.set(overseer)
+    try:
+        yield
+    finally:
+        _overseer.reset(token)
 
 
 def in_change() -> bool:

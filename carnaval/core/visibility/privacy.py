@@ -87,8 +87,12 @@ def readable(model: type["Record"], path: str, user: Requester) -> models.Q:
 def refuse_disclosure(record: "Record", values: Mapping[str, object] | None, user: Requester) -> None:
     """`values` is None for a deletion."""
     if not sees_private(user) and record.would_disclose(values):
-        message = _("Esto podría hacer públicos datos privados. Pídaselo a quien tenga permiso para verlos.")
-        raise Refusal([Violation("datos-privados", message)])
+        raise disclosure_refusal()
+
+
+def disclosure_refusal() -> Refusal:
+    message = _("Esto podría hacer públicos datos privados. Pídaselo a quien tenga permiso para verlos.")
+    return Refusal([Violation("datos-privados", message)])
 
 
 def keep_private_data(record: "Record", values: dict[str, object], user: Requester) -> dict[str, object]:

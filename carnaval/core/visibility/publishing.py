@@ -1,13 +1,15 @@
 """Only publishing publishes: tells, inside a transaction, what was hidden and would be public once it commits."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from django.db import models
 from django.utils.translation import gettext as _
 
 from carnaval.core.db.sql import rows_of
-from carnaval.core.rules.change import run_follow_ups
+from carnaval.core.rules.change import Overseer, run_follow_ups
+from carnaval.core.visibility.privacy import disclosure_refusal, sees_private
+from carnaval.core.visibility.requester import Requester
 from carnaval.core.visibility.rights import TODAY_SQL
 from carnaval.core.visibility.stored import TABLE, VISIBILITIES, IsShown
 from carnaval.core.visibility.upkeep import STORED_UP_TO
@@ -16,7 +18,8 @@ _OUTDATED = "carnaval_visibility_outdated({}) CROSS JOIN unnest(_ids) outdated (
 
 # The table does not know what this transaction has hidden or shown so far.
 _START = f"""
-    SELECT (SELECT coalesce(max(position), 0) FROM carnaval_pending), (
+    SELECT (SELECT coalesce(max(position), 0) FROM carnaval_pending),
+        (SELECT coalesce(max(id), 0) FROM historial_cambio), (
         SELECT jsonb_strip_nulls(jsonb_object_agg(_kind || ':' || id, carnaval_visibility_of(_kind, id)))::text
         FROM {_OUTDATED.format(STORED_UP_TO)})"""
 
@@ -28,6 +31,9 @@ _OPENED = f"""
     ), compared AS MATERIALIZED (
         SELECT *, carnaval_visibility_of(kind, id) AS since FROM earlier WHERE was > {TODAY_SQL}
     ) SELECT kind, id, since IS NULL FROM compared WHERE since IS NULL OR since < was ORDER BY kind, id"""
+
+_EDITED = """SELECT fila FROM historial_cambio
+    WHERE id > %s AND tabla = %s AND fila = ANY(%s) AND accion = 'cambio' AND despues ?| %s::text[]"""
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,7 @@ class Lookout:
     """Make one inside a transaction, before its writes. It changes nothing."""
 
     def __init__(self) -> None:
-        [(self._position, self._earlier)] = rows_of(_START)
+        [(self._position, self._last_change, self._earlier)] = rows_of(_START)
 
     def newly_public(self) -> list[Disclosure]:
         """What was hidden then, or when it was deleted, and is public now or will be sooner. New records are not."""
@@ -65,6 +71,39 @@ class Lookout:
             merges = _merges(model).filter(IsShown(model, "conservado"), id_anterior__in=ids).order_by("pk")
             found += [Disclosure(model, pk, "", kept) for pk, kept in merges.values_list("id_anterior", "conservado")]
         return found
+
+    def side_effects(self) -> list[Disclosure]:
+        """For an edit by hand: the same, without what it publishes in so many words.
+
+        Whoever ticks «Publicado» means all that it holds. Whoever opens a file or a text means only that.
+        """
+        found = self.newly_public()
+        for visibility in VISIBILITIES.values():
+            model = visibility.subtype or visibility.model
+            if ids := [each.pk for each in found if (each.model, each.field) == (model, visibility.text)]:
+                edited = rows_of(_EDITED, self._last_change, model._meta.db_table, ids, visibility.switches)
+                if edited and visibility.switch:
+                    return []
+                meant = {Disclosure(model, pk, visibility.text) for (pk,) in edited}
+                found = [each for each in found if each not in meant]
+        return found
+
+
+def overseer_for(user: Requester, tell: Callable[[list[Disclosure]], None], *, is_by_hand: bool) -> Overseer:
+    """Tells what a change would publish unasked. Someone who may not even see it is refused."""
+
+    def start() -> Callable[[], None]:
+        lookout = Lookout()
+
+        def approve() -> None:
+            if found := lookout.side_effects() if is_by_hand else lookout.newly_public():
+                if not sees_private(user):
+                    raise disclosure_refusal()
+                tell(found)
+
+        return approve
+
+    return start
 
 
 def describe(disclosures: Sequence[Disclosure], limit: int = 50) -> list[str]:

@@ -58,7 +58,14 @@
     const body = new URLSearchParams({ csrfmiddlewaretoken: tree.dataset.token });
     const ends = { documento: item, padre: parent, antes_de: before, despues_de: after };
     for (const [name, unit] of Object.entries(ends)) body.set(name, unit?.dataset.id ?? "");
-    const answer = await (await ask(tree.dataset.move, { method: "POST", body })).json();
+    const send = async () => (await ask(tree.dataset.move, { method: "POST", body })).json();
+    let answer = await send();
+    // The move would publish something, and has not been made.
+    while (answer.confirm) {
+      if (!confirm(answer.error)) return false;
+      for (const [name, value] of Object.entries(answer.confirm)) body.set(name, value);
+      answer = await send();
+    }
     say(answer.error ?? answer.done, Boolean(answer.error));
     if (answer.error) return false;
     recount(parentOf(item), -1);
