@@ -79,6 +79,7 @@ class Dated(Record):
         self.anio_desde, self.anio_hasta = years.first, years.last
 
     def notices(self) -> Iterator[Notice]:
+        yield from super().notices()
         if read_years(self.fechas).doubtful:
             message = _("No se entiende con certeza la fecha «%s». Se conserva tal cual: revísela.")
             yield Notice("fechas-dudosas", "fechas", message % self.fechas)

@@ -18,7 +18,7 @@ from carnaval.core.rules.violation import violations_in
 from carnaval.core.text import fold
 from carnaval.core.visibility import privacy
 from carnaval.core.visibility.requester import Requester
-from carnaval.core.visibility.rights import Rights
+from carnaval.core.visibility.rights import IDLE_EMBARGO, Rights, rights_of
 
 EMPTY_CODES = {"required", "null", "blank"}
 
@@ -164,8 +164,15 @@ class Record(Remembering):
         """What a list is sorted by when it is sorted by these records."""
         return models.F("pk")
 
+    def clean(self) -> None:
+        super().clean()
+        if rights := rights_of(type(self)):
+            rights.refuse_contradiction(self)
+
     def notices(self) -> Iterator[Notice]:
-        yield from ()
+        if (rights := rights_of(type(self))) and rights.is_contradictory(self):
+            message = _("Es público desde ya, a pesar de su fecha de embargo. Elija «Bajo embargo», o borre la fecha.")
+            yield Notice(IDLE_EMBARGO, rights.names[1], str(message))
 
     def rows_to_lock(self) -> list[models.QuerySet["Record"]]:
         """Where the fields that are edited as this record's are stored."""

@@ -75,6 +75,7 @@ class Fichero(Record):
         return self.tipo_mime.partition("/")[0] if self.tipo_mime in formats.PLAYABLE else ""
 
     def notices(self) -> Iterator[Notice]:
+        yield from super().notices()
         if code := getattr(self, "repetido_en", None):
             yield repeated_notice(code)
         if getattr(self, "estado", "") in (Estado.DANIADO, Estado.AUSENTE):

@@ -6,9 +6,12 @@ import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
+from archivo.models import Documento
+from carnaval.core.admin.panels import page_url
 from consulta.index import embargoes, functions
 from medios.models import Fichero
 from obras.models import Letra
+from tests.carnaval.core.admin.forms import errors_of, submit
 from tests.conftest import client_of
 from tests.intercambio.importing.running import import_data
 from tests.support import error_codes, results, sql, triggers_off
@@ -86,3 +89,25 @@ def test_a_url_is_for_staff_until_it_is_opened_and_is_only_a_link_if_it_is_of_th
     assert f'href="{link["url"]}"' in visitor.get("/documentos/9/").text
     api.patch("/api/v1/documentos/9/", {"url": "javascript:alert(1)"})
     assert "javascript:" not in visitor.get("/documentos/9/").text
+
+
+@pytest.mark.parametrize(
+    ("path", "prefix"), [("ficheros/1", ""), ("letras/2", "transcripcion_"), ("documentos/9", "url_")]
+)
+def test_public_with_an_embargo_date_to_come_is_refused(api, path, prefix):
+    url, access, until = f"/api/v1/{path}/", f"{prefix}acceso", f"{prefix}embargo_hasta"
+    assert api.patch(url, {access: "embargo", until: "2999-01-01"}).status_code == 200
+    assert error_codes(api.patch(url, {access: "publico"})) == {"embargo-sin-efecto"}
+    assert api.patch(url, {access: "publico", until: TODAY}).json()["avisos"] == []
+
+
+def test_the_form_refuses_it_too_and_a_pair_that_is_stored_gets_a_notice(api, admin_client):
+    refused = submit(admin_client, page_url(Fichero, "change", 1), embargo_hasta="01/01/2999")
+    assert errors_of(refused) == {"embargo_hasta": ["embargo-sin-efecto"]}
+    row = {"ficheros-0-embargo_hasta": "01/01/2999"}
+    assert "a pesar de esta fecha" in submit(admin_client, page_url(Documento, "change", 8), **row).text
+    Fichero.objects.filter(pk=1).update(embargo_hasta="2999-01-01")
+    [notice] = api.patch("/api/v1/ficheros/1/", {"nombre": "libreto.pdf"}).json()["avisos"]
+    assert (notice["code"], notice["attr"]) == ("embargo-sin-efecto", "embargo_hasta")
+    Letra.objects.filter(pk=2).update(transcripcion_embargo_hasta="2999-01-01")
+    assert [each["code"] for each in api.get("/api/v1/letras/2/").json()["avisos"]] == ["embargo-sin-efecto"]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
@@ -18,6 +19,7 @@ TODAY_SQL = "(now() AT TIME ZONE 'Europe/Madrid')::date"
 ALWAYS, NEVER = "'-infinity'::date", "'infinity'::date"
 
 EMBARGO_CON_FECHA = Rule("embargo-con-fecha")
+IDLE_EMBARGO = "embargo-sin-efecto"
 
 
 class Acceso(models.TextChoices):
@@ -62,11 +64,35 @@ class Rights:
         is_changed = any(values.get(name, getattr(record, name)) != getattr(record, name) for name in self.names[:2])
         return is_changed and not self.is_open(record)
 
+    def is_contradictory(self, record: models.Model) -> bool:
+        """Public now, although its embargo date says later."""
+        access, until = (getattr(record, name) for name in self.names[:2])
+        return access == Acceso.PUBLICO and isinstance(until, date) and until > timezone.localdate()
+
+    def refuse_contradiction(self, record: models.Model) -> None:
+        """Unless it is stored so already: that only gets a notice, and keeps nobody from editing the rest."""
+        if self.is_contradictory(record):
+            pair = {name: getattr(record, name) for name in self.names[:2]}
+            if not type(record)._base_manager.filter(pk=record.pk, **pair).exists():
+                message = _(
+                    "Con el acceso «Público» se vería desde hoy, a pesar de esta fecha. "
+                    "Elija «Bajo embargo», o borre la fecha."
+                )
+                raise ValidationError({self.names[1]: ValidationError(message, code=IDLE_EMBARGO)})
+
     def hold(self, label: str) -> None:
+        _held[label] = self
         access, until = self.names[:2]
         condition = ~Q(**{access: Acceso.EMBARGO}) | Q(**{f"{until}__isnull": False})
         message = _("Diga hasta qué fecha dura el embargo, o elija otro acceso.")
         EMBARGO_CON_FECHA.extend(Declared(label, message, field=until, condition=condition))
+
+
+_held: dict[str, Rights] = {}
+
+
+def rights_of(model: type[models.Model]) -> Rights | None:
+    return _held.get(model._meta.label)
 
 
 def access_field(label: StrOrPromise, default: str) -> "models.CharField[str, str]":
