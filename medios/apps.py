@@ -13,7 +13,9 @@ class MediosConfig(CatalogueAppConfig):
         from carnaval.core.integrity.verification import OTHER_CHECKS
         from medios import fixity
         from medios.processing import jobs
+        from medios.showing import playing
 
         super().ready()
+        playing.connect()
         FOLLOWERS.add(jobs.follower)
         OTHER_CHECKS.add(fixity.faulty_files)

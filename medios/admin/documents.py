@@ -1,5 +1,6 @@
 """A document's page, with its files and segments."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -12,18 +13,20 @@ from django_stubs_ext import FieldsetSpec, StrOrPromise
 
 from archivo.choices import TipoSoporte
 from archivo.models import Documento
-from carnaval.core.admin.editing.forms import SeveralFilesInput
+from carnaval.core.admin.editing.forms import RecordForm, RecordFormSet, SeveralFilesInput
 from carnaval.core.admin.records import Inline
 from carnaval.core.visibility.privacy import may, sees_private
 from medios import actions, uploads
-from medios.admin.files import FicheroInline
+from medios.admin.files import FicheroInline, ask_before_deleting
 from medios.admin.segments import PASTE_LIST, add_segment
 from medios.admin.viewing import ViewingAdmin
 from medios.inspecting import kind_of
 from medios.models import Fichero
+from obras.actions import update_document
 from obras.admin.document_form import DocumentoForm
 from obras.admin.documents import DocumentoAdmin
 from obras.models import PIECE_MODELS
+from obras.models.described import SHARED_FIELDS
 
 
 class _Uploads(forms.FileField):
@@ -72,6 +75,13 @@ class DocumentoWithFilesAdmin(ViewingAdmin[Documento], DocumentoAdmin):
         may_attach = may(request.user, "add", Fichero) and (not obj or self.has_change_permission(request))
         return [first, (_("Ficheros nuevos"), {"fields": ["adjuntar"] * may_attach}), *rest]
 
+    def save_related(
+        self, request: HttpRequest, form: RecordForm[Documento], formsets: Sequence[RecordFormSet], change: bool
+    ) -> None:
+        gone = (row.instance for formset in formsets for row in formset.deleted_forms)
+        ask_before_deleting(request, [each for each in gone if isinstance(each, Fichero)])
+        super().save_related(request, form, formsets, change)
+
     def apply(self, request: HttpRequest, record: Documento, values: dict[str, Any]) -> Documento:
         chosen = values.pop("adjuntar", ())
         if chosen and not record.pk and values.get("tipo_soporte", record.tipo_soporte) == TipoSoporte.NO_DISPONIBLE:
@@ -80,8 +90,13 @@ class DocumentoWithFilesAdmin(ViewingAdmin[Documento], DocumentoAdmin):
             if not values["tipo_documento"]:
                 linked = actions.kinds_of([*values["obras"], *filter(None, map(values.get, PIECE_MODELS))])
                 values.update(actions.as_recording(kind_of(uploads.path_of(chosen[0])), linked))
+        # While it is a placeholder these would be its work's or piece's too, so they wait for the files.
+        is_filled = chosen and record.pk and not record.is_real
+        own = {name: values.pop(name) for name in SHARED_FIELDS if is_filled and name in values}
         document = super().apply(request, record, values)
         added = [actions.attach(document, uploads.path_of(each), each.name).pk for each in chosen]
+        if own:
+            update_document(document, own)
         for file in Fichero.objects.filter(pk__in=added * sees_private(request.user)).annotate(**Fichero.details()):
             for notice in file.notices():
                 self.message_user(request, f"«{file}»: {notice.message}", messages.WARNING)

@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+
 from django.db import models
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -5,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from archivo.models import Documento, Tema
 from carnaval.core.expressions import SortKey
 from carnaval.core.fields import SecondsField
-from carnaval.core.models import Record
+from carnaval.core.models import Notice, Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from carnaval.core.text.timecodes import clock
@@ -27,6 +29,8 @@ class Segmento(Record):
         blank=True,
         help_text=_("Si hay varios, como las dos caras de una cinta. En blanco, el primero."),
     )
+    # The id of the deleted file that it was on. Left only blank, it would play another side of the tape.
+    fichero_borrado = models.BigIntegerField(_("fichero borrado"), null=True, blank=True, editable=False)
     inicio = SecondsField(_("inicio"))
     fin = SecondsField(_("fin"), null=True, blank=True)
     titulo = models.CharField(_("título"), max_length=255, blank=True)
@@ -55,6 +59,16 @@ class Segmento(Record):
     @classmethod
     def label_order(cls) -> SortKey:
         return SortKey("titulo")
+
+    def clean(self) -> None:
+        super().clean()
+        if self.fichero_id:
+            self.fichero_borrado = None
+
+    def notices(self) -> Iterator[Notice]:
+        if self.fichero_borrado and not self.fichero_id:
+            message = gettext("Su fichero se borró, y no se puede reproducir. Recupérelo de la papelera, o elija otro.")
+            yield Notice("segmento-sin-fichero", "fichero", message)
 
     @property
     def starts_at(self) -> str:

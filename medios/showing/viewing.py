@@ -18,6 +18,7 @@ from entidades.models import Persona
 from medios.choices import RECORDINGS, Origen
 from medios.models import Fichero, Pagina, Segmento
 from medios.processing import ocr
+from medios.showing.playing import file_of
 from obras.models import Letra, Musica
 
 _THUMBNAILS_AROUND = 12
@@ -120,17 +121,19 @@ class Viewer:
         rows = self._visible(self.document.segmentos).select_related("letra__documento", "musica__documento")
         segments = list(rows.prefetch_related(people, "temas")) if self.document.tipo_documento in RECORDINGS else []
         playable = [file for file in self.files if file.player]
+        every = self.files if self.private else _files_behind(segments, playable)
         recordings = []
         for file in (*playable, None):
-            own = [each for each in segments if file_of(each, playable) == file]
+            own = [each for each in segments if file_of(each, playable, every) == file]
             start = next((each.inicio for each in own if each.pk == self._asked.get("segmento")), None)
             recordings += [Recording(file, own, start)] * bool(file or own)
         return recordings
 
 
-def file_of(segment: Segmento, playable: list[Fichero]) -> Fichero | None:
-    """Which of the document's visible files plays it."""
-    return next((file for file in playable if segment.fichero_id in (None, file.pk)), None)
+def _files_behind(segments: list[Segmento], playable: list[Fichero]) -> list[Fichero]:
+    """Hidden ones too, where it matters which is a document's first."""
+    documents = {each.documento_id for each in segments if not each.fichero_id} & {f.documento_id for f in playable}
+    return list(Fichero.objects.filter(documento__in=documents))
 
 
 def performances(piece: Letra | Musica) -> list[tuple[Documento, Recording]]:
@@ -146,9 +149,10 @@ def performances(piece: Letra | Musica) -> list[tuple[Documento, Recording]]:
     playable: dict[int, list[Fichero]] = defaultdict(list)
     for file in Fichero.objects.public().filter(documento__in=[*documents, *(each.documento_id for each in segments)]):
         playable[file.documento_id] += [file] * bool(file.player)
+    every = _files_behind(segments, [file for files in playable.values() for file in files])
     return [
         *(
-            (each.documento, Recording(file_of(each, playable[each.documento_id]), [each], each.inicio))
+            (each.documento, Recording(file_of(each, playable[each.documento_id], every), [each], each.inicio))
             for each in segments
         ),
         *((each, Recording(next(iter(playable[pk]), None), [])) for pk, each in documents.items()),
