@@ -50,7 +50,7 @@ def asking_first(request: HttpRequest, view: Callable[[], HttpResponseBase]) -> 
     posted = [(name, value) for name, values in request.POST.lists() for value in values if name not in _NOT_SENT_AGAIN]
     is_by_hand = bool(request.resolver_match and str(request.resolver_match.url_name).endswith(_BY_HAND))
     try:
-        with overseen_by(overseer_for(request.user, partial(_ask_to_publish, request), is_by_hand=is_by_hand)):
+        with overseen_by(overseer_for(request.user, partial(ask_to_publish, request), is_by_hand=is_by_hand)):
             return view()
     except UnconfirmedError as question:
         discard_messages(request)
@@ -60,11 +60,13 @@ def asking_first(request: HttpRequest, view: Callable[[], HttpResponseBase]) -> 
         return render_page(request, "catalogue/question", question.title, **context)
 
 
-def _ask_to_publish(request: HttpRequest, found: list[Disclosure]) -> None:
-    UnconfirmedError(
-        _("¿Hacer público lo que ahora está oculto?"),
-        _("Todavía no se ha guardado nada. Si sigue adelante, el público pasará a ver esto:"),
-        describe(found),
-        _("Sí, hacerlo público"),
-        found,
-    ).raise_unless_answered(request)
+def ask_to_publish(request: HttpRequest, found: list[Disclosure], lines: Sequence[str] = ()) -> None:
+    """Give the `lines` if what was found has been rolled back."""
+    if found:
+        UnconfirmedError(
+            _("¿Hacer público lo que ahora está oculto?"),
+            _("Todavía no se ha guardado nada. Si sigue adelante, el público pasará a ver esto:"),
+            lines or describe(found),
+            _("Sí, hacerlo público"),
+            found,
+        ).raise_unless_answered(request)
