@@ -1,6 +1,6 @@
 """Changes to where documents are filed, and to many documents at once."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.db.models import QuerySet
@@ -10,10 +10,14 @@ from archivo.choices import LOCATION_FIELDS, TipoSoporte
 from archivo.codes import lock_top_level
 from archivo.filing import units_under
 from archivo.models import Descriptor, Documento, GestionDocumento
+from archivo.models.dated import Dated, DatedQuerySet
 from archivo.rules import DOCUMENTO_LOCALIZADO
 from carnaval.core.actions import lock, locked, save_record
 from carnaval.core.db import bulk
 from carnaval.core.expressions import AnyOf
+from carnaval.core.history.actors import acting
+from carnaval.core.integrity.verification import Finding
+from carnaval.core.records.catalogue import catalogue_models
 from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.rules.change import conflict
 
@@ -78,3 +82,15 @@ def _refuse_placeholders(rows: QuerySet[Documento]) -> None:
     if found := list(rows.filter(tipo_soporte=TipoSoporte.NO_DISPONIBLE).order_by("pk")[:_MAX_NAMED]):
         message = _("Hay documentos que figuran como «No disponible». Elija un soporte, o quítelos de la selección.")
         raise Refusal([Violation.naming(DOCUMENTO_LOCALIZADO.id, message, found)])
+
+
+def mend_years() -> Iterator[Finding]:
+    """For `verify`. Only Python reads years from dates, so plain SQL leaves them behind."""
+    for model in catalogue_models():
+        if issubclass(model, Dated):
+            rows: DatedQuerySet[Dated] = DatedQuerySet(model).with_stale_years()
+            if ids := sorted(rows.values_list("pk", flat=True)):
+                with acting(detail=_("Años leídos de nuevo de las fechas")):
+                    rows.mend_years()
+                detail = _("Sus años no eran los de sus fechas, que se cambiaron por SQL. Ya están corregidos.")
+                yield Finding("anios-desfasados", model._meta.label_lower, ids, detail)

@@ -8,3 +8,10 @@ class ArchivoConfig(CatalogueAppConfig):
     verbose_name = _("Archivo")
     default = True
     seed_migration = "0002_seed"
+
+    def ready(self) -> None:
+        from archivo import actions
+        from carnaval.core.integrity.verification import MENDS
+
+        super().ready()
+        MENDS.add(actions.mend_years)
