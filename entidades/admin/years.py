@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import ClassVar
 
 from django.contrib import admin
@@ -7,12 +8,14 @@ from django.urls import URLPattern, path
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import FieldOpts, FieldsetSpec
 
+from carnaval.core.admin.editing.forms import RecordForm, RecordFormSet
 from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import page_url
 from carnaval.core.admin.records import RecordAdmin, RecordInline
 from carnaval.core.visibility.privacy import may, sees_private
 from entidades import actions, models
 from entidades.admin.members import copy_members_view
+from entidades.admin.retitled import retitled_message
 from entidades.admin.year_form import GROUP_CHOICE, ManagementForm, YearForm, chosen_group
 
 
@@ -87,6 +90,17 @@ class AgrupacionAnioAdmin(RecordAdmin[models.AgrupacionAnio]):
             return super().apply(request, record, values)
         own = {name: value for name, value in values.items() if name not in GROUP_CHOICE}
         return actions.start_year(chosen_group(values), own)
+
+    def save_related(
+        self,
+        request: HttpRequest,
+        form: RecordForm[models.AgrupacionAnio],
+        formsets: Sequence[RecordFormSet],
+        change: bool,
+    ) -> None:
+        super().save_related(request, form, formsets, change)
+        if change and "nombre" in form.changed_data and (message := retitled_message(request.user)):
+            self.message_user(request, message)
 
     def response_post_save_add(self, request: HttpRequest, obj: models.AgrupacionAnio) -> HttpResponseRedirect:
         """The rest of the year is described from its own page."""
