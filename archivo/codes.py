@@ -1,4 +1,4 @@
-"""Gives out reference codes that no other document has, or has had."""
+"""Gives out reference codes that no other document has or has had, in the catalogue or in the bin."""
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -7,11 +7,17 @@ from django.conf import settings
 from django.db.models import Q
 
 from archivo.models import CodigoAnterior, Documento
-from carnaval.core.db.sql import ask
+from carnaval.core.db.sql import ask, rows_of
 from carnaval.core.expressions import AnyOf, Fold
 from carnaval.core.text import fold
 
 _MAX_BATCH = 5000
+# Its conditions are those of an index. A former code's row names its document in `relacionado`.
+_IN_THE_BIN = """
+    SELECT key FROM (
+        SELECT carnaval_fold(coalesce(antes ->> 'codigo_referencia', antes ->> 'codigo')) AS key, relacionado, fila
+        FROM historial_cambio WHERE accion = 'baja' AND tabla IN ('archivo_documento', 'archivo_codigoanterior')) gone
+    WHERE key = ANY(%s) AND NOT EXISTS (SELECT FROM archivo_documento WHERE id = coalesce(relacionado, fila))"""
 
 
 def prefixed(stem: str) -> str:
@@ -58,7 +64,7 @@ class Allocator:
         present = Documento.objects.exclude(Q(pk=self._document_id)).annotate(key=Fold("codigo_referencia"))
         former = CodigoAnterior.objects.exclude(documento=self._document_id).annotate(key=Fold("codigo"))
         in_use = [rows.filter(AnyOf("key", keys)).values_list("key", flat=True) for rows in (present, former)]
-        return set(in_use[0].union(in_use[1]))
+        return {*in_use[0].union(in_use[1]), *(key for (key,) in rows_of(_IN_THE_BIN, keys))}
 
 
 def lock_top_level() -> None:

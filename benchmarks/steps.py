@@ -76,7 +76,7 @@ def one_by_one(folder: Path) -> Work:
         for number, row in enumerate(rows):
             obra = works[number // archives.LYRICS_PER_GROUP]
             lyric = Letra(obra=obra, autor=author, genero_letra="cuple", transcripcion=str(row["transcripcion"]))
-            lyric.titulo = row["titulo"]
+            lyric.titulo = str(row["titulo"])
             lyric.full_clean()
             lyric.save()
         return len(rows)

@@ -16,10 +16,10 @@ from archivo import codes
 from archivo.models import Documento
 from carnaval.core.db.sql import rows_of
 from carnaval.core.rules.change import follow_up
-from carnaval.core.text import fold, replace_name, words
+from carnaval.core.text import fold, replace_name
 from obras.links import Links
 from obras.models import PIECE_MODELS, Described, Obra
-from obras.recoding import Signatura, replace_signaturas
+from obras.recoding import Signatura, holds_signaturas, replace_signaturas
 
 
 @dataclass(frozen=True)
@@ -125,16 +125,19 @@ def _catch_up(document: Documento, before: _Standing) -> None:
     if now.coding.code == before.coding.code and now.coding.stem != before.coding.stem:
         recode(document, links, before.coding)
     is_shared = owner is not None and not document.is_real
+
+    def named(title: str) -> str:
+        # With no old name to replace, the rule asks the archivist for a title.
+        return naming_group(title, links, [before.group_name]) if before.group_name else title
+
     if owner and now.own_title == before.own_title:
         title = _following(owner.titulo, before, now)
-        rewrite(owner, "titulo", naming_group(title, links, [before.group_name]) if is_shared else title)
+        rewrite(owner, "titulo", named(title) if is_shared else title)
     # A work that leaves its group keeps its year.
-    is_dated = links.group or links.pieces
-    if owner and is_dated and now.own_dates == before.own_dates == before.attributed_dates:
+    if owner and (links.group or links.pieces) and now.own_dates == before.own_dates == before.attributed_dates:
         rewrite(owner, "fechas", now.attributed_dates)
     if not is_shared and now.title == before.title:
-        title = _following(now.title, before, now)
-        rewrite(document, "titulo", naming_group(title, links, [before.group_name]) if before.group_name else title)
+        rewrite(document, "titulo", named(_following(now.title, before, now)))
 
 
 def _following(title: str, before: _Standing, now: _Standing) -> str:
@@ -173,7 +176,7 @@ def _code(document: Documento, links: Links, before: Coding, now: Coding) -> str
     if not now.signaturas and not links.event:
         return before.code if not before.signaturas or not before.is_generated else links.new_code(document.pk)
     if not before.is_generated:
-        if {part.lower() for signatura in now.signaturas.values() for part in signatura} <= set(words(before.code)):
+        if holds_signaturas(before.code, now.signaturas.values()):
             return before.code
         changes = [(old, now.signaturas[kind]) for kind, old in before.signaturas.items() if kind in now.signaturas]
         return replace_signaturas(before.code, changes)

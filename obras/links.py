@@ -16,6 +16,7 @@ from entidades.models import AgrupacionAnio
 from eventos.models import Evento
 from obras.choices import WORK_OF_PIECE, TipoObra
 from obras.models import PIECE_MODELS, Componente, Described, Obra, Piece
+from obras.recoding import stem_of
 
 # Literary, musical, graphic: the order of the signaturas in a code.
 _TYPE_ORDER = list(WORK_OF_PIECE.values())
@@ -58,7 +59,7 @@ class Links:
     def code_stem(self) -> str:
         """The generated code, short of the number that tells apart the documents of one anchor."""
         if self.recorded:
-            return codes.prefixed("+".join(".".join(record.full_signatura) for record in self.recorded))
+            return stem_of(record.full_signatura for record in self.recorded)
         if self.event:
             return codes.prefixed(f"E{self.event.pk}-")
         return f"{self.padre.codigo_referencia}-" if self.padre else codes.prefixed("F")

@@ -1,10 +1,20 @@
-"""Swaps the signaturas inside a code that an archivist typed, and leaves the rest of it alone."""
+"""The signaturas inside a code. In one that an archivist typed they are swapped, and the rest is left alone."""
 
 import re
+from collections.abc import Iterable
 
 from archivo import codes
+from carnaval.core.text import words
 
 Signatura = tuple[str, ...]
+
+
+def stem_of(signaturas: Iterable[Signatura]) -> str:
+    return codes.prefixed("+".join(map(".".join, signaturas)))
+
+
+def holds_signaturas(code: str, signaturas: Iterable[Signatura]) -> bool:
+    return {part.lower() for signatura in signaturas for part in signatura} <= set(words(code))
 
 
 def replace_signaturas(code: str, changes: list[tuple[Signatura, Signatura]]) -> str:

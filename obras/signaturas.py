@@ -4,6 +4,7 @@ An ordinary transaction holds the turn until it ends. An import would hold it fo
 announces how far it has got, in a sequence, and others start above that.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -11,7 +12,7 @@ from contextvars import ContextVar
 from django.db import transaction
 
 from carnaval.core.actions import lock
-from carnaval.core.db.sql import ask
+from carnaval.core.db.sql import ask, rows_of
 from obras.models import Componente, Letra, Obra, Piece
 
 _TURN = "SELECT pg_advisory_xact_lock(hashtext('carnaval.signaturas'))"
@@ -24,6 +25,19 @@ _RESERVED = "SELECT concat('0', current_setting('carnaval.signatura', true))::bi
 _ADVANCE = """
     INSERT INTO obras_contadorsignatura AS c (id, ultima) VALUES (1, %s)
     ON CONFLICT (id) DO UPDATE SET ultima = greatest(c.ultima, excluded.ultima) RETURNING ultima"""
+# The conditions on the history are those of its indexes.
+_OF_WORKS_IN_THE_BIN = """
+    SELECT (antes ->> 'signatura')::integer FROM historial_cambio
+    WHERE accion = 'baja' AND tabla = 'obras_obra' AND antes ->> 'signatura' = ANY(%s::integer[]::text[])
+        AND NOT EXISTS (SELECT FROM obras_obra WHERE id = fila)"""
+# Those of pieces that were deleted or moved to another work, and those that the pieces still here once had.
+_RETIRED = """
+    SELECT (antes ->> 'obra_id')::bigint, coalesce(antes ->> 'signatura', p.signatura::text)
+    FROM historial_cambio LEFT JOIN {table} p ON p.id = fila
+    WHERE tabla LIKE 'obras%%' AND antes ->> 'obra_id' = ANY(%s::bigint[]::text[]) AND tabla = '{table}'
+    UNION
+    SELECT p.obra_id, antes ->> 'signatura' FROM {table} p JOIN historial_cambio ON fila = p.id AND tabla = '{table}'
+    WHERE p.obra_id = ANY(%s) AND antes ? 'signatura' AND NOT antes ? 'obra_id'"""
 
 _in_bulk = ContextVar("in_bulk", default=False)
 
@@ -65,12 +79,13 @@ def take(count: int, avoid: Collection[int] = ()) -> list[int]:
 
 
 def _free(count: int, floor: int, avoid: Collection[int]) -> list[int]:
-    """Steps over the signaturas that archivists gave themselves."""
+    """Steps over the signaturas that archivists gave themselves, in the bin too."""
     last = max(floor, ask("SELECT coalesce(max(ultima), 0) FROM obras_contadorsignatura"))
     found: list[int] = []
     while len(found) < count:
         tried = range(last + 1, last + count + 100)
         used = set(Obra.objects.filter(signatura__range=(tried[0], tried[-1])).values_list("signatura", flat=True))
+        used.update(signatura for (signatura,) in rows_of(_OF_WORKS_IN_THE_BIN, list(tried)))
         found += [signatura for signatura in tried if signatura not in used and signatura not in avoid]
         last = tried[-1]
     return found[:count]
@@ -85,12 +100,23 @@ def assign_to_piece(piece: Piece) -> None:
     lock(Obra.objects.filter(pk=piece.obra_id))
     if piece.signatura in (None, ""):
         used = type(piece).objects.filter(obra=piece.obra_id).values_list("signatura", flat=True)
-        piece.signatura = following(type(piece), highest(used))
+        piece.signatura = following(type(piece), highest(used), retired(type(piece), [piece.obra_id])[piece.obra_id])
+
+
+def retired(model: type[Componente], works: list[int]) -> dict[int, set[str]]:
+    """By work, the signaturas that its pieces had. Their codes may be cited, so they are not assigned again."""
+    found = defaultdict(set)
+    for work, signatura in rows_of(_RETIRED.format(table=model._meta.db_table), works, works):
+        found[work].add(signatura)
+    return found
 
 
 def highest(signaturas: Iterable[int | str]) -> int:
     return max((int(signatura) for signatura in signaturas if str(signatura).isdecimal()), default=0)
 
 
-def following(model: type[Componente], last: int) -> int | str:
-    return last + 1 if model is Letra else str(last + 1)
+def following(model: type[Componente], last: int, avoid: Collection[str] = ()) -> int | str:
+    number = last + 1
+    while str(number) in avoid:
+        number += 1
+    return number if model is Letra else str(number)

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import migrations, models
 from django.db.migrations.operations.base import Operation
 
@@ -7,9 +9,9 @@ MODELS = ("obra", "letra", "musica", "disenio")
 
 
 def _columns(model: str) -> list[Operation]:
-    text = {"blank": True, "db_default": "", "default": ""}
-    year = {"blank": True, "editable": False, "null": True}
-    fields = {
+    text: dict[str, Any] = {"blank": True, "db_default": "", "default": ""}
+    year: dict[str, Any] = {"blank": True, "editable": False, "null": True}
+    fields: dict[str, models.Field] = {
         "titulo": models.TextField(help_text="En blanco, se le atribuye uno.", verbose_name="título", **text),
         "fechas": models.TextField(
             help_text="Si no se escriben, el año de la agrupación.", verbose_name="fechas", **text

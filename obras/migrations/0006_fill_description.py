@@ -6,14 +6,18 @@ had gone stale, are attributed again. None of this is written to the history, wh
 
 import re
 from collections import defaultdict
+from typing import Any
 
 from django.apps.registry import Apps
 from django.db import migrations
 from django.db.backends.base.schema import BaseDatabaseSchemaEditor
-from django.db.models import F, Model, QuerySet
+from django.db.models import F, QuerySet
 from django.utils import translation
 
 from archivo.dates import read_years
+
+# A record of a historical model, whose class exists only while migrating.
+Row = Any
 
 PLACEHOLDER = "no_disponible"
 PIECES = {"letra": "genero_letra", "musica": "genero_musica", "disenio": "tipo_disenio"}
@@ -35,7 +39,7 @@ class History:
     def __init__(self, apps: Apps) -> None:
         self._changes = apps.get_model("historial", "Cambio").objects.order_by("pk")
         self._groups = {group.pk: group for group in apps.get_model("entidades", "AgrupacionAnio").objects.all()}
-        self._edits = defaultdict(list)
+        self._edits: dict[tuple[str, int], list[Row]] = defaultdict(list)
         for table, columns in {
             DOCUMENTS: ["titulo", "fechas", "tipo_soporte"],
             GROUPS: ["nombre", "anio"],
@@ -54,13 +58,13 @@ class History:
         operations = apps.get_model("historial", "Operacion").objects
         self._untyped = set(operations.filter(via="admin").exclude(detalle="").values_list("pk", flat=True))
 
-    def former(self, table: str, pk: int, column: str) -> set[str | int]:
+    def former(self, table: str, pk: int, column: str) -> set[Any]:
         return {change.antes[column] for change in self._edits[table, pk] if column in change.antes}
 
-    def groups_of(self, work: Model) -> set[int]:
+    def groups_of(self, work: Row) -> set[int]:
         return {work.agrupacion_anio_id, *self.former(WORKS, work.pk, "agrupacion_anio_id")} - {None}
 
-    def names_of(self, work: Model) -> set[str]:
+    def names_of(self, work: Row) -> set[str]:
         groups = self.groups_of(work)
         present = {self._groups[pk].nombre for pk in groups if pk in self._groups}
         return present.union(*(self.former(GROUPS, pk, "nombre") for pk in groups))
@@ -80,14 +84,14 @@ class History:
                 value = None
         return value
 
-    def was_attributed(self, dates: str, document: int, work: Model) -> bool:
+    def was_attributed(self, dates: str, document: int, work: Row) -> bool:
         """Whether these dates were the year of the work's group when they were written."""
         groups = self.groups_of(work)
         years = {self._year_after(pk, None) for pk in groups}.union(*(self.former(GROUPS, pk, "anio") for pk in groups))
         if dates not in map(str, years):
             return False
-        writes = list(self._changes.filter(tabla=DOCUMENTS, fila=document, despues__fechas__isnull=False))
-        writes = [change.operacion_id for change in writes if change.despues["fechas"] == dates]
+        changes = list(self._changes.filter(tabla=DOCUMENTS, fila=document, despues__fechas__isnull=False))
+        writes = [change.operacion_id for change in changes if change.despues["fechas"] == dates]
         typed = [operation for operation in writes if operation not in self._untyped]
         return bool(typed) and any(str(self._year_after(pk, typed[-1])) == dates for pk in groups)
 
@@ -121,11 +125,11 @@ def fill(apps: Apps, schema_editor: BaseDatabaseSchemaEditor) -> None:
             _describe(piece, title, work, history)
 
 
-def _records(apps: Apps, name: str) -> QuerySet[Model]:
+def _records(apps: Apps, name: str) -> QuerySet[Row]:
     return apps.get_model("obras", name).objects.annotate(support=F("documento__tipo_soporte"))
 
 
-def _work_title(work: Model, history: History) -> str:
+def _work_title(work: Row, history: History) -> str:
     title = history.overwritten(work.documento_id, "titulo") or work.titulo
     if work.agrupacion_anio is None:
         return title
@@ -141,22 +145,22 @@ def _quoted(title: str, sort: str, labels: dict[str, str]) -> str | None:
     genres = "|".join(map(re.escape, labels.values()))
     pattern = rf"(?:{genres}) de «(.+)» \({sort} \w+\)|{sort.capitalize()} del repertorio de «(.+)»"
     match = re.fullmatch(pattern, title)
-    return match and (match[1] or match[2])
+    return match[1] or match[2] if match else None
 
 
-def _attributed(piece: Model, sort: str, genre: str, labels: dict[str, str], work: Model) -> str:
+def _attributed(piece: Row, sort: str, genre: str, labels: dict[str, str], work: Row) -> str:
     name = work.agrupacion_anio.nombre if work.agrupacion_anio else work.titulo
     if genre == "sin_determinar":
         return f"{sort.capitalize()} del repertorio de «{name}»"
     return f"{labels.get(genre, genre)} de «{name}» ({sort} {piece.signatura})"
 
 
-def _describe(record: Model, title: str, work: Model, history: History) -> None:
+def _describe(record: Row, title: str, work: Row, history: History) -> None:
     dates = history.overwritten(record.documento_id, "fechas") or record.fechas
     year = str(work.agrupacion_anio.anio) if work.agrupacion_anio else dates
     if dates != year and history.was_attributed(dates, record.documento_id, work):
         dates = year
-    values = {"titulo": title} if title != record.titulo else {}
+    values: dict[str, object] = {"titulo": title} if title != record.titulo else {}
     if dates != record.fechas:
         years = read_years(dates)
         values.update(fechas=dates, anio_desde=years.first, anio_hasta=years.last)

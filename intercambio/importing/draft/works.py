@@ -32,7 +32,7 @@ _R = TypeVar("_R", bound=Record)
 _P = TypeVar("_P", bound=Componente)
 
 _LIGHT = [
-    *(("shelf", model) for model in PIECE_MODELS.values()),
+    *((name, model) for name in ("shelf", "retired") for model in PIECE_MODELS.values()),
     *(("folder", name) for name in (*RECORDED_LISTS, "eventos", "padre")),
 ]
 # Past these, what was read is dropped, to be read again if it is needed.
@@ -122,7 +122,14 @@ class Draft(RecordDraft):
         return self._suggestions.get(about, "")
 
     def shelf(self, work: Obra, model: type[Componente]) -> Shelf:
+        if self.is_pretending:
+            self._retired(work, model)
         return self.lookup(("shelf", model), work.pk, partial(read_shelves, model), Shelf, is_new=work._state.adding)
+
+    def _retired(self, work: Obra, model: type[Componente]) -> set[str]:
+        return self.lookup(
+            ("retired", model), work.pk, partial(signaturas.retired, model), set, is_new=work._state.adding
+        )
 
     def piece(self, work: Obra, model: type[_P], pk: int | None) -> _P | None:
         if piece := pk and self.get(model, pk):
@@ -176,8 +183,8 @@ class Draft(RecordDraft):
         shelf = self.shelf(record.obra, type(record)) if isinstance(record, Componente) else None
         if self.is_pretending:
             return super().add(record, apart)
-        if shelf and record.signatura in (None, ""):
-            record.signatura = signaturas.following(type(record), shelf.highest)  # type: ignore[arg-type]
+        if shelf:
+            self._number(cast(Componente, record), shelf)
         document = principal.placeholder_for(record)
         document.padre_id = self.under.pk if self.under else None
         record.documento = self._add_document(document, principal.links_for(record), {})
@@ -196,6 +203,10 @@ class Draft(RecordDraft):
             genre = getattr(record, record.genre_field)
             shelf.put(record.pk, record.signatura, genre, record.titulo, is_untitled=record.has_attributed_title)
         return record
+
+    def _number(self, piece: Componente, shelf: Shelf) -> None:
+        if piece.signatura in (None, ""):
+            piece.signatura = signaturas.following(type(piece), shelf.highest, self._retired(piece.obra, type(piece)))
 
     def create_document(self, links: Links, values: FieldValues) -> Documento:
         """A new record, and not a placeholder filled. `values` holds the links too."""

@@ -174,22 +174,21 @@ def test_what_it_needs_comes_back_too_and_nothing_else(api, admin_client):
 
 def test_a_signatura_and_a_code_taken_meanwhile_are_replaced(api, admin_client):
     send(api.delete, "letras/7")
-    newcomer = send(api.post, "letras", {"obra": 3, "genero_letra": "cuple", "autor": 3})
-    assert newcomer["signatura"] == 5
+    newcomer = send(api.post, "letras", {"obra": 3, "genero_letra": "cuple", "autor": 3, "signatura": 5})
+    send(api.patch, f"documentos/{newcomer['documento']['id']}", {"codigo_referencia": "ES.CA.ACC/3.5"})
     confirm(admin_client, page_url(Letra, "recover", 7))
     assert Letra.objects.get(pk=7).documento.codigo_referencia == "ES.CA.ACC/3.6"
     assert Documento.objects.with_code("ES.CA.ACC/3.5").get().pk == newcomer["documento"]["id"]
 
 
 def test_a_document_fits_a_group_renamed_and_renumbered_meanwhile(api, admin_client):
-    title = Documento.objects.get(pk=12).titulo
     Documento.objects.get(pk=12).ejemplares.clear()
     send(api.delete, "documentos/12")
     send(api.patch, "agrupaciones-anio/5", {"nombre": "Las otras"})
     send(api.patch, "obras/7", {"signatura": 70})
     confirm(admin_client, page_url(Documento, "recover", 12))
     document = Documento.objects.with_code("ES.CA.ACC/7+8-1").get()
-    assert (document.codigo_referencia, document.titulo) == ("ES.CA.ACC/70+8-1", f"Las otras ({title})")
+    assert (document.codigo_referencia, document.titulo) == ("ES.CA.ACC/70+8-1", "Las otras. Disco")
 
 
 def test_the_bin_is_searched_without_accents(api, admin_client):

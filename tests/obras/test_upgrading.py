@@ -1,0 +1,40 @@
+"""The migration that gives works and pieces their own title and dates, on what an earlier release left stale."""
+
+from importlib import import_module
+
+import pytest
+from django.apps import apps
+from django.db import connection
+
+from archivo.models import Documento
+from entidades.models import AgrupacionAnio
+from obras.models import Letra
+from tests.obras.doing import VIDEO, described, done, placeholder, send
+
+pytestmark = pytest.mark.usefixtures("demo")
+
+
+def upgrade():
+    import_module("obras.migrations.0006_fill_description").fill(apps, connection.schema_editor())
+
+
+def test_stale_names_and_years_are_mended_and_typed_ones_stay(api):
+    original = AgrupacionAnio.objects.get(pk=1).anio
+    send(api.patch, "agrupaciones-anio/1", {"anio": 1999})
+    stale, typed = (send(api.post, "letras", {"obra": 1, "genero_letra": "cuple", "autor": 3})["id"] for _ in "ab")
+    send(api.patch, f"letras/{typed}", {"titulo": "Cuplé de «La suegra» (letra 3)", "fechas": str(original)})
+    # Nothing follows an `update()`, as nothing followed a recovery.
+    done(lambda: AgrupacionAnio.objects.filter(pk=1).update(nombre="Los fareros", anio=2001))
+    upgrade()
+    assert described(Letra, stale) == ("Cuplé de «Los fareros» (letra 2)", "2001", 2001)
+    assert described(Documento, placeholder(Letra, stale)) == described(Letra, stale)
+    assert described(Letra, typed) == ("Cuplé de «La suegra» (letra 3)", str(original), original)
+    assert Letra.objects.get(pk=stale).obra.titulo == "Los fareros"
+
+
+def test_only_what_nobody_has_edited_since_a_document_overwrote_it_comes_back(api):
+    video = send(api.post, "letras/2/documentos", VIDEO)["id"]
+    send(api.patch, f"documentos/{video}", {"titulo": "La clave"})
+    upgrade()
+    assert described(Letra, 2) == ("La clave", "2018", 2018)
+    assert described(Documento, video) == ("La clave", "2005", 2005)
