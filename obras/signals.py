@@ -35,17 +35,17 @@ def _changes(instance: Model, *names: str) -> bool:
 
 
 @on(pre_save, AgrupacionAnio)
-def _follow_group(instance: AgrupacionAnio, **kwargs: object) -> None:
-    if _changes(instance, *followed_fields(instance)):
+def _follow_group(instance: AgrupacionAnio, is_new: bool = False, **kwargs: object) -> None:
+    if not is_new and _changes(instance, *followed_fields(instance)):
         # Waits for whoever is adding works or pieces with the old name, and so sees them.
         list(AgrupacionAnio.objects.filter(pk=instance.pk).select_for_update().values_list("pk"))
         follow(documents_of_works(Obra.objects.filter(agrupacion_anio=instance.pk)))
 
 
 @on(pre_save, Documento)
-def _follow_work_document(instance: Documento, **kwargs: object) -> None:
+def _follow_work_document(instance: Documento, is_new: bool = False, **kwargs: object) -> None:
     """A placeholder's title and dates are its work's too, or are about to be."""
-    if not instance.is_real and _changes(instance, *SHARED_FIELDS, "tipo_soporte"):
+    if not (is_new or instance.is_real) and _changes(instance, *SHARED_FIELDS, "tipo_soporte"):
         works = Obra.objects.filter(documento=instance.pk)
         follow(
             documents_of_works(works.filter(agrupacion_anio=None))
@@ -61,8 +61,8 @@ def _keep_description(instance: Described, raw: bool, **kwargs: object) -> None:
 
 
 @on(pre_save, Obra)
-def _prepare_work(instance: Obra, raw: bool, **kwargs: object) -> None:
-    if is_moved := _changes(instance, *followed_fields(instance)):
+def _prepare_work(instance: Obra, raw: bool, is_new: bool = False, **kwargs: object) -> None:
+    if is_moved := not is_new and _changes(instance, *followed_fields(instance)):
         follow(documents_of_works([instance.pk]))
     if not raw:
         if instance._state.adding or _changes(instance, "signatura"):
@@ -76,8 +76,8 @@ def _prepare_work(instance: Obra, raw: bool, **kwargs: object) -> None:
 
 
 @on(pre_save, Componente)
-def _prepare_piece(instance: Piece, raw: bool, **kwargs: object) -> None:
-    if is_moved := _changes(instance, *followed_fields(instance)):
+def _prepare_piece(instance: Piece, raw: bool, is_new: bool = False, **kwargs: object) -> None:
+    if is_moved := not is_new and _changes(instance, *followed_fields(instance)):
         follow(instance.documentos.all())
     if not raw:
         works = Obra.objects.filter(pk=instance.obra_id)

@@ -1,7 +1,9 @@
+import re
 from functools import cache
 from typing import ClassVar, cast
 
 from django.db import models
+from django.db.models import F
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -64,6 +66,27 @@ class Componente(Described):
         if genre == GeneroLetra.SIN_DETERMINAR:
             return f"{sort.capitalize()} del repertorio de «{work_title}»"
         return f"{genres.get(genre, genre)} de «{work_title}» ({sort} {signatura})"
+
+    @classmethod
+    def name_quoted_in(cls, title: str) -> str | None:
+        """If the title has the form of an attributed one, of any genre and signatura."""
+        sort, genres = _spanish_names(cls)
+        genre = "|".join(map(re.escape, genres.values()))
+        match = re.fullmatch(
+            rf"(?:{genre}) de «(.+)» \({sort} \w+\)|{sort.capitalize()} del repertorio de «(.+)»", title
+        )
+        return match[1] or match[2] if match else None
+
+    @classmethod
+    def complete_fixture(cls) -> None:
+        """In an older dump, an attributed title quotes the work's document and not the group."""
+        super().complete_fixture()
+        grouped = cls.objects.exclude(obra__agrupacion_anio=None).exclude(
+            obra__titulo=F("obra__agrupacion_anio__nombre")
+        )
+        for piece in grouped.filter(titulo__contains=F("obra__titulo")).select_related("obra__agrupacion_anio"):
+            if piece.titulo == cls.title_for(getattr(piece, cls.genre_field), piece.signatura, piece.obra.titulo):
+                cls.objects.filter(pk=piece.pk).update(titulo=piece.attributed_title())
 
 
 @cache

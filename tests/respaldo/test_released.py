@@ -368,3 +368,31 @@ def test_the_bin_is_recovered_and_what_was_hidden_in_it_stays_so(visitor, staff,
     assert statuses(visitor, "ficheros/9/contenido", "ficheros/11/contenido") == {404}
     words = ["alboronía", "piriñaca", "Pampero", "Cierzo", "Alevín"]
     assert (found_by(visitor, ["bombilla", *words]), found_by(staff, words)) == (["bombilla"], words)
+
+
+def test_titles_and_dates_that_a_document_overwrote_come_back(staff):
+    assert read(staff, "letras/11/", "titulo", "fechas") == ("La escafandra", "1999")
+    assert read(staff, "documentos/22/", "titulo", "fechas") == ("Gala del reencuentro", "2005")
+    assert read(staff, "letras/15/", "titulo") == "Cuplé de «Los calafates» (letra 1)"
+    assert read(staff, "obras/1/", "titulo") == "Los fareros sin luz"
+    assert read(staff, "documentos/6/", "titulo") == "Libreto de Los fareros sin luz, fotocopia"
+    for path in ("letras/2/", "documentos/10/"):
+        assert read(staff, path, "titulo") == "Cuplé de «Los fareros sin luz» (letra 2)"
+
+
+def test_older_history_gives_a_piece_the_title_of_its_document(staff, archivist):
+    recover(archivist, "obras/letra/7", "obras/letra/8")
+    assert read(staff, "letras/7/", "titulo", "fechas") == ("El apagón", "1998")
+    assert read(staff, "letras/8/", "titulo") == "Cuplé de «Los fareros sin luz» (letra 8)"
+
+    *_later, created = staff.get("/api/v1/letras/11/historial/").json()["results"]
+    archivist.patch("/api/v1/letras/11/", {"titulo": "Apnea"}, "application/json")
+    archivist.patch("/api/v1/documentos/22/", {"titulo": "Apoteosis"}, "application/json")
+    history = staff.get("/api/v1/letras/11/historial/").json()["results"]
+    titles = [change["despues"].get("titulo") for entry in history for change in entry["cambios"]]
+    assert list(filter(None, titles)) == ["Apnea", "Gala del reencuentro", "La escafandra"]
+    archivist.post(f"/admin/obras/letra/11/restaurar/{created['id']}/")
+    assert (read(staff, "letras/11/", "titulo"), read(staff, "documentos/22/", "titulo")) == (
+        "La escafandra",
+        "Apoteosis",
+    )
