@@ -1,12 +1,13 @@
 """Makes what returns from the history fit with the merges made since, and tells an undo what nobody typed."""
 
 from django.db.models import F, Model, QuerySet
+from django.dispatch import receiver
 
 from archivo.models import Documento
 from carnaval.core.history.models import Accion, Cambio
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.history.undoing.consequences import follows_by_itself
-from carnaval.core.history.undoing.signals import returned
+from carnaval.core.history.undoing.signals import returned, taken_back
 from carnaval.core.records.signals import on
 from carnaval.core.text import replace_name
 from entidades.models import AgrupacionAnio
@@ -16,15 +17,17 @@ from obras.models import PIECE_MODELS, Componente, Described, Obra, Piece
 from obras.models.described import SHARED_FIELDS
 
 
-def credit_once(model: type[Piece], author: int) -> None:
+@receiver(taken_back)
+def credit_once(author: int | None = None, **kwargs: object) -> None:
     """An author and a coauthor have turned out to be the same."""
-    credit = f"{model._meta.model_name}__autor"
-    model.coautores.through._default_manager.filter(entidad=author, **{credit: F("entidad")}).delete()
+    for name, model in PIECE_MODELS.items():
+        twice = model.coautores.through._default_manager.filter(**{f"{name}__autor": F("entidad")})
+        (twice.filter(entidad=author) if author else twice).delete()
 
 
 @on(returned, Componente)
 def _credit_once(instance: Piece, **kwargs: object) -> None:
-    credit_once(type(instance), instance.autor_id)
+    credit_once(instance.autor_id)
 
 
 def _is_automatic_description(change: Cambio, column: str) -> bool:

@@ -20,7 +20,6 @@ from carnaval.core.text import lines
 from entidades.choices import RESERVED_AUTHORS
 from entidades.models import AgrupacionAnio, Entidad, Persona
 from entidades.rules import AUTOR_RESERVADO, RESERVED_AUTHORS_STAY
-from obras.models import PIECE_MODELS
 from taller.duplicates.finding import Merge, Named, mergeable
 from taller.duplicates.hiding import keeping_hidden
 from taller.duplicates.moving import are_in_conflict, both_texts, is_known, keys_to, move_references
@@ -102,8 +101,8 @@ def _replace(kept: Named, absorbed: Named, values: Mapping[str, object], label: 
     kind, ids, label = mergeable(type(kept)), [kept.pk, absorbed.pk], label or str(absorbed)
     kind.distinction.objects.filter(uno__in=ids, otro__in=ids).delete()
     move_references(kept, absorbed)
-    for model in PIECE_MODELS.values() if isinstance(kept, Entidad) else ():
-        credit_once(model, kept.pk)
+    if isinstance(kept, Entidad):
+        credit_once(kept.pk)
     kind.model.objects.get(pk=absorbed.pk).delete()
     save_record(kept, values)
     return kind.fusion.objects.create(conservado_id=kept.pk, id_anterior=absorbed.pk, nombre=label)

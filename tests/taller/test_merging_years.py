@@ -1,5 +1,7 @@
 """Two entries of one year, each with a presentación."""
 
+from itertools import product
+
 import pytest
 
 from archivo.models import Documento
@@ -162,3 +164,29 @@ def test_a_minor_s_mark_comes_and_goes_with_the_merge():
     assert not Persona.objects.public().filter(pk=other.pk).exists()
     unmerge(fusion)
     assert list(Persona.objects.public().filter(pk__in=[child.pk, other.pk])) == [other]
+
+
+def test_the_absorbed_piece_returns_after_its_author_was_merged_and_its_document_deleted(entries):
+    first, second = (Persona.objects.create(alias=name, identidad_incompleta=True) for name in ("Uno", "Otro"))
+    edit(entries.opening, autor=first)
+    video = actions.add_document(fresh(entries.opening), VIDEO)
+    fusion = entries.merge()
+    merge(second, fresh(first))
+    with acting():
+        fresh(video).delete()
+    unmerge(fusion)
+    opening = fresh(entries.opening)
+    assert (opening.autor_id, opening.documento, list(entries.twin.coautores.all())) == (second.pk, video, [])
+    assert verify() == []
+
+
+def test_it_is_undone_after_two_of_its_people_turned_out_to_be_one(entries):
+    people = [Persona.objects.create(alias=name, identidad_incompleta=True) for name in ("Uno", "Otro")]
+    edit(entries.opening, autor=people[0], coautores=people[1:])
+    for year, each in product((entries.kept, entries.absorbed), people):
+        Rol.objects.create(agrupacion_anio=year, persona=each, tipo_rol="voz", tipo_voz="tenor")
+    fusion = entries.merge()
+    merge(*map(fresh, people))
+    unmerge(fusion)
+    assert [year.roles.get().persona for year in (entries.kept, entries.absorbed)] == [people[0]] * 2
+    assert (fresh(entries.opening).autor_id, entries.opening.coautores.count()) == (people[0].pk, 0)

@@ -1,9 +1,9 @@
 """Deleted rows as they would be had they stayed: merges that were made or undone since could not reach them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import cast
+from typing import Self, cast
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
@@ -12,7 +12,7 @@ from carnaval.core.history.models import Accion, Cambio, Operacion
 from carnaval.core.history.scope import Net, net_changes
 from carnaval.core.history.tables import Key, Table, root_of, tracked_tables
 from carnaval.core.history.undoing.restrictions import still_restricted
-from carnaval.core.models import target_of
+from carnaval.core.models import Record, target_of
 
 _RowKey = tuple[str, int, int | None]
 
@@ -39,14 +39,33 @@ def references_in(table: Table, values: Mapping[str, object]) -> Iterator[Key]:
 
 
 class Redirects:
-    def __init__(self) -> None:
-        self.present_id = cache(present_id)
+    """Leads old values to the records that merges have kept. Not from those that are `returning`."""
+
+    def __init__(self, returning: Container[Key] = ()) -> None:
+        self.returning = returning
+        self._present_id = cache(present_id)
+
+    @classmethod
+    def for_undoing(cls, operation: Operacion) -> Self:
+        tables = tracked_tables()
+        roots = [name for name, table in tables.items() if table.model is table.root]
+        deleted = operation.cambios.filter(accion=Accion.BAJA, tabla__in=roots).values_list("tabla", "fila")
+        return cls({(tables[name].root, pk) for name, pk in deleted})
 
     def of(self, table: Table, values: Mapping[str, object]) -> dict[str, object]:
-        """The same values, pointing to the records that were kept."""
         keys = (f for f in table.fields if f.is_relation and not f.primary_key and fusion_model(target_of(f)))
-        kept = {f.attname: self.present_id(target_of(f), pk) for f in keys if (pk := values.get(f.attname))}
+        kept = {f.attname: self._kept(root_of(target_of(f)), pk) for f in keys if (pk := values.get(f.attname))}
         return {**values, **kept}
+
+    def of_net(self, net: Net) -> Net:
+        before, after = (side and self.of(net.table, side) for side in (net.before, net.after))
+        if net.table.link and (ends := before or after):
+            row, related = cast("list[int]", list(ends.values()))
+            return Net(net.table, row, related, before, after)
+        return replace(net, before=before, after=after)
+
+    def _kept(self, root: type[Record], pk: object) -> object:
+        return pk if (root, pk) in self.returning else self._present_id(root, pk)
 
 
 def deleted_by(operation: int) -> list[Row]:

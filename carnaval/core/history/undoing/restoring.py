@@ -31,7 +31,7 @@ def restore(record: Record, operation: Operacion, *, before: bool = False) -> bo
             raise Refusal([Violation(UNRECOVERABLE, _("El registro no existía en ese momento."))])
         # A link that is edited from its other end is that record's to restore.
         nets = [n for n in nets if not n.table.link or n.table.link.editable or scope.is_reached_by(n.table)]
-        nets = _redirected(nets)
+        nets = list(map(Redirects().of_net, nets))
         withheld = [_withhold(net) for net in nets]
         parts = [net for net in nets if not net.table.link and scope.is_reached_by(net.table)]
         for net in parts:
@@ -56,17 +56,6 @@ def _withhold(net: Net) -> bool:
     publishing = publishing_fields(stored, net.before)
     net.before = {name: value for name, value in net.before.items() if name not in publishing}
     return bool(publishing)
-
-
-def _redirected(nets: list[Net]) -> list[Net]:
-    """A version that points to a record which has been merged since now points to the kept one."""
-    redirects = Redirects()
-    for net in nets:
-        if net.before is not None:
-            net.before = redirects.of(net.table, net.before)
-            if net.table.link:
-                net.row, net.related = cast("list[int]", list(net.before.values()))
-    return nets
 
 
 def _restore_fields(record: Record, nets: list[Net], scope: Scope) -> None:

@@ -3,16 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby, islice
+from operator import itemgetter
 
 from django.db import connection
 from django.db.models import Field
 
 from carnaval.core.db import bulk
 from carnaval.core.db.references import dangling_references
+from carnaval.core.expressions import AnyOf
 from carnaval.core.history.models import Accion, Operacion
 from carnaval.core.history.scope import Net, net_changes
-from carnaval.core.history.tables import Table, tracked_tables
+from carnaval.core.history.tables import Key, Table, tracked_tables
 from carnaval.core.history.undoing import obstacles
+from carnaval.core.history.undoing.deleted import Redirects, references_in
+from carnaval.core.history.undoing.recovering import recover_missing
 from carnaval.core.history.undoing.signals import taken_back, taking_back
 from carnaval.core.records.duplicates import Fusion
 from carnaval.core.rules import change
@@ -31,11 +35,14 @@ def revert(operation: Operacion) -> None:
         taking_back.send(Operacion, operation=operation)
         for table in tables:
             _delete_created(operation, table)
+        redirects, needed = Redirects.for_undoing(operation), set[Key]()
         for table in tables:
-            nets = (net for net in _nets_of_older_rows(operation, table) if net.before != net.after)
+            nets = (redirects.of_net(net) for net in _nets_of_older_rows(operation, table) if net.before != net.after)
             while batch := list(islice(nets, _BATCH)):
-                put_back(table, batch)
+                put_back(table, not_back_yet(table, batch) if table.link else batch)
+                needed.update(key for net in batch for key in references_in(table, net.before or {}))
         _delete_what_was_noted(tables)
+        recover_missing(needed)
         obstacles.refuse_if_left_dangling(tables)
         taken_back.send(Operacion, operation=operation)
 
@@ -80,6 +87,18 @@ def _nets_of_older_rows(operation: Operacion, table: Table) -> Iterator[Net]:
                 if (net.related if table.link else None) in remade:
                     net.after = None
                 yield net
+
+
+def stored_rows(table: Table, nets: list[Net]) -> list[dict[str, object]]:
+    rows = table.model._base_manager.filter(AnyOf(table.row_field.attname, [net.row for net in nets]))
+    return list(rows.order_by().values(*(field.attname for field in table.fields))) if nets else []
+
+
+def not_back_yet(table: Table, deleted: list[Net]) -> list[Net]:
+    """Each once: a merge may have made two links one."""
+    key = itemgetter(*(field.attname for field in (table.fields if table.link else [table.row_field])))
+    present = set(map(key, stored_rows(table, deleted)))
+    return [net for each, net in {key(net.before or {}): net for net in deleted}.items() if each not in present]
 
 
 def put_back(table: Table, nets: list[Net]) -> None:

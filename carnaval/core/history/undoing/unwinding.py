@@ -1,5 +1,6 @@
 """Takes back what still stands of an operation. Unlike `revert`, it leaves later edits as they are."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from carnaval.core.db import bulk
@@ -8,11 +9,11 @@ from carnaval.core.fields import NamesField
 from carnaval.core.history.merges import merges_in
 from carnaval.core.history.models import Operacion
 from carnaval.core.history.scope import Net, net_changes
-from carnaval.core.history.tables import Table, tracked_tables
-from carnaval.core.history.undoing.deleted import redirected_on_return
-from carnaval.core.history.undoing.recovering import announce_return
+from carnaval.core.history.tables import Key, Table, tracked_tables
+from carnaval.core.history.undoing.deleted import Redirects, redirected_on_return, references_in
+from carnaval.core.history.undoing.recovering import announce_return, recover_missing
 from carnaval.core.history.undoing.restrictions import still_restricted
-from carnaval.core.history.undoing.reverting import lock_rows, put_back
+from carnaval.core.history.undoing.reverting import lock_rows, not_back_yet, put_back, stored_rows
 from carnaval.core.history.undoing.signals import taken_back, taking_back
 from carnaval.core.models import target_of
 from carnaval.core.rules import change
@@ -23,13 +24,15 @@ def unwind(operation: Operacion) -> None:
     """Only for an operation whose new rows nothing else can have come to point to."""
     nets: dict[Table, list[Net]] = {table: [] for table in tracked_tables().values()}
     redirected = [net for merge in merges_in(operation) for net in redirected_on_return(merge)]
-    for net in (*net_changes(operation.cambios.order_by("pk")), *redirected):
+    redirects = Redirects.for_undoing(operation)
+    for net in map(redirects.of_net, (*net_changes(operation.cambios.order_by("pk")), *redirected)):
         if net.before != net.after:
             nets[net.table].append(net)
     nets = {table: own for table, own in nets.items() if own}
     with change():
         for table in nets:
             lock_rows(operation, table)
+        recover_missing(key for key in _needed(nets) if key not in redirects.returning)
         taking_back.send(Operacion, operation=operation)
         # Rows come back last: a unique value may first have to leave the row that took it.
         unlinked = {table: _remove_created(table, own) for table, own in nets.items()}
@@ -44,9 +47,13 @@ def unwind(operation: Operacion) -> None:
         announce_return(record for rows in moved for record in rows)
 
 
-def _stored(table: Table, nets: list[Net]) -> list[dict[str, object]]:
-    rows = table.model._base_manager.filter(AnyOf(table.row_field.attname, [net.row for net in nets]))
-    return list(rows.order_by().values(*(field.attname for field in table.fields))) if nets else []
+def _needed(nets: dict[Table, list[Net]]) -> Iterator[Key]:
+    """What the old values point to. A part or a link brings nothing back: it stays away with its record."""
+    for table, own in nets.items():
+        pointing = [net for net in own if any(references_in(table, net.before or {}))]
+        whole = [net for net in pointing if net.after is None and table.related_field is None]
+        for net in (*whole, *_still_as_left(table, [net for net in pointing if net.after is not None])):
+            yield from references_in(table, net.before or {})
 
 
 def _remove_created(table: Table, nets: list[Net]) -> set[int]:
@@ -55,14 +62,14 @@ def _remove_created(table: Table, nets: list[Net]) -> set[int]:
     if not table.link:
         table.model._base_manager.filter(AnyOf("pk", [net.row for net in created])).delete()
         return set()
-    present = {tuple(row.values()) for row in _stored(table, created)}
+    present = {tuple(row.values()) for row in stored_rows(table, created)}
     if created:
         bulk.delete_links(table.link, [(net.row, net.related or 0) for net in created])
     return {net.row for net in created if (net.row, net.related) not in present}
 
 
 def _still_as_left(table: Table, nets: list[Net]) -> list[Net]:
-    rows = {row[table.row_field.attname]: row for row in _stored(table, nets)}
+    rows = {row[table.row_field.attname]: row for row in stored_rows(table, nets)}
     names = {field.attname for field in table.fields if isinstance(field, NamesField)}
     found = []
     for net in (net for net in nets if net.row in rows):
@@ -77,13 +84,14 @@ def _still_as_left(table: Table, nets: list[Net]) -> list[Net]:
 
 def _able_to_return(table: Table, nets: list[Net]) -> list[Net]:
     """Not those that are back already, nor the parts and links of a record that has been deleted since."""
-    key = table.fields if table.link else [table.row_field]
-    present = {tuple(row[field.attname] for field in key) for row in _stored(table, nets)}
-    rows = [(net, net.before or {}) for net in nets]
-    rows = [(net, row) for net, row in rows if tuple(row[field.attname] for field in key) not in present]
+    rows = [(net, net.before or {}) for net in not_back_yet(table, nets)]
     for field in (field for field in table.fields if field.is_relation):
         wanted = [row[field.attname] for _net, row in rows]
         targets = target_of(field)._base_manager.filter(AnyOf("pk", filter(None, wanted)))
         existing = {None, *targets.values_list("pk", flat=True)}
         rows = [(net, row) for net, row in rows if row[field.attname] in existing]
+    if table.related_field and not table.link:
+        # A later merge may have made two parts the same, as with one role noted under two people.
+        said = {tuple(item for item in row.items() if item[0] != "id"): net for net, row in rows}
+        return [net for values, net in said.items() if not table.model._base_manager.filter(*values).exists()]
     return [net for net, _row in rows]

@@ -99,3 +99,17 @@ def test_a_refusal_says_what_is_in_the_way(load, later, told):
     with refused("editado-despues") as caught:
         undo_import(pk)
     caught.match(told)
+
+
+@pytest.mark.parametrize("is_merged", [False, True])
+def test_a_replaced_author_comes_back_from_the_bin_or_as_the_kept_record(load, is_merged):
+    author = Persona.objects.create(alias="El de antes", identidad_incompleta=True)
+    lyric = save_record(Letra.objects.get(pk=7), {"autor": author})
+    expected, year = 3 if is_merged else author.pk, lyric.obra.agrupacion_anio
+    pk = load(f"agrupacion,anio,signatura,autor\n{year.nombre},{year.anio},{lyric.signatura},Anónimo", kind="letras")
+    if is_merged:
+        merge(Persona.objects.get(pk=3), author)
+    else:
+        author.delete()
+    undo_import(pk)
+    assert (Letra.objects.get(pk=7).autor_id, verify()) == (expected, [])
