@@ -115,7 +115,7 @@ def _absorb_placeholder(kept: Documento, absorbed: Documento) -> None:
 
 def _redirect(kept: Record, absorbed: Record, label: str) -> None:
     if fusion := fusion_model(type(kept)):
-        fusion.objects.create(conservado_id=kept.pk, id_anterior=absorbed.pk, nombre=label)
+        save_record(fusion(), {"conservado_id": kept.pk, "id_anterior": absorbed.pk, "nombre": label})
 
 
 def _refuse_if_one_is_hidden(twin: Described, record: Described) -> None:

@@ -1,6 +1,6 @@
 """Which record an id stands for after merges. The bin counts: a merge outlasts the deletion of the kept record."""
 
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet
 
 from carnaval.core.history.lookup import last_deletion
 from carnaval.core.history.models import Accion, Cambio, Operacion
@@ -41,7 +41,7 @@ def all_ids(model: type[Model], pk: int) -> frozenset[int]:
     fusion = fusion_model(model)
     if fusion is None:
         return frozenset([pk])
-    standing = fusion.objects.filter(conservado=pk).values_list("id_anterior", flat=True)
+    standing = fusion.objects.filter(Q(conservado=pk)).values_list("id_anterior", flat=True)
     deleted = Cambio.objects.filter(tabla=fusion._meta.db_table, accion=Accion.BAJA, relacionado=pk)
     once = {*standing, *(deletion.antes["id_anterior"] for deletion in deleted)}
     return frozenset([pk, *(old for old in once if present_id(model, old) == pk)])
@@ -54,7 +54,7 @@ def merges_in(operation: Operacion) -> QuerySet[Cambio]:
 
 def undone_since(change: Cambio) -> list[Operacion]:
     """The merges that stood at the time of a change and have been undone, the last made first."""
-    undone = set()
+    undone: set[int] = set()
     for table, root in _fusion_tables().items():
         rows = Cambio.objects.filter(tabla=table)
         returns = Cambio.objects.filter(tabla=root._meta.db_table, accion=Accion.ALTA)

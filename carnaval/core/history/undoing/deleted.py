@@ -139,7 +139,7 @@ def _on_return(table: Table, deletion: Cambio, moved: dict[str, object], merge: 
         # Its own link to the kept record may have become needless, as when a coauthor is the author.
         links = [name for name, each in tracked_tables().items() if each.link and each.root is table.root]
         dropped = back.operacion.cambios.filter(tabla__in=links, fila=deletion.fila, accion=Accion.BAJA)
-        yield from net_changes(dropped.filter(relacionado__in=moved.values()))
+        yield from net_changes(dropped.filter(relacionado=merge.despues["conservado_id"]))
         return
     yield was
     row, related = {**(was.before or {}), **moved}.values()

@@ -79,7 +79,7 @@ class _Closure:
             raise Refusal([Violation(UNRECOVERABLE, message % {"model": root._meta.verbose_name, "pk": pk})])
         _refuse_if_merged(root, pk)
         if deletion.operacion_id not in self._concerning:
-            self._concerning[deletion.operacion_id] = found = defaultdict(list)
+            found = self._concerning[deletion.operacion_id] = defaultdict[Key, list[Row]](list)
             for row in deleted_by(deletion.operacion_id):
                 for key in {row.owner, *references_in(row.table, row.values)}:
                     found[key].append(row)

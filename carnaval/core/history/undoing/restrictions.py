@@ -23,7 +23,7 @@ def publishing_fields(record: Model, values: Mapping[str, object]) -> list[str]:
 
 def still_restricted(table: Table, now: Mapping[str, object], values: Mapping[str, object]) -> dict[str, object]:
     """`values` for a row that is as `now`, without the rights that would open a closed text which they leave there."""
-    opening = []
+    opening: list[str] = []
     for name, rights in getattr(table.model, "restricted", {}).items():
         if now[name] and name not in values:
             opening += _opening(rights, table.model(**now), values)
