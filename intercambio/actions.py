@@ -50,9 +50,10 @@ def enqueue(job: Importacion, options: Options, user: Requester) -> None:
     remember(job, options, estado=Estado.PENDIENTE, usuario=str(user), **start)
 
 
-def enqueue_undo(job: Importacion, user: Requester) -> None:
+def enqueue_undo(job: Importacion, user: Requester, *, seen: str | None = None) -> None:
     rows = Importacion.objects.filter(pk=job.pk, estado=Estado.CARGADA)
-    if not rows.update(estado=Estado.POR_DESHACER, usuario=str(user), intentos=0, impedimentos=[]):
+    start = {"intentos": 0, "impedimentos": [], "pide_confirmacion": False, "opciones": {**job.opciones, "seen": seen}}
+    if not rows.update(estado=Estado.POR_DESHACER, usuario=str(user), **start):
         raise Refusal([Violation("estado", _("Solo se deshace una importación cargada."))])
 
 

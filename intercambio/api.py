@@ -25,7 +25,7 @@ from intercambio.exporting.downloads import download
 from intercambio.importing.kinds import KINDS
 from intercambio.importing.mapping import Mapping
 from intercambio.importing.pipeline import Options
-from intercambio.importing.report import Report
+from intercambio.importing.report import Change, Report
 from intercambio.models import Adjunto, Importacion
 from intercambio.sheets.errors import InputError, Problem
 
@@ -56,11 +56,21 @@ class ProblemaSerializer(serializers.Serializer[Problem]):
     detail = serializers.CharField()
 
 
+class SustitucionSerializer(serializers.Serializer[Change]):
+    file = serializers.CharField()
+    row = serializers.IntegerField()
+    record = serializers.CharField()
+    field = serializers.CharField()
+    before = serializers.JSONField(help_text="Un texto, un número o un booleano.")
+    after = serializers.JSONField(allow_null=True)
+
+
 class InformeSerializer(serializers.Serializer[Report]):
     def get_fields(self) -> dict[str, serializers.Field]:
         # Not as attributes: `errors` is one of a serializer's own.
         counts = {name: serializers.IntegerField() for name in ("id", "rows", "created", "updated", "unchanged")}
-        return {**counts, **{name: ProblemaSerializer(many=True) for name in ("errors", "warnings")}}
+        problems = {name: ProblemaSerializer(many=True) for name in ("errors", "warnings")}
+        return {**counts, **problems, "changes": SustitucionSerializer(many=True)}
 
 
 class PeticionSerializer(StrictSerializer):
@@ -71,6 +81,7 @@ class PeticionSerializer(StrictSerializer):
     encoding = serializers.CharField(required=False, max_length=40, help_text="La de un catálogo antiguo.")
     dry_run = serializers.BooleanField(default=False)
     skip_invalid = serializers.BooleanField(default=False)
+    keep_edits = serializers.BooleanField(default=False, help_text="Conserva lo corregido desde la carga anterior.")
 
     def validate_map(self, upload: UploadedFile) -> Mapping:
         try:

@@ -7,10 +7,13 @@ class IntercambioConfig(AppConfig):
     verbose_name = _("Intercambio")
 
     def ready(self) -> None:
+        from carnaval.core.history.erasing import erasing
         from carnaval.web.health import WARNINGS
         from consulta.index.functions import LISTENERS
+        from intercambio.importing.erasing import erase_copies
         from intercambio.importing.jobs import is_unattended
         from intercambio.standards.oai.ledger import listener
 
+        erasing.connect(erase_copies)
         LISTENERS.add(listener)
         WARNINGS.add("no worker", is_unattended)

@@ -1,4 +1,4 @@
-"""The record of each import, which is also the worker's queue, and the files kept with it."""
+"""The record of each import, which is also the worker's queue, the files kept with it, and its rows."""
 
 import re
 from dataclasses import asdict
@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.history.models import Operacion
 from carnaval.core.models import Record
-from intercambio.importing.report import Report
+from intercambio.importing.report import Change, Report
 from intercambio.sheets.errors import Problem
 
 
@@ -42,8 +42,12 @@ class Importacion(Record):
     informe = models.JSONField(_("informe"), null=True, blank=True)
     # Why the last attempt to undo it was refused.
     impedimentos = models.JSONField(default=list, blank=True)
+    # They are only what undoing it would make public.
+    pide_confirmacion = models.BooleanField(default=False, db_default=False, editable=False)
     # None if it changed nothing.
     operacion = models.OneToOneField(Operacion, models.PROTECT, related_name="+", null=True, blank=True)
+    # It loaded an exported sheet back, so what it changed are an archivist's corrections.
+    es_devolucion = models.BooleanField(default=False, db_default=False, editable=False)
 
     search_paths = ("ficheros", "usuario")
 
@@ -61,7 +65,8 @@ class Importacion(Record):
         if self.informe is None:
             return None
         problems = {name: [Problem(**found) for found in self.informe[name]] for name in ("errors", "warnings")}
-        return Report(**{**self.informe, **problems, "id": self.pk})
+        changes = [Change(**found) for found in self.informe.get("changes", ())]
+        return Report(**{**self.informe, **problems, "changes": changes, "id": self.pk})
 
     def finish(self, state: str, report: Report, operation: int | None = None) -> None:
         self.estado, self.informe, self.operacion_id = state, asdict(report), operation
@@ -87,3 +92,35 @@ class Adjunto(models.Model):
 
     def __str__(self) -> str:
         return self.nombre
+
+
+class FilaOrigen(models.Model):
+    """A row that an import loaded, as hashes, and the record that it described. It is outside the history.
+
+    One with no import marks a record that was erased, so that an exported sheet does not bring it back.
+    """
+
+    # No constraint: checking it would slow every import.
+    importacion = models.ForeignKey(
+        Importacion, models.CASCADE, related_name="filas", null=True, db_constraint=False, db_index=False
+    )
+    tipo = models.TextField()
+    hoja = models.TextField()
+    # No key: the record may be deleted or merged, and come back.
+    registro = models.BigIntegerField()
+    # Of the cells that say which record it is.
+    clave = models.BigIntegerField()
+    # Of the cells that are loaded, and of the others.
+    huella = models.BigIntegerField()
+    huella_resto = models.BigIntegerField()
+    celdas = models.JSONField()
+
+    class Meta:
+        default_permissions = ()
+        indexes = [
+            models.Index(fields=["clave"], name="filaorigen_clave"),
+            models.Index(fields=["registro"], name="filaorigen_registro"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.hoja}: {self.tipo} {self.registro}"

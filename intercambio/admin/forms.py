@@ -8,8 +8,9 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from carnaval.core.admin.editing.figures import WholeNumberField
 from intercambio.importing.kinds import KINDS, Kind
-from intercambio.importing.layout import ERRORS_HEADING
+from intercambio.importing.layout import OWN_HEADINGS
 from intercambio.importing.mapping import Mapping, Recipe
 from intercambio.sheets.cells import key_of, one_line
 from intercambio.sheets.errors import InputError
@@ -64,6 +65,11 @@ class SheetForm(forms.Form):
         label=_("Archivar en"), required=False, max_length=255, help_text=_("El código de un fondo, serie o colección.")
     )
     omitir = forms.BooleanField(label=_("Cargar las filas correctas aunque otras tengan errores"), required=False)
+    conservar = forms.BooleanField(
+        label=_("Conservar lo que se haya corregido aquí"),
+        required=False,
+        help_text=_("Si la hoja ya se cargó antes, sus celdas sin cambios no deshacen las correcciones posteriores."),
+    )
 
     def __init__(self, sheets: list[Sheet], *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -90,7 +96,7 @@ class RecipeForm(forms.Form):
         label=_("Patrón"), required=False, strip=False, help_text=_("Expresión regular. Queda su primer grupo.")
     )
     split = _lines(_("Separadores"), _("Uno por línea. Los espacios cuentan."))
-    part = forms.IntegerField(label=_("Parte"), required=False, help_text=_("1 es la primera; -1, la última."))
+    part = WholeNumberField(label=_("Parte"), required=False, help_text=_("1 es la primera; -1, la última."))
     blank = _lines(_("Dejar en blanco"), _("Un valor por línea."))
     translate = _lines(_("Traducir"), _("«como está = como debe quedar», uno por línea."))
     default = forms.CharField(label=_("Si queda vacío"), required=False)
@@ -168,7 +174,7 @@ def proposal(sheet: Sheet, kind: Kind) -> dict[str, Recipe]:
     for heading in filter(None, sheet.headings):
         if column := kind.column_headed(heading):
             found.setdefault(column.name, Recipe([heading]))
-        elif key_of(heading) != ERRORS_HEADING:
+        elif key_of(heading) not in OWN_HEADINGS:
             unknown.append(heading)
     for heading in unknown:
         free = [column.name for column in kind.columns if column.name not in found]

@@ -21,7 +21,9 @@ from intercambio.admin.converting import convert_tool
 from intercambio.admin.forms import UploadForm
 from intercambio.admin.wizard import Wizard
 from intercambio.exporting.downloads import download
+from intercambio.importing.disclosing import MADE_PUBLIC, token_of
 from intercambio.importing.pipeline import Options
+from intercambio.importing.report import as_text
 from intercambio.models import BUSY, UNLOADED, Estado, Importacion
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.writers import csv_lines
@@ -47,6 +49,7 @@ class ImportacionAdmin(ListAdmin[Importacion]):
         pages: dict[str, tuple[str, Callable[..., HttpResponse]]] = {
             "columns": ("<int:pk>/columnas/", self.columns_view),
             "problems": ("<int:pk>/problemas/", self.problems_view),
+            "changes": ("<int:pk>/cambios/", self.changes_view),
             "refused": ("<int:pk>/rechazadas/<int:sheet>/", self.refused_view),
         }
         own = [
@@ -60,9 +63,8 @@ class ImportacionAdmin(ListAdmin[Importacion]):
         form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
         if form.is_valid():
             job = actions.receive(form.cleaned_data["fichero"], request.user)
-            actions.remember(
-                job, Options(mapping=form.cleaned_data["mapeo"], encoding=form.cleaned_data["codificacion"])
-            )
+            given = form.cleaned_data
+            actions.remember(job, Options(mapping=given["mapeo"], encoding=given["codificacion"], keep_edits=True))
             return redirect(page_url(Importacion, "columns", job.pk))
         return self._page(request, "upload", _("Importar una hoja"), {"form": form})
 
@@ -91,7 +93,7 @@ class ImportacionAdmin(ListAdmin[Importacion]):
         # Columns that were only just proposed are shown before anything is done with them.
         button = "" if wizard.is_new_choice else request.POST.get("boton")
         if button in ("comprobar", "importar"):
-            actions.enqueue(job, replace(options, dry_run=button == "comprobar"), request.user)
+            actions.enqueue(job, replace(options, dry_run=button == "comprobar", seen=""), request.user)
             return redirect(page_url(Importacion, "change", job.pk))
         actions.remember(job, options)
         if button == "mapeo" and options.mapping:
@@ -105,12 +107,16 @@ class ImportacionAdmin(ListAdmin[Importacion]):
         job = self._job(request, object_id)
         if request.method == "POST":
             self._require_import_permission(request)
+            seen = request.POST.get("visto", "")[:64]
             try:
                 if request.POST.get("boton") == "deshacer":
-                    actions.enqueue_undo(job, request.user)
+                    actions.enqueue_undo(job, request.user, seen=seen)
                 else:
                     options = replace(
-                        actions.options_of(job), dry_run=False, skip_invalid=request.POST.get("boton") == "omitir"
+                        actions.options_of(job),
+                        dry_run=False,
+                        skip_invalid=request.POST.get("boton") == "omitir",
+                        seen=seen,
                     )
                     actions.enqueue(job, options, request.user)
             except Refusal as refusal:
@@ -118,8 +124,13 @@ class ImportacionAdmin(ListAdmin[Importacion]):
             return redirect(request.path)
         report, files = None if job.estado in BUSY else job.report, list(job.adjuntos.defer("contenido"))
         may_act = self.has_add_permission(request)
+        disclosed = [each.detail for each in report.warnings if each.code == MADE_PUBLIC] if report else []
+        if job.estado not in UNLOADED:
+            disclosed = job.impedimentos if job.pide_confirmacion else []
         context = {
             "job": job,
+            "disclosed": disclosed,
+            "seen": token_of(disclosed),
             "is_busy": job.estado in BUSY,
             "report": report,
             "problems": report
@@ -127,6 +138,8 @@ class ImportacionAdmin(ListAdmin[Importacion]):
                 (_("Errores"), report.errors[:_PROBLEMS_SHOWN], len(report.errors)),
                 (_("Avisos"), report.warnings[:_PROBLEMS_SHOWN], len(report.warnings)),
             ],
+            "changes": report
+            and [(each, as_text(each.before), as_text(each.after)) for each in report.changes[:_PROBLEMS_SHOWN]],
             "refused": [file for file in files if not file.es_original],
             "may_load": may_act and job.estado in UNLOADED and any(file.es_original for file in files),
             "may_undo": may_act and job.estado == Estado.CARGADA,
@@ -143,6 +156,12 @@ class ImportacionAdmin(ListAdmin[Importacion]):
         ]
         headings = [_("clase"), _("fichero"), _("fila"), _("columna"), _("código"), _("detalle")]
         return download(f"problemas-{pk}.csv", "".join(csv_lines(headings, rows)))
+
+    def changes_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        if (report := self._job(request, pk).report) is None:
+            raise Http404
+        headings = [_("fichero"), _("fila"), _("registro"), _("dato"), _("antes"), _("después")]
+        return download(f"cambios-{pk}.csv", "".join(csv_lines(headings, map(astuple, report.changes))))
 
     def refused_view(self, request: HttpRequest, pk: int, sheet: int) -> HttpResponse:
         found = get_object_or_404(self._job(request, pk).adjuntos.filter(es_original=False), pk=sheet)

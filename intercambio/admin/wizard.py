@@ -10,7 +10,7 @@ from django.http import QueryDict
 from carnaval.core.admin.pages import Context
 from intercambio.admin.forms import ALL_SHEETS, RecipeForm, SheetForm, likeliest_kind, proposal
 from intercambio.importing.kinds import KINDS, Kind
-from intercambio.importing.layout import likely_kinds
+from intercambio.importing.layout import OWN_HEADINGS, likely_kinds
 from intercambio.importing.mapping import Mapping, Recipe
 from intercambio.importing.pipeline import Options
 from intercambio.importing.report import Report
@@ -31,7 +31,8 @@ class Wizard:
         self._path, self._sheets = path, read_sheets(path, path.parent, saved.mapping, saved.encoding)
         given, saved = saved, replace(saved, mapping=saved.mapping and saved.mapping.for_file(path.name))
         shown = self._first_choice(saved)
-        self.form = SheetForm(self._sheets, data, initial={**shown, "bajo": saved.under, "omitir": saved.skip_invalid})
+        settings = {"bajo": saved.under, "omitir": saved.skip_invalid, "conservar": saved.keep_edits}
+        self.form = SheetForm(self._sheets, data, initial={**shown, **settings})
         chosen = self.form.cleaned_data if self.form.is_valid() else self.form.initial
         sheet = next((each for each in self._sheets if each.name == chosen["hoja"] and not each.kind), None)
         self._sheet = sheet
@@ -49,6 +50,7 @@ class Wizard:
         is_sound = not self.form.errors and not any(form.errors for form in self.recipes)
         mapping = given.mapping if self._sheets[0].mapping else mapping
         options = replace(given, mapping=mapping, under=chosen["bajo"], dry_run=False, skip_invalid=chosen["omitir"])
+        options = replace(options, keep_edits=chosen["conservar"])
         self.options = replace(options, kind=None if mapping else given.kind) if is_sound else None
 
     def _first_choice(self, saved: Options) -> dict[str, str]:
@@ -78,7 +80,7 @@ class Wizard:
         for form in self.recipes:
             form.is_needed = any(names[0] == form.prefix for names in kind.identifying)
         columns = {str(form.prefix): form.recipe for form in self.recipes if not form.errors and form.is_used}
-        used = Mapping(kind.name, columns).headings
+        used = {*Mapping(kind.name, columns).headings, *OWN_HEADINGS}
         self.unused = [heading for heading in sheet.headings if heading and key_of(heading) not in used]
         # The page lists what is left out, so the import need not warn of it again.
         return Mapping(kind.name, columns, self.unused, sheet.name if len(self._sheets) > 1 else "")

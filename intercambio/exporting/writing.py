@@ -12,6 +12,8 @@ from intercambio.exporting.selection import Selection
 from intercambio.importing.kinds import Kind
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.row import ExportedValue
+from intercambio.importing.seals import seal_for
+from intercambio.sheets.stamps import STAMP_HEADING, Stamp, cells_hash
 from intercambio.sheets.writers import Table, csv_lines, write_xlsx
 
 FORMATS = {
@@ -20,7 +22,8 @@ FORMATS = {
 }
 
 
-def tables(selection: Selection, *, private: bool) -> Iterator[Table]:
+def tables(selection: Selection, *, private: bool, stamped: bool = False) -> Iterator[Table]:
+    """`stamped` adds the column by which a sheet that is loaded back changes only what was edited in it."""
     naming, written = Naming(private=private), {kind.name for kind, _records in selection}
     for kind, records in selection:
         headings = [
@@ -30,15 +33,17 @@ def tables(selection: Selection, *, private: bool) -> Iterator[Table]:
         ]
         # Only someone who may see a list for staff can have chosen it.
         shown = records if private or kind.model.is_for_staff else records.public()
-        yield kind.name, headings, _rows(kind, shown, headings, naming)
+        seal = seal_for(kind.name, private=private) if stamped else None
+        yield kind.name, [*headings, *[STAMP_HEADING] * stamped], _rows(kind, shown, headings, naming, seal)
 
 
 def _rows(
-    kind: Kind[Record], records: QuerySet[Record], headings: list[str], naming: Naming
+    kind: Kind[Record], records: QuerySet[Record], headings: list[str], naming: Naming, seal: tuple[int, str] | None
 ) -> Iterator[list[ExportedValue]]:
     for record in kind.for_export(records, naming):
         values = kind.export(record, naming)
-        yield [values.get(heading) for heading in headings]
+        row = [values.get(heading) for heading in headings]
+        yield [*row, str(Stamp(*seal, record.pk, cells_hash(zip(headings, row, strict=True))))] if seal else row
 
 
 def write_csv(file: IO[bytes], table: Table) -> None:
@@ -50,7 +55,7 @@ def write(file: IO[bytes], form: str, selection: Selection, *, private: bool) ->
     # Cells name records by their Spanish labels.
     with one_snapshot(), translation.override("es"):
         if form == "xlsx":
-            write_xlsx(file, tables(selection, private=private))
+            write_xlsx(file, tables(selection, private=private, stamped=True))
         else:
-            [table] = tables(selection, private=private)
+            [table] = tables(selection, private=private, stamped=True)
             write_csv(file, table)

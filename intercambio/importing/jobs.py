@@ -16,6 +16,7 @@ from carnaval.core.db.queues import claimed, every
 from carnaval.core.rules import Refusal
 from carnaval.worker import is_present
 from intercambio import actions
+from intercambio.importing.disclosing import MADE_PUBLIC
 from intercambio.importing.pipeline import import_files
 from intercambio.importing.report import Report
 from intercambio.importing.undo import undo_import
@@ -57,11 +58,12 @@ def _attempt(job: Importacion) -> None:
     row.update(intentos=job.intentos)
     try:
         if job.estado == Estado.POR_DESHACER:
-            undo_import(job.pk, job.usuario)
+            undo_import(job.pk, job.usuario, seen=job.opciones.get("seen"))
         else:
             row.update(estado=Estado.EN_CURSO, hechas=0)
             _import(job)
     except Refusal as refusal:
+        row.update(pide_confirmacion=refusal.violations[0].code == MADE_PUBLIC)
         _give_up(job, *(violation.text() for violation in refusal.violations))
     except (OperationalError, InterfaceError):
         raise

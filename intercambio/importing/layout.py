@@ -1,22 +1,28 @@
 """Works out the kind of a sheet and where each of its columns is, and reads its rows by that."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
 from carnaval.core.models import Record
+from carnaval.core.text import fold
+from intercambio.importing.draft.memory import UNLOADED, Fingerprint, cell_hash
 from intercambio.importing.kinds import KINDS, Kind
 from intercambio.importing.kinds.base import Column
 from intercambio.importing.kinds.row import Row
 from intercambio.importing.mapping import Mapping, Recipe, SlowPatternError
-from intercambio.sheets.cells import key_of, suggestion
+from intercambio.sheets.cells import code, key_of, read_date, suggestion
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Sheet
+from intercambio.sheets.stamps import STAMP_HEADING, Stamp
+from intercambio.standards.crosswalk import SOURCE_ID
 
 # Added to the sheet of refused rows, which is loaded again as it is.
 ERRORS_HEADING = "errores_de_importacion"
-
+# Carnaval writes these itself, and they are no data.
+OWN_HEADINGS = (ERRORS_HEADING, STAMP_HEADING)
 
 _FORMULA_ERRORS = {
     *("#N/A", "#N/D", "#DIV/0!", "#¡DIV/0!", "#REF!", "#¡REF!", "#VALUE!", "#¡VALOR!", "#VALOR!"),
@@ -36,6 +42,10 @@ class Source:
     positions: list[int]
     recipe: Recipe | None = None
 
+    @property
+    def is_partial(self) -> bool:
+        return bool(self.recipe and (self.recipe.capture or self.recipe.part))
+
     def cell(self, cells: list[str]) -> str:
         found = [cells[position] if position < len(cells) else "" for position in self.positions]
         return self.recipe.apply(found) if self.recipe else found[0]
@@ -51,10 +61,19 @@ class Layout:
                 kind.column_named(name), [self._position(source) for source in recipe.sources], recipe
             )
         for position, heading in enumerate(sheet.headings):
-            if heading and key_of(heading) not in {ERRORS_HEADING, *(mapping.headings if mapping else ())}:
+            if heading and key_of(heading) not in {*OWN_HEADINGS, *(mapping.headings if mapping else ())}:
                 self._match(position, heading, mapping)
+        keys = [key_of(heading) for heading in sheet.headings]
+        self._stamp = keys.index(STAMP_HEADING) if STAMP_HEADING in keys and not kind.is_archival else None
+        # A column that a mapping takes only a part of is not wholly loaded.
+        whole = {at for each in self.sources.values() for at in each.positions if not each.is_partial}
+        self._unloaded = [
+            (position, f"{UNLOADED}{key}" + UNLOADED * bool(mapping and key in mapping.headings))
+            for position, key in enumerate(keys)
+            if position not in whole and key and key not in OWN_HEADINGS and not sheet.kind
+        ]
         for names in kind.identifying:
-            if self.sources.keys().isdisjoint(names):
+            if self.sources.keys().isdisjoint(names) and self._stamp is None:
                 detail = _("Una hoja de %(kind)s necesita la columna «%(column)s». Añádala, o dele un valor fijo.")
                 raise self._fault("columna-ausente", detail % {"kind": kind.name, "column": _("» o «").join(names)})
 
@@ -116,12 +135,51 @@ class Layout:
                 if row.values.keys().isdisjoint(names) and not any(error.column in names for error in row.errors):
                     detail = _("Rellene «%s».") % _("» o «").join(names)
                     row.errors.append(InputError("required", detail, column=names[0]))
+            row.fingerprint = self._fingerprint(row, cells)
+            try:
+                if stamp := self._stamp_in(cells):
+                    row.stamp, row.cells = stamp, self._cells(cells)
+            except InputError as error:
+                row.errors.append(error)
             yield row
+
+    def stamps(self) -> Iterator[tuple[int, Stamp, dict[str, str]]]:
+        """The number, the stamp and the cells of each row that an export wrote."""
+        for number, cells in self.sheet.rows() if self._stamp is not None else ():
+            try:
+                stamp = self._stamp_in(cells)
+            except InputError:
+                continue
+            if stamp:
+                yield number, stamp, self._cells(cells)
+
+    def _stamp_in(self, cells: list[str]) -> Stamp | None:
+        cell = "" if self._stamp is None else "".join(cells[self._stamp : self._stamp + 1])
+        return Stamp.read(cell) if cell else None
+
+    def _cells(self, cells: list[str]) -> dict[str, str]:
+        return {name: source.cell(cells) for name, source in self.sources.items()}
+
+    def _fingerprint(self, row: Row, cells: list[str]) -> Fingerprint:
+        """Of what the cells mean, so that it is the same however the sheet is saved."""
+        loaded = {name: cell_hash(value) for name, value in row.values.items() if name not in self.kind.positional}
+        others = ((name, cells[at]) for at, name in self._unloaded if at < len(cells) and cells[at])
+        unloaded = {name: cell_hash(_meaning(cell)) for name, cell in others}
+        if SOURCE_ID in loaded:
+            unloaded[UNLOADED + SOURCE_ID] = loaded.pop(SOURCE_ID)
+        return Fingerprint(loaded, unloaded, self.kind.is_witness(row.values))
+
+
+def _meaning(cell: str) -> object:
+    if cell[0].isdigit() and not cell.isdigit():
+        with suppress(InputError):
+            return read_date(cell)
+    return fold(code(cell)).lstrip("0")
 
 
 def likely_kinds(sheet: Sheet, file_stem: str) -> list[Kind[Record]]:
     """Those that account for most of the headings. A tab or file named after one of them settles a tie."""
-    headings = [heading for heading in sheet.headings if heading and key_of(heading) != ERRORS_HEADING]
+    headings = [heading for heading in sheet.headings if heading and key_of(heading) not in OWN_HEADINGS]
     known = {
         kind: {found.name for heading in headings if (found := kind.column_headed(heading))} for kind in KINDS.values()
     }

@@ -3,6 +3,7 @@
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,11 +18,14 @@ from carnaval.core.history.models import Via
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.rules import Refusal
 from carnaval.core.rules.change import refusals
+from carnaval.core.visibility.publishing import Lookout
 from intercambio.importing import refused
+from intercambio.importing.disclosing import disclosures, is_agreed
 from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import LOADING_ORDER
 from intercambio.importing.loading.loader import Loader
 from intercambio.importing.loading.repeats import Repeats
+from intercambio.importing.loading.returns import Returns
 from intercambio.importing.mapping import Mapping
 from intercambio.importing.report import Report
 from intercambio.importing.sources import Source, file_name, open_file, without_companions
@@ -36,6 +40,8 @@ ONE_AT_A_TIME = "SELECT pg_advisory_xact_lock(hashtext('carnaval.import'))"
 _ROWS_WORTH_STATISTICS = 1000
 # Past this many, the same warning about an archival format is only counted.
 _MAX_ALIKE = 3
+# Each of these is about a record to go and look at.
+_NEVER_COUNTED = ("correccion-sustituida", "coincidencia-dudosa", "registro-retirado")
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,10 @@ class Options:
     skip_invalid: bool = False
     # Of an old catalogue, where it is not to be worked out.
     encoding: str = ""
+    # Leave a value that was edited here since the sheet last gave it, unless the cell has changed too.
+    keep_edits: bool = False
+    # From the admin: the token of what it has said will become public. If there is anything else, this is a dry run.
+    seen: str | None = None
 
 
 def import_files(
@@ -89,24 +99,36 @@ class _Run:
         self._sources, self._options, self._report, self._progress = sources, options, report, progress
         self._total = sum(source.size for source in sources)
         self._refused: list[tuple[Source, refused.Faults]] = []
+        self._is_return = False
 
     def store(self, record: Importacion) -> None:
+        # Two imports at once would each create the same people.
+        connection.cursor().execute(ONE_AT_A_TIME)
+        draft = Draft(_holder(self._options.under))
+        draft.edits.keeps = self._options.keep_edits
+        with closing(draft.memory):
+            self._store(record, draft)
+
+    def _store(self, record: Importacion, draft: Draft) -> None:
         report, options = self._report, self._options
         # A file that cannot be read is no row to skip.
         may_be_stored = not report.errors
-        # Two imports at once would each create the same people.
-        connection.cursor().execute(ONE_AT_A_TIME)
         self._progress(0, self._total)
+        lookout = Lookout()
         with signaturas.in_bulk():
-            draft = Draft(_holder(options.under))
             repeats = {kind.name: Repeats(kind) for kind in LOADING_ORDER}
             for source in self._sources:
                 self._load(source, draft, repeats[source.layout.kind.name])
+        disclosed = disclosures(lookout, record.ficheros)
+        report.warnings[:0] = disclosed
+        may_be_stored &= is_agreed(disclosed, options.seen)
         if options.dry_run or not may_be_stored or (report.errors and not options.skip_invalid):
             transaction.set_rollback(True)
             return
         draft.files.store()
+        record.es_devolucion = self._is_return
         record.finish(Estado.CARGADA, report, operation=current_operation())
+        draft.memory.store(record.pk)
         report.id = record.pk
         record.adjuntos.all().delete()
         for source, faults in self._refused:
@@ -119,15 +141,21 @@ class _Run:
         draft.forget()
         draft.files.folder = source.folder if self._is_local else None
         repeats.start(source.name)
-        for row in Loader(kind, draft, repeats).load(kind.prepare(source.layout.rows)):
+        draft.edits.file = source.file
+        cells = (row.fingerprint for row in source.layout.rows() if not row.stamp)
+        draft.memory.open(kind.name, source.name, cells, is_apart=kind.is_archival)
+        returns = Returns(kind, draft, source.layout)
+        self._is_return |= returns.are_any
+        for row in Loader(kind, draft, repeats, returns).load(kind.prepare(source.layout.rows)):
             report.rows += 1
             if row.errors:
                 problems = [source.problem(error, row.number) for error in row.errors]
                 report.errors += problems
                 faults[row.number] = (problems, row.position)
             else:
+                report.changes += row.changes
                 for warning in row.warnings:
-                    warned[warning.code] += kind.is_archival
+                    warned[warning.code] += kind.is_archival and warning.code not in _NEVER_COUNTED
                     if warned[warning.code] <= _MAX_ALIKE:
                         report.warnings.append(source.problem(warning, row.number))
                 if row.repeats not in faults:
@@ -139,6 +167,8 @@ class _Run:
                 report.warnings.append(
                     source.problem(InputError(code, _("Y %d avisos más como este.") % (count - _MAX_ALIKE)))
                 )
+        if returns.are_any:
+            draft.past.forget_names()
         if faults and not source.layout.sheet.kind:
             self._refused.append((source, faults))
 

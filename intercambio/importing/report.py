@@ -7,6 +7,8 @@ from django.utils.translation import gettext as _
 from carnaval.core.rules import Violation
 from intercambio.sheets.errors import InputError, Problem
 
+_EXCERPT = 200
+
 
 class RecordError(InputError):
     """A fault in a record's field. The kind of sheet knows which column fills it."""
@@ -14,6 +16,33 @@ class RecordError(InputError):
     def __init__(self, violation: Violation) -> None:
         super().__init__(violation.code, violation.text())
         self.violation = violation
+
+
+@dataclass(frozen=True)
+class Change:
+    """A stored value that an import replaces. Records go by their labels, and a list as its labels joined."""
+
+    file: str
+    row: int
+    record: str
+    field: str
+    before: str | int | None
+    after: str | int | None
+
+    def __str__(self) -> str:
+        details = {**vars(self), "before": excerpt(self.before), "after": excerpt(self.after)}
+        return _("%(file)s, fila %(row)d: %(record)s, %(field)s: «%(before)s» pasa a ser «%(after)s».") % details
+
+
+def as_text(value: str | int | None) -> str:
+    if isinstance(value, bool):
+        return _("sí") if value else _("no")
+    return "" if value is None else str(value)
+
+
+def excerpt(value: str | int | None) -> str:
+    line = " ".join(as_text(value).split())
+    return line if len(line) <= _EXCERPT else f"{line[: _EXCERPT - 1]}…"
 
 
 @dataclass
@@ -27,6 +56,7 @@ class Report:
     unchanged: int = 0
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
 
     def summary(self) -> str:
         counts = _("Filas: %(rows)d. Nuevas: %(created)d. Actualizadas: %(updated)d. Sin cambios: %(unchanged)d.")

@@ -32,6 +32,7 @@ class Source:
     size: int
     # Where the files that it names are.
     folder: Path
+    file: str
 
     def problem(self, error: InputError, number: int | None = None) -> Problem:
         return Problem(self.name, number or error.row, self.layout.heading_of(error.column), error.code, error.detail)
@@ -107,9 +108,8 @@ def open_sheets(
                 skipped.append(InputError("hoja-omitida", cause).placed(name))
                 continue
             layout = _layout(path, sheet, mapping.kind if mapping else kind, mapping)
-            sources.append(
-                Source(name, layout, sum(1 for _row in sheet.rows()), path if path.is_dir() else path.parent)
-            )
+            folder = path if path.is_dir() else path.parent
+            sources.append(Source(name, layout, sum(1 for _row in sheet.rows()), folder, file_name(path)))
             report.warnings += [warning.placed(name) for warning in (*sheet.warnings, *layout.warnings)]
         except InputError as error:
             report.errors.append(error.placed(name))

@@ -16,7 +16,8 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.fields import NamesField, SecondsField
 from carnaval.core.rules.common import VALOR_ADMITIDO
-from carnaval.core.text import fold, is_id
+from carnaval.core.text import fold, is_id, numbers
+from carnaval.core.text.days import read_day
 from carnaval.core.text.timecodes import read_time
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Hour, Number, clean
@@ -31,11 +32,6 @@ _BOOLEANS = {
 }
 
 
-_MONTHS = ["ene", "feb", "mar", "abr", "may", "jun", "jul", "ago", "sep", "oct", "nov", "dic"]
-_YEAR_FIRST = re.compile(r"(?P<year>[0-9]{4})[-/.](?P<month>[0-9]{1,2})[-/.](?P<day>[0-9]{1,2})")
-_DAY_FIRST = re.compile(
-    r"(?P<day>[0-9]{1,2})(?:[-/. ]| de )(?P<month>[0-9]{1,2}|[a-z]{3,10})\.?(?:[-/. ]| del? )(?P<year>[0-9]{4})"
-)
 _CURRENCIES = {"eur": "€|eur|euros?", "esp": "esp|pt?as?\\.?|pts\\.?|pesetas?", "reales": "reales"}
 
 
@@ -72,7 +68,7 @@ def reader_for(field: models.Field) -> Callable[[str], Scalar]:
         )
     for kind, read in (
         (models.BooleanField, boolean),
-        (models.DateField, _date),
+        (models.DateField, read_date),
         (SecondsField, _time),
         (models.DecimalField, lambda cell: _within(field, amount(cell, currencies=["eur"])[0])),
         (models.IntegerField, lambda cell: _within(field, integer(cell))),
@@ -139,17 +135,11 @@ def _time(cell: str) -> Decimal:
     return seconds
 
 
-def _date(cell: str) -> date:
-    text = re.sub(r"[ t]0?0:00(:00(\.0+)?)?z?$", "", fold(cell[:60]))
-    if found := _YEAR_FIRST.fullmatch(text) or _DAY_FIRST.fullmatch(text):
-        month = found["month"].replace("set", "sep")
-        with suppress(ValueError):
-            return date(
-                int(found["year"]), int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1, int(found["day"])
-            )
-    raise InputError(
-        "invalid", _("«%s» no es una fecha con día, mes y año de cuatro cifras, como 31/01/1970.") % cell[:60]
-    )
+def read_date(cell: str) -> date:
+    try:
+        return read_day(cell)
+    except ValidationError as error:
+        raise InputError("invalid", error.messages[0]) from None
 
 
 def choice_among(choices: Iterable[tuple[object, object]]) -> Callable[[str], str]:
@@ -188,32 +178,17 @@ def _is_exact_exponent(text: str) -> bool:
 
 def _number(digits: str, decimal_places: int, cell: str) -> Decimal:
     """Try both conventions, and keep the readings that the field can hold."""
-    text = re.sub(r"(?<=\d)[\s'](?=\d{3}\b)", "", digits[:60].replace("\u2212", "-"))
-    readings = set()
+    text = digits[:60].replace("\u2212", "-")
+    found: list[Decimal | None] = []
     if isinstance(cell, Number) or _is_exact_exponent(text):
         # Its point is a decimal point, whatever follows it.
         with suppress(ArithmeticError):
-            number = Decimal(text.replace(",", "."))
-            readings = {round(number, decimal_places)} if number == round(number, decimal_places) else set()
-        text = ""
-    for thousands, point in (".,", ",."):
-        pattern = rf"[-+]?([0-9]{{1,15}}|[1-9][0-9]{{0,2}}(\{thousands}[0-9]{{3}}){{1,4}})(\{point}[0-9]{{1,9}})?"
-        if re.fullmatch(pattern, text):
-            number = Decimal(text.replace(thousands, "").replace(point, "."))
-            if number == round(number, decimal_places):
-                readings.add(round(number, decimal_places))
+            found = [number] if (number := Decimal(text.replace(",", "."))) == round(number, decimal_places) else []
+    else:
+        found = list(numbers.readings_of(text))
+    readings = {rounded for each in found if each is not None and (rounded := round(each, decimal_places)) == each}
     if len(readings) > 1:
-        low, high = sorted(readings)
-        details = {"cell": cell, "low": low, "high": high}
-        raise InputError(
-            "numero-ambiguo",
-            _("«%(cell)s» puede ser %(low)s o %(high)s. Escríbalo sin separador de miles.") % details,
-        )
+        raise InputError(numbers.AMBIGUOUS, numbers.ambiguous(cell, *readings))
     if not readings:
-        message = (
-            _("«%s» no es una cantidad con dos decimales como mucho.")
-            if decimal_places
-            else _("«%s» no es un número entero.")
-        )
-        raise InputError("invalid", message % cell[:60])
+        raise InputError("invalid", numbers.not_a_number(cell, decimal_places))
     return readings.pop()

@@ -20,7 +20,7 @@ from intercambio.sheets.errors import InputError
 
 # A spreadsheet would run such a cell as a formula, so an export puts an apostrophe before it.
 FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
-# A sheet's name, its headings and its rows. A value of no sort that `_plain` knows is written as its text.
+# A sheet's name, its headings and its rows. A value of no sort that `as_cell` knows is written as its text.
 Table = tuple[str, Sequence[str], Iterable[Sequence[object]]]
 
 
@@ -30,7 +30,7 @@ def csv_lines(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Iter
     for row in chain([headings], rows):
         line = StringIO()
         # All quoted: a Spanish Excel splits at semicolons, which would let a formula start in mid-cell.
-        csv.writer(line, quoting=csv.QUOTE_ALL).writerow(map(_inert, map(_plain, row)))
+        csv.writer(line, quoting=csv.QUOTE_ALL).writerow(map(_inert, map(as_cell, row)))
         yield line.getvalue()
 
 
@@ -51,7 +51,7 @@ def write_xlsx(file: IO[bytes], tables: Iterable[Table]) -> None:
             sheet.set_column(0, len(headings) - 1, 22)
             sheet.write_row(0, 0, headings, bold)
             for number, row in enumerate(rows, start=1):
-                for column, value in enumerate(map(_plain, row)):
+                for column, value in enumerate(map(as_cell, row)):
                     if isinstance(value, str):
                         refused = value and _write_text(sheet, number, column, value, text)
                     else:
@@ -68,7 +68,7 @@ def _write_text(sheet: Worksheet, row: int, column: int, value: str, style: Form
     return int(sheet.write_string(row, column, value, style))
 
 
-def _plain(value: object) -> str | int | Decimal:
+def as_cell(value: object) -> str | int | Decimal:
     if isinstance(value, bool):
         return "sí" if value else "no"
     if isinstance(value, int | Decimal):

@@ -13,6 +13,8 @@ WHOLE_ARCHIVE = "archivo"
 BY_YEAR = "ANIOS"
 # The location of a document whose medium is known, from a file that does not say where it is.
 UNLOCATED = "No consta"
+# What another archive calls a unit in its own files. It is not loaded, but tells units apart.
+SOURCE_ID = "id_de_origen"
 
 PERSON, BODY, FAMILY = "persona", "corporacion", "familia"
 

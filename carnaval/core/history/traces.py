@@ -15,7 +15,7 @@ from carnaval.core.history.tables import Table, table_of
 from carnaval.core.models import Record
 from carnaval.core.text import fold, lines, replace_name
 
-_GONE = "…"
+GONE = "…"
 # A shorter text, such as a postcode or «Sí», is likelier to mean something else in a description.
 _SHORTEST_TELLING = 6
 
@@ -64,11 +64,11 @@ def _without(field: Field, value: object, texts: list[str]) -> object:
     if isinstance(field, NamesField):
         left = "\n".join(line for line in text.split("\n") if line.strip() not in texts)
     else:
-        left = _replaced(text, texts, "")
+        left = replaced(text, texts, "")
     return value if left == text else left.strip() or field.get_default()
 
 
-def _replaced(text: str, wanted: Iterable[str], new: str) -> str:
+def replaced(text: str, wanted: Iterable[str], new: str) -> str:
     for old in sorted(wanted, key=len, reverse=True):
         if fold(old) in fold(text):
             text = replace_name(text, old, new)
@@ -88,19 +88,23 @@ def _clear_change(change: Cambio, taken: _Taken) -> None:
     change.save(update_fields=["antes", "despues"])
 
 
+def telling(texts: Iterable[str]) -> list[str]:
+    return [text for text in texts if len(text) >= _SHORTEST_TELLING]
+
+
 def take_from_logs(texts: Iterable[str]) -> None:
     """The admin's log has the labels of records and of their parts, and an import is described by its files' names."""
-    texts = [text for text in texts if len(text) >= _SHORTEST_TELLING]
+    texts = telling(texts)
     if not texts:
         return
     # A change's message is JSON, with its accents escaped.
     escaped = [json.dumps(text)[1:-1] for text in texts]
     for entry in LogEntry.objects.filter(_holding("object_repr", texts) | _holding("change_message", texts + escaped)):
-        entry.object_repr = _replaced(entry.object_repr, texts, _GONE)
-        entry.change_message = _replaced(entry.change_message, texts + escaped, _GONE)
+        entry.object_repr = replaced(entry.object_repr, texts, GONE)
+        entry.change_message = replaced(entry.change_message, texts + escaped, GONE)
         entry.save(update_fields=["object_repr", "change_message"])
     for operation in Operacion.objects.filter(_holding("detalle", texts)):
-        operation.detalle = _replaced(operation.detalle, texts, _GONE)
+        operation.detalle = replaced(operation.detalle, texts, GONE)
         operation.save(update_fields=["detalle"])
 
 

@@ -1,8 +1,8 @@
 """Finds, creates and updates any record. Its `FieldValues` are those that `save_record` takes."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from typing import Any, TypeVar, cast
 
@@ -13,6 +13,7 @@ from archivo.choices import LIBRARY_FIELDS
 from carnaval.core.actions import locked, save_record
 from carnaval.core.db.bulk import Writer
 from carnaval.core.expressions import AnyOf
+from carnaval.core.history.tables import root_of
 from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.rules.change import run_follow_ups
@@ -20,7 +21,11 @@ from carnaval.core.rules.definition import clause_requiring
 from carnaval.core.text import lines
 from entidades.models import AgrupacionAnio
 from intercambio.importing.draft.cache import Cache
+from intercambio.importing.draft.edits import Edits, GivenBeforeError
 from intercambio.importing.draft.keys import keys_of
+from intercambio.importing.draft.links import link_field, read_links
+from intercambio.importing.draft.memory import Memory
+from intercambio.importing.draft.past import Past
 from intercambio.importing.report import RecordError
 from intercambio.sheets.cells import one_line, tidy
 from obras.models import Described, Obra
@@ -36,6 +41,7 @@ LISTED_FIELDS = ("variantes", *LIBRARY_FIELDS)
 _PRETENDED_ID = -1
 # A row goes on to look things up by their values. For the rest, pretence needs no real object.
 _READ_AFTER_CREATING = (AgrupacionAnio, Obra)
+_root_of = cache(root_of)
 
 
 class RecordDraft(Cache):
@@ -45,6 +51,11 @@ class RecordDraft(Cache):
         self.writes = 0
         self._writer = Writer()
         self._records: dict[tuple[type[Record], int], Any] = {}
+        self.past, self.memory = Past(self), Memory(self)
+        self.edits = Edits(self.past)
+        # Ids only grow, so the first that this import draws for a table tells its records from older ones.
+        self._first_ids: dict[type[Record], int] = {}
+        self._is_following = False
 
     def flush(self) -> None:
         self._writer.flush()
@@ -77,9 +88,17 @@ class RecordDraft(Cache):
             key.relation.set_cached_value(record, target)
         return found
 
+    def is_new(self, model: type[Record], pk: int) -> bool:
+        """Whether this import made the record."""
+        return pk == _PRETENDED_ID or pk >= self._first_ids.get(_root_of(model), pk + 1)
+
+    def formerly(self, model: type[_R], columns: tuple[str, ...], *name: str | int) -> list[_R]:
+        """The records that once had this name in these columns, and those that such a record is merged into."""
+        return list(filter(None, [self.get(model, pk) for pk in self.past.once_called(model, columns, *name)]))
+
     def linked(self, record: Record, name: str) -> list[int]:
         """The ids at the other end of a many-to-many field, from either side."""
-        read = partial(_read_links, type(record), name)
+        read = partial(read_links, type(record), name)
         return self.lookup((type(record), name), record.pk, read, is_new=record._state.adding)
 
     def save(self, model: type[_R], record: _R | None, values: FieldValues) -> _R:
@@ -99,11 +118,14 @@ class RecordDraft(Cache):
             record.pk = _PRETENDED_ID
             return record
         model = type(record)
+        if self.edits.turn.is_repeat and not self._is_following:
+            raise GivenBeforeError(model)
         for field in _required(model):
             if getattr(record, field.attname) in (None, ""):
                 raise RecordError(_missing(model, field))
         self.writes += 1
         self._writer.add(record)
+        self._first_ids.setdefault(_root_of(model), record.pk)
         self._records[model, record.pk] = record
         self.file(record)
         if management := getattr(model, "gestion", None):
@@ -118,23 +140,59 @@ class RecordDraft(Cache):
 
     def update(self, record: _R, values: FieldValues) -> _R:
         changed = self.differences(record, values)
+        if changed and not (self._is_following or self.is_new(type(record), record.pk)):
+            changed = self._allowed(record, changed)
         if not changed or self.is_pretending:
             return record
         self.writes += 1
         if self.needs_signals(record, changed):
             return self._through_action(record, changed)
         self.file(record, list.remove)
-        for name, value in changed.items():
-            self.assign(record, name, value)
+        with self._following():
+            for name, value in changed.items():
+                self.assign(record, name, value)
         self.file(record)
         return record
 
-    def delete_if_unused(self, record: Record) -> None:
+    def follow(self, record: Record, values: FieldValues) -> None:
+        """An update that another change brings with it, and that no cell asks for."""
+        with self._following():
+            self.update(record, values)
+
+    @contextmanager
+    def _following(self) -> Iterator[None]:
+        was_following, self._is_following = self._is_following, True
+        try:
+            yield
+        finally:
+            self._is_following = was_following
+
+    def _allowed(self, record: Record, changed: FieldValues) -> dict[str, object]:
+        allowed: dict[str, object] = {}
+        for name, value in changed.items():
+            if isinstance(value, dict):
+                if inner := self._allowed(_management_of(record), value):
+                    allowed[name] = inner
+                continue
+            given = _with_ids(value)
+            if isinstance(value, list):
+                stored: object = list(self.linked(record, name))
+            else:
+                stored = getattr(record, field_of(type(record), name).attname)
+            if self.edits.allows(record, name, stored, given, partial(_is_same, name, given)):
+                allowed[name] = value
+        return allowed
+
+    def delete(self, record: Record) -> None:
         self.flush()
         self.writes += 1
-        with suppress(Refusal), transaction.atomic():
-            type(record).objects.filter(pk=record.pk).delete()
+        type(record).objects.filter(pk=record.pk).delete()
         self.forget()
+
+    def delete_if_unused(self, record: Record) -> None:
+        self.flush()
+        with suppress(Refusal), transaction.atomic():
+            self.delete(record)
 
     def differences(self, record: Record, values: FieldValues) -> dict[str, object]:
         changed = {}
@@ -147,12 +205,8 @@ class RecordDraft(Cache):
                 differs = set(self.linked(record, name)) != {target.pk for target in value}
             elif isinstance(value, models.Model):
                 differs = getattr(record, f"{name}_id") != value.pk
-            elif name in LISTED_FIELDS:
-                differs = [one_line(each) for each in lines(getattr(record, name))] != lines(cast(str, value))
             else:
-                # Spaces that a cell cannot carry are no reason to rewrite stored text.
-                stored = getattr(record, name)
-                differs = stored != value and not (isinstance(stored, str) and value in tidy(stored))
+                differs = not _is_same(name, value, getattr(record, name))
             if differs:
                 changed[name] = value
         return changed
@@ -168,8 +222,6 @@ class RecordDraft(Cache):
             self.update(_management_of(record), value)
         elif isinstance(value, list):
             self._link(record, name, value)
-        elif isinstance(record, Described) and name in record.aliases:
-            self.update(record.documento, {name: value})
         else:
             setattr(record, name, value)
             self._writer.change(record, field_of(type(record), name))
@@ -196,7 +248,7 @@ class RecordDraft(Cache):
         return cast(_R, self.get(type(record), record.pk))
 
     def _link(self, record: Record, name: str, targets: list[Record]) -> None:
-        (field, order), present = _link_field(type(record), name), self.linked(record, name)
+        (field, order), present = link_field(type(record), name), self.linked(record, name)
         wanted = list(dict.fromkeys(target.pk for target in targets))
         for pk in (*present, *wanted):
             if (pk in present) != (pk in wanted):
@@ -238,28 +290,23 @@ def field_of(model: type[Record], name: str) -> models.Field:
     return cast(models.Field, model._meta.get_field(name))
 
 
+def _with_ids(value: object) -> object:
+    if isinstance(value, list):
+        return list(dict.fromkeys(each.pk for each in value))
+    return value.pk if isinstance(value, models.Model) else value
+
+
+def _is_same(name: str, given: object, stored: object) -> bool:
+    if isinstance(given, list):
+        return stored == set(given)
+    if name in LISTED_FIELDS:
+        return [one_line(each) for each in lines(cast(str, stored))] == lines(cast(str, given))
+    # Spaces that a cell cannot carry are no reason to rewrite stored text.
+    return stored == given or (isinstance(stored, str) and given in tidy(stored))
+
+
 def _management_of(record: Record) -> Record:
     return record.gestion  # type: ignore[attr-defined]
-
-
-def _link_field(model: type[Record], name: str) -> tuple[models.ManyToManyField, int]:
-    """The field behind a list, and 1 if it is this model's own or -1 if it is the other end's."""
-    relation = model._meta.get_field(name)
-    return (
-        (relation.field, -1)
-        if isinstance(relation, models.ManyToManyRel)
-        else (cast(models.ManyToManyField, relation), 1)
-    )
-
-
-def _read_links(model: type[Record], name: str, ids: list[int]) -> dict[int, list[int]]:
-    field, order = _link_field(model, name)
-    own, other = (field.m2m_column_name(), field.m2m_reverse_name())[::order]
-    found = defaultdict(list)
-    links = cast("type[models.Model]", field.remote_field.through)._default_manager
-    for pk, target in links.filter(AnyOf(own, ids)).values_list(own, other):
-        found[pk].append(target)
-    return found
 
 
 @cache

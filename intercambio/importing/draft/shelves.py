@@ -2,6 +2,9 @@
 
 from collections import defaultdict
 
+from django.db.models import TextField
+from django.db.models.functions import Coalesce
+
 from archivo.choices import ITEM_LEVELS
 from archivo.models import Documento
 from carnaval.core.actions import lock
@@ -18,6 +21,7 @@ class Shelf:
         self.highest = 0
         self.by_signatura: dict[str, int] = {}
         self.first_of_genre: dict[str, int] = {}
+        self.of_genre: dict[str, list[int]] = {}
         self.untitled: dict[str, list[int]] = {}
         self._titled: dict[int, tuple[int, ...]] = {}
 
@@ -25,6 +29,7 @@ class Shelf:
         self.highest = max(self.highest, signaturas.highest([signatura]))
         self.by_signatura[str(signatura).upper()] = pk
         self.first_of_genre.setdefault(genre, pk)
+        self.of_genre.setdefault(genre, []).append(pk)
         self.list_as(pk, genre, title)
         if is_untitled:
             self.untitled.setdefault(genre, []).append(pk)
@@ -54,7 +59,8 @@ def read_shelves(model: type[Componente], works: list[int]) -> dict[int, Shelf]:
     # No one else may number a piece of these works meanwhile.
     lock(Obra.objects.filter(AnyOf("pk", works)))
     shelves: dict[int, Shelf] = defaultdict(Shelf)
-    columns = ("obra", "pk", "signatura", model.genre_field, "documento__titulo", "obra__documento__titulo")
+    quoted = Coalesce("obra__agrupacion_anio__nombre", "obra__titulo", output_field=TextField())
+    columns = ("obra", "pk", "signatura", model.genre_field, "titulo", quoted)
     for work, pk, signatura, genre, title, work_title in (
         model.objects.filter(AnyOf("obra", works)).order_by("pk").values_list(*columns)
     ):
@@ -81,6 +87,6 @@ def read_folders(relation: str, anchors: list[int]) -> dict[int, Folder]:
     rows = Documento.objects.filter(**{f"{relation}__in": anchors})
     if 0 in anchors:
         rows |= Documento.objects.filter(padre=None).exclude(nivel_descripcion__in=ITEM_LEVELS)
-    for anchor, pk, title in rows.values_list(relation, "pk", "titulo"):
+    for anchor, pk, title in rows.order_by("pk").values_list(relation, "pk", "titulo"):
         folders[anchor or 0].put(pk, title)
     return folders

@@ -315,7 +315,7 @@ def _ends_as_placeholder(document: Documento, values: FieldValues) -> bool:
 
 
 def _update_document(document: Documento, changed: dict[str, Any]) -> Documento:
-    pieces = {name: changed.pop(f"{name}s")[0] for name in PIECE_MODELS if f"{name}s" in changed}
+    pieces = {name: next(iter(changed.pop(f"{name}s")), None) for name in PIECE_MODELS if f"{name}s" in changed}
     return actions.update_document(document, {**changed, **pieces})
 
 

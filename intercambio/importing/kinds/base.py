@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 from django.db.models import Field, QuerySet
 from django.utils import translation
@@ -12,7 +12,8 @@ from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from archivo.models import Documento
-from carnaval.core.models import Record, Term
+from carnaval.core.history.models import Cambio
+from carnaval.core.models import ManagementRecord, Record, Term
 from carnaval.core.rules import Violation
 from carnaval.core.text import fold, lines
 from carnaval.core.text.timecodes import clock
@@ -24,10 +25,17 @@ from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.row import Cells, CellValue, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
+from obras.models import Described
 
 _R = TypeVar("_R", bound=Record)
 # Covariant, so that `Kind[Record]` is a kind of any model.
 _Own = TypeVar("_Own", bound=Record, covariant=True)
+# A record, and the values to give it.
+Amendment = tuple[Record, FieldValues]
+
+
+class NotAppliedError(Exception):
+    """An edit to an exported sheet that cannot be made. The rest of its row still is."""
 
 
 @dataclass(frozen=True)
@@ -51,12 +59,15 @@ class Column:
     def reader(self) -> Callable[[str], CellValue]:
         if (model := self.among) is None:
             return self.read
-        terms = {fold(term.nombre): term for term in model.objects.all()}
+        listed = model.objects.in_bulk()
+        renamed = Cambio.objects.filter(tabla=model._meta.db_table, fila__in=listed, antes__has_key="nombre")
+        terms = {fold(old["nombre"]): listed[pk] for pk, old in renamed.order_by("pk").values_list("fila", "antes")}
+        terms.update((fold(term.nombre), term) for term in listed.values())
 
         def read(cell: str) -> Term:
             if term := terms.get(text := fold(cell)) or terms.get(text.removesuffix("s")):
                 return term
-            hint = cells.suggestion(cell, map(str, terms.values())) or " " + _("Añádalo antes a su lista.")
+            hint = cells.suggestion(cell, map(str, listed.values())) or " " + _("Añádalo antes a su lista.")
             raise not_found(model, self.name, cell, hint)
 
         return read
@@ -86,10 +97,35 @@ class Kind(ABC, Generic[_Own]):
     signs: list[set[str]]
     # A reader makes its rows: their key means nothing in another file, and each may earn the same warnings.
     is_archival = False
+    # Columns that only say where a row is in its file.
+    positional: tuple[str, ...] = ()
+    # With another `--under`, the same row is another record.
+    is_filed = False
+    is_remembered = True
 
     def key(self, values: Cells) -> RowKey:
         """The values that tell this row's record from any other."""
         return {name: values[name] for names in self.identifying for name in names if name in values}
+
+    def identity(self, row: Row) -> object:
+        """What a row still has in common with its earlier self, after any other cell is corrected."""
+        key = self.key(row.values)
+        return [(name, comparable(key[name])) for name in sorted(key) if key[name] and name not in self.positional]
+
+    def distinction(self, row: Row) -> int | None:
+        """None if the row's key fits one record at most. Otherwise rows that differ in this are different records."""
+        return None
+
+    def is_witness(self, values: Cells) -> bool:
+        """Whether two sheets that share this row are likely to be versions of one."""
+        return True
+
+    def get(self, draft: Draft, pk: int) -> _Own | None:
+        return draft.get(self.model, pk)
+
+    def known(self, row: Row) -> _Own | None:
+        """The record that the row made when it was loaded before."""
+        return cast("_Own | None", row.known)
 
     def prepare(self, rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
         """Add to each row what it needs to know of the others."""
@@ -98,6 +134,28 @@ class Kind(ABC, Generic[_Own]):
     @abstractmethod
     def load(self, row: Row, draft: Draft) -> None:
         """Create or update the row's records. It is also run in pretence, so it changes nothing but the draft."""
+
+    def pass_over(self, row: Row, draft: Draft, record: Record) -> None:
+        """In place of `load`, for a row that has nothing to add to the record that it made."""
+        row.describes(record, is_new=False)
+
+    def amend(self, name: str, row: Row, draft: Draft, record: _Own) -> Amendment:  # type: ignore[misc]
+        """What an edited or emptied cell of an exported row changes. It is also run in pretence."""
+        column = self.column_named(name)
+        if column.among:
+            return record, {name: cell_for(row, name, field_of(self.model, name))}
+        if column.field and issubclass(column.field.model, ManagementRecord):
+            return record, {"gestion": {column.field.name: cell_for(row, name, column.field)}}
+        own = (field for field in record._meta.concrete_fields if field.name == name and not field.is_relation)
+        if (field := column.field or next(own, None)) and isinstance(record, field.model):
+            return record, {field.name: cell_for(row, name, field)}
+        raise NotAppliedError(_("esta columna no se cambia desde una hoja. Hágalo en su ficha."))
+
+    def file_under(self, draft: Draft, record: _Own) -> None:  # type: ignore[misc]
+        """Under the import's fonds, series or collection, if it is in none."""
+        document = record.documento if isinstance(record, Described) and record.documento_id else record
+        if draft.under and isinstance(document, Documento) and document.padre_id is None and document != draft.under:
+            draft.update(document, {"padre": draft.under})
 
     def for_export(self, records: QuerySet[_Own], naming: Naming) -> Iterable[_Own]:
         return records.order_by("pk").iterator(chunk_size=1000)
@@ -109,7 +167,8 @@ class Kind(ABC, Generic[_Own]):
     def save(
         self, row: Row, draft: Draft, record: _Own | None, values: FieldValues, model: type[_Own] | None = None
     ) -> _Own:
-        """Save the record that the row describes."""
+        """Save the record that the row describes: the one that it made before, or else the one that was found."""
+        record = self.known(row) or record
         saved = draft.save(model or self.model, record, values)
         row.describes(saved, is_new=record is None)
         return saved
@@ -136,12 +195,28 @@ class Kind(ABC, Generic[_Own]):
 
 
 _COLUMN_OF_FIELD = {"agrupacion_anio": "agrupacion", "coautores": "autor", "eventos": "evento", "tipo_cargo": "cargo"}
-_TIMES = ("duracion", "inicio", "fin")
+TIMES = ("duracion", "inicio", "fin")
+
+
+def cell_for(row: Row, name: str, field: Field) -> object:
+    """An emptied cell empties its field."""
+    if name not in row.values and not field.blank:
+        raise cannot_be_empty()
+    return row.values.get(name, None if field.null else "")
+
+
+def filled(row: Row, *names: str) -> None:
+    if not row.values.keys() >= set(names):
+        raise cannot_be_empty()
+
+
+def cannot_be_empty() -> NotAppliedError:
+    return NotAppliedError(_("este dato no puede quedar vacío."))
 
 
 def attributes(record: Record, *names: str) -> ExportedRow:
     values = {name: getattr(record, name) for name in names}
-    values.update((name, clock(values[name], with_hours=True)) for name in _TIMES if values.get(name) is not None)
+    values.update((name, clock(values[name], with_hours=True)) for name in TIMES if values.get(name) is not None)
     return {**values, **{name: lines(values[name]) for name in LISTED_FIELDS if name in values}}
 
 
@@ -157,7 +232,7 @@ def management_cells(record: Documento | AgrupacionAnio, *names: str) -> Exporte
 def comparable(value: object) -> Hashable:
     if isinstance(value, list):
         return tuple(map(comparable, value))
-    return fold(value) if isinstance(value, str) else value
+    return fold(value) if isinstance(value, str) else getattr(value, "pk", value)
 
 
 def not_found(model: type[Record], column: str, text: str, hint: str = "") -> InputError:

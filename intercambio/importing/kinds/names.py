@@ -1,7 +1,8 @@
 """Finds, or creates, the entity that a name in a sheet stands for."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from typing import TypeVar
 
 from django.utils.translation import gettext as _
@@ -11,6 +12,7 @@ from entidades.choices import RESERVED_AUTHORS
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Persona
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import FieldValues, field_of
+from intercambio.importing.kinds.again import by_former_name
 from intercambio.importing.kinds.naming import OWN_GROUP, name_of
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
@@ -21,6 +23,12 @@ _E = TypeVar("_E", bound=Entidad)
 _RESERVED = {fold(name): pk for pk, name in RESERVED_AUTHORS.items()}
 # A surname, with the particles that belong to it: "de la Prida".
 _SURNAME = re.compile(r"(?:(?:de|del|la|las|los|san|van|von) )*\S+", re.IGNORECASE)
+PERSON_NAME = ("nombre", "apellido1", "apellido2")
+_NAMED_BY: dict[type[Entidad], list[tuple[str, ...]]] = {
+    Persona: [PERSON_NAME, ("alias",)],
+    Empresa: [("nombre",)],
+    Agrupacion: [("alias",)],
+}
 _WITH_ID = re.compile(r"(.*) \[id ([0-9]{1,18})\]")
 
 
@@ -42,6 +50,14 @@ def authors(
     return list(found.values())
 
 
+def author_named(draft: Draft, name: str) -> int | None:
+    """Its id, without creating it: 0 if there is no one of that name, and None if the name does not say who."""
+    if fold(name) in (fold(OWN_GROUP), *_RESERVED) or _WITH_ID.fullmatch(name):
+        return None
+    known = known_as(draft, name, (Persona, Empresa, Agrupacion))
+    return None if len(known) > 1 else known[0].pk if known else 0
+
+
 def entity(
     draft: Draft,
     name: str,
@@ -56,6 +72,9 @@ def entity(
     if fold(name) in _RESERVED:
         return draft.get(Persona, _RESERVED[fold(name)]) or Persona(pk=_RESERVED[fold(name)])
     known = known_as(draft, name, models)
+    if present and not any(each.pk in present for each in known):
+        # The one that is credited may have been renamed, and its name have gone to another.
+        known = [each for each in _once_known_as(name, models, draft.formerly) if each.pk in present] or known
     if len(known) > 1:
         known = [each for each in known if each.pk in present] or known
     if len(known) > 1:
@@ -84,9 +103,16 @@ def known_as(draft: Draft, name: str, models: tuple[type[_E], ...]) -> list[_E |
     if "," in name:
         natural = " ".join(parts_of(name).values())
         turned = {each.pk: each for key in ("nombre", "variante") for each in draft.having(Persona, key, natural)}
-        if not found:
-            return list(turned.values())
-    return list(found.values())
+        found = found or dict(turned)
+    return list(found.values()) or _once_known_as(name, models, partial(by_former_name, draft))
+
+
+def _once_known_as(
+    name: str, models: tuple[type[_E], ...], find: Callable[..., Sequence[_E | Persona]]
+) -> list[_E | Persona]:
+    forms = dict.fromkeys([name, " ".join(parts_of(name).values())])
+    found = (each for model in models for by in _NAMED_BY[model] for form in forms for each in find(model, by, form))
+    return list(dict.fromkeys(found))
 
 
 def ambiguous(draft: Draft, name: str, known: Sequence[Entidad], column: str) -> InputError:

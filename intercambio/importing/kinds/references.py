@@ -13,16 +13,18 @@ from entidades.choices import UNKNOWN
 from entidades.models import AgrupacionAnio
 from eventos.models import Concurso, Evento
 from intercambio.importing.draft import Draft
-from intercambio.importing.kinds.base import Column, at_most_one, field_columns, not_found
+from intercambio.importing.kinds.again import by_former_name
+from intercambio.importing.kinds.base import Column, NotAppliedError, at_most_one, field_columns, filled, not_found
 from intercambio.importing.kinds.row import Row
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from obras.choices import WORK_OF_PIECE
-from obras.models import Componente, Obra
+from obras.models import Componente, Described, Obra
 
 _R = TypeVar("_R", bound=Record)
 _E = TypeVar("_E", bound=Evento)
 _P = TypeVar("_P", bound=Componente)
+_D = TypeVar("_D", bound=Described)
 _T = TypeVar("_T", bound=Term)
 
 GROUP_COLUMNS = [Column("agrupacion", labels=("nombre de la agrupación",)), *field_columns(AgrupacionAnio, "anio")]
@@ -31,18 +33,30 @@ CONTEST_COLUMNS = [
     Column("concurso", lambda cell: cells.short_text(cell, 255)),
     *field_columns(Concurso, "localidad", "provincia", prefix="concurso_"),
 ]
+OF_GROUP, OF_WORK, OF_CONTEST = (
+    tuple(column.name for column in columns) for columns in (GROUP_COLUMNS, WORK_COLUMNS, CONTEST_COLUMNS)
+)
 _EVENT_LABEL = re.compile(r"(.*) \((.*), ([0-9]{4})\)")
 
 
 def group(row: Row, draft: Draft) -> AgrupacionAnio:
     name, year = row.values["agrupacion"], row.values.get("anio")
-    named = years_called(draft, name)
-    if found := at_most_one([each for each in named if year in (None, each.anio)], "agrupacion", name, "anio"):
+    if found := at_most_one(years_of(draft, name, year), "agrupacion", name, "anio"):
         return found
+    named = years_called(draft, name)
     hint = cells.perhaps(named[0]) if named else ""
     if not (named or draft.is_pretending):
         hint = draft.suggest((name, year), lambda: cells.suggestion(name, _names_in(year)))
     raise not_found(AgrupacionAnio, "agrupacion", f"{name} ({year})" if year else name, hint)
+
+
+def years_of(draft: Draft, name: str, year: int | None) -> list[AgrupacionAnio]:
+    """By the name and year that it has or, failing that, that it had."""
+    if found := [each for each in years_called(draft, name) if year in (None, each.anio)]:
+        return found
+    if year is None:
+        return by_former_name(draft, AgrupacionAnio, ("nombre",), name)
+    return by_former_name(draft, AgrupacionAnio, ("nombre", "anio"), name, year)
 
 
 def years_called(draft: Draft, name: str) -> list[AgrupacionAnio]:
@@ -61,10 +75,7 @@ def _names_in(year: int | None) -> Iterable[str]:
 
 def contest(row: Row, draft: Draft, year: int, category: str | None) -> Concurso:
     """It is created if it is new and its category is known."""
-    name = row.values["concurso"]
-    place = {
-        key: row.values[f"concurso_{key}"] for key in ("localidad", "provincia") if f"concurso_{key}" in row.values
-    }
+    name, place = row.values["concurso"], _place(row)
     known = events_like(draft, Concurso, name, year, place)
     if found := at_most_one(known, "concurso", name, "concurso_localidad"):
         return found
@@ -75,11 +86,27 @@ def contest(row: Row, draft: Draft, year: int, category: str | None) -> Concurso
 
 
 def events_like(draft: Draft, model: type[_E], name: str, year: int | None, place: dict[str, str]) -> list[_E]:
-    return [
-        event
-        for event in draft.having(model, "nombre", name)
-        if year in (None, event.anio) and all(fold(getattr(event, key)) == fold(text) for key, text in place.items())
-    ]
+    named = [event for event in draft.having(model, "nombre", name) if year in (None, event.anio)]
+    if found := [each for each in named if all(fold(getattr(each, key)) == fold(text) for key, text in place.items())]:
+        return found
+    if not named:
+        columns, values = (("nombre", "anio"), (name, year)) if year else (("nombre",), (name,))
+        former = (draft.get(model, each.pk) for each in by_former_name(draft, Evento, columns, *values))
+        named = list(filter(None, former))
+    return [each for each in named if all(fold(text) in draft.past.texts(each, key) for key, text in place.items())]
+
+
+def existing_contest(row: Row, draft: Draft, year: int) -> Concurso:
+    """For an edited cell, which may as well be meant to rename the contest."""
+    filled(row, "concurso")
+    name = row.values["concurso"]
+    if found := at_most_one(events_like(draft, Concurso, name, year, _place(row)), "concurso", name):
+        return found
+    raise NotAppliedError(_("no existe ese concurso. Créelo, o corríjalo, en su propia hoja o ficha."))
+
+
+def _place(row: Row) -> dict[str, str]:
+    return {key: row.values[f"concurso_{key}"] for key in ("localidad", "provincia") if f"concurso_{key}" in row.values}
 
 
 def event(row: Row, draft: Draft, text: str) -> Evento:
@@ -132,10 +159,44 @@ def work(row: Row, draft: Draft, kind: str, *, create: bool = True) -> Obra | No
         if numbered[0].agrupacion_anio_id:
             return work_of_group(draft, cast(AgrupacionAnio, numbered[0].agrupacion_anio), kind, create=create)
         title = numbered[0].titulo
-    alike = [each for each in draft.loose_works(title) if each.tipo_obra == kind]
-    found = at_most_one(alike, "obra", title, "signatura")
+    found = at_most_one(loose_works(draft, title, kind), "obra", title, "signatura")
     dates = {"fechas": str(row.values["anio"])} if "anio" in row.values else {}
     return found or (draft.create(Obra, {"tipo_obra": kind, "titulo": title, **dates}) if create else None)
+
+
+def work_holding(draft: Draft, piece: Componente) -> Obra | None:
+    """None only in pretence, until it has been read."""
+    if (work := draft.get(Obra, piece.obra_id)) is None:
+        return None
+    if work.agrupacion_anio_id:
+        if (year := draft.get(AgrupacionAnio, work.agrupacion_anio_id)) is None:
+            return None
+        work.agrupacion_anio = year
+    piece.obra = work
+    draft.shelf(work, type(piece))
+    return work
+
+
+def loose_works(draft: Draft, title: str, kind: str) -> list[Obra]:
+    """Those with no group that have this title or, failing that, had it."""
+    found = [each for each in draft.loose_works(title) if each.tipo_obra == kind]
+    former = [] if found else _once_titled(draft, Obra, title)
+    return found or [each for each in former if each.tipo_obra == kind and each.agrupacion_anio_id is None]
+
+
+def pieces_titled(draft: Draft, work: Obra, model: type[Componente], title: str, genre: str | None = None) -> list[int]:
+    """The ids of those that have this title or, failing that, had it."""
+    found = draft.shelf(work, model).titled(title, genre)
+    return found or [each.pk for each in _once_titled(draft, model, title) if each.obra_id == work.pk]
+
+
+def _once_titled(draft: Draft, model: type[_D], title: str) -> list[_D]:
+    """An older history has the title only in the principal document."""
+    found = draft.formerly(model, ("titulo",), title)
+    for document in draft.formerly(Documento, ("titulo",), title):
+        linked = (draft.get(model, pk) for pk in draft.linked(document, f"{model._meta.model_name}s"))
+        found += [each for each in linked if each and each.documento_id == document.pk]
+    return list(dict.fromkeys(found))
 
 
 def piece(row: Row, draft: Draft, model: type[_P]) -> _P:
@@ -144,9 +205,8 @@ def piece(row: Row, draft: Draft, model: type[_P]) -> _P:
     text, holder = row.values[column], work(row, draft, WORK_OF_PIECE[column], create=False)
     if holder:
         shelf = draft.shelf(holder, model)
-        ids = [shelf.by_signatura[text.upper()]] if text.upper() in shelf.by_signatura else shelf.titled(text)
-        # A document that filled the piece's placeholder gave it its own title.
-        ids = ids or shelf.titled(row.values.get("titulo", ""))
+        numbered = shelf.by_signatura.get(text.upper())
+        ids = [numbered] if numbered else pieces_titled(draft, holder, model, text)
         pieces = [found for pk in ids if (found := draft.piece(holder, model, pk))]
         if found := at_most_one(pieces, column, text, "signatura"):
             return found
@@ -166,9 +226,10 @@ def terms(draft: Draft, model: type[_T], names: list[str]) -> list[_T]:
 
 
 def term(draft: Draft, model: type[_T], name: str) -> _T | None:
-    """By its name or, failing that, by a variant."""
+    """By its name or, failing that, by a variant or a former name."""
     variants = draft.having(model, "variante", name) if hasattr(model, "variantes") else []
-    return at_most_one(draft.having(model, "nombre", name) or variants, str(model._meta.model_name), name)
+    found = draft.having(model, "nombre", name) or variants or by_former_name(draft, model, ("nombre",), name)[:1]
+    return at_most_one(found, str(model._meta.model_name), name)
 
 
 def term_names(cell: str) -> list[str]:

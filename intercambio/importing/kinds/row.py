@@ -6,8 +6,12 @@ from decimal import Decimal
 from typing import Any
 
 from carnaval.core.models import Record, Term
+from intercambio.importing.draft.edits import Turn
+from intercambio.importing.draft.memory import Fingerprint, Remembered
+from intercambio.importing.report import Change
 from intercambio.sheets.cells import Scalar
 from intercambio.sheets.errors import InputError
+from intercambio.sheets.stamps import Stamp
 
 # What a column's reader makes of a cell: a field's value, a term of a list, several names, a sum and its currency,
 # or the entities that another archive names (each as its sort, its name and whether it is public).
@@ -41,6 +45,25 @@ class Row:
     record: Record | None = None
     is_new: bool = False
     wrote: bool = False
+    turn: Turn = field(default_factory=Turn)
+    changes: list[Change] = field(default_factory=list)
+
+    # How it is known again: by its cells, and by a hash of those that say which record it is.
+    fingerprint: Fingerprint = field(default_factory=Fingerprint)
+    identity: int = 0
+    # Where those may fit several records, a hash of what else tells this row from the others.
+    distinction: int | None = None
+    # The same row, as an earlier import had it, and the record that it made.
+    earlier: Remembered | None = None
+    known: Record | None = None
+
+    # For a row of an exported sheet: its cells as they came, the columns to apply, and the edits that are not.
+    stamp: Stamp | None = None
+    cells: dict[str, str] = field(default_factory=dict)
+    is_copied: bool = False
+    is_compared: bool = False
+    edited: list[str] = field(default_factory=list)
+    unapplied: list[InputError] = field(default_factory=list)
 
     def pick(self, *names: str) -> dict[str, Any]:
         return {name: self.values[name] for name in names if name in self.values}

@@ -4,7 +4,6 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
-from typing import cast
 
 from django.core.exceptions import ValidationError
 from django.utils import translation
@@ -14,10 +13,14 @@ from carnaval.core.rules import Refusal, change
 from carnaval.core.rules.change import CONFLICT, newly_broken, violation_by
 from carnaval.core.rules.violation import violations_in
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.edits import Turn
+from intercambio.importing.draft.memory import long_hash
 from intercambio.importing.kinds import Kind
 from intercambio.importing.kinds.row import Row
-from intercambio.importing.loading import culprits
+from intercambio.importing.loading import culprits, recalling
 from intercambio.importing.loading.repeats import Repeats
+from intercambio.importing.loading.returns import Returns
+from intercambio.importing.loading.telling import tell
 from intercambio.importing.report import RecordError
 from intercambio.sheets.errors import InputError
 
@@ -30,18 +33,21 @@ class _RefusedRowsError(Exception):
 
 
 class Loader:
-    def __init__(self, kind: Kind[Record], draft: Draft, repeats: Repeats) -> None:
+    def __init__(self, kind: Kind[Record], draft: Draft, repeats: Repeats, returns: Returns | None = None) -> None:
         self._kind, self._draft, self._repeats = kind, draft, repeats
+        self._returns = returns or Returns(kind, draft)
+        self._place = draft.under.pk if draft.under and kind.is_filed else None
 
     def load(self, rows: Iterator[Row]) -> Iterator[Row]:
         """Each row, in order, once it is written or refused."""
-        rows = _read_ahead(map(self._checked, rows))
+        rows = _read_ahead(map(self._checked, self._returns.screened(rows)))
         waiting: deque[Row] = deque()
         size, conflicts = LARGEST_BATCH, 0
         while True:
             waiting.extend(islice(rows, max(size - len(waiting), 0)))
             if not (batch := list(islice(waiting, size))):
                 return
+            self._returns.compare(batch)
             try:
                 self._write([row for row in batch if not row.errors and row.repeats is None])
             except _RefusedRowsError:
@@ -64,19 +70,23 @@ class Loader:
 
     def _checked(self, row: Row) -> Row:
         if not row.errors:
-            self._repeats.check(row)
+            row.identity = long_hash((self._kind.name, self._place, self._kind.identity(row)))
+            row.distinction = self._kind.distinction(row)
+            if row.is_copied or not row.stamp:
+                self._repeats.check(row)
         return row
 
     def _write(self, rows: list[Row]) -> None:
         if not rows:
             return
         described: dict[int, int] = {}
+        edited: dict[tuple[int, str], int] = {}
         try:
             with change():
-                self._draft.look_ahead(rows, lambda row: self._kind.load(row, self._draft))
+                self._draft.look_ahead(rows, self._apply)
                 for row in rows:
                     row.record, row.wrote = None, False
-                faults = {row: error for row in rows if (error := self._load(row, described))}
+                faults = {row: error for row in rows if (error := self._load(row, described, edited))}
                 if any(row.wrote for row in faults):
                     _blame(faults)
                     raise _RefusedRowsError
@@ -90,19 +100,35 @@ class Loader:
             raise
         _blame(faults)
         self._repeats.remember(described)
+        written = [row for row in rows if row not in faults]
+        tell(self._kind, written, self._draft.memory.sheet)
+        for row in written:
+            recalling.remember(self._kind, row, self._draft)
 
-    def _load(self, row: Row, described: dict[int, int]) -> InputError | None:
-        before = self._draft.writes
+    def _apply(self, row: Row) -> None:
+        row.record = row.known = row.earlier = None
+        row.is_new = False
         row.warnings.clear()
+        self._draft.edits.turn = row.turn = Turn(is_returned=bool(row.stamp), warnings=row.warnings)
+        if row.stamp:
+            self._returns.load(row)
+        else:
+            recalling.load(self._kind, row, self._draft)
+
+    def _load(self, row: Row, described: dict[int, int], edited: dict[tuple[int, str], int]) -> InputError | None:
+        before = self._draft.writes
         try:
             try:
-                self._kind.load(row, self._draft)
+                self._apply(row)
             finally:
                 row.wrote = self._draft.writes > before
             self._repeats.refuse_if_described(row, described)
+            if row.stamp:
+                self._repeats.refuse_if_edited(row, edited)
         except InputError as error:
             return self._placed(error)
-        notices = (notice for notice in cast(Record, row.record).notices() if notice.field in row.values)
+        given = row.edited if row.stamp else row.values
+        notices = [notice for notice in row.record.notices() if notice.field in given] if row.record else []
         row.warnings += [InputError(notice.code, notice.message, column=notice.field) for notice in notices]
         return None
 

@@ -1,7 +1,6 @@
 """Notices two rows that describe one record."""
 
 from array import array
-from typing import cast
 
 from django.utils.translation import gettext as _
 
@@ -31,9 +30,11 @@ class Repeats:
 
     def check(self, row: Row) -> None:
         key = self._kind.key(row.values)
+        # An exported row that was copied is meant to be another, so it must be told apart by its key.
+        apart = None if row.is_copied else row.distinction
         hashes = {self._order[name]: _hash(value) for name, value in row.values.items() if name not in key}
         own = array("q", [self._place(row), *(digest << 8 | column for column, digest in hashes.items())])
-        first = array("q", self._seen.setdefault(hash((*key, comparable(list(key.values())))), own.tobytes()))
+        first = array("q", self._seen.setdefault(hash((*key, comparable(list(key.values())), apart)), own.tobytes()))
         if first[0] == own[0]:
             return
         if differing := set(first[1:]) ^ set(own[1:]):
@@ -41,16 +42,26 @@ class Repeats:
             row.errors.append(self._contradiction(first[0], column))
         else:
             row.repeats = first[0] >> 16 if first[0] & 0xFFFF == len(self._files) else 0
-            row.warnings.append(
-                InputError("fila-repetida", _("Es igual que %s: se carga una vez.") % self._name(first[0]))
-            )
+            detail = _("Es igual que %s: se carga una vez.")
+            if row.fingerprint.unloaded and apart is None:
+                detail = _("En las columnas que se cargan es igual que %s: se carga una vez.")
+            row.warnings.append(InputError("fila-repetida", detail % self._name(first[0])))
 
     def refuse_if_described(self, row: Row, batch: dict[int, int]) -> None:
         """Two different keys may still lead to one record: its code in one row, and its title in another."""
-        pk = cast(Record, row.record).pk
+        if row.record is None:
+            return
+        pk = row.record.pk
         first = self._described.get(pk) or batch.setdefault(pk, self._place(row))
         if first != self._place(row) and row.wrote:
             raise self._contradiction(first, None)
+
+    def refuse_if_edited(self, row: Row, batch: dict[tuple[int, str], int]) -> None:
+        """Several exported rows may show one value, such as a group's town on each of its years."""
+        for edit in row.turn.edits:
+            first = batch.setdefault((hash((type(edit.record), edit.record.pk)), edit.field), self._place(row))
+            if first != self._place(row):
+                raise self._contradiction(first, edit.field)
 
     def remember(self, batch: dict[int, int]) -> None:
         self._described.update(batch)

@@ -86,7 +86,7 @@ def _write_sheets(output: Path, form: str, kind: str | None, root: Documento | N
     elif form == "csv" and not kind:
         output.mkdir(exist_ok=True)
         with one_snapshot():
-            for table in writing.tables(selection, private=private):
+            for table in writing.tables(selection, private=private, stamped=True):
                 with replacing(output / f"{table[0]}.csv", is_private=private) as file:
                     writing.write_csv(file, table)
     else:

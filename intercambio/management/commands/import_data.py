@@ -25,6 +25,7 @@ class _Arguments(TypedDict):
     encoding: str
     dry_run: bool
     skip_invalid: bool
+    keep_edits: bool
     json: bool
     verbosity: int
 
@@ -41,6 +42,9 @@ class Command(BaseCommand):
         parser.add_argument("--dry-run", action="store_true", help="Lo comprueba todo, sin guardar nada.")
         parser.add_argument(
             "--skip-invalid", action="store_true", help="Carga lo demás, y escribe aparte las filas rechazadas."
+        )
+        parser.add_argument(
+            "--keep-edits", action="store_true", help="Conserva lo corregido aquí, si su celda no ha cambiado."
         )
         parser.add_argument("--json", action="store_true", help="Escribe el informe en JSON.")
 
@@ -61,6 +65,7 @@ class Command(BaseCommand):
                 options["dry_run"],
                 options["skip_invalid"],
                 options["encoding"],
+                options["keep_edits"],
             )
             report = self._import(options["files"], chosen, shows_progress=bool(options["verbosity"]))
         if options["json"]:
@@ -92,6 +97,8 @@ class Command(BaseCommand):
             self.stderr.write(f"Aviso: {warning}")
         for error in report.errors:
             self.stderr.write(f"Error: {error}")
+        for change in report.changes if report.id or is_dry else ():
+            self.stdout.write(f"Cambio: {change}")
         if report.id:
             self.stdout.write(f"{report.summary()} Importación {report.id} guardada.")
         elif is_dry:

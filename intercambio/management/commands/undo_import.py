@@ -20,8 +20,10 @@ class Command(BaseCommand):
 
     def handle(self, *args: object, **options: Unpack[_Arguments]) -> None:
         try:
-            undo_import(options["id"])
+            disclosed = undo_import(options["id"])
         except Refusal as refusal:
             lines = [f"[{violation.code}] {violation.text()}" for violation in refusal.violations]
             raise CommandError("\n".join(["No se ha deshecho nada.", *lines])) from refusal
+        for warning in disclosed:
+            self.stderr.write(f"Aviso: {warning}")
         self.stdout.write(f"Importación {options['id']} deshecha.")

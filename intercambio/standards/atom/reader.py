@@ -13,6 +13,7 @@ from intercambio.sheets.cells import key_of, one_line
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Sheet
 from intercambio.standards.atom.crosswalk import ATOM_AUTHORITY, ATOM_DESCRIPTION, ATOM_EXTRA, BESIDE_ATOM
+from intercambio.standards.crosswalk import SOURCE_ID
 from intercambio.standards.eac.reader import note_identifier
 from intercambio.standards.ead.crosswalk import EAD_NAMES
 from intercambio.standards.reading.descriptions import Authorities, Hierarchy, Record
@@ -139,12 +140,13 @@ def _descriptions(sheet: Sheet, scratch: Path, name: str) -> list[Sheet]:
     for number, cells in _rows(sheet):
         if translations.get(number) == []:
             continue
-        cells.take("legacyId")
+        key = _id(cells.take("legacyId"))
         parent = _id(cells.take("parentId"))
         if parent and not numbers.get(parent, (1,))[0]:
             detail = _("Varias filas tienen el legacyId %s, y no se sabe en cuál va esta.") % parent[:60]
             raise InputError("jerarquia", detail, row=number, column="parentId")
         record = _description(cells, cells.extra(number))
+        record[SOURCE_ID] = key
         if parent and parent not in numbers:
             record.note("parentId", parent)
             detail = _("Ninguna fila tiene el legacyId %s: esta queda en el primer nivel.") % parent[:60]

@@ -18,7 +18,7 @@ from entidades.models.authority import AUTHORITY_FIELDS
 from intercambio.sheets.cells import key_of, one_line
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Rows, Sheet
-from intercambio.standards.crosswalk import BY_YEAR, plain
+from intercambio.standards.crosswalk import BY_YEAR, SOURCE_ID, plain
 from intercambio.standards.ead.crosswalk import EAD_LEVELS
 
 MAX_LEVELS = 100
@@ -28,7 +28,7 @@ _DESCRIPTION = [
     *dict.fromkeys(["codigo_referencia", "titulo", "fechas", "nivel_descripcion", "superior", *ELEMENT_NUMBERS]),
     *("nivel_original", "tipo_documento", "tipo_soporte", *LOCATION_FIELDS, "url_publica", "publicado", "orden"),
     *(PRIVATE_NOTES, "descriptores", *ENTITY_LINKS),
-    *("clave", "propio", "contiene", "repetido", "oculta", "agrupa", "suelta"),
+    *("clave", "propio", "contiene", "repetido", "oculta", "agrupa", "suelta", SOURCE_ID),
 ]
 _AUTHORITY = [
     *("encabezamiento", "clase", *AUTHORITY_FIELDS, "variantes", "nombre", "apellido1", "apellido2", "alias"),

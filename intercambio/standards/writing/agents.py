@@ -87,18 +87,14 @@ def _memberships(ids: list[int], scope: Scope) -> Iterator[tuple[int, Relation]]
 
 
 def _documents(ids: list[int], scope: Scope) -> Iterator[tuple[int, Relation]]:
-    sources: list[tuple[str, type[Record], str, str]] = [
-        ("Productor de", Documento, "entidades_productoras", ""),
-        ("Materia de", Documento, "entidades_tratadas", ""),
-        *(
-            ("Autor de", model, role, "documento__")
-            for model in PIECE_MODELS.values()
-            for role in ("autor", "coautores")
-        ),
+    sources: list[tuple[str, type[Record], str]] = [
+        ("Productor de", Documento, "entidades_productoras"),
+        ("Materia de", Documento, "entidades_tratadas"),
+        *(("Autor de", model, role) for model in PIECE_MODELS.values() for role in ("autor", "coautores")),
     ]
-    for verb, model, path, described in sources:
+    for verb, model, path in sources:
         rows = scope.visible(model).filter(**{f"{path}__in": ids}).order_by("pk")
         public = set(rows.public().values_list("pk", flat=True)) if scope.private else None
-        for own, pk, title, year in rows.values_list(path, "pk", f"{described}titulo", f"{described}anio_desde"):
+        for own, pk, title, year in rows.values_list(path, "pk", "titulo", "anio_desde"):
             is_public = public is None or pk in public
             yield own, Relation(verb, RESOURCE, plain(title), scope.uri(model, pk), year, is_public=is_public)

@@ -1,7 +1,7 @@
 """A row is another archive's authority record: a person, an institution, a family or a group."""
 
 import json
-from collections.abc import Callable, Iterator
+from typing import cast
 
 from django.db.models import Field
 from django.utils.translation import gettext as _
@@ -42,27 +42,29 @@ class Autoridades(Kind[Entidad]):
     ]
     identifying = [("encabezamiento",)]
     is_archival = True
+    positional = ("clave",)
 
     def key(self, values: Cells) -> RowKey:
         return {"clave": values["clave"]}
 
-    def prepare(self, rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
-        # By the entity's id, the row that describes it. Another row with that name is a namesake.
-        described: dict[int, int] = {}
-        for row in rows():
-            row.context = described
-            yield row
+    def identity(self, row: Row) -> object:
+        return fold(row.values["encabezamiento"])
+
+    def distinction(self, row: Row) -> int:
+        """Another row with the same name is a namesake."""
+        return hash(row.fingerprint.whole)
+
+    def get(self, draft: Draft, pk: int) -> Entidad | None:
+        return next(filter(None, [draft.get(model, pk) for model in (Persona, Empresa, Agrupacion)]), None)
 
     def load(self, row: Row, draft: Draft) -> None:
-        stored = _stored(row, draft)
+        stored = cast("access_points.Named | None", row.known) or _stored(row, draft)
         sort = stored.tipo_entidad if stored else row.values.get("clase") or _likely_class(row)
         model = _MODELS[sort]
         values = {} if stored and stored.pk in RESERVED_AUTHORS else _details(row, model, stored)
         if stored is None:
             values = {**_identity(row, model, sort), **values}
-        entity = self.save(row, draft, stored, values, model)
-        if not draft.is_pretending:
-            row.context[entity.pk] = row.number
+        self.save(row, draft, stored, values, model)
 
 
 def _heading(row: Row) -> str:
@@ -77,17 +79,17 @@ def _stored(row: Row, draft: Draft) -> access_points.Named | None:
     known = access_points.known(draft, kind, name) or draft.having(Persona, "variante", _heading(row)) * (
         kind == PERSON
     )
-    alike = [each for each in known if not _is_another(row, each)]
+    alike = [each for each in known if not _is_another(row, draft, each)]
     same = [each for each in alike if not draft.differences(each, _details(row, type(each), each))]
     return same[0] if same else at_most_one(alike, "encabezamiento", name)
 
 
-def _is_another(row: Row, entity: Entidad) -> bool:
+def _is_another(row: Row, draft: Draft, entity: Entidad) -> bool:
     if isinstance(entity, Empresa):
         # No two may share a name and a place.
         place = row.pick("localidad", "provincia").items()
         return any(fold(getattr(entity, name)) not in (fold(text), fold(UNKNOWN)) for name, text in place)
-    if row.context.get(entity.pk, row.number) != row.number:
+    if not draft.memory.is_free(entity.pk, row.number):
         return True
     for name, text in row.pick("fechas_existencia", *REGISTRIES).items():
         read = REGISTRIES[name].identifier_in if name in REGISTRIES else fold

@@ -12,18 +12,20 @@ from archivo.choices import ENTITY_LINKS, LOCATION_FIELDS, UNDATED, TipoSoporte
 from archivo.models import Descriptor, Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.expressions import AnyOf, Fold
+from carnaval.core.models import Record
 from carnaval.core.text import fold
 from carnaval.core.visibility.rights import Acceso
 from entidades.models import Entidad
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import FieldValues, field_of
+from intercambio.importing.kinds.again import as_before
 from intercambio.importing.kinds.base import Column, Kind, field_columns
 from intercambio.importing.kinds.foreign import access_points
 from intercambio.importing.kinds.foreign.placing import Placing, fitting_level, is_same_text
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import Cells, Row
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
-from intercambio.standards.crosswalk import UNLOCATED, plain
+from intercambio.standards.crosswalk import SOURCE_ID, UNLOCATED, plain
 from intercambio.standards.ead.crosswalk import EAD_LEVELS
 from obras.links import RECORDED_LISTS, Links
 
@@ -38,6 +40,7 @@ class Descripciones(Kind[Documento]):
     name, model = "descripciones", Documento
     columns = [
         *(Column(name) for name in ("codigo_referencia", "nivel_descripcion", "nivel_original", *LOCATION_FIELDS)),
+        Column(SOURCE_ID),
         *(Column(name, cells.text) for name in (*_PROSE, "observaciones_gestion")),
         *field_columns(Documento, "tipo_documento", "tipo_soporte"),
         *(Column(name, json.loads) for name in _LISTS),
@@ -45,7 +48,17 @@ class Descripciones(Kind[Documento]):
         *(Column(name, cells.boolean) for name in _MARKS),
     ]
     identifying = [("clave",)]
-    is_archival = True
+    is_archival = is_filed = True
+    positional = ("clave", "superior", "orden")
+
+    def identity(self, row: Row) -> object:
+        return cast(Placing, row.context).path_of(row, _title(row))
+
+    def distinction(self, row: Row) -> int:
+        return hash(row.fingerprint.whole)
+
+    def is_witness(self, values: Cells) -> bool:
+        return not values.get("contiene") and "superior" in values
 
     def prepare(self, rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
         placing, needless = Placing(), _needless_holders(rows())
@@ -68,8 +81,11 @@ class Descripciones(Kind[Documento]):
             else:
                 document, is_new = draft.create_document(Links(padre=parent), values.new()), True
         row.describes(document, is_new=is_new)
-        if not draft.is_pretending:
-            placing.settle(row, document)
+        placing.settle(row, draft, document)
+
+    def pass_over(self, row: Row, draft: Draft, record: Record) -> None:
+        super().pass_over(row, draft, record)
+        cast(Placing, row.context).settle(row, draft, cast(Documento, record))
 
 
 def _title(row: Row) -> str:
@@ -109,7 +125,8 @@ class _Values:
         self._check_identity()
         self._locate()
         for column in _LISTS:
-            self._link(column)
+            with as_before(row, draft, column):
+                self._link(column)
         if notes := "\n\n".join(filter(None, self._notes)):
             self._values["notas"] = notes
 

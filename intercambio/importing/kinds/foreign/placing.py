@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import count
+from typing import cast
 
 from django.utils.translation import gettext as _
 
@@ -10,6 +11,9 @@ from archivo.models import Documento
 from archivo.rules import may_hold
 from carnaval.core.text import fold
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.memory import long_hash
+from intercambio.importing.kinds.again import recognise_by_record
+from intercambio.importing.kinds.matching import MAX_CANDIDATES, Likeness, Trust, choose, weigh_document
 from intercambio.importing.kinds.row import Row
 from intercambio.sheets.errors import InputError
 from intercambio.standards.crosswalk import plain
@@ -49,10 +53,18 @@ class Placing:
 
     def __init__(self) -> None:
         self._holders: dict[int, int] = {}
-        # By the document's id, the row that describes it. No other row may.
-        self._rows: dict[int, int] = {}
+        # By a holder's row, a hash of what it and those above it are called.
+        self._paths: dict[int, int] = {}
         # In pretence: what each holder seems to be, and whether that may still change.
         self._guesses: dict[int, tuple[Documento, bool]] = {}
+
+    def path_of(self, row: Row, title: str) -> object:
+        """It is asked of each row in turn, and so of a holder before what it holds."""
+        given = row.values
+        path = (self._paths.get(given.get("superior", 0)), fold(given.get("codigo_referencia", "")), fold(title))
+        if given.get("contiene"):
+            self._paths[row.number] = long_hash((path, fold(given.get("fechas", ""))))
+        return path
 
     def parent(self, row: Row, draft: Draft) -> Documento | None:
         if (number := row.values.get("superior")) is None:
@@ -69,40 +81,51 @@ class Placing:
         """Its parent; and the stored document, or else the code for a new one, which may be left to the catalogue."""
         before = draft.misses
         parent = self.parent(row, draft)
-        document, code = self._by_code(row, draft, parent, title)
+        if isinstance(row.known, Documento):
+            document, code = cast("Documento | None", row.known), row.known.codigo_referencia
+        else:
+            document, code = _by_code(row, draft, parent, title)
         if document is None and not code:
-            document = self._by_title(row, draft, parent, title)
+            document = _by_title(row, draft, parent, title)
         if draft.is_pretending and row.values.get("contiene"):
             self._guesses[row.number] = (document or _stand_in(code), draft.misses > before)
         return parent, document, code
 
-    def settle(self, row: Row, document: Documento) -> None:
-        self._rows[document.pk] = row.number
-        if row.values.get("contiene"):
+    def settle(self, row: Row, draft: Draft, document: Documento) -> None:
+        if row.values.get("contiene") and not draft.is_pretending:
             self._holders[row.number] = document.pk
             self._guesses.pop(row.number, None)
 
-    def _by_code(self, row: Row, draft: Draft, parent: Documento | None, title: str) -> tuple[Documento | None, str]:
-        likely, spare = _codes(row, draft, parent)
-        holders = {code: draft.with_code(code) for code in likely}
-        while holders:
-            for found in filter(None, holders.values()):
-                if self._is_free(row, found) and _is_described(row, draft, found, parent, title):
-                    return found, found.codigo_referencia
-            if free := next((code for code, found in holders.items() if not found), ""):
-                return None, free
-            holders = {(code := next(spare)): draft.with_code(code)}
-        return None, ""
 
-    def _by_title(self, row: Row, draft: Draft, parent: Documento | None, title: str) -> Documento | None:
-        listed = filter(None, [draft.get(Documento, pk) for pk in draft.folder(Links(padre=parent)).titled(title)])
-        alike = [each for each in listed if self._is_free(row, each) and is_same_text(each.titulo, title)]
-        dated = [each for each in alike if is_same_text(each.fechas, row.values.get("fechas", UNDATED))]
-        # Those that nothing tells apart are taken in their order.
-        return min(dated or alike, key=lambda each: (each.orden or 0, each.pk), default=None)
+def _by_code(row: Row, draft: Draft, parent: Documento | None, title: str) -> tuple[Documento | None, str]:
+    likely, spare = _codes(row, draft, parent)
+    holders = {code: draft.with_code(code) for code in likely}
+    while holders:
+        for found in filter(None, holders.values()):
+            if draft.memory.is_free(found.pk, row.number) and _is_described(row, draft, found, parent, title):
+                recognise_by_record(row, draft, found)
+                return found, found.codigo_referencia
+        if free := next((code for code, found in holders.items() if not found), ""):
+            return None, free
+        holders = {(code := next(spare)): draft.with_code(code)}
+    return None, ""
 
-    def _is_free(self, row: Row, document: Documento) -> bool:
-        return self._rows.get(document.pk, row.number) == row.number
+
+def _by_title(row: Row, draft: Draft, parent: Documento | None, title: str) -> Documento | None:
+    def weigh(document: Documento, trust: Trust) -> Likeness | None:
+        places = (document.padre_id, *(step.before for step in draft.past.steps(document, "padre")))
+        if (parent and parent.pk) not in places or not _was_titled(draft, document, title):
+            return None
+        return weigh_document(row.values, draft, document)
+
+    former = draft.past.once_called(Documento, ("titulo",), title)[:MAX_CANDIDATES]
+    # Those that nothing tells apart are taken in their order.
+    return choose(row, draft, (*draft.folder(Links(padre=parent)).titled(title), *former), Documento, weigh)
+
+
+def _was_titled(draft: Draft, document: Documento, title: str) -> bool:
+    titles = (document.titulo, *(str(step.before) for step in draft.past.steps(document, "titulo")))
+    return any(is_same_text(each, title) for each in titles)
 
 
 def _stand_in(code: str) -> Documento:
@@ -125,7 +148,7 @@ def _codes(row: Row, draft: Draft, parent: Documento | None) -> tuple[list[str],
 
 def _is_described(row: Row, draft: Draft, stored: Documento, parent: Documento | None, title: str) -> bool:
     """Two archives may well use one code, so something else must agree too."""
-    has_title = is_same_text(stored.titulo, title)
+    has_title = _was_titled(draft, stored, title)
     if parent and "superior" in row.values and stored.padre_id == parent.pk:
         return True
     if row.values.get("suelta"):

@@ -9,6 +9,7 @@ from django_stubs_ext import StrOrPromise
 
 from archivo.choices import (
     ENTITY_LINKS,
+    ITEM_LEVELS,
     LIBRARY_FIELDS,
     LOCATION_FIELDS,
     RECORDING_FIELDS,
@@ -26,26 +27,32 @@ from intercambio.importing.draft import Draft
 from intercambio.importing.draft.files import reference_to
 from intercambio.importing.draft.records import FieldValues
 from intercambio.importing.kinds import names, references
+from intercambio.importing.kinds.again import as_before, deleted_since
 from intercambio.importing.kinds.base import (
+    Amendment,
     Column,
     Kind,
-    at_most_one,
+    NotAppliedError,
     attributes,
     field_columns,
+    filled,
     management_cells,
     management_values,
 )
+from intercambio.importing.kinds.foreign.placing import MAX_CODE
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.own import files
+from intercambio.importing.kinds.own.finding import document_for, is_placeholder_of
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.importing.report import RecordError
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from medios.models import Fichero
-from obras.actions.documents import as_fields, may_fill_placeholder
+from obras.actions.documents import DERIVED_FIELDS, as_fields
 from obras.choices import TipoObra
 from obras.links import RECORDED_LISTS, Links
 from obras.models import PIECE_MODELS, Obra
+from obras.models.described import SHARED_FIELDS
 from obras.rules.links import DOCUMENTO_ANCLADO
 
 _OWN = (
@@ -53,7 +60,9 @@ _OWN = (
     *("publicado", "orden", *LIBRARY_FIELDS),
 )
 _MANAGEMENT = ("esta_descrito", "esta_digitalizado", "en_deposito")
-_ANCHOR = ("agrupacion", "anio", "obra", "obras", *PIECE_MODELS, "evento", "padre")
+_RECORDED = (*references.OF_WORK, "obras", *PIECE_MODELS)
+_ANCHOR = (*_RECORDED, "evento", "padre")
+_HOLDERS = (NivelDescripcion.FONDO, NivelDescripcion.SERIE, NivelDescripcion.COLECCION)
 _DEPOSIT = ("deposito_legal", "edicion", "anio", "generador", "orden")
 _work_type = cells.choice_among(TipoObra.choices)
 
@@ -67,6 +76,7 @@ class Documentos(Kind[Documento]):
     name, model = "documentos", Documento
     columns = [
         *field_columns(Documento, *_OWN[:4]),
+        Column("signatura", lambda cell: cells.short_text(cells.code(cell), MAX_CODE), is_exported=False),
         *references.WORK_COLUMNS,
         Column("obras", _work_types),
         *(
@@ -88,32 +98,39 @@ class Documentos(Kind[Documento]):
         *({name} for name in ("codigo_referencia", "tipo_documento", "tipo_soporte", "obras")),
         *({"titulo", name} for name in ("padre", "evento", "nivel_descripcion", "fechas")),
     ]
+    is_filed = True
 
     def key(self, values: Cells) -> RowKey:
         own = ["codigo_referencia"] if "codigo_referencia" in values else [*_ANCHOR, "titulo"]
         return {name: values.get(name) for name in own}
 
+    def distinction(self, row: Row) -> int | None:
+        return hash(row.fingerprint.whole) if "codigo_referencia" not in row.values and _is_item(row.values) else None
+
+    def is_witness(self, values: Cells) -> bool:
+        return _is_item(values)
+
     def load(self, row: Row, draft: Draft) -> None:
         values = {**row.pick(*_OWN), "gestion": management_values(row, *_MANAGEMENT)}
-        document = draft.with_code(values["codigo_referencia"]) if "codigo_referencia" in values else None
-        linked = _links(row, draft)
-        if "descriptores" in row.values:
-            values["descriptores"] = references.terms(draft, Descriptor, row.values["descriptores"])
+        document = self.known(row)
+        # It stays where it is now, unless the row has come to say another place.
+        linked = {} if document and set(_ANCHOR).isdisjoint(row.turn.changed) else _links(row, draft)
         links = Links(**{"padre": draft.under, **linked})
-        if document:
-            # It only identifies the record, and may be a former one.
-            del values["codigo_referencia"]
-        elif "codigo_referencia" not in values and (document := _same_title(row, draft, links)):
-            values.pop("titulo", None)
-        else:
-            document = _principal(row, draft, links, values)
-        if (
-            draft.under
-            and "padre" not in linked
-            and (document is None or (document.padre_id is None and document != draft.under))
+        if document is None:
+            document = _stored(row, draft, links, values)
+        if _was_deleted(row, draft, document):
+            row.warnings.append(deleted_since())
+            return
+        if row.known:
+            values.pop("codigo_referencia", None)
+        elif (
+            draft.under and "padre" not in linked and not (document and (document.padre_id or document == draft.under))
         ):
             linked["padre"] = draft.under
-        values.update(_entities(row, draft, document))
+        values.update(_code(row, draft, links, document))
+        for column in row.pick("descriptores", *ENTITY_LINKS):
+            with as_before(row, draft, column):
+                values[column] = _listed(row, draft, column, document)
         if document is None:
             _require_anchor(links, values)
             row.describes(_with_files(row, draft, draft.create_document(links, {**values, **linked})), is_new=True)
@@ -123,10 +140,28 @@ class Documentos(Kind[Documento]):
             present = filter(None, (draft.get(Obra, pk) for pk in draft.linked(document, "obras")))
             linked["obras"] += [work for work in present if not draft.is_public(work)]
         was_real = document.is_real
-        document = _with_files(row, draft, draft.update(document, as_fields({**values, **linked})))
+        document = _update(row, draft, document, as_fields({**values, **linked}))
         row.describes(document, is_new=document.is_real and not was_real)
         if "titulo" in values and links.recorded and not draft.is_pretending:
             draft.folder(links).put(document.pk, document.titulo)
+
+    def amend(self, name: str, row: Row, draft: Draft, record: Documento) -> Amendment:
+        if name in _RECORDED:
+            linked = _links(Row(row.number, row.pick(*_RECORDED)), draft)
+            return record, {**{each: [] for each in RECORDED_LISTS}, **as_fields(linked)}
+        if name == "evento":
+            return record, {"eventos": [references.event(Row(0, {}), draft, text) for text in row.values.get(name, ())]}
+        if name == "padre":
+            return record, {name: references.document(draft, row.values[name], name) if name in row.values else None}
+        if name in ("descriptores", *ENTITY_LINKS):
+            return record, {name: _listed(row, draft, name, record)}
+        if name != "ficheros":
+            return super().amend(name, row, draft, record)
+        listed = {draft.files.find(text, name).measured["sha256"] for text in row.values.get(name, ())}
+        _with_files(row, draft, record)
+        if any(file.sha256 not in listed for file in draft.having(Fichero, "documento", record)):
+            raise NotAppliedError(_("una hoja añade ficheros, pero no los quita. Hágalo en la ficha del documento."))
+        return record, {}
 
     def for_export(self, records: QuerySet[Documento], naming: Naming) -> Iterator[Documento]:
         """Parents come before what they hold, and siblings keep their order."""
@@ -188,13 +223,27 @@ def _links(row: Row, draft: Draft) -> dict[str, Any]:
     return links
 
 
-def _entities(row: Row, draft: Draft, document: Documento | None) -> dict[str, list[Entidad]]:
-    found: dict[str, list[Entidad]] = {}
-    for column, listed in row.pick(*ENTITY_LINKS).items():
-        present = draft.linked(document, column) if document else []
-        found[column] = [names.entity(draft, name, column, (Persona, Empresa, Agrupacion), present) for name in listed]
-        found[column] += references.unlisted(row, draft, Entidad, present)
-    return found
+def _listed(row: Row, draft: Draft, column: str, document: Documento | None) -> list[Entidad] | list[Descriptor]:
+    given = row.values.get(column, [])
+    if column == "descriptores":
+        return references.terms(draft, Descriptor, given)
+    present = draft.linked(document, column) if document else []
+    found: list[Entidad] = [
+        names.entity(draft, name, column, (Persona, Empresa, Agrupacion), present) for name in given
+    ]
+    return found + references.unlisted(row, draft, Entidad, present)
+
+
+def _update(row: Row, draft: Draft, document: Documento, values: FieldValues) -> Documento:
+    if document.is_real:
+        return _with_files(row, draft, draft.update(document, values))
+    # While it is a placeholder these would be its work's or piece's too, so they wait for the files.
+    later = {name: values[name] for name in SHARED_FIELDS if name in values and "ficheros" in row.values}
+    document = draft.update(document, {name: value for name, value in values.items() if name not in later})
+    document = draft.update(_with_files(row, draft, document), later)
+    if document.is_real:
+        draft.edits.overlook(document, (*DERIVED_FIELDS, "tipo_soporte", "url_acceso"))
+    return document
 
 
 def _with_files(row: Row, draft: Draft, document: Documento) -> Documento:
@@ -203,18 +252,52 @@ def _with_files(row: Row, draft: Draft, document: Documento) -> Documento:
     return document
 
 
-def _same_title(row: Row, draft: Draft, links: Links) -> Documento | None:
-    title = row.values.get("titulo") or links.defaults({})["titulo"]
-    listed = filter(None, (draft.get(Documento, pk) for pk in draft.folder(links).titled(title)))
-    alike = [each for each in listed if _is_anchored_as(draft, each, links) and fold(each.titulo) == fold(title)]
-    return at_most_one(alike, "titulo", title, "codigo_referencia")
+def _is_item(values: Cells) -> bool:
+    level = values.get("nivel_descripcion")
+    return level in ITEM_LEVELS if level else values.get("tipo_documento") not in _HOLDERS
 
 
-def _is_anchored_as(draft: Draft, document: Documento, links: Links) -> bool:
-    stored = {(name, pk) for name in RECORDED_LISTS for pk in draft.linked(document, name)}
-    events = draft.linked(document, "eventos")
-    wanted = {(f"{record._meta.model_name}s", record.pk) for record in links.recorded}
-    return stored == wanted and bool(wanted or links.eventos or not events)
+def _is_real(row: Row) -> bool:
+    return "ficheros" in row.values or row.values.get("tipo_soporte") not in (None, TipoSoporte.NO_DISPONIBLE)
+
+
+def _stored(row: Row, draft: Draft, links: Links, values: dict[str, object]) -> Documento | None:
+    """It takes out of `values` what only identifies the record, and may be a former code or title."""
+    if "codigo_referencia" in row.values:
+        if document := draft.with_code(row.values["codigo_referencia"]):
+            del values["codigo_referencia"]
+        return document or _principal(row, draft, links, values)
+    document = document_for(row, draft, links)
+    if document is None or (_is_real(row) and not row.known and is_placeholder_of(document, links)):
+        return _principal(row, draft, links, values)
+    if fold(row.values.get("titulo", "")) in draft.past.texts(document, "titulo") and "titulo" not in row.turn.changed:
+        values.pop("titulo", None)
+    return document
+
+
+def _was_deleted(row: Row, draft: Draft, document: Documento | None) -> bool:
+    """A principal document is emptied instead."""
+    if document is None:
+        named = row.pick("codigo_referencia", "titulo")
+        return len(named) == 2 and draft.past.is_in_bin(Documento, tuple(named), *named.values())
+    if document.is_real or not row.known or row.turn.changed or not _is_real(row):
+        return False
+    return any(step.is_by_hand for step in draft.past.steps(document, "tipo_soporte")[:1])
+
+
+def _code(row: Row, draft: Draft, links: Links, document: Documento | None) -> FieldValues:
+    """A signatura is the code of a document that has no other."""
+    code = row.values.get("signatura")
+    if code is None or "signatura" in row.turn.same:
+        return {}
+    holder = draft.with_code(code)
+    if holder is not None and holder == document:
+        return {}
+    if holder is None and not links.recorded and "codigo_referencia" not in row.values:
+        return {"codigo_referencia": code}
+    detail = _("La signatura «%s» no se carga: ya es el código de otro documento, o este tiene el suyo.") % code
+    row.warnings.append(InputError("signatura-no-cargada", detail, column="signatura"))
+    return {}
 
 
 def _principal(row: Row, draft: Draft, links: Links, values: dict[str, object]) -> Documento | None:
@@ -224,16 +307,12 @@ def _principal(row: Row, draft: Draft, links: Links, values: dict[str, object]) 
     document = links.recorded[0].documento
     if "ficheros" in row.values:
         values = {**values, "tipo_soporte": TipoSoporte.ELECTRONICO}
-    is_principal = row.values.get("principal", may_fill_placeholder(links, values) and not document.is_real)
+    is_principal = row.values.get("principal", draft.may_fill_placeholder(links, values))
     return document if is_principal else None
 
 
 def _require_anchor(links: Links, values: FieldValues) -> None:
-    is_holder = values.get("nivel_descripcion", values.get("tipo_documento")) in (
-        NivelDescripcion.FONDO,
-        NivelDescripcion.SERIE,
-        NivelDescripcion.COLECCION,
-    )
+    is_holder = values.get("nivel_descripcion", values.get("tipo_documento")) in _HOLDERS
     if not (links.recorded or links.eventos or links.padre or is_holder):
         raise RecordError(DOCUMENTO_ANCLADO.clauses[0].violation())
 
@@ -252,7 +331,9 @@ class DepositosLegales(Kind[DepositoLegal]):
 
     def load(self, row: Row, draft: Draft) -> None:
         values = row.pick(*_DEPOSIT)
-        stored = next(iter(draft.having(DepositoLegal, "deposito_legal", values["deposito_legal"])), None)
+        stored = self.known(row) or next(
+            iter(draft.having(DepositoLegal, "deposito_legal", values["deposito_legal"])), None
+        )
         if "documento" in row.values:
             document = values["documento"] = references.document(draft, row.values["documento"], "documento")
             siblings = draft.having(DepositoLegal, "documento", document)
@@ -263,6 +344,12 @@ class DepositosLegales(Kind[DepositoLegal]):
         if stored:
             del values["deposito_legal"]
         self.save(row, draft, stored, values)
+
+    def amend(self, name: str, row: Row, draft: Draft, record: DepositoLegal) -> Amendment:
+        if name != "documento":
+            return super().amend(name, row, draft, record)
+        filled(row, name)
+        return record, {name: references.document(draft, row.values[name], name)}
 
     def for_export(self, records: QuerySet[DepositoLegal], naming: Naming) -> Iterable[DepositoLegal]:
         return super().for_export(records.select_related("documento"), naming)

@@ -9,14 +9,25 @@ from carnaval.core.text import fold
 from entidades.models import Actividad, Empresa, Persona
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.keys import identifier
+from intercambio.importing.draft.memory import UNLOADED, long_hash
 from intercambio.importing.kinds import names, references
-from intercambio.importing.kinds.base import Column, Kind, at_most_one, attributes, field_columns
+from intercambio.importing.kinds.again import by_former_name
+from intercambio.importing.kinds.base import (
+    Amendment,
+    Column,
+    Kind,
+    NotAppliedError,
+    at_most_one,
+    attributes,
+    field_columns,
+)
+from intercambio.importing.kinds.matching import warn_of_twin
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.row import Cells, CellValue, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 
-_NAME = ("nombre", "apellido1", "apellido2")
+_NAME = names.PERSON_NAME
 _PERSON = tuple(field.name for field in Persona._meta.local_fields if not field.primary_key)
 _COMPANY = tuple(field.name for field in Empresa._meta.local_fields if not field.primary_key)
 
@@ -37,14 +48,20 @@ class Personas(Kind[Persona]):
         own = ("apellidos", *_NAME) if "nombre" in values else ("alias",)
         return {name: values.get(name) for name in (*own, "id_homonimo")}
 
+    def distinction(self, row: Row) -> int | None:
+        """Namesakes may differ only in a column that is not loaded. Not in one that a mapping leaves out on purpose."""
+        cells = sorted(each for each in row.fingerprint.unloaded.items() if not each[0].endswith(UNLOADED))
+        return long_hash(cells) if cells and not row.pick("dni", "id_homonimo") else None
+
     def load(self, row: Row, draft: Draft) -> None:
         values = {**row.pick(*_PERSON), **_name_parts(row)}
+        values = {name: value for name, value in values.items() if value or name not in Persona.marks}
         name = " ".join(values[part] for part in _NAME if part in values) or values.get("alias", "")
-        person = by_dni(draft, values.get("dni", ""))
+        person = self.known(row) or by_dni(draft, values.get("dni", ""))
         if person:
             # It only identifies the record, however it is punctuated.
-            del values["dni"]
-            if person in draft.having(Persona, "variante", name):
+            values.pop("dni", None)
+            if _keeps_name(row, draft, person, name, values):
                 values = _without_name(row, values)
         elif person := _by_name(row, draft, name, values):
             stored = [getattr(person, part) for part in _NAME]
@@ -65,12 +82,32 @@ class Personas(Kind[Persona]):
         if "id_homonimo" in row.values and not draft.is_pretending:
             draft.renumbered[row.values["id_homonimo"]] = person.pk
 
+    def amend(self, name: str, row: Row, draft: Draft, record: Persona) -> Amendment:
+        if name in Persona.marks and not row.values.get(name):
+            raise NotAppliedError(_("esta marca no se quita. Para que el público vea a la persona, use «publicada»."))
+        return super().amend(name, row, draft, record)
+
     def export(self, record: Persona, naming: Naming) -> ExportedRow:
         return {**attributes(record, *_PERSON), "id_homonimo": record.pk if naming.has_namesake(record) else None}
 
 
 def by_dni(draft: Draft, dni: str) -> Persona | None:
-    return next(iter(draft.having(Persona, "dni", dni)), None)
+    found = draft.having(Persona, "dni", dni) or (draft.formerly(Persona, ("dni",), dni) if identifier(dni) else [])
+    return next(iter(found), None)
+
+
+def _keeps_name(row: Row, draft: Draft, person: Persona, name: str, values: Cells) -> bool:
+    """For someone who was found by other means than the name."""
+    if person in draft.having(Persona, "variante", name):
+        return True
+    if "apellido1" in values or not person.apellido1 or " " not in str(values.get("nombre", "")):
+        return False
+    # A whole name, which as a given name would be followed by the surnames again.
+    is_known = fold(name) in (fold(person.nombre_completo), fold(person.nombre))
+    if not (is_known or "nombre" in row.turn.same or person in draft.formerly(Persona, _NAME, name)):
+        detail = _("Su nombre sigue siendo «%s». Para cambiarlo, escríbalo como «Apellidos, Nombre».") % person
+        row.warnings.append(InputError("cambio-no-aplicado", detail, column="nombre"))
+    return True
 
 
 def _name_parts(row: Row) -> dict[str, str]:
@@ -84,6 +121,10 @@ def _name_parts(row: Row) -> dict[str, str]:
 
 def _by_variant(draft: Draft, name: str, values: Cells) -> Persona | None:
     known = _without_other_dni(draft.having(Persona, "variante", name), values)
+    if not (known or draft.having(Persona, "nombre" if "nombre" in values else "alias", name)):
+        known = _without_other_dni(
+            by_former_name(draft, Persona, _NAME if "nombre" in values else ("alias",), name), values
+        )
     return at_most_one(known, "nombre", name, "dni")
 
 
@@ -105,6 +146,10 @@ def _by_name(row: Row, draft: Draft, name: str, values: Cells) -> Persona | None
         numbered = names.numbered(draft, row.values["id_homonimo"], name, (Persona,))
         return numbered if numbered and numbered.pk not in taken else next(iter(same), None)
     known = _without_other_dni(known, values)
+    if row.distinction is not None and known:
+        twin, known = known[0], [each for each in known if not _is_another_row(row, draft, each)]
+        if not known:
+            warn_of_twin(row, twin)
     if len(known) > 1:
         known = [each for each in known if not draft.differences(each, values)][:1] or known
     if len(known) > 1:
@@ -115,6 +160,13 @@ def _by_name(row: Row, draft: Draft, name: str, values: Cells) -> Persona | None
         message = _("Hay varias personas llamadas «%(name)s»: %(known)s. Escriba su DNI, o su id en «id_homonimo».")
         raise InputError("nombre-ambiguo", message % details, column="nombre")
     return next(iter(known), None)
+
+
+def _is_another_row(row: Row, draft: Draft, person: Persona) -> bool:
+    memory = draft.memory
+    rows = memory.of_record(person.pk)
+    is_here = any(memory.is_present(each) and each.whole != row.fingerprint.whole for each in rows)
+    return is_here or not memory.is_free(person.pk, row.number)
 
 
 class Empresas(Kind[Empresa]):
@@ -132,7 +184,7 @@ class Empresas(Kind[Empresa]):
         if "actividades" in row.values:
             values["actividades"] = references.terms(draft, Actividad, row.values["actividades"])
         key = row.pick("cif")
-        company = next(iter(draft.having(Empresa, "cif", values.get("cif", ""))), None)
+        company = self.known(row) or next(iter(draft.having(Empresa, "cif", values.get("cif", ""))), None)
         if company is None:
             key = row.pick("nombre", "localidad", "provincia")
             place = row.pick("localidad", "provincia").items()
@@ -144,12 +196,25 @@ class Empresas(Kind[Empresa]):
                 ]
                 for by in ("nombre", "variante")
             )
-            alike = named or variants
+            alike = named or variants or self._corrected(row, draft)
             alike = [each for each in alike if not (each.cif and "cif" in values)]
             company = at_most_one(alike, "nombre", values.get("nombre", ""), "localidad")
         elif company in draft.having(Empresa, "variante", values.get("nombre", "")):
             del values["nombre"]
         self.save(row, draft, company, {name: value for name, value in values.items() if not (company and name in key)})
+
+    def _corrected(self, row: Row, draft: Draft) -> list[Empresa]:
+        """Those whose name or place was the row's."""
+        name, place = row.values.get("nombre", ""), row.pick("localidad", "provincia").items()
+        named = draft.having(Empresa, "nombre", name) or (
+            by_former_name(draft, Empresa, ("nombre",), name) if name else []
+        )
+        return [each for each in named if all(fold(text) in draft.past.texts(each, key) for key, text in place)]
+
+    def amend(self, name: str, row: Row, draft: Draft, record: Empresa) -> Amendment:
+        if name == "actividades":
+            return record, {name: references.terms(draft, Actividad, row.values.get(name, []))}
+        return super().amend(name, row, draft, record)
 
     def for_export(self, records: QuerySet[Empresa], naming: Naming) -> Iterable[Empresa]:
         return super().for_export(records.prefetch_related("actividades"), naming)

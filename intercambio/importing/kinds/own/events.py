@@ -9,9 +9,19 @@ from entidades.models import AgrupacionAnio, Modalidad
 from eventos.choices import TipoEvento
 from eventos.models import Concurso, Evento, Participacion, Premio
 from intercambio.importing.draft import Draft
-from intercambio.importing.draft.records import FieldValues
+from intercambio.importing.draft.records import FieldValues, field_of
 from intercambio.importing.kinds import references
-from intercambio.importing.kinds.base import Column, Kind, at_most_one, attributes, field_columns, term_column
+from intercambio.importing.kinds.base import (
+    Amendment,
+    Column,
+    Kind,
+    at_most_one,
+    attributes,
+    cell_for,
+    field_columns,
+    filled,
+    term_column,
+)
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
@@ -21,6 +31,7 @@ _PLACE = ("localidad", "provincia")
 _EVENT = ("nombre", "anio", "tipo_evento", *_PLACE, "ubicacion", "descripcion")
 _PRIZE = ("puesto", "moneda", "accesit", "desierto", "observaciones")
 RESULT = ("fase", "puntos", "puesto", "clasificacion")
+ENTRY_COLUMNS = (*references.OF_CONTEST, *RESULT)
 
 
 class Eventos(Kind[Evento]):
@@ -38,13 +49,17 @@ class Eventos(Kind[Evento]):
             references.events_like(draft, model, name, row.values["anio"], row.pick(*_PLACE))
             for model in (Concurso, Evento)
         )
-        event = at_most_one(events, "nombre", name, "localidad") and [*contests, *events][0]
+        event = self.known(row) or (at_most_one(events, "nombre", name, "localidad") and [*contests, *events][0])
         is_contest = (event.tipo_evento if event else row.values.get("tipo_evento")) == TipoEvento.CONCURSO
         if "categoria" in row.values and not is_contest and (event or "tipo_evento" in row.values):
             raise InputError("evento-concurso", _("Solo los concursos tienen categoría."), column="categoria")
         values = row.pick(*_EVENT, *["categoria"] * is_contest)
         changes = {name: value for name, value in values.items() if not (event and name in ("nombre", *_PLACE))}
         self.save(row, draft, event, changes, Concurso if is_contest else Evento)
+
+    def get(self, draft: Draft, pk: int) -> Evento | None:
+        event, contest = draft.get(Evento, pk), draft.get(Concurso, pk)
+        return contest or event
 
     def for_export(self, records: QuerySet[Evento], naming: Naming) -> Iterable[Evento]:
         return super().for_export(records.select_related("concurso"), naming)
@@ -72,16 +87,23 @@ class Premios(Kind[Premio]):
         return {**super().key(values), **{name: values.get(f"concurso_{name}") for name in _PLACE}}
 
     def load(self, row: Row, draft: Draft) -> None:
-        values = row.pick(*_PRIZE, "modalidad")
-        if "cuantia" in row.values:
-            values["cuantia"], currency = row.values["cuantia"]
-            if currency and values.setdefault("moneda", currency) != currency:
-                raise InputError("premio-unico", _("La cuantía está escrita en otra moneda."), column="moneda")
+        values = {**row.pick(*_PRIZE, "modalidad"), **_amount(row)}
         contest = references.contest(row, draft, row.values["anio"], row.values.get("categoria"))
         key = (values["modalidad"].pk, values["puesto"])
         prizes = draft.having(Premio, "concurso", contest)
         prize = next((each for each in prizes if (each.modalidad_id, each.puesto) == key), None)
         self.save(row, draft, prize, {**values, "concurso": contest})
+
+    def amend(self, name: str, row: Row, draft: Draft, record: Premio) -> Amendment:
+        if name in (*references.OF_CONTEST, "anio"):
+            filled(row, "anio")
+            return record, {"concurso": references.existing_contest(row, draft, row.values["anio"])}
+        if name == "categoria":
+            filled(row, name)
+            return draft.get(Concurso, record.concurso_id) or record.concurso, row.pick(name)
+        if name == "cuantia":
+            return record, _amount(row) or {name: None}
+        return super().amend(name, row, draft, record)
 
     def for_export(self, records: QuerySet[Premio], naming: Naming) -> Iterable[Premio]:
         return super().for_export(records.select_related("concurso", "modalidad"), naming)
@@ -91,12 +113,31 @@ class Premios(Kind[Premio]):
         return {**contest, **attributes(record, "modalidad", "cuantia", *_PRIZE)}
 
 
+def _amount(row: Row) -> FieldValues:
+    if "cuantia" not in row.values:
+        return {}
+    amount, currency = row.values["cuantia"]
+    if currency and row.values.get("moneda", currency) != currency:
+        raise InputError("premio-unico", _("La cuantía está escrita en otra moneda."), column="moneda")
+    return {"cuantia": amount, **({"moneda": currency} if currency else {})}
+
+
 def entry_of(row: Row, draft: Draft, year: AgrupacionAnio) -> tuple[Participacion | None, FieldValues]:
     """The stored entry that the row describes, if any, and its values."""
     entries = draft.having(Participacion, "agrupacion_anio", year)
     contest = references.contest(row, draft, year.anio, year.categoria)
     stored = next((entry for entry in entries if entry.concurso_id == contest.pk), None)
     return stored, {"agrupacion_anio": year, "concurso": contest, **row.pick(*RESULT)}
+
+
+def amend_entry(name: str, row: Row, draft: Draft, year: AgrupacionAnio) -> Amendment:
+    """In a sheet of groups, which shows the first entry of each."""
+    filled(row, "concurso")
+    if not (entries := draft.having(Participacion, "agrupacion_anio", year)):
+        return draft.save(Participacion, *entry_of(row, draft, year)), {}
+    if name in RESULT:
+        return entries[0], {name: cell_for(row, name, field_of(Participacion, name))}
+    return entries[0], {"concurso": references.existing_contest(row, draft, year.anio)}
 
 
 class Participaciones(Kind[Participacion]):
@@ -113,6 +154,13 @@ class Participaciones(Kind[Participacion]):
 
     def load(self, row: Row, draft: Draft) -> None:
         self.save(row, draft, *entry_of(row, draft, references.group(row, draft)))
+
+    def amend(self, name: str, row: Row, draft: Draft, record: Participacion) -> Amendment:
+        if name not in (*references.OF_GROUP, *references.OF_CONTEST):
+            return super().amend(name, row, draft, record)
+        filled(row, "agrupacion")
+        year = references.group(row, draft)
+        return record, {"agrupacion_anio": year, "concurso": references.existing_contest(row, draft, year.anio)}
 
     def for_export(self, records: QuerySet[Participacion], naming: Naming) -> Iterable[Participacion]:
         return super().for_export(records.select_related("concurso", "agrupacion_anio"), naming)

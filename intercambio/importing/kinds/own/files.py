@@ -13,7 +13,16 @@ from intercambio.importing.draft import Draft
 from intercambio.importing.draft.files import NamedFile, reference_to
 from intercambio.importing.draft.records import FieldValues
 from intercambio.importing.kinds import references
-from intercambio.importing.kinds.base import Column, Kind, at_most_one, attributes, field_columns
+from intercambio.importing.kinds.again import as_new, deleted_since
+from intercambio.importing.kinds.base import (
+    Amendment,
+    Column,
+    Kind,
+    NotAppliedError,
+    at_most_one,
+    attributes,
+    field_columns,
+)
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
@@ -42,6 +51,8 @@ class Ficheros(Kind[Fichero]):
     ]
     identifying = [("fichero",)]
     signs = [{"fichero"}]
+    # A file is known by its bytes.
+    is_remembered = False
 
     def key(self, values: Cells) -> RowKey:
         # As bytes, so that two names which differ only in case or accents stay two.
@@ -54,7 +65,13 @@ class Ficheros(Kind[Fichero]):
         else:
             document = _named_in(draft, PurePosixPath(text.replace("\\", "/")))
         file, is_new = attach(row, draft, document, draft.files.find(text, "fichero"), row.pick(*_OWN))
-        row.describes(file, is_new=is_new)
+        if file:
+            row.describes(file, is_new=is_new)
+
+    def amend(self, name: str, row: Row, draft: Draft, record: Fichero) -> Amendment:
+        if name == "fichero":
+            raise NotAppliedError(_("para otro fichero, añada una fila; su nombre se cambia en la columna «nombre»."))
+        return super().amend(name, row, draft, record)
 
     def for_export(self, records: QuerySet[Fichero], naming: Naming) -> Iterable[Fichero]:
         return super().for_export(records.select_related("documento"), naming)
@@ -66,7 +83,7 @@ class Ficheros(Kind[Fichero]):
 
 def attach(
     row: Row, draft: Draft, document: Documento, file: NamedFile, values: FieldValues, said: Container[str] = ()
-) -> tuple[Fichero, bool]:
+) -> tuple[Fichero | None, bool]:
     """As `medios.actions.attach`. `said` are the document's fields that the row gives, which stay as it says."""
     alike = draft.having(Fichero, "sha256", file.measured["sha256"])
     if document.pk is None:
@@ -77,6 +94,9 @@ def attach(
             detail = _("«%(name)s» es idéntico a «%(stored)s», que el documento ya tiene.")
             row.warnings.append(InputError("fichero-repetido", detail % {"name": file.name, "stored": stored}))
         return draft.update(stored, values), False
+    if draft.past.is_in_bin(Fichero, ("documento_id", "sha256"), document.pk, file.measured["sha256"]):
+        row.warnings.append(deleted_since(file.name))
+        return None, False
     if file.path and alike and (other := draft.get(Documento, alike[0].documento_id)):
         notice = repeated_notice(other.codigo_referencia or other.titulo)
         row.warnings.append(InputError(notice.code, f"«{file.name}»: {notice.message}"))
@@ -89,8 +109,9 @@ def attach(
     if "duracion" in said:
         following.pop("duracion", None)
     own = {"documento": document, "nombre": file.name, "orden": actions.next_place(earlier), **values, **file.measured}
-    added = draft.create(Fichero, own)
-    draft.update(document, following)
+    with as_new(draft):
+        added = draft.create(Fichero, own)
+    draft.follow(document, following)
     return added, True
 
 

@@ -9,25 +9,30 @@ from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext as _
 
 from carnaval.core.text import fold
-from entidades.choices import UNKNOWN, TipoCargo, TipoRol
+from entidades.choices import UNKNOWN, TipoCargo
 from entidades.models import Agrupacion, AgrupacionAnio, GestionInformacion, Modalidad, Rol
 from entidades.models.authority import AUTHORITY_FIELDS
 from eventos.models import Participacion
 from intercambio.importing.draft import Draft
-from intercambio.importing.kinds import names, references
+from intercambio.importing.kinds import references
+from intercambio.importing.kinds.again import as_before
 from intercambio.importing.kinds.base import (
+    Amendment,
     Column,
     Kind,
+    NotAppliedError,
     at_most_one,
     attributes,
+    cell_for,
     field_columns,
+    filled,
     management_cells,
     management_values,
     term_column,
 )
 from intercambio.importing.kinds.naming import Naming
-from intercambio.importing.kinds.own.events import RESULT, entry_of
-from intercambio.importing.kinds.own.members import role_of
+from intercambio.importing.kinds.own.events import ENTRY_COLUMNS, RESULT, amend_entry, entry_of
+from intercambio.importing.kinds.own.members import add_directors, replace_directors
 from intercambio.importing.kinds.own.works import credited, credits_of, with_credits
 from intercambio.importing.kinds.row import ExportedRow, Row
 from intercambio.sheets import cells
@@ -83,22 +88,43 @@ class Agrupaciones(Kind[AgrupacionAnio]):
         if (result := row.pick(*RESULT)) and "concurso" not in row.values:
             detail = _("Este resultado necesita su concurso. Escríbalo en la columna «concurso».")
             raise InputError("required", detail, column=next(iter(result)))
-        stored = _stored(draft, _name_of(row))
+        stored = self.known(row) or _named_in(row, draft)
         former = stored and draft.get(Agrupacion, stored.agrupacion_id)
         year = self._save_year(row, draft, stored)
         for column, model in _CREDITS.items():
             if column in row.values:
-                _credit_repertoire(row, draft, year, column, model)
-        for name in row.values.get("director", ()):
-            members = [role.persona_id for role in draft.having(Rol, "agrupacion_anio", year)]
-            person = names.entity(draft, name, "director", present=members)
-            if role_of(draft, year, person, TipoRol.CARGO, TipoCargo.DIRECTOR) is None:
-                post = {"tipo_rol": TipoRol.CARGO, "tipo_cargo": TipoCargo.DIRECTOR}
-                draft.create(Rol, {"agrupacion_anio": year, "persona": person, **post})
+                with as_before(row, draft, column):
+                    _credit_repertoire(row, draft, year, column, model)
+        if "director" in row.values:
+            add_directors(row, draft, year)
         if "concurso" in row.values:
-            draft.save(Participacion, *entry_of(row, draft, year))
+            with as_before(row, draft, *ENTRY_COLUMNS):
+                draft.save(Participacion, *entry_of(row, draft, year))
         if former and former.pk != year.agrupacion_id:
             _leave(draft, former, year)
+
+    def amend(self, name: str, row: Row, draft: Draft, record: AgrupacionAnio) -> Amendment:
+        group, field = draft.get(Agrupacion, record.agrupacion_id) or record.agrupacion, self.column_named(name).field
+        if field and field.model is Agrupacion:
+            return group, {field.name: cell_for(row, name, field)}
+        if name in ENTRY_COLUMNS:
+            return amend_entry(name, row, draft, record)
+        if name in _CREDITS:
+            filled(row, name)
+            _credit_repertoire(row, draft, record, name, _CREDITS[name])
+        elif name == "director":
+            replace_directors(row, draft, record)
+        elif name == "nombre_anterior":
+            filled(row, name)
+            earlier = _named_earlier(draft, (fold(record.nombre), record.anio), row.values[name])
+            if not (found := at_most_one(earlier, name, row.values[name])):
+                raise NotAppliedError(_("ninguna agrupación anterior se llama así."))
+            year = draft.update(record, {"agrupacion": draft.get(Agrupacion, found.agrupacion_id) or group})
+            if year.agrupacion_id != group.pk:
+                _leave(draft, group, year)
+        else:
+            return super().amend(name, row, draft, record)
+        return record, {}
 
     def _save_year(self, row: Row, draft: Draft, year: AgrupacionAnio | None) -> AgrupacionAnio:
         values = {**row.pick(*_YEAR, "modalidad"), "gestion": management_values(row, *_MANAGEMENT)}
@@ -152,6 +178,11 @@ def _name_of(row: Row) -> _Name:
     return fold(row.values["nombre"]), row.values["anio"]
 
 
+def _named_in(row: Row, draft: Draft) -> AgrupacionAnio | None:
+    name = row.values["nombre"]
+    return at_most_one(references.years_of(draft, name, row.values["anio"]), "nombre", name)
+
+
 def _stored(draft: Draft, name: _Name) -> AgrupacionAnio | None:
     found = [year for year in references.years_called(draft, name[0]) if year.anio == name[1]]
     return at_most_one(found, "nombre", name[0])
@@ -175,13 +206,14 @@ def _lineages(earlier: dict[_Name, str]) -> dict[_Name, dict[_Name, str]]:
 
 def _named_earlier(draft: Draft, own: _Name, name: str) -> list[AgrupacionAnio]:
     itself = _stored(draft, own)
-    return [year for year in references.years_called(draft, name) if year.anio <= own[1] and year != itself]
+    named = references.years_called(draft, name) or (draft.formerly(AgrupacionAnio, ("nombre",), name) if name else [])
+    return [year for year in named if year.anio <= own[1] and year != itself]
 
 
 def _group_id(row: Row, draft: Draft, year: AgrupacionAnio | None) -> int | None:
     own, lineage = _name_of(row), row.context
     name = row.values.get("nombre_anterior", "")
-    earlier = _named_earlier(draft, own, fold(name))
+    earlier = [each for each in _named_earlier(draft, own, fold(name)) if each != year]
     if year and any(each.agrupacion_id == year.agrupacion_id for each in earlier):
         return year.agrupacion_id
     if found := at_most_one(earlier, "nombre_anterior", name):

@@ -8,10 +8,12 @@ from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext as _
 
 from archivo.models import Documento, RegistroOrigen
+from carnaval.core.models import Term
 from carnaval.core.text import fold
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.records import FieldValues
 from intercambio.importing.kinds import references
-from intercambio.importing.kinds.base import Column, Kind, at_most_one, attributes, field_columns
+from intercambio.importing.kinds.base import Amendment, Column, Kind, at_most_one, attributes, field_columns
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
@@ -49,6 +51,18 @@ def numbered(draft: Draft, model: type[Numbered], wanted: str = "") -> str:
     return "" if draft.is_pretending else draft.free_number(model)
 
 
+def _check_address(values: Cells) -> None:
+    if "correo" in values:
+        try:
+            validate_email(str(values["correo"]))
+        except ValidationError as error:
+            raise InputError("invalid", error.messages[0], column="correo") from None
+
+
+def _type(row: Row, draft: Draft, column: str, model: type[Term]) -> FieldValues:
+    return {column: references.terms(draft, model, [row.values[column]])[0] if column in row.values else None}
+
+
 class Lectores(Kind[Lector]):
     name, model = "lectores", Lector
     columns = [
@@ -66,20 +80,22 @@ class Lectores(Kind[Lector]):
 
     def load(self, row: Row, draft: Draft) -> None:
         values = row.pick(*_READER)
-        if "correo" in values:
-            try:
-                validate_email(values["correo"])
-            except ValidationError as error:
-                raise InputError("invalid", error.messages[0], column="correo") from None
+        _check_address(values)
         if "tipo_lector" in row.values:
-            [values["tipo_lector"]] = references.terms(draft, TipoLector, [row.values["tipo_lector"]])
-        reader = self._stored(row, draft)
+            values.update(_type(row, draft, "tipo_lector", TipoLector))
+        reader = self.known(row) or self._stored(row, draft)
         self.save(
             row,
             draft,
             reader,
             values if reader else {**values, "numero": numbered(draft, Lector, row.values.get("numero", ""))},
         )
+
+    def amend(self, name: str, row: Row, draft: Draft, record: Lector) -> Amendment:
+        if name == "tipo_lector":
+            return record, _type(row, draft, name, TipoLector)
+        _check_address(row.pick(name))
+        return super().amend(name, row, draft, record)
 
     def _stored(self, row: Row, draft: Draft) -> Lector | None:
         if "numero" in row.values:
@@ -113,6 +129,7 @@ class Ejemplares(Kind[Ejemplar]):
     ]
     identifying = [("numero", "origen_numero")]
     signs = [{"numero", "documentos"}]
+    is_filed = True
 
     def key(self, values: Cells) -> RowKey:
         return {"origen": _origin(values)} if "origen_numero" in values else super().key(values)
@@ -121,9 +138,9 @@ class Ejemplares(Kind[Ejemplar]):
         given, values = row.values, row.pick("ubicacion", *_COPY)
         place = f"@{draft.under.pk}" if draft.under else ""
         by, key = ("origen", _origin(given) + place) if "origen_numero" in given else ("numero", given["numero"])
-        copy = next(iter(draft.having(Ejemplar, by, key)), None)
+        copy = self.known(row) or next(iter(draft.having(Ejemplar, by, key)), None)
         if "tipo_ejemplar" in given:
-            [values["tipo_ejemplar"]] = references.terms(draft, TipoEjemplar, [given["tipo_ejemplar"]])
+            values.update(_type(row, draft, "tipo_ejemplar", TipoEjemplar))
         if "documentos" in given or "registros" in given:
             coded = [references.document(draft, code, "documentos") for code in given.get("documentos", ())]
             present = draft.linked(copy, "documentos") if copy else []
@@ -141,6 +158,13 @@ class Ejemplares(Kind[Ejemplar]):
             notes = "\n\n".join(filter(None, (given.get("observaciones"), given.get("origen_registro"))))
             values.update(origen=key, observaciones=notes)
         self.save(row, draft, copy, values)
+
+    def amend(self, name: str, row: Row, draft: Draft, record: Ejemplar) -> Amendment:
+        if name == "tipo_ejemplar":
+            return record, _type(row, draft, name, TipoEjemplar)
+        if name == "documentos":
+            return record, {name: [references.document(draft, code, name) for code in row.values.get(name, ())]}
+        return super().amend(name, row, draft, record)
 
     def for_export(self, records: QuerySet[Ejemplar], naming: Naming) -> Iterable[Ejemplar]:
         documents = Prefetch("documentos", naming.visible(Documento).order_by("pk"))

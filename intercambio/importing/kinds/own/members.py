@@ -8,9 +8,21 @@ from django.utils.translation import gettext as _
 from entidades.choices import TipoCargo, TipoRol, TipoVoz
 from entidades.models import AgrupacionAnio, Instrumento, Persona, Rol, UsoInstrumento
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.edits import Edit, Outcome
 from intercambio.importing.draft.keys import identifier
+from intercambio.importing.draft.records import FieldValues
 from intercambio.importing.kinds import names, references
-from intercambio.importing.kinds.base import Column, Kind, attributes, field_columns, term_column
+from intercambio.importing.kinds.again import as_before
+from intercambio.importing.kinds.base import (
+    Amendment,
+    Column,
+    Kind,
+    NotAppliedError,
+    attributes,
+    field_columns,
+    filled,
+    term_column,
+)
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.own.entities import by_dni
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
@@ -18,6 +30,7 @@ from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 
 _post = cells.choice_among(TipoCargo.choices)
+_DIRECTOR = {"tipo_rol": TipoRol.CARGO, "tipo_cargo": TipoCargo.DIRECTOR}
 
 
 def role_of(draft: Draft, year: AgrupacionAnio, person: Persona, kind: str, post: str = "") -> Rol | None:
@@ -25,6 +38,46 @@ def role_of(draft: Draft, year: AgrupacionAnio, person: Persona, kind: str, post
     return next(
         (role for role in roles if (role.persona_id, role.tipo_rol, role.tipo_cargo) == (person.pk, kind, post)), None
     )
+
+
+def add_directors(row: Row, draft: Draft, year: AgrupacionAnio) -> None:
+    """Those whom the group has already stay: the sheet may not know them all."""
+    named = set()
+    for name in row.values["director"]:
+        with as_before(row, draft, "director"):
+            named.add((person := _member(draft, year, name)).pk)
+            if role_of(draft, year, person, TipoRol.CARGO, TipoCargo.DIRECTOR) is None:
+                draft.create(Rol, {"agrupacion_anio": year, "persona": person, **_DIRECTOR})
+    if row.earlier and "director" in row.earlier.cells and "director" in row.turn.changed:
+        others = (
+            draft.get(Persona, each.persona_id) for each in _directing(draft, year) if each.persona_id not in named
+        )
+        detail = _("«%s» sigue en la dirección. Si ya no debe constar, quítelo en la ficha de la agrupación.")
+        row.warnings += [InputError("cambio-no-aplicado", detail % each, column="director") for each in others]
+
+
+def replace_directors(row: Row, draft: Draft, year: AgrupacionAnio) -> None:
+    roles = _directing(draft, year)
+    wanted = {(person := _member(draft, year, name)).pk: person for name in row.values.get("director", ())}
+    arriving = [person for pk, person in wanted.items() if all(role.persona_id != pk for role in roles)]
+    for role in [each for each in roles if each.persona_id not in wanted]:
+        # Its notes are about the one who leaves.
+        if arriving and not role.observaciones:
+            draft.update(role, {"persona": arriving.pop(0)})
+        elif not draft.is_pretending:
+            row.turn.edits.append(Edit(role, "persona", role.persona_id, None, Outcome.REPLACED))
+            draft.delete(role)
+    for person in arriving:
+        draft.create(Rol, {"agrupacion_anio": year, "persona": person, **_DIRECTOR})
+
+
+def _directing(draft: Draft, year: AgrupacionAnio) -> list[Rol]:
+    return [role for role in draft.having(Rol, "agrupacion_anio", year) if role.tipo_cargo == TipoCargo.DIRECTOR]
+
+
+def _member(draft: Draft, year: AgrupacionAnio, name: str) -> Persona:
+    members = [role.persona_id for role in draft.having(Rol, "agrupacion_anio", year)]
+    return names.entity(draft, name, "director", present=members)
 
 
 class Integrantes(Kind[Rol]):
@@ -49,19 +102,29 @@ class Integrantes(Kind[Rol]):
     def load(self, row: Row, draft: Draft) -> None:
         year = references.group(row, draft)
         person = _person(row, draft, [role.persona_id for role in draft.having(Rol, "agrupacion_anio", year)])
-        roles = [{"tipo_rol": TipoRol.CARGO, "tipo_cargo": post} for post in row.values.get("cargo", ())]
-        if "voz" in row.values:
-            roles.append({"tipo_rol": TipoRol.VOZ, "tipo_voz": row.values["voz"]})
-        if "instrumento" in row.values:
-            roles.append({"tipo_rol": TipoRol.ORQUESTA, **row.pick("instrumento")})
-        is_new = False
-        for values in roles:
-            stored = role_of(draft, year, person, values["tipo_rol"], values.get("tipo_cargo", ""))
-            is_new |= stored is None
-            self.save(
-                row, draft, stored, {**values, "agrupacion_anio": year, "persona": person, **row.pick("observaciones")}
+        for values in _roles(row):
+            stored = role_of(draft, year, person, str(values["tipo_rol"]), str(values.get("tipo_cargo", "")))
+            values = {**values, "agrupacion_anio": year, "persona": person, **row.pick("observaciones")}
+            row.describes(draft.save(Rol, stored, values), is_new=row.is_new or stored is None)
+
+    def amend(self, name: str, row: Row, draft: Draft, record: Rol) -> Amendment:
+        if name in references.OF_GROUP:
+            filled(row, "agrupacion")
+            return record, {"agrupacion_anio": references.group(row, draft)}
+        if name == "persona" or (name == "dni" and "persona" in row.edited):
+            filled(row, "persona")
+            # A DNI that was left as it was is that of whoever is being replaced.
+            named = Row(row.number, row.pick(*{"persona", "dni"}.intersection(row.edited)))
+            return record, {"persona": _person(named, draft, [record.persona_id])}
+        if name == "dni":
+            return draft.get(Persona, record.persona_id) or record.persona, {name: row.values.get(name, "")}
+        if name not in ("cargo", "voz", "instrumento"):
+            return super().amend(name, row, draft, record)
+        if len(roles := _roles(row)) != 1:
+            raise NotAppliedError(
+                _("cada fila exportada es un solo cargo, voz o instrumento. Para otro, añada una fila.")
             )
-        row.is_new = is_new
+        return record, {"tipo_cargo": "", "tipo_voz": "", "instrumento": None, **roles[0]}
 
     def for_export(self, records: QuerySet[Rol], naming: Naming) -> Iterable[Rol]:
         return super().for_export(records.select_related("agrupacion_anio", "persona", "instrumento"), naming)
@@ -74,6 +137,15 @@ class Integrantes(Kind[Rol]):
             **attributes(record, "instrumento", "observaciones"),
         }
         return {**naming.group(record.agrupacion_anio), **person, **role}
+
+
+def _roles(row: Row) -> list[FieldValues]:
+    roles: list[FieldValues] = [{"tipo_rol": TipoRol.CARGO, "tipo_cargo": post} for post in row.values.get("cargo", ())]
+    if "voz" in row.values:
+        roles.append({"tipo_rol": TipoRol.VOZ, "tipo_voz": row.values["voz"]})
+    if "instrumento" in row.values:
+        roles.append({"tipo_rol": TipoRol.ORQUESTA, **row.pick("instrumento")})
+    return roles
 
 
 def _person(row: Row, draft: Draft, members: list[int]) -> Persona:
@@ -111,6 +183,12 @@ class UsosInstrumento(Kind[UsoInstrumento]):
         uses = draft.having(UsoInstrumento, "agrupacion_anio", year)
         stored = next((use for use in uses if use.instrumento_id == row.values["instrumento"].pk), None)
         self.save(row, draft, stored, {"agrupacion_anio": year, **row.pick("instrumento", "total")})
+
+    def amend(self, name: str, row: Row, draft: Draft, record: UsoInstrumento) -> Amendment:
+        if name not in references.OF_GROUP:
+            return super().amend(name, row, draft, record)
+        filled(row, "agrupacion")
+        return record, {"agrupacion_anio": references.group(row, draft)}
 
     def for_export(self, records: QuerySet[UsoInstrumento], naming: Naming) -> Iterable[UsoInstrumento]:
         return super().for_export(records.select_related("agrupacion_anio", "instrumento"), naming)

@@ -1,6 +1,6 @@
 """A row is a segment of a recording."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import cast
 
 from django.db.models import Prefetch, QuerySet
@@ -8,12 +8,23 @@ from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from archivo.models import Documento, Tema
+from carnaval.core.models import Record
 from carnaval.core.text import fold
 from entidades.models import Persona
 from intercambio.importing.draft import Draft
-from intercambio.importing.draft.records import by_id
+from intercambio.importing.draft.records import FieldValues, by_id
 from intercambio.importing.kinds import names, references
-from intercambio.importing.kinds.base import Column, Kind, at_most_one, attributes, field_columns, not_found
+from intercambio.importing.kinds.again import as_before
+from intercambio.importing.kinds.base import (
+    Amendment,
+    Column,
+    Kind,
+    at_most_one,
+    attributes,
+    field_columns,
+    filled,
+    not_found,
+)
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
@@ -46,28 +57,24 @@ class Segmentos(Kind[Segmento]):
         return {name: values.get(name) for name in ("documento", "fichero", "inicio", "titulo")}
 
     def load(self, row: Row, draft: Draft) -> None:
-        document = references.document(draft, row.values["documento"], "documento")
-        values = {"documento": document, **row.pick(*_OWN)}
-        if "fichero" in row.values:
-            values["fichero"] = _file(draft, document, row.values["fichero"])
-        alike = [
-            each
-            for each in draft.having(Segmento, "documento", document)
-            if (each.inicio, fold(each.titulo)) == (values["inicio"], fold(values.get("titulo", "")))
-            and ("fichero" not in values or each.fichero_id == values["fichero"].pk)
-        ]
-        alike = [each for each in alike if each.fichero_id is None] or alike
-        stored = at_most_one(alike, "inicio", values.get("titulo", ""), "fichero")
+        values, stored = row.pick(*_OWN), self.known(row)
+        if stored is None:
+            values.update(_place(row, draft))
+            stored = _stored(draft, values)
         if stored:
             values.pop("titulo", None)
-        values.update({name: _performed(row, draft, name) for name in row.pick(*_PERFORMED)})
-        if "personas" in row.values:
-            present = draft.linked(stored, "personas") if stored else []
-            people = (names.entity(draft, name, "personas", present=present) for name in row.values["personas"])
-            values["personas"] = [*people, *references.unlisted(row, draft, Persona, present)]
-        if "temas" in row.values:
-            values["temas"] = references.terms(draft, Tema, row.values["temas"])
+        for name in row.pick(*_PERFORMED, "personas", "temas"):
+            with as_before(row, draft, name, *references.OF_WORK * (name in _PERFORMED)):
+                values[name] = _named(row, draft, name, stored)
         self.save(row, draft, stored, values)
+
+    def amend(self, name: str, row: Row, draft: Draft, record: Segmento) -> Amendment:
+        if name in ("documento", "fichero"):
+            filled(row, "documento")
+            return record, {"fichero": None, **_place(row, draft)}
+        if name in (*_PERFORMED, "personas", "temas"):
+            return record, {name: _named(row, draft, name, record)}
+        return super().amend(name, row, draft, record)
 
     def for_export(self, records: QuerySet[Segmento], naming: Naming) -> Iterable[Segmento]:
         related = records.select_related("documento", "fichero", "letra__documento", "musica__documento")
@@ -84,6 +91,36 @@ class Segmentos(Kind[Segmento]):
             "temas": [theme.nombre for theme in record.temas.all()],
             **{name: piece.documento.codigo_referencia for name in _PERFORMED if (piece := getattr(record, name))},
         }
+
+
+def _place(row: Row, draft: Draft) -> dict[str, Documento | Fichero]:
+    document = references.document(draft, row.values["documento"], "documento")
+    return {"documento": document, **{name: _file(draft, document, text) for name, text in row.pick("fichero").items()}}
+
+
+def _stored(draft: Draft, values: FieldValues) -> Segmento | None:
+    """By the start and title that it has or, failing that, had."""
+    file, start, title = cast("Fichero | None", values.get("fichero")), values["inicio"], str(values.get("titulo", ""))
+    own = draft.having(Segmento, "documento", cast(Documento, values["documento"]))
+    own = [each for each in own if file is None or each.fichero_id == file.pk]
+    alike = [each for each in own if (each.inicio, fold(each.titulo)) == (start, fold(title))] or [
+        each
+        for each in own
+        if not draft.is_new(Segmento, each.pk)
+        and start in (each.inicio, *(step.before for step in draft.past.steps(each, "inicio")))
+        and fold(title) in draft.past.texts(each, "titulo")
+    ]
+    return at_most_one([each for each in alike if each.fichero_id is None] or alike, "inicio", title, "fichero")
+
+
+def _named(row: Row, draft: Draft, name: str, stored: Segmento | None) -> Componente | Sequence[Record] | None:
+    if name in _PERFORMED:
+        return _performed(row, draft, name) if name in row.values else None
+    if name == "temas":
+        return references.terms(draft, Tema, row.values.get(name, []))
+    present = draft.linked(stored, name) if stored else []
+    people = [names.entity(draft, each, name, present=present) for each in row.values.get(name, ())]
+    return people + references.unlisted(row, draft, Persona, present)
 
 
 def _file(draft: Draft, document: Documento, text: str) -> Fichero:

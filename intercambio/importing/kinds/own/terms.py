@@ -12,7 +12,7 @@ from carnaval.core.text import fold, lines
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import by_id, field_of
 from intercambio.importing.kinds import references
-from intercambio.importing.kinds.base import Column, Kind, attributes, field_columns
+from intercambio.importing.kinds.base import Amendment, Column, Kind, attributes, field_columns
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.row import ExportedRow, Row
 from intercambio.sheets import cells
@@ -38,7 +38,7 @@ class Terms(Kind[_T]):
 
     def load(self, row: Row, draft: Draft) -> None:
         name = row.values[self._heading]
-        term = references.term(draft, self.model, name)
+        term = self.known(row) or references.term(draft, self.model, name)
         self.save(row, draft, term, {**row.pick(*self._others), **({} if term else {"nombre": name})})
 
     def export(self, record: Term, naming: Naming) -> ExportedRow:
@@ -55,11 +55,11 @@ class Concepts(Terms[Concepto]):
     def load(self, row: Row, draft: Draft) -> None:
         name, values = row.values[self._heading], row.pick(*self._others)
         links = {link: references.terms(draft, self.model, names) for link, names in row.pick(*_LINKS).items()}
-        term = references.term(draft, self.model, name)
+        term = self.known(row) or references.term(draft, self.model, name)
         if term is None:
             self.save(row, draft, None, {**values, **links, "nombre": name})
             return
-        if fold(term.nombre) != fold(name):
+        if fold(term.nombre) != fold(name) and term in draft.having(self.model, "variante", name):
             detail = _("«%(name)s» es sinónimo de «%(term)s», y sus enlaces y sinónimos van a ese término.")
             row.warnings.append(InputError("sinonimo", detail % {"name": name, "term": term}, column=self._heading))
             values = row.pick("variantes")
@@ -71,6 +71,11 @@ class Concepts(Terms[Concepto]):
             present = [by_id(self.model, pk) for pk in draft.linked(term, link)]
             values[link] = [*present, *(target for target in targets if target.pk not in from_there)]
         self.save(row, draft, term, values)
+
+    def amend(self, name: str, row: Row, draft: Draft, record: Concepto) -> Amendment:
+        if name in _LINKS:
+            return record, {name: references.terms(draft, self.model, row.values.get(name, []))}
+        return super().amend(name, row, draft, record)
 
     def for_export(self, records: QuerySet[Concepto], naming: Naming) -> Iterable[Concepto]:
         return super().for_export(records.prefetch_related(*_LINKS), naming)

@@ -8,22 +8,35 @@ from django.utils.translation import gettext as _
 
 from archivo.models import Tema
 from carnaval.core.lists.labels import with_labels
+from carnaval.core.text import fold
 from entidades.choices import DESCONOCIDO
 from entidades.models import AgrupacionAnio, Persona
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import FieldValues
 from intercambio.importing.kinds import names, references
-from intercambio.importing.kinds.base import Column, Kind, at_most_one, attributes, comparable, field_columns
+from intercambio.importing.kinds.again import as_before
+from intercambio.importing.kinds.base import (
+    Amendment,
+    Column,
+    Kind,
+    at_most_one,
+    attributes,
+    comparable,
+    field_columns,
+    filled,
+)
 from intercambio.importing.kinds.naming import Naming
+from intercambio.importing.kinds.own.finding import piece_for
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from obras.choices import TRANSCRIPTION_RIGHTS, WORK_OF_PIECE, GeneroMusica
-from obras.models import Componente, Creacion, Described, Disenio, Letra, Musica, Obra
+from obras.models import Componente, Creacion, Disenio, Letra, Musica, Obra
 
 _DESCRIPTION = [Column("titulo", cells.text, ("título",)), Column("fechas", cells.code, ("fecha",))]
 _TRANSCRIPTION = ("transcripcion", *TRANSCRIPTION_RIGHTS.names)
-_OF_WORK = ("agrupacion", "anio", "obra")
+_OF_WORK = references.OF_WORK
+_AUTHORS = ("autor", "coautores")
 
 
 def credits_of(
@@ -41,11 +54,6 @@ def with_credits(pieces: QuerySet[Componente]) -> QuerySet[Componente]:
 
 def credited(piece: Componente, year: AgrupacionAnio | None, naming: Naming) -> list[str]:
     return [naming.entity(author, year) for author in (piece.autor, *piece.coautores.all())]
-
-
-def _file_under(draft: Draft, record: Described) -> None:
-    if draft.under and record.documento_id and record.documento.padre_id is None:
-        draft.update(record.documento, {"padre": draft.under})
 
 
 class Obras(Kind[Obra]):
@@ -66,18 +74,26 @@ class Obras(Kind[Obra]):
 
     def load(self, row: Row, draft: Draft) -> None:
         values, kind = row.pick("tipo_obra", "signatura", "repertorio", "titulo", "fechas"), row.values["tipo_obra"]
-        if "agrupacion" in row.values:
+        if work := self.known(row):
+            values.pop("tipo_obra")
+        elif "agrupacion" in row.values:
             values["agrupacion_anio"] = references.group(row, draft)
             work = references.work_of_group(draft, values["agrupacion_anio"], kind, create=False)
         elif "signatura" in values:
             work = next(
                 (each for each in draft.having(Obra, "signatura", values["signatura"]) if each.tipo_obra == kind), None
             )
-        else:
-            alike = [each for each in draft.loose_works(values["titulo"]) if each.tipo_obra == kind]
-            if work := at_most_one(alike, "titulo", values["titulo"], "signatura"):
-                del values["titulo"]
-        _file_under(draft, self.save(row, draft, work, values))
+        elif work := at_most_one(
+            references.loose_works(draft, values["titulo"], kind), "titulo", values["titulo"], "signatura"
+        ):
+            del values["titulo"]
+        self.file_under(draft, self.save(row, draft, work, values))
+
+    def amend(self, name: str, row: Row, draft: Draft, record: Obra) -> Amendment:
+        if name not in references.OF_GROUP:
+            return super().amend(name, row, draft, record)
+        filled(row, "agrupacion")
+        return record, {"agrupacion_anio": references.group(row, draft)}
 
     def for_export(self, records: QuerySet[Obra], naming: Naming) -> Iterable[Obra]:
         return super().for_export(records.select_related("agrupacion_anio", "documento"), naming)
@@ -90,11 +106,14 @@ class Obras(Kind[Obra]):
 
 
 class Pieces(Kind[Componente]):
+    positional = ("posicion",)
+
     def __init__(self, name: str, model: type[Componente]) -> None:
         self.name, self.model, self._genre = name, model, model.genre_field
         fields = {field.name for field in model._meta.get_fields()}
         self._own = [name for name in ("signatura", self._genre, *_TRANSCRIPTION) if name in fields]
         self._has_themes = "temas" in fields
+        self._work_type = WORK_OF_PIECE[str(model._meta.model_name)]
         self.columns = [
             *references.WORK_COLUMNS,
             *_DESCRIPTION,
@@ -126,39 +145,61 @@ class Pieces(Kind[Componente]):
         own = ("signatura",) if "signatura" in values else (self._genre, "titulo" if "titulo" in values else "posicion")
         return {name: values.get(name) for name in (*_OF_WORK, *own)}
 
+    def distinction(self, row: Row) -> int | None:
+        return None if self._is_only_one(row.values) else hash(row.fingerprint.whole)
+
+    def _is_only_one(self, values: Cells) -> bool:
+        return "signatura" in values or ("titulo" not in values and self._is_shared(str(values[self._genre])))
+
     def load(self, row: Row, draft: Draft) -> None:
-        work = references.work(row, draft, WORK_OF_PIECE[str(self.model._meta.model_name)])
-        piece = self._stored(row, draft, work)
-        values = {"obra": work, **row.pick(*self._own, "titulo", "fechas")}
-        if piece:
-            # It only identifies the record.
-            values.pop("signatura" if "signatura" in values else "titulo", None)
-        if "autor" in row.values or "coautores" in row.values:
-            if "autor" not in row.values:
-                raise InputError("componente-autor", _("Hay coautores: escriba también el autor."), column="autor")
-            listed = Row(row.number, {"autor": [*row.values["autor"], *row.values.get("coautores", ())]})
-            values.update(credits_of(listed, draft, "autor", work.agrupacion_anio, piece))
+        if "coautores" in row.values and "autor" not in row.values:
+            raise InputError("componente-autor", _("Hay coautores: escriba también el autor."), column="autor")
+        values = row.pick(*self._own, "titulo", "fechas")
+        if piece := self.known(row):
+            if (work := references.work_holding(draft, piece)) is None:
+                return
+        else:
+            work = values["obra"] = references.work(row, draft, self._work_type)
+            piece = self._stored(row, draft, work)
+        # Either only identifies the record.
+        if piece and "signatura" in values:
+            del values["signatura"]
+        elif piece and "titulo" in values and self._is_called(row, draft, piece):
+            del values["titulo"]
+        if "autor" in row.values:
+            with as_before(row, draft, *_AUTHORS):
+                values.update(_authors(row, draft, work, piece))
         elif piece is None:
             values["autor"] = draft.get(Persona, DESCONOCIDO)
         if "temas" in row.values:
-            values["temas"] = references.terms(draft, Tema, row.values["temas"])
-        _file_under(draft, self.save(row, draft, piece, values))
+            with as_before(row, draft, "temas"):
+                values["temas"] = references.terms(draft, Tema, row.values["temas"])
+        self.file_under(draft, self.save(row, draft, piece, values))
 
     def _stored(self, row: Row, draft: Draft, work: Obra) -> Componente | None:
         shelf, values = draft.shelf(work, self.model), row.values
         if "signatura" in values:
             return draft.piece(work, self.model, shelf.by_signatura.get(str(values["signatura"]).upper()))
-        genre = values[self._genre]
-        if "titulo" in values:
-            found = [draft.piece(work, self.model, pk) for pk in shelf.titled(values["titulo"], genre)]
-            return at_most_one([piece for piece in found if piece], "titulo", values["titulo"], "signatura")
-        if self._is_shared(genre):
-            return draft.piece(work, self.model, shelf.first_of_genre.get(genre))
-        untitled, position = shelf.untitled.get(genre, []), values["posicion"]
-        if not 1 <= position <= len(untitled) + 1 and not draft.is_pretending:
-            detail = _("Es la pieza n.º %d sin título de su género, y falta la anterior. Corrija esa, o titule esta.")
-            raise InputError("falta-la-anterior", detail % position, column="titulo")
-        return draft.piece(work, self.model, untitled[position - 1] if 1 <= position <= len(untitled) else None)
+        if self._is_only_one(values):
+            return draft.piece(work, self.model, shelf.first_of_genre.get(values[self._genre]))
+        author = names.author_named(draft, values["autor"][0]) if "autor" in values else None
+        return piece_for(row, draft, work, self.model, author)
+
+    def _is_called(self, row: Row, draft: Draft, piece: Componente) -> bool:
+        title = row.values["titulo"]
+        is_own = "titulo" in row.turn.same or fold(title) == fold(piece.titulo)
+        return is_own or piece.pk in references.pieces_titled(draft, piece.obra, self.model, title)
+
+    def amend(self, name: str, row: Row, draft: Draft, record: Componente) -> Amendment:
+        work = references.work_holding(draft, record)
+        if name in _OF_WORK:
+            return record, {"obra": references.work(row, draft, self._work_type)}
+        if name in _AUTHORS:
+            filled(row, "autor")
+            return record, _authors(row, draft, work, record) if work else {}
+        if name == "temas":
+            return record, {name: references.terms(draft, Tema, row.values.get(name, []))}
+        return super().amend(name, row, draft, record)
 
     def for_export(self, records: QuerySet[Componente], naming: Naming) -> Iterable[Componente]:
         related = with_credits(records).select_related("obra__agrupacion_anio")
@@ -169,6 +210,11 @@ class Pieces(Kind[Componente]):
         values.update(dict.fromkeys(() if naming.private else record.closed_fields(), ""))
         themes = [theme.nombre for theme in record.temas.all()] if isinstance(record, Letra | Disenio) else []
         return {**values, "autor": credited(record, record.obra.agrupacion_anio, naming), "temas": themes}
+
+
+def _authors(row: Row, draft: Draft, work: Obra, piece: Componente | None) -> FieldValues:
+    listed = Row(row.number, {"autor": [*row.values["autor"], *row.values.get("coautores", ())]})
+    return credits_of(listed, draft, "autor", work.agrupacion_anio, piece)
 
 
 class Creaciones(Kind[Creacion]):
@@ -192,6 +238,15 @@ class Creaciones(Kind[Creacion]):
         self.save(
             row, draft, made.get(maker.pk), {"disenio": design, "entidad": maker, **row.pick("coste", "observaciones")}
         )
+
+    def amend(self, name: str, row: Row, draft: Draft, record: Creacion) -> Amendment:
+        if name not in (*_OF_WORK, "disenio", "entidad"):
+            return super().amend(name, row, draft, record)
+        filled(row, "disenio", "entidad")
+        design = references.piece(row, draft, Disenio)
+        year = design.obra.agrupacion_anio
+        [maker] = names.authors(draft, [row.values["entidad"]], "entidad", year, [record.entidad_id])
+        return record, {"disenio": design, "entidad": maker}
 
     def for_export(self, records: QuerySet[Creacion], naming: Naming) -> Iterable[Creacion]:
         return super().for_export(with_labels(records).select_related("disenio__obra__agrupacion_anio"), naming)

@@ -1,0 +1,168 @@
+"""Remembers which record each row of a source made, and what its cells said, as hashes."""
+
+import json
+import tempfile
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from hashlib import blake2b
+from typing import NamedTuple
+
+from carnaval.core.db.bulk import copy_rows
+from carnaval.core.expressions import AnyOf
+from intercambio.importing.draft.cache import Cache
+from intercambio.models import FilaOrigen
+
+# Before the heading of a column that is not loaded.
+UNLOADED = "?"
+_SAMPLE = 2000
+_FEWEST_WITNESSES = 3
+
+
+def cell_hash(value: object) -> int:
+    # A term goes by its id, since it may be renamed.
+    return zlib.crc32(str(getattr(value, "pk", value)).encode(errors="replace"))
+
+
+def long_hash(value: object) -> int:
+    """The same in every process and release, unlike `hash`."""
+    return int.from_bytes(blake2b(str(value).encode(errors="replace"), digest_size=8).digest(), signed=True)
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    """A hash of each cell, by its column."""
+
+    loaded: Mapping[str, int] = field(default_factory=dict)
+    unloaded: Mapping[str, int] = field(default_factory=dict)
+    # Many sheets start with the same fonds, so that row does not show two of them to be one.
+    is_witness: bool = True
+
+    @cached_property
+    def whole(self) -> tuple[int, int]:
+        return long_hash(sorted(self.loaded.items())), long_hash(sorted(self.unloaded.items())) if self.unloaded else 0
+
+
+class Remembered(NamedTuple):
+    record: int
+    importacion: int
+    sheet: str
+    key: int
+    loaded: int
+    unloaded: int
+    cells: dict[str, int]
+
+    @property
+    def whole(self) -> tuple[int, int]:
+        return self.loaded, self.unloaded
+
+    def contradicts(self, row: Fingerprint) -> bool:
+        """In a column that is not loaded."""
+        return any(self.cells.get(name, cell) != cell for name, cell in row.unloaded.items())
+
+
+_COLUMNS = ("registro", "importacion_id", "hoja", "clave", "huella", "huella_resto", "celdas")
+
+
+class Alike(list[Remembered]):
+    """The rows that had one key, oldest first."""
+
+    @cached_property
+    def by_cells(self) -> dict[tuple[int, int], list[Remembered]]:
+        found = defaultdict(list)
+        for each in self:
+            found[each.whole].append(each)
+        return dict(found)
+
+    @cached_property
+    def records(self) -> list[int]:
+        return list(dict.fromkeys(each.record for each in self))
+
+
+class Memory:
+    """Of one sheet at a time. What this import adds is set aside, and stored only if the import is."""
+
+    def __init__(self, cache: Cache) -> None:
+        self._cache = cache
+        self._kind = self.sheet = ""
+        self._is_empty = True
+        self._present: set[int] = set()
+        self._witnessed: set[tuple[int, str]] = set()
+        # By the id of a record, the row of this import that describes it.
+        self._taken: dict[int, tuple[str, int]] = {}
+        self._new = tempfile.SpooledTemporaryFile(2**20, "w+", encoding="ascii")  # noqa: SIM115 - `close` does.
+
+    def open(self, kind: str, sheet: str, rows: Iterable[Fingerprint], *, is_apart: bool) -> None:
+        """A sheet that `is_apart` may describe the same records as the one before it."""
+        if is_apart or kind != self._kind:
+            self._taken.clear()
+        self._kind, self.sheet, self._present, self._witnessed = kind, sheet, set(), set()
+        self._is_empty = not FilaOrigen.objects.filter(tipo=kind).exists()
+        if self._is_empty:
+            return
+        sample = set()
+        for row in rows:
+            self._present.add(hash(row.whole))
+            if row.is_witness and len(sample) < _SAMPLE:
+                sample.add(row.whole[0])
+        self._witnessed = set(self._earlier_copies(sample))
+
+    def _earlier_copies(self, sample: set[int]) -> Iterator[tuple[int, str]]:
+        """Those that have a row of this sheet; or most of its rows, but for what is not loaded."""
+        shared = defaultdict(set)
+        rows = FilaOrigen.objects.filter(AnyOf("huella", sample), tipo=self._kind)
+        for importacion, sheet, *whole in rows.values_list("importacion", "hoja", "huella", "huella_resto").iterator():
+            shared[importacion, sheet].add(whole[0])
+            if hash(tuple(whole)) in self._present:
+                yield importacion, sheet
+        yield from (copy for copy, rows in shared.items() if len(rows) >= max(len(sample) / 2, _FEWEST_WITNESSES))
+
+    def with_key(self, key: int) -> Alike:
+        return self._rows("clave", key)
+
+    def of_record(self, pk: int) -> Alike:
+        return self._rows("registro", pk)
+
+    def is_of_this_sheet(self, row: Remembered) -> bool:
+        return row.sheet == self.sheet or self.is_witnessed(row)
+
+    def is_witnessed(self, row: Remembered) -> bool:
+        """Its sheet is known by its other rows to be this one, whatever either file is called."""
+        return (row.importacion, row.sheet) in self._witnessed
+
+    def is_present(self, row: Remembered) -> bool:
+        return hash(row.whole) in self._present
+
+    def is_free(self, pk: int, number: int) -> bool:
+        return self._taken.get(pk, (self.sheet, number)) == (self.sheet, number)
+
+    def take(self, pk: int, number: int) -> None:
+        if not self._cache.is_pretending:
+            self._taken.setdefault(pk, (self.sheet, number))
+
+    def add(self, pk: int, key: int, row: Fingerprint) -> None:
+        cells = json.dumps({**row.loaded, **row.unloaded}, separators=(",", ":"))
+        print(json.dumps([self._kind, pk, self.sheet, key, *row.whole, cells]), file=self._new)
+
+    def store(self, importacion: int) -> None:
+        self._new.seek(0)
+        rows = ([kind, pk, importacion, *rest] for kind, pk, *rest in map(json.loads, self._new))
+        copy_rows(FilaOrigen._meta.db_table, ("tipo", *_COLUMNS), rows)
+
+    def close(self) -> None:
+        self._new.close()
+
+    def _rows(self, column: str, value: int) -> Alike:
+        if self._is_empty:
+            return Alike()
+        return self._cache.lookup(("rows", self._kind, column), value, partial(_read, self._kind, column), Alike)
+
+
+def _read(kind: str, column: str, values: list[int]) -> dict[int, Alike]:
+    found: dict[int, Alike] = defaultdict(Alike)
+    rows = FilaOrigen.objects.filter(AnyOf(column, values), tipo=kind, importacion__isnull=False)
+    for each in map(Remembered._make, rows.order_by("pk").values_list(*_COLUMNS)):
+        found[each.key if column == "clave" else each.record].append(each)
+    return found

@@ -1,0 +1,123 @@
+"""Takes an erased person's or reader's data out of what imports keep: reports, files and remembered rows."""
+
+import json
+from collections.abc import Collection
+from typing import TypeVar, cast
+
+from django.db import connection
+from django.db.models import Q, TextField
+from django.db.models.functions import Cast
+
+from carnaval.core.expressions import Fold
+from carnaval.core.history.erasing import Erasure
+from carnaval.core.history.models import Cambio
+from carnaval.core.history.tables import table_of
+from carnaval.core.history.traces import GONE, replaced, telling
+from carnaval.core.text import fold
+from entidades.models import Persona, Rol
+from intercambio.importing.draft.memory import cell_hash
+from intercambio.importing.kinds import LOADING_ORDER
+from intercambio.importing.report import excerpt
+from intercambio.models import BUSY, Adjunto, FilaOrigen, Importacion
+
+_J = TypeVar("_J")
+
+_ZIP = b"PK\x03\x04"
+
+
+def erase_copies(sender: object, erasure: Erasure, **kwargs: object) -> None:
+    names = erasure.names if erasure.is_whole else frozenset()
+    texts = telling(names.union(*erasure.texts.values()))
+    # A message quotes a long text in part.
+    texts = list({*texts, *(excerpt(text).removesuffix("…") for text in texts)})
+    changes = Cambio.objects.filter(tabla=table_of(erasure.model).name, fila__in=erasure.ids)
+    sources = {
+        *Importacion.objects.filter(operacion__in=changes.values("operacion")).values_list("pk", flat=True),
+        *_forget_rows(erasure, names),
+        *_clear_reports(erasure, texts),
+    }
+    for file in Adjunto.objects.exclude(importacion__estado__in=BUSY).iterator(chunk_size=1):
+        if file.importacion_id in sources or _may_hold(bytes(file.contenido), texts):
+            file.delete()
+
+
+def _forget_rows(erasure: Erasure, names: Collection[str]) -> set[int | None]:
+    """The hash of a DNI or a name is soon guessed. It gives the imports that the rows were of."""
+    kinds = [kind.name for kind in LOADING_ORDER if issubclass(erasure.model, kind.model)]
+    hashes = [cell_hash(cell) for text in (*names, *erasure.texts.get("dni", ())) for cell in (text, [text])]
+    own = Q(tipo__in=kinds, registro__in=erasure.ids)
+    if erasure.model is Persona:
+        roles = Rol.objects.filter(persona__in=erasure.ids).values("pk")
+        own |= Q(tipo="integrantes", registro__in=roles, celdas__has_key="dni")
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT id FROM intercambio_filaorigen WHERE jsonb_path_query_array(celdas, '$.*') @> ANY(%s::jsonb[])",
+            [[json.dumps([each]) for each in hashes]],
+        )
+        rows = FilaOrigen.objects.filter(own | Q(pk__in=[pk for (pk,) in cursor.fetchall()]), importacion__isnull=False)
+    sources = set(rows.values_list("importacion", flat=True))
+    rows.delete()
+    empty = {"hoja": "", "clave": 0, "huella": 0, "huella_resto": 0, "celdas": {}}
+    if erasure.is_whole:
+        FilaOrigen.objects.bulk_create(
+            FilaOrigen(tipo=kind, registro=pk, **empty) for kind in kinds for pk in erasure.ids
+        )
+    return sources
+
+
+def _clear_reports(erasure: Erasure, texts: list[str]) -> list[int]:
+    """It gives the imports that told something of what is erased."""
+    columns = ("informe", "impedimentos", "opciones", "ficheros")
+    jobs = Importacion.objects.alias(**{f"text_{name}": Fold(Cast(name, TextField())) for name in columns})
+    wanted = {fold(json.dumps(text, ensure_ascii=False)[1:-1]) for text in (*texts, *erasure.names)}
+    holding = Q(*((f"text_{name}__contains", text) for name in columns for text in wanted), _connector=Q.OR)
+    cleared = []
+    for job in jobs.filter(holding).iterator(chunk_size=1) if wanted else ():
+        stored = {name: getattr(job, name) for name in columns}
+        left = _without({**stored, "informe": job.informe and _without_own(job.informe, erasure)}, texts)
+        if left != stored:
+            Importacion.objects.filter(pk=job.pk).update(**left)
+            cleared.append(job.pk)
+    return cleared
+
+
+def _without_own(report: dict[str, list[dict[str, str]]], erasure: Erasure) -> dict[str, list[dict[str, str]]]:
+    """Beside the record's name, even a text too short to tell anything elsewhere."""
+
+    def is_erased(column: str) -> bool:
+        return erasure.columns is None or column in erasure.columns
+
+    changes = [
+        {**each, "before": GONE, "after": GONE}
+        if each["record"] in erasure.names and is_erased(each["field"])
+        else each
+        for each in report.get("changes", ())
+    ]
+    warnings = [
+        {**each, "detail": GONE}
+        if is_erased(each["column"]) and any(f"«{excerpt(name)}»" in each["detail"] for name in erasure.names)
+        else each
+        for each in report["warnings"]
+    ]
+    return {**report, "warnings": warnings, **({"changes": changes} if changes else {})}
+
+
+def _without(value: _J, texts: list[str]) -> _J:
+    if isinstance(value, dict):
+        return cast(_J, {key: each if key == "code" else _without(each, texts) for key, each in value.items()})
+    if isinstance(value, list):
+        return cast(_J, [_without(each, texts) for each in value])
+    return cast(_J, replaced(value, texts, GONE)) if isinstance(value, str) else value
+
+
+def _may_hold(content: bytes, texts: list[str]) -> bool:
+    """A workbook is compressed, and is taken to."""
+    if content.startswith(_ZIP):
+        return True
+    lowered = content.lower()
+    forms = {form for text in texts for form in (text, text.upper())}
+    return any(
+        form.encode(encoding, "replace").lower() in lowered
+        for form in forms
+        for encoding in ("utf-8", "cp1252", "utf-16-le")
+    )

@@ -1,0 +1,165 @@
+"""Finds the piece, or the document, that a row with no signatura or code describes."""
+
+from collections.abc import Iterable
+from itertools import chain, islice, takewhile
+
+from django.utils.translation import gettext as _
+
+from archivo.models import Documento
+from carnaval.core.text import fold
+from entidades.choices import DESCONOCIDO
+from intercambio.importing.draft import Draft
+from intercambio.importing.kinds import references
+from intercambio.importing.kinds.base import at_most_one
+from intercambio.importing.kinds.matching import (
+    DOUBTFUL,
+    MAX_CANDIDATES,
+    NEVER,
+    Likeness,
+    Trust,
+    choose,
+    likeness_of_texts,
+    warn_of_twin,
+    weigh_document,
+)
+from intercambio.importing.kinds.row import Row
+from intercambio.sheets.errors import InputError
+from medios.models import Fichero
+from obras.choices import GeneroLetra
+from obras.links import RECORDED_LISTS, Links
+from obras.models import Componente, Letra, Obra
+
+_ONE_IN_A_WORK = (GeneroLetra.PRESENTACION, GeneroLetra.POPURRI)
+
+
+def piece_for(row: Row, draft: Draft, work: Obra, model: type[Componente], author: int | None) -> Componente | None:
+    shelf, genre, title = draft.shelf(work, model), row.values[model.genre_field], row.values.get("titulo")
+    older: Iterable[int] = takewhile(lambda pk: not draft.is_new(model, pk), shelf.by_signatura.values())
+    titled = references.pieces_titled(draft, work, model, title, genre) if title else []
+    if title and not row.values.get("transcripcion"):
+        _refuse_namesakes(row, draft, work, model, titled)
+    if not title and model is Letra and genre in _ONE_IN_A_WORK:
+        only = shelf.first_of_genre.get(genre)
+        return draft.piece(work, model, only if only and draft.memory.is_free(only, row.number) else None)
+    position = row.values.get("posicion", 1)
+    placed = [] if title else shelf.untitled.get(genre, [])[max(position - 1, 0) : position]
+
+    def weigh(piece: Componente, trust: Trust) -> Likeness | None:
+        if piece.obra_id != work.pk:
+            return None
+        piece.obra = work
+        # A position that the sheet itself gives leaves no choice, unless the text says otherwise.
+        is_placed = bool(row.position or piece.pk in placed)
+        return _weigh_piece(row, draft, piece, trust, author, is_named=piece.pk in titled, is_placed=is_placed)
+
+    piece = choose(row, draft, chain(titled, older, placed), model, weigh)
+    if piece is None and titled and all(each.code != DOUBTFUL for each in row.warnings):
+        warn_of_twin(row, draft.piece(work, model, titled[0]) or work)
+    if piece is None and not title and not draft.is_pretending:
+        _require_earlier(row, draft, len(shelf.of_genre.get(genre, ())))
+    return piece
+
+
+def _refuse_namesakes(row: Row, draft: Draft, work: Obra, model: type[Componente], titled: list[int]) -> None:
+    """Nothing in the row could tell those apart that no sheet is known to have made."""
+    free = (pk for pk in titled if draft.memory.is_free(pk, row.number) and not draft.memory.of_record(pk))
+    pieces = [draft.piece(work, model, pk) for pk in islice(free, MAX_CANDIDATES)]
+    at_most_one([piece for piece in pieces if piece], "titulo", row.values["titulo"], "signatura")
+
+
+def _require_earlier(row: Row, draft: Draft, count: int) -> None:
+    """Untitled pieces are numbered in the order of their rows."""
+    position = row.values["posicion"]
+    if not 1 <= position <= count + len(draft.memory.with_key(row.identity).records) + 1:
+        detail = _("Es la pieza n.º %d sin título de su género, y falta la anterior. Corrija esa, o titule esta.")
+        raise InputError("falta-la-anterior", detail % position, column="titulo")
+
+
+def _weigh_piece(
+    row: Row, draft: Draft, piece: Componente, trust: Trust, author: int | None, *, is_named: bool, is_placed: bool
+) -> Likeness | None:
+    given, past = row.values, draft.past
+    is_remembered = any(each.key == row.identity for each in draft.memory.of_record(piece.pk))
+    if fold(given[piece.genre_field]) not in past.texts(piece, piece.genre_field):
+        return None
+    text, stored = given.get("transcripcion", ""), getattr(piece, "transcripcion", "")
+    likeness = 0.0
+    if text and stored:
+        likeness = max(likeness_of_texts(text, each) for each in past.texts(piece, "transcripcion"))
+    is_same_text = likeness > 0.75 or (likeness >= 0.5 and trust is Trust.SAME_ROWS)
+    if is_named or (is_remembered and "titulo" in given):
+        return Likeness(agreements=int(100 * likeness), is_proved=likeness == 1)
+    if "titulo" in given:
+        # The sheet has given it a title, or corrected it.
+        is_retitled = likeness > 0.75 and (piece.has_attributed_title or trust is Trust.SAME_ROWS)
+        return Likeness(agreements=-1) if is_retitled else None
+    if is_same_text:
+        return Likeness(agreements=int(100 * likeness), is_proved=likeness == 1)
+    was_titled_here = any(step.is_by_hand for each in (piece, piece.documento) for step in past.steps(each, "titulo"))
+    if not is_placed or not (piece.has_attributed_title or is_remembered or (trust and was_titled_here)):
+        return None
+    if text and stored:
+        return Likeness(NEVER)
+    authors = {piece.autor_id, *(step.before for step in past.steps(piece, "autor"))}
+    is_by_another = author is not None and author not in authors and piece.autor_id != DESCONOCIDO
+    has_other_dates = not piece.has_attributed_dates and fold(given.get("fechas", piece.fechas)) not in past.texts(
+        piece, "fechas"
+    )
+    return Likeness(is_by_another + has_other_dates, (author in authors) - bool(text or stored))
+
+
+def document_for(row: Row, draft: Draft, links: Links) -> Documento | None:
+    """Among those of the same anchor."""
+    given, folder = row.values, draft.folder(links)
+    title = given.get("titulo") or links.defaults({})["titulo"]
+    named = [*folder.titled(title), *draft.past.once_called(Documento, ("titulo",), title)[:MAX_CANDIDATES]]
+    if "titulo" not in given and len(links.recorded) == 1 and links.recorded[0].documento_id:
+        named.append(links.recorded[0].documento_id)
+    coded = draft.with_code(given["signatura"]) if "signatura" in given else None
+    # Its title may have been corrected in the sheet.
+    others = (pk for ids in folder.values() for pk in ids) if links.recorded and "url" in given else ()
+
+    def weigh(document: Documento, trust: Trust) -> Likeness | None:
+        is_remembered = any(each.key == row.identity for each in draft.memory.of_record(document.pk))
+        if not (is_remembered or _is_anchored_as(draft, document, links)):
+            return None
+        is_named = fold(title) in draft.past.texts(document, "titulo")
+        if is_placeholder_of(document, links):
+            return Likeness(agreements=-1) if is_named or "titulo" not in given else None
+        likeness = weigh_document(given, draft, document)
+        is_proved, doubts = _weigh_files(row, draft, document)
+        is_proved |= likeness.is_proved
+        if "signatura" in given and not links.recorded:
+            is_coded = document == coded or is_remembered
+            is_proved = is_coded and is_named
+            # One that was given no code may be this very row, from when the column was not read.
+            has_other_code = not document.codigo_referencia.startswith(links.code_stem())
+            doubts += not is_named if is_coded else NEVER * (has_other_code or not trust)
+            is_named |= is_coded
+        if not (is_named or (is_remembered and "titulo" not in given) or (is_proved and trust)):
+            return None
+        return Likeness(likeness.doubts + doubts, likeness.agreements + is_named, is_proved and is_named)
+
+    return choose(row, draft, chain([coded.pk] if coded else [], named, others), Documento, weigh)
+
+
+def _weigh_files(row: Row, draft: Draft, document: Documento) -> tuple[bool, int]:
+    given = {draft.files.find(text, "ficheros").measured["sha256"] for text in row.values.get("ficheros", ())}
+    stored = {file.sha256 for file in draft.having(Fichero, "documento", document)} if given else set()
+    return bool(given & stored), bool(stored and not given & stored)
+
+
+def is_placeholder_of(document: Documento, links: Links) -> bool:
+    return not document.is_real and any(each.documento_id == document.pk for each in links.recorded)
+
+
+def _is_anchored_as(draft: Draft, document: Documento, links: Links) -> bool:
+    stored = {(name, pk) for name in RECORDED_LISTS for pk in draft.linked(document, name)}
+    events = set(draft.linked(document, "eventos"))
+    wanted = {(f"{record._meta.model_name}s", record.pk) for record in links.recorded}
+    if stored != wanted or wanted:
+        return stored == wanted
+    if links.eventos:
+        return links.eventos[0].pk in events
+    parents = {document.padre_id, *(step.before for step in draft.past.steps(document, "padre"))}
+    return not events and (links.padre and links.padre.pk) in parents
