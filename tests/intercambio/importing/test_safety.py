@@ -219,7 +219,11 @@ def test_undo_reverses_creations_and_updates_in_any_number(run):
     call_command("undo_import", second["id"])
     assert catalogue() == between
     call_command("undo_import", first["id"])
-    assert (catalogue(), verify()) == (before, [])
+    # Whoever has been in a children's group keeps the mark.
+    marked = [
+        (model, row.replace('"menor": false', '"menor": true') if "El Mojarra" in row else row) for model, row in before
+    ]
+    assert (catalogue(), verify()) == (marked, [])
     for pk, cause in ((first["id"], "deshecha"), (10**30, "No existe")):
         with pytest.raises(CommandError, match=cause):
             call_command("undo_import", pk)
@@ -320,10 +324,14 @@ def test_a_document_that_retitles_its_piece_loads_twice(run):
     assert (counts(run(sheet)), counts(run(sheet))) == ([1, 0, 0], [0, 0, 1])
 
 
-def test_a_document_of_a_piece_that_the_sheet_hides_starts_hidden(run):
-    rows = "".join(f"{GROUP},1,{title},papel,1,{shown}\n" for title, shown in (("Uno", "no"), ("Dos", "")))
-    run("agrupacion,anio,letra,titulo,tipo_soporte,estante,publicado\n" + rows)
-    assert list(Documento.objects.filter(letras=2).values_list("publicado", flat=True)) == [False, False]
+@pytest.mark.parametrize(
+    ("principal", "expected"), [("sí", {"Uno": False, "Dos": False}), ("", {"Uno": False, "Dos": True})]
+)
+def test_only_a_principal_document_hides_its_piece_and_what_is_added_to_it(run, principal, expected):
+    rows = f"{GROUP},1,Uno,papel,1,no,{principal}\n{GROUP},1,Dos,papel,1,,\n"
+    run("agrupacion,anio,letra,titulo,tipo_soporte,estante,publicado,principal\n" + rows)
+    assert dict(Documento.objects.filter(letras=2).values_list("titulo", "publicado")) == expected
+    assert Letra.objects.public().filter(pk=2).exists() == expected["Dos"]
 
 
 @pytest.mark.django_db(transaction=True)
