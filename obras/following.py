@@ -49,6 +49,8 @@ class Coding:
 class _Standing:
     coding: Coding
     title: str
+    dates: str
+    is_undescribed: bool
     group_name: str
     # Of the first work or piece that it records.
     attributed_title: str
@@ -63,6 +65,8 @@ class _Standing:
         return cls(
             coding=Coding.of(document, links),
             title=document.titulo,
+            dates=document.fechas,
+            is_undescribed=first is not None and is_undescribed(document, first),
             group_name=links.group.nombre if links.group else "",
             attributed_title=first.attributed_title() if first else "",
             attributed_dates=first.attributed_dates() if first else "",
@@ -107,6 +111,11 @@ def owner_of(document: Documento, links: Links) -> Described | None:
     return next((record for record in links.recorded if record.documento_id == document.pk), None)
 
 
+def is_undescribed(document: Documento, record: Described) -> bool:
+    """It has no title of its own, as a scan that was only attached. So its year is not its own either."""
+    return document.titulo in (record.titulo, record.attributed_title())
+
+
 def _with_links(documents: QuerySet[Documento]) -> QuerySet[Documento]:
     works = Obra.objects.select_related("agrupacion_anio")
     pieces = (
@@ -134,10 +143,13 @@ def _catch_up(document: Documento, before: _Standing) -> None:
         title = _following(owner.titulo, before, now)
         rewrite(owner, "titulo", named(title) if is_shared else title)
     # A work that leaves its group keeps its year.
-    if owner and (links.group or links.pieces) and now.own_dates == before.own_dates == before.attributed_dates:
+    has_year = bool(links.group or links.pieces)
+    if owner and has_year and now.own_dates == before.own_dates == before.attributed_dates:
         rewrite(owner, "fechas", now.attributed_dates)
     if not is_shared and now.title == before.title:
         rewrite(document, "titulo", named(_following(now.title, before, now)))
+        if before.is_undescribed and has_year and now.dates == before.dates == before.attributed_dates:
+            rewrite(document, "fechas", now.attributed_dates)
 
 
 def _following(title: str, before: _Standing, now: _Standing) -> str:

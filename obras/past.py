@@ -45,6 +45,14 @@ def quoted_names(record: Described) -> set[str]:
     return group_names(record) | _ever(Obra, works, "titulo") | _ever(Documento, documents, "titulo")
 
 
+def _last_to_find(changes: QuerySet[Cambio], column: str, value: str) -> int | None:
+    """The last operation that began with this value. One that brought it back, only to mend it, does not count."""
+    found: dict[int, object] = {}
+    for change in changes.filter(Q(antes__has_key=column) | Q(despues__has_key=column)):
+        found.setdefault(change.operacion_id, (change.antes or {}).get(column))
+    return next((operation for operation, held in reversed(found.items()) if held == value), None)
+
+
 class Moment:
     """The catalogue just before one row of the history was written."""
 
@@ -57,14 +65,14 @@ class Moment:
         own = _changes(type(record), record.pk)
         if not own.filter(operacion=current_operation() or 0, despues__has_key=column).exists():
             return None
-        held = Q(antes__contains={column: getattr(record, column)})
-        left = own.filter(held).last()
-        if left is None and isinstance(record, Described):
-            left = _changes(Documento, record.documento_id).filter(held).last()
-        if left is None:
+        value = getattr(record, column)
+        operation = _last_to_find(own, column, value)
+        if operation is None and isinstance(record, Described):
+            operation = _last_to_find(_changes(Documento, record.documento_id), column, value)
+        if operation is None:
             return None
         # From the start of that operation, which may have changed the group first.
-        return cls(Cambio.objects.filter(operacion=left.operacion_id).earliest("pk").pk)
+        return cls(Cambio.objects.filter(operacion=operation).earliest("pk").pk)
 
     def _value(self, model: type[Model], pk: int, column: str) -> Any:
         later = _changes(model, pk).filter(Q(antes__has_key=column) | Q(accion=Accion.BAJA), pk__gte=self._position)

@@ -16,7 +16,7 @@ from carnaval.core.records.signals import on
 from carnaval.core.rules.change import run_follow_ups
 from entidades.models import AgrupacionAnio
 from obras import past, signaturas
-from obras.following import Coding, follow, naming_group, owner_of, recode, rewrite, works_first
+from obras.following import Coding, follow, is_undescribed, naming_group, owner_of, recode, rewrite, works_first
 from obras.links import Links, documents_of_works
 from obras.models import PIECE_MODELS, Componente, Described, Obra, Piece
 from obras.models.described import SHARED_FIELDS
@@ -118,9 +118,12 @@ def _fit(documents: QuerySet[Documento]) -> None:
         if owner:
             title = _present_title(owner, owner)
             rewrite(owner, "titulo", _naming_group(title, links) if is_shared else title)
-            rewrite(owner, "fechas", _present_dates(owner))
+            rewrite(owner, "fechas", _present_dates(owner, owner))
         if not is_shared:
-            rewrite(document, "titulo", _naming_group(_present_title(document, links.recorded[0]), links))
+            first = links.recorded[0]
+            rewrite(document, "titulo", _naming_group(_present_title(document, first), links))
+            if is_undescribed(document, first):
+                rewrite(document, "fechas", _present_dates(document, first))
         _fit_code(document, links)
 
 
@@ -135,12 +138,13 @@ def _present_title(holder: Documento | Described, record: Described) -> str:
     return attributed if title in past.group_names(record) and past.Moment.of_return(holder, "titulo") else title
 
 
-def _present_dates(record: Described) -> str:
+def _present_dates(holder: Documento | Described, record: Described) -> str:
+    dates, attributed = str(holder.fechas), record.attributed_dates()
     # A work that has left its group keeps its year.
-    if record.has_attributed_dates or (isinstance(record, Obra) and record.agrupacion_anio is None):
-        return str(record.fechas)
-    moment = past.Moment.of_return(record, "fechas")
-    return record.attributed_dates() if moment and moment.attributed_dates(record) == record.fechas else record.fechas
+    if dates == attributed or (isinstance(record, Obra) and record.agrupacion_anio is None):
+        return dates
+    moment = past.Moment.of_return(holder, "fechas")
+    return attributed if moment and moment.attributed_dates(record) == dates else dates
 
 
 def _naming_group(title: str, links: Links) -> str:

@@ -69,6 +69,11 @@ class History:
         present = {self._groups[pk].nombre for pk in groups if pk in self._groups}
         return present.union(*(self.former(GROUPS, pk, "nombre") for pk in groups))
 
+    def years_of(self, work: Row) -> set[str]:
+        groups = self.groups_of(work)
+        present = {self._year_after(pk, None) for pk in groups}
+        return set(map(str, present.union(*(self.former(GROUPS, pk, "anio") for pk in groups))))
+
     def overwritten(self, document: int, column: str) -> str | None:
         """What the placeholder said, unless someone has edited that field since: it may have been meant for both."""
         by_operation = defaultdict(list)
@@ -87,8 +92,7 @@ class History:
     def was_attributed(self, dates: str, document: int, work: Row) -> bool:
         """Whether these dates were the year of the work's group when they were written."""
         groups = self.groups_of(work)
-        years = {self._year_after(pk, None) for pk in groups}.union(*(self.former(GROUPS, pk, "anio") for pk in groups))
-        if dates not in map(str, years):
+        if dates not in self.years_of(work):
             return False
         changes = list(self._changes.filter(tabla=DOCUMENTS, fila=document, despues__fechas__isnull=False))
         writes = [change.operacion_id for change in changes if change.despues["fechas"] == dates]
@@ -162,12 +166,21 @@ def _describe(record: Row, title: str, work: Row, history: History) -> None:
         dates = year
     values: dict[str, object] = {"titulo": title} if title != record.titulo else {}
     if dates != record.fechas:
-        years = read_years(dates)
-        values.update(fechas=dates, anio_desde=years.first, anio_hasta=years.last)
+        values.update(_dated(dates))
     if values:
         type(record).objects.filter(pk=record.pk).update(**values)
         record.documentos.filter(pk=record.documento_id, tipo_soporte=PLACEHOLDER).update(**values)
         record.titulo = title
+    if work.agrupacion_anio and (former := history.years_of(work) - {year}):
+        # A document with no title of its own has no year of its own either.
+        for document in record.documentos.filter(titulo=title, fechas__in=former).exclude(tipo_soporte=PLACEHOLDER):
+            if history.was_attributed(document.fechas, document.pk, work):
+                record.documentos.filter(pk=document.pk).update(**_dated(year))
+
+
+def _dated(dates: str) -> dict[str, object]:
+    years = read_years(dates)
+    return {"fechas": dates, "anio_desde": years.first, "anio_hasta": years.last}
 
 
 class Migration(migrations.Migration):

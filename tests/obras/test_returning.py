@@ -126,3 +126,24 @@ def test_nothing_that_was_moved_or_is_in_the_bin_is_given_again(api):
     assert code(send(api.post, "disenios/1/documentos", VIDEO)["id"]) == "5.1-3"
     Literaria.objects.create(agrupacion_anio_id=7, signatura=15).delete()
     assert Literaria.objects.create(agrupacion_anio_id=7).signatura == 16
+
+
+def test_restoring_a_version_twice_does_not_bring_its_year_back(api):
+    pk = new_lyric(api)
+    first = Operacion.objects.first()
+    send(api.patch, "agrupaciones-anio/1", CORRECTED)
+    for _time in range(2):
+        done(lambda: restore(Letra.objects.get(pk=pk), first))
+        assert described(Letra, pk) == ("Cuplé de «Los de ahora» (letra 2)", "1999", 1999)
+
+
+def test_only_a_document_that_nobody_described_follows_the_year(api):
+    year = AgrupacionAnio.objects.get(pk=1).anio
+    on_paper = {"tipo_soporte": "papel", "estante": "1"}
+    kept, deleted = (send(api.post, "letras/1/documentos", on_paper)["id"] for _ in "ab")
+    titled = send(api.post, "letras/1/documentos", {**VIDEO, "fechas": str(year)})["id"]
+    send(api.delete, f"documentos/{deleted}")
+    send(api.patch, "agrupaciones-anio/1", CORRECTED)
+    done(lambda: recover(Documento, deleted))
+    assert {described(Documento, pk) for pk in (kept, deleted)} == {described(Letra, 1)}
+    assert (described(Letra, 1)[2], described(Documento, titled)[2]) == (1999, year)

@@ -23,12 +23,14 @@ def test_stale_names_and_years_are_mended_and_typed_ones_stay(api):
     send(api.patch, "agrupaciones-anio/1", {"anio": 1999})
     stale, typed = (send(api.post, "letras", {"obra": 1, "genero_letra": "cuple", "autor": 3})["id"] for _ in "ab")
     send(api.patch, f"letras/{typed}", {"titulo": "Cuplé de «La suegra» (letra 3)", "fechas": str(original)})
+    scan = send(api.post, f"letras/{stale}/documentos", {"tipo_soporte": "papel", "estante": "1"})["id"]
     # Nothing follows an `update()`, as nothing followed a recovery.
     done(lambda: AgrupacionAnio.objects.filter(pk=1).update(nombre="Los fareros", anio=2001))
     upgrade()
     assert described(Letra, stale) == ("Cuplé de «Los fareros» (letra 2)", "2001", 2001)
-    assert described(Documento, placeholder(Letra, stale)) == described(Letra, stale)
+    assert described(Documento, scan) == described(Letra, stale)
     assert described(Letra, typed) == ("Cuplé de «La suegra» (letra 3)", str(original), original)
+    assert described(Documento, placeholder(Letra, 1)) == ("Letra del repertorio de «Los fareros»", "2001", 2001)
     assert Letra.objects.get(pk=stale).obra.titulo == "Los fareros"
 
 
