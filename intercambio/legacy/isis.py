@@ -58,12 +58,13 @@ def open_catalogue(path: Path, encoding: str) -> Catalogue:
         detail = _("Una base ISIS necesita su .mst y su .xrf, en la misma carpeta o en un mismo ZIP.")
         raise InputError("isis-incompleta", detail)
     layout = _layout_of(master, index)
-    found = catalogue(f"CDS/ISIS ({layout.name})", partial(_records, master, index, layout), OF_PCS, encoding)
-    found.names = names_beside(master)
+    deleted: set[int] = set()
+    found = catalogue(f"CDS/ISIS ({layout.name})", partial(_records, master, index, layout, deleted), OF_PCS, encoding)
+    found.names, found.deleted = names_beside(master), deleted
     return found
 
 
-def _offsets(master: Path, index: Path) -> Iterator[tuple[int, int]]:
+def _offsets(master: Path, index: Path, deleted: set[int]) -> Iterator[tuple[int, int]]:
     """Of each live record, with its MFN. One that the index is too short to hold has -1."""
     with master.open("rb") as file:
         control = file.read(16).ljust(16, b"\0")
@@ -75,6 +76,8 @@ def _offsets(master: Path, index: Path) -> Iterator[tuple[int, int]]:
                 if pointer > 0:
                     address = pointer << min(shift, 16)
                     yield number, ((address >> 11) - 1) * 512 + (address & 511)
+                elif pointer < 0 and number < following:
+                    deleted.add(number)
     if number + 1 < following:
         yield number + 1, -1
 
@@ -82,7 +85,7 @@ def _offsets(master: Path, index: Path) -> Iterator[tuple[int, int]]:
 def _layout_of(master: Path, index: Path) -> _Layout:
     starts = []
     with master.open("rb") as file:
-        for number, offset in islice(_offsets(master, index), 50):
+        for number, offset in islice(_offsets(master, index, set()), 50):
             file.seek(max(offset, 0))
             starts.append((file.read(24), number))
     fitting = {layout: sum(layout.fits(*each) for each in starts) for layout in _LAYOUTS}
@@ -91,12 +94,14 @@ def _layout_of(master: Path, index: Path) -> _Layout:
     return max(fitting, key=fitting.__getitem__)
 
 
-def _records(master: Path, index: Path, layout: _Layout) -> Iterator[Raw | Damage]:
+def _records(master: Path, index: Path, layout: _Layout, deleted: set[int]) -> Iterator[Raw | Damage]:
     with master.open("rb") as file:
-        for number, offset in _offsets(master, index):
+        for number, offset in _offsets(master, index, deleted):
             try:
                 if record := _record(file, layout, number, offset):
                     yield record
+                else:
+                    deleted.add(number)
             except DamageError as error:
                 yield Damage(number, max(offset, 0), str(error))
 

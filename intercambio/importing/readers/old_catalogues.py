@@ -14,22 +14,27 @@ from intercambio.legacy.profile import KIND, Profile
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Rows, Sheet
 from intercambio.standards.crosswalk import plain
-from intercambio.standards.marc.records import MARK, Catalogue, Record, subfields, tag_of
+from intercambio.standards.marc.records import MARK, Catalogue, Record, subfields, tag_of, unpunctuated
+from intercambio.standards.marc.status import withdrawal_of
 
 # The columns that say where a record comes from, for the kinds that keep it.
 SOURCE = ("origen_fichero", "origen_formato", "origen_numero", "origen_registro")
 
 _HEADING = re.compile(r"(.+?)(?:[$^]([a-z0-9|]+)([:-]?))?")
 _SEPARATORS = {"": ", ", ":": " : ", "-": " -- "}
+_MAX_LISTED = 200
 
 
 def sheets_of(catalogue: Catalogue, path: Path, mapping: Mapping | None) -> list[Sheet]:
     """With no mapping, MARC 21 and UNIMARC each get theirs."""
     damaged: list[InputError] = []
+    left_out: set[int] = set()
 
     def sound() -> Iterator[Record]:
         for record in catalogue.read():
             if isinstance(record, Record):
+                if mapping and _is_left_out(record, mapping.kind):
+                    left_out.add(record.number)
                 yield record
             else:
                 damaged.append(InputError("registro-danado", str(record), row=record.number))
@@ -41,6 +46,13 @@ def sheets_of(catalogue: Catalogue, path: Path, mapping: Mapping | None) -> list
     sheets = [_sheet(catalogue, path, each, family) for family, each in mappings.items()]
     warnings = [InputError("formato-deducido", _("Leído como %s.") % catalogue), *damaged]
     warnings += [InputError("referencia-rota", text) for text in catalogue.warnings]
+    if numbers := sorted(left_out | catalogue.deleted):
+        detail = _(
+            "No se cargan los registros borrados u ocultos en su catálogo (%(count)d): %(numbers)s. "
+            "Si alguno se cargó antes, sigue como estaba: retírelo usted."
+        )
+        listed = ", ".join(map(str, numbers[:_MAX_LISTED])) + "…" * (len(numbers) > _MAX_LISTED)
+        warnings.append(InputError("registro-retirado", detail % {"count": len(numbers), "numbers": listed}))
     if not mapping and any(each.kind == KIND and "titulo" not in each.columns for each in mappings.values()):
         detail = _("No se sabe qué campo es el título. Haga un mapeo a partir de «convert_records --profile».")
         warnings.append(InputError("sin-mapeo", detail))
@@ -54,6 +66,11 @@ def sheets_of(catalogue: Catalogue, path: Path, mapping: Mapping | None) -> list
     return sheets
 
 
+def _is_left_out(record: Record, kind: str) -> bool:
+    """Only the kind that remembers its records can keep a withdrawn one, or take it back."""
+    return kind != KIND and withdrawal_of(record) is not None
+
+
 def _sheet(catalogue: Catalogue, path: Path, mapping: Mapping, family: str | None) -> Sheet:
     headings = list(dict.fromkeys(source for recipe in mapping.columns.values() for source in recipe.sources))
     tags = {name: tag for tag, name in catalogue.names.items()}
@@ -62,13 +79,13 @@ def _sheet(catalogue: Catalogue, path: Path, mapping: Mapping, family: str | Non
     if mapping.kind in (KIND, "ejemplares"):
         recipes.update({name: Recipe([name]) for name in SOURCE})
     whole = Mapping(mapping.kind, recipes, list(SOURCE))
-    rows = partial(_rows, catalogue, path.stem, columns, family)
+    rows = partial(_rows, catalogue, path.stem, columns, family, mapping.kind)
     return Sheet([*headings, *SOURCE], 0, rows, family or path.stem, kind=mapping.kind, mapping=whole)
 
 
-def _rows(catalogue: Catalogue, name: str, columns: list["_Column"], family: str | None) -> Rows:
+def _rows(catalogue: Catalogue, name: str, columns: list["_Column"], family: str | None, kind: str) -> Rows:
     for record in catalogue.read():
-        if isinstance(record, Record) and family in (None, record.family):
+        if isinstance(record, Record) and family in (None, record.family) and not _is_left_out(record, kind):
             texts = defaultdict(list, LDR=[record.leader])
             for tag, _indicators, text in record.fields:
                 texts[tag].append(text)
@@ -112,5 +129,5 @@ class _Column:
         for value in filter(None, map(str.strip, values)):
             is_punctuated = text[-1:] in tuple(",:;/=.") or value[0] in ",:;/=("
             text += (" " if is_punctuated and self._separator != " -- " else self._separator) * bool(text) + value
-        text = re.sub(r"(?<=[\w)\]]{2}[\w)\]])\.$", "", text.rstrip(" ,:;/=")) if is_marc else text
+        text = unpunctuated(text) if is_marc else text
         return " ".join(text.split()).replace("|", "/") if len(self._groups) > 1 else text

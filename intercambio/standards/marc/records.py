@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import Self
 
 from django.utils.translation import gettext as _
 
@@ -10,6 +11,7 @@ from django.utils.translation import gettext as _
 MARK = "\x1f"
 MARC21, UNIMARC, PLAIN = "marc21", "unimarc", ""
 MAX_RECORD_BYTES = 16 * 2**20
+_LINE = re.compile(r"^(\S+) (?:(\S\S) (?=\^))?(.*)", re.MULTILINE)
 
 # A tag, two indicators or none, and a text that may have subfields. Plain tuples, since there are millions.
 Field = tuple[str, str, str]
@@ -40,6 +42,13 @@ class Record:
         )
         return "\n".join([*[f"LDR {self.leader}"] * bool(self.leader), *lines])
 
+    @classmethod
+    def from_text(cls, text: str) -> Self:
+        """The inverse of `as_text`, but for its number and what follows a line break inside a field."""
+        leader = text[4:].partition("\n")[0] if text.startswith("LDR ") else ""
+        lines = _LINE.findall(text)[bool(leader) :]
+        return cls(0, [(tag, signs.replace("#", " "), rest.replace("^", MARK)) for tag, signs, rest in lines], leader)
+
 
 @dataclass(frozen=True)
 class Damage:
@@ -68,6 +77,8 @@ class Catalogue:
     warnings: list[str] = field(default_factory=list)
     # Whether "; " separates the items of a list.
     has_lists: bool = False
+    # The numbers of the deleted records that reading has passed over.
+    deleted: set[int] = field(default_factory=set)
 
     def __str__(self) -> str:
         return f"{self.format}, {self.encoding}"
@@ -81,6 +92,11 @@ def subfields(text: str) -> list[tuple[str, str]]:
 
 def with_carets(text: str) -> str:
     return text.replace(MARK, "^")
+
+
+def unpunctuated(text: str) -> str:
+    """Without MARC's closing punctuation. An initial keeps its full stop."""
+    return re.sub(r"(?<=[\w)\]]{2}[\w)\]])\.$", "", text.rstrip(" ,:;/="))
 
 
 def tag_of(text: str) -> str:

@@ -13,10 +13,11 @@ from archivo.choices import LOCATION_FIELDS, UNDATED, NivelDescripcion, TipoDocu
 from archivo.models import DepositoLegal, Documento
 from carnaval.core.text import lines
 from intercambio.sheets.errors import InputError
-from intercambio.standards.crosswalk import BODY, FAMILY, PERSON
+from intercambio.standards.crosswalk import BODY, FAMILY, PERSON, plain
 from intercambio.standards.marc.records import MARK, Field, Record
 from intercambio.standards.marc.serialising import WRITERS, Omitted
 from intercambio.standards.writing.arrangement import arranged
+from intercambio.standards.writing.names import Name
 from intercambio.standards.writing.scope import Scope
 from intercambio.standards.writing.units import Unit
 from prestamos.choices import GONE
@@ -87,6 +88,11 @@ def _field(tag: str, indicators: str = "  ", **subfields: str | None) -> Field:
     )
 
 
+def _heading(name: Name) -> dict[str, str]:
+    """A person's dates tell them from their namesakes."""
+    return {"a": name.text, "d": plain(name.record.fechas_existencia) if name.kind == PERSON else ""}
+
+
 def _fields(unit: Unit, scope: Scope) -> Iterator[Field]:
     first, last = unit.years
     dates = "nuuuuuuuu" if not first else f"s{first}    " if first == last else f"i{first}{last or 'uuuu'}"
@@ -94,7 +100,7 @@ def _fields(unit: Unit, scope: Scope) -> Iterator[Field]:
     yield "008", "", f"{timezone.localdate():%y%m%d}{dates}xx {'|' * 17}und d"
     yield from (_field(tag, a=text) for tag, name in (("020", "isbn"), ("080", "cdu")) for text in lines(unit[name]))
     for position, name in enumerate(unit.creators):
-        yield _field(("7" if position else "1") + _NAMES[name.kind][0], _NAMES[name.kind][1], a=name.text)
+        yield _field(("7" if position else "1") + _NAMES[name.kind][0], _NAMES[name.kind][1], **_heading(name))
     yield _field("245", "10" if unit.creators else "00", a=unit["titulo"], c=unit["productores"])
     yield _field("260", c=unit["fechas"] if unit["fechas"] != UNDATED else "")
     for element, (tag, indicators) in _NOTES.items():
@@ -103,7 +109,7 @@ def _fields(unit: Unit, scope: Scope) -> Iterator[Field]:
         )
         yield from (_field(tag, indicators, a=part) for part in parts)
     yield from (
-        _field(f"6{_NAMES[name.kind][0]}", f"{_NAMES[name.kind][1][0]}4", a=name.text) for name in unit.subjects
+        _field(f"6{_NAMES[name.kind][0]}", f"{_NAMES[name.kind][1][0]}4", **_heading(name)) for name in unit.subjects
     )
     yield from (_field("650", " 4", a=term) for term in (*unit.descriptors, *unit.themes))
     yield _field("856", "40", u=unit["url"])

@@ -53,7 +53,7 @@ def write_isis(path, records, layout="packed", encoding="cp850"):
     return path
 
 
-def marc(*fields, encoding="utf-8"):
+def marc(*fields, encoding="utf-8", status="n"):
     """Each field is its tag and its text, with $ before each subfield."""
     directory, data = "", b""
     for field in fields:
@@ -61,7 +61,7 @@ def marc(*fields, encoding="utf-8"):
         directory += f"{field[:3].decode() if isinstance(field, bytes) else field[:3]}{len(content):04d}{len(data):05d}"
         data += content
     base = 25 + len(directory)
-    return f"{base + len(data) + 1:05d}nam  22{base:05d}   4500{directory}\x1e".encode() + data + b"\x1d"
+    return f"{base + len(data) + 1:05d}{status}am  22{base:05d}   4500{directory}\x1e".encode() + data + b"\x1d"
 
 
 def brs(*records):

@@ -206,3 +206,20 @@ def test_the_catalogue_goes_out_as_marc(demo, valid):
         assert "".join(field["a"] for field in book.get_fields("520")).count("ñ") == 6000
         assert [field["p"] for field in book.get_fields("852")] == ["E000001", "E000002"] * private
         assert len(book["008"].data) == 40
+
+
+def test_a_record_is_known_again_by_its_key_and_its_place(run, demo):
+    first, second = marc("001 1", "245 10$aUno"), marc("001 2", "245 10$aDos")
+    assert [run(first + second, options=["--under", f"ES.CA.ACC/F{n}"]).created for n in (1, 2)] == [2, 2]
+    Documento.objects.get(titulo="Uno", padre=7).delete()
+    report = run(second + first, options=["--under", "ES.CA.ACC/F2"])
+    assert (report.created, report.updated, report.warnings[-1].code) == (0, 0, "borrado-despues")
+
+
+def test_names_left_in_the_notes_are_linked_once_the_fonds_is_public(run, demo):
+    for is_public in ("false", "true"):
+        sql(f"UPDATE archivo_documento SET publicado = {is_public} WHERE id = 7")
+        run(marc(*BOOK, "710 2 $aPeña Ficticia"), options=["--under", "ES.CA.ACC/F2"])
+    book = Documento.objects.get(titulo="Coplas ; de ayer")
+    assert (book.entidades_productoras.count(), book.descriptores.count()) == (2, 1)
+    assert "Ficticia" not in book.notas

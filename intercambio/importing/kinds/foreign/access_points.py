@@ -34,9 +34,13 @@ def known(draft: Draft, kind: str, name: str) -> list[Named]:
     return found
 
 
+def may_be_linked(name: str) -> bool:
+    return len(name) <= MAX_NAME and fold(name) not in _RESERVED
+
+
 def entity(draft: Draft, kind: str, name: str, present: list[int], *, may_create: bool) -> Named | None:
     """None if it is unclear who it is, or if it is new and may not, or cannot, be created."""
-    if len(name) > MAX_NAME or fold(name) in _RESERVED:
+    if not may_be_linked(name):
         return None
     found = known(draft, kind, name)
     if found or not (kind and may_create):

@@ -4,26 +4,30 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 from django.utils.translation import gettext as _
 
 from archivo.choices import UNDATED, NivelDescripcion, TipoDocumento, TipoSoporte
-from archivo.models import DepositoLegal, Descriptor, Documento, RegistroOrigen
+from archivo.models import DepositoLegal, Documento, RegistroOrigen
 from archivo.models.isadg import ELEMENT_NUMBERS
-from carnaval.core.models import Record
 from carnaval.core.text import fold, words
-from entidades.models import Entidad
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import FieldValues
 from intercambio.importing.kinds import references
 from intercambio.importing.kinds.base import Column, Kind, field_columns
-from intercambio.importing.kinds.foreign import access_points
+from intercambio.importing.kinds.foreign import withdrawing
+from intercambio.importing.kinds.foreign.namesakes import Mention, Roll
+from intercambio.importing.kinds.foreign.old_links import Context, RecordLinks
 from intercambio.importing.kinds.own.lending import SOURCE_COLUMNS, items_of, numbered
 from intercambio.importing.kinds.row import Cells, Row
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
-from intercambio.standards.crosswalk import BODY, PERSON, UNLOCATED
+from intercambio.standards.crosswalk import UNLOCATED
+from intercambio.standards.marc.headings import headings_of, name_fields
 from intercambio.standards.marc.records import MARC21, UNIMARC, number_in
+from intercambio.standards.marc.records import Record as SourceRecord
+from intercambio.standards.marc.status import Withdrawal, withdrawal_of
 from obras.links import Links
 from prestamos.models import Ejemplar, TipoEjemplar
 
@@ -50,28 +54,52 @@ class FichasAntiguas(Kind[Documento]):
         *field_columns(Documento, "tipo_documento", "tipo_soporte", "publicado"),
         *(Column(name, cells.text) for name in (*_PROSE, "publicacion")),
         *(Column(name, items_of) for name in ("autores", "instituciones", "materias", "isbn", "cdu", "deposito_legal")),
+        Column("personas_tratadas", items_of),
         Column("ejemplares", _lines),
         *SOURCE_COLUMNS,
     ]
     identifying = [("origen_numero",)]
-    is_archival = True
+    positional = ("origen_numero",)
+    is_archival = is_filed = True
+
+    def identity(self, row: Row) -> object:
+        return row.context.key
 
     def prepare(self, rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
-        """Each row gets its key. A second record with one key is another record."""
+        """Each row gets its key. A second record with one key is another, but if deleted it withdraws the first."""
+        roll, deleted_at = Roll(), {}
+        for row in rows():
+            record = _source_of(row)
+            if withdrawal_of(record) is Withdrawal.DELETED:
+                deleted_at[_key(row.values)] = row.number
+                continue
+            for mention in chain(*_mentions(row, record).values()):
+                roll.add(mention.heading)
         seen: Counter[int] = Counter()
         for row in rows():
-            key = _key(row.values)
+            key, record = _key(row.values), _source_of(row)
             seen[hash(key)] += 1
-            row.context = key if seen[hash(key)] == 1 else f"{key} #{seen[hash(key)]}"
+            withdrawal = withdrawal_of(record) or (
+                Withdrawal.SUPPRESSED if deleted_at.get(key, 0) > row.number else None
+            )
+            own = key if seen[hash(key)] == 1 else f"{key} #{seen[hash(key)]}"
+            row.context = Context(own, withdrawal, _mentions(row, record), roll)
             yield row
 
     def load(self, row: Row, draft: Draft) -> None:
-        given, base = row.values, _base(row.values, draft)
+        given, base, key = row.values, _base(row.values, draft), row.context.key
         draft.bases.add(base)
-        source = next((each for each in draft.having(RegistroOrigen, "clave", row.context) if each.base == base), None)
+        source = next((each for each in draft.having(RegistroOrigen, "clave", key) if each.base == base), None)
         stored = draft.get(Documento, source.documento_id) if source else None
+        if row.context.withdrawal:
+            stored = withdrawing.withdraw(row, draft, stored, key, row.context.withdrawal)
+        if row.context.withdrawal is Withdrawal.DELETED:
+            # It often comes with no more than its number, so it replaces nothing.
+            if stored:
+                row.describes(stored, is_new=False)
+            return
         copies = [_Copy(line) for line in given.get("ejemplares", ())]
-        values = _described(row, draft, stored, copies)
+        values = _described(row, stored, copies, RecordLinks(row, draft, stored, source))
         if stored:
             document = draft.update(stored, values)
         else:
@@ -79,10 +107,27 @@ class FichasAntiguas(Kind[Documento]):
             document = draft.create_document(Links(padre=holder), {**_supplied(row), **values, "padre": holder})
         row.describes(document, is_new=not stored)
         whole = {"formato": given.get("origen_formato", "?")[:40], "contenido": given.get("origen_registro", "")}
-        draft.save(RegistroOrigen, source, {"documento": document, "base": base, "clave": row.context, **whole})
+        draft.save(RegistroOrigen, source, {"documento": document, "base": base, "clave": key, **whole})
         _add_deposits(row, draft, document)
         for position, copy in enumerate(copies, start=1):
-            copy.save(draft, document, f"{base[:200]}|{row.context}|{copy.number[:100] or f'#{position}'}")
+            copy.save(draft, document, f"{base[:200]}|{key}|{copy.number[:100] or f'#{position}'}")
+
+
+def _source_of(row: Row) -> SourceRecord:
+    return SourceRecord.from_text(row.values.get("origen_registro", ""))
+
+
+def _mentions(row: Row, record: SourceRecord) -> dict[str, list[Mention]]:
+    """What tells namesakes apart is read from the record itself, so that no mapping can leave it out."""
+    fields = list(name_fields(record))
+    return {
+        column: [
+            Mention(name, heading)
+            for name in row.values.get(column, ())
+            for heading in headings_of(name, fields, is_subject=column != "autores")
+        ]
+        for column in ("autores", "personas_tratadas")
+    }
 
 
 def _key(given: Cells) -> str:
@@ -125,7 +170,7 @@ def _supplied(row: Row) -> FieldValues:
     }
 
 
-def _described(row: Row, draft: Draft, stored: Documento | None, copies: list["_Copy"]) -> FieldValues:
+def _described(row: Row, stored: Documento | None, copies: list["_Copy"], links: RecordLinks) -> FieldValues:
     given = row.values
     values = {
         **row.pick(*_PROSE, "tipo_documento", "publicado"),
@@ -139,12 +184,11 @@ def _described(row: Row, draft: Draft, stored: Documento | None, copies: list["_
         given.get("notas", ""),
         *(f"Publicación: {'; '.join(_lines(text))}" for text in row.pick("publicacion").values()),
     ]
-    names = [(PERSON, name) for name in given.get("autores", ())] + [
-        (BODY, name) for name in given.get("instituciones", ())
-    ]
-    values.setdefault("productores", "; ".join(name for _kind, name in names))
-    values.update(_links(row, draft, stored, names, notes))
-    values["notas"] = "\n\n".join(filter(None, notes))
+    values.setdefault("productores", "; ".join([*given.get("autores", ()), *given.get("instituciones", ())]))
+    values.update(links.values, notas="\n\n".join(filter(None, [*notes, *links.notes])))
+    if row.context.withdrawal:
+        # One that is stored has been seen to, and the mapping's own value must not undo that.
+        values["publicado"] = stored.publicado if stored else False
     values = {name: value for name, value in values.items() if not isinstance(value, str) or fold(value)}
     is_located = "ubicacion" in values or "url" in values
     if not (stored and stored.is_real) and (is_located or copies or "tipo_soporte" in given):
@@ -153,25 +197,6 @@ def _described(row: Row, draft: Draft, stored: Documento | None, copies: list["_
             "ubicacion", "" if is_located or values["tipo_soporte"] == TipoSoporte.NO_DISPONIBLE else UNLOCATED
         )
     return values
-
-
-def _links(
-    row: Row, draft: Draft, stored: Documento | None, names: list[tuple[str, str]], notes: list[str]
-) -> dict[str, list[Record]]:
-    """They are only added. What cannot be linked goes to the notes."""
-    links: dict[str, list[Record]] = {}
-    may_create = row.values.get("publicado", True) and not draft.is_under_hidden
-    if names:
-        present = draft.linked(stored, "entidades_productoras") if stored else []
-        found = {name: access_points.entity(draft, kind, name, present, may_create=may_create) for kind, name in names}
-        links["entidades_productoras"] = [*(Entidad(pk=pk) for pk in present), *filter(None, found.values())]
-        notes += [f"Autor: {name}" for name, entity in found.items() if not entity]
-    if "materias" in row.values:
-        present = draft.linked(stored, "descriptores") if stored else []
-        terms = {name: access_points.descriptor(draft, name, may_create=may_create) for name in row.values["materias"]}
-        links["descriptores"] = [*(Descriptor(pk=pk) for pk in present), *filter(None, terms.values())]
-        notes += [f"Materia: {name}" for name, term in terms.items() if not term]
-    return links
 
 
 def _add_deposits(row: Row, draft: Draft, document: Documento) -> None:
