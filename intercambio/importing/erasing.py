@@ -41,7 +41,7 @@ def erase_copies(sender: object, erasure: Erasure, **kwargs: object) -> None:
             file.delete()
 
 
-def _forget_rows(erasure: Erasure, names: Collection[str]) -> set[int | None]:
+def _forget_rows(erasure: Erasure, names: Collection[str]) -> set[int]:
     """The hash of a DNI or a name is soon guessed. It gives the imports that the rows were of."""
     kinds = [kind.name for kind in LOADING_ORDER if issubclass(erasure.model, kind.model)]
     hashes = [cell_hash(cell) for text in (*names, *erasure.texts.get("dni", ())) for cell in (text, [text])]

@@ -102,7 +102,7 @@ class Memory:
         self._is_empty = not FilaOrigen.objects.filter(tipo=kind).exists()
         if self._is_empty:
             return
-        sample = set()
+        sample: set[int] = set()
         for row in rows:
             self._present.add(hash(row.whole))
             if row.is_witness and len(sample) < _SAMPLE:

@@ -127,11 +127,13 @@ class Past:
         changes = self._changes(record)
         own = table_of(root_of(model)).name
         births = {each.operation for each in changes if (each.table, each.action) == (own, Accion.ALTA)}
-        ends = [(each, *(each.row, each.related)[::order]) for each in changes if each.table == field.m2m_db_table()]
-        links = [(each, other) for each, this, other in ends if this == record.pk]
+        ends = [
+            (each, (each.row, each.related or 0)[::order]) for each in changes if each.table == field.m2m_db_table()
+        ]
+        links = [(each, pair[1]) for each, pair in ends if pair[0] == record.pk]
         for operation, found in groupby(links, key=lambda link: link[0].operation):
             for change, other in (together := list(found)):
-                ids = ids - {other} if change.action == Accion.ALTA else ids | {other or 0}
+                ids = ids - {other} if change.action == Accion.ALTA else ids | {other}
             if operation not in births:
                 yield self._step(ids, together[0][0])
 
@@ -165,7 +167,8 @@ def _read_former(table: Table, columns: tuple[str, ...]) -> dict[Hashable, list[
     changes = changes.exclude(accion=Accion.BAJA, operacion__via=Via.IMPORTACION).order_by("-pk")
     rows = table.model._base_manager.filter(pk__in=changes.values("fila")).values_list("pk", *columns)
     values = {pk: dict(zip(columns, row, strict=True)) for pk, *row in rows}
-    living, found = set(values), defaultdict(list)
+    living = set(values)
+    found: dict[Hashable, list[tuple[int, bool]]] = defaultdict(list)
     for pk, action, *before in changes.values_list(
         "fila", "accion", *(f"antes__{name}" for name in columns)
     ).iterator():

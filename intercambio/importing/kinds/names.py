@@ -94,7 +94,7 @@ def known_as(draft: Draft, name: str, models: tuple[type[_E], ...]) -> list[_E |
         Empresa: ("nombre",),
         Agrupacion: ("alias",),
     }
-    found = {
+    found: dict[int, _E | Persona] = {
         each.pk: each
         for model in models
         for key in (*keys[model], "variante")

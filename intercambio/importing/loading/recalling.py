@@ -72,7 +72,7 @@ def _recall(kind: Kind[Record], row: Row, draft: Draft, earlier: Remembered) -> 
         return False
     fate = draft.past.fate(kind.model, earlier.record)
     is_same = earlier.loaded == row.fingerprint.whole[0]
-    if record := fate.merged_into and kind.get(draft, fate.merged_into):
+    if fate.merged_into and (record := kind.get(draft, fate.merged_into)):
         recognise(row, draft, record, earlier)
         row.turn.is_absorbed = True
         if is_same:

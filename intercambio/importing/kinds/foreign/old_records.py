@@ -15,6 +15,7 @@ from carnaval.core.text import fold, words
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import FieldValues
 from intercambio.importing.kinds import references
+from intercambio.importing.kinds.again import as_before
 from intercambio.importing.kinds.base import Column, Kind, field_columns
 from intercambio.importing.kinds.foreign import withdrawing
 from intercambio.importing.kinds.foreign.namesakes import Mention, Roll
@@ -89,6 +90,8 @@ class FichasAntiguas(Kind[Documento]):
     def load(self, row: Row, draft: Draft) -> None:
         given, base, key = row.values, _base(row.values, draft), row.context.key
         draft.bases.add(base)
+        if "subtitulo" in row.turn.changed:
+            row.turn.same = set(row.turn.same) - {"titulo"}
         source = next((each for each in draft.having(RegistroOrigen, "clave", key) if each.base == base), None)
         stored = draft.get(Documento, source.documento_id) if source else None
         if row.context.withdrawal:
@@ -107,10 +110,15 @@ class FichasAntiguas(Kind[Documento]):
             document = draft.create_document(Links(padre=holder), {**_supplied(row), **values, "padre": holder})
         row.describes(document, is_new=not stored)
         whole = {"formato": given.get("origen_formato", "?")[:40], "contenido": given.get("origen_registro", "")}
-        draft.save(RegistroOrigen, source, {"documento": document, "base": base, "clave": key, **whole})
-        _add_deposits(row, draft, document)
+        if source:
+            draft.follow(source, whole)
+        else:
+            draft.create(RegistroOrigen, {"documento": document, "base": base, "clave": key, **whole})
+        with as_before(row, draft, "deposito_legal"):
+            _add_deposits(row, draft, document)
         for position, copy in enumerate(copies, start=1):
-            copy.save(draft, document, f"{base[:200]}|{key}|{copy.number[:100] or f'#{position}'}")
+            with as_before(row, draft, "ejemplares"):
+                copy.save(draft, document, f"{base[:200]}|{key}|{copy.number[:100] or f'#{position}'}")
 
 
 def _source_of(row: Row) -> SourceRecord:

@@ -59,7 +59,7 @@ class Eventos(Kind[Evento]):
 
     def get(self, draft: Draft, pk: int) -> Evento | None:
         event, contest = draft.get(Evento, pk), draft.get(Concurso, pk)
-        return contest or event
+        return contest if event and event.tipo_evento == TipoEvento.CONCURSO else event
 
     def for_export(self, records: QuerySet[Evento], naming: Naming) -> Iterable[Evento]:
         return super().for_export(records.select_related("concurso"), naming)

@@ -130,11 +130,15 @@ def document_for(row: Row, draft: Draft, links: Links) -> Documento | None:
         is_proved, doubts = _weigh_files(row, draft, document)
         is_proved |= likeness.is_proved
         if "signatura" in given and not links.recorded:
-            is_coded = document == coded or is_remembered
-            is_proved = is_coded and is_named
+            signatura = row.fingerprint.loaded["signatura"]
+            rows = draft.memory.of_record(document.pk)
+            is_coded = document == coded or any(each.cells.get("signatura") == signatura for each in rows)
             # One that was given no code may be this very row, from when the column was not read.
             has_other_code = not document.codigo_referencia.startswith(links.code_stem())
-            doubts += not is_named if is_coded else NEVER * (has_other_code or not trust)
+            if not is_coded and (has_other_code or any("signatura" in each.cells for each in rows)):
+                return None
+            is_proved = is_coded and is_named
+            doubts += not is_named if is_coded else NEVER * (not trust)
             is_named |= is_coded
         if not (is_named or (is_remembered and "titulo" not in given) or (is_proved and trust)):
             return None

@@ -19,6 +19,7 @@ from intercambio.importing.kinds.base import (
     Amendment,
     Column,
     Kind,
+    NotAppliedError,
     at_most_one,
     attributes,
     comparable,
@@ -31,7 +32,8 @@ from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from obras.choices import TRANSCRIPTION_RIGHTS, WORK_OF_PIECE, GeneroMusica
-from obras.models import Componente, Creacion, Disenio, Letra, Musica, Obra
+from obras.models import Componente, Creacion, Described, Disenio, Letra, Musica, Obra
+from obras.models.described import SHARED_FIELDS
 
 _DESCRIPTION = [Column("titulo", cells.text, ("título",)), Column("fechas", cells.code, ("fecha",))]
 _TRANSCRIPTION = ("transcripcion", *TRANSCRIPTION_RIGHTS.names)
@@ -54,6 +56,12 @@ def with_credits(pieces: QuerySet[Componente]) -> QuerySet[Componente]:
 
 def credited(piece: Componente, year: AgrupacionAnio | None, naming: Naming) -> list[str]:
     return [naming.entity(author, year) for author in (piece.autor, *piece.coautores.all())]
+
+
+def _refuse_emptying(name: str, row: Row, record: Described) -> None:
+    is_automatic = {"titulo": record.has_attributed_title, "fechas": record.has_attributed_dates}
+    if name not in row.values and is_automatic.get(name):
+        raise NotAppliedError(_("este dato es automático, y es el que se pone cuando se deja vacío."))
 
 
 class Obras(Kind[Obra]):
@@ -90,6 +98,7 @@ class Obras(Kind[Obra]):
         self.file_under(draft, self.save(row, draft, work, values))
 
     def amend(self, name: str, row: Row, draft: Draft, record: Obra) -> Amendment:
+        _refuse_emptying(name, row, record)
         if name not in references.OF_GROUP:
             return super().amend(name, row, draft, record)
         filled(row, "agrupacion")
@@ -192,6 +201,8 @@ class Pieces(Kind[Componente]):
 
     def amend(self, name: str, row: Row, draft: Draft, record: Componente) -> Amendment:
         work = references.work_holding(draft, record)
+        if name in SHARED_FIELDS and work:
+            _refuse_emptying(name, row, record)
         if name in _OF_WORK:
             return record, {"obra": references.work(row, draft, self._work_type)}
         if name in _AUTHORS:
