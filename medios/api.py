@@ -129,7 +129,10 @@ class FicheroView(_NotOnlyJson, EditableView):
 class SegmentoSerializer(RecordSerializer[Segmento]):
     class Meta:
         model = Segmento
-        fields = ("documento", "fichero", "inicio", "fin", "titulo", "resumen", "personas", "temas", "letra", "musica")
+        fields = (
+            *("documento", "fichero", "fichero_borrado", "inicio", "fin"),
+            *("titulo", "resumen", "personas", "temas", "letra", "musica"),
+        )
 
 
 class SegmentoView(ResourceView):

@@ -25,7 +25,7 @@ from intercambio.importing.pipeline import import_files
 from medios.actions import attach
 from medios.demo import pdf_of, tune
 from medios.models import Segmento
-from obras.models import Creacion, Letra
+from obras.models import Creacion, Letra, Musica, Obra
 from prestamos.models import Ejemplar
 from taller.duplicates.finding import mergeable
 from tests.support import run_media_jobs, sql, triggers_off
@@ -54,8 +54,8 @@ def neighbours(model):
 
 
 def _private_columns(model):
-    """But for those that say who is public, which is what the two archives share."""
-    deciding = (*Persona.marks, "publicada") if model is Persona else ()
+    """But for those that say who is public and what plays, which is what the two archives share."""
+    deciding = {Persona: (*Persona.marks, "publicada"), Segmento: ("fichero_borrado",)}.get(model, ())
     own = [field for field in model._meta.local_concrete_fields if field.name not in deciding]
     return [
         f
@@ -116,6 +116,8 @@ def fill_with_secrets(folder):
     _fill_media(folder)
     for kept in (Persona.objects.get(pk=15), Tema.objects.get(pk=1), AgrupacionAnio.objects.get(pk=7)):
         mergeable(type(kept)).fusion.objects.create(conservado_id=kept.pk, id_anterior=MERGED_ID)
+    for model, pk in ((Obra, 5), (Letra, 4), (Musica, 1), (Documento, 6)):
+        model.objects.get(pk=pk).fusiones.create(id_anterior=MERGED_ID)
     (sheet := folder / f"{TRACE}.csv").write_text(f"nombre,anio,categoria,{TRACE}\nLos importados,1990,adultos,")
     assert import_files([sheet]).id
     Token.issue(User.objects.create_user(WORD + TRACE))
@@ -161,7 +163,10 @@ def remove_secrets():
                     # What cannot be blanked sorts the other way round.
                     _write(model.objects.all(), field, Cast(9999 - F("pk"), models.TextField()))
                 _write(model.objects.all(), field, field.get_default())
-        sql("DELETE FROM historial_cambio; DELETE FROM historial_operacion; DELETE FROM archivo_depositolegal")
+        sql("DELETE FROM historial_cambio; DELETE FROM archivo_depositolegal")
+        # The moment of the first tells a public export which archive it is from.
+        sql("DELETE FROM historial_operacion WHERE id > (SELECT min(id) FROM historial_operacion)")
+        sql("UPDATE historial_operacion SET usuario = '', detalle = ''")
     # From nothing, so that the two archives differ in their lists of words too.
     sql("DELETE FROM consulta_entrada; DELETE FROM consulta_palabra")
     index.rebuild()

@@ -6,8 +6,7 @@ access; minors; an unpublished fonds; a group renamed twice; former codes; a bin
 each group, with no password.
 
 It also holds what that release got wrong, for later migrations to meet. No test here expects these: the titles that
-lyrics 11 and 15 took from a video, and the untitled lyrics of work 1 from its libreto; file 6, public despite its
-embargo date; and people 12 and 13, children who are public once they have no role.
+lyrics 11 and 15 took from a video, and the untitled lyrics of work 1 from its libreto.
 """
 
 from contextlib import contextmanager
@@ -23,6 +22,7 @@ from django.test import Client, override_settings
 
 from carnaval.core.integrity.verification import verify
 from consulta.index import functions as index
+from tests.carnaval.core.visibility.questions import agree
 from tests.respaldo.zips import RELEASED, lost, members
 
 WORKED = RELEASED / "format-1-worked.zip"
@@ -244,7 +244,7 @@ def test_an_earlier_version_is_restored(staff, archivist):
 
 def test_a_bulk_change_is_undone(visitor, archivist):
     assert statuses(visitor, "documentos/29") == {404}
-    archivist.post("/admin/taller/deshacer/117/")
+    agree(archivist, archivist.post("/admin/taller/deshacer/117/"))
     assert read(visitor, "documentos/29/", "titulo") == "Negativo del Lebeche"
 
 
@@ -338,6 +338,12 @@ def test_what_was_hidden_cannot_be_opened_or_found(visitor, staff):
     public = ["escalones", "farolillo", "Quisquilla"]
     words = ["Siroco", "alcaucil", "damajuana", "chubasco", "zurrapa", "tagarnina", "Camaroncillo", "berza"]
     assert (found_by(visitor, public + words), found_by(staff, words)) == (public, words)
+
+
+def test_children_with_no_role_left_are_hidden_and_an_idle_embargo_is_told(visitor, staff):
+    assert statuses(visitor, "personas/12", "personas/13", at=PAGE) == {404}
+    assert read(staff, "personas/13/", "menor") is True
+    assert [each["code"] for each in read(staff, "ficheros/6/", "avisos")] == ["embargo-sin-efecto"]
 
 
 def test_the_bin_is_recovered_and_what_was_hidden_in_it_stays_so(visitor, staff, archivist):

@@ -10,6 +10,7 @@ from archivo.models import Documento, GestionDocumento
 from carnaval.core.history.models import Cambio, Operacion
 from obras.actions import add_document
 from tests.carnaval.core.admin.forms import assert_saved, shown_values, submit
+from tests.carnaval.core.visibility.questions import agree
 from tests.support import snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
@@ -142,7 +143,10 @@ def test_a_bulk_action_changes_the_selection_and_can_be_undone(admin_client, act
     assert in_bulk(admin_client, action, [8, 15], **values).status_code == 302
     assert Documento.objects.filter(pk__in=[8, 15], **result).count() == 2
     assert list(Documento.objects.exclude(pk__in=[8, 15]).order_by("pk").values()) == others
-    admin_client.post(f"/admin/taller/deshacer/{Operacion.objects.first().pk}/")
+    response = admin_client.post(f"/admin/taller/deshacer/{Operacion.objects.first().pk}/")
+    if action == "publicar":
+        assert not Documento.objects.public().filter(pk__in=[8, 15]).exists()
+        agree(admin_client, response)
     assert snapshot() == before
 
 
