@@ -67,3 +67,32 @@ def test_the_documents_form_asks_before_deleting_it(sides, admin_client):
     assert "cara-B.wav" in asked(question)[0] and Fichero.objects.filter(documento=TAPE).count() == 2
     assert_saved(agree(admin_client, question))
     assert list(Fichero.objects.filter(documento=TAPE)) == sides[:1]
+
+
+def test_with_both_sides_deleted_the_other_one_comes_back_silent(sides):
+    own = segment(fichero=sides[1])
+    for side in sides:
+        Fichero.objects.get(pk=side.pk).delete()
+    recover(Fichero, sides[0].pk)
+    assert player_of(own) is None
+    recover(Fichero, sides[1].pk)
+    assert player_of(own) == sides[1]
+
+
+@pytest.mark.parametrize("side", [0, 1])
+def test_a_segment_that_was_in_the_bin_when_a_side_was_deleted(sides, side):
+    own = segment()
+    Segmento.objects.get(pk=own.pk).delete()
+    Fichero.objects.get(pk=sides[side].pk).delete()
+    recover(Segmento, own.pk)
+    assert player_of(own) == (sides[0] if side else None)
+
+
+def test_a_better_copy_replaces_the_only_file(demo, api):
+    worse = upload(api, TAPE, tune(1), "mala.wav", **PUBLIC)
+    own = segment(fichero=Fichero.objects.get(documento=TAPE))
+    api.delete(worse)
+    upload(api, TAPE, tune(2), "buena.wav", **PUBLIC)
+    Segmento.objects.get(pk=own.pk).delete()
+    recover(Segmento, own.pk)
+    assert player_of(own).nombre == "buena.wav"
