@@ -19,6 +19,7 @@ from django.utils.translation import gettext as _
 from carnaval.core.actions import lock, locked, save_record
 from carnaval.core.admin.access import PrivacyMixin
 from carnaval.core.admin.editing import staleness
+from carnaval.core.admin.editing.asking import DECLINED, UnconfirmedError
 from carnaval.core.admin.editing.deleting import DeletingAdmin, discard_messages
 from carnaval.core.admin.editing.forms import RecordForm, RecordFormSet, show_refusal
 from carnaval.core.admin.editing.suggestions import suggestions_view
@@ -31,7 +32,7 @@ from carnaval.core.history.losses import refuse_hidden_loss
 from carnaval.core.models import Record, target_of
 from carnaval.core.records.duplicates import successor
 from carnaval.core.records.suggestions import has_suggestions
-from carnaval.core.rules import Refusal, change
+from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.rules.change import settle
 from carnaval.core.text import is_id
 from carnaval.core.visibility import privacy
@@ -131,7 +132,13 @@ class RecordAdmin(DeletingAdmin[_R], HistoryAdmin[_R], ListAdmin[_R]):
                         return self._deleted_meanwhile(request, object_id)
                     if record:
                         self._refuse_if_stale(cast(_Post, request), _as_seen(request, locked(record)))
+                if DECLINED in request.POST:
+                    message = _("No se ha guardado nada. Cambie lo que quiera, y guarde de nuevo.")
+                    raise Refusal([Violation("sin-confirmar", message)])
                 return view()
+        except UnconfirmedError as question:
+            question.may_be_declined = True
+            raise
         except Refusal as refusal:
             # All is rolled back. Run the view again, this time with a form that fails, to draw what was typed.
             discard_messages(request)

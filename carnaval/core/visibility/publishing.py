@@ -14,6 +14,9 @@ from carnaval.core.visibility.rights import TODAY_SQL
 from carnaval.core.visibility.stored import TABLE, VISIBILITIES, IsShown
 from carnaval.core.visibility.upkeep import STORED_UP_TO
 
+# The code of the warning, where nobody can be asked first.
+PUBLISHED = "hecho-publico"
+
 _OUTDATED = "carnaval_visibility_outdated({}) CROSS JOIN unnest(_ids) outdated (id)"
 
 # The table does not know what this transaction has hidden or shown so far.

@@ -13,7 +13,9 @@ from carnaval.core.fixtures.loading import FixtureLoad
 from carnaval.core.history.actors import acting
 from carnaval.core.history.models import Via
 from carnaval.core.rules import change
+from carnaval.core.rules.change import settle
 from carnaval.core.rules.violation import violations_in
+from carnaval.core.visibility.publishing import PUBLISHED, Lookout, describe
 
 _UNREADABLE = (DeserializationError, ValueError, OSError, EOFError, BadZipFile, SAXException)
 
@@ -25,14 +27,19 @@ class Command(loaddata.Command):
         self.load = FixtureLoad()
         try:
             with acting(Via.FIXTURE, detail=", ".join(Path(label).name for label in fixture_labels)), change():
+                lookout = Lookout()
                 super().handle(*fixture_labels, **options)
                 self.load.write()
+                settle()
+                published = describe(lookout.newly_public())
         except ValidationError as error:
             lines = [f"[{violation.code}] {violation.text()}" for violation in violations_in(error)]
             raise CommandError("\n".join(["No se ha cargado nada.", *lines])) from error
         except _UNREADABLE as error:
             cause = f" ({error.__cause__})" if error.__cause__ else ""
             raise CommandError(f"No se ha cargado nada. {error}{cause}") from error
+        for line in published:
+            self.stderr.write(f"Aviso: pasa a ser público lo que estaba oculto: {line}. [{PUBLISHED}]")
         if options["verbosity"]:
             self.stdout.write(f"Registros cargados: {len(self.load.objects)}.")
 

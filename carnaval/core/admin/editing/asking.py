@@ -15,6 +15,8 @@ from carnaval.core.visibility.publishing import Disclosure, describe, overseer_f
 
 # The posted field that holds the token of each question that was answered.
 CONFIRMED = "_confirmado"
+# Posted with a record's form to get it back unsaved. The browser's «Back» would blank what was chosen by typing.
+DECLINED = "_descartado"
 
 # The page gives its own.
 _NOT_SENT_AGAIN = ("csrfmiddlewaretoken", "_once")
@@ -32,6 +34,8 @@ class UnconfirmedError(Exception):
     answer: str
     # What exactly is being asked about. If that has changed since the question, it is asked again.
     subject: object
+    # The view knows what `DECLINED` means.
+    may_be_declined: bool = False
 
     @property
     def token(self) -> str:

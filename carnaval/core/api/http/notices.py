@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from django.utils.translation import gettext as _
 
 from carnaval.core.rules.change import overseen_by
-from carnaval.core.visibility.publishing import Disclosure, describe, overseer_for
+from carnaval.core.visibility.publishing import PUBLISHED, Disclosure, describe, overseer_for
 from carnaval.core.visibility.requester import Requester
 
 
@@ -21,7 +21,7 @@ class PublishedInPassing:
         record = body[0] if isinstance(body, list) and body else body
         if self._lines and isinstance(record, dict) and "avisos" in record:
             detail = _("Con este cambio pasa a ser público: %s") % "; ".join(self._lines)
-            record["avisos"] = [*record["avisos"], {"code": "hecho-publico", "detail": detail, "attr": "id"}]
+            record["avisos"] = [*record["avisos"], {"code": PUBLISHED, "detail": detail, "attr": "id"}]
 
     def _note(self, found: list[Disclosure]) -> None:
         self._lines += describe(found, limit=20)

@@ -2,6 +2,7 @@
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
 
 from archivo.models import Documento
 from carnaval.core.actions import save_record
@@ -16,7 +17,7 @@ from entidades.models import AgrupacionAnio, Persona
 from medios.models import Fichero
 from obras.models import Letra
 from taller.duplicates.merging import merge
-from tests.carnaval.core.admin.forms import assert_saved, submit
+from tests.carnaval.core.admin.forms import assert_saved, errors_of, submit
 from tests.carnaval.core.visibility.questions import agree, asked
 from tests.support import refused, snapshot
 
@@ -77,6 +78,16 @@ def test_a_form_that_moves_a_unit_out_of_a_hidden_series_asks_first(admin_client
     assert snapshot() == before and not list(question.context["messages"])
     assert_saved(agree(admin_client, question))
     assert is_public(Documento, LETTER) and Documento.objects.get(pk=LETTER).notas == "Una\n«nota» <b>"
+
+
+def test_saying_no_gives_the_form_back_as_it_was_typed(admin_client):
+    question = submit(admin_client, FORM, padre=4, notas="Una nota")
+    assert 'name="_descartado"' in question.text
+    before = snapshot()
+    response = agree(admin_client, question, _descartado="")
+    form = response.context["adminform"].form
+    assert (form["padre"].value(), form["notas"].value()) == ("4", "Una nota")
+    assert errors_of(response) == {"__all__": ["sin-confirmar"]} and snapshot() == before
 
 
 def test_an_answer_holds_only_for_what_was_listed(admin_client):
@@ -148,6 +159,15 @@ def test_the_api_does_it_and_says_so(api):
     assert notice["code"] == "hecho-publico" and letter() in notice["detail"]
     assert api.get(f"/api/v1/documentos/{LETTER}/").json()["avisos"] == []
     assert api.patch(f"/api/v1/documentos/{SERIES}/", {"publicado": True}).json()["avisos"] == []
+
+
+def test_a_fixture_that_lifts_a_restriction_says_so(tmp_path, capsys):
+    call_command("dumpdata", "obras.letra", pks="2", output=tmp_path / "letra.json", verbosity=0)
+    edit(Letra.objects.get(pk=2), transcripcion_acceso="restringido")
+    call_command("loaddata", tmp_path / "letra.json")
+    assert "transcripción de letra «La contraseña». [hecho-publico]" in capsys.readouterr().err
+    call_command("loaddata", tmp_path / "letra.json")
+    assert capsys.readouterr().err == ""
 
 
 def test_someone_who_may_not_see_it_is_refused(editor):
