@@ -10,7 +10,10 @@ class ObrasConfig(CatalogueAppConfig):
 
     def ready(self) -> None:
         from carnaval.core.integrity.triggers import FOLLOWERS
+        from carnaval.core.integrity.verification import MENDS
         from obras import sharing
+        from obras.actions.mending import mend_descriptions
 
         super().ready()
         FOLLOWERS.add(sharing.follower)
+        MENDS.add(mend_descriptions)

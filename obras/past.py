@@ -10,7 +10,7 @@ from carnaval.core.history.actors import current_operation
 from carnaval.core.history.models import Accion, Cambio
 from carnaval.core.history.scope import FORMER_LODGINGS, Lodging
 from entidades.models import AgrupacionAnio
-from obras.models import PIECE_MODELS, Described, Obra
+from obras.models import PIECE_MODELS, Componente, Described, Obra
 from obras.models.described import SHARED_FIELDS
 from obras.recoding import Signatura
 
@@ -74,6 +74,15 @@ class Moment:
         # From the start of that operation, which may have changed the group first.
         return cls(Cambio.objects.filter(operacion=operation).earliest("pk").pk)
 
+    @classmethod
+    def of_writing(cls, record: Described, column: str) -> "Moment":
+        """Just after the operation that last wrote this column or, if none has, when the record got its own."""
+        written = _changes(type(record), record.pk).filter(despues__has_key=column).last()
+        changes = Cambio.objects.order_by("pk").values_list("pk", flat=True)
+        if written:
+            return cls((changes.filter(operacion=written.operacion_id).last() or 0) + 1)
+        return cls((changes.filter(operacion__lt=IN_DOCUMENT.end()).last() or 0) + 1)
+
     def _value(self, model: type[Model], pk: int, column: str) -> Any:
         later = _changes(model, pk).filter(Q(antes__has_key=column) | Q(accion=Accion.BAJA), pk__gte=self._position)
         if change := later.first():
@@ -82,6 +91,15 @@ class Moment:
 
     def _work(self, record: Described) -> int:
         return int(record.pk if isinstance(record, Obra) else self._value(type(record), record.pk, "obra_id"))
+
+    def attributed_title(self, record: Described) -> str:
+        work = self._work(record)
+        group = self._value(Obra, work, "agrupacion_anio_id")
+        name = str(self._value(AgrupacionAnio, group, "nombre")) if group else ""
+        if not isinstance(record, Componente):
+            return name
+        genre, signatura = (self._value(type(record), record.pk, each) for each in (record.genre_field, "signatura"))
+        return record.title_for(genre, signatura, name or self._value(Obra, work, "titulo"))
 
     def attributed_dates(self, record: Described) -> str:
         work = self._work(record)

@@ -9,6 +9,7 @@ from django.dispatch import receiver
 from archivo import codes
 from archivo.models import CodigoAnterior, Documento
 from carnaval.core.expressions import AnyOf
+from carnaval.core.history.merges import merges_in
 from carnaval.core.history.models import Accion, Operacion
 from carnaval.core.history.scope import net_changes
 from carnaval.core.history.undoing.signals import returned, returning, taken_back, taking_back
@@ -18,7 +19,7 @@ from entidades.models import AgrupacionAnio
 from obras import past, signaturas
 from obras.following import Coding, follow, is_undescribed, naming_group, owner_of, recode, rewrite, works_first
 from obras.links import Links, documents_of_works
-from obras.models import PIECE_MODELS, Componente, Described, Obra, Piece
+from obras.models import PIECE_MODELS, Componente, Described, FusionObra, Obra, Piece
 from obras.models.described import SHARED_FIELDS
 from obras.recoding import holds_signaturas, stem_of
 
@@ -74,7 +75,9 @@ def _written(operation: Operacion, model: type[Model], columns: Iterable[str]) -
 @receiver(taking_back)
 def _follow_operation(operation: Operacion, **kwargs: object) -> None:
     """Records added since then were not part of it, and must follow all the same."""
-    works = AnyOf("pk", _written(operation, Obra, ["signatura", "agrupacion_anio_id", *SHARED_FIELDS]))
+    # A piece that was recovered into the kept work of a merge goes back too.
+    kept = merges_in(operation).filter(tabla=FusionObra._meta.db_table).values_list("relacionado", flat=True)
+    works = AnyOf("pk", [*_written(operation, Obra, ["signatura", "agrupacion_anio_id", *SHARED_FIELDS]), *kept])
     groups = AnyOf("agrupacion_anio", _written(operation, AgrupacionAnio, ["nombre", "anio"]))
     follow(documents_of_works(Obra.objects.filter(Q(works) | Q(groups))))
     for name, model in PIECE_MODELS.items():

@@ -115,6 +115,7 @@ def fill(apps: Apps, schema_editor: BaseDatabaseSchemaEditor) -> None:
     works = {work.pk: work for work in _records(apps, "obra").select_related("agrupacion_anio")}
     for work in works.values():
         quotable[work.pk] = {work.titulo, *history.former(DOCUMENTS, work.documento_id, "titulo")}
+        work.lent_dates = work.fechas
         _describe(work, _work_title(work, history), work, history)
     for name, genre in PIECES.items():
         labels = {value: str(label) for value, label in apps.get_model("obras", name)._meta.get_field(genre).choices}
@@ -161,6 +162,9 @@ def _attributed(piece: Row, sort: str, genre: str, labels: dict[str, str], work:
 
 def _describe(record: Row, title: str, work: Row, history: History) -> None:
     dates = history.overwritten(record.documento_id, "fechas") or record.fechas
+    if work.agrupacion_anio is None and record is not work and dates == work.lent_dates:
+        # It took them from the work's document.
+        dates = work.fechas
     year = str(work.agrupacion_anio.anio) if work.agrupacion_anio else dates
     if dates != year and history.was_attributed(dates, record.documento_id, work):
         dates = year
@@ -170,7 +174,7 @@ def _describe(record: Row, title: str, work: Row, history: History) -> None:
     if values:
         type(record).objects.filter(pk=record.pk).update(**values)
         record.documentos.filter(pk=record.documento_id, tipo_soporte=PLACEHOLDER).update(**values)
-        record.titulo = title
+        record.titulo, record.fechas = title, dates
     if work.agrupacion_anio and (former := history.years_of(work) - {year}):
         # A document with no title of its own has no year of its own either.
         for document in record.documentos.filter(titulo=title, fechas__in=former).exclude(tipo_soporte=PLACEHOLDER):

@@ -14,7 +14,7 @@ from consulta.index import functions as index
 from entidades.models import AgrupacionAnio
 from obras.models import Letra, Literaria, Obra
 from tests.carnaval.core.admin.forms import assert_saved, submit
-from tests.obras.doing import VIDEO, code, described, placeholder, send
+from tests.obras.doing import VIDEO, code, described, done, placeholder, send
 from tests.support import dump, error_codes, labels, sql
 
 pytestmark = pytest.mark.usefixtures("demo")
@@ -151,6 +151,19 @@ def test_verify_mends_the_years_that_sql_left_behind():
     assert (described(Letra, 11)[2], described(Documento, 9)[2], verify()) == (1950, 1960, [])
     Documento.objects.filter(fechas="1960").update(fechas=F("titulo"))
     assert described(Documento, 9)[2] is None
+
+
+def test_verify_mends_the_attributed_titles_and_years_that_sql_left_behind(api):
+    former = AgrupacionAnio.objects.get(pk=1)
+    scan = send(api.post, "letras/1/documentos", {"tipo_soporte": "papel", "estante": "1"})["id"]
+    done(lambda: sql("UPDATE entidades_agrupacionanio SET nombre = 'Los fareros', anio = 1999 WHERE id = 1"))
+    typed = {"titulo": f"Cuplé de «{former.nombre}» (letra 2)", "fechas": str(former.anio)}
+    later = send(api.post, "letras", {"obra": 1, "genero_letra": "cuple", "autor": 3, **typed})["id"]
+    found = [(each.code, each.model, each.ids) for each in verify()]
+    assert found == [("titulos-desfasados", "obras.obra", [1]), ("titulos-desfasados", "obras.letra", [1])]
+    assert described(Obra, 1) == described(Documento, placeholder(Obra, 1)) == ("Los fareros", "1999", 1999)
+    assert described(Letra, 1) == described(Documento, scan) == ("Letra del repertorio de «Los fareros»", "1999", 1999)
+    assert (described(Letra, later)[:2], verify()) == (tuple(typed.values()), [])
 
 
 @pytest.mark.parametrize(

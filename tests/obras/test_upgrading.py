@@ -40,3 +40,12 @@ def test_only_what_nobody_has_edited_since_a_document_overwrote_it_comes_back(ap
     upgrade()
     assert described(Letra, 2) == ("La clave", "2018", 2018)
     assert described(Documento, video) == ("La clave", "2005", 2005)
+
+
+def test_a_piece_with_no_group_gives_back_the_dates_of_its_works_document(api):
+    work = send(api.post, "obras", {"tipo_obra": "literaria", "titulo": "Pregón", "fechas": "1980"})["id"]
+    send(api.post, f"obras/{work}/documentos", VIDEO)
+    values = {"obra": work, "genero_letra": "cuple", "autor": 3, "titulo": "Cuplé de «Final del Falla» (letra 1)"}
+    lyric = send(api.post, "letras", {**values, "fechas": "2005"})["id"]
+    upgrade()
+    assert described(Letra, lyric) == ("Cuplé de «Pregón» (letra 1)", "1980", 1980)

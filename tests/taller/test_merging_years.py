@@ -157,6 +157,18 @@ def test_a_piece_in_the_bin_follows_its_work(entries, steps, is_merged):
     assert (cuple.documento.codigo_referencia, verify()) == (f"ES.CA.ACC/{cuple.obra.signatura}.{cuple.signatura}", [])
 
 
+def test_a_piece_recovered_into_the_kept_work_leaves_with_its_own_code(entries):
+    cuple = edit(entries.cuple, signatura=entries.twin.obra.signatura + 5)
+    typed = edit(cuple.documento, codigo_referencia=f"Caja 90/{cuple.obra.signatura}.{cuple.signatura}")
+    with acting():
+        fresh(cuple).delete()
+    fusion = entries.merge()
+    with acting():
+        recover(Letra, cuple.pk)
+    unmerge(fusion)
+    assert fresh(typed).codigo_referencia == typed.codigo_referencia
+
+
 def test_a_minor_s_mark_comes_and_goes_with_the_merge():
     child, other = (Persona.objects.create(alias=name, identidad_incompleta=True) for name in ("Pitufo", "Otro"))
     edit(child, menor=True)
