@@ -1,7 +1,9 @@
 """Only publishing publishes: tells, inside a transaction, what was hidden and would be public once it commits."""
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 from django.db import models
 from django.utils.translation import gettext as _
@@ -11,7 +13,7 @@ from carnaval.core.rules.change import Overseer, run_follow_ups
 from carnaval.core.visibility.privacy import disclosure_refusal, sees_private
 from carnaval.core.visibility.requester import Requester
 from carnaval.core.visibility.rights import TODAY_SQL
-from carnaval.core.visibility.stored import TABLE, VISIBILITIES, IsShown
+from carnaval.core.visibility.stored import TABLE, VISIBILITIES, IsShown, Visibility
 from carnaval.core.visibility.upkeep import STORED_UP_TO
 
 # The code of the warning, where nobody can be asked first.
@@ -35,8 +37,8 @@ _OPENED = f"""
         SELECT *, carnaval_visibility_of(kind, id) AS since FROM earlier WHERE was > {TODAY_SQL}
     ) SELECT kind, id, since IS NULL FROM compared WHERE since IS NULL OR since < was ORDER BY kind, id"""
 
-_EDITED = """SELECT fila FROM historial_cambio
-    WHERE id > %s AND tabla = %s AND fila = ANY(%s) AND accion = 'cambio' AND despues ?| %s::text[]"""
+_EDITED = """SELECT DISTINCT fila FROM historial_cambio
+    WHERE id > %s AND tabla = %s AND fila = ANY(%s) AND accion = 'cambio' AND despues ?| %s::text[] ORDER BY 1"""
 
 
 @dataclass(frozen=True)
@@ -82,14 +84,18 @@ class Lookout:
         """
         found = self.newly_public()
         for visibility in VISIBILITIES.values():
-            model = visibility.subtype or visibility.model
-            if ids := [each.pk for each in found if (each.model, each.field) == (model, visibility.text)]:
-                edited = rows_of(_EDITED, self._last_change, model._meta.db_table, ids, visibility.switches)
-                if edited and visibility.switch:
-                    return []
-                meant = {Disclosure(model, pk, visibility.text) for (pk,) in edited}
-                found = [each for each in found if each not in meant]
+            meant = set(self._edited(found, visibility, visibility.switches))
+            if meant and visibility.switch:
+                # A list may publish one record and move another.
+                return [each for each in self._edited(found, visibility, visibility.columns) if each not in meant]
+            found = [each for each in found if each not in meant]
         return found
+
+    def _edited(self, found: list[Disclosure], visibility: Visibility, columns: Sequence[str]) -> list[Disclosure]:
+        model = visibility.subtype or visibility.model
+        ids = [each.pk for each in found if (each.model, each.field) == (model, visibility.text)]
+        edited = rows_of(_EDITED, self._last_change, model._meta.db_table, ids, list(columns)) if ids else []
+        return [Disclosure(model, pk, visibility.text) for (pk,) in edited]
 
 
 def overseer_for(user: Requester, tell: Callable[[list[Disclosure]], None], *, is_by_hand: bool) -> Overseer:
@@ -110,8 +116,11 @@ def overseer_for(user: Requester, tell: Callable[[list[Disclosure]], None], *, i
 
 
 def describe(disclosures: Sequence[Disclosure], limit: int = 50) -> list[str]:
-    """A line for each of the first ones, for those who see private data. Call it before rolling back."""
-    lines = [_line(each) for each in disclosures[:limit]]
+    """A line for the first ones of each kind, for those who see private data. Call it before rolling back."""
+    # A thousand documents must not crowd out the one child.
+    places = defaultdict[type[models.Model], Iterator[int]](count)
+    first = set(sorted(disclosures, key=lambda each: next(places[each.model]))[:limit])
+    lines = [_line(each) for each in disclosures if each in first]
     return lines + [_("Y %d registros más.") % (len(disclosures) - limit)] * (len(disclosures) > limit)
 
 

@@ -68,7 +68,7 @@ def test_the_lookout_tells_records_files_and_texts_but_nothing_new(is_stored):
         Disclosure(Fichero, 1),
     ]
     assert describe(found, limit=1) == [letter(), "Y 3 registros más."]
-    assert describe(found[2:3]) == ["transcripción de letra «La contraseña»"]
+    assert describe(found, limit=2) == [letter(), "transcripción de letra «La contraseña»", "Y 2 registros más."]
 
 
 def test_a_form_that_moves_a_unit_out_of_a_hidden_series_asks_first(admin_client):
@@ -159,6 +159,14 @@ def test_the_api_does_it_and_says_so(api):
     assert notice["code"] == "hecho-publico" and letter() in notice["detail"]
     assert api.get(f"/api/v1/documentos/{LETTER}/").json()["avisos"] == []
     assert api.patch(f"/api/v1/documentos/{SERIES}/", {"publicado": True}).json()["avisos"] == []
+
+
+def test_a_list_that_publishes_one_record_still_tells_of_another_that_it_moves(api):
+    edit(Documento.objects.get(pk=18), publicado=False)
+    first, _second = api.patch(
+        "/api/v1/documentos/", [{"id": 18, "publicado": True}, {"id": LETTER, "padre": 4}]
+    ).json()
+    assert [each["detail"] for each in first["avisos"]] == [f"Con este cambio pasa a ser público: {letter()}"]
 
 
 def test_a_fixture_that_lifts_a_restriction_says_so(tmp_path, capsys):
