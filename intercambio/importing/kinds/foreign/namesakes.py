@@ -37,6 +37,8 @@ class Roll:
 
     def __init__(self) -> None:
         self._headings: dict[tuple[str, ...], set[Heading]] = defaultdict(set)
+        # By a person's id and name. The draft would read an author's every record again for each batch.
+        self.sources: dict[tuple[int, tuple[str, ...]], list[Heading]] = {}
 
     def add(self, heading: Heading) -> None:
         if heading != Heading(heading.entry):
@@ -53,7 +55,7 @@ class Namesakes:
         self._row, self._draft, self._column = row, draft, column
         self.name, self.heading = mention
         heading = self.heading
-        self._of_file = roll.like(heading)
+        self._of_file, self._known_sources = roll.like(heading), roll.sources
         self._named = {each: _stored(each, heading) for each in self._called(heading.name, heading.full_name)}
         # An earlier import may have left out the numeral, or taken the dates for part of the name.
         unnumbered = self._called(heading.entry, self.name)
@@ -139,11 +141,16 @@ class Namesakes:
         """How their documents' records name them. That outlasts a correction, and older imports stored no more."""
         if person.pk in self._draft.new_entities:
             return []
+        entry, misses = tokens(self.heading.entry), self._draft.misses
+        if (person.pk, entry) in self._known_sources:
+            return self._known_sources[person.pk, entry]
         records = self._draft.lookup("headings", person.pk, _read_headings)
-        entry = tokens(self.heading.entry)
         alike = ([each for each in record if tokens(each.entry) == entry] for record in records)
         # A record that names two namesakes does not say which is which.
-        return list(dict.fromkeys(found[0] for found in alike if len(found) == 1))
+        sources = list(dict.fromkeys(found[0] for found in alike if len(found) == 1))
+        if self._draft.misses == misses:
+            self._known_sources[person.pk, entry] = sources
+        return sources
 
     def _is_mixed(self, person: Persona) -> bool:
         return any(_differ(one, other) for one, other in combinations(self._sources(person), 2))
