@@ -4,11 +4,13 @@ from django.dispatch import receiver
 from archivo.choices import LOCATION_FIELDS, URL_RIGHTS, TipoSoporte
 from archivo.models import Documento, GestionDocumento
 from carnaval.core.history.losses import no_secret
+from carnaval.core.history.undoing.recovering import announce_return
 from carnaval.core.history.undoing.signals import returned
 from carnaval.core.rules.change import follow_up
 from carnaval.core.text import fold
 from medios.models import Fichero
 from obras.actions import update_document
+from obras.past import description_given_up
 
 # The one follows the document's files, and a public URL is shown with its rights.
 no_secret(GestionDocumento, "esta_digitalizado")
@@ -37,4 +39,5 @@ def _note_document(instance: Fichero, **kwargs: object) -> None:
 def _fill_again(instance: Fichero, **kwargs: object) -> None:
     document = Documento.objects.get(pk=instance.documento_id)
     if not document.is_real:
-        update_document(document, {"tipo_soporte": TipoSoporte.ELECTRONICO, "gestion": {"esta_digitalizado": True}})
+        values = {"tipo_soporte": TipoSoporte.ELECTRONICO, "gestion": {"esta_digitalizado": True}}
+        announce_return([update_document(document, {**description_given_up(document), **values})])

@@ -4,11 +4,11 @@ from typing import Any
 
 from django.db.models import Model, Q, QuerySet
 
-from archivo.choices import UNDATED
+from archivo.choices import UNDATED, TipoSoporte
 from archivo.models import Documento
 from carnaval.core.history.actors import current_operation
 from carnaval.core.history.models import Accion, Cambio
-from carnaval.core.history.scope import FORMER_LODGINGS, Lodging
+from carnaval.core.history.scope import FORMER_LODGINGS, Lodging, net_changes
 from entidades.models import AgrupacionAnio
 from obras.models import PIECE_MODELS, Componente, Described, Obra
 from obras.models.described import SHARED_FIELDS
@@ -43,6 +43,14 @@ def quoted_names(record: Described) -> set[str]:
     works = _works_of(record)
     documents = _ever(Obra, works, "documento_id")
     return group_names(record) | _ever(Obra, works, "titulo") | _ever(Documento, documents, "titulo")
+
+
+def description_given_up(document: Documento) -> dict[str, object]:
+    """The title and dates that it had before it last became a placeholder, and took its record's."""
+    own = _changes(Documento, document.pk).filter(accion=Accion.CAMBIO)
+    emptied = own.filter(despues__tipo_soporte=TipoSoporte.NO_DISPONIBLE).last()
+    nets = net_changes(own.filter(operacion=emptied.operacion_id)) if emptied else []
+    return {name: value for net in nets for name, value in (net.before or {}).items() if name in SHARED_FIELDS}
 
 
 def _last_to_find(changes: QuerySet[Cambio], column: str, value: str) -> int | None:

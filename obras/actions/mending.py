@@ -25,9 +25,9 @@ def mend_descriptions() -> Iterator[Finding]:
             yield Finding("titulos-desfasados", records.model._meta.label_lower, ids, detail)
 
 
-def _changed(model: type[Model], *columns: str) -> QuerySet[Cambio, dict[str, int]]:
+def _changed(model: type[Model], *columns: str) -> QuerySet[Cambio, int]:
     changes = Cambio.objects.filter(tabla=model._meta.db_table, accion=Accion.CAMBIO, antes__has_any_keys=columns)
-    return changes.values("fila")
+    return changes.values_list("fila", flat=True)
 
 
 def _made_from_something_changed() -> Iterator[QuerySet[Described]]:

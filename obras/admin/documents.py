@@ -52,7 +52,10 @@ _ANCHORS: dict[str, tuple[type[Anchor], str]] = {
 _EMPTY: Operation[Documento] = Operation(
     "vaciar",
     _("Vaciar"),
-    _("El documento quedará como «No disponible», sin ubicación ni URL. Su descripción se conserva."),
+    _(
+        "El documento quedará como «No disponible», sin ubicación ni URL, y con el título y las fechas de su obra "
+        "o pieza. El resto de su descripción se conserva."
+    ),
     ("archivo.change_documento",),
     run=lambda document, values: actions.empty_document(document),
     applies_to=lambda document: document.is_real and principal_of(document) is not None,

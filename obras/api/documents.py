@@ -135,7 +135,7 @@ class DocumentoView(EditableView):
     @extend_schema(request=None)
     @action(["post"], detail=True, needs=("archivo.change_documento",))
     def vaciar(self, request: Request, pk: str) -> Response:
-        """Deja el documento principal de una obra o pieza como «no disponible». Su descripción se conserva."""
+        """Deja «no disponible» el documento principal de una obra o pieza, con el título y las fechas de esta."""
         with self.editing() as document:
             refuse_hidden_loss(request.user, lambda: actions.empty_document(self.get_object()))
             actions.empty_document(document)

@@ -81,6 +81,13 @@ def test_search_lists_and_pages_use_the_pieces_own(api, visitor):
     assert "<title>La suegra" in " ".join(visitor.get("/letras/2/").text.split()).replace("> ", ">")
 
 
+def test_pages_show_typed_dates_beside_the_groups_year(api, visitor):
+    for path in ("letras/2", "obras/2"):
+        assert "(2018)</span>" not in visitor.get(f"/{path}/").text
+        send(api.patch, path, {"fechas": "otoño de 2017"})
+        assert "(otoño de 2017)</span>" in visitor.get(f"/{path}/").text
+
+
 def test_a_libreto_is_not_quoted_by_the_pieces(api):
     libreto = {"titulo": "Libreto de Los fareros sin bombilla, fotocopia", "tipo_soporte": "papel", "estante": "1"}
     send(api.post, "obras/1/documentos", libreto)

@@ -9,6 +9,8 @@ from carnaval.core.history.undoing.recovering import recover
 from carnaval.core.history.undoing.restoring import restore
 from carnaval.core.history.undoing.reverting import revert
 from entidades.models import AgrupacionAnio
+from medios.actions import attach
+from medios.models import Fichero
 from obras import actions
 from obras.models import Letra, Literaria, Obra
 from tests.obras.doing import VIDEO, code, described, done, placeholder, send
@@ -74,6 +76,19 @@ def test_restoring_a_piece_leaves_its_real_document_alone(api):
     send(api.patch, "letras/2", {"titulo": "La nuera"})
     done(lambda: restore(Letra.objects.get(pk=2), titled))
     assert (described(Letra, 2)[0], described(Documento, placeholder(Letra, 2))[0]) == ("La suegra", "Final del Falla")
+
+
+def test_a_recovered_file_gives_its_document_back_its_own_title(api, tmp_path):
+    (tmp_path / "h.txt").write_bytes(b"Copla")
+    document = placeholder(Obra, 1)
+    pk = attach(Documento.objects.get(pk=document), tmp_path / "h.txt", "h.txt").pk
+    send(api.patch, f"documentos/{document}", {"titulo": "Hojilla de Los fareros sin bombilla", "fechas": "1950"})
+    send(api.delete, f"ficheros/{pk}")
+    send(api.patch, "agrupaciones-anio/1", CORRECTED)
+    assert described(Documento, document) == ("Los de ahora", "1999", 1999)
+    done(lambda: recover(Fichero, pk))
+    assert described(Documento, document) == ("Hojilla de Los de ahora", "1950", 1950)
+    assert described(Obra, 1) == ("Los de ahora", "1999", 1999)
 
 
 def test_undoing_a_rename_reaches_what_was_added_since(api):
