@@ -32,7 +32,8 @@ def create_placeholder(record: Described) -> Documento:
 
 def save_description(record: Described) -> None:
     """Complete the title and dates that are about to be saved. One left blank goes back to the attributed one."""
-    source = record.documento if record._state.adding else None
+    # A fixture's record is "being added" even if it is stored.
+    source = (type(record).objects.filter(pk=record.pk).first() or record.documento) if record._state.adding else None
     if not (record.titulo or "").strip():
         record.titulo = source.titulo if source else record.attributed_title()
     if not (record.fechas or "").strip():

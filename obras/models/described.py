@@ -97,6 +97,10 @@ class Described(Dated):
         self.documento_id = self.documento_id or stored.documento_id
         if self.signatura in (None, ""):
             self.signatura = stored.signatura
+        # Blank keeps what is stored by then, which the same fixture may have edited on the placeholder's side.
+        for name in SHARED_FIELDS:
+            if getattr(self, name) == getattr(stored, name):
+                setattr(self, name, "")
 
     @classmethod
     def complete_fixture(cls) -> None:

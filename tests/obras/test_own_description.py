@@ -234,3 +234,17 @@ def test_a_fixture_that_renames_a_group_is_followed(load):
     group["fields"].update(nombre="Los otros", anio=1999)
     load(group)
     assert described(Letra, 1) == ("Letra del repertorio de «Los otros»", "1999", 1999)
+
+
+def test_a_dump_edited_on_the_placeholders_side_changes_both(load):
+    entries = {(entry["model"], entry["pk"]): entry for entry in dump()}
+    document = entries["archivo.documento", placeholder(Letra, 2)]
+    document["fields"]["titulo"] = "La clave"
+    load(document, entries["obras.letra", 2])
+    assert described(Letra, 2) == described(Documento, document["pk"]) == ("La clave", "2018", 2018)
+
+
+def test_saving_a_piece_by_its_id_with_no_title_keeps_its_own(api):
+    video = send(api.post, "letras/2/documentos", VIDEO)["id"]
+    Letra(pk=2, obra_id=2, signatura=1, documento_id=video, autor_id=3, genero_letra="cuple").save()
+    assert described(Letra, 2) == OWN
