@@ -16,12 +16,13 @@ from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import page_url
 from carnaval.core.models import RecordQuerySet
 from carnaval.core.rules import Refusal
+from carnaval.core.visibility.publishing import PUBLISHED
 from intercambio import actions
 from intercambio.admin.converting import convert_tool
 from intercambio.admin.forms import UploadForm
 from intercambio.admin.wizard import Wizard
 from intercambio.exporting.downloads import download
-from intercambio.importing.disclosing import MADE_PUBLIC, token_of
+from intercambio.importing.disclosing import token_of
 from intercambio.importing.pipeline import Options
 from intercambio.importing.report import as_text
 from intercambio.models import BUSY, UNLOADED, Estado, Importacion
@@ -124,7 +125,7 @@ class ImportacionAdmin(ListAdmin[Importacion]):
             return redirect(request.path)
         report, files = None if job.estado in BUSY else job.report, list(job.adjuntos.defer("contenido"))
         may_act = self.has_add_permission(request)
-        disclosed = [each.detail for each in report.warnings if each.code == MADE_PUBLIC] if report else []
+        disclosed = [each.detail for each in report.warnings if each.code == PUBLISHED] if report else []
         if job.estado not in UNLOADED:
             disclosed = job.impedimentos if job.pide_confirmacion else []
         context = {

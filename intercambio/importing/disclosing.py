@@ -5,10 +5,9 @@ from hashlib import sha256
 
 from django.utils.translation import gettext as _
 
-from carnaval.core.visibility.publishing import Lookout, describe
+from carnaval.core.visibility.publishing import PUBLISHED, Lookout, describe
 from intercambio.sheets.errors import Problem
 
-MADE_PUBLIC = "hecho-publico"
 _MAX_LISTED = 200
 
 
@@ -16,7 +15,7 @@ def disclosures(lookout: Lookout, file: str) -> list[Problem]:
     found = lookout.newly_public()
     lines = describe(found, _MAX_LISTED)
     details = [_("Estaba oculto, y con esto lo ve el público: %s.") % line for line in lines[:_MAX_LISTED]]
-    return [Problem(file, None, None, MADE_PUBLIC, detail) for detail in (*details, *lines[_MAX_LISTED:])]
+    return [Problem(file, None, None, PUBLISHED, detail) for detail in (*details, *lines[_MAX_LISTED:])]
 
 
 def token_of(details: Iterable[str]) -> str:

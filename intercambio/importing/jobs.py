@@ -14,9 +14,9 @@ from django.utils.translation import gettext as _
 from carnaval.acceso.language import language_of
 from carnaval.core.db.queues import claimed, every
 from carnaval.core.rules import Refusal
+from carnaval.core.visibility.publishing import PUBLISHED
 from carnaval.worker import is_present
 from intercambio import actions
-from intercambio.importing.disclosing import MADE_PUBLIC
 from intercambio.importing.pipeline import import_files
 from intercambio.importing.report import Report
 from intercambio.importing.undo import undo_import
@@ -63,7 +63,7 @@ def _attempt(job: Importacion) -> None:
             row.update(estado=Estado.EN_CURSO, hechas=0)
             _import(job)
     except Refusal as refusal:
-        row.update(pide_confirmacion=refusal.violations[0].code == MADE_PUBLIC)
+        row.update(pide_confirmacion=refusal.violations[0].code == PUBLISHED)
         _give_up(job, *(violation.text() for violation in refusal.violations))
     except (OperationalError, InterfaceError):
         raise

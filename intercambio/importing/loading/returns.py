@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
+from django.db.models import DateField
 from django.utils import translation
 from django.utils.translation import gettext as _
 
@@ -137,7 +138,9 @@ class Returns:
         is_text = field is None or field.empty_strings_allowed
         # A workbook keeps text as text, and gives the dates that it has made in this form.
         is_as_typed = self._has_tabs and not isinstance(cell, Number | Hour) and (cell[4:5], cell[7:8]) != ("-", "-")
-        return (is_text or has_fault) and not is_as_typed and may_be_retyped(text, cell)
+        # An American one writes the month first.
+        may_be_swapped = isinstance(field, DateField) and not cell[:4].isdigit()
+        return (is_text or has_fault or may_be_swapped) and not is_as_typed and may_be_retyped(text, cell)
 
 
 def _clash() -> str:

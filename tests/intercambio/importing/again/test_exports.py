@@ -3,6 +3,7 @@
 import csv
 import shutil
 import subprocess
+from datetime import date
 from io import StringIO
 from pathlib import Path
 
@@ -140,6 +141,25 @@ def test_a_correction_made_in_an_export_outlives_the_source_sheet(load):
     assert changes(load_back("personas", rows)) == [("apellido2", "Pas", "Paz"), ("profesion", "Sastra", "")]
     before = catalogue()
     assert (counts(load("--keep-edits", gente=sheet)), catalogue()) == ([0, 0, 1], before)
+
+
+@pytest.mark.parametrize(
+    ("column", "stored", "cell", "is_edit"),
+    [
+        ("cp", "08001", "8001", False),
+        ("cp", "11000", "11.000", False),
+        ("cp", "11000", "11001", True),
+        ("fec_nac", date(1958, 2, 11), "2/11/1958", False),
+        ("fec_nac", date(1958, 2, 25), "2/25/58", False),
+        ("fec_nac", date(1958, 2, 11), "1958-11-02", True),
+        ("fec_nac", date(1958, 2, 11), "12/02/1958", True),
+        ("fechas_existencia", "1998-02", "feb-98", False),
+    ],
+)
+def test_what_a_spreadsheet_rewrites_in_a_csv_is_no_edit(column, stored, cell, is_edit):
+    person = edit(Persona.objects.get(alias="El Mojarra"), **{column: stored})
+    report = load_back("personas", [{**row_of(rows_of("personas"), person), column: cell}])
+    assert (counts(report)[1], "cambio-no-aplicado" in codes(report)) == (is_edit, not is_edit)
 
 
 def _edits(kind, rows):
