@@ -52,6 +52,8 @@ class Turn:
     is_absorbed: bool = False
     # It is of an exported sheet, and holds only the cells that were edited there.
     is_returned: bool = False
+    # The fields in which an emptied document's past says nothing of the new one that fills it.
+    vacant: Collection[str] = ()
     edits: list[Edit] = field(default_factory=list)
     warnings: list[InputError] = field(default_factory=list)
 
@@ -89,6 +91,8 @@ class Edits:
             since = list(takewhile(lambda step: not step.is_returned, steps))
             is_stale = 0 < len(since) < len(steps) and is_same(since[-1].before)
             return self._stale(record, name, given, was_given=True) if is_stale else Outcome.REPLACED
+        if name in turn.vacant:
+            return Outcome.REPLACED
         corrections = list(takewhile(lambda step: step.is_by_hand, steps))
         was_held = any(is_same(step.before) for step in steps)
         if turn.is_repeat or name in turn.same:

@@ -237,6 +237,9 @@ def _listed(row: Row, draft: Draft, column: str, document: Documento | None) -> 
 def _update(row: Row, draft: Draft, document: Documento, values: FieldValues) -> Documento:
     if document.is_real:
         return _with_files(row, draft, draft.update(document, values))
+    places = row.pick(*LOCATION_FIELDS).items()
+    if _is_real(row) and not row.known and any(fold(str(v)) not in draft.past.texts(document, n) for n, v in places):
+        row.turn.vacant = (*DERIVED_FIELDS, "tipo_soporte", *LOCATION_FIELDS)
     # While it is a placeholder these would be its work's or piece's too, so they wait for the files.
     later = {name: values[name] for name in SHARED_FIELDS if name in values and "ficheros" in row.values}
     document = draft.update(document, {name: value for name, value in values.items() if name not in later})
