@@ -8,7 +8,9 @@ from archivo.models import Documento
 from carnaval.core.actions import save_record
 from carnaval.core.history.actors import acting
 from carnaval.core.history.merges import present_id
+from carnaval.core.history.models import Operacion
 from carnaval.core.history.undoing.recovering import recover
+from carnaval.core.history.undoing.restoring import restore
 from carnaval.core.integrity.verification import verify
 from entidades.models import Agrupacion, AgrupacionAnio, Persona, Rol
 from obras import actions
@@ -202,3 +204,19 @@ def test_it_is_undone_after_two_of_its_people_turned_out_to_be_one(entries):
     unmerge(fusion)
     assert [year.roles.get().persona for year in (entries.kept, entries.absorbed)] == [people[0]] * 2
     assert (fresh(entries.opening).autor_id, entries.opening.coautores.count()) == (people[0].pk, 0)
+
+
+@pytest.mark.parametrize("is_undone", [False, True])
+def test_restoring_a_piece_leaves_it_in_the_work_that_it_is_in_now(entries, is_undone):
+    piece(entries.kept, "cuple")
+    edit(entries.cuple, transcripcion="Mi cuñada")
+    version, fusion = Operacion.objects.first(), entries.merge()
+    if is_undone:
+        version = Operacion.objects.first()
+        unmerge(fusion)
+    before = edit(entries.cuple, transcripcion="Otra")
+    with acting():
+        restore(before, version)
+    cuple = fresh(entries.cuple)
+    assert (cuple.transcripcion, cuple.signatura) == ("Mi cuñada", 2 if is_undone else 3)
+    assert (cuple.obra, cuple.titulo) == (before.obra, fresh(before).attributed_title())

@@ -52,17 +52,29 @@ def merges_in(operation: Operacion) -> QuerySet[Cambio]:
     return operation.cambios.filter(tabla__in=_fusion_tables(), accion=Accion.ALTA).order_by("pk")
 
 
-def undone_since(change: Cambio) -> list[Operacion]:
-    """The merges that stood at the time of a change and have been undone, the last made first."""
+def standing_merges(changes: QuerySet[Cambio]) -> list[int]:
+    """The operations of those changes that are merges, and have not been undone. The first made goes first."""
+    made = Cambio.objects.filter(operacion__in=changes.values("operacion"), tabla__in=_fusion_tables())
+    standing = []
+    for merge in made.filter(accion=Accion.ALTA).order_by("pk"):
+        root, old = merged_model(merge), merge.despues["id_anterior"]
+        deletion = present_id(root, old) != old and last_deletion(table_of(root), old)
+        if deletion and deletion.operacion_id == merge.operacion_id:
+            standing.append(merge.operacion_id)
+    return list(dict.fromkeys(standing))
+
+
+def undone_since(position: int) -> list[Operacion]:
+    """The merges that stood just before the change with this id and have been undone, the last made first."""
     undone: set[int] = set()
     for table, root in _fusion_tables().items():
         rows = Cambio.objects.filter(tabla=table)
         returns = Cambio.objects.filter(tabla=root._meta.db_table, accion=Accion.ALTA)
-        for gone in rows.filter(accion=Accion.BAJA, pk__gt=change.pk):
+        for gone in rows.filter(accion=Accion.BAJA, pk__gte=position):
             if returns.filter(operacion=gone.operacion_id, fila=gone.antes["id_anterior"]).exists():
-                made = rows.filter(fila=gone.fila, accion=Accion.ALTA, pk__lt=change.pk).order_by("pk")
+                made = rows.filter(fila=gone.fila, accion=Accion.ALTA, pk__lt=position).order_by("pk")
                 undone.update(made.values_list("operacion", flat=True)[:1])
-    return list(Operacion.objects.filter(pk__in=undone - {change.operacion_id}).order_by("-pk"))
+    return list(Operacion.objects.filter(pk__in=undone).order_by("-pk"))
 
 
 def merged_model(merge: Cambio) -> type[Record]:

@@ -82,6 +82,10 @@ class Scope:
         return Operacion.objects.filter(pk__in=self.changes().values("operacion")).order_by("-pk")
 
 
+# A table's name and a row's id or, for a link, the ids of its two ends.
+RowKey = tuple[str, int, int | None]
+
+
 @dataclass
 class Net:
     """What several changes did to one row. None is a row that did not exist."""
@@ -92,10 +96,14 @@ class Net:
     before: dict[str, object] | None
     after: dict[str, object] | None
 
+    @property
+    def key(self) -> RowKey:
+        return self.table.name, self.row, self.related if self.table.link else None
+
 
 def net_changes(changes: Iterable[Cambio]) -> list[Net]:
     """`changes` go from the oldest to the newest."""
-    rows: dict[tuple[str, int, int | None], Net] = {}
+    rows: dict[RowKey, Net] = {}
     for change in changes:
         table = tracked_tables().get(change.tabla)
         if table is None:

@@ -9,12 +9,10 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from carnaval.core.history.merges import fusion_model, merged_model, present_id, undone_since
 from carnaval.core.history.models import Accion, Cambio, Operacion
-from carnaval.core.history.scope import Net, net_changes
+from carnaval.core.history.scope import Net, RowKey, net_changes
 from carnaval.core.history.tables import Key, Table, root_of, tracked_tables
 from carnaval.core.history.undoing.restrictions import still_restricted
 from carnaval.core.models import Record, target_of
-
-_RowKey = tuple[str, int, int | None]
 
 
 @dataclass
@@ -71,9 +69,10 @@ class Redirects:
 def deleted_by(operation: int) -> list[Row]:
     """The rows that an operation deleted, and that have not been written since."""
     deletions = list(_still_deleted().filter(operacion=operation).order_by("pk"))
-    rows = {_key(net): Row(net.table, net.before or {}) for net in net_changes(deletions)}
-    for merge in undone_since(deletions[0]) if deletions else ():
-        _unmerge(rows, merge)
+    rows = {net.key: Row(net.table, net.before or {}) for net in net_changes(deletions)}
+    for merge in undone_since(deletions[0].pk) if deletions else ():
+        if merge.pk != operation:
+            _unmerge(rows, merge)
     redirects = Redirects()
     for row in rows.values():
         values = redirects.of(row.table, row.values)
@@ -88,18 +87,14 @@ def _still_deleted() -> QuerySet[Cambio]:
     return Cambio.objects.filter(accion=Accion.BAJA, tabla__in=tracked_tables()).exclude(Exists(later))
 
 
-def _key(net: Net) -> _RowKey:
-    return net.table.name, net.row, net.related if net.table.link else None
-
-
-def _unmerge(rows: dict[_RowKey, Row], merge: Operacion) -> None:
+def _unmerge(rows: dict[RowKey, Row], merge: Operacion) -> None:
     """What undoing the merge would have done to these rows, had they been there."""
     owners = {row.owner for row in rows.values() if not row.table.link}
-    absent = {_key(net) for net in net_changes(_still_deleted().filter(operacion=merge))}
+    absent = {net.key for net in net_changes(_still_deleted().filter(operacion=merge))}
     nets = [net for net in net_changes(merge.cambios.order_by("pk")) if net.before != net.after]
-    unlinked = {_key(net)[:2] for net in nets if net.before is None and not rows.pop(_key(net), None)}
+    unlinked = {net.key[:2] for net in nets if net.before is None and not rows.pop(net.key, None)}
     for net in nets:
-        before, key = net.before, _key(net)
+        before, key = net.before, net.key
         if before is None:
             continue
         if net.after is not None and (row := rows.get(key)):

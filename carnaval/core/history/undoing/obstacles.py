@@ -47,6 +47,8 @@ def _edited_since(operation: Operacion, tables: list[Table]) -> Iterator[tuple[t
     for root in dict.fromkeys(table.root for table in tables):
         changes = Cambio.objects.filter(tabla__in=[table.name for table in tables if table.root is root])
         own = changes.filter(operacion=operation, fila=OuterRef("fila"), pk__lt=OuterRef("pk"))
+        # A record that it only linked to something is not one that it wrote.
+        own = own.exclude(accion=Accion.ALTA, tabla__in=[table.name for table in tables if table.link])
         later = changes.filter(Exists(own), pk__gt=first).exclude(operacion=operation)
         for pk, found in groupby(later.order_by("fila", "pk").iterator(), key=lambda each: each.fila):
             if (edits := _edits(list(found))) and not _is_gone_already(operation, root, pk):

@@ -9,9 +9,10 @@ from django.utils.translation import gettext as _
 from carnaval.core.actions import locked
 from carnaval.core.history.models import Operacion
 from carnaval.core.history.scope import Net, Scope, net_changes
-from carnaval.core.history.undoing.deleted import Redirects, references_in
+from carnaval.core.history.undoing.deleted import references_in
 from carnaval.core.history.undoing.recovering import UNRECOVERABLE, announce_return, recover_missing
 from carnaval.core.history.undoing.restrictions import publishing_fields
+from carnaval.core.history.undoing.versions import across_merges
 from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation, change
 
@@ -26,12 +27,13 @@ def restore(record: Record, operation: Operacion, *, before: bool = False) -> bo
         record = locked(cast(Record, scope.record))
         own = scope.changes().filter(operacion=operation)
         edge = own.values_list("pk", flat=True).first() if before else own.aggregate(last=Max("pk"))["last"]
-        nets = net_changes(scope.changes().filter(pk__gte=(edge or 0) + (not before)))
+        start = (edge or 0) + (not before)
+        nets = net_changes(scope.changes().filter(pk__gte=start))
         if edge is None or any(net.before is None and net.table.model is scope.root for net in nets):
             raise Refusal([Violation(UNRECOVERABLE, _("El registro no existía en ese momento."))])
+        nets = across_merges(nets, scope.changes(), start)
         # A link that is edited from its other end is that record's to restore.
         nets = [n for n in nets if not n.table.link or n.table.link.editable or scope.is_reached_by(n.table)]
-        nets = list(map(Redirects().of_net, nets))
         withheld = [_withhold(net) for net in nets]
         parts = [net for net in nets if not net.table.link and scope.is_reached_by(net.table)]
         for net in parts:

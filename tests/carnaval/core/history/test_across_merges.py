@@ -123,3 +123,18 @@ def test_a_merge_is_undone_after_erasing_the_address_that_identified_someone():
     erase_private_data(b)
     unmerge(fusion)
     assert (person(a).domicilio, person(a).identidad_incompleta) == ("", True)
+
+
+@pytest.mark.parametrize("is_edited", [False, True])
+def test_a_version_from_while_a_merge_stood_does_not_repeat_it(is_edited):
+    a, b = someone("Ana", dni="00000002W"), someone("Eva")
+    pieces = [lyric(a), lyric(3, a)]
+    fusion, version = merge(person(b), person(a)), Operacion.objects.first()
+    for pk in pieces * is_edited:
+        with acting():
+            save_record(Letra.objects.get(pk=pk), {"autor": person(4), "coautores": []})
+    unmerge(fusion)
+    for record in (person(b), *Letra.objects.filter(pk__in=pieces)):
+        with acting():
+            restore(record, version)
+    assert (person(b).dni, person(b).variantes, *map(credits, pieces)) == ("", "", (a, set()), (3, {a}))

@@ -113,3 +113,14 @@ def test_a_replaced_author_comes_back_from_the_bin_or_as_the_kept_record(load, i
         author.delete()
     undo_import(pk)
     assert (Letra.objects.get(pk=7).autor_id, verify()) == (expected, [])
+
+
+def test_editing_the_piece_of_an_imported_video_is_no_obstacle(load):
+    lyric = Letra.objects.get(pk=7)
+    actions.add_document(lyric, {"tipo_soporte": "papel", "estante": "1"})
+    year, before = lyric.obra.agrupacion_anio, set(lyric.documentos.all())
+    row = f"{year.nombre},{year.anio},{lyric.signatura},Otro vídeo,dvd,2"
+    pk = load(f"agrupacion,anio,letra,titulo,tipo_soporte,estante\n{row}", kind="documentos")
+    save_record(lyric, {"transcripcion": "Corregida"})
+    undo_import(pk)
+    assert (set(lyric.documentos.all()), Letra.objects.get(pk=7).transcripcion) == (before, "Corregida")
