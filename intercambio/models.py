@@ -97,7 +97,7 @@ class Adjunto(models.Model):
 class FilaOrigen(models.Model):
     """A row that an import loaded, as hashes, and the record that it described. It is outside the history.
 
-    One with no import marks a record that was erased, so that an exported sheet does not bring it back.
+    One with no import marks an erased record, or its erased columns, so that no sheet brings them back in silence.
     """
 
     # No constraint: checking it would slow every import.

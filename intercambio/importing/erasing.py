@@ -57,11 +57,8 @@ def _forget_rows(erasure: Erasure, names: Collection[str]) -> set[int]:
         rows = FilaOrigen.objects.filter(own | Q(pk__in=[pk for (pk,) in cursor.fetchall()]), importacion__isnull=False)
     sources = set(rows.values_list("importacion", flat=True))
     rows.delete()
-    empty = {"hoja": "", "clave": 0, "huella": 0, "huella_resto": 0, "celdas": {}}
-    if erasure.is_whole:
-        FilaOrigen.objects.bulk_create(
-            FilaOrigen(tipo=kind, registro=pk, **empty) for kind in kinds for pk in erasure.ids
-        )
+    mark = {"hoja": "", "clave": 0, "huella": 0, "huella_resto": 0, "celdas": dict.fromkeys(erasure.columns or (), 0)}
+    FilaOrigen.objects.bulk_create(FilaOrigen(tipo=kind, registro=pk, **mark) for kind in kinds for pk in erasure.ids)
     return sources
 
 

@@ -6,6 +6,8 @@ from datetime import date
 from enum import Enum, auto
 from itertools import takewhile
 
+from django.utils.translation import gettext as _
+
 from carnaval.core.models import Record
 from carnaval.core.visibility.rights import Acceso
 from entidades.choices import Categoria
@@ -76,10 +78,22 @@ class Edits:
         self, record: Record, name: str, stored: object, given: object, is_same: Callable[[object], bool]
     ) -> bool:
         """`is_same` says whether an earlier value of the field is the one that is given."""
+        if stored in (None, "") and not self.turn.is_returned and self._past.was_erased(record, name):
+            return self._refill(record, name)
         outcome = self._outcome(record, name, given, self._past.steps(record, name), is_same)
         if outcome and (outcome is not Outcome.REPLACED or stored not in (None, "", [])):
             self.turn.edits.append(Edit(record, name, stored, given, outcome))
         return outcome in (Outcome.REPLACED, Outcome.OVERRODE)
+
+    def _refill(self, record: Record, name: str) -> bool:
+        """The warning leaves the value out, or the report would keep it."""
+        code, detail = (
+            ("correccion-conservada", _("Los datos privados de «%s» se borraron: este no se vuelve a cargar."))
+            if self.keeps
+            else ("correccion-sustituida", _("Los datos privados de «%s» se borraron, y este se vuelve a cargar."))
+        )
+        self.turn.warnings.append(InputError(code, detail % record, column=name))
+        return not self.keeps
 
     def _outcome(
         self, record: Record, name: str, given: object, steps: list[Step], is_same: Callable[[object], bool]
@@ -102,6 +116,11 @@ class Edits:
                 return self._stale(record, name, given, was_given=True)
         elif name not in turn.changed and any(is_same(step.before) for step in corrections):
             return self._stale(record, name, given, was_given=self._past.was_loaded_from(record, self.file))
+        elif name not in turn.changed:
+            # The row of a record that was merged away, in an archive that does not remember it.
+            held = [is_ours for value, is_ours in self._past.absorbed(record, name, self.file) if is_same(value)]
+            if held:
+                return None if any(held) else self._stale(record, name, given, was_given=False)
         return Outcome.OVERRODE if corrections else Outcome.REPLACED
 
     def _stale(self, record: Record, name: str, given: object, *, was_given: bool) -> Outcome:

@@ -1,7 +1,7 @@
 """What the history tells an import: the values and names that a record has had, and where a missing one went."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import groupby
@@ -15,9 +15,10 @@ from carnaval.core.history.models import Accion, Cambio, Via
 from carnaval.core.history.tables import Table, root_of, table_of, tracked_tables
 from carnaval.core.models import Record
 from carnaval.core.text import fold
+from entidades.models import Persona
 from intercambio.importing.draft.cache import Cache
 from intercambio.importing.draft.links import link_field, read_links
-from intercambio.models import Importacion
+from intercambio.models import FilaOrigen, Importacion
 
 _R = TypeVar("_R", bound=Record)
 
@@ -62,17 +63,16 @@ class Fate:
 class Past:
     def __init__(self, cache: Cache) -> None:
         self._cache = cache
+        self._merges: dict[type[Record], dict[int, list[int]]] = {}
         self._names: dict[tuple[type[Record], tuple[str, ...]], dict[Hashable, list[tuple[int, bool]]]] = {}
 
     def steps(self, record: Record, name: str) -> list[Step]:
         """The latest first."""
         if record._meta.get_field(name).many_to_many:
             return list(self._steps_of_list(record, name))
-        field = record._meta.get_field(name)
-        table = table_of(field.model._meta.concrete_model or field.model)
-        column = next(column for column, each in table.columns.items() if each.name == name)
+        table, column = _column_of(record, name)
         return [
-            self._step(table.values({column: change.before[column]}).popitem()[1], change)
+            self._step(_value_in(table, column, change.before), change)
             for change in self._changes(record)
             if change.table == table.name and change.action == Accion.CAMBIO and column in (change.before or ())
             if change.before
@@ -83,9 +83,24 @@ class Past:
         return {fold(text) for text in (getattr(record, name), *(str(s.before) for s in self.steps(record, name)))}
 
     def was_loaded_from(self, record: Record, file: str) -> bool:
-        return any(
-            each.via == Via.IMPORTACION and f", {file}, " in f", {each.detail}, " for each in self._changes(record)
-        )
+        return _is_from(self._changes(record), file)
+
+    def absorbed(self, record: Record, name: str, file: str) -> list[tuple[object, bool]]:
+        """What the field held in each record that is merged into this one, and whether that came from this file."""
+        root, field = root_of(type(record)), record._meta.get_field(name)
+        if root not in self._merges:
+            self._merges[root] = _read_merges(root)
+        found = []
+        for pk in () if field.many_to_many else self._merges[root].get(record.pk, ()):
+            table, column = _column_of(record, name)
+            changes = self._cache.lookup(("history", root), pk, partial(_read_changes, root))
+            for each in [each for each in changes if (each.table, each.action) == (table.name, Accion.BAJA)][:1]:
+                if each.before and column in each.before:
+                    found.append((_value_in(table, column, each.before), _is_from(changes, file)))
+        return found
+
+    def was_erased(self, record: Record, name: str) -> bool:
+        return isinstance(record, Persona) and name in self._erased.get(record.pk, ())
 
     def fate(self, model: type[Record], pk: int) -> Fate:
         root = root_of(model)
@@ -106,6 +121,12 @@ class Past:
 
     def forget_names(self) -> None:
         self._names.clear()
+
+    @cached_property
+    def _erased(self) -> dict[int, Collection[str]]:
+        return dict(
+            FilaOrigen.objects.filter(clave=0, importacion=None, tipo="personas").values_list("registro", "celdas")
+        )
 
     @cached_property
     def _returned(self) -> set[int]:
@@ -155,6 +176,28 @@ class Past:
         if (model, columns) not in self._names:
             self._names[model, columns] = _read_former(table_of(model), columns)
         return self._names[model, columns]
+
+
+def _column_of(record: Record, name: str) -> tuple[Table, str]:
+    model = record._meta.get_field(name).model
+    table = table_of(model._meta.concrete_model or model)
+    return table, next(column for column, each in table.columns.items() if each.name == name)
+
+
+def _value_in(table: Table, column: str, row: dict[str, object]) -> object:
+    return table.values({column: row[column]}).popitem()[1]
+
+
+def _is_from(changes: list[_Change], file: str) -> bool:
+    return any(each.via == Via.IMPORTACION and f", {file}, " in f", {each.detail}, " for each in changes)
+
+
+def _read_merges(root: type[Record]) -> dict[int, list[int]]:
+    found = defaultdict(list)
+    if model := fusion_model(root):
+        for kept, absorbed in model._base_manager.values_list("conservado", "id_anterior"):
+            found[kept].append(absorbed)
+    return found
 
 
 def _name(values: tuple[object, ...]) -> int:

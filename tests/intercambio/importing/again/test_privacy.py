@@ -15,7 +15,7 @@ from prestamos.actions import anonymise
 from prestamos.models import Lector
 from tests.database import check_as_a_commit
 from tests.intercambio.importing.again.working import codes, delete, edit
-from tests.intercambio.importing.running import counts, import_data
+from tests.intercambio.importing.running import counts, import_data, places
 from tests.intercambio.importing.test_jobs import press, upload
 from tests.support import sql
 
@@ -92,11 +92,26 @@ def test_erasing_a_person_reaches_reports_files_and_rows(admin_client, load, is_
     assert [secret for secret in secrets if secret in kept()] == []
     assert all(text in kept() for text in ("Calle Ancha", "Fondo Pulpo"))
     assert all(each.report for each in Importacion.objects.filter(estado="cargada"))
-    assert not FilaOrigen.objects.filter(registro=ana.pk).exclude(celdas={}).exists()
+    assert not FilaOrigen.objects.filter(registro=ana.pk).exclude(clave=0).exists()
 
     report = import_data(Path("antes.xlsx"))
     assert (counts(report)[:2], codes(report)) == ([0, 0], ["borrado-despues"] * is_deleted)
     assert not Persona.objects.exclude(dni="").exists()
+
+
+@pytest.mark.parametrize(
+    ("flags", "code"), [([], "correccion-sustituida"), (["--keep-edits"], "correccion-conservada")]
+)
+def test_erased_data_does_not_return_in_silence(load, flags, code):
+    sheet = PEOPLE.format("Calle Nueva", "")
+    load(gente=sheet)
+    erase_private_data(Persona.objects.get(nombre="Ana").pk)
+    report = load(*flags, gente=sheet)
+    assert places(report["warnings"]) == [(2, "dni", code), (2, "domicilio", code)]
+    assert (Persona.objects.get(nombre="Ana").domicilio, "Calle Nueva" in kept()) == (
+        "" if flags else "Calle Nueva",
+        False,
+    )
 
 
 def test_anonymising_reaches_a_deleted_readers_imports(load):

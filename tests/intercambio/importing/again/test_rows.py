@@ -110,6 +110,19 @@ def test_a_merged_row_is_its_own_record_again_once_the_merge_is_undone(load):
 
 
 @either_release
+@pytest.mark.parametrize("kept", ["Ana", "Eva"])
+def test_the_row_of_someone_who_was_merged_away_leaves_the_other_alone(load, is_old, kept):
+    sheet = "nombre,apellido1,apellido2,profesion\nAna,Gil,Paz,Sastra\nEva,Sol,Mar,Pintora"
+    load(gente=sheet)
+    if is_old:
+        forget_rows()
+    with by_hand():
+        merge(person(kept), person("Eva" if kept == "Ana" else "Ana"))
+    before = catalogue()
+    assert (counts(load(gente=sheet)), catalogue()) == ([0, 0, 2], before)
+
+
+@either_release
 def test_rows_may_be_reordered_added_and_corrected(load, is_old):
     load(**ARCHIVE)
     if is_old:
