@@ -15,7 +15,7 @@ from entidades.models import AgrupacionAnio
 from obras import actions, models
 from obras.choices import TRANSCRIPTION_RIGHTS
 
-_DESCRIPTION = ("titulo", "fechas", "documento")
+_DESCRIPTION = ("titulo", "fechas", "anio_desde", "anio_hasta", "documento")
 _PIECE = ("obra", "signatura", *_DESCRIPTION, "autor", "coautores")
 _R = TypeVar("_R", bound=Record)
 

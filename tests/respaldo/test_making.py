@@ -60,7 +60,7 @@ def test_every_table_is_copied_or_known_not_to_be(tmp_path):
     stored = {name for (name,) in sql("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")}
     assert stored - manifest(tmp_path / "copia.zip")["columns"].keys() == {
         *("django_migrations", "django_session", "respaldo_programacion"),
-        *("carnaval_secret", "carnaval_rate", "carnaval_pending", "carnaval_commit_turn"),
+        *("carnaval_secret", "carnaval_rate", "carnaval_sent_form", "carnaval_pending", "carnaval_commit_turn"),
     }
 
 

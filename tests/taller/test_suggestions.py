@@ -130,7 +130,7 @@ def test_a_prize_that_is_only_typed_is_offered_too(admin_client):
     row = new_row("premios", 1, modalidad=2, puesto=1, cuantia="25000", moneda="esp")
     [found] = in_form(admin_client, "/admin/eventos/concurso/4/change/", **row)
     assert found["values"]["modalidad"] == {"id": 3, "text": "Comparsa"}
-    assert (found["field"], found["values"]["cuantia"]) == ("premios", "25000")
+    assert (found["field"], found["values"]["cuantia"]) == ("premios", "25000.00")
     assert in_form(admin_client, "/admin/eventos/concurso/4/change/", **{"premios-TOTAL_FORMS": "x"}) == []
 
 

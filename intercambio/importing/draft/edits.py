@@ -8,7 +8,7 @@ from itertools import takewhile
 
 from django.utils.translation import gettext as _
 
-from carnaval.core.models import Record
+from carnaval.core.models import Record, Term
 from carnaval.core.visibility.rights import Acceso
 from entidades.choices import Categoria
 from intercambio.importing.draft.past import Past, Step
@@ -110,7 +110,7 @@ class Edits:
         corrections = list(takewhile(lambda step: step.is_by_hand, steps))
         was_held = any(is_same(step.before) for step in steps)
         if turn.is_repeat or name in turn.same:
-            if turn.is_absorbed or name in _HOLDERS or name in _NAMES:
+            if turn.is_absorbed or _is_fixed(record, name):
                 return None
             if corrections or was_held:
                 return self._stale(record, name, given, was_given=True)
@@ -124,7 +124,7 @@ class Edits:
         return Outcome.OVERRODE if corrections else Outcome.REPLACED
 
     def _stale(self, record: Record, name: str, given: object, *, was_given: bool) -> Outcome:
-        is_kept = self.keeps or name in _NAMES or name in _HOLDERS or (was_given and _may_publish(record, name, given))
+        is_kept = self.keeps or _is_fixed(record, name) or (was_given and _may_publish(record, name, given))
         return Outcome.KEPT if is_kept else Outcome.OVERRODE
 
     def overlook(self, record: Record, names: Collection[str]) -> None:
@@ -136,6 +136,11 @@ class Edits:
             or edit.record.pk != record.pk
             or not (edit.field in names or edit.stored is False)
         ]
+
+
+def _is_fixed(record: Record, name: str) -> bool:
+    # A term's synonyms are not names that it has had.
+    return name in _HOLDERS or (name in _NAMES and not (name == "variantes" and isinstance(record, Term)))
 
 
 def _may_publish(record: Record, name: str, given: object) -> bool:

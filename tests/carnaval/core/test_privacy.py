@@ -21,7 +21,7 @@ PRIVATE = {
     "agrupaciones-anio": ["presupuesto", "lugar_ensayo", "gestion"],
     "creaciones": ["coste"],
     "documentos": ["ubicacion", "deposito", "estante", "contenedor", "url", *URL_RIGHTS.names, "gestion"],
-    "segmentos": ["fichero"],
+    "segmentos": ["fichero", "fichero_borrado"],
 }
 CATALOGUE = [route for route, view in VIEWS.items() if not view.model.is_for_staff]
 TRACES = [MARK, MARK.upper(), "7777", "1777-07-07"]

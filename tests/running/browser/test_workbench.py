@@ -116,7 +116,7 @@ def test_an_edit_conflict(page):
     assert_accessible(page)
     follow(page, button(page, "Guardar y continuar"))
     expect(page.get_by_label("Lugar de ensayo:")).to_have_value("El patio")
-    expect(page.get_by_label("Presupuesto:")).to_have_value("900.00")
+    expect(page.get_by_label("Presupuesto:")).to_have_value("900,00")
 
 
 def test_the_tree_and_a_bulk_action(page):
@@ -170,4 +170,4 @@ def test_the_reports_and_a_prize(page):
     press(page, button(page, "Usar: Comparsa, puesto 1"))
     follow(page, button(page, "Guardar y continuar"))
     expect(page.locator("#premios-2")).to_contain_text("Comparsa")
-    expect(page.locator("#id_premios-2-cuantia")).to_have_value("25000.00")
+    expect(page.locator("#id_premios-2-cuantia")).to_have_value("25000,00")

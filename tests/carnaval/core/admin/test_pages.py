@@ -84,7 +84,8 @@ def test_every_record_can_be_created_and_deleted(admin_client, api, route):
     }
     assert_saved(submit(admin_client, page_url(model, "add"), **values))
     record = model.objects.latest("pk")
-    assert str(record) == made["etiqueta"].replace("001001", "001002")
+    # Neither a number nor a signatura is given twice.
+    assert str(record) == re.sub(r"(?<=música |diseño )3", "4", made["etiqueta"].replace("001001", "001002"))
     assert admin_client.post(page_url(model, "delete", record.pk), {"post": "yes"}).status_code == 302
     assert not model.objects.filter(pk=record.pk).exists()
 
