@@ -103,7 +103,7 @@ class Edits:
         if turn.is_returned:
             # Only the same edit, loaded a second time, can be out of date.
             since = list(takewhile(lambda step: not step.is_returned, steps))
-            is_stale = 0 < len(since) < len(steps) and is_same(since[-1].before)
+            is_stale = 0 < len(since) < len(steps) and since[-1].is_by_hand and is_same(since[-1].before)
             return self._stale(record, name, given, was_given=True) if is_stale else Outcome.REPLACED
         if name in turn.vacant:
             return Outcome.REPLACED

@@ -91,8 +91,8 @@ def _weigh_piece(
         return Likeness(agreements=int(100 * likeness), is_proved=likeness == 1)
     if "titulo" in given:
         # The sheet has given it a title, or corrected it.
-        is_retitled = likeness > 0.75 and (piece.has_attributed_title or trust is Trust.SAME_ROWS)
-        return Likeness(agreements=-1) if is_retitled else None
+        is_sure = piece.has_attributed_title or trust is Trust.SAME_ROWS or (trust and likeness == 1)
+        return Likeness(0 if is_sure else NEVER, -1) if likeness > 0.75 else None
     if is_same_text:
         return Likeness(agreements=int(100 * likeness), is_proved=likeness == 1)
     was_titled_here = any(step.is_by_hand for each in (piece, piece.documento) for step in past.steps(each, "titulo"))

@@ -14,7 +14,7 @@ from entidades.models import AgrupacionAnio, Persona
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import FieldValues
 from intercambio.importing.kinds import names, references
-from intercambio.importing.kinds.again import as_before
+from intercambio.importing.kinds.again import as_before, deleted_since
 from intercambio.importing.kinds.base import (
     Amendment,
     Column,
@@ -170,6 +170,10 @@ class Pieces(Kind[Componente]):
         else:
             work = values["obra"] = references.work(row, draft, self._work_type)
             piece = self._stored(row, draft, work)
+            text = values.get("transcripcion")
+            if piece is None and text and draft.past.is_in_bin(self.model, ("obra_id", "transcripcion"), work.pk, text):
+                row.warnings[:] = [deleted_since()]
+                return
         # Either only identifies the record.
         if piece and "signatura" in values:
             del values["signatura"]

@@ -133,6 +133,14 @@ def test_a_copied_row_is_a_new_record_and_a_shuffled_sheet_is_refused():
     assert {error["code"] for error in load_back("temas", rows)["errors"]} == {"control-alterado"}
 
 
+def test_an_edit_that_was_undone_is_applied_again():
+    rows = rows_of("temas")
+    name, rows[0]["tema"] = rows[0]["tema"], "Otro nombre"
+    call_command("undo_import", load_back("temas", rows)["id"])
+    report = load_back("temas", rows, "--keep-edits")
+    assert (changes(report), codes(report)) == ([("nombre", name, "Otro nombre")], [])
+
+
 def test_a_correction_made_in_an_export_outlives_the_source_sheet(load):
     sheet = "nombre,apellido1,apellido2,profesion\nAna,Gil,Pas,Sastra"
     load(gente=sheet)

@@ -98,6 +98,25 @@ def test_what_was_deleted_stays_in_the_bin_and_is_known_when_it_returns(load, fl
     assert (counts(load(coplas=LYRICS)), texts()) == ([0, 0, 3], TEXTS)
 
 
+def test_an_older_archives_deleted_text_stays_in_the_bin(load):
+    load(**ARCHIVE)
+    forget_rows()
+    delete(lyrics()[1])
+    report = load(coplas=LYRICS)
+    assert (counts(report), codes(report), texts()) == ([0, 0, 3], ["borrado-despues"], TEXTS[::2])
+
+
+@pytest.mark.parametrize(
+    ("name", "titles", "warnings"),
+    [("coplas", ["La plata"], []), ("otra", ["La plta", "La plata"], ["coincidencia-dudosa"])],
+)
+def test_a_title_is_corrected_only_by_the_sheet_that_gave_it(load, name, titles, warnings):
+    sheet = "agrupacion,anio,genero_letra,titulo,transcripcion\nLos piratsa,1998,cuple,{}," + TEXTS[0]
+    load(grupos=GROUPS, coplas=sheet.format("La plta"))
+    report = load(**{name: sheet.format("La plata")})
+    assert ([lyric.titulo for lyric in lyrics()], codes(report)) == (titles, warnings)
+
+
 def test_a_merged_row_is_its_own_record_again_once_the_merge_is_undone(load):
     sheet = "nombre,apellido1,apellido2,profesion\nAna,Gil,Paz,{}"
     load(gente=sheet.format("Sastra"))
