@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
+from heapq import merge
 from itertools import islice
 from typing import TypeVar
 
@@ -16,6 +17,7 @@ from archivo.models import Documento
 from carnaval.core.models import Record
 from carnaval.core.text import fold
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.shelves import Folder
 from intercambio.importing.kinds.again import recognise_by_record
 from intercambio.importing.kinds.row import Cells, Row
 from intercambio.sheets.errors import InputError
@@ -83,6 +85,11 @@ def choose(
     if doubtful:
         warn_of_twin(row, doubtful[0])
     return None
+
+
+def titled_in(draft: Draft, folder: Folder, title: str) -> Iterator[int]:
+    """The documents that have this title here, or had it anywhere. Rows that are alike take them oldest first."""
+    return merge(folder.titled(title), sorted(draft.past.once_called(Documento, ("titulo",), title)[:MAX_CANDIDATES]))
 
 
 def warn_of_twin(row: Row, twin: Record) -> None:

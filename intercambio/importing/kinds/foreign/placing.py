@@ -13,7 +13,7 @@ from carnaval.core.text import fold
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.memory import long_hash
 from intercambio.importing.kinds.again import recognise_by_record
-from intercambio.importing.kinds.matching import MAX_CANDIDATES, Likeness, Trust, choose, weigh_document
+from intercambio.importing.kinds.matching import Likeness, Trust, choose, titled_in, weigh_document
 from intercambio.importing.kinds.row import Row
 from intercambio.sheets.errors import InputError
 from intercambio.standards.crosswalk import plain
@@ -118,9 +118,7 @@ def _by_title(row: Row, draft: Draft, parent: Documento | None, title: str) -> D
             return None
         return weigh_document(row.values, draft, document)
 
-    former = draft.past.once_called(Documento, ("titulo",), title)[:MAX_CANDIDATES]
-    # Those that nothing tells apart are taken in their order.
-    return choose(row, draft, (*draft.folder(Links(padre=parent)).titled(title), *former), Documento, weigh)
+    return choose(row, draft, titled_in(draft, draft.folder(Links(padre=parent)), title), Documento, weigh)
 
 
 def _was_titled(draft: Draft, document: Documento, title: str) -> bool:

@@ -19,6 +19,7 @@ from intercambio.importing.kinds.matching import (
     Trust,
     choose,
     likeness_of_texts,
+    titled_in,
     warn_of_twin,
     weigh_document,
 )
@@ -112,9 +113,9 @@ def document_for(row: Row, draft: Draft, links: Links) -> Documento | None:
     """Among those of the same anchor."""
     given, folder = row.values, draft.folder(links)
     title = given.get("titulo") or links.defaults({})["titulo"]
-    named = [*folder.titled(title), *draft.past.once_called(Documento, ("titulo",), title)[:MAX_CANDIDATES]]
+    named: Iterable[int] = titled_in(draft, folder, title)
     if "titulo" not in given and len(links.recorded) == 1 and links.recorded[0].documento_id:
-        named.append(links.recorded[0].documento_id)
+        named = chain(named, [links.recorded[0].documento_id])
     coded = draft.with_code(given["signatura"]) if "signatura" in given else None
     # Its title may have been corrected in the sheet.
     others = (pk for ids in folder.values() for pk in ids) if links.recorded and "url" in given else ()

@@ -255,6 +255,15 @@ def test_another_archives_namesake_unit_is_another_unit(load, is_old):
     assert (counts(load(uno=sheet.format(2, 1961, "Con caballos"))), catalogue()) == ([0, 0, 2], before)
 
 
+def test_units_that_nothing_tells_apart_keep_their_order_when_one_is_renamed(load):
+    sheet = "legacyId,parentId,title,levelOfDescription\n1,,Fondo Pulpo,Fonds\n2,1,Cartas,File\n3,1,Cartas,File"
+    load(uno=sheet)
+    forget_rows()
+    edit(Documento.objects.filter(titulo="Cartas").earliest("pk"), titulo="Cartas de Rota")
+    before = catalogue()
+    assert (counts(load(uno=sheet)), catalogue()) == ([0, 0, 3], before)
+
+
 def test_a_first_file_leaves_the_piece_its_title_and_is_not_attached_again_once_deleted(load, tmp_path):
     (tmp_path / "hoja.txt").write_text("Una copla")
     sheet = "agrupacion,anio,letra,titulo,fechas,ficheros\nLos piratsa,1998,1,Hoja suelta,2005,hoja.txt"
