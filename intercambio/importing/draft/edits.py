@@ -78,7 +78,8 @@ class Edits:
         self, record: Record, name: str, stored: object, given: object, is_same: Callable[[object], bool]
     ) -> bool:
         """`is_same` says whether an earlier value of the field is the one that is given."""
-        if stored in (None, "") and not self.turn.is_returned and self._past.was_erased(record, name):
+        may_be_erased = not (self.turn.is_returned or name in self.turn.changed) and self._past.was_erased(record, name)
+        if may_be_erased and (self.keeps or stored in (None, "")):
             return self._refill(record, name)
         outcome = self._outcome(record, name, given, self._past.steps(record, name), is_same)
         if outcome and (outcome is not Outcome.REPLACED or stored not in (None, "", [])):

@@ -124,9 +124,8 @@ class Past:
 
     @cached_property
     def _erased(self) -> dict[int, Collection[str]]:
-        return dict(
-            FilaOrigen.objects.filter(clave=0, importacion=None, tipo="personas").values_list("registro", "celdas")
-        )
+        marks = FilaOrigen.objects.filter(clave=0, importacion=None, tipo="personas").exclude(celdas={})
+        return {present_id(Persona, pk): columns for pk, columns in marks.values_list("registro", "celdas")}
 
     @cached_property
     def _returned(self) -> set[int]:

@@ -13,6 +13,7 @@ from intercambio.importing import jobs
 from intercambio.models import Adjunto, FilaOrigen, Importacion
 from prestamos.actions import anonymise
 from prestamos.models import Lector
+from taller.duplicates.merging import merge
 from tests.database import check_as_a_commit
 from tests.intercambio.importing.again.working import codes, delete, edit
 from tests.intercambio.importing.running import counts, import_data, places
@@ -112,6 +113,16 @@ def test_erased_data_does_not_return_in_silence(load, flags, code):
         "" if flags else "Calle Nueva",
         False,
     )
+
+
+def test_erased_data_does_not_return_to_the_person_who_absorbed_its_own(load):
+    sheet = "nombre,apellido1,apellido2,telefono\nAna,Gil,Paz,555 001"
+    load(gente=sheet, otra=sheet.replace("Ana", "Eva").replace("001", "002"))
+    ana, eva = (Persona.objects.get(nombre=name) for name in ("Ana", "Eva"))
+    erase_private_data(ana.pk)
+    merge(eva, ana)
+    assert codes(load("--keep-edits", gente=sheet)) == ["correccion-conservada"]
+    assert Persona.objects.get(pk=eva.pk).telefono == "555 002"
 
 
 def test_anonymising_reaches_a_deleted_readers_imports(load):
