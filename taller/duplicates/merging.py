@@ -23,6 +23,7 @@ from entidades.rules import AUTOR_RESERVADO, RESERVED_AUTHORS_STAY
 from taller.duplicates.finding import Merge, Named, mergeable
 from taller.duplicates.hiding import keeping_hidden
 from taller.duplicates.moving import are_in_conflict, both_texts, is_known, keys_to, move_references
+from taller.duplicates.overlaps import refusing_overlaps
 from taller.duplicates.spelling import letters
 from taller.duplicates.years import join_works, joined_management
 from taller.returning import credit_once
@@ -127,7 +128,7 @@ def unmerge(fusion: Merge) -> None:
         if made.despues["conservado_id"] != fusion.conservado_id:
             message = _("El registro conservado se fusionó después con «%s». Deshaga antes esa fusión.")
             raise Refusal([Violation(UNRECOVERABLE, message % fusion.conservado)])
-        with keeping_hidden(deletion.operacion):
+        with refusing_overlaps(deletion.operacion), keeping_hidden(deletion.operacion):
             unwind(deletion.operacion)
 
 

@@ -220,3 +220,20 @@ def test_restoring_a_piece_leaves_it_in_the_work_that_it_is_in_now(entries, is_u
     cuple = fresh(entries.cuple)
     assert (cuple.transcripcion, cuple.signatura) == ("Mi cuñada", 2 if is_undone else 3)
     assert (cuple.obra, cuple.titulo) == (before.obra, fresh(before).attributed_title())
+
+
+@pytest.mark.parametrize("case", ["its role stayed", "its role went", "credit"])
+def test_a_merge_waits_for_a_later_one_that_joined_what_it_moved(entries, case):
+    a, b, c = (Persona.objects.create(alias=name, identidad_incompleta=True) for name in ("Uno", "Otro", "Tercero"))
+    for year, each in zip((entries.kept, entries.absorbed), (b, a) if case == "its role went" else (a, b), strict=True):
+        Rol.objects.create(agrupacion_anio=year, persona=each, tipo_rol="voz", tipo_voz="tenor")
+    edit(entries.cuple, autor=a, coautores=[c])
+    before = snapshot("obras.contadorsignatura")
+    first = merge(fresh(b), fresh(a))
+    second = merge(fresh(b), fresh(c)) if case == "credit" else entries.merge()
+    with refused("irrecuperable") as caught:
+        unmerge(first)
+    caught.match("Deshaga antes esa: Fusión de")
+    unmerge(second)
+    unmerge(first)
+    assert snapshot("obras.contadorsignatura") == before
