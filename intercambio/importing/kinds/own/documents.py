@@ -283,9 +283,20 @@ def _was_deleted(row: Row, draft: Draft, document: Documento | None) -> bool:
     if document is None:
         named = row.pick("codigo_referencia", "titulo")
         return len(named) == 2 and draft.past.is_in_bin(Documento, tuple(named), *named.values())
-    if document.is_real or not row.known or row.turn.changed or not _is_real(row):
+    if not row.known or not _is_real(row):
+        return False
+    if document.is_real:
+        return any(_was_vacated(draft, document, *place) for place in row.pick(*LOCATION_FIELDS).items())
+    if row.turn.changed:
         return False
     return any(step.is_by_hand for step in draft.past.steps(document, "tipo_soporte")[:1])
+
+
+def _was_vacated(draft: Draft, document: Documento, name: str, given: object) -> bool:
+    """It was emptied of this place, and another document has filled it since."""
+    held = [getattr(document, name), *(step.before for step in draft.past.steps(document, name))]
+    emptied = TipoSoporte.NO_DISPONIBLE in [step.before for step in draft.past.steps(document, "tipo_soporte")[:-1]]
+    return emptied and given in held and "" in held[: held.index(given)]
 
 
 def _code(row: Row, draft: Draft, links: Links, document: Documento | None) -> FieldValues:

@@ -286,13 +286,15 @@ def test_every_kind_is_known_again_after_every_name_is_corrected(run):
     assert (counts(run(*sheets)), catalogue()) == ([0, 0, rows], before)
 
 
-def test_another_video_fills_an_emptied_document_whole(load):
+def test_another_video_fills_an_emptied_document_whole_and_stays(load):
     load(**ARCHIVE)
     with by_hand():
         empty_document(Documento.objects.get(titulo="Final del Falla"))
     report = load("--keep-edits", otros=VIDEOS.replace("org/v", "org/otro"))
     video = Documento.objects.get(url="https://example.org/otro")
     assert (video.titulo, video.fechas, codes(report)) == ("Final del Falla", "2005", [])
+    before = catalogue()
+    assert (codes(load(videos=VIDEOS)), catalogue()) == (["borrado-despues"], before)
 
 
 def test_an_undone_import_is_loaded_afresh(load):
