@@ -7,6 +7,7 @@ from django.db.models import Model, Q, QuerySet
 from archivo.choices import UNDATED, TipoSoporte
 from archivo.models import Documento
 from carnaval.core.history.actors import current_operation
+from carnaval.core.history.merges import all_ids
 from carnaval.core.history.models import Accion, Cambio
 from carnaval.core.history.scope import FORMER_LODGINGS, Lodging, net_changes
 from entidades.models import AgrupacionAnio
@@ -30,7 +31,8 @@ def _ever(model: type[Model], ids: set[int], column: str) -> set[Any]:
 
 
 def _works_of(record: Described) -> set[int]:
-    return {record.pk} if isinstance(record, Obra) else _ever(type(record), {record.pk}, "obra_id")
+    own = {record.pk} if isinstance(record, Obra) else _ever(type(record), {record.pk}, "obra_id")
+    return own.union(*(all_ids(Obra, pk) for pk in own))
 
 
 def group_names(record: Described) -> set[str]:

@@ -74,6 +74,8 @@ class Record(Remembering):
     is_for_staff: ClassVar[bool] = False
     # Public fields that each record's own `Rights` may close.
     restricted: ClassVar[dict[str, Rights]] = {}
+    # Fields that number it within another record, with the column that points to that.
+    numbered_within: ClassVar[dict[str, str]] = {}
     # Paths that `q` and the admin's search box look in.
     search_paths: ClassVar[tuple[str, ...]] = ()
     # Relations that `__str__` reads, so that lists can fetch them ahead.

@@ -33,6 +33,7 @@ class Componente(Described):
     coautores = LinksField(Entidad, verbose_name=_("coautores"), related_name="%(class)ss_como_coautor", blank=True)
 
     search_paths: ClassVar[tuple[str, ...]] = (*("titulo", "documento__codigo_referencia", "obra__titulo"),)
+    numbered_within = {"signatura": "obra_id"}
     # The field that says what sort of piece this is.
     genre_field: ClassVar[str]
 

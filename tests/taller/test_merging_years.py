@@ -237,3 +237,27 @@ def test_a_merge_waits_for_a_later_one_that_joined_what_it_moved(entries, case):
     unmerge(second)
     unmerge(first)
     assert snapshot("obras.contadorsignatura") == before
+
+
+def test_a_piece_that_was_in_the_bin_during_the_merge_keeps_its_new_signatura_when_restored(entries):
+    piece(entries.kept, "cuple")
+    edit(entries.cuple, transcripcion="Mi cuñada")
+    version = Operacion.objects.first()
+    with acting():
+        fresh(entries.cuple).delete()
+    entries.merge()
+    with acting():
+        recover(Letra, entries.cuple.pk)
+    restore(edit(entries.cuple, transcripcion="Otra"), version)
+    assert (fresh(entries.cuple).transcripcion, fresh(entries.cuple).signatura) == ("Mi cuñada", 3)
+
+
+def test_the_restored_libreto_of_an_absorbed_year_takes_the_kept_name(entries):
+    values = {"titulo": "Libreto de Los lasios, copia", "tipo_soporte": "papel", "estante": "1"}
+    with acting():
+        libreto = actions.add_document(entries.opening.obra, values)
+    version = Operacion.objects.first()
+    entries.merge()
+    with acting():
+        restore(fresh(libreto), version)
+    assert fresh(libreto).titulo == "Libreto de Los lacios, copia"

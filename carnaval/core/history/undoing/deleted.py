@@ -7,7 +7,7 @@ from typing import Self, cast
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from carnaval.core.history.merges import fusion_model, merged_model, present_id, undone_since
+from carnaval.core.history.merges import fusion_model, merged_model, present_id, recorded_merges, undone_since
 from carnaval.core.history.models import Accion, Cambio, Operacion
 from carnaval.core.history.scope import Net, RowKey, net_changes
 from carnaval.core.history.tables import Key, Table, root_of, tracked_tables
@@ -111,22 +111,45 @@ def _is_part(net: Net, owners: set[Key]) -> bool:
 
 def redirected_on_return(merge: Cambio) -> Iterator[Net]:
     """What a merge did to the rows that were in the bin at the time, when they were recovered."""
-    root, old, kept = merged_model(merge), merge.despues["id_anterior"], merge.despues["conservado_id"]
+    root, old = merged_model(merge), merge.despues["id_anterior"]
+    passed_on = merge.operacion.cambios.filter(tabla=merge.tabla, accion=Accion.CAMBIO, antes__conservado_id=old)
+    earlier = recorded_merges(root).filter(pk__lt=merge.pk)
+    # The ids that stood for the absorbed record, and those that a merge since undone may have written in their place.
+    own = {old, *(each.despues["id_anterior"] for each in earlier.filter(fila__in=passed_on.values("fila")))}
+    others = {each.despues["conservado_id"] for each in earlier.filter(despues__id_anterior__in=list(own))}
     for table in tracked_tables().values():
         keys = (f for f in table.fields if f.is_relation and not f.primary_key and root_of(target_of(f)) is root)
         for key in keys:
             deletions = Cambio.objects.filter(tabla=table.name, accion=Accion.BAJA, pk__lt=merge.pk)
-            for deletion in deletions.filter(**{f"antes__{key.column}": old}).exclude(operacion=merge.operacion_id):
-                yield from _on_return(table, deletion, {key.attname: kept}, merge)
+            deletions = deletions.filter(**{f"antes__{key.column}__in": list(own | others)})
+            for deletion in deletions.exclude(operacion=merge.operacion_id):
+                if (values := _unmerged(table, deletion))[key.attname] in own:
+                    was = Net(table, deletion.fila, deletion.relacionado, {**values, key.attname: old}, None)
+                    yield from _on_return(was, deletion, {key.attname: merge.despues["conservado_id"]}, merge)
 
 
-def _on_return(table: Table, deletion: Cambio, moved: dict[str, object], merge: Cambio) -> Iterator[Net]:
+def _unmerged(table: Table, deletion: Cambio) -> dict[str, object]:
+    """A deleted row, without what it owed to merges that have been undone."""
+    [net] = net_changes([deletion])
+    values = net.before or {}
+    for merge in undone_since(deletion.pk):
+        nets = net_changes(merge.cambios.filter(tabla=table.name, fila=deletion.fila).order_by("pk"))
+        if any(each.key == net.key and each.before is None for each in nets):
+            values = next((each.before for each in nets if each.before), values)
+        for each in (each for each in nets if each.before and each.after):
+            values.update(
+                {name: (each.before or {})[name] for name, new in (each.after or {}).items() if values[name] == new}
+            )
+    return values
+
+
+def _on_return(was: Net, deletion: Cambio, moved: dict[str, object], merge: Cambio) -> Iterator[Net]:
+    table = was.table
     own = Cambio.objects.filter(tabla=table.root._meta.db_table, fila=deletion.fila)
     gone = own.filter(accion=Accion.BAJA, operacion=deletion.operacion_id).order_by("pk").last()
     back = gone and own.filter(accion=Accion.ALTA, pk__gt=gone.pk).order_by("pk").first()
     if not back or back.pk < merge.pk:
         return
-    was = Net(table, deletion.fila, deletion.relacionado, table.whole_row(deletion.antes), None)
     if not table.link:
         if created := back.operacion.cambios.filter(tabla=table.name, fila=deletion.fila, accion=Accion.ALTA).first():
             now = table.whole_row(created.despues)

@@ -41,9 +41,10 @@ def restore(record: Record, operation: Operacion, *, before: bool = False) -> bo
                 _still_its_part(net, scope).delete()
         recover_missing(key for net in nets for key in references_in(net.table, net.before or {}))
         _restore_fields(record, nets, scope)
-        # Removals first: after a merge, a link that returns may be one that is also taken away.
-        for net in sorted(nets, key=lambda net: net.before is not None):
-            if net.table.link:
+        # After a merge, a link that returns may be one that is also taken away: it stays.
+        staying = {net.key for net in nets if net.before} & {net.key for net in nets if net.after}
+        for net in nets:
+            if net.table.link and net.key not in staying:
                 _restore_link(record, net.table.link, net, scope)
         for net in parts:
             _restore_part(net, scope)

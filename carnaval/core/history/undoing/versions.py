@@ -4,26 +4,31 @@ from collections.abc import Iterator
 
 from django.db.models import Max, QuerySet
 
-from carnaval.core.history.merges import standing_merges, undone_since
+from carnaval.core.history.merges import merges_in, undone_since
 from carnaval.core.history.models import Cambio
 from carnaval.core.history.scope import Net, net_changes
-from carnaval.core.history.undoing.deleted import Redirects, references_in
+from carnaval.core.history.undoing.deleted import Redirects, redirected_on_return
 
 
 def across_merges(nets: list[Net], changes: QuerySet[Cambio], start: int) -> list[Net]:
     """`changes` are all of a record's, and `nets` what those from the id `start` on have done to it."""
-    later = changes.filter(pk__gte=start)
     # A merge is noted after the changes that it makes.
     last = changes.filter(pk__lt=start).values_list("operacion", flat=True).last()
     end = Cambio.objects.filter(operacion=last or 0).aggregate(end=Max("pk", default=0))["end"]
+    written = {net.key for net in net_changes(changes)}
     for merge in undone_since(max(start, end + 1)):
-        nets = list(_unmerged(nets, net_changes(changes.filter(operacion=merge))))
-    for merge in standing_merges(later):
-        for done in net_changes(later.filter(operacion=merge)):
-            # A row that it moved took a new number there too.
-            if done.before and done.after and any(references_in(done.table, done.after)):
-                _replace(nets, done, done.before, done.after)
-    return list(map(Redirects().of_net, nets))
+        on_return = (net for each in merges_in(merge) for net in redirected_on_return(each) if net.key in written)
+        nets = list(_unmerged(nets, [*net_changes(changes.filter(operacion=merge)), *on_return]))
+    redirects = Redirects()
+    return [_without_old_numbers(redirects.of_net(net), net) for net in nets]
+
+
+def _without_old_numbers(net: Net, old: Net) -> Net:
+    """A number that it had in a record since absorbed means nothing in the kept one."""
+    for name, key in getattr(net.table.model, "numbered_within", {}).items():
+        if net.before and net.after and old.before and net.before.get(key) != old.before.get(key):
+            net.before.pop(name, None)
+    return net
 
 
 def _unmerged(nets: list[Net], merging: list[Net]) -> Iterator[Net]:

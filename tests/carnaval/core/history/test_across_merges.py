@@ -138,3 +138,26 @@ def test_a_version_from_while_a_merge_stood_does_not_repeat_it(is_edited):
         with acting():
             restore(record, version)
     assert (person(b).dni, person(b).variantes, *map(credits, pieces)) == ("", "", (a, set()), (3, {a}))
+
+
+@pytest.mark.parametrize(
+    ("steps", "expected"),
+    [
+        ("delete a>b b>c recover -b", "b"),
+        ("a>b delete -a a>c recover -a", "a"),
+        ("a>b delete -a b>c recover -b", "a"),
+    ],
+)
+def test_a_recovered_piece_follows_several_merges_back(steps, expected):
+    ids, fusions = dict(zip("abc", map(someone, ["Ana", "Eva", "Luz"]), strict=True)), {}
+    pieces = [lyric(ids["a"]), lyric(3, ids["a"])]
+    for step in steps.split():
+        if ">" in step:
+            fusions[step[0]] = merge(person(ids[step[2]]), person(ids[step[0]]))
+        elif step[0] == "-":
+            unmerge(fusions[step[1]])
+        else:
+            for pk in pieces:
+                with acting():
+                    {"delete": delete, "recover": recover}[step](Letra, pk)
+    assert [credits(pk) for pk in pieces] == [(ids[expected], set()), (3, {ids[expected]})]
