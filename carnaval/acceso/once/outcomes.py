@@ -4,7 +4,7 @@ After a double click the browser shows only the second answer, so that one must 
 """
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Self
 
 from django.contrib import messages
@@ -42,7 +42,8 @@ class Outcome:
         return response
 
     def packed(self) -> bytes:
-        return json.dumps(asdict(self), cls=MessageEncoder).encode()
+        told = [Message(each.level, str(each.message), each.extra_tags) for each in self.told]
+        return json.dumps({**vars(self), "told": told}, cls=MessageEncoder).encode()
 
     @classmethod
     def unpacked(cls, packed: bytes) -> Self:

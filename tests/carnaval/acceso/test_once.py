@@ -11,6 +11,7 @@ from django.db.models import F
 from django.test import Client
 
 from carnaval.acceso.models import Token
+from carnaval.core.admin.panels import page_url
 from carnaval.core.admin.records import RecordAdmin
 from carnaval.core.history.models import Operacion
 from entidades.models import Persona
@@ -60,6 +61,12 @@ def test_the_second_sending_lands_where_the_first_did_with_its_messages(admin_cl
     assert (again, anas()) == (AGAIN, 1)
     assert "letra" in warning
     assert f"persona/{Persona.objects.get(apellido1='Boyante').pk}/change/" in done
+
+
+def test_a_message_that_is_translated_late_is_kept_too(admin_client):
+    erase = page_url(Persona, "erase", Persona.objects.create(**ANA).pk)
+    again, done = double_click(admin_client, erase, mark(admin_client.get(erase)))
+    assert (again, "borrado" in done) == (AGAIN, True)
 
 
 def test_messages_that_did_arrive_are_not_doubled(admin_client):
