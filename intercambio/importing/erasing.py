@@ -1,6 +1,7 @@
 """Takes an erased person's or reader's data out of what imports keep: reports, files and remembered rows."""
 
 import json
+import re
 from collections.abc import Collection
 from typing import TypeVar, cast
 
@@ -38,7 +39,12 @@ def erase_copies(sender: object, erasure: Erasure, **kwargs: object) -> None:
     }
     for file in Adjunto.objects.exclude(importacion__estado__in=BUSY).iterator(chunk_size=1):
         if file.importacion_id in sources or _may_hold(bytes(file.contenido), texts):
+            sources.add(file.importacion_id)
             file.delete()
+    # A refused row made no record, so there is no telling whose cell its error quotes.
+    for job in Importacion.objects.filter(pk__in=sources, informe__errors__0__isnull=False).iterator(chunk_size=1):
+        errors = [{**each, "detail": re.sub("«[^»]*»", f"«{GONE}»", each["detail"])} for each in job.informe["errors"]]
+        Importacion.objects.filter(pk=job.pk).update(informe={**job.informe, "errors": errors})
 
 
 def _forget_rows(erasure: Erasure, names: Collection[str]) -> set[int]:

@@ -25,6 +25,7 @@ STAMP_HEADING = "control_de_cambios"
 
 _NAME, _VALUE = 4, 7
 _STAMP = re.compile(rf"c1\.([0-9]{{1,18}})\.([a-z2-7]+)\.([0-9]{{1,18}})\.((?:[a-z2-7]{{{_NAME + _VALUE}}})*)")
+_GUARDED = re.compile(r"'+[-=+@]")
 _DECIMAL = re.compile(r"-?[0-9]{1,20}(?:[.,][0-9]{1,9})?")
 
 
@@ -48,6 +49,12 @@ def _hash_of(value: object) -> str:
 
 def _hashes_of(cell: str) -> Iterator[str]:
     yield _hash_of(cell)
+    # A CSV that was opened and saved as a workbook keeps its guards against formulas, and may have been misread.
+    plain = cell[1:] if _GUARDED.match(cell) else cell
+    yield _hash_of(plain)
+    for encoding in () if cell.isascii() else ("cp1252", "latin-1"):
+        with suppress(UnicodeError):
+            yield _hash_of(plain.encode(encoding).decode())
     if _DECIMAL.fullmatch(cell):
         yield _hash_of(Decimal(cell.replace(",", ".")))
     with suppress(InputError):

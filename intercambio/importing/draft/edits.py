@@ -63,9 +63,6 @@ class Turn:
 class GivenBeforeError(Exception):
     """A cell that was loaded once would create a record: so the one that it made was deleted, or is another now."""
 
-    def __init__(self, model: type[Record]) -> None:
-        self.model = model
-
 
 class Edits:
     def __init__(self, past: Past) -> None:
@@ -78,23 +75,15 @@ class Edits:
         self, record: Record, name: str, stored: object, given: object, is_same: Callable[[object], bool]
     ) -> bool:
         """`is_same` says whether an earlier value of the field is the one that is given."""
-        may_be_erased = not (self.turn.is_returned or name in self.turn.changed) and self._past.was_erased(record, name)
-        if may_be_erased and (self.keeps or stored in (None, "")):
-            return self._refill(record, name)
+        if not (self.turn.is_returned or name in self.turn.changed) and self._past.was_erased(record, name):
+            # With no value in it, or the report would keep that.
+            detail = _("Los datos privados de «%s» se borraron, y una hoja no los repone. Si procede, use su ficha.")
+            self.turn.warnings.append(InputError("correccion-conservada", detail % record, column=name))
+            return False
         outcome = self._outcome(record, name, given, self._past.steps(record, name), is_same)
         if outcome and (outcome is not Outcome.REPLACED or stored not in (None, "", [])):
             self.turn.edits.append(Edit(record, name, stored, given, outcome))
         return outcome in (Outcome.REPLACED, Outcome.OVERRODE)
-
-    def _refill(self, record: Record, name: str) -> bool:
-        """The warning leaves the value out, or the report would keep it."""
-        code, detail = (
-            ("correccion-conservada", _("Los datos privados de «%s» se borraron: este no se vuelve a cargar."))
-            if self.keeps
-            else ("correccion-sustituida", _("Los datos privados de «%s» se borraron, y este se vuelve a cargar."))
-        )
-        self.turn.warnings.append(InputError(code, detail % record, column=name))
-        return not self.keeps
 
     def _outcome(
         self, record: Record, name: str, given: object, steps: list[Step], is_same: Callable[[object], bool]

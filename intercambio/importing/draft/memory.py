@@ -10,6 +10,8 @@ from functools import cached_property, partial
 from hashlib import blake2b
 from typing import NamedTuple
 
+from django.db.models import Q
+
 from carnaval.core.db.bulk import copy_rows
 from carnaval.core.expressions import AnyOf
 from intercambio.importing.draft.cache import Cache
@@ -19,6 +21,9 @@ from intercambio.models import FilaOrigen
 UNLOADED = "?"
 _SAMPLE = 2000
 _FEWEST_WITNESSES = 3
+# A sheet that has lost more rows than this is another sheet.
+_MAX_GONE = 5000
+_MAX_REPLACED = 20
 
 
 def cell_hash(value: object) -> int:
@@ -90,6 +95,7 @@ class Memory:
         self._is_empty = True
         self._present: set[int] = set()
         self._witnessed: set[tuple[int, str]] = set()
+        self._gone: dict[int, list[Remembered]] | None = None
         # By the id of a record, the row of this import that describes it.
         self._taken: dict[int, tuple[str, int]] = {}
         self._new = tempfile.SpooledTemporaryFile(2**20, "w+", encoding="ascii")  # noqa: SIM115 - `close` does.
@@ -99,6 +105,7 @@ class Memory:
         if is_apart or kind != self._kind:
             self._taken.clear()
         self._kind, self.sheet, self._present, self._witnessed = kind, sheet, set(), set()
+        self._gone = None
         self._is_empty = not FilaOrigen.objects.filter(tipo=kind).exists()
         if self._is_empty:
             return
@@ -135,6 +142,28 @@ class Memory:
     def is_present(self, row: Remembered) -> bool:
         return hash(row.whole) in self._present
 
+    def replaced_by(self, row: Fingerprint) -> list[Remembered]:
+        """The rows that this sheet no longer has, and that were this one but for a cell."""
+        if self._gone is None:
+            self._gone = defaultdict(list)
+            for each in () if self._is_empty else self._read_gone():
+                for part in _but_for_a_cell(each.cells):
+                    self._gone[part].append(each)
+        parts = _but_for_a_cell({**row.loaded, **row.unloaded}) if self._gone else ()
+        return list({each.record: each for part in parts for each in self._gone.get(part, ())[:_MAX_REPLACED]}.values())
+
+    def _read_gone(self) -> Iterator[Remembered]:
+        own = Q(hoja=self.sheet, importacion__isnull=False)
+        copies = Q(*(Q(importacion=pk, hoja=sheet) for pk, sheet in self._witnessed), own, _connector=Q.OR)
+        rows = FilaOrigen.objects.filter(copies, tipo=self._kind).order_by("pk")
+        latest, staying = {}, set()
+        for pk, record, *whole in rows.values_list("pk", "registro", "huella", "huella_resto").iterator():
+            latest[record] = pk
+            if hash(tuple(whole)) in self._present:
+                staying.add(record)
+        gone = [pk for record, pk in latest.items() if record not in staying][-_MAX_GONE:]
+        return map(Remembered._make, rows.filter(AnyOf("pk", gone)).values_list(*_COLUMNS))
+
     def is_free(self, pk: int, number: int) -> bool:
         return self._taken.get(pk, (self.sheet, number)) == (self.sheet, number)
 
@@ -158,6 +187,11 @@ class Memory:
         if self._is_empty:
             return Alike()
         return self._cache.lookup(("rows", self._kind, column), value, partial(_read, self._kind, column), Alike)
+
+
+def _but_for_a_cell(cells: Mapping[str, int]) -> list[int]:
+    whole = sum(map(hash, cells.items()))
+    return [whole, *(whole - hash(cell) for cell in cells.items())]
 
 
 def _read(kind: str, column: str, values: list[int]) -> dict[int, Alike]:

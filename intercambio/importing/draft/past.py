@@ -99,6 +99,13 @@ class Past:
                     found.append((_value_in(table, column, each.before), _is_from(changes, file)))
         return found
 
+    def as_deleted(self, model: type[_R], pk: int) -> _R | None:
+        """Unsaved, with what its own table held."""
+        root, table = root_of(model), table_of(model)
+        changes = self._cache.lookup(("history", root), pk, partial(_read_changes, root))
+        rows = (each.before for each in changes if (each.table, each.action) == (table.name, Accion.BAJA))
+        return next((model(**table.whole_row(row)) for row in rows if row), None)
+
     def was_erased(self, record: Record, name: str) -> bool:
         return isinstance(record, Persona) and name in self._erased.get(record.pk, ())
 
@@ -194,7 +201,7 @@ def _is_from(changes: list[_Change], file: str) -> bool:
 def _read_merges(root: type[Record]) -> dict[int, list[int]]:
     found = defaultdict(list)
     if model := fusion_model(root):
-        for kept, absorbed in model._base_manager.values_list("conservado", "id_anterior"):
+        for kept, absorbed in model._base_manager.values_list("conservado", "id_anterior"):  # type: ignore[misc]
             found[kept].append(absorbed)
     return found
 

@@ -119,7 +119,7 @@ class RecordDraft(Cache):
             return record
         model = type(record)
         if self.edits.turn.is_repeat and not self._is_following:
-            raise GivenBeforeError(model)
+            raise GivenBeforeError
         for field in _required(model):
             if getattr(record, field.attname) in (None, ""):
                 raise RecordError(_missing(model, field))
@@ -139,8 +139,9 @@ class RecordDraft(Cache):
         return record
 
     def update(self, record: _R, values: FieldValues) -> _R:
-        changed = self.differences(record, values)
-        if changed and not (self._is_following or self.is_new(type(record), record.pk)):
+        misses, changed = self.misses, self.differences(record, values)
+        # In pretence a list that is not read yet seems to differ, and that is no reason to read the history.
+        if changed and self.misses == misses and not (self._is_following or self.is_new(type(record), record.pk)):
             changed = self._allowed(record, changed)
         if not changed or self.is_pretending:
             return record

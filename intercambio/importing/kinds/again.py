@@ -41,7 +41,7 @@ def as_new(draft: Draft) -> Iterator[None]:
 
 
 def deleted_since(name: str = "") -> InputError:
-    detail = _("Ya se cargó, y después se borró: no se crea otra vez. Si hace falta, recupérelo de la papelera.")
+    detail = _("Ya se cargó, y después se borró: no se crea otra vez. Búsquelo en la papelera o en su historial.")
     return InputError("borrado-despues", f"«{name}»: {detail}" if name else detail)
 
 
@@ -65,9 +65,9 @@ def as_before(row: Row, draft: Draft, *columns: str) -> Iterator[None]:
     column = columns[0] if columns else None
     try:
         yield
-    except GivenBeforeError as error:
-        detail = _("Esto ya se cargó, y después se ha borrado o cambiado: no se vuelve a crear (%s).")
-        row.warnings.append(InputError("borrado-despues", detail % error.model._meta.verbose_name, column=column))
+    except GivenBeforeError:
+        detail = _("Esto ya se cargó, y lo que creó se ha borrado o cambiado después: no se crea otra vez.")
+        row.warnings.append(InputError("borrado-despues", detail, column=column))
     except InputError as error:
         if not turn.is_repeat:
             raise

@@ -8,29 +8,28 @@ from heapq import merge
 from itertools import islice
 from typing import TypeVar
 
-from django.utils.translation import gettext as _
 from rapidfuzz.distance import Indel
 
 from archivo.choices import ITEM_LEVELS, LOCATION_FIELDS, TipoSoporte
 from archivo.dates import read_years
 from archivo.models import Documento
-from carnaval.core.models import Record
 from carnaval.core.text import fold
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.shelves import Folder
 from intercambio.importing.kinds.again import recognise_by_record
 from intercambio.importing.kinds.row import Cells, Row
-from intercambio.sheets.errors import InputError
+from intercambio.importing.kinds.twins import by_predecessor, warn_of_twin
 from intercambio.standards.crosswalk import UNLOCATED, plain
+from obras.models import Componente
 
-_R = TypeVar("_R", bound=Record)
+_R = TypeVar("_R", Documento, Componente)
 
-DOUBTFUL = "coincidencia-dudosa"
 MAX_CANDIDATES = 60
 # More doubts than any trust allows.
 NEVER = 9
 _PLACES = tuple(name for name in LOCATION_FIELDS if name != "url")
 _WORDS_COMPARED = 2000
+_OPENING = 8
 
 
 class Trust(IntEnum):
@@ -55,7 +54,7 @@ def choose(
 ) -> _R | None:
     """`ids` go in the order to take them in, if nothing tells them apart. `weigh` gives None for no candidate."""
     memory = draft.memory
-    known = memory.with_key(row.identity).records
+    known: list[int] = memory.with_key(row.identity).records
     fitting: list[tuple[tuple[bool, int, int], _R]] = []
     doubtful = []
     for record in _free(row, draft, model, (*ids, *known)):
@@ -84,17 +83,13 @@ def choose(
         return fitting[0][1]
     if doubtful:
         warn_of_twin(row, doubtful[0])
-    return None
+        return None
+    return by_predecessor(row, draft, model)
 
 
 def titled_in(draft: Draft, folder: Folder, title: str) -> Iterator[int]:
     """The documents that have this title here, or had it anywhere. Rows that are alike take them oldest first."""
     return merge(folder.titled(title), sorted(draft.past.once_called(Documento, ("titulo",), title)[:MAX_CANDIDATES]))
-
-
-def warn_of_twin(row: Row, twin: Record) -> None:
-    detail = _("Podría ser «%s», pero sus datos no coinciden: se crea aparte. Si es lo mismo, deje uno solo.")
-    row.warnings.append(InputError(DOUBTFUL, detail % str(twin)[:200]))
 
 
 def _free(row: Row, draft: Draft, model: type[_R], ids: Iterable[int]) -> Iterator[_R]:
@@ -107,7 +102,10 @@ def likeness_of_texts(one: str, other: str) -> float:
     short, long = sorted((re.findall(r"\w+", fold(text))[:_WORDS_COMPARED] for text in (one, other)), key=len)
     if len(short) >= 4 and long[: len(short)] == short:
         return 1
-    return float(Indel.normalized_similarity(short, long))
+    likeness = float(Indel.normalized_similarity(short, long))
+    # A group's cuplés share their estribillo, but not how they start.
+    starts_alike = Indel.normalized_similarity(short[:_OPENING], long[:_OPENING]) > 0.5
+    return likeness if starts_alike else min(likeness, 0.6)
 
 
 def weigh_document(values: Cells, draft: Draft, document: Documento) -> Likeness:

@@ -56,6 +56,8 @@ class Row:
     # The same row, as an earlier import had it, and the record that it made.
     earlier: Remembered | None = None
     known: Record | None = None
+    # A record, perhaps deleted, that it may describe, though it makes another.
+    twin: Record | None = None
 
     # For a row of an exported sheet: its cells as they came, the columns to apply, and the edits that are not.
     stamp: Stamp | None = None

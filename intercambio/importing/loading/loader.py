@@ -106,7 +106,7 @@ class Loader:
             recalling.remember(self._kind, row, self._draft)
 
     def _apply(self, row: Row) -> None:
-        row.record = row.known = row.earlier = None
+        row.record = row.known = row.earlier = row.twin = None
         row.is_new = False
         row.warnings.clear()
         self._draft.edits.turn = row.turn = Turn(is_returned=bool(row.stamp), warnings=row.warnings)

@@ -2,8 +2,6 @@
 
 from itertools import islice
 
-from django.utils.translation import gettext as _
-
 from carnaval.core.models import Record
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.memory import Alike, Remembered
@@ -11,7 +9,7 @@ from intercambio.importing.kinds import Kind
 from intercambio.importing.kinds.again import as_before, deleted_since, recognise
 from intercambio.importing.kinds.matching import MAX_CANDIDATES
 from intercambio.importing.kinds.row import Row
-from intercambio.sheets.errors import InputError
+from intercambio.importing.kinds.twins import warn_of_deleted_twin
 
 
 def load(kind: Kind[Record], row: Row, draft: Draft) -> None:
@@ -83,6 +81,5 @@ def _recall(kind: Kind[Record], row: Row, draft: Draft, earlier: Remembered) -> 
     if fate.is_in_bin and is_same:
         row.warnings.append(deleted_since())
     elif fate.is_in_bin:
-        detail = _("Ya se cargó, y después se borró. Como la fila ha cambiado, se carga de nuevo.")
-        row.warnings.append(InputError("borrado-despues", detail))
+        warn_of_deleted_twin(row, draft, kind.model, earlier.record)
     return not (fate.is_in_bin and is_same) and draft.misses == misses

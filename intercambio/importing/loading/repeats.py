@@ -39,7 +39,10 @@ class Repeats:
             return
         if differing := set(first[1:]) ^ set(own[1:]):
             column = min(self._kind.columns[part & 0xFF].name for part in differing)
-            row.errors.append(self._contradiction(first[0], column))
+            error = self._contradiction(first[0], column)
+            if row.is_copied:
+                error.detail += " " + _("Si es un registro nuevo, cambie o vacíe: %s.") % ", ".join(key)
+            row.errors.append(error)
         else:
             row.repeats = first[0] >> 16 if first[0] & 0xFFFF == len(self._files) else 0
             detail = _("Es igual que %s: se carga una vez.")

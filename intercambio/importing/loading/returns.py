@@ -145,7 +145,7 @@ class Returns:
 
 def _clash() -> str:
     return _(
-        "No se aplica «%(cell)s»: el catálogo ya no dice lo que se exportó, sino «%(now)s». "
+        "No se aplica «%(cell)s»: el catálogo dice «%(now)s», que no es lo que se exportó. "
         "Cámbielo en su ficha, o exporte de nuevo."
     )
 

@@ -24,7 +24,7 @@ def tell(kind: Kind[Record], rows: list[Row], file: str) -> None:
     records.fetch(key for _row, edit in edits for key in _named_in(edit))
     for row, edit in edits:
         model, name = type(edit.record), edit.field
-        stored, given = (_shown(edit, value, records) for value in (edit.stored, edit.given))
+        stored, given = (_shown(edit, value, records) for value in (edit.stored, _as_stored(edit)))
         label = records.label(root_of(model), edit.record.pk)
         if edit.outcome is not Outcome.KEPT and stored not in (None, ""):
             field = f"gestion.{name}" if issubclass(model, ManagementRecord) else name
@@ -39,6 +39,13 @@ def tell(kind: Kind[Record], rows: list[Row], file: str) -> None:
         details = {"record": excerpt(label), "stored": excerpt(stored), "given": excerpt(given)}
         column = kind.column_for(Violation(code, "", model, name)) or name
         row.warnings.append(InputError(code, detail % details, column=column))
+
+
+def _as_stored(edit: Edit) -> object:
+    """What is emptied may be made again by itself."""
+    if edit.given not in (None, "") or edit.outcome is Outcome.KEPT or _target(edit):
+        return edit.given
+    return type(edit.record)._base_manager.filter(pk=edit.record.pk).values_list(edit.field, flat=True).first()
 
 
 def _target(edit: Edit) -> type[Record] | None:

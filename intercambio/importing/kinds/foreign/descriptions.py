@@ -23,6 +23,7 @@ from intercambio.importing.kinds.base import Column, Kind, field_columns
 from intercambio.importing.kinds.foreign import access_points
 from intercambio.importing.kinds.foreign.placing import Placing, fitting_level, is_same_text
 from intercambio.importing.kinds.row import Cells, Row
+from intercambio.importing.kinds.twins import restrictions
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from intercambio.standards.crosswalk import SOURCE_ID, UNLOCATED, plain
@@ -79,7 +80,8 @@ class Descripciones(Kind[Documento]):
             if stored:
                 document, is_new = draft.update(stored, values.changed(stored)), False
             else:
-                document, is_new = draft.create_document(Links(padre=parent), values.new()), True
+                new = {**values.new(), **restrictions(row, draft)}
+                document, is_new = draft.create_document(Links(padre=parent), new), True
         row.describes(document, is_new=is_new)
         placing.settle(row, draft, document)
 

@@ -22,6 +22,7 @@ from intercambio.importing.kinds.foreign.namesakes import Mention, Roll
 from intercambio.importing.kinds.foreign.old_links import Context, RecordLinks
 from intercambio.importing.kinds.own.lending import SOURCE_COLUMNS, items_of, numbered
 from intercambio.importing.kinds.row import Cells, Row
+from intercambio.importing.kinds.twins import restrictions
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from intercambio.standards.crosswalk import UNLOCATED
@@ -107,7 +108,9 @@ class FichasAntiguas(Kind[Documento]):
             document = draft.update(stored, values)
         else:
             holder = draft.under or _collection(draft, given.get("origen_fichero", "?"))
-            document = draft.create_document(Links(padre=holder), {**_supplied(row), **values, "padre": holder})
+            document = draft.create_document(
+                Links(padre=holder), {**_supplied(row), **values, **restrictions(row, draft), "padre": holder}
+            )
         row.describes(document, is_new=not stored)
         whole = {"formato": given.get("origen_formato", "?")[:40], "contenido": given.get("origen_registro", "")}
         if source:

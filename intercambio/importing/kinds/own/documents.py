@@ -21,12 +21,12 @@ from archivo.models import DepositoLegal, Descriptor, Documento, GestionDocument
 from archivo.models.isadg import ELEMENT_NUMBERS
 from archivo.rules import DEPOSITO_LEGAL_UNICO
 from carnaval.core.lists.labels import with_labels
-from carnaval.core.text import fold, words
+from carnaval.core.text import fold, replace_name, words
 from entidades.models import Agrupacion, Empresa, Entidad, Persona
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.files import reference_to
 from intercambio.importing.draft.records import FieldValues
-from intercambio.importing.kinds import names, references
+from intercambio.importing.kinds import names, references, twins
 from intercambio.importing.kinds.again import as_before, deleted_since
 from intercambio.importing.kinds.base import (
     Amendment,
@@ -127,12 +127,15 @@ class Documentos(Kind[Documento]):
             draft.under and "padre" not in linked and not (document and (document.padre_id or document == draft.under))
         ):
             linked["padre"] = draft.under
+        if "titulo" in values and (group := links.recorded and links.recorded[0].work.agrupacion_anio):
+            values["titulo"] = _with_present_name(row, values["titulo"], group.nombre)
         values.update(_code(row, draft, links, document))
         for column in row.pick("descriptores", *ENTITY_LINKS):
             with as_before(row, draft, column):
                 values[column] = _listed(row, draft, column, document)
         if document is None:
             _require_anchor(links, values)
+            values.update(twins.restrictions(row, draft))
             row.describes(_with_files(row, draft, draft.create_document(links, {**values, **linked})), is_new=True)
             return
         if row.values.get("solo_publico") and "obras" in linked:
@@ -282,7 +285,7 @@ def _was_deleted(row: Row, draft: Draft, document: Documento | None) -> bool:
     """A principal document is emptied instead."""
     if document is None:
         named = row.pick("codigo_referencia", "titulo")
-        return len(named) == 2 and draft.past.is_in_bin(Documento, tuple(named), *named.values())
+        return len(named) == 2 and row.twin is None and draft.past.is_in_bin(Documento, tuple(named), *named.values())
     if not row.known or not _is_real(row):
         return False
     if document.is_real:
@@ -297,6 +300,12 @@ def _was_vacated(draft: Draft, document: Documento, name: str, given: object) ->
     held = [getattr(document, name), *(step.before for step in draft.past.steps(document, name))]
     emptied = TipoSoporte.NO_DISPONIBLE in [step.before for step in draft.past.steps(document, "tipo_soporte")[:-1]]
     return emptied and given in held and "" in held[: held.index(given)]
+
+
+def _with_present_name(row: Row, title: object, name: str) -> object:
+    """The sheet may call the group by a former name, in the title too."""
+    former = row.values.get("agrupacion")
+    return replace_name(str(title), former, name) if former and fold(name) not in fold(str(title)) else title
 
 
 def _code(row: Row, draft: Draft, links: Links, document: Documento | None) -> FieldValues:
@@ -316,7 +325,8 @@ def _code(row: Row, draft: Draft, links: Links, document: Documento | None) -> F
 
 def _principal(row: Row, draft: Draft, links: Links, values: dict[str, object]) -> Documento | None:
     """The principal document of the row's one work or piece, if the row is to fill it."""
-    if len(links.recorded) != 1 or links.recorded[0].documento_id is None:
+    # One that may have to be hidden is a new record.
+    if len(links.recorded) != 1 or links.recorded[0].documento_id is None or row.twin:
         return None
     document = links.recorded[0].documento
     if "ficheros" in row.values:

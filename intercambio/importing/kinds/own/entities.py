@@ -21,13 +21,15 @@ from intercambio.importing.kinds.base import (
     attributes,
     field_columns,
 )
-from intercambio.importing.kinds.matching import warn_of_twin
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.row import Cells, CellValue, ExportedRow, Row, RowKey
+from intercambio.importing.kinds.twins import restrictions, warn_of_twin
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 
 _NAME = names.PERSON_NAME
+# Namesakes who were born further apart are two people.
+_YEARS_MISREMEMBERED = 10
 _PERSON = tuple(field.name for field in Persona._meta.local_fields if not field.primary_key)
 _COMPANY = tuple(field.name for field in Empresa._meta.local_fields if not field.primary_key)
 
@@ -78,7 +80,7 @@ class Personas(Kind[Persona]):
                 )
         elif "id_homonimo" not in row.values and (person := _by_variant(draft, name, values)):
             values = _without_name(row, values)
-        person = self.save(row, draft, person, values)
+        person = self.save(row, draft, person, values if person else {**values, **restrictions(row, draft)})
         if "id_homonimo" in row.values and not draft.is_pretending:
             draft.renumbered[row.values["id_homonimo"]] = person.pk
 
@@ -146,7 +148,7 @@ def _by_name(row: Row, draft: Draft, name: str, values: Cells) -> Persona | None
         numbered = names.numbered(draft, row.values["id_homonimo"], name, (Persona,))
         return numbered if numbered and numbered.pk not in taken else next(iter(same), None)
     known = _without_other_dni(known, values)
-    if row.distinction is not None and known:
+    if known:
         twin, known = known[0], [each for each in known if not _is_another_row(row, draft, each)]
         if not known:
             warn_of_twin(row, twin)
@@ -163,7 +165,13 @@ def _by_name(row: Row, draft: Draft, name: str, values: Cells) -> Persona | None
 
 
 def _is_another_row(row: Row, draft: Draft, person: Persona) -> bool:
-    memory = draft.memory
+    memory, born = draft.memory, row.values.get("fec_nac")
+    if born and person.fec_nac and abs(born.year - person.fec_nac.year) > _YEARS_MISREMEMBERED:
+        past = draft.past
+        if str(born) not in (str(step.before) for step in past.steps(person, "fec_nac")):
+            return not past.was_loaded_from(person, draft.edits.file)
+    if row.distinction is None:
+        return False
     rows = memory.of_record(person.pk)
     is_here = any(memory.is_present(each) and each.whole != row.fingerprint.whole for each in rows)
     return is_here or not memory.is_free(person.pk, row.number)

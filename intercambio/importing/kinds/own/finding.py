@@ -12,7 +12,6 @@ from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import references
 from intercambio.importing.kinds.base import at_most_one
 from intercambio.importing.kinds.matching import (
-    DOUBTFUL,
     MAX_CANDIDATES,
     NEVER,
     Likeness,
@@ -20,16 +19,19 @@ from intercambio.importing.kinds.matching import (
     choose,
     likeness_of_texts,
     titled_in,
-    warn_of_twin,
     weigh_document,
 )
 from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.twins import warn_of_twin
 from intercambio.sheets.errors import InputError
 from medios.models import Fichero
 from obras.choices import GeneroLetra
 from obras.links import RECORDED_LISTS, Links
 from obras.models import Componente, Letra, Obra
 
+# Two texts that are less alike than this are not versions of one.
+UNRELATED = 0.4
+_WHOLE_TEXT = 12
 _ONE_IN_A_WORK = (GeneroLetra.PRESENTACION, GeneroLetra.POPURRI)
 
 
@@ -46,16 +48,18 @@ def piece_for(row: Row, draft: Draft, work: Obra, model: type[Componente], autho
     placed = [] if title else shelf.untitled.get(genre, [])[max(position - 1, 0) : position]
 
     def weigh(piece: Componente, trust: Trust) -> Likeness | None:
-        if piece.obra_id != work.pk:
+        if piece.obra_id == work.pk:
+            piece.obra = work
+        elif not (trust and _is_remembered(row, draft, piece) and references.work_holding(draft, piece)):
+            # If it is this sheet's, the group's name has passed to another, or the piece was moved.
             return None
-        piece.obra = work
         # A position that the sheet itself gives leaves no choice, unless the text says otherwise.
         is_placed = bool(row.position or piece.pk in placed)
         return _weigh_piece(row, draft, piece, trust, author, is_named=piece.pk in titled, is_placed=is_placed)
 
     piece = choose(row, draft, chain(titled, older, placed), model, weigh)
-    if piece is None and titled and all(each.code != DOUBTFUL for each in row.warnings):
-        warn_of_twin(row, draft.piece(work, model, titled[0]) or work)
+    if piece is None and titled and row.twin is None and (namesake := draft.piece(work, model, titled[0])):
+        warn_of_twin(row, namesake)
     if piece is None and not title and not draft.is_pretending:
         _require_earlier(row, draft, len(shelf.of_genre.get(genre, ())))
     return piece
@@ -76,20 +80,29 @@ def _require_earlier(row: Row, draft: Draft, count: int) -> None:
         raise InputError("falta-la-anterior", detail % position, column="titulo")
 
 
+def _is_remembered(row: Row, draft: Draft, record: Componente | Documento) -> bool:
+    return any(each.key == row.identity for each in draft.memory.of_record(record.pk))
+
+
 def _weigh_piece(
     row: Row, draft: Draft, piece: Componente, trust: Trust, author: int | None, *, is_named: bool, is_placed: bool
 ) -> Likeness | None:
     given, past = row.values, draft.past
-    is_remembered = any(each.key == row.identity for each in draft.memory.of_record(piece.pk))
-    if fold(given[piece.genre_field]) not in past.texts(piece, piece.genre_field):
-        return None
+    is_remembered = _is_remembered(row, draft, piece)
     text, stored = given.get("transcripcion", ""), getattr(piece, "transcripcion", "")
     likeness = 0.0
     if text and stored:
         likeness = max(likeness_of_texts(text, each) for each in past.texts(piece, "transcripcion"))
     is_same_text = likeness > 0.75 or (likeness >= 0.5 and trust is Trust.SAME_ROWS)
+    authors = {piece.autor_id, *(step.before for step in past.steps(piece, "autor"))}
+    is_by_another = author is not None and author not in authors and piece.autor_id != DESCONOCIDO
+    if fold(given[piece.genre_field]) not in past.texts(piece, piece.genre_field):
+        return Likeness(0 if trust and likeness == 1 else NEVER, -2) if likeness > 0.75 else None
     if is_named or (is_remembered and "titulo" in given):
-        return Likeness(agreements=int(100 * likeness), is_proved=likeness == 1)
+        # Many a copla is called «Cádiz». A few words may be only a note, or the first verse as someone recalled it.
+        are_whole = min(len(text.split()), len(stored.split())) >= _WHOLE_TEXT
+        is_another = text and stored and likeness < UNRELATED and (is_by_another or are_whole)
+        return Likeness(bool(is_another), int(100 * likeness), is_proved=likeness == 1)
     if "titulo" in given:
         # The sheet has given it a title, or corrected it.
         is_sure = piece.has_attributed_title or trust is Trust.SAME_ROWS or (trust and likeness == 1)
@@ -101,8 +114,6 @@ def _weigh_piece(
         return None
     if text and stored:
         return Likeness(NEVER)
-    authors = {piece.autor_id, *(step.before for step in past.steps(piece, "autor"))}
-    is_by_another = author is not None and author not in authors and piece.autor_id != DESCONOCIDO
     has_other_dates = not piece.has_attributed_dates and fold(given.get("fechas", piece.fechas)) not in past.texts(
         piece, "fechas"
     )
@@ -121,7 +132,7 @@ def document_for(row: Row, draft: Draft, links: Links) -> Documento | None:
     others = (pk for ids in folder.values() for pk in ids) if links.recorded and "url" in given else ()
 
     def weigh(document: Documento, trust: Trust) -> Likeness | None:
-        is_remembered = any(each.key == row.identity for each in draft.memory.of_record(document.pk))
+        is_remembered = _is_remembered(row, draft, document)
         if not (is_remembered or _is_anchored_as(draft, document, links)):
             return None
         is_named = fold(title) in draft.past.texts(document, "titulo")

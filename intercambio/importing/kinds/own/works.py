@@ -13,7 +13,7 @@ from entidades.choices import DESCONOCIDO
 from entidades.models import AgrupacionAnio, Persona
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import FieldValues
-from intercambio.importing.kinds import names, references
+from intercambio.importing.kinds import names, references, twins
 from intercambio.importing.kinds.again import as_before, deleted_since
 from intercambio.importing.kinds.base import (
     Amendment,
@@ -26,8 +26,9 @@ from intercambio.importing.kinds.base import (
     field_columns,
     filled,
 )
+from intercambio.importing.kinds.matching import likeness_of_texts
 from intercambio.importing.kinds.naming import Naming
-from intercambio.importing.kinds.own.finding import piece_for
+from intercambio.importing.kinds.own.finding import UNRELATED, piece_for
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
@@ -168,12 +169,16 @@ class Pieces(Kind[Componente]):
             if (work := references.work_holding(draft, piece)) is None:
                 return
         else:
-            work = values["obra"] = references.work(row, draft, self._work_type)
+            work = references.work(row, draft, self._work_type)
             piece = self._stored(row, draft, work)
-            text = values.get("transcripcion")
-            if piece is None and text and draft.past.is_in_bin(self.model, ("obra_id", "transcripcion"), work.pk, text):
+        if piece is None:
+            if self._is_in_bin(row, draft, work):
                 row.warnings[:] = [deleted_since()]
                 return
+            values.update(_restrictions(row, draft), obra=work)
+        elif piece.obra_id != work.pk and (work := references.work_holding(draft, piece)) is None:
+            return
+        is_published = values.pop("publicado", True)
         # Either only identifies the record.
         if piece and "signatura" in values:
             del values["signatura"]
@@ -187,7 +192,17 @@ class Pieces(Kind[Componente]):
         if "temas" in row.values:
             with as_before(row, draft, "temas"):
                 values["temas"] = references.terms(draft, Tema, row.values["temas"])
-        self.file_under(draft, self.save(row, draft, piece, values))
+        piece = self.save(row, draft, piece, values)
+        if not (is_published or draft.is_pretending):
+            draft.update(piece.documento, {"publicado": False})
+        self.file_under(draft, piece)
+
+    def _is_in_bin(self, row: Row, draft: Draft, work: Obra) -> bool:
+        """For an archive that does not remember the row."""
+        text = row.values.get("transcripcion")
+        if not text or (row.twin and row.twin._state.adding):
+            return False
+        return draft.past.is_in_bin(self.model, ("obra_id", "transcripcion"), work.pk, text)
 
     def _stored(self, row: Row, draft: Draft, work: Obra) -> Componente | None:
         shelf, values = draft.shelf(work, self.model), row.values
@@ -225,6 +240,11 @@ class Pieces(Kind[Componente]):
         values.update(dict.fromkeys(() if naming.private else record.closed_fields(), ""))
         themes = [theme.nombre for theme in record.temas.all()] if isinstance(record, Letra | Disenio) else []
         return {**values, "autor": credited(record, record.obra.agrupacion_anio, naming), "temas": themes}
+
+
+def _restrictions(row: Row, draft: Draft) -> FieldValues:
+    texts = row.values.get("transcripcion", ""), getattr(row.twin, "transcripcion", "")
+    return {} if all(texts) and likeness_of_texts(*texts) < UNRELATED else twins.restrictions(row, draft)
 
 
 def _authors(row: Row, draft: Draft, work: Obra, piece: Componente | None) -> FieldValues:

@@ -170,6 +170,22 @@ def test_what_a_spreadsheet_rewrites_in_a_csv_is_no_edit(column, stored, cell, i
     assert (counts(report)[1], "cambio-no-aplicado" in codes(report)) == (is_edit, not is_edit)
 
 
+def test_a_csv_that_was_saved_as_a_workbook_has_no_edits():
+    edit(Persona.objects.get(alias="El Mojarra"), telefono="+34 600", observaciones="- Nació en la Viña")
+    book, rows = openpyxl.Workbook(), rows_of("personas")
+    book.active.append(list(rows[0]))
+    for row in rows:
+        book.active.append([cell.encode().decode("latin-1") for cell in row.values()])
+    book.save("personas.xlsx")
+    assert counts(import_data("personas.xlsx")) == [0, 0, len(rows)]
+
+
+def test_an_emptied_title_is_listed_as_the_one_that_takes_its_place():
+    rows, lyric = rows_of("letras"), Letra.objects.get(titulo="La vez")
+    report = load_back("letras", [{**row_of(rows, lyric), "titulo": ""}])
+    assert changes(report) == [("titulo", "La vez", lyric.attributed_title())]
+
+
 def _edits(kind, rows):
     """For each column: the first row with another row's cell in it, or its own a little longer; and with none."""
     for name in [name for name in rows[0] if name != STAMP_HEADING]:

@@ -100,19 +100,15 @@ def test_erasing_a_person_reaches_reports_files_and_rows(admin_client, load, is_
     assert not Persona.objects.exclude(dni="").exists()
 
 
-@pytest.mark.parametrize(
-    ("flags", "code"), [([], "correccion-sustituida"), (["--keep-edits"], "correccion-conservada")]
-)
-def test_erased_data_does_not_return_in_silence(load, flags, code):
+def test_erased_data_does_not_return(load):
     sheet = PEOPLE.format("Calle Nueva", "")
-    load(gente=sheet)
+    load("--skip-invalid", gente=sheet + "\nAna,Gil,Paz,,,Junto al faro de levante")
+    assert "Junto al faro" in kept()
     erase_private_data(Persona.objects.get(nombre="Ana").pk)
-    report = load(*flags, gente=sheet)
-    assert places(report["warnings"]) == [(2, "dni", code), (2, "domicilio", code)]
-    assert (Persona.objects.get(nombre="Ana").domicilio, "Calle Nueva" in kept()) == (
-        "" if flags else "Calle Nueva",
-        False,
-    )
+    report = load(gente=sheet)
+    assert places(report["warnings"]) == [(2, name, "correccion-conservada") for name in ("dni", "domicilio")]
+    assert Persona.objects.get(nombre="Ana").domicilio == ""
+    assert ("Calle Nueva" in kept(), "Junto al faro" in kept()) == (False, False)
 
 
 def test_erased_data_does_not_return_to_the_person_who_absorbed_its_own(load):

@@ -102,8 +102,9 @@ def test_an_older_archives_deleted_text_stays_in_the_bin(load):
     load(**ARCHIVE)
     forget_rows()
     delete(lyrics()[1])
-    report = load(coplas=LYRICS)
-    assert (counts(report), codes(report), texts()) == ([0, 0, 3], ["borrado-despues"], TEXTS[::2])
+    for _time in range(2):
+        report = load(coplas=LYRICS)
+        assert (counts(report), codes(report), texts()) == ([0, 0, 3], ["borrado-despues"], TEXTS[::2])
 
 
 @pytest.mark.parametrize(
