@@ -87,6 +87,10 @@ def choose(
     return by_predecessor(row, draft, model)
 
 
+def had_this_key(row: Row, draft: Draft, record: Componente | Documento) -> bool:
+    return any(each.key == row.identity for each in draft.memory.of_record(record.pk))
+
+
 def titled_in(draft: Draft, folder: Folder, title: str) -> Iterator[int]:
     """The documents that have this title here, or had it anywhere. Rows that are alike take them oldest first."""
     return merge(folder.titled(title), sorted(draft.past.once_called(Documento, ("titulo",), title)[:MAX_CANDIDATES]))

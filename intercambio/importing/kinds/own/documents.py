@@ -15,7 +15,6 @@ from archivo.choices import (
     RECORDING_FIELDS,
     URL_RIGHTS,
     NivelDescripcion,
-    TipoSoporte,
 )
 from archivo.models import DepositoLegal, Descriptor, Documento, GestionDocumento
 from archivo.models.isadg import ELEMENT_NUMBERS
@@ -42,7 +41,7 @@ from intercambio.importing.kinds.base import (
 from intercambio.importing.kinds.foreign.placing import MAX_CODE
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.own import files
-from intercambio.importing.kinds.own.finding import document_for, is_placeholder_of
+from intercambio.importing.kinds.own.same_document import document_for, gives_real, was_deleted
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.importing.report import RecordError
 from intercambio.sheets import cells
@@ -117,8 +116,8 @@ class Documentos(Kind[Documento]):
         linked = {} if document and set(_ANCHOR).isdisjoint(row.turn.changed) else _links(row, draft)
         links = Links(**{"padre": draft.under, **linked})
         if document is None:
-            document = _stored(row, draft, links, values)
-        if _was_deleted(row, draft, document):
+            document = document_for(row, draft, links, values)
+        if was_deleted(row, draft, document):
             row.warnings.append(deleted_since())
             return
         if row.known:
@@ -241,7 +240,7 @@ def _update(row: Row, draft: Draft, document: Documento, values: FieldValues) ->
     if document.is_real:
         return _with_files(row, draft, draft.update(document, values))
     places = row.pick(*LOCATION_FIELDS).items()
-    if _is_real(row) and not row.known and any(fold(str(v)) not in draft.past.texts(document, n) for n, v in places):
+    if gives_real(row) and not row.known and any(fold(str(v)) not in draft.past.texts(document, n) for n, v in places):
         row.turn.vacant = (*DERIVED_FIELDS, "tipo_soporte", *LOCATION_FIELDS)
     # While it is a placeholder these would be its work's or piece's too, so they wait for the files.
     later = {name: values[name] for name in SHARED_FIELDS if name in values and "ficheros" in row.values}
@@ -263,45 +262,6 @@ def _is_item(values: Cells) -> bool:
     return level in ITEM_LEVELS if level else values.get("tipo_documento") not in _HOLDERS
 
 
-def _is_real(row: Row) -> bool:
-    return "ficheros" in row.values or row.values.get("tipo_soporte") not in (None, TipoSoporte.NO_DISPONIBLE)
-
-
-def _stored(row: Row, draft: Draft, links: Links, values: dict[str, object]) -> Documento | None:
-    """It takes out of `values` what only identifies the record, and may be a former code or title."""
-    if "codigo_referencia" in row.values:
-        if document := draft.with_code(row.values["codigo_referencia"]):
-            del values["codigo_referencia"]
-        return document or _principal(row, draft, links, values)
-    document = document_for(row, draft, links)
-    if document is None or (_is_real(row) and not row.known and is_placeholder_of(document, links)):
-        return _principal(row, draft, links, values)
-    if fold(row.values.get("titulo", "")) in draft.past.texts(document, "titulo") and "titulo" not in row.turn.changed:
-        values.pop("titulo", None)
-    return document
-
-
-def _was_deleted(row: Row, draft: Draft, document: Documento | None) -> bool:
-    """A principal document is emptied instead."""
-    if document is None:
-        named = row.pick("codigo_referencia", "titulo")
-        return len(named) == 2 and row.twin is None and draft.past.is_in_bin(Documento, tuple(named), *named.values())
-    if not row.known or not _is_real(row):
-        return False
-    if document.is_real:
-        return any(_was_vacated(draft, document, *place) for place in row.pick(*LOCATION_FIELDS).items())
-    if row.turn.changed:
-        return False
-    return any(step.is_by_hand for step in draft.past.steps(document, "tipo_soporte")[:1])
-
-
-def _was_vacated(draft: Draft, document: Documento, name: str, given: object) -> bool:
-    """It was emptied of this place, and another document has filled it since."""
-    held = [getattr(document, name), *(step.before for step in draft.past.steps(document, name))]
-    emptied = TipoSoporte.NO_DISPONIBLE in [step.before for step in draft.past.steps(document, "tipo_soporte")[:-1]]
-    return emptied and given in held and "" in held[: held.index(given)]
-
-
 def _with_present_name(row: Row, title: object, name: str) -> object:
     """The sheet may call the group by a former name, in the title too."""
     former = row.values.get("agrupacion")
@@ -321,18 +281,6 @@ def _code(row: Row, draft: Draft, links: Links, document: Documento | None) -> F
     detail = _("La signatura «%s» no se carga: ya es el código de otro documento, o este tiene el suyo.") % code
     row.warnings.append(InputError("signatura-no-cargada", detail, column="signatura"))
     return {}
-
-
-def _principal(row: Row, draft: Draft, links: Links, values: dict[str, object]) -> Documento | None:
-    """The principal document of the row's one work or piece, if the row is to fill it."""
-    # One that may have to be hidden is a new record.
-    if len(links.recorded) != 1 or links.recorded[0].documento_id is None or row.twin:
-        return None
-    document = links.recorded[0].documento
-    if "ficheros" in row.values:
-        values = {**values, "tipo_soporte": TipoSoporte.ELECTRONICO}
-    is_principal = row.values.get("principal", draft.may_fill_placeholder(links, values))
-    return document if is_principal else None
 
 
 def _require_anchor(links: Links, values: FieldValues) -> None:

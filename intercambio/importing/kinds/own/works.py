@@ -28,7 +28,7 @@ from intercambio.importing.kinds.base import (
 )
 from intercambio.importing.kinds.matching import likeness_of_texts
 from intercambio.importing.kinds.naming import Naming
-from intercambio.importing.kinds.own.finding import UNRELATED, piece_for
+from intercambio.importing.kinds.own.same_piece import UNRELATED, piece_for
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError

@@ -1,11 +1,10 @@
-"""Finds the piece, or the document, that a row with no signatura or code describes."""
+"""Which stored piece a row with no signatura describes, if any."""
 
 from collections.abc import Iterable
 from itertools import chain, islice, takewhile
 
 from django.utils.translation import gettext as _
 
-from archivo.models import Documento
 from carnaval.core.text import fold
 from entidades.choices import DESCONOCIDO
 from intercambio.importing.draft import Draft
@@ -17,16 +16,13 @@ from intercambio.importing.kinds.matching import (
     Likeness,
     Trust,
     choose,
+    had_this_key,
     likeness_of_texts,
-    titled_in,
-    weigh_document,
 )
 from intercambio.importing.kinds.row import Row
 from intercambio.importing.kinds.twins import warn_of_twin
 from intercambio.sheets.errors import InputError
-from medios.models import Fichero
 from obras.choices import GeneroLetra
-from obras.links import RECORDED_LISTS, Links
 from obras.models import Componente, Letra, Obra
 
 # Two texts that are less alike than this are not versions of one.
@@ -50,7 +46,7 @@ def piece_for(row: Row, draft: Draft, work: Obra, model: type[Componente], autho
     def weigh(piece: Componente, trust: Trust) -> Likeness | None:
         if piece.obra_id == work.pk:
             piece.obra = work
-        elif not (trust and _is_remembered(row, draft, piece) and references.work_holding(draft, piece)):
+        elif not (trust and had_this_key(row, draft, piece) and references.work_holding(draft, piece)):
             # If it is this sheet's, the group's name has passed to another, or the piece was moved.
             return None
         # A position that the sheet itself gives leaves no choice, unless the text says otherwise.
@@ -80,15 +76,11 @@ def _require_earlier(row: Row, draft: Draft, count: int) -> None:
         raise InputError("falta-la-anterior", detail % position, column="titulo")
 
 
-def _is_remembered(row: Row, draft: Draft, record: Componente | Documento) -> bool:
-    return any(each.key == row.identity for each in draft.memory.of_record(record.pk))
-
-
 def _weigh_piece(
     row: Row, draft: Draft, piece: Componente, trust: Trust, author: int | None, *, is_named: bool, is_placed: bool
 ) -> Likeness | None:
     given, past = row.values, draft.past
-    is_remembered = _is_remembered(row, draft, piece)
+    is_remembered = had_this_key(row, draft, piece)
     text, stored = given.get("transcripcion", ""), getattr(piece, "transcripcion", "")
     likeness = 0.0
     if text and stored:
@@ -118,64 +110,3 @@ def _weigh_piece(
         piece, "fechas"
     )
     return Likeness(is_by_another + has_other_dates, (author in authors) - bool(text or stored))
-
-
-def document_for(row: Row, draft: Draft, links: Links) -> Documento | None:
-    """Among those of the same anchor."""
-    given, folder = row.values, draft.folder(links)
-    title = given.get("titulo") or links.defaults({})["titulo"]
-    named: Iterable[int] = titled_in(draft, folder, title)
-    if "titulo" not in given and len(links.recorded) == 1 and links.recorded[0].documento_id:
-        named = chain(named, [links.recorded[0].documento_id])
-    coded = draft.with_code(given["signatura"]) if "signatura" in given else None
-    # Its title may have been corrected in the sheet.
-    others = (pk for ids in folder.values() for pk in ids) if links.recorded and "url" in given else ()
-
-    def weigh(document: Documento, trust: Trust) -> Likeness | None:
-        is_remembered = _is_remembered(row, draft, document)
-        if not (is_remembered or _is_anchored_as(draft, document, links)):
-            return None
-        is_named = fold(title) in draft.past.texts(document, "titulo")
-        if is_placeholder_of(document, links):
-            return Likeness(agreements=-1) if is_named or "titulo" not in given else None
-        likeness = weigh_document(given, draft, document)
-        is_proved, doubts = _weigh_files(row, draft, document)
-        is_proved |= likeness.is_proved
-        if "signatura" in given and not links.recorded:
-            signatura = row.fingerprint.loaded["signatura"]
-            rows = draft.memory.of_record(document.pk)
-            is_coded = document == coded or any(each.cells.get("signatura") == signatura for each in rows)
-            # One that was given no code may be this very row, from when the column was not read.
-            has_other_code = not document.codigo_referencia.startswith(links.code_stem())
-            if not is_coded and (has_other_code or any("signatura" in each.cells for each in rows)):
-                return None
-            is_proved = is_coded and is_named
-            doubts += not is_named if is_coded else NEVER * (not trust)
-            is_named |= is_coded
-        if not (is_named or (is_remembered and "titulo" not in given) or (is_proved and trust)):
-            return None
-        return Likeness(likeness.doubts + doubts, likeness.agreements + is_named, is_proved and is_named)
-
-    return choose(row, draft, chain([coded.pk] if coded else [], named, others), Documento, weigh)
-
-
-def _weigh_files(row: Row, draft: Draft, document: Documento) -> tuple[bool, int]:
-    given = {draft.files.find(text, "ficheros").measured["sha256"] for text in row.values.get("ficheros", ())}
-    stored = {file.sha256 for file in draft.having(Fichero, "documento", document)} if given else set()
-    return bool(given & stored), bool(stored and not given & stored)
-
-
-def is_placeholder_of(document: Documento, links: Links) -> bool:
-    return not document.is_real and any(each.documento_id == document.pk for each in links.recorded)
-
-
-def _is_anchored_as(draft: Draft, document: Documento, links: Links) -> bool:
-    stored = {(name, pk) for name in RECORDED_LISTS for pk in draft.linked(document, name)}
-    events = set(draft.linked(document, "eventos"))
-    wanted = {(f"{record._meta.model_name}s", record.pk) for record in links.recorded}
-    if stored != wanted or wanted:
-        return stored == wanted
-    if links.eventos:
-        return links.eventos[0].pk in events
-    parents = {document.padre_id, *(step.before for step in draft.past.steps(document, "padre"))}
-    return not events and (links.padre and links.padre.pk) in parents

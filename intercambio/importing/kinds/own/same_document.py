@@ -1,0 +1,133 @@
+"""Which stored document a row describes, if any."""
+
+from collections.abc import Iterable
+from itertools import chain
+
+from archivo.choices import LOCATION_FIELDS, TipoSoporte
+from archivo.models import Documento
+from carnaval.core.text import fold
+from intercambio.importing.draft import Draft
+from intercambio.importing.kinds.matching import (
+    NEVER,
+    Likeness,
+    Trust,
+    choose,
+    had_this_key,
+    titled_in,
+    weigh_document,
+)
+from intercambio.importing.kinds.row import Row
+from medios.models import Fichero
+from obras.links import RECORDED_LISTS, Links
+
+
+def document_for(row: Row, draft: Draft, links: Links, values: dict[str, object]) -> Documento | None:
+    """It takes out of `values` what only identifies the record, and may be a former code or title."""
+    if "codigo_referencia" in row.values:
+        if document := draft.with_code(row.values["codigo_referencia"]):
+            del values["codigo_referencia"]
+        return document or _principal(row, draft, links, values)
+    document = _by_title(row, draft, links)
+    if document is None or (gives_real(row) and not row.known and _is_placeholder_of(document, links)):
+        return _principal(row, draft, links, values)
+    if fold(row.values.get("titulo", "")) in draft.past.texts(document, "titulo") and "titulo" not in row.turn.changed:
+        values.pop("titulo", None)
+    return document
+
+
+def was_deleted(row: Row, draft: Draft, document: Documento | None) -> bool:
+    """A principal document is emptied instead."""
+    if document is None:
+        named = row.pick("codigo_referencia", "titulo")
+        return len(named) == 2 and row.twin is None and draft.past.is_in_bin(Documento, tuple(named), *named.values())
+    if not row.known or not gives_real(row):
+        return False
+    if document.is_real:
+        return any(_was_vacated(draft, document, *place) for place in row.pick(*LOCATION_FIELDS).items())
+    if row.turn.changed:
+        return False
+    return any(step.is_by_hand for step in draft.past.steps(document, "tipo_soporte")[:1])
+
+
+def _was_vacated(draft: Draft, document: Documento, name: str, given: object) -> bool:
+    """It was emptied of this place, and another document has filled it since."""
+    held = [getattr(document, name), *(step.before for step in draft.past.steps(document, name))]
+    emptied = TipoSoporte.NO_DISPONIBLE in [step.before for step in draft.past.steps(document, "tipo_soporte")[:-1]]
+    return emptied and given in held and "" in held[: held.index(given)]
+
+
+def _principal(row: Row, draft: Draft, links: Links, values: dict[str, object]) -> Documento | None:
+    """The principal document of the row's one work or piece, if the row is to fill it."""
+    # One that may have to be hidden is a new record.
+    if len(links.recorded) != 1 or links.recorded[0].documento_id is None or row.twin:
+        return None
+    document = links.recorded[0].documento
+    if "ficheros" in row.values:
+        values = {**values, "tipo_soporte": TipoSoporte.ELECTRONICO}
+    is_principal = row.values.get("principal", draft.may_fill_placeholder(links, values))
+    return document if is_principal else None
+
+
+def gives_real(row: Row) -> bool:
+    return "ficheros" in row.values or row.values.get("tipo_soporte") not in (None, TipoSoporte.NO_DISPONIBLE)
+
+
+def _by_title(row: Row, draft: Draft, links: Links) -> Documento | None:
+    """Among those of the same anchor."""
+    given, folder = row.values, draft.folder(links)
+    title = given.get("titulo") or links.defaults({})["titulo"]
+    named: Iterable[int] = titled_in(draft, folder, title)
+    if "titulo" not in given and len(links.recorded) == 1 and links.recorded[0].documento_id:
+        named = chain(named, [links.recorded[0].documento_id])
+    coded = draft.with_code(given["signatura"]) if "signatura" in given else None
+    # Its title may have been corrected in the sheet.
+    others = (pk for ids in folder.values() for pk in ids) if links.recorded and "url" in given else ()
+
+    def weigh(document: Documento, trust: Trust) -> Likeness | None:
+        is_remembered = had_this_key(row, draft, document)
+        if not (is_remembered or _is_anchored_as(draft, document, links)):
+            return None
+        is_named = fold(title) in draft.past.texts(document, "titulo")
+        if _is_placeholder_of(document, links):
+            return Likeness(agreements=-1) if is_named or "titulo" not in given else None
+        likeness = weigh_document(given, draft, document)
+        is_proved, doubts = _weigh_files(row, draft, document)
+        is_proved |= likeness.is_proved
+        if "signatura" in given and not links.recorded:
+            signatura = row.fingerprint.loaded["signatura"]
+            rows = draft.memory.of_record(document.pk)
+            is_coded = document == coded or any(each.cells.get("signatura") == signatura for each in rows)
+            # One that was given no code may be this very row, from when the column was not read.
+            has_other_code = not document.codigo_referencia.startswith(links.code_stem())
+            if not is_coded and (has_other_code or any("signatura" in each.cells for each in rows)):
+                return None
+            is_proved = is_coded and is_named
+            doubts += not is_named if is_coded else NEVER * (not trust)
+            is_named |= is_coded
+        if not (is_named or (is_remembered and "titulo" not in given) or (is_proved and trust)):
+            return None
+        return Likeness(likeness.doubts + doubts, likeness.agreements + is_named, is_proved and is_named)
+
+    return choose(row, draft, chain([coded.pk] if coded else [], named, others), Documento, weigh)
+
+
+def _weigh_files(row: Row, draft: Draft, document: Documento) -> tuple[bool, int]:
+    given = {draft.files.find(text, "ficheros").measured["sha256"] for text in row.values.get("ficheros", ())}
+    stored = {file.sha256 for file in draft.having(Fichero, "documento", document)} if given else set()
+    return bool(given & stored), bool(stored and not given & stored)
+
+
+def _is_placeholder_of(document: Documento, links: Links) -> bool:
+    return not document.is_real and any(each.documento_id == document.pk for each in links.recorded)
+
+
+def _is_anchored_as(draft: Draft, document: Documento, links: Links) -> bool:
+    stored = {(name, pk) for name in RECORDED_LISTS for pk in draft.linked(document, name)}
+    events = set(draft.linked(document, "eventos"))
+    wanted = {(f"{record._meta.model_name}s", record.pk) for record in links.recorded}
+    if stored != wanted or wanted:
+        return stored == wanted
+    if links.eventos:
+        return links.eventos[0].pk in events
+    parents = {document.padre_id, *(step.before for step in draft.past.steps(document, "padre"))}
+    return not events and (links.padre and links.padre.pk) in parents
