@@ -29,6 +29,12 @@ class Outcome(Enum):
     # An archivist had written the value that is replaced.
     OVERRODE = auto()
     KEPT = auto()
+    # Only because corrections are being kept.
+    SPARED = auto()
+
+    @property
+    def is_applied(self) -> bool:
+        return self in (Outcome.REPLACED, Outcome.OVERRODE)
 
 
 @dataclass(frozen=True)
@@ -83,7 +89,7 @@ class Edits:
         outcome = self._outcome(record, name, given, self._past.steps(record, name), is_same)
         if outcome and (outcome is not Outcome.REPLACED or stored not in (None, "", [])):
             self.turn.edits.append(Edit(record, name, stored, given, outcome))
-        return outcome in (Outcome.REPLACED, Outcome.OVERRODE)
+        return bool(outcome and outcome.is_applied)
 
     def _outcome(
         self, record: Record, name: str, given: object, steps: list[Step], is_same: Callable[[object], bool]
@@ -114,15 +120,16 @@ class Edits:
         return Outcome.OVERRODE if corrections else Outcome.REPLACED
 
     def _stale(self, record: Record, name: str, given: object, *, was_given: bool) -> Outcome:
-        is_kept = self.keeps or _is_fixed(record, name) or (was_given and _may_publish(record, name, given))
-        return Outcome.KEPT if is_kept else Outcome.OVERRODE
+        if _is_fixed(record, name) or (was_given and _may_publish(record, name, given)):
+            return Outcome.KEPT
+        return Outcome.SPARED if self.keeps else Outcome.OVERRODE
 
     def overlook(self, record: Record, names: Collection[str]) -> None:
         """Take back what was noted of these fields, and of any that was only off: the record was a placeholder."""
         self.turn.edits = [
             edit
             for edit in self.turn.edits
-            if edit.outcome is Outcome.KEPT
+            if not edit.outcome.is_applied
             or edit.record.pk != record.pk
             or not (edit.field in names or edit.stored is False)
         ]

@@ -26,16 +26,18 @@ def tell(kind: Kind[Record], rows: list[Row], file: str) -> None:
         model, name = type(edit.record), edit.field
         stored, given = (_shown(edit, value, records) for value in (edit.stored, _as_stored(edit)))
         label = records.label(root_of(model), edit.record.pk)
-        if edit.outcome is not Outcome.KEPT and stored not in (None, ""):
+        if edit.outcome.is_applied and stored not in (None, ""):
             field = f"gestion.{name}" if issubclass(model, ManagementRecord) else name
             row.changes.append(Change(file, row.number, label, field, stored, given))
         if edit.outcome is Outcome.REPLACED:
             continue
         code, detail = (
             ("correccion-conservada", _("En «%(record)s» se conserva «%(stored)s», que es posterior a «%(given)s»."))
-            if edit.outcome is Outcome.KEPT
+            if not edit.outcome.is_applied
             else ("correccion-sustituida", _("En «%(record)s», «%(given)s» sustituye a la corrección «%(stored)s»."))
         )
+        if edit.outcome is Outcome.SPARED:
+            detail += " " + _("Para sustituirlo, cargue la hoja sin conservar las correcciones.")
         details = {"record": excerpt(label), "stored": excerpt(stored), "given": excerpt(given)}
         column = kind.column_for(Violation(code, "", model, name)) or name
         row.warnings.append(InputError(code, detail % details, column=column))
@@ -43,7 +45,7 @@ def tell(kind: Kind[Record], rows: list[Row], file: str) -> None:
 
 def _as_stored(edit: Edit) -> object:
     """What is emptied may be made again by itself."""
-    if edit.given not in (None, "") or edit.outcome is Outcome.KEPT or _target(edit):
+    if edit.given not in (None, "") or not edit.outcome.is_applied or _target(edit):
         return edit.given
     return type(edit.record)._base_manager.filter(pk=edit.record.pk).values_list(edit.field, flat=True).first()
 
