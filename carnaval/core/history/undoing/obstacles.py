@@ -75,8 +75,14 @@ def _edits(changes: list[Cambio]) -> list[Cambio]:
 
 
 def _is_gone_already(operation: Operacion, root: type[Model], pk: int) -> bool:
-    own = operation.cambios.filter(tabla=root._meta.db_table, fila=pk).order_by("pk").values_list("accion", flat=True)
-    return not root._base_manager.filter(pk=pk).exists() and own.first() == Accion.ALTA and present_id(root, pk) == pk
+    """It was deleted since, and the operation either created it or wrote in it only what follows by itself."""
+    if root._base_manager.filter(pk=pk).exists() or present_id(root, pk) != pk:
+        return False
+    tables = [name for name, table in tracked_tables().items() if table.root is root]
+    own = list(operation.cambios.filter(tabla__in=tables, fila=pk).order_by("pk"))
+    if next((each.accion for each in own if each.tabla == root._meta.db_table), None) == Accion.ALTA:
+        return True
+    return all(each.despues and all(is_consequence(each, name) for name in each.despues) for each in own)
 
 
 def _what_happened(records: Records, root: type[Model], pk: int, edits: list[Cambio]) -> str:

@@ -1,12 +1,14 @@
 """What does, and does not, stand in the way of undoing an import."""
 
 import pytest
+from django.core.management import call_command
 from django.db import transaction
 
 from archivo.actions import move_document
 from archivo.models import Documento
 from carnaval.core.actions import save_record
 from carnaval.core.history.actors import acting
+from carnaval.core.history.undoing.recovering import recover
 from carnaval.core.integrity.verification import verify
 from entidades.models import AgrupacionAnio, EntidadesDistintas, Persona
 from intercambio.importing.pipeline import Options, import_files
@@ -24,7 +26,7 @@ PEOPLE = "nombre,apellido1,apellido2\nAna,Boya,Imbornal\nEva,Boya,Imbornal"
 @pytest.fixture
 def load(tmp_path):
     def run(text, **options):
-        (tmp_path / "hoja.csv").write_text(text)
+        (tmp_path / "hoja.csv").write_text(text, "utf-8")
         report = import_files([tmp_path / "hoja.csv"], Options(**options))
         assert report.id, report.errors
         return report.id
@@ -124,3 +126,19 @@ def test_editing_the_piece_of_an_imported_video_is_no_obstacle(load):
     save_record(lyric, {"transcripcion": "Corregida"})
     undo_import(pk)
     assert (set(lyric.documentos.all()), Letra.objects.get(pk=7).transcripcion) == (before, "Corregida")
+
+
+def test_nor_is_a_deleted_piece_whose_title_only_followed_the_import(load, tmp_path):
+    year = AgrupacionAnio.objects.get(pk=3)
+    lyric = actions.add_piece(year, Letra, {"genero_letra": "cuple", "autor_id": 3})
+    call_command("export_data", "--format=csv", "--kind=agrupaciones", f"--output={tmp_path / 'grupos.csv'}")
+    pk = load((tmp_path / "grupos.csv").read_text("utf-8-sig").replace(year.nombre, "Los otros"))
+    with acting():
+        Letra.objects.get(pk=lyric.pk, titulo__contains="Los otros").delete()
+    undo_import(pk)
+    with acting():
+        recover(Letra, lyric.pk)
+    assert (Letra.objects.get(pk=lyric.pk).titulo, AgrupacionAnio.objects.get(pk=3).nombre) == (
+        lyric.titulo,
+        year.nombre,
+    )
