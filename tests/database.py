@@ -90,6 +90,12 @@ def copy_demo_in():
     _restart_ids()
 
 
+def start_again():
+    """An empty archive, in the middle of a test that commits."""
+    in_threads(transaction.atomic(lambda: _copy_in(EMPTY, _tables())))
+    _restart_ids()
+
+
 def _tables():
     return [name for (name,) in sql("SELECT tablename FROM pg_tables WHERE schemaname = 'public' ORDER BY 1")]
 
