@@ -261,3 +261,13 @@ def test_the_restored_libreto_of_an_absorbed_year_takes_the_kept_name(entries):
     with acting():
         restore(fresh(libreto), version)
     assert fresh(libreto).titulo == "Libreto de Los lacios, copia"
+
+
+def test_restoring_the_kept_year_gives_no_role_back_to_the_other(entries):
+    role = Rol.objects.create(agrupacion_anio=entries.absorbed, persona_id=1, tipo_rol="voz", tipo_voz="tenor")
+    fusion, version = entries.merge(), Operacion.objects.first()
+    with acting():
+        fresh(role).delete()
+    unmerge(fusion)
+    restore(fresh(entries.kept), version)
+    assert not Rol.objects.exists()

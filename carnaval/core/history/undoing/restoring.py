@@ -88,6 +88,9 @@ def _restore_part(net: Net, scope: Scope) -> None:
     model = net.table.model
     if part := _still_its_part(net, scope).first():
         _save(part, net.before)
+    elif net.before.get(cast(Field, net.table.related_field).attname) != scope.pk:
+        # It came with a merge that has been undone.
+        return
     elif net.after is None and not model._default_manager.filter(pk=net.row).exists():
         # A merge may have joined it with one that says the same.
         said = {name: value for name, value in net.before.items() if name != "id"}
