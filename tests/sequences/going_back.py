@@ -80,9 +80,11 @@ class GoingBack(Editing):
                 if absorbed in version and version[absorbed]["state"] == kept:
                     version.take_back(before, after)
             # What was hidden while they were one may stay so in both.
-            stored, parted = observing.stored(), [key for key in after if before[key] != after[key]]
-            for key in {*parted, *(expected[key].get("documento") for key in parted)} & stored.keys():
-                expected[key].update({name: HIDING[name] for name in HIDING if _hides(stored[key], name)})
+            self.may_hide_more([key for key in after if before[key] != after[key]], observing.stored())
+
+    def may_hide_more(self, keys, stored):
+        for key in {*keys, *(self.model[key].get("documento") for key in keys)} & stored.keys():
+            self.model[key].update({name: HIDING[name] for name in HIDING if _hides(stored[key], name)})
 
     @action(lambda self: self.model.having(*KINDS, state=IN_BIN), 3)
     def recover(self, key):

@@ -134,12 +134,15 @@ class Importing(GoingBack):
     def _load_first(self, sheets):
         with self.step():
             report, stored = self.load(sheets), observing.stored()
-            for row in (row for rows in sheets.values() for row in rows):
-                row.key = self._expect(row, stored)
+            hidden = {(each["file"], each["row"]) for each in report["warnings"] if each["code"] == "creado-oculto"}
+            for name, rows in sheets.items():
+                for number, row in enumerate(rows, start=2):
+                    row.key = self._expect(row, stored, may_be_hidden=(name, number) in hidden)
             self.finish(report)
             self.imports[-1].sheets = sheets
 
-    def _expect(self, row, stored):
+    def _expect(self, row, stored, *, may_be_hidden):
+        """A record that is taken for the twin of a hidden one starts hidden too, and the report says so."""
         model, cells, new_key = self.model, row.cells, partial(self.new_key, stored=stored)
 
         def given(*names):
@@ -161,9 +164,13 @@ class Importing(GoingBack):
         [work] = model.having(WORK, agrupacion_anio=year)
         if row.kind == DOCUMENT:
             [lyric] = (key for key in model.having(LYRIC, obra=work) if stored[key]["signatura"] == cells["letra"])
-            return model.add_document(lyric, partial(new_key, DOCUMENT), **given("titulo", "fechas", "url"))
+            values = {**given("titulo", "fechas", "url"), **({"publicado": False} if may_be_hidden else {})}
+            return model.add_document(lyric, partial(new_key, DOCUMENT), **values)
         own = {**given("genero_letra", "transcripcion"), "titulo": cells["titulo"] or AUTOMATIC}
-        return model.add_lyric(*with_placeholder(LYRIC), obra=work, autor=model.named(PERSON, cells["autor"]), **own)
+        key = model.add_lyric(*with_placeholder(LYRIC), obra=work, autor=model.named(PERSON, cells["autor"]), **own)
+        if may_be_hidden:
+            self.may_hide_more([key], stored)
+        return key
 
     def _written_by(self, done):
         return [

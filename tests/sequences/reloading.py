@@ -41,23 +41,17 @@ class Reloading(Importing):
             assert (snapshot(), report["created"], report["updated"]) == (rows, 0, 0)
             self.finish(report)
 
-    def _remembered(self):
-        """Erasure forgets a person's row. If they are merged too, it is taken for the kept one's, as a new row is."""
-        merged = {each for key in self.merges for each in (key, self.model.present(key))}
-        return [
-            done for done in self._loaded() if not any(row.key in merged & self.forgotten for row in _rows_of(done))
-        ]
-
-    @action(_remembered, 2)
+    @action(_loaded, 2)
     def import_again(self, done):
-        """A cell takes back a correction, with a warning. Names, titles and restrictions stay."""
+        """A cell takes back a correction, with a warning. Names, titles, restrictions and erasures stay."""
         model = self.model
         with self.step():
             report, stored = self.load(done.sheets), observing.stored()
             for row in filter(self._is_still_described, _rows_of(done)):
                 given = {name: row.cells[name] for name in _PLAIN[row.kind] if row.cells[name]}
+                if row.key in map(model.present, self.forgotten):
+                    given.pop("telefono", None)
                 model[row.key].update(given)
-                self.erased -= set(given.values())
                 if row.kind == LYRIC and {stored[row.key]["autor"], *stored[row.key]["coautores"]} != model.credits(
                     row.key
                 ):
