@@ -196,15 +196,22 @@ class Importing(GoingBack):
         created = [key for key in done.after if key not in done.before and model.is_stored(key)]
         edited = [key for key in created if _facts(model, key) != _facts(done.after, key, model)]
         expected.take_back(done.before, done.after, keeping=MARKS)
-        is_possible = expected.recover_needed()
-        with self.step(may_be_refused=not (is_possible and self._is_untouched(done))):
+        is_clear = expected.recover_needed() and self._is_untouched(done)
+        with self.step(may_be_refused=not is_clear):
             self.model = expected
             self.archivist.undo(done.pk)
             assert edited == [], "Their edits are lost"
             self.imports = [each for each in self.imports if each is not done]
             if done.corrected:
                 row, name, row.cells[name] = done.corrected
-        if done.sheets and self.model is expected and _all_facts(expected) == _all_facts(done.before):
+        # Loaded afresh, it would bring back what was erased or hidden meanwhile.
+        if (
+            is_clear
+            and done.sheets
+            and not self.erased
+            and self.model is expected
+            and _all_facts(expected) == _all_facts(done.before)
+        ):
             self._load_first(done.sheets)
 
 
