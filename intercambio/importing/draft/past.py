@@ -126,6 +126,12 @@ class Past:
         found = self._former(model, columns).get(_name(name), ())
         return any(self.fate(model, pk).is_in_bin for pk, was_deleted in found if was_deleted)
 
+    def is_erased_in_bin(self, columns: tuple[str, ...], name: str) -> bool:
+        """Erasure forgot the person's row, so only the name tells that it was loaded."""
+        found = self._former(Persona, columns).get(_name((name,)), ()) if self._erased else ()
+        ids = (present_id(Persona, pk) for pk, was_deleted in found if was_deleted)
+        return any(pk in self._erased and self.fate(Persona, pk).is_in_bin for pk in ids)
+
     def forget_names(self) -> None:
         self._names.clear()
 

@@ -11,7 +11,7 @@ from intercambio.importing.draft import Draft
 from intercambio.importing.draft.keys import identifier
 from intercambio.importing.draft.memory import UNLOADED, long_hash
 from intercambio.importing.kinds import names, references
-from intercambio.importing.kinds.again import by_former_name
+from intercambio.importing.kinds.again import by_former_name, deleted_since
 from intercambio.importing.kinds.base import (
     Amendment,
     Column,
@@ -80,6 +80,9 @@ class Personas(Kind[Persona]):
                 )
         elif "id_homonimo" not in row.values and (person := _by_variant(draft, name, values)):
             values = _without_name(row, values)
+        elif draft.past.is_erased_in_bin(_NAME if "nombre" in values else ("alias",), name):
+            row.warnings.append(deleted_since())
+            return
         person = self.save(row, draft, person, values if person else {**values, **restrictions(row, draft)})
         if "id_homonimo" in row.values and not draft.is_pretending:
             draft.renumbered[row.values["id_homonimo"]] = person.pk

@@ -121,6 +121,14 @@ def test_erased_data_does_not_return_to_the_person_who_absorbed_its_own(load):
     assert Persona.objects.get(pk=eva.pk).telefono == "555 002"
 
 
+def test_someone_who_was_erased_and_then_deleted_stays_in_the_bin(load):
+    sheet = "nombre,apellido1,apellido2,telefono\nAna,Gil,Paz,555 001"
+    load(gente=sheet)
+    erase_private_data(Persona.objects.get(nombre="Ana").pk)
+    delete(Persona.objects.get(nombre="Ana"))
+    assert (codes(load(gente=sheet)), Persona.objects.filter(nombre="Ana").exists()) == (["borrado-despues"], False)
+
+
 def test_anonymising_reaches_a_deleted_readers_imports(load):
     sheet = "numero,nombre,apellidos,correo\n1,Ana,Gil Paz,{}@example.org"
     load(lectores=sheet.format("una"))
