@@ -3,9 +3,6 @@
 from dataclasses import dataclass, field
 from functools import partial
 
-from hypothesis import strategies as st
-from hypothesis.stateful import initialize
-
 from tests.sequences import observing
 from tests.sequences.editing import YEARS
 from tests.sequences.going_back import GoingBack
@@ -55,12 +52,6 @@ class Importing(GoingBack):
     def __init__(self, *arguments):
         super().__init__(*arguments)
         self.imports, self._members = [], set()
-
-    @initialize(data=st.data())
-    def start(self, data):
-        self.data = data
-        self.takes_turns = self.pick(range(5)) == 0
-        self.import_sheets((2, 3))
 
     @action(lambda self: [(0, 0), (1, 0), (0, 1), (1, 1)], 2)
     def import_sheets(self, counts):
@@ -181,7 +172,9 @@ class Importing(GoingBack):
         written, model = self._written_by(done), self.model
         created = [key for key in written if key not in done.before]
         users = {user for key in created for user in (*model.users_of(key), *model.having(ROLE, year=key))}
-        if _merged(model) != _merged(done.after):
+        # A group's new name was written in all its titles too.
+        is_renaming = any(key.kind == YEAR and key not in created for key in written)
+        if _merged(model) != _merged(done.after) or (is_renaming and _all_facts(model) != _all_facts(done.after)):
             return False
         return users <= set(written) and all(_facts(self.model, key) == _facts(done.after, key) for key in written)
 

@@ -46,6 +46,8 @@ class Promises(RuleBasedStateMachine):
         self.hidden = set()
         # The document that each code was given to, and the codes that went with a merge that was undone.
         self.codes, self.lapsed = {}, set()
+        # The work or piece that each signatura was given to.
+        self.stems = {}
         # The numbers that were erased, and whose they were.
         self.erased, self.forgotten = set(), set()
         self.data, self.action = None, "start"
@@ -140,6 +142,7 @@ class Promises(RuleBasedStateMachine):
             parts = [self.stored[owner["obra"]], owner] if "obra" in owner else [owner]
             stem = "ES.CA.ACC/" + ".".join(str(each["signatura"]) for each in parts)
             assert re.fullmatch(re.escape(stem) + r"(-\d+)?", code), f"{key} is {code}, and not {stem}"
+            assert self.stems.setdefault(stem, self.model[key]["of"]) == self.model[key]["of"], f"{stem} is reused"
             first = self.codes.get(code, key)
             assert first == key or self.model[first]["state"] == GONE, f"{code} was {first}, and is {key}"
             self.codes[code] = key
@@ -152,4 +155,8 @@ class Promises(RuleBasedStateMachine):
         assert {each for each in seen if due.get(each, False) is False} == set(), "These should be hidden"
         assert {each for each in due if due[each]} - seen == set(), "These should be public"
         assert was_meant or not seen & self.hidden, f"Published in passing: {seen & self.hidden}"
-        self.hidden = (self.hidden | due.keys()) - seen
+        # A membership that a merge has passed on was published as the kept records'.
+        passed_on = {
+            each for each in self.hidden if type(each) is tuple and tuple(map(self.model.present, each)) in seen
+        }
+        self.hidden = (self.hidden | due.keys()) - seen - passed_on

@@ -1,5 +1,8 @@
 """Sheets that are imported again, and exported sheets that are loaded back."""
 
+from hypothesis import strategies as st
+from hypothesis.stateful import initialize
+
 from tests.intercambio.importing.again.working import codes
 from tests.sequences import observing
 from tests.sequences.importing import Importing, Row
@@ -26,6 +29,13 @@ class Reloading(Importing):
     def __init__(self, *arguments):
         super().__init__(*arguments)
         self.exports = []
+
+    @initialize(data=st.data())
+    def start(self, data):
+        self.data = data
+        self.takes_turns = self.pick(range(5)) == 0
+        self.import_sheets((2, 3))
+        self.export(LYRIC)
 
     def _loaded(self):
         """Someone who was deleted and erased is unknown, so a sheet that names them makes them anew."""
