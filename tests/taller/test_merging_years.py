@@ -271,3 +271,16 @@ def test_restoring_the_kept_year_gives_no_role_back_to_the_other(entries):
     unmerge(fusion)
     restore(fresh(entries.kept), version)
     assert not Rol.objects.exists()
+
+
+def test_a_piece_recovered_into_the_kept_work_takes_no_signatura_from_its_bin(entries):
+    own = piece(entries.kept, "cuple")
+    for each in (own, entries.cuple):
+        with acting():
+            fresh(each).delete()
+    entries.merge()
+    for each in (entries.cuple, own):
+        with acting():
+            recover(Letra, each.pk)
+    codes = [fresh(each).documento.codigo_referencia for each in (own, entries.cuple)]
+    assert codes == [f"ES.CA.ACC/{own.obra.signatura}.{number}" for number in (2, 3)]

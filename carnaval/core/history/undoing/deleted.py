@@ -66,6 +66,12 @@ class Redirects:
         return pk if (root, pk) in self.returning else self._present_id(root, pk)
 
 
+def stale_numbers(table: Table, values: Mapping[str, object], redirected: Mapping[str, object]) -> list[str]:
+    """The fields that numbered a row within a record since absorbed. In the kept one they mean nothing."""
+    within = getattr(table.model, "numbered_within", {})
+    return [name for name, key in within.items() if values.get(key) != redirected.get(key)]
+
+
 def deleted_by(operation: int) -> list[Row]:
     """The rows that an operation deleted, and that have not been written since."""
     deletions = list(_still_deleted().filter(operacion=operation).order_by("pk"))
@@ -76,6 +82,7 @@ def deleted_by(operation: int) -> list[Row]:
     redirects = Redirects()
     for row in rows.values():
         values = redirects.of(row.table, row.values)
+        values.update(dict.fromkeys(stale_numbers(row.table, row.values, values)))
         row.values, row.is_redirected = values, values != row.values
     return list(rows.values())
 

@@ -7,7 +7,7 @@ from django.db.models import Max, QuerySet
 from carnaval.core.history.merges import merges_in, undone_since
 from carnaval.core.history.models import Cambio
 from carnaval.core.history.scope import Net, net_changes
-from carnaval.core.history.undoing.deleted import Redirects, redirected_on_return
+from carnaval.core.history.undoing.deleted import Redirects, redirected_on_return, stale_numbers
 
 
 def across_merges(nets: list[Net], changes: QuerySet[Cambio], start: int) -> list[Net]:
@@ -24,10 +24,9 @@ def across_merges(nets: list[Net], changes: QuerySet[Cambio], start: int) -> lis
 
 
 def _without_old_numbers(net: Net, old: Net) -> Net:
-    """A number that it had in a record since absorbed means nothing in the kept one."""
-    for name, key in getattr(net.table.model, "numbered_within", {}).items():
-        if net.before and net.after and old.before and net.before.get(key) != old.before.get(key):
-            net.before.pop(name, None)
+    if net.before and net.after:
+        stale = stale_numbers(net.table, old.before or {}, net.before)
+        net.before = {name: value for name, value in net.before.items() if name not in stale}
     return net
 
 
