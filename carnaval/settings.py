@@ -104,9 +104,10 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "carnaval.acceso.language.choose_language",
+    # Inside the language: it translates a lazy message as it stores it.
+    "django.contrib.messages.middleware.MessageMiddleware",
     "carnaval.web.middleware.refuse_unreadable",
     "carnaval.acceso.limits.limit_rates",
     "carnaval.acceso.once.middleware.ActOnce",

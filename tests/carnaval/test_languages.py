@@ -8,8 +8,10 @@ from django.utils import translation
 from rest_framework.test import APIClient
 
 from carnaval import environment, languages
+from carnaval.core.admin.panels import page_url
 from carnaval.core.rules.definition import CLAUSES
 from carnaval.home import SetupError
+from entidades.models import Persona
 from tests.conftest import client_of
 from tests.running.archive import ROOT, Archive
 
@@ -54,6 +56,12 @@ def test_an_account_keeps_its_language_on_any_computer(demo, admin_client, admin
     assert (page["Content-Language"], "Loan desk" in page.text, "Mesa de trabajo" in page.text) == ("en", True, False)
     [error] = client_of(admin_user).post("/api/v1/prestamos/", {"ejemplar": 3, "lector": 1}).json()["errors"]
     assert (error["code"], "already on loan" in error["detail"]) == ("ejemplar-prestado", True)
+
+
+def test_a_message_for_the_next_page_is_in_the_accounts_language(demo, admin_client):
+    admin_client.post("/idioma/", {"idioma": "en"})
+    [message] = admin_client.post(page_url(Persona, "erase", 3), follow=True).context["messages"]
+    assert str(message).startswith("Private data")
 
 
 def test_a_visitor_gets_the_browsers_language_until_they_choose(visitor):
