@@ -1,5 +1,6 @@
 """Finds the records that may be one. It only proposes: one nickname is often several people."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
@@ -117,11 +118,29 @@ def likely_pairs(kind: Mergeable, user: Requester) -> list[Pair]:
                 best[ids] = likeness
         for key in keys:
             seen[key].append(name)
+    if kind.model is Persona:
+        best = _without_other_generations(best)
     groups = _groups_of({pk for ids in best for pk in ids}, user) if kind.model is Persona else {}
     pairs = (
         Pair(ids, found, bool(groups.get(ids[0], set()) & groups.get(ids[1], set()))) for ids, found in best.items()
     )
     return sorted((pair for pair in pairs if pair.score >= _LEAST_SCORE), key=lambda pair: (-pair.score, pair.ids))
+
+
+def _without_other_generations(pairs: dict[tuple[int, int], Likeness]) -> dict[tuple[int, int], Likeness]:
+    dated = Persona.objects.exclude(fechas_existencia="").values_list("pk", "fechas_existencia")
+    lives = {pk: years for pk, text in dated if (years := [int(year) for year in re.findall(r"\b[0-9]{4}\b", text)])}
+
+    def are_apart(one: int, other: int) -> bool:
+        return max(min(lives[one]) - max(lives[other]), min(lives[other]) - max(lives[one])) > 0
+
+    # One year alone may be of a birth, a death or a prize.
+    whole = {pk for pk, years in lives.items() if len(years) > 1}
+    return {
+        ids: found
+        for ids, found in pairs.items()
+        if not (lives.keys() >= set(ids) and whole.intersection(ids) and are_apart(*ids))
+    }
 
 
 def _groups_of(ids: set[int], user: Requester) -> dict[int, set[int]]:

@@ -105,6 +105,13 @@ def test_it_takes_the_permission_for_private_data(demo, as_editor, page):
     assert [as_editor.get(QUEUE + page).status_code, as_editor.post(QUEUE + page).status_code] == [403, 403]
 
 
+@pytest.mark.parametrize(("dates", "is_paired"), [("1962-", False), ("1851-", True), ("", True)])
+def test_namesakes_whose_lives_do_not_meet_are_no_pair(admin_user, dates, is_paired):
+    for each in ("1851-1919", dates):
+        Persona.objects.create(nombre="Ana", apellido1="Boyante", apellido2="Faro", fechas_existencia=each)
+    assert len(likely_pairs(MERGEABLE["personas"], admin_user)) == is_paired
+
+
 def test_the_real_lists_have_their_pairs(samples, admin_user):
     mapping = Mapping.load((ROOT / "docs/mappings/coac-2012.json").read_bytes())
     assert import_files([samples / "coac/as-typed-2012.csv"], Options(mapping=mapping)).id
