@@ -1,10 +1,12 @@
 """A row that makes a new record, but may be an earlier one's: it is told, and what was hidden there is hidden here."""
 
 import re
+from collections.abc import Callable
 from typing import TypeVar
 
 from django.utils.translation import gettext as _
 from rapidfuzz.distance import Indel
+from rapidfuzz.fuzz import partial_ratio
 
 from archivo.models import Documento
 from carnaval.core.models import Record
@@ -57,6 +59,22 @@ def by_predecessor(row: Row, draft: Draft, model: type[_T]) -> _T | None:
     if twin:
         warn_of_twin(row, twin)
     return None
+
+
+def warn_of_predecessor(row: Row, draft: Draft, find: Callable[[int], Record | None]) -> None:
+    """For a record with a key. Correcting that in the sheet makes another record, and leaves the first."""
+    for earlier in draft.memory.replaced_by(row.fingerprint):
+        if (record := find(earlier.record)) is None or draft.is_pretending:
+            continue
+        cells = [row.values[name] for name, cell in row.fingerprint.loaded.items() if earlier.cells.get(name) != cell]
+        label = str(record)[:200]
+        is_alike = all(partial_ratio(fold(cell), fold(label)) >= 100 * _TYPO for cell in cells if isinstance(cell, str))
+        if draft.memory.is_witnessed(earlier) or (cells and is_alike):
+            detail = _(
+                "Esta fila ocupa el lugar de la de «%s», que sigue en el catálogo. Si es lo mismo, deje uno solo."
+            )
+            row.warnings.append(InputError(DOUBTFUL, detail % label))
+            return
 
 
 def _is_typo(row: Row, draft: Draft, earlier: Remembered, record: Record) -> bool:

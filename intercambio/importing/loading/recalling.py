@@ -1,5 +1,6 @@
 """Loads a row knowing whether it was loaded before, and as which record."""
 
+from functools import partial
 from itertools import islice
 
 from carnaval.core.models import Record
@@ -9,7 +10,7 @@ from intercambio.importing.kinds import Kind
 from intercambio.importing.kinds.again import as_before, deleted_since, recognise
 from intercambio.importing.kinds.matching import MAX_CANDIDATES
 from intercambio.importing.kinds.row import Row
-from intercambio.importing.kinds.twins import warn_of_deleted_twin
+from intercambio.importing.kinds.twins import warn_of_deleted_twin, warn_of_predecessor
 
 
 def load(kind: Kind[Record], row: Row, draft: Draft) -> None:
@@ -19,6 +20,8 @@ def load(kind: Kind[Record], row: Row, draft: Draft) -> None:
         kind.load(row, draft)
     if row.record is None and row.known:
         kind.pass_over(row, draft, row.known)
+    if row.is_new and row.distinction is None and not (row.twin or kind.is_archival):
+        warn_of_predecessor(row, draft, partial(kind.get, draft))
     if row.record and row.distinction is not None:
         draft.memory.take(row.record.pk, row.number)
 

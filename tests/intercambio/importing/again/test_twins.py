@@ -83,6 +83,23 @@ def test_another_batch_under_the_same_file_name_is_no_correction(load):
     assert (counts(report), codes(report)) == ([1, 0, 0], [])
 
 
+@pytest.mark.parametrize(
+    ("sheet", "old", "new", "is_told"),
+    [
+        ("agrupacion,anio,persona,voz\nLos unos,1998,{},tenor", "Mario Vela Dso", "Mario Vela Dos", True),
+        ("agrupacion,anio,persona,voz\nLos unos,1998,{},tenor", "Mario Vela Dos", "Rosa Quilla Faro", False),
+        ("nombre,anio,categoria\n{},1999,adultos", "Los piratsa", "Los piratas", True),
+        ("documento,inicio,fin,titulo\nCINTA,{},0:55,Popurrí", "0:45", "0:46", True),
+        ("documento,inicio,fin,titulo\nCINTA,0:45,0:55,{}", "Estribilo", "Estribillo", True),
+    ],
+)
+def test_a_key_that_is_corrected_in_the_sheet_is_told(load, sheet, old, new, is_told):
+    tape = "codigo_referencia,padre,titulo,tipo_documento,tipo_soporte,estante\nCINTA,F,Cinta,audio,desconocido,1"
+    counts(load(grupos=GROUPS, fondo=FONDS, cinta=tape, hoja=sheet.format(old)))
+    report = load(hoja=sheet.format(new))
+    assert (counts(report), codes(report)) == ([1, 0, 0], ["coincidencia-dudosa"] * is_told)
+
+
 REFRAIN = " ".join(f"tararí{number}" for number in range(40))
 
 
