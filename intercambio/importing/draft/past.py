@@ -126,11 +126,14 @@ class Past:
         found = self._former(model, columns).get(_name(name), ())
         return any(self.fate(model, pk).is_in_bin for pk, was_deleted in found if was_deleted)
 
-    def is_erased_in_bin(self, columns: tuple[str, ...], name: str) -> bool:
-        """Erasure forgot the person's row, so only the name tells that it was loaded."""
+    def fate_of_erased(self, columns: tuple[str, ...], name: str, file: str) -> Fate:
+        """Of someone who is in the bin, or came from this file and is merged. Erasure forgot their row."""
         found = self._former(Persona, columns).get(_name((name,)), ()) if self._erased else ()
-        ids = (present_id(Persona, pk) for pk, was_deleted in found if was_deleted)
-        return any(pk in self._erased and self.fate(Persona, pk).is_in_bin for pk in ids)
+        for pk in (pk for pk, was_deleted in found if was_deleted and present_id(Persona, pk) in self._erased):
+            fate = self.fate(Persona, pk)
+            if fate.is_in_bin or (fate.merged_into and _is_from(_read_changes(root_of(Persona), [pk])[pk], file)):
+                return fate
+        return Fate()
 
     def forget_names(self) -> None:
         self._names.clear()

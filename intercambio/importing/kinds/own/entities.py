@@ -78,11 +78,10 @@ class Personas(Kind[Persona]):
                 values.setdefault(
                     "identidad_incompleta", not (values["apellido2"] or values.get("domicilio") or person.domicilio)
                 )
+        elif _was_erased(row, draft, name):
+            return
         elif "id_homonimo" not in row.values and (person := _by_variant(draft, name, values)):
             values = _without_name(row, values)
-        elif draft.past.is_erased_in_bin(_NAME if "nombre" in values else ("alias",), name):
-            row.warnings.append(deleted_since())
-            return
         person = self.save(row, draft, person, values if person else {**values, **restrictions(row, draft)})
         if "id_homonimo" in row.values and not draft.is_pretending:
             draft.renumbered[row.values["id_homonimo"]] = person.pk
@@ -122,6 +121,17 @@ def _name_parts(row: Row) -> dict[str, str]:
         return names.parts_of(f"{row.values['apellidos']}, {row.values['nombre']}")
     # An export marks a name that was kept whole, and that must stay so.
     return {} if row.values.get("identidad_incompleta") else names.parts_of(row.values["nombre"])
+
+
+def _was_erased(row: Row, draft: Draft, name: str) -> bool:
+    """And is deleted or merged, so that the row is left out as a remembered one would be."""
+    fate = draft.past.fate_of_erased(_NAME if "nombre" in row.values else ("alias",), name, draft.edits.file)
+    if fate.merged_into:
+        detail = _("Esta persona se fusionó con otra, y sus datos privados se borraron: su fila no se vuelve a cargar.")
+        row.warnings.append(InputError("correccion-conservada", detail))
+    elif fate.is_in_bin:
+        row.warnings.append(deleted_since())
+    return fate.was_deleted
 
 
 def _by_variant(draft: Draft, name: str, values: Cells) -> Persona | None:

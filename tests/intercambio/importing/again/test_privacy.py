@@ -129,6 +129,16 @@ def test_someone_who_was_erased_and_then_deleted_stays_in_the_bin(load):
     assert (codes(load(gente=sheet)), Persona.objects.filter(nombre="Ana").exists()) == (["borrado-despues"], False)
 
 
+def test_the_row_of_someone_erased_and_merged_never_becomes_the_kept_person_s(load):
+    sheet = "nombre,apellido1,apellido2,profesion\nAna,Gil,Paz,Sastra\nEva,Sol,Mar,Pintora"
+    load(gente=sheet)
+    ana, eva = (Persona.objects.get(nombre=name) for name in ("Ana", "Eva"))
+    erase_private_data(eva.pk)
+    merge(ana, eva)
+    assert [counts(load(gente=sheet)) for _each in range(2)] == [[0, 0, 2]] * 2
+    assert Persona.objects.get(pk=ana.pk).profesion == "Sastra"
+
+
 def test_anonymising_reaches_a_deleted_readers_imports(load):
     sheet = "numero,nombre,apellidos,correo\n1,Ana,Gil Paz,{}@example.org"
     load(lectores=sheet.format("una"))
