@@ -125,15 +125,18 @@ class Importing(GoingBack):
     def _load_first(self, sheets):
         with self.step():
             report, stored = self.load(sheets), observing.stored()
-            hidden = {(each["file"], each["row"]) for each in report["warnings"] if each["code"] == "creado-oculto"}
             for name, rows in sheets.items():
                 for number, row in enumerate(rows, start=2):
-                    row.key = self._expect(row, stored, may_be_hidden=(name, number) in hidden)
+                    told = {
+                        each["code"] for each in report["warnings"] if (each["file"], each["row"]) == (name, number)
+                    }
+                    row.key = self._expect(row, stored, told)
             self.finish(report)
             self.imports[-1].sheets = sheets
 
-    def _expect(self, row, stored, *, may_be_hidden):
-        """A record that is taken for the twin of a hidden one starts hidden too, and the report says so."""
+    def _expect(self, row, stored, told):
+        """What may be another record's twin is kept apart, and starts as hidden as that. The row is `told` so."""
+        may_be_hidden = "creado-oculto" in told
         model, cells, new_key = self.model, row.cells, partial(self.new_key, stored=stored)
 
         def given(*names):
@@ -156,7 +159,9 @@ class Importing(GoingBack):
         if row.kind == DOCUMENT:
             [lyric] = (key for key in model.having(LYRIC, obra=work) if stored[key]["signatura"] == cells["letra"])
             values = {**given("titulo", "fechas", "url"), **({"publicado": False} if may_be_hidden else {})}
-            return model.add_document(lyric, partial(new_key, DOCUMENT), **values)
+            return model.add_document(
+                lyric, partial(new_key, DOCUMENT), is_apart="coincidencia-dudosa" in told, **values
+            )
         own = {**given("genero_letra", "transcripcion"), "titulo": cells["titulo"] or AUTOMATIC}
         key = model.add_lyric(*with_placeholder(LYRIC), obra=work, autor=model.named(PERSON, cells["autor"]), **own)
         if may_be_hidden:

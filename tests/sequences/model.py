@@ -106,10 +106,10 @@ class Model(dict):
     def add_lyric(self, key, placeholder, **fields):
         return self.add_described(key, placeholder, transcripcion_acceso=OPEN, coautores=frozenset(), **fields)
 
-    def add_document(self, owner, new_key, **values):
+    def add_document(self, owner, new_key, *, is_apart=False, **values):
         """The first fills the placeholder, unless that would hide its work or piece."""
         principal = self[owner]["documento"]
-        if self[principal]["url"] or (self.is_filed_in_public(principal) and "publicado" in values):
+        if is_apart or self[principal]["url"] or (self.is_filed_in_public(principal) and "publicado" in values):
             return self.add(new_key(), **{"of": owner, "padre": None, "publicado": self.is_published(owner), **values})
         self[principal].update(values)
         return principal
