@@ -159,4 +159,8 @@ class Promises(RuleBasedStateMachine):
         passed_on = {
             each for each in self.hidden if type(each) is tuple and tuple(map(self.model.present, each)) in seen
         }
-        self.hidden = (self.hidden | due.keys()) - seen - passed_on
+        # And a text that was replaced is as public as its lyric when it is put back.
+        replaced = {each for each in self.hidden if type(each) is str} - {
+            fields.get("transcripcion") for fields in self.model.values()
+        }
+        self.hidden = (self.hidden | due.keys()) - seen - passed_on - replaced
