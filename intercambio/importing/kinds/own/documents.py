@@ -117,6 +117,8 @@ class Documentos(Kind[Documento]):
         links = Links(**{"padre": draft.under, **linked})
         if document is None:
             document = document_for(row, draft, links, values)
+            if document and row.known and set(_ANCHOR).isdisjoint(row.turn.changed):
+                linked, links = {}, Links(padre=draft.under)
         if was_deleted(row, draft, document):
             row.warnings.append(deleted_since())
             return

@@ -298,6 +298,17 @@ def test_another_video_fills_an_emptied_document_whole_and_stays(load):
     assert (codes(load(videos=VIDEOS)), catalogue()) == (["borrado-despues"], before)
 
 
+def test_a_corrected_video_stays_with_its_lyric_after_a_merge_of_years(load):
+    load(**ARCHIVE)
+    load(**{f"{name}2": ARCHIVE[name].replace("Los piratsa", "Los otros") for name in ("grupos", "coplas")})
+    video = Documento.objects.get(titulo="Final del Falla")
+    lyric = video.letras.get()
+    with by_hand():
+        merge(*(AgrupacionAnio.objects.get(nombre=name) for name in ("Los otros", "Los piratsa")))
+    assert counts(load(videos=VIDEOS.replace("2005", "febrero de 2005"))) == [0, 1, 0]
+    assert (Documento.objects.get(pk=video.pk).fechas, video.letras.get()) == ("febrero de 2005", lyric)
+
+
 def test_an_undone_import_is_loaded_afresh(load):
     call_command("undo_import", load(**ARCHIVE)["id"])
     assert not FilaOrigen.objects.exists()
