@@ -7,7 +7,7 @@ from archivo.models import Documento
 from carnaval.core.history.models import Accion, Cambio
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.history.undoing.consequences import follows_by_itself
-from carnaval.core.history.undoing.signals import returned, taken_back
+from carnaval.core.history.undoing.signals import returned, taken_back, taking_back
 from carnaval.core.records.signals import on
 from carnaval.core.text import replace_name
 from entidades.models import AgrupacionAnio
@@ -15,6 +15,9 @@ from obras.following import Coding
 from obras.links import Links
 from obras.models import PIECE_MODELS, Componente, Described, Obra, Piece
 from obras.models.described import SHARED_FIELDS
+from taller.duplicates.overlaps import refuse_taking_a_joined_row
+
+taking_back.connect(refuse_taking_a_joined_row)
 
 
 @receiver(taken_back)

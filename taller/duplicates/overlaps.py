@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from django.db.models import Max
 from django.utils.translation import gettext as _
 
-from carnaval.core.history.merges import merges_in, standing_merges
+from carnaval.core.history.merges import standing_merges
 from carnaval.core.history.models import Accion, Cambio, Operacion
 from carnaval.core.history.scope import Net, net_changes
 from carnaval.core.history.undoing.deleted import Redirects
@@ -28,9 +29,28 @@ def refusing_overlaps(operation: Operacion) -> Iterator[None]:
             raise _refusal(merge)
 
 
+def refuse_taking_a_joined_row(operation: Operacion, **kwargs: object) -> None:
+    """Before an import is undone: a role that it created may stand for another too."""
+    for merge, net in _deleted_by_later_merges(operation):
+        created = operation.cambios.filter(tabla=net.table.name, accion=Accion.ALTA).values("fila")
+        if not net.table.link and not created.filter(fila=net.row).exists():
+            twins = net.table.model._base_manager.filter(**_ends(net), pk__in=created)
+            if twins.exists():
+                raise _refusal(merge)
+
+
+def _ends(net: Net) -> dict[str, object]:
+    values = Redirects().of(net.table, net.before or {})
+    return {
+        field.attname: values[field.attname]
+        for field in net.table.fields
+        if field.is_relation and values[field.attname]
+    }
+
+
 def _deleted_by_later_merges(operation: Operacion) -> Iterator[tuple[int, Net]]:
-    last = merges_in(operation).latest("pk")
-    for merge in standing_merges(Cambio.objects.filter(pk__gt=last.pk, accion=Accion.BAJA)):
+    last = operation.cambios.aggregate(last=Max("pk", default=0))["last"]
+    for merge in standing_merges(Cambio.objects.filter(pk__gt=last, accion=Accion.BAJA)):
         for net in net_changes(Cambio.objects.filter(operacion=merge).order_by("pk")):
             if net.before and net.after is None and net.table.related_field and not net.table.is_bookkeeping:
                 yield merge, net
@@ -38,13 +58,12 @@ def _deleted_by_later_merges(operation: Operacion) -> Iterator[tuple[int, Net]]:
 
 def _is_noted(net: Net) -> bool:
     """Whether the kept records have a row that stands for this one."""
-    values = Redirects().of(net.table, net.before or {})
-    ends = {field.attname: values[field.attname] for field in net.table.fields if field.is_relation}
+    ends = _ends(net)
     for name, model in PIECE_MODELS.items():
         is_a_credit = net.table.model is model.coautores.through
         if is_a_credit and model.objects.filter(pk=ends[f"{name}_id"], autor=ends["entidad_id"]).exists():
             return True
-    return net.table.model._base_manager.filter(**{name: pk for name, pk in ends.items() if pk}).exists()
+    return net.table.model._base_manager.filter(**ends).exists()
 
 
 def _refusal(merge: int) -> Refusal:

@@ -7,7 +7,14 @@ from typing import Self, cast
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from carnaval.core.history.merges import fusion_model, merged_model, present_id, recorded_merges, undone_since
+from carnaval.core.history.merges import (
+    fusion_model,
+    merged_model,
+    merges_in,
+    present_id,
+    recorded_merges,
+    undone_since,
+)
 from carnaval.core.history.models import Accion, Cambio, Operacion
 from carnaval.core.history.scope import Net, RowKey, net_changes
 from carnaval.core.history.tables import Key, Table, root_of, tracked_tables
@@ -98,7 +105,9 @@ def _unmerge(rows: dict[RowKey, Row], merge: Operacion) -> None:
     """What undoing the merge would have done to these rows, had they been there."""
     owners = {row.owner for row in rows.values() if not row.table.link}
     absent = {net.key for net in net_changes(_still_deleted().filter(operacion=merge))}
-    nets = [net for net in net_changes(merge.cambios.order_by("pk")) if net.before != net.after]
+    on_return = [net for each in merges_in(merge) for net in redirected_on_return(each)]
+    absent.update(net.key for net in on_return)
+    nets = [net for net in (*net_changes(merge.cambios.order_by("pk")), *on_return) if net.before != net.after]
     unlinked = {net.key[:2] for net in nets if net.before is None and not rows.pop(net.key, None)}
     for net in nets:
         before, key = net.before, net.key
@@ -156,6 +165,10 @@ def _on_return(was: Net, deletion: Cambio, moved: dict[str, object], merge: Camb
     gone = own.filter(accion=Accion.BAJA, operacion=deletion.operacion_id).order_by("pk").last()
     back = gone and own.filter(accion=Accion.ALTA, pk__gt=gone.pk).order_by("pk").first()
     if not back or back.pk < merge.pk:
+        return
+    absorbed = Cambio.objects.filter(tabla=merged_model(merge)._meta.db_table, fila=merge.despues["id_anterior"])
+    if absorbed.filter(accion=Accion.ALTA, pk__range=(merge.pk, back.pk)).exists():
+        # The merge had been undone by then.
         return
     if not table.link:
         if created := back.operacion.cambios.filter(tabla=table.name, fila=deletion.fila, accion=Accion.ALTA).first():

@@ -49,6 +49,7 @@ def lyric(author, *coauthors):
         "merge delete unmerge recover",
         "merge delete unmerge merge recover",
         "merge delete recover unmerge",
+        "delete merge recover delete unmerge recover",
     ],
 )
 def test_a_piece_in_the_bin_is_credited_as_if_it_had_stayed(steps):

@@ -15,7 +15,7 @@ from intercambio.importing.pipeline import Options, import_files
 from intercambio.importing.undo import undo_import
 from obras import actions
 from obras.models import Letra, Obra
-from taller.duplicates.merging import merge
+from taller.duplicates.merging import merge, unmerge
 from tests.support import refused, snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
@@ -142,3 +142,17 @@ def test_nor_is_a_deleted_piece_whose_title_only_followed_the_import(load, tmp_p
         lyric.titulo,
         year.nombre,
     )
+
+
+def test_a_role_that_a_merge_joined_with_an_older_one_is_an_obstacle(load):
+    load(PEOPLE)
+    ana, eva = imported()
+    year = save_record(AgrupacionAnio.objects.get(pk=3), {"num_componentes": None})
+    year.roles.create(persona=eva, tipo_rol="voz", tipo_voz="tenor")
+    pk = load(f"agrupacion,anio,persona,voz\n{year.nombre},{year.anio},Ana Boya Imbornal,tenor")
+    fusion = merge(ana, eva)
+    with refused("irrecuperable"):
+        undo_import(pk)
+    unmerge(fusion)
+    undo_import(pk)
+    assert [each.persona for each in year.roles.filter(persona__in=imported())] == imported()[1:]
