@@ -144,7 +144,9 @@ class Promises(RuleBasedStateMachine):
             assert re.fullmatch(re.escape(stem) + r"(-\d+)?", code), f"{key} is {code}, and not {stem}"
             assert self.stems.setdefault(stem, self.model[key]["of"]) == self.model[key]["of"], f"{stem} is reused"
             first = self.codes.get(code, key)
-            assert first == key or self.model[first]["state"] == GONE, f"{code} was {first}, and is {key}"
+            assert first == key or code in self.lapsed or self.model[first]["state"] == GONE, (
+                f"{code} was {first}, and is {key}"
+            )
             self.codes[code] = key
         for code, key in (each for each in self.codes.items() if each[0] not in self.lapsed):
             if self.model.is_stored(key := self.model.present(key)) and self.stored[key]["codigo_referencia"] != code:

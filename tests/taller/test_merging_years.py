@@ -284,3 +284,11 @@ def test_a_piece_recovered_into_the_kept_work_takes_no_signatura_from_its_bin(en
             recover(Letra, each.pk)
     codes = [fresh(each).documento.codigo_referencia for each in (own, entries.cuple)]
     assert codes == [f"ES.CA.ACC/{own.obra.signatura}.{number}" for number in (2, 3)]
+
+
+def test_the_absorbed_piece_returns_to_an_author_whose_merge_was_undone_first(entries):
+    first, second = (Persona.objects.create(alias=name, identidad_incompleta=True) for name in ("Uno", "Otro"))
+    edit(entries.opening, autor=first)
+    for fusion in [merge(second, fresh(first)), entries.merge()]:
+        unmerge(fusion)
+    assert fresh(entries.opening).autor_id == first.pk

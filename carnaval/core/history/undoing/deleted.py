@@ -94,6 +94,19 @@ def deleted_by(operation: int) -> list[Row]:
     return list(rows.values())
 
 
+def without_undone_merges(operation: Operacion) -> list[Net]:
+    """What an operation did, with the records that it deleted as they would be but for the merges undone since."""
+    changes = list(operation.cambios.order_by("pk"))
+    nets = net_changes(changes)
+    deletions = {(each.tabla, each.fila): each for each in changes if each.accion == Accion.BAJA}
+    if changes and undone_since(changes[0].pk):
+        for net in (net for net in nets if net.before and net.after is None and not net.table.link):
+            deletion = deletions[net.table.name, net.row]
+            last, own = net.table.whole_row(deletion.antes), _unmerged(net.table, deletion)
+            net.before = {**(net.before or {}), **{name: own[name] for name in own if own[name] != last[name]}}
+    return nets
+
+
 def _still_deleted() -> QuerySet[Cambio]:
     later = Cambio.objects.filter(tabla=OuterRef("tabla"), fila=OuterRef("fila"), pk__gt=OuterRef("pk"))
     links = [name for name, table in tracked_tables().items() if table.link]

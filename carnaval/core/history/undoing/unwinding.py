@@ -8,9 +8,9 @@ from carnaval.core.expressions import AnyOf
 from carnaval.core.fields import NamesField
 from carnaval.core.history.merges import merges_in
 from carnaval.core.history.models import Operacion
-from carnaval.core.history.scope import Net, net_changes
+from carnaval.core.history.scope import Net
 from carnaval.core.history.tables import Key, Table, tracked_tables
-from carnaval.core.history.undoing.deleted import Redirects, redirected_on_return, references_in
+from carnaval.core.history.undoing.deleted import Redirects, redirected_on_return, references_in, without_undone_merges
 from carnaval.core.history.undoing.recovering import announce_return, recover_missing
 from carnaval.core.history.undoing.restrictions import still_restricted
 from carnaval.core.history.undoing.reverting import lock_rows, not_back_yet, put_back, stored_rows
@@ -25,7 +25,7 @@ def unwind(operation: Operacion) -> None:
     nets: dict[Table, list[Net]] = {table: [] for table in tracked_tables().values()}
     redirected = [net for merge in merges_in(operation) for net in redirected_on_return(merge)]
     redirects = Redirects.for_undoing(operation)
-    for net in map(redirects.of_net, (*net_changes(operation.cambios.order_by("pk")), *redirected)):
+    for net in map(redirects.of_net, (*without_undone_merges(operation), *redirected)):
         if net.before != net.after:
             nets[net.table].append(net)
     nets = {table: own for table, own in nets.items() if own}
