@@ -292,3 +292,12 @@ def test_the_absorbed_piece_returns_to_an_author_whose_merge_was_undone_first(en
     for fusion in [merge(second, fresh(first)), entries.merge()]:
         unmerge(fusion)
     assert fresh(entries.opening).autor_id == first.pk
+
+
+def test_restoring_a_year_that_was_absorbed_for_a_time_leaves_it_its_roles(entries):
+    with acting():
+        role = Rol.objects.create(agrupacion_anio=entries.absorbed, persona_id=1, tipo_rol="voz", tipo_voz="tenor")
+    version = Operacion.objects.first()
+    unmerge(entries.merge())
+    restore(fresh(entries.absorbed), version)
+    assert fresh(role).agrupacion_anio == entries.absorbed

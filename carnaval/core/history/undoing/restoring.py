@@ -7,7 +7,7 @@ from django.db.models import Field, ManyToManyField, Max, Model, QuerySet
 from django.utils.translation import gettext as _
 
 from carnaval.core.actions import locked
-from carnaval.core.history.models import Operacion
+from carnaval.core.history.models import Cambio, Operacion
 from carnaval.core.history.scope import Net, Scope, net_changes
 from carnaval.core.history.undoing.deleted import references_in
 from carnaval.core.history.undoing.recovering import UNRECOVERABLE, announce_return, recover_missing
@@ -31,7 +31,7 @@ def restore(record: Record, operation: Operacion, *, before: bool = False) -> bo
         nets = net_changes(scope.changes().filter(pk__gte=start))
         if edge is None or any(net.before is None and net.table.model is scope.root for net in nets):
             raise Refusal([Violation(UNRECOVERABLE, _("El registro no existía en ese momento."))])
-        nets = across_merges(nets, scope.changes(), start)
+        nets = across_merges([_with_time_away(net, scope, start) for net in nets], scope.changes(), start)
         # A link that is edited from its other end is that record's to restore.
         nets = [n for n in nets if not n.table.link or n.table.link.editable or scope.is_reached_by(n.table)]
         withheld = [_withhold(net) for net in nets]
@@ -50,6 +50,14 @@ def restore(record: Record, operation: Operacion, *, before: bool = False) -> bo
             _restore_part(net, scope)
         announce_return([record])
     return any(withheld)
+
+
+def _with_time_away(net: Net, scope: Scope, start: int) -> Net:
+    """A part that came from another record may have gone there from this one, as only that one's history says."""
+    if net.table.link or not (net.before and net.after and scope.is_reached_by(net.table)):
+        return net
+    [whole] = net_changes(Cambio.objects.filter(tabla=net.table.name, fila=net.row, pk__gte=start).order_by("pk"))
+    return whole if whole.before else net
 
 
 def _withhold(net: Net) -> bool:
