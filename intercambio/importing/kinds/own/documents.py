@@ -128,8 +128,8 @@ class Documentos(Kind[Documento]):
             draft.under and "padre" not in linked and not (document and (document.padre_id or document == draft.under))
         ):
             linked["padre"] = draft.under
-        if "titulo" in values and (group := links.recorded and links.recorded[0].work.agrupacion_anio):
-            values["titulo"] = _with_present_name(row, values["titulo"], group.nombre)
+        if "titulo" in values and "agrupacion" in row.values and "titulo" not in row.turn.same:
+            values["titulo"] = _with_present_name(row, draft)
         values.update(_code(row, draft, links, document))
         for column in row.pick("descriptores", *ENTITY_LINKS):
             with as_before(row, draft, column):
@@ -264,10 +264,13 @@ def _is_item(values: Cells) -> bool:
     return level in ITEM_LEVELS if level else values.get("tipo_documento") not in _HOLDERS
 
 
-def _with_present_name(row: Row, title: object, name: str) -> object:
+def _with_present_name(row: Row, draft: Draft) -> str:
     """The sheet may call the group by a former name, in the title too."""
-    former = row.values.get("agrupacion")
-    return replace_name(str(title), former, name) if former and fold(name) not in fold(str(title)) else title
+    title, name = str(row.values["titulo"]), row.values["agrupacion"]
+    for year in references.years_of(draft, name, row.values.get("anio"))[:1]:
+        if fold(year.nombre) not in fold(title):
+            return replace_name(title, name, year.nombre)
+    return title
 
 
 def _code(row: Row, draft: Draft, links: Links, document: Documento | None) -> FieldValues:
