@@ -23,6 +23,7 @@ from intercambio.importing import refused
 from intercambio.importing.disclosing import disclosures, is_agreed
 from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import LOADING_ORDER
+from intercambio.importing.kinds.twins import DOUBTFUL
 from intercambio.importing.loading.loader import Loader
 from intercambio.importing.loading.repeats import Repeats
 from intercambio.importing.loading.returns import Returns
@@ -41,7 +42,7 @@ _ROWS_WORTH_STATISTICS = 1000
 # Past this many, the same warning about an archival format is only counted.
 _MAX_ALIKE = 3
 # Each of these is about a record to go and look at.
-_NEVER_COUNTED = ("correccion-sustituida", "coincidencia-dudosa", "registro-retirado")
+_NEVER_COUNTED = ("correccion-sustituida", DOUBTFUL, "registro-retirado")
 
 
 @dataclass(frozen=True)

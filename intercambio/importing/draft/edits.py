@@ -104,11 +104,10 @@ class Edits:
         if name in turn.vacant:
             return Outcome.REPLACED
         corrections = list(takewhile(lambda step: step.is_by_hand, steps))
-        was_held = any(is_same(step.before) for step in steps)
         if turn.is_repeat or name in turn.same:
             if turn.is_absorbed or _is_fixed(record, name):
                 return None
-            if corrections or was_held:
+            if corrections or any(is_same(step.before) for step in steps):
                 return self._stale(record, name, given, was_given=True)
         elif name not in turn.changed and any(is_same(step.before) for step in corrections):
             return self._stale(record, name, given, was_given=self._past.was_loaded_from(record, self.file))

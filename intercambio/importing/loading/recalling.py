@@ -83,6 +83,7 @@ def _recall(kind: Kind[Record], row: Row, draft: Draft, earlier: Remembered) -> 
         return not is_same
     if fate.is_in_bin and is_same:
         row.warnings.append(deleted_since())
-    elif fate.is_in_bin:
+        return False
+    if fate.is_in_bin:
         warn_of_deleted_twin(row, draft, kind.model, earlier.record)
-    return not (fate.is_in_bin and is_same) and draft.misses == misses
+    return draft.misses == misses

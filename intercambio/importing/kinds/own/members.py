@@ -76,8 +76,11 @@ def _directing(draft: Draft, year: AgrupacionAnio) -> list[Rol]:
 
 
 def _member(draft: Draft, year: AgrupacionAnio, name: str) -> Persona:
-    members = [role.persona_id for role in draft.having(Rol, "agrupacion_anio", year)]
-    return names.entity(draft, name, "director", present=members)
+    return names.entity(draft, name, "director", present=_members(draft, year))
+
+
+def _members(draft: Draft, year: AgrupacionAnio) -> list[int]:
+    return [role.persona_id for role in draft.having(Rol, "agrupacion_anio", year)]
 
 
 class Integrantes(Kind[Rol]):
@@ -101,7 +104,7 @@ class Integrantes(Kind[Rol]):
 
     def load(self, row: Row, draft: Draft) -> None:
         year = references.group(row, draft)
-        person = _person(row, draft, [role.persona_id for role in draft.having(Rol, "agrupacion_anio", year)])
+        person = _person(row, draft, _members(draft, year))
         for values in _roles(row):
             stored = role_of(draft, year, person, str(values["tipo_rol"]), str(values.get("tipo_cargo", "")))
             values = {**values, "agrupacion_anio": year, "persona": person, **row.pick("observaciones")}
