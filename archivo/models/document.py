@@ -2,6 +2,7 @@ import re
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
+from django.contrib.postgres.indexes import GinIndex
 from django.core.exceptions import ValidationError
 from django.core.validators import URLValidator
 from django.db import models
@@ -22,7 +23,7 @@ from archivo.choices import (
 from archivo.models.dated import Dated, DatedQuerySet
 from archivo.models.isadg import ELEMENT_NUMBERS, Description
 from archivo.models.terms import Descriptor
-from carnaval.core.expressions import Among, SortKey
+from carnaval.core.expressions import Among, FoldedLines, SortKey
 from carnaval.core.fields import NamesField, OrdinalField, SecondsField
 from carnaval.core.models import ManagementRecord, Notice, Record
 from carnaval.core.records.links import LinksField
@@ -50,6 +51,13 @@ class DocumentoQuerySet(DatedQuerySet["Documento"]):
 class Documento(Dated, Description):
     """A unit of description. Its links to works, pieces and events belong to those apps."""
 
+    otros_identificadores = NamesField(
+        verbose_name=_("otros identificadores"),
+        help_text=_(
+            "Números que ya tenía, como el de un coleccionista, uno en cada línea. Son públicos, y valen para buscar "
+            "y para importar."
+        ),
+    )
     anio_desde = models.IntegerField(_("desde el año"), null=True, blank=True, editable=False, db_index=True)
     anio_hasta = models.IntegerField(_("hasta el año"), null=True, blank=True, editable=False)
     tipo_documento = models.CharField(_("tipo de documento"), max_length=20, choices=TipoDocumento)
@@ -108,9 +116,9 @@ class Documento(Dated, Description):
         *ELEMENT_NUMBERS,
         *("anio_desde", "anio_hasta", "tipo_documento", "tipo_soporte", "publicado", "padre", "orden", "descriptores"),
         *("codigos_anteriores", "obras", "letra", "musica", "disenio", "eventos", *RECORDING_FIELDS),
-        *(*ENTITY_LINKS, *LIBRARY_FIELDS),
+        *(*ENTITY_LINKS, *LIBRARY_FIELDS, "otros_identificadores"),
     )
-    search_paths = ("titulo", "codigo_referencia", "codigos_anteriores__codigo")
+    search_paths = ("titulo", "codigo_referencia", "codigos_anteriores__codigo", "otros_identificadores")
     aliases = {"letra": "letras", "musica": "musicas", "disenio": "disenios"}
 
     objects: ClassVar = DocumentoQuerySet.as_manager()
@@ -127,6 +135,11 @@ class Documento(Dated, Description):
             models.Index(fields=["padre", "nivel_descripcion"], condition=_MAY_HOLD, name="documento_contenedor"),
             models.Index(fields=["id"], condition=_MAY_HOLD & Q(publicado=False), name="documento_contenedor_oculto"),
             models.Index(fields=["id"], condition=~Q(cdu=""), name="documento_con_cdu"),
+            GinIndex(
+                FoldedLines("otros_identificadores"),
+                condition=~Q(otros_identificadores=""),
+                name="documento_otros_ids",
+            ),
         ]
 
     def __str__(self) -> str:

@@ -71,16 +71,26 @@ class Among(Func):
         super().__init__(expression, Subquery(rows))
 
 
-class _SharesLine(Func):
+class FoldedLines(Func):
+    """The names in a `NamesField`, folded, as an array."""
+
     # Folding would turn a line break into a space.
-    template = "regexp_split_to_array(carnaval_fold(replace(%(expressions)s"
-    arg_joiner = ", chr(10), chr(31))), ' ?' || chr(31) || ' ?') && "
+    template = (
+        "regexp_split_to_array(carnaval_fold(replace(%(expressions)s, chr(10), chr(31))), ' ?' || chr(31) || ' ?')"
+    )
+    arity = 1
+    output_field = TextField()
+
+
+class _Overlap(Func):
+    template = "%(expressions)s"
+    arg_joiner = " && "
     output_field = BooleanField()
 
 
 def has_line(field: str, folded: Iterable[str]) -> Q:
-    """A `NamesField` holds one of these names. Few rows have any, so it needs no index."""
-    return ~Q(**{field: ""}) & Q(_SharesLine(field, RawSQL("%s::text[]", [list(folded)])))
+    """A `NamesField` holds one of these names. Where many rows have any, index its `FoldedLines`."""
+    return ~Q(**{field: ""}) & Q(_Overlap(FoldedLines(field), RawSQL("%s::text[]", [list(folded)])))
 
 
 def filled(field: str) -> Q:

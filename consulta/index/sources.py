@@ -155,6 +155,7 @@ def _description(document: str, when: str = "true") -> tuple[str, dict[str, str]
     prose = _lines(*(f"{document}.{name}" for name in (*ELEMENT_NUMBERS, *LIBRARY_FIELDS) if name not in _NOT_PROSE))
     former = f"""SELECT string_agg(codigo, chr(10) ORDER BY id)
         FROM archivo_codigoanterior WHERE documento_id = {document}.id"""
+    codes = _lines(f"{document}.codigo_referencia", former, f"{document}.otros_identificadores")
     join = _terms("kinds", Descriptor, "archivo_documento_descriptores", f"v.documento_id = {document}.id AND {when}")
     return join, {
         "nombres": f"{document}.titulo",
@@ -162,7 +163,7 @@ def _description(document: str, when: str = "true") -> tuple[str, dict[str, str]
         "firmas": f"CASE WHEN {when} THEN {document}.productores END",
         "materias": "kinds.names",
         "texto": f"CASE WHEN {when} THEN {prose} END",
-        "codigos": f"CASE WHEN {when} THEN {_lines(f'{document}.codigo_referencia', former)} END",
+        "codigos": f"CASE WHEN {when} THEN {codes} END",
         "descriptores": "kinds.ids",
     }
 

@@ -118,8 +118,8 @@ class DocumentoAdmin(RecordAdmin[Documento]):
             )
             for number, (title, names) in enumerate(AREAS.items(), start=1)
         ]
-        if obj:
-            areas[0][1]["fields"] = (*areas[0][1]["fields"], "anios", "codigos")
+        worked_out = ("anios", "codigos") if obj else ()
+        areas[0][1]["fields"] = (*areas[0][1]["fields"], *worked_out, "otros_identificadores")
         # Someone who only reads has the links in their table.
         links = LINK_FIELDS if not obj or self.has_change_permission(request, obj) else ()
         place = (

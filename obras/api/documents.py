@@ -67,6 +67,7 @@ class DocumentoSerializer(RecordSerializer[Documento]):
                 "anio_desde",
                 "anio_hasta",
                 "codigos_anteriores",
+                "otros_identificadores",
                 "tipo_documento",
                 "tipo_soporte",
                 *LOCATION_FIELDS,
