@@ -14,12 +14,12 @@ from carnaval.core.actions import lock
 from carnaval.core.lists.fetching import listed
 from entidades.models import AgrupacionAnio
 from eventos.models import Evento
-from obras.choices import WORK_OF_PIECE, TipoObra
+from obras.choices import TipoObra
 from obras.models import PIECE_MODELS, Componente, Described, Obra, Piece
 from obras.recoding import stem_of
 
 # Literary, musical, graphic: the order of the signaturas in a code.
-_TYPE_ORDER = list(WORK_OF_PIECE.values())
+_TYPE_ORDER = {kind: place for place, kind in enumerate(TipoObra.values)}
 # A document's lists of the works and pieces that it records.
 RECORDED_LISTS = ("obras", *(f"{name}s" for name in PIECE_MODELS))
 
@@ -45,7 +45,8 @@ class Links:
     @property
     def recorded(self) -> list[Described]:
         """The pieces, and then the whole works."""
-        works = {(_TYPE_ORDER.index(work.tipo_obra), work.signatura): work for work in self.obras}
+        # A work of no known type gets this far, and is refused by its rule.
+        works = {(_TYPE_ORDER.get(work.tipo_obra, 0), work.signatura): work for work in self.obras}
         return [*self.pieces, *(works[key] for key in sorted(works))]
 
     @property

@@ -19,11 +19,13 @@ class CoreConfig(AppConfig):
     default = True
 
     def ready(self) -> None:
+        from carnaval.core.records import forms
         from carnaval.core.records.catalogue import catalogue_models
 
         # A bulk load makes objects by the million, and Python would look for cycles after every 700.
         gc.set_threshold(50_000)
         hold_field_definitions(catalogue_models())
+        forms.install()
         pre_migrate.connect(_prepare_migration, sender=self)
         post_migrate.connect(_install_triggers, sender=self)
 

@@ -51,8 +51,10 @@ class _TimeInput(forms.Field):
     def prepare_value(self, value: object) -> object:
         return clock(value) if isinstance(value, Decimal) else value
 
-    def to_python(self, value: str | None) -> Decimal | None:
-        if not (text := (value or "").strip()):
+    def to_python(self, value: object) -> Decimal | None:
+        if isinstance(value, int | float | Decimal):
+            return read_time(str(value))
+        if not (text := str(value or "").strip()):
             return None
         spanish, english = readings_of(text)
         if spanish is not None and english is not None and spanish != english:

@@ -1,18 +1,22 @@
 """The base classes of every model in the catalogue."""
 
 import copy
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self, TypeVar, cast
 
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.expressions import Combinable
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.db.remembering import Remembering
+from carnaval.core.db.sql import ask
 from carnaval.core.expressions import Fold, SortKey, has_line
 from carnaval.core.rules import Declared, Refusal, Violation, change, rehearsal
+from carnaval.core.rules.change import in_change, newly_broken
 from carnaval.core.rules.definition import clause_requiring, clauses_of
 from carnaval.core.rules.violation import violations_in
 from carnaval.core.text import fold
@@ -21,6 +25,8 @@ from carnaval.core.visibility.requester import Requester
 from carnaval.core.visibility.rights import IDLE_EMBARGO, Rights, rights_of
 
 EMPTY_CODES = {"required", "null", "blank"}
+# While a form cleans its instance. It rehearses afterwards, with its many-to-many lists.
+REHEARSAL_POSTPONED = ContextVar("rehearsal_postponed", default=False)
 
 _R = TypeVar("_R", bound="Record", covariant=True)
 
@@ -110,20 +116,68 @@ class Record(Remembering):
         validate_unique: bool = True,
         validate_constraints: bool = True,
     ) -> None:
-        """With nothing excluded, this also rehearses the save, which checks the rules that span rows."""
-        violations = []
+        """Django's checks, and then every rule that `save()` would raise.
+
+        A rule about an excluded field is reported as a non-field error. One that is left empty counts as empty.
+        """
+        excluded, violations = set(exclude or ()), []
         try:
-            super().full_clean(exclude, validate_unique, validate_constraints=False)
+            super().full_clean(excluded, validate_unique, validate_constraints=False)
         except ValidationError as error:
             violations = [self._as_rule(found) for found in violations_in(error, type(self))]
         if validate_constraints:
             faulty = {violation.field for violation in violations if violation.field}
-            violations += self._broken_constraints({*(exclude or ()), *faulty})
+            violations += self._broken_constraints(excluded | faulty)
+            if not violations and not REHEARSAL_POSTPONED.get():
+                violations = self.rehearse()
         if violations:
-            raise Refusal(violations)
-        if validate_constraints and not exclude:
+            raise Refusal(self.placed(violations, {field.name for field in self._meta.fields} - excluded))
+
+    def rehearse(self, then: Callable[[Self], None] = lambda saved: None) -> list[Violation]:
+        """What would be refused in saving a copy and, in the same change, doing `then` with it. Nothing is stored."""
+        keys = (field for field in self._meta.concrete_fields if isinstance(field, models.ForeignKey))
+        related = (key.get_cached_value(self, None) for key in keys)
+        if any(record is not None and record.pk is None for record in related):
+            # As in the inlines of a new record. Nothing can be said until that one is saved.
+            return []
+        if missing := list(self._missing()):
+            return missing
+        is_a_step = in_change()
+        try:
             with rehearsal():
-                copy.copy(self).save()
+                if is_a_step:
+                    # What the earlier steps have yet to mend is not this record's fault.
+                    newly_broken()
+                stand_in = self.stand_in()
+                stand_in.save()
+                then(stand_in)
+        except ValidationError as error:
+            return violations_in(error, type(self))
+        return []
+
+    def stand_in(self) -> Self:
+        """A copy to rehearse with. It draws nothing from a sequence, which no rollback would give back."""
+        other = copy.copy(self)
+        vars(other).pop("_prefetched_objects_cache", None)
+        key = next(field for field in self._meta.concrete_fields if field.primary_key)
+        if isinstance(key, models.AutoField) and self.pk is None and getattr(self, key.attname) is None:
+            # An event's id is in its documents' codes. This one is apart from that of any other rehearsal.
+            setattr(other, key.attname, -ask("SELECT pg_backend_pid()"))
+        return other
+
+    def _missing(self) -> Iterator[Violation]:
+        """NOT NULL would refuse them too, but in the database's words."""
+        for field in self._meta.concrete_fields:
+            if not (field.null or field.blank or field.auto_created) and vars(self).get(field.attname, "") is None:
+                message = gettext("Rellene el campo «{}».").format(field.verbose_name)
+                yield self._as_rule(Violation("required", message, type(self), field.name))
+
+    @classmethod
+    def placed(cls, violations: Iterable[Violation], fields: Container[str]) -> list[Violation]:
+        """Each on the one of these fields where it is corrected, or on none."""
+        return [
+            replace(each, field=name if (name := cls.input_for(each) or "") in fields else None) for each in violations
+        ]
 
     def validate_constraints(self, exclude: Collection[str] | None = None) -> None:
         if violations := self._broken_constraints(set(exclude or ())):

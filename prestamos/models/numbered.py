@@ -28,6 +28,11 @@ class Numbered(Record):
         self.numero = self.numero.strip() or next(self.free_numbers())
         super().save(*args, **kwargs)
 
+    def stand_in(self) -> Self:
+        other = super().stand_in()
+        other.numero = self.numero.strip() or f"{self.letter}?{other.pk}"
+        return other
+
     @classmethod
     def free_numbers(cls, batch: int = 1) -> Iterator[str]:
         """From a sequence, so that two at once never get the same."""

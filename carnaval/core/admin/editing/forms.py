@@ -68,6 +68,8 @@ class RecordForm(forms.ModelForm[_R]):
 
     # `RecordAdmin` sets it on the class that it makes for each request.
     user: Requester
+    # The page is saved whole, with its inlines, and a refusal comes back to the form.
+    checks_rules = False
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
