@@ -7,7 +7,7 @@ CSS_BEAUTIFY := $(BIN)/css-beautify --indent-size=2 --end-with-newline --space-a
 # Tests start many processes, and each would compile the whole project again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo serve test soak tools lint types style format messages schema docs
+.PHONY: demo serve test soak tools node lint types style format messages schema docs
 
 demo: $(VENV)/.base
 	$(BIN)/carnaval serve --demo $(ARGS)
@@ -15,11 +15,11 @@ demo: $(VENV)/.base
 serve: $(VENV)/.base
 	$(BIN)/carnaval serve $(ARGS)
 
-test: $(VENV)/.test
+test: $(VENV)/.test node
 	$(PYTEST) $(ARGS)
 
 # The same tests, with every case and at length.
-soak: $(VENV)/.test
+soak: $(VENV)/.test node
 	CARNAVAL_TEST_SOAK=1 $(PYTEST) $(ARGS)
 
 # Brings every translation up to date with the code. It needs GNU gettext. ARGS="--locale ca" starts a new one.
@@ -75,6 +75,12 @@ $(VENV)/.base: pyproject.toml
 $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml
 	$(call install_extras,$*)
 	touch $@
+
+# The packages of the TypeScript example. Without npm, or if they cannot be fetched, its test skips.
+node: $(if $(shell command -v npm),examples/typescript/node_modules/.package-lock.json)
+
+examples/typescript/node_modules/.package-lock.json: examples/typescript/package-lock.json
+	-cd examples/typescript && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
 
 # What `make test` and `make lint` would each install, at one go.
 tools: EXTRAS := test,lint

@@ -48,7 +48,7 @@ CORS_ALLOWED_ORIGINS = [origin for origin in _ORIGINS if origin != "*"]
 CORS_URLS_REGEX = "^/api/"
 # No cookies cross origins: another site acts only with a token.
 CORS_ALLOW_HEADERS = ["accept", "authorization", "content-type", "if-match", "if-none-match", "if-range", "range"]
-CORS_EXPOSE_HEADERS = ["Accept-Ranges", "Content-Disposition", "Content-Range", "ETag", "Retry-After"]
+CORS_EXPOSE_HEADERS = ["Accept-Ranges", "Content-Disposition", "Content-Range", "ETag", "Location", "Retry-After"]
 
 DEBUG = False
 # Lazy, so that asking for help does not create a data folder.
@@ -186,15 +186,20 @@ DRF_STANDARDIZED_ERRORS = {"EXCEPTION_HANDLER_CLASS": "carnaval.core.api.http.er
 SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {"AccesoEnum": "carnaval.core.visibility.rights.Acceso"},
     "TITLE": "Carnaval",
-    "DESCRIPTION": "Catálogo de un archivo del Carnaval de Cádiz.",
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_PERMISSIONS": ["carnaval.core.api.http.permissions.MayRead"],
     "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": [
+        "drf_spectacular.hooks.postprocess_schema_enums",
+        "carnaval.core.api.schema.document.complete",
+        "carnaval.web.examples.add",
+    ],
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "docExpansion": "none", "validatorUrl": None},
+    # JavaScript, since it names the plugin in templates/api/docs.js.
+    "SWAGGER_UI_SETTINGS": ('{deepLinking: true, docExpansion: "none", validatorUrl: null, plugins: [carnaval]}'),
 }
 
 LOGGING = {

@@ -1,6 +1,5 @@
 from django.contrib import admin
 from django.urls import include, path
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 
 import archivo.api
 import consulta.api
@@ -13,7 +12,7 @@ import prestamos.api
 import taller.api
 from carnaval.acceso.language import set_language
 from carnaval.core.api.http.router import Router
-from carnaval.web import health, views
+from carnaval.web import health, reference, views
 from intercambio.standards.api import ExportacionView
 from intercambio.standards.oai.views import oai
 
@@ -33,12 +32,8 @@ urlpatterns = [
         "api/v1/",
         include([*obras.api.ANCHOR_URLS, *medios.api.DOCUMENT_URLS, *prestamos.api.DOCUMENT_URLS, *router.urls]),
     ),
-    path(
-        "api/schema/",
-        SpectacularAPIView.as_view(content_negotiation_class=views.FormatNegotiation),
-        name="schema",
-    ),
-    path("api/docs/", SpectacularSwaggerView.as_view(url_name="schema"), name="docs"),
+    path("api/schema/", reference.SchemaView.as_view(), name="schema"),
+    path("api/docs/", reference.DocsView.as_view(), name="docs"),
 ]
 
 handler400, handler403, handler404, handler500 = views.bad_request, views.forbidden, views.not_found, views.server_error

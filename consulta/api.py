@@ -13,6 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
+from carnaval.core.api.fields import ID_OR_NAME
 from carnaval.core.api.http.pagination import Pagination
 from carnaval.core.api.http.permissions import MayRead
 from carnaval.core.api.terms import term_view
@@ -28,7 +29,7 @@ from consulta.search.widening import Widening
 _MAX_PAGE = 10**6
 
 
-def _parameter(name: str, description: str, kind: type = str) -> OpenApiParameter:
+def _parameter(name: str, description: str, kind: type | dict[str, object] = str) -> OpenApiParameter:
     return OpenApiParameter(name, kind, description=description)
 
 
@@ -39,7 +40,7 @@ _PARAMETERS = [
     _parameter("tipo", f"El nombre de una ruta: {', '.join(KINDS)}."),
     _parameter("decada", "Su primer año, como 1980.", int),
     _parameter("anio", "Un año.", int),
-    *(_parameter(name, "Su id o su nombre.") for name in ("modalidad", "tema")),
+    *(_parameter(name, "Su id o su nombre.", ID_OR_NAME) for name in ("modalidad", "tema")),
     *(_parameter(name, "Un valor de la faceta.") for name in ("categoria", "genero", "localidad")),
     _parameter("autor", "El id de una entidad.", int),
     _parameter("real", "Si hay algún documento real.", bool),
@@ -93,6 +94,7 @@ class BusquedaSerializer(serializers.Serializer[dict[str, object]]):
 
 
 class BuscarView(viewsets.ViewSet):
+    about = "Todo el catálogo a la vez"
     permission_classes = [MayRead]
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:

@@ -110,7 +110,7 @@ class ImportacionView(ReadableView):
     @extend_schema(responses=InformeSerializer)
     @action(detail=True)
     def informe(self, request: Request, pk: str) -> Response:
-        """Lo mismo que escribe `import_data --json`."""
+        """El informe de una importación: lo mismo que escribe `import_data --json`."""
         if (report := self.get_object().report) is None:
             raise NotFound(_("Esta importación no ha terminado."))
         return Response(asdict(report))
@@ -125,7 +125,7 @@ class ImportacionView(ReadableView):
     @extend_schema(request=None, responses={202: ImportacionSerializer})
     @action(["post"], detail=True, needs=actions.PERMISSIONS)
     def deshacer(self, request: Request, pk: str) -> Response:
-        """Pone en cola deshacerla. Acaba `deshecha`, o de nuevo `cargada` y con sus `impedimentos`."""
+        """Pone en cola deshacer una importación. Acaba `deshecha`, o de nuevo `cargada` y con sus `impedimentos`."""
         with self.editing() as job:
             actions.enqueue_undo(job, request.user)
         return self.respond(job, status.HTTP_202_ACCEPTED)

@@ -107,7 +107,7 @@ class FicheroView(_NotOnlyJson, EditableView):
     @extend_schema(responses=_BYTES)
     @action(detail=True, url_path=f"{_PAGE}/miniatura")
     def miniatura(self, request: Request, pk: str, numero: int) -> HttpResponseBase:
-        """La misma página, de 320 píxeles como mucho."""
+        """La miniatura de una página, de 320 píxeles como mucho."""
         return self._copy(int(numero), is_thumbnail=True)
 
     @extend_schema(responses={(200, "text/vtt"): OpenApiTypes.STR})

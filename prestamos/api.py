@@ -72,7 +72,7 @@ class LectorView(term_view(models.Lector)):  # type: ignore[misc]
     @extend_schema(responses=_PDF)
     @action(["post"], detail=False, serializer_class=CarnesSerializer, needs=("prestamos.view_lector",))
     def carnes(self, request: Request) -> HttpResponse:
-        """Sus carnés."""
+        """Los carnés de unos lectores, en PDF."""
         return _labels(self)
 
 
@@ -138,7 +138,7 @@ class PrestamoView(ResourceView):
     @extend_schema(request=None)
     @action(["post"], detail=True, needs=("prestamos.change_prestamo",))
     def devolver(self, request: Request, pk: str) -> Response:
-        """Lo da por devuelto hoy."""
+        """Da el préstamo por devuelto hoy."""
         with self.editing() as loan:
             actions.take_back(loan)
         return self.respond(loan)
@@ -146,7 +146,7 @@ class PrestamoView(ResourceView):
     @extend_schema(request=None)
     @action(["post"], detail=True, needs=("prestamos.change_prestamo",))
     def renovar(self, request: Request, pk: str) -> Response:
-        """Le suma los días de su política."""
+        """Renueva el préstamo: le suma los días de su política."""
         with self.editing() as loan:
             actions.renew(loan)
         return self.respond(loan)
@@ -160,7 +160,7 @@ class PrestamoView(ResourceView):
     @extend_schema(responses=EnvioSerializer)
     @action(["post"], detail=False, serializer_class=ReclamarSerializer, needs=("prestamos.add_reclamacion",))
     def correos(self, request: Request) -> Response:
-        """Lo mismo, por correo electrónico."""
+        """Un correo de reclamación a cada lector. Quedan anotados."""
         return Response(EnvioSerializer(reminders.email(self._chosen(), request.user)).data)
 
     @action(["post"], detail=False, serializer_class=AnonimizarSerializer, needs=("prestamos.delete_prestamo",))

@@ -13,7 +13,7 @@ from rest_framework.permissions import IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from carnaval.core.api.fields import RelacionSerializer, RelationField
+from carnaval.core.api.fields import ID_OR_NAME, RelacionSerializer, RelationField
 from carnaval.core.api.views import keep_out_of_shared_caches, refuse_unknown_parameters
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.models import Record
@@ -26,7 +26,7 @@ def _year(help_text: str) -> serializers.IntegerField:
     return serializers.IntegerField(required=False, min_value=0, max_value=LAST_YEAR, help_text=help_text)
 
 
-@extend_schema_field(str)
+@extend_schema_field(ID_OR_NAME)
 class _ModalidadField(RelationField):
     pass
 
@@ -96,6 +96,7 @@ class EstadisticasSerializer(serializers.Serializer[dict[str, list[statistics.Ta
 
 
 class InformeView(viewsets.GenericViewSet[Record]):
+    about = "Carencias, listas de trabajo y estadísticas"
     # Each reads the whole catalogue, which is too much to offer to any passer-by.
     permission_classes = [IsAuthenticated]
 

@@ -1,3 +1,4 @@
+import gzip
 import json
 import os
 from concurrent.futures import ThreadPoolExecutor
@@ -5,6 +6,7 @@ from contextlib import contextmanager
 from functools import cache
 from io import StringIO
 from itertools import product
+from pathlib import Path
 
 import pytest
 from django.apps import apps
@@ -22,6 +24,11 @@ from tools import schema
 
 DERIVED_TABLES = (stored.TABLE, *index.TABLES, ledger.TABLE)
 live_schema = cache(schema.live)
+
+
+@cache
+def released_schema():
+    return json.loads(gzip.decompress((Path(__file__).parent / "tools/released-openapi.json.gz").read_bytes()))
 
 
 def effort(short, long):

@@ -1,7 +1,7 @@
 """Where a new OpenAPI 3.0 schema would break a client that was written for the old one."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 Node = dict[str, Any]
@@ -28,6 +28,8 @@ class _Comparison:
     is_request: bool = False
     # The pairs of schemas being compared further up, since one may contain itself.
     within: frozenset[tuple[int, int]] = frozenset()
+    # Records lead to one another by countless paths, so one that is met inside another is compared only once.
+    met: set[str] = field(default_factory=set)
 
     def paths(self) -> Iterator[str]:
         for path, before in self.old["paths"].items():
@@ -87,9 +89,14 @@ class _Comparison:
         before, after = _forms(self.old, old), _forms(self.new, new)
         sent, taken = (before, after) if self.is_request else (after, before)
         for form in sent:
+            namesakes = [other for other in taken if "name" in form and other.get("name") == form["name"]]
+            if namesakes and self.within:
+                if form["name"] in self.met:
+                    continue
+                self.met.add(form["name"])
             attempts = [
                 list(inner.form(place, *((form, other) if self.is_request else (other, form))))
-                for other in taken
+                for other in namesakes or taken
                 if other.get("type") in (form.get("type"), None)
             ]
             if attempts:
@@ -156,8 +163,8 @@ def _resolve(document: Node, node: Node) -> Node:
 
 def _forms(document: Node, schema: Node) -> list[Node]:
     """The alternatives that a schema allows, each of one type. How it is named or composed is nothing to a request."""
-    schema = _resolve(document, schema)
-    forms = [schema]
+    reference, schema = schema.get("$ref"), _resolve(document, schema)
+    forms = [{**schema, "name": reference} if reference and "properties" in schema else schema]
     groups = [_forms(document, part) for part in schema.get("allOf", ())]
     for key in ("oneOf", "anyOf"):
         if key in schema:

@@ -16,6 +16,8 @@ def pages() -> dict[Path, str]:
     from tools.rule_table import rule_table
 
     parts = {DOCS / "model.md": diagrams(), DOCS / "rules.md": rule_table(), DOCS / "admin.md": admin_pages()}
+    example = (DOCS.parent / "examples/typescript/example.ts").read_text(encoding="utf-8")
+    parts[DOCS / "api.md"] = f"```ts\n{example}```"
     return {page: _with_part(page.read_text(encoding="utf-8"), part) for page, part in parts.items()}
 
 

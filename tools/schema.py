@@ -2,11 +2,11 @@
 
 import json
 import sys
+from copy import deepcopy
 from pathlib import Path
 
 import django
 from django.conf import settings
-from django.utils import translation
 
 from tools.compatibility import Node, breaks
 
@@ -15,10 +15,9 @@ _WIDTH = 240
 
 
 def live() -> Node:
-    from drf_spectacular.generators import SchemaGenerator  # It needs the models.
+    from carnaval.web.reference import document  # It needs the models.
 
-    with translation.override(settings.LANGUAGE_CODE):
-        return dict(json.loads(json.dumps(SchemaGenerator().get_schema(public=True), default=str)))
+    return deepcopy(document(settings.LANGUAGE_CODE))
 
 
 def read(file: Path = COMMITTED) -> Node:

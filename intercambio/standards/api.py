@@ -50,6 +50,7 @@ class _AnyAccept(BaseContentNegotiation):
 
 
 class ExportacionView(viewsets.ViewSet):
+    about = "EAD, Dublin Core y otros formatos de archivo"
     content_negotiation_class: Any = _AnyAccept
 
     def finalize_response(self, *args: Any, **kwargs: Any) -> Response:

@@ -26,9 +26,10 @@ _ANCHORS = {
 
 ANCHOR_URLS = [
     re_path(
-        rf"^{route}/(?P<pk>[0-9]{{1,19}})/documentos/$",
-        documents.AnchoredDocumentView.as_view({"post": "create"}, anchor_model=model),
-        name=f"{route}-documentos",
+        rf"^{route}/(?P<pk>[0-9]{{1,19}})/documentos/{rest}$",
+        documents.AnchoredDocumentView.as_view({"post": action}, anchor_model=model),
+        name=f"{route}-documentos{suffix}",
     )
     for route, model in _ANCHORS.items()
+    for action, rest, suffix in (("create", "", ""), ("nuevo", "nuevo/", "-nuevo"))
 ]

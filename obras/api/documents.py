@@ -143,13 +143,24 @@ class DocumentoView(EditableView):
         return self.respond(document)
 
 
+_answers_a_document = extend_schema(responses={201: DocumentoSerializer})
+
+
 class FondoView(CreatableView):
     serializer_class = NuevoDocumentoSerializer
+    shown_at = "documentos"
+    about = "Fondos y colecciones"
 
-    @extend_schema(responses={201: DocumentoSerializer})
+    @_answers_a_document
     def create(self, request: Request) -> Response:
-        """Empieza un fondo o una colección."""
+        """Empieza fondos o colecciones en bloque: todos o ninguno. Un objeto suelto hace lo mismo que en `nuevo/`."""
         return super().create(request)
+
+    @_answers_a_document
+    @action(["post"], detail=False)
+    def nuevo(self, request: Request) -> Response:
+        """Empieza un fondo o una colección. Después se lee y se cambia en `documentos`."""
+        return self._create_one()
 
     def add(self, values: Mapping[str, object]) -> Documento:
         return actions.start_fonds(values)
@@ -157,13 +168,24 @@ class FondoView(CreatableView):
 
 class AnchoredDocumentView(CreatableView):
     serializer_class = NuevoDocumentoSerializer
+    shown_at = "documentos"
     anchor_model: Any = None
 
-    @extend_schema(responses={201: DocumentoSerializer})
+    @_answers_a_document
     def create(self, request: Request, pk: str) -> Response:
-        """Añade un documento. El primero real de una obra o pieza completa su documento principal."""
-        self.anchor = get_object_or_404(self.anchor_model.objects.visible_to(request.user), pk=pk)
+        """Le añade documentos en bloque: todos o ninguno. Un objeto suelto hace lo mismo que en `nuevo/`."""
+        self._find_anchor(pk)
         return super().create(request)
+
+    @_answers_a_document
+    @action(["post"], detail=False)
+    def nuevo(self, request: Request, pk: str) -> Response:
+        """Le añade un documento. El primero real de una obra o pieza completa su documento principal."""
+        self._find_anchor(pk)
+        return self._create_one()
+
+    def _find_anchor(self, pk: str) -> None:
+        self.anchor = get_object_or_404(self.anchor_model.objects.visible_to(self.request.user), pk=pk)
 
     def add(self, values: Mapping[str, object]) -> Documento:
         return actions.add_document(self.anchor, values)

@@ -89,3 +89,9 @@ def demo_server(tmp_path_factory, template):
         shutil.copytree(template, archive.home / "demo")
         archive.serve("--demo")
         yield archive
+
+
+@pytest.fixture(scope="package")
+def demo_token(demo_server):
+    # The demo has a data folder of its own.
+    return demo_server.run("token", "admin", CARNAVAL_HOME=str(demo_server.home / "demo")).strip()

@@ -1,4 +1,4 @@
-"""A typed client, generated from the committed schema, against a real server."""
+"""A typed client, generated from the released schema or the committed one, against a real server."""
 
 import json
 import re
@@ -8,6 +8,7 @@ from importlib import import_module
 
 import pytest
 
+from tests.support import released_schema
 from tools import schema
 
 ROUTES = ("agrupaciones", "agrupaciones-anio", "obras", "letras")
@@ -19,7 +20,7 @@ def only_what_is_used(whole):
     paths = {
         path: {m: whole["paths"][path][m] for m in ("get", "post") if m in whole["paths"][path]} for path in wanted
     }
-    used, pending = {}, [paths]
+    used, pending = {}, [paths, whole["components"].get("responses")]
     while pending:
         for name in re.findall(r'"#/components/schemas/(\w+)"', json.dumps(pending.pop())):
             if name not in used:
@@ -29,27 +30,32 @@ def only_what_is_used(whole):
 
 
 @pytest.fixture
-def generated(tmp_path, monkeypatch):
-    (tmp_path / "openapi.json").write_text(json.dumps(only_what_is_used(schema.read())))
+def generated(read_schema, tmp_path, monkeypatch):
+    (tmp_path / "openapi.json").write_text(json.dumps(only_what_is_used(read_schema())))
     (tmp_path / "config.json").write_text(json.dumps({"post_hooks": []}))
     options = ["--path=openapi.json", "--config=config.json", "--meta=none", "--fail-on-warning"]
     subprocess.run([sys.executable, "-m", "openapi_python_client", "generate", *options], cwd=tmp_path, check=True)
     monkeypatch.syspath_prepend(tmp_path)
-    return import_module("carnaval_client")
+    yield import_module("carnaval_client")
+    for name in [name for name in sys.modules if name.startswith("carnaval_client")]:
+        del sys.modules[name]
 
 
-def test_a_group_a_work_and_a_lyric(generated, demo_server):
+@pytest.mark.parametrize(
+    ("read_schema", "name"),
+    [(released_schema, "Los tipógrafos"), (schema.read, "Los cajistas")],
+    ids=["released", "committed"],
+)
+def test_a_group_a_work_and_a_lyric(generated, demo_server, demo_token, name):
     from carnaval_client import models
     from carnaval_client.api.agrupaciones import agrupaciones_create
     from carnaval_client.api.agrupaciones_anio import agrupaciones_anio_create, agrupaciones_anio_retrieve
     from carnaval_client.api.letras import letras_create, letras_list, letras_retrieve
     from carnaval_client.api.obras import obras_create, obras_retrieve
 
-    # The demo has a data folder of its own.
-    token = demo_server.run("token", "admin", CARNAVAL_HOME=str(demo_server.home / "demo")).strip()
-    name, verses = "Los tipógrafos", "Letra a letra,\nsin erratas"
+    verses = "Letra a letra,\nsin erratas"
     options = {"raise_on_unexpected_status": True, "httpx_args": {"trust_env": False}}
-    with generated.AuthenticatedClient(demo_server.url, token, **options) as client:
+    with generated.AuthenticatedClient(demo_server.url, demo_token, **options) as client:
 
         def create(operation, body):
             answer = operation.sync_detailed(client=client, body=body)
@@ -74,5 +80,7 @@ def test_a_group_a_work_and_a_lyric(generated, demo_server):
         assert (lyric.transcripcion, lyric.obra.id, lyric.autor.etiqueta) == (verses, work.id, "Anónimo")
         genre = models.LetrasListGeneroLetra.PASODOBLE
         assert letras_list.sync(client=client, obra=work.id, genero_letra=genre).results == [lyric]
+        assert letras_retrieve.sync(str(lyric.id), client=client, expand="obra").obra["tipo_obra"] == "literaria"
+        assert [each.transcripcion for each in create(letras_create, [words, words])] == [verses, verses]
         refusal = agrupaciones_anio_create.sync(client=client, body=season)
         assert {error.code for error in refusal.errors} == {"agrupacion-nombre-unico"}

@@ -4,7 +4,7 @@ from copy import deepcopy
 
 import pytest
 
-from tests.support import live_schema
+from tests.support import live_schema, released_schema
 from tools import schema
 from tools.compatibility import breaks
 
@@ -14,8 +14,20 @@ def test_nothing_breaks_the_committed_schema():
     found = breaks(schema.read(), live)
     assert not found, "\n".join(found)
     # The docstrings of base classes are for maintainers, and say nothing about a route or a record.
-    assert "description" not in live["paths"]["/api/v1/letras/"]["get"]
+    assert "Subclasses" not in live["paths"]["/api/v1/letras/"]["get"]["description"]
     assert "description" not in live["components"]["schemas"]["Letra"]
+
+
+def test_nothing_breaks_the_released_schema():
+    assert breaks(released_schema(), live_schema()) == []
+    assert released_schema()["components"]["schemas"].keys() <= live_schema()["components"]["schemas"].keys()
+
+
+def test_a_break_inside_an_expanded_record_is_found_among_records_that_all_lead_to_one_another():
+    whole = schema.read()
+    found = breaks(whole, changed(("components", "schemas", "Premio", "properties", "puesto"), GONE, whole))
+    assert "GET /api/v1/premios/{id}/ 200 body.puesto: field removed" in found
+    assert all(line.endswith(".puesto: field removed") for line in found)
 
 
 def ref(name):

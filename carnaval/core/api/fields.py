@@ -17,6 +17,8 @@ from carnaval.core.text import is_id, lines
 from carnaval.core.text.timecodes import LONGEST, read_time
 
 MAX_LINKS = 500
+# The schema of a parameter that takes a term.
+ID_OR_NAME: dict[str, object] = {"anyOf": [{"type": "string"}, {"type": "integer"}]}
 
 _Rows = TypeVar("_Rows", bound=RecordQuerySet[Record])
 

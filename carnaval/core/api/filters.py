@@ -16,7 +16,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from carnaval.core.api.fields import find
+from carnaval.core.api.fields import ID_OR_NAME, find
 from carnaval.core.api.serializers import RecordSerializer
 from carnaval.core.expressions import Fold, has_line
 from carnaval.core.fields import NamesField
@@ -107,7 +107,7 @@ class _RelationFilter(_Bound):
         return rows.filter(**{f"{self.field_name}__in": list(targets.values_list("pk", flat=True))})
 
 
-@extend_schema_field(str)
+@extend_schema_field(ID_OR_NAME)
 class _TermFilter(_RelationFilter):
     field_class = forms.CharField
 

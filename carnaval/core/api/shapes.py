@@ -42,6 +42,17 @@ def other_sides(
     return {found.name: found for found in lists if found.name not in shown and found.related_model in VIEWS}
 
 
+def relations(serializer: "RecordSerializer[_R]") -> dict[str, type[Record]]:
+    """The model behind each name that `expand` takes."""
+    model: type[Record] = serializer.Meta.model
+    targets = {name: target_of(found) for name, found in other_sides(serializer).items()}
+    for name, shown in serializer.fields.items():
+        relation = getattr(shown, "child_relation", shown)
+        if isinstance(relation, RelationField) and not isinstance(relation, LabelField):
+            targets[name] = relation.target or target_of(model._meta.get_field(path_of(model, name)))
+    return targets
+
+
 @dataclass
 class Shape:
     view: type["ReadableView[Any]"]
@@ -74,13 +85,7 @@ class Shape:
         self._fill({r.pk: row for r, row in zip(records, data, strict=True)}, Counter(r.pk for r in records), [0])
 
     def _expandable(self) -> dict[str, type["ReadableView[Record]"]]:
-        serializer, model = self.serializer(), self.view.model
-        targets = {name: target_of(found) for name, found in other_sides(serializer).items()}
-        for name, shown in serializer.fields.items():
-            relation = getattr(shown, "child_relation", shown)
-            if isinstance(relation, RelationField) and not isinstance(relation, LabelField):
-                targets[name] = relation.target or target_of(model._meta.get_field(path_of(model, name)))
-        is_insider = privacy.sees_private(self.request.user)
+        targets, is_insider = relations(self.serializer()), privacy.sees_private(self.request.user)
         return {name: VIEWS[target] for name, target in targets.items() if target.public_fields or is_insider}
 
     def _expand(self, path: tuple[str, ...]) -> None:

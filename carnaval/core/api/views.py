@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, ClassVar, TypeVar, cast
 
 from django.http import Http404, HttpRequest, HttpResponseBase
+from django.urls import reverse
 from django.utils.cache import patch_cache_control, patch_vary_headers
 from django.utils.translation import gettext as _
 from django_filters import Filter
@@ -82,6 +83,8 @@ class RecordView(viewsets.GenericViewSet[_R]):
     action_parameters: ClassVar[dict[str, set[str]]] = {}
     # Permissions for writing, where they are not the model's usual ones.
     needs: tuple[str, ...] = ()
+    # The route that shows what this one creates, if it is another.
+    shown_at = ""
 
     def __init_subclass__(cls, **kwargs: object) -> None:
         super().__init_subclass__(**kwargs)
@@ -124,7 +127,10 @@ class RecordView(viewsets.GenericViewSet[_R]):
 
     def respond(self, record: _R, code: int = status.HTTP_200_OK) -> Response:
         body = self.as_stored(record)
-        return Response(body, status=code, headers={"ETag": etags.etag(body, body)})
+        headers = {"ETag": etags.etag(body, body)}
+        if self.action in ("create", "nuevo"):
+            headers["Location"] = reverse(f"{self.shown_at or self.basename}-detail", args=[record.pk])
+        return Response(body, status=code, headers=headers)
 
     def claim(self, record: _R, if_match: object) -> _R:
         """Lock the record, so that two requests do not undo each other, and refuse a stale ETag."""
@@ -216,8 +222,14 @@ class ReadableView(RecordView[_R]):
 
 class CreatableView(RecordView[_R]):
     def create(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        if isinstance(request.data, list):
-            return bulk.write_list(self)
+        return bulk.write_list(self) if isinstance(request.data, list) else self._create_one()
+
+    # A route of its own, since a schema cannot say that the answer is a list only when the request is.
+    @action(["post"], detail=False)
+    def nuevo(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        return self._create_one()
+
+    def _create_one(self) -> Response:
         return self.respond(self.add(self.validated_input()), status.HTTP_201_CREATED)
 
     def add(self, values: dict[str, object]) -> _R:

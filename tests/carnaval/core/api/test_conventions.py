@@ -2,11 +2,9 @@ from io import StringIO
 
 import pytest
 from django.core.management import CommandError, call_command
-from jsonschema import Draft202012Validator
 from rest_framework.test import APIClient
 
 from carnaval.acceso.models import Token
-from tests.carnaval.core.api.test_resources import VIEWS
 from tests.support import error_codes, labels, results
 
 pytestmark = pytest.mark.usefixtures("demo")
@@ -151,24 +149,6 @@ def test_the_schema_validates_with_no_warning():
     output = StringIO()
     call_command("spectacular", "--validate", "--fail-on-warn", "--format=openapi-json", stdout=output)
     assert "/api/v1/letras/{id}/documentos/" in output.getvalue()
-
-
-def test_responses_meet_the_schema(api, visitor):
-    schema = visitor.get("/api/schema/", {"format": "json"}).json()
-    for route in VIEWS:
-        for client in (api, visitor):
-            response = client.get(f"/api/v1/{route}/")
-            described = schema["paths"][f"/api/v1/{route}/"]["get"]["responses"][str(response.status_code)]
-            body = described["content"]["application/json"]["schema"]
-            Draft202012Validator({**body, "components": _with_nulls(schema["components"])}).validate(response.json())
-
-
-def _with_nulls(node):
-    """OpenAPI 3.0's `nullable`, as JSON Schema says it."""
-    if not isinstance(node, dict):
-        return node
-    plain = {key: _with_nulls(value) for key, value in node.items()}
-    return {"anyOf": [plain, {"type": "null"}]} if node.get("nullable") is True else plain
 
 
 def test_a_write_never_seems_to_succeed_when_it_was_not_read(api):

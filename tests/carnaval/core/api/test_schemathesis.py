@@ -2,6 +2,7 @@
 
 import os
 import re
+from functools import cache
 
 import pytest
 import schemathesis
@@ -15,14 +16,22 @@ from schemathesis import GenerationMode
 from schemathesis.specs.openapi import checks
 
 from carnaval.acceso.models import Token
+from carnaval.core.api.schema.records import with_optional_fields
 from carnaval.urls import router
 from tests.carnaval.core.api.test_resources import NEW
 from tests.support import effort, live_schema, one_of_each
 
 
+@cache
+def partial_schema():
+    return schemathesis.openapi.from_dict(with_optional_fields(live_schema()))
+
+
 def body_conformance(context, response, case):
     """To the schema a download is bytes, even if they are JSON-LD."""
-    if "content-disposition" not in response.headers:
+    if "fields" in (case.query or ()):
+        partial_schema()[case.path][case.method].validate_response(response, case=case)
+    elif "content-disposition" not in response.headers:
         checks.response_schema_conformance(context, response, case)
 
 
@@ -116,6 +125,11 @@ def test_no_server_error_and_no_answer_outside_the_schema(operations, generated,
             send_generated()
     assert 400 in statuses
     assert statuses & {200, 201} or route in ("fondos", "importaciones")
+
+
+def test_an_answer_cut_down_with_fields_is_in_the_partial_schema(schema, demo):
+    case = schema["/api/v1/letras/"]["GET"].Case(query={"fields": "titulo"})
+    assert case.call_and_validate(checks=CHECKS).json()["results"][0].keys() == {"titulo"}
 
 
 def test_a_range_past_the_end_is_in_the_schema(schema, demo, admin_user):
