@@ -103,7 +103,7 @@ class PremioAdmin(RecordAdmin[models.Premio]):
 
 @admin.register(models.Participacion)
 class ParticipacionAdmin(RecordAdmin[models.Participacion]):
-    columns = ("agrupacion_anio", "concurso", *_RESULT)
+    columns = ("agrupacion_anio", "concurso", *_RESULT, "modalidad")
     list_filter = ("concurso__anio", "agrupacion_anio__modalidad", "agrupacion_anio__categoria")
     fields = ("agrupacion_anio", "concurso", *_RESULT)
 

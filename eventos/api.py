@@ -8,10 +8,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from carnaval.core.api.fields import RelationField
-from carnaval.core.api.filters import relation_filter
 from carnaval.core.api.serializers import RecordSerializer, StrictSerializer
 from carnaval.core.api.views import ResourceView
-from entidades.models import Modalidad
 from eventos import actions, models
 from eventos.models import ParticipacionQuerySet
 
@@ -89,10 +87,6 @@ class PremioView(ResourceView):
 
 class ParticipacionView(ResourceView):
     serializer_class = ParticipacionSerializer
-    extra_filters = {
-        "modalidad": relation_filter("agrupacion_anio__modalidad", Modalidad),
-        "premio": relation_filter("premio", models.Premio, via=lambda rows, prizes, user: rows.winning(prizes)),
-    }
 
 
 ROUTES = {

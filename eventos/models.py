@@ -104,10 +104,16 @@ class Premio(Record):
         return f"{number_format(self.cuantia, 2, force_grouping=True)} {self.get_moneda_display().lower()}"
 
 
+def won(prizes: models.QuerySet[Premio], prefix: str = "") -> models.Q:
+    """The entry at `prefix` won one of these."""
+    paths = {"concurso": "concurso", "modalidad": "agrupacion_anio__modalidad", "puesto": "puesto"}
+    same = {name: OuterRef(prefix + path) for name, path in paths.items()}
+    return models.Q(Exists(prizes.filter(**same, desierto=False)))
+
+
 class ParticipacionQuerySet(RecordQuerySet["Participacion"]):
     def winning(self, prizes: models.QuerySet[Premio]) -> Self:
-        won = {"concurso": OuterRef("concurso"), "modalidad": OuterRef("agrupacion_anio__modalidad")}
-        return self.filter(Exists(prizes.filter(**won, puesto=OuterRef("puesto"), desierto=False)))
+        return self.filter(won(prizes))
 
     def with_prizes(self) -> Self:
         return self.prefetch_related(Prefetch("concurso__premios", Premio.objects.select_related("modalidad")))

@@ -36,7 +36,7 @@ class CatalogueAppConfig(AppConfig):
     seed_migration = ""
 
     def ready(self) -> None:
-        for part in ("signals", "privacy", "returning", "suggestions"):
+        for part in ("signals", "privacy", "returning", "suggestions", "traits"):
             if module_has_submodule(self.module, part):
                 import_module(f"{self.name}.{part}")
         if self.seed_migration:

@@ -1,7 +1,7 @@
 """The ways to narrow a search. A value's count is the number of results that choosing it gives."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from django.db.models import TextChoices
@@ -47,6 +47,11 @@ class Facet:
 
     def condition(self, text: str, private: bool) -> str:
         raise NotImplementedError
+
+    def any_of(self, texts: str | Sequence[str], private: bool) -> str:
+        if isinstance(texts, str):
+            return self.condition(texts, private)
+        return f"({' OR '.join(self.condition(text, private) for text in texts)})"
 
     def values(self, counts: Counts) -> list[Value]:
         raise NotImplementedError

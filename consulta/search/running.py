@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from django.db.models.expressions import RawSQL
@@ -37,17 +37,17 @@ class Results:
 
 def search(
     text: str,
-    filters: Mapping[str, str] | None = None,
+    filters: Mapping[str, str | Sequence[str]] | None = None,
     *,
     private: bool,
     facets: Collection[str] = tuple(FACETS),
     offset: int = 0,
     limit: int = 20,
 ) -> Results:
-    """`filters` gives a value for some facets. With `private`, records that are not public are found too."""
+    """`filters` gives some facets a value, or several. With `private`, records that are not public are found too."""
     text = syntax.tidy(text)
     records.catch_up()
-    narrowed = [FACETS[name].condition(value, private) for name, value in (filters or {}).items()]
+    narrowed = [FACETS[name].any_of(values, private) for name, values in (filters or {}).items()]
     if not narrowed and (document := _with_code(text, private)):
         return Results(1, [_cited(document)][offset:], {name: [] for name in facets}, is_direct=True)
     matcher = Matcher(text, private)

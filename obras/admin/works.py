@@ -69,7 +69,7 @@ _MOVE: Operation[models.Obra] = Operation(
 @admin.register(models.Obra)
 class ObraAdmin(NarrowedLinks[models.Obra], RecordAdmin[models.Obra]):
     form = DescribedForm
-    columns = ("titulo", "tipo_obra", "signatura", "fechas", "agrupacion_anio")
+    columns = ("titulo", "tipo_obra", "signatura", "fechas", "agrupacion_anio", "modalidad")
     list_filter = ("tipo_obra", "agrupacion_anio__modalidad", "agrupacion_anio__anio")
     fields = ("tipo_obra", "agrupacion_anio", "titulo", "fechas", "signatura", "repertorio")
     frozen_fields = ("tipo_obra",)
@@ -115,7 +115,7 @@ class _PieceAdmin(NarrowedLinks[_P], RecordAdmin[_P]):
 
 @admin.register(models.Letra)
 class LetraAdmin(_PieceAdmin[models.Letra]):
-    columns = ("titulo", "genero_letra", "obra", "signatura", "autor")
+    columns = ("titulo", "genero_letra", "obra", "signatura", "autor", "anio", "modalidad")
     list_filter = ("genero_letra", "obra__agrupacion_anio__modalidad", "obra__agrupacion_anio__anio")
     fields = ("obra", "genero_letra", "titulo", *_CREDITS, "temas", "transcripcion", "fechas", "signatura")
 
@@ -132,7 +132,7 @@ class LetraAdmin(_PieceAdmin[models.Letra]):
 
 @admin.register(models.Musica)
 class MusicaAdmin(_PieceAdmin[models.Musica]):
-    columns = ("titulo", "genero_musica", "obra", "signatura", "autor")
+    columns = ("titulo", "genero_musica", "obra", "signatura", "autor", "anio", "modalidad")
     list_filter = ("genero_musica", "obra__agrupacion_anio__modalidad", "obra__agrupacion_anio__anio")
     fields = ("obra", "genero_musica", "titulo", *_CREDITS, "fechas", "signatura")
 
@@ -144,7 +144,7 @@ class CreacionInline(RecordInline[models.Creacion]):
 
 @admin.register(models.Disenio)
 class DisenioAdmin(_PieceAdmin[models.Disenio]):
-    columns = ("titulo", "tipo_disenio", "obra", "signatura", "autor")
+    columns = ("titulo", "tipo_disenio", "obra", "signatura", "autor", "anio", "modalidad")
     list_filter = ("tipo_disenio", "obra__agrupacion_anio__anio")
     fields = ("obra", "tipo_disenio", "titulo", *_CREDITS, "temas", "fechas", "signatura")
     inlines = [CreacionInline]

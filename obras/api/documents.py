@@ -1,7 +1,6 @@
 from collections.abc import Mapping
 from typing import Any, cast
 
-from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -14,18 +13,15 @@ from archivo.models import Documento, GestionDocumento
 from archivo.models.document import DocumentoQuerySet
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.api.fields import LabelField, RelationField
-from carnaval.core.api.filters import SameTextFilter, relation_filter
+from carnaval.core.api.filters import SameTextFilter
 from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerializer
 from carnaval.core.api.views import CreatableView, EditableView
-from carnaval.core.expressions import Among
 from carnaval.core.history.losses import refuse_hidden_loss
 from carnaval.core.models import Record
-from carnaval.core.visibility.requester import Requester
-from entidades.models import AgrupacionAnio
 from eventos.models import Evento
 from obras import actions
 from obras.actions.documents import DERIVED_FIELDS
-from obras.links import documents_of_works, piece_of
+from obras.links import piece_of
 from obras.models import Disenio, Letra, Musica, Obra, Piece
 
 
@@ -119,18 +115,12 @@ class _ClassFilter(SameTextFilter):
         return rows.in_class(value)
 
 
-def _of_groups(rows: QuerySet[Documento], groups: QuerySet[AgrupacionAnio], user: Requester) -> QuerySet[Documento]:
-    works = Obra.objects.visible_to(user).filter(Among("agrupacion_anio", groups.values("pk")))
-    return rows.filter(Among("pk", documents_of_works(works).values("pk")))
-
-
 class DocumentoView(EditableView):
     serializer_class = DocumentoSerializer
     extra_filters = {
         "codigo_referencia": _CodeFilter(label="El código actual, o uno anterior."),
         "cdu_clase": _ClassFilter(label="Una clase de la CDU, con todas sus divisiones."),
         "codigos_anteriores": SameTextFilter("codigos_anteriores__codigo"),
-        "agrupacion_anio": relation_filter("agrupacion_anio", AgrupacionAnio, via=_of_groups),
     }
 
     @extend_schema(request=None)

@@ -7,7 +7,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from carnaval.core.api.fields import RelationField
-from carnaval.core.api.filters import relation_filter
 from carnaval.core.api.serializers import RecordSerializer, StrictSerializer
 from carnaval.core.api.views import ResourceView
 from carnaval.core.models import Record
@@ -73,19 +72,15 @@ class ObraView(ResourceView):
         return self.respond(work)
 
 
-class _PieceView(ResourceView):
-    extra_filters = {"agrupacion_anio": relation_filter("obra__agrupacion_anio", AgrupacionAnio)}
-
-
-class LetraView(_PieceView):
+class LetraView(ResourceView):
     serializer_class = LetraSerializer
 
 
-class MusicaView(_PieceView):
+class MusicaView(ResourceView):
     serializer_class = MusicaSerializer
 
 
-class DisenioView(_PieceView):
+class DisenioView(ResourceView):
     serializer_class = DisenioSerializer
 
 

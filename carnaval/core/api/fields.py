@@ -98,6 +98,16 @@ def find(rows: _Rows, text: str, *, by_name: bool) -> _Rows:
     return rows.filter(with_id(rows.model, int(text))) if is_id(text) else rows.none()
 
 
+def find_all(rows: RecordQuerySet[Record], texts: Iterable[str]) -> list[int]:
+    """The ids of the rows that `find` gives for any of these."""
+    pending, found = list(texts), []
+    if pending[1:] and not issubclass(rows.model, Term):
+        found = list(rows.filter(pk__in=[int(text) for text in pending if is_id(text)]).values_list("pk", flat=True))
+        # Any other may have been merged.
+        pending = [*{*pending} - {*map(str, found)}] if hasattr(rows.model, "fusiones") else []
+    return [*found, *(pk for text in pending for pk in find(rows, text, by_name=True).values_list("pk", flat=True))]
+
+
 class NameListField(serializers.ListField):
     """A `NamesField`, as a list."""
 

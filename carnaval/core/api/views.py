@@ -47,12 +47,12 @@ _R = TypeVar("_R", bound=Record)
 _Response = TypeVar("_Response", bound=HttpResponseBase)
 
 
-def refuse_unknown_parameters(request: Request, known: Container[str]) -> None:
+def refuse_unknown_parameters(request: Request, known: Container[str], repeatable: Container[str] = ()) -> None:
     errors = {}
     for name, values in request.query_params.lists():
         if name not in known:
             errors[name] = [ErrorDetail(_("No existe este parámetro."), "unknown_parameter")]
-        elif len(values) > 1:
+        elif len(values) > 1 and name not in repeatable:
             errors[name] = [ErrorDetail(_("Este parámetro admite un solo valor."), "repeated_parameter")]
     if errors:
         raise ValidationError(errors)
@@ -105,9 +105,11 @@ class RecordView(viewsets.GenericViewSet[_R]):
     def initial(self, request: Request, *args: object, **kwargs: object) -> None:
         super().initial(request, *args, **kwargs)
         known = {"retrieve": _SHAPING, "historial": _PAGING, **self.action_parameters}.get(self.action, set())
+        repeatable: Container[str] = ()
         if self.action == "list":
-            known = {*self.filterset_class.offered_to(request.user), *_PAGING, CURSOR, *_SHAPING}  # type: ignore[attr-defined]
-        refuse_unknown_parameters(request, known)
+            filterset = self.filterset_class  # type: ignore[attr-defined]
+            known, repeatable = {*filterset.offered_to(request.user), *_PAGING, CURSOR, *_SHAPING}, filterset.repeatable
+        refuse_unknown_parameters(request, known, repeatable)
         if request.method not in SAFE_METHODS:
             self._until_answered.enter_context(acting(Via.API, request.user))
             self._until_answered.enter_context(self._published.watching(request.user))

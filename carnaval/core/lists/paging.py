@@ -7,7 +7,12 @@ from typing import cast
 from django.db.models import Expression, F, Model, OrderBy, Q, QuerySet
 from django.db.models.expressions import Combinable
 
+from carnaval.core.lists.ordering import Year
+
 EXACT_UP_TO = 10_000
+# A shorter list is sorted whole sooner than it is tried in spans of years.
+_READ_BY_SPANS_FROM = 2_000
+_SPANS, _FOR_EVER = (1, 4, 16, 64), 10_000
 
 # A row's id, and its sort keys.
 Position = tuple[int, *tuple[object, ...]]
@@ -27,11 +32,17 @@ def count(rows: QuerySet[Model, object], seen: int = 0) -> int:
     return Estimate(max(counted, float(f"{expected:.2g}")))
 
 
+def is_by_year(rows: QuerySet[Model]) -> bool:
+    """Then a `Keyset` finds a page sooner than the query itself."""
+    return any(isinstance(_as_order(term).expression, Year) for term in rows.query.order_by[:1])
+
+
 class Keyset:
     """Continues an ordered queryset from a row's sort keys, which the row itself need not outlive."""
 
-    def __init__(self, rows: QuerySet[Model], *, is_backwards: bool = False) -> None:
-        """The last key must be unique."""
+    def __init__(self, rows: QuerySet[Model], *, is_backwards: bool = False, length: int = 0) -> None:
+        """The last key must be unique. `length` is about how many rows there are."""
+        self._is_long = length >= _READ_BY_SPANS_FROM
         self._order = [_as_order(term) for term in rows.query.order_by]
         if is_backwards:
             for term in self._order:
@@ -41,14 +52,31 @@ class Keyset:
         self._rows = rows.annotate(**keys).order_by(*self._order).values_list("pk", *self._names)
 
     def at(self, offset: int, size: int) -> list[Position]:
-        return list(self._rows[offset : offset + size])
+        return self._first(self._rows, offset, size)
 
     def after(self, keys: Sequence[object], size: int) -> list[Position]:
         found: list[Position] = []
-        for stretch in self._stretches(keys, 0):
-            if len(found) < size:
-                found += self._rows.filter(stretch)[: size - len(found)]
+        for number, stretch in enumerate(self._stretches(keys, 0)):
+            if missing := size - len(found):
+                rows, year = self._rows.filter(stretch), keys[0]
+                is_in_years = number == 0 and isinstance(year, int)
+                found += self._first(rows, 0, missing, cast(int, year)) if is_in_years else rows[:missing]
         return found
+
+    def _first(
+        self, rows: QuerySet[Model, Position], offset: int, size: int, start: int | None = None
+    ) -> list[Position]:
+        """If a span of years fills the page, the rest need not be sorted."""
+        term = self._order[0]
+        if self._is_long and isinstance(key := term.expression, Year) and not (start is None and term.nulls_first):
+            near = key.usual_span()[term.descending] if start is None else start
+            step = -1 if term.descending else 1
+            edge = near if start is not None else near - step * _FOR_EVER
+            for years in _SPANS:
+                span = key.between(*sorted([edge, near + step * (years - 1)]))
+                if len(found := list(rows.filter(span)[offset : offset + size])) == size:
+                    return found
+        return list(rows[offset : offset + size])
 
     def _stretches(self, keys: Sequence[object], position: int) -> Iterator[Q]:
         """In order. Apart, each can be read from an index, which it could not with "or null"."""

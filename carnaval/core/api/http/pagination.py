@@ -57,13 +57,13 @@ class KeysetPagination(Pagination):
         self._salt = f"{request.path} {request.query_params.get('ordering', '')}"
         if cursor := request.query_params.get(CURSOR):
             is_backwards, keys = self._read(cursor)
-            found = paging.Keyset(rows, is_backwards=is_backwards).after(keys, size + 1)
             self._count, has_earlier = paging.count(rows), True
+            found = paging.Keyset(rows, is_backwards=is_backwards, length=self._count).after(keys, size + 1)
         else:
             offset, is_backwards = self._offset(rows, size), False
-            if not (found := paging.Keyset(rows).at(offset, size + 1)) and offset:
-                raise NotFound(self.invalid_page_message)
             self._count, has_earlier = paging.count(rows, offset), offset > 0
+            if not (found := paging.Keyset(rows, length=self._count).at(offset, size + 1)) and offset:
+                raise NotFound(self.invalid_page_message)
         page, has_more = found[:size], len(found) > size
         onward = self._link(is_backwards, page[-1]) if has_more else None
         back = self._link(not is_backwards, page[0]) if has_earlier and page else None

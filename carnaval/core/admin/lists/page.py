@@ -1,33 +1,40 @@
-"""The admin's lists: Spanish order, search without accents, and the same queries at any length."""
+"""The list of any record."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from decimal import Decimal
-from functools import partial, reduce
+from functools import partial
 from operator import attrgetter
 from typing import TYPE_CHECKING, TypeVar, cast
 
 from django.contrib import admin
-from django.contrib.admin.utils import display_for_field
 from django.contrib.admin.views.main import ChangeList
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
 from django.db import models
 from django.db.models.expressions import Combinable
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.template.response import TemplateResponse
 from django.urls import URLPattern
 from django.urls import path as route
 from django.utils.translation import gettext_lazy as _
-from django_stubs_ext import StrOrPromise
 
 from carnaval.core.admin.access import PrivacyMixin
+from carnaval.core.admin.lists.columns import (
+    LABEL,
+    Column,
+    SortedList,
+    column_for,
+    display,
+    fetch_inherited,
+    is_inherited,
+)
+from carnaval.core.admin.lists.criteria import EXTRA_COLUMNS, CriteriaFilter, Criterion, criteria_of, takes_several
+from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import Link
-from carnaval.core.fields import SecondsField
-from carnaval.core.lists import lookup, paging
+from carnaval.core.lists import lookup, paging, traits
 from carnaval.core.lists.labels import with_labels
-from carnaval.core.lists.paths import field_at, path_of, sort_key
+from carnaval.core.lists.paths import path_of
 from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.text import is_id
-from carnaval.core.text.timecodes import clock
 from carnaval.core.visibility.requester import Requester
 
 if TYPE_CHECKING:
@@ -40,8 +47,6 @@ Exporter = Callable[[admin.ModelAdmin[_R], HttpRequest], HttpResponseBase]
 Hints = Callable[[list[int], Requester], dict[int, str]]
 FullText = Callable[[type[Record], str, Requester], models.Q]
 ListTool = Callable[[HttpRequest], list[Link]]
-# Django draws whatever it returns, though its stubs say text.
-_Column = Callable[[Record], object]
 
 
 class ExtraFilter(admin.ListFilter):
@@ -61,9 +66,25 @@ class _Paginator(Paginator[_R]):
     def validate_number(self, number: int | float | str) -> int:
         return super().validate_number(min(number, self.num_pages) if isinstance(number, int) else number)
 
+    def page(self, number: int | str) -> Page[_R]:
+        number, rows = self.validate_number(number), cast(models.QuerySet[_R], self.object_list)
+        if not paging.is_by_year(rows):
+            return super().page(number)
+        found = paging.Keyset(rows, length=self.count).at((number - 1) * self.per_page, self.per_page)
+        return Page(rows.filter(pk__in=[row[0] for row in found]), number, self)
+
+
+class _Parameters(dict[str, str]):
+    """For the search box, which sends back those of the address. It would keep only one value of each."""
+
+    every: dict[str, list[str]]
+
+    def items(self) -> list[tuple[str, str]]:  # type: ignore[override]
+        return [(name, value) for name, values in self.every.items() for value in values]
+
 
 class ListAdmin(PrivacyMixin[_R], admin.ModelAdmin[_R]):
-    """`columns` stands in for `list_display`. It takes field paths, aliases and `__str__`."""
+    """`columns` stands in for `list_display`. It takes field paths, aliases, traits and `__str__`."""
 
     list_per_page = 50
     list_select_related = ()
@@ -108,7 +129,7 @@ class ListAdmin(PrivacyMixin[_R], admin.ModelAdmin[_R]):
         return self.ordering or (*(self.model._meta.ordering or [self.model.label_order()]), "pk")
 
     def get_queryset(self, request: HttpRequest) -> RecordQuerySet[_R]:
-        paths = [path_of(self.model, name) for name in self.columns if name != "__str__"]
+        paths = [path_of(self.model, name) for name in self.columns if not self._is_computed(name)]
         relations = [name for path in paths if self.model._meta.get_field(name := path.split("__")[0]).is_relation]
         return with_labels(self.model.objects.visible_to(request.user), relations).order_by(*self.get_ordering(request))
 
@@ -121,10 +142,36 @@ class ListAdmin(PrivacyMixin[_R], admin.ModelAdmin[_R]):
             found |= self.full_text(self.model, search_term, request.user)
         return queryset.filter(found), False
 
-    def get_list_display(self, request: HttpRequest) -> list[_Column]:  # type: ignore[override]
-        shown = ["__str__", *self.visible(request, self.columns)]
-        hint = [_display("pista", self.hints_title, None, attrgetter("hint"))] if self.hints else []
-        return [*(self._column(name) for name in self.columns if name in shown), *hint]
+    def _is_computed(self, name: str) -> bool:
+        return name == LABEL or is_inherited(self.model, name)
+
+    def spare_columns(self) -> list[traits.Trait]:
+        """What the list can be sorted by, once it is asked to show it."""
+        shown = {name.rpartition("__")[2] for name in self.columns}
+        return [each for name, each in traits.traits_of(self.model).items() if each.is_sortable and name not in shown]
+
+    def _column_names(self, request: HttpRequest) -> list[str]:
+        visible, asked = self.visible(request, self.columns), request.GET.getlist(EXTRA_COLUMNS)
+        usual = [name for name in self.columns if name in visible or self._is_computed(name)]
+        return [*usual, *(trait.name for trait in self.spare_columns() if trait.name in asked)]
+
+    def get_list_display(self, request: HttpRequest) -> list[Column]:  # type: ignore[override]
+        hint = [display("pista", self.hints_title, None, attrgetter("hint"))] if self.hints else []
+        return [*(column_for(self.model, name) for name in self._column_names(request)), *hint]
+
+    def get_sortable_by(self, request: HttpRequest) -> None:  # type: ignore[override]
+        """Any column with an order. Django would look for it among others, made anew."""
+
+    def get_changelist(self, request: HttpRequest, **kwargs: object) -> type[ChangeList]:
+        return SortedList
+
+    def changelist_view(self, request: HttpRequest, extra_context: Context | None = None) -> HttpResponse:
+        response = super().changelist_view(request, extra_context)
+        shown = response.context_data if isinstance(response, TemplateResponse) else None
+        for found in shown["cl"].filter_specs if shown and "cl" in shown else ():
+            if shown and isinstance(found, CriteriaFilter):
+                shown["media"] += found.form.media
+        return response
 
     def hints_for(self, request: HttpRequest, records: Iterable[_R]) -> dict[int, str]:
         return self.hints([record.pk for record in records], request.user) if self.hints else {}
@@ -135,52 +182,38 @@ class ListAdmin(PrivacyMixin[_R], admin.ModelAdmin[_R]):
         hints = self.hints_for(request, page.result_list)
         for record in page.result_list if self.hints else ():
             record.hint = hints.get(record.pk, "")
-        # For the template.
+        fetch_inherited(self.model, page.result_list, self._column_names(request), request.user)
+        # For the templates.
+        page.params = parameters = _Parameters(page.params)
+        parameters.every = page.filter_params
         vars(page)["tools"] = [link for tool in self.list_tools for link in tool(request)]
         return page
 
     def get_list_filter(self, request: HttpRequest) -> "list[_ListFilterT]":
-        return [*self._extra_filters(request), *self.visible(request, self.list_filter)]
+        """A field that the form has gets its links too when the address names it as they do."""
+        named = {_path_in(parameter) for parameter in request.GET}
+        paths = self.visible(request, self.list_filter)
+        linked = [path for path in paths if path in named or not takes_several(self.model, path)]
+        return [CriteriaFilter, *self._extra_filters(request), *linked]
+
+    def criteria(self, request: HttpRequest) -> list[Criterion]:
+        return criteria_of(self.model, self.visible(request, self.list_filter))
 
     def _extra_filters(self, request: HttpRequest) -> list[type[ExtraFilter]]:
         return [found for found in self.extra_filters if found.is_offered(request, self.model)]
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         """Django lets the address filter by any column, which would give a private one away."""
-        path = re.sub("(__id|__[a-z]+_ptr)?(__exact|__isnull)?$", "", lookup, count=1)
         own = [field.name for field in self.model._meta.fields]
         return request is not None and (
-            path in self.visible(request, [*self.list_filter, *own])
+            _path_in(lookup) in self.visible(request, [*self.list_filter, *own])
+            or lookup in (EXTRA_COLUMNS, *(each.parameter for each in self.criteria(request)))
             or any(lookup in found.parameters for found in self._extra_filters(request))
         )
 
     def to_field_allowed(self, request: HttpRequest, to_field: str) -> bool:
         return to_field in ("id", self.model._meta.pk.name, self.model._meta.pk.attname)
 
-    def _column(self, name: str) -> _Column:
-        if name == "__str__":
-            return _display("etiqueta", self.opts.verbose_name, self.model.label_order(), str)
-        path = path_of(self.model, name)
-        field = cast(models.Field, field_at(self.model, path))
 
-        def show(record: Record) -> object:
-            value: object = reduce(getattr, path.split("__"), record)
-            if isinstance(field, SecondsField) and value is not None:
-                return clock(cast(Decimal, value))
-            return (
-                value
-                if field.is_relation or isinstance(field, models.IntegerField)
-                else display_for_field(value, field, "-")
-            )
-
-        return _display(name, field.verbose_name, sort_key(self.model, path), show)
-
-
-def _display(
-    name: str, title: StrOrPromise | None, order: Combinable | None, show: Callable[[Record], object]
-) -> _Column:
-    def column(record: Record) -> object:
-        return show(record)
-
-    column.__name__ = name
-    return admin.display(column, description=title, ordering=order)
+def _path_in(parameter: str) -> str:
+    return re.sub("(__id|__[a-z]+_ptr)?(__exact|__isnull)?$", "", parameter, count=1)

@@ -1,0 +1,156 @@
+"""The form beside a list: its own choices and what its records inherit, each with any number of values."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple, cast
+
+from django import forms
+from django.contrib import admin
+from django.contrib.admin.views.main import ChangeList
+from django.db import models
+from django.http import HttpRequest
+from django.utils.text import capfirst
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from carnaval.core.admin.editing.forms import autocomplete
+from carnaval.core.admin.pages import Context
+from carnaval.core.lists import traits
+from carnaval.core.lists.labels import with_labels
+from carnaval.core.lists.paths import field_at
+from carnaval.core.lists.traits import Trait, Wanted
+from carnaval.core.models import Record, Term
+from carnaval.core.visibility.privacy import may_view
+from carnaval.core.visibility.requester import Requester
+
+if TYPE_CHECKING:
+    from carnaval.core.admin.lists.page import ListAdmin
+
+EXTRA_COLUMNS = "columnas"
+_MAX_NUMBERS, _MAX_RECORDS = 1000, 20
+
+
+class _NumbersField(forms.CharField):
+    """«1964, 1980-1989»."""
+
+    def clean(self, value: object) -> list[int]:
+        numbers: list[int] = []
+        for part in re.sub(r"\s*(?:[-–]|\bal?\b)\s*", "-", super().clean(value)).replace(",", " ").split():
+            span = re.fullmatch("([0-9]{1,4})(?:-([0-9]{1,4}))?", part)
+            more = range(int(span[1]), int(span[2] or span[1]) + 1) if span else range(0)
+            if not more or len(numbers) + len(more) > _MAX_NUMBERS:
+                message = gettext("No se entiende «%s». Escriba números entre comas, o de uno a otro: 1980-1989.")
+                raise forms.ValidationError(message % part[:40], "invalid")
+            numbers += more
+        return numbers
+
+
+class _TextsField(forms.CharField):
+    def clean(self, value: object) -> list[str]:
+        """One name may have a comma of its own."""
+        whole = super().clean(value)
+        return [text for each in {whole, *whole.split(",")} if (text := each.strip())]
+
+
+class Criterion(NamedTuple):
+    trait: Trait
+    # Of a column of `list_filter`, which is no trait of the model's.
+    path: str = ""
+
+    @property
+    def parameter(self) -> str:
+        """As in the API."""
+        return self.trait.name + "__in" * (self.trait.field is not None and not self.trait.asks_for_all)
+
+
+def takes_several(model: type[Record], path: str) -> bool:
+    return not isinstance(field_at(model, path), models.BooleanField | models.DateField)
+
+
+def criteria_of(model: type[Record], paths: Sequence[str]) -> list[Criterion]:
+    """Of these paths, those that no trait already stands for come first."""
+    inherited = traits.traits_of(model)
+    own = [path for path in paths if takes_several(model, path) and path.rpartition("__")[2] not in inherited]
+    fields = {path: cast(models.Field, field_at(model, path)) for path in own}
+    return [
+        *(Criterion(Trait(path, field.verbose_name, field), path) for path, field in fields.items()),
+        *(Criterion(trait) for trait in inherited.values()),
+    ]
+
+
+def _field_for(trait: Trait, user: Requester, site: admin.AdminSite) -> forms.Field | None:
+    if trait.field is None:
+        choices = [("", _("Todo")), ("true", _("Sí")), ("false", _("No"))]
+        return forms.TypedChoiceField(
+            choices=choices, coerce=lambda word: [word == "true"], widget=forms.RadioSelect, initial=""
+        )
+    if trait.field.choices:
+        return forms.MultipleChoiceField(choices=trait.field.flatchoices, widget=forms.CheckboxSelectMultiple)
+    if trait.is_number:
+        return _NumbersField(max_length=300, help_text=_("Uno, varios entre comas, o de uno a otro con un guion."))
+    if trait.target is None:
+        return _TextsField(max_length=300, help_text=_("Si escribe más de un nombre, sepárelos con comas."))
+    rows = with_labels(trait.target.objects.visible_to(user))
+    # A thesaurus is too long to show whole.
+    if issubclass(trait.target, Term) and not trait.widen:
+        return forms.ModelMultipleChoiceField(rows, widget=forms.CheckboxSelectMultiple)
+    if not (hasattr(trait.field, "model") and may_view(user, trait.target)):
+        return None
+    field = autocomplete(trait.field, site, many=True)
+    field.queryset = rows
+    field.help_text = _("Tienen que coincidir todos.") if trait.asks_for_all else ""
+    field.widget.attrs["data-width"] = "100%"
+    return field
+
+
+class CriteriaFilter(admin.ListFilter):
+    title = _("criterios")
+    template = "admin/catalogue/criteria.html"
+
+    def __init__(
+        self, request: HttpRequest, params: dict[str, list[str]], model: type[Record], model_admin: "ListAdmin[Record]"
+    ) -> None:
+        super().__init__(request, params, model, model_admin)
+        self._criteria = {each.parameter: each for each in model_admin.criteria(request)}
+        self.form = forms.Form(request.GET, auto_id="filtro-%s", label_suffix="")
+        for name, (trait, _path) in self._criteria.items():
+            if field := _field_for(trait, request.user, model_admin.admin_site):
+                self._add(name, field, capfirst(trait.title))
+        if offered := [(trait.name, capfirst(trait.title)) for trait in model_admin.spare_columns()]:
+            columns = forms.MultipleChoiceField(choices=offered, widget=forms.CheckboxSelectMultiple)
+            self._add(EXTRA_COLUMNS, columns, _("Más columnas, para ordenar"))
+        for name in self.form.fields:
+            params.pop(name, None)
+
+    def _add(self, name: str, field: forms.Field, label: object) -> None:
+        field.required, field.label = False, str(label)
+        if not field.widget.use_fieldset:
+            field.widget.attrs["aria-label"] = field.label
+        self.form.fields[name] = field
+
+    def has_output(self) -> bool:
+        return bool(self.form.fields)
+
+    def expected_parameters(self) -> list[str | None]:
+        return list(self.form.fields)
+
+    def queryset(self, request: HttpRequest, queryset: models.QuerySet[Record]) -> models.QuerySet[Record]:
+        if not self.form.is_valid():
+            return queryset.none()
+        asked: list[Wanted] = []
+        for name, (trait, path) in self._criteria.items():
+            values = [getattr(value, "pk", value) for value in self.form.cleaned_data.get(name) or ()]
+            if values and path:
+                found = traits.Column(path).condition(queryset.model, [Wanted(trait, values)], request.user)
+                queryset = queryset.filter(found)
+            elif trait.asks_for_all and values[_MAX_RECORDS:]:
+                self.form.add_error(name, gettext("Se admiten como mucho %d valores.") % _MAX_RECORDS)
+                return queryset.none()
+            elif values:
+                asked += [Wanted(trait, [each]) for each in values] if trait.asks_for_all else [Wanted(trait, values)]
+        return queryset.filter(traits.condition(queryset.model, asked, request.user))
+
+    def choices(self, changelist: ChangeList) -> Iterator[Context]:
+        """The rest of the address, which the form sends back."""
+        for name, values in changelist.filter_params.items():
+            yield from ({"name": name, "value": value} for value in values if name not in self.form.fields)

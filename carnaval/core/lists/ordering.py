@@ -1,0 +1,52 @@
+"""The order of a list by a field or a trait, for the admin and the API alike. Rows with no value come last."""
+
+from collections.abc import Callable, Sequence
+
+from django.db import models
+from django.db.models import OrderBy, Q
+from django.db.models.expressions import Combinable
+
+from carnaval.core.lists import traits
+from carnaval.core.lists.paths import path_of, sort_key
+from carnaval.core.models import Record
+from carnaval.core.visibility import privacy
+from carnaval.core.visibility.requester import Requester
+
+_SORTED_AS: dict[tuple[type[Record], str], Callable[[Requester], Sequence[Combinable]]] = {}
+
+
+class Year(models.Func):
+    """A sort key that no index holds, though indexes find the rows of a few years. So a long list is read by spans."""
+
+    template = "%(expressions)s"
+    output_field = models.IntegerField()
+
+    def __init__(
+        self, key: Combinable, between: Callable[[int, int], Q], usual_span: Callable[[], tuple[int, int]]
+    ) -> None:
+        """`between` finds exactly the rows whose key is in a span. `usual_span` only says where to start looking."""
+        super().__init__(key)
+        self.between, self.usual_span = between, usual_span
+
+
+def sort_as(model: type[Record], name: str, keys: Callable[[Requester], Sequence[Combinable]]) -> None:
+    """Sort by these keys, in place of a field's or a trait's own value."""
+    _SORTED_AS[model, name] = keys
+
+
+def order_by(model: type[Record], name: str, user: Requester, *, is_descending: bool = False) -> list[OrderBy]:
+    keys, path = _keys(model, name, user), path_of(model, name)
+    if readable := privacy.readable(model, name, user):
+        keys = [models.Case(models.When(readable, then=key)) for key in keys]
+    # An index cannot give a descending order with the nulls last.
+    is_filled = path in [each.name for each in model._meta.fields if not each.null]
+    nulls_last = None if is_filled and not readable and (model, name) not in _SORTED_AS else True
+    return [OrderBy(key, descending=True, nulls_last=nulls_last) if is_descending else OrderBy(key) for key in keys]
+
+
+def _keys(model: type[Record], name: str, user: Requester) -> Sequence[Combinable]:
+    if keys := _SORTED_AS.get((model, name)):
+        return keys(user)
+    if trait := traits.traits_of(model).get(name):
+        return [traits.value_of(model, traits.Reading(trait, user, model, as_sort_key=True))]
+    return [sort_key(model, path_of(model, name))]
