@@ -62,6 +62,9 @@ _RESULTS = (CONTEST, PLACE, PRIZE, HAS_PRIZE)
 _OF_GROUP = (MODALIDAD, CATEGORY, TOWN, MEMBERS, *_RESULTS)
 _PIECES = tuple(PIECE_MODELS.values())
 _THEMED = (Letra, Disenio)
+# With the path to its group.
+_RECORDED: dict[type[Record], str] = dict.fromkeys(_PIECES, "obra__agrupacion_anio")
+_RECORDED[Obra] = "agrupacion_anio"
 
 
 def _columns(model: type[Record], paths: dict[Trait, str]) -> None:
@@ -106,8 +109,8 @@ def _contests() -> None:
 
 
 def _works() -> None:
-    for model, group in ((Obra, "agrupacion_anio"), *((piece, "obra__agrupacion_anio") for piece in _PIECES)):
-        alone = Only(lambda user, group=group: Q(**{group: None}), Column("anio_desde"))  # type: ignore[misc]
+    for model, group in _RECORDED.items():
+        alone = Only(Q(**{group: None}), Column("anio_desde"))
         inherit(model, Either(Column(f"{group}__anio"), alone), YEAR)
         inherit(model, Parent(group), *_OF_GROUP)
         _columns(model, {GROUP: group})
@@ -132,12 +135,9 @@ def _people() -> None:
         _columns(model, {Trait("localidad", _("localidad"), _field(model, "localidad")): "localidad"})
 
 
-_RECORDED = {Obra: "agrupacion_anio", **dict.fromkeys(_PIECES, "obra__agrupacion_anio")}
-
-
 def _has_no_group(user: Requester) -> Q:
     links = (
-        model.objects.visible_to(user).filter(documentos=OuterRef("pk"), **{f"{group}__isnull": False})
+        model.objects.visible_to(user).filter(Q(documentos=OuterRef("pk")), **{f"{group}__isnull": False})
         for model, group in _RECORDED.items()
     )
     return Q(*(~Exists(each) for each in links))
@@ -145,7 +145,7 @@ def _has_no_group(user: Requester) -> Q:
 
 def _documents() -> None:
     recorded = _from("documentos", *_PIECES, Obra)
-    years = (Related(model, "documentos", Column(f"{group}__anio")) for model, group in reversed(_RECORDED.items()))
+    years = (Related(model, "documentos", Column(f"{group}__anio")) for model, group in _RECORDED.items())
     inherit(Documento, Either(*years, Only(_has_no_group, Column("anio_desde"))), YEAR)
     inherit(Documento, Either(*recorded), MODALIDAD, CATEGORY, TOWN, GROUP, MEMBERS)
     inherit(Documento, Either(*recorded), AUTHORS)
@@ -161,7 +161,7 @@ def _holdings() -> None:
     inherit(Ejemplar, Related(Documento, "ejemplares"), *of_document)
     inherit(Prestamo, Parent("ejemplar"), *of_document)
     # A tape of a whole session has no group, but each of its stretches may.
-    unperformed = Only(lambda user: Q(letra=None, musica=None), Parent("documento"))
+    unperformed = Only(Q(letra=None, musica=None), Parent("documento"))
     performed = Either(Parent("letra"), Parent("musica"), unperformed)
     inherit(Segmento, performed, YEAR, MODALIDAD, CATEGORY, TOWN, GROUP, AUTHORS, *_RESULTS)
     inherit(Segmento, Either(Column("temas"), Parent("letra")), THEME)

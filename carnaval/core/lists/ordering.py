@@ -4,15 +4,14 @@ from collections.abc import Callable, Sequence
 
 from django.db import models
 from django.db.models import OrderBy, Q
-from django.db.models.expressions import Combinable
 
 from carnaval.core.lists import traits
-from carnaval.core.lists.paths import path_of, sort_key
+from carnaval.core.lists.paths import Key, path_of, sort_key
 from carnaval.core.models import Record
 from carnaval.core.visibility import privacy
 from carnaval.core.visibility.requester import Requester
 
-_SORTED_AS: dict[tuple[type[Record], str], Callable[[Requester], Sequence[Combinable]]] = {}
+_SORTED_AS: dict[tuple[type[Record], str], Callable[[Requester], Sequence[Key]]] = {}
 
 
 class Year(models.Func):
@@ -21,15 +20,13 @@ class Year(models.Func):
     template = "%(expressions)s"
     output_field = models.IntegerField()
 
-    def __init__(
-        self, key: Combinable, between: Callable[[int, int], Q], usual_span: Callable[[], tuple[int, int]]
-    ) -> None:
+    def __init__(self, key: Key, between: Callable[[int, int], Q], usual_span: Callable[[], tuple[int, int]]) -> None:
         """`between` finds exactly the rows whose key is in a span. `usual_span` only says where to start looking."""
         super().__init__(key)
         self.between, self.usual_span = between, usual_span
 
 
-def sort_as(model: type[Record], name: str, keys: Callable[[Requester], Sequence[Combinable]]) -> None:
+def sort_as(model: type[Record], name: str, keys: Callable[[Requester], Sequence[Key]]) -> None:
     """Sort by these keys, in place of a field's or a trait's own value."""
     _SORTED_AS[model, name] = keys
 
@@ -44,7 +41,7 @@ def order_by(model: type[Record], name: str, user: Requester, *, is_descending: 
     return [OrderBy(key, descending=True, nulls_last=nulls_last) if is_descending else OrderBy(key) for key in keys]
 
 
-def _keys(model: type[Record], name: str, user: Requester) -> Sequence[Combinable]:
+def _keys(model: type[Record], name: str, user: Requester) -> Sequence[Key]:
     if keys := _SORTED_AS.get((model, name)):
         return keys(user)
     if trait := traits.traits_of(model).get(name):

@@ -6,6 +6,8 @@ from django.db.models import F, OuterRef, Subquery
 from carnaval.core.expressions import SortKey
 from carnaval.core.models import Record, target_of
 
+Key = F | models.Expression | Subquery
+
 
 def path_of(model: type[Record], name: str) -> str:
     return model.aliases.get(name, name)
@@ -24,7 +26,7 @@ def is_list(model: type[Record], path: str) -> bool:
     return bool(field.one_to_many or field.many_to_many or (rest and is_list(target_of(field), rest)))
 
 
-def sort_key(model: type[Record], path: str) -> F | models.Expression | Subquery:
+def sort_key(model: type[Record], path: str) -> Key:
     """Text in Spanish order, and a relation by its label."""
     field = field_at(model, path)
     if field.is_relation:

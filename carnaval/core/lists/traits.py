@@ -12,13 +12,12 @@ from typing import Literal, NamedTuple, Self
 
 from django.db import models
 from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
-from django.db.models.expressions import Combinable
 from django.db.models.functions import Coalesce, Least
 from django.db.models.lookups import In
 from django_stubs_ext import StrOrPromise
 
 from carnaval.core.expressions import Fold
-from carnaval.core.lists.paths import field_at, is_list, sort_key
+from carnaval.core.lists.paths import Key, field_at, is_list, sort_key
 from carnaval.core.models import Record, target_of
 from carnaval.core.text import fold
 from carnaval.core.visibility.requester import Requester
@@ -79,7 +78,7 @@ class Way:
     def ids(self, model: type[Record], asked: list[Wanted], user: Requester) -> QuerySet[Record, object]:
         return model._base_manager.filter(self.condition(model, asked, user)).order_by().values("pk")
 
-    def value(self, model: type[Record], reading: Reading) -> Combinable:
+    def value(self, model: type[Record], reading: Reading) -> Key:
         """Of several, the first in order."""
         raise NotImplementedError
 
@@ -107,7 +106,7 @@ class Column(Way):
         value = wanted.values if wanted.comparison == "in" else wanted.values[0]
         return Q(**{f"{self.path}__{wanted.comparison}": value})
 
-    def value(self, model: type[Record], reading: Reading) -> Combinable:
+    def value(self, model: type[Record], reading: Reading) -> Key:
         path = reading.prefix + self.path
         return sort_key(reading.rows, path) if reading.as_sort_key else F(path)
 
@@ -121,7 +120,7 @@ class Flag(Way):
     def condition(self, model: type[Record], asked: list[Wanted], user: Requester) -> Q:
         return self.holds("")
 
-    def value(self, model: type[Record], reading: Reading) -> Combinable:
+    def value(self, model: type[Record], reading: Reading) -> Key:
         return models.ExpressionWrapper(self.holds(reading.prefix), models.BooleanField())
 
 
@@ -145,7 +144,7 @@ class Parent(Way):
         parent = target_of(field_at(model, self.path))
         return Q(**{f"{self.path}__in": parent._base_manager.filter(_all_of(parent, asked, user)).values("pk")})
 
-    def value(self, model: type[Record], reading: Reading) -> Combinable:
+    def value(self, model: type[Record], reading: Reading) -> Key:
         parent = target_of(field_at(model, self.path))
         return value_of(parent, reading._replace(prefix=f"{reading.prefix}{self.path}__"))
 
@@ -170,7 +169,7 @@ class Related(Way):
         found = self.way.condition(self.source, asked, user) if self.way else _all_of(self.source, asked, user)
         return rows.filter(found).values(self.back)
 
-    def value(self, model: type[Record], reading: Reading) -> Combinable:
+    def value(self, model: type[Record], reading: Reading) -> Key:
         rows = self.source.objects.visible_to(reading.user).filter(**{self.back: OuterRef(f"{reading.prefix}pk")})
         read = self.way.value if self.way else value_of
         inner = reading._replace(rows=self.source, prefix="")
@@ -185,13 +184,14 @@ class Related(Way):
 class Only(Way):
     """A way for the rows that meet a condition: those to which the ways before it in an `Either` give no value."""
 
-    when: Callable[[Requester], Q]
+    when: Q | Callable[[Requester], Q]
     way: Way
 
     def condition(self, model: type[Record], asked: list[Wanted], user: Requester) -> Q:
-        return self.when(user) & self.way.condition(model, asked, user)
+        when = self.when if isinstance(self.when, Q) else self.when(user)
+        return when & self.way.condition(model, asked, user)
 
-    def value(self, model: type[Record], reading: Reading) -> Combinable:
+    def value(self, model: type[Record], reading: Reading) -> Key:
         return self.way.value(model, reading)
 
 
@@ -206,7 +206,7 @@ class Either(Way):
         first, *others = (way.ids(model, asked, user) for way in self._ways)
         return Q(pk__in=first.union(*others, all=True))
 
-    def value(self, model: type[Record], reading: Reading) -> Combinable:
+    def value(self, model: type[Record], reading: Reading) -> Key:
         # A list of links would repeat the row.
         ways = (way for way in self._ways if not (isinstance(way, Column) and is_list(model, way.path)))
         values = [way.value(model, reading) for way in ways]
@@ -238,7 +238,7 @@ def condition(model: type[Record], asked: Iterable[Wanted], user: Requester) -> 
             positive.append(wanted)
         elif set(values) == {False}:
             # PostgreSQL reads a long NOT IN again for each row.
-            found &= ~Exists(model._base_manager.filter(_all_of(model, [wanted], user), pk=OuterRef("pk")))
+            found &= ~Q(Exists(model._base_manager.filter(_all_of(model, [wanted], user), pk=OuterRef("pk"))))
     return found & _all_of(model, positive, user)
 
 
@@ -249,5 +249,5 @@ def _all_of(model: type[Record], asked: list[Wanted], user: Requester) -> Q:
     return Q(*(way.condition(model, each, user) for way, each in by_way.items()))
 
 
-def value_of(model: type[Record], reading: Reading) -> Combinable:
+def value_of(model: type[Record], reading: Reading) -> Key:
     return _WAYS[model][reading.trait].value(model, reading)

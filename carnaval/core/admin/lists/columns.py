@@ -16,7 +16,7 @@ from django_stubs_ext import StrOrPromise
 from carnaval.core.fields import SecondsField
 from carnaval.core.lists import ordering, traits
 from carnaval.core.lists.labels import with_labels
-from carnaval.core.lists.paths import field_at, path_of
+from carnaval.core.lists.paths import Key, field_at, path_of
 from carnaval.core.models import Record
 from carnaval.core.text.timecodes import clock
 from carnaval.core.visibility.requester import Requester
@@ -84,12 +84,14 @@ def fetch_inherited(model: type[Record], records: Sequence[Record], names: Itera
 class SortedList(ChangeList):
     """Sorts as the API does."""
 
-    def get_ordering(self, request: HttpRequest, queryset: models.QuerySet[Record]) -> list[Combinable | str]:  # type: ignore[override]
+    model: type[Record]
+
+    def get_ordering(self, request: HttpRequest, queryset: models.QuerySet[Record]) -> list[Combinable | str]:
         keys: list[Combinable | str] = []
         for index, way in self.get_ordering_field_columns().items() if "o" in self.params else ():
             name = index < len(self.list_display) and getattr(self.list_display[index], "admin_order_field", None)
             if name == LABEL:
-                keys.append(models.OrderBy(self.model.label_order(), descending=way == "desc"))
+                keys.append(models.OrderBy(cast(Key, self.model.label_order()), descending=way == "desc"))
             elif name:
                 keys += ordering.order_by(self.model, name, request.user, is_descending=way == "desc")
         return [*keys, *queryset.query.order_by]

@@ -153,4 +153,5 @@ class CriteriaFilter(admin.ListFilter):
     def choices(self, changelist: ChangeList) -> Iterator[Context]:
         """The rest of the address, which the form sends back."""
         for name, values in changelist.filter_params.items():
-            yield from ({"name": name, "value": value} for value in values if name not in self.form.fields)
+            for value in values if name not in self.form.fields else ():
+                yield {"name": name, "value": value}

@@ -55,8 +55,8 @@ class RecordFilterSet(filters.FilterSet):
     def _wanted(self, name: str, trait: traits.Trait, values: traits.Values) -> Iterator[traits.Wanted]:
         comparison: traits.Comparison = "gte" if name.endswith("__gte") else "lte" if name.endswith("__lte") else "in"
         for some in ([each] for each in values) if trait.asks_for_all and name == trait.name else [values]:
-            ids = trait.target and find_all(trait.target.objects.visible_to(self.request.user), map(str, some))
-            yield traits.Wanted(trait, some if ids is None else ids, comparison)
+            rows = trait.target.objects.visible_to(self.request.user) if trait.target else None
+            yield traits.Wanted(trait, some if rows is None else find_all(rows, map(str, some)), comparison)
 
 
 def filterset_for(serializer: RecordSerializer[_R], extra: dict[str, django_filters.Filter]) -> type[RecordFilterSet]:
