@@ -16,7 +16,7 @@ from carnaval.core.visibility.privacy import sees_private
 from carnaval.core.visibility.requester import Requester
 from consulta.kinds import KINDS
 from consulta.models import FormaCantada
-from consulta.public.addresses import ROUTES, address_of
+from consulta.public.addresses import ROUTES, address_of, with_pages
 from consulta.results_page import ResultsPage
 from consulta.search import QueryError, matching_ids
 
@@ -45,7 +45,7 @@ def _found_by_index(model: type[Record], text: str, user: Requester) -> Q:
 
 
 def _public_page(request: HttpRequest, record: Record) -> list[Link]:
-    is_public = type(record).objects.public().filter(pk=record.pk).exists()
+    is_public = with_pages(type(record)).filter(pk=record.pk).exists()
     return [Link(_("Ver en el catálogo público"), address_of(record))] if is_public else []
 
 

@@ -121,10 +121,10 @@ class InformeView(viewsets.GenericViewSet[Record]):
     @extend_schema(responses=PendienteSerializer(many=True))
     @action(detail=False, pagination_class=None)
     def pendientes(self, request: Request) -> Response:
-        """Las listas de trabajo que el usuario puede ver."""
+        """Las listas de trabajo que el usuario puede ver. Las de datos imposibles solo salen si no están vacías."""
         self._asked(serializers.Serializer)
-        offered = worklists.worklists(request.user).values()
-        return Response([{"lista": w.slug, "etiqueta": w.title, "total": w.size(request.user)} for w in offered])
+        sizes = worklists.totals(worklists.worklists(request.user).values(), lambda each: each.size(request.user))
+        return Response([{"lista": each.slug, "etiqueta": each.title, "total": size} for each, size in sizes])
 
     @extend_schema(parameters=[_WorklistQuery], responses=RelacionSerializer(many=True))
     @action(detail=False, url_path="pendientes/registros")

@@ -23,7 +23,7 @@ SET_OF: dict[type[Record], str] = {
     AgrupacionAnio: "years",
     Persona: "people",
     Empresa: "entities",
-    Agrupacion: "entities",
+    Agrupacion: "groups",
     Concurso: "events",
     Evento: "events",
     Segmento: "segments",
@@ -161,6 +161,7 @@ def sets() -> dict[str, list[Watch | str]]:
             Watch("eventos_evento_documentos", "evento_id", ("documento_id",)),
             _through("eventos_evento_documentos", "evento_id", "documento_id", "_documents"),
         ],
+        "groups": ["SELECT unnest(_entities)", Watch(years, "agrupacion_id")],
         "people": ["SELECT unnest(_entities)", _shown_or_hidden(Persona)],
         **_media(),
     }

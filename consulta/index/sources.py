@@ -16,6 +16,7 @@ from carnaval.core.visibility.privacy import is_public_sql
 from consulta.kinds import BY_MODEL
 from entidades.choices import UNKNOWN
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona
+from entidades.models.authority import AUTHORITY_PROSE
 from eventos.choices import TipoEvento
 from eventos.models import Concurso, Evento
 from medios.models import Fichero, Segmento
@@ -24,6 +25,9 @@ from obras.models import PIECE_MODELS, Described, Disenio, Letra, Obra, Piece
 
 PAGES = f"""SELECT f.id * {BY_MODEL[Fichero].span} + p.numero
     FROM medios_fichero f JOIN medios_pagina p ON p.sha256 = f.sha256"""
+
+# A group with no year and none of these may have no public page, so visitors are not led to it.
+GROUP_PROSE = ("observaciones", *AUTHORITY_PROSE)
 
 _NOT_PROSE = ("codigo_referencia", "titulo", "fechas", "nivel_descripcion", "productores")
 _REAL = f"tipo_soporte <> '{TipoSoporte.NO_DISPONIBLE}'"
@@ -323,6 +327,8 @@ def _entities() -> dict[type[Record], Source]:
             "entidades_agrupacion s",
             where="(s.alias, s.variantes, s.observaciones) <> ('', '', '')",
             etiqueta=_ENTITY_LABELS[Agrupacion],
+            publico=f"""(concat({", ".join(f"s.{name}" for name in GROUP_PROSE)}) <> ''
+                OR EXISTS (SELECT FROM entidades_agrupacionanio WHERE agrupacion_id = s.entidad_ptr_id))""",
             nombres=group,
             exactos=group,
             contexto=town,

@@ -1,14 +1,22 @@
 """Each record's page has the address of its API route, without `/api/v1`."""
 
-from typing import cast
+from itertools import product
+from typing import TypeVar, cast
 
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
-from carnaval.core.models import Record, target_of
+from archivo.choices import ENTITY_LINKS
+from archivo.models import Documento
+from carnaval.core.models import Record, RecordQuerySet, target_of
+from consulta.index.sources import GROUP_PROSE
 from consulta.kinds import BY_MODEL
-from entidades.models import Entidad, Modalidad
+from entidades.models import Agrupacion, AgrupacionAnio, Entidad, Modalidad
 from eventos.choices import TipoEvento
 from eventos.models import Concurso
+from obras.models import PIECE_MODELS, Creacion
+
+_R = TypeVar("_R", bound=Record)
 
 ROUTES: dict[type[Record], str] = {**{model: kind.route for model, kind in BY_MODEL.items()}, Modalidad: "modalidades"}
 
@@ -22,3 +30,18 @@ def address_of(record: Record) -> str:
     if model is Entidad:
         model = target_of(model._meta.get_field(cast(Entidad, record).tipo_entidad))
     return address(Concurso if getattr(record, "tipo_evento", "") == TipoEvento.CONCURSO else model, record.pk)
+
+
+def with_pages(model: type[_R]) -> RecordQuerySet[_R]:
+    """The public records, but for a group that has no year and nothing else to show."""
+    rows = model.objects.public()
+    if model is not Agrupacion:
+        return rows
+    mentions: list[tuple[type[Record], str]] = [
+        (AgrupacionAnio, "agrupacion"),
+        *product(PIECE_MODELS.values(), ("autor", "coautores")),
+        (Creacion, "entidad"),
+        *product([Documento], ENTITY_LINKS),
+    ]
+    shown = [Exists(other.objects.public().filter(**{name: OuterRef("pk")})) for other, name in mentions]
+    return rows.filter(Q(~Q(**dict.fromkeys(GROUP_PROSE, "")), *shown, _connector=Q.OR))

@@ -22,7 +22,7 @@ from carnaval.core.lists.labels import with_labels
 from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.records.duplicates import successor
 from consulta.public import structured
-from consulta.public.addresses import address, address_of
+from consulta.public.addresses import address, address_of, with_pages
 from consulta.results_page import Pager, page_number, pager
 
 MAX_LISTED = 2000
@@ -60,7 +60,7 @@ def record_page(
     """`context` takes the request and the record. The address of a merged record leads to the one that was kept."""
 
     def view(request: HttpRequest, pk: int) -> HttpResponse:
-        record = public(model.objects, *relations).filter(pk=pk).first()
+        record = with_labels(with_pages(model), relations).filter(pk=pk).first()
         if record is None:
             if (kept := successor(model.objects.public(), pk)) is None:
                 raise Http404

@@ -8,7 +8,7 @@ from django.urls import reverse
 from archivo.choices import TipoSoporte
 from archivo.models import Documento
 from carnaval.core.models import Record
-from consulta.public.addresses import ROUTES, address
+from consulta.public.addresses import ROUTES, address, with_pages
 from entidades.models import AgrupacionAnio
 from eventos.choices import TipoEvento
 from eventos.models import Evento
@@ -30,7 +30,7 @@ class _Records(Sitemap[int]):
         self._model = model
 
     def items(self) -> QuerySet[Record, int]:
-        rows = self._model.objects.public().exclude(_LEFT_OUT.get(self._model, Q()))
+        rows = with_pages(self._model).exclude(_LEFT_OUT.get(self._model, Q()))
         return rows.order_by("pk").values_list("pk", flat=True)
 
     def location(self, item: int) -> str:

@@ -24,6 +24,7 @@ from intercambio.importing.disclosing import disclosures, is_agreed
 from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import LOADING_ORDER
 from intercambio.importing.kinds.twins import DOUBTFUL
+from intercambio.importing.loading.doubting import Doubting
 from intercambio.importing.loading.loader import Loader
 from intercambio.importing.loading.repeats import Repeats
 from intercambio.importing.loading.returns import Returns
@@ -100,6 +101,7 @@ class _Run:
         self._sources, self._options, self._report, self._progress = sources, options, report, progress
         self._total = sum(source.size for source in sources)
         self._refused: list[tuple[Source, refused.Faults]] = []
+        self._doubting: list[tuple[Source, Doubting]] = []
         self._is_return = False
 
     def store(self, record: Importacion) -> None:
@@ -120,6 +122,8 @@ class _Run:
             repeats = {kind.name: Repeats(kind) for kind in LOADING_ORDER}
             for source in self._sources:
                 self._load(source, draft, repeats[source.layout.kind.name])
+        for source, doubting in self._doubting:
+            report.warnings += map(source.problem, doubting.warnings())
         disclosed = disclosures(lookout, record.ficheros)
         report.warnings[:0] = disclosed
         may_be_stored &= is_agreed(disclosed, options.seen)
@@ -147,6 +151,7 @@ class _Run:
         draft.memory.open(kind.name, source.name, cells, is_apart=kind.is_archival)
         returns = Returns(kind, draft, source.layout)
         self._is_return |= returns.are_any
+        self._doubting.append((source, doubting := Doubting(kind)))
         for row in Loader(kind, draft, repeats, returns).load(kind.prepare(source.layout.rows)):
             report.rows += 1
             if row.errors:
@@ -155,6 +160,7 @@ class _Run:
                 faults[row.number] = (problems, row.position)
             else:
                 report.changes += row.changes
+                doubting.note(row)
                 for warning in row.warnings:
                     warned[warning.code] += kind.is_archival and warning.code not in _NEVER_COUNTED
                     if warned[warning.code] <= _MAX_ALIKE:

@@ -4,9 +4,9 @@ from functools import partial
 
 from archivo.models import Documento
 from carnaval.core.admin.registry import Home, SitePage, extend, extend_site
-from entidades.models import AgrupacionAnio
 from taller.admin import bulk, duplicates, filters, home, merge, queue, reports, tree
 from taller.duplicates.finding import MERGEABLE
+from taller.reports import worklists
 from taller.reports.gaps import SUBJECTS
 
 extend_site(
@@ -36,5 +36,6 @@ for _kind in MERGEABLE.values():
         actions=[merge.merge_selected],
         list_tools=[partial(queue.queue_tool, _kind)],
     )
-extend(AgrupacionAnio, filters=[filters.WorklistFilter])
-extend(Documento, tools=[tree.tree_tool], actions=bulk.ACTIONS, filters=[filters.WorklistFilter])
+for _model in worklists.MODELS:
+    extend(_model, filters=[filters.WorklistFilter])
+extend(Documento, tools=[tree.tree_tool], actions=bulk.ACTIONS)

@@ -31,7 +31,7 @@ from taller.admin.filters import worklist_url
 from taller.duplicates.identities import incomplete_people
 from taller.reports import gaps, statistics
 from taller.reports.selection import Selection
-from taller.reports.worklists import worklists
+from taller.reports.worklists import totals, worklists
 
 _YEARS_SHOWN = 6
 _CHANGES_SHOWN = 8
@@ -111,7 +111,8 @@ def _starts(request: HttpRequest) -> list[tuple[Link, str]]:
 
 def _pending(user: Requester) -> list[tuple[Link, int]]:
     offered = [each for each in worklists(user).values() if may_view(user, each.model)]
-    pending = [(Link(each.title, worklist_url(each)), _total(each.slug, user, each.size)) for each in offered]
+    sizes = totals(offered, lambda each: _total(each.slug, user, each.size))
+    pending = [(Link(each.title, worklist_url(each)), size) for each, size in sizes]
     if queue.may_review(user, Persona):
         pending.append((Link(_("Identidades incompletas"), address("incomplete")), incomplete_people().count()))
     return pending

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from urllib.parse import urlencode
 
 from django.contrib import admin
+from django.contrib.auth.models import User
 from django.urls import URLResolver, get_resolver
 from django.utils.regex_helper import normalize
 
@@ -19,10 +20,10 @@ from consulta.public.sitemaps import SECTIONS
 from intercambio.standards.dublin_core import identifier
 from intercambio.standards.formats import FORMATS
 from medios.models import Fichero
-from taller.admin.filters import gap_list_url
+from taller.admin.filters import gap_list_url, worklist_url
 from taller.reports.gaps import SUBJECTS, TYPES
 from taller.reports.selection import Selection
-from taller.reports.worklists import SLUGS
+from taller.reports.worklists import worklists
 from tests.leaks.worlds import MERGED_ID, TRACE, WORD, hidden, neighbours
 from tests.support import each_once, effort, live_schema
 
@@ -166,9 +167,9 @@ def by_workbench():
         yield f"/admin/taller/carencias/?clase={subject}{suffix}"
     yield from (f"/api/v1/informes/carencias/?clase={subject}" for subject in SUBJECTS)
     yield "/admin/taller/estadisticas/?formato=xlsx"
-    for slug in SLUGS:
+    for slug, worklist in worklists(User(is_staff=True, is_superuser=True)).items():
         yield f"/api/v1/informes/pendientes/registros/?lista={slug}"
-        yield from (f"/admin/{page}/?pendiente={slug}" for page in ("archivo/documento", "entidades/agrupacionanio"))
+        yield worklist_url(worklist)
     for pk in (1, 2, 4, 5, 6):
         yield from (f"/admin/taller/arbol/?abrir={pk}", f"/admin/taller/arbol/rama/?padre={pk}")
 

@@ -113,6 +113,9 @@ def fill_with_secrets(folder):
         Documento.objects.get(pk=pk).entidades_tratadas.set(entities)
     # Only an unpublished letter names her.
     Documento.objects.get(pk=6).entidades_tratadas.add(Persona.objects.create(alias="Ella", identidad_incompleta=True))
+    # Two public documents that are doubtful only for the hidden piece that they record.
+    Musica.objects.filter(pk=1).update(genero_musica="tango")
+    Documento.objects.filter(pk=14).update(fechas="1991")
     _fill_media(folder)
     for kept in (Persona.objects.get(pk=15), Tema.objects.get(pk=1), AgrupacionAnio.objects.get(pk=7)):
         mergeable(type(kept)).fusion.objects.create(conservado_id=kept.pk, id_anterior=MERGED_ID)

@@ -65,7 +65,7 @@ def test_the_worklists(api, admin_client, editor):
     totals = {each["lista"]: each["total"] for each in api.get(f"{API}pendientes/").json()}
     assert totals == {
         "sin-describir": Documento.objects.count() - 1,
-        "sin-digitalizar": 10,
+        "sin-digitalizar": 8,
         "sin-verificar": 8,
         "sin-obras": 2,
     }

@@ -22,6 +22,7 @@ from carnaval.core.admin.editing import staleness
 from carnaval.core.admin.editing.asking import DECLINED, UnconfirmedError
 from carnaval.core.admin.editing.deleting import DeletingAdmin, discard_messages
 from carnaval.core.admin.editing.forms import RecordForm, RecordFormSet, show_refusal
+from carnaval.core.admin.editing.notices import notices_on_page
 from carnaval.core.admin.editing.suggestions import suggestions_view
 from carnaval.core.admin.history import HistoryAdmin
 from carnaval.core.admin.lists import ListAdmin
@@ -198,10 +199,13 @@ class RecordAdmin(DeletingAdmin[_R], HistoryAdmin[_R], ListAdmin[_R]):
         if obj:
             # The form has written its unsaved values into that instance.
             record = self.get_queryset(request).get(pk=obj.pk)
+            formsets = [inline.formset for inline in context["inline_admin_formsets"]]
+            # Just after saving, they are among the messages.
+            said = {str(message) for message in messages.get_messages(request)}
+            context["notices"] = [each for each in notices_on_page(record, formsets, request.user) if each not in said]
             if request.method == "POST":
                 context["shown_values"] = getattr(request, "shown_values", "")
             elif self.has_change_permission(request):
-                formsets = (inline.formset for inline in context["inline_admin_formsets"])
                 context["shown_values"] = staleness.Page(context["adminform"].form, formsets).token()
             panels = (make(request, record) for make in self.panels)
             context["subtitle"], context["original"] = str(record), record
@@ -236,9 +240,8 @@ class RecordAdmin(DeletingAdmin[_R], HistoryAdmin[_R], ListAdmin[_R]):
             self.save_formset(request, form, formset, change)
         settle()
         form.instance.refresh_from_db()
-        for notice in form.instance.notices():
-            if self.visible(request, [notice.field]):
-                self.message_user(request, notice.message, messages.WARNING)
+        for notice in notices_on_page(form.instance, formsets, request.user):
+            self.message_user(request, notice, messages.WARNING)
 
 
 class TermAdmin(RecordAdmin[_R]):

@@ -22,6 +22,7 @@ from carnaval.core.lists.fetching import fetch_list
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.lists.paths import is_list, path_of
 from carnaval.core.models import EMPTY_CODES, Notice, Record
+from carnaval.core.records.doubts import doubts_about
 from carnaval.core.rules import Violation
 from carnaval.core.rules.definition import clause_requiring
 from carnaval.core.visibility import privacy
@@ -169,7 +170,8 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
 
     @extend_schema_field(AvisoSerializer(many=True))
     def get_avisos(self, record: Record) -> Iterable[object]:
-        notices = [notice for notice in record.notices() if self.shows_notice(notice.field)]
+        found = (*record.notices(), *vars(record).get("_doubts", ()))
+        notices = [notice for notice in found if self.shows_notice(notice.field)]
         return AvisoSerializer(notices, many=True).data if notices else []
 
     def shows_notice(self, field: str) -> bool:
@@ -180,6 +182,11 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
         records = list(self.prepared(rows))
         for path in self._relations(lists=True):
             fetch_list(records, path, self.context["request"].user)
+        if self.only is None or "avisos" in self.only:
+            is_insider = privacy.sees_private(self.context["request"].user)
+            doubts = doubts_about(self._model, [record.pk for record in records], is_insider=is_insider)
+            for record in records:
+                vars(record)["_doubts"] = doubts.get(record.pk, ())
         return records
 
     def prepared(self, rows: models.QuerySet[_R]) -> models.QuerySet[_R]:

@@ -11,6 +11,7 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from carnaval.core.history import triggers as history
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.hooks import Hook
+from carnaval.core.records import doubts
 from carnaval.core.rules import triggers as rules
 from carnaval.core.visibility import upkeep
 
@@ -71,4 +72,4 @@ def _fingerprint(script: str) -> str:
 
 
 def _script() -> str:
-    return rules.script(tracked_tables(), FOLLOWERS.run()) + history.script()
+    return rules.script(tracked_tables(), FOLLOWERS.run()) + history.script() + doubts.script()

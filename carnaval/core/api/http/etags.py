@@ -32,7 +32,8 @@ def _tags(header: str) -> set[str]:
 
 
 def _version(whole: Mapping[str, object]) -> str:
-    return _digest(_without_labels(whole))
+    # An `aviso` may come from a change to another record.
+    return _digest(_without_labels({**whole, "avisos": []}))
 
 
 def _without_labels(value: object) -> object:
