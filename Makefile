@@ -77,7 +77,7 @@ $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml
 	touch $@
 
 # The packages of the TypeScript example. Without npm, or if they cannot be fetched, its test skips.
-node: $(if $(shell command -v npm),examples/typescript/node_modules/.package-lock.json)
+node: $(if $(shell command -v npm 2>/dev/null),examples/typescript/node_modules/.package-lock.json)
 
 examples/typescript/node_modules/.package-lock.json: examples/typescript/package-lock.json
 	-cd examples/typescript && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error

@@ -63,7 +63,7 @@ _EXAMPLES = {
         {"notas": "Lleva una dedicatoria al dorso."},
     ),
     "DepositoLegal": _Example({"documento": 9, "deposito_legal": "CA 3-2021"}, {"anio": 2021}),
-    "Subida": _Example({"documento": 9}),
+    "Subida": _Example({"documento": 9, "fichero": "portada.jpg"}),
     "Fichero": _Example({"nombre": "portada.jpg"}, {"titular": "Ana Boya Faro"}),
     "Segmento": _Example({"documento": 9, "inicio": 750, "titulo": "Cuplé"}, {"resumen": "Con el estribillo."}),
     "ListaDeTiempos": _Example({"lista": "12:30 Pasodoble\n15:10 Cuplé"}),
@@ -79,7 +79,7 @@ _EXAMPLES = {
     "Anonimizar": _Example({"antes_de": "1990-01-01"}),
     "Inventario": _Example({"ubicacion": "Sala 2"}, {"ubicacion": "Sala 2, B"}),
     "Lecturas": _Example({"numeros": ["E000002"]}),
-    "Peticion": _Example({"dry_run": True}),
+    "Peticion": _Example({"fichero": "grupos.xlsx", "dry_run": True}),
 }
 # No record has it, so trying an example as it is changes none.
 NO_ID = 0
@@ -91,12 +91,9 @@ def add(result: Node, **_options: object) -> Node:
     """A postprocessing hook."""
     components = result["components"]["schemas"]
     for operation in (operation for path in result["paths"].values() for operation in path.values()):
-        for kind, sent in operation.get("requestBody", {}).get("content", {}).items():
+        for sent in operation.get("requestBody", {}).get("content", {}).values():
             if (example := _request(sent["schema"], operation["tags"][0])) is not None:
-                if kind == "multipart/form-data" and isinstance(example, dict):
-                    _fill_form(components[_name(sent["schema"])], example)
-                else:
-                    sent["example"] = example
+                sent["example"] = example
     for name, component in components.items():
         if is_record(component):
             given = _EXAMPLES[name].whole if name in _EXAMPLES else {}
@@ -123,13 +120,6 @@ def _request(schema: Node, route: str) -> object:
         return (one := _request(schema["oneOf"][0], route)) and [one]
     item = _request(schema["items"]["allOf"][0], route) if "items" in schema else None
     return [{"id": NO_ID, **item}] if isinstance(item, dict) else None
-
-
-def _fill_form(component: Node, values: Node) -> None:
-    """Swagger UI fills each box of a form by itself, with «string» if it has no example."""
-    for name, field in component["properties"].items():
-        if field.get("format") != "binary":
-            field["example"] = values.get(name, "")
 
 
 def _read(schema: Node, given: object, components: Node) -> object:

@@ -30,7 +30,7 @@ def catalan(folder, **messages):
 def test_every_message_in_the_code_is_translated(tmp_path):
     if not shutil.which("xgettext"):
         pytest.skip("Needs GNU gettext.")
-    skipped = shutil.ignore_patterns(".*", "tests", "docs", "static", "migrations", "__pycache__", "*.mo")
+    skipped = shutil.ignore_patterns(".*", "tests", "docs", "examples", "static", "migrations", "__pycache__", "*.mo")
     copy = shutil.copytree(ROOT, tmp_path / "copy", ignore=skipped)
     command = [sys.executable, "manage.py", "makemessages", "--locale", "en"]
     subprocess.run(command, cwd=copy, env=Archive(tmp_path / "home").env, check=True, capture_output=True)

@@ -1,16 +1,20 @@
-"""A typed client, generated from the released schema or the committed one, against a real server."""
+"""Typed clients against a real server: Python's, from the released schema too, and the guide's in TypeScript."""
 
 import json
+import os
 import re
+import shutil
 import subprocess
 import sys
 from importlib import import_module
 
 import pytest
 
+from tests.running.archive import ROOT
 from tests.support import released_schema
 from tools import schema
 
+EXAMPLE = ROOT / "examples/typescript"
 ROUTES = ("agrupaciones", "agrupaciones-anio", "obras", "letras")
 
 
@@ -84,3 +88,31 @@ def test_a_group_a_work_and_a_lyric(generated, demo_server, demo_token, name):
         assert [each.transcripcion for each in create(letras_create, [words, words])] == [verses, verses]
         refusal = agrupaciones_anio_create.sync(client=client, body=season)
         assert {error.code for error in refusal.errors} == {"agrupacion-nombre-unico"}
+
+
+def npm(script, **env):
+    command = [shutil.which("npm"), "run", "--silent", script]
+    done = subprocess.run(command, cwd=EXAMPLE, env={**os.environ, **env}, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.skipif(
+    not (shutil.which("npm") and (EXAMPLE / "node_modules").exists()),
+    reason="Needs Node.js, and `npm ci` in examples/typescript.",
+)
+def test_the_typescript_example_compiles_and_runs(demo_server, demo_token):
+    npm("build")
+    assert npm("start", CARNAVAL_URL=demo_server.url, CARNAVAL_TOKEN=demo_token).splitlines() == [
+        "Los últimos de la cola del churro (Cádiz): Nicomedes Poniente Erizo",
+        "200 Donados por la familia.",
+        "412 Someone changed it first.",
+        "copla.txt text/plain",
+        "anio-en-rango anio",
+        "204",
+    ]
+
+
+def test_the_example_does_not_silence_the_compiler():
+    code = re.sub(r'"[^"\n]*"|// [^@\n]*', "", (EXAMPLE / "example.ts").read_text(encoding="utf-8"))
+    assert re.findall(r"\bas\b|\bany\b|[\w)\]]!|@ts-", code) == []

@@ -9,5 +9,5 @@ class Command(makemessages.Command):
 
     def handle(self, *args: str, ignore_patterns: list[str], **options: object) -> None:
         settings.LOCALE_PATHS = [SHIPPED]
-        skipped = [*ignore_patterns, "tests", "benchmarks", "docs"]
+        skipped = [*ignore_patterns, "tests", "benchmarks", "docs", "examples"]
         super().handle(*args, **{**options, "ignore_patterns": skipped, "no_obsolete": True, "add_location": "never"})

@@ -1,4 +1,28 @@
+// Opening an operation takes seconds if each relation is followed to its whole record, and that one's to theirs.
+function shortenRelations(schemas) {
+  const brief = { $ref: "#/components/schemas/Relacion" };
+  for (const [name, schema] of Object.entries(schemas)) {
+    if (name.startsWith("RelacionCon")) schema.anyOf = [brief];
+    for (const field of Object.values(schema.properties ?? {})) {
+      if (field["x-expand"]) field.items = brief;
+    }
+  }
+}
+
+// Swagger UI ignores a form's example, and fills each box with "string" or its first choice, such as `publico`.
+function fillForms({ paths, components }) {
+  for (const path of Object.values(paths)) {
+    const form = path.post?.requestBody?.content["multipart/form-data"];
+    const fields = form ? components.schemas[form.schema.$ref.split("/").pop()].properties : {};
+    for (const [name, field] of Object.entries(fields)) {
+      if (field.format !== "binary") fields[name] = { allOf: [field], example: form.example[name] ?? "" };
+    }
+  }
+}
+
 const carnaval = () => ({
+  // A box that is left empty is not sent.
+  components: { ParameterIncludeEmpty: () => null },
   wrapComponents: {
     // Swagger UI knows nothing of x-tagGroups, so this puts each area's name before its first tag.
     OperationTag: (Tag, { React, specSelectors }) => (props) => {
@@ -11,14 +35,10 @@ const carnaval = () => ({
   statePlugins: {
     spec: {
       wrapActions: {
-        // It takes seconds to open an operation if it must follow each relation to its whole record, and that one's.
         updateJsonSpec: (update) => (spec) => {
-          const brief = { $ref: "#/components/schemas/Relacion" };
-          for (const [name, schema] of Object.entries(spec.components.schemas)) {
-            if (name.startsWith("RelacionCon")) schema.anyOf = [brief];
-            for (const field of Object.values(schema.properties ?? {})) {
-              if (field["x-expand"]) field.items = brief;
-            }
+          if (spec.paths) {
+            shortenRelations(spec.components.schemas);
+            fillForms(spec);
           }
           return update(spec);
         },

@@ -1,5 +1,7 @@
 """An archivist's first steps, in Chromium, against the real server."""
 
+import re
+
 from playwright.sync_api import expect
 
 
@@ -28,6 +30,17 @@ def test_a_rule_keeps_the_form_and_the_api_has_its_browser(page):
 
     page.goto("/api/docs/")
     expect(page.get_by_role("link", name="agrupaciones-anio")).to_be_visible()
+    expect(page.get_by_role("heading", name="Cómo obtener un token")).to_be_visible()
+    expect(page.get_by_role("heading", name="Ficheros y grabaciones")).to_be_visible()
+    # Trying an upload sends only what the reader gave: a choice made for them would publish the file.
+    page.route("**/api/v1/ficheros/", lambda route: route.fulfill(status=201, json={}))
+    page.locator("#operations-tag-ficheros").click()
+    page.get_by_text("Adjunta un fichero a un documento").click()
+    page.get_by_role("button", name="Try it out").click()
+    page.locator("input[type=file]").set_input_files({"name": "a.txt", "mimeType": "text/plain", "buffer": b"a"})
+    page.get_by_role("button", name="Execute").click()
+    sent = page.locator(".curl-command pre").inner_text()
+    assert re.findall("-F '(.*?)[';]", sent) == ["documento=9", "fichero=@a.txt"]
 
 
 def test_two_archivists_at_once_and_the_way_back(page):

@@ -14,6 +14,7 @@ from carnaval.core.api.schema.records import is_record
 from carnaval.web import reference
 from carnaval.web.examples import NO_ID
 from tests.carnaval.core.api.test_resources import VIEWS
+from tests.conftest import client_of
 from tests.support import error_codes, live_schema
 
 
@@ -66,13 +67,14 @@ def test_only_private_fields_and_expansions_may_be_missing():
     assert "dni" not in records["Persona"]["required"]
 
 
-def test_responses_meet_the_schema_with_every_relation_expanded(demo, api, visitor, components):
+def test_responses_meet_the_schema_with_every_relation_expanded(demo, api, visitor, editor, components):
     # Otherwise any expanded record would pass for a brief one.
     brief = {**components["schemas"]["Relacion"], "additionalProperties": False}
     strict = {**components, "schemas": {**components["schemas"], "Relacion": brief}}
+    clients = (api, visitor, client_of(editor))
     for route, view in VIEWS.items():
         described = live_schema()["paths"][f"/api/v1/{route}/"]["get"]["responses"]
-        for client in (api, visitor):
+        for client in clients:
             response = client.get(f"/api/v1/{route}/")
             check(response.json(), described[str(response.status_code)], strict)
         names = ",".join(shapes.relations(view.serializer_class()))
@@ -104,14 +106,12 @@ def test_the_examples_of_answers_meet_the_schema(components):
 
 def send_example(api, path, method, pk=None):
     """As «Try it out» does, once the reader has typed an id."""
-    schema, url = live_schema(), path.replace("{id}", str(pk))
-    kind, sent = next(iter(schema["paths"][path][method]["requestBody"]["content"].items()))
-    if kind == "multipart/form-data":
-        fields = schema["components"]["schemas"][sent["schema"]["$ref"].rpartition("/")[2]]["properties"]
-        form = {name: field["example"] for name, field in fields.items() if field.get("example", "") != ""}
-        assert all("example" in field or field["format"] == "binary" for field in fields.values())
-        return api.post(url, {**form, "fichero": SimpleUploadedFile("temas.csv", b"tema\nEl mar\n")}, "multipart")
+    url = path.replace("{id}", str(pk))
+    kind, sent = next(iter(live_schema()["paths"][path][method]["requestBody"]["content"].items()))
     assert "example" in sent, f"Give {method} {path} an example, in carnaval/web/examples.py."
+    if kind == "multipart/form-data":
+        file = SimpleUploadedFile("temas.csv", b"tema\nEl mar\n")
+        return api.post(url, {**sent["example"], "fichero": file}, "multipart")
     body = json.dumps(sent["example"])
     assert len(body) < 200
     return api.generic(method, url, body.replace(f'"id": {NO_ID}', f'"id": {pk}'), "application/json")
