@@ -4,7 +4,7 @@ from django.dispatch import receiver
 
 from archivo.models import CodigoAnterior, DepositoLegal, Documento
 from carnaval.core.history.undoing.consequences import follows_by_itself
-from carnaval.core.records.signals import create_management_record
+from carnaval.core.records.signals import create_management_record, keeps
 from carnaval.core.text import fold
 
 post_save.connect(create_management_record, sender=Documento)
@@ -18,6 +18,7 @@ def _read_dates(instance: Documento, **kwargs: object) -> None:
 
 
 @receiver(pre_save, sender=Documento)
+@keeps("codigo-unico")
 def _remember_code(instance: Documento, raw: bool, update_fields: frozenset[str] | None, **kwargs: object) -> None:
     if raw or instance.pk is None or (update_fields and "codigo_referencia" not in update_fields):
         return

@@ -7,7 +7,10 @@ from carnaval.core.rules import constraints_of
 
 
 class FormaCantada(Term):
-    """A word, or an ending that starts with a hyphen, and how lyrics write it. A search takes them for the same."""
+    """A word, or an ending that starts with a hyphen, and how lyrics write it. A search takes them for the same.
+
+    Rules: docs/rules.md#formacantada
+    """
 
     nombre = models.CharField(
         _("forma normal"),

@@ -17,6 +17,8 @@ from eventos.choices import Moneda, TipoEvento
 
 
 class Evento(Record):
+    """A contest, an award, a tribute or an anniversary. Rules: docs/rules.md#evento"""
+
     nombre = models.CharField(_("nombre"), max_length=255)
     anio = models.IntegerField(_("año"))
     tipo_evento = models.CharField(_("tipo de evento"), max_length=20, choices=TipoEvento)
@@ -47,6 +49,8 @@ class Evento(Record):
 
 
 class Concurso(Kind, Evento):
+    """An event with prizes and entries, for one category. Rules: docs/rules.md#concurso"""
+
     categoria = models.CharField(
         _("categoría"),
         max_length=120,
@@ -62,6 +66,8 @@ class Concurso(Kind, Evento):
 
 
 class Premio(Record):
+    """What a contest gives for one place in one modalidad. Rules: docs/rules.md#premio"""
+
     concurso = models.ForeignKey(Concurso, models.CASCADE, verbose_name=_("concurso"), related_name="premios")
     modalidad = models.ForeignKey(Modalidad, models.PROTECT, verbose_name=_("modalidad"), related_name="premios")
     puesto = OrdinalField(_("puesto"))
@@ -120,6 +126,8 @@ class ParticipacionQuerySet(RecordQuerySet["Participacion"]):
 
 
 class Participacion(Record):
+    """A group's entry in a contest. Rules: docs/rules.md#participacion"""
+
     agrupacion_anio = models.ForeignKey(
         AgrupacionAnio, models.CASCADE, verbose_name=_("agrupación"), related_name="participaciones"
     )

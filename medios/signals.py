@@ -6,6 +6,7 @@ from archivo.models import Documento, GestionDocumento
 from carnaval.core.history.losses import no_secret
 from carnaval.core.history.undoing.recovering import announce_return
 from carnaval.core.history.undoing.signals import returned
+from carnaval.core.records.signals import keeps
 from carnaval.core.rules.change import follow_up
 from carnaval.core.text import fold
 from medios.models import Fichero
@@ -31,11 +32,13 @@ class _LeftWithoutFiles:
 
 
 @receiver(post_delete, sender=Fichero)
+@keeps("documento-localizado")
 def _note_document(instance: Fichero, **kwargs: object) -> None:
     follow_up(_LeftWithoutFiles).ids.add(instance.documento_id)
 
 
 @receiver(returned, sender=Fichero)
+@keeps("documento-localizado")
 def _fill_again(instance: Fichero, **kwargs: object) -> None:
     document = Documento.objects.get(pk=instance.documento_id)
     if not document.is_real:

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from archivo.models import Documento
 from archivo.models.dated import YEAR_FIELDS
 from carnaval.core.db.remembering import take_stored, untouched_fields
-from carnaval.core.records.signals import on
+from carnaval.core.records.signals import keeps, on
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.rules.protection import protected_by
 from entidades.models import AgrupacionAnio
@@ -35,6 +35,7 @@ def _changes(instance: Model, *names: str) -> bool:
 
 
 @on(pre_save, AgrupacionAnio)
+@keeps("documento-titulo")
 def _follow_group(instance: AgrupacionAnio, is_new: bool = False, **kwargs: object) -> None:
     if not is_new and _changes(instance, *followed_fields(instance)):
         # Waits for whoever is adding works or pieces with the old name, and so sees them.
@@ -61,6 +62,14 @@ def _keep_description(instance: Described, raw: bool, **kwargs: object) -> None:
 
 
 @on(pre_save, Obra)
+@keeps(
+    "obra-signatura-unica",
+    "documento-principal",
+    "documento-obligatorios",
+    "documento-nivel",
+    "codigo-signatura",
+    "codigo-unico",
+)
 def _prepare_work(instance: Obra, raw: bool, is_new: bool = False, **kwargs: object) -> None:
     if is_moved := not is_new and _changes(instance, *followed_fields(instance)):
         follow(documents_of_works([instance.pk]))
@@ -76,6 +85,14 @@ def _prepare_work(instance: Obra, raw: bool, is_new: bool = False, **kwargs: obj
 
 
 @on(pre_save, Componente)
+@keeps(
+    "componente-signatura-unica",
+    "documento-principal",
+    "documento-obligatorios",
+    "documento-nivel",
+    "codigo-signatura",
+    "codigo-unico",
+)
 def _prepare_piece(instance: Piece, raw: bool, is_new: bool = False, **kwargs: object) -> None:
     if is_moved := not is_new and _changes(instance, *followed_fields(instance)):
         follow(instance.documentos.all())
@@ -108,6 +125,7 @@ def _describe(record: Described, *, is_moved: bool) -> None:
 
 
 @on(post_save, Described)
+@keeps("documento-principal")
 def _finish(instance: Described, created: bool, raw: bool, **kwargs: object) -> None:
     if raw:
         return
@@ -121,6 +139,7 @@ def _finish(instance: Described, created: bool, raw: bool, **kwargs: object) -> 
 
 
 @on(pre_delete, Described)
+@keeps("documento-anclado")
 def _protect_documents(instance: Described, **kwargs: object) -> None:
     kept = [d for d in instance.documentos.all() if d.is_real or d.pk != instance.documento_id]
     if kept:
@@ -128,10 +147,12 @@ def _protect_documents(instance: Described, **kwargs: object) -> None:
 
 
 @on(post_delete, Described)
+@keeps("documento-anclado")
 def _delete_placeholder(instance: Described, **kwargs: object) -> None:
     Documento.objects.filter(pk=instance.documento_id).delete()
 
 
+@keeps("codigo-signatura")
 def _follow_links(
     sender: type[Model],
     instance: Documento | Described | Evento,

@@ -49,7 +49,10 @@ class DocumentoQuerySet(DatedQuerySet["Documento"]):
 
 
 class Documento(Dated, Description):
-    """A unit of description. Its links to works, pieces and events belong to those apps."""
+    """A unit of description. Its links to works, pieces and events belong to those apps.
+
+    Rules: docs/rules.md#documento
+    """
 
     otros_identificadores = NamesField(
         verbose_name=_("otros identificadores"),
@@ -190,7 +193,10 @@ class GestionDocumento(ManagementRecord):
 
 
 class CodigoAnterior(Record):
-    """A reference code that a document once had. It may be cited in print, so it keeps working."""
+    """A reference code that a document once had. It may be cited in print, so it keeps working.
+
+    Rules: docs/rules.md#codigoanterior
+    """
 
     documento = models.ForeignKey(Documento, models.CASCADE, related_name="codigos_anteriores")
     codigo = models.CharField(_("código"), max_length=255)
@@ -209,6 +215,8 @@ class CodigoAnterior(Record):
 
 
 class DepositoLegal(Record):
+    """One of a document's legal deposit numbers. Rules: docs/rules.md#depositolegal"""
+
     documento = models.ForeignKey(
         Documento, models.CASCADE, verbose_name=_("documento"), related_name="depositos_legales"
     )

@@ -77,7 +77,7 @@ class Concepto(Term):
 
 
 class Descriptor(Concepto):
-    """What kind of thing a document is."""
+    """What kind of thing a document is. Rules: docs/rules.md#descriptor"""
 
     documentos: "ManyRelatedManager[Documento, models.Model]"
 
@@ -90,7 +90,7 @@ class Descriptor(Concepto):
 
 
 class Tema(Concepto):
-    """What a lyric or a design is about."""
+    """What a lyric or a design is about. Rules: docs/rules.md#tema"""
 
     class Meta(Concepto.Meta):
         verbose_name = _("tema")

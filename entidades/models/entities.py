@@ -32,7 +32,7 @@ def _flag(label: StrOrPromise, help_text: StrOrPromise) -> "models.BooleanField[
 
 
 class Entidad(Record):
-    """Anyone who can be an author or a maker."""
+    """Anyone who can be an author or a maker. Rules: docs/rules.md#entidad"""
 
     tipo_entidad = models.CharField(_("tipo de entidad"), max_length=20, choices=TipoEntidad, editable=False)
 
@@ -69,6 +69,8 @@ class Entidad(Record):
 
 
 class Persona(Kind, Authority, Entidad):
+    """An author, a maker or a member of a group. Rules: docs/rules.md#persona"""
+
     nombre = models.CharField(_("nombre"), max_length=200, blank=True)
     apellido1 = models.CharField(_("primer apellido"), max_length=120, blank=True)
     apellido2 = models.CharField(_("segundo apellido"), max_length=120, blank=True)
@@ -149,6 +151,8 @@ class Persona(Kind, Authority, Entidad):
 
 
 class Empresa(Kind, Authority, Entidad):
+    """A company, an institution or a family. Rules: docs/rules.md#empresa"""
+
     nombre = models.CharField(_("nombre"), max_length=255)
     variantes = NamesField()
     tipo_empresa = models.CharField(
@@ -189,7 +193,7 @@ class Empresa(Kind, Authority, Entidad):
 
 
 class Agrupacion(Kind, Authority, Entidad):
-    """A group across its years. Each year's name and members are an AgrupacionAnio."""
+    """A group across its years. Each year's name and members are an AgrupacionAnio. Rules: docs/rules.md#agrupacion"""
 
     alias = models.CharField(
         _("alias"), max_length=200, blank=True, help_text=_("Cómo se conoce al grupo de un año para otro.")

@@ -5,6 +5,8 @@ from carnaval.core.rules import constraints_of
 
 
 class Modalidad(Term):
+    """A sort of group: coro, chirigota, comparsa. Rules: docs/rules.md#modalidad"""
+
     seeded_count = 16
 
     class Meta(Term.Meta):
@@ -14,6 +16,8 @@ class Modalidad(Term):
 
 
 class Instrumento(Term):
+    """What a group may play. Rules: docs/rules.md#instrumento"""
+
     seeded_count = 7
 
     class Meta(Term.Meta):
@@ -23,6 +27,8 @@ class Instrumento(Term):
 
 
 class Actividad(Term):
+    """A company's line of work. Rules: docs/rules.md#actividad"""
+
     seeded_count = 8
 
     class Meta(Term.Meta):

@@ -13,7 +13,10 @@ from entidades.models.years import AgrupacionAnio
 
 
 class Rol(Record):
-    """What a person did in a group. The three kinds share a table, so that an index keeps them apart."""
+    """What a person did in a group. The three kinds share a table, so that an index keeps them apart.
+
+    Rules: docs/rules.md#rol
+    """
 
     agrupacion_anio = models.ForeignKey(
         AgrupacionAnio, models.CASCADE, verbose_name=_("agrupación"), related_name="roles"
@@ -61,6 +64,8 @@ class Rol(Record):
 
 
 class Cargo(Kind, Rol):
+    """A post in a group. Rules: docs/rules.md#cargo"""
+
     kind = {"tipo_rol": TipoRol.CARGO}
     objects: ClassVar[KindManager[Self]] = KindManager()
 
@@ -72,6 +77,8 @@ class Cargo(Kind, Rol):
 
 
 class Voz(Kind, Rol):
+    """A singer in a group. Rules: docs/rules.md#voz"""
+
     kind = {"tipo_rol": TipoRol.VOZ}
     objects: ClassVar[KindManager[Self]] = KindManager()
 
@@ -83,6 +90,8 @@ class Voz(Kind, Rol):
 
 
 class Orquesta(Kind, Rol):
+    """A player in a group. Rules: docs/rules.md#orquesta"""
+
     kind = {"tipo_rol": TipoRol.ORQUESTA}
     objects: ClassVar[KindManager[Self]] = KindManager()
 
@@ -94,7 +103,10 @@ class Orquesta(Kind, Rol):
 
 
 class UsoInstrumento(Record):
-    """How many of an instrument a group used, counting those that its Orquesta roles play."""
+    """How many of an instrument a group used, counting those that its Orquesta roles play.
+
+    Rules: docs/rules.md#usoinstrumento
+    """
 
     agrupacion_anio = models.ForeignKey(
         AgrupacionAnio, models.CASCADE, verbose_name=_("agrupación"), related_name="usos_instrumento"

@@ -13,7 +13,7 @@ from entidades.models.lookups import Modalidad
 
 
 class AgrupacionAnio(Record):
-    """A group as it came out in one year, under that year's name."""
+    """A group as it came out in one year, under that year's name. Rules: docs/rules.md#agrupacionanio"""
 
     agrupacion = models.ForeignKey(
         Agrupacion,
@@ -67,6 +67,8 @@ class AgrupacionAnio(Record):
 
 
 class GestionInformacion(ManagementRecord):
+    """How a group's year was verified. Rules: docs/rules.md#gestioninformacion"""
+
     agrupacion_anio = models.OneToOneField(AgrupacionAnio, models.CASCADE, primary_key=True, related_name="gestion")
     en_prensa = models.BooleanField(_("consta en prensa"), default=False)
     en_documento_oficial = models.BooleanField(_("consta en un documento oficial"), default=False)

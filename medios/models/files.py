@@ -21,7 +21,10 @@ MEASURED = ("sha256", "tamanio", "tipo_mime", "duracion")
 
 
 class Fichero(Record):
-    """A file of a document. Its bytes are in the store, under their SHA-256, and stay there when it is deleted."""
+    """A file of a document. Its bytes are in the store, under their SHA-256, and stay there when it is deleted.
+
+    Rules: docs/rules.md#fichero
+    """
 
     documento = models.ForeignKey(Documento, models.CASCADE, verbose_name=_("documento"), related_name="ficheros")
     orden = OrdinalField(_("orden"), null=True, blank=True, help_text=_("En blanco, va al final."))

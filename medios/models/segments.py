@@ -17,7 +17,10 @@ from obras.models import Letra, Musica
 
 
 class Segmento(Record):
-    """A stretch of a recording. It points to the piece performed, and changes none of the document's links."""
+    """A stretch of a recording. It points to the piece performed, and changes none of the document's links.
+
+    Rules: docs/rules.md#segmento
+    """
 
     documento = models.ForeignKey(Documento, models.CASCADE, verbose_name=_("documento"), related_name="segmentos")
     fichero = models.ForeignKey(

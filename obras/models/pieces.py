@@ -99,6 +99,8 @@ def _spanish_names(model: type[Componente]) -> tuple[str, dict[str, str]]:
 
 
 class Letra(Componente):
+    """A lyric: a piece of a literary work. Rules: docs/rules.md#letra"""
+
     signatura = CountField(_("signatura"), blank=True, help_text=_SIGNATURA_HELP)
     genero_letra = models.CharField(_("género"), max_length=20, choices=GeneroLetra)
     transcripcion = models.TextField(_("transcripción"), blank=True)
@@ -125,6 +127,8 @@ class Letra(Componente):
 
 
 class Musica(Componente):
+    """A tune: a piece of a musical work. Rules: docs/rules.md#musica"""
+
     signatura = models.CharField(_("signatura"), max_length=20, blank=True, help_text=_SIGNATURA_HELP)
     genero_musica = models.CharField(_("género"), max_length=20, choices=GeneroMusica)
 
@@ -139,6 +143,8 @@ class Musica(Componente):
 
 
 class Disenio(Componente):
+    """A costume, a prop or a backdrop: a piece of a graphic work. Rules: docs/rules.md#disenio"""
+
     signatura = models.CharField(_("signatura"), max_length=20, blank=True, help_text=_SIGNATURA_HELP)
     tipo_disenio = models.CharField(_("tipo de diseño"), max_length=20, choices=TipoDisenio)
     temas = LinksField(Tema, verbose_name=_("temas"), related_name="disenios", blank=True)
@@ -162,7 +168,7 @@ PIECE_MODELS: dict[str, type[Piece]] = {
 
 
 class Creacion(Record):
-    """Who made a design, as opposed to who thought of it."""
+    """Who made a design, as opposed to who thought of it. Rules: docs/rules.md#creacion"""
 
     disenio = models.ForeignKey(Disenio, models.CASCADE, verbose_name=_("diseño"), related_name="creaciones")
     entidad = models.ForeignKey(Entidad, models.PROTECT, verbose_name=_("entidad"), related_name="creaciones")

@@ -15,7 +15,10 @@ from obras.models.described import Described
 
 
 class Obra(Described):
-    """A group's lyrics, music or look for one year, or a work with no group, such as a pregón."""
+    """A group's lyrics, music or look for one year, or a work with no group, such as a pregón.
+
+    Rules: docs/rules.md#obra
+    """
 
     tipo_obra = models.CharField(_("tipo de obra"), max_length=20, choices=TipoObra)
     agrupacion_anio = models.ForeignKey(
@@ -74,6 +77,8 @@ _KindManager = KindManager.from_queryset(DatedQuerySet)
 
 
 class Literaria(Kind, Obra):
+    """A work that holds lyrics. Rules: docs/rules.md#literaria"""
+
     kind = {"tipo_obra": TipoObra.LITERARIA}
     objects: ClassVar[KindManager[Self]] = _KindManager()
 
@@ -85,6 +90,8 @@ class Literaria(Kind, Obra):
 
 
 class Musical(Kind, Obra):
+    """A work that holds music. Rules: docs/rules.md#musical"""
+
     kind = {"tipo_obra": TipoObra.MUSICAL}
     objects: ClassVar[KindManager[Self]] = _KindManager()
 
@@ -96,6 +103,8 @@ class Musical(Kind, Obra):
 
 
 class Grafica(Kind, Obra):
+    """A work that holds designs. Rules: docs/rules.md#grafica"""
+
     kind = {"tipo_obra": TipoObra.GRAFICA}
     objects: ClassVar[KindManager[Self]] = _KindManager()
 
@@ -107,7 +116,10 @@ class Grafica(Kind, Obra):
 
 
 class ContadorSignatura(Record):
-    """One row. Unlike a sequence, it rolls back with a refused change and travels in a dump."""
+    """One row. Unlike a sequence, it rolls back with a refused change and travels in a dump.
+
+    Rules: docs/rules.md#contadorsignatura
+    """
 
     ultima = CountField(_("última signatura asignada"), default=0)
 

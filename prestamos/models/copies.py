@@ -17,6 +17,8 @@ from prestamos.models.numbered import Numbered
 
 
 class TipoEjemplar(Term):
+    """A class of copy, for loan policies. Rules: docs/rules.md#tipoejemplar"""
+
     is_for_staff = True
 
     class Meta(Term.Meta):
@@ -40,7 +42,10 @@ class EjemplarQuerySet(RecordQuerySet["Ejemplar"]):
 
 
 class Ejemplar(Numbered):
-    """A physical copy. One tape may carry several documents, or none that is described yet."""
+    """A physical copy. One tape may carry several documents, or none that is described yet.
+
+    Rules: docs/rules.md#ejemplar
+    """
 
     documentos = LinksField(Documento, verbose_name=_("documentos"), related_name="ejemplares", blank=True)
     tipo_ejemplar = models.ForeignKey(

@@ -18,6 +18,8 @@ _ANY = _("En blanco, cualquiera.")
 
 
 class Politica(Record):
+    """The days, loans and renewals allowed, by type of reader and of copy. Rules: docs/rules.md#politica"""
+
     tipo_lector = models.ForeignKey(
         TipoLector,
         models.PROTECT,
@@ -79,6 +81,8 @@ class PrestamoQuerySet(RecordQuerySet["Prestamo"]):
 
 
 class Prestamo(Record):
+    """A loan of one copy. Rules: docs/rules.md#prestamo"""
+
     ejemplar = models.ForeignKey(Ejemplar, models.PROTECT, verbose_name=_("ejemplar"), related_name="prestamos")
     lector = models.ForeignKey(
         Lector, models.PROTECT, verbose_name=_("lector"), related_name="prestamos", null=True, blank=True

@@ -10,6 +10,8 @@ from prestamos.models.numbered import Numbered
 
 
 class TipoLector(Term):
+    """A class of reader, for loan policies. Rules: docs/rules.md#tipolector"""
+
     is_for_staff = True
 
     class Meta(Term.Meta):
@@ -19,7 +21,7 @@ class TipoLector(Term):
 
 
 class Lector(Numbered):
-    """A person, or an institution that borrows for an exhibition."""
+    """A person, or an institution that borrows for an exhibition. Rules: docs/rules.md#lector"""
 
     nombre = models.CharField(_("nombre"), max_length=200)
     apellidos = models.CharField(_("apellidos"), max_length=200, blank=True)

@@ -1,6 +1,6 @@
 """A rule is an id and its clauses. Each clause has a message, and a check that the database enforces."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from importlib import import_module
@@ -175,6 +175,8 @@ class Rule:
             raise ValueError(f"Rule {id} is defined twice.")
         self.id = id
         self.clauses: list[Clause] = []
+        # The signal receivers that write what it asks for, so that an ordinary save meets it.
+        self.keepers: list[Callable[..., object]] = []
         RULES[id] = self
         self.extend(*clauses)
 

@@ -12,7 +12,8 @@ from carnaval.core.visibility.requester import Requester
 
 def notices_on_page(record: Record, formsets: Iterable[RecordFormSet], user: Requester) -> list[str]:
     model, is_insider = type(record), sees_private(user)
-    of_rows, told = [], set()
+    of_rows: list[str] = []
+    told: set[str] = set()
     for formset in formsets:
         if may_be_doubted(formset.model):
             rows = formset.model.objects.visible_to(user).filter(**{formset.fk.name: record})
