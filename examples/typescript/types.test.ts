@@ -39,6 +39,7 @@ export async function calls(api: Client<paths>, person: Schemas["Persona"], lyri
 
   for (const id of [lyric.id, "4"]) await api.GET("/api/v1/letras/{id}/", { params: { path: { id } } });
   await api.GET("/api/v1/letras/", { params: { query: { autor: person.id, temas: lyric.temas[0]?.id } } });
+  await api.GET("/api/v1/letras/", { params: { query: { anio__in: [2018, 2019], genero_letra__in: ["tango"] } } });
   await api.GET("/api/v1/buscar/", { params: { query: { tema: lyric.temas[0]?.id, modalidad: "coro" } } });
 
   await api.PATCH("/api/v1/letras/", { body: [lyric, { id: 4, titulo: "Otro", if_match: "x" }] });

@@ -17,6 +17,10 @@ _SHAPING = [
     ),
     OpenApiParameter("expand", description="Relaciones que se dan enteras, separadas por comas: `roles.persona`."),
 ]
+# The released schema offered these, and generated clients have arguments for them.
+_ONLY_RELEASED = {
+    "/api/v1/buscar/": [OpenApiParameter("fields", description="No se admite.", deprecated=True), _SHAPING[1]]
+}
 _IF_MATCH = OpenApiParameter("If-Match", location="header", description="El ETag que se leyó.")
 _IF_NONE_MATCH = OpenApiParameter("If-None-Match", location="header", description="El ETag de la copia que se tiene.")
 _ETAG = OpenApiParameter("ETag", location="header", response=[200, 201, 202], description="La versión del registro.")
@@ -44,6 +48,8 @@ class CatalogueSchema(RecordSchema):
     def get_override_parameters(
         self,
     ) -> list[OpenApiParameter | serializers.Serializer[object] | type[serializers.Serializer[object]]]:
+        if self._action == "list" and not hasattr(self.view, "shape"):
+            return [*_ONLY_RELEASED.get(self.path, ())]
         if self._action in ("list", "retrieve"):
             return [*_SHAPING] if self._action == "list" else [*_SHAPING, _IF_NONE_MATCH, _ETAG]
         if self._action in ("create", "nuevo"):

@@ -58,6 +58,13 @@ def test_every_operation_is_worded_and_in_an_area():
     assert schema["paths"]["/api/v1/prestamos/{id}/renovar/"]["post"]["summary"] == "Renueva el préstamo"
 
 
+def test_a_list_offers_fields_only_if_it_takes_them(api):
+    for path, method, operation in operations():
+        offered = {each["name"] for each in operation.get("parameters", ()) if not each.get("deprecated")}
+        if method == "get" and "{" not in path and "fields" in offered:
+            assert api.get(path, {"fields": "id"}).status_code == 200, path
+
+
 def test_only_private_fields_and_expansions_may_be_missing():
     records = {name: each for name, each in live_schema()["components"]["schemas"].items() if is_record(each)}
     assert {"Persona", "Letra", "Importacion"} <= records.keys()
