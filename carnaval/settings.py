@@ -163,7 +163,7 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 200
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 
 FIXTURE_DIRS = [_PACKAGE / "_fixtures" if (_PACKAGE / "_fixtures").is_dir() else _PACKAGE.parent / "fixtures"]
-SERIALIZATION_MODULES = {"json": "carnaval.core.fixtures.json_format"}
+SERIALIZATION_MODULES = {"json": "intercambio.fixtures.json_format"}
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

@@ -8,12 +8,15 @@ class IntercambioConfig(AppConfig):
 
     def ready(self) -> None:
         from carnaval.core.history.erasing import erasing
+        from carnaval.core.models import NATURAL_KEYS
         from carnaval.web.health import WARNINGS
         from consulta.index.functions import LISTENERS
+        from intercambio.fixtures.finding import Finder
         from intercambio.importing.erasing import erase_copies
         from intercambio.importing.jobs import is_unattended
         from intercambio.standards.oai.ledger import listener
 
         erasing.connect(erase_copies)
         LISTENERS.add(listener)
+        NATURAL_KEYS.add(Finder)
         WARNINGS.add("no worker", is_unattended)

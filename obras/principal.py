@@ -22,8 +22,9 @@ def placeholder_for(record: Described) -> Documento:
     return Documento(**values)
 
 
-def create_placeholder(record: Described) -> Documento:
+def create_placeholder(record: Described, pk: int | None = None) -> Documento:
     document = placeholder_for(record)
+    document.pk = pk
     document.codigo_referencia = links_for(record).new_code()
     document.save()
     record.titulo, record.fechas = document.titulo, document.fechas

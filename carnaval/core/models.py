@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self, TypeVar, cast
+from typing import Any, ClassVar, Protocol, Self, TypeVar, cast
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from carnaval.core.db.remembering import Remembering
 from carnaval.core.db.sql import ask
 from carnaval.core.expressions import Fold, SortKey, has_line
+from carnaval.core.hooks import Hook
 from carnaval.core.rules import Declared, Refusal, Violation, change, rehearsal
 from carnaval.core.rules.change import in_change, newly_broken
 from carnaval.core.rules.definition import clause_requiring, clauses_of
@@ -40,7 +41,20 @@ class Notice:
     message: str
 
 
+class Keys(Protocol):
+    def natural_key(self, record: "Record") -> tuple[str | int, ...]: ...
+
+    def get_by_natural_key(self, model: type["Record"], *parts: object) -> int: ...
+
+
+# Natural keys span every app, so the one that loads fixtures defines them.
+NATURAL_KEYS: Hook[Keys] = Hook()
+
+
 class RecordQuerySet(models.QuerySet[_R]):
+    def get_by_natural_key(self, *parts: object) -> _R:
+        return self.get(pk=NATURAL_KEYS.run()[0].get_by_natural_key(self.model, *parts))
+
     def public(self) -> Self:
         return self.filter(privacy.public_rows(self.model))
 
@@ -243,6 +257,9 @@ class Record(Remembering):
 
     def closed_fields(self) -> list[str]:
         return [name for name, rights in self.restricted.items() if not rights.is_open(self)]
+
+    def natural_key(self) -> tuple[str | int, ...]:
+        return NATURAL_KEYS.run()[0].natural_key(self)
 
     def needs_completion(self) -> bool:
         """Whether a fixture left out something that `save()` makes."""

@@ -82,6 +82,13 @@ def start_fonds(values: Mapping[str, object]) -> Documento:
         return _create(links, values)
 
 
+def create_document(values: Mapping[str, object]) -> Documento:
+    """Always a new record, with whatever links `values` has."""
+    values = _without_blanks(values)
+    with change():
+        return _create(_links_in(values, Links()), values)
+
+
 def update_document(document: Documento, values: Mapping[str, object]) -> Documento:
     with change():
         catch_up(document)

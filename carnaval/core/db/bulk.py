@@ -11,9 +11,9 @@ from carnaval.core.db.sql import rows_of
 
 _LARGEST_ID_BLOCK = 1024
 # Only ever forwards: the id of a deleted record may still be cited somewhere.
-_ADVANCE_SEQUENCE = """
-    SELECT setval(name::regclass, %(pk)s) FROM pg_get_serial_sequence(%(table)s, %(column)s) name
-    WHERE %(pk)s > coalesce(pg_sequence_last_value(name::regclass), 0)"""
+_SEQUENCE_BEHIND = """
+    SELECT name FROM pg_get_serial_sequence(%s, %s) name
+    WHERE %s > coalesce(pg_sequence_last_value(name::regclass), 0)"""
 
 
 def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -61,8 +61,19 @@ def delete_links(field: ManyToManyField, pairs: Sequence[tuple[int, int]]) -> No
 
 
 def advance_sequence(field: Field, pk: int) -> None:
-    with connection.cursor() as cursor:
-        cursor.execute(_ADVANCE_SEQUENCE, {"pk": pk, "table": field.model._meta.db_table, "column": field.column})
+    """Rolled back with the transaction, until whose end nobody else draws an id from it."""
+    for (name,) in rows_of(_SEQUENCE_BEHIND, field.model._meta.db_table, field.column, pk):
+        with transaction.atomic(savepoint=False), connection.cursor() as cursor:
+            # It gives the sequence new storage, which is what a rollback discards.
+            cursor.execute(f"ALTER SEQUENCE {name} INCREMENT 1")
+            cursor.execute(
+                "SELECT setval(%(name)s, greatest(%(pk)s, pg_sequence_last_value(%(name)s)))", {"name": name, "pk": pk}
+            )
+
+
+def new_ids(model: type[Model], count: int) -> list[int]:
+    query = "SELECT nextval(name) FROM CAST(pg_get_serial_sequence(%s, 'id') AS regclass) name, generate_series(1, %s)"
+    return [pk for (pk,) in rows_of(query, model._meta.db_table, count)] if count else []
 
 
 def analyse(tables: Sequence[str]) -> None:
@@ -134,10 +145,5 @@ def _new_ids(model: type[Model]) -> Iterator[int]:
     """Drawn in growing blocks, so that a small load leaves a small gap."""
     size = 1
     while True:
-        block = rows_of(
-            "SELECT nextval(name) FROM CAST(pg_get_serial_sequence(%s, 'id') AS regclass) name, generate_series(1, %s)",
-            model._meta.db_table,
-            size,
-        )
-        yield from (pk for (pk,) in block)
+        yield from new_ids(model, size)
         size = min(2 * size, _LARGEST_ID_BLOCK)
