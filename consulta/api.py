@@ -1,11 +1,20 @@
 """`buscar/`, and the list of sung forms."""
 
 from dataclasses import asdict
-from typing import Any
+from typing import Any, cast
 
-from django.http import HttpRequest, HttpResponseBase
+from django import forms
+from django.http import HttpRequest, HttpResponseBase, QueryDict
 from django.utils.translation import gettext as _
-from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_serializer, inline_serializer
+from drf_spectacular.extensions import OpenApiSerializerFieldExtension
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.utils import (
+    Direction,
+    OpenApiParameter,
+    extend_schema,
+    extend_schema_serializer,
+    inline_serializer,
+)
 from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.exceptions import ErrorDetail, NotFound, ValidationError
@@ -14,8 +23,11 @@ from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
 from carnaval.core.api.fields import ID_OR_NAME
+from carnaval.core.api.filters.several import values_in
 from carnaval.core.api.http.pagination import Pagination
 from carnaval.core.api.http.permissions import MayRead
+from carnaval.core.api.schema.records import RecordSchema
+from carnaval.core.api.shapes import MixedShape
 from carnaval.core.api.terms import term_view
 from carnaval.core.api.views import keep_out_of_shared_caches, refuse_unknown_parameters
 from carnaval.core.text import is_id
@@ -45,9 +57,25 @@ _PARAMETERS = [
     _parameter("autor", "El id de una entidad.", int),
     _parameter("real", "Si hay algún documento real.", bool),
     _parameter("facetas", "Las que se quieren, separadas por comas. Sin este parámetro, todas."),
+    OpenApiParameter("expand", description="`registro` da cada uno entero, y `registro.autor` también su autor."),
     _parameter("page", "Número de página.", int),
     _parameter("page_size", Pagination.page_size_query_description, int),
 ]
+_SEVERAL = {f"{each.name}__in": each for each in _PARAMETERS if each.name in FACETS}
+_MAX_VALUES = 50
+_PARAMETERS += [OpenApiParameter(name, one.type, many=True) for name, one in _SEVERAL.items()]
+
+
+class _RecordField(serializers.JSONField):
+    pass
+
+
+class _RecordSchema(OpenApiSerializerFieldExtension):
+    target_class = _RecordField
+
+    def map_serializer_field(self, auto_schema: AutoSchema, direction: Direction) -> dict[str, object]:
+        whole_records = cast(RecordSchema, auto_schema).whole_records
+        return {"anyOf": [form for kind in KINDS.values() for form in whole_records(kind.model)]}
 
 
 class NombreSerializer(serializers.Serializer[dict[str, object]]):
@@ -62,6 +90,7 @@ class ResultadoSerializer(NombreSerializer):
     pagina = serializers.IntegerField(
         required=False, help_text="Si el resultado es un fichero, en cuál de sus páginas."
     )
+    registro = _RecordField(required=False, help_text="Solo con `expand`. Su clase es la que dice `tipo`.")
 
 
 class ValorDeFacetaSerializer(serializers.Serializer[Value]):
@@ -109,12 +138,13 @@ class BuscarView(viewsets.ViewSet):
     @extend_schema(parameters=_PARAMETERS, responses=BusquedaSerializer)
     def list(self, request: Request) -> Response:
         """Busca en agrupaciones, personas, obras, letras, eventos, documentos, segmentos y ficheros."""
-        refuse_unknown_parameters(request, {parameter.name for parameter in _PARAMETERS})
+        refuse_unknown_parameters(request, {parameter.name for parameter in _PARAMETERS}, _SEVERAL)
+        shape = MixedShape("registro", (kind.model for kind in KINDS.values()), request)
         asked, address = request.query_params, request.build_absolute_uri()
         page, size = _page(asked.get("page") or "1"), Pagination().get_page_size(request)
         found = search(
             asked.get("q", ""),
-            {name: asked[name] for name in FACETS if asked.get(name)},
+            _chosen(asked),
             private=sees_private(request.user),
             facets=_facets(asked["facetas"]) if "facetas" in asked else FACETS,
             offset=(page - 1) * size,
@@ -122,13 +152,17 @@ class BuscarView(viewsets.ViewSet):
         )
         if page > 1 and not found.hits:
             raise NotFound(Pagination.invalid_page_message)
+        results: list[dict[str, object]] = [{**hit.shown.summary(), "fragmento": hit.fragment} for hit in found.hits]
+        if shape:
+            records = shape.read([(hit.shown.kind.model, hit.shown.id) for hit in found.hits])
+            results = [{**hit, "registro": record} for hit, record in zip(results, records, strict=True) if record]
         return Response(
             {
                 "count": found.count,
                 "count_exact": True,
                 "next": replace_query_param(address, "page", page + 1) if page * size < found.count else None,
                 "previous": replace_query_param(address, "page", page - 1) if page > 1 else None,
-                "results": [{**hit.shown.summary(), "fragmento": hit.fragment} for hit in found.hits],
+                "results": results,
                 "facetas": {name: [value._asdict() for value in values] for name, values in found.facets.items()},
                 "ampliaciones": [asdict(each) for each in found.widenings],
                 "quiso_decir": found.correction,
@@ -144,6 +178,21 @@ class BuscarView(viewsets.ViewSet):
         refuse_unknown_parameters(request, ["q"])
         names = complete(request.query_params.get("q", ""), private=sees_private(request.user))
         return Response([name.summary() for name in names])
+
+
+def _chosen(asked: QueryDict) -> dict[str, str | list[str]]:
+    chosen: dict[str, str | list[str]] = {name: asked[name] for name in FACETS if asked.get(name)}
+    for parameter, one in _SEVERAL.items():
+        try:
+            values = values_in(asked.getlist(parameter), limit=_MAX_VALUES)
+        except forms.ValidationError as error:
+            raise QueryError(error.messages[0], parameter, str(error.code)) from error
+        if values and one.name in chosen:
+            message = _("Escriba «%(one)s» o «%(several)s», no los dos.") % {"one": one.name, "several": parameter}
+            raise QueryError(message, parameter, "repeated_parameter")
+        if values:
+            chosen[one.name] = values
+    return chosen
 
 
 def _page(text: str) -> int:

@@ -147,10 +147,9 @@ def _documents() -> None:
     recorded = _from("documentos", *_PIECES, Obra)
     years = (Related(model, "documentos", Column(f"{group}__anio")) for model, group in _RECORDED.items())
     inherit(Documento, Either(*years, Only(_has_no_group, Column("anio_desde"))), YEAR)
-    inherit(Documento, Either(*recorded), MODALIDAD, CATEGORY, TOWN, GROUP, MEMBERS)
+    inherit(Documento, Either(Column("eventos__concurso", only=CONTEST), *recorded), GROUP, *_OF_GROUP)
     inherit(Documento, Either(*recorded), AUTHORS)
     inherit(Documento, Either(*_from("documentos", *_THEMED, Obra)), THEME)
-    inherit(Documento, Either(Column("eventos__concurso", only=CONTEST), *recorded), *_RESULTS)
     inherit(Documento, Flag(lambda prefix: ~Q(**{f"{prefix}tipo_soporte": TipoSoporte.NO_DISPONIBLE})), REAL)
 
 

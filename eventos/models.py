@@ -121,6 +121,10 @@ class ParticipacionQuerySet(RecordQuerySet["Participacion"]):
     def winning(self, prizes: models.QuerySet[Premio]) -> Self:
         return self.filter(won(prizes))
 
+    def as_results(self) -> Self:
+        """Ready to show under their groups."""
+        return self.select_related("concurso", "agrupacion_anio").with_prizes().order_by("concurso", "pk")
+
     def with_prizes(self) -> Self:
         return self.prefetch_related(Prefetch("concurso__premios", Premio.objects.select_related("modalidad")))
 

@@ -8,9 +8,11 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from carnaval.core.expressions import AnyOf
+from carnaval.core.models import Record
 from carnaval.core.visibility.requester import Requester
 from entidades.choices import RESERVED_AUTHORS
 from entidades.models import AgrupacionAnio, Rol
+from eventos.models import Participacion, ParticipacionQuerySet
 from obras.models import PIECE_MODELS, Creacion
 
 _GROUPS_NAMED = 3
@@ -23,10 +25,9 @@ class Appearance(NamedTuple):
     agrupacion: int
 
 
-def appearances(ids: Collection[int], user: Requester) -> dict[int, list[Appearance]]:
-    """As a member, an author or a maker, or as the group itself. The latest come first."""
-    wanted = [pk for pk in ids if pk not in RESERVED_AUTHORS]
-    sources = [
+def _parts() -> list[tuple[type[Record], str, str]]:
+    """Each model that names an entity, by which path, and the prefix of its group's year."""
+    return [
         (AgrupacionAnio, "agrupacion", ""),
         (Rol, "persona", "agrupacion_anio__"),
         (Creacion, "entidad", "disenio__obra__agrupacion_anio__"),
@@ -36,12 +37,28 @@ def appearances(ids: Collection[int], user: Requester) -> dict[int, list[Appeara
             for role in ("autor", "coautores")
         ),
     ]
+
+
+def results_of(entity: int, user: Requester) -> ParticipacionQuerySet:
+    """How the groups that it took part in were placed, by year."""
+    first, *others = (
+        model.objects.visible_to(user).filter(**{role: entity}).values(f"{year}pk") for model, role, year in _parts()
+    )
+    placed = Participacion.objects.filter(agrupacion_anio__in=first.union(*others)).exclude(
+        puesto=None, clasificacion=""
+    )
+    return placed.as_results().order_by("agrupacion_anio__anio", "pk")
+
+
+def appearances(ids: Collection[int], user: Requester) -> dict[int, list[Appearance]]:
+    """As a member, an author or a maker, or as the group itself. The latest come first."""
+    wanted = [pk for pk in ids if pk not in RESERVED_AUTHORS]
     first, *others = (
         model.objects.visible_to(user)
         .annotate(who=F(role))
         .filter(AnyOf("who", wanted), **{f"{year}anio__isnull": False})
         .values_list("who", *(year + name for name in Appearance._fields))
-        for model, role, year in sources
+        for model, role, year in _parts()
     )
     found = defaultdict(list)
     for pk, *appearance in first.union(*others) if wanted else ():

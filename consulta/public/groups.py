@@ -15,7 +15,7 @@ from obras.links import documents_of_works
 
 
 def _with_results(years: QuerySet[AgrupacionAnio] | Manager[AgrupacionAnio]) -> QuerySet[AgrupacionAnio]:
-    entries = Participacion.objects.select_related("concurso").with_prizes().order_by("concurso", "pk")
+    entries = Participacion.objects.as_results()
     return public(years, "modalidad").prefetch_related(Prefetch("participaciones", entries)).order_by("anio", "pk")
 
 

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from consulta.public.pages import MAX_LISTED, field_named, only_public, public
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Persona, Rol
 from entidades.models.authority import AUTHORITY_PROSE
+from eventos.models import Participacion
 from obras.models import PIECE_MODELS, Componente, Disenio, Obra, Piece
 
 
@@ -22,6 +23,7 @@ class Season:
     anio: int | None
     holder: AgrupacionAnio | Obra
     roles: list[str] = field(default_factory=list)
+    results: list[Participacion] = field(default_factory=list)
     pieces: dict[str, list[Componente]] = field(default_factory=lambda: defaultdict(list))
 
 
@@ -57,6 +59,9 @@ def _credits(record: Entidad) -> dict[str, object]:
         is_cut |= len(pieces) == MAX_LISTED
         for piece in pieces:
             season(piece.obra.agrupacion_anio or piece.obra, piece.anio).pieces[title].append(piece)
+    years = {each.holder.pk: each for each in seasons.values() if isinstance(each.holder, AgrupacionAnio)}
+    for entry in Participacion.objects.filter(agrupacion_anio__in=years).as_results():
+        years[entry.agrupacion_anio_id].results.append(entry)
     for each in seasons.values():
         # A template would take `items` for a key.
         each.pieces = dict(each.pieces)

@@ -18,8 +18,8 @@ extend(
     ],
 )
 extend(Entidad, hints=careers.summaries)
-extend(Persona, panels=[panels.pieces_of_author], hints=careers.summaries)
-extend(Agrupacion, panels=[panels.pieces_of_author], hints=careers.summaries)
-extend(Empresa, panels=[panels.pieces_of_author])
+extend(Persona, panels=[panels.results_of_entity, panels.pieces_of_author], hints=careers.summaries)
+extend(Agrupacion, panels=[panels.results_of_entity, panels.pieces_of_author], hints=careers.summaries)
+extend(Empresa, panels=[panels.results_of_entity, panels.pieces_of_author])
 extend(Evento, panels=[panels.documents_of_anchor])
 extend(Concurso, panels=[panels.documents_of_anchor])

@@ -19,6 +19,7 @@ from carnaval.core.expressions import SortKey
 from carnaval.core.lists.labels import with_labels
 from entidades.models import AgrupacionAnio, Entidad
 from eventos.models import Evento
+from obras.careers import results_of
 from obras.choices import WORK_OF_PIECE, TipoObra
 from obras.links import documents_of_works
 from obras.models import PIECE_MODELS, Described, Letra, Obra
@@ -97,6 +98,19 @@ def pieces_of_work(request: HttpRequest, work: Obra) -> Panel:
 
 def pieces_of_author(request: HttpRequest, author: Entidad) -> Panel:
     return _pieces(request, Q(autor=author.pk) | Q(coautores=author.pk), [])
+
+
+def results_of_entity(request: HttpRequest, entity: Entidad) -> Panel:
+    rows = [
+        (
+            link_to(entry.agrupacion_anio),
+            link_to(entry.concurso, entry.concurso.nombre),
+            entry.puesto or entry.clasificacion,
+            link_to(prize, prize.rango) if (prize := entry.premio) else "",
+        )
+        for entry in first_rows(request, results_of(entity.pk, request.user))
+    ]
+    return Panel(_("Premios y puestos"), [_("Agrupación"), _("Concurso"), _("Puesto"), _("Premio")], rows)
 
 
 def _pieces(request: HttpRequest, condition: Q, links: list[Link]) -> Panel:

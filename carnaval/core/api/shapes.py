@@ -1,7 +1,7 @@
 """`?fields=` and `?expand=`. Each expanded path costs the same few queries, however many records it has."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
@@ -64,10 +64,7 @@ class Shape:
     @classmethod
     def asked(cls, view: type["ReadableView[_R]"], request: Request) -> Self:
         shape = cls(view, request)
-        paths = _paths(request, "expand")
-        if len({path[:end] for path in paths for end in range(1, len(path) + 1)}) > MAX_EXPANSIONS:
-            raise _refused("expand", _("Se admiten como mucho %d relaciones.") % MAX_EXPANSIONS, "max_length")
-        for path in paths:
+        for path in _expansions(request):
             shape._expand(path)
         for path in _paths(request, "fields"):
             shape._keep(path)
@@ -93,8 +90,7 @@ class Shape:
         if name not in self.expanded:
             known = self._expandable()
             if name not in known:
-                details = {"name": name, "known": ", ".join(known) or "-"}
-                raise _refused("expand", _("No se puede expandir «%(name)s». Elija entre: %(known)s.") % details)
+                raise _unknown(name, known)
             self.expanded[name] = Shape(known[name], self.request)
         if path[1:]:
             self.expanded[name]._expand(path[1:])
@@ -151,6 +147,47 @@ class Shape:
             rows = view.model.objects.visible_to(self.request.user).filter(pk__in=ids)
             found.update({record.pk: serializer.to_representation(record) for record in serializer.fetch(rows)})
         return found
+
+
+class MixedShape:
+    """For an answer whose items hold, under `name`, records of several models. A path applies to those that have it."""
+
+    def __init__(self, name: str, models: Iterable[type[Record]], request: Request) -> None:
+        paths = _expansions(request)
+        self._shapes = {model: Shape(VIEWS[model], request) for model in models} if paths else {}
+        for path in paths:
+            offered = {model: shape._expandable() for model, shape in self._shapes.items() if path[1:]}
+            takers = [self._shapes[model] for model, known in offered.items() if path[1] in known]
+            if path[0] != name:
+                raise _unknown(path[0], [name])
+            if path[1:] and not takers:
+                raise _unknown(path[1], sorted({each for known in offered.values() for each in known}))
+            for shape in takers:
+                shape._expand(path[1:])
+
+    def __bool__(self) -> bool:
+        return bool(self._shapes)
+
+    def read(self, keys: Sequence[tuple[type[Record], int]]) -> list[dict[str, object] | None]:
+        """In order. One that was deleted or hidden a moment ago is None."""
+        found, total = {}, [0]
+        for model in {model for model, _pk in keys}:
+            copies, shape = Counter(pk for each, pk in keys if each is model), self._shapes[model]
+            found[model] = shape._read(list(copies))
+            shape._fill(found[model], copies, total)
+        return [found[model].get(pk) for model, pk in keys]
+
+
+def _expansions(request: Request) -> list[tuple[str, ...]]:
+    paths = _paths(request, "expand")
+    if len({path[:end] for path in paths for end in range(1, len(path) + 1)}) > MAX_EXPANSIONS:
+        raise _refused("expand", _("Se admiten como mucho %d relaciones.") % MAX_EXPANSIONS, "max_length")
+    return paths
+
+
+def _unknown(name: str, known: Iterable[str]) -> ValidationError:
+    details = {"name": name, "known": ", ".join(known) or "-"}
+    return _refused("expand", _("No se puede expandir «%(name)s». Elija entre: %(known)s.") % details)
 
 
 def _paths(request: Request, parameter: str) -> list[tuple[str, ...]]:

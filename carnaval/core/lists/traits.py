@@ -13,14 +13,16 @@ from typing import Literal, NamedTuple, Self
 from django.db import models
 from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce, Least
-from django.db.models.lookups import In
+from django.db.models.lookups import Exact, In
 from django_stubs_ext import StrOrPromise
 
-from carnaval.core.expressions import Fold
+from carnaval.core.expressions import AnyOf, Fold
 from carnaval.core.lists.paths import Key, field_at, is_list, sort_key
-from carnaval.core.models import Record, target_of
+from carnaval.core.models import Record, Term, target_of
 from carnaval.core.text import fold
 from carnaval.core.visibility.requester import Requester
+
+_FEW = 3000
 
 Comparison = Literal["in", "gte", "lte"]
 # Ids, for a relation.
@@ -69,14 +71,25 @@ class Reading(NamedTuple):
     as_sort_key: bool = False
 
 
+class _TermKey(models.Func):
+    """A short list's sort keys, worked out once and not for each row."""
+
+    template = """((SELECT jsonb_object_agg(id, carnaval_sort_key(nombre)) FROM %(table)s)
+        ->> %(expressions)s::text) COLLATE "C" """
+    output_field = models.TextField()
+
+    def __init__(self, terms: type[Term], path: str) -> None:
+        super().__init__(path, table=terms._meta.db_table)
+
+
 class Way:
     """Only ever asked where a true-or-false trait is true."""
 
     def condition(self, model: type[Record], asked: list[Wanted], user: Requester) -> Q:
         raise NotImplementedError
 
-    def ids(self, model: type[Record], asked: list[Wanted], user: Requester) -> QuerySet[Record, object]:
-        return model._base_manager.filter(self.condition(model, asked, user)).order_by().values("pk")
+    def ids(self, model: type[Record], asked: list[Wanted], user: Requester) -> QuerySet[Record, dict[str, int]]:
+        return model._base_manager.filter(self.condition(model, asked, user)).order_by().values(heir=F("pk"))
 
     def value(self, model: type[Record], reading: Reading) -> Key:
         """Of several, the first in order."""
@@ -107,7 +120,9 @@ class Column(Way):
         return Q(**{f"{self.path}__{wanted.comparison}": value})
 
     def value(self, model: type[Record], reading: Reading) -> Key:
-        path = reading.prefix + self.path
+        path, target = reading.prefix + self.path, reading.trait.target
+        if reading.as_sort_key and target and issubclass(target, Term):
+            return _TermKey(target, path)
         return sort_key(reading.rows, path) if reading.as_sort_key else F(path)
 
 
@@ -164,10 +179,10 @@ class Related(Way):
         parts = [[wanted] for wanted in asked] if self.is_apart else [asked]
         return Q(*(Q(pk__in=self.ids(model, part, user)) for part in parts))
 
-    def ids(self, model: type[Record], asked: list[Wanted], user: Requester) -> QuerySet[Record, object]:
+    def ids(self, model: type[Record], asked: list[Wanted], user: Requester) -> QuerySet[Record, dict[str, int]]:
         rows = self.source.objects.visible_to(user).order_by()
         found = self.way.condition(self.source, asked, user) if self.way else _all_of(self.source, asked, user)
-        return rows.filter(found).values(self.back)
+        return rows.filter(found).values(heir=F(self.back))
 
     def value(self, model: type[Record], reading: Reading) -> Key:
         rows = self.source.objects.visible_to(reading.user).filter(**{self.back: OuterRef(f"{reading.prefix}pk")})
@@ -202,9 +217,12 @@ class Either(Way):
         self._ways, self._pick = ways, Least if least else Coalesce
 
     def condition(self, model: type[Record], asked: list[Wanted], user: Requester) -> Q:
-        # With "or", no index would be used.
-        first, *others = (way.ids(model, asked, user) for way in self._ways)
-        return Q(pk__in=first.union(*others, all=True))
+        """PostgreSQL cannot tell how many rows a union has. A few are read by id, and many are soon met."""
+        first, *others = each = [way.ids(model, asked, user) for way in self._ways]
+        found = [row["heir"] for row in first.union(*others, all=True)[: _FEW + 1]]
+        if len(found) <= _FEW:
+            return Q(AnyOf("pk", filter(None, found))) if any(found) else Q(pk__in=[])
+        return reduce(or_, (Q(Exists(ids.filter(Q(heir=OuterRef("pk"))))) for ids in each))
 
     def value(self, model: type[Record], reading: Reading) -> Key:
         # A list of links would repeat the row.
@@ -237,8 +255,9 @@ def condition(model: type[Record], asked: Iterable[Wanted], user: Requester) -> 
         elif trait.field is not None or set(values) == {True}:
             positive.append(wanted)
         elif set(values) == {False}:
-            # PostgreSQL reads a long NOT IN again for each row.
-            found &= ~Q(Exists(model._base_manager.filter(_all_of(model, [wanted], user), pk=OuterRef("pk"))))
+            # Asked row by row. As an anti-join, a wrong estimate would have the other side read again for each.
+            holds = value_of(model, Reading(trait, user, model))
+            found &= Q(Exact(Coalesce(holds, False), False))
     return found & _all_of(model, positive, user)
 
 

@@ -13,19 +13,17 @@ from carnaval.core.api.filters.kinds import Bound, Rows
 from carnaval.core.models import Record
 
 MAX_VALUES = 500
+_MAX_LENGTH = 100_000
 
 
-def values_in(given: Sequence[str], *, are_texts: bool, limit: int = MAX_VALUES) -> list[str]:
-    """A text may have a comma of its own. So one alone is also taken whole, and each of several only whole."""
-    if are_texts and given[1:]:
-        values = list(given)
-    else:
-        lines = (" ".join(text.splitlines()) for text in given)
-        values = [value for row in csv.reader(lines, skipinitialspace=True) for value in row]
-    values = list(dict.fromkeys(value for each in values if (value := each.strip())))
-    if len(values) > limit:
+def values_in(given: Sequence[str], limit: int = MAX_VALUES, *, are_whole: bool = False) -> list[str]:
+    """A value with a comma of its own goes in quotes, as in a CSV file."""
+    forms.CharField(required=False, max_length=_MAX_LENGTH).clean("".join(given))
+    lines = (" ".join(text.splitlines()) for text in given)
+    parts = given if are_whole else (value for row in csv.reader(lines, skipinitialspace=True) for value in row)
+    if len(values := list(dict.fromkeys(value for each in parts if (value := each.strip())))) > limit:
         raise forms.ValidationError(_("Se admiten como mucho %d valores.") % limit, "max_length")
-    return list(dict.fromkeys([*values, *given[:1]])) if are_texts and values[1:] else values
+    return values
 
 
 class _Repeated(forms.TextInput):
@@ -41,9 +39,11 @@ class _ValuesField(forms.Field):
         self._one, self._limit = one, limit
 
     def clean(self, value: Sequence[str]) -> list[object]:
-        forms.CharField(required=False, max_length=csv.field_size_limit()).clean("".join(value))
-        texts = values_in(value, are_texts=isinstance(self._one, forms.CharField), limit=self._limit)
-        return [self._one.clean(text) for text in texts]
+        # A generated client quotes nothing. So each of several texts is taken whole, and one alone also whole.
+        is_text = isinstance(self._one, forms.CharField)
+        texts = values_in(value, self._limit, are_whole=is_text and len(value) > 1)
+        whole = value if is_text and len(value) == 1 < len(texts) else ()
+        return [self._one.clean(text) for text in (*texts, *whole)]
 
 
 class SeveralFilter(Bound):
