@@ -19,6 +19,21 @@ API = [
     "/api/v1/agrupaciones-anio/",
     "/api/v1/personas/",
 ]
+INHERITED = [
+    "/api/v1/letras/?anio={year}",
+    "/api/v1/letras/?modalidad=Coro",
+    "/api/v1/letras/?autores={author}",
+    "/api/v1/letras/?tema=Mar&anio__gte=1980&anio__lte=1989",
+    "/api/v1/letras/?ordering=anio",
+    "/api/v1/letras/?ordering=modalidad",
+    "/api/v1/agrupaciones-anio/?autores={author}&ordering=anio",
+    "/api/v1/documentos/?anio={year}",
+    "/api/v1/documentos/?modalidad=Coro",
+    "/api/v1/documentos/?autores={author}",
+    "/api/v1/documentos/?ordering=anio",
+    "/api/v1/documentos/?ordering=-fechas",
+    "/api/v1/documentos/?ordering=modalidad",
+]
 ADMIN = [
     "/admin/",
     "/admin/archivo/documento/",

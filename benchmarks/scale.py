@@ -16,7 +16,7 @@ from typing import Any
 
 from benchmarks import archives
 from benchmarks.imports import report
-from benchmarks.pages import PAGES, SEARCHES
+from benchmarks.pages import INHERITED, PAGES, SEARCHES
 from benchmarks.serving import Server, environment, serving
 from benchmarks.verses import Language
 
@@ -51,12 +51,12 @@ def _medians(asked: list[tuple[Server, str]]) -> list[float]:
     return [1000 * median(times) for times in zip(*turns[len(turns) // 3 :], strict=True)]
 
 
-def pages(servers: list[tuple[Server, dict[str, int]]]) -> Results:
+def pages(servers: list[tuple[Server, dict[str, int]]], paths: Iterable[str]) -> Results:
     results = []
-    for path in (*PAGES, *SEARCHES):
+    for path in paths:
         times = _medians([(server, path.format(**ids)) for server, ids in servers])
         _row(f"{path}, ms", times)
-        if path in PAGES:
+        if path not in SEARCHES:
             results.append((f"{path} (at most 2) ", times[-1] / times[0], times[-1] <= 2 * times[0]))
     return results
 
@@ -93,14 +93,17 @@ def load(server: Server, ids: dict[str, int]) -> Results:
     return [(f"errors under {_CLIENTS} clients (none)", errors, not errors)]
 
 
-def requests(folders: list[Path]) -> Results:
+def requests(folders: list[Path], *, only_inherited: bool) -> Results:
     found = [step("sign_in", folder) for folder in folders]
     with ExitStack() as stack:
         servers = [
             (stack.enter_context(serving(folder, ids["session"], ids["token"])), ids)
             for folder, ids in zip(folders, found, strict=True)
         ]
-        results = pages(servers) + last_page(servers[-1][0])
+        results = pages(servers, INHERITED)
+        if only_inherited:
+            return results
+        results += pages(servers, (*PAGES, *SEARCHES)) + last_page(servers[-1][0])
         results += [result for server in servers for result in load(*server)]
     for folder in folders:
         times = step("page_of_50", folder)
@@ -128,14 +131,16 @@ def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", type=int, nargs="+", default=[10_000, 100_000, 1_000_000])
     parser.add_argument("--keep", type=Path, help="A folder that keeps the archives for another run.")
+    parser.add_argument("--inherited", action="store_true", help="Only the lists by what their records inherit.")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="carnaval-bench-") as scratch:
         folders = [(options.keep or Path(scratch)).resolve() / str(size) for size in options.sizes]
         for folder in folders:
             build(folder)
         _row("Documents", options.sizes)
-        results = requests(folders)
-        jobs(folders)
+        results = requests(folders, only_inherited=options.inherited)
+        if not options.inherited:
+            jobs(folders)
     report(results)
 
 

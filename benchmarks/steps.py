@@ -191,6 +191,7 @@ def sign_in() -> dict[str, object]:
     item = Documento.objects.public().exclude(padre__padre=None).order_by("pk")[0]
     ids = {"item": item.pk, "series": item.padre_id, "descriptor": item.descriptores.get().pk}
     ids["year"] = AgrupacionAnio.objects.get(pk=7).anio
+    ids["author"] = Letra.objects.get(pk=7).autor_id
     return {**ids, "session": client.session.session_key, "token": Token.issue(user)}
 
 

@@ -10,8 +10,8 @@ from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
 from archivo.choices import TipoSoporte
-from archivo.days import DayInYear
 from archivo.models import DepositoLegal, Documento, Tema
+from archivo.models.days import DayInYear
 from carnaval.core.lists import traits
 from carnaval.core.lists.ordering import Year, sort_as
 from carnaval.core.lists.traits import Column, Either, Flag, Matching, Only, Parent, Related, Trait, Way, inherit

@@ -12,11 +12,14 @@ from django.contrib.auth.models import User
 from django.urls import URLResolver, get_resolver
 from django.utils.regex_helper import normalize
 
+from archivo.models import Documento
 from carnaval.core.api.shapes import other_sides
 from carnaval.core.history.tables import tracked_tables
+from carnaval.core.lists.traits import traits_of
 from carnaval.core.visibility.privacy import is_public
 from consulta.public.addresses import ROUTES
 from consulta.public.sitemaps import SECTIONS
+from entidades.models import AgrupacionAnio, Persona
 from intercambio.standards.dublin_core import identifier
 from intercambio.standards.formats import FORMATS
 from medios.models import Fichero
@@ -29,6 +32,8 @@ from tests.support import each_once, effort, live_schema
 
 _BRIEF = {"fields": "id,etiqueta"}
 _OF_EVERY_LIST = ("cursor", "expand", "fields", "ordering", "page", "page_size")
+# The other lists reach their traits through these.
+_INHERITING_MOST = (AgrupacionAnio, Documento, Persona)
 _WRITES = ("POST", "PUT", "PATCH", "DELETE")
 
 
@@ -112,15 +117,24 @@ def by_schema():
 
 def _sort_of(model, name):
     """What decides how a column is filtered and sorted. A private one, or one with its own code, is like no other."""
-    column, _, lookup = name.rpartition("__") if name.endswith(("__gte", "__lte", "__isnull")) else (name, "", "")
+    column, _, lookup = (
+        name.rpartition("__") if name.endswith(("__gte", "__lte", "__isnull", "__in")) else (name, "", "")
+    )
     fields = {field.name: field for field in model._meta.get_fields()} if model else {}
     if (field := fields.get(model.aliases.get(column, column) if hasattr(model, "aliases") else column)) is None:
-        return column if column in _OF_EVERY_LIST else (model, column)
+        is_inherited = column in traits_of(model) and (lookup or model not in _INHERITING_MOST)
+        return (column, lookup) if column in _OF_EVERY_LIST or is_inherited else (model, column)
     if getattr(model, "is_for_staff", True):
         return "for staff", type(field), lookup
     if not lookup and field.concrete and (not is_public(model, column) or column in model.restricted):
         return model, column
     return type(field), field.related_model, bool(getattr(field, "choices", ())), lookup, is_public(model, column)
+
+
+def _telling_values(trait):
+    if trait.target:
+        return [*hidden(trait.target).values_list("pk", flat=True)[: effort(1, 2)]] or [1]
+    return {"anio": [2019], "categoria": ["infantil"], "localidad": ["Cádiz"], "puesto": [1]}.get(trait.name, ["true"])
 
 
 def _queries(view, names):
@@ -131,16 +145,19 @@ def _queries(view, names):
         if name.endswith(("__gte", "__lte")) and is_public(model, name[:-5]):
             continue
         sort = _sort_of(model, name) if model else (view, name)
+        bare = name.removesuffix("__in")
         field = (
-            next((f for f in model._meta.get_fields() if f.name == model.aliases.get(name, name)), None)
+            next((f for f in model._meta.get_fields() if f.name == model.aliases.get(bare, bare)), None)
             if model
             else None
         )
         values = [WORD, "true"] if name.endswith("isnull") or field is None else [f"{WORD}{TRACE}3"]
-        if field is not None and field.is_relation:
+        if field is None and (trait := traits_of(model).get(bare)):
+            values = _telling_values(trait)
+        elif field is not None and field.is_relation:
             values = [*hidden(field.related_model).values_list("pk", flat=True)[: effort(1, 2)], 7]
         elif example is not None and field is not None:
-            values = [getattr(example, name)]
+            values = [getattr(example, bare)]
         for number, value in enumerate(values):
             yield {**(_BRIEF if model else {}), name: value}, (number, sort, example is None)
         if "__" not in name.removeprefix("gestion__"):
@@ -191,7 +208,7 @@ def by_search():
     for root, query in product(("/api/v1", "", "/admin"), queries):
         yield f"{root}/buscar/?{urlencode(query)}"
     yield from (f"{root}/buscar/completar/?q={WORD}" for root in ("/api/v1", "", "/admin"))
-    yield "/api/v1/buscar/?page_size=500"
+    yield "/api/v1/buscar/?page_size=500&expand=registro.documentos,registro.roles"
     yield from (f"/sitemap-{section}.xml" for section in SECTIONS)
     yield from (f"/anios/{year}/" for year in (1932, 2019))
 
@@ -225,6 +242,12 @@ def _list_queries(model, model_admin):
     yield {"_facets": "True"}, None if model_admin.list_filter else "no facets"
     for number, name in enumerate(getattr(model_admin, "columns", ()), 1):
         yield {"o": number}, ("o", _sort_of(model, name))
+    if inherited := traits_of(model):
+        yield {"columnas": [each.name for each in model_admin.spare_columns()]}, None
+        yield (
+            {"personas": 15, "autores__in": 16} if {"personas", "autores"} <= inherited.keys() else {},
+            "hidden people",
+        )
     for field in model._meta.get_fields():
         sort = _sort_of(model, field.name)
         if not field.is_relation:
@@ -240,7 +263,7 @@ def by_admin_lists():
     for model, model_admin in admin.site._registry.items():
         url = f"/admin/{model._meta.label_lower.replace('.', '/')}/"
         for query, alike in _list_queries(model, model_admin):
-            yield Request("GET", f"{url}?{urlencode(query)}", alike=alike)
+            yield Request("GET", f"{url}?{urlencode(query, doseq=True)}", alike=alike)
     for table in tracked_tables().values():
         options = table.model._meta
         for field in (field for field in (*options.fields, *options.many_to_many) if field.is_relation):

@@ -171,3 +171,19 @@ def test_the_reports_and_a_prize(page):
     follow(page, button(page, "Guardar y continuar"))
     expect(page.locator("#premios-2")).to_contain_text("Comparsa")
     expect(page.locator("#id_premios-2-cuantia")).to_have_value("25000,00")
+
+
+def test_a_list_is_filtered_and_sorted(page):
+    page.goto("/admin/obras/letra/")
+    form = page.locator(".criteria")
+    for title in ("Modalidad", "Autor"):
+        press(page, form.get_by_text(title, exact=True).first)
+    for name in ("Chirigota", "Comparsa"):
+        press(page, form.get_by_role("checkbox", name=name, exact=True), "Space")
+    choose(page, "autores__in", "remedios", "Remedios")
+    assert_accessible(page)
+    follow(page, button(page, "Filtrar"))
+    for _click in range(2):
+        follow(page, page.locator("th.column-anio .text a"))
+    expect(page.locator("td.field-anio")).to_have_text(["2019", "2019", "2018"])
+    expect(form.get_by_role("checkbox", name="Comparsa", exact=True)).to_be_checked()

@@ -112,7 +112,7 @@ class CriteriaFilter(admin.ListFilter):
     ) -> None:
         super().__init__(request, params, model, model_admin)
         self._criteria = {each.parameter: each for each in model_admin.criteria(request)}
-        self.form = forms.Form(request.GET, auto_id="filtro-%s", label_suffix="")
+        self.form = forms.Form(request.GET, label_suffix="")
         for name, (trait, _path) in self._criteria.items():
             if field := _field_for(trait, request.user, model_admin.admin_site):
                 self._add(name, field, capfirst(trait.title))
