@@ -93,6 +93,7 @@ JOB_QUEUES = [
     "medios.processing.jobs.tidy_up",
     "consulta.index.embargoes.lift",
     "intercambio.standards.oai.ledger.lift_embargoes",
+    "intercambio.feed.ledger.drop_unread",
     "respaldo.schedule.keep_up",
 ]
 

@@ -22,6 +22,7 @@ from carnaval.core.api.serializers import RecordSerializer, StrictSerializer
 from carnaval.core.api.views import ReadableView
 from intercambio import actions
 from intercambio.exporting.downloads import download
+from intercambio.feed.api import CambiosView
 from intercambio.importing.kinds import KINDS
 from intercambio.importing.mapping import Mapping
 from intercambio.importing.pipeline import Options
@@ -131,4 +132,4 @@ class ImportacionView(ReadableView):
         return self.respond(job, status.HTTP_202_ACCEPTED)
 
 
-ROUTES = {"importaciones": ImportacionView}
+ROUTES = {"importaciones": ImportacionView, "cambios": CambiosView}

@@ -21,8 +21,8 @@ from carnaval.home import SetupError
 
 _View = Callable[[HttpRequest], HttpResponse]
 
-# A harvest must wait for commits under way, and an export is read after its view has returned.
-_PRIMARY_ONLY = ("/admin/", "/healthz", "/oai", "/api/v1/exportar/")
+# A harvest must wait for commits under way, an export is read after its view has returned, and the feed writes.
+_PRIMARY_ONLY = ("/admin/", "/healthz", "/oai", "/api/v1/exportar/", "/api/v1/cambios/")
 _SECONDS_TO_ANSWER = 1
 _SECONDS_LEFT_ALONE = 10
 

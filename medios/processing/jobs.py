@@ -37,8 +37,11 @@ def follower() -> Follower:
             IF _all THEN
                 INSERT INTO medios_contenido (sha256) SELECT sha256 FROM medios_fichero ON CONFLICT DO NOTHING;
             ELSE
-                INSERT INTO medios_contenido (sha256) SELECT sha256 FROM medios_fichero
-                WHERE id = ANY(ARRAY({queued(watch)})) ORDER BY id ON CONFLICT DO NOTHING;
+                INSERT INTO medios_contenido (sha256) SELECT sha256 FROM medios_fichero f
+                WHERE id = ANY(ARRAY({queued(watch)}))
+                    -- A conflict would await a job that has written the row, and is itself awaiting the turn.
+                    AND NOT EXISTS (SELECT FROM medios_contenido c WHERE c.sha256 = f.sha256)
+                ORDER BY id ON CONFLICT DO NOTHING;
             END IF;
         END $$;"""
     return Follower(script, [watch], "NULL", "carnaval_media_queue(false)", "carnaval_media_queue(true)")

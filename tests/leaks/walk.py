@@ -209,6 +209,7 @@ def by_search():
         yield f"{root}/buscar/?{urlencode(query)}"
     yield from (f"{root}/buscar/completar/?q={WORD}" for root in ("/api/v1", "", "/admin"))
     yield "/api/v1/buscar/?page_size=500&expand=registro.documentos,registro.roles"
+    yield "/api/v1/cambios/?page_size=500"
     yield from (f"/sitemap-{section}.xml" for section in SECTIONS)
     yield from (f"/anios/{year}/" for year in (1932, 2019))
 

@@ -18,6 +18,11 @@ Tema.objects.create(nombre="Nuevo")
 found = Client(SERVER_NAME="localhost").get("/api/v1/buscar/?q=cola").json()["count"]
 print(verify(), found > 0, authenticate(username="admin", password="inventada"))
 """
+FOLLOW = """
+from django.test import Client
+answer = Client(SERVER_NAME="localhost").get({!r}).json()
+print(answer.get("next") or answer["errors"][0]["code"], end="")
+"""
 
 
 def test_the_released_backup_moves_whole_from_the_embedded_server_to_15_and_back(new_archive, postgres_15, tmp_path):
@@ -34,7 +39,9 @@ def test_the_released_backup_moves_whole_from_the_embedded_server_to_15_and_back
         assert external.run("shell", "-v0", "-c", GO_ON) == "[] True admin\n"
         server.sql("CREATE TABLE archivo_tema_copia (id serial); INSERT INTO archivo_tema_copia DEFAULT VALUES")
         external.run("backup", second)
+        cursor = external.run("shell", "-v0", "-c", FOLLOW.format("/api/v1/cambios/"))
         external.run("restore", second, "--replace")
+        assert external.run("shell", "-v0", "-c", FOLLOW.format(cursor)).endswith("cursor-caducado")
         external.run("backup", second)
         assert not (external.home / "postgres").exists()
         assert (len(lost(second, first, DERIVED)), lost(first, second)) == (3, [])

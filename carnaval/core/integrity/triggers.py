@@ -24,7 +24,8 @@ DECLARE
     generated regprocedure;
 BEGIN
     FOR generated IN SELECT oid FROM pg_proc
-            WHERE proname ~ '^carnaval_(rules|history|search|media|visibility)_' AND pg_function_is_visible(oid) LOOP
+            WHERE proname ~ '^carnaval_(rules|history|search|media|feed|visibility)_'
+                AND pg_function_is_visible(oid) LOOP
         EXECUTE 'DROP FUNCTION ' || generated || ' CASCADE';
     END LOOP;
 END $$

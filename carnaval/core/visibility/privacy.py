@@ -40,6 +40,11 @@ def may_view(user: Requester, model: type[models.Model]) -> bool:
     return may(user, "view", model) or may(user, "change", model)
 
 
+def may_read(user: Requester, model: type["Record"]) -> bool:
+    """Whether the API lists its records, or some of them, for this user."""
+    return (bool(model.public_fields) or sees_private(user)) and (not model.is_for_staff or may_view(user, model))
+
+
 def sees_all(user: Requester, model: type["Record"]) -> bool:
     return sees_private(user) or (model.is_for_staff and may_view(user, model))
 

@@ -4,7 +4,7 @@ from django.conf import settings
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
-from carnaval.core.visibility.privacy import may, may_view, sees_private
+from carnaval.core.visibility.privacy import may, may_read, sees_private
 
 if TYPE_CHECKING:
     # It loads these classes as it is imported.
@@ -27,9 +27,7 @@ class CataloguePermission(MayRead):
         model = getattr(view, "model", None)
         if model is None:
             return True
-        if not model.public_fields and not sees_private(request.user):
-            return False
-        if model.is_for_staff and not may_view(request.user, model):
+        if not may_read(request.user, model):
             return False
         method = str(request.method)
         if method in SAFE_METHODS or method not in view.allowed_methods:

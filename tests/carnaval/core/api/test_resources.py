@@ -12,7 +12,7 @@ from tests.support import effort, error_codes, one_of_each, results, snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
-_NO_RECORDS = ("fondos", "importaciones", "informes", "buscar", "registros-origen", "reclamaciones")
+_NO_RECORDS = ("fondos", "importaciones", "informes", "buscar", "cambios", "registros-origen", "reclamaciones")
 VIEWS = {route: view for route, view, _name in router.registry if route not in _NO_RECORDS}
 CADIZ = {"localidad": "Cádiz", "provincia": "Cádiz"}
 NEW = {

@@ -1,0 +1,1 @@
+"""What changed or went since a cursor. docs/architecture.md explains the mechanism."""
