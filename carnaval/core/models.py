@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Protocol, Self, TypeVar, cast
@@ -111,10 +112,16 @@ class Record(Remembering):
         abstract = True
 
     def save(self, *args: Any, **kwargs: Any) -> None:
+        with self.saving():
+            super().save(*args, **kwargs)
+
+    @contextmanager
+    def saving(self) -> Iterator[None]:
+        """A change that saves this record."""
         before = copy.copy(self)
         try:
             with change():
-                super().save(*args, **kwargs)
+                yield
         except ValidationError:
             # Forget the ids of rows that were rolled back, so that the record can be corrected and saved.
             self.__dict__ = before.__dict__

@@ -35,9 +35,11 @@ Doubt(
     is_private=True,
 )
 
+# Not IS NOT NULL: where few have one, the planner would read every person to find them, for each record.
+_HAS_BIRTH = "coalesce(p.fec_nac, 'infinity') < 'infinity'"
 _AGE = "y.anio - extract(year FROM p.fec_nac)"
 _ROLES = f"""SELECT r.persona_id, r.id FROM entidades_rol r {_YEAR.format("r")}
-    JOIN entidades_persona p ON p.entidad_ptr_id = r.persona_id WHERE p.fec_nac IS NOT NULL"""
+    JOIN entidades_persona p ON p.entidad_ptr_id = r.persona_id WHERE {_HAS_BIRTH}"""
 # Well past any age limit that a contest has had.
 _OLDEST_CHILD = 25
 
@@ -66,7 +68,7 @@ def _signed_unborn(kind: str) -> str:
         f"""SELECT {author}, {pieces} FROM obras_{kind} s {credits}
             JOIN entidades_persona p ON p.entidad_ptr_id = {author} JOIN obras_obra o ON o.id = s.obra_id
             LEFT {_YEAR.format("o")}
-            WHERE p.fec_nac IS NOT NULL AND coalesce(y.anio, s.anio_hasta) <= extract(year FROM p.fec_nac)"""
+            WHERE {_HAS_BIRTH} AND coalesce(y.anio, s.anio_hasta) <= extract(year FROM p.fec_nac)"""
         for author, credits in (
             ("s.autor_id", ""),
             ("c.entidad_id", f"JOIN obras_{kind}_coautores c ON c.{kind}_id = s.id"),
@@ -159,7 +161,8 @@ Doubt(
     "fecha-futura",
     _("Documentos con fecha futura"),
     _("Su fecha, o la de su grabación, aún no ha llegado. Corríjala."),
-    f"SELECT id FROM archivo_documento WHERE anio_desde > {CURRENT_YEAR} + 1 OR fecha_grabacion > {TODAY_SQL}",
+    f"""SELECT id FROM archivo_documento
+        WHERE anio_desde > (SELECT {CURRENT_YEAR}::integer + 1) OR fecha_grabacion > (SELECT {TODAY_SQL})""",
     [Party(Documento, "fechas")],
 )
 Doubt(
@@ -172,7 +175,7 @@ Doubt(
 Doubt(
     "anterior-a-su-agrupacion",
     _("Documentos anteriores a su agrupación"),
-    _("El documento es de años antes que la agrupación que recoge. Revise sus fechas y sus vínculos."),
+    _("El documento es más de un año anterior a la agrupación que recoge. Revise sus fechas y sus vínculos."),
     f"""SELECT d.id, r.principal FROM archivo_documento d JOIN ({_RECORDED}) r ON r.documento_id = d.id
         {_YEAR.format("r")} WHERE {_EARLIER_THAN.format("y")}""",
     [Party(Documento, "fechas"), Party(Documento)],

@@ -229,6 +229,7 @@ def test_a_group_with_nothing_to_show_has_no_page_and_nothing_leads_to_one(visit
     assert "zangolotinos" not in visitor.get("/buscar/completar/?q=zangol").text
     assert f'href="{page}"' not in admin_client.get(page_url(Agrupacion, "change", group.pk)).text
     assert page_url(Agrupacion, "change", group.pk) in admin_client.get("/admin/buscar/?q=zangolotinos").text
+    assert [row["id"] for row in results(visitor.get(f"{API}agrupaciones/?q=zangolotinos"))] == [group.pk]
     year = {"nombre": "Los del año", "anio": 1990, "modalidad": 2, "categoria": "adultos"}
     apply(new("AgrupacionAnio", id=500, agrupacion=group.pk, **year))
     assert ways() == [True] * 3

@@ -11,7 +11,7 @@ from django.db.models import Model
 from django.forms import BaseModelForm
 
 from carnaval.core.models import REHEARSAL_POSTPONED, Record
-from carnaval.core.rules import Refusal, change
+from carnaval.core.rules import Refusal
 
 _clean_instance = BaseModelForm._post_clean  # type: ignore[attr-defined]
 _save = BaseModelForm.save
@@ -46,5 +46,5 @@ def _clean_and_rehearse(form: "BaseModelForm[Model]") -> None:
 def _save_whole(form: "BaseModelForm[Model]", commit: bool = True) -> Model:
     if not (commit and isinstance(form.instance, Record) and not form.errors):
         return _save(form, commit)
-    with change():
+    with form.instance.saving():
         return _save(form, commit)

@@ -128,6 +128,11 @@ def test_a_form_is_saved_whole_or_not_at_all():
     with refused("componente-autor"):
         form.save()
     assert Letra.objects.get(pk=2).titulo != "Otro"
+    unchecked = form_for(Letra(), obra=4, genero_letra="cuple", autor=3)
+    unchecked.checks_rules = False
+    with refused("componente-tipo-obra"):
+        unchecked.save()
+    assert (unchecked.instance.pk, unchecked.instance.documento_id) == (None, None)
 
 
 def test_validating_leaves_no_trace():
