@@ -181,7 +181,7 @@ class BuscarView(viewsets.ViewSet):
 
 
 def _chosen(asked: QueryDict) -> dict[str, str | list[str]]:
-    chosen: dict[str, str | list[str]] = {name: asked[name] for name in FACETS if asked.get(name)}
+    chosen: dict[str, str | list[str]] = {name: text for name in FACETS if (text := asked.get(name))}
     for parameter, one in _SEVERAL.items():
         try:
             values = values_in(asked.getlist(parameter), limit=_MAX_VALUES)

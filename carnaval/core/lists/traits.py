@@ -3,10 +3,12 @@
 A `Trait` says what it is, and a `Way` how one model reaches it. No way crosses a record hidden from the user.
 """
 
+import dataclasses
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import count
 from operator import or_
 from typing import Literal, NamedTuple, Self
 
@@ -41,6 +43,8 @@ class Trait:
     asks_for_all: bool = False
     # From a record's id, those that also stand for it.
     widen: Callable[[int], Iterable[int]] | None = None
+    # Every list offers them in the order in which they were made.
+    rank: int = dataclasses.field(default_factory=count().__next__)
 
     def __deepcopy__(self, memo: object) -> Self:
         """Each request copies the filters that hold it."""
@@ -88,7 +92,7 @@ class Way:
     def condition(self, model: type[Record], asked: list[Wanted], user: Requester) -> Q:
         raise NotImplementedError
 
-    def ids(self, model: type[Record], asked: list[Wanted], user: Requester) -> QuerySet[Record, dict[str, int]]:
+    def ids(self, model: type[Record], asked: list[Wanted], user: Requester) -> QuerySet[Record, Mapping[str, object]]:
         return model._base_manager.filter(self.condition(model, asked, user)).order_by().values(heir=F("pk"))
 
     def value(self, model: type[Record], reading: Reading) -> Key:
@@ -179,7 +183,7 @@ class Related(Way):
         parts = [[wanted] for wanted in asked] if self.is_apart else [asked]
         return Q(*(Q(pk__in=self.ids(model, part, user)) for part in parts))
 
-    def ids(self, model: type[Record], asked: list[Wanted], user: Requester) -> QuerySet[Record, dict[str, int]]:
+    def ids(self, model: type[Record], asked: list[Wanted], user: Requester) -> QuerySet[Record, Mapping[str, object]]:
         rows = self.source.objects.visible_to(user).order_by()
         found = self.way.condition(self.source, asked, user) if self.way else _all_of(self.source, asked, user)
         return rows.filter(found).values(heir=F(self.back))
@@ -242,7 +246,7 @@ def inherit(model: type[Record], way: Way, *traits: Trait) -> None:
 
 
 def traits_of(model: type[Record]) -> dict[str, Trait]:
-    return {trait.name: trait for trait in _WAYS[model]}
+    return {trait.name: trait for trait in sorted(_WAYS[model], key=lambda trait: trait.rank)}
 
 
 def condition(model: type[Record], asked: Iterable[Wanted], user: Requester) -> Q:

@@ -180,7 +180,7 @@ def test_a_list_is_filtered_and_sorted(page):
         press(page, form.get_by_text(title, exact=True).first)
     for name in ("Chirigota", "Comparsa"):
         press(page, form.get_by_role("checkbox", name=name, exact=True), "Space")
-    choose(page, "autores__in", "remedios", "Remedios")
+    choose(page, "autores__in", "angela", "Ángela")
     assert_accessible(page)
     follow(page, button(page, "Filtrar"))
     for _click in range(2):
