@@ -74,10 +74,9 @@ class Among(Func):
 class FoldedLines(Func):
     """The names in a `NamesField`, folded, as an array."""
 
-    # Folding would turn a line break into a space.
-    template = (
-        "regexp_split_to_array(carnaval_fold(replace(%(expressions)s, chr(10), chr(31))), ' ?' || chr(31) || ' ?')"
-    )
+    # Folding would turn a line break into a space. The cast cuts what would be too long for an index.
+    template = """regexp_split_to_array(carnaval_fold(replace(%(expressions)s, chr(10), chr(31))),
+        ' ?' || chr(31) || ' ?')::varchar(600)[]::text[]"""
     arity = 1
     output_field = TextField()
 

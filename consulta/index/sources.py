@@ -156,7 +156,8 @@ def _terms(alias: str, model: type[Concepto], table: str, condition: str) -> str
 
 def _description(document: str, when: str = "true") -> tuple[str, dict[str, str]]:
     """A join, and the columns that come from a document's description."""
-    prose = _lines(*(f"{document}.{name}" for name in (*ELEMENT_NUMBERS, *LIBRARY_FIELDS) if name not in _NOT_PROSE))
+    texts = (*ELEMENT_NUMBERS, *LIBRARY_FIELDS, "otros_identificadores")
+    prose = _lines(*(f"{document}.{name}" for name in texts if name not in _NOT_PROSE))
     former = f"""SELECT string_agg(codigo, chr(10) ORDER BY id)
         FROM archivo_codigoanterior WHERE documento_id = {document}.id"""
     codes = _lines(f"{document}.codigo_referencia", former, f"{document}.otros_identificadores")

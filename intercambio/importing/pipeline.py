@@ -13,16 +13,19 @@ from django.utils.translation import gettext as _
 from archivo.choices import NivelDescripcion
 from archivo.models import Documento
 from carnaval.core.db.bulk import analyse
+from carnaval.core.expressions import has_line
 from carnaval.core.history.actors import acting, current_operation
 from carnaval.core.history.models import Via
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.rules import Refusal
 from carnaval.core.rules.change import refusals
+from carnaval.core.text import fold
 from carnaval.core.visibility.publishing import Lookout
 from intercambio.importing import refused
 from intercambio.importing.disclosing import disclosures, is_agreed
 from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import LOADING_ORDER
+from intercambio.importing.kinds.base import at_most_one
 from intercambio.importing.kinds.twins import DOUBTFUL
 from intercambio.importing.loading.doubting import Doubting
 from intercambio.importing.loading.loader import Loader
@@ -183,7 +186,8 @@ class _Run:
 def _holder(code: str) -> Documento | None:
     if not code:
         return None
-    document = Documento.objects.with_code(code).first()
+    numbered = Documento.objects.filter(has_line("otros_identificadores", [fold(code)])).order_by("pk")
+    document = Documento.objects.with_code(code).first() or at_most_one(list(numbered[:6]), "", code)
     if document is None or document.nivel_descripcion == NivelDescripcion.SIMPLE:
         raise InputError("does_not_exist", _("No hay ningún fondo, serie o colección con el código «%s».") % code)
     return document

@@ -15,6 +15,8 @@ BY_YEAR = "ANIOS"
 UNLOCATED = "No consta"
 # What another archive calls a unit in its own files. It is not loaded, but tells units apart.
 SOURCE_ID = "id_de_origen"
+# The column of a source's other identifiers. The row has them in its notes or its record too, and is known without it.
+NOTED_IDENTIFIERS = "identificadores_de_origen"
 
 PERSON, BODY, FAMILY = "persona", "corporacion", "familia"
 

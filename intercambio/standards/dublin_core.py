@@ -35,7 +35,7 @@ def record(unit: Unit, scope: Scope) -> Xml:
         "date": [unit["fechas"] if unit["fechas"] != UNDATED else ""],
         "type": [_TYPES.get(unit["tipo_documento"], "Collection" if is_set else "")],
         "format": [unit["volumen_soporte"]],
-        "identifier": [scope.page(Documento, unit.pk or 0), unit["codigo_referencia"], unit["url"]],
+        "identifier": [scope.page(Documento, unit.pk or 0), unit["codigo_referencia"], *unit.identifiers, unit["url"]],
         "source": [unit["localizacion_originales"]],
         "language": [unit["lengua"]],
         "relation": [scope.uri(Documento, unit.parent) if unit.parent else "", unit["unidades_relacionadas"]],

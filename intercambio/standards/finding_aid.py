@@ -26,7 +26,8 @@ def write(file: IO[bytes], scope: Scope) -> None:
     if has_one_top(scope):
         top = next(units)
         title, units = top["titulo"], chain([top], units)
-    fields: Any = map(Documento._meta.get_field, [*list(ELEMENT_NUMBERS)[4:], *LOCATION_FIELDS])
+    names = ["otros_identificadores", *list(ELEMENT_NUMBERS)[4:], *LOCATION_FIELDS]
+    fields: Any = map(Documento._meta.get_field, names)
     labels = {field.name: str(capfirst(field.verbose_name)) for field in fields}
     levels = {value: str(label) for value, label in NivelDescripcion.choices}
     pdf = Pdf(file, title)

@@ -95,6 +95,7 @@ def _record(unit: Unit, scope: Scope, labels: dict[str, str]) -> Node:
         "rico:RecordSet" if is_set else "rico:Record",
         {
             **{name: [unit[field]] for field, name in properties.items()},
+            "rico:identifier": [unit["codigo_referencia"], *unit.identifiers],
             "rico:beginningDate": [str(unit.years[0] or "")],
             "rico:endDate": [str(unit.years[1] or "")],
             "rico:note": [f"{labels[f]}: {unit[f]}" for f in ELEMENT_NUMBERS if f not in properties and unit[f]],

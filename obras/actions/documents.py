@@ -11,7 +11,7 @@ from archivo.filing import inherited_by
 from archivo.models import Documento
 from carnaval.core.actions import catch_up, locked, save_record
 from carnaval.core.rules import Refusal, Violation, change
-from carnaval.core.text import fold
+from carnaval.core.text import distinct, fold, lines
 from eventos.models import Evento
 from obras import principal
 from obras.following import follow, unfollow
@@ -39,8 +39,14 @@ def add_document(anchor: Anchor, values: Mapping[str, object]) -> Documento:
             owner = links.recorded[0]
             placeholder = owner.documento = locked(Documento.objects.get(pk=owner.documento_id))
             if may_fill_placeholder(links, values):
-                return update_document(placeholder, values)
+                return update_document(placeholder, _keeping_identifiers(placeholder, values))
         return _create(_read_again(links), values)
+
+
+def _keeping_identifiers(placeholder: Documento, values: Mapping[str, object]) -> Mapping[str, object]:
+    """Whoever adds a document does not mean to take away the numbers by which its placeholder is cited."""
+    both = distinct(lines(f"{placeholder.otros_identificadores}\n{values.get('otros_identificadores', '')}"))
+    return {**values, "otros_identificadores": "\n".join(both)}
 
 
 def _stored_unit(pk: int) -> Documento | None:

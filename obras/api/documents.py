@@ -21,6 +21,7 @@ from carnaval.core.models import Record
 from eventos.models import Evento
 from obras import actions
 from obras.actions.documents import DERIVED_FIELDS
+from obras.api.former_codes import FormerCodesNotice
 from obras.links import piece_of
 from obras.models import Disenio, Letra, Musica, Obra, Piece
 
@@ -115,7 +116,7 @@ class _ClassFilter(SameTextFilter):
         return rows.in_class(value)
 
 
-class DocumentoView(EditableView):
+class DocumentoView(FormerCodesNotice, EditableView):
     serializer_class = DocumentoSerializer
     extra_filters = {
         "codigo_referencia": _CodeFilter(label="El código actual, o uno anterior."),
@@ -136,7 +137,7 @@ class DocumentoView(EditableView):
 _answers_a_document = extend_schema(responses={201: DocumentoSerializer})
 
 
-class FondoView(CreatableView):
+class FondoView(FormerCodesNotice, CreatableView):
     serializer_class = NuevoDocumentoSerializer
     shown_at = "documentos"
     about = "Fondos y colecciones"
@@ -156,7 +157,7 @@ class FondoView(CreatableView):
         return actions.start_fonds(values)
 
 
-class AnchoredDocumentView(CreatableView):
+class AnchoredDocumentView(FormerCodesNotice, CreatableView):
     serializer_class = NuevoDocumentoSerializer
     shown_at = "documentos"
     anchor_model: Any = None

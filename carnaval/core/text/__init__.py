@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 _LONGEST_NAME = 255
@@ -35,6 +36,14 @@ def words(text: str) -> list[str]:
 def lines(text: str) -> list[str]:
     """The names in a `NamesField`."""
     return [name for line in text.split("\n") if (name := line.strip())]
+
+
+def distinct(texts: Iterable[str]) -> list[str]:
+    """The first of each that are the same text."""
+    first: dict[str, str] = {}
+    for text in texts:
+        first.setdefault(fold(text), text)
+    return list(first.values())
 
 
 def with_lf(text: str) -> str:

@@ -81,7 +81,10 @@ _KEYS: dict[type, dict[str, Key]] = {
     Premio: {"concurso": _relation(Premio, "concurso")},
     Obra: {"agrupacion_anio": _relation(Obra, "agrupacion_anio"), "signatura": Key("signatura", F("signatura"))},
     Creacion: {"disenio": _relation(Creacion, "disenio")},
-    Documento: {"codigo_referencia": _text("codigo_referencia")},
+    Documento: {
+        "codigo_referencia": _text("codigo_referencia"),
+        "identificador": _Variants("otros_identificadores", F("otros_identificadores"), fold),
+    },
     Fichero: {"documento": _relation(Fichero, "documento"), "sha256": Key("sha256", F("sha256"))},
     Segmento: {"documento": _relation(Segmento, "documento")},
     RegistroOrigen: {"clave": Key("clave", F("clave"))},

@@ -36,7 +36,7 @@ FieldValues = Mapping[str, object]
 _R = TypeVar("_R", bound=Record)
 
 # They keep an item on each line.
-LISTED_FIELDS = ("variantes", *LIBRARY_FIELDS)
+LISTED_FIELDS = ("variantes", "otros_identificadores", *LIBRARY_FIELDS)
 
 _PRETENDED_ID = -1
 # A row goes on to look things up by their values. For the rest, pretence needs no real object.

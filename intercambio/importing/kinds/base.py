@@ -97,7 +97,7 @@ class Kind(ABC, Generic[_Own]):
     signs: list[set[str]]
     # A reader makes its rows: their key means nothing in another file, and each may earn the same warnings.
     is_archival = False
-    # Columns that only say where a row is in its file.
+    # Columns that only say where a row is in its file, or repeat another.
     positional: tuple[str, ...] = ()
     # With another `--under`, the same row is another record.
     is_filed = False

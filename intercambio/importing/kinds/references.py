@@ -15,6 +15,7 @@ from eventos.models import Concurso, Evento
 from intercambio.importing.draft import Draft
 from intercambio.importing.kinds.again import by_former_name
 from intercambio.importing.kinds.base import Column, NotAppliedError, at_most_one, field_columns, filled, not_found
+from intercambio.importing.kinds.identifiers import document_cited
 from intercambio.importing.kinds.row import Row
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
@@ -214,7 +215,7 @@ def piece(row: Row, draft: Draft, model: type[_P]) -> _P:
 
 
 def document(draft: Draft, code: str, column: str) -> Documento:
-    if found := draft.with_code(code, is_reference=True):
+    if found := document_cited(draft, code, column):
         return found
     detail = _("Ningún documento tiene el código «%s». Si está en esta hoja, su fila debe ir antes.") % code
     raise InputError("does_not_exist", detail, column=column)

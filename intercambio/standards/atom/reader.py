@@ -88,9 +88,7 @@ class _Cells(dict[str, str]):
         return self.pop(heading.lower(), "")
 
     def items_of(self, *headings: str) -> list[str]:
-        """With an empty text for each NULL, since lists go in step."""
-        cells = filter(None, map(self.take, headings))
-        return ["" if (text := item.strip()) == "NULL" else text for cell in cells for item in cell.split("|")]
+        return [item for heading in headings for item in _items(self.take(heading))]
 
     def extra(self, number: int) -> dict[str, Any] | None:
         if not (cell := self.take(ATOM_EXTRA)):
@@ -116,7 +114,7 @@ def _is_sound(name: str, value: object) -> bool:
             isinstance(each, list) and list(map(type, each)) == [str, str, bool] and each[0] in EAD_NAMES
             for each in value
         )
-    if name in ("descriptores", "variantes"):
+    if name in ("descriptores", "variantes", "otros_identificadores"):
         return isinstance(value, list) and all(isinstance(each, str) for each in value)
     return isinstance(value, str) or name in ("url_publica", "hereda_borrador", "interna")
 
@@ -179,8 +177,25 @@ def _description(cells: _Cells, extra: dict[str, Any] | None) -> Record:
         _access_points(cells, record)
     else:
         _own_description(cells, record, extra)
+    _identifiers(cells, record, extra)
     cells.leave_in(record)
     return record
+
+
+def _identifiers(cells: _Cells, record: Record, extra: dict[str, Any] | None) -> None:
+    columns = ("alternativeidentifiers", "alternativeidentifierlabels")
+    if extra and (own := extra.get("otros_identificadores")):
+        exact, (texts, _sorts) = {text.replace("|", "/"): text for text in own}, map(cells.items_of, columns)
+        record["otros_identificadores"] = [exact.get(text, text) for text in texts if text]
+        return
+    # Not taken, so that the notes have them too, with their labels.
+    for text, sort in zip_longest(*(_items(cells.get(name, "")) for name in columns), fillvalue=""):
+        record.identifier(sort, text)
+
+
+def _items(cell: str) -> list[str]:
+    """With an empty text for each NULL, since lists go in step."""
+    return ["" if (text := item.strip()) == "NULL" else text for item in cell.split("|")] if cell else []
 
 
 def _events(cells: _Cells, record: Record) -> None:

@@ -44,10 +44,13 @@ def _description(unit: Unit) -> dict[str, str]:
         "entidades_productoras": _kinds(unit.creators),
         "entidades_tratadas": _kinds(unit.subjects),
         "descriptores": unit.descriptors,
+        "otros_identificadores": unit.identifiers,
     }
     return {
         "levelOfDescription": EAD_LEVELS[unit["nivel_descripcion"]].capitalize(),
         **{column: unit[field] for field, column in ATOM_DESCRIPTION.items()},
+        "alternativeIdentifiers": _listed(unit.identifiers),
+        "alternativeIdentifierLabels": _listed(["Otro identificador"] * len(unit.identifiers)),
         "digitalObjectURI": unit["url"],
         "subjectAccessPoints": _listed(unit.descriptors),
         "nameAccessPoints": _listed(name.text for name in unit.subjects),

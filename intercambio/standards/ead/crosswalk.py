@@ -4,6 +4,8 @@ from archivo.choices import NivelDescripcion
 from intercambio.standards.crosswalk import BODY, FAMILY, PERSON
 
 EAD_NAMES = {PERSON: "persname", BODY: "corpname", FAMILY: "famname"}
+# The type of the `unitid` that holds one of a document's other identifiers.
+EAD_OTHER_ID = "alternative"
 
 EAD_LEVELS: dict[str, str] = {
     NivelDescripcion.FONDO: "fonds",

@@ -8,7 +8,7 @@ from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.text import words
 from intercambio.sheets.cells import one_line
 from intercambio.standards.crosswalk import OWN
-from intercambio.standards.ead.crosswalk import EAD_NAMES, EAD_PROSE
+from intercambio.standards.ead.crosswalk import EAD_NAMES, EAD_OTHER_ID, EAD_PROSE
 from intercambio.standards.reading.descriptions import Record
 from intercambio.standards.reading.markup import is_internal, take_internal, text_of
 
@@ -106,7 +106,10 @@ def _element(element: Element, record: Record) -> None:
         head.text, head[:] = "", []
     if tag == "unitid":
         sort, code = element.get("type") or element.get("localtype") or "", one_line(text_of(element))
-        if "codigo_referencia" in record or _FOREIGN_IDS.fullmatch(sort.lower()):
+        if record["propio"] and sort == EAD_OTHER_ID:
+            record.add("otros_identificadores", code)
+        elif "codigo_referencia" in record or _FOREIGN_IDS.fullmatch(sort.lower()):
+            record.identifier(f"{sort} {element.get('label', '')}", code)
             record.note(f"Otro identificador ({sort})" if sort else "Otro identificador", code)
         else:
             record.say("codigo_referencia", code)

@@ -13,7 +13,7 @@ from archivo.choices import LOCATION_FIELDS, TipoDocumento, TipoSoporte
 from archivo.models import Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from intercambio.standards.crosswalk import OWN, WHOLE_ARCHIVE
-from intercambio.standards.ead.crosswalk import EAD_LEVELS, EAD_NAMES, EAD_PROSE
+from intercambio.standards.ead.crosswalk import EAD_LEVELS, EAD_NAMES, EAD_OTHER_ID, EAD_PROSE
 from intercambio.standards.writing.arrangement import arranged, has_one_top
 from intercambio.standards.writing.markup import DECLARATION, Xml, element, opening, optional, schema
 from intercambio.standards.writing.names import Name
@@ -25,6 +25,7 @@ _LISTS = {"tipo_documento": dict(TipoDocumento.choices), "tipo_soporte": dict(Ti
 
 class Ead2002:
     namespace, location = "urn:isbn:1-931666-22-9", "http://www.loc.gov/ead/ead.xsd"
+    type_attribute = "type"
     prefixes = {"xmlns:xlink": "http://www.w3.org/1999/xlink"}
 
     def __init__(self, scope: Scope) -> None:
@@ -117,6 +118,7 @@ class Ead2002:
             if unit[field]:
                 normal = "/".join(dict.fromkeys(map(str, unit.years))) if field == "fechas" and all(unit.years) else ""
                 yield element(tag, *write(unit[field]), encodinganalog=ELEMENT_NUMBERS[field], normal=normal)
+        yield from (element("unitid", text, **{self.type_attribute: EAD_OTHER_ID}) for text in unit.identifiers)
         yield optional("origination", *map(self._name, unit.creators))
         for field in LOCATION_FIELDS[:-1]:
             tag = "container" if field == "contenedor" else "physloc"
@@ -131,6 +133,7 @@ class Ead2002:
 class Ead3(Ead2002):
     namespace, location = "http://ead3.archivists.org/schema/", "https://www.loc.gov/ead/ead3.xsd"
     prefixes = {}
+    type_attribute = "localtype"
 
     def header(self, top: Unit) -> Xml:
         event = element(

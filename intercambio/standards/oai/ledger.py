@@ -69,7 +69,9 @@ _URL = Watch("archivo_documento", columns=("url", *URL_RIGHTS.names[:2]))
 def _shown() -> str:
     parts = [
         *(f"s.{name}" for name in (*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", "padre_id")),
-        f"CASE WHEN {URL_RIGHTS.open_sql('s')} THEN s.url ELSE '' END",
+        # In one part, so that a document with no other identifiers keeps the hash, and the date, that it had.
+        f"""CASE WHEN {URL_RIGHTS.open_sql("s")} THEN s.url ELSE '' END
+            || coalesce(chr(10) || nullif(s.otros_identificadores, ''), '')""",
         """ARRAY(SELECT t.nombre FROM archivo_documento_descriptores v
             JOIN archivo_descriptor t ON t.id = v.descriptor_id WHERE v.documento_id = s.id ORDER BY t.id)""",
     ]

@@ -18,7 +18,7 @@ from entidades.models.authority import AUTHORITY_FIELDS
 from intercambio.sheets.cells import key_of, one_line
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Rows, Sheet
-from intercambio.standards.crosswalk import BY_YEAR, SOURCE_ID, plain
+from intercambio.standards.crosswalk import BY_YEAR, NOTED_IDENTIFIERS, SOURCE_ID, plain
 from intercambio.standards.ead.crosswalk import EAD_LEVELS
 
 MAX_LEVELS = 100
@@ -27,7 +27,7 @@ PRIVATE_NOTES = "observaciones_gestion"
 _DESCRIPTION = [
     *dict.fromkeys(["codigo_referencia", "titulo", "fechas", "nivel_descripcion", "superior", *ELEMENT_NUMBERS]),
     *("nivel_original", "tipo_documento", "tipo_soporte", *LOCATION_FIELDS, "url_publica", "publicado", "orden"),
-    *(PRIVATE_NOTES, "descriptores", *ENTITY_LINKS),
+    *(PRIVATE_NOTES, "descriptores", *ENTITY_LINKS, "otros_identificadores", NOTED_IDENTIFIERS),
     *("clave", "propio", "contiene", "repetido", "oculta", "agrupa", "suelta", SOURCE_ID),
 ]
 _AUTHORITY = [
@@ -50,6 +50,10 @@ _LEVELS = {**{name: level for level, names in _OTHER_LEVELS.items() for name in 
 _HOLDERS = (_LEVEL.FONDO, _LEVEL.COLECCION, _LEVEL.SERIE)
 _BY_YEAR = re.compile(rf"/{BY_YEAR}[0-9]*(-([0-9]+|SF)(-[AE][0-9]+)?)?$")
 
+# Sorts of identifier that say where a unit is kept, or only mean something to another program.
+_NO_CITATION = re.compile(
+    r"shelf|call.?n|locat|locali[sz]a|ubicaci|topogr|tejuelo|estante|box|caja|barcode|barras|intern|aspace|uuid"
+)
 
 # A row's number, its offset, and the cells to add to it.
 _Place = tuple[int, int, dict[str, int]]
@@ -78,6 +82,11 @@ class Record(dict[str, Any]):
         """`is_public` says that the name is so in its own right, whatever the document is."""
         if text := one_line(plain(text)):
             self.add(column, [kind, text, is_public])
+
+    def identifier(self, sort: str, text: str) -> None:
+        """Another archive's. The reader notes it too, with its sort."""
+        if not _NO_CITATION.search(fold(sort)):
+            self.add(NOTED_IDENTIFIERS, one_line(plain(text)))
 
     def level(self, name: str) -> None:
         self["nivel_descripcion"] = _LEVELS.get(key_of(name[:200]), "")

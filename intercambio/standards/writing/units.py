@@ -12,7 +12,7 @@ from archivo.models import Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.expressions import AnyOf
 from carnaval.core.models import Record
-from carnaval.core.text import fold
+from carnaval.core.text import fold, lines
 from entidades.choices import RESERVED_AUTHORS
 from intercambio.sheets.cells import one_line
 from intercambio.standards.crosswalk import UNLOCATED, plain
@@ -20,7 +20,7 @@ from intercambio.standards.writing.names import Name, names_of
 from intercambio.standards.writing.scope import Scope
 from obras.models import PIECE_MODELS
 
-_PUBLIC = (*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", *LIBRARY_FIELDS)
+_PUBLIC = (*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", "otros_identificadores", *LIBRARY_FIELDS)
 _PRIVATE = (*LOCATION_FIELDS, "observaciones_gestion")
 
 
@@ -46,6 +46,11 @@ class Unit:
 
     def __getitem__(self, name: str) -> str:
         return self.texts.get(name, "")
+
+    @property
+    def identifiers(self) -> list[str]:
+        """Other than its code."""
+        return [one_line(text) for text in lines(self["otros_identificadores"])]
 
     @property
     def creators(self) -> list[Name]:

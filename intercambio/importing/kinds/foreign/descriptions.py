@@ -18,6 +18,7 @@ from carnaval.core.visibility.rights import Acceso
 from entidades.models import Entidad
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import FieldValues, field_of
+from intercambio.importing.kinds import identifiers
 from intercambio.importing.kinds.again import as_before
 from intercambio.importing.kinds.base import Column, Kind, field_columns
 from intercambio.importing.kinds.foreign import access_points
@@ -26,7 +27,7 @@ from intercambio.importing.kinds.row import Cells, Row
 from intercambio.importing.kinds.twins import restrictions
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
-from intercambio.standards.crosswalk import SOURCE_ID, UNLOCATED, plain
+from intercambio.standards.crosswalk import NOTED_IDENTIFIERS, SOURCE_ID, UNLOCATED, plain
 from intercambio.standards.ead.crosswalk import EAD_LEVELS
 from obras.links import RECORDED_LISTS, Links
 
@@ -44,13 +45,13 @@ class Descripciones(Kind[Documento]):
         Column(SOURCE_ID),
         *(Column(name, cells.text) for name in (*_PROSE, "observaciones_gestion")),
         *field_columns(Documento, "tipo_documento", "tipo_soporte"),
-        *(Column(name, json.loads) for name in _LISTS),
+        *(Column(name, json.loads) for name in (*_LISTS, identifiers.FIELD, NOTED_IDENTIFIERS)),
         *(Column(name, int) for name in ("clave", "superior", "orden")),
         *(Column(name, cells.boolean) for name in _MARKS),
     ]
     identifying = [("clave",)]
     is_archival = is_filed = True
-    positional = ("clave", "superior", "orden")
+    positional = ("clave", "superior", "orden", NOTED_IDENTIFIERS)
 
     def identity(self, row: Row) -> object:
         return cast(Placing, row.context).path_of(row, _title(row))
@@ -77,10 +78,13 @@ class Descripciones(Kind[Documento]):
         else:
             parent, stored, code = placing.locate(row, draft, _title(row))
             values = _Values(row, draft, parent, stored, code)
+            numbers = identifiers.from_source(row, stored, noted_in="notas")
             if stored:
                 document, is_new = draft.update(stored, values.changed(stored)), False
+                identifiers.add(row, draft, document, numbers)
             else:
-                new = {**values.new(), **restrictions(row, draft)}
+                numbers = [*values.displaced_code, *numbers]
+                new = {**values.new(), **restrictions(row, draft), **identifiers.for_new(numbers)}
                 document, is_new = draft.create_document(Links(padre=parent), new), True
         row.describes(document, is_new=is_new)
         placing.settle(row, draft, document)
@@ -123,6 +127,8 @@ class _Values:
         self._notes, self._private_notes = [row.values.get("notas", "")], [row.values.get("observaciones_gestion", "")]
         self._values: dict[str, object] = {name: text for name, text in row.pick(*_PROSE).items() if fold(text)}
         self._values.update(row.pick("tipo_documento", "tipo_soporte", "publicado"))
+        # The source's identifier, where it cannot be the code.
+        self.displaced_code: list[str] = []
         self._level = self._fit_level()
         self._check_identity()
         self._locate()
@@ -186,6 +192,7 @@ class _Values:
             self._warn("sin-identificador", "codigo_referencia", _("No tiene identificador: se le da un código."))
         elif fold(given) != fold(self._code) and not (self._stored and self._draft.with_code(given) == self._stored):
             self._notes.append(f"Identificador original: {given}")
+            self.displaced_code = [given]
             detail = _("«%(given)s» no basta para distinguirla: su código es «%(code)s».")
             self._warn(
                 "codigo-adaptado", "codigo_referencia", detail % {"given": given[:255], "code": self._code or "…"}

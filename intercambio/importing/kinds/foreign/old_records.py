@@ -14,7 +14,7 @@ from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.text import fold, words
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import FieldValues
-from intercambio.importing.kinds import references
+from intercambio.importing.kinds import identifiers, references
 from intercambio.importing.kinds.again import as_before
 from intercambio.importing.kinds.base import Column, Kind, field_columns
 from intercambio.importing.kinds.foreign import withdrawing
@@ -25,7 +25,7 @@ from intercambio.importing.kinds.row import Cells, Row
 from intercambio.importing.kinds.twins import restrictions
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
-from intercambio.standards.crosswalk import UNLOCATED
+from intercambio.standards.crosswalk import NOTED_IDENTIFIERS, UNLOCATED
 from intercambio.standards.marc.headings import headings_of, name_fields
 from intercambio.standards.marc.records import MARC21, UNIMARC, number_in
 from intercambio.standards.marc.records import Record as SourceRecord
@@ -56,12 +56,12 @@ class FichasAntiguas(Kind[Documento]):
         *field_columns(Documento, "tipo_documento", "tipo_soporte", "publicado"),
         *(Column(name, cells.text) for name in (*_PROSE, "publicacion")),
         *(Column(name, items_of) for name in ("autores", "instituciones", "materias", "isbn", "cdu", "deposito_legal")),
-        Column("personas_tratadas", items_of),
+        *(Column(name, items_of) for name in ("personas_tratadas", identifiers.FIELD, NOTED_IDENTIFIERS)),
         Column("ejemplares", _lines),
         *SOURCE_COLUMNS,
     ]
     identifying = [("origen_numero",)]
-    positional = ("origen_numero",)
+    positional = ("origen_numero", NOTED_IDENTIFIERS)
     is_archival = is_filed = True
 
     def identity(self, row: Row) -> object:
@@ -104,9 +104,12 @@ class FichasAntiguas(Kind[Documento]):
             return
         copies = [_Copy(line) for line in given.get("ejemplares", ())]
         values = _described(row, stored, copies, RecordLinks(row, draft, stored, source))
+        numbers = identifiers.from_source(row, stored, noted_in="origen_registro")
         if stored:
             document = draft.update(stored, values)
+            identifiers.add(row, draft, document, numbers)
         else:
+            values = {**values, **identifiers.for_new(numbers)}
             holder = draft.under or _collection(draft, given.get("origen_fichero", "?"))
             document = draft.create_document(
                 Links(padre=holder), {**_supplied(row), **values, **restrictions(row, draft), "padre": holder}

@@ -14,7 +14,6 @@ from archivo.choices import (
     LOCATION_FIELDS,
     RECORDING_FIELDS,
     URL_RIGHTS,
-    NivelDescripcion,
 )
 from archivo.models import DepositoLegal, Descriptor, Documento, GestionDocumento
 from archivo.models.isadg import ELEMENT_NUMBERS
@@ -25,7 +24,7 @@ from entidades.models import Agrupacion, Empresa, Entidad, Persona
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.files import reference_to
 from intercambio.importing.draft.records import FieldValues
-from intercambio.importing.kinds import names, references, twins
+from intercambio.importing.kinds import identifiers, names, references, twins
 from intercambio.importing.kinds.again import as_before, deleted_since
 from intercambio.importing.kinds.base import (
     Amendment,
@@ -41,7 +40,14 @@ from intercambio.importing.kinds.base import (
 from intercambio.importing.kinds.foreign.placing import MAX_CODE
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.own import files
-from intercambio.importing.kinds.own.same_document import document_for, gives_real, was_deleted
+from intercambio.importing.kinds.own.same_document import (
+    HOLDERS,
+    NUMBERED,
+    document_for,
+    gives_real,
+    is_anchored,
+    was_deleted,
+)
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.importing.report import RecordError
 from intercambio.sheets import cells
@@ -61,7 +67,6 @@ _OWN = (
 _MANAGEMENT = ("esta_descrito", "esta_digitalizado", "en_deposito")
 _RECORDED = (*references.OF_WORK, "obras", *PIECE_MODELS)
 _ANCHOR = (*_RECORDED, "evento", "padre")
-_HOLDERS = (NivelDescripcion.FONDO, NivelDescripcion.SERIE, NivelDescripcion.COLECCION)
 _DEPOSIT = ("deposito_legal", "edicion", "anio", "generador", "orden")
 _work_type = cells.choice_among(TipoObra.choices)
 
@@ -76,6 +81,7 @@ class Documentos(Kind[Documento]):
     columns = [
         *field_columns(Documento, *_OWN[:4]),
         Column("signatura", lambda cell: cells.short_text(cells.code(cell), MAX_CODE), is_exported=False),
+        *field_columns(Documento, identifiers.FIELD),
         *references.WORK_COLUMNS,
         Column("obras", _work_types),
         *(
@@ -94,7 +100,7 @@ class Documentos(Kind[Documento]):
         *field_columns(GestionDocumento, "observaciones", suffix="_gestion"),
     ]
     signs = [
-        *({name} for name in ("codigo_referencia", "tipo_documento", "tipo_soporte", "obras")),
+        *({name} for name in ("codigo_referencia", "tipo_documento", "tipo_soporte", "obras", identifiers.FIELD)),
         *({"titulo", name} for name in ("padre", "evento", "nivel_descripcion", "fechas")),
     ]
     is_filed = True
@@ -134,9 +140,10 @@ class Documentos(Kind[Documento]):
         for column in row.pick("descriptores", *ENTITY_LINKS):
             with as_before(row, draft, column):
                 values[column] = _listed(row, draft, column, document)
+        numbers = _numbers(row, draft, document, values)
         if document is None:
             _require_anchor(links, values)
-            values.update(twins.restrictions(row, draft))
+            values.update({**twins.restrictions(row, draft), **identifiers.for_new(numbers)})
             row.describes(_with_files(row, draft, draft.create_document(links, {**values, **linked})), is_new=True)
             return
         if row.values.get("solo_publico") and "obras" in linked:
@@ -145,6 +152,7 @@ class Documentos(Kind[Documento]):
             linked["obras"] += [work for work in present if not draft.is_public(work)]
         was_real = document.is_real
         document = _update(row, draft, document, as_fields({**values, **linked}))
+        identifiers.add(row, draft, document, numbers, NUMBERED)
         row.describes(document, is_new=document.is_real and not was_real)
         if "titulo" in values and links.recorded and not draft.is_pretending:
             draft.folder(links).put(document.pk, document.titulo)
@@ -193,7 +201,7 @@ class Documentos(Kind[Documento]):
     def export(self, record: Documento, naming: Naming) -> ExportedRow:
         links = Links.of(record)
         values: ExportedRow = {
-            **attributes(record, *_OWN),
+            **attributes(record, *_OWN, identifiers.FIELD),
             **management_cells(record, *_MANAGEMENT),
             "evento": [str(event) for event in sorted(links.eventos, key=lambda event: event.pk)],
             "padre": record.padre.codigo_referencia if record.padre else "",
@@ -261,7 +269,7 @@ def _with_files(row: Row, draft: Draft, document: Documento) -> Documento:
 
 def _is_item(values: Cells) -> bool:
     level = values.get("nivel_descripcion")
-    return level in ITEM_LEVELS if level else values.get("tipo_documento") not in _HOLDERS
+    return level in ITEM_LEVELS if level else values.get("tipo_documento") not in HOLDERS
 
 
 def _with_present_name(row: Row, draft: Draft) -> str:
@@ -283,14 +291,28 @@ def _code(row: Row, draft: Draft, links: Links, document: Documento | None) -> F
         return {}
     if holder is None and not links.recorded and "codigo_referencia" not in row.values:
         return {"codigo_referencia": code}
-    detail = _("La signatura «%s» no se carga: ya es el código de otro documento, o este tiene el suyo.") % code
-    row.warnings.append(InputError("signatura-no-cargada", detail, column="signatura"))
+    if holder is not None:
+        detail = _("La signatura «%s» ya es el código de otro documento. Aquí queda entre los otros identificadores.")
+        row.warnings.append(InputError("signatura-no-cargada", detail % code, column="signatura"))
     return {}
 
 
+def _numbers(row: Row, draft: Draft, document: Documento | None, values: FieldValues) -> list[str]:
+    """Its other identifiers, with a signatura that is not its code. A cell that was loaded once adds none again."""
+    code, found = fold(str(values.get("codigo_referencia", ""))), []
+    for column in (name for name in NUMBERED if name not in row.turn.same):
+        texts = identifiers.given(row, column)
+        if column == "signatura":
+            texts = [
+                text for text in texts if fold(text) != code and not (document and draft.with_code(text) == document)
+            ]
+        identifiers.warn_if_taken(row, draft, document, texts, column)
+        found += texts
+    return found
+
+
 def _require_anchor(links: Links, values: FieldValues) -> None:
-    is_holder = values.get("nivel_descripcion", values.get("tipo_documento")) in _HOLDERS
-    if not (links.recorded or links.eventos or links.padre or is_holder):
+    if not is_anchored(links, values):
         raise RecordError(DOCUMENTO_ANCLADO.clauses[0].violation())
 
 

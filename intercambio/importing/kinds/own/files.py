@@ -12,7 +12,7 @@ from archivo.models import Documento
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.files import NamedFile, reference_to
 from intercambio.importing.draft.records import FieldValues
-from intercambio.importing.kinds import references
+from intercambio.importing.kinds import identifiers, references
 from intercambio.importing.kinds.again import as_new, deleted_since
 from intercambio.importing.kinds.base import (
     Amendment,
@@ -121,17 +121,25 @@ def _links_of(draft: Draft, document: Documento) -> list[str]:
 
 
 def _named_in(draft: Draft, path: PurePosixPath) -> Documento:
-    """The document whose code is the file's name, or begins it, or names one of its folders."""
-    exact = _with_codes(draft, (*path.parent.parts, path.stem))
+    """The document whose code, or else other identifier, is the file's name, begins it, or names a folder of it."""
+    whole = (*path.parent.parts, path.stem)
+    exact = _with_codes(draft, whole)
     if document := at_most_one(exact, "fichero", str(path), "documento"):
         return document
     starts = [(*path.parent.parts, path.stem[: cut.start()]) for cut in _BEFORE_SUFFIX.finditer(path.stem)]
-    found = (
-        each for parts in (*starts, *(folder.parts for folder in path.parents)) for each in _with_codes(draft, parts)
-    )
+    partial = [*starts, *(folder.parts for folder in path.parents)]
+    found = (each for parts in partial for each in _with_codes(draft, parts))
     # A fonds' code also begins those of all that it holds, so it proves nothing.
     items = list(dict.fromkeys(each for each in found if each.nivel_descripcion in ITEM_LEVELS))
     if document := at_most_one(items, "fichero", str(path), "documento"):
+        return document
+    # A page's number may be another document's identifier, so here the whole name counts no more than its folder.
+    named, begun = (
+        identifiers.cited(draft, (text for parts in names for text in _codes_ending(parts[-6:])))
+        for names in ([whole], partial)
+    )
+    numbered = list(dict.fromkeys([*named, *(each for each in begun if each.nivel_descripcion in ITEM_LEVELS)]))
+    if document := at_most_one(numbered, "fichero", str(path), "documento"):
         return document
     detail = _("Ni «%s» ni su carpeta se llaman como el código de un documento. En el nombre, «_» vale por «/».")
     raise InputError("does_not_exist", detail % str(path)[:200], column="fichero")

@@ -1,12 +1,16 @@
 """Which stored document a row describes, if any."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import chain
 
-from archivo.choices import LOCATION_FIELDS, TipoSoporte
+from django.utils.translation import gettext as _
+
+from archivo.choices import LOCATION_FIELDS, NivelDescripcion, TipoSoporte
 from archivo.models import Documento
 from carnaval.core.text import fold
 from intercambio.importing.draft import Draft
+from intercambio.importing.kinds import identifiers
+from intercambio.importing.kinds.base import at_most_one
 from intercambio.importing.kinds.matching import (
     NEVER,
     Likeness,
@@ -17,21 +21,51 @@ from intercambio.importing.kinds.matching import (
     weigh_document,
 )
 from intercambio.importing.kinds.row import Row
+from intercambio.sheets.errors import InputError
 from medios.models import Fichero
 from obras.links import RECORDED_LISTS, Links
+
+# The columns that give other identifiers.
+NUMBERED = (identifiers.FIELD, "signatura")
+HOLDERS = (NivelDescripcion.FONDO, NivelDescripcion.SERIE, NivelDescripcion.COLECCION)
 
 
 def document_for(row: Row, draft: Draft, links: Links, values: dict[str, object]) -> Documento | None:
     """It takes out of `values` what only identifies the record, and may be a former code or title."""
     if "codigo_referencia" in row.values:
-        if document := draft.with_code(row.values["codigo_referencia"]):
+        code = row.values["codigo_referencia"]
+        if document := draft.with_code(code) or _by_number(row, draft, links, "codigo_referencia"):
             del values["codigo_referencia"]
         return document or _principal(row, draft, links, values)
     document = _by_title(row, draft, links)
+    if document is None and not is_anchored(links, row.values):
+        return next(filter(None, (_by_number(row, draft, links, column) for column in NUMBERED)), None)
     if document is None or (gives_real(row) and not row.known and _is_placeholder_of(document, links)):
         return _principal(row, draft, links, values)
     if fold(row.values.get("titulo", "")) in draft.past.texts(document, "titulo") and "titulo" not in row.turn.changed:
         values.pop("titulo", None)
+    return document
+
+
+def is_anchored(links: Links, values: Mapping[str, object]) -> bool:
+    """Whether that is enough to make a document."""
+    is_holder = values.get("nivel_descripcion", values.get("tipo_documento")) in HOLDERS
+    return bool(links.recorded or links.eventos or links.padre or is_holder)
+
+
+def _by_number(row: Row, draft: Draft, links: Links, column: str) -> Documento | None:
+    """The number may be another collector's, so the row's title and place, if it gives any, must fit too."""
+    texts, title = identifiers.given(row, column), fold(row.values.get("titulo", ""))
+    found = [
+        each
+        for each in identifiers.cited(draft, texts)
+        if (not title or title in draft.past.texts(each, "titulo"))
+        and (not is_anchored(links, row.values) or _is_anchored_as(draft, each, links))
+    ]
+    if document := at_most_one(found, column, "; ".join(texts), "codigo_referencia"):
+        detail = _("«%(text)s» se toma por «%(record)s», que lo tiene entre sus otros identificadores.")
+        details = {"text": "; ".join(texts), "record": str(document)[:200]}
+        row.warnings.append(InputError("otro-identificador", detail % details, column=column))
     return document
 
 
@@ -80,6 +114,8 @@ def _by_title(row: Row, draft: Draft, links: Links) -> Documento | None:
     if "titulo" not in given and len(links.recorded) == 1 and links.recorded[0].documento_id:
         named = chain(named, [links.recorded[0].documento_id])
     coded = draft.with_code(given["signatura"]) if "signatura" in given else None
+    numbers = identifiers.given(row, *NUMBERED)
+    numbered = [each.pk for each in identifiers.holders(draft, numbers)]
     # Its title may have been corrected in the sheet.
     others = (pk for ids in folder.values() for pk in ids) if links.recorded and "url" in given else ()
 
@@ -93,10 +129,15 @@ def _by_title(row: Row, draft: Draft, links: Links) -> Documento | None:
         likeness = weigh_document(given, draft, document)
         is_proved, doubts = _weigh_files(row, draft, document)
         is_proved |= likeness.is_proved
+        has_number = identifiers.shared(document, numbers)
+        is_named |= has_number and "titulo" not in given
+        # Namesakes of one group are often told apart by nothing else.
+        doubts += bool(numbers and document.otros_identificadores and not has_number and document != coded)
         if "signatura" in given and not links.recorded:
             signatura = row.fingerprint.loaded["signatura"]
             rows = draft.memory.of_record(document.pk)
-            is_coded = document == coded or any(each.cells.get("signatura") == signatura for each in rows)
+            is_coded = document == coded or identifiers.shared(document, [given["signatura"]])
+            is_coded |= any(each.cells.get("signatura") == signatura for each in rows)
             # One that was given no code may be this very row, from when the column was not read.
             has_other_code = not document.codigo_referencia.startswith(links.code_stem())
             if not is_coded and (has_other_code or any("signatura" in each.cells for each in rows)):
@@ -106,9 +147,9 @@ def _by_title(row: Row, draft: Draft, links: Links) -> Documento | None:
             is_named |= is_coded
         if not (is_named or (is_remembered and "titulo" not in given) or (is_proved and trust)):
             return None
-        return Likeness(likeness.doubts + doubts, likeness.agreements + is_named, is_proved and is_named)
+        return Likeness(likeness.doubts + doubts, likeness.agreements + is_named + has_number, is_proved and is_named)
 
-    return choose(row, draft, chain([coded.pk] if coded else [], named, others), Documento, weigh)
+    return choose(row, draft, chain([coded.pk] if coded else [], numbered, named, others), Documento, weigh)
 
 
 def _weigh_files(row: Row, draft: Draft, document: Documento) -> tuple[bool, int]:

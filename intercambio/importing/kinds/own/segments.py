@@ -25,6 +25,7 @@ from intercambio.importing.kinds.base import (
     filled,
     not_found,
 )
+from intercambio.importing.kinds.identifiers import document_cited
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
@@ -134,7 +135,7 @@ def _performed(row: Row, draft: Draft, name: str) -> Componente:
     """Within the row's group or work. With neither, by the code of a document of that piece."""
     if row.pick("agrupacion", "obra"):
         return references.piece(Row(row.number, row.pick("agrupacion", "anio", "obra", name)), draft, _PERFORMED[name])
-    document = draft.with_code(row.values[name], is_reference=True)
+    document = document_cited(draft, row.values[name], name)
     for pk in draft.linked(document, f"{name}s") if document else ():
         return draft.get(_PERFORMED[name], pk) or by_id(_PERFORMED[name], pk)
     hint = " " + _("Escriba su código de referencia, o también su «agrupacion».")

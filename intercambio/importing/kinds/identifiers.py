@@ -1,0 +1,80 @@
+"""A document's other identifiers. Two documents may share one, so it is no key."""
+
+from collections.abc import Iterable, Sequence
+
+from django.utils.translation import gettext as _
+
+from archivo.models import Documento
+from carnaval.core.text import distinct, fold, lines
+from intercambio.importing.draft import Draft
+from intercambio.importing.draft.memory import cell_hash
+from intercambio.importing.kinds.base import at_most_one
+from intercambio.importing.kinds.row import Row
+from intercambio.sheets.errors import InputError
+from intercambio.standards.crosswalk import NOTED_IDENTIFIERS
+
+FIELD = "otros_identificadores"
+_LONGEST_CELL = 20
+
+
+def holders(draft: Draft, texts: Iterable[str]) -> list[Documento]:
+    return list(dict.fromkeys(each for text in texts for each in draft.having(Documento, "identificador", text)))
+
+
+def cited(draft: Draft, texts: Iterable[str]) -> list[Documento]:
+    """For texts that are no document's code. That of one in the bin still means that document."""
+    held = [text for text in texts if holders(draft, [text])]
+    if any(draft.past.is_in_bin(Documento, ("codigo_referencia",), text) for text in held):
+        return []
+    return holders(draft, held)
+
+
+def document_cited(draft: Draft, text: str, column: str) -> Documento | None:
+    """By its code, present or former; or failing that, by another identifier."""
+    coded = draft.with_code(text, is_reference=True)
+    return coded or at_most_one(cited(draft, [text]), column, text, "codigo_referencia")
+
+
+def given(row: Row, *columns: str) -> list[str]:
+    return [line for text in row.pick(*columns).values() for line in lines(text)]
+
+
+def from_source(row: Row, stored: Documento | None, noted_in: str) -> list[str]:
+    """Of an archival format's row. What it gave before is not added again, since it may have been taken away."""
+    own = [] if FIELD in row.turn.same else row.values.get(FIELD, [])
+    noted = row.values.get(NOTED_IDENTIFIERS, []) if stored is None or noted_in in row.turn.changed else []
+    return [*own, *noted]
+
+
+def shared(document: Documento, texts: Iterable[str]) -> bool:
+    return not set(map(fold, lines(document.otros_identificadores))).isdisjoint(map(fold, texts))
+
+
+def for_new(texts: Sequence[str]) -> dict[str, str]:
+    return {FIELD: "\n".join(distinct(texts))}
+
+
+def add(row: Row, draft: Draft, document: Documento, texts: Sequence[str], columns: Iterable[str] = ()) -> None:
+    """Another sheet, or an archivist, may have given it others. Only what these cells said before is replaced."""
+    stored = lines(document.otros_identificadores)
+    replaced = {line for name in columns if name in row.turn.changed for line in _said_before(row, name, stored)}
+    replaced -= set(given(row, *columns))
+    kept = [line for line in stored if line not in replaced]
+    added = [text for text in distinct(texts) if fold(text) not in map(fold, kept)]
+    if replaced or added:
+        (draft.update if replaced else draft.follow)(document, {FIELD: "\n".join([*kept, *added])})
+
+
+def warn_if_taken(row: Row, draft: Draft, document: Documento | None, texts: Iterable[str], column: str) -> None:
+    for text in (text for text in texts if not (document and shared(document, [text]))):
+        if others := holders(draft, [text]):
+            detail = _("«%(text)s» es también de «%(other)s». Se guarda, pero ya no bastará para citar a ninguno.")
+            details = {"text": text, "other": others[0].titulo[:200]}
+            row.warnings.append(InputError("identificador-repetido", detail % details, column=column))
+
+
+def _said_before(row: Row, column: str, stored: list[str]) -> list[str]:
+    """Only the cell's hash is remembered, and its items were stored one after another."""
+    earlier = row.earlier.cells.get(column) if row.earlier else None
+    runs = (stored[start : start + size] for start in range(len(stored)) for size in range(1, _LONGEST_CELL + 1))
+    return next((run for run in runs if cell_hash("\n".join(run)) == earlier), [])
