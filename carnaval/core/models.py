@@ -139,7 +139,8 @@ class Record(Remembering):
     ) -> None:
         """Django's checks, and then every rule that `save()` would raise.
 
-        A rule about an excluded field is reported as a non-field error. One that is left empty counts as empty.
+        A rule about an excluded field is reported as a non-field error. One that is left empty counts as empty, unless
+        it is a required relation: Django's custom is to give that after validating.
         """
         excluded, violations = set(exclude or ()), []
         try:
@@ -156,12 +157,10 @@ class Record(Remembering):
 
     def rehearse(self, then: Callable[[Self], None] = lambda saved: None) -> list[Violation]:
         """What would be refused in saving a copy and, in the same change, doing `then` with it. Nothing is stored."""
-        keys = (field for field in self._meta.concrete_fields if isinstance(field, models.ForeignKey))
-        related = (key.get_cached_value(self, None) for key in keys)
-        if any(record is not None and record.pk is None for record in related):
-            # As in the inlines of a new record. Nothing can be said until that one is saved.
+        stand_in = self.stand_in()
+        if stand_in._awaits_a_relation():
             return []
-        if missing := list(self._missing()):
+        if missing := list(stand_in._missing()):
             return missing
         is_a_step = in_change()
         try:
@@ -169,7 +168,6 @@ class Record(Remembering):
                 if is_a_step:
                     # What the earlier steps have yet to mend is not this record's fault.
                     newly_broken()
-                stand_in = self.stand_in()
                 stand_in.save()
                 then(stand_in)
         except ValidationError as error:
@@ -185,6 +183,14 @@ class Record(Remembering):
             # An event's id is in its documents' codes. This one is apart from that of any other rehearsal.
             setattr(other, key.attname, -ask("SELECT pg_backend_pid()"))
         return other
+
+    def _awaits_a_relation(self) -> bool:
+        """As in the inlines of a new record, or a form that is completed after `save(commit=False)`."""
+        keys = [field for field in self._meta.concrete_fields if isinstance(field, models.ForeignKey)]
+        if any(related.pk is None for key in keys if (related := key.get_cached_value(self, None))):
+            return True
+        required = (key for key in keys if not (key.null or key.blank or key.auto_created))
+        return self._state.adding and any(getattr(self, key.attname) is None for key in required)
 
     def _missing(self) -> Iterator[Violation]:
         """NOT NULL would refuse them too, but in the database's words."""

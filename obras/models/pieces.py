@@ -1,6 +1,6 @@
 import re
 from functools import cache
-from typing import ClassVar, cast
+from typing import ClassVar, Self, cast
 
 from django.db import models
 from django.db.models import F
@@ -16,6 +16,7 @@ from carnaval.core.models import Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from carnaval.core.visibility import rights
+from entidades.choices import DESCONOCIDO
 from entidades.models import Entidad
 from obras.choices import TRANSCRIPTION_RIGHTS, GeneroLetra, GeneroMusica, TipoDisenio
 from obras.models.described import Described
@@ -47,6 +48,13 @@ class Componente(Described):
     @property
     def full_signatura(self) -> tuple[str, ...]:
         return (str(self.obra.signatura), str(self.signatura))
+
+    def stand_in(self) -> Self:
+        """The other rules do not depend on an author who is yet to be given."""
+        other = super().stand_in()
+        if self._state.adding and other.autor_id is None:
+            other.autor_id = DESCONOCIDO
+        return other
 
     @classmethod
     def genre_labels(cls) -> dict[str, StrOrPromise]:

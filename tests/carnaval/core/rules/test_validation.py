@@ -39,8 +39,17 @@ def typed(edit):
     }
 
 
+def awaited(record):
+    """The required relations that it lacks. A form that leaves one out is valid, and its view gives it."""
+    keys = (key for key in record._meta.concrete_fields if key.is_relation and not (key.null or key.blank))
+    return [key.name for key in keys if getattr(record, key.attname) is None]
+
+
 def fits_a_form(case):
     edit = case.edit
+    # A required relation that is not typed is the view's to give.
+    if edit.values and edit.model is Letra and edit.pk is None and "autor" not in edit.values:
+        return False
     return edit.values and "save" in case.routes and edit.split()[1].keys() <= typed(edit).keys()
 
 
@@ -74,7 +83,9 @@ def test_forms_are_tried_with_every_rule_that_one_can_break():
 @pytest.mark.parametrize("model", [*catalogue_models(), Literaria, Voz], ids=lambda model: model.__name__)
 def test_a_new_record_with_nothing_typed_is_refused_in_words_or_can_be_saved(model):
     form = form_for(model())
-    if form.is_valid():
+    if awaited(model()):
+        assert form.errors.keys() <= {NON_FIELD_ERRORS}
+    elif form.is_valid():
         assert form.save().pk > 0
     else:
         assert list(form.errors) == [NON_FIELD_ERRORS]
@@ -177,9 +188,11 @@ def test_inlines_work_with_a_new_record_and_with_a_stored_one():
     assert [role.agrupacion_anio for role in members.save()] == [year.instance]
 
 
-def test_a_form_that_is_completed_later_can_leave_the_rules_to_the_save():
+def test_a_form_that_is_completed_later_leaves_the_rules_to_the_save():
+    assert codes(form_for(Letra(), obra=4, genero_letra="cuple")) == {"obra": ["componente-tipo-obra"]}
+    assert form_for(Letra(), obra=1, genero_letra="cuple").save(commit=False).autor_id is None
+    Letra(genero_letra="cuple", autor_id=3).full_clean(exclude=["obra"])
     form = form_for(Letra(), genero_letra="cuple", autor=3)
-    form.checks_rules = False
     lyric = form.save(commit=False)
     lyric.obra = Obra.objects.get(pk=4)
     with pytest.raises(Refusal):
