@@ -63,7 +63,12 @@ _PARAMETERS = [
 ]
 _SEVERAL = {f"{each.name}__in": each for each in _PARAMETERS if each.name in FACETS}
 _MAX_VALUES = 50
-_PARAMETERS += [OpenApiParameter(name, one.type, many=True) for name, one in _SEVERAL.items()]
+_PARAMETERS += [
+    OpenApiParameter(name, {"type": "array", "items": one.type})
+    if isinstance(one.type, dict)
+    else OpenApiParameter(name, one.type, many=True)
+    for name, one in _SEVERAL.items()
+]
 
 
 class _RecordField(serializers.JSONField):
