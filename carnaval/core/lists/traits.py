@@ -24,7 +24,7 @@ from carnaval.core.models import Record, Term, target_of
 from carnaval.core.text import fold
 from carnaval.core.visibility.requester import Requester
 
-_FEW = 3000
+_FEW = 20_000
 
 Comparison = Literal["in", "gte", "lte"]
 # Ids, for a relation.

@@ -6,7 +6,7 @@ from django.contrib.auth.models import Permission
 from archivo.models import Documento, Tema
 from carnaval.core.admin.registry import lists
 from carnaval.core.api.views import ReadableView
-from carnaval.core.lists import paging
+from carnaval.core.lists import paging, traits
 from carnaval.core.lists.traits import traits_of
 from carnaval.core.records.catalogue import catalogue_models
 from carnaval.core.rules import change
@@ -72,6 +72,16 @@ def test_the_admin_filters_and_shows_the_same(model, admin_client, admin_user):
     spare = [trait.name for trait in lists()[model].spare_columns()]
     every = ".".join(map(str, range(len(lists()[model].columns) + len(spare), 0, -1)))
     assert sorted(in_admin(admin_client, model, columnas=spare, o=every)) == [each.pk for each in archive.all(model)]
+
+
+@pytest.mark.parametrize("model", [Documento, Persona], ids=lambda model: model.__name__)
+def test_a_filter_that_finds_too_many_to_list_finds_the_same(model, visitor, monkeypatch):
+    hide_some()
+    monkeypatch.setattr(traits, "_FEW", 0)
+    archive = Archive(VISITOR)
+    for name in traits_of(model).keys() & {"anio", "modalidad", "autores", "concurso"}:
+        value = archive.values(model, name)[-1]
+        assert sorted(listed(visitor, ROUTES[model], **{name: value})) == sorted(archive.having(model, name, value))
 
 
 def walked(client, route, link="next", **query):
