@@ -17,6 +17,7 @@ os.environ["DJANGO_SETTINGS_MODULE"] = "carnaval.settings"
 django.setup()
 
 from django.contrib.auth.models import User
+from django.core import serializers
 from django.core.management import BaseCommand, call_command
 from django.core.management.commands import loaddata as stock_loaddata
 from django.db import connection, transaction
@@ -131,6 +132,8 @@ def stock_restore(folder: Path) -> Work:
     # They would recode each document as it is linked, which a dump does not need.
     for table in tracked_tables().values():
         m2m_changed.disconnect(signals._follow_links, sender=table.model)
+    # Ours would read the file a second time, to check it.
+    serializers.register_serializer("json", "django.core.serializers.json")
     return restore(folder, stock_loaddata.Command())
 
 
