@@ -171,6 +171,8 @@ def _of_relation(end: End, *, is_public: bool) -> Iterator[_Source]:
             added = f"SELECT v.{end.column} FROM {table.name} v WHERE v.id = ANY({{ids}}){shown}"
             yield _Source(end.model, Watch(table.name, via=added), Touch.GAINED, Touch.NOTHING)
     elif end.is_public and not end.is_declared:
+        # A row with no route of its own is read only here.
+        watch = Watch(table.name, end.column, tuple(table.columns)) if table.is_bookkeeping else watch
         yield _Source(end.model, watch, Touch.MAYBE if end.other in OF_MODEL else Touch.EDITED, Touch.EDITED)
     elif not (end.is_declared or table.is_bookkeeping):
         yield _Source(end.model, watch, maybe, Touch.MAYBE)
@@ -193,7 +195,7 @@ def _of_visibility(visibility: Visibility) -> Iterator[_Source]:
 def _worked_out() -> Iterator[_Source]:
     """What a record shows of rows that no key leads to: its prize, its file's state, and its twin."""
     entrants = "SELECT id FROM eventos_participacion WHERE concurso_id = ANY({ids})"
-    prizes = Watch("eventos_premio", "concurso_id", ("modalidad_id", "puesto", "desierto"), entrants)
+    prizes = Watch("eventos_premio", "concurso_id", ("modalidad_id", "puesto", "accesit", "desierto"), entrants)
     yield _Source(Participacion, prizes, Touch.GAINED, Touch.GAINED)
 
     files = "SELECT id FROM medios_fichero WHERE sha256 = ANY(ARRAY({}))"

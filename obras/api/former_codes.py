@@ -20,7 +20,8 @@ class FormerCodesNotice(RecordView[Documento]):
         if has_stored and self.action != "vaciar":
             for item, record in zip(_as_list(request.data), _as_list(response.data), strict=False):
                 known = [record["codigo_referencia"], *record["codigos_anteriores"]]
-                if any(code not in known for code in _as_list(item.get("codigos_anteriores") or [])):
+                sent = item.get("codigos_anteriores") if isinstance(item, dict) else None
+                if any(code not in known for code in _as_list(sent or [])):
                     record["avisos"] = [*record["avisos"], _notice()]
         return super().finalize_response(request, response, *args, **kwargs)
 

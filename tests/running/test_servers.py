@@ -74,6 +74,7 @@ def test_two_servers_and_a_replica(new_archive, postgres_15, bucket, tmp_path):
 
         for path in (*PAGES, "/api/v1/documentos/", "/api/v1/buscar/?q=monedreo", "/buscar/completar/?q=ang"):
             wait_until(lambda path=path: is_from_replica(path), seconds=20)
+        assert visitor.get(f"{other.url}/api/v1/cambios/", timeout=30).json()["results"]
 
         replica.sql("SELECT pg_wal_replay_pause()")
         add_theme("Atrasada")

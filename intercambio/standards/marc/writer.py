@@ -98,8 +98,12 @@ def _fields(unit: Unit, scope: Scope) -> Iterator[Field]:
     dates = "nuuuuuuuu" if not first else f"s{first}    " if first == last else f"i{first}{last or 'uuuu'}"
     yield "001", "", unit["codigo_referencia"]
     yield "008", "", f"{timezone.localdate():%y%m%d}{dates}xx {'|' * 17}und d"
-    for tag, indicators, name in (("020", "  ", "isbn"), ("024", "8 ", "otros_identificadores"), ("080", "  ", "cdu")):
-        yield from (_field(tag, indicators, a=text) for text in lines(unit[name]))
+    for tag, indicators, listed in (
+        ("020", "  ", "isbn"),
+        ("024", "8 ", "otros_identificadores"),
+        ("080", "  ", "cdu"),
+    ):
+        yield from (_field(tag, indicators, a=text) for text in lines(unit[listed]))
     for position, name in enumerate(unit.creators):
         yield _field(("7" if position else "1") + _NAMES[name.kind][0], _NAMES[name.kind][1], **_heading(name))
     yield _field("245", "10" if unit.creators else "00", a=unit["titulo"], c=unit["productores"])

@@ -11,7 +11,7 @@ from django.db import DatabaseError, models, transaction
 from django.utils import timezone
 from rest_framework.test import APIClient
 
-from archivo.models import Documento, Tema
+from archivo.models import CodigoAnterior, Documento, Tema
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.models import target_of
 from entidades.models import AgrupacionAnio, Persona
@@ -182,6 +182,14 @@ def test_an_aviso_that_comes_from_a_distant_record_lists_its_own(api):
     assert {("letras", letra.pk, False), ("personas", author.pk, False), ("premios", prize, False)} <= set(
         follower.news()
     )
+
+
+def test_a_prize_and_a_former_code_list_the_records_that_show_them(visitor):
+    follower, code = Follower(visitor), CodigoAnterior.objects.first()
+    winner = next(each for each in Participacion.objects.all() if each.premio)
+    edit(Premio, winner.premio.pk, accesit=not winner.premio.accesit)
+    edit(CodigoAnterior, code.pk, codigo="OTRO-1")
+    assert {("participaciones", winner.pk, False), ("documentos", code.documento_id, False)} <= set(follower.news())
 
 
 def test_an_embargo_ends_with_no_write(visitor):
