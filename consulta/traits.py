@@ -14,7 +14,8 @@ from archivo.models import DepositoLegal, Documento, Tema
 from archivo.models.days import DayInYear
 from carnaval.core.lists import traits
 from carnaval.core.lists.ordering import Year, sort_as
-from carnaval.core.lists.traits import Column, Either, Flag, Matching, Only, Parent, Related, Trait, Way, inherit
+from carnaval.core.lists.traits import Trait, Way, inherit
+from carnaval.core.lists.ways import Column, Either, Flag, Matching, Only, Parent, Related
 from carnaval.core.models import Record
 from carnaval.core.visibility.requester import Requester
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Persona, Rol, UsoInstrumento
@@ -39,7 +40,7 @@ MODALIDAD = Trait("modalidad", _("modalidad"), _field(AgrupacionAnio, "modalidad
 CATEGORY = Trait("categoria", _("categoría"), _field(AgrupacionAnio, "categoria"), _("La de su agrupación."))
 TOWN = Trait("localidad", _("localidad"), _field(Agrupacion, "localidad"), _("La de su agrupación."))
 GROUP = Trait("agrupacion_anio", _("agrupación"), _field(Obra, "agrupacion_anio"), _("Una agrupación de un año."))
-AUTHORS = Trait("autores", _("autor"), _field(Letra, "autor"), _("Una entidad, autora o coautora."))
+AUTHORS = Trait("autores", _("autores"), _field(Letra, "autor"), _("Una entidad, autora o coautora."))
 MEMBERS = Trait(
     "personas",
     _("integrantes"),
@@ -128,7 +129,7 @@ def _works() -> None:
 def _people() -> None:
     """By the groups that they took part in."""
     credits = [*_from("autor", *_PIECES), *_from("coautores", *_PIECES), Related(Creacion, "entidad")]
-    parts = Either(Related(Rol, "persona"), *credits, least=True)
+    parts = Either(Related(Rol, "persona"), *credits)
     for model in (Persona, Empresa, Entidad):
         inherit(model, parts, YEAR, MODALIDAD, CATEGORY, GROUP, *_RESULTS)
     for model in (Persona, Empresa):

@@ -1,7 +1,8 @@
 from typing import ClassVar, Self
 
 from django.db import models
-from django.db.models import Exists, OuterRef, Prefetch
+from django.db.models import Exists, OuterRef, Prefetch, Value
+from django.db.models.functions import Concat
 from django.utils.formats import number_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -45,7 +46,9 @@ class Evento(Record):
 
     @classmethod
     def label_order(cls) -> SortKey:
-        return SortKey("nombre")
+        """Every edition of a contest has the same name."""
+        label = Concat("nombre", Value(" "), "localidad", Value(" "), "anio", output_field=models.TextField())
+        return SortKey(label)
 
 
 class Concurso(Kind, Evento):

@@ -27,9 +27,12 @@ def listed_by(model_admin: admin.ModelAdmin[_R], request: HttpRequest) -> Record
     if not model_admin.has_view_permission(request):
         raise PermissionDenied
     try:
-        return model_admin.get_changelist_instance(request).queryset
+        page = model_admin.get_changelist_instance(request)
     except IncorrectLookupParameters:
         raise BadRequest from None
+    if (criteria := getattr(page, "criteria", None)) and criteria.form.errors:
+        raise BadRequest
+    return page.queryset
 
 
 def export_sheet(form: str, model_admin: admin.ModelAdmin[_R], request: HttpRequest) -> HttpResponseBase:

@@ -45,5 +45,5 @@ def _keys(model: type[Record], name: str, user: Requester) -> Sequence[Key]:
     if keys := _SORTED_AS.get((model, name)):
         return keys(user)
     if trait := traits.traits_of(model).get(name):
-        return [traits.value_of(model, traits.Reading(trait, user, model, as_sort_key=True))]
+        return [traits.value_of(model, traits.Reading(trait, user, model))]
     return [sort_key(model, path_of(model, name))]

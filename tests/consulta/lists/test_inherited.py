@@ -1,19 +1,23 @@
 """Every list, by every trait, gives what `expected` works out: in the API and the admin, for staff and for visitors."""
 
+import html
+import re
+
 import pytest
 from django.contrib.auth.models import Permission
 
 from archivo.models import Documento, Tema
 from carnaval.core.admin.registry import lists
 from carnaval.core.api.views import ReadableView
-from carnaval.core.lists import paging, traits
+from carnaval.core.lists import paging, traits, ways
 from carnaval.core.lists.traits import traits_of
 from carnaval.core.records.catalogue import catalogue_models
 from carnaval.core.rules import change
 from carnaval.urls import router
-from entidades.models import AgrupacionAnio, Modalidad, Persona
+from entidades.models import AgrupacionAnio, Modalidad, Persona, Rol
 from eventos.models import Concurso, Participacion
 from taller.duplicates.merging import merge
+from tests.carnaval.core.admin.forms import submit
 from tests.consulta.lists.expected import VISITOR, Archive, hide_some
 from tests.support import effort, error_codes, results
 
@@ -28,7 +32,7 @@ def listed(client, route, **query):
 
 
 def admin_list(client, model, query):
-    response = client.get(f"/admin/{model._meta.label_lower.replace('.', '/')}/", query)
+    response = client.get(f"/admin/{model._meta.label_lower.replace('.', '/')}/", query, follow=True)
     assert response.status_code == 200
     return response
 
@@ -72,12 +76,16 @@ def test_the_admin_filters_and_shows_the_same(model, admin_client, admin_user):
     spare = [trait.name for trait in lists()[model].spare_columns()]
     every = ".".join(map(str, range(len(lists()[model].columns) + len(spare), 0, -1)))
     assert sorted(in_admin(admin_client, model, columnas=spare, o=every)) == [each.pk for each in archive.all(model)]
+    ids = [each.pk for each in archive.all(model)]
+    for trait in (trait for trait in traits_of(model).values() if trait.is_sortable):
+        shown = {pair for pair in traits.values_of(model, ids, trait, admin_user) if pair[1]}
+        assert shown == {(pk, value) for pk in ids for value in archive.of(model, pk)[trait.name]}, trait.name
 
 
 @pytest.mark.parametrize("model", [Documento, Persona], ids=lambda model: model.__name__)
 def test_a_filter_that_finds_too_many_to_list_finds_the_same(model, visitor, monkeypatch):
     hide_some()
-    monkeypatch.setattr(traits, "_FEW", 0)
+    monkeypatch.setattr(ways, "_FEW", 0)
     archive = Archive(VISITOR)
     for name in traits_of(model).keys() & {"anio", "modalidad", "autores", "concurso"}:
         value = archive.values(model, name)[-1]
@@ -226,6 +234,38 @@ def test_a_merged_id_still_finds(api):
     assert listed(api, "letras", autores__in=f"{gone},10") == expected != []
 
 
+def test_a_list_is_as_it_was_after_saving_one_of_its_records(admin_client):
+    asked = {
+        "categoria__in": ["infantil", "adultos"],
+        "anio": 2019,
+        "columnas": ["puesto", "real"],
+        "o": "-7",
+        "real": "",
+    }
+    before = admin_list(admin_client, Rol, asked)
+    link = html.unescape(re.search('href="([^"]+/change/[^"]+)"', before.text)[1])
+    after = admin_client.get(submit(admin_client, link).url)
+    assert after.context["cl"].params == before.context["cl"].params
+    assert {role.agrupacion_anio.categoria for role in after.context["cl"].queryset} == {"infantil", "adultos"}
+
+
+def test_a_list_keeps_its_order_when_its_columns_change(admin_client):
+    page = admin_list(admin_client, AgrupacionAnio, {"columnas": "real", "o": "-6.2"})
+    sent = dict(re.findall('<input type="hidden" name="(orden-por)" value="([^"]*)">', page.text))
+    more = admin_list(admin_client, AgrupacionAnio, {**sent, "columnas": ["puesto", "real"]}).context["cl"]
+    assert (more.params["o"], list(more.result_list)) == ("-7.2", list(page.context["cl"].result_list))
+    assert admin_list(admin_client, AgrupacionAnio, sent).context["cl"].params == {"o": "2"}
+
+
+def test_a_faulty_filter_exports_nothing(admin_client):
+    assert admin_client.get("/admin/obras/letra/exportar/csv/?anio__in=abc").status_code == 400
+
+
+def test_a_contests_editions_sort_apart(visitor):
+    Concurso.objects.filter(pk=2).update(nombre=Concurso.objects.get(pk=1).nombre)
+    assert listed(visitor, "agrupaciones-anio", ordering="concurso", concurso__in="1,2") == [2, 4, 3, 5, 6]
+
+
 def test_the_admins_form(admin_client, client, editor):
     assert sorted(in_admin(admin_client, AgrupacionAnio, anio__in="1900 - 1990, 2017", localidad__in="")) == [1, 8, 9]
     page = admin_list(admin_client, AgrupacionAnio, {"anio__in": "1990-1980"})
@@ -233,7 +273,8 @@ def test_the_admins_form(admin_client, client, editor):
     assert not page.context["cl"].result_list
     # The search box sends every value back, and the form the search.
     page = admin_list(admin_client, AgrupacionAnio, {"categoria__in": ["infantil", "junior"], "q": "los"}).text
-    assert all(f'type="hidden" name="categoria__in" value="{each}"' in page for each in ("infantil", "junior"))
+    assert 'type="hidden" name="categoria__in" value="infantil,junior"' in page
+    assert "Categoría: Infantil, Júnior" in page
     assert 'type="hidden" name="q" value="los"' in page
     assert in_admin(admin_client, AgrupacionAnio, modalidad__id__exact=Modalidad.objects.get(nombre="Coro").pk) == [6]
 

@@ -176,7 +176,7 @@ def test_the_reports_and_a_prize(page):
 def test_a_list_is_filtered_and_sorted(page):
     page.goto("/admin/obras/letra/")
     form = page.locator(".criteria")
-    for title in ("Modalidad", "Autor"):
+    for title in ("Modalidad", "Autores"):
         press(page, form.get_by_text(title, exact=True).first)
     for name in ("Chirigota", "Comparsa"):
         press(page, form.get_by_role("checkbox", name=name, exact=True), "Space")

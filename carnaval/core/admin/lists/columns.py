@@ -1,5 +1,6 @@
 """A list's columns, and its order when one of their headings is clicked."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import reduce
@@ -11,6 +12,7 @@ from django.contrib.admin.views.main import ChangeList
 from django.db import models
 from django.db.models.expressions import Combinable
 from django.http import HttpRequest
+from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from carnaval.core.fields import SecondsField
@@ -18,12 +20,14 @@ from carnaval.core.lists import ordering, traits
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.lists.paths import Key, field_at, path_of
 from carnaval.core.models import Record
+from carnaval.core.text import fold
 from carnaval.core.text.timecodes import clock
 from carnaval.core.visibility.requester import Requester
 
 # Django draws whatever it returns, though its stubs say text.
 Column = Callable[[Record], object]
 LABEL = "__str__"
+_MAX_LISTED = 5
 
 
 def is_inherited(model: type[Record], name: str) -> bool:
@@ -53,9 +57,7 @@ def display(name: str, title: StrOrPromise | None, order: str | None, show: Colu
     return admin.display(column, description=title, ordering=order)
 
 
-def _shown(value: object, field: models.Field | None) -> object:
-    if field is None:
-        return display_for_value(bool(value), "-", boolean=True)
+def _shown(value: object, field: models.Field) -> object:
     if isinstance(field, SecondsField) and value is not None:
         return clock(cast(Decimal, value))
     is_plain = field.is_relation or isinstance(field, models.IntegerField)
@@ -63,22 +65,31 @@ def _shown(value: object, field: models.Field | None) -> object:
 
 
 def fetch_inherited(model: type[Record], records: Sequence[Record], names: Iterable[str], user: Requester) -> None:
-    """Only for the page's records: among the list's own columns, the rows before them would be read too."""
-    wanted = [traits.traits_of(model)[name] for name in names if is_inherited(model, name)]
-    if not (wanted and records):
-        return
-    values = [traits.value_of(model, traits.Reading(trait, user, model)) for trait in wanted]
-    rows = model._base_manager.filter(pk__in=[record.pk for record in records]).values_list("pk", *values)
-    stored = {pk: dict(zip(wanted, row, strict=True)) for pk, *row in rows}
-    for trait in wanted:
-        if trait.target:
-            related = with_labels(trait.target.objects.all()).in_bulk({row[trait] for row in stored.values()})
-            for row in stored.values():
-                row[trait] = related.get(row[trait])
-    for record in records:
-        # It may have been deleted a moment ago.
-        row = stored.get(record.pk, {})
-        vars(record)["inherited"] = {trait.name: _shown(row.get(trait), trait.field) for trait in wanted}
+    for trait in [traits.traits_of(model)[name] for name in names if is_inherited(model, name) and records]:
+        held = defaultdict(set)
+        for pk, value in traits.values_of(model, [record.pk for record in records], trait, user):
+            held[pk].add(value)
+        labels = _labels(trait, set().union(*held.values()))
+        for record in records:
+            shown = [label for value, label in labels.items() if value in held[record.pk]]
+            vars(record).setdefault("inherited", {})[trait.name] = shown[0] if len(shown) == 1 else _listed(shown)
+
+
+def _labels(trait: traits.Trait, values: set[int | str]) -> dict[int | str, object]:
+    """In the order that they sort in."""
+    if trait.field is None:
+        return {value: display_for_value(value, "-", boolean=True) for value in values}
+    if trait.target:
+        rows = with_labels(trait.target.objects.filter(pk__in=values)).order_by(trait.target.label_order())
+        return {record.pk: record for record in rows}
+    ordered = sorted(values, key=lambda value: fold(value) if isinstance(value, str) else value)
+    return {value: _shown(value, trait.field) for value in ordered}
+
+
+def _listed(labels: list[object]) -> str:
+    named = "; ".join(map(str, labels[:_MAX_LISTED]))
+    more = len(labels[_MAX_LISTED:])
+    return _("%(named)s y %(count)d más") % {"named": named, "count": more} if more else named
 
 
 class SortedList(ChangeList):

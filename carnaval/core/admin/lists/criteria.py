@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 from django import forms
 from django.contrib import admin
-from django.contrib.admin.views.main import ChangeList
+from django.contrib.admin.views.main import ORDER_VAR, ChangeList
 from django.db import models
-from django.http import HttpRequest
+from django.http import HttpRequest, QueryDict
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -19,6 +19,7 @@ from carnaval.core.lists import traits
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.lists.paths import field_at
 from carnaval.core.lists.traits import Trait, Wanted
+from carnaval.core.lists.ways import Column
 from carnaval.core.models import Record, Term
 from carnaval.core.visibility.privacy import may_view
 from carnaval.core.visibility.requester import Requester
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from carnaval.core.admin.lists.page import ListAdmin
 
 EXTRA_COLUMNS = "columnas"
+# The form sends the order by the columns' names, since it may change their numbers.
+_ORDER = "orden-por"
 _MAX_NUMBERS, _MAX_RECORDS = 1000, 20
 
 
@@ -103,6 +106,35 @@ def _field_for(trait: Trait, user: Requester, site: admin.AdminSite) -> forms.Fi
     return field
 
 
+def _told(field: forms.BoundField) -> str:
+    if isinstance(field.field, forms.ModelChoiceField):
+        return ", ".join(map(str, field.form.cleaned_data[field.name]))
+    labels = dict(getattr(field.field, "choices", ()))
+    return ", ".join(
+        str(labels.get(each, each)) for each in (field.data if isinstance(field.data, list) else [field.data])
+    )
+
+
+def tidied(request: HttpRequest, model_admin: "ListAdmin[Record]") -> QueryDict:
+    """The address with each filter once. Django keeps only the last of several values on the way back from a record."""
+    query, criteria = request.GET.copy(), model_admin.criteria(request)
+    for each in criteria:
+        # As the API also takes it.
+        if each.trait.name in query and not model_admin.lookup_allowed(each.trait.name, "", request):
+            query.appendlist(each.parameter, ",".join(query.pop(each.trait.name)))
+    for name in query.keys() & {EXTRA_COLUMNS, *(each.parameter for each in criteria)}:
+        if values := ",".join(filter(None, query.pop(name))):
+            query[name] = values
+    if _ORDER in query:
+        names = [""] * bool(model_admin.get_actions(request)) + [
+            each.__name__ for each in model_admin.get_list_display(request)
+        ]
+        terms = (term.rpartition("-") for term in query.pop(_ORDER)[-1].split("."))
+        if order := [f"{sign}{names.index(name)}" for _none, sign, name in terms if name and name in names]:
+            query[ORDER_VAR] = ".".join(order)
+    return query
+
+
 class CriteriaFilter(admin.ListFilter):
     title = _("criterios")
     template = "admin/catalogue/criteria.html"
@@ -112,7 +144,7 @@ class CriteriaFilter(admin.ListFilter):
     ) -> None:
         super().__init__(request, params, model, model_admin)
         self._criteria = {each.parameter: each for each in model_admin.criteria(request)}
-        self.form = forms.Form(request.GET, label_suffix="")
+        self.form = forms.Form(request.GET.copy(), label_suffix="")
         for name, (trait, _path) in self._criteria.items():
             if field := _field_for(trait, request.user, model_admin.admin_site):
                 self._add(name, field, capfirst(trait.title))
@@ -127,6 +159,14 @@ class CriteriaFilter(admin.ListFilter):
         if not field.widget.use_fieldset:
             field.widget.attrs["aria-label"] = field.label
         self.form.fields[name] = field
+        data = cast(QueryDict, self.form.data)
+        if getattr(field.widget, "allow_multiple_selected", False):
+            data.setlist(name, [value for text in data.getlist(name) for value in text.split(",") if value])
+
+    def summary(self) -> list[str]:
+        """What is being asked, for the top of the list."""
+        asked = (field for field in self.form if field.data and field.name != EXTRA_COLUMNS)
+        return [f"{field.label}: {' '.join(field.errors) or _told(field)}" for field in asked]
 
     def has_output(self) -> bool:
         return bool(self.form.fields)
@@ -141,7 +181,7 @@ class CriteriaFilter(admin.ListFilter):
         for name, (trait, path) in self._criteria.items():
             values = [getattr(value, "pk", value) for value in self.form.cleaned_data.get(name) or ()]
             if values and path:
-                found = traits.Column(path).condition(queryset.model, [Wanted(trait, values)], request.user)
+                found = Column(path).condition(queryset.model, [Wanted(trait, values)], request.user)
                 queryset = queryset.filter(found)
             elif trait.asks_for_all and values[_MAX_RECORDS:]:
                 self.form.add_error(name, gettext("Se admiten como mucho %d valores.") % _MAX_RECORDS)
@@ -153,5 +193,9 @@ class CriteriaFilter(admin.ListFilter):
     def choices(self, changelist: ChangeList) -> Iterator[Context]:
         """The rest of the address, which the form sends back."""
         for name, values in changelist.filter_params.items():
-            for value in values if name not in self.form.fields else ():
+            for value in values if name not in (*self.form.fields, ORDER_VAR) else ():
                 yield {"name": name, "value": value}
+        if ORDER_VAR in changelist.params:
+            names = dict(enumerate(getattr(column, "__name__", "") for column in changelist.list_display))
+            order = changelist.get_ordering_field_columns().items()
+            yield {"name": _ORDER, "value": ".".join("-" * (way == "desc") + names.get(n, "") for n, way in order)}

@@ -12,6 +12,7 @@ from django.core.paginator import Page, Paginator
 from django.db import models
 from django.db.models.expressions import Combinable
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern
 from django.urls import path as route
@@ -27,7 +28,14 @@ from carnaval.core.admin.lists.columns import (
     fetch_inherited,
     is_inherited,
 )
-from carnaval.core.admin.lists.criteria import EXTRA_COLUMNS, CriteriaFilter, Criterion, criteria_of, takes_several
+from carnaval.core.admin.lists.criteria import (
+    EXTRA_COLUMNS,
+    CriteriaFilter,
+    Criterion,
+    criteria_of,
+    takes_several,
+    tidied,
+)
 from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import Link
 from carnaval.core.lists import lookup, paging, traits
@@ -72,15 +80,6 @@ class _Paginator(Paginator[_R]):
             return super().page(number)
         found = paging.Keyset(rows, length=self.count).at((number - 1) * self.per_page, self.per_page)
         return Page(rows.filter(pk__in=[row[0] for row in found]), number, self)
-
-
-class _Parameters(dict[str, str]):
-    """For the search box, which sends back those of the address. It would keep only one value of each."""
-
-    every: dict[str, list[str]]
-
-    def items(self) -> list[tuple[str, str]]:  # type: ignore[override]
-        return [(name, value) for name, values in self.every.items() for value in values]
 
 
 class ListAdmin(PrivacyMixin[_R], admin.ModelAdmin[_R]):
@@ -151,7 +150,7 @@ class ListAdmin(PrivacyMixin[_R], admin.ModelAdmin[_R]):
         return [each for name, each in traits.traits_of(self.model).items() if each.is_sortable and name not in shown]
 
     def _column_names(self, request: HttpRequest) -> list[str]:
-        visible, asked = self.visible(request, self.columns), request.GET.getlist(EXTRA_COLUMNS)
+        visible, asked = self.visible(request, self.columns), ",".join(request.GET.getlist(EXTRA_COLUMNS)).split(",")
         usual = [name for name in self.columns if name in visible or self._is_computed(name)]
         return [*usual, *(trait.name for trait in self.spare_columns() if trait.name in asked)]
 
@@ -166,11 +165,13 @@ class ListAdmin(PrivacyMixin[_R], admin.ModelAdmin[_R]):
         return SortedList
 
     def changelist_view(self, request: HttpRequest, extra_context: Context | None = None) -> HttpResponse:
+        is_shown = request.method == "GET" and self.has_view_permission(request)
+        if is_shown and (query := tidied(request, self)) != request.GET:
+            return redirect(f"{request.path}?{query.urlencode(safe=',')}")
         response = super().changelist_view(request, extra_context)
         shown = response.context_data if isinstance(response, TemplateResponse) else None
-        for found in shown["cl"].filter_specs if shown and "cl" in shown else ():
-            if shown and isinstance(found, CriteriaFilter):
-                shown["media"] += found.form.media
+        if shown and (criteria := getattr(shown.get("cl"), "criteria", None)):
+            shown["media"] += criteria.form.media
         return response
 
     def hints_for(self, request: HttpRequest, records: Iterable[_R]) -> dict[int, str]:
@@ -183,9 +184,8 @@ class ListAdmin(PrivacyMixin[_R], admin.ModelAdmin[_R]):
         for record in page.result_list if self.hints else ():
             record.hint = hints.get(record.pk, "")
         fetch_inherited(self.model, page.result_list, self._column_names(request), request.user)
-        # For the templates.
-        page.params = parameters = _Parameters(page.params)
-        parameters.every = page.filter_params
+        # For the template.
+        vars(page)["criteria"] = next((each for each in page.filter_specs if isinstance(each, CriteriaFilter)), None)
         vars(page)["tools"] = [link for tool in self.list_tools for link in tool(request)]
         return page
 
