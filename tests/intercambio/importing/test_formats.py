@@ -24,6 +24,8 @@ ROWS = sum(len(rows) - 1 for rows in SHEETS.values())
 # Between them they have every sort of cell: a date, an amount, a leading zero, a yes, a list and several lines.
 _TELLING = ("modalidades", "temas", "personas", "agrupaciones", "letras")
 _EXPECTED = {}
+# The sheets put an adult in a junior group, that in the adults' contest, and pesetas in 2012.
+_DOUBTS = ["adulto-entre-menores", "categoria-distinta", "moneda-de-otra-epoca"]
 
 
 def as_exported(kinds=KINDS):
@@ -38,7 +40,7 @@ def test_there_is_a_sheet_of_every_kind():
 def test_what_the_sheets_mean(run):
     files = list(map(delimited, SHEETS.values()))
     report = run(*files)
-    assert (counts(report), report["warnings"]) == ([ROWS, 0, 0], [])
+    assert (counts(report), [warning["code"] for warning in report["warnings"]]) == ([ROWS, 0, 0], _DOUBTS)
     # The sheet names a file, and does not carry it.
     assert [finding.code for finding in verify()] == ["fichero-ausente"]
     person, year = Persona.objects.get(dni="00000001R"), AgrupacionAnio.objects.get()
@@ -74,7 +76,7 @@ def test_every_kind_in_every_form(run, form):
             transaction.set_rollback(True)
     report = run(*FORMS[form](sheets))
     assert counts(report) == [sum(len(rows) - 1 for rows in sheets.values()), 0, 0]
-    assert {warning["code"] for warning in report["warnings"]} <= {"codificacion-deducida"}
+    assert {warning["code"] for warning in report["warnings"]} <= {"codificacion-deducida", *_DOUBTS}
     assert as_exported(kinds) == _EXPECTED[kinds]
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
 from django import forms
 from django.contrib import admin
@@ -26,6 +26,8 @@ from carnaval.core.visibility.requester import Requester
 
 if TYPE_CHECKING:
     from carnaval.core.admin.lists.page import ListAdmin
+
+_R = TypeVar("_R", bound=Record)
 
 EXTRA_COLUMNS = "columnas"
 # The form sends the order by the columns' names, since it may change their numbers.
@@ -115,7 +117,7 @@ def _told(field: forms.BoundField) -> str:
     )
 
 
-def tidied(request: HttpRequest, model_admin: "ListAdmin[Record]") -> QueryDict:
+def tidied(request: HttpRequest, model_admin: "ListAdmin[_R]") -> QueryDict:
     """The address with each filter once. Django keeps only the last of several values on the way back from a record."""
     query, criteria = request.GET.copy(), model_admin.criteria(request)
     for each in criteria:
@@ -166,7 +168,7 @@ class CriteriaFilter(admin.ListFilter):
     def summary(self) -> list[str]:
         """What is being asked, for the top of the list."""
         asked = (field for field in self.form if field.data and field.name != EXTRA_COLUMNS)
-        return [f"{field.label}: {' '.join(field.errors) or _told(field)}" for field in asked]
+        return [f"{field.label}: {' '.join(map(str, field.errors)) or _told(field)}" for field in asked]
 
     def has_output(self) -> bool:
         return bool(self.form.fields)
