@@ -25,7 +25,7 @@ ROWS = sum(len(rows) - 1 for rows in SHEETS.values())
 _TELLING = ("modalidades", "temas", "personas", "agrupaciones", "letras")
 _EXPECTED = {}
 # The sheets put an adult in a junior group, that in the adults' contest, and pesetas in 2012.
-_DOUBTS = ["adulto-entre-menores", "categoria-distinta", "moneda-de-otra-epoca"]
+_DOUBTS = {"adulto-entre-menores", "categoria-distinta", "moneda-de-otra-epoca"}
 
 
 def as_exported(kinds=KINDS):
@@ -40,7 +40,7 @@ def test_there_is_a_sheet_of_every_kind():
 def test_what_the_sheets_mean(run):
     files = list(map(delimited, SHEETS.values()))
     report = run(*files)
-    assert (counts(report), [warning["code"] for warning in report["warnings"]]) == ([ROWS, 0, 0], _DOUBTS)
+    assert (counts(report), {warning["code"] for warning in report["warnings"]}) == ([ROWS, 0, 0], _DOUBTS)
     # The sheet names a file, and does not carry it.
     assert [finding.code for finding in verify()] == ["fichero-ausente"]
     person, year = Persona.objects.get(dni="00000001R"), AgrupacionAnio.objects.get()
