@@ -102,7 +102,9 @@ class Command(loaddata.Command):
         if hidden := len(report.changes) - len(shown):
             self.stdout.write(f"Y {hidden} cambios más. Véalos todos con -v 2.")
         same = f" ({report.unchanged} sin cambios)" if report.unchanged else ""
-        counts = f"Creados: {report.created}. Sustituidos: {report.updated + report.unchanged}{same}."
+        back = f" Recuperados: {fixtures.recovered}." if fixtures.recovered else ""
+        replaced = report.updated + report.unchanged - fixtures.recovered
+        counts = f"Creados: {report.created}.{back} Sustituidos: {replaced}{same}."
         if report.id:
             self.stdout.write(f"Registros cargados: {report.rows}. {counts}")
             self.stdout.write(f"Importación {report.id} guardada. Para deshacerla: carnaval undo_import {report.id}")

@@ -27,6 +27,8 @@ _R = TypeVar("_R", Documento, Componente)
 MAX_CANDIDATES = 60
 # More doubts than any trust allows.
 NEVER = 9
+# Two texts that are more alike than this are one.
+SAME_TEXT = 0.75
 _PLACES = tuple(name for name in LOCATION_FIELDS if name != "url")
 _WORDS_COMPARED = 2000
 _OPENING = 8
@@ -142,5 +144,5 @@ def _excludes(name: str, given: str, document: Documento) -> bool:
         # Two days of one year.
         return is_apart or (len(given) > 9 and len(stored) > 9 and likeness_of_texts(given, stored) < 1)
     if name == "alcance_contenido":
-        return likeness_of_texts(given, stored) <= 0.75
+        return likeness_of_texts(given, stored) <= SAME_TEXT
     return not name.startswith("tipo_") or (document.is_real and stored != TipoSoporte.DESCONOCIDO)

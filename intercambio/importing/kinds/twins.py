@@ -22,7 +22,7 @@ from obras.models import Componente
 
 _T = TypeVar("_T", Documento, Componente)
 
-DOUBTFUL = "coincidencia-dudosa"
+DOUBTFUL, CREATED_HIDDEN = "coincidencia-dudosa", "creado-oculto"
 _TYPO = 0.8
 
 
@@ -78,14 +78,15 @@ def warn_of_predecessor(row: Row, draft: Draft, find: Callable[[int], Record | N
 
 
 def _is_typo(row: Row, draft: Draft, earlier: Remembered, record: Record) -> bool:
-    """Another number is another item of a series."""
     title = fold(row.values.get("titulo", ""))
     if earlier.cells.get("titulo") in (None, row.fingerprint.loaded.get("titulo")):
         return False
-    return any(
-        Indel.normalized_similarity(title, each) >= _TYPO and _numbers(title) == _numbers(each)
-        for each in draft.past.texts(record, "titulo")
-    )
+    return any(is_misprint(title, each) for each in draft.past.texts(record, "titulo"))
+
+
+def is_misprint(title: str, other: str) -> bool:
+    """Both are folded. Another number is another item of a series."""
+    return Indel.normalized_similarity(title, other) >= _TYPO and _numbers(title) == _numbers(other)
 
 
 def _numbers(title: str) -> list[str]:
@@ -102,7 +103,7 @@ def restrictions(row: Row, draft: Draft) -> dict[str, object]:
     found = {**_closed(row, row.twin), **({"publicado": False} if _is_hidden(draft, row.twin) else {})}
     if found:
         detail = _("Se crea oculto o restringido, como «%s». Si es otra cosa, publíquelo en su ficha.")
-        row.warnings.append(InputError("creado-oculto", detail % str(row.twin)[:200]))
+        row.warnings.append(InputError(CREATED_HIDDEN, detail % str(row.twin)[:200]))
     return found
 
 

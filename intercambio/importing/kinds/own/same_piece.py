@@ -13,6 +13,7 @@ from intercambio.importing.kinds.base import at_most_one
 from intercambio.importing.kinds.matching import (
     MAX_CANDIDATES,
     NEVER,
+    SAME_TEXT,
     Likeness,
     Trust,
     choose,
@@ -27,7 +28,7 @@ from obras.models import Componente, Letra, Obra
 
 # Two texts that are less alike than this are not versions of one.
 UNRELATED = 0.4
-_WHOLE_TEXT = 12
+WHOLE_TEXT = 12
 _ONE_IN_A_WORK = (GeneroLetra.PRESENTACION, GeneroLetra.POPURRI)
 
 
@@ -85,20 +86,20 @@ def _weigh_piece(
     likeness = 0.0
     if text and stored:
         likeness = max(likeness_of_texts(text, each) for each in past.texts(piece, "transcripcion"))
-    is_same_text = likeness > 0.75 or (likeness >= 0.5 and trust is Trust.SAME_ROWS)
+    is_same_text = likeness > SAME_TEXT or (likeness >= 0.5 and trust is Trust.SAME_ROWS)
     authors = {piece.autor_id, *(step.before for step in past.steps(piece, "autor"))}
     is_by_another = author is not None and author not in authors and piece.autor_id != DESCONOCIDO
     if fold(given[piece.genre_field]) not in past.texts(piece, piece.genre_field):
-        return Likeness(0 if trust and likeness == 1 else NEVER, -2) if likeness > 0.75 else None
+        return Likeness(0 if trust and likeness == 1 else NEVER, -2) if likeness > SAME_TEXT else None
     if is_named or (is_remembered and "titulo" in given):
         # Many a copla is called «Cádiz». A few words may be only a note, or the first verse as someone recalled it.
-        are_whole = min(len(text.split()), len(stored.split())) >= _WHOLE_TEXT
+        are_whole = min(len(text.split()), len(stored.split())) >= WHOLE_TEXT
         is_another = text and stored and likeness < UNRELATED and (is_by_another or are_whole)
         return Likeness(bool(is_another), int(100 * likeness), is_proved=likeness == 1)
     if "titulo" in given:
         # The sheet has given it a title, or corrected it.
         is_sure = piece.has_attributed_title or trust is Trust.SAME_ROWS or (trust and likeness == 1)
-        return Likeness(0 if is_sure else NEVER, -1) if likeness > 0.75 else None
+        return Likeness(0 if is_sure else NEVER, -1) if likeness > SAME_TEXT else None
     if is_same_text:
         return Likeness(agreements=int(100 * likeness), is_proved=likeness == 1)
     was_titled_here = any(step.is_by_hand for each in (piece, piece.documento) for step in past.steps(each, "titulo"))
