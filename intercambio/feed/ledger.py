@@ -92,10 +92,12 @@ class Ledger:
             )
         )
 
-    def after(self, position: int, limit: int) -> list[Entry]:
+    def after(self, cursor: Cursor | None, limit: int) -> list[Entry]:
+        """Without what had gone before that copy was begun."""
+        position, start = cursor[:2] if cursor else (0, self.end)
         query = """SELECT position, kind, id, digest IS NULL FROM carnaval_feed_entry
-            WHERE ledger = %s AND position > %s ORDER BY position LIMIT %s"""
-        return list(map(Entry._make, rows_of(query, self.id, position, limit)))
+            WHERE ledger = %s AND position > %s AND (digest IS NOT NULL OR position > %s) ORDER BY position LIMIT %s"""
+        return list(map(Entry._make, rows_of(query, self.id, position, start, limit)))
 
     def digests(self, kind: str, ids: Collection[int]) -> dict[int, int | None]:
         query = "SELECT id, digest FROM carnaval_feed_entry WHERE ledger = %s AND kind = %s AND id = ANY(%s)"

@@ -25,19 +25,20 @@ class BehindError(Exception):
 
 def read(audience: Audience, cursor: Cursor | None, size: int) -> tuple[list[Entry], Cursor]:
     """The page is empty only if there is nothing more."""
-    deadline, position = time.monotonic() + SECONDS, cursor.position if cursor else 0
+    deadline = time.monotonic() + SECONDS
     with Ledger.opened(audience.name) as ledger:
         if cursor and not ledger.knows(cursor):
             raise LostCursorError
         review, is_behind = _Review(ledger, audience), False
-        page = ledger.after(position, size)
+        page = ledger.after(cursor, size)
         while len(page) < size and not is_behind and review.advance(size - len(page)):
-            page = ledger.after(position, size)
+            page = ledger.after(cursor, size)
             is_behind = time.monotonic() > deadline
         ledger.mark()
     if is_behind and not page:
         raise BehindError
-    return page, Cursor(page[-1].position if page else position, cursor.start if cursor else ledger.end, ledger.seal)
+    position = page[-1].position if len(page) == size else ledger.end
+    return page, Cursor(position, cursor.start if cursor else ledger.end, ledger.seal)
 
 
 class _Review:

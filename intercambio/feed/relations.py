@@ -9,6 +9,7 @@ from django.db import models
 
 from carnaval.core.history.tables import Table, root_of, tracked_tables
 from carnaval.core.models import Record, target_of
+from eventos.models import Participacion, Premio
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,14 @@ class End:
         return f"SELECT {self.column} FROM {self.table.name} WHERE {self.other_column} = ANY({ids})"
 
 
+class _Won(End):
+    """An entry shows its prize, though no key leads to it."""
+
+    def related_to(self, ids: str) -> str:
+        return f"""SELECT e.id FROM eventos_participacion e JOIN eventos_premio p USING (concurso_id, puesto)
+            WHERE p.id = ANY({ids})"""
+
+
 def root_name(model: type[models.Model]) -> str:
     """One for all the models that share their ids."""
     return str(root_of(model)._meta.db_table)
@@ -53,7 +62,9 @@ def pairs() -> list[tuple[End, End]]:
 
 
 def ends() -> list[End]:
-    return [end for pair in pairs() for end in pair]
+    entries = tracked_tables()[Participacion._meta.db_table]
+    prize = _Won(entries, Participacion, "id", Premio, "id", name="premio", is_declared=False)
+    return [*(end for pair in pairs() for end in pair), prize]
 
 
 def _pairs_in(table: Table) -> Iterator[tuple[End, End]]:

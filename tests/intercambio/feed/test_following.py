@@ -163,6 +163,20 @@ def test_a_record_read_between_a_change_and_its_undoing_is_listed(visitor, what)
     assert ("letras", 4, False) in follower.news()
 
 
+def test_so_is_an_entry_whose_prize_had_another_name_for_a_while(visitor):
+    follower, kind = Follower(visitor), Participacion.objects.get(pk=4).agrupacion_anio.modalidad
+    for name in ("Errata", kind.nombre):
+        edit(type(kind), kind.pk, nombre=name)
+    assert ("participaciones", 4, False) in follower.news()
+
+
+def test_a_new_copy_is_not_told_of_what_went_before_it(visitor):
+    early = Follower(visitor)
+    edit(Documento, Letra.objects.get(pk=4).documento_id, publicado=False)
+    assert ("letras", 4, True) in early.news()
+    assert {is_gone for _kind, _pk, is_gone in Follower(visitor, page_size=100).first} == {False}
+
+
 def test_an_aviso_that_comes_from_a_distant_record_lists_its_own(api):
     year = AgrupacionAnio.objects.create(
         agrupacion_id=19, nombre="Los del aviso", anio=1950, modalidad_id=1, categoria="adultos"
