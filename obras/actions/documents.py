@@ -127,7 +127,8 @@ def empty_document(document: Documento) -> Documento:
         message = _("Solo se vacía el documento principal de una obra o pieza. Este puede borrarlo.")
         raise Refusal([Violation(rules.DOCUMENTO_PRINCIPAL.id, message)])
     values = {
-        **dict.fromkeys(LOCATION_FIELDS, ""),
+        # Its numbers name the item, so the next one to fill it must not inherit them.
+        **dict.fromkeys((*LOCATION_FIELDS, "otros_identificadores"), ""),
         "tipo_soporte": TipoSoporte.NO_DISPONIBLE,
         "tipo_documento": principal.links_for(owner).defaults({})["tipo_documento"],
         "gestion": {"esta_digitalizado": False, "en_deposito": False},

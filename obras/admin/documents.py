@@ -53,8 +53,8 @@ _EMPTY: Operation[Documento] = Operation(
     "vaciar",
     _("Vaciar"),
     _(
-        "El documento quedará como «No disponible», sin ubicación ni URL, y con el título y las fechas de su obra "
-        "o pieza. El resto de su descripción se conserva."
+        "El documento quedará como «No disponible», sin ubicación, URL ni otros identificadores, y con el título y "
+        "las fechas de su obra o pieza. El resto de su descripción se conserva."
     ),
     ("archivo.change_documento",),
     run=lambda document, values: actions.empty_document(document),

@@ -65,16 +65,16 @@ def test_former_codes_that_are_sent_get_an_aviso(api):
     assert (list(map(codes, both)), stored(both[0]["id"])) == ([[], ["codigos-no-guardados"]], NUMBERS)
 
 
-def test_a_placeholder_keeps_them_when_it_is_filled_and_emptied(api):
+def test_a_placeholder_keeps_them_when_it_is_filled_and_they_leave_with_the_item(api):
     work = Obra.objects.create(tipo_obra="literaria", titulo="Pliego suelto")
     Documento.objects.filter(pk=work.documento_id).update(otros_identificadores="COL-118")
     real = {"tipo_soporte": "papel", "ubicacion": "Caja 1"}
-    for given in (["col-118", NUMBERS[1]], []):
+    for given, kept in ((["col-118", NUMBERS[1]], NUMBERS), (["OTRO-1"], ["OTRO-1"])):
         filled = api.post(
             f"/api/v1/obras/{work.pk}/documentos/", {**real, "otros_identificadores": given}, format="json"
         ).json()
-        assert (filled["id"], filled["otros_identificadores"]) == (work.documento_id, NUMBERS)
-        assert api.post(f"/api/v1/documentos/{work.documento_id}/vaciar/").json()["otros_identificadores"] == NUMBERS
+        assert (filled["id"], filled["otros_identificadores"]) == (work.documento_id, kept)
+        assert api.post(f"/api/v1/documentos/{work.documento_id}/vaciar/").json()["otros_identificadores"] == []
 
 
 def test_merging_two_groups_loses_none():

@@ -127,6 +127,10 @@ class Kind(ABC, Generic[_Own]):
         """The record that the row made when it was loaded before."""
         return cast("_Own | None", row.known)
 
+    def means_another(self, row: Row, draft: Draft, record: Record) -> bool:
+        """Whether what the row cites has passed from the record that it once described to another."""
+        return False
+
     def prepare(self, rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
         """Add to each row what it needs to know of the others."""
         return rows()

@@ -14,6 +14,8 @@ from intercambio.sheets.errors import InputError
 from intercambio.standards.crosswalk import NOTED_IDENTIFIERS
 
 FIELD = "otros_identificadores"
+REPEATED = "identificador-repetido"
+_CODE = "codigo_referencia"
 _LONGEST_CELL = 20
 
 
@@ -24,15 +26,25 @@ def holders(draft: Draft, texts: Iterable[str]) -> list[Documento]:
 def cited(draft: Draft, texts: Iterable[str]) -> list[Documento]:
     """For texts that are no document's code. That of one in the bin still means that document."""
     held = [text for text in texts if holders(draft, [text])]
-    if any(draft.past.is_in_bin(Documento, ("codigo_referencia",), text) for text in held):
+    if any(draft.past.is_in_bin(Documento, (_CODE,), text) for text in held):
         return []
     return holders(draft, held)
 
 
 def document_cited(draft: Draft, text: str, column: str) -> Documento | None:
     """By its code, present or former; or failing that, by another identifier."""
-    coded = draft.with_code(text, is_reference=True)
-    return coded or at_most_one(cited(draft, [text]), column, text, "codigo_referencia")
+    if coded := draft.with_code(text, is_reference=True):
+        return coded
+    return the_one(draft, cited(draft, [text]), column, text)
+
+
+def the_one(draft: Draft, found: Sequence[Documento], column: str, text: str, tell_by: str = _CODE) -> Documento | None:
+    """Of those that a text cites by number. The row is told, since the number may be a coincidence."""
+    if document := at_most_one(found, column, text, tell_by):
+        detail = _("«%(text)s» se toma por «%(record)s», que lo tiene entre sus otros identificadores.")
+        details = {"text": text, "record": str(document)[:200]}
+        draft.edits.turn.warnings.append(InputError("otro-identificador", detail % details, column=column))
+    return document
 
 
 def given(row: Row, *columns: str) -> list[str]:
@@ -58,7 +70,10 @@ def add(row: Row, draft: Draft, document: Documento, texts: Sequence[str], colum
     """Another sheet, or an archivist, may have given it others. Only what these cells said before is replaced."""
     stored = lines(document.otros_identificadores)
     replaced = {line for name in columns if name in row.turn.changed for line in _said_before(row, name, stored)}
-    replaced -= set(given(row, *columns))
+    said = set(given(row, *columns))
+    # A cell that has gone from one of its numbers to another only cites it differently.
+    is_citing = replaced.isdisjoint(said) and set(map(fold, said)) <= set(map(fold, stored))
+    replaced = set() if is_citing else replaced - said
     kept = [line for line in stored if line not in replaced]
     added = [text for text in distinct(texts) if fold(text) not in map(fold, kept)]
     if replaced or added:
@@ -69,8 +84,20 @@ def warn_if_taken(row: Row, draft: Draft, document: Documento | None, texts: Ite
     for text in (text for text in texts if not (document and shared(document, [text]))):
         if others := holders(draft, [text]):
             detail = _("«%(text)s» es también de «%(other)s». Se guarda, pero ya no bastará para citar a ninguno.")
-            details = {"text": text, "other": others[0].titulo[:200]}
-            row.warnings.append(InputError("identificador-repetido", detail % details, column=column))
+            _warn(row, detail, text, others[0], column)
+        elif column == FIELD and (coded := draft.with_code(text)) and coded != document:
+            detail = _("«%(text)s» es el código de «%(other)s». Se guarda, pero quien lo cite llegará a aquel.")
+            _warn(row, detail, text, coded, column)
+
+
+def warn_if_shadowing(row: Row, draft: Draft, document: Documento | None, code: str, column: str) -> None:
+    if others := [each for each in holders(draft, [code]) if each != document]:
+        detail = _("«%(text)s» es un identificador de «%(other)s». Al ser ahora un código, ya no citará a aquel.")
+        _warn(row, detail, code, others[0], column)
+
+
+def _warn(row: Row, detail: str, text: str, other: Documento, column: str) -> None:
+    row.warnings.append(InputError(REPEATED, detail % {"text": text, "other": other.titulo[:200]}, column=column))
 
 
 def _said_before(row: Row, column: str, stored: list[str]) -> list[str]:

@@ -67,7 +67,8 @@ def _recall(kind: Kind[Record], row: Row, draft: Draft, earlier: Remembered) -> 
         draft.memory.take(earlier.record, row.number)
     misses = draft.misses
     if record := kind.get(draft, earlier.record):
-        recognise(row, draft, record, earlier)
+        if not kind.means_another(row, draft, record):
+            recognise(row, draft, record, earlier)
         return True
     if draft.misses > misses:
         return False

@@ -9,12 +9,15 @@ from carnaval.core.history.lookup import Records
 from carnaval.core.history.tables import Key, root_of
 from carnaval.core.models import ManagementRecord, Record, target_of
 from carnaval.core.rules import Violation
+from carnaval.core.text import lines
 from carnaval.core.text.timecodes import clock
 from intercambio.importing.draft.edits import Edit, Outcome
+from intercambio.importing.draft.records import LISTED_FIELDS
 from intercambio.importing.kinds import Kind
 from intercambio.importing.kinds.base import TIMES
 from intercambio.importing.kinds.row import Row
 from intercambio.importing.report import Change, excerpt
+from intercambio.sheets.cells import joined
 from intercambio.sheets.errors import InputError
 
 
@@ -70,4 +73,6 @@ def _shown(edit: Edit, value: object, records: Records) -> str | int | None:
         return "; ".join(records.label(target, pk) for pk in _ids(value))
     if value is None or isinstance(value, int):
         return value
+    if edit.field in LISTED_FIELDS:
+        return joined(lines(str(value)))
     return clock(value, with_hours=True) if edit.field in TIMES else str(value)  # type: ignore[arg-type]

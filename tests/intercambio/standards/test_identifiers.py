@@ -8,7 +8,7 @@ from intercambio.standards.reading.descriptions import Record
 from tests.intercambio.importing.running import catalogue
 from tests.intercambio.standards.support import component, empty_archive, export, finding_aid
 
-NUMBERS = ["COL-118", "Peña & Cía|7"]
+NUMBERS = ["COL-118", "Peña & Cía|7", "MG; 3,a"]
 EAD = finding_aid(
     component(
         "Carta",

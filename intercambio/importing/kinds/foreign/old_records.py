@@ -56,8 +56,8 @@ class FichasAntiguas(Kind[Documento]):
         *field_columns(Documento, "tipo_documento", "tipo_soporte", "publicado"),
         *(Column(name, cells.text) for name in (*_PROSE, "publicacion")),
         *(Column(name, items_of) for name in ("autores", "instituciones", "materias", "isbn", "cdu", "deposito_legal")),
-        *(Column(name, items_of) for name in ("personas_tratadas", identifiers.FIELD, NOTED_IDENTIFIERS)),
-        Column("ejemplares", _lines),
+        *(Column(name, items_of) for name in ("personas_tratadas", identifiers.FIELD)),
+        *(Column(name, _lines) for name in (NOTED_IDENTIFIERS, "ejemplares")),
         *SOURCE_COLUMNS,
     ]
     identifying = [("origen_numero",)]

@@ -19,6 +19,7 @@ from archivo.models import DepositoLegal, Descriptor, Documento, GestionDocument
 from archivo.models.isadg import ELEMENT_NUMBERS
 from archivo.rules import DEPOSITO_LEGAL_UNICO
 from carnaval.core.lists.labels import with_labels
+from carnaval.core.models import Record
 from carnaval.core.text import fold, replace_name, words
 from entidades.models import Agrupacion, Empresa, Entidad, Persona
 from intercambio.importing.draft import Draft
@@ -46,6 +47,8 @@ from intercambio.importing.kinds.own.same_document import (
     document_for,
     gives_real,
     is_anchored,
+    is_cited,
+    uncited,
     was_deleted,
 )
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
@@ -107,6 +110,8 @@ class Documentos(Kind[Documento]):
 
     def key(self, values: Cells) -> RowKey:
         own = ["codigo_referencia"] if "codigo_referencia" in values else [*_ANCHOR, "titulo"]
+        if identifiers.FIELD in values and values.keys().isdisjoint(("codigo_referencia", *_ANCHOR)):
+            own.append(identifiers.FIELD)
         return {name: values.get(name) for name in own}
 
     def distinction(self, row: Row) -> int | None:
@@ -114,6 +119,12 @@ class Documentos(Kind[Documento]):
 
     def is_witness(self, values: Cells) -> bool:
         return _is_item(values)
+
+    def means_another(self, row: Row, draft: Draft, record: Record) -> bool:
+        if row.pick(*_ANCHOR) or not is_cited(row, Links(padre=draft.under)):
+            return False
+        holders = identifiers.cited(draft, identifiers.given(row, identifiers.FIELD))
+        return bool(holders) and record not in holders
 
     def load(self, row: Row, draft: Draft) -> None:
         values = {**row.pick(*_OWN), "gestion": management_values(row, *_MANAGEMENT)}
@@ -137,11 +148,16 @@ class Documentos(Kind[Documento]):
         if "titulo" in values and "agrupacion" in row.values and "titulo" not in row.turn.same:
             values["titulo"] = _with_present_name(row, draft)
         values.update(_code(row, draft, links, document))
+        if "codigo_referencia" in values:
+            column = "codigo_referencia" if "codigo_referencia" in row.values else "signatura"
+            identifiers.warn_if_shadowing(row, draft, document, values["codigo_referencia"], column)
         for column in row.pick("descriptores", *ENTITY_LINKS):
             with as_before(row, draft, column):
                 values[column] = _listed(row, draft, column, document)
         numbers = _numbers(row, draft, document, values)
         if document is None:
+            if error := uncited(row, draft, links):
+                raise error
             _require_anchor(links, values)
             values.update({**twins.restrictions(row, draft), **identifiers.for_new(numbers)})
             row.describes(_with_files(row, draft, draft.create_document(links, {**values, **linked})), is_new=True)
@@ -167,6 +183,8 @@ class Documentos(Kind[Documento]):
             return record, {name: references.document(draft, row.values[name], name) if name in row.values else None}
         if name in ("descriptores", *ENTITY_LINKS):
             return record, {name: _listed(row, draft, name, record)}
+        if name == identifiers.FIELD:
+            return record, identifiers.for_new(identifiers.given(row, name))
         if name != "ficheros":
             return super().amend(name, row, draft, record)
         listed = {draft.files.find(text, name).measured["sha256"] for text in row.values.get(name, ())}

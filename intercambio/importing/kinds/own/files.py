@@ -139,7 +139,7 @@ def _named_in(draft: Draft, path: PurePosixPath) -> Documento:
         for names in ([whole], partial)
     )
     numbered = list(dict.fromkeys([*named, *(each for each in begun if each.nivel_descripcion in ITEM_LEVELS)]))
-    if document := at_most_one(numbered, "fichero", str(path), "documento"):
+    if document := identifiers.the_one(draft, numbered, "fichero", str(path), "documento"):
         return document
     detail = _("Ni «%s» ni su carpeta se llaman como el código de un documento. En el nombre, «_» vale por «/».")
     raise InputError("does_not_exist", detail % str(path)[:200], column="fichero")

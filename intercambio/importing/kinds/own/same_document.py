@@ -10,8 +10,9 @@ from archivo.models import Documento
 from carnaval.core.text import fold
 from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import identifiers
-from intercambio.importing.kinds.base import at_most_one
+from intercambio.importing.kinds.again import recognise
 from intercambio.importing.kinds.matching import (
+    MAX_CANDIDATES,
     NEVER,
     Likeness,
     Trust,
@@ -37,14 +38,60 @@ def document_for(row: Row, draft: Draft, links: Links, values: dict[str, object]
         if document := draft.with_code(code) or _by_number(row, draft, links, "codigo_referencia"):
             del values["codigo_referencia"]
         return document or _principal(row, draft, links, values)
+    if is_cited(row, links):
+        return _cited(row, draft, links, values)
     document = _by_title(row, draft, links)
-    if document is None and not is_anchored(links, row.values):
-        return next(filter(None, (_by_number(row, draft, links, column) for column in NUMBERED)), None)
     if document is None or (gives_real(row) and not row.known and _is_placeholder_of(document, links)):
         return _principal(row, draft, links, values)
+    _keep_title(row, draft, document, values)
+    return document
+
+
+def _keep_title(row: Row, draft: Draft, document: Documento, values: dict[str, object]) -> None:
     if fold(row.values.get("titulo", "")) in draft.past.texts(document, "titulo") and "titulo" not in row.turn.changed:
         values.pop("titulo", None)
+
+
+def is_cited(row: Row, links: Links) -> bool:
+    """The row could make no document, and has only a number to say which it means."""
+    return bool(row.pick(*NUMBERED)) and "codigo_referencia" not in row.values and not is_anchored(links, row.values)
+
+
+def _cited(row: Row, draft: Draft, links: Links, values: dict[str, object]) -> Documento | None:
+    """Its likeness to an earlier row counts for nothing: such rows differ in little but their numbers."""
+    coded = draft.with_code(row.values["signatura"]) if "signatura" in row.values else None
+    document = next(filter(None, (_by_number(row, draft, links, column) for column in NUMBERED)), None)
+    if document:
+        rows = (each for each in draft.memory.of_record(document.pk) if each.key == row.identity)
+        if own := [each for each in rows if draft.memory.is_of_this_sheet(each)]:
+            recognise(row, draft, document, own[-1])
+    elif coded or "titulo" in row.values:
+        # A unit at the top has no anchor.
+        document = _by_title(row, draft, links)
+    if document:
+        _keep_title(row, draft, document, values)
     return document
+
+
+def uncited(row: Row, draft: Draft, links: Links) -> InputError | None:
+    """Why a row that could make no document has found none by its number."""
+    column = next(iter(row.pick("codigo_referencia", *NUMBERED)), None)
+    if column is None or is_anchored(links, row.values):
+        return None
+    texts = identifiers.given(row, column)
+    details = {"text": "; ".join(texts)[:200]}
+    if "titulo" in row.values and (found := identifiers.cited(draft, texts)):
+        detail = _(
+            "«%(text)s» es de «%(record)s», que tiene otro título. Para cambiárselo, escriba su código en "
+            "«codigo_referencia». Si es otro documento, escriba su «padre»."
+        )
+        return InputError("otro-titulo", detail % {**details, "record": str(found[0])[:200]}, column="titulo")
+    if column != identifiers.FIELD:
+        return None
+    detail = _("Ningún documento tiene el identificador «%(text)s». Si es uno nuevo, escriba su «padre».")
+    if coded := next(filter(None, map(draft.with_code, texts)), None):
+        detail = _("«%(text)s» es el código de «%(record)s»: escríbalo en la columna «codigo_referencia».")
+    return InputError("does_not_exist", detail % {**details, "record": str(coded)[:200]}, column=column)
 
 
 def is_anchored(links: Links, values: Mapping[str, object]) -> bool:
@@ -62,11 +109,7 @@ def _by_number(row: Row, draft: Draft, links: Links, column: str) -> Documento |
         if (not title or title in draft.past.texts(each, "titulo"))
         and (not is_anchored(links, row.values) or _is_anchored_as(draft, each, links))
     ]
-    if document := at_most_one(found, column, "; ".join(texts), "codigo_referencia"):
-        detail = _("«%(text)s» se toma por «%(record)s», que lo tiene entre sus otros identificadores.")
-        details = {"text": "; ".join(texts), "record": str(document)[:200]}
-        row.warnings.append(InputError("otro-identificador", detail % details, column=column))
-    return document
+    return identifiers.the_one(draft, found, column, "; ".join(texts))
 
 
 def was_deleted(row: Row, draft: Draft, document: Documento | None) -> bool:
@@ -115,7 +158,9 @@ def _by_title(row: Row, draft: Draft, links: Links) -> Documento | None:
         named = chain(named, [links.recorded[0].documento_id])
     coded = draft.with_code(given["signatura"]) if "signatura" in given else None
     numbers = identifiers.given(row, *NUMBERED)
-    numbered = [each.pk for each in identifiers.holders(draft, numbers)]
+    holders = identifiers.holders(draft, numbers)
+    numbered = [each.pk for each in holders]
+    here = [each for each in holders[:MAX_CANDIDATES] if _is_anchored_as(draft, each, links)]
     # Its title may have been corrected in the sheet.
     others = (pk for ids in folder.values() for pk in ids) if links.recorded and "url" in given else ()
 
@@ -131,8 +176,10 @@ def _by_title(row: Row, draft: Draft, links: Links) -> Documento | None:
         is_proved |= likeness.is_proved
         has_number = identifiers.shared(document, numbers)
         is_named |= has_number and "titulo" not in given
-        # Namesakes of one group are often told apart by nothing else.
-        doubts += bool(numbers and document.otros_identificadores and not has_number and document != coded)
+        is_proved |= is_named and here == [document]
+        if numbers and document.otros_identificadores and not has_number and document != coded:
+            # Namesakes are often told apart by nothing else, so it only passes if it was corrected in the catalogue.
+            doubts += 1 if _gave_these_numbers(row, draft, document) else NEVER
         if "signatura" in given and not links.recorded:
             signatura = row.fingerprint.loaded["signatura"]
             rows = draft.memory.of_record(document.pk)
@@ -150,6 +197,11 @@ def _by_title(row: Row, draft: Draft, links: Links) -> Documento | None:
         return Likeness(likeness.doubts + doubts, likeness.agreements + is_named + has_number, is_proved and is_named)
 
     return choose(row, draft, chain([coded.pk] if coded else [], numbered, named, others), Documento, weigh)
+
+
+def _gave_these_numbers(row: Row, draft: Draft, document: Documento) -> bool:
+    cells = {(column, row.fingerprint.loaded[column]) for column in row.pick(*NUMBERED)}
+    return any(cells <= each.cells.items() for each in draft.memory.of_record(document.pk))
 
 
 def _weigh_files(row: Row, draft: Draft, document: Documento) -> tuple[bool, int]:

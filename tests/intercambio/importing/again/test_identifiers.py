@@ -58,7 +58,65 @@ def test_a_row_that_only_cites_a_number_updates_its_document(load, column):
         code,
         ["COL-2"],
     )
-    assert load(otra=f"{column},titulo\nCOL-2,De otro")["errors"][0]["code"] == "documento-anclado"
+    [error] = load(otra=f"{column},titulo\nCOL-2,De otro")["errors"]
+    assert (error["code"], f"Cartel [{code}]" in error["detail"]) == ("otro-titulo", True)
+
+
+@pytest.mark.parametrize(
+    ("head", "start"), [("", ""), ("titulo,", "Foto,"), ("padre,", "B,"), ("padre,titulo,", "B,Foto,")]
+)
+def test_rows_that_differ_by_number_each_reach_their_own_document(load, head, start):
+    def sheet(*rows):
+        return "\n".join([f"{head}otros_identificadores,ubicacion", *(start + row for row in rows)])
+
+    def photos():
+        return dict(Documento.objects.filter(padre__titulo="Fondo B").values_list("otros_identificadores", "ubicacion"))
+
+    rows = (f"B,Foto,imagen,papel,Caja 1,N-{number}" for number in (1, 2, 3))
+    load(b="\n".join(["padre,titulo,tipo_documento,tipo_soporte,ubicacion,otros_identificadores", *rows]))
+    for sheets, boxes in (
+        ({"cajas": sheet("N-1,Caja 5")}, "511"),
+        ({"cajas": sheet("N-2,Caja 5")}, "551"),
+        ({"una": sheet("N-1,Caja 7", "N-2,Caja 8")}, "781"),
+        ({"otra": sheet("N-3,Caja 7", "N-2,Caja 8")}, "787"),
+        ({"ultima": sheet("N-3,Caja 9")}, "789"),
+    ):
+        report = load(**sheets)
+        assert (report["errors"], set(codes(report)) - {"otro-identificador"}) == ([], set())
+        assert photos() == {f"N-{number}": f"Caja {box}" for number, box in enumerate(boxes, start=1)}
+    before, report = photos(), load(ultima=sheet("N-4,Caja 9"))
+    assert photos().items() >= before.items()
+    if "padre" not in head:
+        assert places(report["errors"]) == [(2, "otros_identificadores", "does_not_exist")]
+
+
+def test_a_new_number_in_the_same_sheet_is_a_namesake(load):
+    report = load(a=f"{HEAD}A,Carroza,imagen,118; COL-1\nLegado,Cartel,imagen,COL-3")
+    assert (counts(report), "coincidencia-dudosa" in codes(report)) == ([1, 0, 1], True)
+
+
+@pytest.mark.parametrize("start", ["", "A"])
+def test_citing_a_document_by_its_other_number_takes_none_away(load, start):
+    for number in ("118", "COL-1"):
+        assert counts(load(notas=f"padre,otros_identificadores,notas\n{start},{number},Es {number}")) == [0, 1, 0]
+    assert numbers()["Carroza"] == ["118", "COL-1"]
+
+
+def test_the_same_row_follows_a_number_that_was_on_the_wrong_document(load):
+    sheet = "otros_identificadores,notas\nCOL-2,Roto"
+    load(notas=sheet)
+    edit(titled("Cartel"), otros_identificadores="", notas="")
+    edit(titled("Carroza"), otros_identificadores="COL-2")
+    assert [counts(load(notas=sheet)) for _ in range(2)] == [[0, 1, 0], [0, 0, 1]]
+    assert (titled("Carroza").notas, titled("Cartel").notas) == ("Roto", "")
+
+
+@pytest.mark.parametrize(
+    ("column", "text"), [("codigo_referencia", "COL-2"), ("signatura", "COL-2"), ("otros_identificadores", "A")]
+)
+def test_a_code_that_is_another_documents_number_is_told(load, column, text):
+    report = load(b=f"{column},padre,titulo,tipo_documento\n{text},B,Tablao,imagen")
+    assert (counts(report), places(report["warnings"])) == ([1, 0, 0], [(2, column, "identificador-repetido")])
 
 
 def test_a_code_wins_even_from_the_bin(load):
@@ -73,7 +131,7 @@ def test_sheets_add_numbers_and_a_corrected_cell_replaces_only_its_own(load):
     assert changes(load(mas="otros_identificadores,notas\nCOL-1; Peña 7,Vista")) == []
     report = load(a=f"{HEAD}A,Carroza,imagen,181; COL-1\nLegado,Cartel,imagen,COL-2")
     assert (counts(report), numbers()["Carroza"]) == ([0, 1, 1], ["COL-1", "Peña 7", "181"])
-    assert [field for field, _before, _after in changes(report)] == ["otros_identificadores"]
+    assert changes(report) == [("otros_identificadores", "118; COL-1; Peña 7", "COL-1; Peña 7; 181")]
     call_command("undo_import", report["id"], verbosity=0)
     assert numbers()["Carroza"] == ["118", "COL-1", "Peña 7"]
 
@@ -104,7 +162,7 @@ def test_an_exported_sheet_has_them_and_one_without_the_column_clears_none(load,
     exported, before = (tmp_path / "documentos.csv").read_text(encoding="utf-8-sig"), catalogue()
     for sheet in (exported, exported.replace("otros_identificadores", "sin_uso")):
         assert (counts(load(documentos=sheet)), catalogue()) == ([0, 0, 4], before)
-    assert counts(load(documentos=exported.replace("118; COL-1", "COL-1"))) == [0, 1, 3]
+    assert counts(load(documentos=exported.replace("118; COL-1", "COL-1; col-1"))) == [0, 1, 3]
     assert numbers() == {"Carroza": ["COL-1"], "Cartel": ["COL-2", "uno; dos"]}
 
 
@@ -115,6 +173,7 @@ def test_a_file_is_named_by_a_number_unless_a_code_or_another_number_fits(tmp_pa
         path.write_bytes(pdf_of([name]))
     report = import_data(tmp_path / "fotos", "--skip-invalid")
     assert [error["code"] for error in report["errors"]] == ["nombre-ambiguo"]
+    assert codes(report) == ["otro-identificador"] * 2
     attached = sorted(Fichero.objects.values_list("nombre", "documento__titulo"))
     assert attached == [("118.pdf", "Cartel"), ("COL-1.pdf", "Carroza"), ("COL-2_003.pdf", "Cartel")]
 
