@@ -271,6 +271,7 @@ def test_the_admins_form(admin_client, client, editor):
     page = admin_list(admin_client, AgrupacionAnio, {"anio__in": "1990-1980"})
     assert "No se entiende «1990-1980»" in page.text
     assert not page.context["cl"].result_list
+    assert "abc" in admin_list(admin_client, AgrupacionAnio, {"autores__in": "abc"}).context["cl"].criteria.summary()[0]
     # The search box sends every value back, and the form the search.
     page = admin_list(admin_client, AgrupacionAnio, {"categoria__in": ["infantil", "junior"], "q": "los"}).text
     assert 'type="hidden" name="categoria__in" value="infantil,junior"' in page

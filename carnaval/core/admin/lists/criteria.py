@@ -21,6 +21,7 @@ from carnaval.core.lists.paths import field_at
 from carnaval.core.lists.traits import Trait, Wanted
 from carnaval.core.lists.ways import Column
 from carnaval.core.models import Record, Term
+from carnaval.core.text import is_id
 from carnaval.core.visibility.privacy import may_view
 from carnaval.core.visibility.requester import Requester
 
@@ -167,7 +168,7 @@ class CriteriaFilter(admin.ListFilter):
 
     def summary(self) -> list[str]:
         """What is being asked, for the top of the list."""
-        asked = (field for field in self.form if field.data and field.name != EXTRA_COLUMNS)
+        asked = (field for field in self.form if (field.data or field.errors) and field.name != EXTRA_COLUMNS)
         return [f"{field.label}: {' '.join(map(str, field.errors)) or _told(field)}" for field in asked]
 
     def has_output(self) -> bool:
@@ -178,6 +179,11 @@ class CriteriaFilter(admin.ListFilter):
 
     def queryset(self, request: HttpRequest, queryset: models.QuerySet[Record]) -> models.QuerySet[Record]:
         if not self.form.is_valid():
+            data = cast(QueryDict, self.form.data)
+            for name in self.form.errors:
+                # Its box would look each value up to draw it.
+                if isinstance(self.form.fields[name], forms.ModelMultipleChoiceField):
+                    data.setlist(name, list(filter(is_id, data.getlist(name))))
             return queryset.none()
         asked: list[Wanted] = []
         for name, (trait, path) in self._criteria.items():
