@@ -5,7 +5,7 @@ from django.dispatch import receiver
 from archivo.models import CodigoAnterior, DepositoLegal, Documento
 from carnaval.core.history.undoing.consequences import follows_by_itself
 from carnaval.core.records.signals import create_management_record, keeps
-from carnaval.core.text import fold
+from carnaval.core.text import distinct, fold, lines
 
 post_save.connect(create_management_record, sender=Documento)
 # Moving one unit renumbers its siblings.
@@ -15,6 +15,13 @@ follows_by_itself(Documento, "orden")
 @receiver(pre_save, sender=Documento)
 def _read_dates(instance: Documento, **kwargs: object) -> None:
     instance.read_dates()
+
+
+@receiver(pre_save, sender=Documento)
+def _drop_repeated_numbers(instance: Documento, **kwargs: object) -> None:
+    given = lines(instance.otros_identificadores or "")
+    if len(kept := distinct(given)) < len(given):
+        instance.otros_identificadores = "\n".join(kept)
 
 
 @receiver(pre_save, sender=Documento)

@@ -31,6 +31,7 @@ class Migration(migrations.Migration):
             index=django.contrib.postgres.indexes.GinIndex(
                 carnaval.core.expressions.FoldedLines("otros_identificadores"),
                 condition=models.Q(("otros_identificadores", ""), _negated=True),
+                fastupdate=False,
                 name="documento_otros_ids",
             ),
         ),

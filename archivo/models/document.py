@@ -142,6 +142,8 @@ class Documento(Dated, Description):
                 FoldedLines("otros_identificadores"),
                 condition=~Q(otros_identificadores=""),
                 name="documento_otros_ids",
+                # Each lookup would read the whole list of pending entries, and a page makes one for every document.
+                fastupdate=False,
             ),
         ]
 

@@ -8,7 +8,7 @@ from functools import cache
 
 from django.db import connection, models
 
-from archivo.models import Documento
+from archivo.models import Documento, numbers
 from carnaval.core.db.sql import ask, literal
 from carnaval.core.history.tables import Table, root_of, tracked_tables
 from carnaval.core.rules import Watch
@@ -58,6 +58,8 @@ class _Source:
     private: Touch
     # Only the records, as `s`, that meet this at the commit.
     only: str = ""
+    # For a topic, as a watch's.
+    via: str = Watch.via
 
     @property
     def topic(self) -> str:
@@ -65,7 +67,7 @@ class _Source:
 
     def noting(self) -> str:
         """A statement of its own, which is not even planned until a commit needs it."""
-        ids = self.watch.via.replace("{ids}", "q.ids") if isinstance(self.watch, Watch) else "SELECT unnest(q.ids)"
+        ids = self._query.replace("{ids}", "q.ids")
         root = root_name(self.model)
         if self.only:
             ids = f"SELECT s.id FROM {root} s WHERE s.id = ANY(ARRAY({ids})) AND {self.only}"
@@ -77,7 +79,11 @@ class _Source:
 
     @property
     def is_plain(self) -> bool:
-        return not self.only and (isinstance(self.watch, str) or self.watch.via == Watch.via)
+        return not self.only and self._query == Watch.via
+
+    @property
+    def _query(self) -> str:
+        return self.via if isinstance(self.watch, str) else self.watch.via
 
 
 _SCRIPT = """
@@ -144,6 +150,7 @@ def _sources() -> Iterator[_Source]:
         yield from _of_visibility(visibility)
     yield from _worked_out()
     yield from _doubted()
+    yield from _sharing_numbers()
 
 
 def _of_columns(table: Table) -> Iterator[_Source]:
@@ -231,3 +238,35 @@ def _doubted() -> Iterator[_Source]:
             joins = (each.format(name) for name in PIECE_MODELS for each in selects)
             found = " UNION ".join(f"SELECT {each} WHERE s.obra_id = ANY({works})" for each in joins)
             yield _Source(model, Watch(table, "id", (column,), found), Touch.MAYBE, Touch.MAYBE)
+
+
+def _sharing_numbers() -> Iterator[_Source]:
+    """The documents that answer to a number or code which these have, or ever had."""
+
+    def texts(table: str, column: str) -> str:
+        return f"""SELECT {column}::text FROM {table} WHERE id = ANY({{ids}}) AND {column} <> ''
+            UNION SELECT antes ->> '{column}' FROM historial_cambio
+            WHERE fila = ANY({{ids}}) AND tabla = '{table}' AND antes ->> '{column}' <> ''"""
+
+    def holding(codes: str) -> str:
+        return f"SELECT held FROM ({codes}) c (code), carnaval_rules_numbered(carnaval_fold(code), NULL) held"
+
+    own = texts("archivo_documento", "otros_identificadores")
+    names = f"SELECT DISTINCT unnest({numbers.folded('said')}) FROM ({own}) t (said)"
+    by_number = f"""SELECT other.id FROM ({names}) n (name),
+        LATERAL (SELECT carnaval_rules_numbered(name, NULL) UNION ALL ({numbers.coded("name")})) other (id)"""
+    by_code = holding(texts("archivo_documento", "codigo_referencia"))
+    for watch in (
+        Watch("archivo_documento", "id", ("otros_identificadores",), by_number),
+        Watch("archivo_documento", "id", ("codigo_referencia",), by_code),
+        Watch(
+            "archivo_codigoanterior",
+            "id",
+            ("codigo", "documento_id"),
+            holding(texts("archivo_codigoanterior", "codigo")),
+        ),
+    ):
+        yield _Source(Documento, watch, Touch.MAYBE, Touch.MAYBE)
+    by_former = holding("SELECT codigo FROM archivo_codigoanterior WHERE documento_id = ANY({ids})")
+    shown = f"{by_number} UNION {by_code} UNION {by_former}"
+    yield _Source(Documento, OF_MODEL[Documento].topic, Touch.MAYBE, Touch.NOTHING, via=shown)

@@ -3,7 +3,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from archivo.choices import ITEM_LEVELS, TipoSoporte
-from archivo.models import Documento
+from archivo.models import Documento, numbers
 from carnaval.core.records.doubts import DOUBTS, Doubt, Party
 from carnaval.core.rules.definition import CURRENT_YEAR
 from carnaval.core.visibility.rights import TODAY_SQL
@@ -191,6 +191,21 @@ Doubt(
         SELECT v.documento_id, r.principal FROM {_AT_A_CONTEST} JOIN ({_RECORDED}) r ON r.documento_id = v.documento_id
         {_YEAR.format("r")} WHERE y.anio <> e.anio""",
     [Party(Documento, "eventos"), Party(Documento)],
+)
+Doubt(
+    numbers.REPEATED,
+    _("Documentos con un identificador repetido"),
+    _("Otro documento responde al mismo número, como identificador o como código. Búsquelo, y vea si es un error."),
+    f"""SELECT d.id, other.id, NULL::bigint
+        FROM archivo_documento d, unnest({numbers.folded("d.otros_identificadores")}) name,
+            LATERAL (SELECT carnaval_rules_witnesses(name, d.id) UNION ALL ({numbers.coded("name")})) other (id)
+        WHERE d.otros_identificadores <> '' AND other.id <> d.id
+        UNION ALL
+        SELECT NULL::bigint, other, d.id
+        FROM archivo_documento d, carnaval_rules_witnesses(carnaval_fold(d.codigo_referencia), d.id) other""",
+    [Party(Documento, "otros_identificadores"), Party(Documento), Party(Documento, "codigo_referencia")],
+    is_counted=False,
+    script=numbers.script,
 )
 
 # Each of these has a music of its own. Any other genre borrows one, or lends it.

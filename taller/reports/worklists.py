@@ -34,7 +34,7 @@ class Worklist:
     is_private: bool = True
     # Of data that cannot be right. It should be empty, and is then left out of the totals.
     is_of_faults: bool = False
-    # Python reads every candidate, which is too slow for a page of totals.
+    # Not if it reads every candidate, which is too slow for a page of totals.
     is_counted: bool = True
 
     def rows(self, user: Requester) -> RecordQuerySet[Record]:
@@ -57,7 +57,13 @@ def _undigitised(user: Requester) -> Q:
 def _of_doubt(doubt: Doubt) -> Worklist:
     model = doubt.parties[0].model
     return Worklist(
-        doubt.code, doubt.title, model, lambda user: Q(pk__in=doubt.ids(user)), doubt.is_private, is_of_faults=True
+        doubt.code,
+        doubt.title,
+        model,
+        lambda user: Q(pk__in=doubt.ids(user)),
+        doubt.is_private,
+        is_of_faults=True,
+        is_counted=doubt.is_counted,
     )
 
 

@@ -47,6 +47,22 @@ def test_those_of_a_hidden_document_find_nothing(visitor):
     assert results(visitor.get("/api/v1/buscar/?q=COL-118")) == []
 
 
+def test_a_shared_one_is_an_aviso_that_reveals_no_hidden_document(api, visitor):
+    def write(pk, **values):
+        return api.patch(f"/api/v1/documentos/{pk}/", values, format="json").json()
+
+    def is_told(client):
+        return "identificador-repetido" in client.get("/api/v1/documentos/8/").text
+
+    assert write(8, otros_identificadores=["ADM-1", "adm-1"])["otros_identificadores"] == ["ADM-1"]
+    assert not is_told(api)
+    answer = write(6, otros_identificadores=["adm-1"], publicado=False)
+    assert [each["code"] for each in answer["avisos"]] == ["identificador-repetido"]
+    assert (is_told(api), is_told(visitor)) == (True, False)
+    write(9, otros_identificadores=["ADM-1"])
+    assert is_told(visitor)
+
+
 def test_a_text_too_long_for_an_index_is_stored():
     text = "".join(chr(0x4E00 + number * 7919 % 20000) for number in range(3000))
     Documento.objects.filter(pk=8).update(otros_identificadores=text)
@@ -90,7 +106,7 @@ def test_merging_two_groups_loses_none():
 
 def test_a_fixture_may_give_them_as_a_list(tmp_path):
     fields = {"codigo_referencia": "F9", "titulo": "Fondo", "fechas": "1950", "nivel_descripcion": "fondo"}
-    fields.update(tipo_documento="fondo", otros_identificadores=[*NUMBERS, 118])
+    fields.update(tipo_documento="fondo", otros_identificadores=[*NUMBERS, 118, "col-118"])
     (path := tmp_path / "fondo.json").write_text(
         json.dumps([{"model": "archivo.documento", "pk": 900, "fields": fields}])
     )

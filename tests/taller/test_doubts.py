@@ -79,6 +79,12 @@ CASES = [
     Case("concurso-de-otro-anio", [put("Documento", 15, fechas="1991")], "documentos/15:eventos"),
     Case("concurso-de-otro-anio", [put("Documento", 9, eventos=[4])], "documentos/9:eventos"),
     Case("concurso-de-otro-anio", [put("Documento", 17, eventos=[6])]),
+    Case(
+        "identificador-repetido",
+        [put("Documento", 8, otros_identificadores="N-1\nN-2"), put("Documento", 3, codigo_referencia="n-2")],
+        "documentos/8:otros_identificadores documentos/3:codigo_referencia",
+    ),
+    Case("identificador-repetido", [put("Documento", 6, codigo_referencia="N-1", otros_identificadores="N-1\nN-2")]),
     Case("musica-de-otro-genero", [put("Documento", 10, musicas=[2])], "documentos/10:musica"),
     Case("musica-de-otro-genero", [put("Letra", 5, genero_letra="estribillo")]),
     Case("segmento-de-dos-generos", [put("Segmento", 2, musica=2)], "segmentos/2:musica"),

@@ -3,7 +3,7 @@
 The doubts themselves are in `taller.reports.doubts`. One about the spelling of a single value is a model's `notices()`.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import KW_ONLY, dataclass
 
 from django.db.models.expressions import RawSQL
@@ -40,6 +40,10 @@ class Doubt:
     _: KW_ONLY
     # It reads a private field.
     is_private: bool = False
+    # Its worklist is quick enough for a page of totals.
+    is_counted: bool = True
+    # Gives the functions that its query calls.
+    script: Callable[[], str] = str
 
     def __post_init__(self) -> None:
         if DOUBTS.setdefault(self.code, self) is not self:
@@ -47,7 +51,7 @@ class Doubt:
 
     def ids(self, user: Requester) -> RawSQL:
         """A query for the records of its worklist."""
-        return RawSQL(f"SELECT id0 {self.rows('true', is_insider=str(sees_private(user)))}", [])
+        return RawSQL(f"SELECT id0 {self.rows('id0 IS NOT NULL', is_insider=str(sees_private(user)))}", [])
 
     def rows(self, condition: str, *, is_insider: str) -> str:
         """FROM and WHERE, with the parties in `id0`, `id1` and so on. Both arguments are SQL."""
@@ -79,7 +83,7 @@ def script() -> str:
         for place, party in enumerate(doubt.parties)
         if party.field
     )
-    return f"""
+    return f"""{"".join(doubt.script() for doubt in DOUBTS.values())}
 CREATE FUNCTION carnaval_rules_doubts(_models text[], _ids bigint[], _is_insider boolean)
 RETURNS TABLE (_code text, _field text, _id bigint) LANGUAGE plpgsql STABLE SET search_path FROM CURRENT {PLANNER} AS $$
 BEGIN

@@ -1,10 +1,12 @@
 """A document's other identifiers. Two documents may share one, so it is no key."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from django.utils.translation import gettext as _
 
 from archivo.models import Documento
+from archivo.models.numbers import REPEATED
 from carnaval.core.text import distinct, fold, lines
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.memory import cell_hash
@@ -14,13 +16,14 @@ from intercambio.sheets.errors import InputError
 from intercambio.standards.crosswalk import NOTED_IDENTIFIERS
 
 FIELD = "otros_identificadores"
-REPEATED = "identificador-repetido"
 _CODE = "codigo_referencia"
 _LONGEST_CELL = 20
 
 
 def holders(draft: Draft, texts: Iterable[str]) -> list[Documento]:
-    return list(dict.fromkeys(each for text in texts for each in draft.having(Documento, "identificador", text)))
+    found = [draft.having(Documento, "identificador", text) for text in texts]
+    # Thousands may share one, such as «s/n».
+    return found[0][:] if len(found) == 1 else list(dict.fromkeys(chain(*found)))
 
 
 def cited(draft: Draft, texts: Iterable[str]) -> list[Documento]:

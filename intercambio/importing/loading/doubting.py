@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterator
 
+from archivo.models.numbers import REPEATED
 from carnaval.core.models import Record
 from carnaval.core.records.doubts import doubts_about, may_be_doubted
 from carnaval.core.rules import Violation
@@ -19,11 +20,15 @@ class Doubting:
     def __init__(self, kind: Kind[Record]) -> None:
         self._kind, self._may_doubt = kind, may_be_doubted(kind.model)
         self._numbers, self._ids = array("q"), array("q")
+        # The rows that were told of a repeated number as they loaded, with the other document's name.
+        self._told: set[int] = set()
 
     def note(self, row: Row) -> None:
         if self._may_doubt and isinstance(row.record, self._kind.model):
             self._numbers.append(row.number)
             self._ids.append(row.record.pk)
+            if any(each.code in (REPEATED, "signatura-no-cargada") for each in row.warnings):
+                self._told.add(row.number)
 
     def warnings(self) -> Iterator[InputError]:
         model = self._kind.model
@@ -33,5 +38,8 @@ class Doubting:
             found = doubts_about(model, ids, is_insider=True)
             for number, pk in zip(numbers, ids, strict=True):
                 for notice in found.pop(pk, ()):
+                    # Another archive's units often start their numbers again in each series.
+                    if notice.code == REPEATED and (number in self._told or self._kind.is_archival):
+                        continue
                     column = self._kind.column_for(Violation(notice.code, "", model, notice.field))
                     yield InputError(notice.code, notice.message, column=column, row=number)

@@ -198,6 +198,23 @@ def test_an_aviso_that_comes_from_a_distant_record_lists_its_own(api):
     )
 
 
+def test_a_number_that_comes_to_be_shared_or_ceases_to_lists_the_other_document(visitor):
+    edit(Documento, 8, otros_identificadores="N-1")
+    follower = Follower(visitor)
+    for values in (
+        {"otros_identificadores": "n-1"},
+        {"publicado": False},
+        {"publicado": True},
+        {"otros_identificadores": ""},
+    ):
+        edit(Documento, 9, **values)
+        assert ("documentos", 8, False) in follower.news(), values
+    edit(Documento, 3, codigo_referencia="N-1")
+    assert ("documentos", 8, False) in follower.news()
+    edit(Documento, 8, otros_identificadores="")
+    assert ("documentos", 3, False) in follower.news()
+
+
 def test_a_prize_and_a_former_code_list_the_records_that_show_them(visitor):
     follower, code = Follower(visitor), CodigoAnterior.objects.first()
     winner = next(each for each in Participacion.objects.all() if each.premio)

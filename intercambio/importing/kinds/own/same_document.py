@@ -76,11 +76,13 @@ def _cited(row: Row, draft: Draft, links: Links, values: dict[str, object]) -> D
 def uncited(row: Row, draft: Draft, links: Links) -> InputError | None:
     """Why a row that could make no document has found none by its number."""
     column = next(iter(row.pick("codigo_referencia", *NUMBERED)), None)
-    if column is None or is_anchored(links, row.values):
+    is_titled = "titulo" in row.values or links.defaults({})["titulo"]
+    if column is None or (is_titled and is_anchored(links, row.values)):
         return None
     texts = identifiers.given(row, column)
     details = {"text": "; ".join(texts)[:200]}
-    if "titulo" in row.values and (found := identifiers.cited(draft, texts)):
+    found = identifiers.cited(draft, texts)
+    if found and "titulo" in row.values:
         detail = _(
             "«%(text)s» es de «%(record)s», que tiene otro título. Para cambiárselo, escriba su código en "
             "«codigo_referencia». Si es otro documento, escriba su «padre»."
@@ -88,10 +90,14 @@ def uncited(row: Row, draft: Draft, links: Links) -> InputError | None:
         return InputError("otro-titulo", detail % {**details, "record": str(found[0])[:200]}, column="titulo")
     if column != identifiers.FIELD:
         return None
-    detail = _("Ningún documento tiene el identificador «%(text)s». Si es uno nuevo, escriba su «padre».")
-    if coded := next(filter(None, map(draft.with_code, texts)), None):
+    if found:
+        detail = _("«%(text)s» es de «%(record)s», que no depende directamente de esa unidad.")
+    elif found := list(filter(None, map(draft.with_code, texts))):
         detail = _("«%(text)s» es el código de «%(record)s»: escríbalo en la columna «codigo_referencia».")
-    return InputError("does_not_exist", detail % {**details, "record": str(coded)[:200]}, column=column)
+    else:
+        detail = _("Ningún documento tiene el identificador «%(text)s». Uno nuevo necesita «titulo» y «padre».")
+    record = str(found[0])[:200] if found else ""
+    return InputError("does_not_exist", detail % {**details, "record": record}, column=column)
 
 
 def is_anchored(links: Links, values: Mapping[str, object]) -> bool:

@@ -86,7 +86,7 @@ def test_rows_that_differ_by_number_each_reach_their_own_document(load, head, st
         assert photos() == {f"N-{number}": f"Caja {box}" for number, box in enumerate(boxes, start=1)}
     before, report = photos(), load(ultima=sheet("N-4,Caja 9"))
     assert photos().items() >= before.items()
-    if "padre" not in head:
+    if head != "padre,titulo,":
         assert places(report["errors"]) == [(2, "otros_identificadores", "does_not_exist")]
 
 
