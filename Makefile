@@ -52,7 +52,7 @@ style: $(VENV)/.lint
 format: $(VENV)/.lint
 	$(BIN)/ruff format .
 	$(BIN)/djlint --reformat --quiet */templates || $(BIN)/djlint --check */templates
-	$(CSS_BEAUTIFY) --quiet --replace */static/*/*.css
+	$(CSS_BEAUTIFY) --replace */static/*/*.css
 
 define create_venv
 @$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Carnaval needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
