@@ -183,7 +183,7 @@ class CriteriaFilter(admin.ListFilter):
             for name in self.form.errors:
                 # Its box would look each value up to draw it.
                 if isinstance(self.form.fields[name], forms.ModelMultipleChoiceField):
-                    data.setlist(name, list(filter(is_id, data.getlist(name))))
+                    data.setlist(name, [value for value in data.getlist(name) if is_id(str(value))])
             return queryset.none()
         asked: list[Wanted] = []
         for name, (trait, path) in self._criteria.items():
