@@ -1,6 +1,7 @@
 import gzip
 import json
 import os
+import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
@@ -115,6 +116,11 @@ def _every_row():
 def snapshot(*ignored):
     """Every row of the catalogue but those of some models, to compare with a later one. Much quicker than a dump."""
     return [row for row in sql(f"SELECT * FROM ({_every_row()}) t ORDER BY 1, 2") if row[0] not in ignored]
+
+
+def steady_text(content):
+    """Without a form's random tokens and the time of the answer, which may hold any digits."""
+    return re.sub(r'(?<=")[A-Za-z0-9]{64}(?=")|<responseDate>[^<]*', "", content.decode(errors="replace"))
 
 
 def error_codes(response):

@@ -13,10 +13,8 @@ from rest_framework.test import APIClient
 from tests.conftest import member_of
 from tests.leaks import walk
 from tests.leaks.worlds import TRACES, fill_with_secrets, remove_secrets
-from tests.support import one_of_each
+from tests.support import one_of_each, steady_text
 
-# A CSRF token, and the time of the answer.
-_PASSING = re.compile(r'(?<=")[A-Za-z0-9]{64}(?=")|<responseDate>[^<]*')
 _ACCOUNTS = ("auth_", "acceso_", "django_session", "django_content_type", "carnaval_rate")
 _CLOSED = ("/api/", "/admin/")
 _SOURCES = [walk.by_url_configuration, walk.by_schema, walk.by_admin_lists]
@@ -38,7 +36,7 @@ def answer(client, method, url, body):
         with ZipFile(BytesIO(text)) as book:
             text = b"".join(book.read(name) for name in book.namelist() if not name.startswith("docProps"))
     headers = [response.get(name) for name in ("ETag", "Location", "Content-Disposition")]
-    return response.status_code, headers, _PASSING.sub("", text.decode(errors="replace"))
+    return response.status_code, headers, steady_text(text)
 
 
 def traces_in(url, found):

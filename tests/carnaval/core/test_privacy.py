@@ -10,7 +10,7 @@ from entidades.models import Agrupacion, AgrupacionAnio, Empresa, GestionInforma
 from obras.models import Creacion, Letra, Obra
 from tests.carnaval.core.api.test_resources import VIEWS
 from tests.conftest import client_of
-from tests.support import effort, error_codes, labels, one_of_each, results
+from tests.support import effort, error_codes, labels, one_of_each, results, steady_text
 
 MARK = "Secreto"
 # Written out here, so that the test does not trust the lists that it checks.
@@ -66,7 +66,7 @@ def outsider(request):
 
 
 def assert_clean(response):
-    text = response.content.decode()
+    text = steady_text(response.content)
     assert not [trace for trace in TRACES if trace in text], response.request["PATH_INFO"]
     assert response.status_code < 500
 
