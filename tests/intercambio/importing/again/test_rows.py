@@ -231,7 +231,9 @@ def test_rows_that_differ_in_any_column_are_different_records(load, heading):
 def test_a_signatura_that_is_taken_is_told(load):
     load(fondo=FONDS)
     report = load("--under", "F", fotos=PHOTOS.replace("FOT-4", "FOT-1"))
-    assert (counts(report), codes(report)) == ([4, 0, 0], ["signatura-no-cargada"])
+    told = {each["row"]: each["code"] for each in report["warnings"]}
+    assert (counts(report), told) == ([4, 0, 0], {2: "identificador-repetido", 5: "signatura-no-cargada"})
+    assert len(report["warnings"]) == 2
 
 
 @either_release
