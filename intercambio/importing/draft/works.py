@@ -64,6 +64,8 @@ class Draft(RecordDraft):
         self._numbers: dict[type[Numbered], Iterator[str]] = {}
         self._works: list[Obra] = []
         self._documents: list[tuple[Documento, Links]] = []
+        # The parents whose codes begin those still to be given. None stands for any other anchor.
+        self._code_sources: set[Documento | None] = set()
         # Those whose name and year have gone into new works and pieces.
         self._quoted: set[AgrupacionAnio] = set()
 
@@ -82,7 +84,7 @@ class Draft(RecordDraft):
     def flush(self) -> None:
         self._hold_quoted_groups()
         works, documents = self._works, self._documents
-        self._works, self._documents = [], []
+        self._works, self._documents, self._code_sources = [], [], set()
         unnumbered = [work for work in works if work.signatura is None]
         numbers = signaturas.take(len(unnumbered), avoid={work.signatura for work in works})
         for work, signatura in zip(unnumbered, numbers, strict=True):
@@ -151,10 +153,17 @@ class Draft(RecordDraft):
     def with_code(self, code: str, *, is_reference: bool = False) -> Documento | None:
         """The document that has this code, or had it."""
         present, former = self.having(Documento, "codigo_referencia", code), self.having(CodigoAnterior, "codigo", code)
-        if is_reference and not (present or former or self.is_pretending):
-            # It may be one that an earlier row is about to be given.
+        if is_reference and not (present or former or self.is_pretending) and self._may_be_given(code):
             self.flush()
         return present[0] if present else self.get(Documento, former[0].documento_id) if former else None
+
+    def _may_be_given(self, code: str) -> bool:
+        """Whether an earlier row may be about to get this code."""
+        wanted = fold(code)
+        return any(
+            not (parent and parent.codigo_referencia) or wanted.startswith(fold(Links(padre=parent).code_stem()))
+            for parent in self._code_sources
+        )
 
     def loose_works(self, title: str) -> list[Obra]:
         """Those with this title and no group."""
@@ -237,6 +246,8 @@ class Draft(RecordDraft):
         document.read_dates()
         super().add(document, apart)
         self._documents.append((document, links))
+        if not document.codigo_referencia:
+            self._code_sources.add(None if links.recorded or links.eventos else links.padre)
         return document
 
     def needs_signals(self, record: Record, changed: FieldValues) -> bool:

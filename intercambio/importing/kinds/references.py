@@ -6,6 +6,7 @@ from typing import TypeVar, cast, overload
 
 from django.utils.translation import gettext as _
 
+from archivo.choices import NivelDescripcion
 from archivo.models import Documento
 from carnaval.core.models import Record, Term
 from carnaval.core.text import fold, is_id
@@ -219,6 +220,18 @@ def document(draft: Draft, code: str, column: str) -> Documento:
         return found
     detail = _("Ningún documento tiene el código «%s». Si está en esta hoja, su fila debe ir antes.") % code
     raise InputError("does_not_exist", detail, column=column)
+
+
+def parent(draft: Draft, code: str) -> Documento:
+    """Pretence makes none, so one of the same sheet gets a stand-in. Else the row's other lookups would go unnoted."""
+    before = draft.misses
+    if draft.is_pretending and not document_cited(draft, code, "padre") and draft.misses == before:
+        return stand_in_parent(code)
+    return document(draft, code, "padre")
+
+
+def stand_in_parent(code: str) -> Documento:
+    return Documento(pk=-1, codigo_referencia=code, nivel_descripcion=NivelDescripcion.FONDO)
 
 
 def terms(draft: Draft, model: type[_T], names: list[str]) -> list[_T]:

@@ -319,6 +319,19 @@ def test_many_rows_that_break_one_rule_are_found_together(run, django_assert_max
     assert report["created"] == 50
 
 
+@pytest.mark.parametrize("column", ["otros_identificadores", "signatura", "codigo_referencia", "descriptores"])
+@pytest.mark.parametrize("parent", ["COL", "Legado"], ids=["code", "number"])
+def test_rows_whose_parent_is_in_their_sheet_are_looked_up_together(run, django_assert_max_num_queries, column, parent):
+    holder = {"codigo_referencia": "COL", "otros_identificadores": "Legado", "nivel_descripcion": "coleccion"}
+    rows = [{"titulo": "Pérez", **holder}]
+    rows += [{"titulo": f"Foto {number}", "padre": parent, column: f"N-{number}"} for number in range(200)]
+    headings = list({**rows[0], **rows[1]})
+    sheet = "\n".join(",".join(line) for line in [headings, *([row.get(h, "") for h in headings] for row in rows)])
+    with django_assert_max_num_queries(150):
+        assert counts(run(sheet, options=["--kind", "documentos"])) == [201, 0, 0]
+    assert Documento.objects.filter(padre__codigo_referencia="COL").count() == 200
+
+
 def test_a_document_that_retitles_its_piece_loads_twice(run):
     sheet = f"agrupacion,anio,letra,titulo,tipo_soporte,estante\n{GROUP},La contraseña,Hoja suelta,papel,1"
     assert (counts(run(sheet)), counts(run(sheet))) == ([1, 0, 0], [0, 0, 1])

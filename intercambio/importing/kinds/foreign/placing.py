@@ -14,6 +14,7 @@ from intercambio.importing.draft import Draft
 from intercambio.importing.draft.memory import long_hash
 from intercambio.importing.kinds.again import recognise_by_record
 from intercambio.importing.kinds.matching import Likeness, Trust, choose, titled_in, weigh_document
+from intercambio.importing.kinds.references import stand_in_parent
 from intercambio.importing.kinds.row import Row
 from intercambio.sheets.errors import InputError
 from intercambio.standards.crosswalk import plain
@@ -73,7 +74,7 @@ class Placing:
             return found
         if not draft.is_pretending:
             raise InputError("does_not_exist", _("Su unidad superior, la de la fila %d, no se ha cargado.") % number)
-        guess, is_unsure = self._guesses.get(number) or (_stand_in(""), True)
+        guess, is_unsure = self._guesses.get(number) or (stand_in_parent(""), True)
         draft.misses += is_unsure
         return guess
 
@@ -88,7 +89,7 @@ class Placing:
         if document is None and not code:
             document = _by_title(row, draft, parent, title)
         if draft.is_pretending and row.values.get("contiene"):
-            self._guesses[row.number] = (document or _stand_in(code), draft.misses > before)
+            self._guesses[row.number] = (document or stand_in_parent(code), draft.misses > before)
         return parent, document, code
 
     def settle(self, row: Row, draft: Draft, document: Documento) -> None:
@@ -124,10 +125,6 @@ def _by_title(row: Row, draft: Draft, parent: Documento | None, title: str) -> D
 def _was_titled(draft: Draft, document: Documento, title: str) -> bool:
     titles = (document.titulo, *(str(step.before) for step in draft.past.steps(document, "titulo")))
     return any(is_same_text(each, title) for each in titles)
-
-
-def _stand_in(code: str) -> Documento:
-    return Documento(pk=-1, codigo_referencia=code, nivel_descripcion=_LEVEL.FONDO)
 
 
 def _codes(row: Row, draft: Draft, parent: Documento | None) -> tuple[list[str], Iterator[str]]:

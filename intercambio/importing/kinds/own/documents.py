@@ -249,7 +249,7 @@ def _links(row: Row, draft: Draft) -> dict[str, Any]:
     if "evento" in row.values:
         links["eventos"] = [references.event(row, draft, text) for text in row.values["evento"]]
     if "padre" in row.values:
-        links["padre"] = references.document(draft, row.values["padre"], "padre")
+        links["padre"] = references.parent(draft, row.values["padre"])
     return links
 
 

@@ -119,6 +119,12 @@ def test_a_code_that_is_another_documents_number_is_told(load, column, text):
     assert (counts(report), places(report["warnings"])) == ([1, 0, 0], [(2, column, "identificador-repetido")])
 
 
+def test_a_code_that_an_earlier_row_is_about_to_get_wins_over_a_number(load):
+    head = "padre,titulo,nivel_descripcion,otros_identificadores\n"
+    assert counts(load(b=f"{head}A,Señuelo,serie,B-1\nB,Serie,serie,\nB-1,Carta,,")) == [3, 0, 0]
+    assert titled("Carta").padre == titled("Serie")
+
+
 def test_a_code_wins_even_from_the_bin(load):
     assert counts(load(b="codigo_referencia,padre,titulo,tipo_documento\n118,B,Tablao,imagen")) == [1, 0, 0]
     load(depositos="documento,deposito_legal\n118,CA 1-1990")
