@@ -38,7 +38,7 @@ _R = TypeVar("_R", bound=Record)
 # They keep an item on each line.
 LISTED_FIELDS = ("variantes", "otros_identificadores", *LIBRARY_FIELDS)
 
-_PRETENDED_ID = -1
+PRETENDED_ID = -1
 # A row goes on to look things up by their values. For the rest, pretence needs no real object.
 _READ_AFTER_CREATING = (AgrupacionAnio, Obra)
 _root_of = cache(root_of)
@@ -90,7 +90,7 @@ class RecordDraft(Cache):
 
     def is_new(self, model: type[Record], pk: int) -> bool:
         """Whether this import made the record."""
-        return pk == _PRETENDED_ID or pk >= self._first_ids.get(_root_of(model), pk + 1)
+        return pk == PRETENDED_ID or pk >= self._first_ids.get(_root_of(model), pk + 1)
 
     def formerly(self, model: type[_R], columns: tuple[str, ...], *name: str | int) -> list[_R]:
         """The records that once had this name in these columns, and those that such a record is merged into."""
@@ -115,7 +115,7 @@ class RecordDraft(Cache):
     def add(self, record: _R, apart: dict[str, Any]) -> _R:
         """Queue a new record, with its lists and its management record."""
         if self.is_pretending:
-            record.pk = _PRETENDED_ID
+            record.pk = PRETENDED_ID
             return record
         model = type(record)
         if self.edits.turn.is_repeat and not self._is_following:
@@ -200,7 +200,7 @@ class RecordDraft(Cache):
         for name, value in values.items():
             if isinstance(value, dict):
                 differs = bool(
-                    value := self.differences(_management_of(record), value) if record.pk != _PRETENDED_ID else value
+                    value := self.differences(_management_of(record), value) if record.pk != PRETENDED_ID else value
                 )
             elif isinstance(value, list):
                 differs = set(self.linked(record, name)) != {target.pk for target in value}
@@ -312,7 +312,7 @@ def _management_of(record: Record) -> Record:
 
 @cache
 def _stand_in(model: type[Record]) -> Record:
-    return by_id(model, _PRETENDED_ID)
+    return by_id(model, PRETENDED_ID)
 
 
 @cache

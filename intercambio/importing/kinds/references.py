@@ -14,6 +14,7 @@ from entidades.choices import UNKNOWN
 from entidades.models import AgrupacionAnio
 from eventos.models import Concurso, Evento
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.records import PRETENDED_ID
 from intercambio.importing.kinds.again import by_former_name
 from intercambio.importing.kinds.base import Column, NotAppliedError, at_most_one, field_columns, filled, not_found
 from intercambio.importing.kinds.identifiers import document_cited
@@ -225,13 +226,16 @@ def document(draft: Draft, code: str, column: str) -> Documento:
 def parent(draft: Draft, code: str) -> Documento:
     """Pretence makes none, so one of the same sheet gets a stand-in. Else the row's other lookups would go unnoted."""
     before = draft.misses
-    if draft.is_pretending and not document_cited(draft, code, "padre") and draft.misses == before:
-        return stand_in_parent(code)
-    return document(draft, code, "padre")
+    try:
+        return document(draft, code, "padre")
+    except InputError as error:
+        if draft.is_pretending and draft.misses == before and error.code == "does_not_exist":
+            return stand_in_parent(code)
+        raise
 
 
 def stand_in_parent(code: str) -> Documento:
-    return Documento(pk=-1, codigo_referencia=code, nivel_descripcion=NivelDescripcion.FONDO)
+    return Documento(pk=PRETENDED_ID, codigo_referencia=code, nivel_descripcion=NivelDescripcion.FONDO)
 
 
 def terms(draft: Draft, model: type[_T], names: list[str]) -> list[_T]:
