@@ -9,6 +9,7 @@ import sys
 import time
 import urllib.request
 from contextlib import suppress
+from itertools import cycle, islice
 from pathlib import Path
 
 import psutil
@@ -16,11 +17,17 @@ import psutil
 ROOT = Path(__file__).resolve().parents[2]
 COUNT_THEMES = ("shell", "-v0", "-c", "from archivo.models import Tema; print(Tema.objects.count())")
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+# Below the range that the system hands to every connection, one of which could take a port before its server starts.
+# Each of pytest's processes has a stretch of its own.
+_FIRST_PORT = 20_000 + 200 * (int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]) % 60)
+_PORTS = cycle(range(_FIRST_PORT, _FIRST_PORT + 200))
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    for port in islice(_PORTS, 200):
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    raise AssertionError("No free port.")
 
 
 def wait_until(condition, seconds=120):
