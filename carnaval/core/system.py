@@ -3,12 +3,20 @@
 import os
 import subprocess
 import sys
+import threading
 from contextlib import suppress
 from pathlib import Path
 from typing import TypedDict
 
+import psutil
+
 # Granian has one process where it cannot share a socket among several.
 HAS_SEVERAL_WEB_PROCESSES = sys.platform != "win32"
+
+# No thread forks while this is held. A fork would inherit the pipe on which `Popen` awaits its child's start.
+NO_FORK = threading.Lock()
+if sys.platform != "win32":
+    os.register_at_fork(before=NO_FORK.acquire, after_in_parent=NO_FORK.release, after_in_child=NO_FORK.release)
 
 
 class _Detached(TypedDict, total=False):
@@ -23,6 +31,10 @@ def is_root() -> bool:
 def is_own(path: Path) -> bool:
     """Windows gives no owner this way, and its folders under a user's profile are that user's."""
     return sys.platform == "win32" or path.stat().st_uid == os.geteuid()
+
+
+def is_run_by_owner(process: psutil.Process, path: Path) -> bool:
+    return sys.platform == "win32" or process.uids().real == path.stat().st_uid
 
 
 def detached() -> _Detached:
