@@ -1,7 +1,5 @@
 """An import asked for from the admin or the API: its file is kept, and the worker runs it."""
 
-import re
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from carnaval.core.files import portable_name, temporary_folder
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.visibility.privacy import PRIVATE_DATA_PERMISSION
 from carnaval.core.visibility.requester import Requester
@@ -23,10 +22,7 @@ PERMISSIONS = ("intercambio.add_importacion", PRIVATE_DATA_PERMISSION)
 
 def safe_name(upload: UploadedFile) -> str:
     """For a temporary file."""
-    name = (
-        re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", upload.name or "").encode(errors="replace")[-150:].decode(errors="ignore")
-    )
-    return name.strip(". ") or "hoja"
+    return portable_name((upload.name or "").encode(errors="replace")[-150:].decode(errors="ignore")) or "hoja"
 
 
 def receive(upload: UploadedFile, user: Requester) -> Importacion:
@@ -65,8 +61,8 @@ def options_of(job: Importacion) -> Options:
 @contextmanager
 def original_of(job: Importacion) -> Iterator[Path]:
     """The uploaded file, under its own name, in a folder that lasts as long as the block."""
-    with tempfile.TemporaryDirectory(prefix="carnaval-") as folder:
-        path = Path(folder, job.ficheros)
+    with temporary_folder() as folder:
+        path = folder / job.ficheros
         for content in job.adjuntos.filter(es_original=True).values_list("contenido", flat=True):
             path.write_bytes(content)
         yield path

@@ -1,16 +1,15 @@
 """Invented files for the demo archive: a libreto and a tune, made here so that no binary is shipped."""
 
 import math
-import tempfile
 import wave
 from array import array
 from collections.abc import Sequence
 from decimal import Decimal
 from io import BytesIO
-from pathlib import Path
 
 from archivo.models import Documento
 from carnaval.core.actions import save_record
+from carnaval.core.files import temporary_folder
 from carnaval.core.visibility.rights import Acceso
 from medios import actions
 from medios.models import Segmento
@@ -28,10 +27,10 @@ def attach_files() -> None:
         "Libreto inventado\n\nCarnaval de 2019",
         *(f"{each.genre_label()}\n\n{each.transcripcion}" for each in lyrics),
     ]
-    with tempfile.TemporaryDirectory() as folder:
+    with temporary_folder() as folder:
         for document, name, content in ((libreto, "libreto.pdf", pdf_of(pages)), (rehearsal, "ensayo.wav", tune(20))):
-            Path(folder, name).write_bytes(content)
-            actions.attach(document, Path(folder, name), name, _RIGHTS)
+            (folder / name).write_bytes(content)
+            actions.attach(document, folder / name, name, _RIGHTS)
     save_record(Segmento(), {"documento": rehearsal, "inicio": Decimal(0), "fin": Decimal(6), "titulo": "Afinan"})
     save_record(
         Segmento(), {"documento": rehearsal, "inicio": Decimal(6), "titulo": "Entran las voces", "letra_id": _ITS_LYRIC}

@@ -9,13 +9,14 @@ from hypothesis import settings as hypothesis_settings
 from rest_framework.test import APIClient
 
 from carnaval.acceso.models import Token
-from tests import database
+from tests import database, windows
 from tests.support import sql
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
 # With Django, Hypothesis and Playwright loaded, the default spends much of the run looking for cycles.
 gc.set_threshold(100_000)
+windows.watch()
 
 
 @pytest.hookimpl(trylast=True)
@@ -34,6 +35,14 @@ def pytest_sessionfinish(session):
     skipped = session.config.pluginmanager.get_plugin("terminalreporter").stats.get("skipped")
     if skipped and os.environ.get("CARNAVAL_FAIL_ON_SKIP"):
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(autouse=True)
+def _as_on_windows():
+    yield
+    found = "\n".join(dict.fromkeys(windows.offences))
+    windows.offences.clear()
+    assert not found, f"This would fail on Windows:\n{found}"
 
 
 @pytest.fixture(scope="session")

@@ -1,9 +1,12 @@
 """Everything that differs between Windows, macOS and Linux. It needs neither Django nor its settings."""
 
+import errno
+import glob
 import os
 import subprocess
 import sys
 import threading
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TypedDict
@@ -12,6 +15,14 @@ import psutil
 
 # Granian has one process where it cannot share a socket among several.
 HAS_SEVERAL_WEB_PROCESSES = sys.platform != "win32"
+# On Windows a folder takes its parent's permissions. With 0o700, recent Pythons would tie all that is made in it to
+# this account, and a backup on a portable disk could not be read on another computer.
+PRIVATE_FOLDER_MODE = 0o777 if sys.platform == "win32" else 0o700
+
+# Access denied, a sharing or a lock violation, and a folder whose files are deleted but still open.
+_WINDOWS_IN_USE = (5, 32, 33, 145)
+# Lets Windows' C library open a folder. Python has no name for it.
+_O_OBTAIN_DIR = 0x2000
 
 # No thread forks while this is held. A fork would inherit the pipe on which `Popen` awaits its child's start.
 NO_FORK = threading.Lock()
@@ -52,3 +63,70 @@ def cap_own_memory(limit: int) -> None:
         # A lower hard limit is already in force.
         with suppress(ValueError):
             resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+
+
+def allow_open_files(count: int) -> None:
+    """macOS starts a process with room for only 256."""
+    if sys.platform != "win32":
+        import resource
+
+        allowed, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= allowed < count:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (count if most < 0 else min(count, most), most))
+
+
+def is_in_use(error: OSError) -> bool:
+    """Windows neither moves nor deletes a file that any program has open, as an antivirus has each new one."""
+    return getattr(error, "winerror", None) in _WINDOWS_IN_USE
+
+
+def flush_to_disk(descriptor: int) -> None:
+    if sys.platform == "darwin":
+        import fcntl
+
+        # There, fsync leaves the bytes in the drive's own cache.
+        try:
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+        except OSError as error:
+            if is_disk_fault(error):
+                raise
+    os.fsync(descriptor)
+
+
+def is_disk_fault(error: OSError) -> bool:
+    """As against something that this system, or this kind of disk, does not do."""
+    return error.errno in (errno.EIO, errno.ENOSPC, errno.EDQUOT)
+
+
+def open_folder(folder: Path) -> int:
+    """A descriptor for `flush_to_disk`."""
+    return os.open(folder, os.O_RDWR | _O_OBTAIN_DIR if sys.platform == "win32" else os.O_RDONLY)
+
+
+def try_lock(descriptor: int) -> bool:
+    """False if another descriptor has it, even in this process. It lasts until it is closed, or its process dies.
+
+    Raises OSError on a disk that has no locks.
+    """
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True
+
+
+def with_wildcards_expanded(paths: Iterable[Path]) -> list[Path]:
+    """Windows' consoles leave `*.csv` to the program."""
+    if sys.platform != "win32":
+        return list(paths)
+    # Brackets are common in names, and no wildcard there.
+    found = (sorted(glob.glob(str(path).replace("[", "[[]"))) or [str(path)] for path in paths)  # noqa: PTH207
+    return [Path(name) for names in found for name in names]

@@ -17,6 +17,7 @@ from django.utils.translation import gettext_lazy as _
 from carnaval.core.admin.editing.forms import SeveralFilesInput
 from carnaval.core.admin.pages import render_page, trail_to
 from carnaval.core.admin.panels import Link
+from carnaval.core.files import temporary_folder
 from intercambio import actions
 from intercambio.admin.forms import encoding_field
 from intercambio.legacy import schemes
@@ -61,9 +62,9 @@ def convert_view(request: HttpRequest) -> HttpResponseBase:
     form = _Form(request.POST, request.FILES) if request.method == "POST" else _Form()
     report: list[str] = []
     if form.is_valid():
-        with tempfile.TemporaryDirectory(prefix="carnaval-") as scratch:
+        with temporary_folder() as scratch:
             try:
-                conversion = _conversion(form.cleaned_data, Path(scratch), report)
+                conversion = _conversion(form.cleaned_data, scratch, report)
                 if "perfil" not in request.POST:
                     return _converted(conversion, form.cleaned_data["formato"], report)
                 profile = Profile(conversion.catalogue, conversion.records())
@@ -78,7 +79,9 @@ def _conversion(given: dict[str, Any], scratch: Path, report: list[str]) -> Conv
     def opened(name: str) -> Catalogue:
         (folder := scratch / name).mkdir()
         for upload in given[name]:
-            with (folder / actions.safe_name(upload)).open("wb") as file:
+            if (path := folder / actions.safe_name(upload)).exists():
+                raise InputError("fichero-ilegible", _("Hay dos ficheros llamados «%s».") % path.name)
+            with path.open("wb") as file:
                 file.writelines(upload.chunks())
         return open_one(sorted(folder.iterdir()), scratch, given["codificacion"])
 

@@ -1,6 +1,5 @@
 """An import: read, map, resolve, check and write. The command, the admin and the API all run this."""
 
-import tempfile
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -14,6 +13,7 @@ from archivo.choices import NivelDescripcion
 from archivo.models import Documento
 from carnaval.core.db.bulk import analyse
 from carnaval.core.expressions import has_line
+from carnaval.core.files import temporary_folder
 from carnaval.core.history.actors import acting, current_operation
 from carnaval.core.history.models import Via
 from carnaval.core.history.tables import tracked_tables
@@ -75,11 +75,11 @@ def import_files(
     """The report has an `id` only if the import was stored. `job` is its record, if it has one already."""
     files = list(map(Path, paths))
     report, names = Report(), ", ".join(map(file_name, files))
-    with tempfile.TemporaryDirectory(prefix="carnaval-") as scratch:
+    with temporary_folder() as scratch:
         sources = [
             found
             for path in without_companions(files)
-            for found in open_file(path, Path(scratch), options.kind, options.mapping, report, options.encoding)
+            for found in open_file(path, scratch, options.kind, options.mapping, report, options.encoding)
         ]
         sources.sort(key=lambda source: LOADING_ORDER.index(source.layout.kind))
         try:

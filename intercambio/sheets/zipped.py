@@ -10,6 +10,7 @@ from zipfile import BadZipFile, ZipFile
 
 from django.utils.translation import gettext as _
 
+from carnaval.core.files import portable_name
 from intercambio.sheets.errors import InputError
 
 _MAX_BYTES = 1024 * 2**20
@@ -50,4 +51,4 @@ def _short(name: str) -> str:
     if len(name) > 60:
         stem, suffix = PurePosixPath(name).stem, PurePosixPath(name).suffix
         name = f"{stem[:40]}~{zlib.crc32(stem.encode()):08x}{suffix[:10]}"
-    return name.lstrip(".") or "_"
+    return portable_name(name) or "_"

@@ -1,6 +1,8 @@
 """What every store does, and the names that it keeps bytes under."""
 
+import errno
 import hashlib
+import shutil
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, suppress
@@ -8,8 +10,10 @@ from pathlib import Path
 from typing import IO
 
 from django.conf import settings
+from django.utils.translation import gettext as _
 
 from carnaval import home
+from carnaval.core import system
 from carnaval.core.files import sync_folder
 
 BLOCK = 2**18
@@ -43,16 +47,44 @@ def scratch_folder() -> Path:
 
 
 def made(folder: Path) -> Path:
+    """Never in place of a data folder that has been moved, or of a backups' disk that has been unplugged."""
+    need_home_of(folder)
     if not folder.is_dir():
+        if folder == settings.CARNAVAL_BACKUP_DIR:
+            raise FileNotFoundError(_("no existe la carpeta «%s»; si está en otro disco, conéctelo") % folder)
         made(folder.parent)
-        folder.mkdir(mode=0o700, exist_ok=True)
+        folder.mkdir(mode=system.PRIVATE_FOLDER_MODE, exist_ok=True)
         home.give_to_folder_owner(folder)
         sync_folder(folder.parent)
     return folder
 
 
+def need_home_of(path: Path) -> None:
+    """Raises SetupError if it is in the data folder, and that is gone."""
+    if path.is_relative_to(settings.CARNAVAL_HOME):
+        home.create(settings.CARNAVAL_HOME)
+
+
+def need_room(folder: Path, size: int) -> None:
+    """Asked beforehand, since filling the disk even for a moment may stop the database."""
+    usage = shutil.disk_usage(folder)
+    # Some network disks give no figures.
+    if usage.total and usage.free < size:
+        sizes = {"size": -(-size // 2**20), "folder": folder}
+        raise OSError(errno.ENOSPC, _("hacen falta %(size)s MB libres en «%(folder)s»") % sizes)
+
+
+def raise_if_full(error: OSError) -> None:
+    """A full disk is an outage, and no fault of the file's."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        raise home.DiskFull(_("No se ha podido guardar el fichero: %s.") % cause_of(error)) from error
+
+
 class Store(ABC):
-    """Every failure is an OSError, and that of a missing name a FileNotFoundError."""
+    """Every failure is an OSError, and that of a missing name a FileNotFoundError.
+
+    A data folder that is gone is a SetupError, and so is a disk too full for `keep_original`.
+    """
 
     @abstractmethod
     def size(self, name: str) -> int: ...
@@ -85,7 +117,11 @@ class Store(ABC):
         with suppress(FileNotFoundError):
             if digest(self.read(original(sha256))) == sha256:
                 return
-        self.put(original(sha256), source)
+        try:
+            self.put(original(sha256), source)
+        except OSError as error:
+            raise_if_full(error)
+            raise
         if digest(self.read(original(sha256))) != sha256:
             raise OSError("el fichero ha cambiado mientras se copiaba")
 

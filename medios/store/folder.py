@@ -1,14 +1,11 @@
-import shutil
-import tempfile
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from carnaval import home
-from carnaval.core.files import sync_folder, synced
-from medios.store.base import Store, blocks_of, made
+from carnaval.core import files
+from medios.store.base import Store, blocks_of, made, need_home_of, need_room
 
 _INCOMING, _DRAFT = "entrando", "carnaval-"
 
@@ -17,48 +14,72 @@ class Folder(Store):
     def __init__(self, root: Path) -> None:
         self.root = root
 
+    @contextmanager
+    def _path(self, name: str) -> Iterator[Path]:
+        """A file that went with the whole data folder is not lost, and must not be noted as missing."""
+        try:
+            yield self.root / name
+        except FileNotFoundError:
+            need_home_of(self.root)
+            raise
+
     def size(self, name: str) -> int:
-        return (self.root / name).stat().st_size
+        with self._path(name) as path:
+            return path.stat().st_size
 
     def read(self, name: str, start: int = 0, length: int | None = None) -> Iterator[bytes]:
-        return blocks_of(self.root / name, start, length)
+        with self._path(name) as path:
+            yield from blocks_of(path, start, length)
 
     def listed(self, folder: str = "") -> Iterator[tuple[str, int]]:
         try:
-            entries = sorted((self.root / folder).iterdir())
+            with self._path(folder) as parent:
+                entries = sorted(parent.iterdir())
         except FileNotFoundError:
             return
         for path in entries:
             name = path.relative_to(self.root).as_posix()
             if not path.is_dir():
                 with suppress(FileNotFoundError):
-                    yield name, path.stat().st_size
+                    yield name, self.size(name)
             elif name != _INCOMING:
                 yield from self.listed(name)
 
     @contextmanager
     def creating(self, name: str) -> Iterator[IO[bytes]]:
-        target = self.root / name
-        with tempfile.TemporaryDirectory(dir=made(self.root / _INCOMING), prefix=_DRAFT) as folder:
-            with synced(draft := Path(folder, "draft")) as file:
+        self.drop_abandoned()
+        with self._path(name) as target, files.drafting(made(self.root / _INCOMING), _DRAFT) as draft:
+            with files.synced(draft) as file:
                 yield file
-            draft.chmod(0o400)
-            draft.replace(made(target.parent) / target.name)
+            files.set_mode(draft, 0o400)
+            made(target.parent)
+            _move_over_read_only(draft, target)
         home.give_to_folder_owner(target)
-        sync_folder(target.parent)
+        files.sync_folder(target.parent)
+
+    def put(self, name: str, source: Path) -> None:
+        need_room(made(self.root), source.stat().st_size)
+        super().put(name, source)
 
     def remove(self, name: str) -> None:
-        with suppress(FileNotFoundError):
-            # Windows does not delete a read-only file.
-            (self.root / name).chmod(0o600)
-            (self.root / name).unlink()
+        files.delete(self.root / name)
 
     def drop_abandoned(self) -> None:
         """The drafts of a process that was killed."""
-        for draft in (self.root / _INCOMING).glob(f"{_DRAFT}*/draft"):
-            with suppress(FileNotFoundError):
-                if draft.stat().st_mtime < time.time() - 600:
-                    shutil.rmtree(draft.parent)
+        files.drop_abandoned_drafts(self.root / _INCOMING, _DRAFT)
 
     def as_path(self, name: str, scratch: Path) -> Path:
-        return (self.root / name).resolve(strict=True)
+        with self._path(name) as path:
+            return path.resolve(strict=True)
+
+
+def _move_over_read_only(draft: Path, target: Path) -> None:
+    """Which Windows does not do."""
+    with suppress(FileNotFoundError):
+        files.set_mode(target, 0o600)
+    try:
+        files.move(draft, target)
+    except OSError:
+        with suppress(OSError):
+            files.set_mode(target, 0o400)
+        raise

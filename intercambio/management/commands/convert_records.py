@@ -2,13 +2,12 @@
 
 import json
 import sys
-import tempfile
 from pathlib import Path
 from typing import TypedDict, Unpack
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from carnaval.core.files import replacing
+from carnaval.core.files import replacing, temporary_folder
 from intercambio.legacy import schemes
 from intercambio.legacy.converting import Conversion
 from intercambio.legacy.joining import Join
@@ -52,9 +51,9 @@ class Command(BaseCommand):
         if output and output.exists() and any(each.exists() and output.samefile(each) for each in sources):
             raise CommandError("--output no puede ser uno de los ficheros que se leen.", returncode=2)
         self.stderr.style_func = None
-        with tempfile.TemporaryDirectory(prefix="carnaval-") as scratch:
+        with temporary_folder() as scratch:
             try:
-                conversion = self._conversion(Path(scratch), options)
+                conversion = self._conversion(scratch, options)
                 if options["profile"]:
                     self._profile(conversion, None if options["to"] else output)
                 if options["to"] and output:

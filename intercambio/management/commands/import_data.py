@@ -9,6 +9,7 @@ from typing import TypedDict, Unpack, cast
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from tqdm import tqdm
 
+from carnaval.core.system import with_wildcards_expanded
 from intercambio.importing.kinds import KINDS
 from intercambio.importing.mapping import Mapping
 from intercambio.importing.pipeline import Options, import_files
@@ -67,7 +68,8 @@ class Command(BaseCommand):
                 options["encoding"],
                 options["keep_edits"],
             )
-            report = self._import(options["files"], chosen, shows_progress=bool(options["verbosity"]))
+            files = with_wildcards_expanded(options["files"])
+            report = self._import(files, chosen, shows_progress=bool(options["verbosity"]))
         if options["json"]:
             self.stdout.write(json.dumps(asdict(report), ensure_ascii=False))
         else:

@@ -24,6 +24,7 @@ from intercambio.standards.ead.crosswalk import EAD_LEVELS
 MAX_LEVELS = 100
 PRIVATE_NOTES = "observaciones_gestion"
 
+_BATCH_BYTES = 2**20
 _DESCRIPTION = [
     *dict.fromkeys(["codigo_referencia", "titulo", "fechas", "nivel_descripcion", "superior", *ELEMENT_NUMBERS]),
     *("nivel_original", "tipo_documento", "tipo_soporte", *LOCATION_FIELDS, "url_publica", "publicado", "orden"),
@@ -94,21 +95,31 @@ class Record(dict[str, Any]):
 
 
 class _Spool:
-    """Records wait on disk, so that a file of any size takes little memory."""
+    """Records wait on disk, so that a file of any size takes little memory.
+
+    The file is open only while a batch is written: a reader may give up at any point, and Windows deletes no open file.
+    """
 
     def __init__(self, scratch: Path) -> None:
-        self._file = tempfile.NamedTemporaryFile(dir=scratch, delete=False)  # noqa: SIM115 - `close` does.
+        with tempfile.NamedTemporaryFile(dir=scratch, delete=False) as file:
+            self._path = Path(file.name)
+        self._batch = bytearray()
+        self._written = 0
 
     def keep(self, record: Record) -> int:
-        offset = self._file.tell()
-        self._file.write(json.dumps(record).encode() + b"\n")
+        offset = self._written + len(self._batch)
+        self._batch += json.dumps(record).encode() + b"\n"
+        if len(self._batch) > _BATCH_BYTES:
+            self.close()
         return offset
 
     def close(self) -> None:
-        self._file.close()
+        with self._path.open("ab") as file:
+            self._written += file.write(self._batch)
+        self._batch.clear()
 
     def rows(self, headings: list[str], places: list[_Place]) -> Rows:
-        with Path(self._file.name).open("rb") as file:
+        with self._path.open("rb") as file:
             for number, offset, more in places:
                 file.seek(offset)
                 values = {**json.loads(file.readline()), **more, "clave": number}
