@@ -10,7 +10,7 @@ class MediosConfig(CatalogueAppConfig):
 
     def ready(self) -> None:
         from carnaval.core.integrity.triggers import FOLLOWERS
-        from carnaval.core.integrity.verification import OTHER_CHECKS
+        from carnaval.core.integrity.verification import MENDS, OTHER_CHECKS
         from medios import fixity
         from medios.processing import jobs
         from medios.showing import playing
@@ -19,3 +19,4 @@ class MediosConfig(CatalogueAppConfig):
         playing.connect()
         FOLLOWERS.add(jobs.follower)
         OTHER_CHECKS.add(fixity.faulty_files)
+        MENDS.add(fixity.mend_copies)

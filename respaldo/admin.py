@@ -1,6 +1,5 @@
 """The admin's page of backups. One holds every private datum and password, so it is for superusers alone."""
 
-from contextlib import suppress
 from datetime import timedelta
 
 from django.conf import settings
@@ -12,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.admin.pages import Context, render_page
 from carnaval.core.admin.registry import SitePage, extend_site
+from carnaval.core.responses import refusal_response
 from medios.showing.serving import send
 from medios.store import cause_of
 from respaldo import schedule, shelf
@@ -46,10 +46,13 @@ def _page(request: HttpRequest) -> HttpResponseBase:
 def _download(request: HttpRequest, name: str) -> HttpResponseBase:
     if not may_use(request):
         raise PermissionDenied
-    with suppress(OSError):
-        for each in shelf.listed():
-            if each.name == name:
-                return send(request, each.key, "application/zip", name, shelf.place())
+    try:
+        kept = shelf.listed()
+    except OSError as error:
+        return refusal_response(request, 503, "almacen", _("No se pueden leer las copias: %s.") % cause_of(error))
+    for each in kept:
+        if each.name == name:
+            return send(request, each.key, "application/zip", name, shelf.place())
     raise Http404
 
 

@@ -5,12 +5,15 @@ import lzma
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
+from typing import IO
 from zipfile import BadZipFile, ZipFile
 
 from django.db.migrations.loader import MigrationLoader
 
-from medios.store import BLOCK, cause_of, digest
+from medios.store import BLOCK, cause_of, copies, digest
 from respaldo import layout
 from respaldo.layout import BackupError, Manifest
 
@@ -21,7 +24,7 @@ _DAMAGE = (BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, Value
 
 
 class Backup:
-    """One that is whole, Carnaval's, and of this release or an earlier one."""
+    """One of Carnaval's, in a format that this release reads."""
 
     def __init__(self, book: ZipFile) -> None:
         self._book = book
@@ -33,6 +36,14 @@ class Backup:
         self.manifest = self._read_manifest()
         self.sums = self._read_sums()
         self.files = [name.removeprefix(layout.FILES) for name in self.sums if name.startswith(layout.FILES)]
+        # The originals that it holds as they were attached.
+        self.originals = {
+            name
+            for name in self.files
+            if name.startswith(layout.ORIGINALS) and self.sums[layout.FILES + name] == layout.sha256_in(name)
+        }
+        # Found by `check`. Older releases wrote what they could read of one, even nothing, and did not say so.
+        self.spoilt_copies: set[str] = set()
 
     def blocks(self, name: str) -> Iterator[bytes]:
         try:
@@ -46,8 +57,20 @@ class Backup:
 
     def check(self) -> None:
         for name, sha256 in self.sums.items():
-            if digest(self.blocks(name)) != sha256:
+            blocks = self.blocks(name)
+            if name.startswith(layout.FILES + layout.COPIES):
+                if not copies.is_whole(content := copies.joined(blocks)):
+                    self.spoilt_copies.add(name.removeprefix(layout.FILES))
+                blocks = chain([content], blocks)
+            if digest(blocks) != sha256:
                 raise _damaged(f"«{name}» no tiene su huella SHA-256")
+        altered = (name for name in self.files if name.startswith(layout.ORIGINALS) and name not in self.originals)
+        said = self.manifest
+        self.manifest = replace(
+            said,
+            faulty_in_bin=sorted({*said.faulty_in_bin, *map(layout.sha256_in, altered)} - {*said.faulty_files}),
+            faulty_copies=sorted({*said.faulty_copies, *map(layout.sha256_in, self.spoilt_copies)}),
+        )
         if unknown := set(self.manifest.migrations) - MigrationLoader(None).graph.nodes.keys():
             raise _newer(f"tiene la migración {'.'.join(min(unknown))}")
 
@@ -83,15 +106,22 @@ class Backup:
 
 
 @contextmanager
-def checked(path: Path) -> Iterator[Backup]:
+def opened(source: Path | IO[bytes]) -> Iterator[Backup]:
+    """Only its directory, its manifest and its checksums are read."""
+    name = f"«{source}»" if isinstance(source, Path) else "La copia"
     try:
-        book = ZipFile(path)
+        book = ZipFile(source)
     except OSError as error:
-        raise BackupError(f"No se puede abrir «{path}»: {cause_of(error)}.") from error
+        raise BackupError(f"No se puede abrir {name}: {cause_of(error)}.") from error
     except _DAMAGE:
-        raise BackupError(f"«{path}» no es un ZIP, o está incompleto o dañado.") from None
+        raise BackupError(f"{name} no es un ZIP, o está incompleto o dañado.") from None
     with book:
-        backup = Backup(book)
+        yield Backup(book)
+
+
+@contextmanager
+def checked(path: Path) -> Iterator[Backup]:
+    with opened(path) as backup:
         backup.check()
         yield backup
 

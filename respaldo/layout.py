@@ -9,9 +9,8 @@ FORMAT = 1
 MANIFEST = "manifest.json"
 CHECKSUMS = "SHA256SUMS"
 FILES = "ficheros/"
-STORED_NAME = re.compile(
-    r"originales/[0-9a-f]{2}/(?P<sha256>[0-9a-f]{64})|copias/[0-9a-f]{2}/[0-9a-f]{64}/[0-9]{1,9}(-mini)?\.jpg"
-)
+STORED_NAME = re.compile(r"originales/[0-9a-f]{2}/[0-9a-f]{64}|copias/[0-9a-f]{2}/[0-9a-f]{64}/[0-9]{1,9}(-mini)?\.jpg")
+ORIGINALS, COPIES = "originales/", "copias/"
 
 
 class BackupError(Exception):
@@ -20,6 +19,11 @@ class BackupError(Exception):
 
 def table_member(table: str) -> str:
     return f"tablas/{table}.tsv"
+
+
+def sha256_in(name: str) -> str:
+    """Of the original that a stored name is, or is a copy of."""
+    return name.split("/")[2]
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,16 @@ class Manifest:
     sequences: dict[str, int]
     # The SHA-256 of each original that was missing or altered when the backup was made.
     faulty_files: list[str]
+    # Older backups lack the rest. The same for originals that only the bin names, and for those with faulty web copies.
+    faulty_in_bin: list[str]
+    faulty_copies: list[str]
+    # What was wrong with the first of them all.
+    causes: dict[str, str]
+
+    @property
+    def faults(self) -> set[tuple[str, str]]:
+        """What it lacks of the catalogue. With none, it is whole."""
+        return {*((ORIGINALS, each) for each in self.faulty_files), *((COPIES, each) for each in self.faulty_copies)}
 
     @classmethod
     def parse(cls, data: dict[str, Any]) -> Self:
@@ -46,4 +60,7 @@ class Manifest:
             rows={table: int(data["rows"][table]) for table in data["columns"]},
             sequences={name: int(value) for name, value in data["sequences"].items()},
             faulty_files=[str(each) for each in data["faulty_files"]],
+            faulty_in_bin=[str(each) for each in data.get("faulty_in_bin", ())],
+            faulty_copies=[str(each) for each in data.get("faulty_copies", ())],
+            causes={sha256: str(cause) for sha256, cause in data.get("causes", {}).items()},
         )

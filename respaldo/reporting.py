@@ -1,6 +1,12 @@
 """What the commands say about a backup."""
 
+from collections.abc import Iterator
+
+from carnaval.core.expressions import AnyOf
+from medios.models import Fichero
 from respaldo.layout import Manifest
+
+_MAX_NAMED = 20
 
 
 def contents(manifest: Manifest) -> str:
@@ -9,5 +15,23 @@ def contents(manifest: Manifest) -> str:
     return f"Documentos: {manifest.rows.get('archivo_documento', 0)}. Ficheros: {files}{left_out}."
 
 
-def faults(manifest: Manifest) -> str:
-    return f"Originales que faltaban o estaban dañados al hacerla: {len(manifest.faulty_files)}. Vea «carnaval verify»."
+def faults(manifest: Manifest) -> Iterator[str]:
+    for told, faulty in (
+        ("Originales que faltaban o estaban dañados al hacerla: %d.", manifest.faulty_files),
+        ("Ficheros sin todas sus copias web, que se pueden hacer de nuevo: %d.", manifest.faulty_copies),
+        ("Ficheros ya borrados del catálogo cuyo original faltaba o estaba dañado: %d.", manifest.faulty_in_bin),
+    ):
+        if faulty:
+            yield told % len(faulty)
+
+
+def named_faults(manifest: Manifest) -> Iterator[str]:
+    """Of a backup of this very archive. The originals come first."""
+    files = Fichero.objects.filter(AnyOf("sha256", manifest.causes)).order_by("pk")
+    originals = set(manifest.faulty_files)
+    rows = sorted(
+        files.values_list("sha256", "nombre", "documento__codigo_referencia"), key=lambda row: row[0] not in originals
+    )
+    for sha256, name, code in rows[:_MAX_NAMED]:
+        part = "el original" if sha256 in originals else "una copia web"
+        yield f"  {code}, «{name}», {part}: {manifest.causes[sha256]}."

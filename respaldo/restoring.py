@@ -9,7 +9,9 @@ from django.db.migrations.executor import MigrationExecutor
 
 from carnaval.core.db.sql import ask
 from carnaval.postgres import upgrade
-from medios.store import digest, store
+from medios import fixity
+from medios.store import copies, digest, store
+from medios.store.patience import Reader, StoreAway, Unreadable
 from respaldo import layout, shelf, tables
 from respaldo.checking import Backup
 from respaldo.layout import BackupError
@@ -28,14 +30,35 @@ def restore(backup: Backup, *, may_replace: bool) -> str | None:
         _refuse_if_in_use()
         replaced = shelf.add(shelf.Reason.RESTORING).name if is_occupied else None
         # Files only add to the store, so the archive that is there loses nothing if the rest fails.
-        for name in backup.files:
-            _restore_file(backup, name)
+        restore_files(backup)
         try:
             with transaction.atomic():
                 _restore_database(backup)
         except (DataError, IntegrityError, ProgrammingError) as error:
             raise BackupError(f"La base de datos no admite la copia: {str(error).splitlines()[0]}.") from error
     return replaced
+
+
+def restore_files(backup: Backup) -> int:
+    """Each that is better than the stored one. Return how many intact originals that was."""
+    shelf.drop_abandoned()
+    reader, count = Reader(store()), 0
+    for name in backup.files:
+        if _is_better(backup, name, reader):
+            with store().creating(name) as file:
+                file.writelines(backup.blocks(layout.FILES + name))
+            count += name in backup.originals
+    return count
+
+
+def still_faulty(backup: Backup) -> int:
+    """After a restore, how many files have no intact original. Web copies that are lacking will be made again."""
+    if not backup.manifest.has_files:
+        return 0
+    named = tables.named_files()
+    fixity.mend_copies({*map(layout.sha256_in, named.copies - ({*backup.files} - backup.spoilt_copies))})
+    doubtful = {*map(layout.sha256_in, named.originals - backup.originals)}
+    return sum(len(finding.ids) for finding in fixity.faulty_files(doubtful))
 
 
 def _refuse_if_in_use() -> None:
@@ -47,18 +70,22 @@ def _refuse_if_in_use() -> None:
     raise BackupError("El archivo está en uso. Pare antes «serve» y cualquier otra orden de Carnaval.")
 
 
-def _restore_file(backup: Backup, name: str) -> None:
-    """An intact original is never replaced: the backup's may be the damaged one."""
+def _is_better(backup: Backup, name: str, reader: Reader) -> bool:
+    if name in backup.spoilt_copies:
+        return False
+    is_copy, member = name.startswith(layout.COPIES), layout.FILES + name
     try:
-        if digest(store().read(name)) in (backup.sums[layout.FILES + name], name.rpartition("/")[2]):
-            return
-    except FileNotFoundError:
-        pass
-    except OSError:
-        if backup.sums[layout.FILES + name] != name.rpartition("/")[2]:
-            raise
-    with store().creating(name) as file:
-        file.writelines(backup.blocks(layout.FILES + name))
+        if is_copy:
+            stored = copies.joined(reader.blocks(name))
+            is_good = digest([stored]) == backup.sums[member] or copies.is_sound(stored)
+            return not is_good and copies.is_sound(copies.joined(backup.blocks(member)))
+        return digest(reader.blocks(name)) != layout.sha256_in(name) and name in backup.originals
+    except StoreAway:
+        raise
+    except Unreadable as error:
+        # A damaged original is better than none, but may be worse than one that could not be read just now.
+        is_something = backup.sums[member] != digest([])
+        return is_copy or name in backup.originals or (error.is_missing and is_something)
 
 
 def _restore_database(backup: Backup) -> None:

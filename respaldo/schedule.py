@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.db.queues import claimed, every
 from carnaval.home import SetupError
+from medios import fixity
 from medios.store import cause_of
 from respaldo import shelf
 from respaldo.models import Programacion
@@ -78,9 +79,14 @@ def _attempt() -> str:
     except (OSError, DatabaseError) as error:
         cause = cause_of(error) if isinstance(error, OSError) else str(error).partition("\n")[0]
         return _("No se ha podido hacer la copia: %s.") % cause
-    if manifest and manifest.faulty_files:
+    if not manifest or not manifest.faults:
+        return ""
+    fixity.mend_copies(manifest.faulty_copies)
+    if manifest.faulty_files:
         message = _(
-            "Hay originales que faltan o están dañados (%d): véalos con «carnaval verify». No se borra ninguna copia."
+            "Hay originales que faltan o están dañados (%d): véalos con «carnaval verify». "
+            "Las copias anteriores al daño no se borran."
         )
         return message % len(manifest.faulty_files)
-    return ""
+    message = _("A la última copia le faltan copias web de algunos ficheros (%d). Se están haciendo de nuevo.")
+    return message % len(manifest.faulty_copies)

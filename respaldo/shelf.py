@@ -1,8 +1,11 @@
 """The backups that Carnaval makes by itself: where they are kept, and for how long."""
 
+import logging
 import re
 import shutil
 import sys
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
@@ -14,13 +17,14 @@ from django.utils.translation import gettext_lazy as _
 from carnaval.core.db.sql import ask
 from carnaval.home import SetupError
 from medios import store
-from respaldo import tables
+from medios.store.base import need_room
+from respaldo import rotation, tables
 from respaldo.layout import Manifest
-from respaldo.writing import write_backup
+from respaldo.writing import stored_sizes, write_backup
 
 _PREFIX = "respaldos/"
 _STAMP = "%Y-%m-%d-%H%M%SZ"
-_KEPT_OF_THE_REST = 3
+_KEPT_OF_MIGRATIONS = 3
 # Of the disk that they are on.
 _MAX_SHARE = 0.25
 
@@ -48,7 +52,7 @@ class Kept:
         return _PREFIX + self.name
 
 
-def place() -> store.Store:
+def place() -> store.Bucket | store.Folder:
     """In the bucket if there is one, so that every server sees the same backups."""
     if settings.CARNAVAL_S3_BUCKET and not settings.CARNAVAL_BACKUP_DIR:
         return store.store()
@@ -70,7 +74,9 @@ def listed(reason: Reason | None = None) -> list[Kept]:
             rf"{_PREFIX}carnaval-(\d{{4}}-\d\d-\d\d-\d{{6}}Z)-({reason or '|'.join(Reason)})\.zip", key
         )
         if found:
-            kept.append(Kept(datetime.strptime(found[1], _STAMP).replace(tzinfo=UTC), Reason(found[2]), size))
+            # It may be no date.
+            with suppress(ValueError):
+                kept.append(Kept(datetime.strptime(found[1], _STAMP).replace(tzinfo=UTC), Reason(found[2]), size))
     return sorted(kept, key=lambda each: each.made, reverse=True)
 
 
@@ -79,15 +85,28 @@ def add(reason: Reason) -> Kept:
     made, is_whole = timezone.now().replace(microsecond=0), reason == Reason.WHOLE
     _make_sure_it_fits(is_whole)
     # Two in one second would have one name.
-    taken = {each.made for each in listed(reason)} if not is_whole else set()
+    taken = {each.made for each in listed(reason)}
     while made in taken:
         made += timedelta(seconds=1)
-    with place().creating(Kept(made, reason).key) as file:
+    with place().creating(key := Kept(made, reason).key) as file:
         manifest = write_backup(file, with_files=is_whole)
-    # An older backup may hold the only good copy of a file. After a flush, it may be all that is left of the archive.
-    if not manifest.faulty_files and reason != Reason.FLUSHING:
-        _drop_old(reason, made)
-    return Kept(made, reason, manifest=manifest)
+        size = file.tell()
+    if not (new := rotation.holdings(place(), key, size)):
+        place().remove(key)
+        raise OSError(_("lo que ha quedado en «%s» no es lo que se escribió") % address())
+    # After a flush or a restore, it may be all that is left of the archive, however many others follow.
+    if reason in (Reason.WHOLE, Reason.MIGRATING):
+        _drop_old(reason, made, new)
+    return Kept(made, reason, size, manifest)
+
+
+def drop_abandoned() -> None:
+    """What killed backups, restores and uploads left behind. It takes up room, and harms nothing else."""
+    for each in {place(), store.store()}:
+        try:
+            each.drop_abandoned()
+        except OSError as error:
+            logging.getLogger(__name__).error("No se pueden limpiar las subidas interrumpidas: %s.", error)
 
 
 def add_before_migrating() -> None:
@@ -106,22 +125,41 @@ def add_before_migrating() -> None:
 
 def _make_sure_it_fits(is_whole: bool) -> None:
     """A backup that filled the disk would stop the archive that it is meant to protect."""
-    if not isinstance(folder := place(), store.Folder):
-        return
-    if not folder.root.is_dir() and settings.CARNAVAL_BACKUP_DIR:
-        raise OSError(_("no existe la carpeta «%s»; si está en otro disco, conéctelo") % folder.root)
-    folder.drop_abandoned()
+    # One for a bucket is written here first.
+    folder = store.made(kept_in.root) if isinstance(kept_in := place(), store.Folder) else store.scratch_folder()
+    drop_abandoned()
     needed = ask("SELECT pg_database_size(current_database())") // 4 + 2**26
-    needed += sum(size for key, size in store.store().listed() if not key.startswith(_PREFIX)) if is_whole else 0
-    if shutil.disk_usage(store.made(folder.root)).free < needed:
-        sizes = {"size": needed // 2**20, "folder": folder.root}
-        raise OSError(_("hacen falta %(size)s MB libres en «%(folder)s»") % sizes)
+    need_room(folder, needed + (sum(stored_sizes().values()) if is_whole else 0))
 
 
-def _drop_old(reason: Reason, now: datetime) -> None:
+def _drop_old(reason: Reason, now: datetime, new: rotation.Holdings) -> None:
     # Those of a clock that was set ahead go first, and not the one just made.
     folder, kept = place(), sorted(listed(reason), key=lambda each: each.made > now)
-    room = shutil.disk_usage(folder.root).total * _MAX_SHARE if isinstance(folder, store.Folder) else float("inf")
-    wanted = max(settings.CARNAVAL_BACKUP_KEEP, 1) if reason == Reason.WHOLE else _KEPT_OF_THE_REST
-    while len(kept) > wanted or (len(kept) > 1 and sum(each.size for each in kept) > room):
-        folder.remove(kept.pop().key)
+    room = (isinstance(folder, store.Folder) and shutil.disk_usage(folder.root).total * _MAX_SHARE) or float("inf")
+    wanted = max(settings.CARNAVAL_BACKUP_KEEP, 1) if reason == Reason.WHOLE else _KEPT_OF_MIGRATIONS
+    staying = kept[:wanted]
+    while len(staying) > 1 and sum(each.size for each in staying) > room:
+        staying.pop()
+    for each in list(_superseded(kept[len(staying) :], staying[1:], new)):
+        folder.remove(each.key)
+
+
+def _superseded(old: list[Kept], staying: list[Kept], new: rotation.Holdings) -> Iterator[Kept]:
+    """Not one that a faulty backup would push out, nor one with the last good copy of any original."""
+    held, unread = set(new.originals), list(staying)
+    for each in old:
+        try:
+            if older := rotation.holdings(place(), each.key, each.size):
+                while unread and not older.originals <= held:
+                    if other := rotation.holdings(place(), (newer := unread.pop()).key, newer.size):
+                        held |= other.originals
+                if rotation.is_better(older.manifest, new.manifest) or not older.originals <= held:
+                    held |= older.originals
+                    continue
+            elif new.manifest.faults:
+                # Someone may yet get the missing file out of it.
+                continue
+        except OSError as error:
+            logging.getLogger(__name__).error("No se borra %s, porque no se ha podido comparar: %s.", each.name, error)
+            continue
+        yield each

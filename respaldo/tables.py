@@ -1,11 +1,13 @@
 """Carnaval's part of a database, asked of the database itself: its schema may be older than the code."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from django.apps import apps
 from django.db import connection
 
 from carnaval.core.db.sql import rows_of
+from medios import store
 
 # The migrations are in the manifest. The rest are sessions, keys and queues, which belong to one installation.
 NOT_COPIED = {"django_migrations", "django_session", "respaldo_programacion", "carnaval_secret"}
@@ -46,6 +48,26 @@ def holds_an_archive() -> bool:
     """Whether there is an account, or anything has ever been catalogued."""
     telling = {"auth_user", "historial_operacion"} & columns().keys()
     return any(rows_of(f"SELECT FROM {table} LIMIT 1") for table in telling)
+
+
+@dataclass(frozen=True)
+class NamedFiles:
+    """What the database expects of the store, by stored name."""
+
+    originals: set[str]
+    in_the_bin: set[str]
+    copies: set[str]
+
+
+def named_files() -> NamedFiles:
+    if "medios_fichero" not in columns():
+        return NamedFiles(set(), set(), set())
+    originals = {store.original(sha256) for (sha256,) in rows_of("SELECT sha256 FROM medios_fichero")}
+    deleted = rows_of("""SELECT antes ->> 'sha256' FROM historial_cambio
+        WHERE accion = 'baja' AND tabla = 'medios_fichero' AND antes ? 'sha256'""")
+    pages = rows_of("SELECT sha256, numero FROM medios_pagina WHERE sha256 IN (SELECT sha256 FROM medios_fichero)")
+    copies = {store.copy(*page, is_thumbnail=is_thumbnail) for page in pages for is_thumbnail in (False, True)}
+    return NamedFiles(originals, {store.original(sha256) for (sha256,) in deleted} - originals, copies)
 
 
 def drop_all() -> None:

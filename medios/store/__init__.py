@@ -11,6 +11,7 @@ from medios.store.folder import Folder
 
 __all__ = [
     "BLOCK",
+    "Bucket",
     "Folder",
     "Store",
     "blocks_of",
@@ -24,10 +25,10 @@ __all__ = [
 ]
 
 
-def store() -> Store:
+def store() -> Bucket | Folder:
     return _store(settings.CARNAVAL_HOME, settings.CARNAVAL_S3_BUCKET, settings.CARNAVAL_S3_ENDPOINT)
 
 
 @cache
-def _store(folder: Path, bucket: str, endpoint: str) -> Store:
+def _store(folder: Path, bucket: str, endpoint: str) -> Bucket | Folder:
     return Bucket(bucket, endpoint) if bucket else Folder(folder / "ficheros")

@@ -1,6 +1,7 @@
 import pytest
 
 from medios import store
+from tests.medios.buckets import bucket, no_waits, troubles  # noqa: F401
 from tests.support import sql
 
 
@@ -9,5 +10,5 @@ def own_store(demo, monkeypatch, tmp_path):
     """An empty store, for a test that damages it."""
     sql("DELETE FROM medios_fichero")
     opening = store._store
-    monkeypatch.setattr(store, "_store", lambda _home, *bucket: opening(tmp_path, *bucket))
+    monkeypatch.setattr(store, "_store", lambda _home, *where: opening(tmp_path, *where))
     return tmp_path / "ficheros"

@@ -9,6 +9,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from PIL import Image
 
+from medios import store
+
 PUBLIC = {"acceso": "publico"}
 
 
@@ -25,6 +27,15 @@ def png_claiming(width, height):
 
 def sha256(content):
     return hashlib.sha256(content).hexdigest()
+
+
+def overwrite(name, content):
+    """Behind Carnaval's back. None deletes it."""
+    if content is None:
+        store.store().remove(name)
+    else:
+        with store.store().creating(name) as file:
+            file.write(content)
 
 
 def send(api, document, content, name="fichero", **values):

@@ -1,26 +1,8 @@
 """The same store, in a bucket of a local S3 server."""
 
-import boto3
-import pytest
-from moto.server import ThreadedMotoServer
-
 from medios.demo import pdf_of
 from tests.medios.making import body, faults, opened, send, sha256, upload
 from tests.support import error_codes, run_media_jobs
-
-
-@pytest.fixture
-def bucket(own_store, settings, monkeypatch):
-    for name in ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"):
-        monkeypatch.setenv(name, "prueba")
-    monkeypatch.setenv("AWS_EC2_METADATA_DISABLED", "true")
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-    server.start()
-    settings.CARNAVAL_S3_BUCKET = "archivo/carnaval"
-    settings.CARNAVAL_S3_ENDPOINT = "http://{}:{}".format(*server.get_host_and_port())
-    yield boto3.resource("s3", endpoint_url=settings.CARNAVAL_S3_ENDPOINT).create_bucket(Bucket="archivo")
-    server.stop()
 
 
 def test_a_file_lives_in_the_bucket(api, bucket, own_store, settings):
@@ -41,3 +23,14 @@ def test_a_file_lives_in_the_bucket(api, bucket, own_store, settings):
 
     settings.CARNAVAL_S3_BUCKET = "mal-escrito"
     assert error_codes(send(api, 13, b"otro")) == {"almacen"}
+
+
+def test_uploads_need_no_leave_to_list_and_a_permission_that_is_lacking_is_named(api, bucket, troubles):
+    troubles.forbid_listing()
+    assert body(api.get(f"{upload(api, 13, b'uno')}contenido/")) == b"uno"
+    assert faults() == []
+    for request, permission in (("GET .*/originales/", "s3:GetObject"), ("PUT", "s3:PutObject")):
+        troubles.insert(0, [request, 403, 9])
+        assert permission in send(api, 13, b"dos").json()["errors"][0]["detail"]
+    [fault] = faults()
+    assert (fault["code"], "s3:GetObject" in fault["detail"]) == ("fichero-ilegible", True)

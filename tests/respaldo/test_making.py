@@ -1,11 +1,9 @@
 import shutil
-from datetime import timedelta
 from io import BytesIO
 
 import pytest
 from django.core.management import CommandError, call_command
 from django.db import connection
-from django.utils import timezone
 
 from archivo.models import Tema
 from carnaval.core.integrity import triggers
@@ -13,29 +11,12 @@ from medios import store
 from medios.models import Fichero
 from respaldo import schedule, shelf, writing
 from respaldo.checking import checked
-from respaldo.models import Programacion
 from tests.conftest import member_of
 from tests.medios.making import body
 from tests.respaldo.zips import manifest, members, rows
 from tests.support import in_threads, sql
 
 pytestmark = pytest.mark.usefixtures("demo")
-
-
-@pytest.fixture
-def clock(settings, tmp_path, monkeypatch):
-    """Lets hours pass, and the worker look after each wait."""
-    settings.CARNAVAL_BACKUP_DIR, now = tmp_path, [timezone.now()]
-    monkeypatch.setattr(timezone, "now", lambda: now[0])
-    Programacion.objects.get_or_create(pk=1)
-
-    def after(*waits):
-        for hours in waits:
-            now[0] += timedelta(hours=hours)
-            schedule.run_if_due()
-        return [round((now[0] - each.made) / timedelta(hours=1)) for each in shelf.listed()]
-
-    return after
 
 
 @pytest.mark.django_db(transaction=True)

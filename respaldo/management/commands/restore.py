@@ -1,13 +1,14 @@
+import sys
 from pathlib import Path
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from medios.store import cause_of
 from respaldo import shelf
-from respaldo.checking import checked
+from respaldo.checking import Backup, checked
 from respaldo.layout import BackupError
 from respaldo.reporting import contents, faults
-from respaldo.restoring import restore
+from respaldo.restoring import restore, restore_files, still_faulty
 
 
 class Command(BaseCommand):
@@ -19,22 +20,48 @@ class Command(BaseCommand):
         mode = parser.add_mutually_exclusive_group()
         mode.add_argument("--replace", action="store_true", help="Sustituye el archivo que haya, y guarda una copia.")
         mode.add_argument("--dry-run", action="store_true", help="Solo comprueba la copia.")
+        mode.add_argument(
+            "--only-files", action="store_true", help="Solo repone los ficheros que falten o estén dañados."
+        )
 
-    def handle(self, *args: str, file: Path, dry_run: bool, replace: bool, **options: object) -> None:
+    def handle(self, *args: str, file: Path, dry_run: bool, replace: bool, only_files: bool, **options: object) -> None:
         try:
             with checked(file) as backup:
-                manifest = backup.manifest
-                self.stdout.write(f"La copia está bien. Es de {manifest.created}. {contents(manifest)}")
-                if manifest.faulty_files:
-                    self.stderr.write(faults(manifest))
+                self._describe(backup)
                 if dry_run:
-                    return
-                self.stdout.flush()
-                replaced = restore(backup, may_replace=replace)
+                    is_whole = not backup.manifest.faults
+                elif only_files:
+                    is_whole = self._restore_files(backup)
+                else:
+                    is_whole = self._restore(backup, may_replace=replace)
         except BackupError as error:
             raise CommandError(f"{error} No se ha cambiado nada.") from error
         except OSError as error:
             raise CommandError(f"No se ha podido restaurar: {cause_of(error)}. El catálogo sigue igual.") from error
-        self.stdout.write("Restaurada.")
+        if not is_whole:
+            sys.exit(1)
+
+    def _describe(self, backup: Backup) -> None:
+        manifest = backup.manifest
+        verdict = "La copia está INCOMPLETA, aunque se puede restaurar" if manifest.faults else "La copia está bien"
+        self.stdout.write(f"{verdict}. Es de {manifest.created}. {contents(manifest)}")
+        self.stdout.flush()
+        for line in faults(manifest):
+            self.stderr.write(line)
+
+    def _restore_files(self, backup: Backup) -> bool:
+        if not backup.manifest.has_files:
+            raise BackupError("Esta copia se hizo sin los ficheros.")
+        count = restore_files(backup)
+        self.stdout.write(f"Originales repuestos: {count}. Compruebe con «carnaval verify» si falta alguno más.")
+        return True
+
+    def _restore(self, backup: Backup, *, may_replace: bool) -> bool:
+        replaced = restore(backup, may_replace=may_replace)
+        lacking = still_faulty(backup)
+        self.stdout.write(f"Restaurada, pero con ficheros sin su original: {lacking}." if lacking else "Restaurada.")
         if replaced:
             self.stdout.write(f"El catálogo que había está en «{shelf.address()}», como {replaced}.")
+        if lacking:
+            self.stderr.write("Véalos con «carnaval verify». Si otra copia los tiene, añádalos con --only-files.")
+        return not lacking

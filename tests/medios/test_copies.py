@@ -1,0 +1,57 @@
+"""Web copies that are damaged in the store."""
+
+import pytest
+
+from medios import store
+from medios.choices import Origen
+from medios.models import Contenido, Pagina
+from medios.store import copies
+from tests.medios.making import faults, image, overwrite, sha256, upload
+from tests.support import run_media_jobs, sql
+
+DAMAGE = {
+    "empty": lambda content: b"",
+    "cut": lambda content: content[:-100],
+    "overwritten": lambda content: content[:3] + bytes(200) + content[203:],
+    "missing": lambda content: None,
+}
+
+
+@pytest.fixture
+def scans(api, own_store):
+    """Four, each with the name of one of its copies."""
+    contents = [image(size=(60 + number, 40)) for number in range(len(DAMAGE))]
+    ids = [int(upload(api, 13, content).split("/")[-2]) for content in contents]
+    sql("SELECT carnaval_media_queue(true)")
+    # Rendering each would take a process.
+    for content in contents:
+        Pagina.objects.create(sha256=sha256(content), numero=1, ancho=60, alto=40, origen=Origen.PDF, texto="Leído")
+        for is_thumbnail in (False, True):
+            overwrite(store.copy(sha256(content), 1, is_thumbnail=is_thumbnail), image("JPEG", progressive=True))
+    Contenido.objects.update(estado="listo")
+    return dict(zip(ids, map(sha256, contents), strict=True))
+
+
+def test_verify_has_them_made_again_but_never_from_a_damaged_original(scans):
+    assert faults() == []
+    for number, (each, damage) in enumerate(zip(scans.values(), DAMAGE.values(), strict=True)):
+        overwrite(store.copy(each, 1, is_thumbnail=bool(number % 2)), damage(image("JPEG", progressive=True)))
+    first, *others = scans
+    for pk in others:
+        overwrite(store.original(scans[pk]), b"otro")
+    assert sorted((each["code"], each["ids"]) for each in faults()) == [
+        *(("copia-web-daniada", [first]), ("copia-web-daniada", others), ("fichero-alterado", others))
+    ]
+    assert list(Contenido.objects.filter(estado="pendiente").values_list("sha256", flat=True)) == [scans[first]]
+    run_media_jobs()
+    assert [each["ids"] for each in faults()] == [others, others]
+    assert Pagina.objects.get(sha256=scans[first]).texto == "Leído"
+
+
+def test_a_seal_shows_any_changed_bit_and_keeps_the_image(tmp_path):
+    (path := tmp_path / "1.jpg").write_bytes(plain := image("JPEG", progressive=True))
+    copies.seal(path)
+    sealed = path.read_bytes()
+    assert copies.is_sound(sealed) and copies._decodes(sealed)
+    for place in range(len(plain) - 2):
+        assert not copies.is_whole(sealed[:place] + bytes([sealed[place] ^ 1]) + sealed[place + 1 :])
