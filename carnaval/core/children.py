@@ -3,8 +3,8 @@
 Run as a script, it is the sentinel that ends such a program when whoever started it is killed.
 """
 
+import errno
 import re
-import subprocess
 import sys
 import threading
 import time
@@ -12,14 +12,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import partial
 from itertools import count
 from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen, TimeoutExpired
 from typing import IO
 
 import psutil
 
 from carnaval.core.system import detached
+
+# With which a child of ours says that the file is at fault. No crash or kill gives it, on any system.
+DAMAGED_STATUS = 65
 
 _SECONDS_BETWEEN_LOOKS = 0.1
 # Finding a process's children means listing every process.
@@ -48,13 +51,19 @@ class Outcome:
     errors: str
 
     @property
-    def last_error(self) -> str:
-        return self.errors.strip().rpartition("\n")[2]
+    def cause(self) -> str:
+        """Of a failure: the last thing that it said, if it said anything."""
+        return self.errors.strip().rpartition("\n")[2][:300] or f"código {self.status}"
 
 
-def python(module: str, *arguments: str | Path) -> list[str]:
-    """The command that runs a module. It prints UTF-8, and imports nothing from the current folder."""
-    return [sys.executable, "-P", "-X", "utf8", "-m", module, *map(str, arguments)]
+def python(*arguments: str | Path) -> list[str]:
+    """A command for this Python. It prints UTF-8, and imports nothing from the current folder."""
+    return [sys.executable, "-P", "-X", "utf8", *map(str, arguments)]
+
+
+def is_of_the_system(error: BaseException) -> bool:
+    """For a child to tell a full disk from a damaged file, which may also have it seek before the start."""
+    return isinstance(error, ImportError) or (isinstance(error, OSError) and error.errno not in (None, errno.EINVAL))
 
 
 def run(
@@ -66,17 +75,20 @@ def run(
     environment: Mapping[str, str] | None = None,
 ) -> Outcome:
     """The limits are for it and its own children together. What it has printed is kept, however it ends."""
-    start = partial(subprocess.Popen, bufsize=0, stdin=subprocess.DEVNULL, **detached())
     with ExitStack() as stack:
         try:
-            sentinel = start(python(__name__), stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            sentinel = Popen(
+                python("-m", __name__), stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL, bufsize=0, **detached()
+            )
             assert sentinel.stdin
             stack.enter_context(sentinel.stdin)
             stack.enter_context(_owning(sentinel))
-            child = start(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, cwd=folder, env=environment)
+            child = Popen(
+                command, stdin=DEVNULL, stdout=PIPE, stderr=PIPE, cwd=folder, env=environment, bufsize=0, **detached()
+            )
+            tree = stack.enter_context(_owning(child))
             assert child.stdout and child.stderr
             output, errors = _Drain(child.stdout), _Drain(child.stderr)
-            tree = stack.enter_context(_owning(child))
             sentinel.stdin.write(b"%d\n" % child.pid)
         except OSError as error:
             return Outcome(Ending.NOT_STARTED, None, b"", error.strerror or str(error))
@@ -142,18 +154,18 @@ class _Tree:
 
 
 @contextmanager
-def _owning(process: subprocess.Popen[bytes]) -> Iterator[_Tree]:
+def _owning(process: Popen[bytes]) -> Iterator[_Tree]:
     tree = _Tree(process.pid)
     try:
         yield tree
     finally:
         tree.end()
-        with suppress(subprocess.TimeoutExpired):
+        with suppress(TimeoutExpired):
             process.wait(_SECONDS_TO_DIE)
 
 
 def _limit_passed(
-    child: subprocess.Popen[bytes], tree: _Tree, drains: Sequence[_Drain], seconds: float, memory: int
+    child: Popen[bytes], tree: _Tree, drains: Sequence[_Drain], seconds: float, memory: int
 ) -> Ending | None:
     """Waits for it to end, or to pass one."""
     for look in count():
@@ -162,7 +174,7 @@ def _limit_passed(
         if drains[0].is_alive():
             drains[0].join(_SECONDS_BETWEEN_LOOKS)
         else:
-            with suppress(subprocess.TimeoutExpired):
+            with suppress(TimeoutExpired):
                 child.wait(_SECONDS_BETWEEN_LOOKS)
         if child.poll() is not None:
             break

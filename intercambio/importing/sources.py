@@ -107,9 +107,10 @@ def open_sheets(
             if len(sheets) > 1 and not sheet.kind and (cause := _why_skipped(sheet, mapping)):
                 skipped.append(InputError("hoja-omitida", cause).placed(name))
                 continue
+            size = sum(1 for _row in sheet.rows())
             layout = _layout(path, sheet, mapping.kind if mapping else kind, mapping)
             folder = path if path.is_dir() else path.parent
-            sources.append(Source(name, layout, sum(1 for _row in sheet.rows()), folder, file_name(path)))
+            sources.append(Source(name, layout, size, folder, file_name(path)))
             report.warnings += [warning.placed(name) for warning in (*sheet.warnings, *layout.warnings)]
         except InputError as error:
             report.errors.append(error.placed(name))

@@ -9,11 +9,11 @@ from django.utils.translation import gettext as _
 from intercambio.importing.readers import delimited, folder, json_records, workbook
 from intercambio.sheets import decoding
 from intercambio.sheets.errors import InputError
+from intercambio.sheets.limits import MAX_FILE_BYTES
 from intercambio.sheets.sheet import IsHeading, Sheet
 from intercambio.standards import archival_xml
 from intercambio.standards.skos import reader as skos
 
-MAX_FILE_BYTES = 1024 * 2**20
 _OTHER_FORMATS = (b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff", b"{\\rtf")
 
 

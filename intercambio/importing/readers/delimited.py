@@ -2,12 +2,14 @@
 
 import csv
 from collections.abc import Callable, Iterator
-from functools import partial
+from itertools import islice
 
 from django.utils.translation import gettext as _
 
+from intercambio.importing.readers.grid import Grid, sheet_of
 from intercambio.sheets.errors import InputError
-from intercambio.sheets.sheet import IsHeading, Rows, Sheet, clean, find_headings
+from intercambio.sheets.limits import MAX_COLUMNS
+from intercambio.sheets.sheet import IsHeading, Sheet, clean
 from intercambio.sheets.writers import FORMULA
 
 _SEPARATORS = ",;\t|"
@@ -16,17 +18,39 @@ csv.field_size_limit(5 * 2**20)
 
 
 def read(lines: Callable[[], Iterator[str]], is_heading: IsHeading) -> Sheet:
-    readings = [partial(_rows, lines, separator) for separator in _SEPARATORS]
-    found = [find_headings(rows(), is_heading) for rows in readings]
-    _score, number, headings = best = max(found, key=lambda each: each[0])
-    return Sheet(headings, number, readings[found.index(best)])
+    readings = (sheet_of(_Reading(lines, separator), is_heading) for separator in _SEPARATORS)
+    return max(readings, key=lambda reading: reading[0])[1]
 
 
-def _rows(lines: Callable[[], Iterator[str]], separator: str) -> Rows:
-    number = 0
-    try:
-        for number, cells in enumerate(csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True), 1):
-            yield number, [clean(cell[1:] if cell[:1] == "'" and FORMULA.match(cell) else cell) for cell in cells]
-    except csv.Error as error:
-        detail = _("Hay unas comillas mal cerradas, o una celda de más de %d caracteres.") % csv.field_size_limit()
-        raise InputError("csv-mal-formado", detail, row=number + 1) from error
+class _Reading:
+    """Notes its last filled row: a spreadsheet saves a million empty ones to reach a stray space."""
+
+    def __init__(self, lines: Callable[[], Iterator[str]], separator: str) -> None:
+        self._lines, self._separator = lines, separator
+        self._last: int | None = None
+
+    def __call__(self) -> Grid:
+        number = last = 0
+        rows = csv.reader(self._lines(), delimiter=self._separator, skipinitialspace=True, strict=True)
+        try:
+            for number, cells in enumerate(islice(rows, self._last), 1):
+                if "".join(cells).strip():
+                    last = number
+                    yield number, list(map(_cell, cells[:MAX_COLUMNS])), _beyond(cells)
+        except csv.Error as error:
+            detail = _("Hay unas comillas mal cerradas, o una celda de más de %d caracteres.") % csv.field_size_limit()
+            raise InputError("csv-mal-formado", detail, row=number + 1) from error
+        finally:
+            # Or an error's traceback would keep the file open.
+            del rows
+        self._last = last
+
+
+def _cell(text: str) -> str:
+    return text and clean(text[1:] if text[0] == "'" and FORMULA.match(text) else text)
+
+
+def _beyond(cells: list[str]) -> int:
+    if len(cells) <= MAX_COLUMNS:
+        return 0
+    return next((column for column, text in enumerate(cells[MAX_COLUMNS:], MAX_COLUMNS + 1) if _cell(text)), 0)

@@ -2,17 +2,20 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from typing import cast
 
 from django.utils.translation import gettext as _
 
+from intercambio.importing.readers.grid import too_many_tabs
 from intercambio.sheets.cells import joined
 from intercambio.sheets.errors import InputError
+from intercambio.sheets.limits import MAX_COLUMNS, MAX_TABS
 from intercambio.sheets.sheet import Number, Rows, Sheet, clean
 
 MAX_DOCUMENT_CHARACTERS = 50_000_000
-_MAX_KEYS = 500
 _NO_TEXT = re.compile("[\0\ud800-\udfff]")
 
 # A number is kept as it was written, in a `Number`.
@@ -22,9 +25,8 @@ _Records = Callable[[], Iterable[tuple[int, _Json]]]
 
 def read(lines: Callable[[], Iterator[str]]) -> list[Sheet]:
     """A list of records, an object of named lists, or a record on each line."""
-    filled = (line for line in lines() if line.strip())
-    first, has_more = next(filled), next(filled, None) is not None
-    if has_more and first.rstrip().endswith("}") and first.lstrip().startswith("{"):
+    first, *more = islice((line for line in lines() if line.strip()), 2)
+    if more and first.rstrip().endswith("}") and first.lstrip().startswith("{"):
         return [_sheet(lambda: ((n, _parse(line, n)) for n, line in enumerate(lines(), 1) if line.strip()))]
     # Only text that opens with a bracket or a brace is read as JSON.
     document = cast("list[_Json] | dict[str, _Json]", _parse(_whole(lines), 1))
@@ -35,6 +37,8 @@ def read(lines: Callable[[], Iterator[str]]) -> list[Sheet]:
     if document and all(
         isinstance(value, list) and all(isinstance(item, dict) for item in value) for value in document.values()
     ):
+        if len(document) > MAX_TABS:
+            raise too_many_tabs()
         return [_sheet(_numbered(_listed(records)), name) for name, records in document.items()]
     return [_sheet(lambda: [(1, document)])]
 
@@ -68,8 +72,8 @@ def _parse(text: str, first_line: int) -> _Json:
 def _object(pairs: list[tuple[str, _Json]]) -> dict[str, _Json]:
     found = dict(pairs)
     if len(found) < len(pairs):
-        keys = [key for key, _value in pairs]
-        raise _malformed(_("Un registro repite la clave «%s».") % next(key for key in found if keys.count(key) > 1))
+        counts = Counter(key for key, _value in pairs)
+        raise _malformed(_("Un registro repite la clave «%s».") % next(key for key in found if counts[key] > 1))
     return found
 
 
@@ -77,8 +81,8 @@ def _sheet(records: _Records, name: str = "") -> Sheet:
     keys: dict[str, None] = {}
     for number, record in records():
         keys.update(dict.fromkeys(_flat(record, number)))
-        if len(keys) > _MAX_KEYS:
-            raise _malformed(_("Los registros tienen más de %d claves distintas.") % _MAX_KEYS)
+        if len(keys) > MAX_COLUMNS:
+            raise _malformed(_("Los registros tienen más de %d claves distintas.") % MAX_COLUMNS)
 
     def rows() -> Rows:
         for number, record in records():

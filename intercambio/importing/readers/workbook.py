@@ -1,18 +1,18 @@
 """XLSX, XLS and ODS."""
 
 import json
-import re
-import subprocess
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
 from django.utils.translation import gettext as _
 
+from carnaval.core import children
+from carnaval.core.children import Ending, Outcome
 from intercambio.importing.readers import workbook_process
+from intercambio.importing.readers.grid import Grid, sheet_of, too_many_tabs
 from intercambio.sheets.errors import InputError
-from intercambio.sheets.sheet import Hour, IsHeading, Number, Rows, Sheet, clean, find_headings
+from intercambio.sheets.sheet import Hour, IsHeading, Number, Sheet, clean
 
 MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MAX_SECONDS = 300
@@ -22,36 +22,41 @@ def read(path: Path, scratch: Path, is_heading: IsHeading) -> list[Sheet]:
     folder = Path(tempfile.mkdtemp(dir=scratch))
     sheets = []
     for position, (name, is_visible) in enumerate(_convert(path, folder)):
-        rows = partial(_rows, folder / f"{position}.jsonl")
-        _score, number, headings = find_headings(rows(), is_heading)
-        sheets.append(Sheet(headings, number, rows, name, is_hidden=not is_visible))
+        _score, sheet = sheet_of(partial(_grid, folder / f"{position}.jsonl"), is_heading)
+        sheet.name, sheet.is_hidden = name, not is_visible
+        sheets.append(sheet)
     return sheets
 
 
 def _convert(path: Path, folder: Path) -> list[tuple[str, bool]]:
-    command = [sys.executable, "-P", workbook_process.__file__, str(path.resolve()), str(folder)]
-    try:
-        finished = subprocess.run(command, capture_output=True, timeout=_MAX_SECONDS, check=False)
-    except subprocess.TimeoutExpired:
-        finished = subprocess.CompletedProcess(command, -1, b"", b"MemoryError")
-    if finished.returncode == 0:
-        return json.loads(finished.stdout)
-    if finished.returncode == workbook_process.PASSWORD_STATUS:
-        raise InputError("fichero-ilegible", _("El libro tiene contraseña. Guarde una copia sin ella."))
-    if finished.returncode < 0 or re.search(b"MemoryError|limit exceeded", finished.stderr):
-        detail = _(
-            "El libro es demasiado grande, o tiene alguna celda muy lejos de los datos. Guárdelo como «CSV UTF-8»."
+    # By its file: importing its package would bring in Django.
+    command = children.python(workbook_process.__file__, path.resolve(), folder)
+    outcome = children.run(command, seconds=_MAX_SECONDS, memory=workbook_process.MAX_MEMORY)
+    if outcome.ending != Ending.DONE:
+        raise _fault(outcome)
+    return json.loads(outcome.output)
+
+
+def _fault(outcome: Outcome) -> InputError:
+    if outcome.ending in (Ending.TOO_BIG, Ending.TOO_SLOW):
+        return InputError("fichero-grande", _("El libro es demasiado grande. Divídalo, o guárdelo como «CSV UTF-8»."))
+    if outcome.status == workbook_process.TOO_MANY_TABS_STATUS:
+        return too_many_tabs()
+    if outcome.status == workbook_process.PASSWORD_STATUS:
+        return InputError("fichero-ilegible", _("El libro tiene contraseña. Guarde una copia sin ella."))
+    if outcome.status == children.DAMAGED_STATUS:
+        return InputError(
+            "formato-desconocido", _("No es un libro XLSX, XLS u ODS, o está dañado. Ábralo y guárdelo de nuevo.")
         )
-        raise InputError("fichero-grande", detail)
-    raise InputError(
-        "formato-desconocido", _("No es un libro XLSX, XLS u ODS, o está dañado. Ábralo y guárdelo de nuevo.")
-    )
+    detail = _("El programa que lee el libro no ha podido terminar (%s). Inténtelo de nuevo.")
+    return InputError("fichero-ilegible", detail % outcome.cause)
 
 
-def _rows(path: Path) -> Rows:
+def _grid(path: Path) -> Grid:
     with path.open(encoding="utf-8", newline="\n") as file:
-        for number, line in enumerate(file, start=1):
-            yield number, list(map(_unwrapped, json.loads(line)))
+        for first, height, cells, beyond in map(json.loads, file):
+            for number in range(first, first + height):
+                yield number, list(map(_unwrapped, cells)), beyond
 
 
 def _unwrapped(cell: str | list[str] | dict[str, str]) -> str:

@@ -1,33 +1,54 @@
-"""Run as a script: writes each tab of a workbook as JSON Lines, and prints the tabs.
+"""Run as a script: writes the filled rows of each tab of a workbook as JSON Lines, and prints the tabs.
 
-A process of its own, because one cell in a far corner makes the library ask for gigabytes and abort.
+A process of its own, because the library aborts when a damaged or huge workbook leaves it without memory.
 """
 
 import json
 import re
 import sys
-from contextlib import suppress
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
-from functools import reduce
 from pathlib import Path
-from xml.etree import ElementTree
-from zipfile import BadZipFile, ZipFile
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-# What the library gives for a cell.
+from carnaval.core.children import DAMAGED_STATUS, is_of_the_system
+from carnaval.core.system import cap_own_memory
+from intercambio.sheets.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_TABS
+from intercambio.sheets.packing import WIDTH, Places, packed
+
+# What the library gives for a cell, and what is written of it.
 _Stored = str | int | float | date | time | timedelta
+_Cell = str | list[str] | dict[str, str]
 
 MAX_MEMORY = 2 * 2**30
-PASSWORD_STATUS = 3
-_NO_VALUE = re.compile(
-    rb'<c r="([A-Z]{1,3})([0-9]{1,7})"'
-    rb'(?:[^>]* t="e"|(?![^>]* t="str")[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>)'
-)
+PASSWORD_STATUS, TOO_MANY_TABS_STATUS = 67, 66
+_BLANK = re.compile(r"[\s\ufeff\u200b]*")
 
 
-def _cell(value: _Stored) -> str | list[str] | dict[str, str]:
+@dataclass(slots=True)
+class _Row:
+    # How many like it there are, from here down.
+    height: int
+    cells: list[_Cell] = field(default_factory=list)
+    # The number of its first filled column past the limit.
+    beyond: int = 0
+
+    def put(self, cell: _Cell, column: int, width: int = 1) -> None:
+        end = column + width
+        if end > MAX_COLUMNS:
+            self.beyond, end = self.beyond or max(column, MAX_COLUMNS) + 1, MAX_COLUMNS
+        if column < end:
+            self.cells += [""] * (column - len(self.cells))
+            self.cells[column:end] = [cell] * (end - column)
+
+
+def _cell(value: _Stored) -> _Cell:
     """A number is wrapped in a list, and a time in a dictionary."""
+    if isinstance(value, str):
+        return value
     if isinstance(value, bool):
         return "sí" if value else "no"
     if isinstance(value, int | float):
@@ -39,59 +60,85 @@ def _cell(value: _Stored) -> str | list[str] | dict[str, str]:
     return value.isoformat() if type(value) is date else str(value)
 
 
-def _formulas_without_value(source: Path, tab: str) -> dict[int, list[int]]:
-    """By row, the columns of an XLSX whose formula failed or was never worked out. The library gives them as empty."""
-    found: dict[int, list[int]] = {}
-    with suppress(BadZipFile, KeyError, StopIteration), ZipFile(source) as book:
-        sheets = ElementTree.fromstring(book.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-        link = next(v for each in sheets if each.get("name") == tab for k, v in each.items() if k.endswith("}id"))
-        links = ElementTree.fromstring(book.read("xl/_rels/workbook.xml.rels"))
-        target = next(each.get("Target", "") for each in links if each.get("Id") == link)
-        for letters, row in _NO_VALUE.findall(book.read(target[1:] if target.startswith("/") else f"xl/{target}")):
-            column = reduce(lambda total, letter: total * 26 + letter - ord("A") + 1, letters, 0)
-            found.setdefault(int(row) - 1, []).append(column - 1)
-    return found
+def _filled(sheet: CalamineSheet) -> Iterator[tuple[int, int, _Cell]]:
+    # The library's rows start at the top of the tab, but at its first column that holds anything.
+    _top, left = sheet.start or (0, 0)
+    for row, values in enumerate(sheet.iter_rows()):
+        if values.count("") < len(values):
+            for column, value in enumerate(values, left):
+                if not (isinstance(value, str) and _BLANK.fullmatch(value)):
+                    yield row, column, _cell(value)
 
 
-def _write(sheet: CalamineSheet, faulty: dict[int, list[int]], path: Path) -> None:
-    # A merged range holds its value once. Downwards, it is the value of every row that it spans.
-    merged: dict[int, list[tuple[int, int]]] = {}
-    for (top, left), (bottom, _right) in sheet.merged_cell_ranges or ():
-        merged.setdefault(top, []).append((left, bottom))
-    carried: dict[int, tuple[_Stored, int]] = {}
-    with path.open("w", encoding="utf-8") as file:
-        for index, values in enumerate(sheet.to_python(skip_empty_area=False)):
-            for column in faulty.get(index, ()):
-                values += [""] * (column + 1 - len(values))
-                values[column] = "#N/A"
-            for column, (value, bottom) in carried.items():
-                if index <= bottom:
-                    values[column] = value
-            carried.update(
-                (left, (values[left], bottom)) for left, bottom in merged.get(index, ()) if left < len(values)
-            )
-            print(json.dumps([_cell(value) for value in values], ensure_ascii=False), file=file)
+def _rows(sheet: CalamineSheet, places: Places | None) -> dict[int, _Row]:
+    rows: dict[int, _Row] = {}
+    for row, column, cell in _filled(sheet):
+        height = width = 1
+        if places is not None:
+            position = row * WIDTH + column
+            row, column = places.rows[position], places.columns[position]
+            height, width = places.repeats.get(position, (1, 1))
+        if row not in rows:
+            rows[row] = _Row(height)
+        rows[row].put(cell, column, width)
+    merged = [(top, left, bottom) for (top, left), (bottom, _right) in sheet.merged_cell_ranges or ()]
+    _spread(merged + (places.merged if places else []), rows)
+    return rows
+
+
+def _spread(merged: list[tuple[int, int, int]], rows: dict[int, _Row]) -> None:
+    """A merged range holds its value once. Downwards, it is the value of each filled row that it spans."""
+    filled = sorted(rows)
+    for top, column, bottom in merged:
+        if column < MAX_COLUMNS:
+            cell = rows[top].cells[column] if top in rows and column < len(rows[top].cells) else ""
+            for row in filled[bisect_right(filled, top) : bisect_right(filled, bottom)]:
+                rows[row].put(cell, column)
+
+
+def _write(rows: dict[int, _Row], path: Path, room: int) -> int:
+    """Gives the room that is left. A small workbook may repeat a text or a row without end."""
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        for index, row in sorted(rows.items()):
+            line = json.dumps([index + 1, row.height, row.cells, row.beyond], ensure_ascii=False)
+            if (room := room - len(line) * row.height) < 0:
+                raise MemoryError
+            print(line, file=file)
+    return room
+
+
+def _convert(source: Path, folder: Path) -> list[tuple[str, bool]]:
+    # From the content, whatever the file is called.
+    with source.open("rb") as file:
+        content, places = packed(file)
+        content.seek(0)
+        workbook = CalamineWorkbook.from_filelike(content)
+    tabs = [tab for tab in workbook.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
+    if len(tabs) > MAX_TABS:
+        sys.exit(TOO_MANY_TABS_STATUS)
+    room = MAX_FILE_BYTES
+    for position, tab in enumerate(tabs):
+        # Read as it lies, a packed tab would give its cells in the wrong columns.
+        found = places[tab.name] if places else None
+        room = _write(_rows(workbook.get_sheet_by_name(tab.name), found), folder / f"{position}.jsonl", room)
+    return [(tab.name, tab.visible == SheetVisibleEnum.Visible) for tab in tabs]
 
 
 def main(source: Path, folder: Path) -> None:
-    with suppress(ImportError, ValueError, OSError):
-        import resource  # Absent on Windows.
-
-        resource.setrlimit(resource.RLIMIT_AS, (MAX_MEMORY, MAX_MEMORY))
+    cap_own_memory(MAX_MEMORY)
     try:
-        # From the content, whatever the file is called.
-        with source.open("rb") as file:
-            workbook = CalamineWorkbook.from_filelike(file)
+        print(json.dumps(_convert(source, folder)))
     except PasswordError:
         sys.exit(PASSWORD_STATUS)
-    tabs = [tab for tab in workbook.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
-    for position, tab in enumerate(tabs):
-        _write(
-            workbook.get_sheet_by_name(tab.name),
-            _formulas_without_value(source, tab.name),
-            folder / f"{position}.jsonl",
-        )
-    print(json.dumps([[tab.name, tab.visible == SheetVisibleEnum.Visible] for tab in tabs]))
+    except (MemoryError, SystemExit):
+        raise
+    # The library's panics are no `Exception`.
+    except BaseException as error:
+        if is_of_the_system(error):
+            sys.exit(str(error))
+        if "limit exceeded" in str(error):
+            raise MemoryError from error
+        sys.exit(DAMAGED_STATUS)
 
 
 if __name__ == "__main__":

@@ -128,7 +128,7 @@ def test_merged_cells_notes_and_hidden_tabs(run):
 def test_a_cell_in_the_far_corner_is_refused_and_crashes_nothing(run):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1048576"] = "tema"
-    assert places(run(saved(book))["errors"]) == [(None, None, "fichero-grande")]
+    assert places(run(saved(book))["errors"]) == [(1048576, None, "fichero-grande")]
 
 
 @pytest.mark.parametrize(
