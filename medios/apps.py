@@ -11,6 +11,7 @@ class MediosConfig(CatalogueAppConfig):
     def ready(self) -> None:
         from carnaval.core.integrity.triggers import FOLLOWERS
         from carnaval.core.integrity.verification import MENDS, OTHER_CHECKS
+        from carnaval.web.health import WARNINGS
         from medios import fixity
         from medios.processing import jobs
         from medios.showing import playing
@@ -20,3 +21,4 @@ class MediosConfig(CatalogueAppConfig):
         FOLLOWERS.add(jobs.follower)
         OTHER_CHECKS.add(fixity.faulty_files)
         MENDS.add(fixity.mend_copies)
+        WARNINGS.add("files waiting", jobs.has_failures)

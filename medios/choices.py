@@ -21,3 +21,4 @@ class Origen(TextChoices):
     PENDIENTE = "pendiente", _("Sin leer")
     PDF = "pdf", _("Del PDF")
     OCR = "ocr", _("Reconocido automáticamente")
+    FALLIDO = "fallido", _("No se ha podido leer")

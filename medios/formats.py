@@ -14,3 +14,5 @@ INERT = {*PLAYABLE, "image/jpeg", "image/png", "image/gif", "image/webp"}
 
 MAX_PIXELS = 200_000_000
 MAX_PAGES = 5000
+# For making one file's web copies.
+MAX_MEMORY = 4 * 2**30

@@ -28,11 +28,17 @@ class Pagina(models.Model):
     alto = models.IntegerField()
     texto = models.TextField(blank=True)
     origen = models.CharField(max_length=20, choices=Origen)
+    # Why OCR last failed, and how many times it has been tried.
+    detalle = models.TextField(db_default="")
+    intentos = models.IntegerField(db_default=0)
 
     class Meta:
         default_permissions = ()
         constraints = [models.UniqueConstraint(fields=["sha256", "numero"], name="pagina_unica")]
-        indexes = [models.Index(fields=["id"], condition=models.Q(origen=Origen.PENDIENTE), name="pagina_sin_leer")]
+        indexes = [
+            models.Index(fields=["id"], condition=models.Q(origen=Origen.PENDIENTE), name="pagina_sin_leer"),
+            models.Index(fields=["id"], condition=models.Q(origen=Origen.FALLIDO), name="pagina_fallida"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.sha256}/{self.numero}"

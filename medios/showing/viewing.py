@@ -107,6 +107,11 @@ class Viewer:
         """Whether there are scans that nothing will read until Tesseract is installed."""
         return any(leaf.page.origen == Origen.PENDIENTE for leaf in self.leaves) and not ocr.is_available()
 
+    @cached_property
+    def unread(self) -> list[Leaf]:
+        """The scans on which OCR has failed."""
+        return [leaf for leaf in self.leaves if leaf.page.origen == Origen.FALLIDO]
+
     def around(self) -> dict[str, Leaf | list[Leaf] | None]:
         at = self.leaf.place - 1 if self.leaf else 0
         return {
