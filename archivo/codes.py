@@ -1,4 +1,4 @@
-"""Gives out reference codes that no other document has or has had, in the catalogue or in the bin."""
+"""Gives out reference codes that no other document has or has had, in the catalogue, in the bin or before a restore."""
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -14,10 +14,21 @@ from carnaval.core.text import fold
 _MAX_BATCH = 5000
 # Its conditions are those of an index. A former code's row names its document in `relacionado`.
 _IN_THE_BIN = """
-    SELECT key FROM (
-        SELECT carnaval_fold(coalesce(antes ->> 'codigo_referencia', antes ->> 'codigo')) AS key, relacionado, fila
-        FROM historial_cambio WHERE accion = 'baja' AND tabla IN ('archivo_documento', 'archivo_codigoanterior')) gone
-    WHERE key = ANY(%s) AND NOT EXISTS (SELECT FROM archivo_documento WHERE id = coalesce(relacionado, fila))"""
+    SELECT key, owner FROM (
+        SELECT carnaval_fold(coalesce(antes ->> 'codigo_referencia', antes ->> 'codigo')), coalesce(relacionado, fila)
+        FROM historial_cambio WHERE accion = 'baja' AND tabla IN ('archivo_documento', 'archivo_codigoanterior')
+    ) gone (key, owner) WHERE NOT EXISTS (SELECT FROM archivo_documento WHERE id = owner)"""
+_GONE = f"""
+    SELECT key FROM ({_IN_THE_BIN}) binned WHERE key = ANY(%s)
+    UNION ALL
+    SELECT clave FROM historial_retirado
+    WHERE clave = ANY(%s) AND tabla = 'archivo_documento' AND duenio IS DISTINCT FROM %s"""
+# Every code that the catalogue and its history know, as rows of `Retirado`.
+GIVEN = f"""
+    SELECT 'archivo_documento', * FROM (
+        SELECT carnaval_fold(codigo_referencia), id FROM archivo_documento
+        UNION ALL SELECT carnaval_fold(codigo), documento_id FROM archivo_codigoanterior
+        UNION ALL {_IN_THE_BIN}) known (key, owner) WHERE key IS NOT NULL"""
 
 
 def prefixed(stem: str) -> str:
@@ -64,7 +75,7 @@ class Allocator:
         present = Documento.objects.exclude(Q(pk=self._document_id)).annotate(key=Fold("codigo_referencia"))
         former = CodigoAnterior.objects.exclude(documento=self._document_id).annotate(key=Fold("codigo"))
         in_use = [rows.filter(AnyOf("key", keys)).values_list("key", flat=True) for rows in (present, former)]
-        return {*in_use[0].union(in_use[1]), *(key for (key,) in rows_of(_IN_THE_BIN, keys))}
+        return {*in_use[0].union(in_use[1]), *(key for (key,) in rows_of(_GONE, keys, keys, self._document_id))}
 
 
 def lock_top_level() -> None:

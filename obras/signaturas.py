@@ -13,7 +13,7 @@ from django.db import transaction
 
 from carnaval.core.actions import lock
 from carnaval.core.db.sql import ask, rows_of
-from obras.models import Componente, Letra, Obra, Piece
+from obras.models import PIECE_MODELS, Componente, Letra, Obra, Piece
 
 _TURN = "SELECT pg_advisory_xact_lock(hashtext('carnaval.signaturas'))"
 _BULK = "hashtext('carnaval.signaturas.bulk')"
@@ -26,10 +26,12 @@ _ADVANCE = """
     INSERT INTO obras_contadorsignatura AS c (id, ultima) VALUES (1, %s)
     ON CONFLICT (id) DO UPDATE SET ultima = greatest(c.ultima, excluded.ultima) RETURNING ultima"""
 # The conditions on the history are those of its indexes.
-_OF_WORKS_IN_THE_BIN = """
+_OF_WORKS_THAT_ARE_GONE = """
     SELECT (antes ->> 'signatura')::integer FROM historial_cambio
     WHERE accion = 'baja' AND tabla = 'obras_obra' AND antes ->> 'signatura' = ANY(%s::integer[]::text[])
-        AND NOT EXISTS (SELECT FROM obras_obra WHERE id = fila)"""
+        AND NOT EXISTS (SELECT FROM obras_obra WHERE id = fila)
+    UNION ALL
+    SELECT clave::integer FROM historial_retirado WHERE tabla = 'obras_obra' AND clave = ANY(%s::integer[]::text[])"""
 # Those of pieces that were deleted or moved to another work, and those that the pieces still here once had.
 _RETIRED = """
     SELECT (antes ->> 'obra_id')::bigint, coalesce(antes ->> 'signatura', p.signatura::text)
@@ -37,7 +39,18 @@ _RETIRED = """
     WHERE tabla LIKE 'obras%%' AND antes ->> 'obra_id' = ANY(%s::bigint[]::text[]) AND tabla = '{table}'
     UNION
     SELECT p.obra_id, antes ->> 'signatura' FROM {table} p JOIN historial_cambio ON fila = p.id AND tabla = '{table}'
-    WHERE p.obra_id = ANY(%s) AND antes ? 'signatura' AND NOT antes ? 'obra_id'"""
+    WHERE p.obra_id = ANY(%s) AND antes ? 'signatura' AND NOT antes ? 'obra_id'
+    UNION
+    SELECT duenio, clave FROM historial_retirado WHERE duenio = ANY(%s) AND tabla = '{table}'"""
+# With `owner` as `id`, of works, and as `obra_id`, of pieces.
+_GIVEN = """
+    SELECT '{table}', * FROM (
+        SELECT signatura::text, {owner} FROM {table}
+        UNION ALL
+        SELECT coalesce(antes ->> 'signatura', p.signatura::text), coalesce((antes ->> '{owner}')::bigint, p.{owner})
+        FROM historial_cambio LEFT JOIN {table} p ON p.id = fila
+        WHERE tabla = '{table}' AND antes ?| ARRAY['signatura', '{owner}']
+    ) known (key, owner) WHERE key IS NOT NULL AND owner IS NOT NULL"""
 
 _in_bulk = ContextVar("in_bulk", default=False)
 
@@ -54,7 +67,7 @@ def in_bulk() -> Iterator[None]:
         _in_bulk.reset(token)
     if last := ask(_RESERVED):
         ask(_TURN)
-        ask(_ADVANCE, last)
+        advance(last)
 
 
 def take(count: int, avoid: Collection[int] = ()) -> list[int]:
@@ -64,7 +77,7 @@ def take(count: int, avoid: Collection[int] = ()) -> list[int]:
         ask(_TURN)
         taken = _free(count, ask(_ANNOUNCED), avoid) if count else []
         if taken:
-            ask(_ADVANCE, taken[-1])
+            advance(taken[-1])
         return taken
     if not count:
         return []
@@ -78,14 +91,25 @@ def take(count: int, avoid: Collection[int] = ()) -> list[int]:
     return taken
 
 
+def advance(last: int) -> None:
+    """No work is assigned this signatura, or a lower one."""
+    ask(_ADVANCE, last)
+
+
+def given() -> list[str]:
+    """Queries for every signatura that the catalogue and its history know, as rows of `Retirado`."""
+    pieces = (_GIVEN.format(table=model._meta.db_table, owner="obra_id") for model in PIECE_MODELS.values())
+    return [_GIVEN.format(table="obras_obra", owner="id"), *pieces]
+
+
 def _free(count: int, floor: int, avoid: Collection[int]) -> list[int]:
-    """Steps over the signaturas that archivists gave themselves, in the bin too."""
+    """Steps over the signaturas that archivists gave themselves, in the bin and before a restore too."""
     last = max(floor, ask("SELECT coalesce(max(ultima), 0) FROM obras_contadorsignatura"))
     found: list[int] = []
     while len(found) < count:
         tried = range(last + 1, last + count + 100)
         used = set(Obra.objects.filter(signatura__range=(tried[0], tried[-1])).values_list("signatura", flat=True))
-        used.update(signatura for (signatura,) in rows_of(_OF_WORKS_IN_THE_BIN, list(tried)))
+        used.update(signatura for (signatura,) in rows_of(_OF_WORKS_THAT_ARE_GONE, list(tried), list(tried)))
         found += [signatura for signatura in tried if signatura not in used and signatura not in avoid]
         last = tried[-1]
     return found[:count]
@@ -106,7 +130,7 @@ def assign_to_piece(piece: Piece) -> None:
 def retired(model: type[Componente], works: list[int]) -> dict[int, set[str]]:
     """By work, the signaturas that its pieces had. Their codes may be cited, so they are not assigned again."""
     found = defaultdict(set)
-    for work, signatura in rows_of(_RETIRED.format(table=model._meta.db_table), works, works):
+    for work, signatura in rows_of(_RETIRED.format(table=model._meta.db_table), works, works, works):
         found[work].add(signatura)
     return found
 

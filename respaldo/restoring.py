@@ -12,7 +12,7 @@ from carnaval.postgres import upgrade
 from medios import fixity
 from medios.store import copies, digest, store
 from medios.store.patience import Reader, StoreAway, Unreadable
-from respaldo import layout, shelf, tables
+from respaldo import given, layout, shelf, tables
 from respaldo.checking import Backup
 from respaldo.layout import BackupError
 from respaldo.tables import quoted
@@ -91,6 +91,7 @@ def _is_better(backup: Backup, name: str, reader: Reader) -> bool:
 def _restore_database(backup: Backup) -> None:
     """Build the schema that the backup had, fill it, and go on from there as any upgrade does."""
     connection.cursor().execute(f"{tables.PORTABLE}; SET LOCAL maintenance_work_mem = '256MB'")
+    earlier = given.note()
     tables.drop_all()
     _migrate(backup.manifest.migrations)
     found = tables.columns()
@@ -104,11 +105,13 @@ def _restore_database(backup: Backup) -> None:
             _fill(backup, table)
         cursor.execute(";".join(indexes))
         cursor.execute(f"ANALYZE {', '.join(map(quoted, found))}")
-        for name, value in backup.manifest.sequences.items():
-            cursor.execute("SELECT setval(to_regclass(%s), %s)", [quoted(name), value])
+    tables.advance_sequences(backup.manifest.sequences)
+    # Here too, since a migration may add rows.
+    tables.advance_sequences(earlier.sequences)
     for statement in keys:
         _add_key(statement)
     _migrate(None)
+    given.keep(earlier)
     ContentType.objects.clear_cache()
     # With nothing left to migrate, it installs the triggers and brings the permissions up to date.
     call_command("migrate", verbosity=0, interactive=False, skip_checks=True)

@@ -44,6 +44,15 @@ def sequences() -> dict[str, int]:
     )
 
 
+def advance_sequences(values: dict[str, int]) -> None:
+    """Never backwards. One that does not exist is skipped."""
+    rows_of(
+        """SELECT setval(id, greatest(value, pg_sequence_last_value(id)))
+        FROM unnest(%s::text[], %s::bigint[]) wanted (name, value), to_regclass(name) id WHERE id IS NOT NULL""",
+        *([*map(quoted, values)], [*values.values()]),
+    )
+
+
 def holds_an_archive() -> bool:
     """Whether there is an account, or anything has ever been catalogued."""
     telling = {"auth_user", "historial_operacion"} & columns().keys()

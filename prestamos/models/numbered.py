@@ -4,10 +4,12 @@ from typing import Any, ClassVar, Self
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.db.sql import ask
+from carnaval.core.db.sql import ask, rows_of
 from carnaval.core.expressions import Fold
 from carnaval.core.models import Record
 from carnaval.core.text import fold
+
+_RETIRED = "SELECT clave FROM historial_retirado WHERE tabla = %s AND clave = ANY(%s)"
 
 
 class Numbered(Record):
@@ -42,8 +44,14 @@ class Numbered(Record):
             )
             numbers = {fold(number): number for number in (f"{cls.letter}{each:06d}" for each in taken)}
             used = set(cls.objects.annotate(key=Fold("numero")).filter(key__in=numbers).values_list("key", flat=True))
+            used.update(key for (key,) in rows_of(_RETIRED, cls._meta.db_table, list(numbers)))
             yield from (number for key, number in numbers.items() if key not in used)
             batch = min(batch * 2, 1000)
+
+    @classmethod
+    def given(cls) -> str:
+        """A query for the numbers in use, as rows of `Retirado`. The sequence knows nothing of the typed ones."""
+        return f"SELECT '{cls._meta.db_table}', carnaval_fold(numero), id FROM {cls._meta.db_table}"
 
     def needs_completion(self) -> bool:
         return not self.numero

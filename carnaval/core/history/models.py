@@ -82,3 +82,25 @@ class Borrado(Cambio):
         default_permissions = ()
         verbose_name = _("registro borrado")
         verbose_name_plural = _("papelera")
+
+
+class Retirado(models.Model):
+    """A code, signatura or number that was given out, in a part of the history that a restored backup lacked."""
+
+    tabla = models.TextField()
+    # Folded, if it is a code or a number.
+    clave = models.TextField()
+    # The record that had it or, for a piece's signatura, its work.
+    duenio = models.BigIntegerField()
+
+    public_fields: ClassVar[tuple[str, ...]] = ()
+
+    class Meta:
+        default_permissions = ()
+        indexes = [
+            models.Index(fields=["clave"], name="retirado_clave"),
+            models.Index(fields=["duenio"], name="retirado_duenio"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.tabla} {self.clave}"

@@ -126,6 +126,17 @@ def lift_embargoes() -> None:
         connection.cursor().execute("INSERT INTO carnaval_pending VALUES (%s, %s)", [_URL.topic, ids])
 
 
+def go_on_from(earlier: str) -> None:
+    """After a restore, takes what harvesters were last told from that table. The next rebuild dates what differs."""
+    connection.cursor().execute(f"""
+        UPDATE {TABLE} c SET fecha = date_trunc('second', clock_timestamp())
+        WHERE NOT EXISTS (SELECT FROM {earlier} WHERE id = c.id);
+        INSERT INTO {TABLE} AS c SELECT id, fecha, huella, fondo, tipo FROM {earlier}
+        ON CONFLICT (id) DO UPDATE SET (fecha, huella, fondo, tipo)
+            = (greatest(c.fecha, excluded.fecha), excluded.huella, excluded.fondo, excluded.tipo)
+            WHERE c IS DISTINCT FROM excluded""")
+
+
 @dataclass(frozen=True)
 class Entry:
     pk: int
