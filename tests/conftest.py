@@ -28,6 +28,9 @@ def pytest_collection_modifyitems(items):
             "demo" not in item.fixturenames,
         )
     )
+    for item in items:
+        if item.nodeid.startswith("tests/running/"):
+            item.add_marker(windows.not_on_windows("these stop processes by signals. Run tests.running.trial."))
     gc.freeze()
 
 

@@ -1,7 +1,9 @@
 """Sends stored bytes, whole or by range, so that nothing in them can run as a page of ours."""
 
+import hashlib
 import re
 from collections.abc import Iterator
+from itertools import chain, islice
 from weakref import WeakSet
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
@@ -11,14 +13,14 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.responses import refusal_response
 from medios import formats
-from medios.store import Store, cause_of, store
+from medios.store import Store, cause_of, original, store
 
 _RANGE = re.compile(r"bytes=([0-9]{0,19})-([0-9]{0,19})")
 
 # A response holds one of the server's threads for as long as its reader takes, and a paused player takes for ever.
 _SHORT = 2**20
 _MAX_LONG_FOR_VISITORS, _MAX_LONG = 8, 12
-_long_ones: WeakSet["_Long"] = WeakSet()
+_long_ones: WeakSet["_Sending"] = WeakSet()
 
 
 def send(request: HttpRequest, name: str, kind: str, filename: str, kept_in: Store | None = None) -> HttpResponseBase:
@@ -29,7 +31,13 @@ def send(request: HttpRequest, name: str, kind: str, filename: str, kept_in: Sto
         settled["ETag"] = etag
         return settled
     try:
-        size = kept_in.size(name)
+        return _bytes_of(request, kept_in, name, kind, filename, etag)
+    except _AlteredError:
+        detail = _("El original ya no tiene su huella SHA-256.")
+        remedy = _("Para reponerlo, adjunte otra vez el mismo fichero.")
+        return refusal_response(
+            request, 404, "fichero-alterado", f"{detail} {remedy}" if request.user.is_staff else detail
+        )
     except FileNotFoundError:
         return refusal_response(request, 404, "fichero-ausente", _("El fichero no está en el almacén."))
     except OSError as error:
@@ -37,6 +45,10 @@ def send(request: HttpRequest, name: str, kind: str, filename: str, kept_in: Sto
         return refusal_response(
             request, 503, "almacen", f"{detail} {cause_of(error)}" if request.user.is_staff else detail
         )
+
+
+def _bytes_of(request: HttpRequest, kept_in: Store, name: str, kind: str, filename: str, etag: str) -> HttpResponseBase:
+    size = kept_in.size(name)
     takes_range = request.method == "GET" and request.headers.get("If-Range", etag) == etag
     asked = _range(request.headers.get("Range", ""), size) if takes_range else None
     if asked is not None and not asked:
@@ -46,14 +58,15 @@ def send(request: HttpRequest, name: str, kind: str, filename: str, kept_in: Sto
         asked = asked[:_SHORT]
     sent, is_inert = asked or range(size), kind in formats.INERT
     blocks = kept_in.read(name, sent.start, len(sent)) if sent and request.method != "HEAD" else iter(())
-    if len(sent) > _SHORT and request.method != "HEAD":
-        if len(_long_ones) >= (_MAX_LONG if request.user.is_staff else _MAX_LONG_FOR_VISITORS):
-            busy = refusal_response(request, 503, "ocupado", _("Hay muchas descargas en curso. Pruebe más tarde."))
-            busy["Retry-After"] = "30"
-            return busy
-        blocks = _Long(blocks)
+    if not asked and request.method != "HEAD" and name == original(sha256 := name.rpartition("/")[2]):
+        blocks = _vouched(blocks, sha256)
+    is_long = len(sent) > _SHORT and request.method != "HEAD"
+    if is_long and len(_long_ones) >= (_MAX_LONG if request.user.is_staff else _MAX_LONG_FOR_VISITORS):
+        busy = refusal_response(request, 503, "ocupado", _("Hay muchas descargas en curso. Pruebe más tarde."))
+        busy["Retry-After"] = "30"
+        return busy
     response = StreamingHttpResponse(
-        blocks,
+        _Sending(blocks, is_long=is_long),
         status=206 if asked else 200,
         content_type=kind if is_inert or kind in (formats.PDF, *formats.IMAGES) else "application/octet-stream",
         headers={
@@ -70,14 +83,36 @@ def send(request: HttpRequest, name: str, kind: str, filename: str, kept_in: Sto
     return response
 
 
-class _Long:
-    """Counted until the response is closed, or dropped."""
+class _AlteredError(Exception):
+    pass
 
-    def __init__(self, blocks: Iterator[bytes]) -> None:
-        self._blocks = blocks
-        _long_ones.add(self)
 
-    def __iter__(self) -> "_Long":
+def _vouched(blocks: Iterator[bytes], sha256: str) -> Iterator[bytes]:
+    """Holds back the last block of an original that is not what it was, so that no download of it seems whole."""
+    hashed, held = hashlib.sha256(), b""
+    for block in blocks:
+        if held:
+            yield held
+        hashed.update(held := block)
+    if hashed.hexdigest() != sha256:
+        raise _AlteredError(_("El original ya no tiene su huella SHA-256.") + f" {sha256}")
+    yield held
+
+
+class _Sending:
+    """A long one is counted until the response is closed, or dropped."""
+
+    def __init__(self, blocks: Iterator[bytes], *, is_long: bool) -> None:
+        if is_long:
+            _long_ones.add(self)
+        try:
+            # While a failure can still be answered as one.
+            self._blocks: Iterator[bytes] = chain([*islice(blocks, 1)], blocks)
+        except BaseException:
+            self.close()
+            raise
+
+    def __iter__(self) -> "_Sending":
         return self
 
     def __next__(self) -> bytes:

@@ -102,7 +102,7 @@ class Store(ABC):
 
     @abstractmethod
     def remove(self, name: str) -> None:
-        """For old backups. An original is never removed."""
+        """For old backups. An original that was once kept is never removed."""
 
     def put(self, name: str, source: Path) -> None:
         with self.creating(name) as file:
@@ -114,8 +114,9 @@ class Store(ABC):
 
     def keep_original(self, source: Path, sha256: str) -> None:
         """The same bytes are kept once. Giving them again mends a copy that was lost or altered."""
+        found = None
         with suppress(FileNotFoundError):
-            if digest(self.read(original(sha256))) == sha256:
+            if (found := digest(self.read(original(sha256)))) == sha256:
                 return
         try:
             self.put(original(sha256), source)
@@ -123,6 +124,9 @@ class Store(ABC):
             raise_if_full(error)
             raise
         if digest(self.read(original(sha256))) != sha256:
+            if not found:
+                # Every backup from now on would take it for a damaged original.
+                self.remove(original(sha256))
             raise OSError("el fichero ha cambiado mientras se copiaba")
 
 

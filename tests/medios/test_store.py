@@ -14,6 +14,7 @@ from carnaval import home
 from carnaval.core import system
 from carnaval.core.admin.panels import page_url
 from medios import store, uploads
+from medios.store import folder
 from tests.carnaval.core.admin.forms import shown_values
 from tests.carnaval.core.test_files import failing
 from tests.medios.making import body, send, sha256, upload
@@ -115,3 +116,34 @@ def test_an_unplugged_disk_is_not_replaced_by_a_folder(settings, tmp_path):
     with pytest.raises(OSError, match="conéctelo"), store.Folder(settings.CARNAVAL_BACKUP_DIR).creating("a"):
         pass
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("damaged", [b"", b"b", CONTENT[:-1], b"b" + CONTENT[1:]], ids=len)
+def test_no_download_of_an_altered_original_seems_whole(api, own_store, damaged):
+    url = upload(api, 13, CONTENT) + "contenido/"
+    (path := own_store / store.original(sha256(CONTENT))).chmod(0o600)
+    path.write_bytes(damaged)
+    answer, received = api.get(url), bytearray()
+    if len(damaged) <= store.BLOCK:
+        assert (answer.status_code, answer.json()["errors"][0]["code"]) == (404, "fichero-alterado")
+    else:
+        with pytest.raises(Exception, match="huella"):
+            for block in answer:
+                received += block
+        assert len(received) < int(answer["Content-Length"])
+        # What is left of it can still be played, or rescued.
+        assert body(api.get(url, HTTP_RANGE="bytes=0-")) == damaged
+
+
+def test_an_original_that_cannot_be_read_is_not_answered_as_sent(api, own_store, monkeypatch):
+    url = upload(api, 13, b"a") + "contenido/"
+    monkeypatch.setattr(folder, "blocks_of", failing(errno.EIO))
+    assert api.get(url).status_code == 503
+
+
+def test_a_file_that_changes_while_it_is_copied_is_not_kept(tmp_path):
+    kept = store.Folder(tmp_path / "ficheros")
+    (tmp_path / "fuente").write_bytes(b"ahora")
+    with pytest.raises(OSError, match="ha cambiado"):
+        kept.keep_original(tmp_path / "fuente", sha256(b"antes"))
+    assert list(kept.listed()) == []
