@@ -55,6 +55,9 @@ class Backup:
         except _DAMAGE as error:
             raise _damaged(f"no se puede leer «{name}» ({error})") from error
 
+    def size(self, name: str) -> int:
+        return self._book.getinfo(self._folder + name).file_size
+
     def check(self) -> None:
         for name, sha256 in self.sums.items():
             blocks = self.blocks(name)

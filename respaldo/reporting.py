@@ -2,11 +2,18 @@
 
 from collections.abc import Iterator
 
+from django.db import DatabaseError
+
 from carnaval.core.expressions import AnyOf
 from medios.models import Fichero
+from medios.store import cause_of
 from respaldo.layout import Manifest
 
 _MAX_NAMED = 20
+
+
+def cause(error: OSError | DatabaseError) -> str:
+    return cause_of(error) if isinstance(error, OSError) else str(error).partition("\n")[0]
 
 
 def contents(manifest: Manifest) -> str:

@@ -4,7 +4,7 @@ import time
 
 from django.contrib.contenttypes.models import ContentType
 from django.core.management import call_command
-from django.db import DataError, IntegrityError, ProgrammingError, connection, transaction
+from django.db import DatabaseError, DataError, IntegrityError, ProgrammingError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from carnaval.core.db.sql import ask
@@ -15,6 +15,7 @@ from medios.store.patience import Reader, StoreAway, Unreadable
 from respaldo import given, layout, shelf, tables
 from respaldo.checking import Backup
 from respaldo.layout import BackupError
+from respaldo.reporting import cause
 from respaldo.tables import quoted
 
 _OTHER_PROGRAMS = """SELECT count(*) FROM pg_stat_activity
@@ -28,24 +29,31 @@ def restore(backup: Backup, *, may_replace: bool) -> str | None:
         if (is_occupied := tables.holds_an_archive()) and not may_replace:
             raise BackupError("Aquí ya hay un archivo. Para sustituirlo añada --replace, o elija otro CARNAVAL_HOME.")
         _refuse_if_in_use()
-        replaced = shelf.add(shelf.Reason.RESTORING).name if is_occupied else None
+        try:
+            replaced = shelf.add(shelf.Reason.RESTORING).name if is_occupied else None
+        except (OSError, DatabaseError) as error:
+            raise BackupError(
+                f"No se sustituye nada sin una copia previa, y ha fallado: {cause(error)}. "
+                "Si este archivo está dañado, restaure en otro CARNAVAL_HOME."
+            ) from error
         # Files only add to the store, so the archive that is there loses nothing if the rest fails.
         restore_files(backup)
         try:
             with transaction.atomic():
                 _restore_database(backup)
         except (DataError, IntegrityError, ProgrammingError) as error:
-            raise BackupError(f"La base de datos no admite la copia: {str(error).splitlines()[0]}.") from error
+            raise BackupError(f"La base de datos no admite la copia: {cause(error)}.") from error
     return replaced
 
 
 def restore_files(backup: Backup) -> int:
     """Each that is better than the stored one. Return how many intact originals that was."""
     shelf.drop_abandoned()
-    reader, count = Reader(store()), 0
+    reader, count = Reader(kept := store()), 0
     for name in backup.files:
         if _is_better(backup, name, reader):
-            with store().creating(name) as file:
+            shelf.need_room_for(kept, backup.size(layout.FILES + name))
+            with kept.creating(name) as file:
                 file.writelines(backup.blocks(layout.FILES + name))
             count += name in backup.originals
     return count

@@ -34,7 +34,27 @@ def holdings(kept_in: Store, key: str, size: int) -> Holdings | None:
         return None
 
 
-def is_better(older: Manifest, newer: Manifest) -> bool:
+class Successors:
+    """The new backup, and the others that stay, each as its key and size. Those are read only if it is needed."""
+
+    def __init__(self, kept_in: Store, new: Holdings, staying: list[tuple[str, int]]) -> None:
+        self._kept_in, self._new, self._unread = kept_in, new.manifest, staying
+        self._held = set(new.originals)
+
+    def supersede(self, key: str, size: int) -> bool:
+        """Not one that a faulty backup would push out, nor one with the last good copy of any original."""
+        if not (older := holdings(self._kept_in, key, size)):
+            # Someone may yet get a missing file out of it.
+            return not self._new.faults
+        while self._unread and not older.originals <= self._held:
+            if other := holdings(self._kept_in, *self._unread.pop()):
+                self._held |= other.originals
+        is_needed = _is_better(older.manifest, self._new) or not older.originals <= self._held
+        self._held |= older.originals
+        return not is_needed
+
+
+def _is_better(older: Manifest, newer: Manifest) -> bool:
     """The newer lacks something that the older did not."""
     return not newer.faults <= older.faults
 
@@ -48,7 +68,7 @@ def may_overwrite(path: Path, newer: Manifest) -> bool:
             older = backup.manifest
     except BackupError:
         return False
-    return not is_better(older, newer) and {*newer.faulty_in_bin} <= {*older.faulty_in_bin, *older.faulty_files}
+    return not _is_better(older, newer) and {*newer.faulty_in_bin} <= {*older.faulty_in_bin, *older.faulty_files}
 
 
 class _Stored(io.RawIOBase):

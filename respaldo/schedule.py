@@ -12,9 +12,9 @@ from django.utils.translation import gettext as _
 from carnaval.core.db.queues import claimed, every
 from carnaval.home import SetupError
 from medios import fixity
-from medios.store import cause_of
 from respaldo import shelf
 from respaldo.models import Programacion
+from respaldo.reporting import cause
 from respaldo.shelf import Reason
 
 _BETWEEN_ATTEMPTS = timedelta(minutes=15)
@@ -75,12 +75,11 @@ def _has_one_since(state: Programacion) -> bool:
 
 def _attempt() -> str:
     try:
-        manifest = shelf.add(Reason.WHOLE).manifest
+        kept = shelf.add(Reason.WHOLE)
     except (OSError, DatabaseError) as error:
-        cause = cause_of(error) if isinstance(error, OSError) else str(error).partition("\n")[0]
-        return _("No se ha podido hacer la copia: %s.") % cause
-    if not manifest or not manifest.faults:
-        return ""
+        return _("No se ha podido hacer la copia: %s.") % cause(error)
+    if not (manifest := kept.manifest) or not manifest.faults:
+        return kept.untidy and _("La copia está hecha, pero no se han podido borrar las antiguas: %s.") % kept.untidy
     fixity.mend_copies(manifest.faulty_copies)
     if manifest.faulty_files:
         message = _(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from django.conf import settings
-from django.db import models
+from django.db import DatabaseError, models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -20,6 +20,7 @@ from medios import store
 from medios.store.base import need_room
 from respaldo import rotation, tables
 from respaldo.layout import Manifest
+from respaldo.reporting import cause
 from respaldo.writing import stored_sizes, write_backup
 
 _PREFIX = "respaldos/"
@@ -27,6 +28,8 @@ _STAMP = "%Y-%m-%d-%H%M%SZ"
 _KEPT_OF_MIGRATIONS = 3
 # Of the disk that they are on.
 _MAX_SHARE = 0.25
+# Bytes left for the database to go on.
+_SPARE = 2**26
 
 
 class Reason(models.TextChoices):
@@ -42,6 +45,8 @@ class Kept:
     reason: Reason
     size: int = 0
     manifest: Manifest | None = None
+    # Why an older one that was due to go is still there.
+    untidy: str = ""
 
     @property
     def name(self) -> str:
@@ -95,9 +100,8 @@ def add(reason: Reason) -> Kept:
         place().remove(key)
         raise OSError(_("lo que ha quedado en «%s» no es lo que se escribió") % address())
     # After a flush or a restore, it may be all that is left of the archive, however many others follow.
-    if reason in (Reason.WHOLE, Reason.MIGRATING):
-        _drop_old(reason, made, new)
-    return Kept(made, reason, size, manifest)
+    failures = list(_drop_old(reason, made, new)) if reason in (Reason.WHOLE, Reason.MIGRATING) else []
+    return Kept(made, reason, size, manifest, failures[0] if failures else "")
 
 
 def drop_abandoned() -> None:
@@ -117,22 +121,26 @@ def add_before_migrating() -> None:
             if not (is_resumed and listed(Reason.MIGRATING)):
                 print(f"Guardando una copia de seguridad en «{address()}»…", file=sys.stderr, flush=True)
                 add(Reason.MIGRATING)
-        except OSError as error:
+        except (OSError, DatabaseError) as error:
             raise SetupError(
-                f"No se actualiza sin una copia previa, y no se ha podido hacer: {store.cause_of(error)}."
+                f"No se actualiza sin una copia previa, y no se ha podido hacer: {cause(error)}."
             ) from error
+
+
+def need_room_for(kept_in: store.Store, size: int) -> None:
+    """What goes to a bucket is written to the data folder first."""
+    need_room(store.made(kept_in.root) if isinstance(kept_in, store.Folder) else store.scratch_folder(), size + _SPARE)
 
 
 def _make_sure_it_fits(is_whole: bool) -> None:
     """A backup that filled the disk would stop the archive that it is meant to protect."""
-    # One for a bucket is written here first.
-    folder = store.made(kept_in.root) if isinstance(kept_in := place(), store.Folder) else store.scratch_folder()
     drop_abandoned()
-    needed = ask("SELECT pg_database_size(current_database())") // 4 + 2**26
-    need_room(folder, needed + (sum(stored_sizes().values()) if is_whole else 0))
+    tables_size = ask("SELECT pg_database_size(current_database())") // 4
+    need_room_for(place(), tables_size + (sum(stored_sizes().values()) if is_whole else 0))
 
 
-def _drop_old(reason: Reason, now: datetime, new: rotation.Holdings) -> None:
+def _drop_old(reason: Reason, now: datetime, new: rotation.Holdings) -> Iterator[str]:
+    """Yields what kept each from going."""
     # Those of a clock that was set ahead go first, and not the one just made.
     folder, kept = place(), sorted(listed(reason), key=lambda each: each.made > now)
     room = (isinstance(folder, store.Folder) and shutil.disk_usage(folder.root).total * _MAX_SHARE) or float("inf")
@@ -140,26 +148,10 @@ def _drop_old(reason: Reason, now: datetime, new: rotation.Holdings) -> None:
     staying = kept[:wanted]
     while len(staying) > 1 and sum(each.size for each in staying) > room:
         staying.pop()
-    for each in list(_superseded(kept[len(staying) :], staying[1:], new)):
-        folder.remove(each.key)
-
-
-def _superseded(old: list[Kept], staying: list[Kept], new: rotation.Holdings) -> Iterator[Kept]:
-    """Not one that a faulty backup would push out, nor one with the last good copy of any original."""
-    held, unread = set(new.originals), list(staying)
-    for each in old:
+    successors = rotation.Successors(folder, new, [(each.key, each.size) for each in staying[1:]])
+    for each in kept[len(staying) :]:
         try:
-            if older := rotation.holdings(place(), each.key, each.size):
-                while unread and not older.originals <= held:
-                    if other := rotation.holdings(place(), (newer := unread.pop()).key, newer.size):
-                        held |= other.originals
-                if rotation.is_better(older.manifest, new.manifest) or not older.originals <= held:
-                    held |= older.originals
-                    continue
-            elif new.manifest.faults:
-                # Someone may yet get the missing file out of it.
-                continue
+            if successors.supersede(each.key, each.size):
+                folder.remove(each.key)
         except OSError as error:
-            logging.getLogger(__name__).error("No se borra %s, porque no se ha podido comparar: %s.", each.name, error)
-            continue
-        yield each
+            yield f"{each.name}, {cause(error)}"

@@ -169,7 +169,7 @@ def test_a_backup_that_cannot_be_compared_stays_and_a_damaged_one_goes(stored, c
     bad_sector(monkeypatch, unreadable.key)
     (shelf.place().root / "respaldos/carnaval-2020-99-99-000000Z-completa.zip").touch()
     settings.CARNAVAL_BACKUP_KEEP = 1
-    assert clock(24) == [0, 48]
+    assert (clock(24), "La copia está hecha, pero" in schedule.last_failure()) == ([0, 48], True)
 
 
 def test_a_damaged_web_copy_is_told_left_out_and_made_again(stored, clock, settings):
@@ -178,6 +178,17 @@ def test_a_damaged_web_copy_is_told_left_out_and_made_again(stored, clock, setti
     overwrite(PAGES[0], b"")
     assert (clock(24), "copias web" in schedule.last_failure(), is_to_be_made_again()) == ([0, 24], True, True)
     assert files_in(shelf.place().root / shelf.listed()[0].key).keys() == ALL.keys() - {PAGES[0]}
+
+
+def test_a_restore_never_fills_the_disk_and_a_database_that_fails_is_named(stored, copy, monkeypatch):
+    run("backup", copy)
+    overwrite(THE_TAPE, None)
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: shutil._ntuple_diskusage(2**40, 2**40 - 2**20, 2**20))
+    with pytest.raises(CommandError, match="MB libres"):
+        run("restore", copy, "--only-files")
+    monkeypatch.setattr(writing._Writer, "add_table", lambda *args: sql("SELECT 1 / 0"))
+    with pytest.raises(CommandError, match="por la base de datos: division by zero"):
+        run("backup", copy)
 
 
 def test_what_is_replaced_is_kept_however_many_restores_follow(demo, clock):

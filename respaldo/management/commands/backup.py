@@ -4,13 +4,14 @@ from pathlib import Path
 from typing import cast
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import DatabaseError
 from django.utils import timezone
 
 from carnaval.core.files import move, replacing, sync_folder
 from medios.store import cause_of
 from medios.store.patience import StoreAway, Unavailable
 from respaldo.layout import Manifest
-from respaldo.reporting import contents, faults, named_faults
+from respaldo.reporting import cause, contents, faults, named_faults
 from respaldo.rotation import may_overwrite
 from respaldo.writing import write_backup
 
@@ -28,6 +29,8 @@ class Command(BaseCommand):
             if path.is_dir():
                 path = _dated(path / "carnaval.zip")
             written, manifest = _write(path)
+        except DatabaseError as error:
+            raise CommandError(f"No se ha hecho la copia, por la base de datos: {cause(error)}.") from error
         except (StoreAway, Unavailable) as error:
             raise CommandError(f"No se ha hecho la copia: {error}. Pruebe más tarde.") from error
         except OSError as error:

@@ -2,8 +2,8 @@ from django.core.management.base import CommandError
 from django.core.management.commands import flush
 from django.db import DatabaseError
 
-from medios.store import cause_of
 from respaldo import shelf, tables
+from respaldo.reporting import cause
 
 _QUESTION = (
     "Se borrarán el catálogo, su historial y las cuentas. Antes se guardará una copia de seguridad.\n"
@@ -23,8 +23,7 @@ class Command(flush.Command):
             try:
                 kept = shelf.add(shelf.Reason.FLUSHING)
             except (OSError, DatabaseError) as error:
-                cause = cause_of(error) if isinstance(error, OSError) else str(error).partition("\n")[0]
-                raise CommandError(f"No se borra nada sin una copia previa, y ha fallado: {cause}.") from error
+                raise CommandError(f"No se borra nada sin una copia previa, y ha fallado: {cause(error)}.") from error
             self.stdout.write(
                 f"Lo que había está en «{shelf.address()}», como {kept.name}. "
                 "Para volver a ello, use «carnaval restore --replace» con esa copia."
