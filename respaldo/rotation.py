@@ -21,6 +21,11 @@ class Holdings:
     # Those that are intact.
     originals: set[str]
 
+    @property
+    def work(self) -> int:
+        """It only grows, unless the archive is emptied or another takes its place."""
+        return self.manifest.sequences.get("historial_operacion_id_seq", 0)
+
 
 def holdings(kept_in: Store, key: str, size: int) -> Holdings | None:
     """None if it is no backup that this release could restore. An OSError if that cannot be known."""
@@ -39,19 +44,27 @@ class Successors:
 
     def __init__(self, kept_in: Store, new: Holdings, staying: list[tuple[str, int]]) -> None:
         self._kept_in, self._new, self._unread = kept_in, new.manifest, staying
-        self._held = set(new.originals)
+        self._originals, self._work = set(new.originals), new.work
 
     def supersede(self, key: str, size: int) -> bool:
-        """Not one that a faulty backup would push out, nor one with the last good copy of any original."""
+        """Not one that a faulty backup would push out, nor the last with some original, or with some work."""
         if not (older := holdings(self._kept_in, key, size)):
             # Someone may yet get a missing file out of it.
             return not self._new.faults
-        while self._unread and not older.originals <= self._held:
-            if other := holdings(self._kept_in, *self._unread.pop()):
-                self._held |= other.originals
-        is_needed = _is_better(older.manifest, self._new) or not older.originals <= self._held
-        self._held |= older.originals
-        return not is_needed
+        while self._unread and not self._cover(older):
+            if other := holdings(self._kept_in, *self._unread.pop(0)):
+                self._add(other)
+        if self._cover(older) and not _is_better(older.manifest, self._new):
+            return True
+        self._add(older)
+        return False
+
+    def _cover(self, older: Holdings) -> bool:
+        return older.originals <= self._originals and older.work <= self._work
+
+    def _add(self, staying: Holdings) -> None:
+        self._originals |= staying.originals
+        self._work = max(self._work, staying.work)
 
 
 def _is_better(older: Manifest, newer: Manifest) -> bool:

@@ -161,6 +161,15 @@ def test_faulty_backups_push_out_only_their_like(stored, clock, settings):
     assert (in_the_store(), clock(24)) == (ALL, [0, 24])
 
 
+def test_a_new_archive_leaves_the_last_backup_of_the_one_that_was_lost(own_store, clock, settings):
+    settings.CARNAVAL_BACKUP_KEEP = 1
+    [(first,)] = sql("SELECT nextval('historial_operacion_id_seq')")
+    sql("SELECT setval('historial_operacion_id_seq', %s)", first + 500)
+    clock(0, 24)
+    sql("SELECT setval('historial_operacion_id_seq', %s)", first)
+    assert clock(24, 24) == [0, 48]
+
+
 def test_a_backup_that_cannot_be_compared_stays_and_a_damaged_one_goes(stored, clock, settings, monkeypatch):
     clock(0, 24)
     damaged, unreadable = shelf.listed()
