@@ -4,14 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import groupby
 
-from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from carnaval.core.expressions import AnyOf
 from carnaval.core.integrity.verification import Finding
 from medios import store
-from medios.choices import Estado, Origen
+from medios.choices import Estado
 from medios.models import Contenido, Fichero, Pagina
 from medios.store import copies
 from medios.store.patience import Reader, StoreAway, Unreadable
@@ -34,8 +33,8 @@ def mend_copies(among: Collection[str] | None = None) -> Iterator[Finding]:
     pages = Pagina.objects.filter(sha256__in=_files(among).values("sha256")).order_by("sha256", "numero")
     for sha256, own in groupby(list(pages.values_list("sha256", "numero")), key=lambda page: page[0]):
         try:
-            if unsound := [number for _sha256, number in own if not _is_sound(reader, sha256, number)]:
-                faults[sha256] = _make_again(reader, sha256, unsound)
+            if not all(_is_sound(reader, *page) for page in own):
+                faults[sha256] = _make_again(reader, sha256)
         except StoreAway as error:
             faults[sha256] = "copia-web-ilegible", _("No se pueden leer sus copias web: %s.") % error
     return _findings(faults)
@@ -73,14 +72,9 @@ def _is_sound(reader: Reader, sha256: str, page: int) -> bool:
         return False
 
 
-def _make_again(reader: Reader, sha256: str, pages: list[int]) -> _Fault:
+def _make_again(reader: Reader, sha256: str) -> _Fault:
     # What is left of the copies may be better than any that a damaged original would give.
     if _fault(reader, sha256):
         return "copia-web-daniada", _("Sus copias web faltan o están dañadas. Reponga el original, y repita «verify».")
-    with transaction.atomic():
-        Contenido.objects.update_or_create(sha256=sha256, defaults={"estado": Estado.PENDIENTE, "intentos": 0})
-        # OCR found nothing in a damaged copy.
-        Pagina.objects.filter(sha256=sha256, numero__in=pages, origen=Origen.OCR, texto="").update(
-            origen=Origen.PENDIENTE
-        )
+    Contenido.objects.update_or_create(sha256=sha256, defaults={"estado": Estado.PENDIENTE, "intentos": 0})
     return "copia-web-daniada", _("Sus copias web faltan o están dañadas. Se harán de nuevo con Carnaval abierto.")

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from io import BytesIO
 from pathlib import Path
 
-_START, _END = b"\xff\xd8\xff", b"\xff\xd9"
+_START, _SCAN, _END = b"\xff\xd8\xff", b"\xff\xda", b"\xff\xd9"
 # A JPEG comment, just before the end, with the SHA-256 of all that precedes it.
 _SEAL = b"\xff\xfe\x00\x49sha256:"
 _SEALED_END = len(_SEAL) + 64 + len(_END)
@@ -40,7 +40,7 @@ def is_whole(content: bytes) -> bool:
 
 def is_sound(content: bytes) -> bool:
     """A copy with no seal is decoded too."""
-    return is_whole(content) and (_is_sealed(content) or _decodes(content))
+    return is_whole(content) and (_is_sealed(content) or (not _has_blank_sector(content) and _decodes(content)))
 
 
 def _is_sealed(content: bytes) -> bool:
@@ -49,6 +49,12 @@ def _is_sealed(content: bytes) -> bool:
 
 def _ending_of(body: bytes) -> bytes:
     return _SEAL + hashlib.sha256(body).hexdigest().encode() + _END
+
+
+def _has_blank_sector(content: bytes) -> bool:
+    """What a power cut leaves, and a decoder takes for an image. Only a scan of blocks' averages may be so flat."""
+    # A scan's header has two bytes for each colour, and then its first and last coefficients.
+    return any(bytes(512) in scan and scan[4 + 2 * min(scan[2], 4)] for scan in content.split(_SCAN)[1:])
 
 
 def _decodes(content: bytes) -> bool:

@@ -1,6 +1,10 @@
 """Web copies that are damaged in the store."""
 
+from io import BytesIO
+from random import Random
+
 import pytest
+from PIL import Image
 
 from medios import store
 from medios.choices import Origen
@@ -55,3 +59,11 @@ def test_a_seal_shows_any_changed_bit_and_keeps_the_image(tmp_path):
     assert copies.is_sound(sealed) and copies._decodes(sealed)
     for place in range(len(plain) - 2):
         assert not copies.is_whole(sealed[:place] + bytes([sealed[place] ^ 1]) + sealed[place + 1 :])
+
+
+def test_with_no_seal_a_blank_sector_is_told_from_a_blank_page():
+    blank = image("JPEG", (1700, 2400), "white", progressive=True)
+    assert bytes(512) in blank and copies.is_sound(blank)
+    Image.frombytes("RGB", (200, 200), Random(1).randbytes(120_000)).save(file := BytesIO(), "JPEG", progressive=True)
+    busy = file.getvalue()
+    assert copies.is_sound(busy) and not copies.is_sound(busy[:-3000] + bytes(512) + busy[-2488:])
