@@ -39,7 +39,7 @@ class Command(BaseCommand):
         for line in (*faults(manifest), *named_faults(manifest)):
             self.stderr.write(line)
         if written != path:
-            self.stderr.write(f"No se ha sustituido «{path}», que puede tener lo que le falta a esta.")
+            self.stderr.write(f"No se ha sustituido «{path}», que puede tener lo que le falta a esta. Guárdela aparte.")
         if manifest.faults:
             self.stderr.write("Todo lo demás está en la copia. Conserve las anteriores, y vea «carnaval verify».")
         if manifest.faults or written != path:
