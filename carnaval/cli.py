@@ -4,18 +4,20 @@ import gc
 import os
 import signal
 import sys
+from importlib import import_module
 from importlib.metadata import version
 from io import TextIOWrapper
 
 import django
 from django.core.management import execute_from_command_line, get_commands
-from django.db import InterfaceError, OperationalError, connection
+from django.db import DatabaseError, InterfaceError, connection
 
 from carnaval import home
 from carnaval.outages import outage_behind
 
 # These are about migrations themselves, and must see the database as it is.
 _UNMIGRATED_COMMANDS = {"migrate", "makemigrations", "showmigrations", "sqlmigrate", "squashmigrations", "restore"}
+_INSUFFICIENT_PRIVILEGE = "42501"
 
 
 def main() -> None:
@@ -27,9 +29,14 @@ def main() -> None:
     _write_utf8()
     try:
         _run(sys.argv[1:])
-    except home.SetupError as error:
-        sys.exit(str(error))
-    except (OperationalError, InterfaceError, OSError) as error:
+    except (home.SetupError, DatabaseError, InterfaceError, OSError) as error:
+        if denial := _denial_behind(error):
+            sys.exit(
+                f"El usuario de DATABASE_URL no tiene permiso en esa base de datos: {denial}.\n"
+                "Hágalo su dueño (ALTER DATABASE … OWNER TO …), o use una base nueva que sea suya."
+            )
+        if isinstance(error, home.SetupError):
+            sys.exit(str(error))
         if not (outage := outage_behind(error)):
             raise
         sys.exit(f"{outage.message}\n{error}")
@@ -39,6 +46,12 @@ def main() -> None:
         # A second Ctrl+C must not cut short the stopping of that server.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)
+
+
+def _denial_behind(error: BaseException | None) -> str:
+    while error and getattr(error, "sqlstate", None) != _INSUFFICIENT_PRIVILEGE:
+        error = error.__cause__ or error.__context__
+    return str(error or "").partition("\n")[0]
 
 
 def _write_utf8() -> None:
@@ -69,6 +82,13 @@ def _run(arguments: list[str]) -> None:
 def _load_apps() -> None:
     """What is imported lives to the end, and looking for garbage in it would take a third of the start."""
     gc.disable()
+    try:
+        import_module("psycopg")
+    except ImportError as error:
+        raise home.SetupError(
+            "Falta libpq, la biblioteca de PostgreSQL. Instale PostgreSQL 15 o posterior, añada su carpeta «bin» "
+            "a PATH, y defina DATABASE_URL."
+        ) from error
     django.setup()
     gc.freeze()
     gc.enable()

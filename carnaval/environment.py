@@ -43,10 +43,11 @@ def code_prefix(name: str) -> str:
 
 def database(name: str, *, seconds: int = 10) -> dict[str, object]:
     shared = {"ENGINE": _ENGINE, "CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
-    options = {"application_name": "carnaval"}
+    options = {"application_name": "carnaval", "connect_timeout": str(seconds)}
     url = os.environ.get(name, "").strip()
     if not url:
-        return {**shared, "NAME": "carnaval", "USER": "carnaval", "EMBEDDED": True, "OPTIONS": options}
+        own = {"NAME": "carnaval", "USER": "carnaval", "TEST": {"CHARSET": "UTF8", "TEMPLATE": "template0"}}
+        return {**shared, **own, "EMBEDDED": True, "OPTIONS": options}
     # The URL holds a password, so it is never repeated in a message.
     malformed = SetupError(f"{name} debe tener la forma postgresql://usuario:clave@servidor:5432/base.")
     try:
@@ -56,7 +57,7 @@ def database(name: str, *, seconds: int = 10) -> dict[str, object]:
     if parsed.get("ENGINE") != "django.db.backends.postgresql" or not parsed.get("NAME"):
         raise malformed
     # A machine that drops off the network closes no connection.
-    options |= {"connect_timeout": str(seconds), "keepalives_idle": "30", "tcp_user_timeout": str(3000 * seconds)}
+    options |= {"keepalives_idle": "30", "tcp_user_timeout": str(3000 * seconds)}
     return {**parsed, **shared, "OPTIONS": {**options, **parsed.get("OPTIONS", {})}}
 
 

@@ -9,7 +9,12 @@ from pathlib import Path
 from fasteners import InterProcessLock
 from platformdirs import user_data_path
 
-from carnaval.core.files import sync_folder, synced
+from carnaval.core.files import delete, move, sync_folder, synced
+from carnaval.core.system import PRIVATE_FOLDER_MODE, is_root
+
+# Which folder each path led to when it was first used. The processes that a server starts inherit its own.
+_INHERITED = "_CARNAVAL_FOLDER"
+_identities: dict[Path, str] = {}
 
 
 class SetupError(Exception):
@@ -20,28 +25,53 @@ class DiskFull(SetupError):
     pass
 
 
+class FolderGone(SetupError):
+    pass
+
+
 def locate() -> Path:
     chosen = os.environ.get("CARNAVAL_HOME")
     return Path(chosen).expanduser().resolve() if chosen else user_data_path("carnaval", appauthor=False)
 
 
 def create(home: Path) -> None:
+    check(home)
     try:
-        home.mkdir(mode=0o700, parents=True, exist_ok=True)
+        home.mkdir(mode=PRIVATE_FOLDER_MODE, parents=True, exist_ok=True)
     except OSError as error:
         raise SetupError(
             f"No se puede crear la carpeta de datos «{home}»: {error.strerror}. Elija otra con CARNAVAL_HOME."
         ) from error
     if not os.access(home, os.W_OK | os.X_OK):
         raise SetupError(f"No se puede escribir en la carpeta de datos «{home}». Elija otra con CARNAVAL_HOME.")
+    check(home)
+
+
+def check(home: Path) -> None:
+    """A folder that was moved while in use must not be made again, empty, nor mistaken for another in its place."""
+    inherited, _bar, path = os.environ.get(_INHERITED, "").partition("|")
+    known, found = _identities.get(home) or (inherited if path == str(home) else ""), _identity(home)
+    if known and found != known:
+        raise FolderGone(f"La carpeta de datos «{home}» se ha movido o borrado. Devuélvala a su sitio.")
+    _identities[home] = found
+
+
+def bequeath(home: Path) -> None:
+    """The processes that this one starts will `check` for the same folder."""
+    check(home)
+    os.environ[_INHERITED] = f"{_identities[home]}|{home}"
+
+
+def _identity(folder: Path) -> str:
+    try:
+        status = folder.stat()
+    except OSError:
+        return ""
+    return f"{status.st_dev}-{status.st_ino}"
 
 
 def free_megabytes(home: Path) -> int:
     return shutil.disk_usage(home).free // 2**20
-
-
-def is_root() -> bool:
-    return hasattr(os, "geteuid") and os.geteuid() == 0
 
 
 def give_to_folder_owner(path: Path) -> None:
@@ -54,10 +84,13 @@ def give_to_folder_owner(path: Path) -> None:
 def write_private(path: Path, text: str) -> None:
     """Replace a file in one step, so that a crash never leaves half of it."""
     descriptor, draft = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}-")
-    with synced(descriptor) as file:
-        file.write(text.encode())
-    give_to_folder_owner(Path(draft))
-    Path(draft).replace(path)
+    try:
+        with synced(descriptor) as file:
+            file.write(text.encode())
+        give_to_folder_owner(Path(draft))
+        move(Path(draft), path)
+    finally:
+        delete(Path(draft))
     sync_folder(path.parent)
 
 

@@ -31,6 +31,7 @@ CARNAVAL_ANONYMOUS_PER_MINUTE = environment.count("CARNAVAL_ANONYMOUS_PER_MINUTE
 
 _SMTP = environment.smtp("CARNAVAL_SMTP")
 EMAIL_HOST, EMAIL_PORT, EMAIL_HOST_USER, EMAIL_HOST_PASSWORD, EMAIL_USE_SSL, EMAIL_USE_TLS = _SMTP
+EMAIL_BACKEND = "prestamos.mail.Backend"
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = CARNAVAL_CORREO
 
@@ -101,6 +102,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "corsheaders.middleware.CorsMiddleware",
+    "carnaval.web.admission.admit",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",

@@ -1,7 +1,19 @@
 import os
 
-from django.core.wsgi import get_wsgi_application
+import django
+from django.core.handlers.wsgi import WSGIHandler
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "carnaval.settings")
 
-application = get_wsgi_application()
+def _application() -> WSGIHandler:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "carnaval.settings")
+    django.setup(set_prefix=False)
+    # They need the settings.
+    from carnaval import worker
+    from carnaval.web import admission
+
+    admission.start_serving()
+    worker.expect()
+    return WSGIHandler()
+
+
+application = _application()

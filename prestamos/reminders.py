@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from io import BytesIO
 from itertools import groupby
+from smtplib import SMTPAuthenticationError
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
@@ -96,7 +97,10 @@ def email(loans: QuerySet[Prestamo], user: Requester) -> Outcome:
     server = get_connection()
     try:
         server.open()
-    except OSError as error:
+    except SMTPAuthenticationError as error:
+        detail = _("El servidor de correo rechaza el usuario o la contraseña de CARNAVAL_SMTP.")
+        raise Refusal([Violation("sin-correo", detail)]) from error
+    except (OSError, UnicodeError) as error:
         raise Refusal([Violation("sin-correo", _("El servidor de correo no responde: %s") % error)]) from error
     for reader, own in found:
         try:

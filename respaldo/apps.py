@@ -13,3 +13,4 @@ class RespaldoConfig(AppConfig):
 
         BEFORE_MIGRATING.add(shelf.add_before_migrating)
         WARNINGS.add("backup failed", schedule.last_failure)
+        WARNINGS.add("backup overdue", schedule.is_overdue)

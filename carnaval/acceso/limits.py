@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from django.conf import settings
-from django.db import connection
+from django.db import DatabaseError, connection
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -15,6 +15,7 @@ from rest_framework.exceptions import AuthenticationFailed
 from carnaval.acceso.authentication import BearerAuthentication
 from carnaval.core.responses import refusal_response
 from carnaval.core.text import is_id
+from carnaval.outages import DISK_FULL, outage_behind
 
 _COUNT = """
     INSERT INTO carnaval_rate AS r VALUES (%s, 1, clock_timestamp() + '1 minute') ON CONFLICT (key) DO UPDATE SET
@@ -38,7 +39,7 @@ def limit_rates(get_response: _View) -> _View:
             return refusal_response(request, 401, "not_authenticated", _("Identifíquese para subir un fichero."))
         limit = settings.CARNAVAL_ANONYMOUS_PER_MINUTE
         is_counted = limit and request.path != reverse("health") and not is_known(request)
-        if is_counted and (wait := _seconds_to_wait(f"anonymous {_address(request)}", limit)):
+        if is_counted and (wait := _seconds_for_visitor(request, limit)):
             return _too_many(request, _("Demasiadas peticiones. Espere %d segundos, o use un token."), wait)
         return get_response(request)
 
@@ -60,6 +61,16 @@ def is_known(request: HttpRequest) -> bool:
     with suppress(AuthenticationFailed):
         return bool(BearerAuthentication().authenticate(request) or request.user.is_authenticated)
     return False
+
+
+def _seconds_for_visitor(request: HttpRequest, limit: int) -> int:
+    try:
+        return _seconds_to_wait(f"anonymous {_address(request)}", limit)
+    except DatabaseError as error:
+        # A full disk takes no count, but the page can still be read.
+        if outage_behind(error) is not DISK_FULL:
+            raise
+        return 0
 
 
 def _seconds_to_wait(key: str, limit: int) -> int:

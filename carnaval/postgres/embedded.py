@@ -7,30 +7,58 @@ process, so there is no count of users to go wrong.
 import atexit
 import os
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
+import psutil
 from fasteners import InterProcessLock, InterProcessReaderWriterLock
 
 from carnaval import home
 from carnaval.outages import outage_behind
+from carnaval.postgres import programs
 from carnaval.postgres.cluster import HOST, Cluster
+from carnaval.postgres.waiting import announced
+
+
+@dataclass
+class _Lease:
+    lock: InterProcessReaderWriterLock
+    server: psutil.Process | None = None
+    address: dict[str, str] = field(default_factory=dict)
+
 
 _threads = threading.Lock()
 # By process too: a forked worker inherits this dictionary, but not the locks.
-_leases: dict[tuple[int, Path], InterProcessReaderWriterLock] = {}
+_leases: dict[tuple[int, Path], _Lease] = {}
+# As long as the holder of the control lock may take over a recovery.
+_seconds_for_turn = 660
+
+
+def wait_at_most(seconds: int) -> None:
+    """For a web process, whose requests must not pile up behind one that is starting the server."""
+    global _seconds_for_turn
+    _seconds_for_turn = seconds
 
 
 def attach(data_folder: Path) -> dict[str, str]:
     """Make sure that the server runs, and return the database settings that reach it."""
-    key = (os.getpid(), data_folder)
+    key, cluster = (os.getpid(), data_folder), Cluster(data_folder)
     try:
-        with _threads, InterProcessLock(home.lock_file(data_folder, "control")):
+        home.check(data_folder)
+        if (lease := _leases.get(key)) and _is_unchanged(lease, cluster):
+            return lease.address
+        programs.installed_bin()
+        with _turn(data_folder):
             if key not in _leases:
-                _leases[key] = InterProcessReaderWriterLock(home.lock_file(data_folder, "users"))
-                _leases[key].acquire_read_lock()
+                _leases[key] = _Lease(InterProcessReaderWriterLock(home.lock_file(data_folder, "users")))
+                _leases[key].lock.acquire_read_lock()
                 atexit.register(detach, data_folder)
-            cluster = Cluster(data_folder)
-            return {"HOST": HOST, "PORT": str(cluster.ensure_running()), "PASSWORD": cluster.password}
+            lease = _leases[key]
+            lease.address = {"HOST": HOST, "PORT": str(cluster.ensure_running()), "PASSWORD": cluster.password}
+            lease.server = cluster.process()
+            return lease.address
     except OSError as error:
         if outage_behind(error):
             raise home.DiskFull(
@@ -40,15 +68,49 @@ def attach(data_folder: Path) -> dict[str, str]:
 
 
 def detach(data_folder: Path) -> None:
-    lease = _leases.pop((os.getpid(), data_folder), None)
-    if lease is None or not data_folder.exists():
+    if not (lease := _leases.pop((os.getpid(), data_folder), None)):
         return
-    with InterProcessLock(home.lock_file(data_folder, "control")):
-        lease.release_read_lock()
-        if lease.acquire_write_lock(blocking=False):
-            try:
-                Cluster(data_folder).stop()
-            except PermissionError:
-                pass  # Another user's database, which `attach` refused to start.
-            finally:
-                lease.release_write_lock()
+    # Another user's database, which `attach` refused to start, or a folder that is no more.
+    with suppress(PermissionError, home.SetupError, psutil.Error):
+        folder = _present_place(data_folder, lease)
+        with _turn(folder):
+            lease.lock.release_read_lock()
+            users = InterProcessReaderWriterLock(home.lock_file(folder, "users"))
+            if users.acquire_write_lock(blocking=False):
+                try:
+                    Cluster(folder).stop()
+                finally:
+                    users.release_write_lock()
+
+
+def _is_unchanged(lease: _Lease, cluster: Cluster) -> bool:
+    return bool(lease.address) and lease.address["PORT"] == str(cluster.ready_port())
+
+
+def _present_place(data_folder: Path, lease: _Lease) -> Path:
+    """The server of a folder that was moved goes with it."""
+    try:
+        home.check(data_folder)
+    except home.FolderGone:
+        if lease.server is None or not (data := Path(lease.server.cwd())).exists():
+            raise
+        return data.parents[1]
+    return data_folder
+
+
+@contextmanager
+def _turn(data_folder: Path) -> Iterator[None]:
+    busy = home.SetupError(f"Otra orden sigue abriendo o cerrando la base de datos de «{data_folder}».")
+    if not _threads.acquire(timeout=_seconds_for_turn):
+        raise busy
+    try:
+        control = InterProcessLock(home.lock_file(data_folder, "control"))
+        with announced(lambda: "Esperando a otra orden, que está abriendo o cerrando la base de datos…"):
+            if not control.acquire(timeout=_seconds_for_turn):
+                raise busy
+        try:
+            yield
+        finally:
+            control.release()
+    finally:
+        _threads.release()

@@ -1,10 +1,9 @@
 """Answers visitors from a streaming replica, when it has everything that the primary has committed.
 
-The replica stands in for the thread's usual connection, so plain SQL goes there as well as the ORM's.
+The replica stands in for the request's usual connection, so plain SQL goes there as well as the ORM's.
 """
 
 import select
-import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -26,7 +25,6 @@ _PRIMARY_ONLY = ("/admin/", "/healthz", "/oai", "/api/v1/exportar/", "/api/v1/ca
 _SECONDS_TO_ANSWER = 1
 _SECONDS_LEFT_ALONE = 10
 
-_thread = threading.local()
 _down_until = 0.0
 
 
@@ -58,11 +56,13 @@ def is_down() -> bool:
 
 
 def _connection() -> BaseDatabaseWrapper:
-    if not hasattr(_thread, "replica"):
-        primary = connections[DEFAULT_DB_ALIAS]
+    """Each connection to the primary keeps one, so the pool bounds these too."""
+    primary = connections[DEFAULT_DB_ALIAS]
+    if "replica" not in vars(primary):
         options = primary.settings_dict | (settings.DATABASE_REPLICA or {})
-        _thread.replica = type(primary)(options, DEFAULT_DB_ALIAS)
-    return _thread.replica
+        vars(primary)["replica"] = replica = type(primary)(options, DEFAULT_DB_ALIAS)
+        replica.inc_thread_sharing()
+    return vars(primary)["replica"]
 
 
 def _is_up_to_date() -> bool | None:

@@ -12,6 +12,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from carnaval.core.integrity import triggers
 from carnaval.home import SetupError
+from carnaval.postgres.waiting import announced
 
 _LOCK = "hashtext('carnaval.upgrade')"
 
@@ -23,7 +24,8 @@ def on_first_connection() -> None:
 @contextmanager
 def alone(connection: BaseDatabaseWrapper) -> Iterator[None]:
     """Commands that start meanwhile wait, and find the schema finished."""
-    connection.cursor().execute(f"SELECT pg_advisory_lock({_LOCK})")
+    with announced(lambda: "Esperando a otra orden, que está preparando o restaurando la base de datos…"):
+        connection.cursor().execute(f"SELECT pg_advisory_lock({_LOCK})")
     try:
         yield
     finally:

@@ -6,25 +6,30 @@ import os
 import socket
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from importlib.util import find_spec
 from itertools import chain
-from wsgiref.types import WSGIApplication
 
 import psutil
 from django.conf import settings
+from django.core.handlers.wsgi import WSGIHandler
+from django.core.servers import basehttp
 from django.db import connections
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.signals import connection_created
-from granian import Granian
-from granian.constants import Interfaces
-from granian.log import LogLevels
 
+from carnaval.core import system
 from carnaval.home import SetupError
+from carnaval.postgres import embedded, pool
 
-# More than the long downloads that `medios.showing.serving` lets in, so that they never stop the pages.
-_THREADS_PER_WORKER = 16
+# Granian's own queue has no time limit. So there are threads for all that the pool serves or keeps waiting, for the
+# long downloads that `medios.showing.serving` lets in, and some more to refuse the rest.
+_THREADS_PER_WORKER = pool.SIZE + pool.MAX_WAITING + 24
 _MAX_WORKERS = 4
+# A socket for each client, and the files of their uploads.
+_OPEN_FILES = 4096
 
 
 def free_address(host: str, port: int) -> str:
@@ -45,19 +50,33 @@ def url(host: str, port: int) -> str:
 def run(host: str, address: str, port: int) -> None:
     # A forked worker must not share this process's connection.
     connections.close_all()
+    system.allow_open_files(_OPEN_FILES)
+    load = partial(_load_worker, os.getpid(), _host_names(host, address))
+    if find_spec("granian"):
+        _run_granian(load, address, port)
+    else:
+        # It has no build for Windows on ARM.
+        basehttp.run(address, port, load(), ipv6=":" in address, threading=True)
+
+
+def _run_granian(load: Callable[[], WSGIHandler], address: str, port: int) -> None:
+    from granian import Granian
+    from granian.constants import Interfaces
+    from granian.log import LogLevels
+
     server = Granian(
         "carnaval.wsgi:application",
         address=address,
         port=port,
         interface=Interfaces.WSGI,
-        workers=max(2, min(os.cpu_count() or 1, _MAX_WORKERS)),
+        workers=max(2, min(os.cpu_count() or 1, _MAX_WORKERS)) if system.HAS_SEVERAL_WEB_PROCESSES else 1,
         blocking_threads=_THREADS_PER_WORKER,
         websockets=False,
         respawn_failed_workers=True,
         workers_kill_timeout=10,
         log_level=LogLevels.error,
     )
-    server.serve(target_loader=partial(_load_worker, os.getpid(), _host_names(host, address)), wrap_loader=False)
+    server.serve(target_loader=load, wrap_loader=False)
 
 
 def _host_names(host: str, address: str) -> list[str]:
@@ -76,10 +95,11 @@ def _in_url(host: str) -> str:
     return f"[{host}]" if ":" in host else host
 
 
-def _load_worker(parent: int, host_names: list[str]) -> WSGIApplication:
+def _load_worker(parent: int, host_names: list[str]) -> WSGIHandler:
     from carnaval.wsgi import application
 
     settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, *host_names]
+    embedded.wait_at_most(5)
     connection_created.connect(_bound_waits)
     exit_with(parent)
     return application

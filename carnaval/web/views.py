@@ -10,7 +10,7 @@ from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.settings import APISettings
 
 from carnaval.core.responses import refusal_response
-from carnaval.outages import outage_behind
+from carnaval.outages import BUSY, Outage, outage_behind
 
 
 class FormatNegotiation(DefaultContentNegotiation):
@@ -47,6 +47,12 @@ _program_error = _error_view(
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    if outage := outage_behind(sys.exception()):
-        return _error_view(outage.status, outage.code, _("Archivo no disponible"), outage.message)(request)
-    return _program_error(request)
+    outage = outage_behind(sys.exception())
+    return outage_response(request, outage) if outage else _program_error(request)
+
+
+def outage_response(request: HttpRequest, outage: Outage) -> HttpResponse:
+    response = _error_view(outage.status, outage.code, _("Archivo no disponible"), outage.message)(request)
+    if outage is BUSY:
+        response["Retry-After"] = "5"
+    return response

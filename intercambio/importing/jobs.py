@@ -7,7 +7,7 @@ from dataclasses import asdict
 from datetime import timedelta
 
 from django.conf import settings
-from django.db import InterfaceError, OperationalError, connection, connections
+from django.db import OperationalError, connection, connections
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
@@ -15,7 +15,8 @@ from carnaval.acceso.language import language_of
 from carnaval.core.db.queues import claimed, every
 from carnaval.core.rules import Refusal
 from carnaval.core.visibility.publishing import PUBLISHED
-from carnaval.worker import is_present
+from carnaval.outages import DISK_FULL, outage_behind
+from carnaval.worker import is_expected, is_present
 from intercambio import actions
 from intercambio.importing.pipeline import import_files
 from intercambio.importing.report import Report
@@ -39,7 +40,7 @@ def run_next() -> bool:
 
 
 def is_unattended() -> bool:
-    return Importacion.objects.filter(estado__in=BUSY).exists() and not is_present()
+    return (is_expected() or Importacion.objects.filter(estado__in=BUSY).exists()) and not is_present()
 
 
 @every(seconds=3600)
@@ -65,9 +66,12 @@ def _attempt(job: Importacion) -> None:
     except Refusal as refusal:
         row.update(pide_confirmacion=refusal.violations[0].code == PUBLISHED)
         _give_up(job, *(violation.text() for violation in refusal.violations))
-    except (OperationalError, InterfaceError):
-        raise
-    except Exception:
+    except Exception as error:
+        if outage_behind(error) is DISK_FULL:
+            _give_up(job, str(DISK_FULL.message))
+            return
+        if outage_behind(error) or isinstance(error, OperationalError):
+            raise
         logging.getLogger(__name__).exception("Importación %d", job.pk)
         _give_up(job, _("Error del programa. El detalle está donde se ejecuta Carnaval."))
 

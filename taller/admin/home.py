@@ -19,6 +19,7 @@ from carnaval.core.history.tables import tracked_tables
 from carnaval.core.models import Record
 from carnaval.core.visibility.privacy import may, may_view, sees_private
 from carnaval.core.visibility.requester import Requester
+from carnaval.web import health
 from entidades.models import AgrupacionAnio, Persona
 from eventos.models import Evento
 from intercambio.models import Importacion
@@ -71,6 +72,7 @@ def dashboard(request: HttpRequest) -> Context:
     holdings: list[type[Record]] = [AgrupacionAnio, Documento, Evento]
     context: Context = {
         "title": _("Mesa de trabajo"),
+        "alerts": health.alerts(),
         "is_empty": not any(model.objects.visible_to(user).exists() for model in holdings),
         "starts": _starts(request),
         "pending": _pending(user),

@@ -13,6 +13,7 @@ from itertools import cycle, islice
 from pathlib import Path
 
 import psutil
+import psycopg
 
 ROOT = Path(__file__).resolve().parents[2]
 COUNT_THEMES = ("shell", "-v0", "-c", "from archivo.models import Tema; print(Tema.objects.count())")
@@ -85,6 +86,15 @@ class Archive:
         body = json.dumps(values).encode() if values else None
         with _DIRECT.open(urllib.request.Request(self.url + path, body, headers), timeout=60) as response:
             return json.load(response) if "json" in response.headers["Content-Type"] else response.read().decode()
+
+    @property
+    def database_port(self):
+        return int((self.home / "postgres/data/postmaster.pid").read_text().splitlines()[3])
+
+    def sql(self, password=None):
+        password = password or (self.home / "postgres-password").read_text()
+        address = f"host=127.0.0.1 port={self.database_port} user=carnaval"
+        return psycopg.connect(address, password=password, autocommit=True)
 
     def postgres(self):
         """The live PostgreSQL processes of this data folder."""

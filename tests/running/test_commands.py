@@ -27,9 +27,8 @@ def test_serve(archive):
     archive.request("/api/v1/temas/", {"nombre": "Mar"}, token)
     assert "ya lo usa otro programa" in archive.run("serve", "--port", str(archive.port), status=1)
 
-    port = int((archive.home / "postgres/data/postmaster.pid").read_text().splitlines()[3])
     with pytest.raises(psycopg.OperationalError, match="password"):
-        psycopg.connect(host="127.0.0.1", port=port, user="carnaval", dbname="carnaval", password="wrong")
+        archive.sql(password="wrong")
     archive.request("/admin/login/")
     assert (archive.home / "secret-key").stat().st_mode & 0o077 == 0
 
@@ -46,7 +45,9 @@ def test_a_copied_folder_is_an_archive_of_its_own(archive, tmp_path):
     archive.serve()
     with closing(Archive(tmp_path / "copia")) as copy:
         shutil.copytree(archive.home, copy.home)
-        (copy.home / "postgres-password").unlink()
+        # Like a folder of the first release whose password is lost.
+        for name in ("postgres-password", "postgres/data/carnaval-password"):
+            (copy.home / name).unlink()
         (sheet := tmp_path / "temas.csv").write_text("tema\nMar\n")
         copy.run("import_data", sheet)
         assert copy.run(*COUNT_THEMES) == "1\n"

@@ -1,7 +1,4 @@
-from contextlib import closing
-
 import psutil
-import psycopg
 
 from benchmarks import archives
 from tests.running.archive import wait_until
@@ -29,11 +26,7 @@ def test_kill_9_midway_loads_nothing_and_a_job_starts_again(archive, tmp_path):
     groups, lyrics = archives.write(tmp_path, LYRICS)
     server = archive.serve()
     archive.run("import_data", groups)
-    port = (archive.home / "postgres/data/postmaster.pid").read_text().splitlines()[3]
-    password = (archive.home / "postgres-password").read_text()
-    with closing(
-        psycopg.connect(host="127.0.0.1", port=port, user="carnaval", password=password, autocommit=True)
-    ) as sql:
+    with archive.sql() as sql:
 
         def ask(query):
             return sql.execute(query).fetchone()[0]

@@ -35,14 +35,15 @@ def every(*, seconds: int) -> Callable[[Callable[[], None]], Callable[[], bool]]
     """Makes a queue of a chore, which runs when the worker starts and then now and again."""
 
     def as_queue(chore: Callable[[], None]) -> Callable[[], bool]:
-        due = 0.0
+        last = 0.0
 
         @wraps(chore)
         def run_if_due() -> bool:
-            nonlocal due
-            if time.time() >= due:
+            nonlocal last
+            # By the calendar, which goes on while a laptop sleeps, and may be set back.
+            if not 0 <= time.time() - last < seconds:
                 chore()
-                due = time.time() + seconds
+                last = time.time()
             return False
 
         return run_if_due

@@ -9,7 +9,7 @@ from django.core.management.base import BaseCommand, CommandParser
 from django.db import connection, transaction
 from django.db.models import Q
 
-from carnaval import worker
+from carnaval import home, worker
 from carnaval.core.text import is_id
 from carnaval.web import server
 from medios import demo
@@ -41,6 +41,7 @@ class Command(BaseCommand):
             self.stdout.write(f"Usuario: admin\nContraseña: {password}\nAnótela: no se volverá a mostrar.")
         self.stdout.write(f"Abra {server.url(host, port)}admin/ en el navegador. Para parar, Ctrl+C.")
         self.stdout.flush()
+        home.bequeath(settings.CARNAVAL_HOME)
         with worker.kept_running():
             server.run(host, address, port)
 

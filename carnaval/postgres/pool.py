@@ -1,0 +1,88 @@
+"""A bounded set of connections for each web process. A request borrows one, or is told that the server is busy.
+
+Django's own pool lends bare sessions, which would be set up again for each request. It also connects in the
+background, to the address that it first read, so a database that is away or on a new port would look like a wait.
+"""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from queue import Empty, SimpleQueue
+
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, InterfaceError, connections
+from django.db.backends.base.base import BaseDatabaseWrapper
+
+from carnaval.outages import Busy
+
+SIZE = 16
+MAX_WAITING = 96
+_SECONDS_TO_WAIT = 5
+
+
+class Pool:
+    """First come, first served. Django opens each connection when it is first used, and again if it breaks."""
+
+    def __init__(self, size: int = SIZE, max_waiting: int = MAX_WAITING, seconds: float = _SECONDS_TO_WAIT) -> None:
+        self._max_waiting, self._seconds = max_waiting, seconds
+        self._lock = threading.Lock()
+        self._idle = [_new_connection() for _each in range(size)]
+        self._waiting: deque[SimpleQueue[BaseDatabaseWrapper]] = deque()
+
+    @contextmanager
+    def lent(self) -> Iterator[None]:
+        """The block's queries go through a connection of the pool."""
+        own = connections[DEFAULT_DB_ALIAS]
+        connections[DEFAULT_DB_ALIAS] = borrowed = self._take()
+        try:
+            _renew(borrowed)
+            yield
+        finally:
+            connections[DEFAULT_DB_ALIAS] = own
+            if borrowed.in_atomic_block:
+                borrowed.close()
+                borrowed = _new_connection()
+            self._give_back(borrowed)
+
+    def _take(self) -> BaseDatabaseWrapper:
+        with self._lock:
+            if self._idle:
+                # The last one used has its plans ready, and the rest get the time to expire.
+                return self._idle.pop()
+            if len(self._waiting) >= self._max_waiting:
+                raise Busy
+            self._waiting.append(turn := SimpleQueue())
+        with suppress(Empty):
+            return turn.get(timeout=self._seconds)
+        with self._lock:
+            if not turn.empty():
+                return turn.get()
+            self._waiting.remove(turn)
+        raise Busy
+
+    def _give_back(self, borrowed: BaseDatabaseWrapper) -> None:
+        with self._lock:
+            if self._waiting:
+                self._waiting.popleft().put(borrowed)
+                return
+            self._idle.append(borrowed)
+            for each in (each for idle in self._idle for each in _with_replica(idle)):
+                if each.connection is not None and each.close_at is not None and each.close_at < time.monotonic():
+                    each.close()
+
+
+def _new_connection() -> BaseDatabaseWrapper:
+    connection = connections.create_connection(DEFAULT_DB_ALIAS)
+    connection.inc_thread_sharing()
+    return connection
+
+
+def _with_replica(primary: BaseDatabaseWrapper) -> list[BaseDatabaseWrapper]:
+    return [primary, *filter(None, [vars(primary).get("replica")])]
+
+
+def _renew(connection: BaseDatabaseWrapper) -> None:
+    """What Django does between two requests of one thread."""
+    with suppress(DatabaseError, InterfaceError):
+        connection.close_if_unusable_or_obsolete()
