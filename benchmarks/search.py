@@ -3,7 +3,6 @@
 import csv
 import json
 import os
-import socket
 import sqlite3
 import subprocess
 import sys
@@ -11,7 +10,7 @@ import tempfile
 import time
 from argparse import ArgumentParser
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing
 from http.client import HTTPConnection
 from pathlib import Path
 from random import Random
@@ -21,6 +20,7 @@ from urllib.parse import urlencode
 
 from benchmarks import archives
 from benchmarks.imports import report
+from benchmarks.serving import started
 from benchmarks.verses import Language
 
 # By the words' places in the order of frequency. The commonest are in nearly every lyric.
@@ -45,23 +45,6 @@ class Server:
         if response.status != 200:
             raise RuntimeError(f"{path}: {response.status} {body[:200]!r}")
         return 1000 * elapsed, json.loads(body)
-
-
-@contextmanager
-def serving(command: list[str], ready_at: str, environment: dict[str, str] | None = None) -> Iterator[Server]:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen([sys.executable, "-m", *command, "--port", str(port)], env=environment, **quiet) as process:
-        try:
-            while process.poll() is None:
-                with suppress(ConnectionError):
-                    Server(port).get(ready_at)
-                    break
-                time.sleep(0.2)
-            yield Server(port)
-        finally:
-            process.terminate()
 
 
 def rows_of(sheet: Path) -> list[dict[str, str]]:
@@ -146,9 +129,10 @@ def main() -> None:
             write_sqlite(database, *sheets)
         limits = [f"--setting {name}_time_limit_ms 60000".split() for name in ("sql", "facet")]
         with (
-            serving(["carnaval", "serve"], "/healthz", environment) as carnaval,
-            serving(["datasette", str(database), *limits[0], *limits[1]], "/-/versions.json") as datasette,
+            started(["carnaval", "serve"], "/healthz", environment) as (ours, _ours),
+            started(["datasette", str(database), *limits[0], *limits[1]], "/-/versions.json") as (theirs, _theirs),
         ):
+            carnaval, datasette = Server(ours), Server(theirs)
             results = [*speed(carnaval, datasette, language), recall(carnaval, folder / "letras.csv", language)]
     report(results)
 

@@ -11,10 +11,13 @@ from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection
 from pathlib import Path
 
+import psutil
+
 
 class Server:
-    def __init__(self, port: int, session: str, token: str) -> None:
+    def __init__(self, port: int, process: psutil.Process, session: str = "", token: str = "") -> None:
         self._port, self._session, self._token = port, session, token
+        self.process = process
 
     def ask(self, path: str, values: dict[str, str] | None = None) -> tuple[float, int, bytes]:
         """Seconds, status and body. The admin is asked as a superuser, a write with a token, the rest as a visitor."""
@@ -44,21 +47,30 @@ def environment(folder: Path) -> dict[str, str]:
 
 @contextmanager
 def serving(folder: Path, session: str = "", token: str = "") -> Iterator[Server]:
+    with started(["carnaval", "serve"], "/", environment(folder)) as (port, process):
+        yield Server(port, process, session, token)
+
+
+@contextmanager
+def started(
+    command: list[str], ready_at: str, variables: dict[str, str] | None = None
+) -> Iterator[tuple[int, psutil.Process]]:
+    """The port and the process of a Python module that serves."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "carnaval", "serve", "--port", str(port)]
-    with subprocess.Popen(command, env=environment(folder), stdout=subprocess.DEVNULL) as process:
+    whole = [sys.executable, "-m", *command, "--port", str(port)]
+    with subprocess.Popen(whole, env=variables, stdout=subprocess.DEVNULL) as child:
         try:
-            server = Server(port, session, token)
-            while not _answers(server):
-                assert process.poll() is None
+            process = psutil.Process(child.pid)
+            while not _answers(Server(port, process), ready_at):
+                assert child.poll() is None
                 time.sleep(0.05)
-            yield server
+            yield port, process
         finally:
-            process.terminate()
+            child.terminate()
 
 
-def _answers(server: Server) -> bool:
+def _answers(server: Server, path: str) -> bool:
     with suppress(ConnectionError):
-        return server.ask("/")[1] == 200
+        return server.ask(path)[1] == 200
     return False

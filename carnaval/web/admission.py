@@ -27,7 +27,15 @@ def start_serving() -> None:
 def admit(get_response: _View) -> _View:
     if not _is_serving:
         raise MiddlewareNotUsed
-    pool = Pool()
+    # Working out the routes takes a while, and every thread of a first burst would do it for itself.
+    pool, probe = Pool(), reverse("health")
+
+    def refusal(request: HttpRequest, outage: Outage, status: str) -> HttpResponse:
+        with translation.override(translation.get_language_from_request(request)):
+            response = health.unfit(status) if request.path == probe else views.outage_response(request, outage)
+        # Django would log each one, and a flood of them would only add to the load.
+        vars(response)["_has_been_logged"] = True
+        return response
 
     def middleware(request: HttpRequest) -> HttpResponse:
         try:
@@ -36,17 +44,8 @@ def admit(get_response: _View) -> _View:
             with pool.lent():
                 return get_response(request)
         except home.FolderGone:
-            return _refusal(request, FOLDER_GONE, "data folder missing")
+            return refusal(request, FOLDER_GONE, "data folder missing")
         except Busy:
-            return _refusal(request, BUSY, "busy")
+            return refusal(request, BUSY, "busy")
 
     return middleware
-
-
-def _refusal(request: HttpRequest, outage: Outage, status: str) -> HttpResponse:
-    with translation.override(translation.get_language_from_request(request)):
-        is_probe = request.path == reverse("health")
-        response = health.unfit(status) if is_probe else views.outage_response(request, outage)
-    # Django would log each one, and a flood of them would only add to the load.
-    vars(response)["_has_been_logged"] = True
-    return response

@@ -119,5 +119,5 @@ def _watch(pid: int) -> None:
     with suppress(psutil.NoSuchProcess):
         parent = psutil.Process(pid)
         while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.1)
+            time.sleep(0.3)
     os._exit(1)
