@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from django.db import DatabaseError
-
 from carnaval.core.expressions import AnyOf
 from medios.models import Fichero
 from medios.store import cause_of
@@ -12,7 +10,7 @@ from respaldo.layout import Manifest
 _MAX_NAMED = 20
 
 
-def cause(error: OSError | DatabaseError) -> str:
+def cause(error: Exception) -> str:
     return cause_of(error) if isinstance(error, OSError) else str(error).partition("\n")[0]
 
 

@@ -128,8 +128,7 @@ class Cluster:
         try:
             lines = [line.strip() for line in self._pid_file.read_text("utf-8", errors="replace").splitlines()]
             process = psutil.Process(abs(int(lines[0])))
-            alive = process.status() != psutil.STATUS_ZOMBIE and process.name().startswith("postgres")
-            return lines if alive and self._works_here(process) else None
+            return lines if process.status() != psutil.STATUS_ZOMBIE and self._works_here(process) else None
         except (FileNotFoundError, IndexError, ValueError, psutil.NoSuchProcess):
             return None
 
@@ -138,7 +137,7 @@ class Cluster:
         try:
             return Path(process.cwd()).samefile(self._data)
         except psutil.AccessDenied:
-            return system.is_run_by_owner(process, self._data)
+            return process.name().startswith("postgres") and system.is_run_by_owner(process, self._data)
 
     def _start(self) -> bool:
         delete(self._pid_file)

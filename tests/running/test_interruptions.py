@@ -17,7 +17,7 @@ ENQUEUE = """
 from django.core.files import File
 from intercambio import actions
 from intercambio.importing import pipeline
-job = actions.receive(File(open({!r}, "rb"), "letras.csv"), "admin")
+job = actions.receive(File(open({!r}, "rb"), {!r}), "admin")
 actions.enqueue(job, pipeline.Options(), "admin")
 """
 
@@ -44,7 +44,7 @@ def test_kill_9_midway_loads_nothing_and_a_job_starts_again(archive, tmp_path):
         command.kill()
         assert (command.wait(), documents_once_it_ends()) == (-9, 0)
 
-        archive.run("shell", "-c", ENQUEUE.format(str(lyrics)))
+        archive.run("shell", "-c", ENQUEUE.format(str(lyrics), lyrics.name))
         wait_for_the_last_lyric()
         assert ask("SELECT total FROM intercambio_importacion ORDER BY id DESC") == LYRICS
         [worker] = [child for child in psutil.Process(server.pid).children() if "worker" in child.cmdline()]

@@ -137,7 +137,7 @@ def test_the_embedded_server_ignores_pg_variables_and_a_lost_password(archive):
 
 def test_a_web_import_runs_under_runserver(archive, tmp_path):
     (sheet := tmp_path / "temas.csv").write_text("tema\nMar\n")
-    archive.run("shell", "-c", ENQUEUE.format(str(sheet)))
+    archive.run("shell", "-c", ENQUEUE.format(str(sheet), sheet.name))
     archive.start("runserver", str(archive.port), "--noreload", "--skip-checks")
     wait_until(archive.answers)
     wait_until(lambda: archive.request("/api/v1/temas/")["count"] == 1)
