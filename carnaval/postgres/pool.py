@@ -52,7 +52,7 @@ class Pool:
                 return self._idle.pop()
             if len(self._waiting) >= self._max_waiting:
                 raise Busy
-            self._waiting.append(turn := SimpleQueue())
+            self._waiting.append(turn := SimpleQueue[BaseDatabaseWrapper]())
         with suppress(Empty):
             return turn.get(timeout=self._seconds)
         with self._lock:
