@@ -54,7 +54,7 @@ def test_much_on_both_pipes_blocks_nothing_and_no_process_is_left():
     ],
 )
 def test_how_it_ended(code, ending):
-    assert run(code, memory=50 * 2**20).ending == ending
+    assert run(code, memory=150 * 2**20).ending == ending
 
 
 def test_a_missing_program_did_not_start(tmp_path):
@@ -62,7 +62,7 @@ def test_a_missing_program_did_not_start(tmp_path):
 
 
 def test_the_memory_of_a_launchers_child_counts_and_it_is_killed():
-    done = run(through_a_launcher(f"{_SAY_PID}; held = b'x' * 120 * 2**20; {_SLEEP}"), memory=100 * 2**20)
+    done = run(through_a_launcher(f"{_SAY_PID}; held = b'x' * 220 * 2**20; {_SLEEP}"), memory=200 * 2**20)
     assert (done.ending, is_alive(int(done.output))) == (Ending.TOO_BIG, False)
 
 
