@@ -29,6 +29,8 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 _LOOKS_BETWEEN_SEARCHES = 10
 _LONGEST_LOOK = 2
 _SECONDS_TO_DIE = 5
+# Of a process that is ending. On Windows, psutil lets some errors through as they come.
+_UNANSWERED = (psutil.Error, OSError)
 # As Python, Rust and C++ say it.
 _OUT_OF_MEMORY = re.compile(r"^MemoryError|^memory allocation of \d+ bytes failed|std::bad_alloc", re.MULTILINE)
 
@@ -128,13 +130,13 @@ class _Tree:
 
     def search(self) -> None:
         for member in list(self._members):
-            with suppress(psutil.Error):
+            with suppress(*_UNANSWERED):
                 self._members.update(member.children(recursive=True))
 
     def memory(self) -> int:
         total = 0
         for member in self._members:
-            with suppress(psutil.Error):
+            with suppress(*_UNANSWERED):
                 used = member.memory_info()
                 # Where it is known, `private` counts what has been swapped out too.
                 total += max(used.rss, getattr(used, "private", 0))
@@ -144,11 +146,11 @@ class _Tree:
         """Until they are gone, their files may not be deleted."""
         self.search()
         for member in self._members:
-            with suppress(psutil.Error):
+            with suppress(*_UNANSWERED):
                 member.kill()
         deadline = time.monotonic() + _SECONDS_TO_DIE
         for member in self._members:
-            with suppress(psutil.Error):
+            with suppress(*_UNANSWERED):
                 while member.is_running() and member.status() != psutil.STATUS_ZOMBIE and time.monotonic() < deadline:
                     time.sleep(0.002)
 

@@ -13,6 +13,8 @@ from intercambio.sheets.sheet import IsHeading, Sheet, clean
 from intercambio.sheets.writers import FORMULA
 
 _SEPARATORS = ",;\t|"
+# Around a table that was copied from a chat.
+_FENCE = "```"
 
 csv.field_size_limit(5 * 2**20)
 
@@ -34,7 +36,7 @@ class _Reading:
         rows = csv.reader(self._lines(), delimiter=self._separator, skipinitialspace=True, strict=True)
         try:
             for number, cells in enumerate(islice(rows, self._last), 1):
-                if "".join(cells).strip():
+                if (text := "".join(cells).strip()) and text != _FENCE:
                     last = number
                     yield number, list(map(_cell, cells[:MAX_COLUMNS])), _beyond(cells)
         except csv.Error as error:

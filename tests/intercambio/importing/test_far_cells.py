@@ -125,6 +125,10 @@ def test_a_cell_past_the_last_column_is_refused_by_name(run, make):
     assert (error["code"], error["row"], "ALM4" in error["detail"]) == ("fichero-grande", 4, True)
 
 
+def test_the_fence_around_a_pasted_table_is_no_row(read):
+    assert read(csv("```")) == CLEAN
+
+
 def test_too_many_headings_are_not_an_unknown_kind(run):
     assert places(run(",".join(f"c{at}" for at in range(1001)))["errors"]) == [(1, None, "fichero-grande")]
 
