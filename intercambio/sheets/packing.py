@@ -15,6 +15,8 @@ from typing import IO
 from xml.etree import ElementTree
 from zipfile import ZIP_DEFLATED, ZipFile, is_zipfile
 
+from python_calamine import PasswordError
+
 from intercambio.sheets.limits import MAX_CELLS
 
 # Of a packed tab: a column for each letter.
@@ -73,6 +75,8 @@ def packed(source: IO[bytes]) -> tuple[IO[bytes], dict[str, Places]]:
         if "xl/workbook.xml" in members:
             for tab, part in _parts_of_xlsx(lambda name: book.read(members[name])):
                 packers[part] = partial(_pack_xlsx, places.setdefault(tab, Places()))
+        elif "meta-inf/manifest.xml" in members and b":encryption-data" in book.read(members["meta-inf/manifest.xml"]):
+            raise PasswordError
         elif "content.xml" in members:
             packers["content.xml"] = partial(_pack_ods, places)
         else:

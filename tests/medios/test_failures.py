@@ -161,15 +161,16 @@ def test_an_altered_original_is_not_the_files_fault(api, later, own_store):
 
 
 @pytest.mark.usefixtures("_with_tesseract")
-def test_a_failed_ocr_is_shown_to_staff_and_tried_again(api, admin_client, later, monkeypatch):
+def test_a_failed_ocr_is_shown_to_staff_and_tried_again(api, admin_client, later, monkeypatch, tmp_path):
     upload(api, 8, image())
     page = Pagina.objects.filter(sha256=sha256(image()))
     with monkeypatch.context() as patch:
-        patch.setattr(ocr, "_MAX_MEMORY", 1)
-        patch.setattr(children, "_SECONDS_BETWEEN_LOOKS", 0.001)
+        # Its language has gone since it was last asked.
+        patch.setattr(ocr, "is_available", lambda: True)
+        patch.setenv("TESSDATA_PREFIX", str(tmp_path))
         later(NO_TIME)
     assert (page.get().origen, jobs.has_failures()) == ("fallido", True)
-    assert "página 1: Tesseract se ha quedado sin memoria" in admin_client.get(page_url(Documento, "change", 8)).text
+    assert "página 1: Tesseract ha fallado" in admin_client.get(page_url(Documento, "change", 8)).text
     later(HOUR)
     assert page.values_list("origen", "texto", "detalle").get() == ("ocr", "", "")
 

@@ -176,6 +176,11 @@ def test_an_xlsx_as_other_programs_write_it(read):
     ]
 
 
+def test_an_ods_with_a_password_is_not_called_damaged(read):
+    with pytest.raises(InputError, match="contraseña"):
+        read(zipped({"mimetype": _ODF, "META-INF/manifest.xml": "<manifest:encryption-data/>", "content.xml": "?"}))
+
+
 def test_a_reader_that_is_killed_does_not_blame_the_workbook(read, monkeypatch):
     run, killed = children.run, [sys.executable, "-c", "import os; os.kill(os.getpid(), 15)"]
     monkeypatch.setattr(children, "run", lambda _command, **limits: run(killed, **limits))
