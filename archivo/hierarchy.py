@@ -11,13 +11,16 @@ def ancestors_sql(document: str) -> str:
         ) SELECT id, nivel_descripcion FROM above"""
 
 
-def descendants_sql(roots: str) -> str:
+def descendants_sql(roots: str, *, is_for_trigger: bool = True) -> str:
     """The ids of the documents that meet `roots` and of those under them. The condition is on `d`."""
+    # A trigger may not hash. Where most units share a parent, it would compare each with every other.
+    probed = "CROSS JOIN LATERAL (SELECT d.id FROM archivo_documento d WHERE d.padre_id = below.id OFFSET 0) d"
+    children = probed if is_for_trigger else "JOIN archivo_documento d ON d.padre_id = below.id"
     return f"""
         WITH RECURSIVE below AS (
             SELECT d.id FROM archivo_documento d WHERE {roots}
             UNION
-            SELECT d.id FROM below JOIN archivo_documento d ON d.padre_id = below.id
+            SELECT d.id FROM below {children}
         ) SELECT id FROM below"""
 
 

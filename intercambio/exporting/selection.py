@@ -24,7 +24,7 @@ def whole(kinds: Sequence[Kind[Record]], *, private: bool, root: Documento | Non
     ]
     if root is None:
         return selection
-    below = RawSQL(descendants_sql(f"d.id = {int(root.pk)}"), [])
+    below = RawSQL(descendants_sql(f"d.id = {int(root.pk)}", is_for_trigger=False), [])
     paths = {
         kind: "pk" if kind.model is Documento else "documento"
         for kind in kinds

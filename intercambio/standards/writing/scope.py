@@ -75,5 +75,5 @@ class Scope:
 
 
 def _below(documents: QuerySet[Documento]) -> RawSQL:
-    below = descendants_sql(f"d.id IN ({as_sql(documents.values('pk'))})")
+    below = descendants_sql(f"d.id IN ({as_sql(documents.values('pk'))})", is_for_trigger=False)
     return RawSQL(below.replace("%", "%%"), [])
