@@ -18,7 +18,7 @@ from carnaval.core.expressions import AnyOf
 from carnaval.core.history.actors import acting
 from carnaval.core.integrity.verification import Finding
 from carnaval.core.records.catalogue import catalogue_models
-from carnaval.core.rules import Refusal, Violation, change
+from carnaval.core.rules import Refusal, Violation, change, limits
 from carnaval.core.rules.change import conflict
 
 _MAX_NAMED = 10
@@ -69,12 +69,19 @@ def update_documents(
         if "tipo_soporte" not in own and any(own.get(name) for name in LOCATION_FIELDS):
             _refuse_placeholders(rows)
         if "padre" in own:
+            _refuse_too_deep(rows, own["padre"])
             rows.exclude(padre=own["padre"]).update(padre=own.pop("padre"), orden=None)
         if own:
             rows.update(**own)
         links.objects.filter(AnyOf("documento", ids), descriptor__in=list(remove)).delete()
         new = (links(documento_id=pk, descriptor_id=descriptor.pk) for descriptor in add for pk in ids)
         links.objects.bulk_create(new, batch_size=5000, ignore_conflicts=True)
+
+
+def _refuse_too_deep(rows: QuerySet[Documento], parent: Documento | None) -> None:
+    places = rows.values_list("pk", "padre")
+    moves = [limits.Move(Documento, limits.ids_in(parent), limits.ids_in(former), pk) for pk, former in places]
+    limits.refuse(list(limits.too_deep(moves).values())[:1])
 
 
 def _refuse_placeholders(rows: QuerySet[Documento]) -> None:

@@ -12,6 +12,7 @@ from carnaval.core.admin.panels import Link, page_url
 from carnaval.core.admin.records import TermAdmin
 from carnaval.core.admin.registry import SitePage, extend, extend_site
 from carnaval.core.models import Record
+from carnaval.core.text import words
 from carnaval.core.visibility.privacy import sees_private
 from carnaval.core.visibility.requester import Requester
 from consulta.kinds import KINDS
@@ -39,8 +40,10 @@ def _complete(request: HttpRequest) -> HttpResponse:
 
 
 def _found_by_index(model: type[Record], text: str, user: Requester) -> Q:
-    with suppress(QueryError):
-        return Q(pk__in=matching_ids(model, text, private=sees_private(user)))
+    # A list's box takes any text. One that is no valid query is looked for by its words.
+    for query in (text, " ".join(words(text))):
+        with suppress(QueryError):
+            return Q(pk__in=matching_ids(model, query, private=sees_private(user)))
     return Q(pk__in=[])
 
 

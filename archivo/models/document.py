@@ -254,6 +254,8 @@ class RegistroOrigen(Record):
     formato = models.CharField(_("formato"), max_length=40)
     contenido = models.TextField(_("contenido"), blank=True)
 
+    is_verbatim = True
+
     class Meta:
         verbose_name = _("registro de origen")
         verbose_name_plural = _("registros de origen")

@@ -1,15 +1,15 @@
 """The use case behind every form, request and imported row: give a record some values."""
 
 import warnings
-from collections.abc import Mapping
-from typing import TypeVar
+from collections.abc import Iterable, Mapping
+from typing import TypeVar, cast
 
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import models
 
 from carnaval.core.db.remembering import take_stored, untouched_fields
 from carnaval.core.models import Record
-from carnaval.core.rules import Refusal, change
+from carnaval.core.rules import Refusal, change, limits
 from carnaval.core.rules.change import conflict
 
 _R = TypeVar("_R", bound=Record)
@@ -30,9 +30,12 @@ def save_record(record: _R, values: Mapping[str, object]) -> _R:
                 setattr(record, name, value)
         # Only the fields: the save itself meets every rule.
         record.full_clean(validate_unique=False, validate_constraints=False)
+        lists = {name: list(cast(Iterable[object], values[name])) for name in many & values.keys()}
+        if excesses := limits.excesses_in(record, lists):
+            raise Refusal(excesses)
         record.save()
-        for name in many & values.keys():
-            getattr(record, name).set(values[name])
+        for name, targets in lists.items():
+            getattr(record, name).set(targets)
         if values.get("gestion"):
             save_record(record.gestion, values["gestion"])  # type: ignore[attr-defined, arg-type]
     return record

@@ -13,11 +13,11 @@ from django.db.models.expressions import Combinable
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.db.remembering import Remembering
+from carnaval.core.db.remembering import Remembering, untouched_fields
 from carnaval.core.db.sql import ask
 from carnaval.core.expressions import Fold, SortKey, has_line
 from carnaval.core.hooks import Hook
-from carnaval.core.rules import Declared, Refusal, Violation, change, rehearsal
+from carnaval.core.rules import Declared, Refusal, Violation, change, limits, rehearsal
 from carnaval.core.rules.change import in_change, newly_broken
 from carnaval.core.rules.definition import clause_requiring, clauses_of
 from carnaval.core.rules.violation import violations_in
@@ -105,6 +105,8 @@ class Record(Remembering):
     aliases: ClassVar[dict[str, str]] = {}
     # Kept by the program: recorded in the history, but neither shown there nor taken back.
     is_bookkeeping: ClassVar[bool] = False
+    # Its texts are copies, which are kept as they came: no limit applies to them.
+    is_verbatim: ClassVar[bool] = False
 
     objects: ClassVar[RecordManager[Self]] = RecordManager()
 
@@ -137,16 +139,21 @@ class Record(Remembering):
         validate_unique: bool = True,
         validate_constraints: bool = True,
     ) -> None:
-        """Django's checks, and then every rule that `save()` would raise.
+        """Django's checks, the limits, and then every rule that `save()` would raise.
 
         A rule about an excluded field is reported as a non-field error. One that is left empty counts as empty, unless
         it is a required relation: Django's custom is to give that after validating.
         """
         excluded, violations = set(exclude or ()), []
+        limits.tidy(self, excluded)
         try:
             super().full_clean(excluded, validate_unique, validate_constraints=False)
         except ValidationError as error:
             violations = [self._as_rule(found) for found in violations_in(error, type(self))]
+        skipped, held = excluded | {violation.field for violation in violations}, vars(self)
+        skipped.update(untouched_fields(self))
+        fields = (field for field in self._meta.concrete_fields if skipped.isdisjoint((field.name, field.attname)))
+        violations += limits.excesses_in(self, {field.name: held.get(field.attname) for field in fields})
         if validate_constraints:
             faulty = {violation.field for violation in violations if violation.field}
             violations += self._broken_constraints(excluded | faulty)

@@ -10,7 +10,7 @@ from django_stubs_ext import StrOrPromise
 
 from carnaval.core.admin.editing.figures import WholeNumberField
 from intercambio.importing.kinds import KINDS, Kind
-from intercambio.importing.layout import OWN_HEADINGS
+from intercambio.importing.layout import data_headings
 from intercambio.importing.mapping import Mapping, Recipe
 from intercambio.sheets.cells import key_of, one_line
 from intercambio.sheets.errors import InputError
@@ -171,10 +171,10 @@ def proposal(sheet: Sheet, kind: Kind) -> dict[str, Recipe]:
     """A guess, which is only ever shown for the archivist to confirm."""
     found: dict[str, Recipe] = {}
     unknown = []
-    for heading in filter(None, sheet.headings):
+    for heading in data_headings(sheet).values():
         if column := kind.column_headed(heading):
             found.setdefault(column.name, Recipe([heading]))
-        elif key_of(heading) not in OWN_HEADINGS:
+        else:
             unknown.append(heading)
     for heading in unknown:
         free = [column.name for column in kind.columns if column.name not in found]

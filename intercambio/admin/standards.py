@@ -1,9 +1,10 @@
 """A record, or a list as it is filtered, in a format that other archives read."""
 
+from functools import partial
 from typing import TypeVar, cast
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
@@ -43,7 +44,9 @@ def export_standard(model_admin: admin.ModelAdmin[_R], request: HttpRequest) -> 
     if form.is_valid():
         scope = Scope.of(rows, private=form.cleaned_data.get("privado", False), site=site_of(request))
         with reporting_refusal(request):
-            return download(form.cleaned_data["formato"], scope, str(model._meta.model_name))
+            return download(
+                form.cleaned_data["formato"], scope, str(model._meta.model_name), partial(messages.warning, request)
+            )
     return render_page(
         request,
         "imports/export",

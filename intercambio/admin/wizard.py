@@ -10,7 +10,7 @@ from django.http import QueryDict
 from carnaval.core.admin.pages import Context
 from intercambio.admin.forms import ALL_SHEETS, RecipeForm, SheetForm, likeliest_kind, proposal
 from intercambio.importing.kinds import KINDS, Kind
-from intercambio.importing.layout import OWN_HEADINGS, likely_kinds
+from intercambio.importing.layout import data_headings, likely_kinds
 from intercambio.importing.mapping import Mapping, Recipe
 from intercambio.importing.pipeline import Options
 from intercambio.importing.report import Report
@@ -80,8 +80,8 @@ class Wizard:
         for form in self.recipes:
             form.is_needed = any(names[0] == form.prefix for names in kind.identifying)
         columns = {str(form.prefix): form.recipe for form in self.recipes if not form.errors and form.is_used}
-        used = {*Mapping(kind.name, columns).headings, *OWN_HEADINGS}
-        self.unused = [heading for heading in sheet.headings if heading and key_of(heading) not in used]
+        used = Mapping(kind.name, columns).headings
+        self.unused = [heading for heading in data_headings(sheet).values() if key_of(heading) not in used]
         # The page lists what is left out, so the import need not warn of it again.
         return Mapping(kind.name, columns, self.unused, sheet.name if len(self._sheets) > 1 else "")
 

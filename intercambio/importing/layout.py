@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
 from django.utils.translation import gettext as _
 
 from carnaval.core.models import Record
-from carnaval.core.text import fold
+from carnaval.core.text import fold, without_controls
 from intercambio.importing.draft.memory import UNLOADED, Fingerprint, cell_hash
 from intercambio.importing.kinds import KINDS, Kind
 from intercambio.importing.kinds.base import Column
 from intercambio.importing.kinds.row import Row
 from intercambio.importing.mapping import Mapping, Recipe, SlowPatternError
+from intercambio.sheets import long_cells
 from intercambio.sheets.cells import code, key_of, read_date, suggestion
 from intercambio.sheets.errors import InputError
-from intercambio.sheets.sheet import Sheet
+from intercambio.sheets.sheet import Sheet, clean
 from intercambio.sheets.stamps import STAMP_HEADING, Stamp
 from intercambio.standards.crosswalk import SOURCE_ID
 
@@ -30,6 +32,13 @@ _FORMULA_ERRORS = {
 }
 
 
+def data_headings(sheet: Sheet) -> dict[int, str]:
+    """By position, those of the columns that may be loaded."""
+    sequels = {position for own in long_cells.sequels_in(sheet.headings).values() for position in own}
+    headed = ((position, heading) for position, heading in enumerate(sheet.headings) if heading)
+    return {at: heading for at, heading in headed if at not in sequels and key_of(heading) not in OWN_HEADINGS}
+
+
 def is_heading(text: str, mapping: Mapping | None = None) -> bool:
     return bool(mapping and key_of(text) in mapping.headings) or any(
         kind.column_headed(text) for kind in KINDS.values()
@@ -41,6 +50,8 @@ class Source:
     column: Column
     positions: list[int]
     recipe: Recipe | None = None
+    # By position, the columns in which a cell that is too long for a workbook goes on.
+    sequels: dict[int, list[int]] = field(default_factory=dict)
 
     @property
     def is_partial(self) -> bool:
@@ -48,7 +59,12 @@ class Source:
 
     def cell(self, cells: list[str]) -> str:
         found = [cells[position] if position < len(cells) else "" for position in self.positions]
+        if self.sequels:
+            found = [long_cells.joined(self._parts(position, cells)) for position in self.positions]
         return self.recipe.apply(found) if self.recipe else found[0]
+
+    def _parts(self, position: int, cells: list[str]) -> list[str]:
+        return [cells[at] if at < len(cells) else "" for at in (position, *self.sequels.get(position, ()))]
 
 
 class Layout:
@@ -60,9 +76,13 @@ class Layout:
             self.sources[name] = Source(
                 kind.column_named(name), [self._position(source) for source in recipe.sources], recipe
             )
-        for position, heading in enumerate(sheet.headings):
-            if heading and key_of(heading) not in {*OWN_HEADINGS, *(mapping.headings if mapping else ())}:
+        data = data_headings(sheet)
+        for position, heading in data.items():
+            if not (mapping and key_of(heading) in mapping.headings):
                 self._match(position, heading, mapping)
+        sequels = long_cells.sequels_in(sheet.headings)
+        for source in self.sources.values():
+            source.sequels = {at: sequels[at] for at in source.positions if at in sequels}
         keys = [key_of(heading) for heading in sheet.headings]
         self._stamp = keys.index(STAMP_HEADING) if STAMP_HEADING in keys and not kind.is_archival else None
         # A column that a mapping takes only a part of is not wholly loaded.
@@ -70,7 +90,7 @@ class Layout:
         self._unloaded = [
             (position, f"{UNLOADED}{key}" + UNLOADED * bool(mapping and key in mapping.headings))
             for position, key in enumerate(keys)
-            if position not in whole and key and key not in OWN_HEADINGS and not sheet.kind
+            if position not in whole and key and position in data and not sheet.kind
         ]
         for names in kind.identifying:
             if self.sources.keys().isdisjoint(names) and self._stamp is None:
@@ -106,7 +126,7 @@ class Layout:
         return self.sheet.headings[source.positions[0]] if source and source.positions else name
 
     def rows(self) -> Iterator[Row]:
-        readers = [(name, source.cell, source.column.reader()) for name, source in self.sources.items()]
+        readers = [(name, partial(self._text, source), source.column.reader()) for name, source in self.sources.items()]
         headings = self.sheet.headings
         unheaded = [position for position, heading in enumerate(headings) if not heading]
         for number, cells in self.sheet.rows():
@@ -138,10 +158,18 @@ class Layout:
             row.fingerprint = self._fingerprint(row, cells)
             try:
                 if stamp := self._stamp_in(cells):
-                    row.stamp, row.cells = stamp, self._cells(cells)
+                    row.stamp, row.origin, row.cells = stamp, stamp, self._cells(cells)
             except InputError as error:
                 row.errors.append(error)
             yield row
+
+    def _text(self, source: Source, cells: list[str]) -> str:
+        """With no control character, unless an archive held it so."""
+        long_cells.refuse_part(cell := source.cell(cells))
+        if (tidy := without_controls(cell)) is cell or source.column.is_verbatim:
+            return cell
+        stamp = self._stamp_in(cells)
+        return cell if stamp and not stamp.edited({source.column.name: cell}) else clean(tidy)
 
     def stamps(self) -> Iterator[tuple[int, Stamp, dict[str, str]]]:
         """The number, the stamp and the cells of each row that an export wrote."""
@@ -179,7 +207,7 @@ def _meaning(cell: str) -> object:
 
 def likely_kinds(sheet: Sheet, file_stem: str) -> list[Kind[Record]]:
     """Those that account for most of the headings. A tab or file named after one of them settles a tie."""
-    headings = [heading for heading in sheet.headings if heading and key_of(heading) not in OWN_HEADINGS]
+    headings = data_headings(sheet).values()
     known = {
         kind: {found.name for heading in headings if (found := kind.column_headed(heading))} for kind in KINDS.values()
     }

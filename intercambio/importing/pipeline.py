@@ -90,6 +90,7 @@ def import_files(
             report.id = None
             report.errors += [Problem(names, None, None, found.code, found.text()) for found in refusal.violations]
         except InputError as error:
+            report.id = None
             report.errors.append(error.placed(names))
     if report.id and report.rows >= _ROWS_WORTH_STATISTICS:
         analyse([*tracked_tables(), "historial_cambio"])

@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.fields import NamesField, SecondsField
 from carnaval.core.rules.common import VALOR_ADMITIDO
-from carnaval.core.text import fold, is_id, numbers
+from carnaval.core.text import fold, is_id, numbers, without_controls
 from carnaval.core.text.days import read_day
 from carnaval.core.text.timecodes import read_time
 from intercambio.sheets.errors import InputError
@@ -54,9 +54,10 @@ def one_line(cell: str) -> str:
     return " ".join(cell.split())
 
 
-def tidy(stored: str) -> tuple[str, str]:
+def tidy(stored: str) -> tuple[str, ...]:
     """What stored text reads as after a trip through a cell: for a long field, and for a short one."""
-    return clean(stored), one_line(clean(stored))
+    long = {clean(stored), clean(without_controls(stored))}
+    return (*long, *map(one_line, long))
 
 
 def reader_for(field: models.Field) -> Callable[[str], Scalar]:

@@ -12,9 +12,11 @@ from typing import IO
 
 from django.utils.translation import gettext as _
 from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
+from intercambio.sheets import long_cells
 from intercambio.sheets.cells import joined
 from intercambio.sheets.errors import InputError
 
@@ -39,25 +41,34 @@ def _inert(value: str | int | Decimal) -> str | int | Decimal:
 
 
 def write_xlsx(file: IO[bytes], tables: Iterable[Table]) -> None:
+    try:
+        _write_workbook(file, tables)
+    except FileCreateError as error:
+        # The library's wrapping of the system's error, such as a full disk.
+        raise error.args[0] from None
+
+
+def _write_workbook(file: IO[bytes], tables: Iterable[Table]) -> None:
     with (
         tempfile.TemporaryDirectory(prefix="carnaval-") as scratch,
         Workbook(file, {"constant_memory": True, "tmpdir": scratch}) as book,
     ):
         # As text, so that a cell is still no formula, number or date after it is edited.
         bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
-        for name, headings, rows in tables:
+        for name, given_headings, given_rows in tables:
             sheet = book.add_worksheet(name)
+            headings, rows = long_cells.spread(given_headings, (list(map(as_cell, row)) for row in given_rows))
             sheet.freeze_panes(1, 0)
             sheet.set_column(0, len(headings) - 1, 22)
             sheet.write_row(0, 0, headings, bold)
             for number, row in enumerate(rows, start=1):
-                for column, value in enumerate(map(as_cell, row)):
+                for column, value in enumerate(row):
                     if isinstance(value, str):
                         refused = value and _write_text(sheet, number, column, value, text)
                     else:
                         refused = sheet.write_number(number, column, value)
                     if refused:
-                        detail = _("XLSX admite 1.048.576 filas y 32.767 caracteres por celda. Expórtelo como CSV.")
+                        detail = _("XLSX admite 1.048.576 filas. Expórtelo como CSV.")
                         raise InputError("fichero-grande", f"{name}: {detail}", row=number + 1, column=headings[column])
 
 

@@ -4,7 +4,7 @@ from typing import Any
 from django.http import HttpResponseBase
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers, viewsets
 from rest_framework.exceptions import NotAuthenticated, NotFound, PermissionDenied
 from rest_framework.negotiation import BaseContentNegotiation
@@ -16,12 +16,19 @@ from carnaval.core.api.views import keep_out_of_shared_caches, refuse_unknown_pa
 from carnaval.core.responses import site_of
 from carnaval.core.visibility.privacy import sees_private
 from intercambio.sheets.errors import InputError
-from intercambio.standards.formats import FORMATS, download, format_for
+from intercambio.standards.formats import ABRIDGED_HEADER, FORMATS, download, format_for
 from intercambio.standards.subjects import SUBJECTS
 from intercambio.standards.writing.scope import Scope
 
 # More would let any passer-by keep the server busy for minutes.
 MAX_ANONYMOUS_RECORDS = 10_000
+_ABRIDGED = OpenApiParameter(
+    ABRIDGED_HEADER,
+    int,
+    OpenApiParameter.HEADER,
+    description="Con `marc`, cuántos registros no caben enteros, si hay alguno. Cada uno lo dice en su campo 588.",
+    response=[200],
+)
 
 
 class _Query(serializers.Serializer[None]):
@@ -56,7 +63,7 @@ class ExportacionView(viewsets.ViewSet):
     def finalize_response(self, *args: Any, **kwargs: Any) -> Response:
         return keep_out_of_shared_caches(super().finalize_response(*args, **kwargs))
 
-    @extend_schema(parameters=[_Query], responses={(200, "*/*"): OpenApiTypes.BINARY})
+    @extend_schema(parameters=[_Query, _ABRIDGED], responses={(200, "*/*"): OpenApiTypes.BINARY})
     def descargar(self, request: Request) -> HttpResponseBase:
         """Un registro con lo que contiene, o todo el archivo, en un formato que leen otros archivos."""
         query = _Query(data=request.query_params)

@@ -22,7 +22,10 @@ from intercambio.standards.ead import writer as ead
 from intercambio.standards.marc import writer as marc
 from intercambio.standards.writing.scope import Scope
 
+ABRIDGED_HEADER = "Registros-Abreviados"
+
 _XML = "application/xml"
+_MAX_TOLD = 10
 
 
 @dataclass(frozen=True)
@@ -30,17 +33,18 @@ class Format:
     label: StrOrPromise
     extension: str
     media_type: str
-    writer: Callable[[IO[bytes], Scope], None]
+    writer: Callable[[IO[bytes], Scope], list[InputError] | None]
     takes_documents: bool = True
     takes_entities: bool = False
 
     def takes(self, scope: Scope) -> bool:
         return (scope.documents is None or self.takes_documents) and (scope.entities is None or self.takes_entities)
 
-    def write(self, file: IO[bytes], scope: Scope) -> None:
+    def write(self, file: IO[bytes], scope: Scope) -> list[InputError]:
+        """Gives a warning for each record that the format cannot hold whole."""
         # Descriptions are in Spanish, whoever asks for them.
         with one_snapshot(), translation.override("es"):
-            self.writer(file, scope)
+            return self.writer(file, scope) or []
 
     def size_of(self, scope: Scope, up_to: int) -> int:
         has_entities = self.takes_entities and scope.documents is None
@@ -82,20 +86,25 @@ def format_for(name: str, scope: Scope) -> Format:
     return _ONE_EAC if is_one else FORMATS[name]
 
 
-def download(name: str, scope: Scope, stem: str) -> FileResponse:
+def download(name: str, scope: Scope, stem: str, warn: Callable[[str], object] = lambda detail: None) -> FileResponse:
     """Whole on disk before any of it is sent: a failure is never half a file, and a slow reader holds no snapshot."""
     chosen = format_for(name, scope)
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it.
     try:
-        chosen.write(file, scope)
+        warnings = chosen.write(file, scope)
     except InputError as error:
         file.close()
         raise Refusal([Violation(error.code, error.detail)]) from None
     file.seek(0)
+    for warning in warnings[:_MAX_TOLD]:
+        warn(warning.detail)
+    if untold := len(warnings[_MAX_TOLD:]):
+        warn(_("Y %d avisos más como este.") % untold)
     is_text = chosen.media_type.startswith("text/")
     return FileResponse(
         file,
         as_attachment=True,
         filename=f"{stem}-{name}.{chosen.extension}",
         content_type=chosen.media_type + "; charset=utf-8" * is_text,
+        headers={ABRIDGED_HEADER: str(len(warnings))} if warnings else None,
     )

@@ -10,7 +10,7 @@ from archivo.choices import LOCATION_FIELDS, NivelDescripcion, TipoSoporte
 from archivo.filing import inherited_by
 from archivo.models import Documento
 from carnaval.core.actions import catch_up, locked, save_record
-from carnaval.core.rules import Refusal, Violation, change
+from carnaval.core.rules import Refusal, Violation, change, limits
 from carnaval.core.text import distinct, fold, lines
 from eventos.models import Evento
 from obras import principal
@@ -142,12 +142,13 @@ def starts_published(recorded: Iterable[Described]) -> bool:
     return all(type(record).objects.public().filter(pk=record.pk).exists() for record in recorded)
 
 
-def _create(links: Links, values: Mapping[str, object]) -> Documento:
-    values = {**inherited_by(links.padre), **links.defaults(values), **values}
+def _create(links: Links, given: Mapping[str, object]) -> Documento:
+    values = {**inherited_by(links.padre), **links.defaults(given), **given}
     if "codigo_referencia" not in values:
         values["codigo_referencia"] = links.new_code()
     values.setdefault("publicado", starts_published(links.recorded))
-    document = save_record(Documento(), as_fields(values))
+    with limits.sparing(lambda excess: excess.model is Documento and excess.field not in given):
+        document = save_record(Documento(), as_fields(values))
     # Linking it made it look changed, but its code already has every link in it.
     unfollow(document)
     return document

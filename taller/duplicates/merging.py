@@ -15,7 +15,7 @@ from carnaval.core.history.tables import root_of, table_of
 from carnaval.core.history.undoing.recovering import UNRECOVERABLE
 from carnaval.core.history.undoing.unwinding import unwind
 from carnaval.core.models import Record, target_of
-from carnaval.core.rules import Refusal, Violation, change
+from carnaval.core.rules import Refusal, Violation, change, limits
 from carnaval.core.text import lines
 from entidades.choices import RESERVED_AUTHORS
 from entidades.models import AgrupacionAnio, Entidad, Persona
@@ -75,7 +75,7 @@ def merge(kept: Named, absorbed: Named, choices: Mapping[str, str] | None = None
         raise Refusal([Violation(AUTOR_RESERVADO.id, message % kept)])
     # By their ids: a name would outlive the erasure of a person.
     details = {"kind": mergeable(type(kept)).title, "old": absorbed.pk, "kept": kept.pk}
-    with acting(detail=_("Fusión de %(kind)s: n.º %(old)d en n.º %(kept)d") % details), change():
+    with acting(detail=_("Fusión de %(kind)s: n.º %(old)d en n.º %(kept)d") % details), change(), limits.sparing():
         for record in sorted((kept, absorbed), key=lambda each: each.pk):
             locked(record)
         values = _merged_values(kept, absorbed, choices or {})

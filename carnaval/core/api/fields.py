@@ -13,10 +13,11 @@ from rest_framework.relations import MANY_RELATION_KWARGS, PKOnlyObject
 from carnaval.core.lists.fetching import listed
 from carnaval.core.models import Record, RecordQuerySet, Term
 from carnaval.core.records.duplicates import with_id
+from carnaval.core.rules import limits
 from carnaval.core.text import is_id, lines
 from carnaval.core.text.timecodes import LONGEST, read_time
 
-MAX_LINKS = 500
+MAX_LINKS = limits.MAX_ITEMS
 # The schema of a parameter that takes a term.
 ID_OR_NAME: dict[str, object] = {"anyOf": [{"type": "string"}, {"type": "integer"}]}
 
@@ -84,9 +85,14 @@ class _RelationList(serializers.ManyRelatedField):
     def to_internal_value(self, data: object) -> list[Record]:
         if not isinstance(data, list):
             self.fail("not_a_list", input_type=type(data).__name__)
-        if len(data) > MAX_LINKS:
+        if len(data) > MAX_LINKS and len(data) > len(limits.ids_in(_stored_for(self))):
             self.fail("max_length", limit=MAX_LINKS)
         return list(super().to_internal_value(data))
+
+
+def _stored_for(field: _RelationList) -> object:
+    record = field.root.instance
+    return limits.stored_in(record, str(field.source)) if isinstance(record, Record) else None
 
 
 def find(rows: _Rows, text: str, *, by_name: bool) -> _Rows:
@@ -111,7 +117,7 @@ def find_all(rows: RecordQuerySet[Record], texts: Iterable[str]) -> list[int]:
 class NameListField(serializers.ListField):
     """A `NamesField`, as a list."""
 
-    child = serializers.RegexField(r"^[^\n\r]*$", max_length=500)
+    child = serializers.RegexField(r"^[^\n\r]*$", max_length=limits.MAX_NAME)
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**{**kwargs, "required": False, "max_length": MAX_LINKS})
@@ -120,6 +126,13 @@ class NameListField(serializers.ListField):
         return lines(data)
 
     def run_validation(self, data: object = empty) -> str:
+        # A record that is beyond the limits can be sent back as it was read.
+        if (
+            data
+            and isinstance(stored := getattr(self.root.instance, str(self.source), None), str)
+            and data == lines(stored)
+        ):
+            return stored
         return "\n".join(super().run_validation(data))
 
 

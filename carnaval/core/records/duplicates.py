@@ -20,7 +20,7 @@ class Fusion(Record):
 
     conservado: Record
     conservado_id: int
-    is_bookkeeping = True
+    is_bookkeeping = is_verbatim = True
 
     class Meta:
         abstract = True

@@ -11,7 +11,7 @@ from django.db.models import Model
 from django.forms import BaseModelForm
 
 from carnaval.core.models import REHEARSAL_POSTPONED, Record
-from carnaval.core.rules import Refusal
+from carnaval.core.rules import Refusal, limits
 
 _clean_instance = BaseModelForm._post_clean  # type: ignore[attr-defined]
 _save = BaseModelForm.save
@@ -38,7 +38,8 @@ def _clean_and_rehearse(form: "BaseModelForm[Model]") -> None:
         twin.instance = stand_in
         twin._save_m2m()  # type: ignore[attr-defined]
 
-    if violations := record.rehearse(save_lists):
+    lists = {name: form.cleaned_data[name] for name in limits.list_fields(type(record)) & form.cleaned_data.keys()}
+    if violations := limits.excesses_in(record, lists) or record.rehearse(save_lists):
         form.add_error(None, Refusal(record.placed(violations, form.fields)))
 
 

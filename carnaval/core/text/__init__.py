@@ -10,6 +10,8 @@ _CAPITALS = "ABCDEFGHIJKLMNOPQRSTUVWXYZÆŒØÐÞŁĐΑΒΓΔΕΖΗΘΙΚΛΜΝ�
 _LOWER = {ord(letter): letter.lower() for letter in _CAPITALS}
 _MARKS = re.compile("[\u0300-\u036f\u00ad\u200b-\u200f\ufeff]")
 _SPACES = re.compile("[ \t\n\r\f\v\u00a0\u2000-\u200a\u202f\u3000]+")
+# Those that XML cannot hold, but for the null, which is refused.
+_CONTROLS = re.compile("[\x01-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def fold(text: str) -> str:
@@ -49,6 +51,13 @@ def distinct(texts: Iterable[str]) -> list[str]:
 def with_lf(text: str) -> str:
     """Every line ends in LF, whichever system wrote it."""
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def without_controls(text: str) -> str:
+    """Word's line and page breaks become line breaks, and any other control character a space."""
+    if not _CONTROLS.search(text):
+        return text
+    return _CONTROLS.sub(lambda found: "\n" if found[0] in "\v\f" else " ", text)
 
 
 def is_id(text: str) -> bool:

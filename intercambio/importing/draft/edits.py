@@ -9,6 +9,7 @@ from itertools import takewhile
 from django.utils.translation import gettext as _
 
 from carnaval.core.models import Record, Term
+from carnaval.core.rules.limits import Move
 from carnaval.core.visibility.rights import Acceso
 from entidades.choices import Categoria
 from intercambio.importing.draft.past import Past, Step
@@ -62,6 +63,8 @@ class Turn:
     is_returned: bool = False
     # The fields in which an emptied document's past says nothing of the new one that fills it.
     vacant: Collection[str] = ()
+    # What it has put under another record. How deep that is can only be told once its batch is written.
+    moves: list[Move] = field(default_factory=list)
     edits: list[Edit] = field(default_factory=list)
     warnings: list[InputError] = field(default_factory=list)
 

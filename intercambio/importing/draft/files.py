@@ -18,14 +18,15 @@ from medios.models import Fichero
 from medios.store import cause_of
 
 _REFERENCE = re.compile(
-    r"(.*) \[sha256 ([0-9a-f]{64}) ([0-9]{1,15}) ([a-z]{1,20}/[-+.a-zA-Z0-9]{1,99})(?: ([0-9]{1,6}\.[0-9]{3}))?\]"
+    r"(.*) \[sha256 ([0-9a-f]{64}) ([0-9]{1,15}) ([a-z]{1,20}/[-+.a-zA-Z0-9]{1,99})(?: ([0-9]{1,6}\.[0-9]{3}))?\]",
+    re.DOTALL,
 )
 
 
 def reference_to(file: Fichero) -> str:
     """How an export names bytes that it does not carry."""
     length = f" {file.duracion:.3f}" if file.duracion else ""
-    return f"{file.nombre} [sha256 {file.sha256} {file.tamanio} {file.tipo_mime}{length}]"
+    return f"{' '.join(file.nombre.splitlines())} [sha256 {file.sha256} {file.tamanio} {file.tipo_mime}{length}]"
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,20 @@ class _Variants(Key):
         return set(map(fold, lines(getattr(record, self.attribute))))
 
 
+@dataclass(frozen=True)
+class Pair(Key):
+    """The ids in two relations. Either of them alone may lead to thousands of records."""
+
+    relations: tuple["ForeignKey[Record, Record]", ...] = ()
+
+    def among(self, wanted: list[Hashable]) -> Q:
+        columns = zip(*cast("list[tuple[int, int]]", wanted), strict=True)
+        return Q(*(AnyOf(field.name, set(ids)) for field, ids in zip(self.relations, columns, strict=True)))
+
+    def values_of(self, record: Record) -> set[Hashable]:
+        return {tuple(getattr(record, field.attname) for field in self.relations)}
+
+
 _VARIANT = {"variante": _Variants("variantes", F("variantes"), fold)}
 
 
@@ -63,6 +77,11 @@ def identifier(text: str) -> str:
 
 def _relation(model: type[Record], name: str) -> Key:
     return Key(f"{name}_id", F(name), relation=cast("ForeignKey[Record, Record]", model._meta.get_field(name)))
+
+
+def _pair(model: type[Record], *names: str) -> Pair:
+    fields = tuple(cast("ForeignKey[Record, Record]", model._meta.get_field(name)) for name in names)
+    return Pair("", F("pk"), relations=fields)
 
 
 _KEYS: dict[type, dict[str, Key]] = {
@@ -95,10 +114,8 @@ _KEYS: dict[type, dict[str, Key]] = {
         "deposito_legal": Key("deposito_legal", Words("deposito_legal"), lambda text: " ".join(words(text))),
         "documento": _relation(DepositoLegal, "documento"),
     },
-    **{
-        model: {"agrupacion_anio": _relation(model, "agrupacion_anio")}
-        for model in (Rol, UsoInstrumento, Participacion)
-    },
+    Rol: {"agrupacion_anio": _relation(Rol, "agrupacion_anio"), "miembro": _pair(Rol, "agrupacion_anio", "persona")},
+    **{model: {"agrupacion_anio": _relation(model, "agrupacion_anio")} for model in (UsoInstrumento, Participacion)},
 }
 
 

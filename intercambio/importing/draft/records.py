@@ -15,14 +15,14 @@ from carnaval.core.db.bulk import Writer
 from carnaval.core.expressions import AnyOf
 from carnaval.core.history.tables import root_of
 from carnaval.core.models import Record
-from carnaval.core.rules import Refusal, Violation
+from carnaval.core.rules import Refusal, Violation, limits
 from carnaval.core.rules.change import run_follow_ups
 from carnaval.core.rules.definition import clause_requiring
-from carnaval.core.text import lines
+from carnaval.core.text import lines, without_controls
 from entidades.models import AgrupacionAnio
 from intercambio.importing.draft.cache import Cache
 from intercambio.importing.draft.edits import Edits, GivenBeforeError
-from intercambio.importing.draft.keys import keys_of
+from intercambio.importing.draft.keys import Pair, keys_of
 from intercambio.importing.draft.links import link_field, read_links
 from intercambio.importing.draft.memory import Memory
 from intercambio.importing.draft.past import Past
@@ -88,6 +88,11 @@ class RecordDraft(Cache):
             key.relation.set_cached_value(record, target)
         return found
 
+    def between(self, model: type[_R], name: str, *ends: Record) -> list[_R]:
+        """The records that join these two, by a `Pair` of `keys_of`."""
+        ids, is_new = tuple(end.pk for end in ends), any(end._state.adding for end in ends)
+        return self.lookup((model, name), ids, partial(self._read_key, model, name), is_new=is_new)
+
     def is_new(self, model: type[Record], pk: int) -> bool:
         """Whether this import made the record."""
         return pk == PRETENDED_ID or pk >= self._first_ids.get(_root_of(model), pk + 1)
@@ -108,6 +113,7 @@ class RecordDraft(Cache):
     def create(self, model: type[_R], values: FieldValues) -> _R:
         if self.is_pretending and model not in _READ_AFTER_CREATING:
             return cast(_R, _stand_in(model))
+        self.keep_within_limits(model, values)
         apart = _kept_apart(model)
         record = model(**{name: value for name, value in values.items() if name not in apart})
         return self.add(record, {name: value for name, value in values.items() if name in apart})
@@ -124,11 +130,14 @@ class RecordDraft(Cache):
             if getattr(record, field.attname) in (None, ""):
                 raise RecordError(_missing(model, field))
         self.writes += 1
+        if way := limits.way_up(model):
+            self._note_move(model, apart.get(way.name) or vars(record).get(way.attname))
         self._writer.add(record)
         self._first_ids.setdefault(_root_of(model), record.pk)
         self._records[model, record.pk] = record
-        self.file(record)
+        self.file(record, is_new=True)
         if management := getattr(model, "gestion", None):
+            self.keep_within_limits(management.related.related_model, apart.get("gestion", {}))
             gestion = management.related.related_model(
                 **{management.related.field.attname: record.pk}, **apart.pop("gestion", {})
             )
@@ -148,12 +157,30 @@ class RecordDraft(Cache):
         self.writes += 1
         if self.needs_signals(record, changed):
             return self._through_action(record, changed)
+        self.keep_within_limits(type(record), changed, partial(self._stored, record))
+        if (way := limits.way_up(type(record))) and way.name in changed:
+            self._note_move(type(record), changed[way.name], self._stored(record, way.name), record.pk)
         self.file(record, list.remove)
         with self._following():
             for name, value in changed.items():
                 self.assign(record, name, value)
         self.file(record)
         return record
+
+    def keep_within_limits(
+        self, model: type[Record], values: FieldValues, stored: Callable[[str], object] = lambda name: None
+    ) -> None:
+        for excess in () if self.is_pretending else limits.unspared(limits.too_long(model, values, stored)):
+            raise RecordError(excess)
+
+    def _note_move(self, model: type[Record], under: object, formerly: object = None, pk: int | None = None) -> None:
+        if under:
+            self.edits.turn.moves.append(limits.Move(model, limits.ids_in(under), limits.ids_in(formerly), pk))
+
+    def _stored(self, record: Record, name: str) -> object:
+        """Related records go as their ids."""
+        field = field_of(type(record), name)
+        return list(self.linked(record, name)) if field.many_to_many else getattr(record, field.attname)
 
     def follow(self, record: Record, values: FieldValues) -> None:
         """An update that another change brings with it, and that no cell asks for."""
@@ -175,11 +202,7 @@ class RecordDraft(Cache):
                 if inner := self._allowed(_management_of(record), value):
                     allowed[name] = inner
                 continue
-            given = _with_ids(value)
-            if isinstance(value, list):
-                stored: object = list(self.linked(record, name))
-            else:
-                stored = getattr(record, field_of(type(record), name).attname)
+            given, stored = _with_ids(value), self._stored(record, name)
             if self.edits.allows(record, name, stored, given, partial(_is_same, name, given)):
                 allowed[name] = value
         return allowed
@@ -227,17 +250,22 @@ class RecordDraft(Cache):
             setattr(record, name, value)
             self._writer.change(record, field_of(type(record), name))
 
-    def file(self, record: Record, how: Callable[[list[Record], Record], None] = list.append) -> None:
+    def file(
+        self, record: Record, how: Callable[[list[Record], Record], None] = list.append, *, is_new: bool = False
+    ) -> None:
         """Keep the lookups made so far true of a record that is new, or about to change, or changed."""
         own = type(record)
         for name, key in keys_of(own).items():
             target = key.relation and key.relation.get_cached_value(record, None)
             if isinstance(target, Record) and target._state.adding:
                 self.having(own, name, target)
+            ends = [field.get_cached_value(record, None) for field in key.relations] if isinstance(key, Pair) else []
             for value in key.values_of(record):
+                if any(end and end._state.adding for end in ends):
+                    self.lookup((own, name), value, partial(self._read_key, own, name), is_new=True)
                 for model in (own, *record._meta.parents):
                     found = self.known((model, name), value)
-                    if found is not None and (record in found) == (how is list.remove):
+                    if found is not None and (not is_new and record in found) == (how is list.remove):
                         how(found, record)
 
     def _through_action(self, record: _R, changed: dict[str, object]) -> _R:
@@ -251,9 +279,10 @@ class RecordDraft(Cache):
     def _link(self, record: Record, name: str, targets: list[Record]) -> None:
         (field, order), present = link_field(type(record), name), self.linked(record, name)
         wanted = list(dict.fromkeys(target.pk for target in targets))
+        before, after = set(present), set(wanted)
         for pk in (*present, *wanted):
-            if (pk in present) != (pk in wanted):
-                self._writer.link(field, (record.pk, pk) if order == 1 else (pk, record.pk), is_linked=pk in wanted)
+            if (pk in before) != (pk in after):
+                self._writer.link(field, (record.pk, pk) if order == 1 else (pk, record.pk), is_linked=pk in after)
         present[:] = wanted
 
     def _read_ids(self, model: type[_R], ids: list[int]) -> dict[int, _R]:
@@ -301,7 +330,8 @@ def _is_same(name: str, given: object, stored: object) -> bool:
     if isinstance(given, list):
         return stored == set(given)
     if name in LISTED_FIELDS:
-        return [one_line(each) for each in lines(cast(str, stored))] == lines(cast(str, given))
+        ours, theirs = ([one_line(each) for each in lines(without_controls(str(text)))] for text in (stored, given))
+        return ours == theirs
     # Spaces that a cell cannot carry are no reason to rewrite stored text.
     return stored == given or (isinstance(stored, str) and given in tidy(stored))
 

@@ -222,6 +222,7 @@ class Draft(RecordDraft):
         folder, is_public = self.folder(links), self._starts_published(links)
         if self.is_pretending:
             return Documento()
+        self.keep_within_limits(Documento, values)
         if links.padre and not links.padre.codigo_referencia:
             self.flush()
         fields = as_fields({"publicado": is_public, **links.defaults(values), **values})

@@ -51,6 +51,8 @@ class Column:
     # Left out of an export that has a sheet of this kind, which says the same in full.
     repeated_in: str = ""
     is_exported: bool = True
+    # Its cell is kept as it came, with any control character.
+    is_verbatim: bool = False
 
     @property
     def is_public(self) -> bool:
@@ -119,6 +121,13 @@ class Kind(ABC, Generic[_Own]):
     def is_witness(self, values: Cells) -> bool:
         """Whether two sheets that share this row are likely to be versions of one."""
         return True
+
+    def was_exported(self, row: Row, column: str | None) -> bool:
+        """Whether a cell, or the whole row, is as some archive wrote it: so that archive held it, limits or not."""
+        if row.origin is None:
+            return bool(row.values.get("propio"))
+        edited = row.origin.edited(row.cells)
+        return column not in edited if column else not edited
 
     def get(self, draft: Draft, pk: int) -> _Own | None:
         return draft.get(self.model, pk)

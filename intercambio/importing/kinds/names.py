@@ -1,7 +1,7 @@
 """Finds, or creates, the entity that a name in a sheet stands for."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Container, Sequence
 from functools import partial
 from typing import TypeVar
 
@@ -63,7 +63,7 @@ def entity(
     name: str,
     column: str,
     models: tuple[type[_E | Persona], ...] = (Persona,),
-    present: Collection[int] = (),
+    present: Container[int] = (),
 ) -> _E | Persona:
     if with_id := _WITH_ID.fullmatch(name):
         name = with_id[1]

@@ -61,6 +61,8 @@ class Row:
 
     # For a row of an exported sheet: its cells as they came, the columns to apply, and the edits that are not.
     stamp: Stamp | None = None
+    # The stamp that it came with, even if that means nothing in this archive.
+    origin: Stamp | None = None
     cells: dict[str, str] = field(default_factory=dict)
     is_copied: bool = False
     is_compared: bool = False

@@ -3,13 +3,15 @@
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import islice
 
 from django.core.exceptions import ValidationError
 from django.utils import translation
+from django.utils.translation import gettext as _
 
 from carnaval.core.models import Record
-from carnaval.core.rules import Refusal, change
+from carnaval.core.rules import Refusal, Violation, change, limits
 from carnaval.core.rules.change import CONFLICT, newly_broken, violation_by
 from carnaval.core.rules.violation import violations_in
 from intercambio.importing.draft import Draft
@@ -95,6 +97,8 @@ class Loader:
                     if self._refuse(culprits.of_checks([row for row in rows if row not in faults], broken)):
                         raise _RefusedRowsError
                     raise Refusal([violation_by(key, pk) for key, pk in broken])
+                if self._refuse(self._too_deep([row for row in rows if row not in faults])):
+                    raise _RefusedRowsError
         except (ValidationError, _RefusedRowsError):
             self._draft.discard()
             raise
@@ -119,7 +123,8 @@ class Loader:
         before = self._draft.writes
         try:
             try:
-                self._apply(row)
+                with limits.sparing(partial(self._spares, row)):
+                    self._apply(row)
             finally:
                 row.wrote = self._draft.writes > before
             self._repeats.refuse_if_described(row, described)
@@ -131,6 +136,20 @@ class Loader:
         notices = [notice for notice in row.record.notices() if notice.field in given] if row.record else []
         row.warnings += [InputError(notice.code, notice.message, column=notice.field) for notice in notices]
         return None
+
+    def _spares(self, row: Row, excess: Violation) -> bool:
+        column = self._kind.column_for(excess)
+        if not self._kind.was_exported(row, column):
+            return False
+        detail = _("%s Se carga igualmente, porque un archivo ya lo tenía así.") % excess.message
+        if all(each.detail != detail for each in row.warnings):
+            row.warnings.append(InputError("fuera-de-limite", detail, column=column))
+        return True
+
+    def _too_deep(self, rows: list[Row]) -> culprits.Culprits:
+        moves = [(row, move) for row in rows for move in row.turn.moves]
+        found = {moves[position][0]: excess for position, excess in limits.too_deep([m for _row, m in moves]).items()}
+        return {row: [excess] for row, excess in found.items() if not self._spares(row, excess)}
 
     def _refuse(self, found: culprits.Culprits) -> bool:
         found = {row: violations for row, violations in found.items() if not row.errors}

@@ -1,7 +1,6 @@
 """An exported sheet that is loaded back changes the cells that were edited in it, and no others."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 
 from django.db.models import DateField
 from django.utils import translation
@@ -108,15 +107,18 @@ class Returns:
             return
         texts = {name: clean(str(as_cell(value))) for name, value in now.items() if name in self._readers}
         given, row.values = row.values, {}
+        unreadable = set()
         for name, text in texts.items():
-            with suppress(InputError):
+            try:
                 if text and (value := self._read(name, text, now[name])) != []:
                     row.values[name] = value
+            except InputError:
+                unreadable.add(name)
         row.errors += [fault for fault in faults if fault.code == "celda-sin-columna"]
         for name in edited:
             cell, text = row.cells[name], texts.get(name, "")
             own = [fault for fault in faults if fault.column == name and fault.code != "required"]
-            if cell == text or (not own and given.get(name) == row.values.get(name)):
+            if cell == text or (not own and name not in unreadable and given.get(name) == row.values.get(name)):
                 continue
             details = {"cell": excerpt(cell), "now": excerpt(text)}
             if not stamp.had(name, now.get(name)):

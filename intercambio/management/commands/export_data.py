@@ -58,7 +58,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: object, **options: Unpack[_Arguments]) -> None:
         output, private = options["output"], options["private"]
-        write = _write_standard if options["format"] in FORMATS else _write_sheets
+        write = self._write_standard if options["format"] in FORMATS else _write_sheets
         try:
             write(output, options["format"], options["kind"], _root(options["root"], private=private), private=private)
         except OSError as error:
@@ -67,6 +67,24 @@ class Command(BaseCommand):
             place = f" Fila {error.row}, columna «{error.column}»." if error.row else ""
             raise CommandError(error.detail + place) from error
         self.stderr.write(f"Escrito: {output}", style_func=str)
+
+    def _write_standard(
+        self, output: Path, form: str, kind: str | None, root: Documento | None, *, private: bool
+    ) -> None:
+        scope = _scope(form, kind, root, private=private)
+        form = "ric-ttl" if form == "ric" and output.suffix.lower() == ".ttl" else form
+        chosen = format_for(form, scope)
+        if form == "eac" and output.suffix.lower() != ".zip":
+            output.mkdir(exist_ok=True)
+            with one_snapshot():
+                for name, text in eac.files(scope):
+                    with replacing(output / name, is_private=private) as file:
+                        file.write(text.encode())
+        else:
+            with replacing(output, is_private=private) as file:
+                warnings = (FORMATS[form] if form == "eac" else chosen).write(file, scope)
+            for warning in warnings:
+                self.stderr.write(f"Aviso: {warning.detail} [{warning.code}]")
 
 
 def _write_sheets(output: Path, form: str, kind: str | None, root: Documento | None, *, private: bool) -> None:
@@ -92,21 +110,6 @@ def _write_sheets(output: Path, form: str, kind: str | None, root: Documento | N
     else:
         with replacing(output, is_private=private) as file:
             writing.write(file, form, selection, private=private)
-
-
-def _write_standard(output: Path, form: str, kind: str | None, root: Documento | None, *, private: bool) -> None:
-    scope = _scope(form, kind, root, private=private)
-    form = "ric-ttl" if form == "ric" and output.suffix.lower() == ".ttl" else form
-    chosen = format_for(form, scope)
-    if form == "eac" and output.suffix.lower() != ".zip":
-        output.mkdir(exist_ok=True)
-        with one_snapshot():
-            for name, text in eac.files(scope):
-                with replacing(output / name, is_private=private) as file:
-                    file.write(text.encode())
-    else:
-        with replacing(output, is_private=private) as file:
-            (FORMATS[form] if form == "eac" else chosen).write(file, scope)
 
 
 def _scope(form: str, kind: str | None, root: Documento | None, *, private: bool) -> Scope:

@@ -18,7 +18,7 @@ NAMESPACE = "http://www.loc.gov/MARC21/slim"
 _MAX_FIELD, _MAX_RECORD = 9999, 99_999
 _CONTROL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1e\ufffe\uffff]")
 _ODD_CODE = re.compile(f"{MARK}(?![!-?A-{{}}~])")
-_LEADER = re.compile(r".{5}[\dA-Za-z ][\dA-Za-z][\dA-Za-z ]{2}.{9}[\dA-Za-z ]{3}.{4}", re.ASCII)
+_LEADER = re.compile(r".{5}[\dA-Za-z ][\dA-Za-z][\dA-Za-z ]{2}.{8}[\dA-Za-z ]{3}.{4}", re.ASCII)
 _DATA_TAGS = {f"{number:03d}" for number in range(10, 1000)}
 _DEFAULT_LEADER = "00000nam a2200000 u 4500"
 
@@ -82,6 +82,10 @@ def as_marc(records: Iterable[Record], omitted: Omitted) -> Iterator[bytes]:
         directory = "%s%04d%05d" * len(fields) % tuple(chain.from_iterable(entries))
         base = 25 + len(directory)
         yield b"%s\x1e%s\x1d" % ((_leader(record, base + len(data) + 1, base) + directory).encode(), data)
+
+
+def fits_in_marc(fields: list[Field]) -> bool:
+    return len(_fitting(fields, Omitted())) == len(fields)
 
 
 def _fitting(fields: list[Field], omitted: Omitted) -> list[Field]:

@@ -1,7 +1,7 @@
 """Writes documents as MARC 21, for a library system such as Koha or Abies."""
 
 import textwrap
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import islice
 from typing import IO
@@ -14,8 +14,8 @@ from archivo.models import DepositoLegal, Documento
 from carnaval.core.text import lines
 from intercambio.sheets.errors import InputError
 from intercambio.standards.crosswalk import BODY, FAMILY, PERSON, plain
-from intercambio.standards.marc.records import MARK, Field, Record
-from intercambio.standards.marc.serialising import WRITERS, Omitted
+from intercambio.standards.marc.records import MARK, Field, Record, subfields
+from intercambio.standards.marc.serialising import WRITERS, Omitted, fits_in_marc
 from intercambio.standards.writing.arrangement import arranged
 from intercambio.standards.writing.names import Name
 from intercambio.standards.writing.scope import Scope
@@ -53,20 +53,53 @@ _NOTES = {
 }
 # At four bytes each, they still fit in a field.
 _MAX_CHARACTERS = 2400
+_FIXED_END = f"xx {'|' * 17}und d"
 
 
-def write(form: str, file: IO[bytes], scope: Scope) -> None:
-    omitted = Omitted()
-    current: list[Record] = []
-    for content in WRITERS[form](_records(scope, current), omitted):
-        if omitted:
-            raise InputError(
-                "fichero-grande", _("%s no cabe en ISO 2709. Expórtelo como MARCXML.") % current[0].values("001")[0]
-            )
-        file.write(content)
+def write(form: str, file: IO[bytes], scope: Scope) -> list[InputError]:
+    """Gives a warning for each record that it has had to abridge. One that is all that was asked for is refused."""
+    warnings: list[InputError] = []
+
+    def fitted(record: Record) -> Record:
+        if form != "marc" or fits_in_marc(record.fields):
+            return record
+        detail = _("%s no cabe en ISO 2709. Expórtelo como MARCXML.") % record.values("001")[0]
+        if scope.all_documents()[:2].count() == 1:
+            raise InputError("fichero-grande", detail)
+        record.fields, tags = _abridged(record.fields)
+        warnings.append(InputError("registro-abreviado", f"{detail} {_('Va abreviado en: %s.') % tags}"))
+        return record
+
+    file.writelines(WRITERS[form](map(fitted, _records(scope)), Omitted()))
+    return warnings
 
 
-def _records(scope: Scope, current: list[Record]) -> Iterator[Record]:
+def is_own(record: Record) -> bool:
+    """Whether Carnaval wrote it."""
+    return any(text.endswith(_FIXED_END) for text in record.values("008"))
+
+
+def _abridged(fields: list[Field]) -> tuple[list[Field], str]:
+    """With a note of the tags that are affected. An element goes whole, so that no part is taken for all of it."""
+    tags = {field[0] for field in fields if not fits_in_marc([field])}
+    sizes = Counter[str]()
+    for tag, _indicators, text in fields:
+        sizes[tag] += len(text.encode()) * (tag != "245")
+    while True:
+        listed = ", ".join(sorted(tags))
+        kept = [_title_alone(each) if each[0] in tags else each for each in fields if each[0] not in tags - {"245"}]
+        note = _field("588", a=f"Descripción abreviada en {listed}: no cabe entera en ISO 2709.")
+        if fits_in_marc(kept := sorted([*kept, note], key=lambda field: field[0])):
+            return kept, listed
+        tags.add(max(sizes.keys() - tags, key=lambda tag: (sizes[tag], tag)))
+
+
+def _title_alone(field: Field) -> Field:
+    title = subfields(field[2])[0][1]
+    return _field(field[0], field[1], a=title if len(title) <= _MAX_CHARACTERS else f"{title[:_MAX_CHARACTERS]}…")
+
+
+def _records(scope: Scope) -> Iterator[Record]:
     units = (unit for unit in arranged(scope) if unit.pk)
     while batch := list(islice(units, 1000)):
         held = _holdings([unit.pk for unit in batch], scope)
@@ -74,17 +107,14 @@ def _records(scope: Scope, current: list[Record]) -> Iterator[Record]:
             kind = _TYPES.get(unit["tipo_documento"], "p")
             level = "m" if unit["nivel_descripcion"] == NivelDescripcion.SIMPLE or kind != "p" else "c"
             fields = sorted([*_fields(unit, scope), *held[unit.pk]], key=lambda field: field[0])
-            current[:] = [
-                Record(unit.pk or 0, [each for each in fields if each[2]], f"00000n{kind}{level} a22000007c 4500")
-            ]
-            yield current[0]
+            yield Record(unit.pk or 0, [each for each in fields if each[2]], f"00000n{kind}{level} a22000007c 4500")
 
 
-def _field(tag: str, indicators: str = "  ", **subfields: str | None) -> Field:
+def _field(tag: str, indicators: str = "  ", **parts: str | None) -> Field:
     return (
         tag,
         indicators,
-        "".join(f"{MARK}{code}{' '.join(str(text).split())}" for code, text in subfields.items() if text),
+        "".join(f"{MARK}{code}{' '.join(str(text).split())}" for code, text in parts.items() if text),
     )
 
 
@@ -97,7 +127,7 @@ def _fields(unit: Unit, scope: Scope) -> Iterator[Field]:
     first, last = unit.years
     dates = "nuuuuuuuu" if not first else f"s{first}    " if first == last else f"i{first}{last or 'uuuu'}"
     yield "001", "", unit["codigo_referencia"]
-    yield "008", "", f"{timezone.localdate():%y%m%d}{dates}xx {'|' * 17}und d"
+    yield "008", "", f"{timezone.localdate():%y%m%d}{dates}{_FIXED_END}"
     for tag, indicators, listed in (
         ("020", "  ", "isbn"),
         ("024", "8 ", "otros_identificadores"),

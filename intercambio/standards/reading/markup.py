@@ -17,6 +17,8 @@ from intercambio.sheets.errors import InputError
 from intercambio.standards.crosswalk import NOT_IN_XML, plain
 
 MAX_DEPTH = 200
+# With the components of a finding aid, whose levels are counted apart.
+_MAX_OPEN = 750
 _BLOCK = 2**18
 # Entities may make a text this many times longer than its file.
 _MAX_GROWTH = 10
@@ -55,7 +57,7 @@ def parsing(
     def start(name: str, attributes: dict[str, str]) -> None:
         spend(len(name) + sum(map(len, attributes.values())))
         path.append(builder.start(local(name), {local(key): value for key, value in attributes.items()}))
-        if len(path) > MAX_DEPTH:
+        if len(path) > MAX_DEPTH and (len(path) > _MAX_OPEN or sum(each.tag != "c" for each in path) > MAX_DEPTH):
             raise _MalformedError(parser, _("anida más de %d elementos") % MAX_DEPTH)
         on_start(path)
 

@@ -121,15 +121,6 @@ def test_a_root_keeps_what_is_filed_under_it():
         export("xlsx", "--root", "ES.CA.ACC/F1-2")
 
 
-def test_a_text_too_long_for_xlsx_is_refused_and_not_cut():
-    [path] = export("xlsx")
-    earlier = path.read_bytes()
-    Letra.objects.filter(pk=2).update(transcripcion="a" * 40_000)
-    with pytest.raises(CommandError, match=r"CSV.*transcripcion"):
-        export("xlsx")
-    assert path.read_bytes() == earlier
-
-
 _EXPORTED = [
     model
     for model in catalogue_models()

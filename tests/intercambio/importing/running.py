@@ -19,7 +19,7 @@ def import_data(*arguments):
 
 
 def counts(report):
-    assert report["errors"] == []
+    assert report["errors"] == [], report["errors"]
     return [report[name] for name in ("created", "updated", "unchanged")]
 
 

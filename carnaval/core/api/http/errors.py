@@ -6,6 +6,7 @@ from drf_standardized_errors import handler
 from rest_framework import exceptions
 
 from carnaval.core.api.http.exceptions import Conflict, TooLarge
+from carnaval.core.api.serializers import StrictSerializer
 from carnaval.core.rules import Refusal
 from carnaval.core.rules.change import CONFLICT
 from carnaval.outages import outage_behind
@@ -26,4 +27,6 @@ class ExceptionHandler(handler.ExceptionHandler):
         if refusal.codes == {CONFLICT}:
             return Conflict(refusal.violations[0].message, CONFLICT)
         view: Any = self.context["view"]
-        return exceptions.ValidationError(view.get_serializer().errors_for(refusal.violations))
+        has_records = hasattr(view, "get_serializer")
+        serializer = view.get_serializer() if has_records else StrictSerializer(context={"request": view.request})
+        return exceptions.ValidationError(serializer.errors_for(refusal.violations))

@@ -29,6 +29,8 @@ Para hacer pruebas, arranque `carnaval serve --demo`: los ejemplos usan sus ids.
 
 - Una relación se lee como `{"id", "etiqueta"}`, y se escribe así o con su id. `expand=autor` trae el registro entero.
 - Un registro trae siempre sus campos públicos. Los marcados con `x-privado` piden permiso.
+- `x-limite` dice cuántos caracteres, o elementos, admite un campo. Lo que ya estaba guardado con más se sigue leyendo,
+  y se puede enviar de vuelta mientras no crezca.
 - `fields=id,titulo` deja solo esos campos. Si lo usa, genere su cliente con `/api/schema/?parcial=true`.
 - Envíe en `If-Match` el `ETag` que leyó, y no pisará el cambio de otra persona: la respuesta sería 412.
 - Una regla incumplida responde 400, con su id en `errors[].code` y el campo en `errors[].attr`.

@@ -12,6 +12,7 @@ from carnaval.core.api import shapes
 from carnaval.core.api.fields import RelacionSerializer
 from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerializer
 from carnaval.core.models import Record
+from carnaval.core.rules import limits
 
 # A part of the schema: JSON, of a shape that depends on where it is.
 Node = dict[str, Any]
@@ -55,12 +56,22 @@ class RecordSchema(AutoSchema):
             if _BLANK in field.get("oneOf", ()):
                 # A validator need not check `format`, and then blank text fits both forms, which oneOf forbids.
                 field["anyOf"] = field.pop("oneOf")
+        if direction == "request" and isinstance(serializer, ModelFieldsSerializer):
+            self._state_limits(schema.get("properties", {}), serializer.Meta.model)
         if direction == "response" and isinstance(serializer, ModelFieldsSerializer):
             self._as_stored(schema, serializer.Meta.model)
             if isinstance(serializer, RecordSerializer):
                 self._mark_private(schema, serializer)
                 self._add_expansions(schema["properties"], serializer)
         return schema
+
+    def _state_limits(self, fields: Node, model: type[Record]) -> None:
+        """Not as `maxLength`: a record that is stored beyond its limit may be sent back."""
+        for name, field in limits.text_fields(model).items():
+            if name in fields and (limit := limits.longest(field)):
+                fields[name]["x-limite"] = limit
+        for name in limits.list_fields(model) & fields.keys():
+            fields[name]["x-limite"] = limits.MAX_ITEMS
 
     def _as_stored(self, schema: Node, model: type[Record]) -> None:
         """What may be left out or null on writing has been given a value by the time it is read."""

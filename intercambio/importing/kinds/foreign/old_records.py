@@ -30,6 +30,7 @@ from intercambio.standards.marc.headings import headings_of, name_fields
 from intercambio.standards.marc.records import MARC21, UNIMARC, number_in
 from intercambio.standards.marc.records import Record as SourceRecord
 from intercambio.standards.marc.status import Withdrawal, withdrawal_of
+from intercambio.standards.marc.writer import is_own
 from obras.links import Links
 from prestamos.models import Ejemplar, TipoEjemplar
 
@@ -66,6 +67,9 @@ class FichasAntiguas(Kind[Documento]):
 
     def identity(self, row: Row) -> object:
         return row.context.key
+
+    def was_exported(self, row: Row, column: str | None) -> bool:
+        return is_own(_source_of(row))
 
     def prepare(self, rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
         """Each row gets its key. A second record with one key is another, but if deleted it withdraws the first."""

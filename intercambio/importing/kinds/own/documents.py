@@ -280,7 +280,7 @@ def _update(row: Row, draft: Draft, document: Documento, values: FieldValues) ->
 
 
 def _with_files(row: Row, draft: Draft, document: Documento) -> Documento:
-    for text in row.values.get("ficheros", ()):
+    for text in files.listed_in(row):
         files.attach(row, draft, document, draft.files.find(text, "ficheros"), {}, said=row.values)
     return document
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Container, Iterable, Iterator
 from pathlib import PurePosixPath
+from typing import cast
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -40,6 +41,14 @@ _BEFORE_SUFFIX = re.compile(r"(?<=[^_ ])[_ ]")
 
 def names_in(cell: str) -> list[str]:
     return cells.split(cell.replace("\n", ";"))
+
+
+def listed_in(row: Row) -> list[str]:
+    """In a cell that is as it was exported, a line break is part of a file's name."""
+    cell = row.cells.get("ficheros", "")
+    if "\n" in cell and row.origin and not row.origin.edited({"ficheros": cell}):
+        return cells.split(cell)
+    return cast(list[str], row.values.get("ficheros", []))
 
 
 class Ficheros(Kind[Fichero]):
@@ -88,7 +97,6 @@ def attach(
     alike = draft.having(Fichero, "sha256", file.measured["sha256"])
     if document.pk is None:
         return Fichero(), True
-    earlier = list(draft.having(Fichero, "documento", document))
     if stored := next((each for each in alike if each.documento_id == document.pk), None):
         if file.path and stored.nombre != values.get("nombre", file.name):
             detail = _("«%(name)s» es idéntico a «%(stored)s», que el documento ya tiene.")
@@ -100,6 +108,7 @@ def attach(
     if file.path and alike and (other := draft.get(Documento, alike[0].documento_id)):
         notice = repeated_notice(other.codigo_referencia or other.titulo)
         row.warnings.append(InputError(notice.code, f"«{file.name}»: {notice.message}"))
+    earlier = list(draft.having(Fichero, "documento", document))
     is_timed = bool(draft.having(Segmento, "documento", document))
     following = actions.values_after_attaching(document, _links_of(draft, document), earlier, file.measured, is_timed)
     if "esta_digitalizado" in said:

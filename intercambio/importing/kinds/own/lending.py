@@ -24,7 +24,8 @@ from prestamos.models.numbered import Numbered
 
 # What the reader of an old catalogue says of each record, whatever the mapping.
 SOURCE_COLUMNS = [
-    Column(f"origen_{name}", cells.text, is_exported=False) for name in ("fichero", "formato", "numero", "registro")
+    Column(f"origen_{name}", cells.text, is_exported=False, is_verbatim=True)
+    for name in ("fichero", "formato", "numero", "registro")
 ]
 
 _READER = ("nombre", "apellidos", "correo", "telefono", "domicilio", "activo", "observaciones")

@@ -1,6 +1,8 @@
 """A row is a person in a group, or a group's total of one instrument."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
+from dataclasses import dataclass
+from typing import cast
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -34,10 +36,8 @@ _DIRECTOR = {"tipo_rol": TipoRol.CARGO, "tipo_cargo": TipoCargo.DIRECTOR}
 
 
 def role_of(draft: Draft, year: AgrupacionAnio, person: Persona, kind: str, post: str = "") -> Rol | None:
-    roles = draft.having(Rol, "agrupacion_anio", year)
-    return next(
-        (role for role in roles if (role.persona_id, role.tipo_rol, role.tipo_cargo) == (person.pk, kind, post)), None
-    )
+    roles = draft.between(Rol, "miembro", year, person)
+    return next((role for role in roles if (role.tipo_rol, role.tipo_cargo) == (kind, post)), None)
 
 
 def add_directors(row: Row, draft: Draft, year: AgrupacionAnio) -> None:
@@ -76,11 +76,19 @@ def _directing(draft: Draft, year: AgrupacionAnio) -> list[Rol]:
 
 
 def _member(draft: Draft, year: AgrupacionAnio, name: str) -> Persona:
-    return names.entity(draft, name, "director", present=_members(draft, year))
+    return names.entity(draft, name, "director", present=_Members(draft, year))
 
 
-def _members(draft: Draft, year: AgrupacionAnio) -> list[int]:
-    return [role.persona_id for role in draft.having(Rol, "agrupacion_anio", year)]
+@dataclass(frozen=True)
+class _Members:
+    """The ids of a group's people, which are never read all together."""
+
+    draft: Draft
+    year: AgrupacionAnio
+
+    def __contains__(self, pk: object) -> bool:
+        person = self.draft.get(Persona, cast(int, pk))
+        return bool(person and self.draft.between(Rol, "miembro", self.year, person))
 
 
 class Integrantes(Kind[Rol]):
@@ -104,7 +112,7 @@ class Integrantes(Kind[Rol]):
 
     def load(self, row: Row, draft: Draft) -> None:
         year = references.group(row, draft)
-        person = _person(row, draft, _members(draft, year))
+        person = _person(row, draft, _Members(draft, year))
         for values in _roles(row):
             stored = role_of(draft, year, person, str(values["tipo_rol"]), str(values.get("tipo_cargo", "")))
             values = {**values, "agrupacion_anio": year, "persona": person, **row.pick("observaciones")}
@@ -151,7 +159,7 @@ def _roles(row: Row) -> list[FieldValues]:
     return roles
 
 
-def _person(row: Row, draft: Draft, members: list[int]) -> Persona:
+def _person(row: Row, draft: Draft, members: Container[int]) -> Persona:
     name, dni = row.values.get("persona"), row.values.get("dni", "")
     if found := by_dni(draft, dni):
         return found
