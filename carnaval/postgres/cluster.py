@@ -167,7 +167,9 @@ class Cluster:
             if not connection.execute("SELECT FROM pg_database WHERE datname = %s", [NAME]).rowcount:
                 connection.execute(f"CREATE DATABASE {NAME} ENCODING UTF8 TEMPLATE template0")
         if accepted != password:
-            home.write_private(self._accepted, password)
+            # A full disk must not keep the archive from being read. The next start tries again.
+            with suppress(OSError):
+                home.write_private(self._accepted, password)
 
     def _enter(self, port: int, passwords: list[str]) -> psycopg.Connection[tuple[object, ...]]:
         for password in passwords:

@@ -68,10 +68,18 @@ def test_overload_is_refused_and_passes(archive):
     assert archive.database_port != port
 
 
-def test_a_full_database_is_not_taken_for_one_in_recovery(archive):
-    with (archive.home / "postgres/data/postgresql.auto.conf").open("a") as settings:
-        settings.write("max_connections = 8\n")
-    archive.serve(CARNAVAL_BACKUP_HOURS="0")
+def test_a_recovery_is_awaited_aloud_and_a_full_database_is_not_taken_for_one(archive):
+    data = archive.home / "postgres/data"
+    with (data / "postgresql.auto.conf").open("a") as settings:
+        settings.write("max_connections = 8\nhot_standby = off\n")
+    # It stays in recovery until it is promoted.
+    (data / "standby.signal").touch()
+    server = archive.start("serve", "--port", str(archive.port), CARNAVAL_BACKUP_HOURS="0")
+    assert "recuperarla" in server.stderr.readline()
+    wait_until(lambda: archive.postgres() and "standby" in (data / "postmaster.pid").read_text())
+    (data / "promote").touch()
+    psutil.Process(int((data / "postmaster.pid").read_text().split()[0])).send_signal(signal.SIGUSR1)
+    wait_until(archive.answers)
     with ExitStack() as others:
         with suppress(psycopg.OperationalError):
             while True:
