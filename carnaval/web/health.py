@@ -27,6 +27,7 @@ _FOR_ARCHIVISTS = {
         "Si no vuelven en un minuto, cierre Carnaval y ábralo de nuevo."
     ),
     "job failing": _("Un trabajo falla una y otra vez. El detalle está donde se ejecuta Carnaval."),
+    "files waiting": _("Hay ficheros o páginas que no se han podido preparar. Se volverá a intentar."),
     "backup failed": _("La última copia de seguridad ha fallado."),
     "backup overdue": _("Las copias de seguridad automáticas llevan demasiado tiempo sin hacerse."),
 }

@@ -25,6 +25,7 @@ from medios import formats, store
 from medios.choices import Estado, Origen
 from medios.models import Contenido, Fichero, Pagina
 from medios.processing import ocr
+from medios.store import copies
 
 _MAX_ATTEMPTS = 3
 _MAX_SECONDS = _HOUR = 3600
@@ -144,8 +145,9 @@ def _render(file: Fichero) -> tuple[list[Pagina], Estado, str]:
         pages = []
         for number, line in enumerate(outcome.output.split(b"\n")[:-1], start=1):
             width, height, text = json.loads(line)
-            kept.put(store.copy(file.sha256, number), folder / f"{number}.jpg")
-            kept.put(store.copy(file.sha256, number, is_thumbnail=True), folder / f"{number}-mini.jpg")
+            for is_thumbnail, name in ((False, f"{number}.jpg"), (True, f"{number}-mini.jpg")):
+                copies.seal(folder / name)
+                kept.put(store.copy(file.sha256, number, is_thumbnail=is_thumbnail), folder / name)
             text = _storable(text)
             origin = Origen.PDF if text else Origen.PENDIENTE
             pages.append(Pagina(sha256=file.sha256, numero=number, ancho=width, alto=height, texto=text, origen=origin))

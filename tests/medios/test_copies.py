@@ -50,6 +50,7 @@ def test_verify_has_them_made_again_but_never_from_a_damaged_original(scans):
     run_media_jobs()
     assert [each["ids"] for each in faults()] == [others, others]
     assert Pagina.objects.get(sha256=scans[first]).texto == "Leído"
+    assert copies._is_sealed(copies.joined(store.store().read(store.copy(scans[first], 1))))
 
 
 def test_a_seal_shows_any_changed_bit_and_keeps_the_image(tmp_path):
