@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TypedDict
 
 import psutil
+from platformdirs import user_data_path
 
 # Granian has one process where it cannot share a socket among several.
 HAS_SEVERAL_WEB_PROCESSES = sys.platform != "win32"
@@ -63,6 +64,16 @@ def cap_own_memory(limit: int) -> None:
         # A lower hard limit is already in force.
         with suppress(ValueError):
             resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+
+
+def default_data_folder() -> Path:
+    """What the Microsoft Store's Python makes under AppData is hidden from other Pythons, and uninstalled with it."""
+    usual = user_data_path("carnaval", appauthor=False)
+    if sys.platform == "win32" and not usual.exists():
+        apart = Path.home() / "carnaval-datos"
+        if apart.exists() or "windowsapps" in sys.base_prefix.lower():
+            return apart
+    return usual
 
 
 def allow_open_files(count: int) -> None:

@@ -136,3 +136,19 @@ def test_wildcards_are_expanded_where_the_console_does_not(tmp_path, monkeypatch
         assert system.with_wildcards_expanded(given) == given
         patch.setattr(sys, "platform", "win32")
         assert list(map(str, system.with_wildcards_expanded(given))) == ["a.csv", "b.csv", "c [1].txt", "*.xls"]
+
+
+def test_the_archive_outlasts_the_microsoft_stores_python(tmp_path, monkeypatch):
+    def chosen(python):
+        with monkeypatch.context() as patch:
+            patch.setattr(sys, "platform", "win32")
+            patch.setattr(sys, "base_prefix", python)
+            patch.setattr(Path, "home", lambda: tmp_path)
+            patch.setattr(system, "user_data_path", lambda *names, **options: tmp_path / "AppData")
+            return system.default_data_folder().name
+
+    pythons = (r"C:\Python311", r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.11")
+    assert [*map(chosen, pythons)] == ["AppData", "carnaval-datos"]
+    for existing in ("carnaval-datos", "AppData"):
+        (tmp_path / existing).mkdir()
+        assert [*map(chosen, pythons)] == [existing] * 2
