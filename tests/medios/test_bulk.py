@@ -15,6 +15,7 @@ from obras.models import Letra
 from tests.intercambio.importing.running import catalogue, counts, import_data, places
 from tests.intercambio.importing.sheets import xlsx
 from tests.medios.making import faults, png_claiming
+from tests.windows import not_on_windows
 
 pytestmark = pytest.mark.usefixtures("own_store")
 
@@ -78,6 +79,7 @@ def test_a_sheets_column_fills_a_placeholder_and_makes_a_document(folder):
     assert faults() == []
 
 
+@not_on_windows("a user may not make symbolic links.")
 def test_each_bad_file_is_named_and_the_rest_can_be_loaded(folder, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ajeno.txt").write_text("De otro")

@@ -3,6 +3,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from archivo.models import Documento
 from carnaval.core.admin.panels import page_url
+from carnaval.core.files import delete
 from medios.demo import pdf_of, tune
 from medios.models import Fichero
 from obras.models import Letra
@@ -145,7 +146,7 @@ def test_slow_readers_cannot_take_every_thread(api, visitor):
 def test_verify_reports_lost_and_altered_originals_and_attaching_them_again_mends_them(api, own_store):
     lost, altered, _intact = (api.get(upload(api, 13, content)).json() for content in (b"uno", b"dos", b"tres"))
     assert faults() == []
-    next(own_store.rglob(lost["sha256"])).unlink()
+    delete(next(own_store.rglob(lost["sha256"])))
     (path := next(own_store.rglob(altered["sha256"]))).chmod(0o600)
     path.write_bytes(b"DOS")
     assert {each["code"]: each["ids"] for each in faults()} == {

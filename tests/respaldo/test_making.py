@@ -15,6 +15,7 @@ from tests.conftest import member_of
 from tests.medios.making import body
 from tests.respaldo.zips import manifest, members, rows
 from tests.support import in_threads, sql
+from tests.windows import IS_WINDOWS
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -31,7 +32,8 @@ def test_what_is_written_meanwhile_is_wholly_left_out(tmp_path, monkeypatch):
     monkeypatch.setattr(writing._Writer, "add_table", with_a_writer)
     call_command("backup", tmp_path)
     [path] = tmp_path.iterdir()
-    assert (Tema.objects.filter(nombre="Tardío").exists(), path.stat().st_mode & 0o077) == (True, 0)
+    assert Tema.objects.filter(nombre="Tardío").exists()
+    assert IS_WINDOWS or path.stat().st_mode & 0o077 == 0
     assert [name for name, data in members(path).items() if "Tardío".encode() in data] == []
     assert len(rows(path)["archivo_tema"]) == Tema.objects.count() - 1
 
@@ -67,7 +69,7 @@ def test_a_missing_original_is_told_and_spares_the_older_backups(clock, settings
 
 
 def test_a_backup_that_cannot_be_written_says_why(tmp_path):
-    with pytest.raises(CommandError, match="No such file"):
+    with pytest.raises(CommandError, match=r"No such file|not found|cannot find"):
         call_command("backup", tmp_path / "no existe" / "copia.zip")
 
 
