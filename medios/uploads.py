@@ -42,7 +42,14 @@ class Handler(FileUploadHandler):
     _failure: OSError | None = None
     _bytes_to_come = 0
 
-    def handle_raw_input(self, body: object, meta: object, content_length: int, *args: Any, **kwargs: Any) -> None:
+    def handle_raw_input(
+        self,
+        input_data: IO[bytes],
+        META: dict[str, str],
+        content_length: int,
+        boundary: str,
+        encoding: str | None = None,
+    ) -> None:
         self._bytes_to_come = content_length
         system.allow_open_files(5 * settings.DATA_UPLOAD_MAX_NUMBER_FILES)
 

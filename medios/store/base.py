@@ -50,6 +50,9 @@ def made(folder: Path) -> Path:
     """Never in place of a data folder that has been moved, or of a backups' disk that has been unplugged."""
     need_home_of(folder)
     if not folder.is_dir():
+        if folder == settings.CARNAVAL_HOME:
+            home.create(folder)
+            return folder
         if folder == settings.CARNAVAL_BACKUP_DIR:
             raise FileNotFoundError(_("no existe la carpeta «%s»; si está en otro disco, conéctelo") % folder)
         made(folder.parent)
@@ -62,7 +65,7 @@ def made(folder: Path) -> Path:
 def need_home_of(path: Path) -> None:
     """Raises SetupError if it is in the data folder, and that is gone."""
     if path.is_relative_to(settings.CARNAVAL_HOME):
-        home.create(settings.CARNAVAL_HOME)
+        home.check(settings.CARNAVAL_HOME)
 
 
 def need_room(folder: Path, size: int) -> None:

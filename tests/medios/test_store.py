@@ -91,12 +91,9 @@ def test_the_store_clears_what_a_killed_upload_left(tmp_path):
     assert list(kept.listed()) == [("dos", 0), ("uno", 0)]
 
 
-def test_a_data_folder_that_is_gone_is_neither_made_again_nor_taken_for_empty(settings, tmp_path, monkeypatch):
-    def gone(folder):
-        raise home.SetupError(folder)
-
+def test_a_data_folder_that_is_gone_is_neither_made_again_nor_taken_for_empty(settings, tmp_path):
     settings.CARNAVAL_HOME = tmp_path / "datos"
-    monkeypatch.setattr(home, "create", gone)
+    store.scratch_folder().parent.rename(tmp_path / "movida")
     kept = store.Folder(settings.CARNAVAL_HOME / "ficheros")
     for use in (
         store.scratch_folder,
@@ -106,9 +103,9 @@ def test_a_data_folder_that_is_gone_is_neither_made_again_nor_taken_for_empty(se
         lambda: list(kept.listed()),
         lambda: kept.as_path("a", tmp_path),
     ):
-        with pytest.raises(home.SetupError):
+        with pytest.raises(home.FolderGone):
             use()
-    assert list(tmp_path.iterdir()) == []
+    assert list(tmp_path.iterdir()) == [tmp_path / "movida"]
 
 
 def test_an_unplugged_disk_is_not_replaced_by_a_folder(settings, tmp_path):
