@@ -106,7 +106,7 @@ SHAPES = {
     "depth": Shape(depth, 5, end="-pk", is_dumped=True),
     "text": Shape(text, 10_000),
     "entries": Shape(entries, 200, "eventos.Concurso", "concursos", "descripcion"),
-    "recordings": Shape(recordings, 200, "eventos.Concurso", "concursos", "descripcion"),
+    "recordings": Shape(recordings, 500, "eventos.Concurso", "concursos", "descripcion"),
     "files": Shape(files, 200, end="-pk"),
     "lyrics": Shape(lyrics, 100, *_YEAR),
 }

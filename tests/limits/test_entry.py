@@ -13,7 +13,8 @@ from tests.carnaval.core.admin.forms import assert_saved, errors_of, submit
 from tests.intercambio.fixtures.writing import entry, faults
 from tests.intercambio.importing.running import counts, places
 from tests.limits.support import chain, described, sheet, stored
-from tests.support import error_codes, live_schema, refused
+from tests.support import error_codes, refused
+from tools import schema
 
 pytestmark = pytest.mark.django_db
 
@@ -61,7 +62,7 @@ def test_every_text_that_is_typed_has_a_limit():
         if not (field.max_length or any(limits.too_long(model, {field.name: "a" * 100_001})))
     ]
     assert unlimited == []
-    fields = live_schema()["components"]["schemas"]["PatchedDocumentoRequest"]["properties"]
+    fields = schema.read()["components"]["schemas"]["PatchedDocumentoRequest"]["properties"]
     assert {name: fields[name]["x-limite"] for name in (*LIMITS, "descriptores")} == {**LIMITS, "descriptores": 500}
 
 

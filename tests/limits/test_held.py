@@ -7,7 +7,7 @@ from django.core.management import CommandError
 
 from archivo.models import Descriptor, Documento, Tema
 from carnaval.core.actions import save_record
-from carnaval.core.integrity.verification import verify
+from carnaval.core.rules import change, limits
 from intercambio.importing.undo import undo_import
 from intercambio.standards.formats import FORMATS
 from medios.models import Fichero
@@ -17,7 +17,7 @@ from tests.carnaval.core.admin.forms import assert_saved, submit
 from tests.intercambio.fixtures.writing import NATURAL, dumped
 from tests.intercambio.importing.running import counts, import_data, places
 from tests.limits.support import chain, described, empty_the_archive, export, sheet, stored
-from tests.support import each_once, error_codes, refused, snapshot
+from tests.support import each_once, effort, error_codes, refused, snapshot
 
 pytestmark = pytest.mark.usefixtures("run")
 
@@ -29,9 +29,14 @@ TEXTS = {
 
 
 @pytest.fixture
-def held():
-    document = stored("H", chain(51)[-1], **TEXTS, lengua="Primer verso\vsegundo", isbn="9" * 501)
-    document.descriptores.set(Descriptor.objects.bulk_create(Descriptor(nombre=f"t{n}") for n in range(501)))
+def held(monkeypatch):
+    """With a lower limit on lists and trees, which would be slow to pass."""
+    items, levels = effort((3, 3), (limits.MAX_ITEMS, limits.MAX_LEVELS))
+    monkeypatch.setattr("carnaval.core.api.fields.MAX_LINKS", items)
+    monkeypatch.setattr(limits, "MAX_ITEMS", items)
+    monkeypatch.setattr(limits, "MAX_LEVELS", levels)
+    document = stored("H", chain(levels + 1)[-1], **TEXTS, lengua="Primer verso\vsegundo", isbn="9" * 501)
+    document.descriptores.set(Descriptor.objects.bulk_create(Descriptor(nombre=f"t{n}") for n in range(items + 1)))
     return document
 
 
@@ -44,7 +49,7 @@ def test_it_is_edited_and_may_not_grow(held, api, admin_client, run):
     before, url = as_held(), f"/api/v1/documentos/{held.pk}/"
     assert api.put(url, {**api.get(url).json(), "valoracion": "API"}, format="json").status_code == 200
     assert_saved(submit(admin_client, f"/admin/archivo/documento/{held.pk}/change/", organizacion="Admin"))
-    report = run(sheet(described("H", "N51", **TEXTS, productores="Hoja")))
+    report = run(sheet(described("H", held.padre.titulo, **TEXTS, productores="Hoja")))
     assert counts(report) == [0, 1, 0]
     undo_import(report["id"])
     assert (as_held(), Documento.objects.get(pk=held.pk).lengua) == (before, held.lengua)
@@ -52,7 +57,7 @@ def test_it_is_edited_and_may_not_grow(held, api, admin_client, run):
     assert (
         api.patch(url, {"titulo": TEXTS["titulo"][1:], "padre": held.padre.padre_id}, format="json").status_code == 200
     )
-    assert verify() == []
+    assert error_codes(api.patch(url, {"padre": held.padre_id}, format="json")) == {"max_depth"}
 
 
 def test_what_is_made_from_it_is_not_refused():
@@ -91,15 +96,24 @@ def test_it_stops_no_export(held):
         assert path.stat().st_size > 1000
 
 
-def test_a_file_with_a_line_break_in_its_name_loads_back(demo):
-    Fichero.objects.update(nombre="a\nb.jpg")
-    before, (files, _said) = snapshot(), export("csv", "--kind", "ficheros")
-    assert counts(import_data(*files))[:2] == [0, 0]
-    assert snapshot() == before
-    count, (files, _said) = Fichero.objects.count(), export("xlsx")
+@pytest.mark.parametrize("is_older", [False, True])
+def test_a_file_with_a_line_break_in_its_name_loads_back(monkeypatch, is_older):
+    measured = {"sha256": "a" * 64, "tamanio": 9, "tipo_mime": "image/jpeg"}
+    with change():
+        document = stored("L", stored("F"), tipo_soporte="electronico")
+        Fichero.objects.create(documento=document, nombre="a\nb.jpg", **measured)
+    if is_older:
+        # As earlier versions wrote it.
+        for kind in ("files", "documents"):
+            reference = f"a\nb.jpg [sha256 {'a' * 64} 9 image/jpeg]"
+            monkeypatch.setattr(
+                f"intercambio.importing.kinds.own.{kind}.reference_to", lambda file, text=reference: text
+            )
+    before, (files, _said) = snapshot(), export("xlsx")
+    assert (counts(import_data(*files))[:2], snapshot()) == ([0, 0], before)
     empty_the_archive()
     counts(import_data(*files))
-    assert list(Fichero.objects.values_list("nombre", flat=True)) == ["a b.jpg"] * count
+    assert Fichero.objects.get().nombre == "a b.jpg"
 
 
 def _edited(path, edit):
@@ -142,6 +156,12 @@ def test_a_record_too_long_for_marc(visitor, admin_client):
     assert visitor.get("/api/v1/exportar/", {"formato": "marc"})["Registros-Abreviados"] == "1"
     admin_client.post("/admin/archivo/documento/exportar/normalizado/", {"formato": "marc"})
     assert message in admin_client.get("/admin/").text
+
+
+def test_marc_says_what_sort_of_document_it_is():
+    stored("V", stored("F"), tipo_documento="video")
+    [path], _said = export("marc")
+    assert [str(record.leader)[6:8] for record in pymarc.MARCReader(path.read_bytes())] == ["am", "gm"]
 
 
 def test_its_marcxml_loads_into_another_archive():

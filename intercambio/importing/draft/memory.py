@@ -98,6 +98,8 @@ class Memory:
         self._gone: dict[int, list[Remembered]] | None = None
         # By the id of a record, the row of this import that describes it.
         self._taken: dict[int, tuple[str, int]] = {}
+        # By the first of some namesakes: those at their start that are taken, and the last row that took one.
+        self._passed: dict[int, tuple[tuple[int, ...], int]] = {}
         self._new = tempfile.SpooledTemporaryFile(2**20, "w+", encoding="ascii")  # noqa: SIM115 - `close` does.
 
     def open(self, kind: str, sheet: str, rows: Iterable[Fingerprint], *, is_apart: bool) -> None:
@@ -105,7 +107,7 @@ class Memory:
         if is_apart or kind != self._kind:
             self._taken.clear()
         self._kind, self.sheet, self._present, self._witnessed = kind, sheet, set(), set()
-        self._gone = None
+        self._gone, self._passed = None, {}
         self._is_empty = not FilaOrigen.objects.filter(tipo=kind).exists()
         if self._is_empty:
             return
@@ -166,6 +168,20 @@ class Memory:
 
     def is_free(self, pk: int, number: int) -> bool:
         return self._taken.get(pk, (self.sheet, number)) == (self.sheet, number)
+
+    def from_first_free(self, ids: tuple[int, ...], number: int) -> tuple[int, ...]:
+        """Without those at the start that earlier rows have taken. Thousands of rows may have one title."""
+        if len(ids) < 2:
+            return ids
+        passed, last = self._passed.get(ids[0], ((), 0))
+        if number <= last or ids[: len(passed)] != passed:
+            passed, last = (), 0
+        count = len(passed)
+        while count < len(ids) and not self.is_free(ids[count], number):
+            sheet, taker = self._taken[ids[count]]
+            count, last = count + 1, max(last, taker * (sheet == self.sheet))
+        self._passed[ids[0]] = (ids[:count], last)
+        return ids[count:]
 
     def take(self, pk: int, number: int) -> None:
         if not self._cache.is_pretending:

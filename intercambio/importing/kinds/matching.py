@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from heapq import merge
-from itertools import islice
+from itertools import chain, islice
 from typing import TypeVar
 
 from rapidfuzz.distance import Indel
@@ -59,7 +59,7 @@ def choose(
     known: list[int] = memory.with_key(row.identity).records
     fitting: list[tuple[tuple[bool, int, int], _R]] = []
     doubtful = []
-    for record in _free(row, draft, model, (*ids, *known)):
+    for record in _free(row, draft, model, chain(ids, known)):
         rows = memory.of_record(record.pk)
         if any(memory.is_present(each) and each.whole != row.fingerprint.whole for each in rows):
             continue
@@ -93,9 +93,10 @@ def had_this_key(row: Row, draft: Draft, record: Componente | Documento) -> bool
     return any(each.key == row.identity for each in draft.memory.of_record(record.pk))
 
 
-def titled_in(draft: Draft, folder: Folder, title: str) -> Iterator[int]:
+def titled_in(row: Row, draft: Draft, folder: Folder, title: str) -> Iterator[int]:
     """The documents that have this title here, or had it anywhere. Rows that are alike take them oldest first."""
-    return merge(folder.titled(title), sorted(draft.past.once_called(Documento, ("titulo",), title)[:MAX_CANDIDATES]))
+    present = draft.memory.from_first_free(folder.titled(title), row.number)
+    return merge(present, sorted(draft.past.once_called(Documento, ("titulo",), title)[:MAX_CANDIDATES]))
 
 
 def _free(row: Row, draft: Draft, model: type[_R], ids: Iterable[int]) -> Iterator[_R]:

@@ -119,7 +119,7 @@ def _by_title(row: Row, draft: Draft, parent: Documento | None, title: str) -> D
             return None
         return weigh_document(row.values, draft, document)
 
-    return choose(row, draft, titled_in(draft, draft.folder(Links(padre=parent)), title), Documento, weigh)
+    return choose(row, draft, titled_in(row, draft, draft.folder(Links(padre=parent)), title), Documento, weigh)
 
 
 def _was_titled(draft: Draft, document: Documento, title: str) -> bool:

@@ -159,7 +159,7 @@ def _by_title(row: Row, draft: Draft, links: Links) -> Documento | None:
     """Among those of the same anchor."""
     given, folder = row.values, draft.folder(links)
     title = given.get("titulo") or links.defaults({})["titulo"]
-    named: Iterable[int] = titled_in(draft, folder, title)
+    named: Iterable[int] = titled_in(row, draft, folder, title)
     if "titulo" not in given and len(links.recorded) == 1 and links.recorded[0].documento_id:
         named = chain(named, [links.recorded[0].documento_id])
     coded = draft.with_code(given["signatura"]) if "signatura" in given else None
