@@ -26,11 +26,8 @@ def tables(selection: Selection, *, private: bool, stamped: bool = False) -> Ite
     """`stamped` adds the column by which a sheet that is loaded back changes only what was edited in it."""
     naming, written = Naming(private=private), {kind.name for kind, _records in selection}
     for kind, records in selection:
-        headings = [
-            column.name
-            for column in kind.columns
-            if column.is_exported and (private or column.is_public) and column.repeated_in not in written
-        ]
+        offered = kind.exported_headings(private=private)
+        headings = [name for name in offered if kind.column_named(name).repeated_in not in written]
         # Only someone who may see a list for staff can have chosen it.
         shown = records if private or kind.model.is_for_staff else records.public()
         seal = seal_for(kind.name, private=private) if stamped else None

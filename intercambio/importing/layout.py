@@ -1,6 +1,6 @@
 """Works out the kind of a sheet and where each of its columns is, and reads its rows by that."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -18,7 +18,7 @@ from intercambio.sheets import long_cells
 from intercambio.sheets.cells import code, key_of, read_date, suggestion
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Sheet, clean
-from intercambio.sheets.stamps import STAMP_HEADING, Stamp
+from intercambio.sheets.stamps import LATER_COLUMNS, STAMP_HEADING, Stamp
 from intercambio.standards.crosswalk import SOURCE_ID
 
 # Added to the sheet of refused rows, which is loaded again as it is.
@@ -85,6 +85,7 @@ class Layout:
             source.sequels = {at: sequels[at] for at in source.positions if at in sequels}
         keys = [key_of(heading) for heading in sheet.headings]
         self._stamp = keys.index(STAMP_HEADING) if STAMP_HEADING in keys and not kind.is_archival else None
+        self._is_older_export = self._stamp is None and not (mapping or sheet.kind) and _is_export(kind, data.values())
         # A column that a mapping takes only a part of is not wholly loaded.
         whole = {at for each in self.sources.values() for at in each.positions if not each.is_partial}
         self._unloaded = [
@@ -130,7 +131,9 @@ class Layout:
         headings = self.sheet.headings
         unheaded = [position for position, heading in enumerate(headings) if not heading]
         for number, cells in self.sheet.rows():
-            row = Row(number, {})
+            row = Row(number, {}, is_of_older_export=self._is_older_export)
+            if self._is_older_export:
+                row.cells = self._cells(cells)
             for position in (*unheaded, *range(len(headings), len(cells))):
                 if position < len(cells) and cells[position]:
                     detail = _(
@@ -166,7 +169,7 @@ class Layout:
     def _text(self, source: Source, cells: list[str]) -> str:
         """With no control character, unless an archive held it so."""
         long_cells.refuse_part(cell := source.cell(cells))
-        if (tidy := without_controls(cell)) is cell or source.column.is_verbatim:
+        if (tidy := without_controls(cell)) is cell or source.column.is_verbatim or self._is_older_export:
             return cell
         stamp = self._stamp_in(cells)
         return cell if stamp and not stamp.edited({source.column.name: cell}) else clean(tidy)
@@ -196,6 +199,14 @@ class Layout:
         if SOURCE_ID in loaded:
             unloaded[UNLOADED + SOURCE_ID] = loaded.pop(SOURCE_ID)
         return Fingerprint(loaded, unloaded, self.kind.is_witness(row.values))
+
+
+def _is_export(kind: Kind[Record], headings: Iterable[str]) -> bool:
+    optional = LATER_COLUMNS | {column.name for column in kind.columns if column.repeated_in}
+    forms = (headings, kind.exported_headings(private=True), kind.exported_headings(private=False))
+    given, *exported = ([name for name in form if name not in optional] for form in forms)
+    # A list of terms has too few columns to tell by.
+    return len(given) > 2 and given in exported
 
 
 def _meaning(cell: str) -> object:

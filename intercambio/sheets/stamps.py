@@ -23,6 +23,14 @@ from intercambio.sheets.writers import as_cell
 
 STAMP_HEADING = "control_de_cambios"
 
+# The first version stamped no row. Its exports and dumps are known by having every column but these, which came later.
+LATER_COLUMNS = frozenset(
+    (
+        *("otros_identificadores", "menor", "reservada", "publicada", "fichero_borrado"),
+        *("titulo", "fechas", "anio_desde", "anio_hasta"),
+    )
+)
+
 _NAME, _VALUE = 4, 7
 _STAMP = re.compile(rf"c1\.([0-9]{{1,18}})\.([a-z2-7]+)\.([0-9]{{1,18}})\.((?:[a-z2-7]{{{_NAME + _VALUE}}})*)")
 _GUARDED = re.compile(r"'+[-=+@]")

@@ -118,7 +118,7 @@ def test_private_fields_are_not_in_the_index(api):
 
 
 def test_an_admin_list_finds_by_the_index_too(admin_client):
-    for text in ("bajado", "autor:mojarra cuples NO wifi", "aplica"):
+    for text in ("bajado", "autor:mojarra cuples NO wifi", "aplica", "(" * 20 + "bajado"):
         listed = admin_client.get("/admin/obras/letra/", {"q": text}).context["cl"].result_list
         assert [str(each) for each in listed] == ["La aplicación"]
     assert admin_client.get("/admin/obras/letra/", {"q": "anio:100%"}).status_code == 200

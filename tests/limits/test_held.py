@@ -1,5 +1,8 @@
 """What an archive already holds beyond a limit stays, can be edited, and travels."""
 
+import csv
+import json
+
 import openpyxl
 import pymarc
 import pytest
@@ -21,6 +24,7 @@ from tests.support import each_once, effort, error_codes, refused, snapshot
 
 pytestmark = pytest.mark.usefixtures("run")
 
+LATER = ("otros_identificadores", "control_de_cambios")
 TEXTS = {
     "titulo": "Título " * 300 + "largo",
     "fechas": "1950, " * 200 + "1951",
@@ -88,6 +92,28 @@ def test_its_dump_loads_whole_into_another_archive(held, load, form, keys):
     empty_the_archive()
     assert "fuera-de-limite" in load(content, name=f"todo.{form}").codes
     assert (as_held(), Tema.objects.get(nombre="\vc").generales.get().nombre) == (before, "a\x01b")
+
+
+def test_so_do_the_sheets_and_dumps_of_the_first_version(held, load):
+    before, entries, ([path], _said) = as_held(), json.loads(dumped()), export("csv", "--kind", "documentos")
+    for each in entries:
+        each["fields"].pop("otros_identificadores", None)
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        rows = [{name: row[name] for name in row if name not in LATER} for row in csv.DictReader(file)]
+    path.write_text(sheet(*rows), "utf-8", newline="")
+    for loading in (lambda: counts(import_data(path)), lambda: load(entries)):
+        empty_the_archive()
+        loading()
+        assert as_held() == before
+
+
+def test_an_edited_cell_of_an_export_meets_the_limits():
+    stored("F", titulo="Corto")
+    [path], _said = export("csv", "--kind", "documentos")
+    path.write_bytes(path.read_bytes().replace(b"Corto", b"a" * 2001))
+    for _archive in ("its own", "another"):
+        assert places(import_data(path)["errors"]) == [(2, "titulo", "max_length")]
+        empty_the_archive()
 
 
 def test_it_stops_no_export(held):

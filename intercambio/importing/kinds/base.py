@@ -124,10 +124,10 @@ class Kind(ABC, Generic[_Own]):
 
     def was_exported(self, row: Row, column: str | None) -> bool:
         """Whether a cell, or the whole row, is as some archive wrote it: so that archive held it, limits or not."""
-        if row.origin is None:
-            return bool(row.values.get("propio"))
-        edited = row.origin.edited(row.cells)
-        return column not in edited if column else not edited
+        return row.was_exported(column) or bool(row.values.get("propio"))
+
+    def exported_headings(self, *, private: bool) -> list[str]:
+        return [column.name for column in self.columns if column.is_exported and (private or column.is_public)]
 
     def get(self, draft: Draft, pk: int) -> _Own | None:
         return draft.get(self.model, pk)

@@ -63,6 +63,8 @@ class Row:
     stamp: Stamp | None = None
     # The stamp that it came with, even if that means nothing in this archive.
     origin: Stamp | None = None
+    # Its sheet has the very columns of an export from before there were stamps.
+    is_of_older_export: bool = False
     cells: dict[str, str] = field(default_factory=dict)
     is_copied: bool = False
     is_compared: bool = False
@@ -71,6 +73,12 @@ class Row:
 
     def pick(self, *names: str) -> dict[str, Any]:
         return {name: self.values[name] for name in names if name in self.values}
+
+    def was_exported(self, column: str | None) -> bool:
+        """Whether a cell, or the whole row, is as an export of sheets wrote it."""
+        if self.origin is None:
+            return self.is_of_older_export
+        return not self.origin.edited({name: cell for name, cell in self.cells.items() if column in (name, None)})
 
     def describes(self, record: Record, *, is_new: bool) -> None:
         self.record, self.is_new = record, is_new

@@ -46,7 +46,7 @@ def names_in(cell: str) -> list[str]:
 def listed_in(row: Row) -> list[str]:
     """In a cell that is as it was exported, a line break is part of a file's name."""
     cell = row.cells.get("ficheros", "")
-    if "\n" in cell and row.origin and not row.origin.edited({"ficheros": cell}):
+    if "\n" in cell and row.was_exported("ficheros"):
         return cells.split(cell)
     return cast(list[str], row.values.get("ficheros", []))
 
