@@ -48,6 +48,7 @@ def export(form, *options):
 def empty_the_archive():
     sql("SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED")
     kept = {"entidades_entidad": "id", "entidades_persona": "entidad_ptr_id"}
+    imports = ("intercambio_importacion", "intercambio_filaorigen")
     with triggers_off():
-        for table in (*catalogue_tables(), "historial_cambio", "historial_operacion"):
+        for table in (*catalogue_tables(), "historial_cambio", "historial_operacion", *imports):
             sql(f"DELETE FROM {table}" + (f" WHERE {kept[table]} > 2" if table in kept else ""))
