@@ -30,7 +30,7 @@ def pytest_collection_modifyitems(items):
     )
     for item in items:
         if item.nodeid.startswith("tests/running/"):
-            item.add_marker(windows.not_on_windows("these stop processes by signals. Run tests.running.trial."))
+            item.add_marker(windows.not_on_windows("these stop processes by signals. Run tests.trial."))
     gc.freeze()
 
 

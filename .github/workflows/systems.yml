@@ -28,7 +28,7 @@ jobs:
       - name: Install it as a user does
         run: python -m pip install .
       - name: A day's work with the installed command
-        run: python -m tests.running.trial
+        run: python -m tests.trial
         timeout-minutes: 20
       - name: Install what the tests need
         id: tools

@@ -36,6 +36,15 @@ class _Detached(TypedDict, total=False):
     creationflags: int
 
 
+class InterruptibleEvent(threading.Event):
+    """On Windows, Ctrl+C is not heard during a wait, and so never during one that has no end."""
+
+    def wait(self, timeout: float | None = None) -> bool:
+        while timeout is None and not super().wait(0.5):
+            pass
+        return super().wait(timeout or 0)
+
+
 def is_root() -> bool:
     return sys.platform != "win32" and os.geteuid() == 0
 

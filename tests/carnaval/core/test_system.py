@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import threading
 from functools import cache
 from pathlib import Path
 
@@ -154,3 +155,10 @@ def test_the_archive_outlasts_the_microsoft_stores_python(tmp_path, monkeypatch)
     for existing in ("carnaval-datos", "AppData"):
         (tmp_path / existing).mkdir()
         assert [*map(chosen, pythons)] == [existing] * 2
+
+
+def test_an_endless_wait_is_made_of_short_ones(monkeypatch):
+    waits = []
+    monkeypatch.setattr(threading.Event, "wait", lambda self, timeout: waits.append(timeout) or len(waits) > 2)
+    assert system.InterruptibleEvent().wait()
+    assert len(waits) > 2 and max(waits) < 1

@@ -1,4 +1,4 @@
-"""A day's work with the installed command, on any system: `python -m tests.running.trial [EMPTY_DATABASE_URL]`.
+"""A day's work with the installed command, on any system: `python -m tests.trial [EMPTY_DATABASE_URL]`.
 
 It is a script, and no part of the suite, which has all of this in pieces but leans on Linux for it.
 """
