@@ -1,6 +1,7 @@
 """The web server: granian, with several worker processes."""
 
 import errno
+import gc
 import ipaddress
 import os
 import socket
@@ -16,11 +17,13 @@ import psutil
 from django.conf import settings
 from django.core.handlers.wsgi import WSGIHandler
 from django.core.servers import basehttp
+from django.core.signals import request_finished
 from django.db import connections
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.signals import connection_created
 
 from carnaval.core import system
+from carnaval.core.db.queues import every
 from carnaval.home import SetupError
 from carnaval.postgres import embedded, pool
 
@@ -101,8 +104,19 @@ def _load_worker(parent: int, host_names: list[str]) -> WSGIHandler:
     settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, *host_names]
     embedded.wait_at_most(5)
     connection_created.connect(_bound_waits)
+    request_finished.connect(_after_request)
     exit_with(parent)
     return application
+
+
+def _after_request(**kwargs: object) -> None:
+    _collect_garbage()
+
+
+@every(seconds=30)
+def _collect_garbage() -> None:
+    """Python is set to do it seldom, and what slow requests and retired threads leave would pile up meanwhile."""
+    gc.collect()
 
 
 def _bound_waits(connection: BaseDatabaseWrapper, **kwargs: object) -> None:
