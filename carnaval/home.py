@@ -7,10 +7,9 @@ import tempfile
 from pathlib import Path
 
 from fasteners import InterProcessLock
-from platformdirs import user_data_path
 
 from carnaval.core.files import delete, move, sync_folder, synced
-from carnaval.core.system import PRIVATE_FOLDER_MODE, is_root
+from carnaval.core.system import PRIVATE_FOLDER_MODE, default_data_folder, is_root
 
 # Which folder each path led to when it was first used. The processes that a server starts inherit its own.
 _INHERITED = "_CARNAVAL_FOLDER"
@@ -31,7 +30,7 @@ class FolderGone(SetupError):
 
 def locate() -> Path:
     chosen = os.environ.get("CARNAVAL_HOME")
-    return Path(chosen).expanduser().resolve() if chosen else user_data_path("carnaval", appauthor=False)
+    return Path(chosen).expanduser().resolve() if chosen else default_data_folder()
 
 
 def create(home: Path) -> None:

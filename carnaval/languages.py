@@ -24,7 +24,8 @@ def compile_stale(source: Path) -> None:
     catalogue = polib.pofile(str(source))
     for entry in catalogue.translated_entries():
         texts = [entry.msgstr] if entry.msgstr else entry.msgstr_plural.values()
-        if any(_slots(text) != _slots(entry.msgid) for text in texts):
+        originals = [_slots(text) for text in (entry.msgid, entry.msgid_plural) if text]
+        if any(_slots(text) not in originals for text in texts):
             raise ValueError(f"«{entry.msgid[:60]}»: %s, %d, %(...)s y {{...}} deben quedar igual")
     # Several processes may start at once.
     draft = compiled.with_suffix(f".{os.getpid()}")

@@ -60,7 +60,8 @@ def _culprit():
         name = frame.f_code.co_filename
         if name.startswith(_PRODUCT):
             return f"{name}:{frame.f_lineno}"
-        if name.startswith(_TESTS) and name != __file__:
+        # Only on Linux does ctypes look for a library with a temporary file.
+        if (name.startswith(_TESTS) and name != __file__) or frame.f_globals.get("__name__") == "ctypes.util":
             break
     return None
 

@@ -79,6 +79,7 @@ def _run_granian(load: Callable[[], WSGIHandler], address: str, port: int) -> No
         workers_kill_timeout=10,
         log_level=LogLevels.error,
     )
+    server.main_loop_interrupt = system.InterruptibleEvent()
     server.serve(target_loader=load, wrap_loader=False)
 
 

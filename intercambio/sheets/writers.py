@@ -2,7 +2,6 @@
 
 import csv
 import re
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
@@ -16,6 +15,7 @@ from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
+from carnaval.core.files import temporary_folder
 from intercambio.sheets import long_cells
 from intercambio.sheets.cells import joined
 from intercambio.sheets.errors import InputError
@@ -50,8 +50,8 @@ def write_xlsx(file: IO[bytes], tables: Iterable[Table]) -> None:
 
 def _write_workbook(file: IO[bytes], tables: Iterable[Table]) -> None:
     with (
-        tempfile.TemporaryDirectory(prefix="carnaval-") as scratch,
-        Workbook(file, {"constant_memory": True, "tmpdir": scratch}) as book,
+        temporary_folder() as scratch,
+        Workbook(file, {"constant_memory": True, "tmpdir": str(scratch)}) as book,
     ):
         # As text, so that a cell is still no formula, number or date after it is edited.
         bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})

@@ -24,13 +24,12 @@ _long_ones: WeakSet["_Sending"] = WeakSet()
 
 
 def send(request: HttpRequest, name: str, kind: str, filename: str, kept_in: Store | None = None) -> HttpResponseBase:
-    """What is stored under a name never changes, so the name makes its ETag."""
     kept_in = kept_in or store()
-    etag = '"{}"'.format(name.split("/", 2)[-1].replace("/", "-"))
-    if settled := get_conditional_response(request, etag=etag):
-        settled["ETag"] = etag
-        return settled
     try:
+        etag = _etag_of(name, kept_in)
+        if settled := get_conditional_response(request, etag=etag):
+            settled["ETag"] = etag
+            return settled
         return _bytes_of(request, kept_in, name, kind, filename, etag)
     except _AlteredError:
         detail = _("El original ya no tiene su huella SHA-256.")
@@ -45,6 +44,12 @@ def send(request: HttpRequest, name: str, kind: str, filename: str, kept_in: Sto
         return refusal_response(
             request, 503, "almacen", f"{detail} {cause_of(error)}" if request.user.is_staff else detail
         )
+
+
+def _etag_of(name: str, kept_in: Store) -> str:
+    """Only a web copy changes under its name, when a damaged one is made again."""
+    version = f"-{kept_in.size(name)}" if name.endswith(".jpg") else ""
+    return '"{}{}"'.format(name.split("/", 2)[-1].replace("/", "-"), version)
 
 
 def _bytes_of(request: HttpRequest, kept_in: Store, name: str, kind: str, filename: str, etag: str) -> HttpResponseBase:

@@ -85,6 +85,13 @@ def test_its_export_loads_whole_into_another_archive(held, form):
     assert as_held() == before
 
 
+def test_the_ead_of_a_very_deep_tree_loads_back():
+    chain(levels := effort(110, 200))
+    files, _said = export("ead")
+    empty_the_archive()
+    assert (import_data(*files)["errors"], Documento.objects.filter(padre__isnull=False).count()) == ([], levels - 1)
+
+
 @pytest.mark.parametrize(("form", "keys"), each_once(["xml", "json", "yaml"], [{}, NATURAL]), ids=str)
 def test_its_dump_loads_whole_into_another_archive(held, load, form, keys):
     Tema.objects.create(nombre="a\x01b").especificos.create(nombre="\vc")

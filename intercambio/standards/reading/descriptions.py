@@ -21,7 +21,8 @@ from intercambio.sheets.sheet import Rows, Sheet
 from intercambio.standards.crosswalk import BY_YEAR, NOTED_IDENTIFIERS, SOURCE_ID, plain
 from intercambio.standards.ead.crosswalk import EAD_LEVELS
 
-MAX_LEVELS = 100
+# Far above the catalogue's own limit, for the export of a tree that was stored before there was one.
+MAX_LEVELS = 500
 PRIVATE_NOTES = "observaciones_gestion"
 
 _BATCH_BYTES = 2**20
