@@ -9,7 +9,7 @@ _OF_ANY_REQUEST = {
     "403": ("permission_denied", "Falta un permiso."),
     "404": ("not_found", "No existe."),
     "429": ("throttled", "Demasiadas peticiones anónimas. Retry-After dice cuántos segundos esperar."),
-    "503": ("base-de-datos", "No responde la base de datos o el almacén, o hay demasiadas descargas en curso."),
+    "503": ("base-de-datos", "No responden la base de datos o los ficheros, o el servidor está ocupado."),
     "507": ("disco-lleno", "El disco del servidor está lleno."),
 }
 _OF_A_WRITE = {
