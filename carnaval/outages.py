@@ -37,7 +37,10 @@ BUSY = Outage(503, "ocupado", _("El archivo está muy ocupado. Repita lo último
 FOLDER_GONE = Outage(
     503,
     "carpeta-de-datos",
-    _("La carpeta de datos se ha movido o borrado. Devuélvala a su sitio, o cierre Carnaval y ábralo con la nueva."),
+    _(
+        "La carpeta de datos se ha movido o borrado. Devuélvala a su sitio, "
+        "o cierre Carnaval y dé la nueva en CARNAVAL_HOME."
+    ),
 )
 
 

@@ -158,6 +158,8 @@ def _supervise(stopping: threading.Event) -> None:
             with process:
                 while not stopping.wait(_SECONDS_IDLE) and process.poll() is None:
                     pass
+                if not stopping.is_set():
+                    _log.error("El proceso de los trabajos ha terminado (%s), y se arranca otro.", process.returncode)
                 # A job that is cut short stores nothing, and starts again next time.
                 process.kill()
         # One that cannot get going must not take the machine over.

@@ -80,16 +80,21 @@ class FicheroView(_NotOnlyJson, EditableView):
     serializer_class = FicheroSerializer
     parser_classes = [BoundedJSONParser, MultiPartParser]
 
-    @extend_schema(request={"multipart/form-data": SubidaSerializer}, responses={201: FicheroSerializer})
+    @extend_schema(
+        request={"multipart/form-data": SubidaSerializer}, responses={201: FicheroSerializer, 200: FicheroSerializer}
+    )
     def create(self, request: Request) -> Response:
-        """Adjunta un fichero a un documento. Si no se dice otra cosa, solo lo ve el personal del archivo."""
+        """Adjunta un fichero a un documento. Si no se dice otra cosa, solo lo ve el personal del archivo.
+
+        Si el documento ya lo tiene, y su original faltaba o estaba dañado, lo repone y responde 200.
+        """
         data = request.data.dict() if hasattr(request.data, "dict") else request.data
         given = SubidaSerializer(data=data, context=self.get_serializer_context())
         given.is_valid(raise_exception=True)
         values = {name: value for name, value in given.validated_data.items() if value is not None}
         document, upload = values.pop("documento"), values.pop("fichero")
         file = actions.attach(document, uploads.path_of(upload), upload.name, values)
-        return self.respond(file, status.HTTP_201_CREATED)
+        return self.respond(file, status.HTTP_200_OK if file.is_just_mended else status.HTTP_201_CREATED)
 
     @extend_schema(responses={**_BYTES, 416: _PAST_THE_END}, parameters=[_RANGE])
     @action(detail=True)

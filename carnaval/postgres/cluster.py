@@ -52,9 +52,6 @@ class Cluster:
         state = self._state()
         return int(state[3]) if state and state[7:] == ["ready"] else None
 
-    def process(self) -> psutil.Process | None:
-        return psutil.Process(abs(int(state[0]))) if (state := self._state()) else None
-
     def _wait_for_port(self) -> int:
         failures = 0
         deadline = time.monotonic() + _WAIT_SECONDS

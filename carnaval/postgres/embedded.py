@@ -25,7 +25,6 @@ from carnaval.postgres.waiting import announced
 @dataclass
 class _Lease:
     lock: InterProcessReaderWriterLock
-    server: psutil.Process | None = None
     address: dict[str, str] = field(default_factory=dict)
 
 
@@ -57,7 +56,6 @@ def attach(data_folder: Path) -> dict[str, str]:
                 atexit.register(detach, data_folder)
             lease = _leases[key]
             lease.address = {"HOST": HOST, "PORT": str(cluster.ensure_running()), "PASSWORD": cluster.password}
-            lease.server = cluster.process()
             return lease.address
     except OSError as error:
         if outage_behind(error):
@@ -88,13 +86,14 @@ def _is_unchanged(lease: _Lease, cluster: Cluster) -> bool:
 
 
 def _present_place(data_folder: Path, lease: _Lease) -> Path:
-    """The server of a folder that was moved goes with it."""
+    """The server of a folder that was moved goes with it, and so does the lease's open file."""
     try:
         home.check(data_folder)
     except home.FolderGone:
-        if lease.server is None or not (data := Path(lease.server.cwd())).exists():
-            raise
-        return data.parents[1]
+        for file in psutil.Process().open_files():
+            if file.fd == lease.lock.lockfile.fileno():
+                return Path(file.path).parent
+        raise
     return data_folder
 
 

@@ -27,9 +27,14 @@ def attach(document: Documento, path: Path, name: str, values: Mapping[str, obje
     name = tidy_name(name)
     with naming(name):
         measured = measure(path)
-        keep(path, measured["sha256"])
+        was_lacking = keep(path, measured["sha256"])
         with change():
             earlier = list(locked(document).ficheros.all())
+            same = next((each for each in earlier if each.sha256 == measured["sha256"]), None)
+            # Other values would be an edit, which takes another permission.
+            if was_lacking and same and all(getattr(same, key) == value for key, value in (values or {}).items()):
+                same.is_just_mended = True
+                return same
             own = {"documento": document, "nombre": name, "orden": next_place(earlier), **(values or {}), **measured}
             file = save_record(Fichero(), own)
             links, is_timed = kinds_of(Links.of(document).recorded), document.segmentos.exists()
@@ -37,9 +42,9 @@ def attach(document: Documento, path: Path, name: str, values: Mapping[str, obje
     return file
 
 
-def keep(path: Path, sha256: str) -> None:
+def keep(path: Path, sha256: str) -> bool:
     try:
-        store().keep_original(path, sha256)
+        return store().keep_original(path, sha256)
     except OSError as error:
         raise Refusal([Violation("almacen", _("No se ha podido guardar el fichero: %s.") % cause_of(error))]) from error
 

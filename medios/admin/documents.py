@@ -94,7 +94,10 @@ class DocumentoWithFilesAdmin(ViewingAdmin[Documento], DocumentoAdmin):
         is_filled = chosen and record.pk and not record.is_real
         own = {name: values.pop(name) for name in SHARED_FIELDS if is_filled and name in values}
         document = super().apply(request, record, values)
-        added = [actions.attach(document, uploads.path_of(each), each.name).pk for each in chosen]
+        attached = [actions.attach(document, uploads.path_of(each), each.name) for each in chosen]
+        added = [each.pk for each in attached]
+        for mended in (each for each in attached if each.is_just_mended):
+            self.message_user(request, _("Se ha repuesto el original de «%s».") % mended, messages.SUCCESS)
         if own:
             update_document(document, own)
         for file in Fichero.objects.filter(pk__in=added * sees_private(request.user)).annotate(**Fichero.details()):

@@ -41,6 +41,9 @@ class Fichero(Record):
     public_fields = ("documento", "orden", "nombre", *MEASURED, *FILE_RIGHTS.names, "estado", "paginas")
     search_paths = ("nombre", "sha256", "documento__titulo", "documento__codigo_referencia")
 
+    # `attach` was given its lost original, and added no file.
+    is_just_mended = False
+
     # From `details`.
     estado: str
     detalle: str

@@ -47,9 +47,13 @@ def send(request: HttpRequest, name: str, kind: str, filename: str, kept_in: Sto
 
 
 def _etag_of(name: str, kept_in: Store) -> str:
-    """Only a web copy changes under its name, when a damaged one is made again."""
-    version = f"-{kept_in.size(name)}" if name.endswith(".jpg") else ""
-    return '"{}{}"'.format(name.split("/", 2)[-1].replace("/", "-"), version)
+    """Only a web copy changes under its name, when a damaged one is made again. An empty one is none."""
+    tag = name.split("/", 2)[-1].replace("/", "-")
+    if not name.endswith(".jpg"):
+        return f'"{tag}"'
+    if not (size := kept_in.size(name)):
+        raise FileNotFoundError(name)
+    return f'"{tag}-{size}"'
 
 
 def _bytes_of(request: HttpRequest, kept_in: Store, name: str, kind: str, filename: str, etag: str) -> HttpResponseBase:

@@ -115,12 +115,12 @@ class Store(ABC):
     def as_path(self, name: str, scratch: Path) -> Path:
         """For a program that needs a file. It must not write to it."""
 
-    def keep_original(self, source: Path, sha256: str) -> None:
-        """The same bytes are kept once. Giving them again mends a copy that was lost or altered."""
+    def keep_original(self, source: Path, sha256: str) -> bool:
+        """Whether it was lacking. The same bytes are kept once, and giving them again mends a lost or altered copy."""
         found = None
         with suppress(FileNotFoundError):
             if (found := digest(self.read(original(sha256)))) == sha256:
-                return
+                return False
         try:
             self.put(original(sha256), source)
         except OSError as error:
@@ -131,6 +131,7 @@ class Store(ABC):
                 # Every backup from now on would take it for a damaged original.
                 self.remove(original(sha256))
             raise OSError("el fichero ha cambiado mientras se copiaba")
+        return True
 
 
 def cause_of(error: OSError) -> str:

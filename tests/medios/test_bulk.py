@@ -101,6 +101,15 @@ def test_a_repeated_file_is_noticed(folder):
     assert places(report["warnings"]) == [(2, None, "fichero-repetido"), (3, None, "fichero-repetido")]
 
 
+def test_a_reference_to_bytes_that_the_store_lacks_is_noticed(folder, tmp_path):
+    import_data(folder(**{"ES.CA.ACC_3.txt": "aquí"}))
+    here = Fichero.objects.get().sha256
+    rows = (f"ES.CA.ACC/5.1,a.txt [sha256 {each} 5 text/plain]\n" for each in (here, "a" * 64))
+    (sheet := tmp_path / "ficheros.csv").write_text("documento,fichero\n" + "".join(rows), "utf-8")
+    report = import_data(sheet)
+    assert (counts(report), places(report["warnings"])) == ([2, 0, 0], [(3, None, "fichero-ausente")])
+
+
 def test_an_uploaded_sheet_reads_no_file_of_the_server(api):
     sheet = SimpleUploadedFile("hoja.csv", b"documento,fichero\nES.CA.ACC/3,hoja.csv")
     pk = api.post("/api/v1/importaciones/", {"fichero": sheet}, format="multipart").json()["id"]

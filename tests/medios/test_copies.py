@@ -53,14 +53,16 @@ def test_verify_has_them_made_again_but_never_from_a_damaged_original(scans):
     assert copies._is_sealed(copies.joined(store.store().read(store.copy(scans[first], 1))))
 
 
-def test_a_browser_that_kept_an_empty_copy_gets_the_new_one(api, scans):
+def test_a_browser_that_kept_a_damaged_copy_gets_the_new_one(api, scans):
     pk, name = next((pk, store.copy(each, 1)) for pk, each in scans.items())
     address = f"/api/v1/ficheros/{pk}/paginas/1/"
     good = api.head(address)["ETag"]
     overwrite(name, b"")
-    empty = api.head(address)["ETag"]
+    assert api.head(address).status_code == 404
+    overwrite(name, b"cortada")
+    cut = api.head(address)["ETag"]
     overwrite(name, image("JPEG", progressive=True))
-    assert [api.head(address, headers={"If-None-Match": tag}).status_code for tag in (empty, good)] == [200, 304]
+    assert [api.head(address, headers={"If-None-Match": tag}).status_code for tag in (cut, good)] == [200, 304]
 
 
 def test_a_seal_shows_any_changed_bit_and_keeps_the_image(tmp_path):

@@ -143,7 +143,7 @@ def test_slow_readers_cannot_take_every_thread(api, visitor):
     assert body(visitor.get(url, HTTP_RANGE="bytes=1-")) == tune(70)[1:]
 
 
-def test_verify_reports_lost_and_altered_originals_and_attaching_them_again_mends_them(api, own_store):
+def test_verify_reports_lost_and_altered_originals_and_attaching_them_again_mends_them(api, admin_client, own_store):
     lost, altered, _intact = (api.get(upload(api, 13, content)).json() for content in (b"uno", b"dos", b"tres"))
     assert faults() == []
     delete(next(own_store.rglob(lost["sha256"])))
@@ -154,7 +154,11 @@ def test_verify_reports_lost_and_altered_originals_and_attaching_them_again_mend
         "fichero-alterado": [altered["id"]],
     }
     assert api.get(f"/api/v1/ficheros/{lost['id']}/contenido/").status_code == 404
-    send(api, 13, b"uno"), send(api, 13, b"dos")
+    answer = send(api, 13, b"uno")
+    assert (answer.status_code, answer.json()["id"]) == (200, lost["id"])
+    saved = submit(admin_client, page_url(Documento, "change", 13), adjuntar=SimpleUploadedFile("otro", b"dos"))
+    assert "Se ha repuesto el original" in admin_client.get(saved.url).text
+    assert error_codes(send(api, 13, b"uno")) == {"fichero-repetido"}
     assert faults() == []
 
 

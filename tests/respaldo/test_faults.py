@@ -227,6 +227,8 @@ def test_the_partial_members_of_an_older_release_harm_no_file(stored, copy, monk
     for name, data in {THE_TAPE: TAPE[:-1], THE_SCAN: b"", PAGES[2]: PAGE[:9], PAGES[3]: None}.items():
         overwrite(name, data)
     assert restored() == ({**ALL, THE_TAPE: TAPE[:-1]}, 1, False)
+    status, said = run("restore", spoilt, "--only-files")
+    assert (status, "Siguen sin su original: 1" in said) == (1, True)
     overwrite(PAGES[0], None), overwrite(THE_TAPE, None)
     files, lacking, is_queued = restored()
     assert (PAGES[0] in files, files[THE_TAPE], lacking, is_queued) == (False, TAPE[:1000], 1, True)

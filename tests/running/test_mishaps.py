@@ -124,10 +124,15 @@ def test_a_killed_worker_comes_back_and_a_moved_folder_is_not_made_again(archive
         moved.replace(archive.home)
     wait_until(archive.answers)
 
+    # The server to stop is not the one that `serve` started.
+    for process in archive.postgres():
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+    wait_until(archive.answers)
     archive.home.rename(moved)
     server.send_signal(signal.SIGINT)
-    assert "Traceback" not in server.communicate(timeout=60)[1]
-    assert not archive.home.exists()
+    errors = server.communicate(timeout=60)[1]
+    assert ("Traceback" in errors, "se arranca otro" in errors, archive.home.exists()) == (False, True, False)
     moved.rename(archive.home)
     wait_until(lambda: not archive.postgres(), seconds=5)
 

@@ -15,7 +15,7 @@ from intercambio.sheets.errors import InputError
 from medios import actions
 from medios.inspecting import Measured, measure
 from medios.models import Fichero
-from medios.store import cause_of
+from medios.store import cause_of, original, store
 
 _REFERENCE = re.compile(
     r"(.*) \[sha256 ([0-9a-f]{64}) ([0-9]{1,15}) ([a-z]{1,20}/[-+.a-zA-Z0-9]{1,99})(?: ([0-9]{1,6}\.[0-9]{3}))?\]",
@@ -42,6 +42,7 @@ class NamedFiles:
         # The sheet's. One that was uploaded has none: its paths would be the server's.
         self.folder: Path | None = None
         self._found: dict[tuple[Path | None, str], NamedFile | InputError] = {}
+        self._lacking: dict[str, bool] = {}
 
     def find(self, text: str, column: str) -> NamedFile:
         if found := _REFERENCE.fullmatch(text):
@@ -57,6 +58,16 @@ class NamedFiles:
         if isinstance(file, InputError):
             raise InputError(file.code, f"«{text[:200]}»: {file.detail}", column=column)
         return file
+
+    def lacks_bytes(self, file: NamedFile) -> bool:
+        """Whether it is a reference to what the store does not have. One that does not answer is for `verify`."""
+        if file.path is None and (sha256 := file.measured["sha256"]) not in self._lacking:
+            self._lacking[sha256] = False
+            try:
+                store().size(original(sha256))
+            except OSError as error:
+                self._lacking[sha256] = isinstance(error, FileNotFoundError)
+        return file.path is None and self._lacking[file.measured["sha256"]]
 
     def store(self) -> None:
         paths = {each.measured["sha256"]: each for each in self._found.values() if isinstance(each, NamedFile)}

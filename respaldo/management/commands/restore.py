@@ -8,7 +8,7 @@ from respaldo import shelf
 from respaldo.checking import Backup, checked
 from respaldo.layout import BackupError
 from respaldo.reporting import contents, faults
-from respaldo.restoring import restore, restore_files, still_faulty
+from respaldo.restoring import lacking_originals, restore, restore_files, still_faulty
 
 
 class Command(BaseCommand):
@@ -53,8 +53,10 @@ class Command(BaseCommand):
         if not backup.manifest.has_files:
             raise BackupError("Esta copia se hizo sin los ficheros.")
         count = restore_files(backup)
-        self.stdout.write(f"Originales repuestos: {count}. Compruebe con «carnaval verify» si falta alguno más.")
-        return True
+        self.stdout.write(f"Originales repuestos: {count}.")
+        if lacking := lacking_originals(backup):
+            self.stderr.write(f"Siguen sin su original: {lacking}. Véalos con «carnaval verify», y pruebe otra copia.")
+        return not lacking
 
     def _restore(self, backup: Backup, *, may_replace: bool) -> bool:
         replaced = restore(backup, may_replace=may_replace)

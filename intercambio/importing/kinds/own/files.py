@@ -108,6 +108,9 @@ def attach(
     if file.path and alike and (other := draft.get(Documento, alike[0].documento_id)):
         notice = repeated_notice(other.codigo_referencia or other.titulo)
         row.warnings.append(InputError(notice.code, f"«{file.name}»: {notice.message}"))
+    if draft.files.lacks_bytes(file):
+        detail = _("«%s» se carga sin su contenido, que no viaja en una hoja. Adjunte el fichero, o copie el almacén.")
+        row.warnings.append(InputError("fichero-ausente", detail % file.name))
     earlier = list(draft.having(Fichero, "documento", document))
     is_timed = bool(draft.having(Segmento, "documento", document))
     following = actions.values_after_attaching(document, _links_of(draft, document), earlier, file.measured, is_timed)
