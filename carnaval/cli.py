@@ -13,6 +13,7 @@ from django.core.management import execute_from_command_line, get_commands
 from django.db import DatabaseError, InterfaceError, connection
 
 from carnaval import home
+from carnaval.core.system import STOP_SIGNALS
 from carnaval.outages import outage_behind
 
 # These are about migrations themselves, and must see the database as it is.
@@ -23,9 +24,9 @@ _INSUFFICIENT_PRIVILEGE = "42501"
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "carnaval.settings")
     # An orderly exit lets the last command out stop the embedded server.
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), lambda number, frame: sys.exit(128 + number))
+    for stop in STOP_SIGNALS:
+        if signal.getsignal(stop) == signal.SIG_DFL:
+            signal.signal(stop, lambda number, frame: sys.exit(128 + number))
     _write_utf8()
     try:
         _run(sys.argv[1:])

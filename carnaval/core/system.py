@@ -3,6 +3,7 @@
 import errno
 import glob
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -19,6 +20,12 @@ HAS_SEVERAL_WEB_PROCESSES = sys.platform != "win32"
 # On Windows a folder takes its parent's permissions. With 0o700, recent Pythons would tie all that is made in it to
 # this account, and a backup on a portable disk could not be read on another computer.
 PRIVATE_FOLDER_MODE = 0o777 if sys.platform == "win32" else 0o700
+
+# Those that ask a program to end, besides Ctrl+C.
+if sys.platform == "win32":
+    STOP_SIGNALS = (signal.SIGTERM, signal.SIGBREAK)
+else:
+    STOP_SIGNALS = (signal.SIGTERM, signal.SIGHUP)
 
 # Access denied, a sharing or a lock violation, and a folder whose files are deleted but still open.
 _WINDOWS_IN_USE = (5, 32, 33, 145)
@@ -47,6 +54,18 @@ class InterruptibleEvent(threading.Event):
 
 def is_root() -> bool:
     return sys.platform != "win32" and os.geteuid() == 0
+
+
+def account_of(uid: int) -> tuple[int, int]:
+    """The user and group for root to act as: that one, or `nobody` in place of root or of an unknown user."""
+    assert sys.platform != "win32"
+    import pwd
+
+    try:
+        entry = pwd.getpwuid(uid) if uid else pwd.getpwnam("nobody")
+    except KeyError:
+        entry = pwd.getpwnam("nobody")
+    return entry.pw_uid, entry.pw_gid
 
 
 def is_own(path: Path) -> bool:

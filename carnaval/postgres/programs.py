@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import IO, Any
 
-from carnaval.core.system import PRIVATE_FOLDER_MODE, detached, is_own, is_root
+from carnaval.core.system import PRIVATE_FOLDER_MODE, account_of, detached, is_own, is_root
 from carnaval.home import SetupError
 
 _SHARED_COPIES = Path("/var/cache/carnaval")
@@ -96,14 +96,7 @@ def _site_packages() -> Path:
 
 
 def _account_for(folder: Path) -> _Account:
-    import pwd  # Absent on Windows, which never gets here.
-
-    owner = folder.stat().st_uid or folder.parent.stat().st_uid
-    try:
-        entry = pwd.getpwuid(owner) if owner else pwd.getpwnam("nobody")
-    except KeyError:
-        entry = pwd.getpwnam("nobody")
-    return _Account(entry.pw_uid, entry.pw_gid)
+    return _Account(*account_of(folder.stat().st_uid or folder.parent.stat().st_uid))
 
 
 def _programs_readable_by(account: _Account) -> Path:

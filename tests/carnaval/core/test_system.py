@@ -18,9 +18,7 @@ from tests import windows
 ASKS_FOR_THE_PLATFORM = re.compile(
     r"\bsys\.platform\b|\bos\.(name|uname|gete?[ug]id|fork|killpg|setsid|fsync)\b|\b(has|get)attr\(os\b"
     r"|\bpsutil\.(WINDOWS|MACOS|LINUX|POSIX)\b|\bfrom sys import .*platform"
-    r"|^\s*(import|from) (platform|fcntl|resource|termios|msvcrt|winreg)\b"
-    # A function that only root reaches may import these.
-    r"|^(import|from) (pwd|grp)\b",
+    r"|^\s*(import|from) (platform|fcntl|resource|pwd|grp|termios|msvcrt|winreg)\b",
     re.MULTILINE,
 )
 # Such as %-d, which Windows refuses.
