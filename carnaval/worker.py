@@ -46,10 +46,10 @@ def is_failing() -> bool:
     return bool(ask(_IS_HELD, _WORKERS, _FAILING, _SECONDS_SILENT))
 
 
-def expect() -> None:
-    """This process serves the archive, so a worker should soon be running."""
+def expect(*, since: float) -> None:
+    """This process serves the archive, so a worker should be running soon after it started."""
     global _expected_from
-    _expected_from = time.monotonic() + _SECONDS_TO_START
+    _expected_from = since + _SECONDS_TO_START
 
 
 def is_expected() -> bool:

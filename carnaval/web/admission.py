@@ -1,34 +1,41 @@
 """Lets a request in only if it can be served: the data folder is in its place, and a connection is free."""
 
+import time
 from collections.abc import Callable
+from contextvars import ContextVar
 
 from django.conf import settings
 from django.core.exceptions import MiddlewareNotUsed
+from django.core.handlers.wsgi import WSGIHandler
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils import translation
 
-from carnaval import home
+from carnaval import home, worker
 from carnaval.outages import BUSY, FOLDER_GONE, Busy, Outage
 from carnaval.postgres.pool import Pool
 from carnaval.web import health, views
 
 _View = Callable[[HttpRequest], HttpResponse]
 
-_is_serving = False
+_is_for_server = ContextVar("is_for_server", default=False)
 
 
-def start_serving() -> None:
-    """For a real server. Django's test client must keep to its caller's connection."""
-    global _is_serving
-    _is_serving = True
+def handler() -> WSGIHandler:
+    """For a real server. Any other, such as the test client's, keeps to its caller's connection."""
+    token = _is_for_server.set(True)
+    try:
+        return WSGIHandler()
+    finally:
+        _is_for_server.reset(token)
 
 
 def admit(get_response: _View) -> _View:
-    if not _is_serving:
+    if not _is_for_server.get():
         raise MiddlewareNotUsed
     # Working out the routes takes a while, and every thread of a first burst would do it for itself.
     pool, probe = Pool(), reverse("health")
+    started = time.monotonic()
 
     def refusal(request: HttpRequest, outage: Outage, status: str) -> HttpResponse:
         with translation.override(translation.get_language_from_request(request)):
@@ -38,6 +45,7 @@ def admit(get_response: _View) -> _View:
         return response
 
     def middleware(request: HttpRequest) -> HttpResponse:
+        worker.expect(since=started)
         try:
             home.check(settings.CARNAVAL_HOME)
             # No response reads the database as it is sent, so a slow download holds no connection.

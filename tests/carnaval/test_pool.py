@@ -1,3 +1,4 @@
+import runpy
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -42,6 +43,11 @@ def test_threads_that_come_and_go_share_the_same_sessions(pool_of):
             seen |= set(threads.map(session_from, [pool] * 30))
     assert 1 <= len(seen - {own}) == len(seen) <= 2
     assert (session_from(pool) in seen, ask(SESSION)) == (True, own)
+
+
+def test_loading_the_application_leaves_other_clients_on_their_own_connection(admin_client):
+    runpy.run_module("carnaval.wsgi")
+    assert admin_client.get("/admin/password_change/").status_code == 200
 
 
 def test_turns_are_kept_and_the_rest_are_refused(pool_of):

@@ -83,7 +83,7 @@ def test_a_worker_that_is_absent_stuck_or_frozen_is_missed(worker_of, clock, cli
 
     client.force_login(editor)
     monkeypatch.setattr(worker, "_expected_from", None)
-    worker.expect()
+    worker.expect(since=0)
     assert not is_missed()
     clock.seconds = 60
     assert is_missed()

@@ -7,6 +7,7 @@ from django.db import transaction
 
 from archivo.models import Documento
 from carnaval.core.actions import save_record
+from carnaval.core.rules import limits
 from consulta.index import functions as index
 from entidades.models import AgrupacionAnio, Persona
 from intercambio.importing.pipeline import import_files
@@ -117,7 +118,8 @@ def test_a_persons_name_leaves_the_list_of_words_with_them():
 
 
 def test_a_text_beyond_any_limit_is_stored_and_its_start_is_found():
-    lyric("Larga", "gaviota " + "z" * 5000 + " " + " ".join(f"ñ{number}" for number in range(200_000)))
+    with limits.sparing():
+        lyric("Larga", "gaviota " + "z" * 5000 + " " + " ".join(f"ñ{number}" for number in range(200_000)))
     Documento.objects.filter(pk=1).update(titulo="中" * 3000)
     assert found("gaviota") == found("z" * 100) == ["Larga"]
 

@@ -13,8 +13,6 @@ from prestamos.models import Ejemplar, Lector, Politica, Prestamo, Reclamacion
 from tests.conftest import client_of, member_of
 from tests.support import error_codes, in_threads, labels, refused, sql
 
-TODAY = timezone.localdate()
-
 pytestmark = pytest.mark.usefixtures("demo")
 
 
@@ -28,7 +26,7 @@ def lend(client, copy, reader=1, **more):
 
 
 def days_of(response):
-    return (date.fromisoformat(response.json()["vence"]) - TODAY).days
+    return (date.fromisoformat(response.json()["vence"]) - timezone.localdate()).days
 
 
 def test_the_most_specific_policy_sets_the_days(desk):
@@ -52,7 +50,7 @@ def test_what_is_not_lent(desk):
     assert error_codes(desk.patch(f"/api/v1/prestamos/{room.json()['id']}/", {"clase": "domicilio"})) == {
         "ejemplar-no-prestable"
     }
-    assert days_of(lend(desk, disc, clase="exposicion", vence=TODAY + timedelta(200))) == 200
+    assert days_of(lend(desk, disc, clase="exposicion", vence=timezone.localdate() + timedelta(200))) == 200
     Lector.objects.filter(pk=1).update(activo=False)
     assert error_codes(lend(desk, 2)) == {"lector-inactivo"}
     assert error_codes(lend(desk, 2, None)) == {"prestamo-con-lector"}
@@ -62,7 +60,7 @@ def test_renewing_and_returning(desk):
     url = f"/api/v1/prestamos/{lend(desk, 2).json()['id']}/"
     assert days_of(desk.post(f"{url}renovar/")) == 42
     assert error_codes(desk.post(f"{url}renovar/")) == {"limite-de-renovaciones"}
-    assert desk.post(f"{url}devolver/").json()["devuelto"] == TODAY.isoformat()
+    assert desk.post(f"{url}devolver/").json()["devuelto"] == timezone.localdate().isoformat()
     assert error_codes(desk.post(f"{url}devolver/")) == {"prestamo-devuelto"}
     assert lend(desk, 2, 2).status_code == 201
     Politica.objects.filter(pk=2).update(max_renovaciones=1)
@@ -176,7 +174,8 @@ def test_the_admin_s_pages_for_the_group(client):
     chosen = {"action": "print_reminders", "_selected_action": [1, 2]}
     assert client.post("/admin/prestamos/prestamo/", chosen).getvalue().startswith(b"%PDF")
     refusal = client.post(
-        "/admin/prestamos/prestamo/add/", {"ejemplar": 1, "lector": 1, "clase": "domicilio", "fecha": TODAY}
+        "/admin/prestamos/prestamo/add/",
+        {"ejemplar": 1, "lector": 1, "clase": "domicilio", "fecha": timezone.localdate()},
     )
     assert "no se presta a domicilio" in refusal.text
     told = [

@@ -34,6 +34,10 @@ def children(server, word):
     return [child for child in psutil.Process(server.pid).children() if word in child.cmdline()]
 
 
+def listens(process):
+    return any(each.status == psutil.CONN_LISTEN for each in process.net_connections())
+
+
 def without(package):
     """The command, as if that package were not installed."""
     return (sys.executable, "-c", f"import sys; sys.modules['{package}'] = None; import carnaval.cli as c; c.main()")
@@ -41,8 +45,9 @@ def without(package):
 
 def test_overload_is_refused_and_passes(archive):
     server = archive.serve(CARNAVAL_BACKUP_HOURS="0")
-    room = len(children(server, "serve")) * pool.SIZE
-    crowd = room + len(children(server, "serve")) * pool.MAX_WAITING + 30
+    processes = wait_until(lambda: len(found := children(server, "serve")) > 1 and all(map(listens, found)) and found)
+    room = len(processes) * pool.SIZE
+    crowd = room + len(processes) * pool.MAX_WAITING + 30
     with archive.sql() as sql, archive.sql() as blocker, ThreadPoolExecutor(crowd) as clients:
         blocker.execute("BEGIN; LOCK archivo_tema")
         asked = [clients.submit(ask, archive, "/api/v1/temas/") for _client in range(crowd)]

@@ -21,8 +21,9 @@ from intercambio.sheets.sheet import Rows, Sheet
 from intercambio.standards.crosswalk import BY_YEAR, NOTED_IDENTIFIERS, SOURCE_ID, plain
 from intercambio.standards.ead.crosswalk import EAD_LEVELS
 
-# Far above the catalogue's own limit, for the export of a tree that was stored before there was one.
-MAX_LEVELS = 500
+MAX_LEVELS = 100
+# For the export of a tree that was stored before the catalogue had a limit.
+_MAX_OWN_LEVELS = 500
 PRIVATE_NOTES = "observaciones_gestion"
 
 _BATCH_BYTES = 2**20
@@ -210,11 +211,9 @@ class Hierarchy(_Spool):
 
         def below(parent: int, depth: int, *, is_hidden: bool, is_loose: bool) -> Iterator[_Place]:
             for position, number in enumerate(sorted(self._children.get(parent, ())), start=1):
-                if depth > MAX_LEVELS:
-                    raise InputError(
-                        "jerarquia", _("Hay más de %d niveles, uno dentro de otro.") % MAX_LEVELS, row=number
-                    )
                 unit = self._units[number]
+                if depth > (most := _MAX_OWN_LEVELS if unit.is_own else MAX_LEVELS):
+                    raise InputError("jerarquia", _("Hay más de %d niveles, uno dentro de otro.") % most, row=number)
                 place = {
                     "superior": parent,
                     "orden": position if parent else 0,
