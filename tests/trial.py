@@ -155,6 +155,8 @@ def main(database=""):
         if trial.server:
             print(ascii(trial.server.communicate(timeout=60)[1]).replace("\\n", "\n"), file=sys.stderr)
         raise
+    # A server that was killed leaves its database for the next command to stop.
+    trial.run("verify")
     for path in folder.rglob("*"):
         path.chmod(0o700)
     shutil.rmtree(folder)

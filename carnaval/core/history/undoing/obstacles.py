@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
 
-from django.db.models import Exists, Model, OuterRef
+from django.db.models import Exists, F, Model, OuterRef
 from django.utils.translation import gettext as _
 
 from carnaval.core.db.references import dangling_references
@@ -46,7 +46,9 @@ def _edited_since(operation: Operacion, tables: list[Table]) -> Iterator[tuple[t
     tables = [table for table in tables if not table.is_bookkeeping]
     for root in dict.fromkeys(table.root for table in tables):
         changes = Cambio.objects.filter(tabla__in=[table.name for table in tables if table.root is root])
-        own = changes.filter(operacion=operation, fila=OuterRef("fila"), pk__lt=OuterRef("pk"))
+        # The sum keeps the planner to the index of rows, and from reading the whole operation for each.
+        own = changes.alias(writer=F("operacion_id") + 0)
+        own = own.filter(writer=operation.pk, fila=OuterRef("fila"), pk__lt=OuterRef("pk"))
         # A record that it only linked to something is not one that it wrote.
         own = own.exclude(accion=Accion.ALTA, tabla__in=[table.name for table in tables if table.link])
         later = changes.filter(Exists(own), pk__gt=first).exclude(operacion=operation)

@@ -78,7 +78,9 @@ def _delete_created(operation: Operacion, table: Table) -> None:
 
 def _nets_of_older_rows(operation: Operacion, table: Table) -> Iterator[Net]:
     changes = operation.cambios.filter(tabla=table.name)
-    changed = changes.filter(fila__in=changes.exclude(accion=Accion.ALTA).values("fila"))
+    # Not a join: the planner takes a recent operation for a tiny one, and would read all of it for each of its rows.
+    older = list(changes.exclude(accion=Accion.ALTA).values_list("fila", flat=True).distinct())
+    changed = changes.filter(AnyOf("fila", older))
     for _pk, found in groupby(changed.order_by("fila", "pk").iterator(), key=lambda each: each.fila):
         history = list(found)
         remade = {each.relacionado if table.link else None for each in history if each.accion == Accion.ALTA}
