@@ -133,7 +133,10 @@ class Cluster:
         """A folder copied while in use carries the pid of the original's server."""
         try:
             return Path(process.cwd()).samefile(self._data)
-        except psutil.AccessDenied:
+        except FileNotFoundError:
+            return False
+        except (psutil.AccessDenied, OSError):
+            # Another user's process, or one of the system's own.
             return process.name().startswith("postgres") and system.is_run_by_owner(process, self._data)
 
     def _start(self) -> bool:

@@ -46,7 +46,7 @@ def attach(data_folder: Path) -> dict[str, str]:
     key, cluster = (os.getpid(), data_folder), Cluster(data_folder)
     try:
         home.check(data_folder)
-        if (lease := _leases.get(key)) and _is_unchanged(lease, cluster):
+        if (lease := _leases.get(key)) and lease.address and _is_unchanged(lease, cluster):
             return lease.address
         programs.installed_bin()
         with _turn(data_folder):
@@ -55,7 +55,7 @@ def attach(data_folder: Path) -> dict[str, str]:
                 _leases[key].lock.acquire_read_lock()
                 atexit.register(detach, data_folder)
             lease = _leases[key]
-            lease.address = {"HOST": HOST, "PORT": str(cluster.ensure_running()), "PASSWORD": cluster.password}
+            lease.address = _address(cluster, cluster.ensure_running())
             return lease.address
     except OSError as error:
         if outage_behind(error):
@@ -82,7 +82,12 @@ def detach(data_folder: Path) -> None:
 
 
 def _is_unchanged(lease: _Lease, cluster: Cluster) -> bool:
-    return bool(lease.address) and lease.address["PORT"] == str(cluster.ready_port())
+    """Another command may have started the server again, or replaced its password."""
+    return lease.address == _address(cluster, cluster.ready_port())
+
+
+def _address(cluster: Cluster, port: int | None) -> dict[str, str]:
+    return {"HOST": HOST, "PORT": str(port), "PASSWORD": cluster.password}
 
 
 def _present_place(data_folder: Path, lease: _Lease) -> Path:

@@ -149,6 +149,10 @@ def test_the_embedded_server_ignores_pg_variables_and_a_lost_password(archive):
     file.unlink()
     assert archive.run("shell", "-v0", "-c", code, **foreign) == "0\notro\n"
     assert file.read_text() == (archive.home / "postgres/data/carnaval-password").read_text() != old
+    # And while a process is using it.
+    code = f"from django.db import connection as c; c.connect(); c.close(); import os; os.remove({str(file)!r})"
+    old = file.read_text()
+    assert (archive.run("shell", "-v0", "-c", f"{code}; {COUNT_THEMES[-1]}"), file.read_text() != old) == ("0\n", True)
     # Windows refuses it to an administrator.
     assert "stand-alone" not in (archive.home / "postgres.log").read_text()
 
