@@ -25,7 +25,8 @@ ROWS = sum(len(rows) - 1 for rows in SHEETS.values())
 _TELLING = ("modalidades", "temas", "personas", "agrupaciones", "letras")
 _EXPECTED = {}
 # The sheets put an adult in a junior group, that in the adults' contest, and pesetas in 2012.
-_DOUBTS = {"adulto-entre-menores", "categoria-distinta", "moneda-de-otra-epoca"}
+# They name a file too, and do not carry it.
+_DOUBTS = {"adulto-entre-menores", "categoria-distinta", "moneda-de-otra-epoca", "fichero-ausente"}
 
 
 def as_exported(kinds=KINDS):
@@ -41,7 +42,6 @@ def test_what_the_sheets_mean(run):
     files = list(map(delimited, SHEETS.values()))
     report = run(*files)
     assert (counts(report), {warning["code"] for warning in report["warnings"]}) == ([ROWS, 0, 0], _DOUBTS)
-    # The sheet names a file, and does not carry it.
     assert [finding.code for finding in verify()] == ["fichero-ausente"]
     person, year = Persona.objects.get(dni="00000001R"), AgrupacionAnio.objects.get()
     assert (person.fec_nac, person.cp, year.presupuesto) == (date(1970, 2, 3), "08001", Decimal("1234.50"))
