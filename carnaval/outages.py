@@ -48,7 +48,7 @@ def outage_behind(error: BaseException | None) -> Outage | None:
     state = getattr(getattr(error, "__cause__", None), "sqlstate", None)
     if isinstance(error, FolderGone):
         return FOLDER_GONE
-    if isinstance(error, Busy) or state == _LOCKED:
+    if state == _LOCKED:
         return BUSY
     if isinstance(error, DiskFull) or state == "53100" or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
         return DISK_FULL

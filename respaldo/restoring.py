@@ -65,12 +65,12 @@ def still_faulty(backup: Backup) -> int:
         return 0
     named = tables.named_files()
     fixity.mend_copies({*map(layout.sha256_in, named.copies - ({*backup.files} - backup.spoilt_copies))})
-    return lacking_originals(backup)
+    return lacking_originals(backup, named)
 
 
-def lacking_originals(backup: Backup) -> int:
+def lacking_originals(backup: Backup, named: tables.NamedFiles) -> int:
     """Once its files are restored, only those that it does not hold need be read."""
-    doubtful = {*map(layout.sha256_in, tables.named_files().originals - backup.originals)}
+    doubtful = {*map(layout.sha256_in, named.originals - backup.originals)}
     return sum(len(finding.ids) for finding in fixity.faulty_files(doubtful)) if doubtful else 0
 
 

@@ -26,11 +26,15 @@ _long_ones: WeakSet["_Sending"] = WeakSet()
 def send(request: HttpRequest, name: str, kind: str, filename: str, kept_in: Store | None = None) -> HttpResponseBase:
     kept_in = kept_in or store()
     try:
-        etag = _etag_of(name, kept_in)
+        # Only a web copy changes under its name, when a damaged one is made again. An empty one is none.
+        copy_size = kept_in.size(name) if name.endswith(".jpg") else None
+        if copy_size == 0:
+            raise FileNotFoundError(name)
+        etag = '"{}{}"'.format(name.split("/", 2)[-1].replace("/", "-"), f"-{copy_size}" if copy_size else "")
         if settled := get_conditional_response(request, etag=etag):
             settled["ETag"] = etag
             return settled
-        return _bytes_of(request, kept_in, name, kind, filename, etag)
+        return _bytes_of(request, kept_in, name, copy_size or kept_in.size(name), kind, filename, etag)
     except _AlteredError:
         detail = _("El original ya no tiene su huella SHA-256.")
         remedy = _("Para reponerlo, adjunte otra vez el mismo fichero.")
@@ -46,18 +50,9 @@ def send(request: HttpRequest, name: str, kind: str, filename: str, kept_in: Sto
         )
 
 
-def _etag_of(name: str, kept_in: Store) -> str:
-    """Only a web copy changes under its name, when a damaged one is made again. An empty one is none."""
-    tag = name.split("/", 2)[-1].replace("/", "-")
-    if not name.endswith(".jpg"):
-        return f'"{tag}"'
-    if not (size := kept_in.size(name)):
-        raise FileNotFoundError(name)
-    return f'"{tag}-{size}"'
-
-
-def _bytes_of(request: HttpRequest, kept_in: Store, name: str, kind: str, filename: str, etag: str) -> HttpResponseBase:
-    size = kept_in.size(name)
+def _bytes_of(
+    request: HttpRequest, kept_in: Store, name: str, size: int, kind: str, filename: str, etag: str
+) -> HttpResponseBase:
     takes_range = request.method == "GET" and request.headers.get("If-Range", etag) == etag
     asked = _range(request.headers.get("Range", ""), size) if takes_range else None
     if asked is not None and not asked:

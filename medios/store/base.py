@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from carnaval import home
 from carnaval.core import system
 from carnaval.core.files import sync_folder
+from carnaval.outages import DISK_FULL, outage_behind
 
 BLOCK = 2**18
 
@@ -79,7 +80,7 @@ def need_room(folder: Path, size: int) -> None:
 
 def raise_if_full(error: OSError) -> None:
     """A full disk is an outage, and no fault of the file's."""
-    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+    if outage_behind(error) is DISK_FULL:
         raise home.DiskFull(_("No se ha podido guardar el fichero: %s.") % cause_of(error)) from error
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from medios.store import cause_of
-from respaldo import shelf
+from respaldo import shelf, tables
 from respaldo.checking import Backup, checked
 from respaldo.layout import BackupError
 from respaldo.reporting import contents, faults
@@ -54,7 +54,7 @@ class Command(BaseCommand):
             raise BackupError("Esta copia se hizo sin los ficheros.")
         count = restore_files(backup)
         self.stdout.write(f"Originales repuestos: {count}.")
-        if lacking := lacking_originals(backup):
+        if lacking := lacking_originals(backup, tables.named_files()):
             self.stderr.write(f"Siguen sin su original: {lacking}. Véalos con «carnaval verify», y pruebe otra copia.")
         return not lacking
 
