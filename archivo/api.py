@@ -26,9 +26,23 @@ class RegistroOrigenView(ReadableView):
     serializer_class = RegistroOrigenSerializer
 
 
+class NotaConservacionSerializer(RecordSerializer[models.NotaConservacion]):
+    class Meta:
+        model = models.NotaConservacion
+        fields = ("documento", "fecha", "estado", "nota")
+
+
+class NotaConservacionView(ResourceView):
+    serializer_class = NotaConservacionSerializer
+
+
 ROUTES = {
     "descriptores": term_view(models.Descriptor),
     "temas": term_view(models.Tema),
+    "lugares": term_view(models.Lugar),
+    "funciones": term_view(models.Funcion),
+    "creditos": term_view(models.Credito),
+    "notas-conservacion": NotaConservacionView,
     "depositos-legales": DepositoLegalView,
     "registros-origen": RegistroOrigenView,
 }

@@ -8,6 +8,7 @@ class ArchivoConfig(CatalogueAppConfig):
     verbose_name = _("Archivo")
     default = True
     seed_migration = "0002_seed"
+    later_seed_migrations = ("0011_seed_functions",)
 
     def ready(self) -> None:
         from archivo import actions

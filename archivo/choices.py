@@ -11,6 +11,7 @@ class TipoDocumento(TextChoices):
     IMAGEN = "imagen", _("Imagen")
     AUDIO = "audio", _("Audio")
     VIDEO = "video", _("Vídeo")
+    OBJETO = "objeto", _("Objeto")
     EXPEDIENTE = "expediente", _("Expediente")
     SERIE = "serie", _("Serie")
     FONDO = "fondo", _("Fondo")
@@ -31,6 +32,7 @@ class TipoSoporte(TextChoices):
     VINILO_LP = "vinilo_lp", _("Vinilo LP")
     VHS = "vhs", _("VHS")
     DVD = "dvd", _("DVD")
+    OBJETO = "objeto", _("Objeto")
     OTRO = "otro", _("Otro")
     DESCONOCIDO = "desconocido", _("Desconocido")
 
@@ -43,6 +45,12 @@ class NivelDescripcion(TextChoices):
     SUBSERIE = "subserie", _("Subserie")
     COMPUESTA = "unidad_documental_compuesta", _("Unidad documental compuesta")
     SIMPLE = "unidad_documental_simple", _("Unidad documental simple")
+
+
+class Conservacion(TextChoices):
+    BUENO = "bueno", _("Bueno")
+    REGULAR = "regular", _("Regular")
+    MALO = "malo", _("Malo")
 
 
 # The type that a document with no other sign takes from its level.
@@ -60,5 +68,6 @@ ITEM_LEVELS = (NivelDescripcion.COMPUESTA.value, NivelDescripcion.SIMPLE.value)
 LOCATION_FIELDS = ("ubicacion", "deposito", "estante", "contenedor", "url")
 RECORDING_FIELDS = ("duracion", "fecha_grabacion", "fecha_emision")
 LIBRARY_FIELDS = ("isbn", "cdu")
+OBJECT_FIELDS = ("materiales", "medidas")
 ENTITY_LINKS = ("entidades_productoras", "entidades_tratadas")
 URL_RIGHTS = Rights("url_")

@@ -25,7 +25,7 @@ def descendants_sql(roots: str, *, is_for_trigger: bool = True) -> str:
 
 
 def terms_under_sql(model_name: str, pk: str) -> str:
-    """The id of a theme or descriptor, and those of its narrower terms at any depth."""
+    """The id of a theme, descriptor or place, and those of its narrower terms at any depth."""
     return f"""
         WITH RECURSIVE below (id) AS (
             SELECT {pk}::bigint

@@ -58,6 +58,8 @@ def _thesaurus(label: str) -> None:
 
 _thesaurus("archivo.Descriptor")
 _thesaurus("archivo.Tema")
+_thesaurus("archivo.Lugar")
+common.unique_term("archivo.Funcion")
 
 common.has_management_record("archivo.Documento", "archivo_gestiondocumento", "documento_id")
 
@@ -134,6 +136,26 @@ DEPOSITO_LEGAL_UNICO = Rule(
         _("Este número de depósito legal ya está anotado. Revíselo, o búsquelo para ver de qué documento es."),
         field="deposito_legal",
         unique=(Words("deposito_legal"),),
+    ),
+)
+
+CREDITO_UNICO = Rule(
+    "credito-unico",
+    Declared(
+        "archivo.Credito",
+        _("Ya figura con esa función en este documento. Elija otra, o quite el crédito repetido."),
+        field="entidad",
+        unique=("documento", "entidad", "funcion"),
+    ),
+)
+
+CONSERVACION_CON_CONTENIDO = Rule(
+    "conservacion-con-contenido",
+    Declared(
+        "archivo.NotaConservacion",
+        _("Elija el estado, o escriba una nota."),
+        field="nota",
+        condition=filled("estado") | filled("nota"),
     ),
 )
 

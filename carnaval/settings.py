@@ -60,7 +60,7 @@ DATABASE_REPLICA = environment.replica("DATABASE_REPLICA_URL", DATABASES["defaul
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # In dependency order: each app stands on the ones before it.
-CATALOGUE_APPS = ["entidades", "archivo", "eventos", "obras", "medios", "prestamos", "consulta"]
+CATALOGUE_APPS = ["entidades", "archivo", "ingresos", "eventos", "obras", "medios", "prestamos", "consulta"]
 
 INSTALLED_APPS = [
     "carnaval",

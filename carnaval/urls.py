@@ -5,6 +5,7 @@ import archivo.api
 import consulta.api
 import entidades.api
 import eventos.api
+import ingresos.api
 import intercambio.api
 import medios.api
 import obras.api
@@ -17,7 +18,7 @@ from intercambio.standards.api import ExportacionView
 from intercambio.standards.oai.views import oai
 
 router = Router()
-for _app in (entidades, archivo, eventos, obras, medios, prestamos, consulta, intercambio, taller):
+for _app in (entidades, archivo, ingresos, eventos, obras, medios, prestamos, consulta, intercambio, taller):
     for _route, _view in _app.api.ROUTES.items():
         router.register(_route, _view, basename=_route)
 

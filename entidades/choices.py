@@ -40,6 +40,7 @@ class TipoRol(TextChoices):
     CARGO = "cargo", _("Cargo")
     VOZ = "voz", _("Voz")
     ORQUESTA = "orquesta", _("Orquesta")
+    INTEGRANTE = "integrante", _("Integrante")
 
 
 class TipoCargo(TextChoices):

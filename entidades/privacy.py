@@ -48,14 +48,18 @@ _WAS_DELETED_AS_A_MINOR = """EXISTS (SELECT FROM entidades_menor_borrado m
 
 @dataclass(frozen=True)
 class _Mention:
-    records: Visibility
+    records: Visibility | None
     table: str
     key: str
     person: str
     is_credit: bool
+    # With no `records`, what all of its rows are.
+    is_public: bool = False
 
     def exists(self, is_public: IsPublic | None = None) -> str:
-        only_public = f" AND {is_public(self.records.model, f'm.{self.key}')}" if is_public else ""
+        only_public = ""
+        if is_public:
+            only_public = f" AND {is_public(self.records.model, f'm.{self.key}') if self.records else self.is_public}"
         return f"EXISTS (SELECT FROM {self.table} m WHERE m.{self.person} = e.entidad_ptr_id{only_public})"
 
 
@@ -69,6 +73,12 @@ def named_by(records: Visibility, table: str, key: str, person: str, *, is_credi
         Watch(table, person, (key,)),
         f"SELECT {person} FROM {table} WHERE {key} = ANY({records.outdated})",
     ]
+
+
+def named_in(table: str, person: str, *, is_public: bool) -> None:
+    """Each row of `table` names the entity in `person`, always in public or always in private."""
+    _mentions.append(_Mention(None, table, "id", person, is_credit=False, is_public=is_public))
+    PEOPLE.sources.append(Watch(table, person))
 
 
 @contextmanager

@@ -134,20 +134,30 @@ ROL_SUBTIPO = Rule(
         "entidades.Rol",
         _(
             "Un cargo lleva su tipo de cargo; una voz, su tipo de voz; y la orquesta, su instrumento. "
-            "Rellene el que corresponda y deje vacíos los otros dos."
+            "Rellene el que corresponda y deje vacíos los otros dos. Un integrante no lleva ninguno."
         ),
         condition=(Q(tipo_rol="cargo", tipo_voz="", instrumento=None) & ~Q(tipo_cargo=""))
         | (Q(tipo_rol="voz", tipo_cargo="", instrumento=None) & ~Q(tipo_voz=""))
-        | Q(tipo_rol="orquesta", tipo_cargo="", tipo_voz="", instrumento__isnull=False),
+        | Q(tipo_rol="orquesta", tipo_cargo="", tipo_voz="", instrumento__isnull=False)
+        | Q(tipo_rol="integrante", tipo_cargo="", tipo_voz="", instrumento=None),
     ),
-    Guard.frozen("entidades.Rol", "tipo_rol", _("El tipo de un rol no cambia. Bórrelo y añada el correcto.")),
+    # A member's voice or instrument may be learnt later, or turn out to be unknown.
+    Guard(
+        "entidades.Rol",
+        _("El tipo de un rol no cambia. Bórrelo y añada el correcto."),
+        field="tipo_rol",
+        name="fijo",
+        on="UPDATE",
+        when="""NEW.tipo_rol <> OLD.tipo_rol
+            AND ('cargo' IN (NEW.tipo_rol, OLD.tipo_rol) OR 'integrante' NOT IN (NEW.tipo_rol, OLD.tipo_rol))""",
+    ),
 )
 
 ROL_UNICO = Rule(
     "rol-unico",
     Declared(
         "entidades.Rol",
-        _("Esta persona ya tiene una voz o un instrumento en esta agrupación. Cambie ese rol, o bórrelo antes."),
+        _("Esta persona ya es voz, instrumentista o integrante de esta agrupación. Cambie ese rol, o bórrelo antes."),
         field="persona",
         unique=("agrupacion_anio", "persona"),
         condition=~Q(tipo_rol="cargo"),

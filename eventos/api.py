@@ -9,11 +9,15 @@ from rest_framework.response import Response
 
 from carnaval.core.api.fields import RelationField
 from carnaval.core.api.serializers import RecordSerializer, StrictSerializer
+from carnaval.core.api.terms import term_view
 from carnaval.core.api.views import ResourceView
 from eventos import actions, models
 from eventos.models import ParticipacionQuerySet
 
-_EVENT_FIELDS = ("nombre", "anio", "tipo_evento", "localidad", "provincia", "ubicacion", "descripcion")
+_EVENT_FIELDS = (
+    *("nombre", "anio", "tipo_evento", "fecha_inicio", "fecha_fin"),
+    *("localidad", "provincia", "ubicacion", "descripcion"),
+)
 
 
 class EventoSerializer(RecordSerializer[models.Evento]):
@@ -49,7 +53,7 @@ class ParticipacionSerializer(RecordSerializer[models.Participacion]):
 
     class Meta:
         model = models.Participacion
-        fields = ("agrupacion_anio", "concurso", "fase", "puntos", "puesto", "clasificacion", "premio")
+        fields = ("agrupacion_anio", "concurso", "fase", "puntos", "puntuacion", "puesto", "clasificacion", "premio")
 
     def prepared(self, rows: QuerySet[models.Participacion]) -> QuerySet[models.Participacion]:
         return super().prepared(cast(ParticipacionQuerySet, rows).with_prizes())
@@ -94,4 +98,6 @@ ROUTES = {
     "concursos": ConcursoView,
     "premios": PremioView,
     "participaciones": ParticipacionView,
+    "sesiones": term_view(models.Sesion),
+    "actuaciones": term_view(models.Actuacion),
 }

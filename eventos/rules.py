@@ -1,10 +1,10 @@
-"""The rules of events, contests and prizes."""
+"""The rules of events, contests, prizes and sessions."""
 
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from archivo.choices import NivelDescripcion
-from carnaval.core.expressions import Fold
+from carnaval.core.expressions import Fold, filled
 from carnaval.core.rules import Check, Declared, Guard, Rule, Watch, common
 
 common.year_in_range("eventos.Evento", _("Escriba un año entre 1700 y el que viene."))
@@ -19,6 +19,16 @@ EVENTO_UNICO = Rule(
         ),
         field="nombre",
         unique=(F("anio"), Fold("nombre"), Fold("localidad"), Fold("provincia")),
+    ),
+)
+
+EVENTO_FECHAS = Rule(
+    "evento-fechas",
+    Declared(
+        "eventos.Evento",
+        _("La fecha de fin no puede ser anterior a la de inicio."),
+        field="fecha_fin",
+        condition=Q(fecha_fin__gte=F("fecha_inicio")),
     ),
 )
 
@@ -93,6 +103,78 @@ PARTICIPACION_MISMO_ANIO = Rule(
                 ("eventos_evento", "concurso_id"),
                 ("entidades_agrupacionanio", "agrupacion_anio_id"),
             ]
+        ),
+    ),
+)
+
+SESION_IDENTIFICABLE = Rule(
+    "sesion-identificable",
+    Declared(
+        "eventos.Sesion",
+        _("Escriba al menos la fase, la fecha o el número de la sesión."),
+        field="fase",
+        condition=filled("fase") | Q(fecha__isnull=False) | Q(numero__isnull=False),
+    ),
+)
+
+_SAME_SESSION = _("El concurso ya tiene esa sesión. Use la que existe o, si es otra, dele un número distinto.")
+_PHASE = (F("concurso"), Fold("fase"))
+
+SESION_UNICA = Rule(
+    "sesion-unica",
+    Declared("eventos.Sesion", _SAME_SESSION, field="numero", unique=(*_PHASE, F("numero"))),
+    Declared(
+        "eventos.Sesion",
+        _SAME_SESSION,
+        field="fecha",
+        name="fecha",
+        unique=(*_PHASE, F("fecha")),
+        condition=Q(numero=None),
+    ),
+    Declared(
+        "eventos.Sesion", _SAME_SESSION, field="fase", name="fase", unique=_PHASE, condition=Q(numero=None, fecha=None)
+    ),
+)
+
+ACTUACION_UNICA = Rule(
+    "actuacion-unica",
+    Declared(
+        "eventos.Actuacion",
+        _("La agrupación ya actúa en esta sesión. Cambie esa actuación."),
+        field="sesion",
+        unique=("participacion", "sesion"),
+    ),
+)
+
+# Not an index, so that two groups can change places in one go.
+ACTUACION_ORDEN = Rule(
+    "actuacion-orden",
+    Check(
+        "eventos.Actuacion",
+        _("Otra agrupación ya tiene ese turno en la sesión. Escriba otro, o cambie los dos a la vez desde la sesión."),
+        field="orden",
+        broken="""EXISTS (
+            SELECT FROM eventos_actuacion a WHERE a.sesion_id = s.sesion_id AND a.orden = s.orden AND a.id <> s.id)""",
+        columns=("sesion_id", "orden"),
+    ),
+)
+
+ACTUACION_MISMO_CONCURSO = Rule(
+    "actuacion-mismo-concurso",
+    Check(
+        "eventos.Actuacion",
+        _("La sesión y la participación de una actuación son del mismo concurso. Elija otra sesión."),
+        field="sesion",
+        broken="""(SELECT concurso_id FROM eventos_sesion WHERE id = s.sesion_id)
+            <> (SELECT concurso_id FROM eventos_participacion WHERE id = s.participacion_id)""",
+        columns=("sesion_id", "participacion_id"),
+        watch=tuple(
+            Watch(
+                f"eventos_{name}",
+                columns=("concurso_id",),
+                via=f"SELECT id FROM eventos_actuacion WHERE {name}_id = ANY({{ids}})",
+            )
+            for name in ("sesion", "participacion")
         ),
     ),
 )

@@ -136,7 +136,7 @@ class SegmentoSerializer(RecordSerializer[Segmento]):
         model = Segmento
         fields = (
             *("documento", "fichero", "fichero_borrado", "inicio", "fin"),
-            *("titulo", "resumen", "personas", "temas", "letra", "musica"),
+            *("titulo", "resumen", "personas", "temas", "letra", "musica", "actuacion"),
         )
 
 

@@ -59,3 +59,6 @@ WORK_OF_PIECE: dict[str, str] = {
 }
 
 TRANSCRIPTION_RIGHTS = Rights("transcripcion_")
+
+# A Reconocimiento has one of these.
+RECIPIENTS = ("entidad", "agrupacion_anio", "letra")

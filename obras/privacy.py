@@ -6,9 +6,10 @@ from archivo.models import Documento
 from archivo.privacy import DOCUMENTS, published_sql
 from carnaval.core.rules import Watch
 from carnaval.core.visibility.stored import OF_MODEL, IsPublic, Visibility, define, hidden_with
-from entidades.privacy import named_by
+from entidades.models import Entidad
+from entidades.privacy import named_by, named_in
 from obras.choices import TRANSCRIPTION_RIGHTS
-from obras.models import PIECE_MODELS, Creacion, Disenio, Letra, Obra
+from obras.models import PIECE_MODELS, Creacion, Disenio, Letra, Obra, Reconocimiento
 
 
 def _not_of_a_hidden_work(pieces: str, is_public: IsPublic) -> str:
@@ -43,3 +44,5 @@ define(
 )
 define(hidden_with(31, Creacion, disenio_id=Disenio))
 named_by(OF_MODEL[Disenio], "obras_creacion", "disenio_id", "entidad_id", is_credit=True)
+named_in("obras_reconocimiento", "entidad_id", is_public=True)
+define(hidden_with(93, Reconocimiento, letra_id=Letra, entidad_id=Entidad))

@@ -7,6 +7,7 @@ from psycopg.errors import UndefinedTable
 
 from archivo import codes
 from carnaval.core.db.sql import ask
+from ingresos import numbers
 from intercambio.standards.oai import ledger
 from obras import signaturas
 from prestamos.models import Ejemplar, Lector
@@ -18,6 +19,7 @@ def _sources() -> list[str]:
     return [
         "SELECT tabla, clave, duenio FROM historial_retirado",
         codes.GIVEN,
+        numbers.GIVEN,
         *signaturas.given(),
         *(model.given() for model in (Ejemplar, Lector)),
     ]

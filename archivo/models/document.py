@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from archivo.choices import (
     ENTITY_LINKS,
     LIBRARY_FIELDS,
+    OBJECT_FIELDS,
     RECORDING_FIELDS,
     URL_RIGHTS,
     NivelDescripcion,
@@ -22,7 +23,7 @@ from archivo.choices import (
 )
 from archivo.models.dated import Dated, DatedQuerySet
 from archivo.models.isadg import ELEMENT_NUMBERS, Description
-from archivo.models.terms import Descriptor
+from archivo.models.terms import Descriptor, Lugar
 from carnaval.core.expressions import Among, FoldedLines, SortKey
 from carnaval.core.fields import NamesField, OrdinalField, SecondsField
 from carnaval.core.models import ManagementRecord, Notice, Record
@@ -85,6 +86,19 @@ class Documento(Dated, Description):
     fecha_emision = models.DateField(_("fecha de emisión"), null=True, blank=True)
     isbn = NamesField(verbose_name="ISBN", help_text=_("Uno en cada línea."))
     cdu = NamesField(verbose_name=_("CDU"), help_text=_("Una notación en cada línea: 394.25(460.355)."))
+    materiales = models.TextField(
+        _("materiales"), blank=True, default="", db_default="", help_text=_("De un objeto: «raso, cartón y plumas».")
+    )
+    medidas = models.TextField(
+        _("medidas"), blank=True, default="", db_default="", help_text=_("De un objeto: «140 cm de alto», «talla 52».")
+    )
+    linea_credito = models.TextField(
+        _("línea de crédito"),
+        blank=True,
+        default="",
+        db_default="",
+        help_text=_("La mención que se pone al mostrarlo o reproducirlo, como «Colección particular». Es pública."),
+    )
     publicado = models.BooleanField(
         _("publicado"),
         default=True,
@@ -97,6 +111,7 @@ class Documento(Dated, Description):
         _("orden"), null=True, blank=True, help_text=_("Su lugar en la unidad superior. En blanco, va al final.")
     )
     descriptores = LinksField(Descriptor, verbose_name=_("descriptores"), related_name="documentos", blank=True)
+    lugares = LinksField(Lugar, verbose_name=_("lugares"), related_name="documentos", blank=True)
     entidades_productoras = LinksField(
         Entidad,
         verbose_name=_("entidades productoras"),
@@ -114,12 +129,15 @@ class Documento(Dated, Description):
     # The other ends of links that later apps declare.
     obras: Any
     eventos: Any
+    actuaciones: Any
+    ingresos: Any
 
     public_fields = (
         *ELEMENT_NUMBERS,
         *("anio_desde", "anio_hasta", "tipo_documento", "tipo_soporte", "publicado", "padre", "orden", "descriptores"),
         *("codigos_anteriores", "obras", "letra", "musica", "disenio", "eventos", *RECORDING_FIELDS),
         *(*ENTITY_LINKS, *LIBRARY_FIELDS, "otros_identificadores"),
+        *(*OBJECT_FIELDS, "linea_credito", "lugares", "creditos", "actuaciones"),
     )
     search_paths = ("titulo", "codigo_referencia", "codigos_anteriores__codigo", "otros_identificadores")
     aliases = {"letra": "letras", "musica": "musicas", "disenio": "disenios"}

@@ -98,6 +98,17 @@ class Tema(Concepto):
         constraints = constraints_of("archivo.Tema")
 
 
+class Lugar(Concepto):
+    """A place that documents show or tell of. Its broader terms contain it. Rules: docs/rules.md#lugar"""
+
+    documentos: "ManyRelatedManager[Documento, models.Model]"
+
+    class Meta(Concepto.Meta):
+        verbose_name = _("lugar")
+        verbose_name_plural = _("lugares")
+        constraints = constraints_of("archivo.Lugar")
+
+
 class FusionTema(Fusion):
     conservado = models.ForeignKey(Tema, models.CASCADE, related_name="fusiones")
 

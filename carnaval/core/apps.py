@@ -34,6 +34,8 @@ class CatalogueAppConfig(AppConfig):
     default = False
     # The migration whose `seed` function fills the app's lists.
     seed_migration = ""
+    # Those of the lists that came later.
+    later_seed_migrations: tuple[str, ...] = ()
 
     def ready(self) -> None:
         for part in ("signals", "privacy", "returning", "suggestions", "traits"):
@@ -46,8 +48,10 @@ class CatalogueAppConfig(AppConfig):
         # `flush` sends this signal too, with no plan, after emptying what the migrations seeded.
         if "plan" not in kwargs:
             with connections[using].schema_editor() as editor:
-                state = MigrationExecutor(editor.connection).loader.project_state((self.label, self.seed_migration))
-                import_module(f"{self.name}.migrations.{self.seed_migration}").seed(state.apps, editor)
+                loader = MigrationExecutor(editor.connection).loader
+                for name in (self.seed_migration, *self.later_seed_migrations):
+                    state = loader.project_state((self.label, name))
+                    import_module(f"{self.name}.migrations.{name}").seed(state.apps, editor)
 
 
 def _prepare_migration(using: str, plan: list[tuple[Migration, bool]], **kwargs: object) -> None:

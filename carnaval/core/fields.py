@@ -34,6 +34,13 @@ class AmountField(models.DecimalField):
         return super().formfield(*args, **{"min_value": self.least, **kwargs})
 
 
+class ScoreField(models.DecimalField):
+    """An optional mark from a jury."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **{"max_digits": 12, "decimal_places": 2, "null": True, "blank": True, **kwargs})
+
+
 class NamesField(models.TextField):
     """Other spellings of a record's name, one on each line."""
 

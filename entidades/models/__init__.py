@@ -1,7 +1,7 @@
 from entidades.models.duplicates import AniosDistintos, EntidadesDistintas, FusionAnio, FusionEntidad
 from entidades.models.entities import Agrupacion, Empresa, Entidad, Persona
 from entidades.models.lookups import Actividad, Instrumento, Modalidad
-from entidades.models.members import Cargo, Orquesta, Rol, UsoInstrumento, Voz
+from entidades.models.members import Cargo, Integrante, Orquesta, Rol, UsoInstrumento, Voz
 from entidades.models.years import AgrupacionAnio, GestionInformacion
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "FusionEntidad",
     "GestionInformacion",
     "Instrumento",
+    "Integrante",
     "Modalidad",
     "Orquesta",
     "Persona",

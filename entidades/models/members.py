@@ -13,7 +13,7 @@ from entidades.models.years import AgrupacionAnio
 
 
 class Rol(Record):
-    """What a person did in a group. The three kinds share a table, so that an index keeps them apart.
+    """What a person did in a group. The four kinds share a table, so that an index keeps them apart.
 
     Rules: docs/rules.md#rol
     """
@@ -60,7 +60,8 @@ class Rol(Record):
 
     @property
     def funcion(self) -> str:
-        return str(self.get_tipo_cargo_display() or self.get_tipo_voz_display() or self.instrumento or "")
+        known = self.get_tipo_cargo_display() or self.get_tipo_voz_display() or self.instrumento
+        return str(known or (TipoRol.INTEGRANTE.label if self.tipo_rol == TipoRol.INTEGRANTE else ""))
 
 
 class Cargo(Kind, Rol):
@@ -100,6 +101,19 @@ class Orquesta(Kind, Rol):
         default_permissions = ()
         verbose_name = _("instrumentista")
         verbose_name_plural = _("orquesta")
+
+
+class Integrante(Kind, Rol):
+    """A member whose voice or instrument is unknown. Rules: docs/rules.md#integrante"""
+
+    kind = {"tipo_rol": TipoRol.INTEGRANTE}
+    objects: ClassVar[KindManager[Self]] = KindManager()
+
+    class Meta:
+        proxy = True
+        default_permissions = ()
+        verbose_name = _("integrante")
+        verbose_name_plural = _("integrantes sin voz ni instrumento conocidos")
 
 
 class UsoInstrumento(Record):

@@ -12,6 +12,7 @@ from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from carnaval.core.text.timecodes import clock
 from entidades.models import Persona
+from eventos.models import Actuacion
 from medios.models.files import Fichero
 from obras.models import Letra, Musica
 
@@ -46,8 +47,13 @@ class Segmento(Record):
     musica = models.ForeignKey(
         Musica, models.PROTECT, verbose_name=_("música"), related_name="segmentos", null=True, blank=True
     )
+    actuacion = models.ForeignKey(
+        Actuacion, models.PROTECT, verbose_name=_("actuación"), related_name="segmentos", null=True, blank=True
+    )
 
-    public_fields = ("documento", "inicio", "fin", "titulo", "resumen", "personas", "temas", "letra", "musica")
+    public_fields = (
+        *("documento", "inicio", "fin", "titulo", "resumen", "personas", "temas", "letra", "musica", "actuacion"),
+    )
     search_paths = ("titulo", "resumen", "documento__titulo", "documento__codigo_referencia")
 
     class Meta:

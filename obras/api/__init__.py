@@ -1,9 +1,10 @@
 from django.urls import re_path
 
 from archivo.models import Documento
+from carnaval.core.api.terms import term_view
 from eventos.models import Evento
 from obras.api import documents, works
-from obras.models import Disenio, Letra, Musica, Obra
+from obras.models import Disenio, Letra, Musica, Obra, Reconocimiento
 
 ROUTES = {
     "obras": works.ObraView,
@@ -11,6 +12,7 @@ ROUTES = {
     "musicas": works.MusicaView,
     "disenios": works.DisenioView,
     "creaciones": works.CreacionView,
+    "reconocimientos": term_view(Reconocimiento),
     "documentos": documents.DocumentoView,
     "fondos": documents.FondoView,
 }

@@ -33,7 +33,7 @@ class ObraSerializer(_DescribedSerializer[models.Obra]):
 class LetraSerializer(_DescribedSerializer[models.Letra]):
     class Meta:
         model = models.Letra
-        fields = (*_PIECE, "genero_letra", "transcripcion", *TRANSCRIPTION_RIGHTS.names, "temas")
+        fields = (*_PIECE, "genero_letra", "transcripcion", *TRANSCRIPTION_RIGHTS.names, "temas", "pagina")
 
 
 class MusicaSerializer(_DescribedSerializer[models.Musica]):

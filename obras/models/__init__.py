@@ -1,6 +1,7 @@
 from obras.models.described import Described
 from obras.models.merges import FusionDocumento, FusionLetra, FusionMusica, FusionObra
 from obras.models.pieces import PIECE_MODELS, Componente, Creacion, Disenio, Letra, Musica, Piece
+from obras.models.recognitions import Reconocimiento
 from obras.models.works import ContadorSignatura, Grafica, Literaria, Musical, Obra
 
 __all__ = [
@@ -21,4 +22,5 @@ __all__ = [
     "Musical",
     "Obra",
     "Piece",
+    "Reconocimiento",
 ]

@@ -11,7 +11,7 @@ from django_stubs_ext import StrOrPromise
 from archivo.models import Tema
 from archivo.models.dated import YEAR_FIELDS
 from carnaval.core.expressions import SortKey
-from carnaval.core.fields import AmountField, CountField
+from carnaval.core.fields import AmountField, CountField, OrdinalField
 from carnaval.core.models import Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
@@ -117,8 +117,14 @@ class Letra(Componente):
     transcripcion_titular = rights.holder_field()
     transcripcion_derechos = rights.statement_field()
     temas = LinksField(Tema, verbose_name=_("temas"), related_name="letras", blank=True)
+    pagina = OrdinalField(
+        _("página del libreto"),
+        null=True,
+        blank=True,
+        help_text=_("Contando desde la primera imagen, cubierta incluida."),
+    )
 
-    public_fields = (*_PUBLIC, "genero_letra", "transcripcion", *TRANSCRIPTION_RIGHTS.names, "temas")
+    public_fields = (*_PUBLIC, "genero_letra", "transcripcion", *TRANSCRIPTION_RIGHTS.names, "temas", "pagina")
     restricted = {"transcripcion": TRANSCRIPTION_RIGHTS}
     search_paths = (*Componente.search_paths, "transcripcion")
     genre_field = "genero_letra"

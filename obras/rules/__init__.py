@@ -1,3 +1,3 @@
-from obras.rules import links, works
+from obras.rules import links, recognitions, works
 
-__all__ = ["links", "works"]
+__all__ = ["links", "recognitions", "works"]

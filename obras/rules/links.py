@@ -192,6 +192,7 @@ LINKS_BY_TYPE: dict[str, list[tuple[str, ...]]] = {
     TipoDocumento.IMAGEN: _ANY_ONE,
     TipoDocumento.EXPEDIENTE: _ANY_ONE,
     TipoDocumento.OTRO: _ANY_ONE,
+    TipoDocumento.OBJETO: [("disenio",), ("grafica",)],
     TipoDocumento.AUDIO: [
         ("literaria",),
         ("musical",),
@@ -215,7 +216,8 @@ VINCULOS_POR_TIPO = Rule(
             "Cambie el tipo de documento o sus vínculos. Un audio recoge la obra literaria, la musical o ambas, "
             "o bien una letra, con su música o sin ella. Un vídeo recoge obras enteras, o bien una letra "
             "(con su música o sin ella) o un diseño, y puede añadirles la obra gráfica. Un fondo, una serie "
-            "o una colección no se vincula a obras. Los demás tipos recogen una sola obra o pieza."
+            "o una colección no se vincula a obras. Un objeto se vincula a su diseño, o a la obra gráfica. "
+            "Los demás tipos recogen una sola obra o pieza."
         ),
         field="tipo_documento",
         broken=f"""s.tipo_documento || ':' || (SELECT string_agg(kind, '+' ORDER BY kind COLLATE "C") FROM {_LINKS})

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Documento
 from carnaval.core.expressions import SortKey
-from carnaval.core.fields import AmountField, OrdinalField
+from carnaval.core.fields import AmountField, OrdinalField, ScoreField
 from carnaval.core.models import Kind, Record, RecordQuerySet
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
@@ -23,6 +23,8 @@ class Evento(Record):
     nombre = models.CharField(_("nombre"), max_length=255)
     anio = models.IntegerField(_("año"))
     tipo_evento = models.CharField(_("tipo de evento"), max_length=20, choices=TipoEvento)
+    fecha_inicio = models.DateField(_("fecha de inicio"), null=True, blank=True)
+    fecha_fin = models.DateField(_("fecha de fin"), null=True, blank=True, help_text=_("Si duró más de un día."))
     localidad = models.CharField(_("localidad"), max_length=120)
     provincia = models.CharField(_("provincia"), max_length=120)
     ubicacion = models.CharField(
@@ -33,6 +35,7 @@ class Evento(Record):
 
     public_fields: ClassVar[tuple[str, ...]] = (
         *("nombre", "anio", "tipo_evento", "localidad", "provincia", "ubicacion", "descripcion"),
+        *("fecha_inicio", "fecha_fin"),
     )
     search_paths = ("nombre", "anio", "localidad")
 
@@ -141,10 +144,11 @@ class Participacion(Record):
     concurso = models.ForeignKey(Concurso, models.PROTECT, verbose_name=_("concurso"), related_name="participaciones")
     fase = models.CharField(_("fase"), max_length=120, blank=True)
     puntos = models.IntegerField(_("puntos"), null=True, blank=True)
+    puntuacion = ScoreField(_("puntuación"), help_text=_("El total, si lleva decimales: 295,54."))
     puesto = OrdinalField(_("puesto"), null=True, blank=True, help_text=_("En su modalidad. Decide el premio."))
     clasificacion = models.CharField(_("clasificación"), max_length=255, blank=True)
 
-    public_fields = ("agrupacion_anio", "concurso", "fase", "puntos", "puesto", "clasificacion", "premio")
+    public_fields = ("agrupacion_anio", "concurso", "fase", "puntos", "puntuacion", "puesto", "clasificacion", "premio")
     search_paths = ("agrupacion_anio__nombre", "concurso__nombre", "concurso__anio")
     label_relations = ("agrupacion_anio", "concurso")
 

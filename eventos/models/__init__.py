@@ -1,0 +1,4 @@
+from eventos.models.events import Concurso, Evento, Participacion, ParticipacionQuerySet, Premio, won
+from eventos.models.sessions import Actuacion, Sesion
+
+__all__ = ["Actuacion", "Concurso", "Evento", "Participacion", "ParticipacionQuerySet", "Premio", "Sesion", "won"]

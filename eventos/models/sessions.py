@@ -1,0 +1,61 @@
+from django.db import models
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from archivo.models import Documento
+from carnaval.core.fields import OrdinalField, ScoreField
+from carnaval.core.models import Record
+from carnaval.core.records.links import LinksField
+from carnaval.core.rules import constraints_of
+from eventos.models.events import Concurso, Participacion
+
+
+class Sesion(Record):
+    """One evening of a contest. Those with the same `fase` make a phase. Rules: docs/rules.md#sesion"""
+
+    concurso = models.ForeignKey(Concurso, models.CASCADE, verbose_name=_("concurso"), related_name="sesiones")
+    fase = models.CharField(_("fase"), max_length=120, blank=True, help_text=_("Preliminares, semifinales, final…"))
+    fecha = models.DateField(_("fecha"), null=True, blank=True)
+    numero = OrdinalField(_("número"), null=True, blank=True, help_text=_("Dentro de su fase."))
+
+    public_fields = ("concurso", "fase", "fecha", "numero")
+    search_paths = ("concurso__nombre", "concurso__anio", "fase")
+    label_relations = ("concurso",)
+
+    class Meta:
+        verbose_name = _("sesión")
+        verbose_name_plural = _("sesiones")
+        constraints = constraints_of("eventos.Sesion")
+
+    def __str__(self) -> str:
+        return f"{self.short_label}: {self.concurso}"
+
+    @property
+    def short_label(self) -> str:
+        """Enough within its contest."""
+        number = self.numero and gettext("sesión %s") % self.numero
+        return ", ".join(str(part) for part in (self.fase, number, self.fecha and f"{self.fecha:%d/%m/%Y}") if part)
+
+
+class Actuacion(Record):
+    """A group on stage in one session. Rules: docs/rules.md#actuacion"""
+
+    participacion = models.ForeignKey(
+        Participacion, models.CASCADE, verbose_name=_("participación"), related_name="actuaciones"
+    )
+    sesion = models.ForeignKey(Sesion, models.PROTECT, verbose_name=_("sesión"), related_name="actuaciones")
+    orden = OrdinalField(_("orden"), null=True, blank=True, help_text=_("Su turno en la sesión, si se sabe."))
+    puntuacion = ScoreField(_("puntuación"))
+    documentos = LinksField(Documento, protects="owner", related_name="actuaciones", blank=True, editable=False)
+
+    public_fields = ("participacion", "sesion", "orden", "puntuacion")
+    search_paths = (*(f"participacion__{path}" for path in Participacion.search_paths), "sesion__fase")
+    label_relations = ("participacion", "sesion")
+
+    class Meta:
+        verbose_name = _("actuación")
+        verbose_name_plural = _("actuaciones")
+        constraints = constraints_of("eventos.Actuacion")
+
+    def __str__(self) -> str:
+        return f"{self.participacion.agrupacion_anio.nombre}, {self.sesion}"
