@@ -22,8 +22,8 @@ def _neighbours(request: HttpRequest, term: Any) -> Panel:
     return Panel(_("En el tesauro"), [_("Relación"), _("Términos")], rows, add)
 
 
-@admin.register(models.Descriptor, models.Tema)
-class ConceptoAdmin(TermAdmin[models.Descriptor | models.Tema]):
+@admin.register(models.Descriptor, models.Tema, models.Lugar)
+class ConceptoAdmin(TermAdmin[models.Descriptor | models.Tema | models.Lugar]):
     columns = ("nombre", "variantes")
     panels = (_neighbours,)
 
@@ -39,3 +39,21 @@ class DepositoLegalInline(RecordInline[models.DepositoLegal]):
 class DepositoLegalAdmin(RecordAdmin[models.DepositoLegal]):
     columns = ("deposito_legal", "documento", "anio", "generador")
     fields = ("documento", *_DEPOSIT_FIELDS)
+
+
+@admin.register(models.Funcion)
+class FuncionAdmin(TermAdmin[models.Funcion]):
+    columns = ("nombre", "codigo", "variantes")
+    fields = ("nombre", "variantes", "codigo")
+
+
+@admin.register(models.Credito)
+class CreditoAdmin(RecordAdmin[models.Credito]):
+    columns = ("entidad", "funcion", "documento")
+    fields = ("documento", "entidad", "funcion")
+
+
+@admin.register(models.NotaConservacion)
+class NotaConservacionAdmin(RecordAdmin[models.NotaConservacion]):
+    columns = ("documento", "fecha", "estado", "nota")
+    fields = ("documento", "fecha", "estado", "nota")

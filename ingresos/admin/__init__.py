@@ -1,0 +1,3 @@
+from ingresos.admin import records
+
+__all__ = ["records"]
