@@ -6,7 +6,7 @@ from carnaval.core.admin.registry import extend
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Persona
 from eventos.models import Concurso, Evento
 from obras import careers
-from obras.admin import panels
+from obras.admin import panels, recognitions  # noqa: F401
 from obras.models import PIECE_MODELS
 
 extend(
