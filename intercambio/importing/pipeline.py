@@ -1,6 +1,5 @@
 """An import: read, map, resolve, check and write. The command, the admin and the API all run this."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -26,27 +25,24 @@ from intercambio.importing.disclosing import disclosures, is_agreed
 from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import LOADING_ORDER
 from intercambio.importing.kinds.base import at_most_one
-from intercambio.importing.kinds.twins import DOUBTFUL
-from intercambio.importing.loading.doubting import Doubting
+from intercambio.importing.kinds.row import Row
 from intercambio.importing.loading.loader import Loader
 from intercambio.importing.loading.repeats import Repeats
 from intercambio.importing.loading.returns import Returns
 from intercambio.importing.mapping import Mapping
 from intercambio.importing.report import Report
 from intercambio.importing.sources import Source, file_name, open_file, without_companions
+from intercambio.importing.tally import Tally
 from intercambio.models import Estado, Importacion
 from intercambio.sheets.errors import InputError, Problem
 from obras import signaturas
+from obras.models import Described
 
 # Rows done, and rows in all.
 Progress = Callable[[int, int], None]
 
 ONE_AT_A_TIME = "SELECT pg_advisory_xact_lock(hashtext('carnaval.import'))"
 _ROWS_WORTH_STATISTICS = 1000
-# Past this many, the same warning about an archival format is only counted.
-_MAX_ALIKE = 3
-# Each of these is about a record to go and look at.
-_NEVER_COUNTED = ("correccion-sustituida", DOUBTFUL, "registro-retirado")
 
 
 @dataclass(frozen=True)
@@ -104,8 +100,8 @@ class _Run:
         self._is_local = is_local
         self._sources, self._options, self._report, self._progress = sources, options, report, progress
         self._total = sum(source.size for source in sources)
-        self._refused: list[tuple[Source, refused.Faults]] = []
-        self._doubting: list[tuple[Source, Doubting]] = []
+        self._tallies: list[Tally] = []
+        self._waiting: list[tuple[Loader, Tally, list[Row]]] = []
         self._is_return = False
 
     def store(self, record: Importacion) -> None:
@@ -121,13 +117,17 @@ class _Run:
         # A file that cannot be read is no row to skip.
         may_be_stored = not report.errors
         self._progress(0, self._total)
+        draft.expects_documents = any(
+            issubclass(each.layout.kind.model, Documento | Described) for each in self._sources
+        )
         lookout = Lookout()
         with signaturas.in_bulk():
             repeats = {kind.name: Repeats(kind) for kind in LOADING_ORDER}
             for source in self._sources:
                 self._load(source, draft, repeats[source.layout.kind.name])
-        for source, doubting in self._doubting:
-            report.warnings += map(source.problem, doubting.warnings())
+            self._finish(draft)
+        for tally in self._tallies:
+            report.warnings += map(tally.source.problem, tally.doubting.warnings())
         disclosed = disclosures(lookout, record.ficheros)
         report.warnings[:0] = disclosed
         may_be_stored &= is_agreed(disclosed, options.seen)
@@ -140,13 +140,12 @@ class _Run:
         draft.memory.store(record.pk)
         report.id = record.pk
         record.adjuntos.all().delete()
-        for source, faults in self._refused:
-            record.attach_refused(source.name, refused.as_csv(source.layout.sheet, faults))
+        for tally in self._tallies:
+            if tally.faults and not (sheet := tally.source.layout.sheet).kind:
+                record.attach_refused(tally.source.name, refused.as_csv(sheet, tally.faults))
 
     def _load(self, source: Source, draft: Draft, repeats: Repeats) -> None:
-        report, kind = self._report, source.layout.kind
-        faults: refused.Faults = {}
-        warned = Counter[str]()
+        kind = source.layout.kind
         draft.forget()
         draft.files.folder = source.folder if self._is_local else None
         repeats.start(source.name)
@@ -155,33 +154,27 @@ class _Run:
         draft.memory.open(kind.name, source.name, cells, is_apart=kind.is_archival)
         returns = Returns(kind, draft, source.layout)
         self._is_return |= returns.are_any
-        self._doubting.append((source, doubting := Doubting(kind)))
-        for row in Loader(kind, draft, repeats, returns).load(kind.prepare(source.layout.rows)):
-            report.rows += 1
-            if row.errors:
-                problems = [source.problem(error, row.number) for error in row.errors]
-                report.errors += problems
-                faults[row.number] = (problems, row.position)
+        self._tallies.append(tally := Tally(source, self._report))
+        loader, waiting = Loader(kind, draft, repeats, returns), []
+        for row in loader.load(kind.prepare(source.layout.rows)):
+            self._report.rows += 1
+            if row.is_waiting and not row.errors:
+                waiting.append(row)
             else:
-                report.changes += row.changes
-                doubting.note(row)
-                for warning in row.warnings:
-                    warned[warning.code] += kind.is_archival and warning.code not in _NEVER_COUNTED
-                    if warned[warning.code] <= _MAX_ALIKE:
-                        report.warnings.append(source.problem(warning, row.number))
-                if row.repeats not in faults:
-                    outcome = "created" if row.is_new else "updated" if row.wrote else "unchanged"
-                    setattr(report, outcome, getattr(report, outcome) + 1)
-            self._progress(report.rows, self._total)
-        for code, count in warned.items():
-            if count > _MAX_ALIKE:
-                report.warnings.append(
-                    source.problem(InputError(code, _("Y %d avisos más como este.") % (count - _MAX_ALIKE)))
-                )
+                tally.add(row)
+            self._progress(self._report.rows, self._total)
+        tally.sum_up_warnings()
+        if waiting:
+            self._waiting.append((loader, tally, waiting))
         if returns.are_any:
             draft.past.forget_names()
-        if faults and not source.layout.sheet.kind:
-            self._refused.append((source, faults))
+
+    def _finish(self, draft: Draft) -> None:
+        for loader, tally, rows in self._waiting:
+            draft.edits.file = tally.source.file
+            loader.finish(rows, tally.source.name)
+            for row in rows:
+                tally.add(row, is_written=True)
 
 
 def _holder(code: str) -> Documento | None:

@@ -29,7 +29,7 @@ LATER_COLUMNS = frozenset(
         *("otros_identificadores", "menor", "reservada", "publicada", "fichero_borrado"),
         *("titulo", "fechas", "anio_desde", "anio_hasta"),
         *("fecha_inicio", "fecha_fin", "puntuacion", "pagina", "actuacion", "actuaciones"),
-        *("materiales", "medidas", "linea_credito", "lugares", "ingresos"),
+        *("materiales", "medidas", "linea_credito", "lugares", "ingresos", "ingreso", "creditos", "automatico"),
     )
 )
 

@@ -8,7 +8,17 @@ from typing import Any, cast
 from django.db.models import Expression, F, ForeignKey, Q
 from django.db.models.lookups import Exact
 
-from archivo.models import CodigoAnterior, DepositoLegal, Descriptor, Documento, RegistroOrigen, Tema
+from archivo.models import (
+    CodigoAnterior,
+    Credito,
+    DepositoLegal,
+    Descriptor,
+    Documento,
+    Funcion,
+    Lugar,
+    RegistroOrigen,
+    Tema,
+)
 from carnaval.core.expressions import AnyOf, Fold, IdentifierKey, Words, has_line
 from carnaval.core.models import Record, Term
 from carnaval.core.text import fold, lines, words
@@ -16,6 +26,7 @@ from consulta.models import FormaCantada
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona, Rol, UsoInstrumento
 from entidades.models.entities import FULL_NAME
 from eventos.models import Evento, Participacion, Premio
+from ingresos.models import Ingreso
 from medios.models import Fichero, Segmento
 from obras.models import Creacion, Obra
 from prestamos.models import Ejemplar, Lector
@@ -85,7 +96,8 @@ def _pair(model: type[Record], *names: str) -> Pair:
 
 
 _KEYS: dict[type, dict[str, Key]] = {
-    **{model: {"nombre": _text("nombre"), **_VARIANT} for model in (Tema, Descriptor, FormaCantada)},
+    **{model: {"nombre": _text("nombre"), **_VARIANT} for model in (Tema, Descriptor, Lugar, FormaCantada)},
+    Funcion: {"nombre": _text("nombre"), "codigo": _text("codigo"), **_VARIANT},
     Term: {"nombre": _text("nombre")},
     Persona: {
         "nombre": Key("nombre_completo", Fold(FULL_NAME), fold),
@@ -106,6 +118,12 @@ _KEYS: dict[type, dict[str, Key]] = {
     },
     Fichero: {"documento": _relation(Fichero, "documento"), "sha256": Key("sha256", F("sha256"))},
     Segmento: {"documento": _relation(Segmento, "documento")},
+    Credito: {"documento": _relation(Credito, "documento")},
+    Ingreso: {
+        **{name: _text(name) for name in ("numero", "descripcion")},
+        "cedente": _relation(Ingreso, "cedente"),
+        "fecha": Key("fecha", F("fecha")),
+    },
     RegistroOrigen: {"clave": Key("clave", F("clave"))},
     Ejemplar: {"numero": _text("numero"), "origen": Key("origen", F("origen"))},
     Lector: {"numero": _text("numero"), "nombre": _text("nombre")},

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from datetime import date
 from functools import cache, partial
 from typing import Any, TypeVar, cast
 
@@ -75,7 +76,7 @@ class RecordDraft(Cache):
             return self._records[model, pk]
         return self.lookup((model, "pk"), pk, partial(self._read_ids, model), lambda: None)
 
-    def having(self, model: type[_R], name: str, value: str | int | Record) -> list[_R]:
+    def having(self, model: type[_R], name: str, value: str | int | date | Record) -> list[_R]:
         """The records with this value, or the same text, in one of the keys of `keys_of`."""
         key = keys_of(model)[name]
         read = partial(self._read_key, model, name)

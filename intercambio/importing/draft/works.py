@@ -1,7 +1,7 @@
 """Creates works, pieces and documents as the signals of `obras` do, with the same code, many at a time."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterator
 from functools import partial
 from typing import Any, TypeVar, cast
 
@@ -17,6 +17,8 @@ from carnaval.core.rules import Refusal
 from carnaval.core.rules.change import conflict
 from carnaval.core.text import fold
 from entidades.models import AgrupacionAnio, Entidad
+from ingresos.models import Ingreso
+from ingresos.numbers import free_numbers
 from intercambio.importing.draft.files import NamedFiles
 from intercambio.importing.draft.records import FieldValues, RecordDraft, field_of
 from intercambio.importing.draft.shelves import Folder, Shelf, read_folders, read_shelves
@@ -50,6 +52,8 @@ class Draft(RecordDraft):
         # Names and terms are public, so a description that is hidden by its place creates none.
         self.is_under_hidden = under is not None and not Documento.objects.public().filter(pk=under.pk).exists()
         self.files = NamedFiles()
+        # One of the import's sheets may create documents.
+        self.expects_documents = False
         # The ids that a sheet gives to namesakes, and the ones that they have here.
         self.renumbered: dict[int, int] = {}
         self.new_entities: set[int] = set()
@@ -62,6 +66,7 @@ class Draft(RecordDraft):
     def _start(self) -> None:
         self._allocator = codes.Allocator()
         self._numbers: dict[type[Numbered], Iterator[str]] = {}
+        self._accession_numbers: dict[int, Iterator[str]] = {}
         self._works: list[Obra] = []
         self._documents: list[tuple[Documento, Links]] = []
         # The parents whose codes begin those still to be given. None stands for any other anchor.
@@ -116,6 +121,16 @@ class Draft(RecordDraft):
         """For a copy or a reader. A row that is not written yet may have typed the next one."""
         numbers = self._numbers.setdefault(model, model.free_numbers())
         return next(number for number in numbers if not self.known((model, "numero"), fold(number)))
+
+    def accession_number(self, year: int, typed: Collection[str]) -> str:
+        """The next of that year, but for those that rows have typed."""
+        if self.is_pretending:
+            return ""
+        if year not in self._accession_numbers:
+            self.flush()
+            self._accession_numbers[year] = free_numbers(year)
+        numbers = (number for number in self._accession_numbers[year] if number not in typed)
+        return next(number for number in numbers if not self.known((Ingreso, "numero"), number))
 
     def suggest(self, about: Hashable, find: Callable[[], str]) -> str:
         if about not in self._suggestions and len(self._suggestions) < _MAX_SUGGESTIONS:

@@ -1,6 +1,6 @@
 """The kinds of sheet. Each says how a row is loaded, and how a record is written back as that row."""
 
-from archivo.models import Descriptor, Tema
+from archivo.models import Descriptor, Funcion, Lugar, Tema
 from carnaval.core.models import Record, Term
 from consulta.models import FormaCantada
 from entidades.models import Actividad, Instrumento, Modalidad
@@ -13,6 +13,8 @@ from intercambio.importing.kinds.own.entities import Empresas, Personas
 from intercambio.importing.kinds.own.events import Eventos, Participaciones, Premios
 from intercambio.importing.kinds.own.files import Ficheros
 from intercambio.importing.kinds.own.groups import Agrupaciones
+from intercambio.importing.kinds.own.holdings.accessions import Ingresos
+from intercambio.importing.kinds.own.holdings.credits import Creditos
 from intercambio.importing.kinds.own.lending import Ejemplares, Lectores
 from intercambio.importing.kinds.own.members import Integrantes, UsosInstrumento
 from intercambio.importing.kinds.own.segments import Segmentos
@@ -25,12 +27,13 @@ _TERMS: dict[str, type[Term]] = {
     "instrumentos": Instrumento,
     "actividades": Actividad,
     "formas-cantadas": FormaCantada,
+    "funciones": Funcion,
 }
 
 # In loading order: a kind may refer to the records of those before it.
 _IN_ORDER: list[Kind[Record]] = [
     *(Terms(name, model) for name, model in _TERMS.items()),
-    *(Concepts("descriptores", Descriptor), Concepts("temas", Tema)),
+    *(Concepts("descriptores", Descriptor), Concepts("temas", Tema), Concepts("lugares", Lugar)),
     *(
         Personas(),
         Empresas(),
@@ -40,9 +43,10 @@ _IN_ORDER: list[Kind[Record]] = [
         Integrantes(),
         UsosInstrumento(),
         Participaciones(),
+        Ingresos(),
     ),
     *(Obras(), Pieces("letras", Letra), Pieces("musicas", Musica), Pieces("disenios", Disenio), Creaciones()),
-    *(Documentos(), DepositosLegales(), Ficheros(), Segmentos()),
+    *(Documentos(), DepositosLegales(), Creditos(), Ficheros(), Segmentos()),
     *(Lectores(), Ejemplares()),
 ]
 KINDS = {kind.name: kind for kind in _IN_ORDER}

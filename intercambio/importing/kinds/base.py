@@ -148,6 +148,10 @@ class Kind(ABC, Generic[_Own]):
     def load(self, row: Row, draft: Draft) -> None:
         """Create or update the row's records. It is also run in pretence, so it changes nothing but the draft."""
 
+    def finish(self, row: Row, draft: Draft) -> None:
+        """For a row that is waiting, once every sheet is loaded. It is also run in pretence."""
+        raise NotImplementedError
+
     def pass_over(self, row: Row, draft: Draft, record: Record) -> None:
         """In place of `load`, for a row that has nothing to add to the record that it made."""
         row.describes(record, is_new=False)

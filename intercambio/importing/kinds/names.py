@@ -82,6 +82,11 @@ def entity(
     return known[0] if known else draft.create(Persona, new_person(name, column))
 
 
+def any_entity(draft: Draft, name: str, column: str, present: Container[int] = ()) -> Entidad:
+    """A person, a company or a group."""
+    return entity(draft, name, column, (Persona, Empresa, Agrupacion), present)
+
+
 def numbered(draft: Draft, pk: int, name: str, models: tuple[type[_E], ...]) -> _E | None:
     """The entity with this id, if it has this name: the sheet may come from another archive."""
     records = (draft.get(model, draft.renumbered.get(pk, pk)) for model in models)

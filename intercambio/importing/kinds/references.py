@@ -30,6 +30,7 @@ _P = TypeVar("_P", bound=Componente)
 _D = TypeVar("_D", bound=Described)
 _T = TypeVar("_T", bound=Term)
 
+DOCUMENT_COLUMN = Column("documento", labels=("codigo_referencia", "código de referencia"))
 GROUP_COLUMNS = [Column("agrupacion", labels=("nombre de la agrupación",)), *field_columns(AgrupacionAnio, "anio")]
 WORK_COLUMNS = [*GROUP_COLUMNS, Column("obra", cells.code)]
 CONTEST_COLUMNS = [
@@ -250,8 +251,12 @@ def term(draft: Draft, model: type[_T], name: str) -> _T | None:
     return at_most_one(found, str(model._meta.model_name), name)
 
 
+def term_name(cell: str) -> str:
+    return cells.short_text(cell, 200)
+
+
 def term_names(cell: str) -> list[str]:
-    return [cells.short_text(name, 200) for name in cells.split(cell)]
+    return list(map(term_name, cells.split(cell)))
 
 
 def unlisted(row: Row, draft: Draft, model: type[_R], linked: list[int]) -> list[_R]:

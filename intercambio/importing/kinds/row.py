@@ -45,6 +45,8 @@ class Row:
     record: Record | None = None
     is_new: bool = False
     wrote: bool = False
+    # It names something that a later sheet may bring, and its kind's `finish` has yet to see to that.
+    is_waiting: bool = False
     turn: Turn = field(default_factory=Turn)
     changes: list[Change] = field(default_factory=list)
 

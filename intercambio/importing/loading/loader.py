@@ -70,6 +70,27 @@ class Loader:
             self._draft.trim(len(batch))
             yield from (waiting.popleft() for _row in batch)
 
+    def finish(self, rows: list[Row], sheet: str) -> None:
+        """The rows that were left waiting. What they have written stays, even if this fails."""
+
+        def finish(row: Row) -> None:
+            self._draft.edits.turn = row.turn
+            self._kind.finish(row, self._draft)
+
+        self._draft.forget()
+        with change():
+            self._draft.look_ahead(rows, finish)
+            for row in rows:
+                before = self._draft.writes
+                row.turn.edits.clear()
+                try:
+                    finish(row)
+                except InputError as error:
+                    row.errors.append(self._placed(error))
+                row.wrote |= self._draft.writes > before
+            self._draft.flush()
+        tell(self._kind, rows, sheet)
+
     def _checked(self, row: Row) -> Row:
         if not row.errors:
             row.identity = long_hash((self._kind.name, self._place, self._kind.identity(row)))
@@ -111,7 +132,7 @@ class Loader:
 
     def _apply(self, row: Row) -> None:
         row.record = row.known = row.earlier = row.twin = None
-        row.is_new = False
+        row.is_new = row.is_waiting = False
         row.warnings.clear()
         self._draft.edits.turn = row.turn = Turn(is_returned=bool(row.stamp), warnings=row.warnings)
         if row.stamp:

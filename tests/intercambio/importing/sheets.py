@@ -17,12 +17,14 @@ SHEETS = {
     "instrumentos": [["instrumento"], ["Güiro"]],
     "actividades": [["actividad"], ["Zapatería"]],
     "formas-cantadas": [["formacantada", "variantes"], ["señor", "señó; zeñó"]],
+    "funciones": [["funcion", "variantes", "codigo"], ["Encuadernación", "Encuadernador", "bnd"]],
     "descriptores": [["descriptor"], ["Fotografía aérea"]],
     "temas": [
         ["tema", "descripcion", "generales"],
         ["Océano", "", ""],
         ["Bahía", 'Dos líneas:\n«una»; y "otra"', "océano"],
     ],
+    "lugares": [["lugar", "generales"], ["La Viña", "Cádiz"]],
     "personas": [
         ["nombre", "apellido1", "apellido2", "dni", "fec_nac", "cp"],
         ["Íñigo", "Muñoz", "Peñón", "00000001R", date(1970, 2, 3), "08001"],
@@ -51,6 +53,10 @@ SHEETS = {
     ],
     "usos-instrumento": [["agrupacion", "anio", "instrumento", "total"], [*GROUP, "güiro", 2]],
     "participaciones": [["agrupacion", "anio", "concurso", "puntos"], [*GROUP, "Concurso Añejo", 1007]],
+    "ingresos": [
+        ["numero", "tipo_ingreso", "cedente", "fecha", "descripcion"],
+        ["", "Donación", "Begoña Añón", date(2012, 3, 4), "Una cinta"],
+    ],
     "obras": [["tipo_obra", "titulo", "fechas", "signatura"], ["literaria", "Pregón del año", "años 60", 40]],
     "letras": [
         ["agrupacion", "anio", "genero_letra", "titulo", "autor", "temas", "transcripcion"],
@@ -82,6 +88,7 @@ SHEETS = {
         ["FÑ-C", "", "", "", "", "", "FÑ", "Cinta", "video", "vhs", 5],
     ],
     "depositos-legales": [["documento", "deposito_legal", "edicion"], ["FÑ", "CA 1-2012", "Única"]],
+    "creditos": [["documento", "entidad", "funcion"], ["FÑ-C", "Añil, S. L.", "Cámara"]],
     "ficheros": [
         ["documento", "fichero", "acceso"],
         ["FÑ-C", f"añejo.mp4 [sha256 {'a' * 64} 9 video/mp4]", "publico"],

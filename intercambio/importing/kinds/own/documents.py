@@ -337,7 +337,7 @@ def _require_anchor(links: Links, values: FieldValues) -> None:
 class DepositosLegales(Kind[DepositoLegal]):
     name, model = "depositos-legales", DepositoLegal
     columns = [
-        Column("documento", labels=("codigo_referencia", "código de referencia")),
+        references.DOCUMENT_COLUMN,
         *field_columns(DepositoLegal, *_DEPOSIT),
     ]
     identifying = [("deposito_legal",)]

@@ -54,7 +54,7 @@ def listed_in(row: Row) -> list[str]:
 class Ficheros(Kind[Fichero]):
     name, model = "ficheros", Fichero
     columns = [
-        Column("documento", labels=("codigo_referencia", "código de referencia")),
+        references.DOCUMENT_COLUMN,
         Column("fichero", cells.text, ("archivo", "ruta")),
         *field_columns(Fichero, *_OWN),
     ]

@@ -36,10 +36,6 @@ def _number(cell: str) -> str:
     return cells.short_text(cells.code(cell), 40)
 
 
-def _term_name(cell: str) -> str:
-    return cells.short_text(cell, 200)
-
-
 def items_of(cell: str) -> list[str]:
     """An old catalogue's repeated fields come as lines."""
     return list(dict.fromkeys(cells.split(cell.replace("\n", ";"))))
@@ -69,7 +65,7 @@ class Lectores(Kind[Lector]):
     columns = [
         Column("numero", _number, ("carné", "código")),
         *field_columns(Lector, *_READER),
-        Column("tipo_lector", _term_name, ("tipo de lector",)),
+        Column("tipo_lector", references.term_name, ("tipo de lector",)),
     ]
     identifying = [("numero", "nombre")]
     signs = [{"nombre", "tipo_lector"}, {"nombre", "numero", "correo"}, {"nombre", "numero", "apellidos"}]
@@ -121,7 +117,7 @@ class Ejemplares(Kind[Ejemplar]):
         Column("numero", _number, ("código de barras",)),
         Column("documentos", cells.split, ("documento",)),
         Column("solo_publico", cells.boolean),
-        Column("tipo_ejemplar", _term_name, ("tipo de ejemplar",)),
+        Column("tipo_ejemplar", references.term_name, ("tipo de ejemplar",)),
         Column("ubicacion", lambda cell: cells.short_text(cell.replace("\n", ", "), 255)),
         *field_columns(Ejemplar, *_COPY),
         Column("registros", items_of, is_exported=False),

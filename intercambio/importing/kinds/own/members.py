@@ -102,7 +102,7 @@ class Integrantes(Kind[Rol]):
         term_column(Instrumento),
         *field_columns(Rol, "observaciones"),
     ]
-    identifying = [("agrupacion",), ("persona", "dni"), ("cargo", "voz", "instrumento")]
+    identifying = [("agrupacion",), ("persona", "dni")]
     signs = [{"agrupacion", "persona"}, {"agrupacion", "dni"}]
 
     def key(self, values: Cells) -> RowKey:
@@ -156,7 +156,7 @@ def _roles(row: Row) -> list[FieldValues]:
         roles.append({"tipo_rol": TipoRol.VOZ, "tipo_voz": row.values["voz"]})
     if "instrumento" in row.values:
         roles.append({"tipo_rol": TipoRol.ORQUESTA, **row.pick("instrumento")})
-    return roles
+    return roles or [{"tipo_rol": TipoRol.INTEGRANTE}]
 
 
 def _person(row: Row, draft: Draft, members: Container[int]) -> Persona:

@@ -39,7 +39,7 @@ _PERFORMED: dict[str, type[Componente]] = {"letra": Letra, "musica": Musica}
 class Segmentos(Kind[Segmento]):
     name, model = "segmentos", Segmento
     columns = [
-        Column("documento", labels=("codigo_referencia", "código de referencia")),
+        references.DOCUMENT_COLUMN,
         Column("fichero", field=Segmento._meta.get_field("fichero")),
         *field_columns(Segmento, *_OWN),
         Column("personas", cells.split),
