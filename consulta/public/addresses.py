@@ -7,18 +7,22 @@ from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
 from archivo.choices import ENTITY_LINKS
-from archivo.models import Documento
+from archivo.models import Credito, Documento, Lugar
 from carnaval.core.models import Record, RecordQuerySet, target_of
 from consulta.index.sources import GROUP_PROSE
 from consulta.kinds import BY_MODEL
 from entidades.models import Agrupacion, AgrupacionAnio, Entidad, Modalidad
 from eventos.choices import TipoEvento
 from eventos.models import Concurso
-from obras.models import PIECE_MODELS, Creacion
+from obras.models import PIECE_MODELS, Creacion, Reconocimiento
 
 _R = TypeVar("_R", bound=Record)
 
-ROUTES: dict[type[Record], str] = {**{model: kind.route for model, kind in BY_MODEL.items()}, Modalidad: "modalidades"}
+ROUTES: dict[type[Record], str] = {
+    **{model: kind.route for model, kind in BY_MODEL.items()},
+    Modalidad: "modalidades",
+    Lugar: "lugares",
+}
 
 
 def address(model: type[Record], pk: int) -> str:
@@ -40,7 +44,7 @@ def with_pages(model: type[_R]) -> RecordQuerySet[_R]:
     mentions: list[tuple[type[Record], str]] = [
         (AgrupacionAnio, "agrupacion"),
         *product(PIECE_MODELS.values(), ("autor", "coautores")),
-        (Creacion, "entidad"),
+        *product((Creacion, Credito, Reconocimiento), ["entidad"]),
         *product([Documento], ENTITY_LINKS),
     ]
     shown = [Exists(other.objects.public().filter(**{name: OuterRef("pk")})) for other, name in mentions]

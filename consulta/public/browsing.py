@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import groupby
 
 from django.conf import settings
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, F, Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -13,15 +13,16 @@ from archivo.choices import TYPE_OF_LEVEL, NivelDescripcion
 from archivo.filing import FILING_ORDER
 from archivo.models import Descriptor, Documento, Tema
 from carnaval.core.expressions import AnyOf, SortKey
-from consulta.public import structured
+from consulta.following import WORN
+from consulta.public import places, structured
 from consulta.public.addresses import address
-from consulta.public.pages import only_public, paged, public, show
+from consulta.public.pages import MAX_LISTED, only_public, paged, public, show
 from consulta.results_page import PAGE_SIZE, ResultsPage, page_number, pager
 from consulta.search.counts import public_by_kind, public_by_theme
 from entidades.models import AgrupacionAnio, Modalidad
 from eventos.models import Evento
 from obras.choices import TRANSCRIPTION_RIGHTS
-from obras.models import Letra
+from obras.models import Disenio, Letra
 
 _RESULTS = ResultsPage(private=False, url_of=address)
 _ON_HOME = 12
@@ -45,6 +46,7 @@ def home(request: HttpRequest) -> HttpResponse:
         decades=[(first, sum(count for _year, count in years)) for first, years in _decades()],
         modalidades=_modalidades()[:_ON_HOME],
         themes=sorted(_themes(), key=lambda each: -each[1])[:_ON_HOME],
+        places=sorted(places.with_documents(), key=lambda each: -each[1])[:_ON_HOME],
         fonds=_fonds()[:_ON_HOME],
         lyric=_lyric_of_the_day(),
     )
@@ -70,13 +72,14 @@ def year(request: HttpRequest, anio: int) -> HttpResponse:
     if anio not in known:
         raise Http404
     groups = public(AgrupacionAnio.objects.filter(anio=anio), "modalidad").order_by("modalidad_id", SortKey("nombre"))
+    events = Evento.objects.public().filter(anio=anio)
     return show(
         request,
         "year",
         _("Carnaval de %d") % anio,
         anio=anio,
         sections=[(each, list(rows)) for each, rows in groupby(groups, key=lambda group: group.modalidad)],
-        events=Evento.objects.public().filter(anio=anio).order_by(Evento.label_order(), "pk"),
+        events=events.order_by(F("fecha_inicio").asc(nulls_last=True), Evento.label_order(), "pk"),
         earlier=max((each for each in known if each < anio), default=None),
         later=min((each for each in known if each > anio), default=None),
     )
@@ -100,7 +103,7 @@ def theme(request: HttpRequest, record: Tema) -> dict[str, object]:
     number = page_number(request)
     found = _RESULTS.found("", {"tema": record.nombre}, number, facets=())
     shown = {"count": found.count, "hits": _RESULTS.linked(found), "pager": pager(number, found.count, PAGE_SIZE)}
-    return {**_thesaurus(record), **shown}
+    return {**_thesaurus(record), **shown, "groups": _dressed_as(record) if number == 1 else ()}
 
 
 def descriptor(request: HttpRequest, record: Descriptor) -> dict[str, object]:
@@ -118,6 +121,7 @@ def fonds(request: HttpRequest) -> HttpResponse:
         fonds=shown,
         pager=pages,
         has_classes=Documento.objects.public().exclude(cdu="").exists(),
+        has_places=Documento.objects.public().filter(lugares__isnull=False).exists(),
     )
 
 
@@ -132,6 +136,12 @@ def _thesaurus(term: Tema | Descriptor) -> dict[str, object]:
         "neighbours": [(title, terms) for title, terms in lists.items() if terms],
         "widened": term.especificos.exists() and f'tema:"{words}"',
     }
+
+
+def _dressed_as(theme: Tema) -> QuerySet[AgrupacionAnio]:
+    designs = Disenio.objects.public().filter(tipo_disenio__in=WORN, temas__in=Tema.objects.under(theme.pk))
+    groups = public(AgrupacionAnio.objects.filter(pk__in=designs.values("obra__agrupacion_anio")), "modalidad")
+    return groups.order_by("-anio", SortKey("nombre"), "pk")[:MAX_LISTED]
 
 
 def _years() -> dict[int, int]:

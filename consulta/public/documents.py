@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django_stubs_ext import StrOrPromise
 
-from archivo.choices import ENTITY_LINKS, RECORDING_FIELDS
+from archivo.choices import ENTITY_LINKS, OBJECT_FIELDS, RECORDING_FIELDS
 from archivo.filing import FILING_ORDER
 from archivo.models import Documento
 from archivo.models.isadg import AREAS, ELEMENT_NUMBERS
@@ -26,13 +26,19 @@ def document(request: HttpRequest, record: Documento) -> dict[str, object]:
     children, pager = paged(request, record.hijos.public().order_by(*FILING_ORDER))
     linked = (each for name in (*RECORDED_LISTS, "eventos") for each in public(getattr(record, name)).order_by("pk"))
     holder = ", ".join([settings.CARNAVAL_NOMBRE, *(each.titulo for each in above)])
+    viewer = Viewer(record, private=False, asked=request.GET)
+    performances = record.actuaciones.select_related("participacion__agrupacion_anio", "sesion__concurso")
+    mention = " ".join(record.linea_credito.split()).rstrip(".")
     return {
         "above": above,
         "children": children,
-        "viewer": Viewer(record, private=False, asked=request.GET),
+        "viewer": viewer,
+        "credits": viewer.credits,
+        "places": list(record.lugares.all()),
+        "performances": performances.order_by("sesion__fecha", "sesion", "orden", "pk"),
         "recorded": [
             (field_named(record, name).verbose_name, clock(value // 1) if name == "duracion" else value)
-            for name in RECORDING_FIELDS
+            for name in (*RECORDING_FIELDS, *OBJECT_FIELDS)
             if (value := getattr(record, name))
         ],
         "pager": pager,
@@ -44,6 +50,7 @@ def document(request: HttpRequest, record: Documento) -> dict[str, object]:
         ],
         "copies": availability(record),
         "citation": f"«{record.titulo}», {record.fechas.rstrip('.')}. {holder}, {record.codigo_referencia}. "
+        + (mention and f"{mention}. ")
         + request.build_absolute_uri(request.path),
     }
 

@@ -1,20 +1,24 @@
-"""An event and, for a contest, its ranking and prizes."""
+"""An event with its recipients and, for a contest, its ranking, prizes and sessions."""
 
 from collections import defaultdict
 
-from django.db.models import F
+from django.db.models import DecimalField, F
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest
 
 from carnaval.core.expressions import SortKey
 from consulta.public.pages import public, real_documents
-from eventos.models import Evento, Participacion, Premio
+from consulta.public.programmes import programme
+from consulta.public.recognitions import given_at
+from eventos.models import Concurso, Evento, Participacion, Premio
 
 
 def event(request: HttpRequest, record: Evento) -> dict[str, object]:
     entries = public(Participacion.objects.filter(concurso=record.pk).with_prizes()).select_related(
         "agrupacion_anio__modalidad"
     )
-    order = F("puesto").asc(nulls_last=True), F("puntos").desc(nulls_last=True), SortKey("agrupacion_anio__nombre")
+    total = Coalesce("puntuacion", "puntos", output_field=DecimalField())
+    order = F("puesto").asc(nulls_last=True), total.desc(nulls_last=True), SortKey("agrupacion_anio__nombre")
     ranking, prizes = defaultdict(list), defaultdict(list)
     for entry in entries.order_by(*order, "pk"):
         ranking[entry.agrupacion_anio.modalidad].append(entry)
@@ -22,5 +26,8 @@ def event(request: HttpRequest, record: Evento) -> dict[str, object]:
         prizes[prize.modalidad].append(prize)
     return {
         "tables": [(each, ranking[each], prizes[each]) for each in sorted({*ranking, *prizes}, key=lambda m: m.pk)],
+        "is_decided": any(each.puesto or each.clasificacion for rows in ranking.values() for each in rows),
+        "phases": programme(record.pk) if isinstance(record, Concurso) else [],
+        "recipients": given_at(record.pk),
         "documents": real_documents(record.documentos),
     }

@@ -6,6 +6,7 @@ from functools import wraps
 from typing import TypeVar, cast
 
 from django.conf import settings
+from django.contrib.auth.models import AnonymousUser
 from django.contrib.auth.views import redirect_to_login
 from django.db.models import Field, Manager, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
@@ -16,7 +17,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 from django_stubs_ext import StrOrPromise
 
-from archivo.choices import TipoSoporte
+from archivo.choices import TipoDocumento, TipoSoporte
 from archivo.models import Documento
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.models import Record, RecordQuerySet
@@ -26,6 +27,8 @@ from consulta.public.addresses import address, address_of, with_pages
 from consulta.results_page import Pager, page_number, pager
 
 MAX_LISTED = 2000
+# Staff see these pages as anyone does.
+VISITOR = AnonymousUser()
 _PAGE_SIZE = 100
 _POLICY = "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 _INERT_IN_HTML = {ord(sign): f"\\u{ord(sign):04x}" for sign in "<>&"}
@@ -107,9 +110,17 @@ def paged(request: HttpRequest, rows: QuerySet[_R]) -> tuple[list[_R], Pager]:
     shown = list(rows[(number - 1) * _PAGE_SIZE : number * _PAGE_SIZE])
     if number > 1 and not shown:
         raise Http404
-    return shown, pager(number, rows.count(), _PAGE_SIZE)
+    count = rows.count() if len(shown) == _PAGE_SIZE else (number - 1) * _PAGE_SIZE + len(shown)
+    return shown, pager(number, count, _PAGE_SIZE)
 
 
 def real_documents(rows: QuerySet[Documento] | Manager[Documento]) -> list[Documento]:
     held = only_public(rows).exclude(tipo_soporte=TipoSoporte.NO_DISPONIBLE)
     return list(held.order_by("tipo_documento", Documento.label_order(), "pk")[:MAX_LISTED])
+
+
+def objects_apart(documents: list[Documento]) -> dict[str, list[Documento]]:
+    return {
+        "objects": [each for each in documents if each.tipo_documento == TipoDocumento.OBJETO],
+        "documents": [each for each in documents if each.tipo_documento != TipoDocumento.OBJETO],
+    }

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any
 
 from django.db.models import F, Q
@@ -9,7 +10,11 @@ from django.db.models.functions import Coalesce
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from consulta.public.pages import MAX_LISTED, field_named, only_public, public
+from archivo.models import Credito
+from carnaval.core.expressions import SortKey
+from consulta.public.pages import MAX_LISTED, field_named, only_public, paged, public
+from consulta.public.recognitions import received_by
+from entidades.choices import TipoRol
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Persona, Rol
 from entidades.models.authority import AUTHORITY_PROSE
 from eventos.models import Participacion
@@ -23,6 +28,7 @@ class Season:
     anio: int | None
     holder: AgrupacionAnio | Obra
     roles: list[str] = field(default_factory=list)
+    is_member: bool = False
     results: list[Participacion] = field(default_factory=list)
     pieces: dict[str, list[Componente]] = field(default_factory=lambda: defaultdict(list))
 
@@ -31,10 +37,21 @@ def entity(request: HttpRequest, record: Persona | Empresa | Agrupacion) -> dict
     prose = [(field_named(record, name).verbose_name, getattr(record, name)) for name in AUTHORITY_PROSE[1:]]
     return {
         **_credits(record),
+        **_credited_in(request, record),
+        "received": received_by(record),
         "facts": [each for each in prose if each[1]],
         "produced": only_public(record.documentos_producidos).order_by("pk")[:MAX_LISTED],
         "treated": only_public(record.documentos_sobre).order_by("pk")[:MAX_LISTED],
     }
+
+
+def _credited_in(request: HttpRequest, record: Entidad) -> dict[str, object]:
+    """A page at a time: a photographer may have thousands."""
+    rows = Credito.objects.public().filter(entidad=record.pk).select_related("funcion", "documento")
+    order = SortKey("funcion__nombre"), "documento__anio_desde", SortKey("documento__titulo"), "pk"
+    credits, pager = paged(request, rows.order_by(*order))
+    by_function = groupby(credits, key=lambda each: each.funcion)
+    return {"credited": [(name, [each.documento for each in its]) for name, its in by_function], "pager": pager}
 
 
 def _credits(record: Entidad) -> dict[str, object]:
@@ -46,7 +63,10 @@ def _credits(record: Entidad) -> dict[str, object]:
     for role in (
         public(Rol.objects.filter(persona=record.pk)).select_related("agrupacion_anio__modalidad").order_by("pk")
     ):
-        season(role.agrupacion_anio, role.agrupacion_anio.anio).roles.append(role.funcion)
+        its = season(role.agrupacion_anio, role.agrupacion_anio.anio)
+        its.is_member = True
+        if role.tipo_rol != TipoRol.INTEGRANTE:
+            its.roles.append(role.funcion)
     is_cut = False
     for title, model, condition in _roles(record.pk):
         rows = (

@@ -40,7 +40,8 @@ class _Records(Sitemap[int]):
 class _Indexes(Sitemap[str]):
     def items(self) -> list[str]:
         years = AgrupacionAnio.objects.public().order_by("anio").values_list("anio", flat=True).distinct()
-        lists = (reverse(f"catalogo:{name}") for name in ("home", "years", "modalidad_list", "themes", "fonds", "cdu"))
+        names = ("home", "years", "modalidad_list", "themes", "places", "fonds", "cdu")
+        lists = (reverse(f"catalogo:{name}") for name in names)
         return [*lists, *(reverse("catalogo:year", args=[year]) for year in years)]
 
     def location(self, item: str) -> str:

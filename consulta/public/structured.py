@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from archivo.choices import ITEM_LEVELS
-from archivo.models import Descriptor, Documento, Tema
+from archivo.models import Descriptor, Documento, Lugar, Tema
 from carnaval.core.models import Record
 from carnaval.core.text import lines
 from consulta.public.addresses import address_of
@@ -28,6 +28,7 @@ _TYPES: dict[type[Record], str] = {
     Documento: "ArchiveComponent",
     **dict.fromkeys([Evento, Concurso], "Event"),
     **dict.fromkeys([Tema, Descriptor, Modalidad], "DefinedTerm"),
+    Lugar: "Place",
 }
 _CREDIT = {Letra: "lyricist", Musica: "composer", Disenio: "creator"}
 
@@ -54,6 +55,11 @@ def describe(request: HttpRequest, record: Record, shown: dict[str, Any]) -> dic
         return {"@type": _TYPES[type(own)], "name": name, "url": request.build_absolute_uri(address_of(own))}
 
     data = {**named(record), "alternateName": lines(getattr(record, "variantes", ""))}
+    data["award"] = [
+        ", ".join(filter(None, [each.distincion, str(each.evento)]))
+        for each, other in shown.get("received", ())
+        if not other
+    ]
     match record:
         case AgrupacionAnio():
             people = dict.fromkeys(role.persona for _title, roles in shown["members"] for role in roles)
@@ -69,13 +75,21 @@ def describe(request: HttpRequest, record: Record, shown: dict[str, Any]) -> dic
                 data["lyrics"] = {"@type": "CreativeWork", "text": verses, "inLanguage": "es"}
         case Evento():
             place = ", ".join(each for each in (record.ubicacion, record.localidad) if each not in ("", UNKNOWN))
-            data.update(startDate=str(record.anio), description=record.descripcion)
+            data.update(startDate=str(record.fecha_inicio or record.anio), description=record.descripcion)
+            data["endDate"] = record.fecha_fin and str(record.fecha_fin)
+            data["about"] = [*map(named, dict.fromkeys(each.recipient for each in shown["recipients"]))]
             data["location"] = place and {"@type": "Place", "name": place}
         case Documento():
             years = dict.fromkeys(str(year) for year in (record.anio_desde, record.anio_hasta) if year)
             data.update(identifier=record.codigo_referencia, description=record.alcance_contenido)
             data.update(temporalCoverage="/".join(years), isPartOf=[named(each) for each in shown["above"][-1:]])
             data["holdingArchive"] = {"@type": "ArchiveOrganization", "name": settings.CARNAVAL_NOMBRE}
+            data.update(material=record.materiales, size=record.medidas, creditText=record.linea_credito)
+            data["contentLocation"] = [*map(named, shown["places"])]
+            data["contributor"] = [
+                {"@type": "Role", "roleName": str(each.funcion), "contributor": named(each.entidad)}
+                for each in shown["credits"]
+            ]
             if record.nivel_descripcion not in ITEM_LEVELS:
                 data["@type"] = ["ArchiveComponent", "Collection"]
     return {name: value for name, value in data.items() if value}

@@ -2,9 +2,9 @@ from typing import Any
 
 from django.urls import path
 
-from archivo.models import Descriptor, Documento, Tema
+from archivo.models import Descriptor, Documento, Lugar, Tema
 from carnaval.core.models import Record
-from consulta.public import browsing, classes, documents, events, groups, people, sitemaps, works
+from consulta.public import browsing, classes, documents, events, groups, people, places, sitemaps, works
 from consulta.public.addresses import ROUTES
 from consulta.public.pages import View, public_page, record_page
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Modalidad, Persona
@@ -24,6 +24,7 @@ _RECORDS: dict[type[Record], tuple[Any, ...]] = {
     Modalidad: ("modalidad", browsing.modalidad),
     Tema: ("term", browsing.theme),
     Descriptor: ("term", browsing.descriptor),
+    Lugar: ("term", places.place),
 }
 _PAGES: list[tuple[str, View, str]] = [
     ("", browsing.home, "home"),
@@ -33,6 +34,7 @@ _PAGES: list[tuple[str, View, str]] = [
     ("anios/<int:anio>/", browsing.year, "year"),
     ("modalidades/", browsing.modalidades, "modalidad_list"),
     ("temas/", browsing.themes, "themes"),
+    ("lugares/", places.places, "places"),
     ("fondos/", browsing.fonds, "fonds"),
     ("cdu/", classes.by_class, "cdu"),
     ("sitemap.xml", sitemaps.index, "sitemap"),

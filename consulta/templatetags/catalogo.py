@@ -1,4 +1,5 @@
 import re
+from decimal import Decimal
 
 from django import template
 from django.utils.formats import number_format
@@ -7,8 +8,9 @@ from django.utils.text import Truncator
 
 from carnaval.core.models import Record
 from carnaval.core.text import lines
-from consulta.public.addresses import address_of
+from consulta.public.addresses import address, address_of
 from entidades.choices import UNKNOWN
+from eventos.models import Concurso, Sesion
 
 register = template.Library()
 register.filter("address", address_of)
@@ -38,6 +40,21 @@ def known(value: object) -> object:
 @register.filter
 def grouped(number: int) -> str:
     return number_format(number, force_grouping=True)
+
+
+@register.filter
+def score(mark: Decimal | None) -> str:
+    return "" if mark is None else number_format(mark, 2)
+
+
+@register.filter
+def any_has(records: list[Record], name: str) -> bool:
+    return any(getattr(each, name) is not None for each in records)
+
+
+@register.filter
+def session_address(session: Sesion) -> str:
+    return f"{address(Concurso, session.concurso_id)}#sesion-{session.pk}"
 
 
 @register.filter

@@ -7,6 +7,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from archivo.choices import OBJECT_FIELDS
 from medios.showing.viewing import Leaf, Viewer
 
 CONTEXT = "http://iiif.io/api/presentation/3/context.json"
@@ -14,17 +15,28 @@ CONTEXT = "http://iiif.io/api/presentation/3/context.json"
 
 def manifest(viewer: Viewer, address: str, absolute: Callable[[str], str]) -> dict[str, object]:
     document = viewer.document
-    elements = [document._meta.get_field(name) for name in ("codigo_referencia", "fechas", "productores")]
-    notes = (text for leaf in viewer.leaves for text in (leaf.file.titular, leaf.file.derechos) if text)
+    rights = (text for leaf in viewer.leaves for text in (leaf.file.titular, leaf.file.derechos))
+    notes = filter(None, [document.linea_credito, *rights])
     return {
         "@context": CONTEXT,
         "id": address,
         "type": "Manifest",
         "label": _text(document.titulo),
-        "metadata": [_pair(each.verbose_name, value) for each in elements if (value := getattr(document, each.name))],  # type: ignore[union-attr]
+        "metadata": _metadata(viewer),
         "requiredStatement": _pair(_("Procedencia y derechos"), settings.CARNAVAL_NOMBRE, *dict.fromkeys(notes)),
         "items": [_canvas(leaf, address, absolute) for leaf in viewer.leaves],
     }
+
+
+def _metadata(viewer: Viewer) -> list[dict[str, object]]:
+    document, names = viewer.document, ("codigo_referencia", "fechas", "productores", *OBJECT_FIELDS)
+    elements = [document._meta.get_field(name) for name in names]
+    places = list(document.lugares.all())
+    return [
+        *(_pair(each.verbose_name, value) for each in elements if (value := getattr(document, each.name))),  # type: ignore[union-attr]
+        *({"label": _text(each.funcion), "value": _text(each.entidad)} for each in viewer.credits),
+        *([_pair(_("lugares"), *places)] if places else []),
+    ]
 
 
 def _text(*values: object, language: str = "es") -> dict[str, list[str]]:

@@ -1,7 +1,7 @@
 """What a document's files and segments look like to one viewer. Pages, the manifest and the chapters all start here."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -10,11 +10,13 @@ from typing import TypeVar, cast
 from django.db.models import Prefetch
 from django.urls import reverse
 
-from archivo.models import Documento
-from carnaval.core.expressions import AnyOf
+from archivo.models import Credito, Documento
+from carnaval.core.expressions import AnyOf, SortKey
+from carnaval.core.lists.labels import with_labels
 from carnaval.core.models import Record, RecordManager, RecordQuerySet
 from carnaval.core.text import is_id
 from entidades.models import Persona
+from eventos.models import Actuacion
 from medios.choices import RECORDINGS, Origen
 from medios.models import Fichero, Pagina, Segmento
 from medios.processing import ocr
@@ -57,6 +59,14 @@ class Leaf:
         return page_query(self.file.pk, self.page.numero)
 
 
+def leaves_of(files: list[Fichero], pages: Iterable[Pagina]) -> list[Leaf]:
+    """Those of the pages that are of one document's files, in order."""
+    paged = {file.sha256: file for file in files if file.paginas}
+    order = {sha256: at for at, sha256 in enumerate(paged)}
+    own = sorted((each for each in pages if each.sha256 in paged), key=lambda page: (order[page.sha256], page.numero))
+    return [Leaf(paged[page.sha256], page, place) for place, page in enumerate(own, start=1)]
+
+
 @dataclass(frozen=True)
 class Recording:
     """A file that plays, or none, with its segments."""
@@ -85,11 +95,16 @@ class Viewer:
 
     @cached_property
     def leaves(self) -> list[Leaf]:
-        paged = {file.sha256: file for file in self.files if file.paginas}
-        rows = Pagina.objects.filter(AnyOf("sha256", paged)).defer("texto") if paged else ()
-        order = {sha256: at for at, sha256 in enumerate(paged)}
-        pages = sorted(rows, key=lambda page: (order[page.sha256], page.numero))
-        return [Leaf(paged[page.sha256], page, place) for place, page in enumerate(pages, start=1)]
+        paged = [file.sha256 for file in self.files if file.paginas]
+        return leaves_of(self.files, Pagina.objects.filter(AnyOf("sha256", paged)).defer("texto") if paged else ())
+
+    @cached_property
+    def credits(self) -> list[Credito]:
+        return list(with_labels(self._visible(self.document.creditos)).order_by(SortKey("funcion__nombre"), "pk"))
+
+    @property
+    def asked_segment(self) -> int | None:
+        return self._asked.get("segmento")
 
     @cached_property
     def leaf(self) -> Leaf | None:
@@ -124,13 +139,14 @@ class Viewer:
     def recordings(self) -> list[Recording]:
         people = Prefetch("personas", self._visible(Persona.objects).order_by("pk"))
         rows = self._visible(self.document.segmentos).select_related("letra__documento", "musica__documento")
-        segments = list(rows.prefetch_related(people, "temas")) if self.document.tipo_documento in RECORDINGS else []
+        rows = rows.prefetch_related(people, "temas", Prefetch("actuacion", with_labels(Actuacion.objects.all())))
+        segments = list(rows) if self.document.tipo_documento in RECORDINGS else []
         playable = [file for file in self.files if file.player]
         every = self.files if self.private else _files_behind(segments, playable)
         recordings = []
         for file in (*playable, None):
             own = [each for each in segments if file_of(each, playable, every) == file]
-            start = next((each.inicio for each in own if each.pk == self._asked.get("segmento")), None)
+            start = next((each.inicio for each in own if each.pk == self.asked_segment), None)
             recordings += [Recording(file, own, start)] * bool(file or own)
         return recordings
 

@@ -1,0 +1,45 @@
+"""The places that documents show or tell of. Each has the documents of those inside it too."""
+
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
+
+from archivo.models import Documento, Lugar
+from archivo.totals import remembered
+from carnaval.core.db.sql import as_sql, rows_of
+from carnaval.core.expressions import AnyOf
+from consulta.public.pages import paged, show
+
+
+def places(request: HttpRequest) -> HttpResponse:
+    return show(request, "places", _("Lugares"), places=with_documents())
+
+
+def place(request: HttpRequest, record: Lugar) -> dict[str, object]:
+    links = Documento.lugares.through._default_manager.filter(lugar__in=Lugar.objects.under(record.pk))
+    rows = Documento.objects.public().filter(pk__in=links.values("documento"))
+    documents, pager = paged(request, rows.order_by(Documento.label_order(), "pk"))
+    lists = {
+        _("Está en"): record.generales.all(),
+        _("Comprende"): record.especificos.all(),
+        _("Relacionado"): record.related(),
+    }
+    neighbours = [(title, terms) for title, terms in lists.items() if terms]
+    return {"is_place": True, "neighbours": neighbours, "count": pager.count, "documents": documents, "pager": pager}
+
+
+def with_documents() -> list[tuple[Lugar, int]]:
+    """Those that have public documents, and how many."""
+    counts = remembered("by-place", _counted) if Lugar.objects.exists() else {}
+    return [(each, counts[each.pk]) for each in Lugar.objects.filter(AnyOf("pk", counts))] if counts else []
+
+
+def _counted() -> dict[int, int]:
+    links = Documento.objects.public().filter(lugares__isnull=False).values_list("pk", "lugares")
+    counts = f"""
+        WITH RECURSIVE inside (outer_id, id) AS (
+            SELECT id, id FROM archivo_lugar
+            UNION
+            SELECT outer_id, v.from_lugar_id FROM inside JOIN archivo_lugar_generales v ON v.to_lugar_id = inside.id
+        ) SELECT outer_id, count(DISTINCT document)
+        FROM inside JOIN ({as_sql(links)}) link (document, place) ON place = inside.id GROUP BY 1"""
+    return dict(rows_of(counts))

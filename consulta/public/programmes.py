@@ -1,0 +1,114 @@
+"""Who went on stage when: a contest's sessions, a group's performances, and the recordings that a group is in."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from datetime import date
+from math import inf
+from typing import NamedTuple
+
+from django.db.models import F, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+
+from archivo.choices import TipoSoporte
+from archivo.models import Documento
+from carnaval.core.expressions import AnyOf, SortKey
+from carnaval.core.text import fold
+from consulta import following
+from consulta.public.addresses import address_of
+from consulta.public.pages import VISITOR, real_documents
+from eventos.models import Actuacion, Participacion, Sesion
+from medios.formats import PLAYABLE
+from medios.models import Fichero, Segmento
+
+
+class Excerpt(NamedTuple):
+    """A document, and where to open it if not at its start."""
+
+    document: Documento
+    segment: Segmento | None = None
+
+    @property
+    def address(self) -> str:
+        return address_of(self.document) + (self.segment.query if self.segment else "")
+
+
+class Turn(NamedTuple):
+    performance: Actuacion
+    recordings: list[Excerpt]
+
+
+@dataclass(frozen=True)
+class Phase:
+    name: str
+    sessions: list[tuple[Sesion, list[Turn]]]
+
+
+def programme(contest: int) -> list[Phase]:
+    sessions = list(Sesion.objects.filter(concurso=contest))
+    turns = defaultdict(list)
+    for turn in _turns(Actuacion.objects.filter(AnyOf("sesion", [each.pk for each in sessions]))) if sessions else ():
+        turns[turn.performance.sesion_id].append(turn)
+    return [Phase(phase[0].fase, [(each, turns[each.pk]) for each in phase]) for phase in _phases(sessions)]
+
+
+def turns_of(entries: Collection[Participacion]) -> list[tuple[Participacion, list[Turn]]]:
+    """Each of a group's entries, with its performances in the order of the contest's own page."""
+    turns = {each.performance.sesion_id: each for each in _turns(Actuacion.objects.filter(participacion__in=entries))}
+    sessions = list(Sesion.objects.filter(concurso__in=[each.concurso_id for each in entries])) if turns else []
+
+    def in_order(contest: int) -> list[Turn]:
+        phases = _phases(each for each in sessions if each.concurso_id == contest)
+        return [turns[each.pk] for phase in phases for each in phase if each.pk in turns]
+
+    return [(entry, in_order(entry.concurso_id)) for entry in entries]
+
+
+def appearances(group: int, but_for: Collection[Documento]) -> list[Excerpt]:
+    """The recordings that the group is in, each at its first segment."""
+    documents = [each for each in real_documents(following.recordings_of([group], VISITOR)) if each not in but_for]
+    first: dict[int, Segmento] = {}
+    for segment in _as_played(following.segments_of([group], VISITOR)) if documents else ():
+        first.setdefault(segment.documento_id, segment)
+    return [Excerpt(each, first.get(each.pk)) for each in documents]
+
+
+def _phases(sessions: Iterable[Sesion]) -> list[list[Sesion]]:
+    """By their first dates. Those with none come last, as they were entered."""
+    phases = defaultdict(list)
+    for session in sorted(sessions, key=lambda each: (each.fecha or date.max, each.pk)):
+        phases[fold(session.fase)].append(session)
+    return [sorted(each, key=_by_date if all(one.fecha for one in each) else _by_number) for each in phases.values()]
+
+
+def _by_date(session: Sesion) -> tuple[date, float]:
+    return session.fecha or date.max, session.numero or inf
+
+
+def _by_number(session: Sesion) -> tuple[float, date]:
+    return session.numero or inf, session.fecha or date.max
+
+
+def _turns(rows: QuerySet[Actuacion]) -> list[Turn]:
+    order = F("orden").asc(nulls_last=True), SortKey("participacion__agrupacion_anio__nombre"), "pk"
+    performances = list(rows.select_related("sesion", "participacion__agrupacion_anio__modalidad").order_by(*order))
+    recordings = _recordings([each.pk for each in performances]) if performances else {}
+    return [Turn(each, recordings.get(each.pk, [])) for each in performances]
+
+
+def _recordings(performances: list[int]) -> dict[int, list[Excerpt]]:
+    """The documents that have a segment of each performance, or that name it."""
+    found: dict[int, dict[int, Excerpt]] = defaultdict(dict)
+    segments = Segmento.objects.public().filter(AnyOf("actuacion", performances)).select_related("documento")
+    for segment in _as_played(segments.exclude(documento__tipo_soporte=TipoSoporte.NO_DISPONIBLE)):
+        found[segment.actuacion_id or 0].setdefault(segment.documento_id, Excerpt(segment.documento, segment))
+    naming = Documento.objects.public().exclude(tipo_soporte=TipoSoporte.NO_DISPONIBLE)
+    for document in naming.filter(actuaciones__in=performances).annotate(performance=F("actuaciones")):
+        found[document.performance].setdefault(document.pk, Excerpt(document))
+    return {pk: [its[document] for document in sorted(its)] for pk, its in found.items()}
+
+
+def _as_played(segments: QuerySet[Segmento]) -> QuerySet[Segmento]:
+    """One side of a tape before the next. A segment with no file is on the first."""
+    first = Fichero.objects.filter(documento=OuterRef("documento"), tipo_mime__in=PLAYABLE).values("orden")[:1]
+    return segments.order_by(Coalesce("fichero__orden", Subquery(first)), "inicio", "pk")
