@@ -7,3 +7,10 @@ class EventosConfig(CatalogueAppConfig):
     name = "eventos"
     verbose_name = _("Concursos y eventos")
     default = True
+
+    def ready(self) -> None:
+        from carnaval.core.integrity.triggers import FOLLOWERS
+        from eventos import first_prizes
+
+        super().ready()
+        FOLLOWERS.add(first_prizes.follower)

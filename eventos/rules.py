@@ -61,6 +61,7 @@ PREMIO_UNICO = Rule(
         _("El concurso ya tiene un premio para ese puesto y esa modalidad. Cambie el que existe."),
         field="puesto",
         unique=("concurso", "modalidad", "puesto"),
+        condition=Q(automatico=False),
     ),
     Declared(
         "eventos.Premio",
@@ -163,7 +164,10 @@ ACTUACION_MISMO_CONCURSO = Rule(
     "actuacion-mismo-concurso",
     Check(
         "eventos.Actuacion",
-        _("La sesión y la participación de una actuación son del mismo concurso. Elija otra sesión."),
+        _(
+            "La sesión y la participación de una actuación son del mismo concurso. Elija otra sesión o, si el concurso "
+            "está mal en una de las dos, corríjalo con «Pasar a otro concurso»."
+        ),
         field="sesion",
         broken="""(SELECT concurso_id FROM eventos_sesion WHERE id = s.sesion_id)
             <> (SELECT concurso_id FROM eventos_participacion WHERE id = s.participacion_id)""",

@@ -1,8 +1,10 @@
+from collections.abc import Iterator, Mapping
+from datetime import date
 from typing import ClassVar, Self
 
 from django.db import models
 from django.db.models import Exists, OuterRef, Prefetch, Value
-from django.db.models.functions import Concat
+from django.db.models.functions import Coalesce, Concat
 from django.utils.formats import number_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -10,11 +12,13 @@ from django.utils.translation import gettext_lazy as _
 from archivo.models import Documento
 from carnaval.core.expressions import SortKey
 from carnaval.core.fields import AmountField, OrdinalField, ScoreField
-from carnaval.core.models import Kind, Record, RecordQuerySet
+from carnaval.core.models import Kind, Notice, Record, RecordQuerySet
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from entidades.models import AgrupacionAnio, Modalidad
 from eventos.choices import Moneda, TipoEvento
+
+_SEPTEMBER = 9
 
 
 class Evento(Record):
@@ -53,6 +57,17 @@ class Evento(Record):
         label = Concat("nombre", Value(" "), "localidad", Value(" "), "anio", output_field=models.TextField())
         return SortKey(label)
 
+    def notices(self) -> Iterator[Notice]:
+        yield from super().notices()
+        name = "fecha_inicio" if self.fecha_inicio else "fecha_fin"
+        yield from self.notices_on_day(name, self.fecha_inicio or self.fecha_fin)
+
+    def notices_on_day(self, field: str, day: date | None) -> Iterator[Notice]:
+        """A carnival may begin in the autumn before its year."""
+        if day and not (self.anio - 1, _SEPTEMBER) <= (day.year, day.month) < (self.anio + 1, 1):
+            message = gettext("La fecha es de %(other)d, y el evento, de %(year)d. Compruebe las dos cosas.")
+            yield Notice("fecha-de-otro-anio", field, message % {"other": day.year, "year": self.anio})
+
 
 class Concurso(Kind, Evento):
     """An event with prizes and entries, for one category. Rules: docs/rules.md#concurso"""
@@ -71,6 +86,12 @@ class Concurso(Kind, Evento):
         verbose_name_plural = _("concursos")
 
 
+class _PremioQuerySet(RecordQuerySet["Premio"]):
+    def get_or_create(self, defaults: Mapping[str, object] | None = None, **kwargs: object) -> tuple["Premio", bool]:
+        """An automatic prize does not count as found, or the `defaults` would be lost."""
+        return RecordQuerySet.get_or_create(self.filter(automatico=False), defaults, **kwargs)
+
+
 class Premio(Record):
     """What a contest gives for one place in one modalidad. Rules: docs/rules.md#premio"""
 
@@ -82,6 +103,8 @@ class Premio(Record):
     accesit = models.BooleanField(_("accésit"), default=False)
     desierto = models.BooleanField(_("desierto"), default=False)
     observaciones = models.TextField(_("observaciones"), blank=True)
+    # Only a first place gave it, and it lasts while that does: see `eventos.first_prizes`.
+    automatico = models.BooleanField(_("automático"), default=False, db_default=False, editable=False)
 
     public_fields = (
         "concurso",
@@ -95,6 +118,8 @@ class Premio(Record):
     )
     search_paths = ("concurso__nombre", "concurso__anio", "modalidad__nombre")
     label_relations = ("concurso", "modalidad")
+
+    objects: ClassVar = _PremioQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("premio")
@@ -126,6 +151,11 @@ def won(prizes: models.QuerySet[Premio], prefix: str = "") -> models.Q:
 class ParticipacionQuerySet(RecordQuerySet["Participacion"]):
     def winning(self, prizes: models.QuerySet[Premio]) -> Self:
         return self.filter(won(prizes))
+
+    def ranked(self) -> Self:
+        """By modalidad, the best first."""
+        score = Coalesce("puntuacion", "puntos", output_field=models.DecimalField())
+        return self.order_by("agrupacion_anio__modalidad", "puesto", score.desc(nulls_last=True), "pk")
 
     def as_results(self) -> Self:
         """Ready to show under their groups."""

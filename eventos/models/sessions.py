@@ -1,10 +1,12 @@
+from collections.abc import Iterator
+
 from django.db import models
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Documento
 from carnaval.core.fields import OrdinalField, ScoreField
-from carnaval.core.models import Record
+from carnaval.core.models import Notice, Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from eventos.models.events import Concurso, Participacion
@@ -25,10 +27,15 @@ class Sesion(Record):
     class Meta:
         verbose_name = _("sesión")
         verbose_name_plural = _("sesiones")
+        ordering = ["concurso_id", "fecha", "numero", "id"]
         constraints = constraints_of("eventos.Sesion")
 
     def __str__(self) -> str:
         return f"{self.short_label}: {self.concurso}"
+
+    def notices(self) -> Iterator[Notice]:
+        yield from super().notices()
+        yield from self.concurso.notices_on_day("fecha", self.fecha)
 
     @property
     def short_label(self) -> str:
@@ -55,6 +62,7 @@ class Actuacion(Record):
     class Meta:
         verbose_name = _("actuación")
         verbose_name_plural = _("actuaciones")
+        ordering = ["sesion__fecha", "sesion__numero", "sesion_id", "orden", "id"]
         constraints = constraints_of("eventos.Actuacion")
 
     def __str__(self) -> str:
