@@ -25,6 +25,8 @@ _EXAMPLES = {
     "Actividad": _term("Peluquería"),
     "Descriptor": _Example({"nombre": "Cabalgatas"}, {"descripcion": "Desfiles con carrozas."}),
     "Tema": _Example({"nombre": "El levante"}, {"descripcion": "El viento, y lo que trae."}),
+    "Lugar": _Example({"nombre": "Plaza del Muelle", "generales": [1]}, {"descripcion": "Junto a la lonja."}),
+    "Funcion": _Example({"nombre": "Encuadernación", "codigo": "bnd"}, {"variantes": ["Encuadernador"]}),
     "FormaCantada": _Example({"nombre": "alma", "variantes": ["arma"]}, {"variantes": ["arma", "armita"]}),
     "Persona": _Example({"nombre": "Ana", "apellido1": "Boya", "apellido2": "Faro"}, {"profesion": "Carpintera"}),
     "Empresa": _Example({"nombre": "Imprenta La Bocana", **_CADIZ}, {"contacto": "Preguntar en el taller."}),
@@ -46,6 +48,9 @@ _EXAMPLES = {
     "CambioDeAnio": _Example({"anio": 2002}),
     "Premio": _Example({"concurso": 1, "modalidad": 2, "puesto": 1, "cuantia": "3000.00", "moneda": "eur"}, _NOTE),
     "Participacion": _Example({"agrupacion_anio": 7, "concurso": 2}, {"fase": "Semifinal"}),
+    "Sesion": _Example({"concurso": 2, "fase": "Preliminar", "fecha": "2019-02-10", "numero": 1}, {"numero": 7}),
+    "Actuacion": _Example({"participacion": 5, "sesion": 3, "orden": 3}, {"puntuacion": "295.54"}),
+    "Reconocimiento": _Example({"evento": 7, "entidad": 4}, {"distincion": "Mejor música"}),
     "Obra": _Example({"tipo_obra": "musical", "agrupacion_anio": 7}, {"fechas": "2019"}),
     "Traslado": _Example({"agrupacion_anio": 1}),
     "Letra": _Example(
@@ -63,6 +68,13 @@ _EXAMPLES = {
         {"notas": "Lleva una dedicatoria al dorso."},
     ),
     "DepositoLegal": _Example({"documento": 9, "deposito_legal": "CA 3-2021"}, {"anio": 2021}),
+    "Credito": _Example({"documento": 12, "entidad": 27, "funcion": 1}, {"funcion": 10}),
+    "NotaConservacion": _Example(
+        {"documento": 19, "fecha": "2024-05-06", "estado": "bueno"}, {"nota": "Sin rastro de polilla."}
+    ),
+    "Ingreso": _Example(
+        {"tipo_ingreso": "donacion", "cedente": 18, "fecha": "2024-05-06", "descripcion": "Doce libretos."}, _NOTE
+    ),
     "Subida": _Example({"documento": 9, "fichero": "portada.jpg"}),
     "Fichero": _Example({"nombre": "portada.jpg"}, {"titular": "Ana Boya Faro"}),
     "Segmento": _Example({"documento": 9, "inicio": 750, "titulo": "Cuplé"}, {"resumen": "Con el estribillo."}),

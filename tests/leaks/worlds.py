@@ -12,7 +12,7 @@ from django.db import IntegrityError, connection, models, transaction
 from django.db.models import F, Q, Value
 from django.db.models.functions import Cast, Concat, Left
 
-from archivo.models import Documento, Tema
+from archivo.models import Credito, Documento, Tema
 from carnaval.acceso.models import Token
 from carnaval.core.db.references import dangling_references
 from carnaval.core.history.actors import acting
@@ -25,7 +25,7 @@ from intercambio.importing.pipeline import import_files
 from medios.actions import attach
 from medios.demo import pdf_of, tune
 from medios.models import Segmento
-from obras.models import Creacion, Letra, Musica, Obra
+from obras.models import Creacion, Letra, Musica, Obra, Reconocimiento
 from prestamos.models import Ejemplar
 from taller.duplicates.finding import mergeable
 from tests.support import run_media_jobs, sql, triggers_off
@@ -111,6 +111,14 @@ def fill_with_secrets(folder):
     for pk, entities in ((1, [3, 15]), (6, [3]), (8, [16])):
         Documento.objects.get(pk=pk).entidades_productoras.set(entities)
         Documento.objects.get(pk=pk).entidades_tratadas.set(entities)
+    # A minor's credit and award, a credit in a hidden document, and the award of a hidden lyric.
+    for document, entity in ((9, 15), (6, 27)):
+        Credito.objects.create(documento_id=document, entidad_id=entity, funcion_id=1)
+    for recipient in ({"entidad_id": 15}, {"letra_id": 4}):
+        Reconocimiento.objects.create(evento_id=7, **recipient)
+    Documento.objects.get(pk=6).lugares.add(1, 3)
+    Documento.objects.get(pk=17).actuaciones.add(1)
+    Segmento.objects.create(documento_id=20, inicio=5000, letra_id=4, actuacion_id=3)
     # Only an unpublished letter names her.
     Documento.objects.get(pk=6).entidades_tratadas.add(Persona.objects.create(alias="Ella", identidad_incompleta=True))
     # Two public documents that are doubtful only for the hidden piece that they record.

@@ -21,7 +21,7 @@ def test_every_route_sends_and_checks_etags(api, route):
 @pytest.mark.parametrize(
     ("path", "statement"),
     [
-        ("letras/4", "UPDATE archivo_documento SET titulo = 'Otro' WHERE id = 34"),
+        ("letras/4", "UPDATE archivo_documento SET titulo = 'Otro' WHERE id = 36"),
         ("letras/4", "DELETE FROM obras_letra_temas"),
         ("documentos/8", "UPDATE archivo_gestiondocumento SET observaciones = 'Otras'"),
         ("concursos/2", "UPDATE eventos_evento SET descripcion = 'Otra'"),

@@ -80,10 +80,10 @@ def test_a_long_list_is_estimated_and_says_so(visitor, admin_client, monkeypatch
     sql("ANALYZE archivo_documento")
     assert [(count > 10, is_exact) for count, is_exact in [counted()]] == [(True, False)]
     assert counted("tipo_documento=fondo") == (2, True)
-    assert "≈ 47 documentos" in admin_client.get("/admin/archivo/documento/").text
+    assert "≈ 49 documentos" in admin_client.get("/admin/archivo/documento/").text
 
 
 def test_a_page_past_the_end_of_an_admin_list_is_its_last(admin_client, monkeypatch):
     monkeypatch.setattr(ListAdmin, "list_per_page", 10)
     page = admin_client.get("/admin/archivo/documento/?p=9").context["cl"]
-    assert (page.page_num, len(page.result_list)) == (5, 7)
+    assert (page.page_num, len(page.result_list)) == (5, 9)

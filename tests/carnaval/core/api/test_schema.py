@@ -46,9 +46,8 @@ def test_every_operation_is_worded_and_in_an_area():
     schema = live_schema()
     grouped = [tag for area in schema["x-tagGroups"] for tag in area["tags"]]
     assert grouped == [tag["name"] for tag in schema["tags"] if tag["description"]]
-    assert {"name": "Concursos y eventos", "tags": ["concursos", "eventos", "participaciones", "premios"]} in schema[
-        "x-tagGroups"
-    ]
+    contests = ["actuaciones", "concursos", "eventos", "participaciones", "premios", "sesiones"]
+    assert {"name": "Concursos y eventos", "tags": contests} in schema["x-tagGroups"]
     for path, method, operation in operations():
         assert operation.get("summary") and operation.get("description"), f"Give {method} {path} a docstring."
         assert operation["tags"][0] in grouped, path

@@ -22,6 +22,8 @@ for term in (
     "Actividad",
     "Descriptor",
     "Tema",
+    "Lugar",
+    "Funcion",
     "FormaCantada",
     "TipoEjemplar",
     "TipoLector",
@@ -37,9 +39,10 @@ for term in ("Descriptor", "Tema"):
     refuses(put(term, 1, generales=[1]))
     refuses(put(term, 5, generales=[1]), given=[put(term, 1, generales=[2]), put(term, 2, generales=[5])])
     refuses(put(term, 1, relacionados=[1]))
+refuses(put("Lugar", 1, generales=[3]))
 
 accepts, refuses = cases_of("sinonimo-no-preferido")
-for term in ("Descriptor", "Tema"):
+for term in ("Descriptor", "Tema", "Lugar"):
     accepts(put(term, 1, variantes="Común"), given=[put(term, 2, variantes="Común")])
     refuses(new(term, nombre="elogio"), given=[put(term, 1, variantes="Halago\nElogio")])
     refuses(put(term, 1, variantes="Halago\nELOGIO"), given=[new(term, nombre="Elogio")])
@@ -122,6 +125,11 @@ accepts(new("Rol", agrupacion_anio=1, persona=4, tipo_rol="orquesta", instrument
 refuses(new("Rol", agrupacion_anio=1, persona=4, tipo_rol="orquesta"))
 refuses(new("Rol", agrupacion_anio=1, persona=4, tipo_rol="voz", tipo_voz="bajo", tipo_cargo="director"))
 refuses(put("Rol", 2, tipo_rol="orquesta", tipo_voz="", instrumento=1))
+accepts(new("Rol", agrupacion_anio=1, persona=4, tipo_rol="integrante"))
+accepts(put("Rol", 34, tipo_rol="voz", tipo_voz="bajo"))
+accepts(put("Rol", 2, tipo_rol="integrante", tipo_voz=""))
+refuses(put("Rol", 34, tipo_rol="cargo", tipo_cargo="colaborador"))
+refuses(put("Rol", 34, instrumento=1))
 
 accepts, refuses = cases_of("rol-unico")
 accepts(new("Rol", agrupacion_anio=4, persona=5, tipo_rol="voz", tipo_voz="bajo"))
@@ -129,6 +137,7 @@ refuses(new("Rol", agrupacion_anio=1, persona=5, tipo_rol="voz", tipo_voz="bajo"
 refuses(new("Rol", agrupacion_anio=1, persona=5, tipo_rol="orquesta", instrumento=1))
 refuses(new("Rol", agrupacion_anio=1, persona=7, tipo_rol="voz", tipo_voz="bajo"))
 refuses(put("Rol", 3, persona=14))
+refuses(new("Rol", agrupacion_anio=1, persona=5, tipo_rol="integrante"))
 
 accepts, refuses = cases_of("cargo-unico")
 accepts(new("Rol", agrupacion_anio=1, persona=5, tipo_rol="cargo", tipo_cargo="postulante"))
@@ -169,6 +178,11 @@ refuses(new("Evento", anio=2019, localidad="cadiz", **TRIBUTE))
 refuses(new("Concurso", nombre="Concurso Imaginario de Coplas", anio=2019, categoria="juvenil", **CADIZ))
 refuses(put("Concurso", 3, nombre="Homenaje a El Mojarra"))
 
+accepts, refuses = cases_of("evento-fechas")
+accepts(put("Evento", 5, fecha_fin="2019-03-02"))
+refuses(put("Evento", 5, fecha_fin="2019-03-01"))
+refuses(put("Concurso", 2, fecha_inicio="2019-03-02"))
+
 accepts, refuses = cases_of("evento-concurso")
 accepts(new("Concurso", nombre="Nuevo", anio=2019, categoria="adultos", **CADIZ))
 accepts(put("Evento", 6, tipo_evento="premio"))
@@ -198,6 +212,61 @@ refuses(put("Participacion", 6, agrupacion_anio=1))
 refuses(put("AgrupacionAnio", 3, anio=2016))
 refuses(put("Concurso", 2, anio=2016))
 refuses(put("Evento", 2, anio=2016))
+
+accepts, refuses = cases_of("sesion-identificable")
+accepts(new("Sesion", concurso=1, fecha="2018-01-20"))
+refuses(new("Sesion", concurso=1, fase=" "))
+refuses(put("Sesion", 3, fase="", fecha=None))
+
+accepts, refuses = cases_of("sesion-unica")
+accepts(new("Sesion", concurso=2, fase="Semifinal", fecha="2019-02-25", numero=3))
+refuses(new("Sesion", concurso=2, fase="semifinal", fecha="2019-02-26", numero=2))
+refuses(new("Sesion", concurso=2, fase="FINAL", fecha="2019-03-01"))
+refuses(new("Sesion", concurso=1, fase="final"), given=[new("Sesion", concurso=1, fase="Final")])
+
+accepts, refuses = cases_of("actuacion-unica")
+accepts(new("Actuacion", participacion=5, sesion=3))
+refuses(new("Actuacion", participacion=3, sesion=3))
+refuses(put("Actuacion", 4, participacion=3))
+
+accepts, refuses = cases_of("actuacion-orden")
+accepts(put("Actuacion", 4, orden=None), given=[put("Actuacion", 5, orden=None)])
+refuses(new("Actuacion", participacion=5, sesion=3, orden=2))
+refuses(put("Actuacion", 2, sesion=1))
+
+accepts, refuses = cases_of("actuacion-mismo-concurso")
+accepts(put("Actuacion", 3, sesion=1))
+refuses(new("Actuacion", participacion=6, sesion=3))
+refuses(put("Sesion", 1, concurso=3))
+refuses(put("Participacion", 5, concurso=3))
+
+accepts, refuses = cases_of("reconocimiento-destinatario")
+accepts(new("Reconocimiento", evento=7, entidad=18))
+refuses(new("Reconocimiento", evento=7))
+refuses(put("Reconocimiento", 1, letra=8))
+
+accepts, refuses = cases_of("reconocimiento-unico")
+accepts(new("Reconocimiento", evento=7, letra=8, distincion="Mejor pasodoble"))
+refuses(new("Reconocimiento", evento=7, letra=8, distincion="mejor  PIROPO"))
+refuses(new("Reconocimiento", evento=7, agrupacion_anio=2, distincion="Mencion del publico"))
+refuses(new("Reconocimiento", evento=6, entidad=3))
+
+accepts, refuses = cases_of("credito-unico")
+accepts(new("Credito", documento=14, entidad=27, funcion=2))
+refuses(new("Credito", documento=14, entidad=27, funcion=1))
+
+accepts, refuses = cases_of("conservacion-con-contenido")
+accepts(put("NotaConservacion", 1, nota=""))
+refuses(put("NotaConservacion", 1, estado="", nota=" "))
+
+accepts, refuses = cases_of("ingreso-numero-unico")
+accepts(put("Ingreso", 1, numero="2020/10"))
+refuses(put("Ingreso", 1, numero="2024/1"))
+
+accepts, refuses = cases_of("ingreso-fechas")
+accepts(put("Ingreso", 2, devuelto_el="2024-11-04"))
+refuses(put("Ingreso", 2, devuelto_el="2024-11-03"))
+refuses(put("Ingreso", 2, fecha="2025-02-01"))
 
 accepts, refuses = cases_of("obra-subtipo")
 accepts(new("Obra", tipo_obra="musical", agrupacion_anio=1, repertorio="Dos cuplés."))
@@ -360,6 +429,8 @@ accepts, refuses = cases_of("vinculos-por-tipo")
 accepts(put("Documento", 12, tipo_documento="video"))
 accepts(put("Documento", 10, musicas=[]))
 accepts(put("Documento", 14, tipo_documento="video", obras=[5]))
+accepts(put("Documento", 18, tipo_documento="objeto"))
+refuses(put("Documento", 8, tipo_documento="objeto"))
 refuses(put("Documento", 12, tipo_documento="texto"))
 refuses(put("Documento", 9, tipo_documento="audio"))
 refuses(put("Documento", 10, letras=[]))
@@ -407,7 +478,12 @@ refuses(put("Participacion", 1, puesto=0), only="save sql")
 refuses(put("Premio", 1, cuantia=-1), only="save sql")
 
 accepts, refuses = cases_of("embargo-con-fecha")
-for model, pk, prefix in (("Fichero", 1, ""), ("Documento", 9, "url_"), ("Letra", 4, "transcripcion_")):
+for model, pk, prefix in (
+    ("Fichero", 1, ""),
+    ("Ingreso", 1, ""),
+    ("Documento", 9, "url_"),
+    ("Letra", 4, "transcripcion_"),
+):
     accepts(put(model, pk, **{f"{prefix}acceso": "embargo", f"{prefix}embargo_hasta": "2080-01-01"}))
     refuses(put(model, pk, **{f"{prefix}acceso": "embargo"}))
 

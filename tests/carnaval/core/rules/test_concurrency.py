@@ -21,7 +21,7 @@ pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.usefixtures("
 def spans_rows(clause):
     if isinstance(clause, Declared):
         return bool(clause.unique)
-    return isinstance(clause, Check) and bool(clause.watch)
+    return isinstance(clause, Check) and bool(clause.watch or "id <> s.id" in clause.broken)
 
 
 def test_every_rule_that_spans_rows_has_a_pair():

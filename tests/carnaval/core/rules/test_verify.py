@@ -18,6 +18,7 @@ pytestmark = pytest.mark.usefixtures("demo")
 # Refused as changes: the rows that they leave are valid ones.
 NO_TRACE = {
     "rol-subtipo:Rol(2):tipo_rol,tipo_voz,instrumento",
+    "rol-subtipo:Rol(34):tipo_rol,tipo_cargo",
     "obra-subtipo:Obra(14):tipo_obra=musical",
     "obra-signatura-unica:ContadorSignatura(1):ultima",
     # It shows as a missing file.

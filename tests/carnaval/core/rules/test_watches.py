@@ -44,6 +44,8 @@ UNWATCHED = [
     ("jerarquia__documento__ciclo", "archivo_documento.padre_id"),
     # The walk upwards lists it, and this check leaves it unused.
     ("jerarquia__documento__ciclo", "archivo_documento.nivel_descripcion"),
+    # Two rows clash alike from either side, and the one written last is checked.
+    ("actuacion-orden__actuacion", "eventos_actuacion.*"),
     # Neither gains a row about a person without a write to that person.
     ("visibility 90", "entidades_menor_borrado.*"),
     ("visibility 90", "historial_cambio.*"),
