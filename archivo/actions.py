@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Manager, Model, QuerySet
 from django.utils.translation import gettext as _
 
 from archivo.choices import LOCATION_FIELDS, TipoSoporte
 from archivo.codes import lock_top_level
 from archivo.filing import units_under
-from archivo.models import Descriptor, Documento, GestionDocumento
+from archivo.models import Descriptor, Documento, GestionDocumento, Lugar
 from archivo.models.dated import Dated, DatedQuerySet
 from archivo.rules import DOCUMENTO_LOCALIZADO
 from carnaval.core.actions import lock, locked, save_record
@@ -55,13 +55,12 @@ def update_documents(
     documents: QuerySet[Documento],
     values: dict[str, Any],
     *,
-    add: Iterable[Descriptor] = (),
-    remove: Iterable[Descriptor] = (),
+    add: Iterable[Descriptor | Lugar] = (),
+    remove: Iterable[Descriptor | Lugar] = (),
 ) -> None:
-    """Give them all the same location, publication, parent or `gestion`, and add or remove descriptors."""
+    """Give them all the same location, publication, parent or `gestion`, and add or remove descriptors or places."""
     ids = list(documents.order_by().values_list("pk", flat=True))
     rows, own = Documento.objects.filter(AnyOf("pk", ids)), dict(values)
-    links: Any = Documento.descriptores.through
     with change():
         lock(rows)
         if management := own.pop("gestion", None):
@@ -73,9 +72,20 @@ def update_documents(
             rows.exclude(padre=own["padre"]).update(padre=own.pop("padre"), orden=None)
         if own:
             rows.update(**own)
-        links.objects.filter(AnyOf("documento", ids), descriptor__in=list(remove)).delete()
-        new = (links(documento_id=pk, descriptor_id=descriptor.pk) for descriptor in add for pk in ids)
-        links.objects.bulk_create(new, batch_size=5000, ignore_conflicts=True)
+        for term in remove:
+            _links_to(term).filter(AnyOf("documento", ids), **_end_at(term)).delete()
+        for term in add:
+            links = _links_to(term)
+            new = (links.model(documento_id=pk, **_end_at(term)) for pk in ids)
+            links.bulk_create(new, batch_size=5000, ignore_conflicts=True)
+
+
+def _links_to(term: Descriptor | Lugar) -> Manager[Model]:
+    return term.documentos.through._default_manager
+
+
+def _end_at(term: Descriptor | Lugar) -> dict[str, int]:
+    return {f"{term._meta.model_name}_id": term.pk}
 
 
 def _refuse_too_deep(rows: QuerySet[Documento], parent: Documento | None) -> None:

@@ -63,8 +63,9 @@ TYPE_OF_LEVEL: dict[str, str] = {
     NivelDescripcion.COMPUESTA: TipoDocumento.EXPEDIENTE,
 }
 
-# Any one of these, or a file, says where a real document is.
+TOP_LEVELS = (NivelDescripcion.FONDO.value, NivelDescripcion.COLECCION.value)
 ITEM_LEVELS = (NivelDescripcion.COMPUESTA.value, NivelDescripcion.SIMPLE.value)
+# Any one of these, or a file, says where a real document is.
 LOCATION_FIELDS = ("ubicacion", "deposito", "estante", "contenedor", "url")
 RECORDING_FIELDS = ("duracion", "fecha_grabacion", "fecha_emision")
 LIBRARY_FIELDS = ("isbn", "cdu")

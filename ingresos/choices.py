@@ -15,3 +15,5 @@ class TipoIngreso(TextChoices):
 # What came still belongs to someone else.
 RETURNABLE = (TipoIngreso.DEPOSITO, TipoIngreso.PRESTAMO_PARA_COPIA)
 GRANTED_RIGHTS = Rights()
+# The worklist of what is due back.
+DUE_BACK_LIST = "por-devolver"

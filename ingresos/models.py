@@ -1,17 +1,24 @@
+from collections.abc import Iterator
 from typing import Any, Self
 
 from django.db import models
+from django.db.models import F, Q
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Documento
-from carnaval.core.models import Record
+from carnaval.core.models import Notice, Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from carnaval.core.visibility import rights
 from entidades.models import Entidad
-from ingresos.choices import TipoIngreso
+from ingresos.choices import RETURNABLE, TipoIngreso
 from ingresos.numbers import free_numbers
+
+# A deposit with no date is for good.
+DUE_BACK = Q(tipo_ingreso__in=RETURNABLE, devuelto_el=None) & ~Q(tipo_ingreso=TipoIngreso.DEPOSITO, devolver_el=None)
+SOONEST_DUE = (F("devolver_el").asc(nulls_last=True), "pk")
 
 
 class Ingreso(Record):
@@ -52,11 +59,18 @@ class Ingreso(Record):
     devolver_el = models.DateField(_("devolver el"), null=True, blank=True)
     devuelto_el = models.DateField(_("devuelto el"), null=True, blank=True)
     observaciones = models.TextField(_("observaciones"), blank=True)
+    # Edited from each document, whose history therefore has the link.
     documentos = LinksField(
-        Documento, protects="owner", verbose_name=_("documentos"), related_name="ingresos", blank=True
+        Documento, protects="owner", verbose_name=_("documentos"), related_name="ingresos", blank=True, editable=False
     )
 
-    search_paths = ("numero", "descripcion", *(f"cedente__{path}" for path in Entidad.search_paths))
+    search_paths = (
+        "numero",
+        "tipo_ingreso",
+        "descripcion",
+        "observaciones",
+        *(f"cedente__{path}" for path in Entidad.search_paths),
+    )
 
     class Meta:
         verbose_name = _("ingreso")
@@ -68,8 +82,32 @@ class Ingreso(Record):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         with self.saving():
-            self.numero = self.numero.strip() or next(free_numbers(self.year))
+            self.numero = self.numero.strip() or self._stored_number() or next(free_numbers(self.year))
             super().save(*args, **kwargs)
+
+    def _stored_number(self) -> str | None:
+        return Ingreso.objects.filter(pk=self.pk).values_list("numero", flat=True).first() if self.pk else None
+
+    @property
+    def is_held(self) -> bool:
+        """The archive has something that is someone else's."""
+        return self.tipo_ingreso in RETURNABLE and self.devuelto_el is None
+
+    def notices(self) -> Iterator[Notice]:
+        yield from super().notices()
+        today = timezone.localdate()
+        for name, day in (("fecha", self.fecha), ("devuelto_el", self.devuelto_el)):
+            if day and day > today:
+                message = gettext("El %s todavía no ha llegado. Revise la fecha.") % f"{day:%d/%m/%Y}"
+                yield Notice("fecha-futura", name, message)
+        if self.is_held and self.devolver_el and self.devolver_el < today:
+            message = gettext("Había que devolverlo el %s.") % f"{self.devolver_el:%d/%m/%Y}"
+            yield Notice("devolucion-vencida", "devolver_el", message)
+        if self.is_held and not self.cedente_id:
+            yield Notice("ingreso-sin-cedente", "cedente", gettext("No consta a quién hay que devolverlo."))
+        if self.devolver_el and self.tipo_ingreso not in RETURNABLE:
+            message = gettext("Solo un depósito o un préstamo para copia sale en «Por devolver». Revise el tipo.")
+            yield Notice("devolucion-sin-efecto", "devolver_el", message)
 
     @property
     def year(self) -> int:

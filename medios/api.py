@@ -1,5 +1,6 @@
 """`ficheros` and `segmentos`, and what they add to a document's own address."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 
 from django.conf import settings
@@ -24,6 +25,7 @@ from carnaval.core.api.http.parsers import BoundedJSONParser
 from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerializer, StrictSerializer
 from carnaval.core.api.views import EditableView, RecordView, ResourceView
 from carnaval.core.visibility.privacy import sees_private
+from ingresos.terms import file_values
 from medios import actions, store, uploads
 from medios.choices import FILE_RIGHTS, Estado
 from medios.models import Fichero, Pagina, Segmento
@@ -86,6 +88,7 @@ class FicheroView(_NotOnlyJson, EditableView):
     def create(self, request: Request) -> Response:
         """Adjunta un fichero a un documento. Si no se dice otra cosa, solo lo ve el personal del archivo.
 
+        Si el documento es de un ingreso, los derechos que se omitan son los de este; con varios, los del más cerrado.
         Si el documento ya lo tiene, y su original faltaba o estaba dañado, lo repone y responde 200.
         """
         data = request.data.dict() if hasattr(request.data, "dict") else request.data
@@ -93,8 +96,23 @@ class FicheroView(_NotOnlyJson, EditableView):
         given.is_valid(raise_exception=True)
         values = {name: value for name, value in given.validated_data.items() if value is not None}
         document, upload = values.pop("documento"), values.pop("fichero")
+        secret = self._secret_terms(document, values)
+        if "acceso" in values:
+            # They might open it, and the holder's name with it.
+            values.update(secret)
         file = actions.attach(document, uploads.path_of(upload), upload.name, values)
-        return self.respond(file, status.HTTP_200_OK if file.is_just_mended else status.HTTP_201_CREATED)
+        response = self.respond(file, status.HTTP_200_OK if file.is_just_mended else status.HTTP_201_CREATED)
+        if not FILE_RIGHTS.is_open(file):
+            response.data.update(secret)
+        return response
+
+    def _secret_terms(self, document: Documento, given: Mapping[str, object]) -> dict[str, object]:
+        """The defaults of the rights that a closed accession would fill, for someone who may not know of it."""
+        if sees_private(self.request.user):
+            return {}
+        granted, blank = file_values(document.ingresos.all(), {}), Fichero()
+        hidden = () if FILE_RIGHTS.is_open(Fichero(**granted)) else granted
+        return {name: getattr(blank, name) for name in hidden if name not in given}
 
     @extend_schema(responses={**_BYTES, 416: _PAST_THE_END}, parameters=[_RANGE])
     @action(detail=True)

@@ -9,6 +9,7 @@ from carnaval.core.history.undoing.signals import returned
 from carnaval.core.records.signals import keeps
 from carnaval.core.rules.change import follow_up
 from carnaval.core.text import fold
+from medios.actions import medium_with_files
 from medios.models import Fichero
 from obras.actions import update_document
 from obras.past import description_given_up
@@ -42,5 +43,5 @@ def _note_document(instance: Fichero, **kwargs: object) -> None:
 def _fill_again(instance: Fichero, **kwargs: object) -> None:
     document = Documento.objects.get(pk=instance.documento_id)
     if not document.is_real:
-        values = {"tipo_soporte": TipoSoporte.ELECTRONICO, "gestion": {"esta_digitalizado": True}}
+        values = {"tipo_soporte": medium_with_files(document.tipo_documento), "gestion": {"esta_digitalizado": True}}
         announce_return([update_document(document, {**description_given_up(document), **values})])

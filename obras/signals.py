@@ -7,7 +7,7 @@ from archivo.models.dated import YEAR_FIELDS
 from carnaval.core.db.remembering import take_stored, untouched_fields
 from carnaval.core.records.signals import keeps, on
 from carnaval.core.rules import Refusal, Violation
-from carnaval.core.rules.protection import protected_by
+from carnaval.core.rules.protection import PROTECTED, protected_by
 from entidades.models import AgrupacionAnio
 from eventos.models import Evento
 from obras import principal, signaturas
@@ -144,6 +144,14 @@ def _protect_documents(instance: Described, **kwargs: object) -> None:
     kept = [d for d in instance.documentos.all() if d.is_real or d.pk != instance.documento_id]
     if kept:
         raise protected_by(kept)
+    # They would go with the placeholder, and no page that confirms a deletion lists them.
+    placeholder = Documento(pk=instance.documento_id)
+    if noted := [*placeholder.creditos.all(), *placeholder.notas_conservacion.all(), *placeholder.ingresos.all()]:
+        message = _(
+            "Su documento principal tiene datos que se perderían con él: créditos, notas de conservación o un "
+            "ingreso. Quíteselos antes."
+        )
+        raise Refusal([Violation.naming(PROTECTED, message, noted)])
 
 
 @on(post_delete, Described)

@@ -1,3 +1,6 @@
+import re
+
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -29,6 +32,13 @@ class Funcion(Term):
         verbose_name = _("función")
         verbose_name_plural = _("funciones")
         constraints = constraints_of("archivo.Funcion")
+
+    def clean(self) -> None:
+        super().clean()
+        self.codigo = self.codigo.strip().lower()
+        if not re.fullmatch("([a-z]{3})?", self.codigo):
+            message = _("Un código de función de MARC tiene tres letras, como «pht». Si no lo sabe, déjelo en blanco.")
+            raise ValidationError({"codigo": ValidationError(message, code="invalid")})
 
 
 class Credito(Record):

@@ -1,3 +1,3 @@
-from ingresos.admin import records
+from ingresos.admin import extensions, records
 
-__all__ = ["records"]
+__all__ = ["extensions", "records"]

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from django.utils.translation import gettext as _
 
-from archivo.choices import TYPE_OF_LEVEL, TipoSoporte
+from archivo.choices import TYPE_OF_LEVEL, TipoDocumento, TipoSoporte
 from archivo.models import Documento
 from carnaval.core.actions import locked, save_record
 from carnaval.core.rules import Refusal, Violation, change
+from ingresos.terms import file_values
 from medios.choices import RECORDINGS
 from medios.inspecting import Measured, measure
 from medios.models import Fichero
@@ -35,7 +36,8 @@ def attach(document: Documento, path: Path, name: str, values: Mapping[str, obje
             if was_lacking and same and all(getattr(same, key) == value for key, value in (values or {}).items()):
                 same.is_just_mended = True
                 return same
-            own = {"documento": document, "nombre": name, "orden": next_place(earlier), **(values or {}), **measured}
+            given = file_values(document.ingresos.all(), values or {})
+            own = {"documento": document, "nombre": name, "orden": next_place(earlier), **given, **measured}
             file = save_record(Fichero(), own)
             links, is_timed = kinds_of(Links.of(document).recorded), document.segmentos.exists()
             update_document(document, values_after_attaching(document, links, earlier, measured, is_timed))
@@ -64,14 +66,22 @@ def values_after_attaching(
     """What follows for the document. One that `is_timed` has segments, perhaps of a longer copy: its duration stays."""
     values: dict[str, object] = {"gestion": {"esta_digitalizado": True}}
     if not document.is_real:
-        values["tipo_soporte"] = TipoSoporte.ELECTRONICO
-        if document.tipo_documento not in (*RECORDINGS, *TYPE_OF_LEVEL.values()):
-            values.update(as_recording(measured["tipo_mime"], links))
+        values["tipo_soporte"] = medium_with_files(document.tipo_documento)
+    if document.tipo_documento == TipoDocumento.OBJETO:
+        # Its files only show it.
+        return values
+    if not document.is_real and document.tipo_documento not in (*RECORDINGS, *TYPE_OF_LEVEL.values()):
+        values.update(as_recording(measured["tipo_mime"], links))
     # Files of one type are parts, such as a tape's two sides. One of another type is a copy.
     parts = sum(each.duracion or 0 for each in earlier if each.tipo_mime == measured["tipo_mime"])
     if measured["duracion"] and (document.duracion or 0) == parts and not is_timed:
         values["duracion"] = parts + measured["duracion"]
     return values
+
+
+def medium_with_files(document_type: str) -> str:
+    """That of a document which was not available until it had a file."""
+    return TipoSoporte.OBJETO if document_type == TipoDocumento.OBJETO else TipoSoporte.ELECTRONICO
 
 
 def kinds_of(recorded: Iterable[Described]) -> list[str]:

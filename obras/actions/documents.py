@@ -4,15 +4,26 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
 from typing import Any, cast
 
+from django.utils import translation
 from django.utils.translation import gettext as _
 
-from archivo.choices import LOCATION_FIELDS, NivelDescripcion, TipoSoporte
+from archivo.choices import (
+    LOCATION_FIELDS,
+    OBJECT_FIELDS,
+    TOP_LEVELS,
+    TYPE_OF_LEVEL,
+    URL_RIGHTS,
+    TipoDocumento,
+    TipoSoporte,
+)
 from archivo.filing import inherited_by
 from archivo.models import Documento
 from carnaval.core.actions import catch_up, locked, save_record
 from carnaval.core.rules import Refusal, Violation, change, limits
 from carnaval.core.text import distinct, fold, lines
-from eventos.models import Evento
+from eventos.models import Actuacion, Evento
+from ingresos import terms
+from ingresos.models import Ingreso
 from obras import principal
 from obras.following import follow, unfollow
 from obras.links import Links, principal_of
@@ -20,33 +31,74 @@ from obras.models import PIECE_MODELS, Componente, Described, Obra
 from obras.models.described import SHARED_FIELDS
 from obras.rules import links as rules
 
-Anchor = Obra | Componente | Evento | Documento
+Anchor = Obra | Componente | Evento | Documento | Actuacion | Ingreso
 # Finds a document by its id.
 _Units = Callable[[int], Documento | None]
 
 _LINK_NAMES = [link.name for link in fields(Links)]
+# The document's list that holds each kind of anchor. The other kinds have a field for one.
+_LISTS = {Obra: "obras", Evento: "eventos", Actuacion: "actuaciones", Ingreso: "ingresos"}
 # Left blank in a new document, these are worked out from its anchor.
 DERIVED_FIELDS = ("codigo_referencia", "titulo", "fechas", "nivel_descripcion", "tipo_documento")
 
 
 def add_document(anchor: Anchor, values: Mapping[str, object]) -> Documento:
-    """The first real document of one work or piece fills its placeholder. Any other is a new record."""
-    values = _anchored(anchor, _without_blanks(values))
+    """The first real document of one work or piece fills its placeholder. Any other is a new record.
+
+    An accession is no place in the catalogue, so with one the `values` must give that too.
+    """
+    values = _with_medium(_anchored(anchor, _without_blanks(values)))
+    if isinstance(anchor, Ingreso | Actuacion) and (performances := values.get("actuaciones")):
+        values = _as_recording_of(cast(list[Actuacion], performances)[0], values)
     links = _links_in(values, Links())
+    says_level = "nivel_descripcion" in values or values.get("tipo_documento") in TYPE_OF_LEVEL.values()
+    if links == Links() and not says_level:
+        # It would be taken for a fonds.
+        raise rules.DOCUMENTO_ANCLADO.clauses[0].refusal()
     with change():
         links.lock()
         if len(links.recorded) == 1:
             owner = links.recorded[0]
             placeholder = owner.documento = locked(Documento.objects.get(pk=owner.documento_id))
             if may_fill_placeholder(links, values):
-                return update_document(placeholder, _keeping_identifiers(placeholder, values))
-        return _create(_read_again(links), values)
+                return update_document(placeholder, _filling(placeholder, values))
+        return _create(_read_again(links), _with_terms(values))
 
 
-def _keeping_identifiers(placeholder: Documento, values: Mapping[str, object]) -> Mapping[str, object]:
-    """Whoever adds a document does not mean to take away the numbers by which its placeholder is cited."""
+def _with_medium(values: Mapping[str, object]) -> Mapping[str, object]:
+    is_kept = values.get("tipo_documento") == TipoDocumento.OBJETO and any(map(values.get, LOCATION_FIELDS))
+    return {"tipo_soporte": TipoSoporte.OBJETO, **values} if is_kept else values
+
+
+def _as_recording_of(performance: Actuacion, values: Mapping[str, object]) -> dict[str, object]:
+    """It belongs to the contest. Which works or pieces it holds, only the archivist knows."""
+    session = performance.sesion
+    known: dict[str, object] = {"tipo_documento": TipoDocumento.VIDEO}
+    if not _links_in(values, Links()).recorded:
+        with translation.override("es"):
+            known["titulo"] = str(performance)
+    if session.fecha:
+        known.update(fechas=session.fecha.isoformat(), fecha_grabacion=session.fecha)
+    return {**known, **_anchored(Evento.objects.get(pk=session.concurso_id), values)}
+
+
+def _with_terms(values: Mapping[str, object]) -> dict[str, object]:
+    return terms.document_values(cast(list[Ingreso], values.get("ingresos", ())), values)
+
+
+def _filling(placeholder: Documento, given: Mapping[str, object]) -> Mapping[str, object]:
+    """Whoever adds a document does not mean to take away its placeholder's numbers, provenance or terms."""
+    values = dict(given)
+    for name in values.keys() & {"ingresos", "actuaciones"}:
+        values[name] = list({*getattr(placeholder, name).all(), *cast(list[Anchor], values[name])})
+    proposed = _with_terms({"ingresos": given.get("ingresos", ())})
+    for name in proposed.keys() & set(terms.STARTING_TEXTS):
+        if given.get(name, proposed[name]) == proposed[name]:
+            values[name] = terms.together([getattr(placeholder, name), str(proposed[name])])
+        elif not given[name]:
+            values[name] = getattr(placeholder, name)
     both = distinct(lines(f"{placeholder.otros_identificadores}\n{values.get('otros_identificadores', '')}"))
-    return {**values, "otros_identificadores": "\n".join(both)}
+    return {**_with_terms(values), "otros_identificadores": "\n".join(both)}
 
 
 def _stored_unit(pk: int) -> Documento | None:
@@ -81,11 +133,11 @@ def start_fonds(values: Mapping[str, object]) -> Documento:
     values = _without_blanks(values)
     links = _links_in(values, Links())
     level = links.defaults(values)["nivel_descripcion"]
-    if level not in (NivelDescripcion.FONDO, NivelDescripcion.COLECCION):
+    if level not in TOP_LEVELS:
         message = _("Aquí solo se empieza un fondo o una colección. Añada lo demás desde la unidad que lo contiene.")
         raise Refusal([Violation(rules.DOCUMENTO_ANCLADO.id, message, Documento, "nivel_descripcion")])
     with change():
-        return _create(links, values)
+        return _create(links, _with_terms(values))
 
 
 def create_document(values: Mapping[str, object]) -> Documento:
@@ -126,15 +178,30 @@ def empty_document(document: Documento) -> Documento:
     if owner is None:
         message = _("Solo se vacía el documento principal de una obra o pieza. Este puede borrarlo.")
         raise Refusal([Violation(rules.DOCUMENTO_PRINCIPAL.id, message)])
-    values = {
-        # Its numbers name the item, so the next one to fill it must not inherit them.
-        **dict.fromkeys((*LOCATION_FIELDS, "otros_identificadores"), ""),
+    values: dict[str, object] = {
+        # These are about the item, so the next one to fill it must not inherit them.
+        **dict.fromkeys((*LOCATION_FIELDS, *OBJECT_FIELDS, "otros_identificadores", "linea_credito"), ""),
+        "lugares": [],
+        "actuaciones": [],
         "tipo_soporte": TipoSoporte.NO_DISPONIBLE,
         "tipo_documento": principal.links_for(owner).defaults({})["tipo_documento"],
         "gestion": {"esta_digitalizado": False, "en_deposito": False},
     }
     with change():
-        return update_document(locked(document), values)
+        values.update(_without_terms(locked(document)))
+        document.creditos.all().delete()
+        document.notas_conservacion.all().delete()
+        return update_document(document, values)
+
+
+def _without_terms(document: Documento) -> dict[str, object]:
+    """The next item to fill it will have come in some other way, and on other terms."""
+    if not (accessions := list(document.ingresos.all())):
+        return {}
+    blank, granted = Documento(), {line for each in accessions for line in lines(each.derechos)}
+    own = (line for line in lines(document.condiciones_reproduccion) if line not in granted)
+    values = {name: getattr(blank, name) for name in ("forma_ingreso", *URL_RIGHTS.names)}
+    return {**values, "ingresos": [], **({"condiciones_reproduccion": "\n".join(own)} if granted else {})}
 
 
 def starts_published(recorded: Iterable[Described]) -> bool:
@@ -159,8 +226,7 @@ def _without_blanks(values: Mapping[str, Any]) -> dict[str, object]:
 
 
 def _anchored(anchor: Anchor, values: Mapping[str, Any]) -> dict[str, object]:
-    if isinstance(anchor, Obra | Evento):
-        name = "obras" if isinstance(anchor, Obra) else "eventos"
+    if name := next((name for model, name in _LISTS.items() if isinstance(anchor, model)), None):
         return {**values, name: [anchor, *(other for other in values.get(name, []) if other.pk != anchor.pk)]}
     name = "padre" if isinstance(anchor, Documento) else str(anchor._meta.model_name)
     if values.get(name) not in (None, anchor):

@@ -12,19 +12,26 @@ from archivo.models import GestionDocumento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.admin.editing.forms import autocomplete, management_form, offered_by
 from carnaval.core.lists.labels import with_labels
-from eventos.models import Evento
+from eventos.models import Actuacion, Evento
+from ingresos.models import Ingreso
 from obras.actions.documents import DERIVED_FIELDS
 from obras.admin.link_choices import FORWARDED
 from obras.models import PIECE_MODELS, Described, Disenio, Letra, Musica, Obra
 
 LINK_FIELDS = ("obras", "letra", "musica", "disenio", "eventos")
+_FAR_FIELDS = (*LINK_FIELDS, "actuaciones", "ingresos")
 ManagementForm = management_form(GestionDocumento)
 
 
-def _link(model: type[Described | Evento], label: StrOrPromise, many: bool = False) -> forms.Field:
+def _link(
+    model: type[Described | Evento | Actuacion | Ingreso],
+    label: StrOrPromise,
+    many: bool = False,
+    help_text: StrOrPromise = "",
+) -> forms.Field:
     relation = model.documentos.through._meta.get_field(str(model._meta.model_name))
-    field = autocomplete(relation, admin.site, label=label, many=many)
-    if model is not Evento:
+    field = autocomplete(relation, admin.site, label=label, many=many, help_text=help_text)
+    if issubclass(model, Described):
         field.widget.attrs["data-forward"] = " ".join(FORWARDED)
     return field
 
@@ -35,9 +42,16 @@ class DocumentoForm(ManagementForm):  # type: ignore[valid-type,misc]
     musica = _link(Musica, _("Música"))
     disenio = _link(Disenio, _("Diseño"))
     eventos = _link(Evento, _("Eventos"), many=True)
+    actuaciones = _link(Actuacion, _("Actuaciones"), many=True, help_text=_("Las que recoge esta grabación."))
+    ingresos = _link(
+        Ingreso,
+        _("Ingresos"),
+        many=True,
+        help_text=_("Con cuál llegó. Es privado. Los ficheros que se adjunten desde ahora empiezan con sus derechos."),
+    )
 
     class Media:
-        js = [Script("obras/document_links.js", defer="")]
+        js = [Script(f"obras/document_{name}.js", defer="") for name in ("links", "object")]
 
     class Meta:
         widgets = {
@@ -51,7 +65,7 @@ class DocumentoForm(ManagementForm):  # type: ignore[valid-type,misc]
         for name, field in self.fields.items():
             if name in ELEMENT_NUMBERS:
                 field.label = f"{ELEMENT_NUMBERS[name]} {capfirst(field.label)}"
-            if isinstance(field, forms.ModelChoiceField) and name in LINK_FIELDS:
+            if isinstance(field, forms.ModelChoiceField) and name in _FAR_FIELDS:
                 field.queryset = with_labels(offered_by(field).visible_to(self.user))
             if name in DERIVED_FIELDS and self.instance._state.adding:
                 field.required = field.widget.is_required = False
@@ -60,6 +74,6 @@ class DocumentoForm(ManagementForm):  # type: ignore[valid-type,misc]
     def stored_value(self, name: str) -> object:
         if name in PIECE_MODELS:
             return getattr(self.instance, f"{name}s").visible_to(self.user).values_list("pk", flat=True).first()
-        if name in LINK_FIELDS:
+        if name in _FAR_FIELDS:
             return list(getattr(self.instance, name).visible_to(self.user))
         return super().stored_value(name)

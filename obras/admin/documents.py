@@ -1,3 +1,4 @@
+from itertools import chain
 from typing import Any
 
 from django.contrib import admin, messages
@@ -11,67 +12,68 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import FieldOpts, FieldsetSpec, StrOrPromise
 
-from archivo.admin import DepositoLegalInline
+from archivo.admin import CreditoInline, DepositoLegalInline, NotaConservacionInline
 from archivo.choices import (
     ENTITY_LINKS,
     LIBRARY_FIELDS,
     LOCATION_FIELDS,
+    OBJECT_FIELDS,
     RECORDING_FIELDS,
     URL_RIGHTS,
-    NivelDescripcion,
+    TipoDocumento,
 )
-from archivo.filing import INHERITED_FIELDS, inherited_by
 from archivo.models import Documento
 from archivo.models.isadg import AREAS
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import Panel, first_rows, link_to, page_url
-from carnaval.core.admin.records import RecordAdmin
+from carnaval.core.admin.records import Inline, RecordAdmin
 from carnaval.core.history.losses import refuse_hidden_loss
-from carnaval.core.text import is_id
-from carnaval.core.visibility.privacy import only_visible
-from eventos.models import Evento
+from carnaval.core.lists.labels import with_labels
+from carnaval.core.visibility.privacy import may_view, only_visible
+from eventos.models import Actuacion
+from ingresos.models import Ingreso
 from obras import actions
-from obras.actions.documents import Anchor, starts_published
 from obras.admin.document_form import LINK_FIELDS, DocumentoForm, ManagementForm
+from obras.admin.document_start import Start
 from obras.admin.link_choices import offered_fields
 from obras.admin.panels import documents_inside
 from obras.links import Links, principal_of
-from obras.models import Described, Disenio, Letra, Musica, Obra
-
-# The parameter of the add page that names each kind of anchor, and the field that it fills.
-_ANCHORS: dict[str, tuple[type[Anchor], str]] = {
-    "de_obra": (Obra, "obras"),
-    "de_letra": (Letra, "letra"),
-    "de_musica": (Musica, "musica"),
-    "de_disenio": (Disenio, "disenio"),
-    "de_evento": (Evento, "eventos"),
-    "de_documento": (Documento, "padre"),
-}
+from obras.models import Described
 
 _EMPTY: Operation[Documento] = Operation(
     "vaciar",
     _("Vaciar"),
     _(
         "El documento quedará como «No disponible», sin ubicación, URL ni otros identificadores, y con el título y "
-        "las fechas de su obra o pieza. El resto de su descripción se conserva."
+        "las fechas de su obra o pieza. Pierde también sus lugares, créditos, materiales, medidas, notas de "
+        "conservación, línea de crédito y actuaciones, y su ingreso con lo que tomó de él. El resto de su descripción "
+        "se conserva."
     ),
     ("archivo.change_documento",),
     run=lambda document, values: actions.empty_document(document),
     applies_to=lambda document: document.is_real and principal_of(document) is not None,
+    affects=lambda document: [
+        *with_labels(document.creditos.all()),
+        *with_labels(document.notas_conservacion.all()),
+        *document.ingresos.all(),
+    ],
     is_destructive=True,
 )
 
 
 def _linked_records(request: HttpRequest, document: Documento) -> Panel:
     links, owner = Links.of(document), principal_of(document)
+    others = (
+        first_rows(request, with_labels(rows.order_by("pk"))) for rows in (document.actuaciones, document.ingresos)
+    )
     rows = [
         (
             link_to(record),
             record._meta.verbose_name,
             _("Es su documento principal") if record == owner else "",
         )
-        for record in only_visible([*links.recorded, *links.eventos], request.user)
+        for record in chain(only_visible([*links.recorded, *links.eventos], request.user), *others)
     ]
     return Panel(_("Vinculado a"), [_("Registro"), _("Clase"), _("Nota")], rows)
 
@@ -96,7 +98,7 @@ class DocumentoAdmin(RecordAdmin[Documento]):
     )
     readonly_fields = ("anios", "codigos", "enlace")
     public_extras: tuple[str, ...] = ("anios", "codigos")
-    inlines = [DepositoLegalInline]
+    inlines = [CreditoInline, NotaConservacionInline, DepositoLegalInline]
     panels = (_linked_records, documents_inside, _source_records)
     operations: tuple[Operation[Documento], ...] = (_EMPTY,)
 
@@ -108,9 +110,23 @@ class DocumentoAdmin(RecordAdmin[Documento]):
             raise PermissionDenied
         return JsonResponse({"fields": offered_fields(request)})
 
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        """An accession's page leads to the whole list of its documents."""
+        if request and lookup == "ingresos":
+            return may_view(request.user, Ingreso)
+        return super().lookup_allowed(lookup, value, request)
+
+    def get_inlines(self, request: HttpRequest, obj: Documento | None) -> list[Inline]:
+        """Someone who only reads has no script to put away what is not for this document, and no use for empty rows."""
+        inlines = list(super().get_inlines(request, obj))
+        if not obj or self.has_change_permission(request):
+            return inlines
+        rows = {CreditoInline: obj.creditos, NotaConservacionInline: obj.notas_conservacion}
+        return [each for each in inlines if each not in rows or rows[each].visible_to(request.user).exists()]
+
     def unfiltered_fieldsets(self, request: HttpRequest, obj: Documento | None) -> FieldsetSpec:
-        parent = None if obj else self._anchor(request)
-        shown = Documento(**inherited_by(parent)) if isinstance(parent, Documento) else obj
+        start = Start() if obj else Start.of(request)
+        shown = obj or Documento(**start.texts())
         areas: list[tuple[StrOrPromise, FieldOpts]] = [
             (
                 format_lazy("3.{} {}", number, title),
@@ -120,24 +136,42 @@ class DocumentoAdmin(RecordAdmin[Documento]):
         ]
         worked_out = ("anios", "codigos") if obj else ()
         areas[0][1]["fields"] = (*areas[0][1]["fields"], *worked_out, "otros_identificadores")
+        is_editing = not obj or self.has_change_permission(request, obj)
         # Someone who only reads has the links in their table.
-        links = LINK_FIELDS if not obj or self.has_change_permission(request, obj) else ()
+        links = [*LINK_FIELDS, *self._links_in_use(request)] if is_editing else []
+        has_object = shown.tipo_documento == TipoDocumento.OBJETO or any(getattr(shown, n) for n in OBJECT_FIELDS)
         place = (
             "tipo_documento",
             "tipo_soporte",
             *LOCATION_FIELDS,
             *(["enlace"] if obj and obj.safe_url else []),
         )
-        return [
+        linking: FieldOpts = {"fields": (*links, "padre", *ENTITY_LINKS)}
+        first: list[tuple[StrOrPromise, FieldOpts]] = [
             areas[0],
-            (_("Tipo y localización"), {"fields": (*place, "descriptores", "publicado")}),
-            (_("Vínculos"), {"fields": (*links, "padre", *ENTITY_LINKS)}),
-            (_("Derechos de la URL"), {"fields": URL_RIGHTS.names, "classes": self._folded(obj, 0, ("url",))}),
+            (_("Tipo y localización"), {"fields": (*place, "descriptores", "lugares", "linea_credito", "publicado")}),
+            (_("Objeto"), {"fields": OBJECT_FIELDS * (is_editing or has_object), "classes": ["of-object"]}),
+        ]
+        if is_asking := bool(start.accession and start.is_unanchored):
+            linking["description"] = _(
+                "Diga dónde va: elija su obra, su pieza o su evento, o en «Unidad superior» un fondo, una serie o "
+                "una colección. Basta con uno."
+            )
+        first.insert(0 if is_asking else len(first), (_("Vínculos"), linking))
+        url_rights = [] if start.accession else self._folded(obj, 0, ("url",))
+        return [
+            *first,
+            (_("Derechos de la URL"), {"fields": URL_RIGHTS.names, "classes": url_rights}),
             (_("Grabación"), {"fields": RECORDING_FIELDS, "classes": self._folded(obj, 0, RECORDING_FIELDS)}),
             (_("Publicación"), {"fields": LIBRARY_FIELDS, "classes": self._folded(obj, 0, LIBRARY_FIELDS)}),
             *areas[1:],
             (_("Gestión"), {"fields": tuple(ManagementForm.declared_fields)}),
         ]
+
+    def _links_in_use(self, request: HttpRequest) -> list[str]:
+        """An archive with no performances, or no accessions, is not asked for them."""
+        models = {"actuaciones": Actuacion, "ingresos": Ingreso}
+        return [name for name, model in models.items() if may_view(request.user, model) and model.objects.exists()]
 
     def _folded(self, document: Documento | None, number: int, names: tuple[str, ...]) -> list[str]:
         has_text = document and any(getattr(document, name) for name in names)
@@ -161,43 +195,33 @@ class DocumentoAdmin(RecordAdmin[Documento]):
         return request.path == page_url(Documento, "add") and super().has_add_permission(request)
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Context | None = None) -> HttpResponse:
-        anchor = self._anchor(request)
-        if anchor is None and "fondo" not in request.GET:
+        start = Start.of(request)
+        if start.is_unanchored and not start.accession:
             hint = _("Los documentos se añaden desde la ficha de su obra, pieza, evento, fondo o serie.")
             self.message_user(request, hint, messages.WARNING)
             return redirect(page_url(Documento, "changelist"))
+        anchor = start.target
         title = _("Añadir un documento a «%s»") % anchor if anchor else _("Empezar un fondo o una colección")
         return super().add_view(request, form_url, {"title": title, "show_save_and_add_another": False})
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
-        anchor = self._anchor(request)
-        if anchor is None:
-            return {"nivel_descripcion": NivelDescripcion.FONDO}
-        name = next(name for model, name in _ANCHORS.values() if isinstance(anchor, model))
-        published = starts_published([anchor] if isinstance(anchor, Described) else [])
-        link = {name: [anchor.pk] if name in ("obras", "eventos") else anchor.pk}
-        return {**link, "publicado": published, **(inherited_by(anchor) if isinstance(anchor, Documento) else {})}
+        return Start.of(request).initial()
 
     def apply(self, request: HttpRequest, record: Documento, values: dict[str, object]) -> Documento:
         if record.pk:
             return actions.update_document(record, values)
-        anchor, given = self._anchor(request), _given(values)
-        initial = self.get_changeform_initial_data(request)
+        start, given = Start.of(request), _given(values)
         # The box starts unticked for a record that is hidden by its place. Filed elsewhere, it must stay hidden.
-        if values["publicado"] != initial.get("publicado", True) or values.get("padre"):
+        is_moved = values.get("padre") and not start.is_unanchored
+        if values["publicado"] != start.initial().get("publicado", True) or is_moved:
             given["publicado"] = values["publicado"]
-        # What the form offered from the series, and the archivist cleared, stays blank.
-        given.update({name: values[name] for name in INHERITED_FIELDS if name in initial})
+        # What the form offered from the series or the accession, and the archivist cleared, stays blank.
+        given.update({name: values[name] for name in start.texts()})
+        anchor = start.target
         if isinstance(anchor, Described):
             # It may fill a placeholder, and replace its hidden links.
             refuse_hidden_loss(request.user, lambda: actions.add_document(anchor, given))
         return actions.add_document(anchor, given) if anchor else actions.start_fonds(given)
-
-    def _anchor(self, request: HttpRequest) -> Anchor | None:
-        for parameter, (model, _field) in _ANCHORS.items():
-            if is_id(pk := request.GET.get(parameter, "")):
-                return model.objects.visible_to(request.user).filter(pk=pk).first()
-        return None
 
 
 def _given(values: dict[str, object]) -> dict[str, object]:

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from django.db.models import Q, QuerySet, TextField
-from django.db.models.expressions import Combinable
+from django.db.models import Q, TextField
 from django.db.models.functions import Cast
 from django.http import HttpRequest
 from django.utils.html import format_html, format_html_join
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from archivo.admin import documents_panel
 from archivo.choices import NivelDescripcion
 from archivo.filing import FILING_ORDER
 from archivo.models import Documento
@@ -126,13 +126,15 @@ def _pieces(request: HttpRequest, condition: Q, links: list[Link]) -> Panel:
 
 def documents_of_group(request: HttpRequest, group: AgrupacionAnio) -> Panel:
     documents = documents_of_works(group.obras.visible_to(request.user)).exclude(tipo_soporte="no_disponible")
-    return replace(_documents(request, _("Documentos"), documents, []), slug="documentos")
+    return replace(documents_panel(request, _("Documentos"), documents, []), slug="documentos")
 
 
 def documents_of_anchor(request: HttpRequest, anchor: Described | Evento) -> Panel:
     kind = anchor._meta.get_field("documentos").model._meta.model_name
     links = add_link(request, Documento, _("Añadir un documento"), **{f"de_{kind}": anchor.pk})
-    return _documents(request, _("Documentos"), anchor.documentos.all(), links)
+    if isinstance(anchor, Described) and anchor.work.tipo_obra == TipoObra.GRAFICA:
+        links += add_link(request, Documento, _("Añadir un objeto"), **{f"de_{kind}": anchor.pk}, objeto=1)
+    return documents_panel(request, _("Documentos"), anchor.documentos.all(), links)
 
 
 def documents_inside(request: HttpRequest, document: Documento) -> Panel:
@@ -141,25 +143,6 @@ def documents_inside(request: HttpRequest, document: Documento) -> Panel:
     is_loose = document.nivel_descripcion == NivelDescripcion.COMPUESTA and document.padre_id is None
     if document.nivel_descripcion != NivelDescripcion.SIMPLE and not is_loose:
         links = add_link(request, Documento, _("Añadir un documento dentro de este"), de_documento=document.pk)
-    panel = _documents(request, _("Contiene"), document.hijos.all(), links, order=FILING_ORDER)
+    panel = documents_panel(request, _("Contiene"), document.hijos.all(), links, order=FILING_ORDER)
     panel.more = link_to_rest(panel.rows, Documento, padre=document.pk)
     return panel
-
-
-def _documents(
-    request: HttpRequest,
-    title: str,
-    documents: QuerySet[Documento],
-    links: list[Link],
-    order: Sequence[str | Combinable] = (),
-) -> Panel:
-    rows = [
-        (
-            link_to(d, d.codigo_referencia),
-            d.titulo,
-            d.get_tipo_documento_display(),
-            d.get_tipo_soporte_display(),
-        )
-        for d in first_rows(request, documents.order_by(*(order or [SortKey("codigo_referencia")])))
-    ]
-    return Panel(title, [_("Código"), _("Título"), _("Tipo"), _("Soporte")], rows, links)

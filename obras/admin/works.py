@@ -117,7 +117,7 @@ class _PieceAdmin(NarrowedLinks[_P], RecordAdmin[_P]):
 class LetraAdmin(_PieceAdmin[models.Letra]):
     columns = ("titulo", "genero_letra", "obra", "signatura", "autor", "anio", "modalidad")
     list_filter = ("genero_letra", "obra__agrupacion_anio__modalidad", "obra__agrupacion_anio__anio")
-    fields = ("obra", "genero_letra", "titulo", *_CREDITS, "temas", "transcripcion", "fechas", "signatura")
+    fields = ("obra", "genero_letra", "titulo", *_CREDITS, "temas", "transcripcion", "pagina", "fechas", "signatura")
 
     def unfiltered_fieldsets(self, request: HttpRequest, obj: models.Letra | None) -> FieldsetSpec:
         folded = [] if obj and obj.closed_fields() else ["collapse"]

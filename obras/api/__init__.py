@@ -2,7 +2,8 @@ from django.urls import re_path
 
 from archivo.models import Documento
 from carnaval.core.api.terms import term_view
-from eventos.models import Evento
+from eventos.models import Actuacion, Evento
+from ingresos.models import Ingreso
 from obras.api import documents, works
 from obras.models import Disenio, Letra, Musica, Obra, Reconocimiento
 
@@ -24,6 +25,8 @@ _ANCHORS = {
     "disenios": Disenio,
     "eventos": Evento,
     "documentos": Documento,
+    "actuaciones": Actuacion,
+    "ingresos": Ingreso,
 }
 
 ANCHOR_URLS = [

@@ -5,20 +5,22 @@ from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.generics import get_object_or_404
+from rest_framework.relations import PKOnlyObject
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from archivo.choices import ENTITY_LINKS, LIBRARY_FIELDS, LOCATION_FIELDS, RECORDING_FIELDS, URL_RIGHTS
-from archivo.models import Documento, GestionDocumento
+from archivo.choices import ENTITY_LINKS, LIBRARY_FIELDS, LOCATION_FIELDS, OBJECT_FIELDS, RECORDING_FIELDS, URL_RIGHTS
+from archivo.models import Credito, Documento, GestionDocumento
 from archivo.models.document import DocumentoQuerySet
 from archivo.models.isadg import ELEMENT_NUMBERS
-from carnaval.core.api.fields import LabelField, RelationField
+from carnaval.core.api.fields import LabelField, RelacionSerializer, RelationField
 from carnaval.core.api.filters import SameTextFilter
 from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerializer
 from carnaval.core.api.views import CreatableView, EditableView
 from carnaval.core.history.losses import refuse_hidden_loss
 from carnaval.core.models import Record
-from eventos.models import Evento
+from eventos.models import Actuacion, Evento
+from ingresos.models import Ingreso
 from obras import actions
 from obras.actions.documents import DERIVED_FIELDS
 from obras.api.former_codes import FormerCodesNotice
@@ -40,6 +42,21 @@ class _PieceField(RelationField):
         return piece_of(cast(Documento, instance), str(self.field_name))
 
 
+class CreditoDeDocumentoSerializer(RelacionSerializer):
+    """Se escriben en `creditos`."""
+
+    entidad = RelacionSerializer()
+    funcion = RelacionSerializer()
+
+
+@extend_schema_field(CreditoDeDocumentoSerializer)
+class _CreditField(RelationField):
+    def to_representation(self, value: Record | PKOnlyObject) -> object:
+        credit, short = cast(Credito, value), super().to_representation
+        parts = {"entidad": short(credit.entidad), "funcion": short(credit.funcion)}
+        return {"id": credit.pk, "etiqueta": str(credit), **parts}
+
+
 class EnlaceSerializer(serializers.Serializer[Documento]):
     url = serializers.CharField()
     titular = serializers.CharField(source="url_titular")
@@ -53,6 +70,14 @@ class DocumentoSerializer(RecordSerializer[Documento]):
     musica = _PieceField(queryset=Musica.objects.all())
     disenio = _PieceField(queryset=Disenio.objects.all())
     eventos = RelationField(queryset=Evento.objects.all(), many=True, required=False)
+    actuaciones = RelationField(queryset=Actuacion.objects.all(), many=True, required=False)
+    ingresos = RelationField(
+        queryset=Ingreso.objects.all(),
+        many=True,
+        required=False,
+        help_text="Un documento nuevo toma de ellos la forma de ingreso, la línea de crédito y los derechos que omita.",
+    )
+    creditos = _CreditField(many=True, read_only=True)
     gestion = GestionDocumentoSerializer(required=False)
     enlace = serializers.SerializerMethodField(help_text="La URL, si es pública.")
 
@@ -71,10 +96,14 @@ class DocumentoSerializer(RecordSerializer[Documento]):
                 *URL_RIGHTS.names,
                 "enlace",
                 *RECORDING_FIELDS,
+                *OBJECT_FIELDS,
+                "linea_credito",
             ),
             *(
                 "publicado",
                 "descriptores",
+                "lugares",
+                "creditos",
                 *ENTITY_LINKS,
                 *LIBRARY_FIELDS,
                 "obras",
@@ -82,6 +111,8 @@ class DocumentoSerializer(RecordSerializer[Documento]):
                 "musica",
                 "disenio",
                 "eventos",
+                "actuaciones",
+                "ingresos",
                 "padre",
                 "orden",
                 "gestion",

@@ -22,6 +22,7 @@ from carnaval.core.visibility.requester import Requester
 from carnaval.web import health
 from entidades.models import AgrupacionAnio, Persona
 from eventos.models import Evento
+from ingresos.models import Ingreso
 from intercambio.models import Importacion
 from prestamos.admin import desk
 from prestamos.models import Ejemplar
@@ -69,7 +70,7 @@ def menu(request: HttpRequest) -> list[Context]:
 
 def dashboard(request: HttpRequest) -> Context:
     user = request.user
-    holdings: list[type[Record]] = [AgrupacionAnio, Documento, Evento]
+    holdings: list[type[Record]] = [AgrupacionAnio, Documento, Evento, Ingreso]
     context: Context = {
         "title": _("Mesa de trabajo"),
         "alerts": health.alerts(),

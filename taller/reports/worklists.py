@@ -17,6 +17,8 @@ from carnaval.core.visibility.privacy import is_public, sees_private
 from carnaval.core.visibility.requester import Requester
 from carnaval.core.visibility.rights import IDLE_EMBARGO, Rights
 from entidades.models import AgrupacionAnio, Empresa, Persona
+from ingresos.choices import DUE_BACK_LIST
+from ingresos.models import DUE_BACK, Ingreso
 from medios.choices import FILE_RIGHTS
 from medios.models import Fichero, Segmento
 from obras.choices import TRANSCRIPTION_RIGHTS
@@ -36,6 +38,8 @@ class Worklist:
     is_of_faults: bool = False
     # Not if it reads every candidate, which is too slow for a page of totals.
     is_counted: bool = True
+    # Of something that not every archive does. Empty, it too is left out of the totals.
+    is_occasional: bool = False
 
     def rows(self, user: Requester) -> RecordQuerySet[Record]:
         return self.model.objects.visible_to(user).filter(self.condition(user))
@@ -106,6 +110,7 @@ _WORKLISTS = (
         lambda user: ~Q(Exists(Obra.objects.visible_to(user).filter(agrupacion_anio=OuterRef("pk")))),
         is_private=False,
     ),
+    Worklist(DUE_BACK_LIST, _("Por devolver"), Ingreso, lambda user: DUE_BACK, is_occasional=True),
     *map(_of_doubt, doubts.ALL),
     _of_idle_embargo(_("Ficheros públicos a pesar de su embargo"), Fichero, FILE_RIGHTS),
     _of_idle_embargo(_("Letras públicas a pesar de su embargo"), Letra, TRANSCRIPTION_RIGHTS),
@@ -133,4 +138,4 @@ def worklists(user: Requester) -> dict[str, Worklist]:
 
 def totals(offered: Iterable[Worklist], size: Callable[[Worklist], int]) -> list[tuple[Worklist, int]]:
     counted = ((each, size(each)) for each in offered if each.is_counted)
-    return [(each, total) for each, total in counted if total or not each.is_of_faults]
+    return [(each, total) for each, total in counted if total or not (each.is_of_faults or each.is_occasional)]

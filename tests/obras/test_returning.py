@@ -138,7 +138,7 @@ def test_nothing_that_was_moved_or_is_in_the_bin_is_given_again(api):
     send(api.patch, f"letras/{new_lyric(api)}", {"obra": 2})
     assert Letra.objects.get(pk=new_lyric(api)).signatura == 3
     send(api.delete, "documentos/14")
-    assert code(send(api.post, "disenios/1/documentos", VIDEO)["id"]) == "5.1-3"
+    assert code(send(api.post, "disenios/1/documentos", VIDEO)["id"]) == "5.1-4"
     Literaria.objects.create(agrupacion_anio_id=7, signatura=15).delete()
     assert Literaria.objects.create(agrupacion_anio_id=7).signatura == 16
 
