@@ -44,7 +44,9 @@ def with_pages(model: type[_R]) -> RecordQuerySet[_R]:
     mentions: list[tuple[type[Record], str]] = [
         (AgrupacionAnio, "agrupacion"),
         *product(PIECE_MODELS.values(), ("autor", "coautores")),
-        *product((Creacion, Credito, Reconocimiento), ["entidad"]),
+        (Creacion, "entidad"),
+        (Credito, "entidad"),
+        (Reconocimiento, "entidad"),
         *product([Documento], ENTITY_LINKS),
     ]
     shown = [Exists(other.objects.public().filter(**{name: OuterRef("pk")})) for other, name in mentions]

@@ -26,8 +26,12 @@ def event(request: HttpRequest, record: Evento) -> dict[str, object]:
         prizes[prize.modalidad].append(prize)
     return {
         "tables": [(each, ranking[each], prizes[each]) for each in sorted({*ranking, *prizes}, key=lambda m: m.pk)],
-        "is_decided": any(each.puesto or each.clasificacion for rows in ranking.values() for each in rows),
+        "is_decided": any(_has_result(each) for rows in ranking.values() for each in rows),
         "phases": programme(record.pk) if isinstance(record, Concurso) else [],
         "recipients": given_at(record.pk),
         "documents": real_documents(record.documentos),
     }
+
+
+def _has_result(entry: Participacion) -> bool:
+    return bool(entry.clasificacion) or (entry.puesto, entry.puntos, entry.puntuacion) != (None, None, None)

@@ -15,8 +15,8 @@ def places(request: HttpRequest) -> HttpResponse:
 
 
 def place(request: HttpRequest, record: Lugar) -> dict[str, object]:
-    links = Documento.lugares.through._default_manager.filter(lugar__in=Lugar.objects.under(record.pk))
-    rows = Documento.objects.public().filter(pk__in=links.values("documento"))
+    links = Lugar.objects.under(record.pk).values("documentos")
+    rows = Documento.objects.public().filter(pk__in=links)
     documents, pager = paged(request, rows.order_by(Documento.label_order(), "pk"))
     lists = {
         _("Está en"): record.generales.all(),

@@ -104,7 +104,7 @@ def _recordings(performances: list[int]) -> dict[int, list[Excerpt]]:
         found[segment.actuacion_id or 0].setdefault(segment.documento_id, Excerpt(segment.documento, segment))
     naming = Documento.objects.public().exclude(tipo_soporte=TipoSoporte.NO_DISPONIBLE)
     for document in naming.filter(actuaciones__in=performances).annotate(performance=F("actuaciones")):
-        found[document.performance].setdefault(document.pk, Excerpt(document))
+        found[vars(document)["performance"]].setdefault(document.pk, Excerpt(document))
     return {pk: [its[document] for document in sorted(its)] for pk, its in found.items()}
 
 

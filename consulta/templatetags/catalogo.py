@@ -48,11 +48,6 @@ def score(mark: Decimal | None) -> str:
 
 
 @register.filter
-def any_has(records: list[Record], name: str) -> bool:
-    return any(getattr(each, name) is not None for each in records)
-
-
-@register.filter
 def session_address(session: Sesion) -> str:
     return f"{address(Concurso, session.concurso_id)}#sesion-{session.pk}"
 

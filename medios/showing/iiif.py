@@ -34,7 +34,7 @@ def _metadata(viewer: Viewer) -> list[dict[str, object]]:
     places = list(document.lugares.all())
     return [
         *(_pair(each.verbose_name, value) for each in elements if (value := getattr(document, each.name))),  # type: ignore[union-attr]
-        *({"label": _text(each.funcion), "value": _text(each.entidad)} for each in viewer.credits),
+        *(_pair(each.funcion.nombre, each.entidad, language="es") for each in viewer.credits),
         *([_pair(_("lugares"), *places)] if places else []),
     ]
 
@@ -44,8 +44,8 @@ def _text(*values: object, language: str = "es") -> dict[str, list[str]]:
     return {language: [f" {value}" if str(value).startswith("<") else str(value) for value in values]}
 
 
-def _pair(label: StrOrPromise, *values: object) -> dict[str, object]:
-    return {"label": _text(label, language=get_language() or "es"), "value": _text(*values)}
+def _pair(label: StrOrPromise, *values: object, language: str = "") -> dict[str, object]:
+    return {"label": _text(label, language=language or get_language() or "es"), "value": _text(*values)}
 
 
 def _canvas(leaf: Leaf, address: str, absolute: Callable[[str], str]) -> dict[str, object]:
