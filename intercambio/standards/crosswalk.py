@@ -17,10 +17,19 @@ UNLOCATED = "No consta"
 SOURCE_ID = "id_de_origen"
 # The column of a source's other identifiers. The row has them in its notes or its record too, and is known without it.
 NOTED_IDENTIFIERS = "identificadores_de_origen"
+# The columns that a row is known again without, because earlier versions loaded the same row without them.
+ADDED_COLUMNS = ("creditos", "lugares", "ingresos", "materiales", "medidas", "linea_credito")
+
+# What goes before a text that shares its element with another.
+LABELS = {"materiales": "Materiales", "medidas": "Medidas", "linea_credito": "Línea de crédito"}
 
 PERSON, BODY, FAMILY = "persona", "corporacion", "familia"
 
 NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def labelled(field: str, text: str) -> str:
+    return text and f"{LABELS[field]}: {text}"
 
 
 def plain(text: str) -> str:

@@ -21,6 +21,7 @@ _TYPES: dict[str, str] = {
     TipoDocumento.IMAGEN: "StillImage",
     TipoDocumento.AUDIO: "Sound",
     TipoDocumento.VIDEO: "MovingImage",
+    TipoDocumento.OBJETO: "PhysicalObject",
 }
 
 
@@ -32,14 +33,16 @@ def record(unit: Unit, scope: Scope) -> Xml:
         "subject": [*unit.descriptors, *unit.themes, *(name.text for name in unit.subjects)],
         "description": [unit["alcance_contenido"]],
         "publisher": [settings.CARNAVAL_NOMBRE],
+        "contributor": [f"{credit.name.text} ({credit.function})" for credit in unit.credits],
         "date": [unit["fechas"] if unit["fechas"] != UNDATED else ""],
         "type": [_TYPES.get(unit["tipo_documento"], "Collection" if is_set else "")],
-        "format": [unit["volumen_soporte"]],
+        "format": [unit["volumen_soporte"], unit["materiales"], unit["medidas"]],
         "identifier": [scope.page(Documento, unit.pk or 0), unit["codigo_referencia"], *unit.identifiers, unit["url"]],
         "source": [unit["localizacion_originales"]],
         "language": [unit["lengua"]],
         "relation": [scope.uri(Documento, unit.parent) if unit.parent else "", unit["unidades_relacionadas"]],
-        "rights": [unit["condiciones_acceso"], unit["condiciones_reproduccion"]],
+        "coverage": unit.places,
+        "rights": [unit["condiciones_acceso"], unit["condiciones_reproduccion"], unit["linea_credito"]],
     }
     namespaces = {"xmlns:oai_dc": NAMESPACE, "xmlns:dc": "http://purl.org/dc/elements/1.1/"}
     elements = (optional(f"dc:{name}", text) for name, texts in values.items() for text in dict.fromkeys(texts))

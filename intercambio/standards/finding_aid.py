@@ -8,7 +8,7 @@ from django.utils import formats, timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from archivo.choices import LOCATION_FIELDS, NivelDescripcion
+from archivo.choices import LOCATION_FIELDS, OBJECT_FIELDS, NivelDescripcion, TipoDocumento
 from archivo.models import Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from intercambio.standards.writing.arrangement import arranged, has_one_top
@@ -26,7 +26,7 @@ def write(file: IO[bytes], scope: Scope) -> None:
     if has_one_top(scope):
         top = next(units)
         title, units = top["titulo"], chain([top], units)
-    names = ["otros_identificadores", *list(ELEMENT_NUMBERS)[4:], *LOCATION_FIELDS]
+    names = ["otros_identificadores", *list(ELEMENT_NUMBERS)[4:], *OBJECT_FIELDS, "linea_credito", *LOCATION_FIELDS]
     fields: Any = map(Documento._meta.get_field, names)
     labels = {field.name: str(capfirst(field.verbose_name)) for field in fields}
     levels = {value: str(label) for value, label in NivelDescripcion.choices}
@@ -39,11 +39,15 @@ def write(file: IO[bytes], scope: Scope) -> None:
         if unit.pk is None:
             continue
         summary = [unit["codigo_referencia"], unit["fechas"], levels[unit["nivel_descripcion"]]]
+        summary += [str(TipoDocumento.OBJETO.label)] * (unit["tipo_documento"] == TipoDocumento.OBJETO)
         pdf.paragraph(" · ".join([*summary, *[_("Sin publicar")] * (not unit.is_public)]), 9, indent)
         said = {
             _("Autores y productores"): "; ".join(name.text for name in unit.creators),
+            _("Créditos"): "; ".join(f"{credit.name.text} ({credit.function})" for credit in unit.credits),
             **{label: unit[field] for field, label in labels.items()},
             _("Materias"): "; ".join([*unit.descriptors, *unit.themes, *(name.text for name in unit.subjects)]),
+            _("Lugares"): "; ".join(unit.places),
+            _("Ingresos"): "; ".join(unit.accessions),
         }
         for label, text in said.items():
             if text:

@@ -6,15 +6,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from django.utils import translation
 from django.utils.text import capfirst
 
-from archivo.choices import NivelDescripcion
+from archivo.choices import NivelDescripcion, TipoDocumento
 from archivo.models import Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
-from intercambio.standards.crosswalk import BODY, FAMILY, PERSON
+from intercambio.standards.crosswalk import BODY, FAMILY, PERSON, labelled
+from intercambio.standards.relators import VOCABULARY
 from intercambio.standards.writing.agents import HAS_MEMBER, MEMBER_OF, Agent, agents
 from intercambio.standards.writing.arrangement import arranged
 from intercambio.standards.writing.names import Name
 from intercambio.standards.writing.scope import Scope
-from intercambio.standards.writing.units import Unit
+from intercambio.standards.writing.units import Credit, Unit
 
 # A JSON-LD node whose values are all lists, of texts or of other nodes.
 Node = Mapping[str, Sequence["str | Node"]]
@@ -80,7 +81,8 @@ def _nodes(scope: Scope) -> Iterator[Node]:
         for unit in (unit for unit in arranged(scope) if unit.pk):
             yield _record(unit, scope, labels)
             if scope.documents is not None:
-                yield from map(_named, (*unit.producers, *unit.authors, *unit.subjects))
+                credited = (credit.name for credit in unit.credits)
+                yield from map(_named, (*unit.producers, *unit.authors, *credited, *unit.subjects))
     if scope.documents is None:
         yield from map(_agent, agents(scope))
 
@@ -90,12 +92,22 @@ def _record(unit: Unit, scope: Scope, labels: dict[str, str]) -> Node:
     properties = {**_PROPERTIES, **({"nuevos_ingresos": "rico:accruals"} if is_set else {})}
     set_type = _SET_TYPES.get(unit["nivel_descripcion"])
     concepts = [{"@type": "rico:Concept", "rico:name": [term]} for term in (*unit.descriptors, *unit.themes)]
+    places = [{"@type": "rico:Place", "rico:name": [term]} for term in unit.places]
+    physical = _filled(
+        {"rico:physicalCharacteristicsNote": [unit["materiales"]], "rico:carrierExtent": [unit["medidas"]]}
+    )
+    is_object = unit["tipo_documento"] == TipoDocumento.OBJETO
     return _node(
         scope.uri(Documento, unit.pk or 0),
         "rico:RecordSet" if is_set else "rico:Record",
         {
             **{name: [unit[field]] for field, name in properties.items()},
             "rico:identifier": [unit["codigo_referencia"], *unit.identifiers],
+            "rico:type": [unit["nivel_descripcion"], unit["tipo_documento"] * is_object],
+            "rico:conditionsOfUse": [
+                unit["condiciones_reproduccion"],
+                labelled("linea_credito", unit["linea_credito"]),
+            ],
             "rico:beginningDate": [str(unit.years[0] or "")],
             "rico:endDate": [str(unit.years[1] or "")],
             "rico:note": [f"{labels[f]}: {unit[f]}" for f in ELEMENT_NUMBERS if f not in properties and unit[f]],
@@ -103,9 +115,20 @@ def _record(unit: Unit, scope: Scope, labels: dict[str, str]) -> Node:
             "rico:isDirectlyIncludedIn": _links(scope.uri(Documento, unit.parent) if unit.parent else None),
             "rico:hasOrganicProvenance": _links(*(name.uri for name in unit.producers)),
             "rico:hasCreator": _links(*(name.uri for name in unit.authors)),
-            "rico:hasOrHadSubject": [*_links(*(name.uri for name in unit.subjects)), *concepts],
+            "rico:hasOrHadSubject": [*_links(*(name.uri for name in unit.subjects)), *concepts, *places],
+            "rico:thingIsSourceOfRelation": list(map(_creation, unit.credits)),
+            "rico:hasOrHadInstantiation": [{"@type": "rico:Instantiation", **physical}] if physical else [],
         },
     )
+
+
+def _creation(credit: Credit) -> Node:
+    role: Node = {"rico:name": [credit.function], "skos:closeMatch": _links(credit.code and VOCABULARY + credit.code)}
+    return {
+        "@type": "rico:CreationRelation",
+        "rico:relationHasTarget": _links(credit.name.uri),
+        "rico:creationWithRole": [{"@type": "rico:RoleType", **_filled(role)}],
+    }
 
 
 def _named(name: Name) -> Node:
@@ -133,8 +156,11 @@ def _agent(agent: Agent) -> Node:
 
 
 def _node(uri: str, kind: str, properties: Mapping[str, Sequence[str | Node]]) -> Node:
-    filled = {name: kept for name, values in properties.items() if (kept := list(filter(None, values)))}
-    return {"@id": uri, "@type": kind, **filled}
+    return {"@id": uri, "@type": kind, **_filled(properties)}
+
+
+def _filled(properties: Node) -> Node:
+    return {name: kept for name, values in properties.items() if (kept := list(filter(None, values)))}
 
 
 def _links(*uris: str | None) -> list[Node]:

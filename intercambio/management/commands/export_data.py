@@ -8,7 +8,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db.models import Q
 
-from archivo.models import Documento
+from archivo.models import Credito, Documento
 from carnaval.core.db.sql import one_snapshot
 from carnaval.core.files import replacing
 from entidades.models import Agrupacion, Empresa, Entidad, Persona
@@ -94,7 +94,7 @@ def _write_sheets(output: Path, form: str, kind: str | None, root: Documento | N
     if form == "skos":
         kinds = [each for each in kinds if each in THESAURI]
         if not kinds or root:
-            raise CommandError("SKOS es para temas y descriptores, y no admite --root.", returncode=2)
+            raise CommandError("SKOS es para temas, descriptores y lugares, y no admite --root.", returncode=2)
     selection = whole(kinds, private=private, root=root)
     if not selection:
         raise CommandError(f"Los registros de {kind} son privados, o no se archivan en un fondo.", returncode=2)
@@ -122,7 +122,10 @@ def _scope(form: str, kind: str | None, root: Documento | None, *, private: bool
     entities = whole.all_entities().filter(pk__in=_ENTITIES[kind or _AUTHORITIES].objects.values("pk"))
     if root:
         below = replace(whole, documents=Documento.objects.filter(pk=root.pk)).all_documents()
-        entities = entities.filter(Q(documentos_producidos__in=below) | Q(documentos_sobre__in=below))
+        credited = whole.visible(Credito).filter(documento__in=below).values("entidad")
+        entities = entities.filter(
+            Q(documentos_producidos__in=below) | Q(documentos_sobre__in=below) | Q(pk__in=credited)
+        )
     return replace(whole, entities=entities)
 
 

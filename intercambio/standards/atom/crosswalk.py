@@ -1,5 +1,10 @@
 """AtoM's column for each element of ISAD(G) and ISAAR(CPF). The reader and the writer both go by this."""
 
+from collections.abc import Mapping
+
+from archivo.choices import OBJECT_FIELDS
+from intercambio.standards.crosswalk import labelled
+
 ATOM_DESCRIPTION = {
     "codigo_referencia": "identifier",
     "titulo": "title",
@@ -38,4 +43,11 @@ ATOM_EXTRA = "xCarnaval"
 BESIDE_ATOM = (
     *("tipo_documento", "tipo_soporte", "fechas", "productores", "historia_institucional"),
     *("ubicacion", "deposito", "estante", "contenedor", "observaciones_gestion"),
+    *(*OBJECT_FIELDS, "linea_credito"),
 )
+_APPENDED = {"volumen_soporte": OBJECT_FIELDS, "condiciones_reproduccion": ("linea_credito",)}
+
+
+def appendix(field: str, texts: Mapping[str, str]) -> str:
+    """What follows an element in its cell, so that AtoM shows it."""
+    return "\n\n".join(labelled(name, texts[name]) for name in _APPENDED.get(field, ()) if texts.get(name))

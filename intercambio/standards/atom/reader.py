@@ -12,11 +12,12 @@ from django.utils.translation import gettext as _
 from intercambio.sheets.cells import key_of, one_line
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Sheet
-from intercambio.standards.atom.crosswalk import ATOM_AUTHORITY, ATOM_DESCRIPTION, ATOM_EXTRA, BESIDE_ATOM
-from intercambio.standards.crosswalk import SOURCE_ID
+from intercambio.standards.atom.crosswalk import ATOM_AUTHORITY, ATOM_DESCRIPTION, ATOM_EXTRA, BESIDE_ATOM, appendix
+from intercambio.standards.crosswalk import SOURCE_ID, plain
 from intercambio.standards.eac.reader import note_identifier
 from intercambio.standards.ead.crosswalk import EAD_NAMES
 from intercambio.standards.reading.descriptions import Authorities, Hierarchy, Record
+from intercambio.standards.relators import Role, marc_code
 
 _DESCRIPTIONS = {"legacyid", "parentid", "levelofdescription", "qubitparentslug", "scopeandcontent"}
 _AUTHORITY = "authorizedformofname"
@@ -26,6 +27,7 @@ _CLASSES = {
     **dict.fromkeys(("family", "familia", "famille"), "familia"),
     **dict.fromkeys(("corporate_body", "institucion", "entidad_colectiva", "collectivite"), "institucion"),
 }
+_UNTRANSLATED = ("legacyid", "parentid", "culture", "accessionnumber")
 _LISTED_NOTES = ("notas", "nota_publicaciones", "nota_archivero")
 _OWN_AUTHORITY = (
     *("clase", "nombre", "apellido1", "apellido2", "alias", "wikidata", "viaf", "bne"),
@@ -109,12 +111,12 @@ class _Cells(dict[str, str]):
 
 
 def _is_sound(name: str, value: object) -> bool:
-    if name.startswith("entidades_"):
+    if name.startswith("entidades_") or name == "creditos":
+        shape = [str, str, bool, *[str, str] * (name == "creditos")]
         return isinstance(value, list) and all(
-            isinstance(each, list) and list(map(type, each)) == [str, str, bool] and each[0] in EAD_NAMES
-            for each in value
+            isinstance(each, list) and list(map(type, each)) == shape and each[0] in EAD_NAMES for each in value
         )
-    if name in ("descriptores", "variantes", "otros_identificadores"):
+    if name in ("descriptores", "lugares", "variantes", "otros_identificadores"):
         return isinstance(value, list) and all(isinstance(each, str) for each in value)
     return isinstance(value, str) or name in ("url_publica", "hereda_borrador", "interna")
 
@@ -150,7 +152,7 @@ def _descriptions(sheet: Sheet, scratch: Path, name: str) -> list[Sheet]:
             detail = _("Ninguna fila tiene el legacyId %s: esta queda en el primer nivel.") % parent[:60]
             sheet.warnings.append(InputError("superior-desconocida", detail, row=number, column="parentId"))
         for other in translations.get(number, ()):
-            texts = (text for key, text in other.items() if key not in ("legacyid", "parentid", "culture"))
+            texts = (text for key, text in other.items() if key not in _UNTRANSLATED)
             record.note(f"Traducción ({other.get('culture', '')})", "\n".join(texts))
         hierarchy.add(record, number, numbers.get(parent, (0,))[0])
     return hierarchy.sheets()
@@ -166,7 +168,8 @@ def _description(cells: _Cells, extra: dict[str, Any] | None) -> Record:
     record.level(cells.take("levelOfDescription"))
     for field, column in ATOM_DESCRIPTION.items():
         is_list = field in _LISTED_NOTES and extra is None
-        record.say(field, "\n\n".join(cells.items_of(column)) if is_list else cells.take(column))
+        text = "\n\n".join(cells.items_of(column)) if is_list else cells.take(column)
+        record.say(field, text.removesuffix(appendix(field, extra or {})))
     record["codigo_referencia"] = one_line(record.get("codigo_referencia", ""))
     record.say("url", cells.take("digitalObjectURI"))
     status = key_of(cells.take("publicationStatus")[:60])
@@ -178,6 +181,11 @@ def _description(cells: _Cells, extra: dict[str, Any] | None) -> Record:
     else:
         _own_description(cells, record, extra)
     _identifiers(cells, record, extra)
+    for column, key in (("lugares", "placeaccesspoints"), ("ingresos", "accessionnumber")):
+        # Not taken: the note stays if the link cannot be made.
+        names = list(filter(None, _items(cells.get(key, ""))))
+        for name in names:
+            record.link(column, _id(name), note=f"{_LABELS[key]}: {'; '.join(names)}")
     cells.leave_in(record)
     return record
 
@@ -236,6 +244,13 @@ def _own_description(cells: _Cells, record: Record, extra: dict[str, Any]) -> No
                 record.name(column, kind, text, is_public=True)
             else:
                 record.note(EAD_NAMES[kind], text, private=True)
+    for kind, text, is_public, code, function in extra.get("creditos", ()):
+        role = Role(marc_code(code), one_line(plain(function))[:200] or Role(code, "").name)
+        record.credit(kind, text, role, is_public=is_public)
+    if places := extra.get("lugares"):
+        exact = {text.replace("|", "/"): text for text in places}
+        for text in cells.items_of("placeAccessPoints"):
+            record.link("lugares", exact.get(text, text))
     if extra.get("hereda_borrador"):
         record["publicado"] = ""
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from archivo.choices import UNDATED
 from intercambio.sheets.writers import csv_lines
-from intercambio.standards.atom.crosswalk import ATOM_AUTHORITY, ATOM_DESCRIPTION, ATOM_EXTRA, BESIDE_ATOM
+from intercambio.standards.atom.crosswalk import ATOM_AUTHORITY, ATOM_DESCRIPTION, ATOM_EXTRA, BESIDE_ATOM, appendix
 from intercambio.standards.crosswalk import BODY, FAMILY, PERSON
 from intercambio.standards.ead.crosswalk import EAD_LEVELS
 from intercambio.standards.writing.agents import Agent, agents
@@ -34,6 +34,9 @@ def _descriptions(scope: Scope) -> Iterator[list[str | int]]:
 
 def _description(unit: Unit) -> dict[str, str]:
     actors = [name.text for name in unit.creators] or [unit["productores"]]
+    types = ["Creation"] * len(actors) + ["Contribution"] * len(unit.credits)
+    functions = [""] * len(actors) + [credit.function for credit in unit.credits]
+    actors += [credit.name.text for credit in unit.credits]
 
     def first_event(text: str | int | None) -> str:
         return _listed([str(text or ""), *[""] * (len(actors) - 1)])
@@ -45,10 +48,15 @@ def _description(unit: Unit) -> dict[str, str]:
         "entidades_tratadas": _kinds(unit.subjects),
         "descriptores": unit.descriptors,
         "otros_identificadores": unit.identifiers,
+        "lugares": unit.places,
+        "creditos": [[*_kinds([credit.name])[0], credit.code, credit.function] for credit in unit.credits],
     }
     return {
         "levelOfDescription": EAD_LEVELS[unit["nivel_descripcion"]].capitalize(),
-        **{column: unit[field] for field, column in ATOM_DESCRIPTION.items()},
+        **{
+            column: "\n\n".join(filter(None, (unit[field], appendix(field, unit.texts))))
+            for field, column in ATOM_DESCRIPTION.items()
+        },
         "alternativeIdentifiers": _listed(unit.identifiers),
         "alternativeIdentifierLabels": _listed(["Otro identificador"] * len(unit.identifiers)),
         "digitalObjectURI": unit["url"],
@@ -60,10 +68,13 @@ def _description(unit: Unit) -> dict[str, str]:
         "physicalObjectLocation": _listed([", ".join(filter(None, (unit[f] for f in BESIDE_ATOM[5:8])))]),
         "eventActors": _listed(actors),
         "eventActorHistories": first_event(unit["historia_institucional"]),
-        "eventTypes": _listed(["Creation"] * len(actors)),
+        "eventTypes": _listed(types),
         "eventDates": first_event(unit["fechas"] if unit["fechas"] != UNDATED else ""),
         "eventStartDates": first_event(unit.years[0]),
         "eventEndDates": first_event(unit.years[1]),
+        "eventDescriptions": _listed(functions),
+        "placeAccessPoints": _listed(unit.places),
+        "accessionNumber": _listed(unit.accessions),
         "culture": "es",
         ATOM_EXTRA: _json({**extra, "hereda_borrador": unit.is_published and not unit.is_public}),
     }

@@ -6,6 +6,8 @@ from intercambio.standards.crosswalk import BODY, FAMILY, PERSON
 EAD_NAMES = {PERSON: "persname", BODY: "corpname", FAMILY: "famname"}
 # The type of the `unitid` that holds one of a document's other identifiers.
 EAD_OTHER_ID = "alternative"
+# The types of the `physfacet` that holds an object's materials, and of the `num` that holds an accession's number.
+EAD_MATERIALS, EAD_ACCESSION = "materials", "accession"
 
 EAD_LEVELS: dict[str, str] = {
     NivelDescripcion.FONDO: "fonds",

@@ -7,10 +7,13 @@ from archivo.choices import LOCATION_FIELDS
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.text import words
 from intercambio.sheets.cells import one_line
+from intercambio.standards import relators
 from intercambio.standards.crosswalk import OWN
-from intercambio.standards.ead.crosswalk import EAD_NAMES, EAD_OTHER_ID, EAD_PROSE
+from intercambio.standards.ead.crosswalk import EAD_ACCESSION, EAD_MATERIALS, EAD_NAMES, EAD_OTHER_ID, EAD_PROSE
+from intercambio.standards.marc.records import unpunctuated
 from intercambio.standards.reading.descriptions import Record
 from intercambio.standards.reading.markup import is_internal, take_internal, text_of
+from intercambio.standards.relators import Role
 
 UNIT = re.compile(r"archdesc|c|c0[1-9]|c1[0-2]")
 
@@ -41,6 +44,9 @@ _LABELS = {
 }
 # An address in another system, and no reference code.
 _FOREIGN_IDS = re.compile(r"aspace_uri|ark|ark-superseded|handle|doi|ur[iln]|uuid|former.*|old.*|alternat.*")
+_MATERIALS = re.compile(r"mat[eé]ri\w+|medium|support|soporte", re.IGNORECASE)
+# To an archivist it is whoever formed the fonds, and no one's part in a film.
+_PRODUCER = re.compile(r"produ(ctora?|cteur|tor)", re.IGNORECASE)
 # A heading made of these only names its element, as the catalogue's own label does.
 _STOCK_WORDS = words(
     """abstract access accruals acquisition administrative and appraisal arrangement biographical biography
@@ -86,6 +92,8 @@ def _read(holder: Element, record: Record) -> None:
             _location(element, record)
         elif tag in ("dao", "daogrp", "daoset"):
             _links(element, record)
+        elif record["propio"] and _own_element(element, record):
+            continue
         elif is_internal(element):
             record.note(_LABELS.get(tag, tag), text_of(element), private=True)
         elif tag in ("did", "descgrp", "dsc", "controlaccess") or (holder.tag == "controlaccess" and tag == "list"):
@@ -93,6 +101,48 @@ def _read(holder: Element, record: Record) -> None:
         else:
             _keep_private(element, record)
             (_access_point if holder.tag == "controlaccess" else _element)(element, record)
+
+
+def _own_element(element: Element, record: Record) -> bool:
+    """Whether it is one that means more in Carnaval's own files, and so has been read."""
+    numbers = [each for each in element.iterfind("p/num") if _type(each) == EAD_ACCESSION]
+    facets = [each for each in element if each.tag == "dimensions" or _type(each) == EAD_MATERIALS]
+    if element.tag == "origination" and (function := one_line(element.get("label", ""))[:200]):
+        for name in (each for each in element if each.tag in _KINDS):
+            role = Role(relators.marc_code(_role(name)) if _role(name) != function else "", function)
+            record.credit(_KINDS[name.tag], text_of(name), role, is_public=not is_internal(name))
+    elif element.tag == "acqinfo" and numbers:
+        for number in numbers:
+            record.link("ingresos", text_of(number))
+    elif is_internal(element):
+        return False
+    elif element.tag == "prefercite":
+        _keep_private(element, record)
+        record.say("linea_credito", text_of(element))
+    elif element.tag.startswith("physdesc") and facets:
+        _keep_private(element, record)
+        _facets(element, record)
+    else:
+        return False
+    return True
+
+
+def _type(element: Element) -> str:
+    return element.get("type") or element.get("localtype") or ""
+
+
+def _role(element: Element) -> str:
+    return element.get("role") or element.get("relator") or ""
+
+
+def _facets(element: Element, record: Record) -> None:
+    for facet in element.iter():
+        if facet.tag == "dimensions":
+            unit = facet.get("unit", "")
+            is_bare = unit and re.fullmatch(r"[\d\s.,x×]+", text_of(facet))
+            record.say("medidas", f"{text_of(facet)} {unit}" if is_bare else text_of(facet), "; ")
+        elif facet.tag == "physfacet" and _MATERIALS.fullmatch(_type(facet) or facet.get("label", "")):
+            record.say("materiales", text_of(facet), "; ")
 
 
 def _keep_private(element: Element, record: Record) -> None:
@@ -105,7 +155,7 @@ def _element(element: Element, record: Record) -> None:
     for head in (each for each in element.iter("head") if set(words(text_of(each))).issubset(_STOCK_WORDS)):
         head.text, head[:] = "", []
     if tag == "unitid":
-        sort, code = element.get("type") or element.get("localtype") or "", one_line(text_of(element))
+        sort, code = _type(element), one_line(text_of(element))
         if record["propio"] and sort == EAD_OTHER_ID:
             record.add("otros_identificadores", code)
         elif "codigo_referencia" in record or _FOREIGN_IDS.fullmatch(sort.lower()):
@@ -126,6 +176,8 @@ def _element(element: Element, record: Record) -> None:
     elif tag in _FIELDS:
         numbered = _BY_NUMBER.get(element.get("encodinganalog", "")) if tag == "processinfo" else None
         record.say(numbered or _FIELDS[tag], text_of(element))
+        if tag.startswith("physdesc"):
+            _facets(element, record)
     elif tag != "unitdatestructured":
         record.note(_LABELS.get(tag, tag), text_of(element))
 
@@ -150,14 +202,34 @@ def _access_point(element: Element, record: Record) -> None:
     elif element.tag in ("subject", "genreform"):
         record.add("descriptores", one_line(text_of(element)))
     elif element.tag in _KINDS:
-        role = (element.get("role") or element.get("relator") or "").lower()
-        _name(element, "entidades_productoras" if role in ("creator", "cre") else "entidades_tratadas", record)
+        is_creator = _role(element).lower() in ("creator", "cre")
+        _name(element, "entidades_productoras" if is_creator else "entidades_tratadas", record)
+    elif element.tag == "geogname":
+        _place(element, record)
     else:
         _element(element, record)
 
 
 def _name(element: Element, column: str, record: Record) -> None:
-    record.name(column, _KINDS[element.tag], text_of(element), is_public=element.get("audience") == "external")
+    kind, text, is_public = _KINDS[element.tag], text_of(element), element.get("audience") == "external"
+    record.name(column, kind, text, is_public=is_public)
+    if _role(element) and not (record["propio"] or _PRODUCER.fullmatch(_role(element))):
+        for role in relators.roles([_role(element)]):
+            record.credit(kind, text, role, is_public=is_public)
+
+
+def _place(element: Element, record: Record) -> None:
+    """What follows a place is a subject's subdivision, unless the heading says that it is a hierarchy."""
+    text = text_of(element)
+    note = f"{_LABELS['geogname']}: {text}"
+    record.note(_LABELS["geogname"], text)
+    parts = [name for part in element.findall("part") or [element] for name in text_of(part).split("--")]
+    if record["propio"]:
+        record.link("lugares", text, note=note)
+    elif len(parts) == 1 or element.get("encodinganalog", "")[:3] in ("662", "752"):
+        record.link("lugares", *(unpunctuated(part.strip()) for part in parts), note=note)
+    else:
+        record.link("lugares", unpunctuated(parts[0].strip()))
 
 
 def _location(element: Element, record: Record) -> None:
@@ -167,7 +239,7 @@ def _location(element: Element, record: Record) -> None:
     elif element.tag == "physloc":
         record.say("ubicacion", text, "; ")
     elif text:
-        record.say("contenedor", f"{element.get('type') or element.get('localtype') or label} {text}", ", ")
+        record.say("contenedor", f"{_type(element) or label} {text}", ", ")
 
 
 def _links(element: Element, record: Record) -> None:

@@ -13,7 +13,14 @@ from archivo.choices import LOCATION_FIELDS, TipoDocumento, TipoSoporte
 from archivo.models import Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from intercambio.standards.crosswalk import OWN, WHOLE_ARCHIVE
-from intercambio.standards.ead.crosswalk import EAD_LEVELS, EAD_NAMES, EAD_OTHER_ID, EAD_PROSE
+from intercambio.standards.ead.crosswalk import (
+    EAD_ACCESSION,
+    EAD_LEVELS,
+    EAD_MATERIALS,
+    EAD_NAMES,
+    EAD_OTHER_ID,
+    EAD_PROSE,
+)
 from intercambio.standards.writing.arrangement import arranged, has_one_top
 from intercambio.standards.writing.markup import DECLARATION, Xml, element, opening, optional, schema
 from intercambio.standards.writing.names import Name
@@ -25,7 +32,7 @@ _LISTS = {"tipo_documento": dict(TipoDocumento.choices), "tipo_soporte": dict(Ti
 
 class Ead2002:
     namespace, location = "urn:isbn:1-931666-22-9", "http://www.loc.gov/ead/ead.xsd"
-    type_attribute = "type"
+    type_attribute, role_attribute = "type", "role"
     prefixes = {"xmlns:xlink": "http://www.w3.org/1999/xlink"}
 
     def __init__(self, scope: Scope) -> None:
@@ -75,6 +82,9 @@ class Ead2002:
     def language(self, text: str) -> list[str]:
         return _lines(text)
 
+    def physical(self, unit: Unit, *facets: Xml) -> Xml:
+        return element("physdesc", *facets)
+
     def link(self, url: str, audience: str) -> Xml:
         return element("dao", audience=audience, **{"xlink:type": "simple", "xlink:href": _as_uri(url)})
 
@@ -94,13 +104,17 @@ class Ead2002:
                 if unit[field]
             ),
             *(self.term("subject", term) for term in unit.descriptors),
+            *(self.term("geogname", term) for term in unit.places),
             *map(self._name, unit.subjects),
         )
+        numbers = (element("num", number, **{self.type_attribute: EAD_ACCESSION}) for number in unit.accessions)
         return "".join(
             [
                 opening(tag, {**attributes, **more, "audience": "" if unit.is_published else "internal"}),
                 element("did", *self._identity(unit)),
                 *prose,
+                optional("prefercite", *_paragraphs(unit["linea_credito"])),
+                optional("acqinfo", *(element("p", number) for number in numbers), audience="internal"),
                 optional("odd", *_paragraphs(unit["observaciones_gestion"]), audience="internal"),
                 access,
             ]
@@ -120,20 +134,26 @@ class Ead2002:
                 yield element(tag, *write(unit[field]), encodinganalog=ELEMENT_NUMBERS[field], normal=normal)
         yield from (element("unitid", text, **{self.type_attribute: EAD_OTHER_ID}) for text in unit.identifiers)
         yield optional("origination", *map(self._name, unit.creators))
+        for credit in unit.credits:
+            name = self._name(credit.name, **{self.role_attribute: credit.code or credit.function})
+            yield element("origination", name, label=credit.function)
+        materials = optional("physfacet", *_lines(unit["materiales"]), **{self.type_attribute: EAD_MATERIALS})
+        if any(facets := (materials, optional("dimensions", *_lines(unit["medidas"])))):
+            yield self.physical(unit, *facets)
         for field in LOCATION_FIELDS[:-1]:
             tag = "container" if field == "contenedor" else "physloc"
             yield optional(tag, unit[field], label=field, audience="internal")
         if unit["url"]:
             yield self.link(unit["url"], "external" if unit.has_public_url else "internal")
 
-    def _name(self, name: Name) -> Xml:
-        return self.term(EAD_NAMES[name.kind], name.text, audience="external" if name.is_public else "internal")
+    def _name(self, name: Name, **more: str) -> Xml:
+        return self.term(EAD_NAMES[name.kind], name.text, audience="external" if name.is_public else "internal", **more)
 
 
 class Ead3(Ead2002):
     namespace, location = "http://ead3.archivists.org/schema/", "https://www.loc.gov/ead/ead3.xsd"
     prefixes = {}
-    type_attribute = "localtype"
+    type_attribute, role_attribute = "localtype", "relator"
 
     def header(self, top: Unit) -> Xml:
         event = element(
@@ -165,6 +185,11 @@ class Ead3(Ead2002):
         if not rest:
             return [element("language", first)]
         return [element("language"), element("descriptivenote", *_paragraphs(text))]
+
+    def physical(self, unit: Unit, *facets: Xml) -> Xml:
+        # Only this element takes them, and it must count something.
+        counted = element("quantity", 1), element("unittype", _LISTS["tipo_documento"][unit["tipo_documento"]])
+        return element("physdescstructured", *counted, *facets, coverage="whole", physdescstructuredtype="materialtype")
 
     def link(self, url: str, audience: str) -> Xml:
         return element("dao", audience=audience, daotype="unknown", href=url)

@@ -76,8 +76,8 @@ class NameField(NamedTuple):
     words: frozenset[str]
 
 
-def name_fields(record: Record) -> Iterator[NameField]:
-    if not (codes := _CODES.get(record.family)):
+def name_fields(record: Record, family: str = "") -> Iterator[NameField]:
+    if not (codes := _CODES.get(family or record.family)):
         return
     for tag, _indicators, text in record.fields:
         if re.fullmatch(codes.tags, tag):

@@ -1,5 +1,6 @@
 """Writes documents as MARC 21, for a library system such as Koha or Abies."""
 
+import re
 import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -28,6 +29,7 @@ _TYPES: dict[str, str] = {
     TipoDocumento.IMAGEN: "k",
     TipoDocumento.AUDIO: "j",
     TipoDocumento.VIDEO: "g",
+    TipoDocumento.OBJETO: "r",
 }
 _NAMES = {PERSON: ("00", "1 "), FAMILY: ("00", "3 "), BODY: ("10", "2 ")}
 _NOTES = {
@@ -51,6 +53,8 @@ _NOTES = {
     "nuevos_ingresos": ("584", "  "),
     **dict.fromkeys(("nota_archivero", "reglas_normas", "fechas_descripcion"), ("588", "  ")),
 }
+# A tag, the subfield for each line of the text, and the source that tells it from a note in the same subfield.
+_BY_LINE = {"materiales": ("340", "a", "local"), "medidas": ("340", "b", ""), "linea_credito": ("524", "a", "")}
 # At four bytes each, they still fit in a field.
 _MAX_CHARACTERS = 2400
 _FIXED_END = f"xx {'|' * 17}und d"
@@ -77,6 +81,15 @@ def write(form: str, file: IO[bytes], scope: Scope) -> list[InputError]:
 def is_own(record: Record) -> bool:
     """Whether Carnaval wrote it."""
     return any(text.endswith(_FIXED_END) for text in record.values("008"))
+
+
+def own_texts(record: Record) -> dict[str, str]:
+    """The object's fields and the credit line of a record that Carnaval wrote, with their own punctuation."""
+    found = {}
+    for name, (tag, code, source) in _BY_LINE.items():
+        shape = re.compile(rf"\^{code}(.+)" + rf"\^2{source}" * bool(source))
+        found[name] = "\n".join(line[1] for text in record.values(tag) if (line := shape.fullmatch(text)))
+    return found
 
 
 def _abridged(fields: list[Field]) -> tuple[list[Field], str]:
@@ -136,6 +149,9 @@ def _fields(unit: Unit, scope: Scope) -> Iterator[Field]:
         yield from (_field(tag, indicators, a=text) for text in lines(unit[listed]))
     for position, name in enumerate(unit.creators):
         yield _field(("7" if position else "1") + _NAMES[name.kind][0], _NAMES[name.kind][1], **_heading(name))
+    for credit in unit.credits:
+        tag, indicators = _NAMES[credit.name.kind]
+        yield _field(f"7{tag}", indicators, **_heading(credit.name), e=credit.function, **{"4": credit.code})
     yield _field("245", "10" if unit.creators else "00", a=unit["titulo"], c=unit["productores"])
     yield _field("260", c=unit["fechas"] if unit["fechas"] != UNDATED else "")
     for element, (tag, indicators) in _NOTES.items():
@@ -143,10 +159,15 @@ def _fields(unit: Unit, scope: Scope) -> Iterator[Field]:
             part for paragraph in unit[element].split("\n\n") for part in textwrap.wrap(paragraph, _MAX_CHARACTERS)
         )
         yield from (_field(tag, indicators, a=part) for part in parts)
+    for element, (tag, code, source) in _BY_LINE.items():
+        parts = (part for line in lines(unit[element]) for part in textwrap.wrap(line, _MAX_CHARACTERS))
+        yield from (_field(tag, "  ", **{code: part, "2": source}) for part in parts)
+    yield from (_field("541", "0 ", e=number) for number in unit.accessions)
     yield from (
         _field(f"6{_NAMES[name.kind][0]}", f"{_NAMES[name.kind][1][0]}4", **_heading(name)) for name in unit.subjects
     )
     yield from (_field("650", " 4", a=term) for term in (*unit.descriptors, *unit.themes))
+    yield from (_field("651", " 4", a=term) for term in unit.places)
     yield _field("856", "40", u=unit["url"])
     yield _field("856", "42", u=scope.page(Documento, unit.pk or 0))
     yield _field("090", a=", ".join(filter(None, (unit[name] for name in LOCATION_FIELDS[:-1]))))

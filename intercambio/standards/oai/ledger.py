@@ -10,7 +10,7 @@ from datetime import datetime
 
 from django.db import connection
 
-from archivo.choices import ENTITY_LINKS, ITEM_LEVELS, URL_RIGHTS
+from archivo.choices import ENTITY_LINKS, ITEM_LEVELS, OBJECT_FIELDS, URL_RIGHTS
 from archivo.hierarchy import descendants_sql
 from archivo.models import Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
@@ -64,14 +64,27 @@ _NAMES = """(SELECT array_agg((e.id, p.nombre, p.apellido1, p.apellido2, CASE WH
     LEFT JOIN entidades_persona p ON p.entidad_ptr_id = e.id
     LEFT JOIN entidades_empresa c ON c.entidad_ptr_id = e.id)"""
 _URL = Watch("archivo_documento", columns=("url", *URL_RIGHTS.names[:2]))
+_CREDITED, _PLACED = "archivo_credito", "archivo_documento_lugares"
+
+
+def _holdings() -> str:
+    """Its credits, places, object's fields and credit line, as a text that is empty if it has none."""
+    texts = (f"'{name}' || quote_literal(nullif(s.{name}, ''))" for name in (*OBJECT_FIELDS, "linea_credito"))
+    credit = f"({_NAMES.format(ids='SELECT k.entidad_id')}, f.nombre, f.codigo)::text"
+    credits = f"""(SELECT array_agg({credit} ORDER BY k.entidad_id, f.id)::text FROM {_CREDITED} k
+        JOIN archivo_funcion f ON f.id = k.funcion_id
+        WHERE k.documento_id = s.id AND {is_public_sql(Entidad, "k.entidad_id")})"""
+    places = f"""(SELECT array_agg(t.nombre ORDER BY t.id)::text FROM {_PLACED} v
+        JOIN archivo_lugar t ON t.id = v.lugar_id WHERE v.documento_id = s.id)"""
+    return f"concat({', '.join([*texts, credits, places])})"
 
 
 def _shown() -> str:
     parts = [
         *(f"s.{name}" for name in (*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", "padre_id")),
-        # In one part, so that a document with no other identifiers keeps the hash, and the date, that it had.
+        # In one part, so that a document with none of these keeps the hash, and the date, that it had.
         f"""CASE WHEN {URL_RIGHTS.open_sql("s")} THEN s.url ELSE '' END
-            || coalesce(chr(10) || nullif(s.otros_identificadores, ''), '')""",
+            || coalesce(chr(10) || nullif(s.otros_identificadores, ''), '') || {_holdings()}""",
         """ARRAY(SELECT t.nombre FROM archivo_documento_descriptores v
             JOIN archivo_descriptor t ON t.id = v.descriptor_id WHERE v.documento_id = s.id ORDER BY t.id)""",
     ]
@@ -90,6 +103,10 @@ def _shown() -> str:
     return ", ".join(parts)
 
 
+def _documents_by(table: str, key: str, ids: str) -> str:
+    return f"SELECT documento_id FROM {table} WHERE {key} = ANY({ids})"
+
+
 def listener() -> Listener:
     level = Watch(
         "archivo_documento",
@@ -100,12 +117,17 @@ def listener() -> Listener:
         _URL,
         level,
         *(Watch(f"archivo_documento_{name}", "documento_id", ("entidad_id",)) for name in ENTITY_LINKS),
+        Watch(_CREDITED, "documento_id", ("entidad_id", "funcion_id")),
+        Watch(_PLACED, "documento_id", ("lugar_id",)),
+        Watch("archivo_funcion", columns=("nombre", "codigo"), via=_documents_by(_CREDITED, "funcion_id", "{ids}")),
+        Watch("archivo_lugar", columns=("nombre",), via=_documents_by(_PLACED, "lugar_id", "{ids}")),
     ]
     outdated = [
         "SELECT unnest(_documents)",
         *map(queued, watches),
-        *(f"SELECT documento_id FROM archivo_documento_{n} WHERE entidad_id = ANY(_people)" for n in ENTITY_LINKS),
-        *(f"SELECT documento_id FROM obras_{n}_documentos WHERE {n}_id = ANY(_{n}s)" for n in PIECE_MODELS),
+        *(_documents_by(f"archivo_documento_{name}", "entidad_id", "_people") for name in ENTITY_LINKS),
+        _documents_by(_CREDITED, "entidad_id", "_people"),
+        *(_documents_by(f"obras_{name}_documentos", f"{name}_id", f"_{name}s") for name in PIECE_MODELS),
     ]
     everything = f"SELECT id FROM archivo_documento UNION SELECT id FROM {TABLE} WHERE huella IS NOT NULL"
     return Listener(

@@ -18,8 +18,9 @@ from entidades.models.authority import AUTHORITY_FIELDS
 from intercambio.sheets.cells import key_of, one_line
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Rows, Sheet
-from intercambio.standards.crosswalk import BY_YEAR, NOTED_IDENTIFIERS, SOURCE_ID, plain
+from intercambio.standards.crosswalk import ADDED_COLUMNS, BY_YEAR, NOTED_IDENTIFIERS, SOURCE_ID, plain
 from intercambio.standards.ead.crosswalk import EAD_LEVELS
+from intercambio.standards.relators import Role
 
 MAX_LEVELS = 100
 # For the export of a tree that was stored before the catalogue had a limit.
@@ -32,6 +33,7 @@ _DESCRIPTION = [
     *("nivel_original", "tipo_documento", "tipo_soporte", *LOCATION_FIELDS, "url_publica", "publicado", "orden"),
     *(PRIVATE_NOTES, "descriptores", *ENTITY_LINKS, "otros_identificadores", NOTED_IDENTIFIERS),
     *("clave", "propio", "contiene", "repetido", "oculta", "agrupa", "suelta", SOURCE_ID),
+    *ADDED_COLUMNS,
 ]
 _AUTHORITY = [
     *("encabezamiento", "clase", *AUTHORITY_FIELDS, "variantes", "nombre", "apellido1", "apellido2", "alias"),
@@ -85,6 +87,15 @@ class Record(dict[str, Any]):
         """`is_public` says that the name is so in its own right, whatever the document is."""
         if text := one_line(plain(text)):
             self.add(column, [kind, text, is_public])
+
+    def credit(self, kind: str, text: str, role: Role, *, is_public: bool = False) -> None:
+        if text := one_line(plain(text)):
+            self.add("creditos", [kind, text, is_public, *role])
+
+    def link(self, column: str, *names: str, note: str = "") -> None:
+        """A place, after those that contain it, or an accession. `note` is the paragraph that the link replaces."""
+        if kept := list(filter(None, (one_line(plain(name)) for name in names))):
+            self.add(column, [plain(note), *kept])
 
     def identifier(self, sort: str, text: str) -> None:
         """Another archive's. The reader notes it too, with its sort."""

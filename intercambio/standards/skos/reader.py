@@ -97,8 +97,8 @@ class _Thesaurus:
         return list(self.names)
 
     def list_of(self, concept: "Node") -> str:
-        schemes = map(str, self._graph.objects(concept, self._skos.inScheme))
-        return "descriptores" if f"{OWN}descriptores" in schemes else "temas"
+        schemes = set(map(str, self._graph.objects(concept, self._skos.inScheme)))
+        return next((name for name in ("descriptores", "lugares") if OWN + name in schemes), "temas")
 
     def row(self, concept: "Node") -> list[str]:
         skos, name = self._skos, self.names[concept]

@@ -1,4 +1,4 @@
-"""Writes themes and descriptors as SKOS."""
+"""Writes themes, descriptors and places as SKOS."""
 
 import re
 from collections.abc import Iterable

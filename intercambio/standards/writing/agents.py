@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from archivo.models import Documento
+from archivo.models import Credito, Documento
 from carnaval.core.models import Record
 from carnaval.core.text import lines
 from entidades.choices import UNKNOWN
@@ -98,3 +98,13 @@ def _documents(ids: list[int], scope: Scope) -> Iterator[tuple[int, Relation]]:
         for own, pk, title, year in rows.values_list(path, "pk", "titulo", "anio_desde"):
             is_public = public is None or pk in public
             yield own, Relation(verb, RESOURCE, plain(title), scope.uri(model, pk), year, is_public=is_public)
+    yield from _credits(ids, scope)
+
+
+def _credits(ids: list[int], scope: Scope) -> Iterator[tuple[int, Relation]]:
+    rows = scope.visible(Credito).filter(entidad__in=ids).order_by("pk")
+    public = set(rows.public().values_list("pk", flat=True)) if scope.private else None
+    said = ("documento", "documento__titulo", "documento__anio_desde", "funcion__nombre")
+    for pk, own, document, title, year, function in rows.values_list("pk", "entidad", *said):
+        uri, is_public = scope.uri(Documento, document), public is None or pk in public
+        yield own, Relation("Interviene en", RESOURCE, plain(title), uri, year, plain(function), is_public)

@@ -7,8 +7,8 @@ from typing import Any
 
 from django.db.models import BooleanField, ExpressionWrapper, F, QuerySet
 
-from archivo.choices import LIBRARY_FIELDS, LOCATION_FIELDS, URL_RIGHTS, TipoSoporte
-from archivo.models import Documento
+from archivo.choices import LIBRARY_FIELDS, LOCATION_FIELDS, OBJECT_FIELDS, URL_RIGHTS, TipoSoporte
+from archivo.models import Credito, Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.expressions import AnyOf
 from carnaval.core.models import Record
@@ -16,12 +16,24 @@ from carnaval.core.text import fold, lines
 from entidades.choices import RESERVED_AUTHORS
 from intercambio.sheets.cells import one_line
 from intercambio.standards.crosswalk import UNLOCATED, plain
+from intercambio.standards.relators import marc_code
 from intercambio.standards.writing.names import Name, names_of
 from intercambio.standards.writing.scope import Scope
 from obras.models import PIECE_MODELS
 
-_PUBLIC = (*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", "otros_identificadores", *LIBRARY_FIELDS)
+_PUBLIC = (
+    *(*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", "otros_identificadores"),
+    *(*LIBRARY_FIELDS, *OBJECT_FIELDS, "linea_credito"),
+)
 _PRIVATE = (*LOCATION_FIELDS, "observaciones_gestion")
+
+
+@dataclass(frozen=True)
+class Credit:
+    name: Name
+    function: str
+    # Its MARC relator code, if it has one.
+    code: str
 
 
 @dataclass
@@ -43,6 +55,10 @@ class Unit:
     subjects: list[Name] = field(default_factory=list)
     descriptors: list[str] = field(default_factory=list)
     themes: list[str] = field(default_factory=list)
+    places: list[str] = field(default_factory=list)
+    credits: list[Credit] = field(default_factory=list)
+    # Their numbers. A public scope has none.
+    accessions: list[str] = field(default_factory=list)
 
     def __getitem__(self, name: str) -> str:
         return self.texts.get(name, "")
@@ -97,10 +113,18 @@ def _add_links(units: dict[int, Unit], scope: Scope) -> None:
     terms = {
         "descriptors": _pairs([own], "pk", "descriptores__nombre"),
         "themes": _pairs([rows for rows in pieces if hasattr(rows.model, "temas")], "documentos", "temas__nombre"),
+        "places": _pairs([own], "pk", "lugares__nombre"),
+        "accessions": _pairs([own] * scope.private, "pk", "ingresos__numero"),
     }
-    named = {pk for found in entities.values() for listed in found.values() for pk in listed} - set(RESERVED_AUTHORS)
-    names = names_of(named, scope)
+    credited = scope.visible(Credito).filter(AnyOf("documento", ids))
+    credits = list(credited.values_list("documento", "entidad", "funcion__nombre", "funcion__codigo"))
+    named = {pk for found in entities.values() for listed in found.values() for pk in listed}
+    names = names_of(named.union(credit[1] for credit in credits) - set(RESERVED_AUTHORS), scope)
+    for pk, entity, function, code in credits:
+        if entity in names and names[entity].text:
+            units[pk].credits.append(Credit(names[entity], one_line(plain(function)), marc_code(code)))
     for pk, unit in units.items():
+        unit.credits.sort(key=lambda credit: (fold(credit.function), fold(credit.name.text), credit.name.kind))
         for role, found in entities.items():
             setattr(unit, role, _distinct(names[each] for each in sorted(found.get(pk, ())) if each in names))
         for role, found in terms.items():

@@ -7,9 +7,10 @@ import pytest
 from django.db import connection, transaction
 from lxml import etree
 
-from archivo.models import Descriptor, Documento, Tema
+from archivo.models import Credito, Descriptor, Documento, Funcion, Lugar, NotaConservacion, Tema
 from consulta.index import functions as index
 from entidades.models import Agrupacion, Persona
+from ingresos.models import Ingreso
 from intercambio.standards.oai import ledger, verbs
 from obras.models import Letra
 from tests.support import in_threads, sql, triggers_off
@@ -76,7 +77,7 @@ def test_sets_and_dates(ask):
 
     assert found("set=fondo:1") == {1, 2, 3, 4, 8, 17}
     assert found("set=fondo") == found("set=fondo:1") | {7, 18}
-    assert found("set=tipo:video") == {9, 11}
+    assert found("set=tipo:video") == {9, 11, 20}
     for query in ("from=2001-02-03&until=2001-02-03", f"from={LONG_AGO}&until={LONG_AGO}", "until=9999-12-31"):
         assert found(query) == found("set=tipo")
     assert found("until=2001-02-03T04:05:05Z") == found("from=2001-02-03T04:05:07Z") == set()
@@ -194,6 +195,15 @@ def test_a_date_moves_exactly_when_the_record_does(ask):
         lambda: lyric.temas.add(Tema.objects.create(nombre="Otro tema")),
         lambda: Tema.objects.filter(nombre="Otro tema").update(nombre="Y otro"),
         lambda: Documento.objects.filter(pk=lyric.documento_id).update(publicado=False),
+        lambda: Credito.objects.create(documento_id=3, entidad_id=9, funcion_id=1),
+        lambda: Credito.objects.filter(documento=3).update(funcion=2),
+        lambda: Funcion.objects.filter(pk=2).update(nombre="Otra función"),
+        lambda: Funcion.objects.filter(pk=1).update(codigo="art"),
+        lambda: Persona.objects.filter(pk=27).update(nombre="Otra"),
+        lambda: Credito.objects.filter(documento=3).delete(),
+        lambda: Documento.objects.get(pk=3).lugares.add(3),
+        lambda: Lugar.objects.filter(pk=3).update(nombre="Otro lugar"),
+        lambda: Documento.objects.filter(pk=19).update(medidas="Talla 54"),
     ]
     after = records()
     for number, edit in enumerate(edits):
@@ -207,6 +217,10 @@ def test_a_date_moves_exactly_when_the_record_does(ask):
     Documento.objects.filter(pk=8).update(ubicacion="Sala 9")
     Documento.objects.get(pk=2).entidades_tratadas.add(15)
     Persona.objects.filter(pk=3).update(telefono="1", historia="Otra")
+    Credito.objects.create(documento_id=2, entidad_id=15, funcion_id=1)
+    NotaConservacion.objects.create(documento_id=19, fecha=date(2024, 1, 2), nota="Rota")
+    Ingreso.objects.get(pk=1).documentos.add(3)
+    Lugar.objects.filter(pk=3).update(descripcion="Otra")
     index.rebuild()
     assert changed(ask) == {}
 

@@ -58,7 +58,7 @@ def test_a_real_finding_aid_keeps_its_shape_and_every_word(db, samples, name):
     path = samples / "ead" / f"{name}.xml"
     report = import_data(path)
     assert (report.errors, report.created) == ([], SAMPLES[name] + 1)
-    related = ("descriptores", "entidades_productoras", "entidades_tratadas")
+    related = ("descriptores", "lugares", "entidades_productoras", "entidades_tratadas")
     stored = Documento.objects.select_related("gestion").prefetch_related(*related).in_bulk()
 
     def compare(units, listed):

@@ -15,7 +15,7 @@ from lxml import etree
 from rdflib import Graph, Literal, Namespace, URIRef
 from rdflib.compare import isomorphic
 
-from archivo.models import Descriptor, Documento
+from archivo.models import Credito, Descriptor, Documento, Funcion, Lugar
 from archivo.models.isadg import ELEMENT_NUMBERS
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona
 from entidades.models.authority import AUTHORITY_FIELDS
@@ -42,8 +42,8 @@ def awkward():
     Documento.objects.get(pk=1).entidades_productoras.set([3, 18, 19])
     Documento.objects.get(pk=6).entidades_tratadas.set([4, 15])
     texts = {
-        Documento: PROSE,
-        Descriptor: ["nombre"],
+        Documento: [*PROSE, "materiales", "medidas", "linea_credito"],
+        **{model: ["nombre"] for model in (Descriptor, Funcion, Lugar)},
         Persona: ["nombre", "alias", "variantes", "profesion", *AUTHORITY_FIELDS],
         Empresa: ["nombre", "localidad", *AUTHORITY_FIELDS],
         Agrupacion: ["variantes", *AUTHORITY_FIELDS],
@@ -75,7 +75,7 @@ def test_every_xml_is_valid_whatever_the_fields_hold(awkward, valid, private):
         for documents in (None, *(Documento.objects.filter(pk=pk) for pk in (1, 9, 0))):
             valid(export(form, private=private, documents=documents))
     files = unzipped(export("eac", private=private))
-    assert len(files) == 23 if private else len(files) == 21
+    assert len(files) == (25 if private else 22)
     for content in files.values():
         valid(content)
 
@@ -151,8 +151,8 @@ def test_authorities_travel(run, form):
     content = export(form, private=True, entities=Persona.objects.model._meta.pk.related_model.objects.filter(pk__gt=2))
     empty_archive()
     report = run(content)
-    assert (report.errors, report.created) == ([], 21)
-    assert [each.code for each in report.warnings] == ["ficha-interna"] * 2
+    assert (report.errors, report.created) == ([], 22)
+    assert [each.code for each in report.warnings] == ["ficha-interna"] * 3
     loaded = [model.objects.get(**{**said, "variantes": F("variantes")}) for model in (Persona, Empresa, Agrupacion)]
     assert list(map(str, loaded)) == before
     assert [each.variantes.split("\n")[0] for each in loaded] == ["Otra forma"] * 3
@@ -190,6 +190,8 @@ def test_ric_says_the_same_in_both_syntaxes(awkward):
         *("beginningDate", "endDate", "recordResourceExtent", "history", "scopeAndContent", "accruals", "note"),
         *("recordResourceStructure", "conditionsOfAccess", "conditionsOfUse", "hasRecordSetType", "hasCreator"),
         *("isDirectlyIncludedIn", "hasOrganicProvenance", "hasOrHadSubject", "isOrWasMemberOf", "hasOrHadMember"),
+        *("Place", "Instantiation", "hasOrHadInstantiation", "physicalCharacteristicsNote", "carrierExtent"),
+        *("CreationRelation", "thingIsSourceOfRelation", "relationHasTarget", "creationWithRole", "RoleType"),
     }
 
 
@@ -243,6 +245,8 @@ def test_more_records_take_no_more_queries(form):
         unit = {"titulo": "Otra", "fechas": "1950", "nivel_descripcion": "serie", "tipo_documento": "serie"}
         added = Documento.objects.create(codigo_referencia=f"N{number}", padre_id=1, **unit)
         added.entidades_productoras.add(Persona.objects.create(alias=f"N{number}", identidad_incompleta=True))
+        added.lugares.add(Lugar.objects.create(nombre=f"N{number}"))
+        Credito.objects.create(documento=added, entidad=added.entidades_productoras.get(), funcion_id=number + 1)
     assert queries() == before
 
 
@@ -258,7 +262,7 @@ def test_the_command(tmp_path):
     assert sorted(each.name for each in written("eac", "eac", "--kind", "empresas").iterdir()) == [
         *("empresa-17.xml", "empresa-18.xml")
     ]
-    assert len(unzipped(written("eac", "a.zip").read_bytes())) == 21
+    assert len(unzipped(written("eac", "a.zip").read_bytes())) == 22
     assert "El Mojarra" in written("atom-csv", "a.csv", "--kind", "personas").read_text()
     for form, kind in (("ead", "personas"), ("dc", "letras"), ("eac", "documentos"), ("csv", "autoridades")):
         with pytest.raises(CommandError):

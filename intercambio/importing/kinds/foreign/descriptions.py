@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 from typing import cast
 from urllib.parse import unquote
 
 from django.utils.translation import gettext as _
 
-from archivo.choices import ENTITY_LINKS, LOCATION_FIELDS, UNDATED, TipoSoporte
+from archivo.choices import ENTITY_LINKS, LOCATION_FIELDS, OBJECT_FIELDS, UNDATED, TipoSoporte
 from archivo.models import Descriptor, Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.expressions import AnyOf, Fold
@@ -16,24 +17,32 @@ from carnaval.core.models import Record
 from carnaval.core.text import fold
 from carnaval.core.visibility.rights import Acceso
 from entidades.models import Entidad
+from ingresos.choices import TipoIngreso
+from ingresos.models import Ingreso
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import FieldValues, field_of
 from intercambio.importing.kinds import identifiers
-from intercambio.importing.kinds.again import as_before
+from intercambio.importing.kinds.again import as_before, as_new, deleted_since
 from intercambio.importing.kinds.base import Column, Kind, field_columns
 from intercambio.importing.kinds.foreign import access_points
+from intercambio.importing.kinds.foreign.credits import Credits
+from intercambio.importing.kinds.foreign.places import Places
 from intercambio.importing.kinds.foreign.placing import Placing, fitting_level, is_same_text
+from intercambio.importing.kinds.own.holdings import accessions
 from intercambio.importing.kinds.row import Cells, Row
 from intercambio.importing.kinds.twins import restrictions
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
-from intercambio.standards.crosswalk import NOTED_IDENTIFIERS, SOURCE_ID, UNLOCATED, plain
+from intercambio.standards.crosswalk import ADDED_COLUMNS, NOTED_IDENTIFIERS, SOURCE_ID, UNLOCATED, plain
 from intercambio.standards.ead.crosswalk import EAD_LEVELS
+from intercambio.standards.relators import Role
 from obras.links import RECORDED_LISTS, Links
 
 UNTITLED = "Sin título"
 
 _PROSE = [name for name in ELEMENT_NUMBERS if name not in ("codigo_referencia", "nivel_descripcion")]
+_PROSE += [*OBJECT_FIELDS, "linea_credito"]
+_MAX_ACCESSION_NUMBER = 120
 _LISTS = {"entidades_productoras": "Productor", "entidades_tratadas": "Nombre citado", "descriptores": "Materia"}
 _MARKS = ("url_publica", "publicado", "propio", "contiene", "repetido", "oculta", "agrupa", "suelta")
 
@@ -46,12 +55,13 @@ class Descripciones(Kind[Documento]):
         *(Column(name, cells.text) for name in (*_PROSE, "observaciones_gestion")),
         *field_columns(Documento, "tipo_documento", "tipo_soporte"),
         *(Column(name, json.loads) for name in (*_LISTS, identifiers.FIELD, NOTED_IDENTIFIERS)),
+        *(Column(name, json.loads) for name in ("creditos", "lugares", "ingresos")),
         *(Column(name, int) for name in ("clave", "superior", "orden")),
         *(Column(name, cells.boolean) for name in _MARKS),
     ]
     identifying = [("clave",)]
     is_archival = is_filed = True
-    positional = ("clave", "superior", "orden", NOTED_IDENTIFIERS)
+    positional = ("clave", "superior", "orden", NOTED_IDENTIFIERS, *ADDED_COLUMNS)
 
     def identity(self, row: Row) -> object:
         return cast(Placing, row.context).path_of(row, _title(row))
@@ -86,6 +96,9 @@ class Descripciones(Kind[Documento]):
                 numbers = [*values.displaced_code, *numbers]
                 new = {**values.new(), **restrictions(row, draft), **identifiers.for_new(numbers)}
                 document, is_new = draft.create_document(Links(padre=parent), new), True
+            values.credits.give_to(document)
+            if values.accessions and document.pk:
+                document = accessions.add_accessions(draft, document, values.accessions)
         row.describes(document, is_new=is_new)
         placing.settle(row, draft, document)
 
@@ -124,8 +137,10 @@ class _Values:
     def __init__(self, row: Row, draft: Draft, parent: Documento | None, stored: Documento | None, code: str) -> None:
         self._row, self._draft, self._parent, self._stored, self._code = row, draft, parent, stored, code
         self._given, self._is_own = row.values, bool(row.values.get("propio"))
+        self._is_shown = not (row.values.get("oculta") or draft.is_under_hidden)
         self._notes, self._private_notes = [row.values.get("notas", "")], [row.values.get("observaciones_gestion", "")]
         self._values: dict[str, object] = {name: text for name, text in row.pick(*_PROSE).items() if fold(text)}
+        self._values.pop("notas", None)
         self._values.update(row.pick("tipo_documento", "tipo_soporte", "publicado"))
         # The source's identifier, where it cannot be the code.
         self.displaced_code: list[str] = []
@@ -135,6 +150,9 @@ class _Values:
         for column in _LISTS:
             with as_before(row, draft, column):
                 self._link(column)
+        self.credits = self._credit()
+        self._link_places()
+        self.accessions = list(self._accessions())
         if notes := "\n\n".join(filter(None, self._notes)):
             self._values["notas"] = notes
 
@@ -225,18 +243,70 @@ class _Values:
             # An export lists the authors of its pieces with its producers.
             return
         present = draft.linked(stored, column) if stored else []
-        is_shown = not (self._given.get("oculta") or draft.is_under_hidden)
         targets = [(Entidad if column in ENTITY_LINKS else Descriptor)(pk=pk) for pk in present]
         found: Entidad | Descriptor | None
         for item in self._given[column]:
             if column in ENTITY_LINKS:
                 kind, text, is_public = item
-                found = access_points.entity(draft, kind, text, present, may_create=is_shown or is_public)
+                found = access_points.entity(draft, kind, text, present, may_create=self._is_shown or is_public)
             else:
                 text = cells.one_line(plain(item))
-                found = access_points.descriptor(draft, text, may_create=is_shown or self._is_own)
+                found = access_points.descriptor(draft, text, may_create=self._is_shown or self._is_own)
             if found:
                 targets.append(found)
             elif column != ENTITY_LINKS[0] or fold(text) not in fold(self._given.get("productores", "")):
                 self._notes.append(f"{_LISTS[column]}: {text}")
         self._values[column] = targets
+
+    def _credit(self) -> Credits:
+        credits = Credits(self._row, self._draft, self._stored, is_own=self._is_own)
+        for kind, text, is_public, *role in self._given.get("creditos", ()):
+            find = partial(self._credited, kind, text, is_public)
+            if is_public or not self._is_own:
+                credits.add(text, Role(*role), find)
+            elif not credits.has(Role(*role), find):
+                # Its archive hides that person, and this one would not know why.
+                self._private_notes.append(credits.as_text(text, Role(*role)))
+        self._notes += credits.notes
+        return credits
+
+    def _credited(self, kind: str, text: str, is_public: bool, present: list[int], may_create: bool) -> Entidad | None:
+        draft, may_create = self._draft, may_create and (self._is_shown or is_public)
+        named = [pk for name in ENTITY_LINKS for pk in draft.linked(self._stored, name)] if self._stored else []
+        return access_points.entity(draft, kind, text, present or named, may_create=may_create)
+
+    def _link_places(self) -> None:
+        """A note that an earlier version stored in place of the link is left there."""
+        places = Places(self._row, self._draft, self._stored, may_create=self._is_shown or self._is_own)
+        given = self._given.get("lugares", ())
+        unlinked = [(note, path) for note, *path in given if not places.add(path)]
+        self._values.update(places.values)
+        for note in {note for note, *_path in given} - {note for note, _path in unlinked}:
+            if not (self._stored and _without(plain(self._stored.notas), note) != plain(self._stored.notas)):
+                self._notes[0] = _without(self._notes[0], note)
+        self._notes += [f"Lugar: {path[-1]}" for _note, path in unlinked if path[-1] not in self._notes[0]]
+
+    def _accessions(self) -> Iterator[Ingreso]:
+        """One that is new has only its number. No number stays in the notes, where earlier versions made it public."""
+        draft, stored = self._draft, self._stored
+        for note, number in self._given.get("ingresos", ()):
+            self._notes[0] = _without(self._notes[0], note)
+            if stored and (notes := _without(stored.notas, note)) != stored.notas:
+                self._values["notas"] = notes
+            if found := accessions.numbered(draft, number):
+                yield found
+            elif len(number) > _MAX_ACCESSION_NUMBER or not fold(number):
+                self._private_notes.append(f"Número de ingreso: {number}")
+            elif self._row.known and draft.past.is_in_bin(Ingreso, ("numero",), number):
+                self._row.warnings.append(deleted_since(number))
+            else:
+                with as_new(draft):
+                    created = draft.create(Ingreso, {"numero": number, "tipo_ingreso": TipoIngreso.OTRO})
+                self._warn(
+                    "ingreso-creado", "ingresos", _("No existía el ingreso «%s»: se crea, sin más datos.") % number
+                )
+                yield created
+
+
+def _without(notes: str, paragraph: str) -> str:
+    return f"\n\n{notes}\n\n".replace(f"\n\n{paragraph}\n\n", "\n\n")[2:-2] if paragraph else notes

@@ -8,7 +8,7 @@ from itertools import chain
 
 from django.utils.translation import gettext as _
 
-from archivo.choices import UNDATED, NivelDescripcion, TipoDocumento, TipoSoporte
+from archivo.choices import OBJECT_FIELDS, UNDATED, NivelDescripcion, TipoDocumento, TipoSoporte
 from archivo.models import DepositoLegal, Documento, RegistroOrigen
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.text import fold, words
@@ -25,16 +25,17 @@ from intercambio.importing.kinds.row import Cells, Row
 from intercambio.importing.kinds.twins import restrictions
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
-from intercambio.standards.crosswalk import NOTED_IDENTIFIERS, UNLOCATED
-from intercambio.standards.marc.headings import headings_of, name_fields
-from intercambio.standards.marc.records import MARC21, UNIMARC, number_in
+from intercambio.standards.crosswalk import ADDED_COLUMNS, NOTED_IDENTIFIERS, UNLOCATED
+from intercambio.standards.marc import credits
+from intercambio.standards.marc.headings import headings_of, name_fields, tokens
+from intercambio.standards.marc.records import MARC21, UNIMARC, number_in, unpunctuated
 from intercambio.standards.marc.records import Record as SourceRecord
 from intercambio.standards.marc.status import Withdrawal, withdrawal_of
-from intercambio.standards.marc.writer import is_own
+from intercambio.standards.marc.writer import is_own, own_texts
 from obras.links import Links
 from prestamos.models import Ejemplar, TipoEjemplar
 
-_PROSE = list(ELEMENT_NUMBERS)[4:]
+_PROSE = [*list(ELEMENT_NUMBERS)[4:], *OBJECT_FIELDS, "linea_credito"]
 _NOT_LENT = re.compile(r"no[ _-]?presta|not for loan|consulta en sala")
 
 
@@ -44,6 +45,11 @@ def _first(cell: str) -> str:
 
 def _lines(cell: str) -> list[str]:
     return [cells.one_line(line) for line in cell.split("\n") if line.strip()]
+
+
+def _places(cell: str) -> list[list[str | bool]]:
+    """Each after those that contain it: "España -- Cádiz"."""
+    return [[unpunctuated(name.strip()) for name in item.split("--")] for item in items_of(cell)]
 
 
 class FichasAntiguas(Kind[Documento]):
@@ -59,10 +65,11 @@ class FichasAntiguas(Kind[Documento]):
         *(Column(name, items_of) for name in ("autores", "instituciones", "materias", "isbn", "cdu", "deposito_legal")),
         *(Column(name, items_of) for name in ("personas_tratadas", identifiers.FIELD)),
         *(Column(name, _lines) for name in (NOTED_IDENTIFIERS, "ejemplares")),
+        Column("lugares", _places),
         *SOURCE_COLUMNS,
     ]
     identifying = [("origen_numero",)]
-    positional = ("origen_numero", NOTED_IDENTIFIERS)
+    positional = ("origen_numero", NOTED_IDENTIFIERS, *ADDED_COLUMNS)
     is_archival = is_filed = True
 
     def identity(self, row: Row) -> object:
@@ -89,7 +96,9 @@ class FichasAntiguas(Kind[Documento]):
                 Withdrawal.SUPPRESSED if deleted_at.get(key, 0) > row.number else None
             )
             own = key if seen[hash(key)] == 1 else f"{key} #{seen[hash(key)]}"
-            row.context = Context(own, withdrawal, _mentions(row, record), roll)
+            credited = _take_holdings(row, record)
+            makers = list(credits.makers(record)) if "publicacion" in row.values else []
+            row.context = Context(own, withdrawal, _mentions(row, record), roll, is_own(record), credited, makers)
             yield row
 
     def load(self, row: Row, draft: Draft) -> None:
@@ -107,7 +116,8 @@ class FichasAntiguas(Kind[Documento]):
                 row.describes(stored, is_new=False)
             return
         copies = [_Copy(line) for line in given.get("ejemplares", ())]
-        values = _described(row, stored, copies, RecordLinks(row, draft, stored, source))
+        links = RecordLinks(row, draft, stored, source)
+        values = _described(row, stored, copies, links)
         numbers = identifiers.from_source(row, stored, noted_in="origen_registro")
         if stored:
             document = draft.update(stored, values)
@@ -119,6 +129,7 @@ class FichasAntiguas(Kind[Documento]):
                 Links(padre=holder), {**_supplied(row), **values, **restrictions(row, draft), "padre": holder}
             )
         row.describes(document, is_new=not stored)
+        links.credits.give_to(document)
         whole = {"formato": given.get("origen_formato", "?")[:40], "contenido": given.get("origen_registro", "")}
         if source:
             draft.follow(source, whole)
@@ -133,6 +144,24 @@ class FichasAntiguas(Kind[Documento]):
 
 def _source_of(row: Row) -> SourceRecord:
     return SourceRecord.from_text(row.values.get("origen_registro", ""))
+
+
+def _take_holdings(row: Row, record: SourceRecord) -> list[credits.Named]:
+    """Gives the entries that have a role. What a mapping takes from Carnaval's own record is read as it was meant."""
+    given = row.values
+    if given.get("tipo_documento") == TipoDocumento.OBJETO and not is_own(record):
+        sizes = record.values("300", "c") if record.family == MARC21 else record.values("215", "d")
+        given.setdefault("medidas", "; ".join(map(unpunctuated, sizes)))
+    entries = list(credits.named(record, is_own=is_own(record))) if row.pick("autores", "instituciones") else []
+    credited = [each for each in entries if each.roles]
+    if is_own(record):
+        given.update((name, text) for name, text in own_texts(record).items() if name in given)
+        if "lugares" in given:
+            given["lugares"] = [[name] for name in record.values("651", "a")]
+        others = {tokens(each.text) for each in credited} - {tokens(each.text) for each in entries if not each.roles}
+        for column, names in row.pick("autores", "instituciones").items():
+            given[column] = [name for name in names if tokens(name) not in others]
+    return credited
 
 
 def _mentions(row: Row, record: SourceRecord) -> dict[str, list[Mention]]:
