@@ -5,6 +5,7 @@ from django.db.models import Q
 from archivo.choices import ENTITY_LINKS, URL_RIGHTS
 from archivo.hierarchy import descendants_sql
 from archivo.models import Credito, Documento
+from carnaval.core.history.erasing import forget_with
 from carnaval.core.rules import Watch
 from carnaval.core.visibility.stored import IsShown, Visibility, define, hidden_with
 from entidades.models import Entidad
@@ -52,3 +53,4 @@ for _name in ENTITY_LINKS:
     named_by(DOCUMENTS, f"archivo_documento_{_name}", "documento_id", "entidad_id")
 named_by(DOCUMENTS, "archivo_credito", "documento_id", "entidad_id")
 define(hidden_with(92, Credito, documento_id=Documento, entidad_id=Entidad))
+forget_with(Credito, "entidad")

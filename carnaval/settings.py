@@ -60,14 +60,16 @@ DATABASE_REPLICA = environment.replica("DATABASE_REPLICA_URL", DATABASES["defaul
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # In dependency order: each app stands on the ones before it.
-CATALOGUE_APPS = ["entidades", "archivo", "ingresos", "eventos", "obras", "medios", "prestamos", "consulta"]
+_FIRST_APPS = ["entidades", "archivo", "ingresos", "eventos", "obras", "medios", "prestamos", "consulta"]
+# Those with tables of the catalogue.
+CATALOGUE_APPS = [*_FIRST_APPS, "taller"]
 
 INSTALLED_APPS = [
     "carnaval",
     "carnaval.core",
     "carnaval.core.history",
     "carnaval.acceso",
-    *CATALOGUE_APPS,
+    *_FIRST_APPS,
     "intercambio",
     "respaldo",
     "taller",

@@ -1,4 +1,7 @@
-"""Minors are hidden, and so are people whom only hidden records name. They stay so when the cause goes."""
+"""Minors are hidden, and so are people whom only hidden records name, and companies that only private ones name.
+
+They stay so when the cause goes.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +16,7 @@ from carnaval.core.hooks import Hook
 from carnaval.core.rules import Watch
 from carnaval.core.visibility.stored import IsPublic, Visibility, define
 from entidades.choices import RESERVED_AUTHORS, Categoria
-from entidades.models import Entidad, Persona, Rol
+from entidades.models import Empresa, Entidad, Persona, Rol
 
 # Further conditions on an Entidad that show a hidden person. No write is watched for them: `verify` catches up.
 known_otherwise: Hook[Q] = Hook()
@@ -30,8 +33,10 @@ _MARKS_STAY = """
 CREATE FUNCTION carnaval_visibility_keep_marks() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
     IF current_setting('carnaval.unmarking', true) IS DISTINCT FROM 'on' THEN
-        NEW.menor := NEW.menor OR OLD.menor;
         NEW.reservada := NEW.reservada OR OLD.reservada;
+        IF TG_TABLE_NAME = 'entidades_persona' THEN
+            NEW.menor := NEW.menor OR OLD.menor;
+        END IF;
     END IF;
     RETURN NEW;
 END $$;
@@ -39,6 +44,9 @@ END $$;
 CREATE TRIGGER carnaval_visibility BEFORE UPDATE ON entidades_persona FOR EACH ROW
 WHEN (OLD.menor AND NOT NEW.menor OR OLD.reservada AND NOT NEW.reservada)
 EXECUTE FUNCTION carnaval_visibility_keep_marks();
+
+CREATE TRIGGER carnaval_visibility BEFORE UPDATE ON entidades_empresa FOR EACH ROW
+WHEN (OLD.reservada AND NOT NEW.reservada) EXECUTE FUNCTION carnaval_visibility_keep_marks();
 """
 # Someone who was deleted before the mark existed comes back without it. A flush frees the id, and empties the history.
 _WAS_DELETED_AS_A_MINOR = """EXISTS (SELECT FROM entidades_menor_borrado m
@@ -93,6 +101,11 @@ def _is_named() -> str:
     return f"({' OR '.join(each.exists() for each in _mentions)})"
 
 
+def _is_named_in_private() -> str:
+    """By a record that is never public, and not by one that is merely unpublished."""
+    return f"({' OR '.join(each.exists() for each in _mentions if not (each.records or each.is_public)) or 'false'})"
+
+
 def _is_known(is_public: IsPublic) -> str:
     """For something that shows even a minor."""
     credits = (each.exists(is_public) for each in _mentions if each.is_credit)
@@ -111,19 +124,24 @@ def _is_shown(is_public: IsPublic) -> str:
             WHEN e.menor OR {_HAS_CHILDS_ROLE} OR {_WAS_DELETED_AS_A_MINOR} THEN false
             WHEN e.reservada OR {_is_named()} THEN {_is_named_in_public(is_public)}
             ELSE true END
-        FROM entidades_persona e WHERE e.entidad_ptr_id = s.id), true)"""
+        FROM entidades_persona e WHERE e.entidad_ptr_id = s.id), (SELECT CASE
+            WHEN e.publicada OR NOT (e.reservada OR {_is_named_in_private()}) THEN true
+            ELSE {_is_known(is_public)} OR {_is_named_in_public(is_public)} END
+        FROM entidades_empresa e WHERE e.entidad_ptr_id = s.id), true)"""
 
 
 def _marking(is_public: IsPublic) -> list[str]:
-    causes = {
-        "menor": f"{_HAS_CHILDS_ROLE} OR {_WAS_DELETED_AS_A_MINOR}",
-        "reservada": f"{_is_named()} AND NOT {_is_known(is_public)} AND NOT {_is_named_in_public(is_public)}",
-    }
+    nothing_shows = f"NOT {_is_known(is_public)} AND NOT {_is_named_in_public(is_public)}"
+    causes = [
+        ("entidades_persona", "menor", f"{_HAS_CHILDS_ROLE} OR {_WAS_DELETED_AS_A_MINOR}"),
+        ("entidades_persona", "reservada", f"{_is_named()} AND {nothing_shows}"),
+        ("entidades_empresa", "reservada", f"{_is_named_in_private()} AND {nothing_shows}"),
+    ]
     return [
-        f"""UPDATE entidades_persona SET {mark} = true WHERE entidad_ptr_id = ANY(ARRAY(
-            SELECT entidad_ptr_id FROM entidades_persona e WHERE entidad_ptr_id = ANY(_ids)
+        f"""UPDATE {table} SET {mark} = true WHERE entidad_ptr_id = ANY(ARRAY(
+            SELECT entidad_ptr_id FROM {table} e WHERE entidad_ptr_id = ANY(_ids)
                 AND CASE WHEN {mark} OR {_IS_RESERVED} THEN false ELSE {cause} END ORDER BY 1 {{lock}}))"""
-        for mark, cause in causes.items()
+        for table, mark, cause in causes
     ]
 
 
@@ -139,11 +157,12 @@ PEOPLE = define(
         [_is_shown],
         sources=[
             Watch("entidades_persona", "entidad_ptr_id", ("publicada", *Persona.marks)),
+            Watch("entidades_empresa", "entidad_ptr_id", ("publicada", *Empresa.marks)),
             Watch("entidades_rol", "persona_id", ("agrupacion_anio_id",)),
             _of_years("persona_id"),
         ],
         switch="publicada",
-        subtype=Persona,
+        subtype=(Persona, Empresa),
         remember=_marking,
         script=_MARKS_STAY,
     )

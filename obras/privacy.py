@@ -4,6 +4,7 @@ from functools import partial
 
 from archivo.models import Documento
 from archivo.privacy import DOCUMENTS, published_sql
+from carnaval.core.history.erasing import forget_with
 from carnaval.core.rules import Watch
 from carnaval.core.visibility.stored import OF_MODEL, IsPublic, Visibility, define, hidden_with
 from entidades.models import Entidad
@@ -46,3 +47,4 @@ define(hidden_with(31, Creacion, disenio_id=Disenio))
 named_by(OF_MODEL[Disenio], "obras_creacion", "disenio_id", "entidad_id", is_credit=True)
 named_in("obras_reconocimiento", "entidad_id", is_public=True)
 define(hidden_with(93, Reconocimiento, letra_id=Letra, entidad_id=Entidad))
+forget_with(Reconocimiento, "entidad")

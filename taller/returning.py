@@ -4,13 +4,16 @@ from django.db.models import F, Model, QuerySet
 from django.dispatch import receiver
 
 from archivo.models import Documento
+from carnaval.core.history.lookup import keep_out_of_the_bin
 from carnaval.core.history.models import Accion, Cambio
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.history.undoing.consequences import follows_by_itself
-from carnaval.core.history.undoing.signals import returned, taken_back, taking_back
+from carnaval.core.history.undoing.signals import going_back, returned, taken_back, taking_back
 from carnaval.core.records.signals import on
 from carnaval.core.text import replace_name
-from entidades.models import AgrupacionAnio
+from entidades.choices import TipoRol
+from entidades.models import AgrupacionAnio, Rol
+from eventos.models import Premio
 from obras.following import Coding
 from obras.links import Links
 from obras.models import PIECE_MODELS, Componente, Described, Obra, Piece
@@ -18,6 +21,7 @@ from obras.models.described import SHARED_FIELDS
 from taller.duplicates.overlaps import refuse_taking_a_joined_row
 
 taking_back.connect(refuse_taking_a_joined_row)
+keep_out_of_the_bin(Premio, "automatico")
 
 
 @receiver(taken_back)
@@ -31,6 +35,15 @@ def credit_once(author: int | None = None, **kwargs: object) -> None:
 @on(returned, Componente)
 def _credit_once(instance: Piece, **kwargs: object) -> None:
     credit_once(instance.autor_id)
+
+
+@on(going_back, Rol)
+def _by_way_of_a_plain_member(instance: Rol, **kwargs: object) -> None:
+    """That is the only way between a voice and an instrument, and so the one by which the role came."""
+    known = {TipoRol.VOZ, TipoRol.ORQUESTA}
+    if instance.tipo_rol in known:
+        other = Rol.objects.filter(pk=instance.pk, tipo_rol__in=known - {instance.tipo_rol})
+        other.update(tipo_rol=TipoRol.INTEGRANTE, tipo_voz="", instrumento=None)
 
 
 def _is_automatic_description(change: Cambio, column: str) -> bool:

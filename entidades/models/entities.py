@@ -103,8 +103,8 @@ class Persona(Kind, Authority, Entidad):
     reservada = _flag(
         _("reservada"),
         _(
-            "Se marca sola si solo la nombran registros sin publicar, y ya no se quita. El público no verá a esta "
-            "persona mientras no la nombre un registro público o usted la publique."
+            "Se marca sola si solo consta como cedente de un ingreso o en registros sin publicar, y ya no se quita. "
+            "El público no verá a esta persona mientras no la nombre un registro público o usted la publique."
         ),
     )
     publicada = _flag(
@@ -165,7 +165,16 @@ class Empresa(Kind, Authority, Entidad):
     telefono = models.CharField(_("teléfono"), max_length=120, blank=True)
     contacto = models.TextField(_("contacto"), blank=True)
     actividades = LinksField(Actividad, verbose_name=_("actividades"), related_name="empresas", blank=True)
+    reservada = _flag(
+        _("reservada"),
+        _(
+            "Se marca sola si es cedente de un ingreso y nada público la nombra, y ya no se quita. El público no verá "
+            "su ficha mientras no la nombre un registro público o usted la publique."
+        ),
+    )
+    publicada = _flag(_("publicada expresamente"), _("El público verá su ficha aunque esté reservada."))
 
+    marks: ClassVar[tuple[str, ...]] = ("reservada",)
     public_fields = (
         *("tipo_entidad", "nombre", "variantes", "tipo_empresa", "localidad", "provincia", "cif", "domicilio"),
         *("actividades", *AUTHORITY_FIELDS),

@@ -58,6 +58,11 @@ class Rol(Record):
     def __str__(self) -> str:
         return f"{self.persona}: {self.funcion}, {self.agrupacion_anio}"
 
+    def keep_from(self, stored: Self) -> None:
+        """An entry that only says that someone was a member leaves the voice or instrument that is known."""
+        if self.tipo_rol == TipoRol.INTEGRANTE and (self.tipo_voz or self.instrumento_id):
+            self.tipo_rol = stored.tipo_rol
+
     @property
     def funcion(self) -> str:
         known = self.get_tipo_cargo_display() or self.get_tipo_voz_display() or self.instrumento

@@ -22,15 +22,17 @@ from django_stubs_ext import StrOrPromise
 from archivo.actions import update_documents
 from archivo.choices import TipoSoporte
 from archivo.models import Documento, GestionDocumento
+from carnaval.core.actions import lock
 from carnaval.core.admin.editing.forms import autocomplete, offered_by, show_refusal
 from carnaval.core.admin.lists import Action
 from carnaval.core.admin.pages import render_page, reporting_refusal, trail_to
 from carnaval.core.admin.panels import page_url
+from carnaval.core.expressions import AnyOf
 from carnaval.core.history.actors import acting, current_operation
 from carnaval.core.history.models import Operacion, Via
 from carnaval.core.history.undoing.unwinding import unwind
 from carnaval.core.models import Record, RecordQuerySet
-from carnaval.core.rules import Refusal
+from carnaval.core.rules import Refusal, change
 from carnaval.core.rules.change import settle
 from carnaval.core.visibility.privacy import may, sees_private
 from carnaval.core.visibility.requester import Requester
@@ -108,6 +110,20 @@ class _DescriptorsForm(_BulkForm):
         update_documents(documents, {}, add=self.cleaned_data["poner"], remove=self.cleaned_data["quitar"])
 
 
+class _PlacesForm(_BulkForm):
+    poner = autocomplete(Documento._meta.get_field("lugares"), admin.site, many=True, label=_("Poner"))
+    quitar = autocomplete(Documento._meta.get_field("lugares"), admin.site, many=True, label=_("Quitar"))
+
+    def save(self, documents: RecordQuerySet[Documento]) -> None:
+        ids = list(documents.order_by().values_list("pk", flat=True))
+        with change():
+            lock(Documento.objects.filter(AnyOf("pk", ids)))
+            for place in self.cleaned_data["quitar"]:
+                place.documentos.remove(*ids)
+            for place in self.cleaned_data["poner"]:
+                place.documentos.add(*ids)
+
+
 class _FilingForm(_BulkForm):
     padre = autocomplete(Documento._meta.get_field("padre"), admin.site, label=_("Unidad superior"), required=True)
 
@@ -165,6 +181,7 @@ ACTIONS = [
         _Action("estado", _("Cambiar el estado"), _StateForm, is_private=True),
         _Action("publicar", _("Publicar u ocultar"), _PublicationForm),
         _Action("descriptores", _("Poner o quitar descriptores"), _DescriptorsForm),
+        _Action("lugares", _("Poner o quitar lugares"), _PlacesForm),
         _Action("archivar", _("Archivar en un fondo o una serie"), _FilingForm),
     )
 ]

@@ -4,7 +4,8 @@ from functools import partial
 
 from archivo.models import Documento
 from carnaval.core.admin.registry import Home, SitePage, extend, extend_site
-from taller.admin import bulk, duplicates, filters, home, merge, queue, reports, tree
+from entidades.models import Empresa, Persona
+from taller.admin import bulk, duplicates, filters, hidden, home, merge, queue, reports, tree
 from taller.duplicates.finding import MERGEABLE
 from taller.reports import worklists
 from taller.reports.gaps import SUBJECTS
@@ -36,6 +37,8 @@ for _kind in MERGEABLE.values():
         actions=[merge.merge_selected],
         list_tools=[partial(queue.queue_tool, _kind)],
     )
+extend(Persona, panels=[hidden.hidden_panel], operations=[hidden.publishing(Persona)])
+extend(Empresa, panels=[hidden.hidden_panel], operations=[hidden.publishing(Empresa)])
 for _model in worklists.MODELS:
     extend(_model, filters=[filters.WorklistFilter])
 extend(Documento, tools=[tree.tree_tool], actions=bulk.ACTIONS)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
+from django.db.models import Q
+
 from archivo.models import Documento
 from carnaval.core.history.lookup import Records
 from carnaval.core.history.merges import merged_model, merges_in
@@ -11,6 +13,7 @@ from carnaval.core.models import Record
 from entidades.choices import Categoria
 from entidades.models import AgrupacionAnio, Rol
 from entidades.privacy import unmarking
+from ingresos.models import Ingreso
 from obras.choices import TRANSCRIPTION_RIGHTS
 from obras.models import Described, Letra, Obra
 
@@ -21,8 +24,8 @@ def keeping_hidden(operation: Operacion) -> Iterator[None]:
     records, merges = Records(), list(merges_in(operation))
     pairs = [(merge, records.get(merged_model(merge), merge.despues["conservado_id"])) for merge in merges]
     hidden = [(merge, kept) for merge, kept in pairs if isinstance(kept, Described) and _is_hidden(kept, records)]
-    # The kept person loses the marks that came from the other, unless they may have earned them since.
-    with nullcontext() if any(map(_has_had_roles_since, merges)) else unmarking():
+    # The kept record loses the marks that came from the other, unless they may have earned them since.
+    with nullcontext() if any(map(_may_have_earned_a_mark, merges)) else unmarking():
         yield
     for merge, kept in pairs:
         if kept and (values := _restrictions(kept, merge)):
@@ -39,9 +42,12 @@ def _is_hidden(record: Described, records: Records) -> bool:
     return not type(record).objects.public().filter(pk=record.pk).exists()
 
 
-def _has_had_roles_since(merge: Cambio) -> bool:
-    later = Cambio.objects.filter(tabla=Rol._meta.db_table, pk__gt=merge.pk).exclude(operacion=merge.operacion_id)
-    return later.filter(despues__persona_id=merge.despues["conservado_id"]).exists()
+def _may_have_earned_a_mark(merge: Cambio) -> bool:
+    """It has had a role since, or has been the source of an accession."""
+    kept = merge.despues["conservado_id"]
+    roles = Q(tabla=Rol._meta.db_table, despues__persona_id=kept)
+    accessions = Q(tabla=Ingreso._meta.db_table, despues__cedente_id=kept)
+    return Cambio.objects.filter(roles | accessions, pk__gt=merge.pk).exclude(operacion=merge.operacion_id).exists()
 
 
 def _restrictions(kept: Record, merge: Cambio) -> dict[str, object]:

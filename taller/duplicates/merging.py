@@ -20,6 +20,9 @@ from carnaval.core.text import lines
 from entidades.choices import RESERVED_AUTHORS
 from entidades.models import AgrupacionAnio, Entidad, Persona
 from entidades.rules import AUTOR_RESERVADO, RESERVED_AUTHORS_STAY
+from eventos.models import Actuacion
+from medios.models import Segmento
+from obras.models import Reconocimiento
 from taller.duplicates.finding import Merge, Named, mergeable
 from taller.duplicates.hiding import keeping_hidden
 from taller.duplicates.moving import are_in_conflict, both_texts, is_known, keys_to, move_references
@@ -35,6 +38,12 @@ _NOT_COMPARED = (
     *("nombre", "apellido1", "apellido2", "identidad_incompleta", "variantes", "anio", "agrupacion"),
     *(*Persona.marks, "publicada"),
 )
+# What goes along with a year's entries and lyrics, and the way from each to the year.
+_FARTHER: dict[type[Record], str] = {
+    Actuacion: "participacion__agrupacion_anio",
+    Segmento: "actuacion__participacion__agrupacion_anio",
+    Reconocimiento: "letra__obra__agrupacion_anio",
+}
 
 
 def compared_fields(model: type[Record]) -> list[models.Field]:
@@ -59,6 +68,8 @@ def references_to(record: Record) -> list[tuple[str, int]]:
             counts[str(owner._meta.verbose_name_plural)] += key.model._base_manager.filter(
                 **{key.attname: record.pk}
             ).count()
+    for model, path in _FARTHER.items() if isinstance(record, AgrupacionAnio) else ():
+        counts[str(model._meta.verbose_name_plural)] += model.objects.filter(**{path: record}).count()
     return [(name, count) for name, count in counts.items() if count]
 
 

@@ -1,23 +1,26 @@
 """Makes what points to one record point to another, joining what the two had in common."""
 
 from collections.abc import Iterator
-from operator import attrgetter
 from typing import cast
 
 from django.db import models
 from django.utils.translation import gettext as _
 
+from archivo.models import Credito
+from archivo.rules import CREDITO_UNICO
 from carnaval.core.actions import save_record
+from carnaval.core.history.merges import fusion_model
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.models import Record, target_of
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.text import fold
-from entidades.choices import UNKNOWN
+from entidades.choices import UNKNOWN, TipoRol
 from entidades.models import Rol, UsoInstrumento
 from entidades.rules import ROL_UNICO, USO_UNICO
-from eventos.models import Participacion
-from eventos.rules import PARTICIPACION_UNICA
-from obras.models import Creacion
+from eventos.models import Actuacion, Participacion
+from eventos.rules import ACTUACION_UNICA, PARTICIPACION_UNICA
+from obras.models import Creacion, Reconocimiento
+from obras.rules.recognitions import RECONOCIMIENTO_UNICO
 from obras.rules.works import CREACION_UNICA
 
 # The columns that no two rows may share, and the rule that says so.
@@ -26,6 +29,9 @@ _UNIQUE = {
     UsoInstrumento: (("agrupacion_anio_id", "instrumento_id"), USO_UNICO),
     Participacion: (("agrupacion_anio_id", "concurso_id"), PARTICIPACION_UNICA),
     Creacion: (("disenio_id", "entidad_id"), CREACION_UNICA),
+    Actuacion: (("participacion_id", "sesion_id"), ACTUACION_UNICA),
+    Credito: (("documento_id", "entidad_id", "funcion_id"), CREDITO_UNICO),
+    Reconocimiento: (("evento_id", "entidad_id", "agrupacion_anio_id", "letra_id", "distincion"), RECONOCIMIENTO_UNICO),
 }
 
 
@@ -63,16 +69,37 @@ def move_references(kept: Record, absorbed: Record) -> None:
             theirs.filter(**{f"{other_end}__in": own.values(other_end)}).delete()
         elif key.model in _UNIQUE:
             columns, rule = _UNIQUE[key.model]
-            identity = attrgetter(*(column for column in columns if column != key.attname))
-            twins = {identity(row): row for row in own}
-            for row in theirs:
-                if twin := twins.get(identity(row)):
+            others = [column for column in columns if column != key.attname]
+            twins = {_identity(row, others): row for row in own}
+            for row in theirs.order_by("pk"):
+                if twin := twins.get(_identity(row, others)):
                     _join(cast(Record, twin), cast(Record, row), key, rule.id)
         theirs.update(**{key.attname: kept.pk})
 
 
+def redirect(kept: Record, absorbed: Record, label: str) -> None:
+    """Have the id of a record that is gone lead to the kept one, if its kind keeps such ids."""
+    if fusion := fusion_model(type(kept)):
+        save_record(fusion(), {"conservado_id": kept.pk, "id_anterior": absorbed.pk, "nombre": label})
+
+
+def _identity(row: models.Model, columns: list[str]) -> tuple[str, ...]:
+    return tuple(fold(str(getattr(row, column))) for column in columns)
+
+
+def _is_plain_member(row: Record) -> bool:
+    return isinstance(row, Rol) and row.tipo_rol == TipoRol.INTEGRANTE
+
+
 def _join(twin: Record, row: Record, key: models.ForeignKey, rule_id: str) -> None:
-    """The same role, entry or credit, noted under both records."""
+    """The same role, entry, performance, credit or recognition, noted under both records."""
+    if _is_plain_member(twin) != _is_plain_member(row):
+        # The role that says more stays as it is, so that undoing the merge changes no role's kind.
+        plain, known = (twin, row) if _is_plain_member(twin) else (row, twin)
+        notes = both_texts(cast(Rol, known).observaciones, cast(Rol, plain).observaciones)
+        plain.delete()
+        save_record(known, {"observaciones": notes})
+        return
     values = {}
     for field in (field for field in row._meta.concrete_fields if not field.primary_key and field is not key):
         own, theirs = getattr(twin, field.attname), getattr(row, field.attname)
@@ -82,8 +109,11 @@ def _join(twin: Record, row: Record, key: models.ForeignKey, rule_id: str) -> No
             raise disagreement(rule_id, twin, row)
         else:
             values[field.attname] = own if is_known(own) else theirs
-    row.delete()
+    label = str(row)
+    move_references(twin, row)
+    type(row).objects.filter(pk=row.pk).delete()
     save_record(twin, values)
+    redirect(twin, row, label)
 
 
 def disagreement(rule_id: str, *rows: Record) -> Refusal:

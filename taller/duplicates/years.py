@@ -6,7 +6,6 @@ from django.utils.translation import gettext as _
 
 from archivo.models import CodigoAnterior, Documento, GestionDocumento
 from carnaval.core.actions import save_record
-from carnaval.core.history.merges import fusion_model
 from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation
 from entidades.choices import DESCONOCIDO
@@ -18,7 +17,7 @@ from obras.links import documents_of_works
 from obras.models import PIECE_MODELS, Described, FusionDocumento, Letra, Musica, Obra, Piece
 from obras.principal import links_for, placeholder_for
 from obras.rules.works import LETRA_GENERO_UNICO, OBRA_UNICA_POR_TIPO
-from taller.duplicates.moving import are_in_conflict, both_texts, disagreement, keys_to, move_references
+from taller.duplicates.moving import are_in_conflict, both_texts, disagreement, keys_to, move_references, redirect
 
 # The genres of which a work has a single piece. Any other piece is moved, even if it looks repeated.
 _SINGLE = {
@@ -61,9 +60,9 @@ def _move_pieces(model: type[Piece], kept: Obra, absorbed: Obra) -> None:
         author, *others = dict.fromkeys(each for each in credited if each.pk != DESCONOCIDO) or [twin.autor]
         values: dict[str, object] = {"autor": author, "coautores": others}
         if isinstance(twin, Letra) and isinstance(piece, Letra):
-            if are_in_conflict(twin.transcripcion, piece.transcripcion):
+            if are_in_conflict(twin.transcripcion, piece.transcripcion) or are_in_conflict(twin.pagina, piece.pagina):
                 raise disagreement(LETRA_GENERO_UNICO.id, twin, piece)
-            values["transcripcion"] = twin.transcripcion or piece.transcripcion
+            values.update(transcripcion=twin.transcripcion or piece.transcripcion, pagina=twin.pagina or piece.pagina)
             if piece.transcripcion and not (twin.transcripcion and twin.closed_fields()):
                 values.update(
                     {name: getattr(piece, name) or getattr(twin, name) for name in TRANSCRIPTION_RIGHTS.names}
@@ -82,7 +81,7 @@ def _absorb(twin: Described, record: Described, values: Mapping[str, object]) ->
     if is_bare:
         _absorb_placeholder(twin.documento, document)
     save_record(twin, {**values, **described})
-    _redirect(twin, record, label)
+    redirect(twin, record, label)
 
 
 def _typed_description(twin: Described, record: Described) -> dict[str, str]:
@@ -110,12 +109,7 @@ def _absorb_placeholder(kept: Documento, absorbed: Documento) -> None:
         model.objects.filter(**{key: absorbed}).update(**{key: kept})
     Documento.objects.filter(pk=absorbed.pk).delete()
     CodigoAnterior.objects.create(documento=kept, codigo=absorbed.codigo_referencia)
-    _redirect(kept, absorbed, str(absorbed))
-
-
-def _redirect(kept: Record, absorbed: Record, label: str) -> None:
-    if fusion := fusion_model(type(kept)):
-        save_record(fusion(), {"conservado_id": kept.pk, "id_anterior": absorbed.pk, "nombre": label})
+    redirect(kept, absorbed, str(absorbed))
 
 
 def _refuse_if_one_is_hidden(twin: Described, record: Described) -> None:

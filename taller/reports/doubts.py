@@ -10,9 +10,9 @@ from carnaval.core.visibility.rights import TODAY_SQL
 from entidades.choices import Categoria, TipoRol
 from entidades.models import Agrupacion, AgrupacionAnio, Persona, Rol
 from eventos.choices import Moneda, TipoEvento
-from eventos.models import Participacion, Premio
+from eventos.models import Evento, Participacion, Premio, Sesion
 from medios.models import Segmento
-from obras.models import PIECE_MODELS, Letra, Musica
+from obras.models import PIECE_MODELS, Letra, Musica, Reconocimiento
 
 _YEAR = "JOIN entidades_agrupacionanio y ON y.id = {}.agrupacion_anio_id"
 
@@ -126,6 +126,41 @@ Doubt(
     [Party(Premio, "moneda")],
 )
 
+# A Carnaval's year starts in the September before.
+_OF_ANOTHER_YEAR = "e.anio NOT IN (extract(year FROM {0}), extract(year FROM {0} + interval '4 months'))"
+_SESSIONS = "SELECT s.id FROM eventos_sesion s JOIN eventos_evento e ON e.id = s.concurso_id"
+
+Doubt(
+    "evento-de-otro-anio",
+    _("Eventos con fechas de otro año"),
+    _("Las fechas del evento no son de su año. Corrija el año, o las fechas."),
+    # An exhibition may run into the next year.
+    f"""SELECT e.id FROM eventos_evento e WHERE {_OF_ANOTHER_YEAR.format("e.fecha_inicio")}
+        OR abs(extract(year FROM e.fecha_fin) - e.anio) > 1""",
+    [Party(Evento, "fecha_inicio")],
+)
+Doubt(
+    "sesion-fuera-de-fechas",
+    _("Sesiones fuera de las fechas de su concurso"),
+    _("La fecha de la sesión no es del año de su concurso, o queda fuera de sus fechas. Corrija una u otras."),
+    f"{_SESSIONS} WHERE {_OF_ANOTHER_YEAR.format('s.fecha')} OR s.fecha < e.fecha_inicio OR s.fecha > e.fecha_fin",
+    [Party(Sesion, "fecha")],
+)
+Doubt(
+    "reconocimiento-anticipado",
+    _("Reconocimientos anteriores a quien los recibe"),
+    _("El evento es de un año anterior al de la agrupación o la letra que reconoce. Elija la edición que le toca."),
+    " UNION ALL ".join(
+        f"""SELECT r.id FROM obras_reconocimiento r JOIN eventos_evento e ON e.id = r.evento_id {way}
+            WHERE e.anio < y.anio"""
+        for way in (
+            _YEAR.format("r"),
+            f"JOIN obras_letra l ON l.id = r.letra_id JOIN obras_obra o ON o.id = l.obra_id {_YEAR.format('o')}",
+        )
+    ),
+    [Party(Reconocimiento, "evento")],
+)
+
 # Documents
 
 # A work or piece is public just when its principal document is, so that stands for it.
@@ -230,6 +265,48 @@ Doubt(
     _OTHER_GENRE,
     f"SELECT a.id, l.id, m.id FROM medios_segmento a {_OTHER_MUSIC.format('a')}",
     [Party(Segmento, "musica"), Party(Letra), Party(Musica)],
+)
+
+# Performances
+
+_ENTRY = """JOIN eventos_actuacion a ON a.id = {}.actuacion_id
+    JOIN eventos_participacion p ON p.id = a.participacion_id"""
+_NAMING_ONE = f"eventos_actuacion_documentos n {_ENTRY.format('n')}"
+_SEGMENTS = f"medios_segmento n {_ENTRY.format('n')}"
+_OF_ANOTHER_CONTEST = f"""(SELECT bool_and(e.id <> p.concurso_id) FROM {_AT_A_CONTEST}
+    WHERE v.documento_id = n.documento_id)"""
+_OTHER_CONTEST = _("La actuación no es del concurso al que está vinculada la grabación. Corrija la una o el otro.")
+
+Doubt(
+    "actuacion-de-otra-agrupacion",
+    _("Grabaciones con la actuación de otra agrupación"),
+    _("La actuación es de una agrupación, y las obras o piezas que recoge, de otra. Corrija la una o las otras."),
+    f"""SELECT n.documento_id, r.principal FROM {_NAMING_ONE} JOIN ({_RECORDED}) r ON r.documento_id = n.documento_id
+        WHERE r.agrupacion_anio_id <> p.agrupacion_anio_id""",
+    [Party(Documento, "actuaciones"), Party(Documento)],
+)
+Doubt(
+    "actuacion-de-otro-concurso",
+    _("Grabaciones con una actuación de otro concurso"),
+    _OTHER_CONTEST,
+    f"SELECT n.documento_id FROM {_NAMING_ONE} WHERE {_OF_ANOTHER_CONTEST}",
+    [Party(Documento, "actuaciones")],
+)
+Doubt(
+    "segmento-de-otra-agrupacion",
+    _("Segmentos con la actuación de otra agrupación"),
+    _("La actuación es de una agrupación, y la letra, de otra. Corrija una de las dos."),
+    # Not its music, which a group may borrow.
+    f"""SELECT n.id FROM {_SEGMENTS} JOIN obras_letra l ON l.id = n.letra_id JOIN obras_obra o ON o.id = l.obra_id
+        WHERE o.agrupacion_anio_id <> p.agrupacion_anio_id""",
+    [Party(Segmento, "actuacion")],
+)
+Doubt(
+    "segmento-de-otro-concurso",
+    _("Segmentos con una actuación de otro concurso"),
+    _OTHER_CONTEST,
+    f"SELECT n.id FROM {_SEGMENTS} WHERE {_OF_ANOTHER_CONTEST}",
+    [Party(Segmento, "actuacion")],
 )
 
 ALL = list(DOUBTS.values())

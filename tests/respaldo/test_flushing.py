@@ -4,6 +4,7 @@ import pytest
 from django.contrib.auth.models import User
 from django.core.management import CommandError, call_command
 
+from archivo.models import Funcion
 from entidades.models import Persona
 from respaldo import shelf
 from respaldo.checking import checked
@@ -15,6 +16,8 @@ def test_flush_keeps_a_backup_and_names_it(settings, tmp_path):
     Persona.objects.create(alias="Única", identidad_incompleta=True)
     call_command("flush", interactive=False, stdout=output)
     assert not Persona.objects.filter(alias="Única").exists()
+    assert Funcion.objects.count() == Funcion.seeded_count
+    assert Funcion.objects.create(nombre="Maquillaje").pk > Funcion.seeded_count
     [kept] = shelf.listed()
     assert kept.name in output.getvalue()
     # Later ones, however soon and however many, do not push it out.

@@ -12,6 +12,7 @@ from carnaval.core.actions import save_record
 from carnaval.core.history.models import Retirado
 from carnaval.core.integrity.verification import verify
 from consulta.index import functions as index
+from ingresos.models import Ingreso
 from obras.actions import add_document, add_piece, start_fonds, update_document
 from obras.models import Letra, Obra
 from prestamos.models import Lector
@@ -36,7 +37,9 @@ def add_records():
     documents = [fonds, work.documento, piece.documento, add_document(fonds, {"titulo": "Hoja", "publicado": False})]
     documents += [add_document(lyric, {"tipo_soporte": "papel", "estante": "1"}) for _each in range(2)][1:]
     reader = Lector.objects.create(nombre="Nueva")
+    accession = Ingreso.objects.create(tipo_ingreso="donacion", fecha="2024-12-01")
     return documents, {
+        ("accession", accession.numero),
         *(("id", type(each), each.pk) for each in (*documents, work, piece, reader)),
         *(("code", each.codigo_referencia) for each in documents),
         *(("work", work.signatura), ("piece", piece.signatura), ("card", reader.numero)),

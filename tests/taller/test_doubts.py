@@ -61,7 +61,7 @@ CASES = [
     ),
     Case("moneda-de-otra-epoca", [put("Premio", 7, moneda="eur")], "premios/7:moneda"),
     Case("moneda-de-otra-epoca", [put("Premio", 1, moneda="esp")], "premios/1:moneda"),
-    Case("digitalizado-sin-documento", [put("GestionDocumento", 19, esta_digitalizado=True)], "documentos/19:gestion"),
+    Case("digitalizado-sin-documento", [put("GestionDocumento", 21, esta_digitalizado=True)], "documentos/21:gestion"),
     Case("digitalizado-sin-documento", [put("GestionDocumento", 3, esta_digitalizado=True)]),
     Case("fecha-futura", [put("Documento", 6, fechas=str(THIS_YEAR + 2))], "documentos/6:fechas"),
     Case(
@@ -88,6 +88,23 @@ CASES = [
     Case("musica-de-otro-genero", [put("Documento", 10, musicas=[2])], "documentos/10:musica"),
     Case("musica-de-otro-genero", [put("Letra", 5, genero_letra="estribillo")]),
     Case("segmento-de-dos-generos", [put("Segmento", 2, musica=2)], "segmentos/2:musica"),
+    Case("evento-de-otro-anio", [put("Evento", 6, fecha_inicio="2018-02-16")], "eventos/6:fecha_inicio"),
+    Case("evento-de-otro-anio", [put("Concurso", 2, fecha_fin="2091-03-01")], "concursos/2:fecha_inicio"),
+    Case("evento-de-otro-anio", [put("Evento", 6, fecha_inicio="2018-11-16", fecha_fin="2020-01-06")]),
+    Case("sesion-fuera-de-fechas", [put("Sesion", 1, fecha="2019-01-24")], "sesiones/1:fecha"),
+    Case("sesion-fuera-de-fechas", [new("Sesion", id=500, concurso=1, fecha="2019-02-01")], "sesiones/500:fecha"),
+    Case("sesion-fuera-de-fechas", [new("Sesion", id=500, concurso=1, fecha="2017-12-20")]),
+    Case("reconocimiento-anticipado", [put("Reconocimiento", 3, agrupacion_anio=3)], "reconocimientos/3:evento"),
+    Case("reconocimiento-anticipado", [put("Reconocimiento", 2, letra=9)], "reconocimientos/2:evento"),
+    Case("reconocimiento-anticipado", [put("Reconocimiento", 3, agrupacion_anio=8)]),
+    Case("actuacion-de-otra-agrupacion", [put("Actuacion", 4, documentos=[9])], "documentos/9:actuaciones"),
+    Case("actuacion-de-otra-agrupacion", [put("Actuacion", 4, documentos=[20])]),
+    Case("actuacion-de-otro-concurso", [put("Documento", 9, eventos=[3])], "documentos/9:actuaciones"),
+    Case("actuacion-de-otro-concurso", [put("Documento", 9, eventos=[2, 3])]),
+    Case("segmento-de-otra-agrupacion", [put("Segmento", 5, actuacion=2)], "segmentos/5:actuacion"),
+    Case("segmento-de-otra-agrupacion", [put("Segmento", 5, actuacion=3)]),
+    Case("segmento-de-otro-concurso", [put("Documento", 20, eventos=[3])], "segmentos/4:actuacion"),
+    Case("segmento-de-otro-concurso", [put("Documento", 20, eventos=[6])]),
 ]
 DOUBTFUL = [case for case in CASES if case.noticed]
 
@@ -156,7 +173,7 @@ def test_a_hidden_record_raises_no_doubt_for_an_outsider(api, visitor, editor):
     apply(put("Documento", 10, musicas=[2]), put("Persona", 4, fec_nac="2190-01-01"))
     outsider = client_of(editor)
     assert listed(outsider, "musica-de-otro-genero") == [10]
-    apply(put("Documento", 43, publicado=False))
+    apply(put("Documento", 45, publicado=False))
     assert avisos(api, "documentos/10") == {("musica-de-otro-genero", "musica")}
     assert avisos(visitor, "documentos/10") == set()
     assert (listed(outsider, "musica-de-otro-genero"), list(totals(outsider))) == ([], ["sin-obras"])
@@ -219,7 +236,7 @@ def test_what_is_digital_already_needs_no_digitising(api):
     assert {6, 12, 13, 15} <= set(listed(api, "sin-digitalizar"))
     apply(put("Documento", 6, tipo_soporte="electronico"), put("Documento", 12, url="https://example.org/disco"))
     apply(put("Documento", 13, url="pedírselo a Paco"), put("GestionDocumento", 8, esta_digitalizado=False))
-    assert set(listed(api, "sin-digitalizar")) == {13, 14, 15, 16, 17, 18}
+    assert set(listed(api, "sin-digitalizar")) == {13, 14, 15, 16, 17, 18, 19, 20}
 
 
 def test_a_group_with_nothing_to_show_has_no_page_and_nothing_leads_to_one(visitor, admin_client):
@@ -244,7 +261,7 @@ def test_a_group_with_nothing_to_show_has_no_page_and_nothing_leads_to_one(visit
     # A piece's page links to its authors.
     apply(put("Letra", 2, coautores=[group.pk]))
     assert visitor.get(page).status_code == 200
-    apply(put("Documento", 32, publicado=False))
+    apply(put("Documento", 34, publicado=False))
     assert ways() == [False] * 3
     apply(put("Agrupacion", group.pk, historia="Solo se sabe que salió antes de la guerra."))
     assert ways() == [True] * 3

@@ -134,6 +134,7 @@ def in_bulk(client, action, ids, url=LIST, **values):
         ),
         ("publicar", {"publicado": "no"}, {"publicado": False}),
         ("descriptores", {"poner": [1, 2], "quitar": [3]}, {"descriptores": 2}),
+        ("lugares", {"poner": [1, 2], "quitar": [3]}, {"lugares": 2}),
         ("archivar", {"padre": 7}, {"padre": 7}),
     ],
 )

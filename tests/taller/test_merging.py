@@ -222,12 +222,12 @@ def test_the_old_id_leads_to_the_kept_record(api, admin_client):
 
 
 def test_a_dump_keeps_the_redirect_and_reserves_the_id(tmp_path):
-    merge(person(5), person(25))
+    merge(person(5), person(27))
     (tmp_path / "all.json").write_text(json.dumps(dump()))
     Cambio.objects.all().delete()
     sql("SELECT setval(pg_get_serial_sequence('entidades_entidad', 'id'), 2)")
     call_command("loaddata", tmp_path / "all.json", verbosity=0)
-    assert Persona.objects.create(alias="Nueva", identidad_incompleta=True).pk == 26
+    assert Persona.objects.create(alias="Nueva", identidad_incompleta=True).pk == 28
     with refused("irrecuperable"):
         unmerge(FusionEntidad.objects.get())
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import cast
 
 from django.contrib.admin.models import LogEntry
 from django.contrib.contenttypes.models import ContentType
@@ -16,11 +17,13 @@ from carnaval.core.history.actors import current_operation
 from carnaval.core.history.merges import all_ids, fusion_model
 from carnaval.core.history.models import Accion, Cambio
 from carnaval.core.history.tables import root_of, table_of, tracked_tables
-from carnaval.core.models import Record
+from carnaval.core.models import Record, target_of
 
 # For apps that keep copies of a record's data outside the history. It is sent by the record's model, with `erasure`,
 # in the erasure's transaction and before the history is rewritten.
 erasing = Signal()
+
+_naming_keys: list[Field] = []
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,14 @@ class Erasure:
         return self.columns is None
 
 
+def forget_with(model: type[Record], key: str) -> None:
+    """When the record that this key named is erased whole, the history loses the deleted rows that it was in.
+
+    If those are records of their own, and not parts of another, it loses only the key: they can still come back.
+    """
+    _naming_keys.append(cast(Field, model._meta.get_field(key)))
+
+
 def erase_columns(model: type[Record], pk: int, columns: Collection[str]) -> None:
     """Remove the earlier values of a record's columns, wherever they went. The caller has blanked the row."""
     for each in _announce(model, pk, frozenset(columns)).ids:
@@ -52,8 +63,21 @@ def erase_deleted(model: type[Record], pk: int, parts: Collection[Field] = ()) -
     if fusion := fusion_model(model):
         absorbed = Cambio.objects.filter(tabla=fusion._meta.db_table, despues__id_anterior__in=list(ids))
         _forget(fusion, list(absorbed.values_list("fila", flat=True)))
+    keys = [key for key in _naming_keys if issubclass(model, target_of(key))]
+    of_parts = [key for key in keys if table_of(key.model).related_field]
     for each in ids:
-        forget_deleted(model, each, parts)
+        forget_deleted(model, each, [*parts, *of_parts])
+    for key in {*keys} - {*of_parts}:
+        _forget_key(key, ids)
+
+
+def _forget_key(key: Field, ids: Collection[int]) -> None:
+    for side in ("antes", "despues"):
+        connection.cursor().execute(
+            f"UPDATE historial_cambio SET {side} = {side} || jsonb_build_object(%(column)s::text, NULL) "
+            f"WHERE tabla = %(table)s AND ({side} ->> %(column)s)::bigint = ANY(%(ids)s)",
+            {"column": key.column, "table": key.model._meta.db_table, "ids": list(ids)},
+        )
 
 
 def amend_deleted(model: type[Record], ids: Collection[int], values: Mapping[str, object], *, lacking: str) -> None:

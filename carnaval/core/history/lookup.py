@@ -12,6 +12,13 @@ from carnaval.core.history.tables import Key, Table, root_of, table_of, tracked_
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.models import Record
 
+_made_by_itself: dict[type[Record], str] = {}
+
+
+def keep_out_of_the_bin(model: type[Record], flag: str) -> None:
+    """Rows with this flag come and go by themselves, so nobody misses them."""
+    _made_by_itself[model] = flag
+
 
 def _subtypes(root: type[Model]) -> list[type[Record]]:
     tracked = (table.model for table in tracked_tables().values())
@@ -30,6 +37,8 @@ def deleted_records() -> QuerySet[Borrado]:
     for table in tables:
         if subtypes := [model._meta.db_table for model in _subtypes(table.model)]:
             rows = rows.exclude(Q(tabla=table.name) & Q(Exists(same_id.filter(tabla__in=subtypes))))
+    for model, flag in _made_by_itself.items():
+        rows = rows.exclude(tabla=model._meta.db_table, antes__contains={flag: True})
     return rows.exclude(Exists(same_id.filter(tabla=OuterRef("tabla"), pk__gt=OuterRef("pk"))))
 
 

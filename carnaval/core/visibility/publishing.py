@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import count
 
 from django.db import models
+from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
 
 from carnaval.core.db.sql import rows_of
@@ -62,18 +63,20 @@ class Lookout:
         """What was hidden then, or when it was deleted, and is public now or will be sooner. New records are not."""
         run_follow_ups()
         found: list[Disclosure] = []
-        gone: dict[type[models.Model], list[int]] = {}
+        opened, gone = defaultdict[int, list[int]](list), defaultdict[type[models.Model], list[int]](list)
         for number, pk, is_gone in rows_of(_OPENED, self._earlier, self._position):
-            visibility = VISIBILITIES[number]
-            model = visibility.subtype or visibility.model
             if not is_gone:
-                found.append(Disclosure(model, pk, visibility.text))
-            elif hasattr(model, "fusiones"):
-                gone.setdefault(model, []).append(pk)
+                opened[number].append(pk)
+            elif hasattr(VISIBILITIES[number].model, "fusiones"):
+                for model in VISIBILITIES[number].hideable:
+                    gone[model].append(pk)
+        for number, ids in opened.items():
+            found += _of_each_model(VISIBILITIES[number], ids)
         whole = set(found)
         found = [each for each in found if not (each.field and Disclosure(each.model, each.pk) in whole)]
         for model, ids in gone.items():
-            merges = _merges(model).filter(IsShown(model, "conservado"), id_anterior__in=ids).order_by("pk")
+            shown = Exists(model._base_manager.filter(IsShown(model), pk=OuterRef("conservado")))
+            merges = _merges(model).filter(shown, id_anterior__in=ids).order_by("pk")
             found += [Disclosure(model, pk, "", kept) for pk, kept in merges.values_list("id_anterior", "conservado")]
         return found
 
@@ -92,10 +95,18 @@ class Lookout:
         return found
 
     def _edited(self, found: list[Disclosure], visibility: Visibility, columns: Sequence[str]) -> list[Disclosure]:
-        model = visibility.subtype or visibility.model
-        ids = [each.pk for each in found if (each.model, each.field) == (model, visibility.text)]
-        edited = rows_of(_EDITED, self._last_change, model._meta.db_table, ids, list(columns)) if ids else []
-        return [Disclosure(model, pk, visibility.text) for (pk,) in edited]
+        edited: list[Disclosure] = []
+        for model in visibility.hideable:
+            if ids := [each.pk for each in found if (each.model, each.field) == (model, visibility.text)]:
+                rows = rows_of(_EDITED, self._last_change, model._meta.db_table, ids, list(columns))
+                edited += [Disclosure(model, pk, visibility.text) for (pk,) in rows]
+        return edited
+
+
+def _of_each_model(visibility: Visibility, ids: list[int]) -> list[Disclosure]:
+    usual, *others = visibility.hideable
+    own = {pk: each for each in others for pk in each._base_manager.filter(pk__in=ids).values_list("pk", flat=True)}
+    return [Disclosure(own.get(pk, usual), pk, visibility.text) for pk in ids]
 
 
 def overseer_for(user: Requester, tell: Callable[[list[Disclosure]], None], *, is_by_hand: bool) -> Overseer:

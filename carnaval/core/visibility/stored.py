@@ -38,13 +38,17 @@ class Visibility:
     text: str = ""
     # The field whose very purpose is to publish the record, where it has no `rights`.
     switch: str = ""
-    # The subtype whose records are the only ones that can be hidden.
-    subtype: type[models.Model] | None = None
+    # The subtype, or several, whose records are the only ones that can be hidden.
+    subtype: type[models.Model] | tuple[type[models.Model], ...] | None = None
     # Gives statements that note in the records `_ids` why they are hidden, before the cause can go. Each locks its rows
     # with the clause `{lock}`.
     remember: Callable[[IsPublic], list[str]] = field(default=lambda is_public: [])
     # Triggers of its own.
     script: str = ""
+
+    @property
+    def hideable(self) -> tuple[type[models.Model], ...]:
+        return self.subtype if isinstance(self.subtype, tuple) else (self.subtype or self.model,)
 
     @property
     def outdated(self) -> str:
@@ -104,7 +108,7 @@ def define(visibility: Visibility) -> Visibility:
     if VISIBILITIES.setdefault(visibility.number, visibility) is not visibility:
         raise ValueError(f"Visibility {visibility.number} is defined twice.")
     if not visibility.rights:
-        OF_MODEL.update(dict.fromkeys(filter(None, [visibility.model, visibility.subtype]), visibility))
+        OF_MODEL.update(dict.fromkeys([visibility.model, *visibility.hideable], visibility))
     return visibility
 
 

@@ -11,6 +11,7 @@ from carnaval.core.history.merges import fusion_model, present_id
 from carnaval.core.history.tables import Key, root_of, table_of, tracked_tables
 from carnaval.core.history.undoing.deleted import Row, deleted_by, references_in
 from carnaval.core.history.undoing.signals import returned, returning
+from carnaval.core.models import target_of
 from carnaval.core.records.duplicates import MERGED
 from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.rules.change import run_follow_ups
@@ -36,6 +37,18 @@ def recover_missing(wanted: Iterable[Key]) -> None:
             models.Model.save_base(record, raw=True, force_insert=True)
             records.append(record)
     announce_return(records)
+
+
+def recover_parts(model: type[models.Model], pk: int) -> None:
+    """Of a record that is back, those that were deleted with it: an entry's performances."""
+    keys = {
+        table: table.related_field.attname
+        for table in tracked_tables().values()
+        if table.related_field and target_of(table.related_field) is model and not (table.link or table.is_bookkeeping)
+    }
+    if keys and (deletion := last_deletion(table_of(model), pk)):
+        rows = (row for row in deleted_by(deletion.operacion_id) if row.table in keys)
+        recover_missing(row.owner for row in rows if row.values[keys[row.table]] == pk)
 
 
 def announce_return(records: Iterable[models.Model]) -> None:

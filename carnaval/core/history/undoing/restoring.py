@@ -10,8 +10,9 @@ from carnaval.core.actions import locked
 from carnaval.core.history.models import Cambio, Operacion
 from carnaval.core.history.scope import Net, Scope, net_changes
 from carnaval.core.history.undoing.deleted import references_in
-from carnaval.core.history.undoing.recovering import UNRECOVERABLE, announce_return, recover_missing
+from carnaval.core.history.undoing.recovering import UNRECOVERABLE, announce_return, recover_missing, recover_parts
 from carnaval.core.history.undoing.restrictions import publishing_fields
+from carnaval.core.history.undoing.signals import going_back
 from carnaval.core.history.undoing.versions import across_merges
 from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation, change
@@ -79,7 +80,7 @@ def _restore_fields(record: Record, nets: list[Net], scope: Scope) -> None:
             _assign(record, {name: values[column] for column, name in scope.lodging[2].items() if column in values})
         elif net.table.root is scope.root and not net.table.link:
             _assign(record, values)
-    record.save()
+    _save(record, {})
 
 
 def _restore_link(record: Record, link: ManyToManyField, net: Net, scope: Scope) -> None:
@@ -104,6 +105,7 @@ def _restore_part(net: Net, scope: Scope) -> None:
         said = {name: value for name, value in net.before.items() if name != "id"}
         if not model._default_manager.filter(**said).exists():
             model(**net.before).save(force_insert=True)
+            recover_parts(model, net.row)
 
 
 def _still_its_part(net: Net, scope: Scope) -> QuerySet[Model]:
@@ -119,4 +121,5 @@ def _assign(record: Model, values: Mapping[str, object]) -> None:
 
 def _save(record: Model, values: Mapping[str, object]) -> None:
     _assign(record, values)
+    going_back.send(type(record), instance=record)
     record.save()

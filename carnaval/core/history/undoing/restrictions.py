@@ -13,7 +13,7 @@ def publishing_fields(record: Model, values: Mapping[str, object]) -> list[str]:
     """Those of these values that would publish the record, or open something of it that is closed."""
     found = []
     for visibility in VISIBILITIES.values():
-        if isinstance(record, visibility.subtype or visibility.model):
+        if isinstance(record, visibility.hideable):
             if values.get(visibility.switch) and not getattr(record, visibility.switch):
                 found.append(visibility.switch)
             if visibility.rights:

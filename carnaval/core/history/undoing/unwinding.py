@@ -1,6 +1,5 @@
 """Takes back what still stands of an operation. Unlike `revert`, it leaves later edits as they are."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from carnaval.core.db import bulk
@@ -47,13 +46,19 @@ def unwind(operation: Operacion) -> None:
         announce_return(record for rows in moved for record in rows)
 
 
-def _needed(nets: dict[Table, list[Net]]) -> Iterator[Key]:
-    """What the old values point to. A part or a link brings nothing back: it stays away with its record."""
-    for table, own in nets.items():
+def _needed(nets: dict[Table, list[Net]]) -> set[Key]:
+    """What the old values point to.
+
+    A part or a link brings nothing back, and stays away with its record, unless an old value points to that part.
+    """
+    needed: set[Key] = set()
+    for table, own in reversed(nets.items()):
         pointing = [net for net in own if any(references_in(table, net.before or {}))]
-        whole = [net for net in pointing if net.after is None and table.related_field is None]
+        gone = (net for net in pointing if net.after is None and not table.link)
+        whole = [net for net in gone if table.related_field is None or (table.root, net.row) in needed]
         for net in (*whole, *_still_as_left(table, [net for net in pointing if net.after is not None])):
-            yield from references_in(table, net.before or {})
+            needed.update(references_in(table, net.before or {}))
+    return needed
 
 
 def _remove_created(table: Table, nets: list[Net]) -> set[int]:

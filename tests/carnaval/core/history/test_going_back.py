@@ -7,6 +7,7 @@ from carnaval.core.history.lookup import deleted_records
 from carnaval.core.history.models import Cambio, Operacion
 from carnaval.core.integrity.verification import verify
 from entidades.models import AgrupacionAnio, Persona, Rol
+from medios.models import Segmento
 from obras.models import Letra
 from tests.carnaval.core.admin.forms import assert_saved, submit
 from tests.carnaval.core.api.test_resources import NEW, VIEWS, each_build
@@ -54,6 +55,7 @@ def test_the_page_marks_the_words_that_changed_and_keeps_text_as_text(api, admin
 
 
 def test_a_version_is_restored_with_its_parts_and_what_follows_from_it(api, admin_client):
+    Documento.objects.get(pk=9).actuaciones.clear()
     original = catalogue()
     send(api.patch, "agrupaciones-anio/3", {"observaciones": "La buena", "presupuesto": "10.10"})
     good = catalogue()
@@ -141,6 +143,7 @@ def test_an_edit_made_after_the_preview_is_not_undone_unseen(api, admin_client):
 )
 def test_a_deleted_record_comes_back_with_what_depended_on_it(api, admin_client, path):
     Documento.objects.get(pk=12).ejemplares.clear()
+    Segmento.objects.filter(pk=5).update(letra=None)
     before = snapshot()
     send(api.delete, path)
     route, pk = path.split("/")
@@ -163,6 +166,7 @@ def test_every_kind_of_record_can_be_recovered(api, admin_client, route):
 
 
 def test_what_it_needs_comes_back_too_and_nothing_else(api, admin_client):
+    Segmento.objects.filter(pk=5).update(letra=None)
     admin_client.post("/admin/obras/letra/", {"action": "delete_selected", "_selected_action": [8, 9], "post": "yes"})
     for path in ("obras/6", "participaciones/2", "temas/3"):
         send(api.delete, path)
