@@ -1,14 +1,18 @@
-"""A contest usually pays a comparsa what it pays a chirigota."""
+"""A contest usually gives its finalists a prize, and pays a comparsa what it pays a chirigota."""
 
 from collections.abc import Iterable, Iterator
+from typing import cast
 
 from django.utils.translation import gettext as _
 
 from carnaval.core.records.suggestions import Sketch, Suggestion, suggests_for
+from carnaval.core.text import words
 from entidades.models import Modalidad
-from eventos.models import Concurso, Premio
+from eventos.models import Concurso, Participacion, Premio
 
 _CODE = "premio-de-chirigota"
+# Further down, only a `clasificacion` that speaks of one suggests a prize.
+_USUALLY_AWARDED = 4
 
 
 @suggests_for(Premio)
@@ -21,7 +25,25 @@ def _amount(sketch: Sketch[Premio]) -> Iterator[Suggestion]:
 
 @suggests_for(Concurso)
 def _prizes(sketch: Sketch[Concurso]) -> Iterator[Suggestion]:
-    comparsa, prizes = _modalidad("Comparsa"), sketch.parts("premios")
+    prizes = sketch.parts("premios")
+    taken = {(prize.modalidad_id, prize.puesto) for prize in prizes}
+    for suggestion in _as_for_chirigotas(sketch, prizes):
+        taken.add((cast(Modalidad, suggestion.values["modalidad"]).pk, suggestion.values["puesto"]))
+        yield suggestion
+    entries = Participacion.objects.filter(concurso=sketch.record.pk or 0, puesto__gt=1).ranked()
+    for entry in entries.select_related("agrupacion_anio__modalidad"):
+        modalidad, said = entry.agrupacion_anio.modalidad, words(entry.clasificacion)
+        is_likely = entry.puesto <= _USUALLY_AWARDED or ({"premio", "accesit"} & set(said) and "sin" not in said)
+        if is_likely and (modalidad.pk, entry.puesto) not in taken:
+            taken.add((modalidad.pk, entry.puesto))
+            values = {"modalidad": modalidad, "puesto": entry.puesto, "accesit": "accesit" in said}
+            text, values["concurso"] = f"{Premio(**values).rango}, {modalidad}", sketch.record.pk
+            reason = _("«%s» tiene ese puesto, pero no su premio.") % entry.agrupacion_anio.nombre
+            yield Suggestion("premio-del-puesto", "premios", reason, text, values, key=("modalidad", "puesto"))
+
+
+def _as_for_chirigotas(sketch: Sketch[Concurso], prizes: list[Premio]) -> Iterator[Suggestion]:
+    comparsa = _modalidad("Comparsa")
     if comparsa is None:
         return
     own = {prize.puesto: prize for prize in prizes if prize.modalidad_id == comparsa.pk}

@@ -1,49 +1,44 @@
+from collections.abc import Iterable, Sequence
 from typing import cast
 
 from django import forms
-from django.contrib import admin
-from django.db.models import F, Field
+from django.contrib import admin, messages
+from django.db.models import Field, Q, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.admin.editing.figures import WholeNumberField
-from carnaval.core.admin.operations import Operation
+from carnaval.core.admin.editing.autocomplete import Narrowing
+from carnaval.core.admin.editing.forms import RecordForm, RecordFormSet
 from carnaval.core.admin.pages import Context
-from carnaval.core.admin.panels import Panel, add_link, first_rows, link_to, link_to_rest, page_url
+from carnaval.core.admin.panels import Link, add_link, link_to, page_url, way_back
 from carnaval.core.admin.records import RecordAdmin, RecordInline
 from carnaval.core.admin.registry import extend
 from carnaval.core.models import RecordQuerySet
+from carnaval.core.rules.change import settle
 from entidades.models import AgrupacionAnio
-from eventos import actions, models
+from eventos import models
+from eventos.admin.operations import CHANGE_YEAR, MOVE_ENTRY
+from eventos.admin.panels import (
+    add_session,
+    entries_of_contest,
+    performances_of_entry,
+    performances_of_year,
+    sessions_of_contest,
+)
 from eventos.choices import TipoEvento
 
+_DATES = ("fecha_inicio", "fecha_fin")
 _PLACE = ("localidad", "provincia", "ubicacion", "descripcion")
 _PRIZE = ("modalidad", "puesto", "cuantia", "moneda", "accesit", "desierto", "observaciones")
-_RESULT = ("fase", "puntos", "puesto", "clasificacion")
-
-
-class _YearForm(forms.Form):
-    anio = WholeNumberField(label=_("Año"))
-
-
-_CHANGE_YEAR: Operation[models.Concurso | AgrupacionAnio] = Operation(
-    "cambiar-anio",
-    _("Cambiar de año"),
-    _("Un concurso y sus agrupaciones son del mismo año, así que cambian todos a la vez."),
-    actions.CHANGE_YEAR_PERMISSIONS,
-    run=lambda record, values: actions.change_year(record, values["anio"]),
-    form=_YearForm,
-    affects=actions.tied_by_entries,
-    applies_to=lambda record: record.participaciones.exists(),
-)
+_RESULT = ("fase", "puntos", "puntuacion", "puesto", "clasificacion")
 
 
 @admin.register(models.Evento)
 class EventoAdmin(RecordAdmin[models.Evento]):
-    columns = ("nombre", "anio", "tipo_evento", "localidad")
+    columns = ("nombre", "anio", "tipo_evento", "fecha_inicio", "localidad")
     list_filter = ("tipo_evento", "anio")
-    fields = ("nombre", "anio", "tipo_evento", *_PLACE)
+    fields = ("nombre", "anio", "tipo_evento", *_DATES, *_PLACE)
 
     def formfield_for_choice_field(
         self, db_field: Field, request: HttpRequest, **kwargs: object
@@ -67,31 +62,33 @@ class PremioInline(RecordInline[models.Premio]):
     informs_suggestions = True
 
 
-def _entries(request: HttpRequest, contest: models.Concurso) -> Panel:
-    ranking = ("agrupacion_anio__modalidad", "puesto", F("puntos").desc(nulls_last=True), "pk")
-    entries = first_rows(
-        request, contest.participaciones.select_related("agrupacion_anio__modalidad").order_by(*ranking)
-    )
-    return Panel(
-        _("Participaciones"),
-        [_("Agrupación"), _("Modalidad"), _("Fase"), _("Puntos"), _("Puesto")],
-        [
-            (link_to(e, e.agrupacion_anio.nombre), e.agrupacion_anio.modalidad, e.fase, e.puntos, e.puesto)
-            for e in entries
-        ],
-        add_link(request, models.Participacion, _("Inscribir una agrupación"), concurso=contest.pk),
-        link_to_rest(entries, models.Participacion, concurso=contest.pk),
-    )
+def _warn_if_given_again(request: HttpRequest, deleted: Iterable[models.Premio]) -> None:
+    for prize in deleted:
+        same = {"concurso": prize.concurso_id, "modalidad": prize.modalidad_id, "puesto": prize.puesto}
+        if models.Premio.objects.filter(**same, automatico=True).exists():
+            message = _(
+                "El primer premio de «%s» sigue figurando, sin más datos, porque una agrupación tiene el puesto 1. "
+                "Para quitarlo, corrija ese puesto o márquelo como desierto."
+            )
+            messages.warning(request, message % prize.modalidad)
 
 
 @admin.register(models.Concurso)
 class ConcursoAdmin(RecordAdmin[models.Concurso]):
-    columns = ("nombre", "anio", "categoria", "localidad")
+    columns = ("nombre", "anio", "categoria", "fecha_inicio", "localidad")
     list_filter = ("anio", "categoria")
-    fields = ("nombre", "anio", "categoria", *_PLACE)
+    fields = ("nombre", "anio", "categoria", *_DATES, *_PLACE)
     inlines = [PremioInline]
-    panels = (_entries,)
-    operations = (_CHANGE_YEAR,)
+    panels = (sessions_of_contest, entries_of_contest)
+    operations = (CHANGE_YEAR,)
+    tools = (add_session,)
+
+    def save_related(
+        self, request: HttpRequest, form: RecordForm[models.Concurso], formsets: Sequence[RecordFormSet], change: bool
+    ) -> None:
+        super().save_related(request, form, formsets, change)
+        deleted = (row.instance for formset in formsets for row in formset.deleted_forms)
+        _warn_if_given_again(request, (each for each in deleted if isinstance(each, models.Premio)))
 
 
 @admin.register(models.Premio)
@@ -100,12 +97,38 @@ class PremioAdmin(RecordAdmin[models.Premio]):
     list_filter = ("modalidad", "concurso__anio", "accesit", "desierto")
     fields = ("concurso", *_PRIZE)
 
+    def delete_model(self, request: HttpRequest, obj: models.Premio) -> None:
+        self.delete_queryset(request, self.model.objects.filter(pk=obj.pk))
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[models.Premio]) -> None:
+        prizes = list(queryset)
+        super().delete_queryset(request, queryset)
+        settle()
+        _warn_if_given_again(request, prizes)
+
+
+def _its_prize(request: HttpRequest, entry: models.Participacion) -> list[Link]:
+    if entry.puesto is None:
+        return []
+    same = {"concurso": entry.concurso_id, "modalidad": entry.agrupacion_anio.modalidad_id, "puesto": entry.puesto}
+    if prize := models.Premio.objects.filter(**same).first():
+        return [Link(_("Ver el premio de su puesto"), page_url(models.Premio, "change", prize.pk, **way_back(entry)))]
+    return add_link(request, models.Premio, _("Añadir el premio de su puesto"), **same, **way_back(entry))
+
+
+def _of_its_year(contest: int) -> Q:
+    return Q(anio=Subquery(models.Evento.objects.filter(pk=contest).values("anio")))
+
 
 @admin.register(models.Participacion)
 class ParticipacionAdmin(RecordAdmin[models.Participacion]):
     columns = ("agrupacion_anio", "concurso", *_RESULT, "modalidad")
     list_filter = ("concurso__anio", "agrupacion_anio__modalidad", "agrupacion_anio__categoria")
     fields = ("agrupacion_anio", "concurso", *_RESULT)
+    panels = (performances_of_entry,)
+    operations = (MOVE_ENTRY,)
+    tools = (_its_prize,)
+    narrowings = {"agrupacion_anio": Narrowing("concurso", _of_its_year)}
 
 
 class ParticipacionInline(RecordInline[models.Participacion]):
@@ -122,4 +145,9 @@ class ParticipacionInline(RecordInline[models.Participacion]):
         return link_to(prize, ", ".join(filter(None, [prize.rango, prize.importe]))) if prize else ""
 
 
-extend(AgrupacionAnio, inlines=[ParticipacionInline], operations=[_CHANGE_YEAR])
+extend(
+    AgrupacionAnio,
+    inlines=[ParticipacionInline],
+    panels=[performances_of_year],
+    operations=[CHANGE_YEAR],
+)

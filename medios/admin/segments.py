@@ -8,8 +8,10 @@ from django.utils.translation import gettext_lazy as _
 from archivo.models import Documento
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, way_back
+from carnaval.core.admin.registry import extend
 from carnaval.core.text import is_id
 from carnaval.core.visibility.requester import Requester
+from eventos.models import Actuacion
 from medios import actions
 from medios.admin.viewing import ViewingAdmin
 from medios.choices import RECORDINGS
@@ -52,7 +54,10 @@ def add_segment(request: HttpRequest, document: Documento) -> list[Link]:
 @admin.register(Segmento)
 class SegmentoAdmin(ViewingAdmin[Segmento]):
     columns = ("titulo", "documento", "inicio", "fin")
-    fields = ("documento", "fichero", "inicio", "fin", "titulo", "letra", "musica", "resumen", "personas", "temas")
+    fields = (
+        *("documento", "fichero", "inicio", "fin", "titulo"),
+        *("actuacion", "letra", "musica", "resumen", "personas", "temas"),
+    )
     frozen_fields = ("documento",)
 
     def viewed(self, request: HttpRequest, record: Segmento | None) -> tuple[Documento | None, dict[str, int]]:
@@ -73,7 +78,10 @@ class SegmentoAdmin(ViewingAdmin[Segmento]):
         return form
 
 
-def performances(request: HttpRequest, piece: Letra | Musica) -> Panel:
-    segments = first_rows(request, piece.segmentos.select_related("documento"))
+def performances(request: HttpRequest, performed: Letra | Musica | Actuacion) -> Panel:
+    segments = first_rows(request, performed.segmentos.select_related("documento"))
     rows = [(link_to(each), each.starts_at, link_to(each.documento)) for each in segments]
     return Panel(_("Suena en"), [_("Segmento"), _("Desde"), _("Grabación")], rows)
+
+
+extend(Actuacion, panels=[performances])

@@ -18,6 +18,7 @@ from eventos.models import Concurso, Participacion, Premio
 from intercambio.importing.pipeline import import_files
 from intercambio.importing.undo import undo_import
 from taller.duplicates.merging import merge, unmerge
+from tests.carnaval.core.admin.forms import assert_saved, new_row, submit
 from tests.support import dump, error_codes, in_threads, refused, results, snapshot, sql, triggers_off
 
 pytestmark = pytest.mark.usefixtures("demo")
@@ -189,3 +190,28 @@ def test_plain_sql_and_two_writers_at_once_leave_one():
     assert prizes() == [(True, None)]
     sql("UPDATE eventos_participacion SET puesto = 2 WHERE concurso_id = 1")
     assert prizes() == []
+
+
+def test_the_admin_types_over_it_and_says_when_deleting_leaves_it(admin_client):
+    place(1)
+    page = "/admin/eventos/concurso/1/change/"
+    row = new_row("premios", 2, modalidad=2, puesto=1, cuantia="5", moneda="eur")
+    assert_saved(submit(admin_client, page, **row))
+    assert prizes() == [(False, 5)]
+    assert_saved(submit(admin_client, page, **{"premios-1-DELETE": "on"}))
+    assert "sigue figurando" in admin_client.get(page).text
+    address = f"/admin/eventos/premio/{Premio.objects.get(**SLOT).pk}/delete/"
+    assert "sigue figurando" in admin_client.post(address, {"post": "yes"}, follow=True).text
+
+
+def test_another_place_is_only_offered_its_prize(api):
+    def offered():
+        return [each["valores"] for each in api.get("/api/v1/concursos/1/sugerencias/").json()]
+
+    assert offered() == []
+    save_record(place(6), {"clasificacion": "Segundo accésit"})
+    assert [each["accesit"] for each in offered()] == [True]
+    entry = save_record(place(2), {"clasificacion": ""})
+    assert entry.premio is None
+    assert api.post("/api/v1/premios/", offered()).status_code == 201
+    assert (Participacion.objects.get(pk=1).premio.rango, offered()) == ("Premio 2.º", [])

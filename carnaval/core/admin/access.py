@@ -1,6 +1,6 @@
 """Keeps private fields and rows out of the admin for staff who may not see them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar, cast
 
 from django import forms
@@ -9,7 +9,7 @@ from django.db.models import Field, Model, TextField
 from django.http import HttpRequest
 from django_stubs_ext import FieldsetSpec
 
-from carnaval.core.admin.editing.autocomplete import Autocomplete
+from carnaval.core.admin.editing.autocomplete import Autocomplete, Narrowing
 from carnaval.core.admin.editing.figures import figure_field_for
 from carnaval.core.admin.editing.forms import formfield_for
 from carnaval.core.lists.labels import with_labels
@@ -25,6 +25,8 @@ class PrivacyMixin(BaseModelAdmin[_R]):
 
     # The admin's own read-only fields that show nothing private.
     public_extras: tuple[str, ...] = ()
+    # By the field whose choices it narrows.
+    narrowings: Mapping[str, Narrowing] = {}
 
     def visible(self, request: HttpRequest, names: Iterable[object]) -> list[str]:
         """Django would also take classes and rows of fields here. The catalogue's admins give only names."""
@@ -55,7 +57,9 @@ class PrivacyMixin(BaseModelAdmin[_R]):
         if db_field.is_relation:
             kwargs["queryset"] = with_labels(target_of(db_field).objects.visible_to(request.user))
             if db_field.many_to_one:
-                kwargs["widget"] = Autocomplete(db_field, self.admin_site)
+                narrowing = self.narrowings.get(db_field.name)
+                attrs = {"data-forward": narrowing.field} if narrowing else None
+                kwargs["widget"] = Autocomplete(db_field, self.admin_site, attrs)
         elif isinstance(db_field, TextField) or figure_field_for(db_field):
             return formfield_for(db_field, **kwargs)
         field = super().formfield_for_dbfield(db_field, request, **kwargs)

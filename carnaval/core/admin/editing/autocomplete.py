@@ -1,17 +1,25 @@
 """The box that finds a related record, and what answers it."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from django.contrib.admin import widgets
 from django.contrib.admin.views.autocomplete import AutocompleteJsonView
-from django.db.models import Model
+from django.db.models import Model, Q, QuerySet
 
 from carnaval.core.admin.pages import Context
 from carnaval.core.models import Record
+from carnaval.core.text import is_id
 
 if TYPE_CHECKING:
     from carnaval.core.admin.lists import ListAdmin
+
+
+class Narrowing(NamedTuple):
+    """A box offers only what fits the record chosen in another of its form, which it sends as `con_<field>`."""
+
+    field: str
+    fitting: Callable[[int], Q]
 
 
 class Autocomplete(widgets.AutocompleteSelect):
@@ -32,6 +40,14 @@ class AutocompleteView(AutocompleteJsonView):
     """Adds to each record what tells it from its namesakes."""
 
     model_admin: "ListAdmin[Record]"
+
+    def get_queryset(self) -> QuerySet[Record]:
+        rows, model = super().get_queryset(), self.source_field.model
+        asking = self.admin_site.get_model_admin(model) if self.admin_site.is_registered(model) else None
+        narrowing = getattr(asking, "narrowings", {}).get(self.source_field.name)
+        if narrowing and is_id(pk := self.request.GET.get(f"con_{narrowing.field}", "")):
+            return rows.filter(narrowing.fitting(int(pk)))
+        return rows
 
     def get_context_data(self, **kwargs: Any) -> Context:
         context = super().get_context_data(**kwargs)

@@ -16,9 +16,9 @@ from django.utils.formats import date_format
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.fields import SecondsField
+from carnaval.core.fields import ScoreField, SecondsField
 from carnaval.core.text.days import read_day
-from carnaval.core.text.numbers import read_number, written
+from carnaval.core.text.numbers import AMBIGUOUS, read_number, readings_of, written
 
 _T = TypeVar("_T")
 
@@ -70,6 +70,17 @@ class QuantityField(forms.DecimalField):
         return super().to_python(_read(value, partial(read_number, decimal_places=self.decimal_places or 0)))
 
 
+class _ScoreField(QuantityField):
+    def to_python(self, value: str | Decimal | None) -> Decimal | None:  # type: ignore[override]
+        """In a sum of money «295.543» has thousands. A jury's mark may as well have a third decimal."""
+        if isinstance(value, str) and len(set(readings_of(value.strip())) - {None}) > 1:
+            message = _(
+                "«%(text)s» tiene tres cifras tras el signo. Escriba hasta dos decimales, y los miles sin punto."
+            )
+            raise forms.ValidationError(message, AMBIGUOUS, {"text": value})
+        return super().to_python(value)
+
+
 class DayField(forms.DateField):
     widget = _DayInput
 
@@ -89,6 +100,7 @@ def figure_field_for(field: models.Field) -> type[forms.Field] | None:
     """A time within a recording has its own."""
     kinds: dict[type[models.Field], type[forms.Field] | None] = {
         SecondsField: None,
+        ScoreField: _ScoreField,
         models.DecimalField: QuantityField,
         models.IntegerField: WholeNumberField,
         models.DateTimeField: MomentField,
