@@ -6,8 +6,8 @@ from carnaval.core.admin.registry import extend
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Persona
 from eventos.models import Concurso, Evento
 from obras import careers
-from obras.admin import panels, recognitions  # noqa: F401
-from obras.models import PIECE_MODELS
+from obras.admin import panels, recognitions, works  # noqa: F401 (it registers the page of a lyric)
+from obras.models import PIECE_MODELS, Letra
 
 extend(
     AgrupacionAnio,
@@ -23,3 +23,7 @@ extend(Agrupacion, panels=[panels.results_of_entity, panels.pieces_of_author], h
 extend(Empresa, panels=[panels.results_of_entity, panels.pieces_of_author])
 extend(Evento, panels=[panels.documents_of_anchor])
 extend(Concurso, panels=[panels.documents_of_anchor])
+for _event in (Evento, Concurso):
+    extend(_event, inlines=[recognitions.ReconocimientoInline])
+for _recipient in (Persona, Empresa, Agrupacion, AgrupacionAnio, Letra):
+    extend(_recipient, panels=[recognitions.received_by], tools=[recognitions.add_recognition])

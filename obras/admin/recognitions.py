@@ -1,11 +1,56 @@
-from django.contrib import admin
+"""Awards and tributes: edited on their event's page, and listed on each recipient's."""
 
-from carnaval.core.admin.records import RecordAdmin
+from django.contrib import admin
+from django.db.models import Q
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+
+from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, way_back
+from carnaval.core.admin.records import RecordAdmin, RecordInline
+from carnaval.core.lists.labels import with_labels
+from entidades.models import Agrupacion, AgrupacionAnio, Entidad
 from obras.choices import RECIPIENTS
-from obras.models import Reconocimiento
+from obras.models import Letra, Reconocimiento
+
+_Recipient = Entidad | AgrupacionAnio | Letra
+_SLUG = "reconocimientos-recibidos"
 
 
 @admin.register(Reconocimiento)
 class ReconocimientoAdmin(RecordAdmin[Reconocimiento]):
     columns = ("evento", *RECIPIENTS, "distincion")
+    list_filter = ("evento__tipo_evento", "evento__anio")
     fields = ("evento", *RECIPIENTS, "distincion")
+
+
+class ReconocimientoInline(RecordInline[Reconocimiento]):
+    model = Reconocimiento
+    fields = (*RECIPIENTS, "distincion")
+
+
+def _field_for(recipient: _Recipient) -> str:
+    return (
+        "letra" if isinstance(recipient, Letra) else "entidad" if isinstance(recipient, Entidad) else "agrupacion_anio"
+    )
+
+
+def add_recognition(request: HttpRequest, recipient: _Recipient) -> list[Link]:
+    initial = {_field_for(recipient): recipient.pk, **way_back(recipient, _SLUG)}
+    return add_link(request, Reconocimiento, _("Añadir un reconocimiento"), **initial)
+
+
+def received_by(request: HttpRequest, recipient: _Recipient) -> Panel:
+    """A group also shows those of its years, and a year those of its lyrics."""
+    own = Reconocimiento.objects.filter(**{_field_for(recipient): recipient.pk}).values("pk")
+    if isinstance(recipient, Agrupacion | AgrupacionAnio):
+        year = "agrupacion_anio__agrupacion" if isinstance(recipient, Agrupacion) else "agrupacion_anio"
+        paths = (year, f"letra__obra__{year}")
+        own = own.union(*(Reconocimiento.objects.filter(Q((path, recipient.pk))).values("pk") for path in paths))
+    found = with_labels(Reconocimiento.objects.filter(pk__in=own)).order_by(
+        "evento__anio", "evento__fecha_inicio", "pk"
+    )
+    rows = [
+        (link_to(each, each.recipient, **way_back(recipient, _SLUG)), link_to(each.evento), each.distincion)
+        for each in first_rows(request, found)
+    ]
+    return Panel(_("Reconocimientos"), [_("Lo recibe"), _("Evento"), _("Distinción")], rows, slug=_SLUG)
