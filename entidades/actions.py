@@ -13,6 +13,7 @@ from carnaval.core.records.duplicates import MERGED
 from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.visibility import privacy
 from carnaval.core.visibility.requester import Requester
+from entidades.choices import TipoRol
 from entidades.models import Agrupacion, AgrupacionAnio, EntidadesDistintas, FusionEntidad, Persona, Rol
 
 ERASE_PERMISSIONS = ("acceso.borrar_datos_privados",)
@@ -24,6 +25,13 @@ def start_year(group: Agrupacion, values: Mapping[str, object]) -> AgrupacionAni
         if group.pk is None:
             save_record(group, {})
         return save_record(AgrupacionAnio(), {**values, "agrupacion": group})
+
+
+def save_role(role: Rol, values: Mapping[str, object]) -> Rol:
+    """An `integrante` who is given a voice or an instrument becomes that kind of role, unless `values` names one."""
+    if role.tipo_rol == TipoRol.INTEGRANTE and (values.get("tipo_voz") or values.get("instrumento")):
+        values = {"tipo_rol": TipoRol.VOZ if values.get("tipo_voz") else TipoRol.ORQUESTA, **values}
+    return save_record(role, values)
 
 
 def previous_year(year: AgrupacionAnio, user: Requester) -> AgrupacionAnio | None:

@@ -1,6 +1,7 @@
 from typing import TypeVar
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from drf_spectacular.utils import extend_schema
 from rest_framework import status
 from rest_framework.decorators import action
@@ -105,6 +106,17 @@ class RolSerializer(RecordSerializer[models.Rol]):
             "instrumento",
             "observaciones",
         )
+        extra_kwargs = {
+            "tipo_rol": {
+                "help_text": gettext_lazy(
+                    "Un `integrante` no tiene voz ni instrumento conocidos. Un PATCH que le dé `tipo_voz` o "
+                    "`instrumento` lo convierte en `voz` o en `orquesta`."
+                )
+            }
+        }
+
+    def apply(self, record: models.Rol, values: dict[str, object]) -> models.Rol:
+        return actions.save_role(record, values)
 
 
 class UsoInstrumentoSerializer(RecordSerializer[models.UsoInstrumento]):

@@ -2,6 +2,7 @@ from entidades.admin.entities import AgrupacionAdmin, EmpresaAdmin, EntidadAdmin
 from entidades.admin.years import (
     AgrupacionAnioAdmin,
     CargoInline,
+    IntegranteInline,
     OrquestaInline,
     RolAdmin,
     UsoInstrumentoAdmin,
@@ -15,6 +16,7 @@ __all__ = [
     "CargoInline",
     "EmpresaAdmin",
     "EntidadAdmin",
+    "IntegranteInline",
     "OrquestaInline",
     "PersonaAdmin",
     "RolAdmin",

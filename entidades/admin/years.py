@@ -13,8 +13,10 @@ from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import page_url
 from carnaval.core.admin.records import RecordAdmin, RecordInline
 from carnaval.core.visibility.privacy import may, sees_private
-from entidades import actions, models
+from entidades import actions, listing, models
 from entidades.admin.members import copy_members_view
+from entidades.admin.parts import IntegranteForm, IntegranteFormSet
+from entidades.admin.pasting import paste_members_view
 from entidades.admin.retitled import retitled_message
 from entidades.admin.year_form import GROUP_CHOICE, ManagementForm, YearForm, chosen_group
 
@@ -34,6 +36,19 @@ class OrquestaInline(RecordInline[models.Orquesta]):
     fields = ("persona", "instrumento", "observaciones")
 
 
+class IntegranteInline(RecordInline[models.Integrante]):
+    model = models.Integrante
+    form = IntegranteForm
+    formset = IntegranteFormSet
+    fields = ("persona", "parte", "observaciones")
+    public_extras = ("parte",)
+
+    @admin.display(description=_("voz o instrumento"))
+    def parte(self, member: models.Integrante) -> str:
+        """For those who may only read."""
+        return ""
+
+
 class UsoInstrumentoInline(RecordInline[models.UsoInstrumento]):
     model = models.UsoInstrumento
     fields = ("instrumento", "total")
@@ -46,7 +61,7 @@ class AgrupacionAnioAdmin(RecordAdmin[models.AgrupacionAnio]):
     public_extras = GROUP_CHOICE
     columns = ("nombre", "anio", "modalidad", "categoria", "agrupacion__localidad")
     list_filter = ("modalidad", "categoria", "anio", "composicion", "homonimo", "anunciada")
-    inlines = [CargoInline, VozInline, OrquestaInline, UsoInstrumentoInline]
+    inlines = [CargoInline, VozInline, OrquestaInline, IntegranteInline, UsoInstrumentoInline]
     fieldsets: ClassVar[FieldsetSpec] = [
         (None, {"fields": ("nombre", "anio", "agrupacion", "modalidad", "categoria")}),
         (
@@ -69,8 +84,12 @@ class AgrupacionAnioAdmin(RecordAdmin[models.AgrupacionAnio]):
     ]
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(copy_members_view)
-        return [path("<int:pk>/copiar-integrantes/", view, name="entidades_agrupacionanio_copy"), *super().get_urls()]
+        copy, paste = map(self.admin_site.admin_view, (copy_members_view, paste_members_view))
+        return [
+            path("<int:pk>/copiar-integrantes/", copy, name="entidades_agrupacionanio_copy"),
+            path("<int:pk>/pegar-integrantes/", paste, name="entidades_agrupacionanio_paste"),
+            *super().get_urls(),
+        ]
 
     def unfiltered_fieldsets(self, request: HttpRequest, obj: models.AgrupacionAnio | None) -> FieldsetSpec:
         if obj:
@@ -120,6 +139,8 @@ class AgrupacionAnioAdmin(RecordAdmin[models.AgrupacionAnio]):
             context["verification"] = year.gestion if sees_private(request.user) else None
             if may(request.user, "add", models.Rol) and actions.previous_year(year, request.user):
                 context["copy_url"] = page_url(self.model, "copy", year.pk)
+            if listing.may_list_members(request.user, year):
+                context["paste_url"] = page_url(self.model, "paste", year.pk)
         context["verification_title"] = self.fieldsets[-1][0]
         return super().render_change_form(request, context, add, change, form_url, obj)
 
@@ -138,6 +159,9 @@ class RolAdmin(RecordAdmin[models.Rol]):
         "observaciones",
     )
     frozen_fields = ("tipo_rol",)
+
+    def apply(self, request: HttpRequest, record: models.Rol, values: dict[str, object]) -> models.Rol:
+        return actions.save_role(record, values)
 
 
 @admin.register(models.UsoInstrumento)
