@@ -47,7 +47,9 @@ def _parameter(name: str, description: str, kind: type | dict[str, object] = str
 
 _PARAMETERS = [
     _parameter(
-        "q", 'Palabras, "frases", Y / O / NO, paréntesis, prefijo*, CERCA/3, autor:, titulo:, tema:, codigo:, anio:.'
+        "q",
+        'Palabras, "frases", Y / O / NO, paréntesis, prefijo*, CERCA/3, '
+        "autor:, titulo:, tema:, lugar:, codigo:, anio:.",
     ),
     _parameter("tipo", f"El nombre de una ruta: {', '.join(KINDS)}."),
     _parameter("decada", "Su primer año, como 1980.", int),
@@ -179,7 +181,7 @@ class BuscarView(viewsets.ViewSet):
     @extend_schema(parameters=[_parameter("q", "Lo escrito hasta ahora.")], responses=NombreSerializer(many=True))
     @action(detail=False)
     def completar(self, request: Request) -> Response:
-        """Hasta ocho nombres de agrupaciones, personas, empresas o eventos, para ofrecerlos mientras se escribe."""
+        """Hasta ocho nombres de agrupaciones, personas, empresas, eventos o lugares, para ofrecerlos al escribir."""
         refuse_unknown_parameters(request, ["q"])
         names = complete(request.query_params.get("q", ""), private=sees_private(request.user))
         return Response([name.summary() for name in names])

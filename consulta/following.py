@@ -5,8 +5,9 @@ Nothing is stored, and no step crosses a record hidden from the user. For a publ
 
 from collections import defaultdict
 from collections.abc import Collection
+from typing import NamedTuple
 
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from archivo.models import Documento, Tema
 from carnaval.core.expressions import SortKey
@@ -18,14 +19,36 @@ from obras.models import Disenio
 
 # The designs whose themes say what a group goes as. Props, backdrops and make-up do not.
 WORN = (TipoDisenio.TIPO.value, TipoDisenio.DISFRAZ.value)
+IS_WORN = Q(tipo_disenio__in=WORN)
 
-_OF_PERFORMANCE = "participacion__agrupacion_anio"
-_OF_SEGMENT = ("letra__obra__agrupacion_anio", "musica__obra__agrupacion_anio", f"actuacion__{_OF_PERFORMANCE}")
+
+class Appearance(NamedTuple):
+    """A way to be in a recording without a link to it."""
+
+    model: type[Record]
+    # From its rows to who is in the recording, and to the document.
+    path: str
+    document: str
+
+
+def performing(path: str) -> list[Appearance]:
+    """The recordings of performances, for what is at this path from a performance."""
+    return [
+        Appearance(Segmento, f"actuacion__{path}", "documento"),
+        Appearance(Documento, f"actuaciones__{path}", "pk"),
+    ]
+
+
+OF_GROUPS = [
+    *(Appearance(Segmento, f"{piece}__obra__agrupacion_anio", "documento") for piece in ("letra", "musica")),
+    *performing("participacion__agrupacion_anio"),
+]
+OF_CONTESTS = performing("participacion__concurso")
 
 
 def tipos_of(groups: Collection[int], user: Requester) -> dict[int, list[Tema]]:
     """The «tipo» of each of these groups that has one, in alphabetical order. One query."""
-    designs = Disenio.objects.visible_to(user).filter(tipo_disenio__in=WORN, obra__agrupacion_anio__in=groups)
+    designs = Disenio.objects.visible_to(user).filter(IS_WORN, obra__agrupacion_anio__in=groups)
     themes = Tema.objects.filter(disenios__in=designs).annotate(group=F("disenios__obra__agrupacion_anio"))
     found: dict[int, dict[Tema, None]] = defaultdict(dict)
     for theme in themes.order_by(SortKey("nombre"), "pk"):
@@ -34,12 +57,8 @@ def tipos_of(groups: Collection[int], user: Requester) -> dict[int, list[Tema]]:
 
 
 def appearances(user: Requester) -> list[tuple[RecordQuerySet[Record], str, str]]:
-    """Each way to be in a recording without a link to it: rows, and their paths to the group and to the document."""
-    segments = Segmento.objects.visible_to(user).order_by()
-    return [
-        *((segments, group, "documento") for group in _OF_SEGMENT),
-        (Documento.objects.visible_to(user).order_by(), f"actuaciones__{_OF_PERFORMANCE}", "pk"),
-    ]
+    """Each of `OF_GROUPS`, with the rows that the user may see in place of its model."""
+    return [(model.objects.visible_to(user).order_by(), path, document) for model, path, document in OF_GROUPS]
 
 
 def recordings_of(groups: Collection[int], user: Requester) -> RecordQuerySet[Documento]:
@@ -56,6 +75,8 @@ def recordings_of(groups: Collection[int], user: Requester) -> RecordQuerySet[Do
 def segments_of(groups: Collection[int], user: Requester) -> QuerySet[Segmento]:
     """Where these groups are in those recordings."""
     first, *others = (
-        Segmento.objects.filter(**{f"{path}__in": groups}).order_by().values("pk") for path in _OF_SEGMENT
+        Segmento.objects.filter(**{f"{path}__in": groups}).order_by().values("pk")
+        for model, path, _document in OF_GROUPS
+        if model is Segmento
     )
     return Segmento.objects.visible_to(user).filter(pk__in=first.union(*others))

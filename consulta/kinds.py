@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from archivo.models import Descriptor, Documento, Tema
+from archivo.models import Descriptor, Documento, Lugar, Tema
 from carnaval.core.models import Record
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona
 from eventos.models import Concurso, Evento
@@ -37,9 +37,13 @@ _FOUND = [
     Kind(12, "segmentos", Segmento),
     Kind(13, "ficheros", Fichero, span=10_000),
 ]
-# In the index only so that a query can be widened through them.
+# Never results: they are in the index so that a query can be widened through them, or completed.
 FIRST_TERM = 100
-_TERMS = [Kind(FIRST_TERM, "temas", Tema), Kind(FIRST_TERM + 1, "descriptores", Descriptor)]
+_TERMS = [
+    Kind(FIRST_TERM, "temas", Tema),
+    Kind(FIRST_TERM + 1, "descriptores", Descriptor),
+    Kind(FIRST_TERM + 2, "lugares", Lugar, completes=True),
+]
 
 KINDS = {kind.route: kind for kind in _FOUND}
 BY_NUMBER = {kind.number: kind for kind in (*_FOUND, *_TERMS)}

@@ -10,18 +10,20 @@ from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
 from archivo.choices import TipoSoporte
-from archivo.models import DepositoLegal, Documento, Tema
+from archivo.models import Credito, DepositoLegal, Documento, Lugar, Tema
 from archivo.models.days import DayInYear
+from archivo.models.terms import Concepto
 from carnaval.core.lists import traits
 from carnaval.core.lists.ordering import Year, sort_as
 from carnaval.core.lists.traits import Trait, Way, inherit
 from carnaval.core.lists.ways import Column, Either, Flag, Matching, Only, Parent, Related
 from carnaval.core.models import Record
 from carnaval.core.visibility.requester import Requester
+from consulta import following
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Persona, Rol, UsoInstrumento
-from eventos.models import Concurso, Evento, Participacion, Premio, won
+from eventos.models import Actuacion, Concurso, Evento, Participacion, Premio, Sesion, won
 from medios.models import Fichero, Segmento
-from obras.models import PIECE_MODELS, Creacion, Disenio, Letra, Musica, Obra
+from obras.models import PIECE_MODELS, Creacion, Disenio, Letra, Musica, Obra, Reconocimiento
 from prestamos.models import Ejemplar, Prestamo
 
 
@@ -29,8 +31,8 @@ def _field(model: type[Record], name: str) -> models.Field:
     return cast(models.Field, model._meta.get_field(name))
 
 
-def _narrower(pk: int) -> Iterator[int]:
-    yield from Tema.objects.under(pk).values_list("pk", flat=True)
+def _narrower(thesaurus: type[Concepto], pk: int) -> Iterator[int]:
+    yield from thesaurus.objects.under(pk).values_list("pk", flat=True)
 
 
 _prize: models.Field = models.ForeignKey(Premio, models.DO_NOTHING)
@@ -50,12 +52,51 @@ MEMBERS = Trait(
     asks_for_all=True,
 )
 THEME = Trait(
-    "tema", _("tema"), _field(Letra, "temas"), _("Un tema, o uno más específico."), is_sortable=False, widen=_narrower
+    "tema",
+    _("tema"),
+    _field(Letra, "temas"),
+    _("Un tema, o uno más específico."),
+    is_sortable=False,
+    widen=partial(_narrower, Tema),
+)
+TIPO = Trait(
+    "tipo",
+    _("tipo"),
+    _field(Disenio, "temas"),
+    _("De qué va la agrupación: los temas de su tipo o su disfraz. Un filtro incluye los más específicos."),
+    widen=partial(_narrower, Tema),
 )
 CONTEST = Trait("concurso", _("concurso"), _field(Participacion, "concurso"), _("Uno en que participó su agrupación."))
 PLACE = Trait("puesto", _("puesto"), _field(Participacion, "puesto"), _("El de su agrupación, en su modalidad."))
 PRIZE = Trait("premio", _("premio"), _prize, _("Un premio que ganó su agrupación."), is_sortable=False)
 HAS_PRIZE = Trait("con_premio", _("con premio"), None, _("Si su agrupación ganó algún premio."))
+SESSION = Trait("sesion", _("sesión"), _field(Actuacion, "sesion"), _("La de una actuación suya."), is_sortable=False)
+PHASE = Trait("fase", _("fase"), _field(Sesion, "fase"), _("La de su sesión."), is_sortable=False)
+PERFORMANCE = Trait(
+    "actuacion",
+    _("actuación"),
+    _field(Segmento, "actuacion"),
+    _("Una que recoge, entera o en un segmento."),
+    is_sortable=False,
+)
+LOCATION = Trait(
+    "lugar",
+    _("lugar"),
+    _field(Documento, "lugares"),
+    _("Un lugar, o uno que está dentro de él."),
+    is_sortable=False,
+    widen=partial(_narrower, Lugar),
+)
+CREDITED = Trait(
+    "acreditado", _("en los créditos"), _field(Credito, "entidad"), _("Una entidad de sus créditos."), is_sortable=False
+)
+FUNCTION = Trait(
+    "funcion",
+    _("función"),
+    _field(Credito, "funcion"),
+    _("La de uno de sus créditos. Con `acreditado`, la de esa entidad."),
+    is_sortable=False,
+)
 REAL = Trait("real", _("con documento real"), None, _("Si es un documento real, o tiene alguno."))
 
 _RESULTS = (CONTEST, PLACE, PRIZE, HAS_PRIZE)
@@ -66,6 +107,8 @@ _THEMED = (Letra, Disenio)
 # With the path to its group.
 _RECORDED: dict[type[Record], str] = dict.fromkeys(_PIECES, "obra__agrupacion_anio")
 _RECORDED[Obra] = "agrupacion_anio"
+# What gives a document a group. Its segments do not: a tape of a whole session has none, but each stretch may.
+_GROUPED: dict[type[Record], str] = {**_RECORDED, Actuacion: "participacion__agrupacion_anio"}
 
 
 def _columns(model: type[Record], paths: dict[Trait, str]) -> None:
@@ -77,6 +120,12 @@ def _from(back: str, *sources: type[Record]) -> list[Way]:
     return [Related(source, back) for source in sources]
 
 
+def _in_recordings(appearances: list[following.Appearance]) -> list[Way]:
+    return [
+        Related(model, path, None if model is Documento else Parent(document)) for model, path, document in appearances
+    ]
+
+
 def _groups() -> None:
     own = {YEAR: "anio", MODALIDAD: "modalidad", CATEGORY: "categoria", TOWN: "agrupacion__localidad"}
     _columns(AgrupacionAnio, own)
@@ -84,12 +133,16 @@ def _groups() -> None:
     inherit(AgrupacionAnio, Related(Rol, "agrupacion_anio", Column("persona"), is_apart=True), MEMBERS)
     inherit(AgrupacionAnio, Either(*_from("obra__agrupacion_anio", *_THEMED)), THEME)
     inherit(AgrupacionAnio, Related(Participacion, "agrupacion_anio"), *_RESULTS)
-    inherit(AgrupacionAnio, Related(Obra, "agrupacion_anio"), REAL)
+    inherit(AgrupacionAnio, Either(Related(Obra, "agrupacion_anio"), *_in_recordings(following.OF_GROUPS)), REAL)
     of_year = list(traits.traits_of(AgrupacionAnio).values())
     for model in (Rol, UsoInstrumento, Participacion):
         inherit(model, Parent("agrupacion_anio"), *of_year)
         _columns(model, {GROUP: "agrupacion_anio"})
-    inherit(Agrupacion, Related(AgrupacionAnio, "agrupacion"), *of_year)
+    # Not for roles, where `tipo` would be taken for `tipo_rol`.
+    inherit(AgrupacionAnio, Related(Disenio, "obra__agrupacion_anio", Column("temas"), among=following.IS_WORN), TIPO)
+    traits.show(AgrupacionAnio, TIPO, following.tipos_of)
+    inherit(Participacion, Parent("agrupacion_anio"), TIPO)
+    inherit(Agrupacion, Related(AgrupacionAnio, "agrupacion"), *of_year, TIPO)
     _columns(Agrupacion, {TOWN: "localidad"})
 
 
@@ -102,11 +155,26 @@ def _contests() -> None:
     category = Trait("categoria", _("categoría"), _field(Concurso, "categoria"), _("La de su concurso."))
     for model in (Evento, Concurso):
         _columns(model, {YEAR: "anio", town: "localidad"})
-        inherit(model, Related(Documento, "eventos"), REAL)
+        inherit(model, Either(Related(Documento, "eventos"), *_in_recordings(following.OF_CONTESTS)), REAL)
     _columns(Concurso, {category: "categoria"})
     inherit(Concurso, Related(Participacion, "concurso"), MODALIDAD, GROUP, AUTHORS, MEMBERS)
-    inherit(Premio, Parent("concurso"), YEAR, town, category)
+    for part in (Premio, Sesion):
+        inherit(part, Parent("concurso"), YEAR, town, category)
     _columns(Premio, {MODALIDAD: "modalidad", CONTEST: "concurso", PLACE: "puesto"})
+
+
+def _sessions() -> None:
+    inherit(Actuacion, Parent("participacion"), *traits.traits_of(Participacion).values())
+    inherit(Actuacion, Either(*_in_recordings(following.performing("id"))), REAL)
+    _columns(Actuacion, {SESSION: "sesion", PHASE: "sesion__fase"})
+    inherit(Sesion, Related(Actuacion, "sesion"), MODALIDAD, GROUP, AUTHORS, MEMBERS, REAL)
+    _columns(Sesion, {CONTEST: "concurso", PHASE: "fase"})
+
+
+def _recognitions() -> None:
+    recipients = Either(Parent("agrupacion_anio"), Parent("letra"))
+    inherit(Reconocimiento, recipients, MODALIDAD, CATEGORY, TOWN, AUTHORS, THEME)
+    _columns(Reconocimiento, {YEAR: "evento__anio"})
 
 
 def _works() -> None:
@@ -139,30 +207,48 @@ def _people() -> None:
 def _has_no_group(user: Requester) -> Q:
     links = (
         model.objects.visible_to(user).filter(Q(documentos=OuterRef("pk")), **{f"{group}__isnull": False})
-        for model, group in _RECORDED.items()
+        for model, group in _GROUPED.items()
     )
     return Q(*(~Exists(each) for each in links))
 
 
 def _documents() -> None:
     recorded = _from("documentos", *_PIECES, Obra)
-    years = (Related(model, "documentos", Column(f"{group}__anio")) for model, group in _RECORDED.items())
+    years = (Related(model, "documentos", Column(f"{group}__anio")) for model, group in _GROUPED.items())
     inherit(Documento, Either(*years, Only(_has_no_group, Column("anio_desde"))), YEAR)
-    inherit(Documento, Either(Column("eventos__concurso", only=CONTEST), *recorded), GROUP, *_OF_GROUP)
+    contests = (
+        Column("eventos__concurso", only=CONTEST),
+        Related(Segmento, "documento", Column("actuacion__sesion__concurso", only=CONTEST)),
+    )
+    inherit(Documento, Either(*contests, *_from("documentos", *_GROUPED)), GROUP, *_OF_GROUP)
     inherit(Documento, Either(*recorded), AUTHORS)
     inherit(Documento, Either(*_from("documentos", *_THEMED, Obra)), THEME)
     inherit(Documento, Flag(lambda prefix: ~Q(**{f"{prefix}tipo_soporte": TipoSoporte.NO_DISPONIBLE})), REAL)
 
 
+def _subjects() -> None:
+    """Where a document was made, by whom, and what it records."""
+    _columns(Documento, {LOCATION: "lugares"})
+    _columns(Credito, {CREDITED: "entidad", FUNCTION: "funcion"})
+    inherit(Documento, Related(Credito, "documento"), CREDITED, FUNCTION)
+    _columns(Segmento, {PERFORMANCE: "actuacion", SESSION: "actuacion__sesion"})
+    for trait, path in ((PERFORMANCE, "id"), (SESSION, "sesion")):
+        inherit(
+            Documento, Either(Related(Actuacion, "documentos", Column(path)), Related(Segmento, "documento")), trait
+        )
+    inherit(Credito, Parent("documento"), LOCATION)
+    inherit(Fichero, Parent("documento"), LOCATION, CREDITED, FUNCTION, PERFORMANCE, SESSION)
+
+
 def _holdings() -> None:
-    of_document = [trait for trait in traits.traits_of(Documento).values() if trait is not REAL]
-    inherit(Fichero, Parent("documento"), *of_document)
+    of_document = (YEAR, GROUP, AUTHORS, THEME, *_OF_GROUP)
+    for model in (Fichero, Credito):
+        inherit(model, Parent("documento"), *of_document)
     inherit(DepositoLegal, Parent("documento"), *(trait for trait in of_document if trait is not YEAR))
     inherit(Ejemplar, Related(Documento, "ejemplares"), *of_document)
     inherit(Prestamo, Parent("ejemplar"), *of_document)
-    # A tape of a whole session has no group, but each of its stretches may.
-    unperformed = Only(Q(letra=None, musica=None), Parent("documento"))
-    performed = Either(Parent("letra"), Parent("musica"), unperformed)
+    unperformed = Only(Q(letra=None, musica=None, actuacion=None), Parent("documento"))
+    performed = Either(Parent("letra"), Parent("musica"), Parent("actuacion"), unperformed)
     inherit(Segmento, performed, YEAR, MODALIDAD, CATEGORY, TOWN, GROUP, AUTHORS, *_RESULTS)
     inherit(Segmento, Either(Column("temas"), Parent("letra")), THEME)
 
@@ -192,7 +278,7 @@ def _in_time(user: Requester) -> list[models.Func]:
     return [Year(Coalesce("anio_desde", "anio_hasta"), between, _usual_span), DayInYear("fechas")]
 
 
-for _define in (_groups, _contests, _works, _people, _documents, _holdings):
+for _define in (_groups, _contests, _sessions, _works, _recognitions, _people, _documents, _subjects, _holdings):
     _define()
 for _model in (Documento, Obra, Letra, Musica, Disenio):
     sort_as(_model, "anio", partial(_by_year, _model))

@@ -16,6 +16,8 @@ NAME, NAME_WORD, CODE = "=", "~", "%"
 # Starts each word of a restricted transcription, so that only a query which adds it can match one.
 RESERVED = "!"
 THEME, DESCRIPTOR, AUTHOR, TOWN, TERM = "#t", "#d", "#a", "#l", "#termino"
+# A document's place, and a theme of a group's «tipo».
+PLACE, WORN = "#p", "#g"
 
 _LETTERS = r"0-9a-z\u00df-\u00f6\u00f8-\u024f\u0370-\u1fff\u3040-\ud7ff"
 _UNSEEN = r"\u0300-\u036f\u00ad\u200b-\u200f\ufeff"

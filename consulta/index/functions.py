@@ -16,7 +16,8 @@ from carnaval.core.visibility import upkeep
 from carnaval.core.visibility.stored import OF_MODEL
 from consulta import words
 from consulta.index import dependencies
-from consulta.index.sources import COLUMNS, SHOWN, entity_label, sources
+from consulta.index.sources import COLUMNS, SHOWN, sources
+from consulta.index.texts import entity_label
 from consulta.kinds import BY_MODEL, BY_NUMBER, FIRST_TERM
 from entidades.models import Persona
 from obras.models import PIECE_MODELS
@@ -198,6 +199,8 @@ def _marks() -> str:
             f"SELECT {words.mark_sql(words.TOWN, 's.localidad')} WHERE s.localidad IS NOT NULL",
             f"SELECT '{words.THEME}' || unnest(s.temas)",
             f"SELECT '{words.DESCRIPTOR}' || unnest(s.descriptores)",
+            f"SELECT '{words.PLACE}' || unnest(s.lugares)",
+            f"SELECT '{words.WORN}' || unnest(s.temas_del_tipo)",
             f"SELECT '{words.AUTHOR}' || unnest(s.autores)",
             f"SELECT '{words.TERM}' WHERE _tipo >= {FIRST_TERM}",
         ]

@@ -1,18 +1,19 @@
 """What each kind of record puts in the index: public fields only, and nothing from a private neighbour."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 
 from django.utils import translation
-from django_stubs_ext import StrOrPromise
 
-from archivo.choices import LIBRARY_FIELDS, TipoDocumento, TipoSoporte
-from archivo.models import Descriptor, Documento, Tema
+from archivo.choices import LIBRARY_FIELDS, OBJECT_FIELDS, TipoDocumento, TipoSoporte
+from archivo.models import Descriptor, Documento, Lugar, Tema
 from archivo.models.isadg import ELEMENT_NUMBERS
 from archivo.models.terms import Concepto
 from carnaval.core.db.sql import literal
 from carnaval.core.models import Record
 from carnaval.core.visibility.privacy import is_public_sql
+from consulta import following
+from consulta.index import neighbours
+from consulta.index.texts import ENTITY_LABELS, WHOLE_NAME, choice_label, dotted, entity_label, lines
 from consulta.kinds import BY_MODEL
 from entidades.choices import UNKNOWN
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona
@@ -37,14 +38,6 @@ _YEAR = """
     LEFT JOIN entidades_agrupacion g ON g.entidad_ptr_id = y.agrupacion_id"""
 _MODALIDAD = f"nullif(m.nombre, '{UNKNOWN}')"
 _OF_YEAR = {"modalidad": "y.modalidad_id", "categoria": "y.categoria", "localidad": "g.localidad"}
-_WHOLE_NAME = "concat_ws(' ', nullif(s.nombre, ''), nullif(s.apellido1, ''), nullif(s.apellido2, ''))"
-_ENTITY_LABELS = {
-    Persona: f"coalesce(nullif({_WHOLE_NAME}, '') || coalesce(' «' || nullif(s.alias, '') || '»', ''), s.alias)",
-    Empresa: "s.nombre",
-    Agrupacion: """coalesce(nullif(s.alias, ''), (SELECT nombre FROM entidades_agrupacionanio
-        WHERE agrupacion_id = s.entidad_ptr_id ORDER BY anio DESC, id DESC LIMIT 1),
-        'Agrupación de ' || s.localidad)""",
-}
 
 
 def _column(sql_type: str, default: str = "NULL") -> str:
@@ -80,6 +73,9 @@ class Source:
     localidad: str = _column("text")
     temas: str = _column("bigint[]")
     descriptores: str = _column("bigint[]")
+    lugares: str = _column("bigint[]")
+    # A group's «tipo». Unlike `temas`, it is no facet: the designs count there.
+    temas_del_tipo: str = _column("bigint[]")
     autores: str = _column("bigint[]")
     # Whether it has a real document, and whether it has one that anybody may see.
     tangible: str = _column("boolean")
@@ -96,48 +92,23 @@ SHOWN = {"id": "bigint", **dict.fromkeys(_SHOWN_TEXTS, "text")}
 
 
 def sources() -> dict[type[Record], Source]:
-    """By model. Works, years, segments and files read other entries, so they come after those."""
+    """By model. Works, years, segments and files read other entries, so they come after those.
+
+    People come after all that name them, so that a name's words are unused by the time that it goes.
+    """
     with translation.override("es"):
         return {
             **{model: _piece(name, model) for name, model in PIECE_MODELS.items()},
             Documento: _document(),
             Obra: _work(),
             AgrupacionAnio: _year(),
-            **_entities(),
             Concurso: _event("="),
             Evento: _event("<>"),
             Segmento: _segment(),
             Fichero: _page(),
-            **{model: _term(model) for model in (Tema, Descriptor)},
+            **_entities(),
+            **{model: _term(model) for model in (Tema, Descriptor, Lugar)},
         }
-
-
-def _joined(separator: str, *texts: str) -> str:
-    return f"concat_ws({separator}, " + ", ".join(f"nullif(({text})::text, '')" for text in texts) + ")"
-
-
-def _lines(*texts: str) -> str:
-    return _joined("chr(10)", *texts)
-
-
-def _dotted(*texts: str) -> str:
-    return _joined("' · '", *texts)
-
-
-def _label(column: str, choices: Iterable[tuple[str, StrOrPromise]]) -> str:
-    """Choices that say nothing would be words of thousands of records."""
-    told = ((value, label) for value, label in choices if value not in ("otro", "sin_determinar"))
-    return f"CASE {column} " + " ".join(f"WHEN '{value}' THEN {literal(label)}" for value, label in told) + " END"
-
-
-def entity_label(key: str, *, with_variants: bool = False) -> str:
-    variants = "coalesce(' (' || replace(nullif(s.variantes, ''), chr(10), ', ') || ')', '')" if with_variants else "''"
-    return "coalesce({})".format(
-        ", ".join(
-            f"(SELECT {label} || {variants} FROM {model._meta.db_table} s WHERE s.entidad_ptr_id = {key})"
-            for model, label in _ENTITY_LABELS.items()
-        )
-    )
 
 
 def _authors(ids: str) -> str:
@@ -155,21 +126,28 @@ def _terms(alias: str, model: type[Concepto], table: str, condition: str) -> str
 
 
 def _description(document: str, when: str = "true") -> tuple[str, dict[str, str]]:
-    """A join, and the columns that come from a document's description."""
-    texts = (*ELEMENT_NUMBERS, *LIBRARY_FIELDS, "otros_identificadores")
-    prose = _lines(*(f"{document}.{name}" for name in texts if name not in _NOT_PROSE))
+    """Joins, and the columns that come from a document's description."""
+    texts = (*ELEMENT_NUMBERS, *LIBRARY_FIELDS, "otros_identificadores", *OBJECT_FIELDS, "linea_credito")
+    prose = lines(*(f"{document}.{name}" for name in texts if name not in _NOT_PROSE))
     former = f"""SELECT string_agg(codigo, chr(10) ORDER BY id)
         FROM archivo_codigoanterior WHERE documento_id = {document}.id"""
-    codes = _lines(f"{document}.codigo_referencia", former, f"{document}.otros_identificadores")
-    join = _terms("kinds", Descriptor, "archivo_documento_descriptores", f"v.documento_id = {document}.id AND {when}")
-    return join, {
+    codes = lines(f"{document}.codigo_referencia", former, f"{document}.otros_identificadores")
+    own = f"v.documento_id = {document}.id AND {when}"
+    joins = [
+        _terms("kinds", Descriptor, "archivo_documento_descriptores", own),
+        _terms("places", Lugar, "archivo_documento_lugares", own),
+        neighbours.credited(document, when),
+    ]
+    return " ".join(joins), {
         "nombres": f"{document}.titulo",
         "exactos": f"{document}.titulo",
-        "firmas": f"CASE WHEN {when} THEN {document}.productores END",
-        "materias": "kinds.names",
+        "firmas": lines(f"CASE WHEN {when} THEN {document}.productores END", "credited.shown"),
+        "materias": lines("kinds.names", "places.names"),
+        "reservado": "credited.reserved",
         "texto": f"CASE WHEN {when} THEN {prose} END",
         "codigos": f"CASE WHEN {when} THEN {codes} END",
         "descriptores": "kinds.ids",
+        "lugares": "places.ids",
     }
 
 
@@ -184,15 +162,15 @@ def _real_documents(table: str, key: str) -> str:
 def _described(model: type[Described], joins: str, work: str, sort: str) -> Source:
     """A work or a piece. While its principal document is a placeholder, the two are one entry."""
     name = model._meta.model_name
-    descriptors, described = _description("d", when=f"NOT d.{_REAL}")
+    description, described = _description("d", when=f"NOT d.{_REAL}")
     described.update(nombres="s.titulo", exactos="s.titulo")
     return Source(
         f"""obras_{name} s JOIN archivo_documento d ON d.id = s.documento_id {joins}
-            {_YEAR.format(f"{work}.agrupacion_anio_id")} {descriptors}
+            {_YEAR.format(f"{work}.agrupacion_anio_id")} {description}
             {_real_documents(f"obras_{name}_documentos", f"{name}_id")}""",
         etiqueta="s.titulo",
         publico=is_public_sql(model, "s.id"),
-        contexto=_dotted(sort, "y.nombre", _MODALIDAD, "coalesce(y.anio, s.anio_desde)"),
+        contexto=dotted(sort, "y.nombre", _MODALIDAD, "coalesce(y.anio, s.anio_desde)"),
         anio="coalesce(y.anio, s.anio_desde)",
         tangible="held.tangible",
         tangible_publico="held.publico",
@@ -203,20 +181,20 @@ def _described(model: type[Described], joins: str, work: str, sort: str) -> Sour
 
 def _piece(name: str, model: type[Piece]) -> Source:
     genre = f"s.{model.genre_field}"
-    sort = _label(genre, model.genre_labels().items())
+    sort = choice_label(genre, model.genre_labels().items())
     source = _described(model, "JOIN obras_obra o ON o.id = s.obra_id", "o", sort)
     credited = f"SELECT s.autor_id UNION SELECT entidad_id FROM obras_{name}_coautores WHERE {name}_id = s.id"
     if model is Disenio:
         credited += " UNION SELECT entidad_id FROM obras_creacion WHERE disenio_id = s.id"
     source.rows += " " + _authors(credited)
-    source.genero, source.autores, source.firmas = genre, "authors.ids", _lines("authors.names", source.firmas)
+    source.genero, source.autores, source.firmas = genre, "authors.ids", lines("authors.names", source.firmas)
     if hasattr(model, "temas"):
         source.rows += " " + _terms("themes", Tema, f"obras_{name}_temas", f"v.{name}_id = s.id")
-        source.temas, source.materias = "themes.ids", _lines("themes.names", source.materias)
+        source.temas, source.materias = "themes.ids", lines("themes.names", source.materias)
     if model is Letra:
         is_open = TRANSCRIPTION_RIGHTS.open_sql("s")
-        source.texto = _lines(f"CASE WHEN {is_open} THEN s.transcripcion END", source.texto)
-        source.reservado = f"CASE WHEN NOT {is_open} THEN s.transcripcion END"
+        source.texto = lines(f"CASE WHEN {is_open} THEN s.transcripcion END", source.texto, neighbours.received(name))
+        source.reservado = lines(f"CASE WHEN NOT {is_open} THEN s.transcripcion END", source.reservado)
     return source
 
 
@@ -238,11 +216,11 @@ def _work() -> Source:
     pieces = f"""CROSS JOIN LATERAL (
         SELECT bool_or(tangible) AS tangible, bool_or(publico AND tangible_publico) AS publico
         FROM ({_entries_of_pieces("= s.id")}) p) pieces"""
-    source = _described(Obra, pieces, "s", _label("s.tipo_obra", TipoObra.choices))
-    source.etiqueta = "s.titulo || ' (' || lower(" + _label("s.tipo_obra", TipoObra.choices) + ") || ')'"
+    source = _described(Obra, pieces, "s", choice_label("s.tipo_obra", TipoObra.choices))
+    source.etiqueta = "s.titulo || ' (' || lower(" + choice_label("s.tipo_obra", TipoObra.choices) + ") || ')'"
     # A group's works are called as the group is, and it is the group that people look for.
     source.exactos = "nullif(s.titulo, y.nombre)"
-    source.texto = _lines("s.repertorio", source.texto)
+    source.texto = lines("s.repertorio", source.texto)
     source.tangible += " OR pieces.tangible IS TRUE"
     source.tangible_publico += " OR pieces.publico IS TRUE"
     return source
@@ -257,17 +235,21 @@ def _year() -> Source:
                 bool_or(e.publico AND e.tangible_publico) AS publico
             FROM obras_obra o {_entry(Obra, "o.id")}
             WHERE e.id IS NOT NULL AND o.agrupacion_anio_id = s.id) works
-        {_authors(f"SELECT DISTINCT unnest(autores) FROM ({pieces}) p WHERE publico")}""",
+        {_authors(f"SELECT DISTINCT unnest(autores) FROM ({pieces}) p WHERE publico")}
+        {neighbours.tipo("works.ids")} {neighbours.recorded_in(following.OF_GROUPS)}""",
         etiqueta="s.nombre || ' (' || s.anio || ')'",
-        nombres=_lines("s.nombre", "s.variantes"),
-        exactos=_lines("s.nombre", "s.variantes", "s.nombre || ' ' || s.anio"),
+        nombres=lines("s.nombre", "s.variantes"),
+        exactos=lines("s.nombre", "s.variantes", "s.nombre || ' ' || s.anio"),
         firmas="authors.names",
-        contexto=_dotted(_MODALIDAD, "s.submodalidad", "s.anio", "g.alias", f"nullif(g.localidad, '{UNKNOWN}')"),
-        texto="s.observaciones",
+        contexto=dotted(_MODALIDAD, "s.submodalidad", "s.anio", "g.alias", f"nullif(g.localidad, '{UNKNOWN}')"),
+        materias="worn.shown",
+        texto=lines("s.observaciones", neighbours.received("agrupacion_anio")),
+        reservado="worn.reserved",
         anio="s.anio",
+        temas_del_tipo="worn.ids",
         autores="authors.ids",
-        tangible="works.tangible IS TRUE",
-        tangible_publico="works.publico IS TRUE",
+        tangible="works.tangible IS TRUE OR recordings.tangible",
+        tangible_publico="works.publico IS TRUE OR recordings.publico",
         **_OF_YEAR,
     )
 
@@ -288,15 +270,16 @@ def _document() -> Source:
     events = """SELECT string_agg(e.nombre, ' · ' ORDER BY e.id) FROM eventos_evento_documentos v
         JOIN eventos_evento e ON e.id = v.evento_id WHERE v.documento_id = s.id"""
     owners = (f"EXISTS (SELECT FROM obras_{name} WHERE documento_id = s.id)" for name in ("obra", *PIECE_MODELS))
-    descriptors, described = _description("s")
+    description, described = _description("s")
+    described["texto"] = lines(described["texto"], neighbours.performers())
     return Source(
-        f"""archivo_documento s {descriptors}
+        f"""archivo_documento s {description}
         LEFT JOIN LATERAL (SELECT * FROM ({recorded}) r (grupo, genero) ORDER BY genero, grupo LIMIT 1) recorded ON true
         {_YEAR.format("recorded.grupo")}""",
         where=f"(s.{_REAL} OR NOT ({' OR '.join(owners)}))",
         etiqueta="s.titulo || ' [' || s.codigo_referencia || ']'",
         publico=is_public_sql(Documento, "s.id"),
-        contexto=_dotted(_label("s.tipo_documento", TipoDocumento.choices), "y.nombre", events, "s.fechas"),
+        contexto=dotted(choice_label("s.tipo_documento", TipoDocumento.choices), "y.nombre", events, "s.fechas"),
         anio="s.anio_desde",
         genero="recorded.genero",
         tangible=f"s.{_REAL}",
@@ -307,33 +290,36 @@ def _document() -> Source:
 
 
 def _entities() -> dict[type[Record], Source]:
-    person = _lines(_WHOLE_NAME, "s.alias", "s.variantes")
-    company, group = _lines("s.nombre", "s.variantes"), _lines("s.alias", "s.variantes")
+    person = lines(WHOLE_NAME, "s.alias", "s.variantes")
+    company, group = lines("s.nombre", "s.variantes"), lines("s.alias", "s.variantes")
     shared = {"id": "s.entidad_ptr_id", "localidad": "nullif(s.localidad, '')"}
     town = f"nullif(s.localidad, '{UNKNOWN}')"
+    received = neighbours.received("entidad", "s.entidad_ptr_id")
     return {
         Persona: Source(
             "entidades_persona s",
-            etiqueta=_ENTITY_LABELS[Persona],
+            etiqueta=ENTITY_LABELS[Persona],
             publico=is_public_sql(Persona, "s.entidad_ptr_id"),
             nombres=person,
-            exactos=_lines(person, "s.nombre || ' ' || s.apellido1", f"{_WHOLE_NAME} || ' ' || s.alias"),
-            contexto=_dotted("s.profesion", town),
-            texto="s.historia",
+            exactos=lines(person, "s.nombre || ' ' || s.apellido1", f"{WHOLE_NAME} || ' ' || s.alias"),
+            contexto=dotted("s.profesion", town),
+            texto=lines("s.historia", received),
             **shared,
         ),
-        Empresa: Source("entidades_empresa s", nombres=company, exactos=company, contexto=town, **shared),
+        Empresa: Source(
+            "entidades_empresa s", nombres=company, exactos=company, contexto=town, texto=received, **shared
+        ),
         # With no name of its own, it would only repeat its years.
         Agrupacion: Source(
             "entidades_agrupacion s",
-            where="(s.alias, s.variantes, s.observaciones) <> ('', '', '')",
-            etiqueta=_ENTITY_LABELS[Agrupacion],
+            where=f"concat(s.alias, s.variantes, s.observaciones, {received}) <> ''",
+            etiqueta=ENTITY_LABELS[Agrupacion],
             publico=f"""(concat({", ".join(f"s.{name}" for name in GROUP_PROSE)}) <> ''
                 OR EXISTS (SELECT FROM entidades_agrupacionanio WHERE agrupacion_id = s.entidad_ptr_id))""",
             nombres=group,
             exactos=group,
             contexto=town,
-            texto="s.observaciones",
+            texto=lines("s.observaciones", received),
             **shared,
         ),
     }
@@ -341,19 +327,24 @@ def _entities() -> dict[type[Record], Source]:
 
 def _event(operator: str) -> Source:
     return Source(
-        f"eventos_evento s {_real_documents('eventos_evento_documentos', 'evento_id')}",
+        f"""eventos_evento s {_real_documents("eventos_evento_documentos", "evento_id")}
+        {neighbours.recipients()} {neighbours.recorded_in(following.OF_CONTESTS)}""",
         where=f"s.tipo_evento {operator} '{TipoEvento.CONCURSO}'",
         etiqueta="s.nombre || ' (' || s.localidad || ', ' || s.anio || ')'",
         nombres="s.nombre",
-        exactos=_lines("s.nombre", "s.nombre || ' ' || s.anio"),
-        contexto=_dotted(
-            _label("s.tipo_evento", TipoEvento.choices), "s.ubicacion", f"nullif(s.localidad, '{UNKNOWN}')", "s.anio"
+        exactos=lines("s.nombre", "s.nombre || ' ' || s.anio"),
+        contexto=dotted(
+            choice_label("s.tipo_evento", TipoEvento.choices),
+            "s.ubicacion",
+            f"nullif(s.localidad, '{UNKNOWN}')",
+            "s.anio",
         ),
-        texto="s.descripcion",
+        texto=lines("s.descripcion", "recipients.shown"),
+        reservado="recipients.reserved",
         anio="s.anio",
         localidad="s.localidad",
-        tangible="held.tangible",
-        tangible_publico="held.publico",
+        tangible="held.tangible OR recordings.tangible",
+        tangible_publico="held.publico OR recordings.publico",
     )
 
 
@@ -368,16 +359,17 @@ def _segment() -> Source:
     people = f"""SELECT persona_id FROM medios_segmento_personas v
         WHERE v.segmento_id = s.id AND {is_public_sql(Persona, "v.persona_id")}"""
     performed = (f"(SELECT titulo FROM obras_{name} WHERE id = s.{name}_id)" for name in ("letra", "musica"))
+    group = f"SELECT y.nombre FROM eventos_actuacion a {neighbours.TO_GROUP} WHERE a.id = s.actuacion_id"
     return Source(
         f"""medios_segmento s {_IN_DOCUMENT} {_authors(people)}
         {_terms("themes", Tema, "medios_segmento_temas", "v.segmento_id = s.id")}""",
         etiqueta=f"coalesce(nullif(s.titulo, ''), {literal(Segmento())})",
         publico=is_public_sql(Segmento, "s.id"),
-        nombres=_lines("s.titulo", *performed),
+        nombres=lines("s.titulo", *performed),
         exactos="nullif(s.titulo, '')",
         firmas="authors.names",
         materias="themes.names",
-        contexto="d.titulo",
+        contexto=dotted(group, "d.titulo"),
         texto="s.resumen",
         anio="coalesce(d.anio_desde, extract(year FROM d.fecha_grabacion))",
         temas="themes.ids",
@@ -403,4 +395,4 @@ def _page() -> Source:
 
 
 def _term(model: type[Concepto]) -> Source:
-    return Source(f"{model._meta.db_table} s", nombres=_lines("s.nombre", "s.variantes"))
+    return Source(f"{model._meta.db_table} s", nombres=lines("s.nombre", "s.variantes"))

@@ -3,7 +3,7 @@
 from carnaval.core.db.sql import rows_of
 from consulta import words
 from consulta.search import records, syntax
-from consulta.search.tsquery import all_of, lexeme, matches, visible
+from consulta.search.tsquery import all_of, lexeme, matches
 
 _OFFERED = 8
 _SHORTEST = 2
@@ -19,6 +19,6 @@ def complete(text: str, *, private: bool) -> list[records.Shown]:
     query = all_of(lexeme(words.mark(words.NAME_WORD, word), is_prefix=True) for word in typed)
     whole, begun = (lexeme(words.name_mark(" ".join(typed)), is_prefix=each) for each in (False, True))
     keys = rows_of(f"""
-        SELECT tipo, id FROM consulta_entrada WHERE {matches(query)} AND {visible(private)}
+        SELECT tipo, id FROM consulta_entrada WHERE {matches(query)} AND (publico OR {private})
         ORDER BY {matches(whole)} DESC, {matches(begun)} DESC, anio DESC NULLS FIRST, tipo, id LIMIT {_OFFERED}""")
     return records.shown(keys, private)

@@ -8,7 +8,7 @@ from consulta.search import syntax, tsquery
 from consulta.search.forms import STOP_WORDS, Forms
 from consulta.search.syntax import All, Code, Either, Near, Node, Phrase, Without, Word, Years
 from consulta.search.tsquery import any_of, in_a_row, lexeme, matches
-from consulta.search.widening import Found, Thesaurus, Widening
+from consulta.search.widening import Found, Thesaurus, Widening, at_places
 
 # A remembered line: from this many words, one of them may be wrong.
 SHORTEST_LINE = 4
@@ -89,7 +89,10 @@ class Matcher:
             case Phrase() if node.words[0].field == "tema":
                 length, terms = self._thesaurus.longest_at(node.words)
                 return matches(self._widened(node.words, self._query(node), terms * (length == len(node.words))))
-        return matches(self._query(node))
+        return self._asked(self._query(node), next(syntax.words_in(node)))
+
+    def _asked(self, query: str, first: Word) -> str:
+        return at_places(query) if first.field == "lugar" else matches(query)
 
     def _query(self, node: Node) -> str:
         if isinstance(node, Near):
@@ -112,7 +115,7 @@ class Matcher:
                 length, terms = self._thesaurus.longest_at(pending) if pending[0].field in ("", "tema") else (0, [])
                 taken, pending = pending[: length or 1], pending[length or 1 :]
                 if needed := [word for word in taken if not (has_more and is_optional(word))]:
-                    yield matches(self._widened(taken, tsquery.all_of(map(self.query, needed)), terms))
+                    yield self._asked(self._widened(taken, tsquery.all_of(map(self.query, needed)), terms), taken[0])
 
     def _widened(self, typed: Sequence[Word], query: str, terms: list[Found]) -> str:
         queries = [query]

@@ -16,7 +16,7 @@ MAX_DISTANCE = 20
 # Each of these costs a pass over every candidate.
 MAX_COSTLY = 6
 
-_FIELDS = {"autor": "autor", "titulo": "titulo", "tema": "tema", "codigo": "codigo", "anio": "anio", "ano": "anio"}
+_FIELDS = {**{name: name for name in ("autor", "titulo", "tema", "lugar", "codigo", "anio")}, "ano": "anio"}
 _OPERATORS = {"Y": "and", "AND": "and", "O": "or", "OR": "or", "NO": "not", "NOT": "not"}
 _QUOTES = '"“”„«»'
 _VALUE = re.compile(rf"\s*(?:[{_QUOTES}](?P<quoted>[^{_QUOTES}]*)[{_QUOTES}]?|(?P<bare>[()]|[^\s(){_QUOTES}]+))")

@@ -6,7 +6,8 @@ from psycopg import sql
 
 from consulta.kinds import FIRST_TERM
 
-WEIGHT_OF_FIELD = {"": "", "titulo": "A", "autor": "B", "tema": "C"}
+# `lugar` is asked of the places' own entries, by their names.
+WEIGHT_OF_FIELD = {"": "", "titulo": "A", "autor": "B", "tema": "C", "lugar": "A"}
 
 
 def lexeme(text: str, weight: str = "", *, is_prefix: bool = False) -> str:

@@ -5,18 +5,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import cast
 
-from archivo.models import Tema
+from archivo.hierarchy import terms_under_sql
+from archivo.models import Descriptor, Lugar, Tema
 from archivo.models.terms import Concepto
 from carnaval.core.db.sql import rows_of
 from carnaval.core.text import lines
 from consulta import words
-from consulta.kinds import BY_NUMBER
+from consulta.kinds import BY_MODEL, BY_NUMBER
 from consulta.search import tsquery
 from consulta.search.forms import STOP_WORDS, Forms
 from consulta.search.syntax import Word
 
 # Records filed under any narrower term are found. Only this many names are also looked for in the text.
 MAX_NAMES = 30
+
+_SIGNS = {Tema: (words.THEME, words.WORN), Descriptor: (words.DESCRIPTOR,), Lugar: (words.PLACE,)}
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,8 @@ class Found:
         return list(self.model.objects.under(self.pk).exclude(pk=self.pk))
 
     def marks(self) -> list[str]:
-        sign = words.THEME if self.model is Tema else words.DESCRIPTOR
-        return [f"{sign}{pk}" for pk in (self.pk, *(term.pk for term in self.narrower))]
+        ids = (self.pk, *(term.pk for term in self.narrower))
+        return [f"{sign}{pk}" for sign in _SIGNS[self.model] for pk in ids]
 
     def phrases(self) -> list[list[Word]]:
         below = (name for term in self.narrower for name in (term.nombre, *lines(term.variantes)))
@@ -71,6 +74,19 @@ class Thesaurus:
             text in self._forms.of(word) and not word.is_prefix and word.field == typed[0].field
             for text, word in zip(name, typed, strict=False)
         )
+
+
+def at_places(query: str) -> str:
+    """The condition of being filed under a place whose names match, or under any within it."""
+    named = (
+        f"tipo = {BY_MODEL[Lugar].number} AND {tsquery.matches(tsquery.all_of([tsquery.lexeme(words.TERM), query]))}"
+    )
+    found = rows_of(
+        f"SELECT DISTINCT p FROM consulta_entrada e, LATERAL ({terms_under_sql('lugar', 'e.id')}) u (p) WHERE {named}"
+    )
+    return (
+        tsquery.matches(tsquery.any_of(tsquery.lexeme(f"{words.PLACE}{pk}") for (pk,) in found)) if found else "false"
+    )
 
 
 def _terms_with(forms: set[str]) -> list[Found]:

@@ -1,7 +1,8 @@
 """Which records have no real document of each type.
 
-A work has those of its pieces too, and a group those of its works. A person has those of the groups that they were in,
-of their own pieces, and of the whole works that hold these.
+A work has those of its pieces too, and a group those of its works and the recordings that it is in. A contest has the
+recordings of its performances. A person has those of the groups that they were in, of their own pieces, and of the
+whole works that hold these.
 """
 
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from archivo.choices import TipoDocumento, TipoSoporte
 from archivo.models import Documento
 from carnaval.core.models import Record
 from carnaval.core.visibility.requester import Requester
+from consulta import following
 from entidades.choices import RESERVED_AUTHORS
 from entidades.models import AgrupacionAnio, Persona, Rol
 from eventos.models import Evento
@@ -45,7 +47,9 @@ _DERIVED = f"""
         SELECT v.obra_id, d.tipo FROM obras_obra_documentos v JOIN tangible d ON d.id = v.documento_id),
     de_obra (obra, tipo) AS (
         TABLE de_obra_entera UNION SELECT obra, tipo FROM pieza JOIN de_pieza USING (clase, id)),
-    de_grupo (grupo, tipo) AS (SELECT DISTINCT o.grupo, tipo FROM obra o JOIN de_obra d ON d.obra = o.id),
+    de_grupo (grupo, tipo) AS (
+        SELECT o.grupo, tipo FROM obra o JOIN de_obra d ON d.obra = o.id
+        UNION SELECT grupo, tipo FROM sale JOIN tangible d ON d.id = documento),
     firma (persona, clase, id, obra, genero) AS (
         SELECT autor, clase, id, obra, genero FROM pieza
         UNION ALL SELECT persona, clase, id, obra, genero FROM pieza JOIN (
@@ -61,7 +65,10 @@ _PRESENCE = {
         UNION ALL SELECT id, anio, modalidad, 'mudo' FROM obra WHERE clase = '{TipoObra.GRAFICA}'""",
     "eventos": """
         SELECT e.id, e.anio, m.modalidad, d.tipo FROM eventos_evento e
-        LEFT JOIN (eventos_evento_documentos v JOIN tangible d ON d.id = v.documento_id) ON v.evento_id = e.id
+        LEFT JOIN (
+            (SELECT evento_id, documento_id FROM eventos_evento_documentos UNION TABLE grabado) v
+            JOIN tangible d ON d.id = v.documento_id
+        ) ON v.evento_id = e.id
         LEFT JOIN (
             SELECT concurso_id, modalidad_id FROM eventos_premio
             UNION SELECT concurso_id, modalidad FROM eventos_participacion JOIN grupo g ON g.id = agrupacion_anio_id
@@ -159,6 +166,14 @@ def _presence(subject: str, selection: Selection, user: Requester) -> tuple[str,
     return sql, [*parameters, *asked.values()]
 
 
+def _appearing(appearances: list[following.Appearance], user: Requester) -> QuerySet[Record, tuple[object, ...]]:
+    first, *others = (
+        model.objects.visible_to(user).order_by().filter(**{f"{path}__isnull": False}).values_list(path, document)
+        for model, path, document in appearances
+    )
+    return first.union(*others)
+
+
 def _visible(user: Requester) -> dict[str, QuerySet[Record, tuple[object, ...]]]:
     real = Documento.objects.visible_to(user).exclude(tipo_soporte=TipoSoporte.NO_DISPONIBLE)
     work_year = Coalesce("agrupacion_anio__anio", "anio_desde")
@@ -169,6 +184,8 @@ def _visible(user: Requester) -> dict[str, QuerySet[Record, tuple[object, ...]]]
             "pk", "agrupacion_anio", "agrupacion_anio__modalidad", "tipo_obra", work_year
         ),
         "persona (id)": Persona.objects.visible_to(user).exclude(pk__in=list(RESERVED_AUTHORS)).values_list("pk"),
+        "sale (grupo, documento)": _appearing(following.OF_GROUPS, user),
+        "grabado (concurso, documento)": _appearing(following.OF_CONTESTS, user),
         "rol (persona, grupo)": Rol.objects.visible_to(user).values_list("persona", "agrupacion_anio"),
         **{
             f"{kind} (id, obra, autor, genero)": model.objects.visible_to(user).values_list(

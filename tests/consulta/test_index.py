@@ -60,6 +60,38 @@ WRITES = [
 ]
 
 
+_HIDE = "UPDATE archivo_documento SET publicado = false WHERE id = (SELECT documento_id FROM obras_{} WHERE id = {})"
+# The groups 2, 7 and 9 and the contest 3 have no real document.
+LINKED_WRITES = [
+    "UPDATE archivo_lugar SET nombre = nombre || ' bis'",
+    "UPDATE archivo_funcion SET nombre = nombre || ' bis'",
+    "UPDATE archivo_credito SET entidad_id = 15 WHERE id = 1",
+    "UPDATE obras_reconocimiento SET entidad_id = 16 WHERE id = 1",
+    "UPDATE entidades_persona SET publicada = true WHERE entidad_ptr_id IN (15, 16)",
+    "INSERT INTO obras_reconocimiento (evento_id, entidad_id, distincion) VALUES (5, 17, ''), (5, 24, '')",
+    "UPDATE obras_reconocimiento SET evento_id = 6, distincion = distincion || ' bis'",
+    "UPDATE obras_letra SET titulo = 'Otro' WHERE id = 8",
+    _HIDE.format("letra", 8),
+    _HIDE.format("disenio", 3),
+    "UPDATE obras_disenio SET tipo_disenio = 'atrezo' WHERE id = 1",
+    "UPDATE medios_segmento SET letra_id = 2, musica_id = 1 WHERE id = 5",
+    "UPDATE archivo_documento SET publicado = false WHERE id = 20",
+    "UPDATE archivo_documento SET publicado = true WHERE id = 20",
+    _HIDE.format("musica", 1),
+    "DELETE FROM medios_segmento WHERE id = 5",
+    "UPDATE eventos_actuacion SET participacion_id = 6 WHERE id = 2",
+    "UPDATE archivo_documento SET tipo_soporte = 'no_disponible', ubicacion = '' WHERE id = 20",
+    "UPDATE eventos_actuacion_documentos SET actuacion_id = 2",
+    "UPDATE eventos_participacion SET agrupacion_anio_id = 9 WHERE id = 6",
+    "UPDATE entidades_agrupacionanio SET nombre = nombre || ' bis'",
+    "UPDATE archivo_documento SET publicado = false WHERE id = 9",
+    "DELETE FROM eventos_actuacion_documentos",
+    "UPDATE archivo_documento SET tipo_soporte = 'vhs' WHERE id = 20",
+    "DELETE FROM eventos_participacion",
+    "DELETE FROM obras_reconocimiento; DELETE FROM archivo_credito; DELETE FROM archivo_documento_lugares",
+]
+
+
 @pytest.fixture
 def sheet(tmp_path):
     rows = "".join(f"Los sereneros del wifi,cuple,Anónimo,Gaviota {number}\n" for number in range(300))
@@ -81,9 +113,10 @@ def assert_current(step=""):
     return kept
 
 
-def test_after_each_kind_of_write():
+@pytest.mark.parametrize("writes", [WRITES, LINKED_WRITES], ids=["works", "credits, awards and performances"])
+def test_after_each_kind_of_write(writes):
     before = entries()
-    for statement in WRITES:
+    for statement in writes:
         sql(statement)
         before, earlier = assert_current(statement), before
         assert before != earlier, f"It changed no entry: {statement}"

@@ -36,7 +36,7 @@ def lacking(api, clase, tipo, **filters):
         ("personas", "video", {"anio": 2019, "modalidad": "Chirigota"}, {15, 16}),
         ("personas", "audio", {"anio": 2018, "modalidad": "Comparsa"}, {4, 6, 13}),
         ("personas", "audio", {"modalidad": "Comparsa"}, {10}),
-        ("personas", "texto", {"sin_anio": "true"}, {25}),
+        ("personas", "texto", {"sin_anio": "true"}, {25, 26, 27}),
     ],
 )
 def test_what_lacks_a_real_document(api, clase, tipo, filters, ids):
@@ -94,7 +94,7 @@ def download(client, url):
 def test_everything_exports(admin_client):
     Agrupacion.objects.filter(pk=23).update(localidad="=1+1")
     lines = download(admin_client, "/admin/taller/carencias/?anio_desde=2019&formato=csv").decode("utf-8-sig").split()
-    assert lines == ['"anio","total","sin_texto","sin_imagen","sin_audio","sin_video"', '"2019","4","3","3","2","3"']
+    assert lines == ['"anio","total","sin_texto","sin_imagen","sin_audio","sin_video"', '"2019","4","3","3","2","1"']
     assert "'=1+1" in download(admin_client, "/admin/taller/estadisticas/?formato=csv").decode()
     book = load_workbook(BytesIO(download(admin_client, "/admin/taller/estadisticas/?formato=xlsx")))
     assert book.sheetnames == ["anio", "modalidad", "composicion", "localidad"]

@@ -18,7 +18,8 @@ from carnaval.core.actions import save_record
 from carnaval.core.api.fields import ChoiceField, NameListField, RelationField, TimeField
 from carnaval.core.api.shapes import other_sides
 from carnaval.core.fields import NamesField, SecondsField
-from carnaval.core.lists.fetching import fetch_list
+from carnaval.core.lists import traits
+from carnaval.core.lists.fetching import fetch_list, keep_list
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.lists.paths import is_list, path_of
 from carnaval.core.models import EMPTY_CODES, Notice, Record
@@ -159,6 +160,9 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
 
     def get_fields(self) -> dict[str, serializers.Field]:
         fields = super().get_fields()
+        for trait in traits.shown_by(self._model):
+            fields[trait.name] = RelationField(trait.target, many=True, read_only=True, help_text=trait.help)
+        fields["avisos"] = fields.pop("avisos")
         if "request" not in self.context or getattr(self.context.get("view"), "swagger_fake_view", False):
             return fields
         if privacy.sees_private(self.context["request"].user):
@@ -166,7 +170,8 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
         return {name: field for name, field in fields.items() if self.is_public(name)}
 
     def is_public(self, name: str) -> bool:
-        return name in ("etiqueta", "avisos") or privacy.is_public(self._model, name)
+        inherited = (trait.name for trait in traits.shown_by(self._model))
+        return name in ("etiqueta", "avisos", *inherited) or privacy.is_public(self._model, name)
 
     @extend_schema_field(AvisoSerializer(many=True))
     def get_avisos(self, record: Record) -> Iterable[object]:
@@ -182,6 +187,9 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
         records = list(self.prepared(rows))
         for path in self._relations(lists=True):
             fetch_list(records, path, self.context["request"].user)
+        for trait, read in traits.shown_by(self._model).items():
+            if self.only is None or trait.name in self.only:
+                keep_list(records, trait.name, read([record.pk for record in records], self.context["request"].user))
         if self.only is None or "avisos" in self.only:
             is_insider = privacy.sees_private(self.context["request"].user)
             doubts = doubts_about(self._model, [record.pk for record in records], is_insider=is_insider)

@@ -6,7 +6,7 @@ documents that takes longer than all the rest.
 
 import copy
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
 from django.core.exceptions import EmptyResultSet
@@ -33,8 +33,12 @@ def fetch_list(records: Sequence[Record], name: str, user: Requester) -> None:
     )
     for related in query.run([each.pk for each in records]):
         by_owner[vars(related)["listed_by"]].append(related)
+    keep_list(records, name, by_owner)
+
+
+def keep_list(records: Sequence[Record], name: str, by_owner: Mapping[int, Sequence[Record]]) -> None:
     for record in records:
-        vars(record).setdefault("_lists", {})[name] = by_owner[record.pk]
+        vars(record).setdefault("_lists", {})[name] = by_owner.get(record.pk, ())
 
 
 def listed(record: Record, name: str) -> Iterable[Record]:

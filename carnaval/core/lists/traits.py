@@ -26,6 +26,8 @@ Comparison = Literal["in", "gte", "lte"]
 Values = Sequence[int | str | bool]
 # Of a record's id, and a value.
 Pairs = list[tuple[int, int | str]]
+# From some records' ids, the related records of each that the user may see.
+Reader = Callable[[Collection[int], Requester], Mapping[int, Sequence[Record]]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +79,10 @@ class Way:
     def condition(self, model: type[Record], asked: list[Wanted], user: Requester) -> Q:
         raise NotImplementedError
 
+    def gives(self, trait: Trait) -> bool:
+        """In an `Either` for several traits, a way may hold only some."""
+        return True
+
     def ids(self, model: type[Record], asked: list[Wanted], user: Requester) -> QuerySet[Record, Mapping[str, object]]:
         return model._base_manager.filter(self.condition(model, asked, user)).order_by().values(heir=F("pk"))
 
@@ -90,11 +96,21 @@ class Way:
 
 
 _WAYS: dict[type[Record], dict[Trait, Way]] = defaultdict(dict)
+_SHOWN: dict[type[Record], dict[Trait, Reader]] = defaultdict(dict)
 
 
 def inherit(model: type[Record], way: Way, *traits: Trait) -> None:
     """Give the lists of `model`, in the admin and the API, these traits. Call it as the apps start."""
     _WAYS[model].update(dict.fromkeys(traits, way))
+
+
+def show(model: type[Record], trait: Trait, read: Reader) -> None:
+    """Add a trait whose values are records to the model's fields in the API: a public list, which cannot be written."""
+    _SHOWN[model][trait] = read
+
+
+def shown_by(model: type[Record]) -> dict[Trait, Reader]:
+    return _SHOWN[model]
 
 
 def way_to(model: type[Record], trait: Trait) -> Way:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 from operator import or_
 
@@ -41,8 +41,11 @@ class Column(Way):
     # In an `Either` for several traits, the one that it holds.
     only: Trait | None = None
 
+    def gives(self, trait: Trait) -> bool:
+        return self.only in (None, trait)
+
     def condition(self, model: type[Record], asked: list[Wanted], user: Requester) -> Q:
-        if self.only and any(wanted.trait is not self.only for wanted in asked):
+        if not all(self.gives(wanted.trait) for wanted in asked):
             return Q(pk__in=[])
         found = [self._compare(wanted) for wanted in asked]
         if is_list(model, self.path):
@@ -50,8 +53,8 @@ class Column(Way):
         return Q(*found)
 
     def _compare(self, wanted: Wanted) -> Q:
-        field = wanted.trait.field
-        if isinstance(field, models.CharField) and not field.choices:
+        held = wanted.trait.field
+        if isinstance(held, models.CharField) and not held.choices:
             return Q(In(Fold(self.path), [fold(str(value)) for value in wanted.values]))
         value = wanted.values if wanted.comparison == "in" else wanted.values[0]
         return Q(**{f"{self.path}__{wanted.comparison}": value})
@@ -119,24 +122,38 @@ class Related(Way):
     way: Way | None = None
     # Each thing asked may hold of a different one.
     is_apart: bool = False
+    # The records of `source` that count.
+    among: Q = field(default_factory=Q)
+
+    def _rows(self, user: Requester) -> QuerySet[Record]:
+        return self.source.objects.visible_to(user).filter(self.among)
+
+    def gives(self, trait: Trait) -> bool:
+        return self.way is None or self.way.gives(trait)
 
     def condition(self, model: type[Record], asked: list[Wanted], user: Requester) -> Q:
         parts = [[wanted] for wanted in asked] if self.is_apart else [asked]
         return Q(*(Q(pk__in=self.ids(model, part, user)) for part in parts))
 
     def ids(self, model: type[Record], asked: list[Wanted], user: Requester) -> QuerySet[Record, Mapping[str, object]]:
-        rows = self.source.objects.visible_to(user).order_by()
         found = self.way.condition(self.source, asked, user) if self.way else all_of(self.source, asked, user)
-        return rows.filter(found).values(heir=F(self.back))
+        return (
+            self._rows(user)
+            .filter(found)
+            .order_by()
+            .annotate(heir=F(self.back))
+            .filter(heir__isnull=False)
+            .values("heir")
+        )
 
     def value(self, model: type[Record], reading: Reading) -> Key:
-        rows = self.source.objects.visible_to(reading.user).filter(**{self.back: OuterRef(f"{reading.prefix}pk")})
+        rows = self._rows(reading.user).filter(**{self.back: OuterRef(f"{reading.prefix}pk")})
         way = self.way or way_to(self.source, reading.trait)
         value = way.value(self.source, reading._replace(rows=self.source, prefix=""))
         return Exists(rows.filter(value)) if reading.trait.field is None else _first(rows, value)
 
     def values(self, model: type[Record], ids: Collection[int], trait: Trait, user: Requester) -> Pairs:
-        rows = self.source.objects.visible_to(user).annotate(heir=F(self.back)).filter(AnyOf("heir", ids))
+        rows = self._rows(user).annotate(heir=F(self.back)).filter(AnyOf("heir", ids))
         way = self.way or way_to(self.source, trait)
         return _passed_on(list(rows.values_list("heir", "pk")), way, self.source, trait, user)
 
@@ -169,7 +186,7 @@ class Either(Way):
         self._ways = ways
 
     def _giving(self, trait: Trait) -> list[Way]:
-        return [way for way in self._ways if not isinstance(way, Column) or way.only in (None, trait)]
+        return [way for way in self._ways if way.gives(trait)]
 
     def condition(self, model: type[Record], asked: list[Wanted], user: Requester) -> Q:
         """PostgreSQL cannot tell how many rows a union has. A few are read by id, and many are soon met."""

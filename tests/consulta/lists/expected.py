@@ -5,12 +5,12 @@ from functools import cache
 
 from django.contrib.auth.models import AnonymousUser
 
-from archivo.models import DepositoLegal, Documento, Tema
+from archivo.models import Credito, DepositoLegal, Documento, Tema
 from carnaval.core.rules import change
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Persona, Rol, UsoInstrumento
-from eventos.models import Concurso, Evento, Participacion, Premio
+from eventos.models import Actuacion, Concurso, Evento, Participacion, Premio, Sesion
 from medios.models import Fichero, Segmento
-from obras.models import Creacion, Disenio, Letra, Musica, Obra
+from obras.models import Creacion, Disenio, Letra, Musica, Obra, Reconocimiento
 from prestamos.models import Ejemplar, Prestamo
 
 VISITOR = AnonymousUser()
@@ -20,8 +20,17 @@ OF_GROUP = ("anio", "modalidad", "categoria", "localidad", "personas", "agrupaci
 
 
 def hide_some():
-    """A lyric with public documents, a group's only work and a real document. Two recordings get dates and files."""
+    """A lyric with public documents, a group's only work and a real document. Two recordings get dates and files.
+
+    A hidden minor is credited, a tape with no works names a performance, and a segment and a design are hidden.
+    """
     with change():
+        Credito.objects.create(documento_id=10, entidad_id=15, funcion=Credito.objects.get(pk=1).funcion)
+        Actuacion.objects.get(pk=3).documentos.add(20)
+        Segmento.objects.create(documento_id=12, inicio=0, letra_id=5, actuacion_id=1)
+        Disenio.objects.get(pk=2).temas.add(3)
+        Disenio.objects.get(pk=3).temas.add(6)
+        Documento.objects.filter(pk=Disenio.objects.get(pk=3).documento_id).update(publicado=False)
         hidden = [Letra.objects.get(pk=5).documento_id, Obra.objects.get(pk=10).documento_id, 14]
         Documento.objects.filter(pk__in=hidden).update(publicado=False)
         Documento.objects.filter(pk=10).update(fechas="2005")
@@ -88,12 +97,34 @@ class Archive:
         year = record.work.agrupacion_anio
         return merged([self._year(year) if year else own(anio=record.anio_desde), self._is_held(record)])
 
-    def _themes(self, links):
+    def _themes(self, links, name="tema"):
         found, pending = set(), list(links.all())
         while pending:
             found.add((theme := pending.pop()).pk)
-            pending += Tema.objects.filter(especificos=theme)
-        return {"tema": found}
+            pending += theme.generales.all()
+        return {name: found}
+
+    def _tipo(self, year):
+        """What is shown of it has none of the broader themes that find it."""
+        designs = (each for each in self.all(Disenio) if each.obra.agrupacion_anio_id == year.pk)
+        themes = [theme for each in designs if each.tipo_disenio in ("tipo", "disfraz") for theme in each.temas.all()]
+        return merged(
+            [
+                *(self._themes(Tema.objects.filter(pk=each.pk), "tipo") for each in themes),
+                {"shown tipo": {each.pk for each in themes}},
+            ]
+        )
+
+    def _is_recorded(self, performances, group=None):
+        tapes = [tape for each in performances for tape in self._linked(Documento, each.documentos)]
+        for segment in self.all(Segmento):
+            groups = [piece.obra.agrupacion_anio_id for piece in (segment.letra, segment.musica) if piece]
+            if segment.actuacion in performances or (group and group in groups):
+                tapes.append(segment.documento)
+        return own(real=any(each.is_real for each in tapes))
+
+    def _performances(self, **entry):
+        return list(Actuacion.objects.filter(**{f"participacion__{name}": value for name, value in entry.items()}))
 
     def _document(self, document):
         lists = (
@@ -102,8 +133,18 @@ class Archive:
         )
         recorded = [each for model, links in lists for each in self._linked(model, links)]
         found = merged(self.of(type(each), each.pk) for each in recorded)
-        if not any(each.work.agrupacion_anio_id for each in recorded):
+        named = [self.of(Actuacion, each.pk) for each in document.actuaciones.all()]
+        found = merged(
+            [found, merged(named, (*OF_GROUP, "actuacion", "sesion")), self._themes(document.lugares, "lugar")]
+        )
+        if not named and not any(each.work.agrupacion_anio_id for each in recorded):
             found.update(own(anio=document.anio_desde))
+        for each in self._linked(Segmento, document.segmentos.exclude(actuacion=None)):
+            found = merged(
+                [found, merged([self.of(Actuacion, each.actuacion_id)], ("actuacion", "sesion", "concurso"))]
+            )
+        for each in self._linked(Credito, document.creditos):
+            found = merged([found, own(acreditado=each.entidad_id, funcion=each.funcion_id)])
         found["concurso"] |= {each.pk for each in self._linked(Concurso, document.eventos)}
         return merged([{**found, **own(real=document.is_real)}])
 
@@ -115,7 +156,15 @@ class Archive:
     def _of(self, record):
         match record:
             case AgrupacionAnio():
-                return merged([self._year(record), *self._where([Obra], agrupacion_anio_id=record.pk)])
+                recorded = self._is_recorded(self._performances(agrupacion_anio=record), record.pk)
+                return merged(
+                    [
+                        self._year(record),
+                        self._tipo(record),
+                        recorded,
+                        *self._where([Obra], agrupacion_anio_id=record.pk),
+                    ]
+                )
             case Rol() | UsoInstrumento():
                 return self.of(AgrupacionAnio, record.agrupacion_anio_id)
             case Participacion():
@@ -133,7 +182,23 @@ class Archive:
             case Evento():
                 entered = merged(self._where([Participacion], concurso_id=record.pk))
                 facts = own(anio=record.anio, localidad=record.localidad, categoria=getattr(record, "categoria", None))
-                return merged([{**entered, **facts, **self._is_held(record)}])
+                held = merged([self._is_held(record), self._is_recorded(self._performances(concurso=record.pk))])
+                return merged([{**entered, **facts, **held}])
+            case Sesion():
+                performed = {"real": set(), **merged(self._where([Actuacion], sesion_id=record.pk))}
+                of_contest = merged([self.of(Concurso, record.concurso_id)], ("anio", "localidad", "categoria"))
+                return merged([{**performed, **of_contest, **own(concurso=record.concurso_id, fase=record.fase)}])
+            case Actuacion():
+                facts = own(actuacion=record.pk, sesion=record.sesion_id, fase=record.sesion.fase)
+                return merged(
+                    [{**self.of(Participacion, record.participacion_id), **facts, **self._is_recorded([record])}]
+                )
+            case Reconocimiento():
+                recipients = (self.of(type(each), each.pk) for each in (record.agrupacion_anio, record.letra) if each)
+                return merged([{**merged(recipients), **own(anio=record.evento.anio)}])
+            case Credito():
+                facts = own(acreditado=record.entidad_id, funcion=record.funcion_id)
+                return merged([{**self.of(Documento, record.documento_id), **facts}])
             case Premio():
                 facts = own(modalidad=record.modalidad_id, concurso=record.concurso_id, puesto=record.puesto)
                 return merged([{**self.of(Concurso, record.concurso_id), **facts}])
@@ -156,5 +221,8 @@ class Archive:
                 return self.of(Ejemplar, record.ejemplar_id)
             case Segmento():
                 performed = [self.of(type(each), each.pk) for each in (record.letra, record.musica) if each]
-                whole = [] if performed else [{**self.of(Documento, record.documento_id), "tema": set()}]
+                if record.actuacion:
+                    performed.append({**self.of(Actuacion, record.actuacion_id), "tema": set()})
+                not_its_own = {name: set() for name in ("tema", "actuacion", "sesion")}
+                whole = [] if performed else [{**self.of(Documento, record.documento_id), **not_its_own}]
                 return merged([*performed, *whole, self._themes(record.temas)])

@@ -79,7 +79,8 @@ def test_the_admin_filters_and_shows_the_same(model, admin_client, admin_user):
     ids = [each.pk for each in archive.all(model)]
     for trait in (trait for trait in traits_of(model).values() if trait.is_sortable):
         shown = {pair for pair in traits.values_of(model, ids, trait, admin_user) if pair[1]}
-        assert shown == {(pk, value) for pk in ids for value in archive.of(model, pk)[trait.name]}, trait.name
+        name = "shown tipo" if trait.name == "tipo" else trait.name
+        assert shown == {(pk, value) for pk in ids for value in archive.of(model, pk)[name]}, name
 
 
 @pytest.mark.parametrize("model", [Documento, Persona], ids=lambda model: model.__name__)
