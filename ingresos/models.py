@@ -100,9 +100,6 @@ class Ingreso(Record):
             if day and day > today:
                 message = gettext("El %s todavía no ha llegado. Revise la fecha.") % f"{day:%d/%m/%Y}"
                 yield Notice("fecha-futura", name, message)
-        if self.is_held and self.devolver_el and self.devolver_el < today:
-            message = gettext("Había que devolverlo el %s.") % f"{self.devolver_el:%d/%m/%Y}"
-            yield Notice("devolucion-vencida", "devolver_el", message)
         if self.is_held and not self.cedente_id:
             yield Notice("ingreso-sin-cedente", "cedente", gettext("No consta a quién hay que devolverlo."))
         if self.devolver_el and self.tipo_ingreso not in RETURNABLE:

@@ -91,7 +91,7 @@ def test_what_is_due_back_overdue_first(api, admin_client):
         ({"tipo_ingreso": "donacion", "fecha": date(2020, 1, 1)}, []),
         ({"tipo_ingreso": "donacion", "fecha": date(2999, 1, 1)}, ["fecha-futura"]),
         ({"tipo_ingreso": "compra", "devolver_el": date(2020, 1, 1)}, ["devolucion-sin-efecto"]),
-        ({"tipo_ingreso": "deposito", "devolver_el": date(2020, 1, 1)}, ["devolucion-vencida", "ingreso-sin-cedente"]),
+        ({"tipo_ingreso": "deposito", "devolver_el": date(2020, 1, 1)}, ["ingreso-sin-cedente"]),
         ({"tipo_ingreso": "deposito", "devolver_el": date(2020, 1, 1), "devuelto_el": date(2020, 2, 1)}, []),
     ],
 )
