@@ -12,23 +12,22 @@ from django.utils.translation import gettext as _
 from archivo.models import Documento
 from carnaval.core.actions import locked, save_record
 from carnaval.core.rules import Refusal, Violation, change
-from entidades.models import Persona
+from entidades.models import Entidad
 from ingresos.models import Ingreso
 from ingresos.numbers import was_anothers
 from ingresos.rules import INGRESO_NUMERO_UNICO
 from ingresos.terms import starting_values
 
 
-def save_accession(accession: Ingreso, values: Mapping[str, object], donor: Mapping[str, str] | None = None) -> Ingreso:
-    """A new `donor` is stored in the same change, so there is no moment at which the public sees them."""
+def save_accession(accession: Ingreso, values: Mapping[str, object]) -> Ingreso:
+    """An unsaved `cedente` is stored in the same change, so there is no moment at which the public sees them."""
     number = str(values.get("numero") or "").strip()
     with change():
         if number and number != accession.numero and was_anothers(number, accession.pk):
             message = _("Este número es, o fue antes, el de otro ingreso. Escriba otro, o déjelo en blanco.")
             raise Refusal([Violation(INGRESO_NUMERO_UNICO.id, message, Ingreso, "numero")])
-        if donor:
-            is_whole = donor.get("apellido1") and (donor.get("apellido2") or donor.get("domicilio"))
-            values = {**values, "cedente": save_record(Persona(), {**donor, "identidad_incompleta": not is_whole})}
+        if isinstance(donor := values.get("cedente"), Entidad) and donor.pk is None:
+            save_record(donor, {})
         return save_record(accession, values)
 
 

@@ -46,7 +46,9 @@ class IngresoView(ResourceView):
     serializer_class = IngresoSerializer
     extra_filters = {
         "por_devolver": _DueFilter(
-            "devolver_el", label="Préstamos para copia y depósitos con fecha, sin devolver. Primero, los vencidos."
+            "devuelto_el",
+            "isnull",
+            label="Préstamos para copia y depósitos con fecha, sin devolver. Primero, los vencidos.",
         )
     }
 

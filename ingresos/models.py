@@ -4,6 +4,7 @@ from typing import Any, Self
 from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
+from django.utils.text import Truncator
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -87,6 +88,10 @@ class Ingreso(Record):
 
     def _stored_number(self) -> str | None:
         return Ingreso.objects.filter(pk=self.pk).values_list("numero", flat=True).first() if self.pk else None
+
+    @property
+    def summary(self) -> str:
+        return Truncator(self.descripcion).chars(80)
 
     @property
     def is_held(self) -> bool:

@@ -1,7 +1,6 @@
 """What this app adds to the pages of others."""
 
 from django.http import HttpRequest
-from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from carnaval.core.admin.panels import Panel, first_rows, link_to, link_to_rest
@@ -12,7 +11,7 @@ from ingresos.models import Ingreso
 
 def _accessions(request: HttpRequest, entity: Entidad) -> Panel:
     shown = first_rows(request, Ingreso.objects.filter(cedente=entity.pk).order_by("fecha", "pk"))
-    rows = [(link_to(each), each.fecha, Truncator(each.descripcion).chars(120)) for each in shown]
+    rows = [(link_to(each), each.fecha, each.summary) for each in shown]
     more = link_to_rest(rows, Ingreso, cedente=entity.pk)
     return Panel(_("Ingresos"), [_("Ingreso"), _("Fecha"), _("Qué ingresa")], rows, more=more)
 

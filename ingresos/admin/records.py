@@ -1,6 +1,5 @@
-from collections.abc import Mapping
 from functools import partial
-from typing import cast
+from operator import attrgetter
 
 from django import forms
 from django.contrib import admin, messages
@@ -16,12 +15,13 @@ from django_stubs_ext import FieldsetSpec
 from archivo.admin import documents_panel
 from archivo.choices import TOP_LEVELS
 from archivo.models import Documento
+from carnaval.core.admin.lists.columns import Column, display
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.panels import Link, Panel, add_link, link_to_rest, page_url, way_back
 from carnaval.core.admin.records import RecordAdmin
 from carnaval.core.models import RecordQuerySet
 from carnaval.core.visibility.privacy import may
-from entidades.models import Persona
+from entidades.models import Empresa, Persona
 from ingresos import actions
 from ingresos.admin.forms import DONOR_FIELDS, IngresoForm, LinkingForm, ReturnForm
 from ingresos.admin.receipt import receipt_view
@@ -89,7 +89,7 @@ def give_back(model_admin: admin.ModelAdmin[Ingreso], request: HttpRequest, chos
 @admin.register(Ingreso)
 class IngresoAdmin(RecordAdmin[Ingreso]):
     form = IngresoForm
-    columns = ("numero", "tipo_ingreso", "fecha", "cedente", "descripcion", "devolver_el", "devuelto_el")
+    columns = ("numero", "tipo_ingreso", "fecha", "cedente", "devolver_el", "devuelto_el")
     list_filter = ("tipo_ingreso", "acceso")
     ordering = ("-pk",)
     panels = (_documents,)
@@ -102,15 +102,17 @@ class IngresoAdmin(RecordAdmin[Ingreso]):
         receipt = self.admin_site.admin_view(partial(receipt_view, self))
         return [path("<int:pk>/recibo/", receipt, name="ingresos_ingreso_receipt"), *super().get_urls()]
 
+    def get_list_display(self, request: HttpRequest) -> list[Column]:  # type: ignore[override]
+        brief = display("descripcion", _("qué ingresa"), "descripcion", attrgetter("summary"))
+        return [*super().get_list_display(request), brief]
+
     def get_ordering(self, request: HttpRequest) -> list[str | Combinable] | tuple[str | Combinable, ...]:
         return SOONEST_DUE if request.GET.get("pendiente") == DUE_BACK_LIST else super().get_ordering(request)
 
     def unfiltered_fieldsets(self, request: HttpRequest, obj: Ingreso | None) -> FieldsetSpec:
-        takes_donor = may(request.user, "add", Persona) and (not obj or self.has_change_permission(request))
-        donor = _(
-            "Si es una persona y no tiene ficha, escríbala aquí: se guarda con el ingreso, y el público no llega a "
-            "verla. Una empresa o una peña se da de alta en «Empresas»."
-        )
+        is_editing = not obj or self.has_change_permission(request)
+        takes_donor = is_editing and all(may(request.user, "add", model) for model in (Persona, Empresa))
+        donor = _("Si no tiene ficha, escríbala aquí: se guarda con el ingreso, y el público no llega a verla.")
         terms = _(
             "Los documentos que se añadan desde este ingreso, y los ficheros que se les adjunten, empiezan con estos "
             "datos. Cambiarlos aquí no cambia lo que ya está guardado."
@@ -145,8 +147,7 @@ class IngresoAdmin(RecordAdmin[Ingreso]):
         return {"fecha": timezone.localdate(), **super().get_changeform_initial_data(request)}
 
     def apply(self, request: HttpRequest, record: Ingreso, values: dict[str, object]) -> Ingreso:
-        donor = cast(Mapping[str, str], values.pop("persona", {}))
-        return actions.save_accession(record, values, donor if any(donor.values()) else None)
+        return actions.save_accession(record, values)
 
     def response_post_save_add(self, request: HttpRequest, obj: Ingreso) -> HttpResponseRedirect:
         """Its receipt and its documents come next."""

@@ -1,5 +1,5 @@
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
@@ -33,6 +33,7 @@ from carnaval.core.lists.labels import with_labels
 from carnaval.core.visibility.privacy import may_view, only_visible
 from eventos.models import Actuacion
 from ingresos.models import Ingreso
+from ingresos.terms import starting_values
 from obras import actions
 from obras.admin.document_form import LINK_FIELDS, DocumentoForm, ManagementForm
 from obras.admin.document_start import Start
@@ -217,6 +218,10 @@ class DocumentoAdmin(RecordAdmin[Documento]):
             given["publicado"] = values["publicado"]
         # What the form offered from the series or the accession, and the archivist cleared, stays blank.
         given.update({name: values[name] for name in start.texts()})
+        if start.accession and start.accession in cast(list[Ingreso], given.get("ingresos", ())):
+            # What was left as proposed is for the action to say: another accession may be more closed.
+            proposed = starting_values(start.accession)
+            given = {name: value for name, value in given.items() if name not in proposed or value != proposed[name]}
         anchor = start.target
         if isinstance(anchor, Described):
             # It may fill a placeholder, and replace its hidden links.

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from archivo.models import Documento
 from carnaval.core.actions import save_record
-from entidades.models import Persona
+from entidades.models import Empresa, Persona
 from ingresos.actions import save_accession
 from ingresos.models import Ingreso
 from tests.carnaval.core.admin.forms import assert_saved, errors_of, submit
@@ -54,6 +54,13 @@ def test_a_donor_is_created_in_place_and_never_public(admin_client):
     assert not Persona.objects.public().filter(pk=saved.cedente_id).exists()
     assert_saved(submit(admin_client, f"{PAGE}{saved.pk}/change/", numero=""))
     assert (Ingreso.objects.get().numero, Persona.objects.count()) == (saved.numero, people + 1)
+
+
+def test_a_company_is_created_in_place_too(admin_client):
+    url = f"{PAGE}{accession().pk}/change/"
+    assert_saved(submit(admin_client, url, empresa="Peña Inventada"))
+    assert Ingreso.objects.get().cedente.empresa.nombre == "Peña Inventada"
+    assert not Empresa.objects.public().exists()
 
 
 def test_what_is_due_back_overdue_first(api, admin_client):

@@ -114,6 +114,12 @@ def test_the_form_asks_where_it_goes_and_shows_the_terms(admin_client, deposit):
     assert of(vars(added.ficheros.get()), RIGHTS) == ("embargo", date(2999, 1, 1), *CLOSED[2:])
 
 
+def test_the_most_closed_wins_over_what_the_form_proposed(admin_client, deposit):
+    assert_saved(submit(admin_client, f"{PAGE}add/?ingreso=2", **PHOTO, padre=7, ingresos=[2, deposit.pk]))
+    added = deposit.documentos.get()
+    assert (added.url_acceso, added.linea_credito) == ("embargo", f"Álbum familiar, colección particular\n{TERMS[1]}")
+
+
 def test_a_document_of_a_hidden_piece_starts_hidden_from_an_accession_too(admin_client):
     save_record(Documento.objects.get(pk=13), {"publicado": False})
     assert_saved(submit(admin_client, f"{PAGE}add/?ingreso=2", **PHOTO, disenio=1, padre=7))
