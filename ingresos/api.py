@@ -15,7 +15,7 @@ from carnaval.core.api.serializers import RecordSerializer
 from carnaval.core.api.views import ResourceView
 from ingresos import actions
 from ingresos.choices import GRANTED_RIGHTS
-from ingresos.models import DUE_BACK, SOONEST_DUE, Ingreso
+from ingresos.models import DUE_BACK, Ingreso
 
 
 class IngresoSerializer(RecordSerializer[Ingreso]):
@@ -39,7 +39,7 @@ class IngresoSerializer(RecordSerializer[Ingreso]):
 
 class _DueFilter(BooleanFilter):
     def narrow(self, rows: QuerySet[Ingreso], value: bool) -> QuerySet[Ingreso]:
-        return rows.filter(DUE_BACK).order_by(*SOONEST_DUE) if value else rows.exclude(DUE_BACK)
+        return rows.filter(DUE_BACK) if value else rows.exclude(DUE_BACK)
 
 
 class IngresoView(ResourceView):
@@ -51,6 +51,14 @@ class IngresoView(ResourceView):
             label="Préstamos para copia y depósitos con fecha, sin devolver. Primero, los vencidos.",
         )
     }
+
+    def initial(self, request: Request, *args: object, **kwargs: object) -> None:
+        super().initial(request, *args, **kwargs)
+        query = request.query_params.copy()
+        if query.get("por_devolver") in ("true", "True", "1") and not query.get("ordering"):
+            # As a parameter, since a cursor is only good for the `ordering` that it was made with.
+            query["ordering"] = "devolver_el"
+            request._request.GET = query  # type: ignore[assignment]
 
     @extend_schema(request=None)
     @action(["post"], detail=True, needs=("ingresos.change_ingreso",))

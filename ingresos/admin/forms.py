@@ -6,47 +6,43 @@ from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.editing.figures import DayField
 from carnaval.core.admin.editing.forms import RecordForm, autocomplete, formfield_for
-from entidades.models import Empresa, Persona
+from entidades.models import Empresa, Entidad, Persona
 from ingresos.models import Ingreso
 
-# `RecordForm.values` gathers them under `persona`.
-_PERSON = {
-    f"persona__{field.name}": formfield_for(field, widget=AdminTextInputWidget)
-    for name in ("nombre", "apellido1", "apellido2", "telefono", "domicilio")
-    for field in Persona._meta.fields
-    if field.name == name
-}
-DONOR_FIELDS = (*_PERSON, "empresa")
+
+def _fields_of(model: type[Entidad], *names: str) -> dict[str, forms.Field | None]:
+    """`RecordForm.values` gathers them under the model's name."""
+    fields = {field.name: field for field in model._meta.fields}
+    options = {"required": False, "widget": AdminTextInputWidget}
+    return {f"{model._meta.model_name}__{name}": formfield_for(fields[name], **options) for name in names}
 
 
-class IngresoForm(type("NewPersonForm", (RecordForm,), dict(_PERSON))):  # type: ignore[misc]
-    empresa = forms.CharField(
-        label=_("O una empresa o peña"),
-        required=False,
-        max_length=Empresa._meta.get_field("nombre").max_length,
-        widget=AdminTextInputWidget,
-        help_text=_("Su nombre, si el cedente no es una persona."),
-    )
+PERSON_FIELDS = _fields_of(Persona, "nombre", "apellido1", "apellido2", "telefono", "domicilio")
+COMPANY_FIELDS = _fields_of(Empresa, "nombre", "localidad", "provincia")
+_DONOR_FIELDS = {**PERSON_FIELDS, **COMPANY_FIELDS}
 
+
+class IngresoForm(type("NewDonorForm", (RecordForm,), dict(_DONOR_FIELDS))):  # type: ignore[misc]
     def stored_value(self, name: str) -> object:
-        return "" if name in DONOR_FIELDS else super().stored_value(name)
+        return "" if name in _DONOR_FIELDS else super().stored_value(name)
 
     def clean(self) -> None:
         super().clean()
         typed = self.cleaned_data.get
-        is_person = any(map(typed, _PERSON))
-        if sum(map(bool, (is_person, typed("empresa"), typed("cedente")))) > 1:
-            self.add_error(
-                "cedente", _("Un ingreso tiene un solo cedente: elija uno que tenga ficha, o escriba uno nuevo.")
-            )
-        elif is_person and typed("persona__nombre") == "":
-            self.add_error("persona__nombre", _("Escriba al menos el nombre del cedente."))
+        is_person, is_company = (any(map(typed, names)) for names in (PERSON_FIELDS, COMPANY_FIELDS))
+        if is_person + is_company + bool(typed("cedente")) > 1:
+            message = _("Un ingreso tiene un solo cedente: elija uno que tenga ficha, o escriba uno nuevo.")
+            self.add_error("cedente", message)
+            return
+        for name in ["persona__nombre"] * is_person + [*COMPANY_FIELDS] * is_company:
+            if typed(name) == "":
+                self.add_error(name, _("Hace falta para dar de alta al cedente."))
 
     def values(self, *, changed_only: bool) -> dict[str, object]:
         values = super().values(changed_only=changed_only)
-        person, company = values.pop("persona", {}), values.pop("empresa", "")
-        if company:
-            values["cedente"] = Empresa(nombre=company)
+        person, company = values.pop("persona", {}), values.pop("empresa", {})
+        if any(company.values()):
+            values["cedente"] = Empresa(**company)
         elif any(person.values()):
             is_whole = person.get("apellido1") and (person.get("apellido2") or person.get("domicilio"))
             values["cedente"] = Persona(**person, identidad_incompleta=not is_whole)

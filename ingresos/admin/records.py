@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from functools import partial
 from operator import attrgetter
 
@@ -10,7 +11,7 @@ from django.urls import URLPattern, path
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
-from django_stubs_ext import FieldsetSpec
+from django_stubs_ext import FieldOpts, FieldsetSpec
 
 from archivo.admin import documents_panel
 from archivo.choices import TOP_LEVELS
@@ -21,9 +22,9 @@ from carnaval.core.admin.panels import Link, Panel, add_link, link_to_rest, page
 from carnaval.core.admin.records import RecordAdmin
 from carnaval.core.models import RecordQuerySet
 from carnaval.core.visibility.privacy import may
-from entidades.models import Empresa, Persona
+from entidades.models import Empresa, Entidad, Persona
 from ingresos import actions
-from ingresos.admin.forms import DONOR_FIELDS, IngresoForm, LinkingForm, ReturnForm
+from ingresos.admin.forms import COMPANY_FIELDS, PERSON_FIELDS, IngresoForm, LinkingForm, ReturnForm
 from ingresos.admin.receipt import receipt_view
 from ingresos.choices import DUE_BACK_LIST, GRANTED_RIGHTS
 from ingresos.models import SOONEST_DUE, Ingreso
@@ -111,22 +112,24 @@ class IngresoAdmin(RecordAdmin[Ingreso]):
 
     def unfiltered_fieldsets(self, request: HttpRequest, obj: Ingreso | None) -> FieldsetSpec:
         is_editing = not obj or self.has_change_permission(request)
-        takes_donor = is_editing and all(may(request.user, "add", model) for model in (Persona, Empresa))
-        donor = _("Si no tiene ficha, escríbala aquí: se guarda con el ingreso, y el público no llega a verla.")
+
+        def donor(model: type[Entidad], names: Iterable[str], *, is_folded: bool) -> FieldOpts:
+            return {
+                "fields": tuple(names) if is_editing and may(request.user, "add", model) else (),
+                "description": _(
+                    "Si no tiene ficha, escríbala aquí: se guarda con el ingreso, y el público no llega a verla."
+                ),
+                "classes": ["collapse"] * is_folded,
+            }
+
         terms = _(
             "Los documentos que se añadan desde este ingreso, y los ficheros que se les adjunten, empiezan con estos "
             "datos. Cambiarlos aquí no cambia lo que ya está guardado."
         )
         return [
             (None, {"fields": ("tipo_ingreso", "fecha", "numero", "descripcion", "permiso", "cedente")}),
-            (
-                _("Cedente nuevo"),
-                {
-                    "fields": DONOR_FIELDS * takes_donor,
-                    "description": donor,
-                    "classes": ["collapse"] if obj and obj.cedente_id else [],
-                },
-            ),
+            (_("Cedente nuevo: una persona"), donor(Persona, PERSON_FIELDS, is_folded=bool(obj and obj.cedente_id))),
+            (_("Cedente nuevo: una empresa o una peña"), donor(Empresa, COMPANY_FIELDS, is_folded=True)),
             (
                 _("Derechos y crédito"),
                 {"fields": (*GRANTED_RIGHTS.names, "linea_credito", "forma_ingreso"), "description": terms},

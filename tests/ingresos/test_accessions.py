@@ -58,7 +58,9 @@ def test_a_donor_is_created_in_place_and_never_public(admin_client):
 
 def test_a_company_is_created_in_place_too(admin_client):
     url = f"{PAGE}{accession().pk}/change/"
-    assert_saved(submit(admin_client, url, empresa="Peña Inventada"))
+    company = {"empresa__nombre": "Peña Inventada", "empresa__localidad": "Cádiz"}
+    assert list(errors_of(submit(admin_client, url, **company))) == ["empresa__provincia"]
+    assert_saved(submit(admin_client, url, **company, empresa__provincia="Cádiz"))
     assert Ingreso.objects.get().cedente.empresa.nombre == "Peña Inventada"
     assert not Empresa.objects.public().exists()
 
