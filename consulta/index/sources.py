@@ -307,7 +307,13 @@ def _entities() -> dict[type[Record], Source]:
             **shared,
         ),
         Empresa: Source(
-            "entidades_empresa s", nombres=company, exactos=company, contexto=town, texto=received, **shared
+            "entidades_empresa s",
+            publico=is_public_sql(Empresa, "s.entidad_ptr_id"),
+            nombres=company,
+            exactos=company,
+            contexto=town,
+            texto=received,
+            **shared,
         ),
         # With no name of its own, it would only repeat its years.
         Agrupacion: Source(

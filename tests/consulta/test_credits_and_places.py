@@ -5,7 +5,8 @@ import pytest
 from archivo.models import Credito, Documento, Lugar
 from consulta.index import functions as index
 from consulta.search import complete, search
-from entidades.models import Persona
+from entidades.models import Empresa, Persona
+from ingresos.models import Ingreso
 from obras.models import Letra, Reconocimiento
 from tests.consulta.asking import found
 from tests.support import results, sql
@@ -55,6 +56,15 @@ def test_a_credit_follows_who_is_hidden():
     Documento.objects.filter(pk=PHOTO).update(publicado=False)
     Persona.objects.filter(pk=person.pk).update(publicada=False)
     assert (found("eduvigis"), ids("autor:eduvigis", private=True)) == ([], [PHOTO])
+
+
+def test_a_company_known_only_as_a_donor_is_found_by_staff_until_it_is_credited():
+    company = Empresa.objects.create(nombre="Salazones Eduvigis", localidad="Rota", provincia="Cádiz")
+    Ingreso.objects.create(tipo_ingreso="donacion", cedente=company).documentos.add(PHOTO)
+    assert found("eduvigis") == complete("eduv", private=False) == []
+    assert found("eduvigis", private=True) == [str(company)]
+    Credito.objects.filter(pk=1).update(entidad=company)
+    assert (ids("eduvigis", "empresas"), ids("eduvigis")) == ([company.pk], [PHOTO])
 
 
 def test_an_event_by_its_recipients_and_they_by_it():
