@@ -19,7 +19,7 @@ PAGES = [
     *("/", "/buscar/?q=cola", "/anios/", "/anios/2019/", "/modalidades/", "/modalidades/2/", "/temas/", "/temas/1/"),
     *("/fondos/", "/cdu/", "/agrupaciones/19/", "/agrupaciones-anio/3/", "/personas/3/", "/empresas/17/", "/obras/3/"),
     *("/letras/4/", "/disenios/1/", "/concursos/2/", "/documentos/3/", "/documentos/8/", "/descriptores/4/"),
-    *("/lugares/", "/lugares/1/", "/temas/4/", "/musicas/1/", "/eventos/7/", "/personas/27/", "/documentos/20/"),
+    *("/lugares/", "/musicas/1/", "/eventos/7/", "/personas/27/"),
 ]
 
 

@@ -98,7 +98,12 @@ def test_a_lyric_plays_each_recording_from_its_second_on_the_right_side(api, vis
 
 
 @pytest.mark.parametrize(
-    "query", [{"duracion__gte": 600}, {"fecha_grabacion": "2019-03-01"}, {"fecha_emision__lte": "2019-12-31"}]
+    "query",
+    [
+        {"duracion__gte": 600, "duracion__lte": 3600},
+        {"fecha_grabacion": "2019-03-01"},
+        {"fecha_emision__lte": "2019-12-31"},
+    ],
 )
 def test_recordings_are_filtered_by_their_length_and_dates(visitor, demo, query):
     assert labels(visitor.get("/api/v1/documentos/", query)) == [str(Documento.objects.get(pk=9))]
