@@ -1,5 +1,6 @@
 """The wizard's forms. Whatever a mapping file can say, they can show and edit."""
 
+from collections.abc import Container
 from difflib import get_close_matches
 from typing import Any, cast
 
@@ -9,7 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from carnaval.core.admin.editing.figures import WholeNumberField
-from intercambio.importing.kinds import KINDS, Kind
+from intercambio.importing.kinds import KINDS, Kind, bare_lists
+from intercambio.importing.kinds.base import Column
 from intercambio.importing.layout import data_headings
 from intercambio.importing.mapping import Mapping, Recipe
 from intercambio.sheets.cells import key_of, one_line
@@ -23,7 +25,8 @@ _SYNONYMS = {
     "localidad": ("ciudad", "poblacion", "municipio", "procedencia"),
     "nombre": ("agrupacion", "grupo"),
     "agrupacion": ("grupo",),
-    "persona": ("nombre",),
+    "persona": bare_lists.HEADINGS,
+    "sesion_fecha": ("fecha", "dia"),
     "autor_letra": ("autor", "autores", "letra", "letrista"),
     "autor_musica": ("musica",),
     "transcripcion": ("letra", "texto"),
@@ -164,7 +167,13 @@ class RecipeForm(forms.Form):
 
 
 def likeliest_kind(sheet: Sheet) -> Kind:
-    return max(KINDS.values(), key=lambda kind: (len(proposal(sheet, kind)), kind.name == "agrupaciones"))
+    """The later kinds and columns only count where they are named outright, as `likely_kinds` has seen to."""
+
+    def fit(kind: Kind) -> tuple[int, bool]:
+        columns = map(kind.column_named, () if kind.is_later else proposal(sheet, kind))
+        return sum(not column.is_later for column in columns), kind.name == "agrupaciones"
+
+    return max(KINDS.values(), key=fit)
 
 
 def proposal(sheet: Sheet, kind: Kind) -> dict[str, Recipe]:
@@ -181,4 +190,11 @@ def proposal(sheet: Sheet, kind: Kind) -> dict[str, Recipe]:
         synonyms = [name for name in free if key_of(heading) in _SYNONYMS.get(name, ())]
         for name in (synonyms or get_close_matches(key_of(heading[:200]), free, cutoff=0.8))[:1]:
             found[name] = Recipe([heading])
-    return found
+    if "concurso" not in found and "sesion_fecha" in found and not kind.column_headed(found["sesion_fecha"].sources[0]):
+        # Outside a contest, a date is no session's.
+        del found["sesion_fecha"]
+    return {name: recipe for name, recipe in found.items() if _is_usable(kind.column_named(name), found)}
+
+
+def _is_usable(column: Column, others: Container[str]) -> bool:
+    return not column.needs or any(name in others for name in column.needs)

@@ -37,6 +37,10 @@ class Wizard:
         sheet = next((each for each in self._sheets if each.name == chosen["hoja"] and not each.kind), None)
         self._sheet = sheet
         self.kind = KINDS.get(chosen["tipo"]) if sheet else None
+        if sheet and self.kind:
+            # If it has no headings, the preview says so.
+            with suppress(InputError):
+                sheet = self.kind.with_headings(sheet, ())
         self.choice = f"{chosen['hoja']}/{chosen['tipo']}"
         # With another sheet or kind, the columns that were posted mean nothing.
         self.is_new_choice = data is not None and data.get("elegido") != self.choice

@@ -40,8 +40,9 @@ def data_headings(sheet: Sheet) -> dict[int, str]:
 
 
 def is_heading(text: str, mapping: Mapping | None = None) -> bool:
-    return bool(mapping and key_of(text) in mapping.headings) or any(
-        kind.column_headed(text) for kind in KINDS.values()
+    key = key_of(text)
+    return bool(mapping and key in mapping.headings) or any(
+        {key} in kind.signs if kind.is_later else _known(kind, [text], with_later=False) for kind in KINDS.values()
     )
 
 
@@ -69,21 +70,23 @@ class Source:
 
 class Layout:
     def __init__(self, sheet: Sheet, kind: Kind[Record], mapping: Mapping | None = None) -> None:
+        given = sheet
+        if not (mapping and mapping.headings & set(map(key_of, sheet.headings))):
+            sheet = kind.with_headings(sheet, [each.constant for each in mapping.columns.values()] if mapping else ())
         self.sheet, self.kind = sheet, kind
-        self.warnings: list[InputError] = []
+        self.warnings = sheet.warnings[len(given.warnings) :]
         self.sources: dict[str, Source] = {}
         for name, recipe in mapping.columns.items() if mapping else ():
             self.sources[name] = Source(
                 kind.column_named(name), [self._position(source) for source in recipe.sources], recipe
             )
-        data = data_headings(sheet)
-        for position, heading in data.items():
-            if not (mapping and key_of(heading) in mapping.headings):
-                self._match(position, heading, mapping)
+        data, keys = data_headings(sheet), [key_of(heading) for heading in sheet.headings]
+        free = {at: heading for at, heading in data.items() if not (mapping and key_of(heading) in mapping.headings)}
+        for position, column in _columns_under(free, kind, self.sources, is_stamped=STAMP_HEADING in keys).items():
+            self._match(position, free[position], column, mapping)
         sequels = long_cells.sequels_in(sheet.headings)
         for source in self.sources.values():
             source.sequels = {at: sequels[at] for at in source.positions if at in sequels}
-        keys = [key_of(heading) for heading in sheet.headings]
         self._stamp = keys.index(STAMP_HEADING) if STAMP_HEADING in keys and not kind.is_archival else None
         self._is_older_export = self._stamp is None and not (mapping or sheet.kind) and _is_export(kind, data.values())
         # A column that a mapping takes only a part of is not wholly loaded.
@@ -94,7 +97,7 @@ class Layout:
             if position not in whole and key and position in data and not sheet.kind
         ]
         for names in kind.identifying:
-            if self.sources.keys().isdisjoint(names) and self._stamp is None:
+            if self.sources.keys().isdisjoint(self._giving(names)) and self._stamp is None:
                 detail = _("Una hoja de %(kind)s necesita la columna «%(column)s». Añádala, o dele un valor fijo.")
                 raise self._fault("columna-ausente", detail % {"kind": kind.name, "column": _("» o «").join(names)})
 
@@ -108,10 +111,10 @@ class Layout:
             raise self._fault("mapeo", detail + ("" if found else suggestion(source, headings)))
         return found[0]
 
-    def _match(self, position: int, heading: str, mapping: Mapping | None) -> None:
-        column = self.kind.column_headed(heading)
+    def _match(self, position: int, heading: str, column: Column | None, mapping: Mapping | None) -> None:
         if column is None or (mapping and column.name in mapping.columns):
-            hint = suggestion(heading, (known.name for known in self.kind.columns)) if column is None else ""
+            is_known = column or self.kind.column_headed(heading)
+            hint = "" if is_known else suggestion(heading, (known.name for known in self.kind.columns))
             self.warnings.append(self._fault("columna-desconocida", _("Esta columna no se carga.") + hint, heading))
         elif column.name in self.sources:
             raise self._fault("columna-repetida", _("Hay dos columnas para «%s». Deje una.") % column.name, heading)
@@ -131,7 +134,7 @@ class Layout:
         headings = self.sheet.headings
         unheaded = [position for position, heading in enumerate(headings) if not heading]
         for number, cells in self.sheet.rows():
-            row = Row(number, {}, is_of_older_export=self._is_older_export)
+            row = Row(number, {}, headed=self.sources.keys(), is_of_older_export=self._is_older_export)
             if self._is_older_export:
                 row.cells = self._cells(cells)
             for position in (*unheaded, *range(len(headings), len(cells))):
@@ -154,8 +157,12 @@ class Layout:
                     raise
                 except InputError as error:
                     row.errors.append(InputError(error.code, error.detail, column=name))
+            if (day := row.values.get(self.kind.dated_by)) and all(error.column != "anio" for error in row.errors):
+                row.values.setdefault("anio", day.year)
             for names in self.kind.identifying:
-                if row.values.keys().isdisjoint(names) and not any(error.column in names for error in row.errors):
+                if row.values.keys().isdisjoint(names) and all(
+                    each.column not in self._giving(names) for each in row.errors
+                ):
                     detail = _("Rellene «%s».") % _("» o «").join(names)
                     row.errors.append(InputError("required", detail, column=names[0]))
             row.fingerprint = self._fingerprint(row, cells)
@@ -165,6 +172,9 @@ class Layout:
             except InputError as error:
                 row.errors.append(error)
             yield row
+
+    def _giving(self, names: tuple[str, ...]) -> tuple[str, ...]:
+        return (*names, self.kind.dated_by) if "anio" in names else names
 
     def _text(self, source: Source, cells: list[str]) -> str:
         """With no control character, unless an archive held it so."""
@@ -201,6 +211,21 @@ class Layout:
         return Fingerprint(loaded, unloaded, self.kind.is_witness(row.values))
 
 
+def _columns_under(
+    headings: dict[int, str], kind: Kind[Record], mapped: Iterable[str], *, is_stamped: bool
+) -> dict[int, Column | None]:
+    """An exported sheet may have lost any of its columns."""
+    found = {position: kind.column_headed(heading) for position, heading in headings.items()}
+    names = {*mapped, *(column.name for column in found.values() if column)}
+    for position, column in found.items():
+        if column and column.needs and names.isdisjoint(column.needs) and not is_stamped:
+            found[position] = None
+        elif column is None and (column := kind.stand_in_for(headings[position], [*names, *headings.values()])):
+            found[position] = column
+            names.add(column.name)
+    return found
+
+
 def _is_export(kind: Kind[Record], headings: Iterable[str]) -> bool:
     optional = LATER_COLUMNS | {column.name for column in kind.columns if column.repeated_in}
     forms = (headings, kind.exported_headings(private=True), kind.exported_headings(private=False))
@@ -217,15 +242,37 @@ def _meaning(cell: str) -> object:
 
 
 def likely_kinds(sheet: Sheet, file_stem: str) -> list[Kind[Record]]:
-    """Those that account for most of the headings. A tab or file named after one of them settles a tie."""
-    headings = data_headings(sheet).values()
-    known = {
-        kind: {found.name for heading in headings if (found := kind.column_headed(heading))} for kind in KINDS.values()
-    }
+    """Those that account for most of the headings. A tab or file named after one of them settles a tie.
+
+    A sheet that is of some kind without the later columns stays so, unless a later kind reads all that and more.
+    """
+    headings, name = list(data_headings(sheet).values()), key_of(sheet.name or file_stem)
+    earlier, now = (_likeliest(headings, name, with_later=with_later) for with_later in (False, True))
+    if len(earlier) != 1:
+        return now
+    read = {heading for heading in headings if earlier[0].column_headed(heading)}
+    better = [
+        kind
+        for kind in now
+        if kind.is_later and all(map(kind.column_headed, read))
+        if key_of(kind.name) == name or len(_known(kind, headings, with_later=True)) > len(read)
+    ]
+    return better if len(better) == 1 else earlier
+
+
+def _known(kind: Kind[Record], headings: Iterable[str], *, with_later: bool) -> set[str]:
+    columns = filter(None, map(kind.column_headed, headings))
+    return {column.name for column in columns if with_later or not (column.is_later or kind.is_later)}
+
+
+def _likeliest(headings: list[str], name: str, *, with_later: bool) -> list[Kind[Record]]:
+    known = {kind: _known(kind, headings, with_later=with_later) for kind in KINDS.values()}
+    keys = set(map(key_of, headings))
     # More than half: a sheet of some other kind shares a few columns with these.
     fitting = [kind for kind, names in known.items() if 2 * len(names) > len(headings)]
-    named = [kind for kind in fitting if key_of(kind.name) == key_of(sheet.name or file_stem)]
-    possible = [kind for kind in fitting if kind in named or any(needed <= known[kind] for needed in kind.signs)]
+    named = [kind for kind in fitting if key_of(kind.name) == name]
+    signed = [kind for kind in fitting if any(each <= (keys if kind.is_later else known[kind]) for each in kind.signs)]
+    possible = [kind for kind in fitting if kind in named or kind in signed]
     best = [kind for kind in possible if len(known[kind]) == max(len(known[other]) for other in possible)]
     return [kind for kind in best if kind in named] or best
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from django.db import connection, transaction
@@ -21,6 +22,7 @@ from carnaval.core.rules.change import refusals
 from carnaval.core.text import fold
 from carnaval.core.visibility.publishing import Lookout
 from intercambio.importing import refused
+from intercambio.importing.constants import open_with
 from intercambio.importing.disclosing import disclosures, is_agreed
 from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import LOADING_ORDER
@@ -59,6 +61,8 @@ class Options:
     keep_edits: bool = False
     # From the admin: the token of what it has said will become public. If there is anything else, this is a dry run.
     seen: str | None = None
+    # By column, a value for every row.
+    constants: dict[str, str] = field(default_factory=dict)
 
 
 def import_files(
@@ -71,11 +75,12 @@ def import_files(
     """The report has an `id` only if the import was stored. `job` is its record, if it has one already."""
     files = list(map(Path, paths))
     report, names = Report(), ", ".join(map(file_name, files))
+    opener = partial(open_with, options.constants) if options.constants else open_file
     with temporary_folder() as scratch:
         sources = [
             found
             for path in without_companions(files)
-            for found in open_file(path, scratch, options.kind, options.mapping, report, options.encoding)
+            for found in opener(path, scratch, options.kind, options.mapping, report, options.encoding)
         ]
         sources.sort(key=lambda source: LOADING_ORDER.index(source.layout.kind))
         try:
@@ -125,7 +130,8 @@ class _Run:
             repeats = {kind.name: Repeats(kind) for kind in LOADING_ORDER}
             for source in self._sources:
                 self._load(source, draft, repeats[source.layout.kind.name])
-            self._finish(draft)
+            for waiting in self._waiting:
+                _finish(draft, *waiting)
         for tally in self._tallies:
             report.warnings += map(tally.source.problem, tally.doubting.warnings())
         disclosed = disclosures(lookout, record.ficheros)
@@ -164,17 +170,19 @@ class _Run:
                 tally.add(row)
             self._progress(self._report.rows, self._total)
         tally.sum_up_warnings()
-        if waiting:
+        if waiting and kind.finishes_last:
             self._waiting.append((loader, tally, waiting))
+        elif waiting:
+            _finish(draft, loader, tally, waiting)
         if returns.are_any:
             draft.past.forget_names()
 
-    def _finish(self, draft: Draft) -> None:
-        for loader, tally, rows in self._waiting:
-            draft.edits.file = tally.source.file
-            loader.finish(rows, tally.source.name)
-            for row in rows:
-                tally.add(row, is_written=True)
+
+def _finish(draft: Draft, loader: Loader, tally: Tally, rows: list[Row]) -> None:
+    draft.edits.file = tally.source.file
+    loader.finish(rows, tally.source.name)
+    for row in rows:
+        tally.add(row, is_written=row.wrote)
 
 
 def _holder(code: str) -> Documento | None:

@@ -16,6 +16,7 @@ from archivo.models import (
     Documento,
     Funcion,
     Lugar,
+    NotaConservacion,
     RegistroOrigen,
     Tema,
 )
@@ -25,10 +26,10 @@ from carnaval.core.text import fold, lines, words
 from consulta.models import FormaCantada
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Persona, Rol, UsoInstrumento
 from entidades.models.entities import FULL_NAME
-from eventos.models import Evento, Participacion, Premio
+from eventos.models import Actuacion, Evento, Participacion, Premio, Sesion
 from ingresos.models import Ingreso
 from medios.models import Fichero, Segmento
-from obras.models import Creacion, Obra
+from obras.models import Creacion, Obra, Reconocimiento
 from prestamos.models import Ejemplar, Lector
 
 
@@ -110,6 +111,9 @@ _KEYS: dict[type, dict[str, Key]] = {
     AgrupacionAnio: {"nombre": _text("nombre"), "agrupacion": _relation(AgrupacionAnio, "agrupacion"), **_VARIANT},
     Evento: {"nombre": _text("nombre")},
     Premio: {"concurso": _relation(Premio, "concurso")},
+    Sesion: {"concurso": _relation(Sesion, "concurso")},
+    Actuacion: {name: _relation(Actuacion, name) for name in ("participacion", "sesion")},
+    Reconocimiento: {"evento": _relation(Reconocimiento, "evento")},
     Obra: {"agrupacion_anio": _relation(Obra, "agrupacion_anio"), "signatura": Key("signatura", F("signatura"))},
     Creacion: {"disenio": _relation(Creacion, "disenio")},
     Documento: {
@@ -118,7 +122,7 @@ _KEYS: dict[type, dict[str, Key]] = {
     },
     Fichero: {"documento": _relation(Fichero, "documento"), "sha256": Key("sha256", F("sha256"))},
     Segmento: {"documento": _relation(Segmento, "documento")},
-    Credito: {"documento": _relation(Credito, "documento")},
+    **{model: {"documento": _relation(model, "documento")} for model in (Credito, NotaConservacion)},
     Ingreso: {
         **{name: _text(name) for name in ("numero", "descripcion")},
         "cedente": _relation(Ingreso, "cedente"),

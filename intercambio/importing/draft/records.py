@@ -208,10 +208,13 @@ class RecordDraft(Cache):
                 allowed[name] = value
         return allowed
 
-    def delete(self, record: Record) -> None:
+    def delete(self, *records: Record) -> None:
+        """They are all of one model."""
+        if not records:
+            return
         self.flush()
         self.writes += 1
-        type(record).objects.filter(pk=record.pk).delete()
+        type(records[0]).objects.filter(pk__in=[record.pk for record in records]).delete()
         self.forget()
 
     def delete_if_unused(self, record: Record) -> None:

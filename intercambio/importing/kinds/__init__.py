@@ -8,13 +8,18 @@ from intercambio.importing.kinds.base import Kind
 from intercambio.importing.kinds.foreign.authorities import Autoridades
 from intercambio.importing.kinds.foreign.descriptions import Descripciones
 from intercambio.importing.kinds.foreign.old_records import FichasAntiguas
-from intercambio.importing.kinds.own.documents import DepositosLegales, Documentos
+from intercambio.importing.kinds.own.contest.performances import Actuaciones
+from intercambio.importing.kinds.own.contest.recognitions import Reconocimientos
+from intercambio.importing.kinds.own.contest.sessions import Sesiones
+from intercambio.importing.kinds.own.documents import Documentos
 from intercambio.importing.kinds.own.entities import Empresas, Personas
 from intercambio.importing.kinds.own.events import Eventos, Participaciones, Premios
 from intercambio.importing.kinds.own.files import Ficheros
 from intercambio.importing.kinds.own.groups import Agrupaciones
 from intercambio.importing.kinds.own.holdings.accessions import Ingresos
+from intercambio.importing.kinds.own.holdings.condition import NotasConservacion
 from intercambio.importing.kinds.own.holdings.credits import Creditos
+from intercambio.importing.kinds.own.holdings.deposits import DepositosLegales
 from intercambio.importing.kinds.own.lending import Ejemplares, Lectores
 from intercambio.importing.kinds.own.members import Integrantes, UsosInstrumento
 from intercambio.importing.kinds.own.segments import Segmentos
@@ -27,13 +32,13 @@ _TERMS: dict[str, type[Term]] = {
     "instrumentos": Instrumento,
     "actividades": Actividad,
     "formas-cantadas": FormaCantada,
-    "funciones": Funcion,
 }
 
 # In loading order: a kind may refer to the records of those before it.
 _IN_ORDER: list[Kind[Record]] = [
     *(Terms(name, model) for name, model in _TERMS.items()),
-    *(Concepts("descriptores", Descriptor), Concepts("temas", Tema), Concepts("lugares", Lugar)),
+    Terms("funciones", Funcion, is_later=True),
+    *(Concepts("descriptores", Descriptor), Concepts("temas", Tema), Concepts("lugares", Lugar, is_later=True)),
     *(
         Personas(),
         Empresas(),
@@ -43,10 +48,13 @@ _IN_ORDER: list[Kind[Record]] = [
         Integrantes(),
         UsosInstrumento(),
         Participaciones(),
+        Sesiones(),
+        Actuaciones(),
         Ingresos(),
     ),
     *(Obras(), Pieces("letras", Letra), Pieces("musicas", Musica), Pieces("disenios", Disenio), Creaciones()),
-    *(Documentos(), DepositosLegales(), Creditos(), Ficheros(), Segmentos()),
+    Reconocimientos(),
+    *(Documentos(), DepositosLegales(), Creditos(), NotasConservacion(), Ficheros(), Segmentos()),
     *(Lectores(), Ejemplares()),
 ]
 KINDS = {kind.name: kind for kind in _IN_ORDER}

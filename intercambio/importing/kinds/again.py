@@ -40,6 +40,17 @@ def as_new(draft: Draft) -> Iterator[None]:
         turn.is_repeat = was_repeat
 
 
+@contextmanager
+def finishing(row: Row, draft: Draft) -> Iterator[None]:
+    """Around what a row that was left waiting writes. What it wrote before stays, even if this fails."""
+    draft.edits.turn, before = row.turn, draft.writes
+    try:
+        yield
+    except InputError as error:
+        row.errors.append(error.with_traceback(None))
+    row.wrote |= draft.writes > before
+
+
 def deleted_since(name: str = "") -> InputError:
     detail = _("Ya se cargó, y después se borró: no se crea otra vez. Búsquelo en la papelera o en su historial.")
     return InputError("borrado-despues", f"«{name}»: {detail}" if name else detail)

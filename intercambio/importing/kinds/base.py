@@ -1,8 +1,8 @@
 """What every kind of sheet is made of: its columns, and the steps that load a row and export a record."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Generic, TypeVar, cast
 
@@ -25,6 +25,7 @@ from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.row import Cells, CellValue, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
+from intercambio.sheets.sheet import Sheet
 from obras.models import Described
 
 _R = TypeVar("_R", bound=Record)
@@ -53,6 +54,10 @@ class Column:
     is_exported: bool = True
     # Its cell is kept as it came, with any control character.
     is_verbatim: bool = False
+    # In a sheet with none of these columns, its heading means something else.
+    needs: tuple[str, ...] = ()
+    # Sheets were in use before it came, so it has no say in which kind they are.
+    is_later: bool = False
 
     @property
     def is_public(self) -> bool:
@@ -83,6 +88,10 @@ def field_columns(model: type[Record], *names: str, prefix: str = "", suffix: st
     ]
 
 
+def later(*columns: Column) -> list[Column]:
+    return [replace(column, is_later=True) for column in columns]
+
+
 def term_column(model: type[Term]) -> Column:
     return Column(str(model._meta.model_name), among=model)
 
@@ -104,6 +113,20 @@ class Kind(ABC, Generic[_Own]):
     # With another `--under`, the same row is another record.
     is_filed = False
     is_remembered = True
+    # As a column's. Its signs are headings, as `key_of` gives them, since its columns' other names are too common.
+    is_later = False
+    # The column of a date that gives a row its `anio`, if it has none.
+    dated_by = ""
+    # Its rows wait for every other sheet, and not only for the rest of their own.
+    finishes_last = False
+
+    def with_headings(self, sheet: Sheet, constants: Collection[str]) -> Sheet:
+        """For a kind that reads sheets whose headings are not where others have them."""
+        return sheet
+
+    def stand_in_for(self, heading: str, headings: Collection[str]) -> Column | None:
+        """The column that a heading is taken for if the sheet would otherwise be of no use."""
+        return None
 
     def key(self, values: Cells) -> RowKey:
         """The values that tell this row's record from any other."""
@@ -117,6 +140,10 @@ class Kind(ABC, Generic[_Own]):
     def distinction(self, row: Row) -> int | None:
         """None if the row's key fits one record at most. Otherwise rows that differ in this are different records."""
         return None
+
+    def advice_on(self, name: str) -> str:
+        """For two rows that share a record, and differ in this column."""
+        return ""
 
     def is_witness(self, values: Cells) -> bool:
         """Whether two sheets that share this row are likely to be versions of one."""
@@ -148,8 +175,8 @@ class Kind(ABC, Generic[_Own]):
     def load(self, row: Row, draft: Draft) -> None:
         """Create or update the row's records. It is also run in pretence, so it changes nothing but the draft."""
 
-    def finish(self, row: Row, draft: Draft) -> None:
-        """For a row that is waiting, once every sheet is loaded. It is also run in pretence."""
+    def finish(self, rows: list[Row], draft: Draft) -> None:
+        """For the rows of a sheet that are waiting. Each is written inside `again.finishing`."""
         raise NotImplementedError
 
     def pass_over(self, row: Row, draft: Draft, record: Record) -> None:

@@ -1,6 +1,6 @@
 """A row of a sheet: on its way in, with its cells read; and on its way out."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -35,6 +35,8 @@ class Row:
     values: dict[str, Any]
     errors: list[InputError] = field(default_factory=list)
     warnings: list[InputError] = field(default_factory=list)
+    # The columns that its sheet has, filled or not.
+    headed: Collection[str] = ()
     # What its kind's `prepare` learnt from the other rows.
     context: Any = None
     # Its place among rows that nothing else tells apart, which the sheet of refused rows must keep.
@@ -45,8 +47,10 @@ class Row:
     record: Record | None = None
     is_new: bool = False
     wrote: bool = False
-    # It names something that a later sheet may bring, and its kind's `finish` has yet to see to that.
+    # Some of it depends on later rows or sheets, and is left for its kind's `finish`.
     is_waiting: bool = False
+    # Another row may describe the same record, and say more of it.
+    is_shared: bool = False
     turn: Turn = field(default_factory=Turn)
     changes: list[Change] = field(default_factory=list)
 

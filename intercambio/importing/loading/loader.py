@@ -71,23 +71,12 @@ class Loader:
             yield from (waiting.popleft() for _row in batch)
 
     def finish(self, rows: list[Row], sheet: str) -> None:
-        """The rows that were left waiting. What they have written stays, even if this fails."""
-
-        def finish(row: Row) -> None:
-            self._draft.edits.turn = row.turn
-            self._kind.finish(row, self._draft)
-
+        """The rows that were left waiting."""
         self._draft.forget()
+        for row in rows:
+            row.turn = Turn(warnings=row.warnings)
         with change():
-            self._draft.look_ahead(rows, finish)
-            for row in rows:
-                before = self._draft.writes
-                row.turn.edits.clear()
-                try:
-                    finish(row)
-                except InputError as error:
-                    row.errors.append(self._placed(error))
-                row.wrote |= self._draft.writes > before
+            self._kind.finish(rows, self._draft)
             self._draft.flush()
         tell(self._kind, rows, sheet)
 

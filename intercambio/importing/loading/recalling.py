@@ -42,6 +42,8 @@ def _earlier(row: Row, draft: Draft) -> Remembered | None:
     identical = alike.by_cells.get(row.fingerprint.whole, [])
     if row.distinction is None:
         own = (each for each in reversed(alike) if memory.is_of_this_sheet(each))
+        if row.is_shared:
+            own = (each for each in own if each in identical or not memory.is_present(each))
         return next(own, identical[-1] if identical else None)
     found = next((each for each in identical if memory.is_free(each.record, row.number)), None)
     if found is None:

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from carnaval.core.models import Record
 from intercambio.importing.kinds import Kind
 from intercambio.importing.kinds.base import comparable
-from intercambio.importing.kinds.row import CellValue, Row
+from intercambio.importing.kinds.row import CellValue, Row, RowKey
 from intercambio.sheets.errors import InputError
 
 
@@ -20,6 +20,8 @@ class Repeats:
         self._files: list[str] = []
         # By key: the file, the row, and a hash of each value that is not in the key.
         self._seen: dict[int, bytes] = {}
+        # By the key of a record that rows share, and then by column: a hash of the value, and where it was first.
+        self._shared: dict[int, dict[int, tuple[int, int]]] = {}
         # By the id of the record: the file and the row.
         self._described: dict[int, int] = {}
 
@@ -33,6 +35,8 @@ class Repeats:
         # An exported row that was copied is meant to be another, so it must be told apart by its key.
         apart = None if row.is_copied else row.distinction
         hashes = {self._order[name]: _hash(value) for name, value in row.values.items() if name not in key}
+        if (row.is_shared or self._shared) and not self._agrees(row, key, hashes):
+            return
         own = array("q", [self._place(row), *(digest << 8 | column for column, digest in hashes.items())])
         first = array("q", self._seen.setdefault(hash((*key, comparable(list(key.values())), apart)), own.tobytes()))
         if first[0] == own[0]:
@@ -50,13 +54,35 @@ class Repeats:
                 detail = _("En las columnas que se cargan es igual que %s: se carga una vez.")
             row.warnings.append(InputError("fila-repetida", detail % self._name(first[0])))
 
+    def _agrees(self, row: Row, key: RowKey, hashes: dict[int, int]) -> bool:
+        """Rows that share a record may each leave out what another says, but not say otherwise."""
+        kind = self._kind
+        own = {name: value for name, value in key.items() if name not in kind.positional}
+        record = hash((*own, comparable(list(own.values())), None))
+        if not (row.is_shared or record in self._shared):
+            return True
+        if record not in self._shared:
+            place, *parts = array("q", self._seen.get(record, bytes(8)))
+            self._shared[record] = {part & 0xFF: (part >> 8, place) for part in parts}
+        row.is_shared, said = True, self._shared[record]
+        given = {at: digest for at, digest in hashes.items() if kind.columns[at].name not in kind.positional}
+        for at in (at for at in given if at in said and said[at][0] != given[at]):
+            name = kind.columns[at].name
+            detail = _("Describe lo mismo que %s, pero dice otra cosa en esta columna.") % self._name(said[at][1])
+            row.errors.append(
+                InputError("fila-contradictoria", f"{detail} {kind.advice_on(name)}".strip(), column=name)
+            )
+            return False
+        said.update((at, (digest, self._place(row))) for at, digest in given.items() if at not in said)
+        return True
+
     def refuse_if_described(self, row: Row, batch: dict[int, int]) -> None:
         """Two different keys may still lead to one record: its code in one row, and its title in another."""
         if row.record is None:
             return
         pk = row.record.pk
         first = self._described.get(pk) or batch.setdefault(pk, self._place(row))
-        if first != self._place(row) and row.wrote:
+        if first != self._place(row) and row.wrote and not row.is_shared:
             raise self._contradiction(first, None)
 
     def refuse_if_edited(self, row: Row, batch: dict[tuple[int, str], int]) -> None:

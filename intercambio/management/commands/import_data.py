@@ -2,6 +2,7 @@
 
 import json
 import sys
+from argparse import ArgumentTypeError
 from dataclasses import asdict
 from pathlib import Path
 from typing import TypedDict, Unpack, cast
@@ -22,6 +23,7 @@ class _Arguments(TypedDict):
     files: list[Path]
     kind: str | None
     map: Path | None
+    constant: list[tuple[str, str]]
     under: str
     encoding: str
     dry_run: bool
@@ -38,6 +40,14 @@ class Command(BaseCommand):
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
         parser.add_argument("--kind", choices=list(KINDS), help="Qué contienen, si sus columnas no lo dejan claro.")
         parser.add_argument("--map", type=Path, metavar="FILE", help="Mapeo que dice de dónde sale cada columna.")
+        parser.add_argument(
+            "--constant",
+            action="append",
+            default=[],
+            type=_constant,
+            metavar="COLUMN=VALUE",
+            help="Un valor para todas las filas. Puede repetirse.",
+        )
         parser.add_argument("--under", default="", metavar="CODE", help="Fondo, serie o colección donde se archivan.")
         parser.add_argument("--encoding", default="", metavar="E", help="La de un catálogo ISIS, MARC, BRS o Abies.")
         parser.add_argument("--dry-run", action="store_true", help="Lo comprueba todo, sin guardar nada.")
@@ -67,6 +77,7 @@ class Command(BaseCommand):
                 options["skip_invalid"],
                 options["encoding"],
                 options["keep_edits"],
+                constants=dict(options["constant"]),
             )
             files = with_wildcards_expanded(options["files"])
             report = self._import(files, chosen, shows_progress=bool(options["verbosity"]))
@@ -118,6 +129,13 @@ class Command(BaseCommand):
             )
         else:
             self.stderr.write(f"Filas rechazadas, para corregirlas y cargarlas: {Path(sheet.nombre).resolve()}")
+
+
+def _constant(text: str) -> tuple[str, str]:
+    column, _sign, value = (part.strip() for part in text.partition("="))
+    if not (column and value):
+        raise ArgumentTypeError(f"«{text}» debe ser una columna y su valor, como anio=2012.")
+    return column, value
 
 
 def _read_mapping(path: Path) -> Mapping:

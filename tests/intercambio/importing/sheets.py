@@ -53,6 +53,11 @@ SHEETS = {
     ],
     "usos-instrumento": [["agrupacion", "anio", "instrumento", "total"], [*GROUP, "güiro", 2]],
     "participaciones": [["agrupacion", "anio", "concurso", "puntos"], [*GROUP, "Concurso Añejo", 1007]],
+    "sesiones": [["concurso", "fase", "fecha", "numero"], ["Concurso Añejo", "Final", date(2012, 2, 17), 1]],
+    "actuaciones": [
+        ["agrupacion", "anio", "concurso", "sesion_fecha", "orden", "puntuacion"],
+        [*GROUP, "Concurso Añejo", date(2012, 2, 17), 3, Decimal("295.54")],
+    ],
     "ingresos": [
         ["numero", "tipo_ingreso", "cedente", "fecha", "descripcion"],
         ["", "Donación", "Begoña Añón", date(2012, 3, 4), "Una cinta"],
@@ -69,6 +74,7 @@ SHEETS = {
         ["agrupacion", "anio", "disenio", "entidad", "coste"],
         [*GROUP, "Máscara", "Añil, S. L.", Decimal("99.90")],
     ],
+    "reconocimientos": [["evento", "agrupacion", "anio", "distincion"], ["Día del Pito", *GROUP, "Pito de caña"]],
     "documentos": [
         [
             "codigo_referencia",
@@ -89,6 +95,7 @@ SHEETS = {
     ],
     "depositos-legales": [["documento", "deposito_legal", "edicion"], ["FÑ", "CA 1-2012", "Única"]],
     "creditos": [["documento", "entidad", "funcion"], ["FÑ-C", "Añil, S. L.", "Cámara"]],
+    "notas-conservacion": [["documento", "fecha", "estado", "nota"], ["FÑ-C", date(2020, 5, 6), "Malo", "Dañada"]],
     "ficheros": [
         ["documento", "fichero", "acceso"],
         ["FÑ-C", f"añejo.mp4 [sha256 {'a' * 64} 9 video/mp4]", "publico"],

@@ -1,6 +1,7 @@
-"""A row is a document, with the works, pieces, events or parent that it belongs to; or a legal deposit."""
+"""A row is a document, with the works, pieces, events or parent that it belongs to."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 from django.db.models import Prefetch, QuerySet
@@ -12,19 +13,22 @@ from archivo.choices import (
     ITEM_LEVELS,
     LIBRARY_FIELDS,
     LOCATION_FIELDS,
+    OBJECT_FIELDS,
     RECORDING_FIELDS,
     URL_RIGHTS,
 )
-from archivo.models import DepositoLegal, Descriptor, Documento, GestionDocumento
+from archivo.models import Credito, Descriptor, Documento, GestionDocumento, Lugar
 from archivo.models.isadg import ELEMENT_NUMBERS
-from archivo.rules import DEPOSITO_LEGAL_UNICO
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.models import Record
-from carnaval.core.text import fold, replace_name, words
-from entidades.models import Agrupacion, Empresa, Entidad, Persona
+from carnaval.core.text import fold, replace_name
+from entidades.models import Entidad
+from eventos.models import Actuacion
+from ingresos import terms
+from ingresos.models import Ingreso
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.files import reference_to
-from intercambio.importing.draft.records import FieldValues
+from intercambio.importing.draft.records import FieldValues, field_of
 from intercambio.importing.kinds import identifiers, names, references, twins
 from intercambio.importing.kinds.again import as_before, deleted_since
 from intercambio.importing.kinds.base import (
@@ -34,13 +38,16 @@ from intercambio.importing.kinds.base import (
     NotAppliedError,
     attributes,
     field_columns,
-    filled,
+    later,
     management_cells,
     management_values,
 )
 from intercambio.importing.kinds.foreign.placing import MAX_CODE
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.own import files
+from intercambio.importing.kinds.own.contest import recorded
+from intercambio.importing.kinds.own.contest.sessions import OF_SESSION, SESSION_COLUMNS
+from intercambio.importing.kinds.own.holdings import accessions, credits
 from intercambio.importing.kinds.own.same_document import (
     HOLDERS,
     NUMBERED,
@@ -48,6 +55,7 @@ from intercambio.importing.kinds.own.same_document import (
     gives_real,
     is_anchored,
     is_cited,
+    medium_in,
     uncited,
     was_deleted,
 )
@@ -67,10 +75,13 @@ _OWN = (
     *(*ELEMENT_NUMBERS, "tipo_documento", "tipo_soporte", *LOCATION_FIELDS, *URL_RIGHTS.names, *RECORDING_FIELDS),
     *("publicado", "orden", *LIBRARY_FIELDS),
 )
+_OF_HOLDINGS = (*OBJECT_FIELDS, "linea_credito")
+_PLAIN = (*_OWN, *_OF_HOLDINGS)
+# By column, the document's list that it fills.
+_LISTS = {**{name: name for name in ("descriptores", "lugares", *ENTITY_LINKS)}, "ingreso": "ingresos"}
 _MANAGEMENT = ("esta_descrito", "esta_digitalizado", "en_deposito")
 _RECORDED = (*references.OF_WORK, "obras", *PIECE_MODELS)
 _ANCHOR = (*_RECORDED, "evento", "padre")
-_DEPOSIT = ("deposito_legal", "edicion", "anio", "generador", "orden")
 _work_type = cells.choice_among(TipoObra.choices)
 
 
@@ -99,6 +110,14 @@ class Documentos(Kind[Documento]):
         *(Column(name, cells.split) for name in ENTITY_LINKS),
         *field_columns(Documento, *_OWN[4:]),
         Column("ficheros", files.names_in, ("fichero", "archivo", "archivos")),
+        *later(
+            *field_columns(Documento, *_OF_HOLDINGS),
+            Column("lugares", references.term_names),
+            Column(credits.COLUMN, credits.credit_items, repeated_in="creditos"),
+            Column("actuaciones", cells.split, ("actuación",)),
+            *(replace(column, is_exported=False) for column in SESSION_COLUMNS),
+            Column("ingreso", accessions.numbers_in, ("ingresos",), field_of(Ingreso, "numero")),
+        ),
         *field_columns(GestionDocumento, *_MANAGEMENT),
         *field_columns(GestionDocumento, "observaciones", suffix="_gestion"),
     ]
@@ -127,7 +146,9 @@ class Documentos(Kind[Documento]):
         return bool(holders) and record not in holders
 
     def load(self, row: Row, draft: Draft) -> None:
-        values = {**row.pick(*_OWN), "gestion": management_values(row, *_MANAGEMENT)}
+        values = {**row.pick(*_PLAIN), "gestion": management_values(row, *_MANAGEMENT)}
+        if medium := medium_in(row):
+            values["tipo_soporte"] = medium
         document = self.known(row)
         # It stays where it is now, unless the row has come to say another place.
         linked = {} if document and set(_ANCHOR).isdisjoint(row.turn.changed) else _links(row, draft)
@@ -139,6 +160,8 @@ class Documentos(Kind[Documento]):
         if was_deleted(row, draft, document):
             row.warnings.append(deleted_since())
             return
+        if document and document.is_real and "tipo_soporte" not in row.values:
+            values.pop("tipo_soporte", None)
         if row.known:
             values.pop("codigo_referencia", None)
         elif (
@@ -151,16 +174,23 @@ class Documentos(Kind[Documento]):
         if "codigo_referencia" in values:
             column = "codigo_referencia" if "codigo_referencia" in row.values else "signatura"
             identifiers.warn_if_shadowing(row, draft, document, values["codigo_referencia"], column)
-        for column in row.pick("descriptores", *ENTITY_LINKS):
+        for column in row.pick(*_LISTS):
             with as_before(row, draft, column):
-                values[column] = _listed(row, draft, column, document)
+                values[_LISTS[column]] = _listed(row, draft, column, document)
+        if recorded.names_performance(row, "actuaciones"):
+            with as_before(row, draft, "actuaciones", *OF_SESSION, *references.OF_GROUP):
+                values["actuaciones"] = recorded.performances_in(row, draft, "actuaciones")
+        if "ingresos" in values and (document is None or (gives_real(row) and not document.is_real)):
+            values = _with_terms(row, draft, document, values)
         numbers = _numbers(row, draft, document, values)
         if document is None:
             if error := uncited(row, draft, links):
                 raise error
             _require_anchor(links, values)
             values.update({**twins.restrictions(row, draft), **identifiers.for_new(numbers)})
-            row.describes(_with_files(row, draft, draft.create_document(links, {**values, **linked})), is_new=True)
+            document = _with_files(row, draft, draft.create_document(links, {**values, **linked}))
+            credits.add_credits(row, draft, document)
+            row.describes(document, is_new=True)
             return
         if row.values.get("solo_publico") and "obras" in linked:
             # The sheet could not list the works that are hidden, so their links stay.
@@ -169,6 +199,7 @@ class Documentos(Kind[Documento]):
         was_real = document.is_real
         document = _update(row, draft, document, as_fields({**values, **linked}))
         identifiers.add(row, draft, document, numbers, NUMBERED)
+        credits.add_credits(row, draft, document)
         row.describes(document, is_new=document.is_real and not was_real)
         if "titulo" in values and links.recorded and not draft.is_pretending:
             draft.folder(links).put(document.pk, document.titulo)
@@ -181,8 +212,13 @@ class Documentos(Kind[Documento]):
             return record, {"eventos": [references.event(Row(0, {}), draft, text) for text in row.values.get(name, ())]}
         if name == "padre":
             return record, {name: references.document(draft, row.values[name], name) if name in row.values else None}
-        if name in ("descriptores", *ENTITY_LINKS):
-            return record, {name: _listed(row, draft, name, record)}
+        if name in _LISTS:
+            return record, {_LISTS[name]: _listed(row, draft, name, record)}
+        if name in ("actuaciones", *OF_SESSION):
+            return record, {"actuaciones": recorded.performances_in(row, draft, "actuaciones")}
+        if name == credits.COLUMN:
+            credits.replace_credits(row, draft, record)
+            return record, {}
         if name == identifiers.FIELD:
             return record, identifiers.for_new(identifiers.given(row, name))
         if name != "ficheros":
@@ -205,6 +241,10 @@ class Documentos(Kind[Documento]):
             *pieces,
             "eventos",
             "descriptores",
+            "lugares",
+            Prefetch("creditos", with_labels(naming.visible(Credito)).order_by("pk")),
+            Prefetch("actuaciones", Actuacion.objects.select_related(*recorded.LABEL_RELATIONS)),
+            Prefetch("ingresos", Ingreso.objects.order_by("pk").only("numero")),
             Prefetch("ficheros", naming.visible(Fichero)),
             *(Prefetch(name, with_labels(naming.visible(Entidad)).order_by("pk")) for name in ENTITY_LINKS),
         )
@@ -219,11 +259,14 @@ class Documentos(Kind[Documento]):
     def export(self, record: Documento, naming: Naming) -> ExportedRow:
         links = Links.of(record)
         values: ExportedRow = {
-            **attributes(record, *_OWN, identifiers.FIELD),
+            **attributes(record, *_PLAIN, identifiers.FIELD),
             **management_cells(record, *_MANAGEMENT),
             "evento": [str(event) for event in sorted(links.eventos, key=lambda event: event.pk)],
             "padre": record.padre.codigo_referencia if record.padre else "",
-            "descriptores": [term.nombre for term in record.descriptores.all()],
+            **{name: [term.nombre for term in getattr(record, name).all()] for name in ("descriptores", "lugares")},
+            credits.COLUMN: [credits.as_item(each, naming) for each in record.creditos.all()],
+            "actuaciones": [recorded.label(each) for each in record.actuaciones.all()],
+            "ingreso": [each.numero for each in record.ingresos.all()],
             **{name: [naming.entity(each) for each in getattr(record, name).all()] for name in ENTITY_LINKS},
             "ficheros": [reference_to(file) for file in record.ficheros.all()],
         }
@@ -243,7 +286,9 @@ def _links(row: Row, draft: Draft) -> dict[str, Any]:
     links: dict[str, Any] = {name: references.piece(row, draft, PIECE_MODELS[name]) for name in row.pick(*PIECE_MODELS)}
     if "obras" in row.values:
         links["obras"] = [references.work(row, draft, kind) for kind in row.values["obras"]]
-    if not links and row.pick("agrupacion", "obra"):
+    # In a row that has another anchor, the group may only say whose performance it is.
+    is_performer = recorded.names_performance(row, "actuaciones") and row.pick("evento", "padre")
+    if not links and row.pick("agrupacion", "obra") and not is_performer:
         detail = _("Diga qué recoge de la agrupación: rellene «obras», «letra», «musica» o «disenio».")
         raise InputError(DOCUMENTO_ANCLADO.id, detail, column="obras")
     if "evento" in row.values:
@@ -253,15 +298,29 @@ def _links(row: Row, draft: Draft) -> dict[str, Any]:
     return links
 
 
-def _listed(row: Row, draft: Draft, column: str, document: Documento | None) -> list[Entidad] | list[Descriptor]:
+def _listed(row: Row, draft: Draft, column: str, document: Documento | None) -> Sequence[Record]:
     given = row.values.get(column, [])
     if column == "descriptores":
         return references.terms(draft, Descriptor, given)
+    if column == "lugares":
+        return references.terms(draft, Lugar, given)
+    if column == "ingreso":
+        return [accessions.accession(draft, number, column) for number in given]
     present = draft.linked(document, column) if document else []
-    found: list[Entidad] = [
-        names.entity(draft, name, column, (Persona, Empresa, Agrupacion), present) for name in given
-    ]
+    found = [names.any_entity(draft, name, column, present) for name in given]
     return found + references.unlisted(row, draft, Entidad, present)
+
+
+def _with_terms(row: Row, draft: Draft, placeholder: Documento | None, values: dict[str, Any]) -> dict[str, Any]:
+    """What a new document takes from its accessions. A placeholder that it fills keeps what it said."""
+    if not accessions.takes_terms(row):
+        return values
+    started = terms.document_values(values["ingresos"], values)
+    if placeholder:
+        started["ingresos"] = [*accessions.accessions_of(draft, placeholder), *values["ingresos"]]
+        for name in started.keys() & set(terms.STARTING_TEXTS) - values.keys():
+            started[name] = terms.together([getattr(placeholder, name), str(started[name])])
+    return started
 
 
 def _update(row: Row, draft: Draft, document: Documento, values: FieldValues) -> Documento:
@@ -332,44 +391,3 @@ def _numbers(row: Row, draft: Draft, document: Documento | None, values: FieldVa
 def _require_anchor(links: Links, values: FieldValues) -> None:
     if not is_anchored(links, values):
         raise RecordError(DOCUMENTO_ANCLADO.clauses[0].violation())
-
-
-class DepositosLegales(Kind[DepositoLegal]):
-    name, model = "depositos-legales", DepositoLegal
-    columns = [
-        references.DOCUMENT_COLUMN,
-        *field_columns(DepositoLegal, *_DEPOSIT),
-    ]
-    identifying = [("deposito_legal",)]
-    signs = [{"deposito_legal"}]
-
-    def key(self, values: Cells) -> RowKey:
-        return {"deposito_legal": words(str(values["deposito_legal"]))}
-
-    def load(self, row: Row, draft: Draft) -> None:
-        values = row.pick(*_DEPOSIT)
-        stored = self.known(row) or next(
-            iter(draft.having(DepositoLegal, "deposito_legal", values["deposito_legal"])), None
-        )
-        if "documento" in row.values:
-            document = values["documento"] = references.document(draft, row.values["documento"], "documento")
-            siblings = draft.having(DepositoLegal, "documento", document)
-            if stored and stored.documento_id != document.pk:
-                raise RecordError(DEPOSITO_LEGAL_UNICO.clauses[0].violation())
-            if stored is None:
-                values.setdefault("orden", max((each.orden for each in siblings), default=0) + 1)
-        if stored:
-            del values["deposito_legal"]
-        self.save(row, draft, stored, values)
-
-    def amend(self, name: str, row: Row, draft: Draft, record: DepositoLegal) -> Amendment:
-        if name != "documento":
-            return super().amend(name, row, draft, record)
-        filled(row, name)
-        return record, {name: references.document(draft, row.values[name], name)}
-
-    def for_export(self, records: QuerySet[DepositoLegal], naming: Naming) -> Iterable[DepositoLegal]:
-        return super().for_export(records.select_related("documento"), naming)
-
-    def export(self, record: DepositoLegal, naming: Naming) -> ExportedRow:
-        return {"documento": record.documento.codigo_referencia, **attributes(record, *_DEPOSIT)}

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from archivo.choices import ITEM_LEVELS
 from archivo.models import Documento
+from ingresos.terms import file_values
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.files import NamedFile, reference_to
 from intercambio.importing.draft.records import FieldValues
@@ -25,6 +26,7 @@ from intercambio.importing.kinds.base import (
     field_columns,
 )
 from intercambio.importing.kinds.naming import Naming
+from intercambio.importing.kinds.own.holdings import accessions
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
@@ -97,6 +99,7 @@ def attach(
     alike = draft.having(Fichero, "sha256", file.measured["sha256"])
     if document.pk is None:
         return Fichero(), True
+    granted = accessions.accessions_of(draft, document) if accessions.takes_terms(row) else []
     if stored := next((each for each in alike if each.documento_id == document.pk), None):
         if file.path and stored.nombre != values.get("nombre", file.name):
             detail = _("«%(name)s» es idéntico a «%(stored)s», que el documento ya tiene.")
@@ -120,6 +123,7 @@ def attach(
         following.pop("tipo_documento", None)
     if "duracion" in said:
         following.pop("duracion", None)
+    values = file_values(granted, values)
     own = {"documento": document, "nombre": file.name, "orden": actions.next_place(earlier), **values, **file.measured}
     with as_new(draft):
         added = draft.create(Fichero, own)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import cast
+from typing import NamedTuple, cast
 
 from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext as _
@@ -12,7 +12,7 @@ from carnaval.core.text import fold
 from entidades.choices import UNKNOWN, TipoCargo
 from entidades.models import Agrupacion, AgrupacionAnio, GestionInformacion, Modalidad, Rol
 from entidades.models.authority import AUTHORITY_FIELDS
-from eventos.models import Participacion
+from eventos.models import Actuacion, Concurso, Participacion
 from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import references
 from intercambio.importing.kinds.again import as_before
@@ -26,15 +26,20 @@ from intercambio.importing.kinds.base import (
     cell_for,
     field_columns,
     filled,
+    later,
     management_cells,
     management_values,
     term_column,
 )
 from intercambio.importing.kinds.naming import Naming
-from intercambio.importing.kinds.own.events import ENTRY_COLUMNS, RESULT, amend_entry, entry_of
+from intercambio.importing.kinds.own.contest import slots
+from intercambio.importing.kinds.own.contest.running_order import RunningOrder
+from intercambio.importing.kinds.own.contest.sessions import OF_SESSION, SESSION_COLUMNS
+from intercambio.importing.kinds.own.contest.slots import Slot
+from intercambio.importing.kinds.own.events import ENTRY_COLUMNS, RESULT, RESULT_COLUMNS, amend_entry, entry_of
 from intercambio.importing.kinds.own.members import add_directors, replace_directors
 from intercambio.importing.kinds.own.works import credited, credits_of, with_credits
-from intercambio.importing.kinds.row import ExportedRow, Row
+from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from obras.choices import WORK_OF_PIECE, GeneroLetra
@@ -50,7 +55,20 @@ _GROUP = ("alias", "localidad", "provincia", "contacto")
 _PREFIXED = ("observaciones", "variantes", *AUTHORITY_FIELDS)
 _CREDITS: dict[str, type[Componente]] = {"autor_letra": Letra, "autor_musica": Musica}
 
+_SCORE = "actuacion_puntuacion"
+_PERFORMANCE_COLUMNS = [
+    *SESSION_COLUMNS,
+    *slots.turn_columns("agrupaciones"),
+    *later(*field_columns(Actuacion, "puntuacion", prefix="actuacion_")),
+]
+
 _Name = tuple[str, int]
+
+
+class _Context(NamedTuple):
+    # All the rows of its group: see `_lineages`.
+    lineage: dict[_Name, str]
+    slot: Slot | None
 
 
 class Agrupaciones(Kind[AgrupacionAnio]):
@@ -65,29 +83,44 @@ class Agrupaciones(Kind[AgrupacionAnio]):
         Column("autor_letra", cells.split, ("autor de la letra", "autores de la letra"), repeated_in="letras"),
         Column("autor_musica", cells.split, ("autor de la música", "autores de la música"), repeated_in="musicas"),
         Column("director", cells.split, repeated_in="integrantes"),
-        *(
-            replace(column, repeated_in="participaciones")
-            for column in (*references.CONTEST_COLUMNS, *field_columns(Participacion, *RESULT))
-        ),
+        *(replace(column, repeated_in="participaciones") for column in (*references.CONTEST_COLUMNS, *RESULT_COLUMNS)),
+        *(replace(column, is_exported=False) for column in _PERFORMANCE_COLUMNS),
         *field_columns(GestionInformacion, *_MANAGEMENT),
         *field_columns(GestionInformacion, "observaciones", suffix="_gestion"),
     ]
     identifying = [("nombre",), ("anio",)]
-    signs = [{"nombre", "anio"}]
+    signs = [{"nombre", "anio"}, {"nombre", "sesion_fecha"}]
+    dated_by = "sesion_fecha"
+    # They are not the group's, which is the same in every session.
+    positional = tuple(column.name for column in _PERFORMANCE_COLUMNS)
+
+    def key(self, values: Cells) -> RowKey:
+        return {**super().key(values), **{name: values[name] for name in OF_SESSION if name in values}}
 
     def prepare(self, rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
         """Rows that name each other are one Agrupacion, in whatever order they come."""
-        earlier = {_name_of(row): fold(row.values.get("nombre_anterior", "")) for row in rows() if not row.errors}
+        earlier: dict[_Name, str] = {}
+        for row in (row for row in rows() if not row.errors):
+            earlier[_name_of(row)] = earlier.get(_name_of(row)) or fold(row.values.get("nombre_anterior", ""))
         lineages = _lineages(earlier)
-        for row in rows():
+        for row, slot in slots.slotted(rows, "nombre"):
+            # A group has a row for each of its sessions.
+            row.is_shared = bool(slot and any(slot.when))
             if not row.errors:
-                row.context = lineages[_name_of(row)]
+                row.context = _Context(lineages[_name_of(row)], slot)
             yield row
 
+    def advice_on(self, name: str) -> str:
+        own = {"fase": "sesion_fase", "puntos": _SCORE, "puntuacion": _SCORE}.get(name)
+        return _("Es para el resultado final: lo de cada sesión va en «%s».") % own if own else ""
+
     def load(self, row: Row, draft: Draft) -> None:
-        if (result := row.pick(*RESULT)) and "concurso" not in row.values:
+        if (result := row.pick(*RESULT, *OF_SESSION)) and "concurso" not in row.values:
             detail = _("Este resultado necesita su concurso. Escríbalo en la columna «concurso».")
             raise InputError("required", detail, column=next(iter(result)))
+        if (of_performance := row.pick("orden", _SCORE)) and not row.pick(*OF_SESSION):
+            detail = _("Esto es de una actuación. Escriba la fase, la fecha o el número de su sesión.")
+            raise InputError("required", detail, column=next(iter(of_performance)))
         stored = self.known(row) or _named_in(row, draft)
         former = stored and draft.get(Agrupacion, stored.agrupacion_id)
         year = self._save_year(row, draft, stored)
@@ -99,11 +132,19 @@ class Agrupaciones(Kind[AgrupacionAnio]):
             add_directors(row, draft, year)
         if "concurso" in row.values:
             with as_before(row, draft, *ENTRY_COLUMNS):
-                draft.save(Participacion, *entry_of(row, draft, year))
+                entry, values = entry_of(row, draft, year)
+                entry = draft.save(Participacion, entry, values)
+                if row.pick(*OF_SESSION):
+                    slots.book(row.context.slot, draft, cast(Concurso, values["concurso"]), entry)
         if former and former.pk != year.agrupacion_id:
             _leave(draft, former, year)
 
+    def finish(self, rows: list[Row], draft: Draft) -> None:
+        RunningOrder([row.context.slot for row in rows], draft, _SCORE).store()
+
     def amend(self, name: str, row: Row, draft: Draft, record: AgrupacionAnio) -> Amendment:
+        if name in self.positional:
+            raise NotAppliedError(_("las sesiones de una hoja exportada van aparte, en una hoja de actuaciones."))
         group, field = draft.get(Agrupacion, record.agrupacion_id) or record.agrupacion, self.column_named(name).field
         if field and field.model is Agrupacion:
             return group, {field.name: cell_for(row, name, field)}
@@ -211,7 +252,7 @@ def _named_earlier(draft: Draft, own: _Name, name: str) -> list[AgrupacionAnio]:
 
 
 def _group_id(row: Row, draft: Draft, year: AgrupacionAnio | None) -> int | None:
-    own, lineage = _name_of(row), row.context
+    own, lineage = _name_of(row), row.context.lineage
     name = row.values.get("nombre_anterior", "")
     earlier = [each for each in _named_earlier(draft, own, fold(name)) if each != year]
     if year and any(each.agrupacion_id == year.agrupacion_id for each in earlier):
@@ -249,8 +290,8 @@ def _leave(draft: Draft, former: Agrupacion, year: AgrupacionAnio) -> None:
     """A year that joins an earlier group takes its later years along. An empty shell is not left behind."""
     # In pretence no year changes its group, so this one is always found.
     group = cast(Agrupacion, draft.get(Agrupacion, year.agrupacion_id))
-    for later in [each for each in draft.having(AgrupacionAnio, "agrupacion", former) if each.anio > year.anio]:
-        draft.update(later, {"agrupacion": group})
+    for following in [each for each in draft.having(AgrupacionAnio, "agrupacion", former) if each.anio > year.anio]:
+        draft.update(following, {"agrupacion": group})
     known = {name: text for name in (*_GROUP, *_PREFIXED) if (text := getattr(former, name)) not in ("", UNKNOWN)}
     if not draft.having(AgrupacionAnio, "agrupacion", former) and not draft.differences(group, known):
         draft.delete_if_unused(former)

@@ -1,19 +1,21 @@
 """A row is a person in a group, or a group's total of one instrument."""
 
-from collections.abc import Container, Iterable
+import re
+from collections.abc import Collection, Container, Iterable
 from dataclasses import dataclass
 from typing import cast
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from carnaval.core.text import fold
 from entidades.choices import TipoCargo, TipoRol, TipoVoz
 from entidades.models import AgrupacionAnio, Instrumento, Persona, Rol, UsoInstrumento
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.edits import Edit, Outcome
 from intercambio.importing.draft.keys import identifier
 from intercambio.importing.draft.records import FieldValues
-from intercambio.importing.kinds import names, references
+from intercambio.importing.kinds import bare_lists, names, references
 from intercambio.importing.kinds.again import as_before
 from intercambio.importing.kinds.base import (
     Amendment,
@@ -30,6 +32,7 @@ from intercambio.importing.kinds.own.entities import by_dni
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
+from intercambio.sheets.sheet import Sheet
 
 _post = cells.choice_among(TipoCargo.choices)
 _DIRECTOR = {"tipo_rol": TipoRol.CARGO, "tipo_cargo": TipoCargo.DIRECTOR}
@@ -105,6 +108,19 @@ class Integrantes(Kind[Rol]):
     identifying = [("agrupacion",), ("persona", "dni")]
     signs = [{"agrupacion", "persona"}, {"agrupacion", "dni"}]
 
+    def with_headings(self, sheet: Sheet, constants: Collection[str]) -> Sheet:
+        return bare_lists.as_headed(
+            sheet, lambda text: bool(self.column_headed(text)), set(map(cells.key_of, constants))
+        )
+
+    def stand_in_for(self, heading: str, headings: Collection[str]) -> Column | None:
+        # Beside a column of surnames, «nombre» is only a part of the name.
+        has_better = any(
+            re.match(r"(persona|dni|apellidos?_?[12]?|\w+_apellido)$", cells.key_of(each)) for each in headings
+        )
+        is_list = cells.key_of(heading) in bare_lists.HEADINGS and not has_better
+        return self.column_named(bare_lists.COLUMN) if is_list else None
+
     def key(self, values: Cells) -> RowKey:
         person = {"dni": dni} if (dni := identifier(str(values.get("dni", "")))) else {"persona": values.get("persona")}
         performs = "voz" in values or "instrumento" in values
@@ -115,6 +131,15 @@ class Integrantes(Kind[Rol]):
         person = _person(row, draft, _Members(draft, year))
         for values in _roles(row):
             stored = role_of(draft, year, person, str(values["tipo_rol"]), str(values.get("tipo_cargo", "")))
+            if stored is None and values["tipo_rol"] == TipoRol.INTEGRANTE:
+                if performing := role_of(draft, year, person, TipoRol.VOZ) or role_of(
+                    draft, year, person, TipoRol.ORQUESTA
+                ):
+                    _leave_as_it_is(row, performing)
+                    return
+            elif stored is None and values["tipo_rol"] != TipoRol.CARGO:
+                stored = role_of(draft, year, person, TipoRol.INTEGRANTE)
+                row.is_shared = stored is not None
             values = {**values, "agrupacion_anio": year, "persona": person, **row.pick("observaciones")}
             row.describes(draft.save(Rol, stored, values), is_new=row.is_new or stored is None)
 
@@ -131,7 +156,7 @@ class Integrantes(Kind[Rol]):
             return draft.get(Persona, record.persona_id) or record.persona, {name: row.values.get(name, "")}
         if name not in ("cargo", "voz", "instrumento"):
             return super().amend(name, row, draft, record)
-        if len(roles := _roles(row)) != 1:
+        if len(roles := _roles(row)) != 1 or (record.tipo_cargo and roles[0]["tipo_rol"] == TipoRol.INTEGRANTE):
             raise NotAppliedError(
                 _("cada fila exportada es un solo cargo, voz o instrumento. Para otro, añada una fila.")
             )
@@ -157,6 +182,14 @@ def _roles(row: Row) -> list[FieldValues]:
     if "instrumento" in row.values:
         roles.append({"tipo_rol": TipoRol.ORQUESTA, **row.pick("instrumento")})
     return roles or [{"tipo_rol": TipoRol.INTEGRANTE}]
+
+
+def _leave_as_it_is(row: Row, role: Rol) -> None:
+    """For a row that only lists someone who is known to sing or to play."""
+    row.describes(role, is_new=False)
+    if fold(row.values.get("observaciones", role.observaciones)) != fold(role.observaciones):
+        detail = _("Esta persona ya tiene voz o instrumento. Escríbalo en la fila para cambiar sus observaciones.")
+        row.warnings.append(InputError("cambio-no-aplicado", detail, column="observaciones"))
 
 
 def _person(row: Row, draft: Draft, members: Container[int]) -> Persona:

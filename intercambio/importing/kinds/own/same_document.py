@@ -5,7 +5,7 @@ from itertools import chain
 
 from django.utils.translation import gettext as _
 
-from archivo.choices import LOCATION_FIELDS, NivelDescripcion, TipoSoporte
+from archivo.choices import LOCATION_FIELDS, NivelDescripcion, TipoDocumento, TipoSoporte
 from archivo.models import Documento
 from carnaval.core.text import fold
 from intercambio.importing.draft import Draft
@@ -21,6 +21,7 @@ from intercambio.importing.kinds.matching import (
     titled_in,
     weigh_document,
 )
+from intercambio.importing.kinds.own.contest import recorded
 from intercambio.importing.kinds.row import Row
 from intercambio.sheets.errors import InputError
 from medios.models import Fichero
@@ -152,7 +153,13 @@ def _principal(row: Row, draft: Draft, links: Links, values: dict[str, object]) 
 
 
 def gives_real(row: Row) -> bool:
-    return "ficheros" in row.values or row.values.get("tipo_soporte") not in (None, TipoSoporte.NO_DISPONIBLE)
+    return "ficheros" in row.values or medium_in(row) not in (None, TipoSoporte.NO_DISPONIBLE)
+
+
+def medium_in(row: Row) -> str | None:
+    """An object that is kept somewhere is its own medium."""
+    is_kept = row.values.get("tipo_documento") == TipoDocumento.OBJETO and row.pick(*LOCATION_FIELDS)
+    return row.values.get("tipo_soporte", TipoSoporte.OBJETO if is_kept else None)
 
 
 def _by_title(row: Row, draft: Draft, links: Links) -> Documento | None:
@@ -180,6 +187,7 @@ def _by_title(row: Row, draft: Draft, links: Links) -> Documento | None:
         likeness = weigh_document(given, draft, document)
         is_proved, doubts = _weigh_files(row, draft, document)
         is_proved |= likeness.is_proved
+        doubts += _is_of_another_night(row, draft, document)
         has_number = identifiers.shared(document, numbers)
         is_named |= has_number and "titulo" not in given
         is_proved |= is_named and here == [document]
@@ -203,6 +211,14 @@ def _by_title(row: Row, draft: Draft, links: Links) -> Documento | None:
         return Likeness(likeness.doubts + doubts, likeness.agreements + is_named + has_number, is_proved and is_named)
 
     return choose(row, draft, chain([coded.pk] if coded else [], numbered, named, others), Documento, weigh)
+
+
+def _is_of_another_night(row: Row, draft: Draft, document: Documento) -> bool:
+    if not recorded.names_performance(row, "actuaciones"):
+        return False
+    given = {each.pk for each in recorded.performances_in(row, draft, "actuaciones")}
+    stored = draft.linked(document, "actuaciones")
+    return bool(stored) and given.isdisjoint(stored)
 
 
 def _gave_these_numbers(row: Row, draft: Draft, document: Documento) -> bool:

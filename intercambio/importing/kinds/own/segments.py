@@ -1,6 +1,7 @@
 """A row is a segment of a recording."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import cast
 
 from django.db.models import Prefetch, QuerySet
@@ -11,6 +12,7 @@ from archivo.models import Documento, Tema
 from carnaval.core.models import Record
 from carnaval.core.text import fold
 from entidades.models import Persona
+from eventos.models import Actuacion
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import FieldValues, by_id
 from intercambio.importing.kinds import names, references
@@ -23,10 +25,13 @@ from intercambio.importing.kinds.base import (
     attributes,
     field_columns,
     filled,
+    later,
     not_found,
 )
 from intercambio.importing.kinds.identifiers import document_cited
 from intercambio.importing.kinds.naming import Naming
+from intercambio.importing.kinds.own.contest import recorded
+from intercambio.importing.kinds.own.contest.sessions import OF_SESSION, SESSION_COLUMNS
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from medios.models import Fichero, Segmento
@@ -50,6 +55,8 @@ class Segmentos(Kind[Segmento]):
             Column(name, cells.code, (cast(StrOrPromise, model._meta.verbose_name),))
             for name, model in _PERFORMED.items()
         ),
+        *later(Column("actuacion")),
+        *(replace(column, is_exported=False) for column in SESSION_COLUMNS),
     ]
     identifying = [("documento",), ("inicio",)]
     signs = [{"inicio"}]
@@ -67,6 +74,9 @@ class Segmentos(Kind[Segmento]):
         for name in row.pick(*_PERFORMED, "personas", "temas"):
             with as_before(row, draft, name, *references.OF_WORK * (name in _PERFORMED)):
                 values[name] = _named(row, draft, name, stored)
+        if recorded.names_performance(row, "actuacion"):
+            with as_before(row, draft, "actuacion", *OF_SESSION, *references.OF_GROUP):
+                values["actuacion"] = _performance(row, draft)
         self.save(row, draft, stored, values)
 
     def amend(self, name: str, row: Row, draft: Draft, record: Segmento) -> Amendment:
@@ -75,10 +85,15 @@ class Segmentos(Kind[Segmento]):
             return record, {"fichero": None, **_place(row, draft)}
         if name in (*_PERFORMED, "personas", "temas"):
             return record, {name: _named(row, draft, name, record)}
+        if name in ("actuacion", *OF_SESSION):
+            return record, {
+                "actuacion": _performance(Row(row.number, row.pick(*references.OF_GROUP, *row.edited)), draft)
+            }
         return super().amend(name, row, draft, record)
 
     def for_export(self, records: QuerySet[Segmento], naming: Naming) -> Iterable[Segmento]:
         related = records.select_related("documento", "fichero", "letra__documento", "musica__documento")
+        related = related.select_related(*(f"actuacion__{path}" for path in recorded.LABEL_RELATIONS))
         people = Prefetch("personas", naming.visible(Persona).order_by("pk"))
         return super().for_export(related.prefetch_related(people, "temas"), naming)
 
@@ -88,6 +103,7 @@ class Segmentos(Kind[Segmento]):
             "fichero": record.fichero and record.fichero.sha256,
             **attributes(record, *_OWN),
             "personas": [naming.entity(person) for person in record.personas.all()],
+            "actuacion": record.actuacion and recorded.label(record.actuacion),
             "solo_publico": not naming.private,
             "temas": [theme.nombre for theme in record.temas.all()],
             **{name: piece.documento.codigo_referencia for name in _PERFORMED if (piece := getattr(record, name))},
@@ -122,6 +138,11 @@ def _named(row: Row, draft: Draft, name: str, stored: Segmento | None) -> Compon
     present = draft.linked(stored, name) if stored else []
     people = [names.entity(draft, each, name, present=present) for each in row.values.get(name, ())]
     return people + references.unlisted(row, draft, Persona, present)
+
+
+def _performance(row: Row, draft: Draft) -> Actuacion | None:
+    found = recorded.performances_in(row, draft, "actuacion")
+    return at_most_one(found, "actuacion", row.values.get("actuacion", ""))
 
 
 def _file(draft: Draft, document: Documento, text: str) -> Fichero:

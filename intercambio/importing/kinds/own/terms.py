@@ -25,8 +25,8 @@ _LINKS = {"generales": None, "relacionados": "relacionado_con"}
 
 
 class Terms(Kind[_T]):
-    def __init__(self, name: str, model: type[_T]) -> None:
-        self.name, self.model = name, model
+    def __init__(self, name: str, model: type[_T], *, is_later: bool = False) -> None:
+        self.name, self.model, self.is_later = name, model, is_later
         # Headed by the list's own name, which is what tells these sheets apart.
         self._heading, field = str(model._meta.model_name), field_of(model, "nombre")
         self._others = [name for name in model.public_fields if name not in ("nombre", *_LINKS)]
@@ -48,8 +48,8 @@ class Terms(Kind[_T]):
 class Concepts(Terms[Concepto]):
     """Synonyms and links are added to those that a term has: a thesaurus from outside erases no local work."""
 
-    def __init__(self, name: str, model: type[Concepto]) -> None:
-        super().__init__(name, model)
+    def __init__(self, name: str, model: type[Concepto], *, is_later: bool = False) -> None:
+        super().__init__(name, model, is_later=is_later)
         self.columns += [Column(link, references.term_names, (field_of(model, link).verbose_name,)) for link in _LINKS]
 
     def load(self, row: Row, draft: Draft) -> None:

@@ -25,6 +25,7 @@ from intercambio.importing.kinds.base import (
     comparable,
     field_columns,
     filled,
+    later,
 )
 from intercambio.importing.kinds.matching import likeness_of_texts
 from intercambio.importing.kinds.naming import Naming
@@ -122,7 +123,7 @@ class Pieces(Kind[Componente]):
         self.name, self.model, self._genre = name, model, model.genre_field
         fields = {field.name for field in model._meta.get_fields()}
         self._own = [name for name in ("signatura", self._genre, *_TRANSCRIPTION) if name in fields]
-        self._has_themes = "temas" in fields
+        self._has_themes, page = "temas" in fields, ["pagina"] * ("pagina" in fields)
         self._work_type = WORK_OF_PIECE[str(model._meta.model_name)]
         self.columns = [
             *references.WORK_COLUMNS,
@@ -131,8 +132,10 @@ class Pieces(Kind[Componente]):
             Column("coautores", cells.split, repeated_in=name),
             *[Column("temas", references.term_names, ("tema",))] * self._has_themes,
             *field_columns(model, *self._own),
+            *later(*field_columns(model, *page)),
             Column("posicion", cells.integer, repeated_in=name),
         ]
+        self._own += page
         self.identifying = [("agrupacion", "obra"), ("signatura", self._genre)]
         self.signs = [{self._genre}, *([{"transcripcion"}] if "transcripcion" in fields else [])]
 

@@ -1,1 +1,1 @@
-"""What is said of a document beside its description: who made it, how it came, and in what state it is."""
+"""What is said of a document beside its description: its credits, legal deposits, accessions and state."""

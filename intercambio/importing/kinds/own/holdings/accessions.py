@@ -15,7 +15,7 @@ from ingresos.models import Ingreso
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import by_id, field_of
 from intercambio.importing.kinds import names, references
-from intercambio.importing.kinds.again import as_before, by_former_name
+from intercambio.importing.kinds.again import as_before, by_former_name, finishing
 from intercambio.importing.kinds.base import (
     Amendment,
     Column,
@@ -57,6 +57,19 @@ def add_accessions(draft: Draft, document: Documento, accessions: Iterable[Ingre
     return draft.update(document, {"ingresos": [*present, *accessions]})
 
 
+def numbers_in(cell: str) -> list[str]:
+    return cells.split(cells.code(cell))
+
+
+def accessions_of(draft: Draft, document: Documento) -> list[Ingreso]:
+    return list(filter(None, [draft.get(Ingreso, pk) for pk in draft.linked(document, "ingresos")]))
+
+
+def takes_terms(row: Row) -> bool:
+    """An exported row says all that its record had, and its empty cells are meant."""
+    return row.origin is None or row.is_copied
+
+
 class Ingresos(Kind[Ingreso]):
     name, model = "ingresos", Ingreso
     columns = [
@@ -67,7 +80,8 @@ class Ingresos(Kind[Ingreso]):
         Column("documentos", cells.split, ("documento",)),
     ]
     identifying = [("numero", *_TELLING[1:])]
-    signs = [{"tipo_ingreso"}, {"cedente"}]
+    signs = [{"tipo_ingreso"}, {"tipo_de_ingreso"}, {"cedente"}]
+    is_later = finishes_last = True
 
     def key(self, values: Cells) -> RowKey:
         return {name: values.get(name) for name in (("numero",) if "numero" in values else _TELLING)}
@@ -100,12 +114,11 @@ class Ingresos(Kind[Ingreso]):
             values["numero"] = row.values.get("numero") or draft.accession_number(year, row.context or ())
         self.save(row, draft, stored, values)
 
-    def finish(self, row: Row, draft: Draft) -> None:
-        cited = {code: document_cited(draft, code, "documentos") for code in row.values["documentos"]}
-        if stored := row.record and draft.get(Ingreso, row.record.pk):
-            draft.update(stored, {"documentos": [*_present(draft, stored), *filter(None, cited.values())]})
-        if missing := [code for code, document in cited.items() if document is None]:
-            raise not_found(Documento, "documentos", cells.joined(missing), " " + _("El ingreso queda sin él."))
+    def finish(self, rows: list[Row], draft: Draft) -> None:
+        draft.look_ahead(rows, lambda row: _link_documents(row, draft))
+        for row in rows:
+            with finishing(row, draft):
+                _link_documents(row, draft)
 
     def amend(self, name: str, row: Row, draft: Draft, record: Ingreso) -> Amendment:
         if name == "cedente":
@@ -132,6 +145,14 @@ def _donor(row: Row, draft: Draft, stored: Ingreso | None) -> Entidad:
     """One who is new is created as a person: only a person can be hidden."""
     present = [stored.cedente_id] if stored and stored.cedente_id else []
     return names.any_entity(draft, row.values["cedente"], "cedente", present)
+
+
+def _link_documents(row: Row, draft: Draft) -> None:
+    cited = {code: document_cited(draft, code, "documentos") for code in row.values["documentos"]}
+    if stored := row.record and draft.get(Ingreso, row.record.pk):
+        draft.update(stored, {"documentos": [*_present(draft, stored), *filter(None, cited.values())]})
+    if missing := [code for code, document in cited.items() if document is None]:
+        raise not_found(Documento, "documentos", cells.joined(missing), " " + _("El ingreso queda sin él."))
 
 
 def _present(draft: Draft, stored: Ingreso | None) -> list[Documento]:

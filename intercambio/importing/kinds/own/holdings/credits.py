@@ -1,17 +1,26 @@
 """A row is what someone did in making a document."""
 
+import re
 from collections.abc import Iterable
 
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 
 from archivo.models import Credito, Documento, Funcion
 from carnaval.core.lists.labels import with_labels
 from entidades.models import Entidad
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.edits import Edit, Outcome
 from intercambio.importing.kinds import names, references
+from intercambio.importing.kinds.again import as_before
 from intercambio.importing.kinds.base import Amendment, Column, Kind, filled
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.row import ExportedRow, Row
+from intercambio.sheets import cells
+from intercambio.sheets.errors import InputError
+
+# In a document's own row.
+COLUMN = "creditos"
 
 
 def known_function(draft: Draft, name: str) -> Funcion | None:
@@ -44,11 +53,57 @@ def _stored(draft: Draft, document: Documento, entity: Entidad, role: Funcion) -
     return next((each for each in credits_of(draft, document) if (each.entidad_id, each.funcion_id) == wanted), None)
 
 
+def credit_items(cell: str) -> list[str]:
+    """«Fotografía: Ana Gil; Imprenta: X». A name with no function has that of the one before it."""
+    items, role = [], ""
+    for item in cells.split(cell.replace("\n", ";")):
+        given, colon, name = (part.strip() for part in item.partition(":"))
+        role, name = (given, name) if colon else (role, given)
+        if not (role and name):
+            detail = _("«%s» debe ser una función y un nombre, como «Fotografía: Ana Gil».") % item[:60]
+            raise InputError("invalid", detail)
+        items.append(f"{references.term_name(role)}: {name}")
+    return items
+
+
+def as_item(credit: Credito, naming: Naming) -> str:
+    return f"{credit.funcion.nombre}: {naming.entity(credit.entidad)}"
+
+
+def add_credits(row: Row, draft: Draft, document: Documento) -> None:
+    """Those that it has already stay: they may have come from a sheet of their own."""
+    listed = set()
+    for item in row.values.get(COLUMN, ()):
+        with as_before(row, draft, COLUMN):
+            listed.add(_give_item(draft, document, item).pk)
+    if row.earlier and COLUMN in row.earlier.cells and COLUMN in row.turn.changed:
+        detail = _("«%s» sigue en los créditos. Si ya no debe constar, quítelo en la ficha del documento.")
+        for credit in (each for each in credits_of(draft, document) if each.pk not in listed):
+            text = f"{draft.get(Funcion, credit.funcion_id)}: {draft.get(Entidad, credit.entidad_id)}"
+            row.warnings.append(InputError("cambio-no-aplicado", detail % text, column=COLUMN))
+
+
+def replace_credits(row: Row, draft: Draft, document: Documento) -> None:
+    listed = {_give_item(draft, document, item).pk for item in row.values.get(COLUMN, ())}
+    if not draft.is_pretending:
+        gone = [each for each in credits_of(draft, document) if each.pk not in listed]
+        row.turn.edits += [Edit(each, "entidad", each.entidad_id, None, Outcome.REPLACED) for each in gone]
+        draft.delete(*gone)
+
+
+def _give_item(draft: Draft, document: Documento, item: str) -> Credito:
+    # A function of the list may have a colon of its own.
+    cuts = [(item[: colon.start()], item[colon.end() :]) for colon in re.finditer(": ", item)]
+    role, name = next((cut for cut in cuts[:0:-1] if known_function(draft, cut[0])), cuts[0])
+    return give_credit(draft, document, credited(draft, document, name, COLUMN), function(draft, role))
+
+
 class Creditos(Kind[Credito]):
     name, model = "creditos", Credito
     columns = [references.DOCUMENT_COLUMN, Column("entidad"), Column("funcion", references.term_name)]
     identifying = [("documento",), ("entidad",), ("funcion",)]
     signs = [{"documento", "entidad", "funcion"}]
+    is_later = True
 
     def load(self, row: Row, draft: Draft) -> None:
         # The row is nothing but its key, so one that was loaded before has nothing to add.

@@ -1,0 +1,1 @@
+"""The contest night by night, and who is given an award or a tribute."""
