@@ -42,7 +42,7 @@ class Reconocimientos(Kind[Reconocimiento]):
             return
         event = references.event(row, draft, row.values["evento"])
         given = draft.having(Reconocimiento, "evento", event)
-        field, recipient = _recipient(row, draft, {each.entidad_id for each in given})
+        field, recipient = _recipient(row, draft, {each.entidad_id or 0 for each in given})
         wanted = (recipient.pk, fold(row.values.get("distincion", "")))
         stored = next((each for each in given if (getattr(each, f"{field}_id"), fold(each.distincion)) == wanted), None)
         self.save(row, draft, stored, {} if stored else {"evento": event, field: recipient, **row.pick("distincion")})
@@ -53,7 +53,7 @@ class Reconocimientos(Kind[Reconocimiento]):
         if name == "evento":
             filled(row, name)
             return record, {name: references.event(Row(0, {}), draft, row.values[name])}
-        field, recipient = _recipient(row, draft, [record.entidad_id])
+        field, recipient = _recipient(row, draft, [record.entidad_id or 0])
         return record, {**dict.fromkeys(RECIPIENTS), field: recipient}
 
     def for_export(self, records: QuerySet[Reconocimiento], naming: Naming) -> Iterable[Reconocimiento]:
@@ -71,7 +71,7 @@ class Reconocimientos(Kind[Reconocimiento]):
         }
 
 
-def _recipient(row: Row, draft: Draft, present: Container[int | None]) -> tuple[str, Record]:
+def _recipient(row: Row, draft: Draft, present: Container[int]) -> tuple[str, Record]:
     """With a lyric, the group only says whose it is."""
     if ("entidad" in row.values) == bool(row.pick("agrupacion", "letra")):
         detail = _("Escriba quién lo recibe: una entidad, o bien una agrupación o su letra. Cada cual va en su fila.")

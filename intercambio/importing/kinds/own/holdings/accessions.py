@@ -149,7 +149,7 @@ def _donor(row: Row, draft: Draft, stored: Ingreso | None) -> Entidad:
 
 def _link_documents(row: Row, draft: Draft) -> None:
     cited = {code: document_cited(draft, code, "documentos") for code in row.values["documentos"]}
-    if stored := row.record and draft.get(Ingreso, row.record.pk):
+    if stored := draft.get(Ingreso, row.record.pk) if row.record else None:
         draft.update(stored, {"documentos": [*_present(draft, stored), *filter(None, cited.values())]})
     if missing := [code for code, document in cited.items() if document is None]:
         raise not_found(Documento, "documentos", cells.joined(missing), " " + _("El ingreso queda sin él."))
