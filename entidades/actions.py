@@ -27,10 +27,16 @@ def start_year(group: Agrupacion, values: Mapping[str, object]) -> AgrupacionAni
         return save_record(AgrupacionAnio(), {**values, "agrupacion": group})
 
 
+def kind_of_member(values: Mapping[str, object]) -> TipoRol:
+    if values.get("tipo_voz"):
+        return TipoRol.VOZ
+    return TipoRol.ORQUESTA if values.get("instrumento") else TipoRol.INTEGRANTE
+
+
 def save_role(role: Rol, values: Mapping[str, object]) -> Rol:
     """An `integrante` who is given a voice or an instrument becomes that kind of role, unless `values` names one."""
-    if role.tipo_rol == TipoRol.INTEGRANTE and (values.get("tipo_voz") or values.get("instrumento")):
-        values = {"tipo_rol": TipoRol.VOZ if values.get("tipo_voz") else TipoRol.ORQUESTA, **values}
+    if role.tipo_rol == TipoRol.INTEGRANTE:
+        values = {"tipo_rol": kind_of_member(values), **values}
     return save_record(role, values)
 
 

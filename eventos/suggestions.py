@@ -26,19 +26,30 @@ def _amount(sketch: Sketch[Premio]) -> Iterator[Suggestion]:
 @suggests_for(Concurso)
 def _prizes(sketch: Sketch[Concurso]) -> Iterator[Suggestion]:
     prizes = sketch.parts("premios")
-    taken = {(prize.modalidad_id, prize.puesto) for prize in prizes}
+    taken: set[tuple[int, object]] = {(prize.modalidad_id, prize.puesto) for prize in prizes}
     for suggestion in _as_for_chirigotas(sketch, prizes):
         taken.add((cast(Modalidad, suggestion.values["modalidad"]).pk, suggestion.values["puesto"]))
         yield suggestion
-    entries = Participacion.objects.filter(concurso=sketch.record.pk or 0, puesto__gt=1).ranked()
+    if not sketch.is_new:
+        yield from _for_other_places(sketch.record, taken)
+
+
+def _for_other_places(contest: Concurso, taken: set[tuple[int, object]]) -> Iterator[Suggestion]:
+    entries = Participacion.objects.filter(concurso=contest, puesto__gt=1).ranked()
     for entry in entries.select_related("agrupacion_anio__modalidad"):
-        modalidad, said = entry.agrupacion_anio.modalidad, words(entry.clasificacion)
-        is_likely = entry.puesto <= _USUALLY_AWARDED or ({"premio", "accesit"} & set(said) and "sin" not in said)
-        if is_likely and (modalidad.pk, entry.puesto) not in taken:
-            taken.add((modalidad.pk, entry.puesto))
-            values = {"modalidad": modalidad, "puesto": entry.puesto, "accesit": "accesit" in said}
-            text, values["concurso"] = f"{Premio(**values).rango}, {modalidad}", sketch.record.pk
+        modalidad, rank, said = entry.agrupacion_anio.modalidad, entry.puesto or 0, set(words(entry.clasificacion))
+        is_likely = "sin" not in said and (rank <= _USUALLY_AWARDED or said & {"premio", "accesit"})
+        if is_likely and (modalidad.pk, rank) not in taken:
+            taken.add((modalidad.pk, rank))
+            prize = Premio(puesto=rank, accesit="accesit" in said)
+            values: dict[str, object] = {
+                "concurso": contest.pk,
+                "modalidad": modalidad,
+                "puesto": rank,
+                "accesit": prize.accesit,
+            }
             reason = _("«%s» tiene ese puesto, pero no su premio.") % entry.agrupacion_anio.nombre
+            text = f"{prize.rango}, {modalidad}"
             yield Suggestion("premio-del-puesto", "premios", reason, text, values, key=("modalidad", "puesto"))
 
 

@@ -18,9 +18,10 @@ from carnaval.core.rules import Refusal, change
 from carnaval.core.visibility.privacy import may, may_view, sees_private
 from carnaval.core.visibility.requester import Requester
 from entidades import actions
-from entidades.admin.parts import Parts, part_of, values_of
-from entidades.choices import Categoria
+from entidades.choices import Categoria, TipoCargo, TipoRol, TipoVoz
 from entidades.models import AgrupacionAnio, Instrumento, Rol
+
+_FIELD_OF_KIND = {TipoRol.CARGO: "tipo_cargo", TipoRol.VOZ: "tipo_voz", TipoRol.ORQUESTA: "instrumento_id"}
 
 
 class _CopyForm(forms.Form):
@@ -33,13 +34,26 @@ class _CopyForm(forms.Form):
             | Q(pk__lte=Instrumento.seeded_count)
             | Q(pk__in=year.usos_instrumento.values("instrumento"))
         )
-        parts = Parts(played, with_posts=True)
+        parts = [
+            (kind.label, [(f"{kind}:{value}", label) for value, label in choices])
+            for kind, choices in (
+                (TipoRol.VOZ, TipoVoz.choices),
+                (TipoRol.ORQUESTA, [(instrument.pk, instrument.nombre) for instrument in played]),
+                (TipoRol.CARGO, TipoCargo.choices),
+                (TipoRol.INTEGRANTE, [("", _("Sin voz ni instrumento conocidos"))]),
+            )
+        ]
         taken = set(map(_seat, present))
         self.roles = [role for role in proposed if _seat(role) not in taken]
         self.repeated = [role for role in proposed if _seat(role) in taken]
         for role in self.roles:
             self.fields[f"copiar_{role.pk}"] = forms.BooleanField(required=False, initial=True)
-            self.fields[f"rol_{role.pk}"] = parts.field(_("Rol de %s") % role.persona, part_of(role))
+            self.fields[f"rol_{role.pk}"] = forms.ChoiceField(
+                choices=parts,
+                required=False,
+                initial=f"{role.tipo_rol}:{role.tipo_cargo or role.tipo_voz or role.instrumento_id or ''}",
+                widget=forms.Select({"aria-label": _("Rol de %s") % role.persona}),
+            )
 
     def rows(self) -> list[tuple[Rol, forms.BoundField, forms.BoundField]]:
         return [(role, self[f"copiar_{role.pk}"], self[f"rol_{role.pk}"]) for role in self.roles]
@@ -51,7 +65,8 @@ class _CopyForm(forms.Form):
             with change():
                 for role in ticked:
                     field = f"rol_{role.pk}"
-                    part = values_of(self.cleaned_data[field] or self[field].initial)
+                    kind, _colon, value = (self.cleaned_data[field] or self[field].initial).partition(":")
+                    part = {"tipo_rol": kind, **({_FIELD_OF_KIND[kind]: value} if value else {})}
                     save_record(Rol(), {"agrupacion_anio": year, "persona": role.persona, **part})
                 field = None
         except Refusal as refusal:

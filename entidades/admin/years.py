@@ -15,7 +15,6 @@ from carnaval.core.admin.records import RecordAdmin, RecordInline
 from carnaval.core.visibility.privacy import may, sees_private
 from entidades import actions, listing, models
 from entidades.admin.members import copy_members_view
-from entidades.admin.parts import IntegranteForm, IntegranteFormSet
 from entidades.admin.pasting import paste_members_view
 from entidades.admin.retitled import retitled_message
 from entidades.admin.year_form import GROUP_CHOICE, ManagementForm, YearForm, chosen_group
@@ -36,17 +35,17 @@ class OrquestaInline(RecordInline[models.Orquesta]):
     fields = ("persona", "instrumento", "observaciones")
 
 
+class _IntegranteForm(RecordForm[models.Integrante]):
+    def clean(self) -> None:
+        """Given a voice or an instrument, the row becomes that role."""
+        super().clean()
+        self.instance.tipo_rol = actions.kind_of_member(self.cleaned_data)
+
+
 class IntegranteInline(RecordInline[models.Integrante]):
     model = models.Integrante
-    form = IntegranteForm
-    formset = IntegranteFormSet
-    fields = ("persona", "parte", "observaciones")
-    public_extras = ("parte",)
-
-    @admin.display(description=_("voz o instrumento"))
-    def parte(self, member: models.Integrante) -> str:
-        """For those who may only read."""
-        return ""
+    form = _IntegranteForm
+    fields = ("persona", "tipo_voz", "instrumento", "observaciones")
 
 
 class UsoInstrumentoInline(RecordInline[models.UsoInstrumento]):

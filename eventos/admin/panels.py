@@ -1,6 +1,5 @@
 """The tables of a contest's entries, sessions and performances."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 from django.db.models import Count, QuerySet
@@ -12,9 +11,8 @@ from archivo.models import Documento
 from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, link_to_rest, links_to, way_back
 from carnaval.core.expressions import SortKey
 from carnaval.core.lists.labels import with_labels
-from carnaval.core.text import fold
 from entidades.models import AgrupacionAnio
-from eventos.models import Actuacion, Concurso, Participacion, Sesion
+from eventos.models import Actuacion, Concurso, Participacion, Sesion, phases_of
 
 
 def entries_of_contest(request: HttpRequest, contest: Concurso) -> Panel:
@@ -44,9 +42,6 @@ def sessions_of_contest(request: HttpRequest, contest: Concurso) -> Panel:
     sessions = first_rows(
         request, contest.sesiones.annotate(groups=Count("actuaciones")).order_by("fecha", "numero", "pk")
     )
-    phases = defaultdict(list)
-    for session in sessions:
-        phases[fold(session.fase)].append(session)
     rows: list[Sequence[object]] = [
         (
             session.fase if session is phase[0] else "",
@@ -54,7 +49,7 @@ def sessions_of_contest(request: HttpRequest, contest: Concurso) -> Panel:
             vars(session)["groups"],
             " ".join(notice.message for notice in session.notices()),
         )
-        for phase in phases.values()
+        for phase in phases_of(sessions)
         for session in phase
     ]
     columns = [_("Fase"), _("Sesión"), _("Agrupaciones"), *[_("Avisos")] * any(row[-1] for row in rows)]

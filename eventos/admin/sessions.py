@@ -10,6 +10,7 @@ from carnaval.core.admin.editing.autocomplete import Narrowing
 from carnaval.core.admin.editing.forms import RecordForm, RecordFormSet, autocomplete
 from carnaval.core.admin.panels import Link, link_to, page_url
 from carnaval.core.admin.records import RecordAdmin, RecordInline
+from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.visibility.privacy import may
 from entidades.models import AgrupacionAnio
@@ -38,7 +39,7 @@ class _TurnForm(RecordForm[Actuacion]):
 
 
 class _RunningOrder(RecordFormSet):
-    def add_fields(self, form: RecordForm[Actuacion], index: int | None) -> None:  # type: ignore[override]
+    def add_fields(self, form: RecordForm[Record], index: int | None) -> None:
         super().add_fields(form, index)
         # Its score and its recordings are that group's. Places are changed by their numbers.
         form.fields["agrupacion_anio"].disabled = not form.instance._state.adding
@@ -88,7 +89,7 @@ class SesionAdmin(RecordAdmin[Sesion]):
     operations = (MOVE_SESSION,)
     tools = (_its_contest,)
 
-    def save_formset(  # type: ignore[override]
+    def save_formset(
         self, request: HttpRequest, form: RecordForm[Sesion], formset: RecordFormSet, change: bool
     ) -> None:
         entries = Participacion.objects.filter(concurso=cast(Sesion, formset.instance).concurso_id)

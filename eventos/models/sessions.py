@@ -1,4 +1,7 @@
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date
+from math import inf
 
 from django.db import models
 from django.utils.translation import gettext
@@ -9,6 +12,7 @@ from carnaval.core.fields import OrdinalField, ScoreField
 from carnaval.core.models import Notice, Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
+from carnaval.core.text import fold
 from eventos.models.events import Concurso, Participacion
 
 
@@ -42,6 +46,22 @@ class Sesion(Record):
         """Enough within its contest."""
         number = self.numero and gettext("sesión %s") % self.numero
         return ", ".join(str(part) for part in (self.fase, number, self.fecha and f"{self.fecha:%d/%m/%Y}") if part)
+
+
+def phases_of(sessions: Iterable[Sesion]) -> list[list[Sesion]]:
+    """One contest's, by their first dates. Those with none come last, as they were entered."""
+    phases = defaultdict(list)
+    for session in sorted(sessions, key=lambda each: (each.fecha or date.max, each.pk)):
+        phases[fold(session.fase)].append(session)
+    return [sorted(each, key=_by_date if all(one.fecha for one in each) else _by_number) for each in phases.values()]
+
+
+def _by_date(session: Sesion) -> tuple[date, float]:
+    return session.fecha or date.max, session.numero or inf
+
+
+def _by_number(session: Sesion) -> tuple[float, date]:
+    return session.numero or inf, session.fecha or date.max
 
 
 class Actuacion(Record):

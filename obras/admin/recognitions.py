@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, way_back
 from carnaval.core.admin.records import RecordAdmin, RecordInline
 from carnaval.core.lists.labels import with_labels
+from carnaval.core.models import Record
 from entidades.models import Agrupacion, AgrupacionAnio, Entidad
 from obras.choices import RECIPIENTS
 from obras.models import Letra, Reconocimiento
 
-_Recipient = Entidad | AgrupacionAnio | Letra
 _SLUG = "reconocimientos-recibidos"
 
 
@@ -28,18 +28,18 @@ class ReconocimientoInline(RecordInline[Reconocimiento]):
     fields = (*RECIPIENTS, "distincion")
 
 
-def _field_for(recipient: _Recipient) -> str:
+def _field_for(recipient: Record) -> str:
     return (
         "letra" if isinstance(recipient, Letra) else "entidad" if isinstance(recipient, Entidad) else "agrupacion_anio"
     )
 
 
-def add_recognition(request: HttpRequest, recipient: _Recipient) -> list[Link]:
+def add_recognition(request: HttpRequest, recipient: Record) -> list[Link]:
     initial = {_field_for(recipient): recipient.pk, **way_back(recipient, _SLUG)}
     return add_link(request, Reconocimiento, _("Añadir un reconocimiento"), **initial)
 
 
-def received_by(request: HttpRequest, recipient: _Recipient) -> Panel:
+def received_by(request: HttpRequest, recipient: Record) -> Panel:
     """A group also shows those of its years, and a year those of its lyrics."""
     own = Reconocimiento.objects.filter(**{_field_for(recipient): recipient.pk}).values("pk")
     if isinstance(recipient, Agrupacion | AgrupacionAnio):

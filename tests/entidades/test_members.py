@@ -30,10 +30,12 @@ def roles(year):
 
 
 def test_a_member_is_listed_and_later_given_a_voice_on_the_years_page(admin_client, year):
-    assert_saved(submit(admin_client, page(year), **new_row("roles-4", 0, persona=person().pk, parte="integrante:")))
+    assert_saved(submit(admin_client, page(year), **new_row("roles-4", 0, persona=person().pk)))
     [member] = year.roles.all()
     assert roles(year) == [("Ana Boya Faro", "integrante", "Integrante")]
-    assert_saved(submit(admin_client, page(year), **{"roles-4-0-parte": "voz:tenor"}))
+    both = submit(admin_client, page(year), **{"roles-4-0-tipo_voz": "tenor", "roles-4-0-instrumento": 1})
+    assert "deje vacíos los otros" in both.text
+    assert_saved(submit(admin_client, page(year), **{"roles-4-0-tipo_voz": "tenor"}))
     assert (year.roles.get(), roles(year)) == (member, [("Ana Boya Faro", "voz", "Tenor")])
 
 

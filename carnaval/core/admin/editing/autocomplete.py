@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from django.contrib.admin import widgets
+from django.contrib.admin import AdminSite, widgets
 from django.contrib.admin.views.autocomplete import AutocompleteJsonView
 from django.db.models import Model, Q, QuerySet
 
@@ -39,6 +39,7 @@ class Autocomplete(widgets.AutocompleteSelect):
 class AutocompleteView(AutocompleteJsonView):
     """Adds to each record what tells it from its namesakes."""
 
+    admin_site: AdminSite
     model_admin: "ListAdmin[Record]"
 
     def get_queryset(self) -> QuerySet[Record]:

@@ -70,7 +70,7 @@ class QuantityField(forms.DecimalField):
         return super().to_python(_read(value, partial(read_number, decimal_places=self.decimal_places or 0)))
 
 
-class _ScoreField(QuantityField):
+class MarkField(QuantityField):
     def to_python(self, value: str | Decimal | None) -> Decimal | None:  # type: ignore[override]
         """In a sum of money «295.543» has thousands. A jury's mark may as well have a third decimal."""
         if isinstance(value, str) and len(set(readings_of(value.strip())) - {None}) > 1:
@@ -100,7 +100,7 @@ def figure_field_for(field: models.Field) -> type[forms.Field] | None:
     """A time within a recording has its own."""
     kinds: dict[type[models.Field], type[forms.Field] | None] = {
         SecondsField: None,
-        ScoreField: _ScoreField,
+        ScoreField: MarkField,
         models.DecimalField: QuantityField,
         models.IntegerField: WholeNumberField,
         models.DateTimeField: MomentField,

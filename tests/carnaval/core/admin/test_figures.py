@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from carnaval.acceso.models import Preferencia
-from carnaval.core.admin.editing.figures import DayField, MomentField, QuantityField, WholeNumberField
+from carnaval.core.admin.editing.figures import DayField, MarkField, MomentField, QuantityField, WholeNumberField
 from carnaval.core.fields import SecondsField
 from entidades.models import AgrupacionAnio
 from eventos.models import Participacion
@@ -76,7 +76,7 @@ def test_no_page_leaves_a_figure_to_django_or_the_browser(rf, admin_user):
         found += [inline(page.model, admin.site).get_formset(request).form for inline in page.inlines]
     stock = (forms.IntegerField, forms.DateField, forms.DateTimeField, forms.SplitDateTimeField)
     kinds = {type(field) for form in found for field in form.base_fields.values() if isinstance(field, stock)}
-    assert kinds == {WholeNumberField, QuantityField, DayField, MomentField}
+    assert kinds == {WholeNumberField, QuantityField, MarkField, DayField, MomentField}
 
 
 def box(page, name):

@@ -85,7 +85,8 @@ def test_every_record_can_be_created_and_deleted(admin_client, api, route):
     assert_saved(submit(admin_client, page_url(model, "add"), **values))
     record = model.objects.latest("pk")
     # Neither a number nor a signatura is given twice.
-    assert str(record) == re.sub(r"(?<=música |diseño )3", "4", made["etiqueta"].replace("001001", "001002"))
+    following = made["etiqueta"].replace("001001", "001002").replace("2024/2 ", "2024/3 ")
+    assert str(record) == re.sub(r"(?<=música |diseño )3", "4", following)
     assert admin_client.post(page_url(model, "delete", record.pk), {"post": "yes"}).status_code == 302
     assert not model.objects.filter(pk=record.pk).exists()
 
@@ -200,7 +201,7 @@ def test_adding_a_document_fills_the_placeholder_and_keeps_the_rest(admin_client
 
 @pytest.mark.parametrize(
     ("query", "code"),
-    [("fondo=1", "F3"), ("de_documento=3", "F1-1-1-2"), ("de_evento=2", "E2-2"), ("de_obra=14", "14-2")],
+    [("fondo=1", "F3"), ("de_documento=3", "F1-1-1-2"), ("de_evento=2", "E2-3"), ("de_obra=14", "14-2")],
 )
 def test_adding_from_each_anchor(admin_client, query, code):
     assert_saved(submit(admin_client, f"{ADD_DOCUMENT}?{query}", titulo="Nuevo"))

@@ -57,6 +57,7 @@ def test_rows_added_changed_and_deleted_meanwhile(admin_client, api):
 
 
 def test_what_was_typed_outlives_a_deletion(admin_client, api):
+    Letra.objects.get(pk=9).segmentos.all().delete()
     url = page_url(Letra, "change", 9)
     typed = {**shown_values(admin_client.get(url)), "transcripcion": "Una hora de trabajo"}
     api.delete("/api/v1/letras/9/")
