@@ -6,6 +6,7 @@ from django.dispatch import receiver
 from archivo.models import Documento
 from carnaval.core.history.lookup import keep_out_of_the_bin
 from carnaval.core.history.models import Accion, Cambio
+from carnaval.core.history.scope import also_part_of
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.history.undoing.consequences import follows_by_itself
 from carnaval.core.history.undoing.signals import going_back, returned, taken_back, taking_back
@@ -13,7 +14,7 @@ from carnaval.core.records.signals import on
 from carnaval.core.text import replace_name
 from entidades.choices import TipoRol
 from entidades.models import AgrupacionAnio, Rol
-from eventos.models import Premio
+from eventos.models import Actuacion, Premio
 from obras.following import Coding
 from obras.links import Links
 from obras.models import PIECE_MODELS, Componente, Described, Obra, Piece
@@ -22,6 +23,7 @@ from taller.duplicates.overlaps import refuse_taking_a_joined_row
 
 taking_back.connect(refuse_taking_a_joined_row)
 keep_out_of_the_bin(Premio, "automatico")
+also_part_of(Actuacion, "sesion")
 
 
 @receiver(taken_back)

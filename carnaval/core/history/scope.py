@@ -6,7 +6,7 @@ from functools import cached_property, reduce
 from operator import or_
 from typing import cast
 
-from django.db.models import Field, Q, QuerySet
+from django.db.models import Field, Model, Q, QuerySet
 
 from carnaval.core.history.lookup import Records
 from carnaval.core.history.models import Accion, Cambio, Operacion, Via
@@ -30,6 +30,13 @@ class Lodging:
 
 
 FORMER_LODGINGS: dict[type[Record], Lodging] = {}
+
+_second_keys: dict[type[Model], Field] = {}
+
+
+def also_part_of(model: type[Record], key: str) -> None:
+    """These parts of one record are edited with the one in `key` too, and so are in its history and its versions."""
+    _second_keys[model] = cast(Field, model._meta.get_field(key))
 
 
 class Scope:
@@ -61,16 +68,30 @@ class Scope:
         return FORMER_LODGINGS[self.model].end()
 
     def is_reached_by(self, table: Table) -> bool:
-        """Whether the table's `related_field` makes its rows this record's parts, or links that it edits."""
-        if table.related_field is None or root_of(table.related_field.related_model) is not self.root:
+        """Whether the table's rows are this record's parts, or links that it edits."""
+        if self.key_in(table) is None:
             return False
         return not table.link.editable if table.link else not table.is_bookkeeping
 
+    def key_in(self, table: Table) -> Field | None:
+        """The one by which the table's rows belong to records of this kind."""
+        keys = filter(None, (table.related_field, _second_keys.get(table.model)))
+        return next((key for key in keys if root_of(target_of(key)) is self.root), None)
+
+    def _second_parts(self, table: Table, key: Field) -> list[int]:
+        """The history has no index by this key, so they are those that it has, and those deleted from it."""
+        present = table.model._base_manager.filter(**{key.attname: self.pk}).order_by().values_list("pk", flat=True)
+        deleted = Cambio.objects.filter(accion=Accion.BAJA, tabla=table.name, **{f"antes__{key.column}": self.pk})
+        return [*present, *deleted.values_list("fila", flat=True)]
+
     def changes(self) -> QuerySet[Cambio]:
         tables = tracked_tables().values()
+        parts = {table: key for table in tables if self.is_reached_by(table) and (key := self.key_in(table))}
+        second = {table: key for table, key in parts.items() if key is not table.related_field}
         conditions = [
             Q(fila=self.pk, tabla__in=[table.name for table in tables if table.root is self.root]),
-            Q(relacionado=self.pk, tabla__in=[table.name for table in tables if self.is_reached_by(table)]),
+            Q(relacionado=self.pk, tabla__in=[table.name for table in parts if table not in second]),
+            *(Q(tabla=table.name, fila__in=self._second_parts(table, key)) for table, key in second.items()),
         ]
         if self.lodging:
             table, pk, columns = self.lodging

@@ -97,7 +97,7 @@ def _restore_part(net: Net, scope: Scope) -> None:
     model = net.table.model
     if part := _still_its_part(net, scope).first():
         _save(part, net.before)
-    elif net.before.get(cast(Field, net.table.related_field).attname) != scope.pk:
+    elif net.before.get(cast(Field, scope.key_in(net.table)).attname) != scope.pk:
         # It came with a merge that has been undone.
         return
     elif net.after is None and not model._default_manager.filter(pk=net.row).exists():
@@ -110,7 +110,7 @@ def _restore_part(net: Net, scope: Scope) -> None:
 
 def _still_its_part(net: Net, scope: Scope) -> QuerySet[Model]:
     """One that has since moved to another record is left there."""
-    key = cast(Field, net.table.related_field)
+    key = cast(Field, scope.key_in(net.table))
     return net.table.model._default_manager.filter(pk=net.row, **{key.attname: scope.pk})
 
 

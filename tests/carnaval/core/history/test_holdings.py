@@ -11,12 +11,13 @@ from carnaval.core.history.lookup import deleted_records
 from carnaval.core.history.models import Cambio, Operacion
 from carnaval.core.history.undoing.recovering import recover
 from carnaval.core.history.undoing.restoring import restore
+from carnaval.core.rules import change
 from entidades.actions import erase_private_data
 from entidades.models import AgrupacionAnio, Persona, Rol
 from eventos.models import Actuacion, Concurso, Evento, Participacion, Sesion
 from ingresos.models import Ingreso
 from obras.models import Reconocimiento
-from tests.support import refused, snapshot
+from tests.support import refused, results, snapshot
 from tests.taller.test_merging_years import edit, fresh
 
 pytestmark = pytest.mark.usefixtures("demo")
@@ -34,11 +35,13 @@ def delete(model, pk):
     [
         (Concurso(pk=2), Sesion(pk=3), {"numero": 7}, "Final, sesión 7, 01/03/2019"),
         (Participacion(pk=4), Actuacion(pk=4), {"puntuacion": "400.01"}, "400,01"),
+        (Sesion(pk=3), Actuacion(pk=4), {"orden": 9}, "Las cartógrafas del viento, Final"),
         (Evento(pk=7), Reconocimiento(pk=2), {"distincion": "Accésit"}, "Salitre"),
         (Documento(pk=14), Credito(pk=1), {"entidad_id": 3}, "Wenceslao Fogonazo"),
         (Documento(pk=COSTUME), NotaConservacion(pk=1), {"estado": "malo"}, "Malo"),
         (Documento(pk=COSTUME), Documento(pk=COSTUME), {"lugares": [3], "actuaciones": [1]}, "Teatro de Cartón"),
-        (Ingreso(pk=2), Ingreso(pk=2), {"documentos": [COSTUME], "cedente": None}, "Gumersinda"),
+        (Ingreso(pk=2), Ingreso(pk=2), {"cedente": None}, "Gumersinda"),
+        (Documento(pk=COSTUME), Ingreso(pk=2), {"documentos": [14, COSTUME]}, "2024/1 (Préstamo"),
     ],
     ids=lambda each: type(each).__name__,
 )
@@ -58,6 +61,24 @@ def test_an_entry_returns_to_its_group_with_its_performances():
     version = Operacion.objects.first()
     with acting():
         restore(AgrupacionAnio.objects.get(pk=5), version, before=True)
+    assert snapshot() == before
+
+
+def test_a_session_gets_its_running_order_back(api):
+    before = snapshot()
+    with acting(), change():
+        for pk, turn in ((4, 2), (5, 1)):
+            Actuacion.objects.filter(pk=pk).update(orden=turn)
+    version = Operacion.objects.first()
+    delete(Actuacion, 4)
+    with acting():
+        Actuacion.objects.create(participacion_id=5, sesion_id=3, orden=2)
+    edit(Actuacion(pk=1), orden=8)
+    assert len(results(api.get("/api/v1/sesiones/3/historial/", {"page_size": 3}))) == 3
+    with acting():
+        restore(Sesion.objects.get(pk=3), version, before=True)
+    assert Actuacion.objects.get(pk=1).orden == 8
+    edit(Actuacion(pk=1), orden=1)
     assert snapshot() == before
 
 
