@@ -63,8 +63,9 @@ def read_members(year: AgrupacionAnio, text: str, user: Requester) -> list[Liste
     found = []
     for each in listed:
         known = people.called(each)
-        earlier = first.setdefault(known[0] if len(known) == 1 else _folded(each.parts), each.line)
-        present = next((person for person in known if person.pk in members), None)
+        likely = [person for person in known if not _goes_by_another_nickname(person, each)]
+        earlier = first.setdefault(likely[0] if len(likely) == 1 else _folded(each.parts), each.line)
+        present = next((person for person in likely if person.pk in members), None)
         found.append(replace(each, known=known, present=present, repeats=earlier if earlier != each.line else None))
     return found
 
@@ -82,6 +83,12 @@ def add_members(year: AgrupacionAnio, text: str, chosen: Mapping[int, Persona | 
                 except Refusal as refusal:
                     raise Refusal([_at(each.line, v.text(), v.code) for v in refusal.violations]) from refusal
     return list(added.values())
+
+
+def _goes_by_another_nickname(person: Persona, listed: Listed) -> bool:
+    """A father and his son may be in one group, and only that tells them apart."""
+    nickname, own = fold(listed.parts.alias), fold("\n".join([person.alias, person.variantes, person.nombre]))
+    return bool(nickname and person.alias and nickname not in own and fold(listed.name) not in own)
 
 
 def _new_person(listed: Listed) -> Persona:

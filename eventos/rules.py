@@ -166,7 +166,7 @@ ACTUACION_MISMO_CONCURSO = Rule(
         "eventos.Actuacion",
         _(
             "La sesión y la participación de una actuación son del mismo concurso. Elija otra sesión o, si el concurso "
-            "está mal en una de las dos, corríjalo con «Pasar a otro concurso»."
+            "está mal en una de las dos, corríjalo en su ficha con «Pasar a otro concurso»."
         ),
         field="sesion",
         broken="""(SELECT concurso_id FROM eventos_sesion WHERE id = s.sesion_id)

@@ -45,6 +45,7 @@ class _IntegranteForm(RecordForm[models.Integrante]):
 class IntegranteInline(RecordInline[models.Integrante]):
     model = models.Integrante
     form = _IntegranteForm
+    classes = ["many-boxes"]
     fields = ("persona", "tipo_voz", "instrumento", "observaciones")
 
 

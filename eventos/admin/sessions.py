@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.editing.autocomplete import Narrowing
 from carnaval.core.admin.editing.forms import RecordForm, RecordFormSet, autocomplete
-from carnaval.core.admin.panels import Link, link_to, page_url
+from carnaval.core.admin.panels import link_to
 from carnaval.core.admin.records import RecordAdmin, RecordInline
 from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation
@@ -76,10 +76,6 @@ class _ActuacionInline(RecordInline[Actuacion]):
         return link_to(performance, _("Ver o añadir")) if performance.pk else ""
 
 
-def _its_contest(request: HttpRequest, session: Sesion) -> list[Link]:
-    return [Link(_("Ver el concurso"), page_url(type(session.concurso), "change", session.concurso_id))]
-
-
 @admin.register(Sesion)
 class SesionAdmin(RecordAdmin[Sesion]):
     columns = ("concurso", "fase", "numero", "fecha")
@@ -87,7 +83,6 @@ class SesionAdmin(RecordAdmin[Sesion]):
     fields = ("concurso", "fase", "numero", "fecha")
     inlines = [_ActuacionInline]
     operations = (MOVE_SESSION,)
-    tools = (_its_contest,)
 
     def save_formset(
         self, request: HttpRequest, form: RecordForm[Sesion], formset: RecordFormSet, change: bool

@@ -25,6 +25,7 @@ class ReconocimientoAdmin(RecordAdmin[Reconocimiento]):
 
 class ReconocimientoInline(RecordInline[Reconocimiento]):
     model = Reconocimiento
+    classes = ["many-boxes"]
     fields = (*RECIPIENTS, "distincion")
 
 

@@ -116,6 +116,14 @@ def test_a_pasted_list_is_reviewed_and_doubles_nobody(admin_client, year):
     assert snapshot() == stored
 
 
+def test_a_namesake_with_another_nickname_is_not_taken_for_a_member(admin_client, year):
+    Integrante.objects.create(agrupacion_anio=year, persona=person(alias="La Grande"))
+    sent = review(admin_client, year, "Ana Boya Faro «La Grande»\nAna Boya Faro «La Chica»")
+    for _again in range(2):
+        admin_client.post(page(year, "pegar-integrantes"), {**sent, "linea_2": "tocaya"})
+    assert [role[0] for role in roles(year)] == ["Ana Boya Faro «La Grande»", "Ana Boya Faro «La Chica»"]
+
+
 def test_someone_created_since_the_review_is_asked_about(admin_client, year):
     sent = review(admin_client, year, "Ana Boya Faro")
     person()

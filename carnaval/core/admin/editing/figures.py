@@ -71,6 +71,8 @@ class QuantityField(forms.DecimalField):
 
 
 class MarkField(QuantityField):
+    widget = _AmountInput({"size": "7", "inputmode": "decimal"})
+
     def to_python(self, value: str | Decimal | None) -> Decimal | None:  # type: ignore[override]
         """In a sum of money «295.543» has thousands. A jury's mark may as well have a third decimal."""
         if isinstance(value, str) and len(set(readings_of(value.strip())) - {None}) > 1:
