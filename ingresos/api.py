@@ -38,19 +38,19 @@ class IngresoSerializer(RecordSerializer[Ingreso]):
 
 
 class _DueFilter(BooleanFilter):
+    def __init__(self) -> None:
+        super().__init__("devuelto_el", "isnull")
+        self.describe(
+            "Préstamos para copia, y depósitos con fecha, sin devolver. Sin `ordering`, primero los vencidos."
+        )
+
     def narrow(self, rows: QuerySet[Ingreso], value: bool) -> QuerySet[Ingreso]:
         return rows.filter(DUE_BACK) if value else rows.exclude(DUE_BACK)
 
 
 class IngresoView(ResourceView):
     serializer_class = IngresoSerializer
-    extra_filters = {
-        "por_devolver": _DueFilter(
-            "devuelto_el",
-            "isnull",
-            label="Préstamos para copia y depósitos con fecha, sin devolver. Primero, los vencidos.",
-        )
-    }
+    extra_filters = {"por_devolver": _DueFilter()}
 
     def initial(self, request: Request, *args: object, **kwargs: object) -> None:
         super().initial(request, *args, **kwargs)

@@ -4,7 +4,7 @@ from operator import attrgetter
 
 from django import forms
 from django.contrib import admin, messages
-from django.db.models import Field
+from django.db.models import Field, QuerySet
 from django.db.models.expressions import Combinable
 from django.http import HttpRequest, HttpResponseRedirect
 from django.urls import URLPattern, path
@@ -20,7 +20,6 @@ from carnaval.core.admin.lists.columns import Column, display
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.panels import Link, Panel, add_link, link_to_rest, page_url, way_back
 from carnaval.core.admin.records import RecordAdmin
-from carnaval.core.models import RecordQuerySet
 from carnaval.core.visibility.privacy import may
 from entidades.models import Empresa, Entidad, Persona
 from ingresos import actions
@@ -64,10 +63,10 @@ _OPERATIONS: tuple[Operation[Ingreso], ...] = (
 
 
 def _documents(request: HttpRequest, accession: Ingreso) -> Panel:
-    add = partial(add_link, request, Documento, ingreso=accession.pk, **way_back(accession, "documentos"))
-    links = add(_("Añadir un documento"))
+    query = {"ingreso": accession.pk, **way_back(accession, "documentos")}
+    links = add_link(request, Documento, _("Añadir un documento"), **query)
     if not accession.documentos.filter(nivel_descripcion__in=TOP_LEVELS).exists():
-        links += add(_("Empezar con él un fondo o una colección"), fondo=1)
+        links += add_link(request, Documento, _("Empezar con él un fondo o una colección"), fondo=1, **query)
     panel = documents_panel(request, _("Documentos"), accession.documentos.all(), links)
     panel.slug, panel.more = "documentos", link_to_rest(panel.rows, Documento, ingresos=accession.pk)
     return panel
@@ -82,7 +81,7 @@ def _due_back(request: HttpRequest) -> list[Link]:
 
 
 @admin.action(description=_("Marcar como devueltos hoy"), permissions=["change"])
-def give_back(model_admin: admin.ModelAdmin[Ingreso], request: HttpRequest, chosen: RecordQuerySet[Ingreso]) -> None:
+def give_back(model_admin: admin.ModelAdmin[Ingreso], request: HttpRequest, chosen: QuerySet[Ingreso]) -> None:
     count = len([actions.give_back(accession) for accession in chosen.order_by("pk")])
     messages.success(request, ngettext("Devuelto %d ingreso.", "Devueltos %d ingresos.", count) % count)
 

@@ -13,7 +13,7 @@ from archivo.choices import ENTITY_LINKS, LIBRARY_FIELDS, LOCATION_FIELDS, OBJEC
 from archivo.models import Credito, Documento, GestionDocumento
 from archivo.models.document import DocumentoQuerySet
 from archivo.models.isadg import ELEMENT_NUMBERS
-from carnaval.core.api.fields import LabelField, RelacionSerializer, RelationField
+from carnaval.core.api.fields import LabelField, RelationField
 from carnaval.core.api.filters import SameTextFilter
 from carnaval.core.api.serializers import ModelFieldsSerializer, RecordSerializer
 from carnaval.core.api.views import CreatableView, EditableView
@@ -42,14 +42,6 @@ class _PieceField(RelationField):
         return piece_of(cast(Documento, instance), str(self.field_name))
 
 
-class CreditoDeDocumentoSerializer(RelacionSerializer):
-    """Se escriben en `creditos`."""
-
-    entidad = RelacionSerializer()
-    funcion = RelacionSerializer()
-
-
-@extend_schema_field(CreditoDeDocumentoSerializer)
 class _CreditField(RelationField):
     def to_representation(self, value: Record | PKOnlyObject) -> object:
         credit, short = cast(Credito, value), super().to_representation
@@ -77,7 +69,9 @@ class DocumentoSerializer(RecordSerializer[Documento]):
         required=False,
         help_text="Un documento nuevo toma de ellos la forma de ingreso, la línea de crédito y los derechos que omita.",
     )
-    creditos = _CreditField(many=True, read_only=True)
+    creditos = _CreditField(
+        many=True, read_only=True, help_text="Cada uno trae su `entidad` y su `funcion`. Se escriben en `creditos`."
+    )
     gestion = GestionDocumentoSerializer(required=False)
     enlace = serializers.SerializerMethodField(help_text="La URL, si es pública.")
 

@@ -82,6 +82,7 @@ def test_what_is_due_back_overdue_first(api, admin_client):
     while address:
         page = api.get(address).json()
         found, address = [*found, page["results"][0]["id"]], page["next"]
+        assert not address or api.get(address.replace("por_devolver=true", "por_devolver=")).status_code == 404
     assert found == [overdue.pk, later.pk, undated.pk]
     assert [row["id"] for row in results(api.get(API, {"por_devolver": "false"}))] == [each.pk for each in others]
 
