@@ -65,9 +65,10 @@ def test_the_worklists(api, admin_client, editor):
     totals = {each["lista"]: each["total"] for each in api.get(f"{API}pendientes/").json()}
     assert totals == {
         "sin-describir": Documento.objects.count() - 1,
-        "sin-digitalizar": 8,
+        "sin-digitalizar": 10,
         "sin-verificar": 8,
         "sin-obras": 2,
+        "por-devolver": 1,
     }
     assert {row["id"] for row in results(api.get(f"{API}pendientes/registros/?lista=sin-obras"))} == {7, 9}
     for link, count in admin_client.get("/admin/").context["pending"][:4]:
