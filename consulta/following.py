@@ -56,18 +56,14 @@ def tipos_of(groups: Collection[int], user: Requester) -> dict[int, list[Tema]]:
     return {group: list(its) for group, its in found.items()}
 
 
-def appearances(user: Requester) -> list[tuple[RecordQuerySet[Record], str, str]]:
-    """Each of `OF_GROUPS`, with the rows that the user may see in place of its model."""
-    return [(model.objects.visible_to(user).order_by(), path, document) for model, path, document in OF_GROUPS]
-
-
 def recordings_of(groups: Collection[int], user: Requester) -> RecordQuerySet[Documento]:
     """The documents with a segment of these groups, or that name one of their performances.
 
     Some may be linked to their works as well, and some may have no copy (`no_disponible`).
     """
     first, *others = (
-        rows.filter(**{f"{group}__in": groups}).values(document) for rows, group, document in appearances(user)
+        model.objects.visible_to(user).filter(**{f"{path}__in": groups}).order_by().values(document)
+        for model, path, document in OF_GROUPS
     )
     return Documento.objects.filter(pk__in=first.union(*others))
 

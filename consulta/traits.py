@@ -5,7 +5,7 @@ from functools import partial
 from typing import cast
 
 from django.db import models
-from django.db.models import Exists, Max, Min, OuterRef, Q
+from django.db.models import Exists, F, Max, Min, OuterRef, Q
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
@@ -167,6 +167,7 @@ def _sessions() -> None:
     inherit(Actuacion, Parent("participacion"), *traits.traits_of(Participacion).values())
     inherit(Actuacion, Either(*_in_recordings(following.performing("id"))), REAL)
     _columns(Actuacion, {SESSION: "sesion", PHASE: "sesion__fase"})
+    sort_as(Actuacion, "sesion", lambda user: [F("sesion__fecha"), F("sesion__numero"), F("sesion_id")])
     inherit(Sesion, Related(Actuacion, "sesion"), MODALIDAD, GROUP, AUTHORS, MEMBERS, REAL)
     _columns(Sesion, {CONTEST: "concurso", PHASE: "fase"})
 

@@ -6,6 +6,7 @@ from archivo.models import Credito, Documento, Lugar
 from consulta.index import functions as index
 from consulta.search import complete, search
 from entidades.models import Empresa, Persona
+from eventos.models import Sesion
 from ingresos.models import Ingreso
 from obras.models import Letra, Reconocimiento
 from tests.consulta.asking import found
@@ -93,3 +94,5 @@ def test_a_credit_is_asked_whole_and_a_score_filters_and_sorts(visitor):
     assert listed("documentos/?acreditado=27&funcion=Cámara") == [VIDEO]
     assert listed("actuaciones/?puntuacion__gte=398.56&puntuacion__lte=500&ordering=-puntuacion") == [5, 1, 4]
     assert listed("participaciones/?concurso=2&ordering=puntuacion") == [4, 3, 5]
+    Sesion.objects.filter(pk=1).update(fecha="2019-02-26")
+    assert listed("actuaciones/?ordering=sesion,-orden") == [3, 2, 1, 5, 4]
