@@ -38,7 +38,7 @@ class Wizard:
         self._sheet = sheet
         self.kind = KINDS.get(chosen["tipo"]) if sheet else None
         if sheet and self.kind:
-            # If it has no headings, the preview says so.
+            # A first line that may be a title is shown as a heading, for the archivist to judge.
             with suppress(InputError):
                 sheet = self.kind.with_headings(sheet, ())
         self.choice = f"{chosen['hoja']}/{chosen['tipo']}"

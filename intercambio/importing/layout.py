@@ -157,8 +157,8 @@ class Layout:
                     raise
                 except InputError as error:
                     row.errors.append(InputError(error.code, error.detail, column=name))
-            if (day := row.values.get(self.kind.dated_by)) and all(error.column != "anio" for error in row.errors):
-                row.values.setdefault("anio", day.year)
+            if self.kind.dated_by in row.values and not self._has_year(cells):
+                row.values["anio"] = row.values[self.kind.dated_by].year
             for names in self.kind.identifying:
                 if row.values.keys().isdisjoint(names) and all(
                     each.column not in self._giving(names) for each in row.errors
@@ -172,6 +172,11 @@ class Layout:
             except InputError as error:
                 row.errors.append(error)
             yield row
+
+    def _has_year(self, cells: list[str]) -> bool:
+        """In an exported row, a cell that was emptied is an edit."""
+        is_exported = self._stamp is not None and any(cells[self._stamp : self._stamp + 1])
+        return "anio" in self.sources and bool(is_exported or self.sources["anio"].cell(cells))
 
     def _giving(self, names: tuple[str, ...]) -> tuple[str, ...]:
         return (*names, self.kind.dated_by) if "anio" in names else names
@@ -250,6 +255,8 @@ def likely_kinds(sheet: Sheet, file_stem: str) -> list[Kind[Record]]:
     earlier, now = (_likeliest(headings, name, with_later=with_later) for with_later in (False, True))
     if len(earlier) != 1:
         return now
+    if key_of(earlier[0].name) == name:
+        return earlier
     read = {heading for heading in headings if earlier[0].column_headed(heading)}
     better = [
         kind

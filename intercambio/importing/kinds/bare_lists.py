@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from entidades.choices import TipoCargo, TipoVoz
 from entidades.models import Instrumento
+from intercambio.importing.draft import Draft
 from intercambio.sheets.cells import key_of
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import IsHeading, Rows, Sheet
@@ -31,9 +32,12 @@ def as_headed(sheet: Sheet, is_heading: IsHeading, group: Container[str]) -> She
     is_table = any(key_of(cell) in HEADINGS or is_heading(cell) for cell in beside)
     if not top or is_table or any(len(cells) > widest for _number, cells in top):
         return sheet
-    for number, cells in top:
+    for position, (number, cells) in enumerate(top):
         if len(cells) == 1 and key_of(cells[0]) in HEADINGS:
-            return _rejoined(replace(sheet, headings=cells, heading_row=number))
+            above = [(at, text) for at, each in top[:position] if _is_a_name(text := ", ".join(each))]
+            detail = _("«%s» está encima de la cabecera, y no se carga.")
+            warnings = [InputError("sin-cabecera", detail % text, row=at) for at, text in above]
+            return _rejoined(replace(sheet, headings=cells, heading_row=number, warnings=[*sheet.warnings, *warnings]))
     number, first = top[0][0], ", ".join(top[0][1])
     if any(len(cells) == 1 and is_heading(cells[0]) for _n, cells in top):
         return sheet
@@ -45,6 +49,14 @@ def as_headed(sheet: Sheet, is_heading: IsHeading, group: Container[str]) -> She
     detail = _("La lista no tiene cabecera: su primera línea, «%s», se carga como un nombre más.") % first
     warning = InputError("sin-cabecera", detail, row=number)
     return _rejoined(replace(sheet, headings=[COLUMN], heading_row=0, warnings=[*sheet.warnings, warning]))
+
+
+def is_a_section(draft: Draft, text: str) -> bool:
+    """Such as «Tenores:», above some of the names."""
+    word = key_of(text)
+    forms = () if "_" in word else {word, word.removesuffix("s"), word.removesuffix("es")}
+    parts = (*TipoCargo.values, *TipoVoz.values, "orquesta", "voces", *HEADINGS)
+    return text.endswith(":") or any(form in parts or draft.having(Instrumento, "nombre", form) for form in forms)
 
 
 def _is_a_name(text: str) -> bool:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from carnaval.core.text import numbers
 from entidades.models import AgrupacionAnio, Modalidad
 from eventos.choices import TipoEvento
-from eventos.models import Concurso, Evento, Participacion, Premio
+from eventos.models import Concurso, Evento, Participacion, Premio, Sesion
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import FieldValues, field_of
 from intercambio.importing.kinds import references
@@ -39,6 +39,7 @@ _EVENT = ("nombre", "anio", "tipo_evento", *_PLACE, "ubicacion", "descripcion")
 _DATES = ("fecha_inicio", "fecha_fin")
 _PRIZE = ("puesto", "moneda", "accesit", "desierto", "observaciones")
 RESULT = ("fase", "puntos", "puntuacion", "puesto", "clasificacion")
+OF_ITS_CONTEST = (*references.OF_CONTEST, "anio", "categoria")
 ENTRY_COLUMNS = (*references.OF_CONTEST, *RESULT)
 _RESULT = dict(zip(RESULT, field_columns(Participacion, *RESULT), strict=True))
 
@@ -143,12 +144,8 @@ class Premios(Kind[Premio]):
     def amend(self, name: str, row: Row, draft: Draft, record: Premio) -> Amendment:
         if name == "automatico":
             raise NotAppliedError(_("un premio deja de ser automático cuando se le escribe cualquier dato."))
-        if name in (*references.OF_CONTEST, "anio"):
-            filled(row, "anio")
-            return record, {"concurso": references.existing_contest(row, draft, row.values["anio"])}
-        if name == "categoria":
-            filled(row, name)
-            return draft.get(Concurso, record.concurso_id) or record.concurso, row.pick(name)
+        if name in OF_ITS_CONTEST:
+            return amend_contest(name, row, draft, record)
         if name == "cuantia":
             return record, _amount(row) or {name: None}
         return super().amend(name, row, draft, record)
@@ -159,6 +156,14 @@ class Premios(Kind[Premio]):
     def export(self, record: Premio, naming: Naming) -> ExportedRow:
         contest = {**naming.contest(record.concurso), **attributes(record.concurso, "anio", "categoria")}
         return {**contest, **attributes(record, "modalidad", "cuantia", *_PRIZE, "automatico")}
+
+
+def amend_contest(name: str, row: Row, draft: Draft, record: Premio | Sesion) -> Amendment:
+    if name == "categoria":
+        filled(row, name)
+        return draft.get(Concurso, record.concurso_id) or record.concurso, row.pick(name)
+    filled(row, "anio")
+    return record, {"concurso": references.existing_contest(row, draft, row.values["anio"])}
 
 
 def _prizes_for(row: Row, draft: Draft) -> tuple[FieldValues, list[Premio]]:

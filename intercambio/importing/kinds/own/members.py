@@ -128,6 +128,7 @@ class Integrantes(Kind[Rol]):
 
     def load(self, row: Row, draft: Draft) -> None:
         year = references.group(row, draft)
+        _refuse_section(row, draft)
         person = _person(row, draft, _Members(draft, year))
         for values in _roles(row):
             stored = role_of(draft, year, person, str(values["tipo_rol"]), str(values.get("tipo_cargo", "")))
@@ -182,6 +183,13 @@ def _roles(row: Row) -> list[FieldValues]:
     if "instrumento" in row.values:
         roles.append({"tipo_rol": TipoRol.ORQUESTA, **row.pick("instrumento")})
     return roles or [{"tipo_rol": TipoRol.INTEGRANTE}]
+
+
+def _refuse_section(row: Row, draft: Draft) -> None:
+    name = "" if row.pick("dni", "cargo", "voz", "instrumento") else row.values["persona"]
+    if name and bare_lists.is_a_section(draft, name) and not names.known_as(draft, name, (Persona,)):
+        detail = _("«%s» parece un apartado, y no un nombre. Quite la fila, y use una columna «voz» o «instrumento».")
+        raise InputError("invalid", detail % name[:60], column="persona")
 
 
 def _leave_as_it_is(row: Row, role: Rol) -> None:

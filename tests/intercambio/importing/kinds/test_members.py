@@ -40,6 +40,11 @@ def test_a_bare_list_loses_no_name(load, group, top):
     assert roles() == ["Ana Gil: Integrante", "Eva Sol Mar: Integrante"]
 
 
+def test_a_name_above_the_heading_is_told(load, group):
+    report = load(*OF_GROUP, lista="Ana Gil\nComponentes\nEva Sol")
+    assert (places(report["warnings"]), roles()) == ([(1, None, "sin-cabecera")], ["Eva Sol: Integrante"])
+
+
 def test_a_workbook_with_no_heading(run, group):
     assert counts(run(xlsx({"Hoja": [["Ana Gil"], ["Eva Sol"]]}), options=OF_GROUP)) == [2, 0, 0]
 
@@ -50,10 +55,11 @@ def test_a_workbook_with_no_heading(run, group):
         ("Los del muelle\nAna Gil", "sin-cabecera"),
         ("Gente\nAna Gil", "sin-cabecera"),
         ("integrantes\nAna Gil, Tenor", "celda-sin-columna"),
+        ("Ana Gil\nTenores\nEva Sol", "invalid"),
         ("nombre,apellidos\nAna,Gil", "columna-ausente"),
     ],
 )
-def test_a_list_that_cannot_be_told_is_refused(load, sheet, code):
+def test_a_list_that_cannot_be_told_is_refused(load, group, sheet, code):
     assert [error["code"] for error in load(*OF_GROUP, lista=sheet)["errors"]] == [code]
 
 

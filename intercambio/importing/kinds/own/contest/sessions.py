@@ -12,6 +12,7 @@ from carnaval.core.text import fold
 from eventos.models import Concurso, Sesion
 from eventos.rules import SESION_UNICA
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.records import by_id
 from intercambio.importing.kinds import references
 from intercambio.importing.kinds.base import (
     Amendment,
@@ -19,10 +20,10 @@ from intercambio.importing.kinds.base import (
     at_most_one,
     attributes,
     field_columns,
-    filled,
     later,
 )
 from intercambio.importing.kinds.naming import Naming
+from intercambio.importing.kinds.own.events import OF_ITS_CONTEST, amend_contest
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets.errors import InputError
 
@@ -148,18 +149,16 @@ class Sesiones(Kind[Sesion]):
             stored = stored_session(sessions, when, "")
             if stored is None and (stored := corrected_session(draft, sessions, when)):
                 values = {}
-        elif "numero" not in values:
-            # They are its key, so they are as they were loaded.
-            values = {}
+        else:
+            # Its notices read the contest.
+            stored.concurso = draft.get(Concurso, stored.concurso_id) or by_id(Concurso, stored.concurso_id)
+            # The rest is its key, and so is as it was loaded.
+            values = row.pick("fecha") if "numero" in values else {}
         self.save(row, draft, stored, additions(stored, values) if stored else values)
 
     def amend(self, name: str, row: Row, draft: Draft, record: Sesion) -> Amendment:
-        if name in (*references.OF_CONTEST, "anio"):
-            filled(row, "anio")
-            return record, {"concurso": references.existing_contest(row, draft, row.values["anio"])}
-        if name == "categoria":
-            filled(row, name)
-            return draft.get(Concurso, record.concurso_id) or record.concurso, row.pick(name)
+        if name in OF_ITS_CONTEST:
+            return amend_contest(name, row, draft, record)
         return super().amend(name, row, draft, record)
 
     def for_export(self, records: QuerySet[Sesion], naming: Naming) -> Iterable[Sesion]:

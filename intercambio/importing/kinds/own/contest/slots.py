@@ -137,6 +137,8 @@ def book(slot: Slot, draft: Draft, contest: Concurso, entry: Participacion) -> N
                 row.warnings.append(deleted_since(Sesion(**values).short_label))
                 return
             session = draft.create(Sesion, {**values, "concurso": contest})
+            for notice in () if draft.is_pretending else session.notices():
+                row.warnings.append(InputError(notice.code, notice.message, column=f"sesion_{notice.field}"))
     slot.entry, slot.session, row.is_waiting = entry.pk, session.pk, True
 
 
