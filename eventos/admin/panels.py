@@ -11,6 +11,8 @@ from archivo.models import Documento
 from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, link_to_rest, links_to, way_back
 from carnaval.core.expressions import SortKey
 from carnaval.core.lists.labels import with_labels
+from carnaval.core.records.doubts import doubts_about
+from carnaval.core.visibility.privacy import sees_private
 from entidades.models import AgrupacionAnio
 from eventos.models import Actuacion, Concurso, Participacion, Sesion, phases_of
 
@@ -42,17 +44,18 @@ def sessions_of_contest(request: HttpRequest, contest: Concurso) -> Panel:
     sessions = first_rows(
         request, contest.sesiones.annotate(groups=Count("actuaciones")).order_by("fecha", "numero", "pk")
     )
+    doubts = doubts_about(Sesion, [session.pk for session in sessions], is_insider=sees_private(request.user))
     rows: list[Sequence[object]] = [
         (
             session.fase if session is phase[0] else "",
             link_to(session, session.short_label, **way_back(contest, "sesiones")),
             vars(session)["groups"],
-            " ".join(notice.message for notice in session.notices()),
+            " ".join(notice.message for notice in doubts.get(session.pk, ())),
         )
         for phase in phases_of(sessions)
         for session in phase
     ]
-    columns = [_("Fase"), _("Sesión"), _("Agrupaciones"), *[_("Avisos")] * any(row[-1] for row in rows)]
+    columns = [_("Fase"), _("Sesión"), _("Agrupaciones"), *[_("Avisos")] * bool(doubts)]
     return Panel(
         _("Fases y sesiones"),
         columns,

@@ -1,5 +1,4 @@
-from collections.abc import Iterator, Mapping
-from datetime import date
+from collections.abc import Mapping
 from typing import ClassVar, Self
 
 from django.db import models
@@ -12,13 +11,11 @@ from django.utils.translation import gettext_lazy as _
 from archivo.models import Documento
 from carnaval.core.expressions import SortKey
 from carnaval.core.fields import AmountField, OrdinalField, ScoreField
-from carnaval.core.models import Kind, Notice, Record, RecordQuerySet
+from carnaval.core.models import Kind, Record, RecordQuerySet
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from entidades.models import AgrupacionAnio, Modalidad
 from eventos.choices import Moneda, TipoEvento
-
-_SEPTEMBER = 9
 
 
 class Evento(Record):
@@ -56,17 +53,6 @@ class Evento(Record):
         """Every edition of a contest has the same name."""
         label = Concat("nombre", Value(" "), "localidad", Value(" "), "anio", output_field=models.TextField())
         return SortKey(label)
-
-    def notices(self) -> Iterator[Notice]:
-        yield from super().notices()
-        name = "fecha_inicio" if self.fecha_inicio else "fecha_fin"
-        yield from self.notices_on_day(name, self.fecha_inicio or self.fecha_fin)
-
-    def notices_on_day(self, field: str, day: date | None) -> Iterator[Notice]:
-        """A carnival may begin in the autumn before its year."""
-        if day and not (self.anio - 1, _SEPTEMBER) <= (day.year, day.month) < (self.anio + 1, 1):
-            message = gettext("La fecha es de %(other)d, y el evento, de %(year)d. Compruebe las dos cosas.")
-            yield Notice("fecha-de-otro-anio", field, message % {"other": day.year, "year": self.anio})
 
 
 class Concurso(Kind, Evento):

@@ -1,5 +1,5 @@
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import date
 from math import inf
 
@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Documento
 from carnaval.core.fields import OrdinalField, ScoreField
-from carnaval.core.models import Notice, Record
+from carnaval.core.models import Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from carnaval.core.text import fold
@@ -36,10 +36,6 @@ class Sesion(Record):
 
     def __str__(self) -> str:
         return f"{self.short_label}: {self.concurso}"
-
-    def notices(self) -> Iterator[Notice]:
-        yield from super().notices()
-        yield from self.concurso.notices_on_day("fecha", self.fecha)
 
     @property
     def short_label(self) -> str:

@@ -135,13 +135,14 @@ def days():
 
 def test_dates_change_year_with_their_contest_unless_they_were_right(admin_client, api):
     Sesion.objects.filter(pk=1).update(fecha=date(2018, 12, 30))
+    Concurso.objects.filter(pk=2).update(fecha_inicio=date(2018, 12, 30))
     before = days()
     assert "fechas" in admin_client.get(f"{CONTEST}cambiar-anio/").context["form"].fields
     assert admin_client.post(f"{CONTEST}cambiar-anio/", {"anio": 2015, "fechas": "on"}).status_code == 302
     assert days() == (moved := [day.replace(year=day.year - 4) for day in before])
     answer = api.post("/api/v1/concursos/2/cambiar-anio/", {"anio": 2013, "fechas": False}).json()
-    assert (days(), [each["code"] for each in answer["avisos"]]) == (moved, ["fecha-de-otro-anio"])
-    assert "La fecha es de 2015" in section(admin_client.get(f"{CONTEST}change/"), "sesiones")
+    assert (days(), [each["code"] for each in answer["avisos"]]) == (moved, ["evento-de-otro-anio"])
+    assert "no es del año de su concurso" in section(admin_client.get(f"{CONTEST}change/"), "sesiones")
     answer = api.post("/api/v1/concursos/2/cambiar-anio/", {"anio": 2015}).json()
     assert (days(), answer["avisos"]) == (moved, [])
     assert [each["avisos"] for each in results(api.get("/api/v1/sesiones/"))] == [[]] * 3
