@@ -4,6 +4,7 @@ from django.contrib.auth.models import AnonymousUser
 
 from archivo.models import Documento, Tema
 from consulta import following
+from entidades.models import Integrante
 from eventos.models import Actuacion, Sesion
 from medios.models import Segmento
 from obras.actions import add_document
@@ -99,6 +100,12 @@ def test_the_gaps_count_a_recording_for_those_who_are_in_it(api, editor):
     assert lacking(client_of(editor), "agrupaciones", "video", anio=2019) == {5, 7}
     Documento.objects.filter(pk=SESSION_TAPE).update(tipo_soporte="no_disponible", ubicacion="")
     assert lacking(api, "agrupaciones", "video", anio=2019) == {5, 6, 7}
+
+
+def test_a_member_with_no_known_voice_counts_as_any_other(api):
+    Integrante.objects.create(agrupacion_anio_id=6, persona_id=25)
+    assert [row["id"] for row in results(api.get("/api/v1/agrupaciones-anio/?personas=25"))] == [6]
+    assert [25 in lacking(api, "personas", kind, anio=2019) for kind in ("audio", "video")] == [True, False]
 
 
 def test_an_object_is_a_real_document_but_no_image(api):
