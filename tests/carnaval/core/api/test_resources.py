@@ -41,7 +41,7 @@ NEW = {
     "funciones": {"nombre": "Nuevo"},
     "creditos": {"documento": 12, "entidad": 27, "funcion": "fotógrafo"},
     "notas-conservacion": {"documento": 19, "fecha": "2024-05-06", "estado": "malo"},
-    "ingresos": {"tipo_ingreso": "compra", "cedente": 17, "fecha": "2024-05-06", "documentos": [12]},
+    "ingresos": {"tipo_ingreso": "compra", "cedente": 17, "fecha": "2024-05-06"},
     "obras": {"tipo_obra": "musical", "agrupacion_anio": 7, "signatura": None},
     "letras": {
         "obra": 1,
