@@ -8,6 +8,7 @@ import eventos.api
 import ingresos.api
 import intercambio.api
 import medios.api
+import medios.piece_api
 import obras.api
 import prestamos.api
 import taller.api
@@ -22,6 +23,13 @@ for _app in (entidades, archivo, ingresos, eventos, obras, medios, prestamos, co
     for _route, _view in _app.api.ROUTES.items():
         router.register(_route, _view, basename=_route)
 
+_under_records = [
+    *obras.api.ANCHOR_URLS,
+    *medios.api.DOCUMENT_URLS,
+    *medios.piece_api.PIECE_URLS,
+    *prestamos.api.DOCUMENT_URLS,
+]
+
 urlpatterns = [
     path("", include("consulta.public.urls")),
     path("healthz", health.view, name="health"),
@@ -31,7 +39,7 @@ urlpatterns = [
     path("api/v1/exportar/", ExportacionView.as_view({"get": "descargar"}), name="exportar"),
     path(
         "api/v1/",
-        include([*obras.api.ANCHOR_URLS, *medios.api.DOCUMENT_URLS, *prestamos.api.DOCUMENT_URLS, *router.urls]),
+        include([*_under_records, *router.urls]),
     ),
     path("api/schema/", reference.SchemaView.as_view(), name="schema"),
     path("api/docs/", reference.DocsView.as_view(), name="docs"),

@@ -112,3 +112,16 @@ def test_a_lyric_has_its_recorded_music_or_else_that_of_its_genre():
     assert (music(9), lyrics(1), lyrics(3)) == ([(1, True)], [4, 9], [])
     Documento.objects.filter(pk__in=[20, refrain.documento_id]).update(publicado=False)
     assert (music(9), lyrics(1), music(6)) == ([(3, False)], [4], [(2, False)])
+
+
+def test_the_api_leads_from_a_lyric_to_its_page_and_its_music_and_back(visitor):
+    scan(8, "Cubierta", OTHER, VERSES)
+    [printing] = visitor.get("/api/v1/letras/4/libretos/").json()
+    assert (printing["documento"]["id"], printing["pagina"]) == (8, 3)
+    assert printing["imagen"].endswith(f"/ficheros/{Fichero.objects.get().pk}/paginas/3/")
+    [pair] = visitor.get("/api/v1/letras/4/musicas/").json()
+    assert (pair["musica"]["id"], pair["grabada"]) == (1, True)
+    assert visitor.get("/api/v1/musicas/1/letras/").json() == [pair]
+    Documento.objects.filter(principal_de_letra=4).update(publicado=False)
+    assert visitor.get("/api/v1/letras/4/libretos/").status_code == 404
+    assert visitor.get("/api/v1/musicas/1/letras/").json() == []
