@@ -46,6 +46,7 @@ _EXAMPLES = {
         {"ubicacion": "Teatro de Cartón"},
     ),
     "CambioDeAnio": _Example({"anio": 2002}),
+    "CambioDeConcurso": _Example({"concurso": 3}),
     "Premio": _Example({"concurso": 1, "modalidad": 2, "puesto": 1, "cuantia": "3000.00", "moneda": "eur"}, _NOTE),
     "Participacion": _Example({"agrupacion_anio": 7, "concurso": 2}, {"fase": "Semifinal"}),
     "Sesion": _Example({"concurso": 2, "fase": "Preliminar", "fecha": "2019-02-10", "numero": 1}, {"numero": 7}),
@@ -63,6 +64,7 @@ _EXAMPLES = {
     "NuevoDocumento": _Example(_PHOTOGRAPH),
     "fondos NuevoDocumento": _Example({"titulo": "Papeles del muelle", "fechas": "1961"}),
     "obras NuevoDocumento": _Example({"notas": "Copia cedida por la familia."}),
+    "ingresos NuevoDocumento": _Example({**_PHOTOGRAPH, "padre": 7}),
     "Documento": _Example(
         {"codigo_referencia": "FOT-118", **_PHOTOGRAPH, "nivel_descripcion": "unidad_documental_simple"},
         {"notas": "Lleva una dedicatoria al dorso."},

@@ -5,12 +5,11 @@ from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.generics import get_object_or_404
-from rest_framework.relations import PKOnlyObject
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from archivo.choices import ENTITY_LINKS, LIBRARY_FIELDS, LOCATION_FIELDS, OBJECT_FIELDS, RECORDING_FIELDS, URL_RIGHTS
-from archivo.models import Credito, Documento, GestionDocumento
+from archivo.models import Documento, GestionDocumento
 from archivo.models.document import DocumentoQuerySet
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.api.fields import LabelField, RelationField
@@ -42,13 +41,6 @@ class _PieceField(RelationField):
         return piece_of(cast(Documento, instance), str(self.field_name))
 
 
-class _CreditField(RelationField):
-    def to_representation(self, value: Record | PKOnlyObject) -> object:
-        credit, short = cast(Credito, value), super().to_representation
-        parts = {"entidad": short(credit.entidad), "funcion": short(credit.funcion)}
-        return {"id": credit.pk, "etiqueta": str(credit), **parts}
-
-
 class EnlaceSerializer(serializers.Serializer[Documento]):
     url = serializers.CharField()
     titular = serializers.CharField(source="url_titular")
@@ -69,9 +61,7 @@ class DocumentoSerializer(RecordSerializer[Documento]):
         required=False,
         help_text="Un documento nuevo toma de ellos la forma de ingreso, la línea de crédito y los derechos que omita.",
     )
-    creditos = _CreditField(
-        many=True, read_only=True, help_text="Cada uno trae su `entidad` y su `funcion`. Se escriben en `creditos`."
-    )
+    creditos = RelationField(many=True, read_only=True, help_text="Se escriben en la ruta `creditos`.")
     gestion = GestionDocumentoSerializer(required=False)
     enlace = serializers.SerializerMethodField(help_text="La URL, si es pública.")
 

@@ -21,6 +21,7 @@ from carnaval.core.models import Record
 from carnaval.core.visibility import privacy
 from consulta.index import functions as index
 from entidades.models import AgrupacionAnio, Persona, Rol
+from eventos.models import Actuacion, Participacion
 from intercambio.importing.pipeline import import_files
 from medios.actions import attach
 from medios.demo import pdf_of, tune
@@ -127,7 +128,7 @@ def fill_with_secrets(folder):
     _fill_media(folder)
     for kept in (Persona.objects.get(pk=15), Tema.objects.get(pk=1), AgrupacionAnio.objects.get(pk=7)):
         mergeable(type(kept)).fusion.objects.create(conservado_id=kept.pk, id_anterior=MERGED_ID)
-    for model, pk in ((Obra, 5), (Letra, 4), (Musica, 1), (Documento, 6)):
+    for model, pk in ((Obra, 5), (Letra, 4), (Musica, 1), (Documento, 6), (Participacion, 6), (Actuacion, 1)):
         model.objects.get(pk=pk).fusiones.create(id_anterior=MERGED_ID)
     (sheet := folder / f"{TRACE}.csv").write_text(f"nombre,anio,categoria,{TRACE}\nLos importados,1990,adultos,")
     assert import_files([sheet]).id

@@ -98,7 +98,7 @@ def test_a_recording_names_its_performance(api, admin_client):
 def test_a_documents_credits_leave_hidden_people_out(api, visitor, client, editor):
     child = save_record(Persona(), {"nombre": "Oculta", "identidad_incompleta": True, "menor": True})
     save_record(Credito(), {"documento_id": 14, "entidad": child, "funcion_id": 1})
-    whole, shown = (each.get("/api/v1/documentos/14/").json()["creditos"] for each in (api, visitor))
+    whole, shown = (each.get("/api/v1/documentos/14/?expand=creditos").json()["creditos"] for each in (api, visitor))
     assert [credit["entidad"]["id"] for credit in whole] == [27, child.pk]
     assert [(credit["entidad"]["id"], credit["funcion"]["etiqueta"]) for credit in shown] == [(27, "Fotografía")]
     client.force_login(editor)
