@@ -52,7 +52,7 @@ dnc | 275 | Baile | dancer, bailarín, bailarina
 dnr | 320 | Donación | donor, donante
 dpt |     | Depósito | depositor, depositante
 drm |     | Dibujo | draftsman, dibujante, dib
-drt | 300 | Realización | director, directora, realizador, realizadora, dir, real
+drt | 300 | Realización | director, directora, realizador, realizadora, diretor, diretora, dir, real
 dsr |     | Diseño | designer, diseñador, diseñadora, dis
 dst | 310 | Distribución | distributor, distribuidor, distribuidora, distr
 dte | 280 | Dedicatario | dedicatee, dedicataria
@@ -82,7 +82,7 @@ nrt | 550 | Locución | narrator, narrador, narradora, locutor, locutora, narr, 
 orm | 557 | Organización | organizer, organizador, organizadora, org
 oth | 570 | Otra función | other, otro
 own |     | Propietario | owner, propietaria
-pbd | 651 | Dirección editorial | publishing director, coordinador, coordinadora, coord
+pbd | 651 | Dirección editorial | publishing director, coordinador, coordinadora, coordenador, coordenadora, coord
 pbl | 650 | Editorial | publisher
 pfr | 640 | Corrección de pruebas | proofreader
 pht | 600 | Fotografía | photographer, fotógrafo, fotógrafa, fot, fotogr, phot, photog
@@ -105,7 +105,7 @@ spn | 723 | Patrocinio | sponsor, sponsoring body, patrocinador, patrocinadora, 
 std |     | Escenografía | set designer, escenógrafo, escenógrafa
 ths | 727 | Dirección de tesis | thesis advisor, director de tesis, directora de tesis
 trc |     | Transcripción | transcriber, transcriptor, transcriptora, transcr
-trl | 730 | Traducción | translator, traductor, traductora, tr, trad, trans
+trl | 730 | Traducción | translator, traductor, traductora, tradutor, tradutora, tr, trad, trans
 tyg | 750 | Tipografía | typographer, tipógrafo, tipógrafa, tip
 vdg |     | Cámara | videographer, operador de cámara, operadora de cámara
 voc | 755 | Voz | vocalist, vocalista

@@ -9,6 +9,8 @@ import pymarc
 import pypdfium2
 import pytest
 from django.core.management import call_command
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from lxml import etree
 from rdflib import SKOS, Graph, Namespace, URIRef
 
@@ -255,6 +257,19 @@ def test_a_place_keeps_its_broader_term_and_makes_no_cycle(run):
     assert report.errors == []
     assert [each.row for each in report.warnings if each.code == "coincidencia-dudosa"] == [2]
     assert tree() == {"Córdoba": ["España"], "España": []}
+
+
+def test_more_credits_and_places_take_no_more_queries(run):
+    def queries(numbers):
+        fields = ("001 {}", "245 10$aLibro {}", "700 1 $aMar{}, Luis$efot.", "752   $aEspaña$dPueblo {}")
+        content = b"".join(marc(*(field.format(number) for field in fields)) for number in numbers)
+        with CaptureQueriesContext(connection) as taken:
+            assert run(content).errors == []
+        return len(taken)
+
+    queries(range(2))
+    # But for ids, which are drawn in growing blocks.
+    assert queries(range(10, 110)) < queries(range(2, 6)) + 30
 
 
 def test_what_an_archivist_took_away_does_not_come_back(run):

@@ -49,7 +49,7 @@ def _lines(cell: str) -> list[str]:
 
 def _places(cell: str) -> list[list[str | bool]]:
     """Each after those that contain it: "España -- Cádiz"."""
-    return [[unpunctuated(name.strip()) for name in item.split("--")] for item in items_of(cell)]
+    return [[unpunctuated(name.strip(" -")) for name in item.split("--")] for item in items_of(cell)]
 
 
 class FichasAntiguas(Kind[Documento]):

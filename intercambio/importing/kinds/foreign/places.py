@@ -71,7 +71,8 @@ class Places:
                     detail = _("«%(place)s» no está aquí dentro de «%(wider)s». Compruebe que es el mismo lugar.")
                     self._row.warnings.append(InputError(DOUBTFUL, detail % {"place": place, "wider": name}))
                 return
-            if any(step.is_by_hand for step in draft.past.steps(place, "generales")):
+            steps = [] if draft.is_new(Lugar, place.pk) else draft.past.steps(place, "generales")
+            if any(step.is_by_hand for step in steps):
                 return
             if (broader := self._place(name)) is None or place.pk in {broader.pk, *self._above(broader)}:
                 continue
