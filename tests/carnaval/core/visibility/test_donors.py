@@ -4,6 +4,7 @@ import json
 
 import pytest
 from django.core.management import call_command
+from django.db import connection
 
 from archivo.models import Credito, Documento
 from carnaval.core.admin.panels import page_url
@@ -79,8 +80,10 @@ def test_a_hidden_company_is_in_no_list_and_has_no_page(visitor):
     family = Empresa.objects.create(**NAMES[Empresa])
     pages = [f"/empresas/{family.pk}/", f"/api/v1/empresas/{family.pk}/", f"/api/v1/entidades/{family.pk}/"]
     lists = ["/api/v1/empresas/", "/api/v1/entidades/?q=bajamar", "/sitemap-empresas.xml"]
+    lists += ["/api/v1/buscar/?q=bajamar", "/buscar/completar/?q=bajamar"]
 
     def ways():
+        connection.check_constraints()
         texts = (visitor.get(url).text for url in lists)
         listed = (family.nombre in text or pages[0] in text for text in texts)
         return {*(visitor.get(url).status_code == 200 for url in pages), *listed}
