@@ -5,6 +5,7 @@ from carnaval.core.models import Record, Term
 from consulta.models import FormaCantada
 from entidades.models import Actividad, Instrumento, Modalidad
 from intercambio.importing.kinds.base import Kind
+from intercambio.importing.kinds.foreign.accessions import IngresosDeAtom
 from intercambio.importing.kinds.foreign.authorities import Autoridades
 from intercambio.importing.kinds.foreign.descriptions import Descripciones
 from intercambio.importing.kinds.foreign.old_records import FichasAntiguas
@@ -61,7 +62,7 @@ KINDS = {kind.name: kind for kind in _IN_ORDER}
 THESAURI = [kind for kind in KINDS.values() if isinstance(kind, Concepts)]
 # No one types these: the readers of other archives' formats give them.
 ARCHIVAL_KINDS: dict[str, Kind[Record]] = {
-    kind.name: kind for kind in (Autoridades(), Descripciones(), FichasAntiguas())
+    kind.name: kind for kind in (Autoridades(), Descripciones(), FichasAntiguas(), IngresosDeAtom())
 }
 MAPPED_KINDS = {**KINDS, FichasAntiguas.name: ARCHIVAL_KINDS[FichasAntiguas.name]}
 # After the entities that they may describe, and before the sheets that may refer to their documents.

@@ -16,6 +16,7 @@ from intercambio.exporting import writing
 from intercambio.exporting.selection import whole
 from intercambio.importing.kinds import KINDS, THESAURI
 from intercambio.sheets.errors import InputError
+from intercambio.standards.atom import writer as atom
 from intercambio.standards.eac import writer as eac
 from intercambio.standards.formats import FORMATS, format_for
 from intercambio.standards.skos.writer import write_skos
@@ -71,6 +72,9 @@ class Command(BaseCommand):
     def _write_standard(
         self, output: Path, form: str, kind: str | None, root: Documento | None, *, private: bool
     ) -> None:
+        if (form, kind) == ("atom-csv", "ingresos"):
+            _write_accessions(output, root, private=private)
+            return
         scope = _scope(form, kind, root, private=private)
         form = "ric-ttl" if form == "ric" and output.suffix.lower() == ".ttl" else form
         chosen = format_for(form, scope)
@@ -85,6 +89,13 @@ class Command(BaseCommand):
                 warnings = (FORMATS[form] if form == "eac" else chosen).write(file, scope)
             for warning in warnings:
                 self.stderr.write(f"Aviso: {warning.detail} [{warning.code}]")
+
+
+def _write_accessions(output: Path, root: Documento | None, *, private: bool) -> None:
+    if root or not private:
+        raise CommandError("Los ingresos son privados, y salen todos: use --private, sin --root.", returncode=2)
+    with replacing(output, is_private=True) as file, one_snapshot():
+        file.writelines(line.encode() for line in atom.write_accessions())
 
 
 def _write_sheets(output: Path, form: str, kind: str | None, root: Documento | None, *, private: bool) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from archivo.choices import OBJECT_FIELDS
+from ingresos.choices import GRANTED_RIGHTS
 from intercambio.standards.crosswalk import labelled
 
 ATOM_DESCRIPTION = {
@@ -36,6 +37,13 @@ ATOM_AUTHORITY = {
     "funciones": "functions",
     "notas_autoridad": "generalContext",
 }
+# The kind that loads AtoM's accessions.
+ATOM_ACCESSIONS = "ingresos-de-atom"
+# What AtoM's sheet of accessions has no exact column for.
+BESIDE_ACCESSION = (
+    *("permiso", *GRANTED_RIGHTS.names, "linea_credito", "forma_ingreso"),
+    *("devolver_el", "devuelto_el"),
+)
 # A column that AtoM leaves alone, with a JSON object of what its own columns cannot say.
 ATOM_EXTRA = "xCarnaval"
 

@@ -1,8 +1,6 @@
-"""Reads AtoM's sheets of archival descriptions and of authority records."""
+"""Reads AtoM's sheets of archival descriptions, of authority records and of accessions."""
 
-import json
 import re
-from collections.abc import Iterator
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -12,7 +10,9 @@ from django.utils.translation import gettext as _
 from intercambio.sheets.cells import key_of, one_line
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Sheet
-from intercambio.standards.atom.crosswalk import ATOM_AUTHORITY, ATOM_DESCRIPTION, ATOM_EXTRA, BESIDE_ATOM, appendix
+from intercambio.standards.atom import accessions
+from intercambio.standards.atom.cells import LABELS, Cells, items, rows, whole_number
+from intercambio.standards.atom.crosswalk import ATOM_AUTHORITY, ATOM_DESCRIPTION, BESIDE_ATOM, appendix
 from intercambio.standards.crosswalk import SOURCE_ID, plain
 from intercambio.standards.eac.reader import note_identifier
 from intercambio.standards.ead.crosswalk import EAD_NAMES
@@ -33,26 +33,11 @@ _OWN_AUTHORITY = (
     *("clase", "nombre", "apellido1", "apellido2", "alias", "wikidata", "viaf", "bne"),
     *("localidad", "provincia", "loc_nac", "prov_nac", "profesion"),
 )
-# Older versions of AtoM, and its exports, have other names for these.
-_RENAMED = {
-    "creators": "eventactors",
-    "creatorhistories": "eventactorhistories",
-    **dict.fromkeys(("creationdates", "creatordates"), "eventdates"),
-}
-_LABELS = {
-    "repository": "Archivo de procedencia",
-    "accessionnumber": "Número de ingreso",
-    "placeaccesspoints": "Lugares",
-    "alternativeidentifiers": "Otros identificadores",
-    "sources": "Fuentes",
-    "legalstatus": "Estatuto jurídico",
-    "mandates": "Atribuciones",
-    "internalstructures": "Estructura o genealogía",
-}
 
 
 def is_heading(text: str) -> bool:
-    return text.lower() in {*_DESCRIPTIONS, *_NOT_READ, _AUTHORITY, "identifier", "title", "typeofentity", "culture"}
+    known = {*_DESCRIPTIONS, *_NOT_READ, _AUTHORITY, "identifier", "title", "typeofentity", "culture"}
+    return text.lower() in known or accessions.is_heading(text)
 
 
 def converted(sheet: Sheet, scratch: Path, name: str) -> list[Sheet]:
@@ -60,11 +45,13 @@ def converted(sheet: Sheet, scratch: Path, name: str) -> list[Sheet]:
     headings = {heading.lower() for heading in sheet.headings}
     if headings & _NOT_READ:
         detail = _(
-            "De AtoM se leen las descripciones y las autoridades, y no sus hojas de relaciones, eventos o cajas."
+            "De AtoM se leen descripciones, autoridades e ingresos, y no sus hojas de relaciones, eventos o cajas."
         )
         raise InputError("tipo-de-hoja", detail, row=sheet.heading_row)
     if _AUTHORITY in headings:
         sheets = _authorities(sheet, scratch)
+    elif accessions.is_sheet(sheet):
+        sheets = accessions.read(sheet)
     elif headings & _DESCRIPTIONS and headings & {"title", "identifier"}:
         sheets = _descriptions(sheet, scratch, name)
     else:
@@ -75,73 +62,23 @@ def converted(sheet: Sheet, scratch: Path, name: str) -> list[Sheet]:
     return sheets
 
 
-class _Cells(dict[str, str]):
-    """By heading in lower case. What is taken is gone, and the rest goes to the notes."""
-
-    def __init__(self, headings: list[str], cells: list[str]) -> None:
-        super().__init__()
-        self._headings = {heading.lower(): heading for heading in headings}
-        for heading, cell in zip_longest(headings, cells, fillvalue=""):
-            key = _RENAMED.get(heading.lower(), heading.lower())
-            if cell:
-                self[key] = f"{self[key]}|{cell}" if key in self else cell
-
-    def take(self, heading: str) -> str:
-        return self.pop(heading.lower(), "")
-
-    def items_of(self, *headings: str) -> list[str]:
-        return [item for heading in headings for item in _items(self.take(heading))]
-
-    def extra(self, number: int) -> dict[str, Any] | None:
-        if not (cell := self.take(ATOM_EXTRA)):
-            return None
-        try:
-            found = json.loads(cell)
-        except (ValueError, RecursionError):
-            found = None
-        if not isinstance(found, dict) or not all(_is_sound(name, value) for name, value in found.items()):
-            raise InputError("invalid", _("Esta celda se ha estropeado. Vacíela."), row=number, column=ATOM_EXTRA)
-        return found
-
-    def leave_in(self, record: Record) -> None:
-        self.take("culture")
-        for key in list(self):
-            label, text = _LABELS.get(key) or self._headings.get(key, ""), "; ".join(filter(None, self.items_of(key)))
-            record.note(label, text, private=key.startswith("digitalobject"))
-
-
-def _is_sound(name: str, value: object) -> bool:
-    if name.startswith("entidades_") or name == "creditos":
-        shape = [str, str, bool, *[str, str] * (name == "creditos")]
-        return isinstance(value, list) and all(
-            isinstance(each, list) and list(map(type, each)) == shape and each[0] in EAD_NAMES for each in value
-        )
-    if name in ("descriptores", "lugares", "variantes", "otros_identificadores"):
-        return isinstance(value, list) and all(isinstance(each, str) for each in value)
-    return isinstance(value, str) or name in ("url_publica", "hereda_borrador", "interna")
-
-
-def _rows(sheet: Sheet) -> Iterator[tuple[int, _Cells]]:
-    return ((number, _Cells(sheet.headings, cells)) for number, cells in sheet.rows())
-
-
 def _descriptions(sheet: Sheet, scratch: Path, name: str) -> list[Sheet]:
     hierarchy = Hierarchy(scratch, name)
     numbers: dict[str, tuple[int, str]] = {}
-    translations: dict[int, list[_Cells]] = {}
-    for number, cells in _rows(sheet):
-        key, culture = _id(cells.get("legacyid", "")), cells.get("culture", "")
+    translations: dict[int, list[Cells]] = {}
+    for number, cells in rows(sheet):
+        key, culture = whole_number(cells.get("legacyid", "")), cells.get("culture", "")
         first, its_culture = numbers.setdefault(key, (number, culture)) if key else (number, culture)
         if first != number and culture != its_culture:
             translations.setdefault(first, []).append(cells)
             translations[number] = []
         elif first != number:
             numbers[key] = (0, culture)
-    for number, cells in _rows(sheet):
+    for number, cells in rows(sheet):
         if translations.get(number) == []:
             continue
-        key = _id(cells.take("legacyId"))
-        parent = _id(cells.take("parentId"))
+        key = whole_number(cells.take("legacyId"))
+        parent = whole_number(cells.take("parentId"))
         if parent and not numbers.get(parent, (1,))[0]:
             detail = _("Varias filas tienen el legacyId %s, y no se sabe en cuál va esta.") % parent[:60]
             raise InputError("jerarquia", detail, row=number, column="parentId")
@@ -158,11 +95,7 @@ def _descriptions(sheet: Sheet, scratch: Path, name: str) -> list[Sheet]:
     return hierarchy.sheets()
 
 
-def _id(cell: str) -> str:
-    return re.sub(r"^([0-9]+)[.,]0$", r"\1", cell)
-
-
-def _description(cells: _Cells, extra: dict[str, Any] | None) -> Record:
+def _description(cells: Cells, extra: dict[str, Any] | None) -> Record:
     record = Record()
     record["propio"] = extra is not None
     record.level(cells.take("levelOfDescription"))
@@ -183,30 +116,25 @@ def _description(cells: _Cells, extra: dict[str, Any] | None) -> Record:
     _identifiers(cells, record, extra)
     for column, key in (("lugares", "placeaccesspoints"), ("ingresos", "accessionnumber")):
         # Not taken: the note stays if the link cannot be made.
-        names = list(filter(None, _items(cells.get(key, ""))))
+        names = list(filter(None, items(cells.get(key, ""))))
         for name in names:
-            record.link(column, _id(name), note=f"{_LABELS[key]}: {'; '.join(names)}")
+            record.link(column, whole_number(name), note=f"{LABELS[key]}: {'; '.join(names)}")
     cells.leave_in(record)
     return record
 
 
-def _identifiers(cells: _Cells, record: Record, extra: dict[str, Any] | None) -> None:
+def _identifiers(cells: Cells, record: Record, extra: dict[str, Any] | None) -> None:
     columns = ("alternativeidentifiers", "alternativeidentifierlabels")
     if extra and (own := extra.get("otros_identificadores")):
         exact, (texts, _sorts) = {text.replace("|", "/"): text for text in own}, map(cells.items_of, columns)
         record["otros_identificadores"] = [exact.get(text, text) for text in texts if text]
         return
     # Not taken, so that the notes have them too, with their labels.
-    for text, sort in zip_longest(*(_items(cells.get(name, "")) for name in columns), fillvalue=""):
+    for text, sort in zip_longest(*(items(cells.get(name, "")) for name in columns), fillvalue=""):
         record.identifier(sort, text)
 
 
-def _items(cell: str) -> list[str]:
-    """With an empty text for each NULL, since lists go in step."""
-    return ["" if (text := item.strip()) == "NULL" else text for item in cell.split("|")] if cell else []
-
-
-def _events(cells: _Cells, record: Record) -> None:
+def _events(cells: Cells, record: Record) -> None:
     columns = ("eventActors", "eventTypes", "eventDates", "eventStartDates", "eventEndDates", "eventActorHistories")
     for actor, sort, dates, start, end, history in zip_longest(*map(cells.items_of, columns), fillvalue=""):
         dates = dates or " - ".join(dict.fromkeys(filter(None, (start, end))))
@@ -219,7 +147,7 @@ def _events(cells: _Cells, record: Record) -> None:
             record.note(sort, ", ".join(filter(None, (actor, dates))))
 
 
-def _access_points(cells: _Cells, record: Record) -> None:
+def _access_points(cells: Cells, record: Record) -> None:
     for term in cells.items_of("subjectAccessPoints", "genreAccessPoints"):
         record.add("descriptores", one_line(term))
     for name in cells.items_of("nameAccessPoints"):
@@ -231,7 +159,7 @@ def _access_points(cells: _Cells, record: Record) -> None:
         record.say("contenedor", name and f"{sorts[min(position, len(sorts) - 1)] if sorts else ''} {name}", ", ")
 
 
-def _own_description(cells: _Cells, record: Record, extra: dict[str, Any]) -> None:
+def _own_description(cells: Cells, record: Record, extra: dict[str, Any]) -> None:
     """AtoM's own columns say the same as these, less exactly."""
     for key in [key for key in cells if re.match("event|physicalobject|(subject|name)accesspoints", key)]:
         del cells[key]
@@ -257,7 +185,7 @@ def _own_description(cells: _Cells, record: Record, extra: dict[str, Any]) -> No
 
 def _authorities(sheet: Sheet, scratch: Path) -> list[Sheet]:
     authorities = Authorities(scratch)
-    for number, cells in _rows(sheet):
+    for number, cells in rows(sheet):
         extra, record = cells.extra(number), Record("notas_autoridad")
         if extra and extra.get("interna"):
             detail = _("Una ficha marcada como interna no se carga: aquí las entidades son públicas.")

@@ -1,20 +1,38 @@
-"""Writes the CSV files that AtoM imports: archival descriptions, and authority records."""
+"""Writes the CSV files that AtoM imports: archival descriptions, authority records and accessions."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
 
+from django.utils.text import capfirst
+
 from archivo.choices import UNDATED
+from ingresos.choices import TipoIngreso
+from ingresos.models import Ingreso
 from intercambio.sheets.writers import csv_lines
-from intercambio.standards.atom.crosswalk import ATOM_AUTHORITY, ATOM_DESCRIPTION, ATOM_EXTRA, BESIDE_ATOM, appendix
+from intercambio.standards.atom.crosswalk import (
+    ATOM_AUTHORITY,
+    ATOM_DESCRIPTION,
+    ATOM_EXTRA,
+    BESIDE_ACCESSION,
+    BESIDE_ATOM,
+    appendix,
+)
 from intercambio.standards.crosswalk import BODY, FAMILY, PERSON
 from intercambio.standards.ead.crosswalk import EAD_LEVELS
 from intercambio.standards.writing.agents import Agent, agents
 from intercambio.standards.writing.arrangement import arranged
-from intercambio.standards.writing.names import Name
+from intercambio.standards.writing.names import Name, names_of
 from intercambio.standards.writing.scope import Scope
 from intercambio.standards.writing.units import Unit
 
 _ENTITY_TYPES = {PERSON: "Person", BODY: "Corporate body", FAMILY: "Family"}
+_ACQUISITIONS: dict[str, str] = {
+    TipoIngreso.DONACION: "Gift",
+    TipoIngreso.DEPOSITO: "Deposit",
+    TipoIngreso.COMPRA: "Purchase",
+    TipoIngreso.PRESTAMO_PARA_COPIA: "Loan for copying",
+}
+_DONOR = {"donorStreetAddress": "domicilio", "donorPostalCode": "cp", "donorTelephone": "telefono"}
 
 
 def write(scope: Scope) -> Iterator[str]:
@@ -23,6 +41,31 @@ def write(scope: Scope) -> Iterator[str]:
         return csv_lines([*headings, *ATOM_AUTHORITY.values(), ATOM_EXTRA], map(_authority, agents(scope)))
     headings = list(_description(Unit({"nivel_descripcion": "fondo"})))
     return csv_lines(["legacyId", "parentId", *headings], _descriptions(scope))
+
+
+def write_accessions() -> Iterator[str]:
+    """All of it is private."""
+    stored = list(Ingreso.objects.order_by("pk"))
+    donors = names_of((each.cedente_id for each in stored if each.cedente_id), Scope(private=True))
+    rows = (list(_accession(each, donors.get(each.cedente_id or 0)).values()) for each in stored)
+    return csv_lines(list(_accession(Ingreso(), None)), rows)
+
+
+def _accession(accession: Ingreso, donor: Name | None) -> dict[str, str]:
+    terms = {name: str(getattr(accession, name) or "") for name in BESIDE_ACCESSION}
+    labels = {field.name: capfirst(field.verbose_name) for field in Ingreso._meta.concrete_fields}
+    return {
+        "accessionNumber": accession.numero,
+        "acquisitionDate": str(accession.fecha or ""),
+        "acquisitionType": _ACQUISITIONS.get(accession.tipo_ingreso, ""),
+        "sourceOfAcquisition": "\n\n".join(f"{labels[name]}: {text}" for name, text in terms.items() if text),
+        "scopeAndContent": accession.descripcion,
+        "processingNotes": accession.observaciones,
+        "donorName": _listed([donor.text if donor else ""]),
+        **{column: _listed([getattr(donor and donor.record, name, "")]) for column, name in _DONOR.items()},
+        "culture": "es",
+        ATOM_EXTRA: _json(terms),
+    }
 
 
 def _descriptions(scope: Scope) -> Iterator[list[str | int]]:
