@@ -1,10 +1,8 @@
 """Who went on stage when: a contest's sessions, a group's performances, and the recordings that a group is in."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import date
-from math import inf
 from typing import NamedTuple
 
 from django.db.models import F, OuterRef, QuerySet, Subquery
@@ -13,11 +11,10 @@ from django.db.models.functions import Coalesce
 from archivo.choices import TipoSoporte
 from archivo.models import Documento
 from carnaval.core.expressions import AnyOf, SortKey
-from carnaval.core.text import fold
 from consulta import following
 from consulta.public.addresses import address_of
 from consulta.public.pages import VISITOR, real_documents
-from eventos.models import Actuacion, Participacion, Sesion
+from eventos.models import Actuacion, Participacion, Sesion, phases_of
 from medios.formats import PLAYABLE
 from medios.models import Fichero, Segmento
 
@@ -49,7 +46,7 @@ def programme(contest: int) -> list[Phase]:
     turns = defaultdict(list)
     for turn in _turns(Actuacion.objects.filter(AnyOf("sesion", [each.pk for each in sessions]))) if sessions else ():
         turns[turn.performance.sesion_id].append(turn)
-    return [Phase(phase[0].fase, [(each, turns[each.pk]) for each in phase]) for phase in _phases(sessions)]
+    return [Phase(phase[0].fase, [(each, turns[each.pk]) for each in phase]) for phase in phases_of(sessions)]
 
 
 def turns_of(entries: Collection[Participacion]) -> list[tuple[Participacion, list[Turn]]]:
@@ -58,7 +55,7 @@ def turns_of(entries: Collection[Participacion]) -> list[tuple[Participacion, li
     sessions = list(Sesion.objects.filter(concurso__in=[each.concurso_id for each in entries])) if turns else []
 
     def in_order(contest: int) -> list[Turn]:
-        phases = _phases(each for each in sessions if each.concurso_id == contest)
+        phases = phases_of(each for each in sessions if each.concurso_id == contest)
         return [turns[each.pk] for phase in phases for each in phase if each.pk in turns]
 
     return [(entry, in_order(entry.concurso_id)) for entry in entries]
@@ -71,22 +68,6 @@ def appearances(group: int, but_for: Collection[Documento]) -> list[Excerpt]:
     for segment in _as_played(following.segments_of([group], VISITOR)) if documents else ():
         first.setdefault(segment.documento_id, segment)
     return [Excerpt(each, first.get(each.pk)) for each in documents]
-
-
-def _phases(sessions: Iterable[Sesion]) -> list[list[Sesion]]:
-    """By their first dates. Those with none come last, as they were entered."""
-    phases = defaultdict(list)
-    for session in sorted(sessions, key=lambda each: (each.fecha or date.max, each.pk)):
-        phases[fold(session.fase)].append(session)
-    return [sorted(each, key=_by_date if all(one.fecha for one in each) else _by_number) for each in phases.values()]
-
-
-def _by_date(session: Sesion) -> tuple[date, float]:
-    return session.fecha or date.max, session.numero or inf
-
-
-def _by_number(session: Sesion) -> tuple[float, date]:
-    return session.numero or inf, session.fecha or date.max
 
 
 def _turns(rows: QuerySet[Actuacion]) -> list[Turn]:

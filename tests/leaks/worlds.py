@@ -20,7 +20,7 @@ from carnaval.core.history.tables import tracked_tables
 from carnaval.core.models import Record
 from carnaval.core.visibility import privacy
 from consulta.index import functions as index
-from entidades.models import AgrupacionAnio, Persona, Rol
+from entidades.models import AgrupacionAnio, Empresa, Persona, Rol
 from eventos.models import Actuacion, Participacion
 from intercambio.importing.pipeline import import_files
 from medios.actions import attach
@@ -56,8 +56,8 @@ def neighbours(model):
 
 def _private_columns(model):
     """But for those that say who is public and what plays, which is what the two archives share."""
-    deciding = {Persona: (*Persona.marks, "publicada"), Segmento: ("fichero_borrado",)}.get(model, ())
-    own = [field for field in model._meta.local_concrete_fields if field.name not in deciding]
+    deciding = {each: (*each.marks, "publicada") for each in (Persona, Empresa)} | {Segmento: ("fichero_borrado",)}
+    own = [field for field in model._meta.local_concrete_fields if field.name not in deciding.get(model, ())]
     return [
         f
         for f in own

@@ -59,7 +59,17 @@ class CarnavalAdminSite(admin.AdminSite):
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Context]:
         """The catalogue before the accounts, and each app's records before its lists of terms."""
-        order = ["entidades", "obras", "eventos", "archivo", "medios", "consulta", "intercambio", "historial"]
+        order = [
+            "entidades",
+            "obras",
+            "eventos",
+            "archivo",
+            "ingresos",
+            "medios",
+            "consulta",
+            "intercambio",
+            "historial",
+        ]
         apps = super().get_app_list(request, app_label)
         for app in apps:
             app["models"].sort(key=lambda entry: issubclass(entry["model"], Term))
