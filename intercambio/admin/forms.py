@@ -187,12 +187,11 @@ def proposal(sheet: Sheet, kind: Kind) -> dict[str, Recipe]:
             unknown.append(heading)
     for heading in unknown:
         free = [column.name for column in kind.columns if column.name not in found]
+        # Outside a contest, a date is no session's.
+        free = [name for name in free if "concurso" in found or not name.startswith("sesion_")]
         synonyms = [name for name in free if key_of(heading) in _SYNONYMS.get(name, ())]
         for name in (synonyms or get_close_matches(key_of(heading[:200]), free, cutoff=0.8))[:1]:
             found[name] = Recipe([heading])
-    if "concurso" not in found and "sesion_fecha" in found and not kind.column_headed(found["sesion_fecha"].sources[0]):
-        # Outside a contest, a date is no session's.
-        del found["sesion_fecha"]
     return {name: recipe for name, recipe in found.items() if _is_usable(kind.column_named(name), found)}
 
 

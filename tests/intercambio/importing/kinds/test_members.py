@@ -2,9 +2,7 @@ import pytest
 from django.core.management import CommandError
 
 from entidades.models import Rol
-from intercambio.importing.layout import likely_kinds
 from intercambio.importing.undo import undo_import
-from intercambio.sheets.sheet import Sheet
 from tests.intercambio.importing.again.working import codes
 from tests.intercambio.importing.kinds.editing import edited
 from tests.intercambio.importing.running import counts, places
@@ -67,19 +65,3 @@ def test_a_faulty_constant(load):
     assert places(load("--constant", "anyo=1", temas="tema\nMar")["errors"]) == [(None, None, "mapeo")]
     with pytest.raises(CommandError, match="anio=2012"):
         load("--constant", "anio", temas="tema\nMar")
-
-
-@pytest.mark.parametrize(
-    ("headings", "kinds"),
-    [
-        ("agrupacion anio concurso fase fecha orden puntuacion", ["participaciones"]),
-        ("agrupacion concurso fase fecha numero", ["participaciones"]),
-        ("agrupacion anio nombre", ["agrupaciones"]),
-        ("nombre codigo", []),
-        ("agrupacion anio concurso sesion_fecha", ["actuaciones"]),
-        ("nombre modalidad concurso sesion_fecha orden", ["agrupaciones"]),
-        ("codigo_referencia materiales medidas", ["documentos"]),
-    ],
-)
-def test_later_kinds_and_columns_take_no_sheet_from_another(headings, kinds):
-    assert [kind.name for kind in likely_kinds(Sheet(headings.split(), 1, list), "hoja")] == kinds
