@@ -14,7 +14,7 @@ from obras.api.works import LetraSerializer, MusicaSerializer
 from obras.models import Letra, Musica
 
 
-class LibretoDeLetraSerializer(serializers.Serializer[libretos.Printing]):
+class LibretoDeLetraSerializer(serializers.Serializer[object]):
     documento = RelationField(Documento, source="libreto", read_only=True)
     pagina = serializers.IntegerField(source="page", allow_null=True, help_text="Desde la primera imagen, si se sabe.")
     imagen = serializers.SerializerMethodField(help_text="La dirección de esa página, si se puede ver.")
@@ -23,7 +23,7 @@ class LibretoDeLetraSerializer(serializers.Serializer[libretos.Printing]):
         return self.context["request"].build_absolute_uri(printing.leaf.image) if printing.leaf else None
 
 
-class LetraConMusicaSerializer(serializers.Serializer[pairing.Pairing]):
+class LetraConMusicaSerializer(serializers.Serializer[object]):
     letra = RelationField(Letra, read_only=True)
     musica = RelationField(Musica, read_only=True)
     grabada = serializers.BooleanField(

@@ -109,6 +109,9 @@ def open_sheets(
                 continue
             size = sum(1 for _row in sheet.rows())
             layout = _layout(path, sheet, mapping.kind if mapping else kind, mapping)
+            if layout.sheet is not sheet:
+                # A bare list has one row more: the one that was taken for its heading.
+                size = sum(1 for _row in layout.sheet.rows())
             folder = path if path.is_dir() else path.parent
             sources.append(Source(name, layout, size, folder, file_name(path)))
             report.warnings += [warning.placed(name) for warning in (*sheet.warnings, *layout.warnings)]
