@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cache
 
@@ -16,12 +16,13 @@ from carnaval.core.rules.triggers import PLANNER, Follower
 from carnaval.core.visibility import privacy
 from carnaval.core.visibility.rights import TODAY_SQL
 from carnaval.core.visibility.stored import OF_MODEL, VISIBILITIES, Visibility
+from consulta.following import WORN
 from consulta.index.dependencies import edited
-from entidades.models import Entidad
+from entidades.models import AgrupacionAnio, Entidad
 from eventos.models import Participacion, Premio
 from intercambio.feed.relations import End, pairs, root_name
 from medios.models import Fichero
-from obras.models import PIECE_MODELS
+from obras.models import PIECE_MODELS, Disenio
 
 # How long a cursor is sure to work, and what nobody reads is kept.
 DAYS_KEPT = 90
@@ -149,6 +150,7 @@ def _sources() -> Iterator[_Source]:
     for visibility in VISIBILITIES.values():
         yield from _of_visibility(visibility)
     yield from _worked_out()
+    yield from _worn()
     yield from _doubted()
     yield from _sharing_numbers()
 
@@ -218,6 +220,31 @@ def _worked_out() -> Iterator[_Source]:
         Watch("archivo_documento", "id", ("codigo_referencia",), of_document),
     ):
         yield _Source(Fichero, watch, Touch.NOTHING, Touch.GAINED)
+
+
+def _worn() -> Iterator[_Source]:
+    """A group shows its «tipo», through a work that may itself read as before."""
+    groups = "SELECT agrupacion_anio_id FROM obras_obra WHERE agrupacion_anio_id IS NOT NULL AND id = ANY({ids})"
+
+    def wearing(designs: str, is_shown: str = "true") -> str:
+        works = f"""SELECT d.obra_id FROM obras_disenio d
+            WHERE d.id = ANY({designs}) AND d.tipo_disenio IN {WORN} AND {is_shown}"""
+        return groups.format(ids=f"ARRAY({works})")
+
+    designs = OF_MODEL[Disenio]
+    themed = "ARRAY(SELECT disenio_id FROM obras_disenio_temas WHERE tema_id = ANY({ids}))"
+    for watch, ids in (
+        (Watch("obras_disenio_temas", "disenio_id", ("tema_id",)), "{ids}"),
+        (Watch("archivo_tema", "id", ("nombre",)), themed),
+    ):
+        yield _Source(AgrupacionAnio, replace(watch, via=wearing(ids)), Touch.NOTHING, Touch.GAINED)
+        yield _Source(
+            AgrupacionAnio, replace(watch, via=wearing(ids, designs.by_table("d.id"))), Touch.GAINED, Touch.NOTHING
+        )
+    yield _Source(
+        AgrupacionAnio, Watch("obras_disenio", "obra_id", ("tipo_disenio",), groups), Touch.MAYBE, Touch.MAYBE
+    )
+    yield _Source(AgrupacionAnio, designs.topic, Touch.MAYBE, Touch.NOTHING, via=wearing("{ids}"))
 
 
 def _doubted() -> Iterator[_Source]:

@@ -19,7 +19,7 @@ from eventos.models import Participacion, Premio
 from intercambio.feed import log
 from intercambio.importing.pipeline import import_files
 from medios.models import Contenido, Fichero
-from obras.models import Letra, Obra
+from obras.models import Disenio, Letra, Obra
 from prestamos.models import Lector, Prestamo
 from taller.duplicates.merging import merge
 from tests.conftest import client_of
@@ -221,6 +221,24 @@ def test_a_prize_and_a_former_code_list_the_records_that_show_them(visitor):
     edit(Premio, winner.premio.pk, accesit=not winner.premio.accesit)
     edit(CodigoAnterior, code.pk, codigo="OTRO-1")
     assert {("participaciones", winner.pk, False), ("documentos", code.documento_id, False)} <= set(follower.news())
+
+
+def test_a_group_is_listed_when_its_tipo_changes(visitor):
+    follower, design = Follower(visitor), Disenio.objects.get(pk=3)
+    for write in (
+        lambda: design.temas.add(5),
+        lambda: edit(Tema, 5, nombre="Cacharros"),
+        lambda: edit(Disenio, 3, tipo_disenio="atrezo"),
+        lambda: edit(Disenio, 3, tipo_disenio="tipo"),
+        lambda: edit(Documento, design.documento_id, publicado=False),
+    ):
+        write()
+        commit()
+        assert ("agrupaciones-anio", 5, False) in follower.news()
+    for write in (design.temas.remove, design.temas.add):
+        write(5)
+        commit()
+    assert follower.news() == []
 
 
 def test_an_embargo_ends_with_no_write(visitor):
