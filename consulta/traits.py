@@ -70,7 +70,9 @@ CONTEST = Trait("concurso", _("concurso"), _field(Participacion, "concurso"), _(
 PLACE = Trait("puesto", _("puesto"), _field(Participacion, "puesto"), _("El de su agrupación, en su modalidad."))
 PRIZE = Trait("premio", _("premio"), _prize, _("Un premio que ganó su agrupación."), is_sortable=False)
 HAS_PRIZE = Trait("con_premio", _("con premio"), None, _("Si su agrupación ganó algún premio."))
-SESSION = Trait("sesion", _("sesión"), _field(Actuacion, "sesion"), _("La de una actuación suya."), is_sortable=False)
+SESSION = Trait(
+    "sesion", _("sesión"), _field(Actuacion, "sesion"), _("La de una actuación suya."), is_sortable=False, needs=Sesion
+)
 PHASE = Trait("fase", _("fase"), _field(Sesion, "fase"), _("La de su sesión."), is_sortable=False)
 PERFORMANCE = Trait(
     "actuacion",
@@ -78,6 +80,7 @@ PERFORMANCE = Trait(
     _field(Segmento, "actuacion"),
     _("Una que recoge, entera o en un segmento."),
     is_sortable=False,
+    needs=Actuacion,
 )
 LOCATION = Trait(
     "lugar",
@@ -86,9 +89,15 @@ LOCATION = Trait(
     _("Un lugar, o uno que está dentro de él."),
     is_sortable=False,
     widen=partial(_narrower, Lugar),
+    needs=Lugar,
 )
 CREDITED = Trait(
-    "acreditado", _("en los créditos"), _field(Credito, "entidad"), _("Una entidad de sus créditos."), is_sortable=False
+    "acreditado",
+    _("en los créditos"),
+    _field(Credito, "entidad"),
+    _("Una entidad de sus créditos."),
+    is_sortable=False,
+    needs=Credito,
 )
 FUNCTION = Trait(
     "funcion",
@@ -96,6 +105,7 @@ FUNCTION = Trait(
     _field(Credito, "funcion"),
     _("La de uno de sus créditos. Con `acreditado`, la de esa entidad."),
     is_sortable=False,
+    needs=Credito,
 )
 REAL = Trait("real", _("con documento real"), None, _("Si es un documento real, o tiene alguno."))
 

@@ -42,6 +42,8 @@ class Trait:
     asks_for_all: bool = False
     # From a record's id, those that also stand for it.
     widen: Callable[[int], Iterable[int]] | None = None
+    # The admin offers it only once there is a record of this model.
+    needs: type[Record] | None = None
     # Every list offers them in the order in which they were made.
     rank: int = dataclasses.field(default_factory=count().__next__)
 

@@ -6,7 +6,7 @@ import re
 import pytest
 from django.contrib.auth.models import Permission
 
-from archivo.models import Documento, Tema
+from archivo.models import Credito, Documento, Tema
 from carnaval.core.admin.registry import lists
 from carnaval.core.api.views import ReadableView
 from carnaval.core.lists import paging, traits, ways
@@ -265,6 +265,13 @@ def test_a_faulty_filter_exports_nothing(admin_client):
 def test_a_contests_editions_sort_apart(visitor):
     Concurso.objects.filter(pk=2).update(nombre=Concurso.objects.get(pk=1).nombre)
     assert listed(visitor, "agrupaciones-anio", ordering="concurso", concurso__in="1,2") == [2, 4, 3, 5, 6]
+
+
+def test_the_admin_offers_no_filter_for_what_the_archive_does_not_use(admin_client):
+    Credito.objects.all().delete()
+    page = admin_list(admin_client, Documento, {}).text
+    assert ("<summary>Lugar<" in page, "<summary>Función<" in page) == (True, False)
+    assert in_admin(admin_client, Documento, funcion__in=1) == []
 
 
 def test_the_admins_form(admin_client, client, editor):

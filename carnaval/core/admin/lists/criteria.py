@@ -149,6 +149,8 @@ class CriteriaFilter(admin.ListFilter):
         self._criteria = {each.parameter: each for each in model_admin.criteria(request)}
         self.form = forms.Form(request.GET.copy(), label_suffix="")
         for name, (trait, _path) in self._criteria.items():
+            if trait.needs and name not in request.GET and not trait.needs.objects.visible_to(request.user).exists():
+                continue
             if field := _field_for(trait, request.user, model_admin.admin_site):
                 self._add(name, field, capfirst(trait.title))
         if offered := [(trait.name, capfirst(trait.title)) for trait in model_admin.spare_columns()]:
