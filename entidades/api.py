@@ -19,6 +19,7 @@ from entidades.choices import TipoEntidad
 from entidades.models.authority import AUTHORITY_FIELDS
 
 _R = TypeVar("_R", bound=Record)
+_M = TypeVar("_M", bound=models.Persona | models.Empresa)
 
 
 class EntidadSerializer(RecordSerializer[models.Entidad]):
@@ -32,7 +33,15 @@ class _SubtypeSerializer(RecordSerializer[_R]):
     tipo_entidad = ChoiceField(TipoEntidad.choices, required=False)
 
 
-class PersonaSerializer(_SubtypeSerializer[models.Persona]):
+class _MarkedSerializer(_SubtypeSerializer[_M]):
+    def apply(self, record: _M, values: dict[str, object]) -> _M:
+        message = _("Esta marca no se quita. Para que el público vea la ficha, márquela como «publicada».")
+        if cleared := [name for name in record.marks if getattr(record, name) and values.get(name) is False]:
+            raise Refusal([Violation("marca-fija", message, type(record), name) for name in cleared])
+        return super().apply(record, values)
+
+
+class PersonaSerializer(_MarkedSerializer[models.Persona]):
     class Meta:
         model = models.Persona
         fields = (
@@ -42,19 +51,14 @@ class PersonaSerializer(_SubtypeSerializer[models.Persona]):
             *(*models.Persona.marks, "publicada"),
         )
 
-    def apply(self, record: models.Persona, values: dict[str, object]) -> models.Persona:
-        message = _("Esta marca no se quita. Para que el público vea a la persona, márquela como «publicada».")
-        if cleared := [name for name in record.marks if getattr(record, name) and values.get(name) is False]:
-            raise Refusal([Violation("marca-fija", message, models.Persona, name) for name in cleared])
-        return super().apply(record, values)
 
-
-class EmpresaSerializer(_SubtypeSerializer[models.Empresa]):
+class EmpresaSerializer(_MarkedSerializer[models.Empresa]):
     class Meta:
         model = models.Empresa
         fields = (
             *("tipo_entidad", "nombre", "variantes", "localidad", "provincia", "cif"),
             *("domicilio", "telefono", "contacto", "actividades", "tipo_empresa", *AUTHORITY_FIELDS),
+            *(*models.Empresa.marks, "publicada"),
         )
 
 

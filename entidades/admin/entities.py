@@ -138,13 +138,17 @@ class EmpresaForm(RecordForm[models.Empresa]):
 @admin.register(models.Empresa)
 class EmpresaAdmin(RecordAdmin[models.Empresa]):
     columns = ("nombre", "localidad", "provincia")
-    list_filter = ("tipo_empresa", "actividades")
+    list_filter = ("tipo_empresa", "actividades", *models.Empresa.marks, "publicada")
     form = EmpresaForm
     fieldsets = [
         (None, {"fields": ("nombre", "variantes", "tipo_empresa", "localidad", "provincia", "actividades", "cif")}),
         (_("Contacto"), {"fields": ("domicilio", "telefono", "contacto")}),
+        (_("Visibilidad"), {"fields": ("publicada", *models.Empresa.marks)}),
         _authority(),
     ]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: models.Empresa | None = None) -> tuple[str, ...]:
+        return (*super().get_readonly_fields(request, obj), *["reservada"] * bool(obj and obj.reservada))
 
 
 def _years_of_group(request: HttpRequest, group: models.Agrupacion) -> Panel:

@@ -21,8 +21,8 @@ from consulta.index.dependencies import edited
 from entidades.models import AgrupacionAnio, Entidad
 from eventos.models import Participacion, Premio
 from intercambio.feed.relations import End, pairs, root_name
-from medios.models import Fichero
-from obras.models import PIECE_MODELS, Disenio
+from medios.models import Fichero, Segmento
+from obras.models import PIECE_MODELS, Disenio, Reconocimiento
 
 # How long a cursor is sure to work, and what nobody reads is kept.
 DAYS_KEPT = 90
@@ -265,6 +265,10 @@ def _doubted() -> Iterator[_Source]:
             joins = (each.format(name) for name in PIECE_MODELS for each in selects)
             found = " UNION ".join(f"SELECT {each} WHERE s.obra_id = ANY({works})" for each in joins)
             yield _Source(model, Watch(table, "id", (column,), found), Touch.MAYBE, Touch.MAYBE)
+        for naming in (Segmento, Reconocimiento):
+            found = f"""SELECT r.id FROM {naming._meta.db_table} r JOIN obras_letra s ON s.id = r.letra_id
+                WHERE s.obra_id = ANY({works})"""
+            yield _Source(naming, Watch(table, "id", (column,), found), Touch.MAYBE, Touch.MAYBE)
 
 
 def _sharing_numbers() -> Iterator[_Source]:

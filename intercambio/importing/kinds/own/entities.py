@@ -201,7 +201,7 @@ class Empresas(Kind[Empresa]):
         return {"cif": cif} if cif else {name: values.get(name) for name in ("nombre", "localidad", "provincia")}
 
     def load(self, row: Row, draft: Draft) -> None:
-        values = row.pick(*_COMPANY)
+        values = {name: value for name, value in row.pick(*_COMPANY).items() if value or name not in Empresa.marks}
         if "actividades" in row.values:
             values["actividades"] = references.terms(draft, Actividad, row.values["actividades"])
         key = row.pick("cif")
@@ -233,6 +233,8 @@ class Empresas(Kind[Empresa]):
         return [each for each in named if all(fold(text) in draft.past.texts(each, key) for key, text in place)]
 
     def amend(self, name: str, row: Row, draft: Draft, record: Empresa) -> Amendment:
+        if name in Empresa.marks and not row.values.get(name):
+            raise NotAppliedError(_("esta marca no se quita. Para que el público vea la ficha, use «publicada»."))
         if name == "actividades":
             return record, {name: references.terms(draft, Actividad, row.values.get(name, []))}
         return super().amend(name, row, draft, record)

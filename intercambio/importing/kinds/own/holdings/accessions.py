@@ -142,7 +142,6 @@ class Ingresos(Kind[Ingreso]):
 
 
 def _donor(row: Row, draft: Draft, stored: Ingreso | None) -> Entidad:
-    """One who is new is created as a person: only a person can be hidden."""
     present = [stored.cedente_id] if stored and stored.cedente_id else []
     return names.any_entity(draft, row.values["cedente"], "cedente", present)
 
