@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from django.db.models import Q
@@ -11,12 +11,12 @@ from django.utils.translation import gettext as _
 from carnaval.core.actions import locked, save_record
 from carnaval.core.expressions import AnyOf, Fold, has_line
 from carnaval.core.rules import Refusal, Violation, change
-from carnaval.core.text import fold, lines, without_controls
+from carnaval.core.text import fold, lines, without_controls, words
 from carnaval.core.visibility.privacy import may, sees_private
 from carnaval.core.visibility.requester import Requester
 from entidades import names
-from entidades.choices import RESERVED_AUTHORS, Categoria, TipoRol
-from entidades.models import AgrupacionAnio, Integrante, Persona, Rol
+from entidades.choices import RESERVED_AUTHORS, Categoria, TipoCargo, TipoRol, TipoVoz
+from entidades.models import AgrupacionAnio, Instrumento, Integrante, Persona, Rol
 from entidades.models.entities import FULL_NAME
 
 MAX_NAMES = 500
@@ -25,6 +25,13 @@ _LONGEST_NAME = 200
 _MARK = re.compile(r"^(?:[-–—•·*+>▪●○◦■□➢\uf0b7\uf0a7\s]|\(?[0-9]{1,3}(?:\.?[ºª°]|(?=[-.):\s]))[.):]*)+")
 # A name has one comma at most, after its surnames.
 _SEVERAL = re.compile(r"[;\t]|,.*,")
+# «Ortega y Lasso» is one person's surnames.
+_TWO_PEOPLE = re.compile(r"\w+ \w+.* [ye] \w+ \w+")
+_ASIDE = re.compile(r"[,(]| [-–—/] ")
+_PARTS = (
+    *(part.replace("_", " ") for part in (*TipoCargo.values, *TipoVoz.values)),
+    *("directora", "direccion", "orquesta", "voces", "integrante", "componente", "miembro", "persona", "nombre"),
+)
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,18 @@ class Listed:
         return names.split(self.name)
 
 
+def is_more_than_a_name(line: str, is_instrument: Callable[[str], object]) -> bool:
+    """A heading such as «Tenores», a name with what its owner sings or plays, or two people."""
+
+    def is_a_part(text: str) -> bool:
+        said = " ".join(words(text))
+        forms = {said, said.removesuffix("s"), said.removesuffix("es")}
+        return any(form in _PARTS or is_instrument(form) for form in forms if form.count(" ") < 2)
+
+    pieces = _ASIDE.split(line)
+    return line.endswith(":") or any(is_a_part(piece) or _TWO_PEOPLE.search(piece) for piece in pieces)
+
+
 def may_list_members(user: Requester, year: AgrupacionAnio) -> bool:
     """Whoever cannot see a children's group's members cannot be told who is among them already."""
     return may(user, "add", Rol) and (year.categoria == Categoria.ADULTOS or sees_private(user))
@@ -61,8 +80,15 @@ def read_members(year: AgrupacionAnio, text: str, user: Requester) -> list[Liste
     members = set(year.roles.exclude(tipo_rol=TipoRol.CARGO).values_list("persona", flat=True))
     first: dict[object, int] = {}
     found = []
+    instruments = {fold(name) for name in Instrumento.objects.values_list("nombre", flat=True)}
     for each in listed:
         known = people.called(each)
+        if not people.have(each.name) and is_more_than_a_name(each.name, instruments.__contains__):
+            cause = _(
+                "«%s» parece más que un nombre. Deje uno en cada línea, sin su voz ni su instrumento, "
+                "y escriba los apodos entre comillas."
+            )
+            raise Refusal([_at(each.line, cause % each.name)])
         likely = [person for person in known if not _goes_by_another_nickname(person, each)]
         earlier = first.setdefault(likely[0] if len(likely) == 1 else _folded(each.parts), each.line)
         present = next((person for person in likely if person.pk in members), None)
@@ -129,6 +155,9 @@ class _People:
         for person in Persona.objects.visible_to(user).filter(named).order_by("pk"):
             for name in {*map(fold, (person.nombre_completo, person.alias, *lines(person.variantes)))} - {""}:
                 self._by_name[name].append(person)
+
+    def have(self, name: str) -> bool:
+        return fold(name) in self._by_name
 
     def called(self, listed: Listed) -> tuple[Persona, ...]:
         name, alias = _folded(listed.parts)

@@ -6,6 +6,8 @@ from django.contrib import admin, messages
 from django.db.models import Field, Q, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.html import format_html
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.editing.autocomplete import Narrowing
@@ -116,6 +118,14 @@ def _its_prize(request: HttpRequest, entry: models.Participacion) -> list[Link]:
     return add_link(request, models.Premio, _("Añadir el premio de su puesto"), **same, **way_back(entry))
 
 
+def _tie(entry: models.Participacion) -> str:
+    """Ties happen, but more often the former winner was left in place."""
+    same = {"puesto": entry.puesto, "agrupacion_anio__modalidad": entry.agrupacion_anio.modalidad_id}
+    others = models.Participacion.objects.filter(concurso=entry.concurso_id, **same).exclude(pk=entry.pk)
+    names = "; ".join(others.values_list("agrupacion_anio__nombre", flat=True)[:5]) if entry.puesto else ""
+    return names and gettext("Comparte el puesto con: %s. Si no es un empate, corrija uno.") % names
+
+
 def _of_its_year(contest: int) -> Q:
     return Q(anio=Subquery(models.Evento.objects.filter(pk=contest).values("anio")))
 
@@ -130,6 +140,13 @@ class ParticipacionAdmin(RecordAdmin[models.Participacion]):
     tools = (_its_prize,)
     narrowings = {"agrupacion_anio": Narrowing("concurso", _of_its_year)}
 
+    def save_model(
+        self, request: HttpRequest, obj: models.Participacion, form: RecordForm[models.Participacion], change: bool
+    ) -> None:
+        super().save_model(request, obj, form, change)
+        if "puesto" in form.changed_data and (tie := _tie(obj)):
+            messages.warning(request, tie)
+
 
 class ParticipacionInline(RecordInline[models.Participacion]):
     model = models.Participacion
@@ -141,8 +158,11 @@ class ParticipacionInline(RecordInline[models.Participacion]):
 
     @admin.display(description=_("premio"))
     def premio(self, entry: models.Participacion) -> str:
-        prize = entry.premio if entry.pk else None
-        return link_to(prize, ", ".join(filter(None, [prize.rango, prize.importe]))) if prize else ""
+        if not entry.pk:
+            return ""
+        prize = entry.premio
+        won = link_to(prize, ", ".join(filter(None, [prize.rango, prize.importe]))) if prize else ""
+        return format_html("{}<br>{}", won, tie) if (tie := _tie(entry)) else won
 
 
 extend(

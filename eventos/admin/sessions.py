@@ -26,6 +26,7 @@ class _TurnForm(RecordForm[Actuacion]):
     agrupacion_anio = autocomplete(
         Participacion._meta.get_field("agrupacion_anio"), admin.site, label=_("Agrupación"), required=True
     )
+    agrupacion_anio.help_text = _("Una fila guardada no cambia de agrupación: cambie su orden, o bórrela y añada otra.")
     agrupacion_anio.widget.attrs["data-forward"] = "concurso"
 
     def stored_value(self, name: str) -> object:

@@ -85,7 +85,18 @@ def test_a_name_is_found_however_it_is_listed(admin_user, year, line):
     assert (listed.line, listed.known) == (3, (ana,))
 
 
-@pytest.mark.parametrize("line", ["Ana Boya, Eva Faro, Luz Paz", "Dirección: Ana Boya", "Desconocido", "a" * 201])
+def test_a_nickname_or_a_conjunction_is_part_of_a_name(admin_user, year):
+    text = "Luis Mena (Pulpo)\nPaco Gil «Bombo»\nRufino Ortega y Lasso\nOrtega y Lasso, José Luis\nAna Ruiz-Caja"
+    assert [each.name for each in listing.read_members(year, text, admin_user)] == text.splitlines()
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *("Ana Boya, Eva Faro, Luz Paz", "Dirección: Ana Boya", "Desconocido", "a" * 201, "Tenores", "GUITARRAS"),
+        *("Luis Mena (bombo)", "Mario Gil Paz - guitarra", "Paco Gil Paz, tenor", "Ana Sol Mar y Eva Sol Mar"),
+    ],
+)
 def test_what_is_not_one_name_is_refused_by_its_line(admin_user, year, line):
     with refused("invalid") as caught:
         listing.read_members(year, f"Eva Boya\n{line}", admin_user)

@@ -215,3 +215,16 @@ def test_another_place_is_only_offered_its_prize(api):
     assert entry.premio is None
     assert api.post("/api/v1/premios/", offered()).status_code == 201
     assert (Participacion.objects.get(pk=1).premio.rango, offered()) == ("Premio 2.º", [])
+
+
+def test_the_admin_tells_of_a_shared_place(admin_client):
+    place(1)
+    rival = AgrupacionAnio.objects.create(
+        agrupacion_id=19, nombre="Los empatados", anio=2018, modalidad_id=2, categoria="adultos"
+    )
+    entry = Participacion.objects.create(agrupacion_anio=rival, concurso_id=1)
+    page = f"/admin/eventos/participacion/{entry.pk}/change/"
+    for rank, is_shared in ((2, False), (1, True)):
+        assert_saved(submit(admin_client, page, puesto=rank))
+        assert ("Comparte el puesto con: Los sereneros del wifi." in admin_client.get(page).text) == is_shared
+    assert "con: Los empatados." in admin_client.get("/admin/entidades/agrupacionanio/2/change/").text

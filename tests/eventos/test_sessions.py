@@ -191,3 +191,7 @@ def test_the_api_lists_performances_as_they_took_place(api, visitor):
         4,
     ]
     assert error_codes(api.patch("/api/v1/actuaciones/4/", {"puntuacion": "295.543"})) == {"max_decimal_places"}
+
+
+def test_a_performance_is_found_by_its_label(api):
+    assert [each["id"] for each in results(api.get("/api/v1/actuaciones/", {"q": "del churro, Semifinal"}))] == [1]

@@ -38,7 +38,9 @@ def condition(model: type[Record], text: str, user: Requester) -> Q:
 
 
 def words_of(text: str) -> set[str]:
-    return set(fold(text[:MAX_QUERY_LENGTH]).replace("ñ", "n").split())
+    """A label's commas are in none of its record's fields."""
+    typed = fold(text[:MAX_QUERY_LENGTH]).replace("ñ", "n").split()
+    return {word.rstrip(",") or word for word in typed}
 
 
 def contains(path: str, word: str) -> Q:

@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 
 from entidades.choices import TipoCargo, TipoVoz
 from entidades.models import Instrumento
-from intercambio.importing.draft import Draft
 from intercambio.sheets.cells import key_of
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import IsHeading, Rows, Sheet
@@ -49,14 +48,6 @@ def as_headed(sheet: Sheet, is_heading: IsHeading, group: Container[str]) -> She
     detail = _("La lista no tiene cabecera: su primera línea, «%s», se carga como un nombre más.") % first
     warning = InputError("sin-cabecera", detail, row=number)
     return _rejoined(replace(sheet, headings=[COLUMN], heading_row=0, warnings=[*sheet.warnings, warning]))
-
-
-def is_a_section(draft: Draft, text: str) -> bool:
-    """Such as «Tenores:», above some of the names."""
-    word = key_of(text)
-    forms = () if "_" in word else {word, word.removesuffix("s"), word.removesuffix("es")}
-    parts = (*TipoCargo.values, *TipoVoz.values, "orquesta", "voces", *HEADINGS)
-    return text.endswith(":") or any(form in parts or draft.having(Instrumento, "nombre", form) for form in forms)
 
 
 def _is_a_name(text: str) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Container, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import cast
 
 from django.db.models import QuerySet
@@ -10,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.text import fold
 from entidades.choices import TipoCargo, TipoRol, TipoVoz
+from entidades.listing import is_more_than_a_name
 from entidades.models import AgrupacionAnio, Instrumento, Persona, Rol, UsoInstrumento
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.edits import Edit, Outcome
@@ -128,7 +130,7 @@ class Integrantes(Kind[Rol]):
 
     def load(self, row: Row, draft: Draft) -> None:
         year = references.group(row, draft)
-        _refuse_section(row, draft)
+        _refuse_more_than_a_name(row, draft)
         person = _person(row, draft, _Members(draft, year))
         for values in _roles(row):
             stored = role_of(draft, year, person, str(values["tipo_rol"]), str(values.get("tipo_cargo", "")))
@@ -185,10 +187,14 @@ def _roles(row: Row) -> list[FieldValues]:
     return roles or [{"tipo_rol": TipoRol.INTEGRANTE}]
 
 
-def _refuse_section(row: Row, draft: Draft) -> None:
+def _refuse_more_than_a_name(row: Row, draft: Draft) -> None:
     name = "" if row.pick("dni", "cargo", "voz", "instrumento") else row.values["persona"]
-    if name and bare_lists.is_a_section(draft, name) and not names.known_as(draft, name, (Persona,)):
-        detail = _("«%s» parece un apartado, y no un nombre. Quite la fila, y use una columna «voz» o «instrumento».")
+    is_instrument = partial(draft.having, Instrumento, "nombre")
+    if name and is_more_than_a_name(name, is_instrument) and not names.known_as(draft, name, (Persona,)):
+        detail = _(
+            "«%s» no parece el nombre de una sola persona. Ponga cada una en su fila, "
+            "y lo que canta o toca en una columna «voz» o «instrumento»."
+        )
         raise InputError("invalid", detail % name[:60], column="persona")
 
 

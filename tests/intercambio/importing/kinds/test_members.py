@@ -54,6 +54,8 @@ def test_a_workbook_with_no_heading(run, group):
         ("Gente\nAna Gil", "sin-cabecera"),
         ("integrantes\nAna Gil, Tenor", "celda-sin-columna"),
         ("Ana Gil\nTenores\nEva Sol", "invalid"),
+        ("Ana Gil\nLuis Mena (bombo)\nEva Sol", "invalid"),
+        ("Ana Gil\nLuis Mena y Paz Ros\nEva Sol", "invalid"),
         ("nombre,apellidos\nAna,Gil", "columna-ausente"),
     ],
 )
