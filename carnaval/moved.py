@@ -78,7 +78,10 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "intercambio.kinds.authorities": "intercambio.importing.kinds.foreign.authorities",
     "intercambio.kinds.base": "intercambio.importing.kinds.base",
     "intercambio.kinds.descriptions": "intercambio.importing.kinds.foreign.descriptions",
-    "intercambio.kinds.documents": "intercambio.importing.kinds.own.documents",
+    "intercambio.kinds.documents": (
+        "intercambio.importing.kinds.own.documents",
+        "intercambio.importing.kinds.own.holdings.deposits",
+    ),
     "intercambio.kinds.entities": "intercambio.importing.kinds.own.entities",
     "intercambio.kinds.events": "intercambio.importing.kinds.own.events",
     "intercambio.kinds.files": "intercambio.importing.kinds.own.files",

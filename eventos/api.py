@@ -49,6 +49,7 @@ class PremioSerializer(RecordSerializer[models.Premio]):
             "accesit",
             "desierto",
             "observaciones",
+            "automatico",
         )
 
 

@@ -8,8 +8,8 @@ from django.http import HttpRequest
 
 from carnaval.core.expressions import SortKey
 from consulta.public.pages import public, real_documents
-from consulta.public.programmes import programme
-from consulta.public.recognitions import given_at
+from consulta.public.parts.programmes import programme
+from consulta.public.parts.recognitions import given_at
 from eventos.models import Concurso, Evento, Participacion, Premio
 
 

@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 from carnaval.core.expressions import SortKey
 from consulta.following import tipos_of
 from consulta.public.pages import VISITOR, objects_apart, public, real_documents
+from consulta.public.parts.programmes import appearances, turns_of
+from consulta.public.parts.recognitions import received_by
 from consulta.public.people import entity
-from consulta.public.programmes import appearances, turns_of
-from consulta.public.recognitions import received_by
 from consulta.public.works import pieces_of
 from entidades.choices import TipoRol
 from entidades.models import Agrupacion, AgrupacionAnio

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from archivo.models import Credito
 from carnaval.core.expressions import SortKey
 from consulta.public.pages import MAX_LISTED, field_named, only_public, paged, public
-from consulta.public.recognitions import received_by
+from consulta.public.parts.recognitions import received_by
 from entidades.choices import TipoRol
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Persona, Rol
 from entidades.models.authority import AUTHORITY_PROSE

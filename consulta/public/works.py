@@ -7,7 +7,7 @@ from django_stubs_ext import StrOrPromise
 
 from carnaval.core.expressions import SortKey
 from consulta.public.pages import MAX_LISTED, VISITOR, objects_apart, public, real_documents
-from consulta.public.recognitions import received_by
+from consulta.public.parts.recognitions import received_by
 from medios.showing.libretos import libretos_of
 from medios.showing.pairing import lyrics_of, music_of
 from medios.showing.viewing import performances

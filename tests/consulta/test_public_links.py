@@ -58,7 +58,7 @@ def test_what_each_page_tells(client):
         "/documentos/14/": ["Álbum familiar, colección particular. http", "Línea de crédito", "Lugares Barrio"],
         "/documentos/19/": ["Materiales Franela", "Medidas Talla 52"],
         "/documentos/20/": [f"El coro del Aljibe {_TIDE} · Semifinal, sesión 2"],
-        "/lugares/2/": ["2 resultados", "Está en Cádiz Comprende Teatro de Cartón"],
+        "/lugares/2/": ["2 resultados", "Está en Cádiz Comprende Plaza del Espejismo"],
     }
     assert [path for path, parts in told.items() if not in_order(text_of(client, path), *parts)] == []
     assert "/concursos/2/#sesion-3" in links(client, "/documentos/9/")

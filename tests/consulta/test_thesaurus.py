@@ -139,7 +139,7 @@ def test_skos_out_and_in_again(tmp_path, name):
     before = thesaurus(), thesaurus(Descriptor)
     graph = export(tmp_path / name)
     assert (None, SKOS.altLabel, Literal("Exilio", lang="es")) in graph
-    assert len(list(graph[: SKOS.narrower])) == len(list(graph[: SKOS.broader])) == 5
+    assert len(list(graph[: SKOS.narrower])) == len(list(graph[: SKOS.broader])) == 8
     for through in (Tema.generales.through, Tema.relacionados.through):
         through.objects.all().delete()
     Tema.objects.filter(pk__gt=7).delete()

@@ -72,7 +72,9 @@ def test_two_servers_and_a_replica(new_archive, postgres_15, bucket, tmp_path):
         assert archivist.get(f"{other.url}/api/v1/ficheros/1/contenido/").content in content.values()
         assert [path for each in (archive, other) for path in each.home.rglob("*") if path.is_file()] == []
 
-        for path in (*PAGES, "/api/v1/documentos/", "/api/v1/buscar/?q=monedreo", "/buscar/completar/?q=ang"):
+        # The released demo has no photographer.
+        pages = [path for path in PAGES if path != "/personas/27/"]
+        for path in (*pages, "/api/v1/documentos/", "/api/v1/buscar/?q=monedreo", "/buscar/completar/?q=ang"):
             wait_until(lambda path=path: is_from_replica(path), seconds=20)
         assert visitor.get(f"{other.url}/api/v1/cambios/", timeout=30).json()["results"]
 

@@ -3,10 +3,11 @@ from django.contrib import admin
 from django.contrib.auth.models import Permission
 
 from archivo.choices import URL_RIGHTS
-from archivo.models import DepositoLegal, Documento, GestionDocumento
+from archivo.models import DepositoLegal, Documento, GestionDocumento, NotaConservacion
 from carnaval.core.admin.panels import page_url
 from carnaval.core.records.catalogue import catalogue_models
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, GestionInformacion, Persona, Rol
+from ingresos.models import Ingreso
 from obras.models import Creacion, Letra, Obra
 from tests.carnaval.core.api.test_resources import VIEWS
 from tests.conftest import client_of
@@ -16,13 +17,15 @@ MARK = "Secreto"
 # Written out here, so that the test does not trust the lists that it checks.
 PRIVATE = {
     "personas": ["dni", "telefono", "domicilio", "cp", "fec_nac", "observaciones", "menor", "reservada", "publicada"],
-    "empresas": ["telefono", "contacto"],
+    "empresas": ["telefono", "contacto", "reservada", "publicada"],
     "agrupaciones": ["contacto"],
     "agrupaciones-anio": ["presupuesto", "lugar_ensayo", "gestion"],
     "creaciones": ["coste"],
-    "documentos": ["ubicacion", "deposito", "estante", "contenedor", "url", *URL_RIGHTS.names, "gestion"],
+    "documentos": ["ubicacion", "deposito", "estante", "contenedor", "url", *URL_RIGHTS.names, "gestion", "ingresos"],
+    "premios": ["automatico"],
     "segmentos": ["fichero", "fichero_borrado"],
 }
+WHOLLY_PRIVATE = {"depositos-legales", "ingresos", "notas-conservacion"}
 CATALOGUE = [route for route, view in VIEWS.items() if not view.model.is_for_staff]
 TRACES = [MARK, MARK.upper(), "7777", "1777-07-07"]
 
@@ -39,6 +42,8 @@ def _marked(demo):
     Creacion.objects.update(coste=7777)
     GestionInformacion.objects.update(fuentes=MARK, observaciones=MARK)
     GestionDocumento.objects.update(observaciones=MARK)
+    Ingreso.objects.update(descripcion=MARK)
+    NotaConservacion.objects.update(nota=MARK)
     DepositoLegal.objects.update(generador=MARK)
     DepositoLegal.objects.filter(pk=1).update(deposito_legal=MARK)
     Documento.objects.exclude(tipo_soporte="no_disponible").update(**dict.fromkeys(PRIVATE["documentos"][:5], MARK))
@@ -73,7 +78,7 @@ def assert_clean(response):
 
 def test_the_marks_show_with_the_permission(editor):
     editor.user_permissions.add(Permission.objects.get(codename="ver_datos_privados"))
-    for route in (*PRIVATE, "roles", "letras", "obras", "depositos-legales"):
+    for route in {*PRIVATE, *WHOLLY_PRIVATE, "roles", "letras", "obras"} - {"premios"}:
         assert MARK in client_of(editor).get(f"/api/v1/{route}/").content.decode()
 
 
@@ -81,7 +86,7 @@ def test_no_route_shows_or_finds_a_mark(outsider):
     for route in CATALOGUE:
         listed = outsider.get(f"/api/v1/{route}/", {"page_size": 500})
         assert_clean(listed)
-        if route == "depositos-legales":
+        if route in WHOLLY_PRIVATE:
             assert listed.status_code in (401, 403)
             continue
         assert results(outsider.get(f"/api/v1/{route}/", {"q": MARK})) == [], route
@@ -100,7 +105,7 @@ def test_a_private_field_has_no_value_filter_or_order(outsider):
 
 
 def test_only_the_listed_fields_are_private(api, visitor):
-    for route in {*CATALOGUE} - {"depositos-legales"}:
+    for route in {*CATALOGUE} - WHOLLY_PRIVATE:
         whole, public = (results(client.get(f"/api/v1/{route}/"))[0].keys() for client in (api, visitor))
         assert whole - public == set(PRIVATE.get(route, ()))
 

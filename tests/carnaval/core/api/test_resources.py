@@ -143,7 +143,8 @@ def test_queries_do_not_grow_with_the_list(request, route, who):
 
     long = queries(500)
     assert len(long) <= len(queries(1)) + 5
-    assert max(map(long.count, long), default=0) <= 2
+    # A document names entities in three lists: its producers, its subjects and its credits.
+    assert max(map(long.count, long), default=0) <= (3 if route == "documentos" else 2)
 
 
 @every_route

@@ -131,7 +131,7 @@ def undone():
 
 
 # The records of the demo that these examples suit. The others are tried on what their own route's example creates.
-SUBJECTS = {"documentos/{id}/segmentos": 9, "documentos/{id}/documentos": 1}
+SUBJECTS = {"documentos/{id}/segmentos": 9, "documentos/{id}/documentos": 1, "participaciones/{id}/trasladar": 5}
 CREATED_BY = {"documentos": "eventos/{id}/documentos/nuevo", "ficheros": "ficheros"}
 
 

@@ -109,16 +109,18 @@ class Ingresos(Kind[Ingreso]):
                 row.is_waiting = draft.expects_documents and not all(cited)
                 if not row.is_waiting:
                     values["documentos"] = [*_present(draft, stored), *_documents(row, draft)]
+        if stored is None and _donor_waits(row, draft):
+            row.is_waiting |= bool(values.pop("cedente", None))
         if stored is None:
             year = Ingreso(**row.pick("fecha")).year
             values["numero"] = row.values.get("numero") or draft.accession_number(year, row.context or ())
         self.save(row, draft, stored, values)
 
     def finish(self, rows: list[Row], draft: Draft) -> None:
-        draft.look_ahead(rows, lambda row: _link_documents(row, draft))
+        draft.look_ahead(rows, lambda row: _complete(row, draft))
         for row in rows:
             with finishing(row, draft):
-                _link_documents(row, draft)
+                _complete(row, draft)
 
     def amend(self, name: str, row: Row, draft: Draft, record: Ingreso) -> Amendment:
         if name == "cedente":
@@ -146,10 +148,16 @@ def _donor(row: Row, draft: Draft, stored: Ingreso | None) -> Entidad:
     return names.any_entity(draft, row.values["cedente"], "cedente", present)
 
 
-def _link_documents(row: Row, draft: Draft) -> None:
-    cited = {code: document_cited(draft, code, "documentos") for code in row.values["documentos"]}
+def _donor_waits(row: Row, draft: Draft) -> bool:
+    """An exported donor is marked as it was. Named before its documents load, it would pass for a mere donor."""
+    return row.origin is not None and draft.expects_documents and {"numero", "cedente"} <= row.values.keys()
+
+
+def _complete(row: Row, draft: Draft) -> None:
+    cited = {code: document_cited(draft, code, "documentos") for code in row.values.get("documentos", ())}
     if stored := draft.get(Ingreso, row.record.pk) if row.record else None:
-        draft.update(stored, {"documentos": [*_present(draft, stored), *filter(None, cited.values())]})
+        donor = {"cedente": _donor(row, draft, stored)} if row.is_new and _donor_waits(row, draft) else {}
+        draft.update(stored, {**donor, "documentos": [*_present(draft, stored), *filter(None, cited.values())]})
     if missing := [code for code, document in cited.items() if document is None]:
         raise not_found(Documento, "documentos", cells.joined(missing), " " + _("El ingreso queda sin él."))
 
