@@ -204,3 +204,10 @@ def test_the_running_order_of_2026_as_it_was_typed(run, samples):
         (day, name, [each for each, _name in typed[: place + 1]].count(day)) for place, (day, name) in enumerate(typed)
     ]
     assert Sesion.objects.count() == 17
+
+
+def test_a_date_and_a_turn_tell_performances_from_entries(load):
+    counts(load(hoja="nombre,anio,categoria,modalidad\nA,2020,adultos,Coro"))
+    counts(load(hoja='concurso,anio,fase,fecha,orden,agrupacion,puntuacion\nFalla,2020,Final,21/02/2020,3,A,"295,54"'))
+    stored = Actuacion.objects.values_list("sesion__fase", "orden", "puntuacion", "participacion__puntuacion")
+    assert list(stored) == [("Final", 3, Decimal("295.54"), None)]

@@ -31,7 +31,7 @@ class Actuaciones(Kind[Actuacion]):
         replace(field_columns(Actuacion, "puntuacion")[0], labels=("puntos", "actuacion_puntuacion")),
     ]
     identifying = [("agrupacion",), ("concurso",), OF_SESSION]
-    signs = [{"agrupacion", name} for name in OF_SESSION]
+    signs = [*({"agrupacion", name} for name in OF_SESSION), {"agrupacion", "fecha", "orden"}]
     is_later = True
     # It is known by its group and its session, and by what the history says of them.
     is_remembered = False
