@@ -9,7 +9,8 @@ from intercambio.sheets.sheet import Sheet
 @pytest.mark.parametrize(
     ("headings", "kinds"),
     [
-        ("agrupacion anio concurso fase fecha orden puntuacion", ["participaciones"]),
+        ("agrupacion anio concurso fase fecha puntuacion", ["participaciones"]),
+        ("agrupacion anio concurso fase fecha orden puesto", ["participaciones"]),
         ("agrupacion concurso fase fecha numero", ["participaciones"]),
         ("agrupacion anio nombre", ["agrupaciones"]),
         ("nombre codigo", []),
