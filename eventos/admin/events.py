@@ -3,7 +3,8 @@ from typing import cast
 
 from django import forms
 from django.contrib import admin, messages
-from django.db.models import Field, Q, QuerySet, Subquery
+from django.contrib.postgres.expressions import ArraySubquery
+from django.db.models import Field, OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.html import format_html
@@ -118,11 +119,15 @@ def _its_prize(request: HttpRequest, entry: models.Participacion) -> list[Link]:
     return add_link(request, models.Premio, _("Añadir el premio de su puesto"), **same, **way_back(entry))
 
 
+def _with_ties(entries: RecordQuerySet[models.Participacion]) -> RecordQuerySet[models.Participacion]:
+    same = {path: OuterRef(path) for path in ("concurso", "puesto", "agrupacion_anio__modalidad")}
+    others = models.Participacion.objects.filter(**same).exclude(pk=OuterRef("pk")).order_by("pk")
+    return entries.annotate(tied_with=ArraySubquery(others.values("agrupacion_anio__nombre")[:5]))
+
+
 def _tie(entry: models.Participacion) -> str:
-    """Ties happen, but more often the former winner was left in place."""
-    same = {"puesto": entry.puesto, "agrupacion_anio__modalidad": entry.agrupacion_anio.modalidad_id}
-    others = models.Participacion.objects.filter(concurso=entry.concurso_id, **same).exclude(pk=entry.pk)
-    names = "; ".join(others.values_list("agrupacion_anio__nombre", flat=True)[:5]) if entry.puesto else ""
+    """Of one read `_with_ties`. Ties happen, but more often the former winner was left in place."""
+    names = "; ".join(vars(entry).get("tied_with", ()))
     return names and gettext("Comparte el puesto con: %s. Si no es un empate, corrija uno.") % names
 
 
@@ -144,7 +149,7 @@ class ParticipacionAdmin(RecordAdmin[models.Participacion]):
         self, request: HttpRequest, obj: models.Participacion, form: RecordForm[models.Participacion], change: bool
     ) -> None:
         super().save_model(request, obj, form, change)
-        if "puesto" in form.changed_data and (tie := _tie(obj)):
+        if "puesto" in form.changed_data and (tie := _tie(_with_ties(self.model.objects.all()).get(pk=obj.pk))):
             messages.warning(request, tie)
 
 
@@ -154,7 +159,7 @@ class ParticipacionInline(RecordInline[models.Participacion]):
     readonly_fields = ("premio",)
 
     def get_queryset(self, request: HttpRequest) -> RecordQuerySet[models.Participacion]:
-        return cast(models.ParticipacionQuerySet, super().get_queryset(request)).with_prizes()
+        return _with_ties(cast(models.ParticipacionQuerySet, super().get_queryset(request)).with_prizes())
 
     @admin.display(description=_("premio"))
     def premio(self, entry: models.Participacion) -> str:
