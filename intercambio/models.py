@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.history.models import Operacion
 from carnaval.core.models import Record
-from intercambio.importing.report import Change, Report
+from intercambio.importing.report import Change, Reading, Report
 from intercambio.sheets.errors import Problem
 
 
@@ -66,7 +66,8 @@ class Importacion(Record):
             return None
         problems = {name: [Problem(**found) for found in self.informe[name]] for name in ("errors", "warnings")}
         changes = [Change(**found) for found in self.informe.get("changes", ())]
-        return Report(**{**self.informe, **problems, "changes": changes, "id": self.pk})
+        columns = [Reading(**found) for found in self.informe.get("columns", ())]
+        return Report(**{**self.informe, **problems, "changes": changes, "columns": columns, "id": self.pk})
 
     def finish(self, state: str, report: Report, operation: int | None = None) -> None:
         self.estado, self.informe, self.operacion_id = state, asdict(report), operation

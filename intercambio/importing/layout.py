@@ -69,8 +69,8 @@ class Source:
 
 
 class Layout:
-    def __init__(self, sheet: Sheet, kind: Kind[Record], mapping: Mapping | None = None) -> None:
-        given = sheet
+    def __init__(self, sheet: Sheet, kind: Kind[Record], mapping: Mapping | None = None, title: str = "") -> None:
+        given, self._title, self.is_foreign = sheet, title, bool(mapping and mapping.adapt)
         if not (mapping and mapping.headings & set(map(key_of, sheet.headings))):
             sheet = kind.with_headings(sheet, [each.constant for each in mapping.columns.values()] if mapping else ())
         self.sheet, self.kind = sheet, kind
@@ -96,6 +96,13 @@ class Layout:
             for position, key in enumerate(keys)
             if position not in whole and key and position in data and not sheet.kind
         ]
+        taken = {at for each in self.sources.values() for at in each.positions}
+        ignored, kept = ({*map(key_of, getattr(mapping, name, ()))} for name in ("ignore", "keep"))
+        self.kept = {
+            at: heading
+            for at, heading in data.items()
+            if not sheet.kind and (keys[at] in kept or not (at in taken or keys[at] in ignored))
+        }
         for names in kind.identifying:
             if self.sources.keys().isdisjoint(self._giving(names)) and self._stamp is None:
                 detail = _("Una hoja de %(kind)s necesita la columna «%(column)s». Añádala, o dele un valor fijo.")
@@ -135,6 +142,10 @@ class Layout:
         unheaded = [position for position, heading in enumerate(headings) if not heading]
         for number, cells in self.sheet.rows():
             row = Row(number, {}, headed=self.sources.keys(), is_of_older_export=self._is_older_export)
+            row.is_foreign, row.sheet_title = self.is_foreign, self._title
+            for at, heading in self.kept.items():
+                if at < len(cells) and cells[at]:
+                    row.kept[heading] = f"{row.kept[heading]}; {cells[at]}" if heading in row.kept else cells[at]
             if self._is_older_export:
                 row.cells = self._cells(cells)
             for position in (*unheaded, *range(len(headings), len(cells))):

@@ -118,6 +118,10 @@ class Mapping:
     sheet: str = ""
     # In place of all that, a mapping for each file whose name has this shape.
     files: dict[str, "Mapping"] = field(default_factory=dict)
+    # Headings whose cells are kept as they came, with each record, whether or not a column takes them.
+    keep: list[str] = field(default_factory=list)
+    # The sheet is another program's or another person's, so what does not fit is adapted and not refused.
+    adapt: bool = False
 
     def for_file(self, name: str) -> "Mapping | None":
         if not self.files:
@@ -157,7 +161,7 @@ class Mapping:
             raise _faulty(_("Un mapeo necesita «columns» y un «kind» de estos: %s.") % ", ".join(MAPPED_KINDS))
         if given.get("format", FORMAT) != FORMAT:
             raise _faulty(_("El mapeo es de una versión más reciente de Carnaval. Actualice el programa."))
-        if unknown := given.keys() - {"format", "kind", "columns", "ignore", "sheet"}:
+        if unknown := given.keys() - {"format", "kind", "columns", "ignore", "sheet", "keep", "adapt"}:
             raise _faulty(_("El mapeo tiene una clave desconocida, «%s».") % min(unknown))
         kind, columns = MAPPED_KINDS[given["kind"]], {}
         for name, steps in given["columns"].items():
@@ -167,15 +171,18 @@ class Mapping:
                 raise _faulty(_("El mapeo repite o inventa la columna «%s».") % name + hint)
             columns[column.name] = Recipe.parse(name, steps)
         try:
-            return cls(kind.name, columns, _texts(given.get("ignore", [])), _text(given.get("sheet", "")))
-        except TypeError:
-            raise _faulty(_("En un mapeo, «ignore» es una lista de textos, y «sheet» un texto.")) from None
+            ignore, keep = (_texts(given.get(name, [])) for name in ("ignore", "keep"))
+            adapt = cells.boolean(_text(given.get("adapt", False)))
+            return cls(kind.name, columns, ignore, _text(given.get("sheet", "")), keep=keep, adapt=adapt)
+        except (TypeError, InputError):
+            detail = _("En un mapeo, «ignore» y «keep» son listas de textos, «sheet» un texto, y «adapt» true o false.")
+            raise _faulty(detail) from None
 
     def as_json(self) -> dict[str, object]:
         if self.files:
             return {"format": FORMAT, "files": {name: each.as_json() for name, each in self.files.items()}}
         columns = {name: recipe.as_json() for name, recipe in self.columns.items()}
-        optional = {"ignore": self.ignore, "sheet": self.sheet}
+        optional = {"ignore": self.ignore, "keep": self.keep, "sheet": self.sheet, "adapt": self.adapt}
         return {"format": FORMAT, "kind": self.kind, "columns": columns, **{k: v for k, v in optional.items() if v}}
 
     @cached_property
@@ -183,7 +190,7 @@ class Mapping:
         """The keys of the headings that it accounts for."""
         return {
             cells.key_of(name)
-            for name in (*self.ignore, *(s for recipe in self.columns.values() for s in recipe.sources))
+            for name in (*self.ignore, *self.keep, *(s for recipe in self.columns.values() for s in recipe.sources))
         }
 
 

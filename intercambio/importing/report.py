@@ -34,6 +34,21 @@ class Change:
         return _("%(file)s, fila %(row)d: %(record)s, %(field)s: «%(before)s» pasa a ser «%(after)s».") % details
 
 
+@dataclass(frozen=True)
+class Reading:
+    """How a column of a sheet was read."""
+
+    file: str
+    column: str
+    # The kind of its sheet, and the kind's columns that it fills.
+    kind: str
+    fields: list[str]
+    # Its cells are kept as they came, with each record.
+    kept: bool
+    # Its heading is not one of the kind's, and no mapping named it.
+    guessed: bool
+
+
 def as_text(value: str | int | None) -> str:
     if isinstance(value, bool):
         return _("sí") if value else _("no")
@@ -57,6 +72,7 @@ class Report:
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     changes: list[Change] = field(default_factory=list)
+    columns: list[Reading] = field(default_factory=list)
 
     def summary(self) -> str:
         counts = _("Filas: %(rows)d. Nuevas: %(created)d. Actualizadas: %(updated)d. Sin cambios: %(unchanged)d.")

@@ -108,7 +108,8 @@ def open_sheets(
                 skipped.append(InputError("hoja-omitida", cause).placed(name))
                 continue
             size = sum(1 for _row in sheet.rows())
-            layout = _layout(path, sheet, mapping.kind if mapping else kind, mapping)
+            title = Path(file_name(path)).stem + f" ({sheet.name})" * (len(sheets) > 1)
+            layout = _layout(path, sheet, mapping.kind if mapping else kind, mapping, title)
             if layout.sheet is not sheet:
                 # A bare list has one row more: the one that was taken for its heading.
                 size = sum(1 for _row in layout.sheet.rows())
@@ -121,9 +122,9 @@ def open_sheets(
     return sources
 
 
-def _layout(path: Path, sheet: Sheet, kind: str | None, mapping: Mapping | None) -> Layout:
+def _layout(path: Path, sheet: Sheet, kind: str | None, mapping: Mapping | None, title: str) -> Layout:
     if not sheet.kind:
-        return Layout(sheet, MAPPED_KINDS[kind] if kind else detect(sheet, path.stem), mapping)
+        return Layout(sheet, MAPPED_KINDS[kind] if kind else detect(sheet, path.stem), mapping, title)
     if sheet.mapping:
         return Layout(sheet, MAPPED_KINDS[sheet.kind], sheet.mapping)
     if mapping:

@@ -37,6 +37,8 @@ class Sheet:
     name: str = ""
     is_hidden: bool = False
     warnings: list[InputError] = field(default_factory=list)
+    # Other rows of headings, above or below that one. Each has a cell for each column, and perhaps fewer.
+    other_headings: list[list[str]] = field(default_factory=list)
     # Set by a reader that knows what its rows are, and so how they are mapped.
     kind: str = ""
     # The importer's `Mapping`, which this layer may not name.

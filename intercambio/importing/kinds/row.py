@@ -37,6 +37,12 @@ class Row:
     warnings: list[InputError] = field(default_factory=list)
     # The columns that its sheet has, filled or not.
     headed: Collection[str] = ()
+    # Its sheet is another program's or another person's, so what does not fit is adapted and not refused.
+    is_foreign: bool = False
+    # What its sheet is called: the file without its extension, and the tab if there are several.
+    sheet_title: str = ""
+    # By heading, its filled cells that no column takes.
+    kept: dict[str, str] = field(default_factory=dict)
     # What its kind's `prepare` learnt from the other rows.
     context: Any = None
     # Its place among rows that nothing else tells apart, which the sheet of refused rows must keep.
