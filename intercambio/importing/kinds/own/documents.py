@@ -48,6 +48,7 @@ from intercambio.importing.kinds.own import files
 from intercambio.importing.kinds.own.contest import recorded
 from intercambio.importing.kinds.own.contest.sessions import OF_SESSION, SESSION_COLUMNS
 from intercambio.importing.kinds.own.holdings import accessions, credits
+from intercambio.importing.kinds.own.inventory import columns as inventory_columns
 from intercambio.importing.kinds.own.same_document import (
     HOLDERS,
     NUMBERED,
@@ -120,6 +121,7 @@ class Documentos(Kind[Documento]):
         ),
         *field_columns(GestionDocumento, *_MANAGEMENT),
         *field_columns(GestionDocumento, "observaciones", suffix="_gestion"),
+        *inventory_columns.COLUMNS,
     ]
     signs = [
         *({name} for name in ("codigo_referencia", "tipo_documento", "tipo_soporte", "obras", identifiers.FIELD)),

@@ -1,0 +1,26 @@
+"""The columns that say where a row goes, besides `padre`."""
+
+from intercambio.importing.kinds.base import Column, later
+from intercambio.importing.kinds.foreign.placing import MAX_CODE
+from intercambio.sheets import cells
+from intercambio.standards.crosswalk import SOURCE_ID
+
+DEPTH = "profundidad"
+# From top to bottom. Each has a twin for its code.
+HOLDER_NAMES = ("institucion", "fondo", "coleccion", "subfondo", "serie", "subserie", "expediente")
+
+
+def code_column(holder: str) -> str:
+    return f"{holder}_codigo"
+
+
+def short_code(cell: str) -> str:
+    return cells.short_text(cells.code(cell), MAX_CODE)
+
+
+COLUMNS = later(
+    Column(SOURCE_ID, cells.code, is_exported=False),
+    Column(DEPTH, cells.code, is_exported=False),
+    *(Column(name, cells.code, is_exported=False) for name in HOLDER_NAMES),
+    *(Column(code_column(name), short_code, is_exported=False) for name in HOLDER_NAMES),
+)
