@@ -19,7 +19,12 @@ from intercambio.standards.ead.crosswalk import EAD_NAMES
 from intercambio.standards.reading.descriptions import Authorities, Hierarchy, Record
 from intercambio.standards.relators import Role, marc_code
 
-_DESCRIPTIONS = {"legacyid", "parentid", "levelofdescription", "qubitparentslug", "scopeandcontent"}
+_DESCRIPTIONS = {"legacyid", "levelofdescription", "qubitparentslug", "scopeandcontent"}
+# Other programs have a `parentid` too, so it needs one of these beside it.
+_ONLY_ATOMS = {
+    *(column.lower() for column in ATOM_DESCRIPTION.values() if not column.islower()),
+    *("eventdates", "eventactors", "creationdates", "subjectaccesspoints", "publicationstatus", "culture"),
+}
 _AUTHORITY = "authorizedformofname"
 _NOT_READ = {"subjectauthorizedformofname", "eventactorname", "descriptionslugs"}
 _CLASSES = {
@@ -36,7 +41,7 @@ _OWN_AUTHORITY = (
 
 
 def is_heading(text: str) -> bool:
-    known = {*_DESCRIPTIONS, *_NOT_READ, _AUTHORITY, "identifier", "title", "typeofentity", "culture"}
+    known = {*_DESCRIPTIONS, *_NOT_READ, _AUTHORITY, "parentid", "identifier", "title", "typeofentity", "culture"}
     return text.lower() in known or accessions.is_heading(text)
 
 
@@ -52,7 +57,7 @@ def converted(sheet: Sheet, scratch: Path, name: str) -> list[Sheet]:
         sheets = _authorities(sheet, scratch)
     elif accessions.is_sheet(sheet):
         sheets = accessions.read(sheet)
-    elif headings & _DESCRIPTIONS and headings & {"title", "identifier"}:
+    elif _is_of_descriptions(headings):
         sheets = _descriptions(sheet, scratch, name)
     else:
         return [sheet]
@@ -60,6 +65,11 @@ def converted(sheet: Sheet, scratch: Path, name: str) -> list[Sheet]:
         raise InputError("sin-filas", _("La hoja de AtoM no tiene ninguna fila que cargar."))
     sheets[0].warnings += sheet.warnings
     return sheets
+
+
+def _is_of_descriptions(headings: set[str]) -> bool:
+    is_atoms = headings & _DESCRIPTIONS or ("parentid" in headings and headings & _ONLY_ATOMS)
+    return bool(is_atoms and headings & {"title", "identifier"})
 
 
 def _descriptions(sheet: Sheet, scratch: Path, name: str) -> list[Sheet]:
