@@ -62,6 +62,7 @@ def read_years(text: str) -> Years:
     if len(text) > _MAX_LENGTH:
         return _UNREADABLE
     text = re.sub("[\u2010-\u2015\u2212]", "-", fold(text))
+    text = ";".join(part.rpartition("[= ")[2] for part in text.split(";"))
     text = _CORRECTED.sub(" ", re.sub(r"\b([12])\.(\d{3})\b", r"\1\2", text))
     text = _to_plain_years(text)
     ambiguous = any(_may_be_month_or_year(match) for match in _SHORT_RANGE.finditer(text))
