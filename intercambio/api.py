@@ -26,7 +26,7 @@ from intercambio.feed.api import CambiosView
 from intercambio.importing.kinds import KINDS
 from intercambio.importing.mapping import Mapping
 from intercambio.importing.pipeline import Options
-from intercambio.importing.report import Change, Report
+from intercambio.importing.report import Change, Reading, Report
 from intercambio.models import Adjunto, Importacion
 from intercambio.sheets.errors import InputError, Problem
 
@@ -66,18 +66,34 @@ class SustitucionSerializer(serializers.Serializer[Change]):
     after = serializers.JSONField(allow_null=True)
 
 
+class LecturaSerializer(serializers.Serializer[Reading]):
+    def get_fields(self) -> dict[str, serializers.Field]:
+        # Not as attributes: `fields` is one of a serializer's own.
+        return {
+            **{name: serializers.CharField() for name in ("file", "column", "kind")},
+            "fields": serializers.ListField(child=serializers.CharField(), help_text="Los datos que rellena."),
+            "kept": serializers.BooleanField(help_text="Sus celdas se guardan aparte, para el personal."),
+            "guessed": serializers.BooleanField(help_text="Su cabecera no es de Carnaval, ni la nombra un mapeo."),
+        }
+
+
 class InformeSerializer(serializers.Serializer[Report]):
     def get_fields(self) -> dict[str, serializers.Field]:
         # Not as attributes: `errors` is one of a serializer's own.
         counts = {name: serializers.IntegerField() for name in ("id", "rows", "created", "updated", "unchanged")}
         problems = {name: ProblemaSerializer(many=True) for name in ("errors", "warnings")}
-        return {**counts, **problems, "changes": SustitucionSerializer(many=True)}
+        created = serializers.DictField(child=serializers.IntegerField(), help_text="Los registros que crea, por tipo.")
+        lists = {"changes": SustitucionSerializer(many=True), "columns": LecturaSerializer(many=True)}
+        return {**counts, **problems, **lists, "new_records": created}
 
 
 class PeticionSerializer(StrictSerializer):
     fichero = serializers.FileField()
     kind = serializers.ChoiceField(list(KINDS), required=False)
     map = serializers.FileField(required=False)
+    constant = serializers.ListField(
+        child=serializers.CharField(), required=False, help_text="Un valor para todas las filas, como anio=2012."
+    )
     under = serializers.CharField(required=False, max_length=255)
     encoding = serializers.CharField(required=False, max_length=40, help_text="La de un catálogo antiguo.")
     dry_run = serializers.BooleanField(default=False)
@@ -90,6 +106,17 @@ class PeticionSerializer(StrictSerializer):
         except InputError as error:
             raise serializers.ValidationError(error.detail, error.code) from None
 
+    def validate_constant(self, texts: list[str]) -> dict[str, str]:
+        constants = {}
+        for text in texts:
+            column, _sign, value = (part.strip() for part in text.partition("="))
+            if not (column and value):
+                raise serializers.ValidationError(
+                    _("«%s» debe ser una columna y su valor, como anio=2012.") % text[:60]
+                )
+            constants[column] = value
+        return constants
+
 
 class ImportacionView(ReadableView):
     serializer_class = ImportacionSerializer
@@ -100,12 +127,15 @@ class ImportacionView(ReadableView):
     @extend_schema(request=PeticionSerializer, responses={202: ImportacionSerializer})
     def create(self, request: Request) -> Response:
         """Pone en cola la importación de un fichero, con las opciones de `import_data`. Consulte después su estado."""
-        given = PeticionSerializer(data={**request.POST.dict(), **request.FILES.dict()})
+        # An empty field of a form gives no constant.
+        constants = [text for text in request.POST.getlist("constant") if text]
+        given = PeticionSerializer(data={**request.POST.dict(), **request.FILES.dict(), "constant": constants})
         given.is_valid(raise_exception=True)
         values = dict(given.validated_data)
         with transaction.atomic():
             job = actions.receive(values.pop("fichero"), request.user)
-            actions.enqueue(job, Options(mapping=values.pop("map", None), **values), request.user)
+            options = Options(mapping=values.pop("map", None), constants=values.pop("constant"), **values)
+            actions.enqueue(job, options, request.user)
         return self.respond(job, status.HTTP_202_ACCEPTED)
 
     @extend_schema(responses=InformeSerializer)

@@ -1,7 +1,7 @@
 """An import: read, map, resolve, check and write. The command, the admin and the API all run this."""
 
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from archivo.choices import NivelDescripcion
 from archivo.models import Documento
 from carnaval.core.db.bulk import analyse
+from carnaval.core.db.sql import rows_of
 from carnaval.core.expressions import has_line
 from carnaval.core.files import temporary_folder
 from carnaval.core.history.actors import acting, current_operation
@@ -25,7 +26,7 @@ from intercambio.importing import refused
 from intercambio.importing.constants import open_with
 from intercambio.importing.disclosing import disclosures, is_agreed
 from intercambio.importing.draft import Draft
-from intercambio.importing.kinds import LOADING_ORDER
+from intercambio.importing.kinds import KINDS, LOADING_ORDER
 from intercambio.importing.kinds.base import at_most_one
 from intercambio.importing.kinds.row import Row
 from intercambio.importing.loading.loader import Loader
@@ -45,6 +46,13 @@ Progress = Callable[[int, int], None]
 
 ONE_AT_A_TIME = "SELECT pg_advisory_xact_lock(hashtext('carnaval.import'))"
 _ROWS_WORTH_STATISTICS = 1000
+_CREATED = """
+    SELECT tabla, count(*) FROM (
+        SELECT tabla FROM historial_cambio
+        WHERE operacion_id = nullif(current_setting('carnaval.operation', true), '')::bigint
+            AND tabla = ANY(%s) AND accion <> 'cambio'
+        GROUP BY tabla, fila HAVING bool_and(accion = 'alta')
+    ) created GROUP BY tabla"""
 
 
 @dataclass(frozen=True)
@@ -75,14 +83,8 @@ def import_files(
     """The report has an `id` only if the import was stored. `job` is its record, if it has one already."""
     files = list(map(Path, paths))
     report, names = Report(), ", ".join(map(file_name, files))
-    opener = partial(open_with, options.constants) if options.constants else open_file
     with temporary_folder() as scratch:
-        sources = [
-            found
-            for path in without_companions(files)
-            for found in opener(path, scratch, options.kind, options.mapping, report, options.encoding)
-        ]
-        sources.sort(key=lambda source: LOADING_ORDER.index(source.layout.kind))
+        sources = sources_of(files, scratch, options, report)
         try:
             with acting(Via.IMPORTACION, job and job.usuario, names), refusals(), transaction.atomic():
                 _Run(sources, options, report, progress, is_local=job is None).store(job or Importacion(ficheros=names))
@@ -98,6 +100,30 @@ def import_files(
     return report
 
 
+def sources_of(files: Sequence[Path], scratch: Path, options: Options, report: Report) -> list[Source]:
+    """In the order in which they are loaded."""
+    opener = partial(open_with, options.constants) if options.constants else open_file
+    sources = [
+        found
+        for path in without_companions(files)
+        for found in opener(path, scratch, options.kind, options.mapping, report, options.encoding)
+    ]
+    return sorted(sources, key=lambda source: LOADING_ORDER.index(source.layout.kind))
+
+
+@contextmanager
+def rehearsed(sources: list[Source], options: Options, report: Report, name: str) -> Iterator[list[list[Row]]]:
+    """A dry run that gives each source's rows. Their records can be read in the block, and are gone after it.
+
+    Someone is waiting for it, so it is refused if another import or an edit is in its way.
+    """
+    with acting(Via.IMPORTACION, None, name), refusals(), transaction.atomic():
+        connection.cursor().execute("SET LOCAL lock_timeout = '3s'")
+        run = _Run(sources, options, report, lambda done, total: None, is_local=False)
+        yield run.rehearse(name)
+        transaction.set_rollback(True)
+
+
 class _Run:
     def __init__(
         self, sources: list[Source], options: Options, report: Report, progress: Progress, *, is_local: bool
@@ -108,19 +134,31 @@ class _Run:
         self._tallies: list[Tally] = []
         self._waiting: list[tuple[Loader, Tally, list[Row]]] = []
         self._is_return = False
+        # Only a rehearsal keeps them: an import may have millions.
+        self._rows: list[list[Row]] | None = None
 
     def store(self, record: Importacion) -> None:
+        with self._draft() as draft:
+            self._store(record, draft)
+
+    def rehearse(self, name: str) -> list[list[Row]]:
+        self._rows = []
+        with self._draft() as draft:
+            self._load_all(draft, name)
+        return self._rows
+
+    @contextmanager
+    def _draft(self) -> Iterator[Draft]:
         # Two imports at once would each create the same people.
         connection.cursor().execute(ONE_AT_A_TIME)
         draft = Draft(_holder(self._options.under))
         draft.edits.keeps = self._options.keep_edits
         with closing(draft.memory):
-            self._store(record, draft)
+            yield draft
 
-    def _store(self, record: Importacion, draft: Draft) -> None:
-        report, options = self._report, self._options
-        # A file that cannot be read is no row to skip.
-        may_be_stored = not report.errors
+    def _load_all(self, draft: Draft, names: str) -> list[Problem]:
+        """It gives what becomes public."""
+        report = self._report
         self._progress(0, self._total)
         draft.expects_documents = any(
             issubclass(each.layout.kind.model, Documento | Described) for each in self._sources
@@ -134,9 +172,16 @@ class _Run:
                 _finish(draft, *waiting)
         for tally in self._tallies:
             report.warnings += map(tally.source.problem, tally.doubting.warnings())
-        disclosed = disclosures(lookout, record.ficheros)
+        disclosed = disclosures(lookout, names)
         report.warnings[:0] = disclosed
-        may_be_stored &= is_agreed(disclosed, options.seen)
+        report.new_records = _new_records() if draft.writes else {}
+        return disclosed
+
+    def _store(self, record: Importacion, draft: Draft) -> None:
+        report, options = self._report, self._options
+        # A file that cannot be read is no row to skip.
+        may_be_stored = not report.errors
+        may_be_stored &= is_agreed(self._load_all(draft, record.ficheros), options.seen)
         if options.dry_run or not may_be_stored or (report.errors and not options.skip_invalid):
             transaction.set_rollback(True)
             return
@@ -162,7 +207,11 @@ class _Run:
         self._is_return |= returns.are_any
         self._tallies.append(tally := Tally(source, self._report))
         loader, waiting = Loader(kind, draft, repeats, returns), []
-        for row in loader.load(kind.prepare(source.layout.rows)):
+        rows = loader.load(kind.prepare(source.layout.rows))
+        if self._rows is not None:
+            self._rows.append(list(rows))
+            rows = iter(self._rows[-1])
+        for row in rows:
             self._report.rows += 1
             if row.is_waiting and not row.errors:
                 waiting.append(row)
@@ -183,6 +232,12 @@ def _finish(draft: Draft, loader: Loader, tally: Tally, rows: list[Row]) -> None
     loader.finish(rows, tally.source.name)
     for row in rows:
         tally.add(row, is_written=row.wrote)
+
+
+def _new_records() -> dict[str, int]:
+    tables = {name: kind.model._meta.db_table for name, kind in KINDS.items()}
+    counts = dict(rows_of(_CREATED, list(tables.values())))
+    return {name: counts[table] for name, table in tables.items() if table in counts}
 
 
 def _holder(code: str) -> Documento | None:

@@ -73,6 +73,8 @@ class Report:
     warnings: list[Problem] = field(default_factory=list)
     changes: list[Change] = field(default_factory=list)
     columns: list[Reading] = field(default_factory=list)
+    # By kind, the records that it creates: also those that a row only names, such as a group's authors.
+    new_records: dict[str, int] = field(default_factory=dict)
 
     def summary(self) -> str:
         counts = _("Filas: %(rows)d. Nuevas: %(created)d. Actualizadas: %(updated)d. Sin cambios: %(unchanged)d.")

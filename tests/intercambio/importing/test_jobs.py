@@ -131,6 +131,15 @@ def test_the_api(api):
     assert error_codes(send(api, b"a", map=SimpleUploadedFile("m", b"{"), otro=1)) == {"mapeo", "unknown_field"}
 
 
+def test_the_api_takes_constants_and_counts_what_is_new(api):
+    sheet = b"nombre,director\nLos del muelle,Ana Ficticia\nLos del faro,Ana Ficticia"
+    url = f"{API}{send(api, sheet, constant=['anio=2012', 'categoria = Adultos']).json()['id']}/informe/"
+    jobs.run_next()
+    assert api.get(url).json()["new_records"] == {"personas": 1, "agrupaciones": 2, "integrantes": 2}
+    assert set(AgrupacionAnio.objects.values_list("anio", "categoria")) == {(2012, "adultos")}
+    assert error_codes(send(api, sheet, constant="anio")) == {"invalid"}
+
+
 def test_importing_takes_both_groups(client, visitor):
     for groups, expected in (
         (["Catalogación"], 403),
