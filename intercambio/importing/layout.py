@@ -90,12 +90,15 @@ class Layout:
         self._stamp = keys.index(STAMP_HEADING) if STAMP_HEADING in keys and not kind.is_archival else None
         self._is_older_export = self._stamp is None and not (mapping or sheet.kind) and _is_export(kind, data.values())
         # A column that a mapping takes only a part of is not wholly loaded.
-        whole = {at for each in self.sources.values() for at in each.positions if not each.is_partial}
+        own = [each for each in self.sources.values() if not (each.is_partial or each.column.is_aside)]
+        whole = {at for each in own for at in each.positions}
         self._unloaded = [
             (position, f"{UNLOADED}{key}" + UNLOADED * bool(mapping and key in mapping.headings))
             for position, key in enumerate(keys)
             if position not in whole and key and position in data and not sheet.kind
         ]
+        # A column that is aside counts as not loaded, so that a row is the one that it was before the column came.
+        self._unhashed = {*kind.positional, *(column.name for column in kind.columns if column.is_aside)}
         taken = {at for each in self.sources.values() for at in each.positions}
         ignored, kept = ({*map(key_of, getattr(mapping, name, ()))} for name in ("ignore", "keep"))
         self.kept = {
@@ -167,7 +170,8 @@ class Layout:
                 except SlowPatternError:
                     raise
                 except InputError as error:
-                    row.errors.append(InputError(error.code, error.detail, column=name))
+                    faults = row.faults_aside if self.sources[name].column.is_aside else row.errors
+                    faults.append(InputError(error.code, error.detail, column=name))
             if self.kind.dated_by in row.values and not self._has_year(cells):
                 row.values["anio"] = row.values[self.kind.dated_by].year
             for names in self.kind.identifying:
@@ -219,7 +223,7 @@ class Layout:
 
     def _fingerprint(self, row: Row, cells: list[str]) -> Fingerprint:
         """Of what the cells mean, so that it is the same however the sheet is saved."""
-        loaded = {name: cell_hash(value) for name, value in row.values.items() if name not in self.kind.positional}
+        loaded = {name: cell_hash(value) for name, value in row.values.items() if name not in self._unhashed}
         others = ((name, cells[at]) for at, name in self._unloaded if at < len(cells) and cells[at])
         unloaded = {name: cell_hash(_meaning(cell)) for name, cell in others}
         if SOURCE_ID in loaded:

@@ -66,6 +66,13 @@ class Componente(Described):
     def attributed_title(self) -> str:
         return self.title_for(getattr(self, self.genre_field), self.signatura, self.obra.quoted_name)
 
+    @property
+    def stands_for_all(self) -> bool:
+        """It credits the whole repertoire. A lyric with a title or a text is only one whose genre is not known."""
+        if getattr(self, self.genre_field) != GeneroLetra.SIN_DETERMINAR:
+            return False
+        return not isinstance(self, Letra) or (self.has_attributed_title and not self.transcripcion)
+
     def attributed_dates(self) -> str:
         return self.obra.attributed_dates() if self.obra.agrupacion_anio else str(self.obra.fechas)
 

@@ -58,6 +58,8 @@ class Column:
     needs: tuple[str, ...] = ()
     # Sheets were in use before it came, so it has no say in which kind they are.
     is_later: bool = False
+    # It tells of another record than the row's, in case that must be created. Until then a fault in it refuses nothing.
+    is_aside: bool = False
 
     @property
     def is_public(self) -> bool:
@@ -186,7 +188,7 @@ class Kind(ABC, Generic[_Own]):
     def amend(self, name: str, row: Row, draft: Draft, record: _Own) -> Amendment:  # type: ignore[misc]
         """What an edited or emptied cell of an exported row changes. It is also run in pretence."""
         column = self.column_named(name)
-        if column.among:
+        if column.among and not column.is_aside:
             return record, {name: cell_for(row, name, field_of(self.model, name))}
         if column.field and issubclass(column.field.model, ManagementRecord):
             return record, {"gestion": {column.field.name: cell_for(row, name, column.field)}}

@@ -1,7 +1,6 @@
 """Finds the group, contest, work, piece or document that a row refers to."""
 
 import re
-from collections.abc import Iterable
 from typing import TypeVar, cast, overload
 
 from django.utils.translation import gettext as _
@@ -17,6 +16,10 @@ from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import PRETENDED_ID
 from intercambio.importing.kinds.again import by_former_name
 from intercambio.importing.kinds.base import Column, NotAppliedError, at_most_one, field_columns, filled, not_found
+from intercambio.importing.kinds.groups import founding
+from intercambio.importing.kinds.groups.finding import hint_for
+from intercambio.importing.kinds.groups.finding import years_called as years_called
+from intercambio.importing.kinds.groups.finding import years_of as years_of
 from intercambio.importing.kinds.identifiers import document_cited
 from intercambio.importing.kinds.row import Row
 from intercambio.sheets import cells
@@ -47,34 +50,8 @@ def group(row: Row, draft: Draft) -> AgrupacionAnio:
     name, year = row.values["agrupacion"], row.values.get("anio")
     if found := at_most_one(years_of(draft, name, year), "agrupacion", name, "anio"):
         return found
-    named = years_called(draft, name)
-    hint = cells.perhaps(named[0]) if named else ""
-    if not (named or draft.is_pretending):
-        hint = draft.suggest((name, year), lambda: cells.suggestion(name, _names_in(year)))
-    raise not_found(AgrupacionAnio, "agrupacion", f"{name} ({year})" if year else name, hint)
-
-
-def years_of(draft: Draft, name: str, year: int | None) -> list[AgrupacionAnio]:
-    """By the name and year that it has or, failing that, that it had."""
-    if found := [each for each in years_called(draft, name) if year in (None, each.anio)]:
-        return found
-    if year is None:
-        return by_former_name(draft, AgrupacionAnio, ("nombre",), name)
-    return by_former_name(draft, AgrupacionAnio, ("nombre", "anio"), name, year)
-
-
-def years_called(draft: Draft, name: str) -> list[AgrupacionAnio]:
-    """In each year, a group's own name comes before another's variant."""
-    named, others = (draft.having(AgrupacionAnio, key, name) for key in ("nombre", "variante"))
-    return [*named, *(year for year in others if all(year.anio != each.anio for each in named))]
-
-
-def _names_in(year: int | None) -> Iterable[str]:
-    return (
-        AgrupacionAnio.objects.filter(**({"anio": year} if year else {}))
-        .order_by("pk")
-        .values_list("nombre", flat=True)[:5000]
-    )
+    label = f"{name} ({year})" if year else name
+    raise not_found(AgrupacionAnio, "agrupacion", label, hint_for(draft, name, year))
 
 
 def contest(row: Row, draft: Draft, year: int, category: str | None) -> Concurso:
@@ -148,7 +125,7 @@ def work(row: Row, draft: Draft, kind: str, *, create: bool) -> Obra | None: ...
 def work(row: Row, draft: Draft, kind: str, *, create: bool = True) -> Obra | None:
     """The row's group's or, with no group, the one whose signatura or title is in `obra`."""
     if "agrupacion" in row.values:
-        return work_of_group(draft, group(row, draft), kind, create=create)
+        return work_of_group(draft, (founding.group if create else group)(row, draft), kind, create=create)
     if "obra" not in row.values:
         raise InputError(
             "required", _("Escriba la agrupación o, si no tiene, el título de la obra."), column="agrupacion"

@@ -35,6 +35,8 @@ class Row:
     values: dict[str, Any]
     errors: list[InputError] = field(default_factory=list)
     warnings: list[InputError] = field(default_factory=list)
+    # In the columns that are `is_aside`.
+    faults_aside: list[InputError] = field(default_factory=list)
     # The columns that its sheet has, filled or not.
     headed: Collection[str] = ()
     # Its sheet is another program's or another person's, so what does not fit is adapted and not refused.

@@ -43,6 +43,7 @@ from intercambio.importing.kinds.base import (
     management_values,
 )
 from intercambio.importing.kinds.foreign.placing import MAX_CODE
+from intercambio.importing.kinds.groups import founding
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.own import files
 from intercambio.importing.kinds.own.contest import recorded
@@ -119,6 +120,7 @@ class Documentos(Kind[Documento]):
             *(replace(column, is_exported=False) for column in SESSION_COLUMNS),
             Column("ingreso", accessions.numbers_in, ("ingresos",), field_of(Ingreso, "numero")),
         ),
+        *founding.group_columns(town_needs="modalidad"),
         *field_columns(GestionDocumento, *_MANAGEMENT),
         *field_columns(GestionDocumento, "observaciones", suffix="_gestion"),
         *inventory_columns.COLUMNS,

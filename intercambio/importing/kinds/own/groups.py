@@ -31,6 +31,7 @@ from intercambio.importing.kinds.base import (
     management_values,
     term_column,
 )
+from intercambio.importing.kinds.groups.founding import unknown_modalidad
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.own.contest import slots
 from intercambio.importing.kinds.own.contest.running_order import RunningOrder
@@ -38,6 +39,7 @@ from intercambio.importing.kinds.own.contest.sessions import OF_SESSION, SESSION
 from intercambio.importing.kinds.own.contest.slots import Slot
 from intercambio.importing.kinds.own.events import ENTRY_COLUMNS, RESULT, RESULT_COLUMNS, amend_entry, entry_of
 from intercambio.importing.kinds.own.members import add_directors, replace_directors
+from intercambio.importing.kinds.own.same_piece import whole_repertoire
 from intercambio.importing.kinds.own.works import credited, credits_of, with_credits
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
@@ -173,7 +175,7 @@ class Agrupaciones(Kind[AgrupacionAnio]):
             # The name only identifies the record: a sheet in capitals must not rename it.
             del values["nombre"]
         elif "modalidad" not in values:
-            values["modalidad"] = next(iter(draft.having(Modalidad, "nombre", UNKNOWN)), None)
+            values["modalidad"] = unknown_modalidad(draft)
         return self.save(row, draft, year, {**values, "agrupacion": _save_group(row, draft, year)})
 
     def for_export(self, records: QuerySet[AgrupacionAnio], naming: Naming) -> Iterable[AgrupacionAnio]:
@@ -209,7 +211,7 @@ class Agrupaciones(Kind[AgrupacionAnio]):
             pieces = [
                 piece for work in record.obras.all() for piece in getattr(work, f"{model._meta.model_name}s").all()
             ]
-            values[column] = credited(pieces[0], record, naming) if pieces else []
+            values[column] = next((credited(each, record, naming) for each in pieces if each.stands_for_all), [])
         for entry in record.participaciones.all()[:1]:
             values.update(naming.contest(entry.concurso), **attributes(entry, *RESULT))
         return values
@@ -303,5 +305,5 @@ def _whole(model: type[Componente]) -> dict[str, str]:
 
 def _credit_repertoire(row: Row, draft: Draft, year: AgrupacionAnio, column: str, model: type[Componente]) -> None:
     work = references.work_of_group(draft, year, WORK_OF_PIECE[str(model._meta.model_name)])
-    piece = draft.piece(work, model, draft.shelf(work, model).first_of_genre.get(GeneroLetra.SIN_DETERMINAR))
+    piece = whole_repertoire(draft, work, model)
     draft.save(model, piece, {"obra": work, **_whole(model), **credits_of(row, draft, column, year, piece)})

@@ -1,7 +1,7 @@
 """A row is a person in a group, or a group's total of one instrument."""
 
 import re
-from collections.abc import Collection, Container, Iterable
+from collections.abc import Callable, Collection, Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import cast
@@ -29,6 +29,7 @@ from intercambio.importing.kinds.base import (
     filled,
     term_column,
 )
+from intercambio.importing.kinds.groups import founding
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.own.entities import by_dni
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
@@ -106,9 +107,13 @@ class Integrantes(Kind[Rol]):
         Column("voz", cells.choice_among(TipoVoz.choices), ("tipo_voz", "tipo de voz")),
         term_column(Instrumento),
         *field_columns(Rol, "observaciones"),
+        *founding.group_columns(town_needs="modalidad"),
     ]
     identifying = [("agrupacion",), ("persona", "dni")]
     signs = [{"agrupacion", "persona"}, {"agrupacion", "dni"}]
+
+    def prepare(self, rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
+        return founding.with_years_compared(rows)
 
     def with_headings(self, sheet: Sheet, constants: Collection[str]) -> Sheet:
         return bare_lists.as_headed(
@@ -129,7 +134,7 @@ class Integrantes(Kind[Rol]):
         return {**person, "performs": performs, **{name: values.get(name) for name in ("agrupacion", "anio", "cargo")}}
 
     def load(self, row: Row, draft: Draft) -> None:
-        year = references.group(row, draft)
+        year = founding.group(row, draft)
         _refuse_more_than_a_name(row, draft)
         person = _person(row, draft, _Members(draft, year))
         for values in _roles(row):

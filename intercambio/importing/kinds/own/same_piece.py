@@ -62,6 +62,26 @@ def piece_for(row: Row, draft: Draft, work: Obra, model: type[Componente], autho
     return piece
 
 
+def whole_repertoire(draft: Draft, work: Obra, model: type[Componente]) -> Componente | None:
+    """The piece that credits all of a work, as opposed to one whose genre is not known."""
+    ids = draft.shelf(work, model).of_genre.get(GeneroLetra.SIN_DETERMINAR, [])
+    pieces = list(filter(None, [draft.piece(work, model, pk) for pk in ids]))
+    bare = next((piece for piece in pieces if piece.stands_for_all), None)
+    return bare or next((piece for piece in pieces if _was_made_bare(draft, piece)), None)
+
+
+def _was_made_bare(draft: Draft, piece: Componente) -> bool:
+    """Someone may have given it a title or a text since."""
+    if draft.is_new(type(piece), piece.pk):
+        return False
+
+    def at_first(name: str) -> str:
+        steps = draft.past.steps(piece, name)
+        return str((steps[-1].before if steps else getattr(piece, name)) or "")
+
+    return bool(piece.name_quoted_in(at_first("titulo"))) and not at_first("transcripcion")
+
+
 def _refuse_namesakes(row: Row, draft: Draft, work: Obra, model: type[Componente], titled: list[int]) -> None:
     """Nothing in the row could tell those apart that no sheet is known to have made."""
     free = (pk for pk in titled if draft.memory.is_free(pk, row.number) and not draft.memory.of_record(pk))
@@ -107,6 +127,8 @@ def _weigh_piece(
         return None
     if text and stored:
         return Likeness(NEVER)
+    if text and piece.stands_for_all and not is_remembered:
+        return None
     has_other_dates = not piece.has_attributed_dates and fold(given.get("fechas", piece.fechas)) not in past.texts(
         piece, "fechas"
     )

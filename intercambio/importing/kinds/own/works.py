@@ -27,8 +27,10 @@ from intercambio.importing.kinds.base import (
     filled,
     later,
 )
+from intercambio.importing.kinds.groups import founding
 from intercambio.importing.kinds.matching import likeness_of_texts
 from intercambio.importing.kinds.naming import Naming
+from intercambio.importing.kinds.own import tunes
 from intercambio.importing.kinds.own.same_piece import UNRELATED, piece_for
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
@@ -41,6 +43,7 @@ _DESCRIPTION = [Column("titulo", cells.text, ("título",)), Column("fechas", cel
 _TRANSCRIPTION = ("transcripcion", *TRANSCRIPTION_RIGHTS.names)
 _OF_WORK = references.OF_WORK
 _AUTHORS = ("autor", "coautores")
+_MUSIC = Column(tunes.COLUMN, cells.split, ("autor de la música", "autores de la música"), is_exported=False)
 
 
 def credits_of(
@@ -134,6 +137,8 @@ class Pieces(Kind[Componente]):
             *field_columns(model, *self._own),
             *later(*field_columns(model, *page)),
             Column("posicion", cells.integer, repeated_in=name),
+            *founding.group_columns(),
+            *later(*[_MUSIC] * (model is Letra)),
         ]
         self._own += page
         self.identifying = [("agrupacion", "obra"), ("signatura", self._genre)]
@@ -142,7 +147,7 @@ class Pieces(Kind[Componente]):
     def prepare(self, rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
         """An untitled piece is known by its position among those of its genre."""
         counts: Counter[int] = Counter()
-        for row in rows():
+        for row in founding.with_years_compared(rows):
             values = row.values
             if self._genre in values and values.keys().isdisjoint(("titulo", "signatura", "posicion")):
                 alike = hash(comparable([values.get(name) for name in (*_OF_WORK, self._genre)]))
@@ -199,6 +204,8 @@ class Pieces(Kind[Componente]):
         if not (is_published or draft.is_pretending):
             draft.update(piece.documento, {"publicado": False})
         self.file_under(draft, piece)
+        if tunes.COLUMN in row.values and tunes.COLUMN not in row.turn.same:
+            tunes.credit_music(row, draft, work, piece)
 
     def _is_in_bin(self, row: Row, draft: Draft, work: Obra) -> bool:
         """For an archive that does not remember the row."""
