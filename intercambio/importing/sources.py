@@ -16,8 +16,9 @@ from intercambio.importing.readers.old_catalogues import sheets_of
 from intercambio.importing.report import Report
 from intercambio.legacy.opening import catalogues_among
 from intercambio.sheets import zipped
+from intercambio.sheets.cells import key_of
 from intercambio.sheets.errors import InputError, Problem
-from intercambio.sheets.sheet import Sheet
+from intercambio.sheets.sheet import Asked, Sheet
 from intercambio.standards import archival_xml
 from intercambio.standards.atom import reader as atom
 
@@ -72,10 +73,17 @@ def read_sheets(path: Path, scratch: Path, mapping: Mapping | None, encoding: st
     if encoding:
         raise InputError("codificacion", _("La codificación solo se elige para ISIS, MARC, BRS y AbiesWeb."))
     mapping = mapping and mapping.for_file(path.name)
-    sheets = readers.read(path, scratch, lambda text: is_heading(text, mapping) or atom.is_heading(text))
+    sheets = readers.read(
+        path, scratch, lambda text: is_heading(text, mapping) or atom.is_heading(text), _asked(mapping)
+    )
     if mapping:
         return sheets
     return [each for sheet in sheets for each in atom.converted(sheet, scratch, path.stem)]
+
+
+def _asked(mapping: Mapping | None) -> Asked:
+    tabs = frozenset(map(key_of, [*MAPPED_KINDS, *([mapping.sheet] if mapping and mapping.sheet else [])]))
+    return Asked(frozenset(mapping.headings if mapping else ()), tabs)
 
 
 def _other_catalogues(path: Path, scratch: Path, mapping: Mapping | None, encoding: str) -> list[Sheet]:

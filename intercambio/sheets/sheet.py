@@ -25,6 +25,17 @@ class Hour(str):
     """A cell that the file holds as a time of day: a spreadsheet takes a typed 12:30 for half past twelve."""
 
 
+@dataclass(frozen=True)
+class Asked:
+    """The keys of the names that the importer will look for. A reader leaves those as the file has them."""
+
+    headings: frozenset[str] = frozenset()
+    tabs: frozenset[str] = frozenset()
+
+
+NOTHING_ASKED = Asked()
+
+
 @dataclass
 class Sheet:
     """What every reader gives."""
@@ -43,13 +54,16 @@ class Sheet:
     kind: str = ""
     # The importer's `Mapping`, which this layer may not name.
     mapping: Any = None
+    # The numbers of the rows below the headings that are no data.
+    skipped: frozenset[int] = frozenset()
 
     def rows(self) -> Rows:
         # Joined files repeat their headings.
         return (
             (number, cells)
             for number, cells in self.all_rows()
-            if number > self.heading_row and any(cells) and (cells != self.headings or len(cells) == 1)
+            if number > self.heading_row and number not in self.skipped
+            if any(cells) and (cells != self.headings or len(cells) == 1)
         )
 
 

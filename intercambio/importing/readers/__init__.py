@@ -6,23 +6,23 @@ from pathlib import Path
 
 from django.utils.translation import gettext as _
 
-from intercambio.importing.readers import delimited, folder, json_records, workbook
+from intercambio.importing.readers import delimited, folder, json_records, other_markup, workbook
 from intercambio.sheets import decoding
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.limits import MAX_FILE_BYTES
-from intercambio.sheets.sheet import IsHeading, Sheet
+from intercambio.sheets.sheet import NOTHING_ASKED, Asked, IsHeading, Sheet
 from intercambio.standards import archival_xml
 from intercambio.standards.skos import reader as skos
 
 _OTHER_FORMATS = (b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff", b"{\\rtf")
 
 
-def read(path: Path, scratch: Path, is_heading: IsHeading) -> list[Sheet]:
+def read(path: Path, scratch: Path, is_heading: IsHeading, asked: Asked = NOTHING_ASKED) -> list[Sheet]:
     """The file's sheets that hold anything. They can be read for as long as `scratch` exists."""
     try:
         if path.is_dir():
             return [folder.read(path)]
-        sheets = [sheet for sheet in _read(_rereadable(path, scratch), scratch, is_heading) if sheet.headings]
+        sheets = [sheet for sheet in _read(_rereadable(path, scratch), scratch, is_heading, asked) if sheet.headings]
     except OSError as error:
         raise InputError.unreadable(error) from error
     if not sheets:
@@ -42,13 +42,13 @@ def _rereadable(path: Path, scratch: Path) -> Path:
     return path
 
 
-def _read(path: Path, scratch: Path, is_heading: IsHeading) -> list[Sheet]:
+def _read(path: Path, scratch: Path, is_heading: IsHeading, asked: Asked) -> list[Sheet]:
     with path.open("rb") as file:
         start = file.read(8)
     if archival_xml.is_one(path):
         return archival_xml.read([path], scratch, path.stem)
     if start.startswith(workbook.MARKS):
-        return workbook.read(path, scratch, is_heading)
+        return workbook.read(path, scratch, is_heading, asked)
     unknown = InputError(
         "formato-desconocido",
         _("No es una hoja de cálculo, ni otro formato conocido. Guárdela como XLSX o CSV."),
@@ -62,11 +62,10 @@ def _read(path: Path, scratch: Path, is_heading: IsHeading) -> list[Sheet]:
         sheets[0].warnings += warnings
         return sheets
     first = next((line for line in lines() if line.strip()), "").lstrip()
-    if first.lower().startswith(("<?xml", "<!doctype", "<html", "<table")):
-        raise unknown
+    other_markup.refuse(lines)
     # A title in brackets is no JSON.
     is_json = first.startswith("{") or (first.startswith("[") and first[1:].lstrip()[:1] in '{["]')
-    sheets = json_records.read(lines) if is_json else [delimited.read(lines, is_heading)]
+    sheets = json_records.read(lines, is_heading, asked) if is_json else [delimited.read(lines, is_heading, asked)]
     if not (is_json or sheets[0].headings):
         next(sheets[0].all_rows(), None)  # Raises if its very first row is malformed.
     sheets[0].warnings += warnings

@@ -6,22 +6,33 @@ from itertools import islice
 
 from django.utils.translation import gettext as _
 
-from intercambio.importing.readers.grid import Grid, sheet_of
+from intercambio.importing.readers.grid import Grid, sheet_under, top_of
+from intercambio.importing.readers.grid.headings import SAMPLE
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.limits import MAX_COLUMNS
-from intercambio.sheets.sheet import IsHeading, Sheet, clean
+from intercambio.sheets.sheet import NOTHING_ASKED, Asked, IsHeading, Sheet, clean
 from intercambio.sheets.writers import FORMULA
 
 _SEPARATORS = ",;\t|"
 # Around a table that was copied from a chat.
 _FENCE = "```"
+# That of a single column, which any separator reads.
+_LEAST_EVENNESS = 0.25
 
 csv.field_size_limit(5 * 2**20)
 
 
-def read(lines: Callable[[], Iterator[str]], is_heading: IsHeading) -> Sheet:
-    readings = (sheet_of(_Reading(lines, separator), is_heading) for separator in _SEPARATORS)
-    return max(readings, key=lambda reading: reading[0])[1]
+def read(lines: Callable[[], Iterator[str]], is_heading: IsHeading, asked: Asked = NOTHING_ASKED) -> Sheet:
+    """With the separator that gives the most known headings, and rows as wide as those."""
+    readings = [_Reading(lines, separator) for separator in _SEPARATORS]
+    tops = {reading: top_of(reading, is_heading, asked) for reading in readings}
+
+    def likelihood(reading: _Reading) -> tuple[float, int]:
+        known, count = tops[reading].score
+        return (known + 1) * reading.evenness(tops[reading].number) ** 2, count
+
+    best = max(readings, key=likelihood)
+    return sheet_under(tops[best], best)
 
 
 class _Reading:
@@ -30,6 +41,16 @@ class _Reading:
     def __init__(self, lines: Callable[[], Iterator[str]], separator: str) -> None:
         self._lines, self._separator = lines, separator
         self._last: int | None = None
+        # How many cells each of the first filled rows has, by its number.
+        self._widths: dict[int, int] = {}
+
+    def evenness(self, heading_row: int) -> float:
+        """How well the rows fit the headings, up to 1. Some programs leave out a row's last empty cells."""
+        width = self._widths.get(heading_row, 0)
+        below = [each for number, each in self._widths.items() if number >= heading_row]
+        fitting = sum(1 if each == width else 0.6 for each in below if 1 < each <= width)
+        # The lines of a title count for little.
+        return max(fitting / (len(below) + (len(self._widths) - len(below)) / 2 or 1), _LEAST_EVENNESS)
 
     def __call__(self) -> Grid:
         number = last = 0
@@ -38,6 +59,8 @@ class _Reading:
             for number, cells in enumerate(islice(rows, self._last), 1):
                 if (text := "".join(cells).strip()) and text != _FENCE:
                     last = number
+                    if len(self._widths) < SAMPLE:
+                        self._widths[number] = len(cells)
                     yield number, list(map(_cell, cells[:MAX_COLUMNS])), _beyond(cells)
         except csv.Error as error:
             detail = _("Hay unas comillas mal cerradas, o una celda de más de %d caracteres.") % csv.field_size_limit()

@@ -12,17 +12,17 @@ from carnaval.core.children import Ending, Outcome
 from intercambio.importing.readers import workbook_process
 from intercambio.importing.readers.grid import Grid, sheet_of, too_many_tabs
 from intercambio.sheets.errors import InputError
-from intercambio.sheets.sheet import Hour, IsHeading, Number, Sheet, clean
+from intercambio.sheets.sheet import NOTHING_ASKED, Asked, Hour, IsHeading, Number, Sheet, clean
 
 MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MAX_SECONDS = 300
 
 
-def read(path: Path, scratch: Path, is_heading: IsHeading) -> list[Sheet]:
+def read(path: Path, scratch: Path, is_heading: IsHeading, asked: Asked = NOTHING_ASKED) -> list[Sheet]:
     folder = Path(tempfile.mkdtemp(dir=scratch))
     sheets = []
     for position, (name, is_visible) in enumerate(_convert(path, folder)):
-        _score, sheet = sheet_of(partial(_grid, folder / f"{position}.jsonl"), is_heading)
+        _score, sheet = sheet_of(partial(_grid, folder / f"{position}.jsonl"), is_heading, asked)
         sheet.name, sheet.is_hidden = name, not is_visible
         sheets.append(sheet)
     return sheets

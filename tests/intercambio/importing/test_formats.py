@@ -137,7 +137,7 @@ def test_a_cell_in_the_far_corner_is_refused_and_crashes_nothing(run):
         ('[{"tema": "A"},', "json-mal-formado"),
         ('{"tema": "A"}\n{"tema": }\n', "json-mal-formado"),
         ('[{"tema": "A", "tema": "B"}]', "json-mal-formado"),
-        ('[{"tema": [["A"]]}]', "json-mal-formado"),
+        ('[{"tema": ' + "[" * 12 + '"A"' + "]" * 12 + "}]", "json-mal-formado"),
         ('[{"tema": "\\u0000"}]', "json-mal-formado"),
         ('[{"tema": "\\ud800"}]', "json-mal-formado"),
         ("[" * 100_000, "json-mal-formado"),
