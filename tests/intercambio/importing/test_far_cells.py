@@ -145,7 +145,7 @@ def test_a_tab_that_is_not_loaded_may_be_of_any_width(run):
     [
         lambda: ods(row(cell("x", 1000), times=10**9)),
         lambda: ods(tabs=1001),
-        lambda: json.dumps({str(tab): [{"tema": "A"}] for tab in ("temas", *range(1000))}).encode(),
+        lambda: json.dumps({str(tab): [{f"tema {tab}": "A"}] for tab in range(1001)}).encode(),
     ],
 )
 def test_endless_rows_and_tabs_are_refused(read, make):
