@@ -140,7 +140,10 @@ class Layout:
         return self.sheet.headings[source.positions[0]] if source and source.positions else name
 
     def rows(self) -> Iterator[Row]:
-        readers = [(name, partial(self._text, source), source.column.reader()) for name, source in self.sources.items()]
+        readers = [
+            (name, partial(self._text, source), source.column.reader(is_foreign=self.is_foreign))
+            for name, source in self.sources.items()
+        ]
         headings = self.sheet.headings
         unheaded = [position for position, heading in enumerate(headings) if not heading]
         for number, cells in self.sheet.rows():

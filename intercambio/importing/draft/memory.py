@@ -10,7 +10,7 @@ from functools import cached_property, partial
 from hashlib import blake2b
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Count, Q
 
 from carnaval.core.db.bulk import copy_rows
 from carnaval.core.expressions import AnyOf
@@ -95,6 +95,10 @@ class Memory:
         self._is_empty = True
         self._present: set[int] = set()
         self._witnessed: set[tuple[int, str]] = set()
+        # By each earlier copy, how many of the sampled rows it has; and how many were sampled.
+        self._shared: dict[tuple[int, str], int] = {}
+        self._sampled = 0
+        self._sizes: dict[tuple[int, str], int] | None = None
         self._gone: dict[int, list[Remembered]] | None = None
         # By the id of a record, the row of this import that describes it.
         self._taken: dict[int, tuple[str, int]] = {}
@@ -107,7 +111,7 @@ class Memory:
         if is_apart or kind != self._kind:
             self._taken.clear()
         self._kind, self.sheet, self._present, self._witnessed = kind, sheet, set(), set()
-        self._gone, self._passed = None, {}
+        self._gone, self._passed, self._shared, self._sizes = None, {}, {}, None
         self._is_empty = not FilaOrigen.objects.filter(tipo=kind).exists()
         if self._is_empty:
             return
@@ -126,6 +130,7 @@ class Memory:
             shared[importacion, sheet].add(whole[0])
             if hash(tuple(whole)) in self._present:
                 yield importacion, sheet
+        self._shared, self._sampled = {copy: len(rows) for copy, rows in shared.items()}, len(sample)
         yield from (copy for copy, rows in shared.items() if len(rows) >= max(len(sample) / 2, _FEWEST_WITNESSES))
 
     def with_key(self, key: int) -> Alike:
@@ -140,6 +145,21 @@ class Memory:
     def is_witnessed(self, row: Remembered) -> bool:
         """Its sheet is known by its other rows to be this one, whatever either file is called."""
         return (row.importacion, row.sheet) in self._witnessed
+
+    def is_version(self, row: Remembered) -> bool:
+        """Its sheet and this one share half the rows of the shorter. Two inventories may share a few by chance."""
+        copy = (row.importacion, row.sheet)
+        if not (shared := self._shared.get(copy, 0)) or 2 * shared >= self._sampled:
+            return bool(shared)
+        if self._sizes is None:
+            rows = FilaOrigen.objects.filter(AnyOf("importacion", {pk for pk, _sheet in self._shared}), tipo=self._kind)
+            counts = rows.order_by().values_list("importacion", "hoja").annotate(Count("pk"))
+            self._sizes = {(pk, sheet): count for pk, sheet, count in counts}
+        return 2 * shared >= self._sizes[copy]
+
+    def is_surely_version(self, row: Remembered) -> bool:
+        is_ample = self._shared.get((row.importacion, row.sheet), 0) >= _FEWEST_WITNESSES
+        return (is_ample or row.sheet == self.sheet) and self.is_version(row)
 
     def is_present(self, row: Remembered) -> bool:
         return hash(row.whole) in self._present

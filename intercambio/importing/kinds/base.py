@@ -60,14 +60,16 @@ class Column:
     is_later: bool = False
     # It tells of another record than the row's, in case that must be created. Until then a fault in it refuses nothing.
     is_aside: bool = False
+    # Reads a foreign sheet's cell in place of `read`, and refuses none.
+    adapt: Callable[[str], CellValue] | None = None
 
     @property
     def is_public(self) -> bool:
         return self.field is None or privacy.is_public(self.field.model, self.field.name)
 
-    def reader(self) -> Callable[[str], CellValue]:
+    def reader(self, *, is_foreign: bool = False) -> Callable[[str], CellValue]:
         if (model := self.among) is None:
-            return self.read
+            return self.adapt if is_foreign and self.adapt else self.read
         listed = model.objects.in_bulk()
         renamed = Cambio.objects.filter(tabla=model._meta.db_table, fila__in=listed, antes__has_key="nombre")
         terms = {fold(old["nombre"]): listed[pk] for pk, old in renamed.order_by("pk").values_list("fila", "antes")}

@@ -64,6 +64,11 @@ _NO_CITATION = re.compile(
 _Place = tuple[int, int, dict[str, int]]
 
 
+def level_named(name: str) -> str:
+    """Ours for a level in any of the usual languages, or nothing."""
+    return _LEVELS.get(key_of(name[:200]), "")
+
+
 class Record(dict[str, Any]):
     """By column. `notes` is the one that takes the text that has no other."""
 
@@ -103,7 +108,7 @@ class Record(dict[str, Any]):
             self.add(NOTED_IDENTIFIERS, one_line(plain(text)))
 
     def level(self, name: str) -> None:
-        self["nivel_descripcion"] = _LEVELS.get(key_of(name[:200]), "")
+        self["nivel_descripcion"] = level_named(name)
         self["nivel_original"] = "" if key_of(name[:200]) in _OWN_LEVELS else one_line(plain(name))
 
 

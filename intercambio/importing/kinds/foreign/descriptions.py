@@ -27,7 +27,8 @@ from intercambio.importing.kinds.base import Column, Kind, field_columns
 from intercambio.importing.kinds.foreign import access_points
 from intercambio.importing.kinds.foreign.credits import Credits
 from intercambio.importing.kinds.foreign.places import Places
-from intercambio.importing.kinds.foreign.placing import Placing, fitting_level, is_same_text
+from intercambio.importing.kinds.foreign.placing import UNTITLED as UNTITLED
+from intercambio.importing.kinds.foreign.placing import Placing, fitting_level, is_same_text, medium_at, supplied_title
 from intercambio.importing.kinds.own.holdings import accessions
 from intercambio.importing.kinds.row import Cells, Row
 from intercambio.importing.kinds.twins import restrictions
@@ -37,8 +38,6 @@ from intercambio.standards.crosswalk import ADDED_COLUMNS, NOTED_IDENTIFIERS, SO
 from intercambio.standards.ead.crosswalk import EAD_LEVELS
 from intercambio.standards.relators import Role
 from obras.links import RECORDED_LISTS, Links
-
-UNTITLED = "Sin título"
 
 _PROSE = [name for name in ELEMENT_NUMBERS if name not in ("codigo_referencia", "nivel_descripcion")]
 _PROSE += [*OBJECT_FIELDS, "linea_credito"]
@@ -108,8 +107,7 @@ class Descripciones(Kind[Documento]):
 
 
 def _title(row: Row) -> str:
-    given = (row.values.get(name, "") for name in ("titulo", "codigo_referencia", "fechas"))
-    return next((text for text in given if fold(text)), UNTITLED)
+    return supplied_title(*(row.values.get(name, "") for name in ("titulo", "codigo_referencia", "fechas")))
 
 
 def _needless_holders(rows: Iterator[Row]) -> set[int]:
@@ -232,7 +230,7 @@ class _Values:
         if "url" in values:
             values["url_acceso"] = Acceso.PUBLICO if self._given.get("url_publica") else Acceso.RESTRINGIDO
         if (places := values.keys() & LOCATION_FIELDS) and not (stored and stored.is_real):
-            values.setdefault("tipo_soporte", TipoSoporte.ELECTRONICO if places == {"url"} else TipoSoporte.DESCONOCIDO)
+            values.setdefault("tipo_soporte", medium_at(places))
 
     def _link(self, column: str) -> None:
         """Links are only added. A name or a term is public, so an unpublished description creates none."""
