@@ -20,7 +20,7 @@ from carnaval.core.text import fold, is_id, numbers, without_controls
 from carnaval.core.text.days import read_day
 from carnaval.core.text.timecodes import read_time
 from intercambio.sheets.errors import InputError
-from intercambio.sheets.sheet import Hour, Number, clean
+from intercambio.sheets.sheet import Hour, Link, Number, clean, exact
 
 # What a cell's text reads as, for one field. Yes and no are among the integers.
 Scalar = str | int | Decimal | date
@@ -63,6 +63,8 @@ def tidy(stored: str) -> tuple[str, ...]:
 def reader_for(field: models.Field) -> Callable[[str], Scalar]:
     if field.choices:
         return choice_among(field.choices)
+    if field.name == "url":
+        return lambda cell: short_text(address(cell), cast(int, field.max_length))
     if field.name in ("cp", "dni", "fechas", "anio", "signatura") and field.empty_strings_allowed:
         return lambda cell: (text if field.max_length is None else partial(short_text, limit=field.max_length))(
             code(cell)
@@ -85,6 +87,11 @@ def text(cell: str) -> str:
     return f"{cell}"
 
 
+def address(cell: str) -> str:
+    """Where a link leads, in place of its label."""
+    return cell.address if isinstance(cell, Link) else cell
+
+
 def code(cell: str) -> str:
     """Text that is often all digits, and that a program may have saved as 2012.0."""
     return found[1] if (found := re.fullmatch(r"([0-9]+)[.,]0", cell)) else text(cell)
@@ -99,17 +106,21 @@ def short_text(cell: str, limit: int) -> str:
 
 
 def boolean(cell: str) -> bool:
+    cell = exact(cell)
     if fold(cell) not in _BOOLEANS:
         raise InputError("invalid", _("«%s» no es ni sí ni no.") % cell[:60])
     return _BOOLEANS[fold(cell)]
 
 
 def integer(cell: str) -> int:
+    # A date that shows only its year is that year.
+    cell = number if isinstance(number := exact(cell), Number) else cell
     return int(cell) if is_id(cell) else int(_number(cell.removesuffix("º").removesuffix("."), 0, cell))
 
 
 def amount(cell: str, currencies: Iterable[str] = _CURRENCIES) -> tuple[Decimal, str]:
     """The sum, and its currency if the cell names one."""
+    cell = exact(cell)
     for currency in currencies:
         signs = _CURRENCIES[currency]
         if found := re.fullmatch(rf"(?:{signs}) ?([-0-9].*)|(.*?[0-9]) ?(?:{signs})", cell[:60], re.IGNORECASE):
@@ -126,6 +137,7 @@ def _within(field: models.Field, value: _N) -> _N:
 
 
 def _time(cell: str) -> Decimal:
+    cell = exact(cell)
     try:
         seconds = read_time(code(cell))
     except ValidationError as error:
@@ -138,7 +150,7 @@ def _time(cell: str) -> Decimal:
 
 def read_date(cell: str) -> date:
     try:
-        return read_day(cell)
+        return read_day(exact(cell))
     except ValidationError as error:
         raise InputError("invalid", error.messages[0]) from None
 
@@ -147,13 +159,13 @@ def choice_among(choices: Iterable[tuple[object, object]]) -> Callable[[str], st
     """Reads a value by itself or by its name, in the singular or the plural."""
     with translation.override("es"):
         labels = {str(value): str(label) for value, label in choices}
-    exact = {key_of(name): value for value, label in labels.items() for name in (value, label)}
+    strict = {key_of(name): value for value, label in labels.items() for name in (value, label)}
     loose = {
-        variant: value for key, value in exact.items() for variant in (f"{key}s", f"{key}es", key.removesuffix("s"))
+        variant: value for key, value in strict.items() for variant in (f"{key}s", f"{key}es", key.removesuffix("s"))
     }
 
     def read(cell: str) -> str:
-        if value := exact.get(key := key_of(cell[:200])) or loose.get(key):
+        if value := strict.get(key := key_of(cell[:200])) or loose.get(key):
             return value
         hint = suggestion(cell, labels.values()) or " " + _("Elija entre: %s.") % ", ".join(labels.values())
         raise InputError("invalid_choice", _("«%s» no está en la lista.") % cell[:60] + hint)

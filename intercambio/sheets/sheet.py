@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
+from typing import Any, Self
 
 from carnaval.core.text import with_lf
 from intercambio.sheets.errors import InputError
@@ -23,6 +23,34 @@ class Number(str):
 
 class Hour(str):
     """A cell that the file holds as a time of day: a spreadsheet takes a typed 12:30 for half past twelve."""
+
+
+class Shown(str):
+    """A number, a date or a time as its format shows it: `0007`, `1985-02`. Only a column of text wants it so."""
+
+    exact: str
+
+    @classmethod
+    def of(cls, text: str, exact: str) -> Self:
+        cell = cls(text)
+        cell.exact = exact
+        return cell
+
+
+class Link(str):
+    """The text of a cell that leads to an address."""
+
+    address: str
+
+    @classmethod
+    def of(cls, text: str, address: str) -> Self:
+        cell = cls(text)
+        cell.address = address
+        return cell
+
+
+def exact(cell: str) -> str:
+    return cell.exact if isinstance(cell, Shown) else cell
 
 
 @dataclass(frozen=True)
