@@ -9,7 +9,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Documento
-from carnaval.core.models import Notice, Record
+from carnaval.core.models import KeepsColumns, Notice, Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from carnaval.core.visibility import rights
@@ -22,7 +22,7 @@ DUE_BACK = Q(tipo_ingreso__in=RETURNABLE, devuelto_el=None) & ~Q(tipo_ingreso=Ti
 SOONEST_DUE = (F("devolver_el").asc(nulls_last=True), "pk")
 
 
-class Ingreso(Record):
+class Ingreso(Record, KeepsColumns):
     """An accession: what came to the archive at one time, and on what terms. Rules: docs/rules.md#ingreso"""
 
     numero = models.CharField(

@@ -3,11 +3,11 @@ from django.utils.translation import gettext_lazy as _
 
 from archivo.choices import Conservacion
 from archivo.models.document import Documento
-from carnaval.core.models import Record
+from carnaval.core.models import KeepsColumns, Record
 from carnaval.core.rules import constraints_of
 
 
-class NotaConservacion(Record):
+class NotaConservacion(Record, KeepsColumns):
     """How an object, or any document, was found on one day. Rules: docs/rules.md#notaconservacion"""
 
     documento = models.ForeignKey(

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from archivo.models.document import Documento
 from carnaval.core.fields import NamesField
-from carnaval.core.models import Record, Term
+from carnaval.core.models import KeepsColumns, Record, Term
 from carnaval.core.rules import constraints_of
 from entidades.models import Entidad
 
@@ -41,7 +41,7 @@ class Funcion(Term):
             raise ValidationError({"codigo": ValidationError(message, code="invalid")})
 
 
-class Credito(Record):
+class Credito(Record, KeepsColumns):
     """What someone did in making a document. Rules: docs/rules.md#credito"""
 
     documento = models.ForeignKey(Documento, models.CASCADE, verbose_name=_("documento"), related_name="creditos")

@@ -26,7 +26,7 @@ from archivo.models.isadg import ELEMENT_NUMBERS, Description
 from archivo.models.terms import Descriptor, Lugar
 from carnaval.core.expressions import Among, FoldedLines, SortKey
 from carnaval.core.fields import NamesField, OrdinalField, SecondsField
-from carnaval.core.models import ManagementRecord, Notice, Record
+from carnaval.core.models import KeepsColumns, ManagementRecord, Notice, Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from carnaval.core.visibility import rights
@@ -49,7 +49,7 @@ class DocumentoQuerySet(DatedQuerySet["Documento"]):
         return rows.filter(digits__regex=rf"(^|[\n:+\[]) *{wanted}")
 
 
-class Documento(Dated, Description):
+class Documento(Dated, Description, KeepsColumns):
     """A unit of description. Its links to works, pieces and events belong to those apps.
 
     Rules: docs/rules.md#documento
@@ -234,7 +234,7 @@ class CodigoAnterior(Record):
         return self.codigo
 
 
-class DepositoLegal(Record):
+class DepositoLegal(Record, KeepsColumns):
     """One of a document's legal deposit numbers. Rules: docs/rules.md#depositolegal"""
 
     documento = models.ForeignKey(

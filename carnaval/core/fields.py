@@ -52,6 +52,14 @@ class NamesField(models.TextField):
         super().__init__(*args, **{**defaults, "blank": True, "default": "", "db_default": "", **kwargs})
 
 
+class KeptField(models.TextField):
+    """The cells of a record's rows that no field takes, in the form of `core.text.kept`. No limit applies to them."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        defaults = {"verbose_name": _("datos de origen"), "blank": True, "default": "", "db_default": ""}
+        super().__init__(*args, **{**defaults, **kwargs})
+
+
 class _TimeInput(forms.Field):
     widget = forms.TextInput({"size": 12, "placeholder": "1:02:03"})
 

@@ -16,6 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from carnaval.core.db.remembering import Remembering, untouched_fields
 from carnaval.core.db.sql import ask
 from carnaval.core.expressions import Fold, SortKey, has_line
+from carnaval.core.fields import KeptField
 from carnaval.core.hooks import Hook
 from carnaval.core.rules import Declared, Refusal, Violation, change, limits, rehearsal
 from carnaval.core.rules.change import in_change, newly_broken
@@ -337,6 +338,15 @@ class ManagementRecord(Record):
     def complete_fixture(cls) -> None:
         missing = target_of(cls._meta.pk).objects.filter(models.Q(gestion=None)).order_by().values_list("pk", flat=True)
         cls.objects.bulk_create(cls.objects.model(**{"pk": pk}) for pk in missing)
+
+
+class KeepsColumns(models.Model):
+    """Mixed into a record that a sheet's row may describe."""
+
+    datos_de_origen = KeptField()
+
+    class Meta:
+        abstract = True
 
 
 class KindManager(RecordManager[_R]):

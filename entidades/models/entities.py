@@ -12,7 +12,7 @@ from stdnum.es import dni, nie, nif
 
 from carnaval.core.expressions import Fold, SortKey
 from carnaval.core.fields import NamesField
-from carnaval.core.models import Kind, Notice, Record
+from carnaval.core.models import KeepsColumns, Kind, Notice, Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from entidades import rules
@@ -68,7 +68,7 @@ class Entidad(Record):
         return SortKey(name)
 
 
-class Persona(Kind, Authority, Entidad):
+class Persona(Kind, Authority, Entidad, KeepsColumns):
     """An author, a maker or a member of a group. Rules: docs/rules.md#persona"""
 
     nombre = models.CharField(_("nombre"), max_length=200, blank=True)
@@ -150,7 +150,7 @@ class Persona(Kind, Authority, Entidad):
             yield Notice("dni-dudoso", "dni", gettext("La letra del DNI falta o no corresponde al número."))
 
 
-class Empresa(Kind, Authority, Entidad):
+class Empresa(Kind, Authority, Entidad, KeepsColumns):
     """A company, an institution or a family. Rules: docs/rules.md#empresa"""
 
     nombre = models.CharField(_("nombre"), max_length=255)

@@ -4,7 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.fields import CountField
-from carnaval.core.models import Kind, KindManager, Record
+from carnaval.core.models import KeepsColumns, Kind, KindManager, Record
 from carnaval.core.rules import constraints_of
 from entidades.choices import TipoCargo, TipoRol, TipoVoz
 from entidades.models.entities import NAME_FIELDS, Persona
@@ -12,7 +12,7 @@ from entidades.models.lookups import Instrumento
 from entidades.models.years import AgrupacionAnio
 
 
-class Rol(Record):
+class Rol(Record, KeepsColumns):
     """What a person did in a group. The four kinds share a table, so that an index keeps them apart.
 
     Rules: docs/rules.md#rol
@@ -121,7 +121,7 @@ class Integrante(Kind, Rol):
         verbose_name_plural = _("integrantes sin voz ni instrumento conocidos")
 
 
-class UsoInstrumento(Record):
+class UsoInstrumento(Record, KeepsColumns):
     """How many of an instrument a group used, counting those that its Orquesta roles play.
 
     Rules: docs/rules.md#usoinstrumento

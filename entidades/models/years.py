@@ -5,14 +5,14 @@ from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.expressions import SortKey
 from carnaval.core.fields import AmountField, CountField, NamesField
-from carnaval.core.models import ManagementRecord, Record
+from carnaval.core.models import KeepsColumns, ManagementRecord, Record
 from carnaval.core.rules import constraints_of
 from entidades.choices import Categoria, Composicion
 from entidades.models.entities import Agrupacion
 from entidades.models.lookups import Modalidad
 
 
-class AgrupacionAnio(Record):
+class AgrupacionAnio(Record, KeepsColumns):
     """A group as it came out in one year, under that year's name. Rules: docs/rules.md#agrupacionanio"""
 
     agrupacion = models.ForeignKey(

@@ -11,14 +11,14 @@ from django.utils.translation import gettext_lazy as _
 from archivo.models import Documento
 from carnaval.core.expressions import SortKey
 from carnaval.core.fields import AmountField, OrdinalField, ScoreField
-from carnaval.core.models import Kind, Record, RecordQuerySet
+from carnaval.core.models import KeepsColumns, Kind, Record, RecordQuerySet
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from entidades.models import AgrupacionAnio, Modalidad
 from eventos.choices import Moneda, TipoEvento
 
 
-class Evento(Record):
+class Evento(Record, KeepsColumns):
     """A contest, an award, a tribute or an anniversary. Rules: docs/rules.md#evento"""
 
     nombre = models.CharField(_("nombre"), max_length=255)
@@ -78,7 +78,7 @@ class _PremioQuerySet(RecordQuerySet["Premio"]):
         return RecordQuerySet.get_or_create(self.filter(automatico=False), defaults, **kwargs)
 
 
-class Premio(Record):
+class Premio(Record, KeepsColumns):
     """What a contest gives for one place in one modalidad. Rules: docs/rules.md#premio"""
 
     concurso = models.ForeignKey(Concurso, models.CASCADE, verbose_name=_("concurso"), related_name="premios")
@@ -151,7 +151,7 @@ class ParticipacionQuerySet(RecordQuerySet["Participacion"]):
         return self.prefetch_related(Prefetch("concurso__premios", Premio.objects.select_related("modalidad")))
 
 
-class Participacion(Record):
+class Participacion(Record, KeepsColumns):
     """A group's entry in a contest. Rules: docs/rules.md#participacion"""
 
     agrupacion_anio = models.ForeignKey(

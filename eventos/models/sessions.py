@@ -9,14 +9,14 @@ from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Documento
 from carnaval.core.fields import OrdinalField, ScoreField
-from carnaval.core.models import Record
+from carnaval.core.models import KeepsColumns, Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from carnaval.core.text import fold
 from eventos.models.events import Concurso, Participacion
 
 
-class Sesion(Record):
+class Sesion(Record, KeepsColumns):
     """One evening of a contest. Those with the same `fase` make a phase. Rules: docs/rules.md#sesion"""
 
     concurso = models.ForeignKey(Concurso, models.CASCADE, verbose_name=_("concurso"), related_name="sesiones")
@@ -60,7 +60,7 @@ def _by_number(session: Sesion) -> tuple[float, date]:
     return session.numero or inf, session.fecha or date.max
 
 
-class Actuacion(Record):
+class Actuacion(Record, KeepsColumns):
     """A group on stage in one session. Rules: docs/rules.md#actuacion"""
 
     participacion = models.ForeignKey(

@@ -8,6 +8,7 @@ from django.utils import translation
 
 from carnaval.core.db.sql import one_snapshot
 from carnaval.core.models import Record
+from carnaval.core.text.kept import KEPT_FIELD
 from intercambio.exporting.selection import Selection
 from intercambio.importing.kinds import Kind
 from intercambio.importing.kinds.naming import Naming
@@ -30,6 +31,8 @@ def tables(selection: Selection, *, private: bool, stamped: bool = False) -> Ite
         headings = [name for name in offered if kind.column_named(name).repeated_in not in written]
         # Only someone who may see a list for staff can have chosen it.
         shown = records if private or kind.model.is_for_staff else records.public()
+        if KEPT_FIELD in headings and not shown.exclude(**{KEPT_FIELD: ""}).exists():
+            headings.remove(KEPT_FIELD)
         seal = seal_for(kind.name, private=private) if stamped else None
         yield kind.name, [*headings, *[STAMP_HEADING] * stamped], _rows(kind, shown, headings, naming, seal)
 
@@ -38,7 +41,7 @@ def _rows(
     kind: Kind[Record], records: QuerySet[Record], headings: list[str], naming: Naming, seal: tuple[int, str] | None
 ) -> Iterator[list[ExportedValue]]:
     for record in kind.for_export(records, naming):
-        values = kind.export(record, naming)
+        values = kind.exported(record, naming)
         row = [values.get(heading) for heading in headings]
         yield [*row, str(Stamp(*seal, record.pk, cells_hash(zip(headings, row, strict=True))))] if seal else row
 

@@ -16,6 +16,7 @@ from typing import Self
 
 from django.utils.translation import gettext as _
 
+from carnaval.core.text.kept import KEPT_FIELD
 from intercambio.sheets.cells import read_date
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import clean
@@ -30,6 +31,7 @@ LATER_COLUMNS = frozenset(
         *("titulo", "fechas", "anio_desde", "anio_hasta"),
         *("fecha_inicio", "fecha_fin", "puntuacion", "pagina", "actuacion", "actuaciones"),
         *("materiales", "medidas", "linea_credito", "lugares", "ingresos", "ingreso", "creditos", "automatico"),
+        KEPT_FIELD,
     )
 )
 

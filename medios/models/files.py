@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from archivo.models import Documento
 from carnaval.core.expressions import SortKey
 from carnaval.core.fields import OrdinalField, SecondsField
-from carnaval.core.models import Notice, Record
+from carnaval.core.models import KeepsColumns, Notice, Record
 from carnaval.core.rules import constraints_of
 from carnaval.core.visibility import rights
 from medios import formats
@@ -20,7 +20,7 @@ from medios.models.derived import Contenido
 MEASURED = ("sha256", "tamanio", "tipo_mime", "duracion")
 
 
-class Fichero(Record):
+class Fichero(Record, KeepsColumns):
     """A file of a document. Its bytes are in the store, under their SHA-256, and stay there when it is deleted.
 
     Rules: docs/rules.md#fichero

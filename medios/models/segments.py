@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from archivo.models import Documento, Tema
 from carnaval.core.expressions import SortKey
 from carnaval.core.fields import SecondsField
-from carnaval.core.models import Notice, Record
+from carnaval.core.models import KeepsColumns, Notice, Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from carnaval.core.text.timecodes import clock
@@ -17,7 +17,7 @@ from medios.models.files import Fichero
 from obras.models import Letra, Musica
 
 
-class Segmento(Record):
+class Segmento(Record, KeepsColumns):
     """A stretch of a recording. It points to the piece performed, and changes none of the document's links.
 
     Rules: docs/rules.md#segmento

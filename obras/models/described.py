@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from archivo.models import Documento
 from archivo.models.dated import Dated, DatedQuerySet
 from carnaval.core.expressions import SortKey
-from carnaval.core.models import Record
+from carnaval.core.models import KeepsColumns, Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import Violation
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 SHARED_FIELDS = ("titulo", "fechas")
 
 
-class Described(Dated):
+class Described(Dated, KeepsColumns):
     """A work or a piece. Its principal document is created with it."""
 
     documento = models.OneToOneField(

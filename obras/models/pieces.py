@@ -12,7 +12,7 @@ from archivo.models import Tema
 from archivo.models.dated import YEAR_FIELDS
 from carnaval.core.expressions import SortKey
 from carnaval.core.fields import AmountField, CountField, OrdinalField
-from carnaval.core.models import Record
+from carnaval.core.models import KeepsColumns, Record
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from carnaval.core.visibility import rights
@@ -188,7 +188,7 @@ PIECE_MODELS: dict[str, type[Piece]] = {
 }
 
 
-class Creacion(Record):
+class Creacion(Record, KeepsColumns):
     """Who made a design, as opposed to who thought of it. Rules: docs/rules.md#creacion"""
 
     disenio = models.ForeignKey(Disenio, models.CASCADE, verbose_name=_("diseño"), related_name="creaciones")

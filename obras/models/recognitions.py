@@ -1,7 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.models import Record
+from carnaval.core.models import KeepsColumns, Record
 from carnaval.core.rules import constraints_of
 from entidades.models import AgrupacionAnio, Entidad
 from eventos.models import Evento
@@ -9,7 +9,7 @@ from obras.choices import RECIPIENTS
 from obras.models.pieces import Letra
 
 
-class Reconocimiento(Record):
+class Reconocimiento(Record, KeepsColumns):
     """An award or a tribute, as one recipient got it. Rules: docs/rules.md#reconocimiento"""
 
     evento = models.ForeignKey(Evento, models.CASCADE, verbose_name=_("evento"), related_name="reconocimientos")

@@ -9,7 +9,7 @@ from django_stubs_ext import WithAnnotations
 
 from archivo.choices import LOCATION_FIELDS
 from archivo.models import Documento
-from carnaval.core.models import Record, RecordQuerySet, Term
+from carnaval.core.models import KeepsColumns, Record, RecordQuerySet, Term
 from carnaval.core.records.links import LinksField
 from carnaval.core.rules import constraints_of
 from prestamos.choices import Conservacion
@@ -41,7 +41,7 @@ class EjemplarQuerySet(RecordQuerySet["Ejemplar"]):
         return cast("models.QuerySet[WithAnnotations[Ejemplar, _Placed]]", rows)
 
 
-class Ejemplar(Numbered):
+class Ejemplar(Numbered, KeepsColumns):
     """A physical copy. One tape may carry several documents, or none that is described yet.
 
     Rules: docs/rules.md#ejemplar

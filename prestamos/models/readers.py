@@ -4,7 +4,7 @@ from django.db.models.functions import Concat
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.expressions import SortKey
-from carnaval.core.models import Term
+from carnaval.core.models import KeepsColumns, Term
 from carnaval.core.rules import constraints_of
 from prestamos.models.numbered import Numbered
 
@@ -20,7 +20,7 @@ class TipoLector(Term):
         constraints = constraints_of("prestamos.TipoLector")
 
 
-class Lector(Numbered):
+class Lector(Numbered, KeepsColumns):
     """A person, or an institution that borrows for an exhibition. Rules: docs/rules.md#lector"""
 
     nombre = models.CharField(_("nombre"), max_length=200)

@@ -17,6 +17,7 @@ from carnaval.core.history.undoing.unwinding import unwind
 from carnaval.core.models import Record, target_of
 from carnaval.core.rules import Refusal, Violation, change, limits
 from carnaval.core.text import lines
+from carnaval.core.text.kept import KEPT_FIELD
 from entidades.choices import RESERVED_AUTHORS
 from entidades.models import AgrupacionAnio, Entidad, Persona
 from entidades.rules import AUTOR_RESERVADO, RESERVED_AUTHORS_STAY
@@ -25,7 +26,7 @@ from medios.models import Segmento
 from obras.models import Reconocimiento
 from taller.duplicates.finding import Merge, Named, mergeable
 from taller.duplicates.hiding import keeping_hidden
-from taller.duplicates.moving import are_in_conflict, both_texts, is_known, keys_to, move_references
+from taller.duplicates.moving import are_in_conflict, both_texts, is_known, kept_by_both, keys_to, move_references
 from taller.duplicates.overlaps import refusing_overlaps
 from taller.duplicates.spelling import letters
 from taller.duplicates.years import join_works, joined_management
@@ -36,7 +37,7 @@ NOT_MERGEABLE = "no-fusionable"
 
 _NOT_COMPARED = (
     *("nombre", "apellido1", "apellido2", "identidad_incompleta", "variantes", "anio", "agrupacion"),
-    *(*Persona.marks, "publicada"),
+    *(*Persona.marks, "publicada", KEPT_FIELD),
 )
 # What goes along with a year's entries and lyrics, and the way from each to the year.
 _FARTHER: dict[type[Record], str] = {
@@ -148,7 +149,7 @@ def _is_reserved(record: Record) -> bool:
 
 
 def _merged_values(kept: Named, absorbed: Named, choices: Mapping[str, str]) -> dict[str, object]:
-    values = {}
+    values = kept_by_both(kept, absorbed)
     for field in compared_fields(type(kept)):
         own, theirs = getattr(kept, field.name), getattr(absorbed, field.name)
         choice = choices.get(field.name, BOTH if isinstance(field, models.TextField) else KEPT)

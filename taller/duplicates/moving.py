@@ -11,9 +11,10 @@ from archivo.rules import CREDITO_UNICO
 from carnaval.core.actions import save_record
 from carnaval.core.history.merges import fusion_model
 from carnaval.core.history.tables import tracked_tables
-from carnaval.core.models import Record, target_of
+from carnaval.core.models import KeepsColumns, Record, target_of
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.text import fold
+from carnaval.core.text.kept import KEPT_FIELD, both_kept
 from entidades.choices import UNKNOWN, TipoRol
 from entidades.models import Rol, UsoInstrumento
 from entidades.rules import ROL_UNICO, USO_UNICO
@@ -45,6 +46,13 @@ def are_in_conflict(one: object, other: object) -> bool:
 
 def both_texts(one: str, other: str) -> str:
     return f"{one}\n\n{other}" if are_in_conflict(one, other) else one or other
+
+
+def kept_by_both(one: Record, other: Record) -> dict[str, object]:
+    """The value that gives one record the cells that either has kept."""
+    if isinstance(one, KeepsColumns) and isinstance(other, KeepsColumns):
+        return {KEPT_FIELD: both_kept(one.datos_de_origen, other.datos_de_origen)}
+    return {}
 
 
 def keys_to(model: type[Record]) -> Iterator[models.ForeignKey]:
@@ -98,7 +106,7 @@ def _join(twin: Record, row: Record, key: models.ForeignKey, rule_id: str) -> No
         plain, known = (twin, row) if _is_plain_member(twin) else (row, twin)
         notes = both_texts(cast(Rol, known).observaciones, cast(Rol, plain).observaciones)
         plain.delete()
-        save_record(known, {"observaciones": notes})
+        save_record(known, {"observaciones": notes, **kept_by_both(known, plain)})
         return
     values = {}
     for field in (field for field in row._meta.concrete_fields if not field.primary_key and field is not key):
@@ -112,7 +120,7 @@ def _join(twin: Record, row: Record, key: models.ForeignKey, rule_id: str) -> No
     label = str(row)
     move_references(twin, row)
     type(row).objects.filter(pk=row.pk).delete()
-    save_record(twin, values)
+    save_record(twin, {**values, **kept_by_both(twin, row)})
     redirect(twin, row, label)
 
 

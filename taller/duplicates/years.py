@@ -17,7 +17,15 @@ from obras.links import documents_of_works
 from obras.models import PIECE_MODELS, Described, FusionDocumento, Letra, Musica, Obra, Piece
 from obras.principal import links_for, placeholder_for
 from obras.rules.works import LETRA_GENERO_UNICO, OBRA_UNICA_POR_TIPO
-from taller.duplicates.moving import are_in_conflict, both_texts, disagreement, keys_to, move_references, redirect
+from taller.duplicates.moving import (
+    are_in_conflict,
+    both_texts,
+    disagreement,
+    kept_by_both,
+    keys_to,
+    move_references,
+    redirect,
+)
 
 # The genres of which a work has a single piece. Any other piece is moved, even if it looks repeated.
 _SINGLE = {
@@ -80,7 +88,7 @@ def _absorb(twin: Described, record: Described, values: Mapping[str, object]) ->
     type(record)._base_manager.filter(pk=record.pk)._raw_delete("default")
     if is_bare:
         _absorb_placeholder(twin.documento, document)
-    save_record(twin, {**values, **described})
+    save_record(twin, {**values, **described, **kept_by_both(twin, record)})
     redirect(twin, record, label)
 
 

@@ -15,6 +15,7 @@ from carnaval.core.models import Record, RecordQuerySet, Term
 from carnaval.core.records.duplicates import with_id
 from carnaval.core.rules import limits
 from carnaval.core.text import is_id, lines
+from carnaval.core.text.kept import Kept, kept_cell, read_kept, write_kept
 from carnaval.core.text.timecodes import LONGEST, read_time
 
 MAX_LINKS = limits.MAX_ITEMS
@@ -134,6 +135,34 @@ class NameListField(serializers.ListField):
         ):
             return stored
         return "\n".join(super().run_validation(data))
+
+
+class DatoDeOrigenSerializer(serializers.Serializer[Kept]):
+    columna = serializers.CharField(source="heading", allow_blank=True)
+    valor = serializers.CharField(source="value")
+
+
+class KeptListField(serializers.ListField):
+    """A `KeptField`, as a list."""
+
+    child = DatoDeOrigenSerializer()
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**{**kwargs, "required": False})
+
+    def to_representation(self, data: Any) -> list[dict[str, str]]:
+        return [{"columna": heading, "valor": value} for heading, value in read_kept(data)]
+
+    def to_internal_value(self, data: Any) -> list[Kept]:
+        # In a PATCH, the child would let a missing key through.
+        cells = super().to_internal_value(data)
+        if any(cell.keys() != set(Kept._fields) for cell in cells):
+            raise serializers.ValidationError(_("Cada elemento lleva «columna» y «valor»."), "required")
+        return [kept_cell(**cell) for cell in cells]
+
+    def run_validation(self, data: object = empty) -> str:
+        stored = getattr(self.root.instance, str(self.source), "")
+        return stored if data == self.to_representation(stored) else write_kept(super().run_validation(data))
 
 
 class TimeField(serializers.Field[Decimal, object, float, Record]):

@@ -15,17 +15,18 @@ from rest_framework.utils.model_meta import FieldInfo
 from rest_framework.validators import UniqueValidator
 
 from carnaval.core.actions import save_record
-from carnaval.core.api.fields import ChoiceField, NameListField, RelationField, TimeField
+from carnaval.core.api.fields import ChoiceField, KeptListField, NameListField, RelationField, TimeField
 from carnaval.core.api.shapes import other_sides
-from carnaval.core.fields import NamesField, SecondsField
+from carnaval.core.fields import KeptField, NamesField, SecondsField
 from carnaval.core.lists import traits
 from carnaval.core.lists.fetching import fetch_list, keep_list
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.lists.paths import is_list, path_of
-from carnaval.core.models import EMPTY_CODES, Notice, Record
+from carnaval.core.models import EMPTY_CODES, KeepsColumns, Notice, Record
 from carnaval.core.records.doubts import doubts_about
 from carnaval.core.rules import Violation
 from carnaval.core.rules.definition import clause_requiring
+from carnaval.core.text.kept import KEPT_FIELD
 from carnaval.core.visibility import privacy
 
 _VERBATIM = (serializers.CharField, serializers.IntegerField, serializers.BooleanField, ChoiceField)
@@ -86,6 +87,8 @@ class ModelFieldsSerializer(StrictSerializer[_R], serializers.ModelSerializer[_R
     ) -> tuple[type[serializers.Field], dict[str, object]]:
         if isinstance(model_field, NamesField):
             return NameListField, {"help_text": _("Otras formas del nombre.")} if field_name == "variantes" else {}
+        if isinstance(model_field, KeptField):
+            return KeptListField, {"help_text": _("Celdas de las hojas importadas que no van a ningún campo.")}
         if isinstance(model_field, SecondsField):
             return TimeField, {"required": not model_field.null, "allow_null": model_field.null}
         field_class, options = super().build_standard_field(field_name, model_field)
@@ -156,7 +159,8 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
         return data
 
     def get_field_names(self, declared_fields: Mapping[str, serializers.Field], info: FieldInfo) -> list[str]:
-        return ["id", "etiqueta", *self.Meta.fields, "avisos"]
+        kept = [KEPT_FIELD] if issubclass(self._model, KeepsColumns) else []
+        return ["id", "etiqueta", *self.Meta.fields, *kept, "avisos"]
 
     def get_fields(self) -> dict[str, serializers.Field]:
         fields = super().get_fields()

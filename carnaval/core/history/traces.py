@@ -7,7 +7,7 @@ from django.contrib.admin.models import LogEntry
 from django.db.models import Field, Q
 
 from carnaval.core.actions import lock
-from carnaval.core.fields import NamesField
+from carnaval.core.fields import KeptField, NamesField
 from carnaval.core.history.merges import recorded_merges
 from carnaval.core.history.models import Cambio, Operacion
 from carnaval.core.history.scope import net_changes
@@ -49,7 +49,7 @@ def take_from_heirs(model: type[Record], ids: Collection[int], columns: Collecti
 
 
 def _gained(field: Field, before: str, after: str, texts: set[str]) -> list[str]:
-    if isinstance(field, NamesField):
+    if isinstance(field, NamesField | KeptField):
         known = {line for text in texts for line in lines(text)}
         return [line for line in lines(after) if line in known and line not in lines(before)]
     if after.strip() in texts:
@@ -61,7 +61,7 @@ def _gained(field: Field, before: str, after: str, texts: set[str]) -> list[str]
 
 def _without(field: Field, value: object, texts: list[str]) -> object:
     text = "" if value is None else str(value)
-    if isinstance(field, NamesField):
+    if isinstance(field, NamesField | KeptField):
         left = "\n".join(line for line in text.split("\n") if line.strip() not in texts)
     else:
         left = replaced(text, texts, "")

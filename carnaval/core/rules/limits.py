@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.db.bulk import link_columns
 from carnaval.core.db.sql import rows_of
-from carnaval.core.fields import NamesField
+from carnaval.core.fields import KeptField, NamesField
 from carnaval.core.rules.violation import Refusal, Violation
 from carnaval.core.text import lines, with_lf, without_controls
 
@@ -68,7 +68,8 @@ def unspared(excesses: Iterable[Violation]) -> list[Violation]:
 def text_fields(model: type[models.Model]) -> dict[str, models.Field]:
     """Those that people write in."""
     texts = (field for field in model._meta.concrete_fields if isinstance(field, models.CharField | models.TextField))
-    return {field.name: field for field in texts if field.editable and not getattr(model, "is_verbatim", True)}
+    typed = (field for field in texts if field.editable and not isinstance(field, KeptField))
+    return {field.name: field for field in typed if not getattr(model, "is_verbatim", True)}
 
 
 def longest(field: models.Field) -> int | None:

@@ -58,6 +58,8 @@ _IN_ORDER: list[Kind[Record]] = [
     *(Documentos(), DepositosLegales(), Creditos(), NotasConservacion(), Ficheros(), Segmentos()),
     *(Lectores(), Ejemplares()),
 ]
+for _kind in _IN_ORDER:
+    _kind.keep_columns()
 KINDS = {kind.name: kind for kind in _IN_ORDER}
 THESAURI = [kind for kind in KINDS.values() if isinstance(kind, Concepts)]
 # No one types these: the readers of other archives' formats give them.

@@ -13,9 +13,10 @@ from django_stubs_ext import StrOrPromise
 
 from archivo.models import Documento
 from carnaval.core.history.models import Cambio
-from carnaval.core.models import ManagementRecord, Record, Term
+from carnaval.core.models import KeepsColumns, ManagementRecord, Record, Term
 from carnaval.core.rules import Violation
 from carnaval.core.text import fold, lines
+from carnaval.core.text.kept import KEPT_FIELD
 from carnaval.core.text.timecodes import clock
 from carnaval.core.visibility import privacy
 from entidades.models import AgrupacionAnio
@@ -92,6 +93,11 @@ def field_columns(model: type[Record], *names: str, prefix: str = "", suffix: st
     ]
 
 
+def is_plain(field: Field) -> bool:
+    """Whether it is for a kind to list. `Kind.keep_columns` adds the column of what is kept."""
+    return not field.primary_key and field.name != KEPT_FIELD
+
+
 def later(*columns: Column) -> list[Column]:
     return [replace(column, is_later=True) for column in columns]
 
@@ -123,6 +129,11 @@ class Kind(ABC, Generic[_Own]):
     dated_by = ""
     # Its rows wait for every other sheet, and not only for the rest of their own.
     finishes_last = False
+
+    def keep_columns(self) -> None:
+        """Add the column in which an export carries what its records have kept. `loading.keeping` loads it."""
+        if issubclass(self.model, KeepsColumns):
+            self.columns = [*self.columns, *later(*field_columns(self.model, KEPT_FIELD))]
 
     def with_headings(self, sheet: Sheet, constants: Collection[str]) -> Sheet:
         """For a kind that reads sheets whose headings are not where others have them."""
@@ -211,6 +222,11 @@ class Kind(ABC, Generic[_Own]):
     def export(self, record: _Own, naming: Naming) -> ExportedRow:  # type: ignore[misc]
         """The values of the row that loads as this record, which is one that `for_export` gave."""
         raise NotImplementedError
+
+    def exported(self, record: _Own, naming: Naming) -> ExportedRow:  # type: ignore[misc]
+        """With its kept cells."""
+        kept = {KEPT_FIELD: record.datos_de_origen} if naming.private and isinstance(record, KeepsColumns) else {}
+        return {**self.export(record, naming), **kept}
 
     def save(
         self, row: Row, draft: Draft, record: _Own | None, values: FieldValues, model: type[_Own] | None = None

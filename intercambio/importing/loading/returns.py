@@ -85,7 +85,7 @@ class Returns:
             return {}
         with translation.override("es"):
             records = self._kind.for_export(self._kind.model.objects.filter(AnyOf("pk", ids)), self._naming)
-            return {record.pk: self._kind.export(record, self._naming) for record in records}
+            return {record.pk: self._kind.exported(record, self._naming) for record in records}
 
     def _is_gone(self, row: Row, stamp: Stamp, edited: list[str]) -> bool:
         fate = self._draft.past.fate(self._kind.model, stamp.record)

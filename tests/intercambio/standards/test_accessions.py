@@ -110,7 +110,11 @@ def test_the_admin_and_the_api_load_it(admin_client, api):
 def test_accessions_travel_only_in_private(demo, run, tmp_path):
     def held():
         rows = Ingreso.objects.order_by("numero")
-        own = [field.name for field in Ingreso._meta.concrete_fields if field.name not in ("id", "cedente")]
+        own = [
+            field.name
+            for field in Ingreso._meta.concrete_fields
+            if field.name not in ("id", "cedente", "datos_de_origen")
+        ]
         return list(rows.values(*own)), [str(each.cedente) for each in rows]
 
     options = ("export_data", "--format", "atom-csv", "--kind", "ingresos", "--output", path := tmp_path / "a.csv")

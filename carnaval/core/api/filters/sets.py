@@ -11,7 +11,7 @@ from django_filters import rest_framework as filters
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from carnaval.core.api.fields import find_all
+from carnaval.core.api.fields import KeptListField, find_all
 from carnaval.core.api.filters.kinds import BooleanFilter, Bound, OrderingFilter, Rows, WordsFilter, filters_for
 from carnaval.core.api.filters.several import SeveralFilter
 from carnaval.core.api.serializers import RecordSerializer
@@ -93,7 +93,7 @@ def _stored_names(serializer: RecordSerializer[_R]) -> Iterator[str]:
     for name, field in serializer.fields.items():
         if isinstance(field, serializers.ModelSerializer):
             yield from (f"{name}__{nested}" for nested in field.fields)
-        elif name in stored and not isinstance(field, serializers.SerializerMethodField):
+        elif name in stored and not isinstance(field, serializers.SerializerMethodField | KeptListField):
             yield name
 
 

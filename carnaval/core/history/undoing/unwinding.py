@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from carnaval.core.db import bulk
 from carnaval.core.expressions import AnyOf
-from carnaval.core.fields import NamesField
+from carnaval.core.fields import KeptField, NamesField
 from carnaval.core.history.merges import merges_in
 from carnaval.core.history.models import Operacion
 from carnaval.core.history.scope import Net
@@ -75,7 +75,7 @@ def _remove_created(table: Table, nets: list[Net]) -> set[int]:
 
 def _still_as_left(table: Table, nets: list[Net]) -> list[Net]:
     rows = {row[table.row_field.attname]: row for row in stored_rows(table, nets)}
-    names = {field.attname for field in table.fields if isinstance(field, NamesField)}
+    names = {field.attname for field in table.fields if isinstance(field, NamesField | KeptField)}
     found = []
     for net in (net for net in nets if net.row in rows):
         now, before, after = rows[net.row], net.before or {}, net.after or {}

@@ -20,6 +20,7 @@ from intercambio.importing.kinds.base import (
     at_most_one,
     attributes,
     field_columns,
+    is_plain,
 )
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.row import Cells, CellValue, ExportedRow, Row, RowKey
@@ -30,8 +31,8 @@ from intercambio.sheets.errors import InputError
 _NAME = names.PERSON_NAME
 # Namesakes who were born further apart are two people.
 _YEARS_MISREMEMBERED = 10
-_PERSON = tuple(field.name for field in Persona._meta.local_fields if not field.primary_key)
-_COMPANY = tuple(field.name for field in Empresa._meta.local_fields if not field.primary_key)
+_PERSON = tuple(field.name for field in Persona._meta.local_fields if is_plain(field))
+_COMPANY = tuple(field.name for field in Empresa._meta.local_fields if is_plain(field))
 
 
 class Personas(Kind[Persona]):
