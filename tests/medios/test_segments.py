@@ -27,6 +27,24 @@ def test_times(typed, seconds):
     assert read_time(typed) == Decimal(seconds)
 
 
+@pytest.mark.parametrize(
+    ("typed", "seconds"),
+    [
+        *(("2h 11m", 7860), ("1 h 5 min", 3900), ("45'", 2700), ("PT3M20S", 200), ("3'20\"", 200), ("3’20", 200)),
+        *(("1h30", 5400), ("1,5 horas", 5400), ("90 min.", 5400), ("3:20 min", 200), ("1:30 h", 5400), ("20''", 20)),
+        *(("1 hora y 5 minutos", 3900), ("P0DT1H2M3S", 3723)),
+    ],
+)
+def test_times_with_units(typed, seconds):
+    assert read_time(typed) == seconds
+
+
+@pytest.mark.parametrize("typed", ["1.30 h", "3,20 min", "1h 75m", "P3M", "PT", "h", "5 min 1 h", "999 h", "1.5h 5m"])
+def test_units_that_leave_a_doubt(typed):
+    with pytest.raises(ValidationError, match="no es un tiempo"):
+        read_time(typed)
+
+
 @pytest.mark.parametrize("typed", ["12.30", "1:60", "1:60:00", "1:02:03:25", "-1:00", "1:2", "", "١:٠٠", "999:00:00"])
 def test_what_is_no_time(typed):
     with pytest.raises(ValidationError):
