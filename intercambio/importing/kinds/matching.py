@@ -20,6 +20,7 @@ from intercambio.importing.kinds.again import recognise_by_record
 from intercambio.importing.kinds.row import Cells, Row
 from intercambio.importing.kinds.twins import by_predecessor, warn_of_twin
 from intercambio.standards.crosswalk import UNLOCATED, plain
+from intercambio.standards.reading.dates import is_reworded
 from obras.models import Componente
 
 _R = TypeVar("_R", Documento, Componente)
@@ -124,7 +125,8 @@ def weigh_document(values: Cells, draft: Draft, document: Documento) -> Likeness
         given, stored = str(values.get(name, "")), getattr(document, name)
         if not given or stored in ("", UNLOCATED):
             continue
-        if fold(plain(given)) in map(plain, draft.past.texts(document, name)) and _is_exact(name, given, stored):
+        is_known = fold(plain(given)) in map(plain, draft.past.texts(document, name))
+        if (is_known and _is_exact(name, given, stored)) or (name == "fechas" and is_reworded(stored, given)):
             same.add(name)
         elif _excludes(name, given, document):
             other.add(_PLACES[0] if name in _PLACES else name)

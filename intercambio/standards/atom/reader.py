@@ -16,6 +16,7 @@ from intercambio.standards.atom.crosswalk import ATOM_AUTHORITY, ATOM_DESCRIPTIO
 from intercambio.standards.crosswalk import SOURCE_ID, plain
 from intercambio.standards.eac.reader import note_identifier
 from intercambio.standards.ead.crosswalk import EAD_NAMES
+from intercambio.standards.reading.dates import date_text
 from intercambio.standards.reading.descriptions import Authorities, Hierarchy, Record
 from intercambio.standards.relators import Role, marc_code
 
@@ -146,15 +147,18 @@ def _identifiers(cells: Cells, record: Record, extra: dict[str, Any] | None) -> 
 
 def _events(cells: Cells, record: Record) -> None:
     columns = ("eventActors", "eventTypes", "eventDates", "eventStartDates", "eventEndDates", "eventActorHistories")
-    for actor, sort, dates, start, end, history in zip_longest(*map(cells.items_of, columns), fillvalue=""):
-        dates = dates or " - ".join(dict.fromkeys(filter(None, (start, end))))
+    said = []
+    for actor, sort, shown, start, end, history in zip_longest(*map(cells.items_of, columns), fillvalue=""):
+        dates = shown or " - ".join(dict.fromkeys(filter(None, (start, end))))
         record.say("historia_institucional", history)
         if key_of(sort[:60]) in ("", "creation", "creacion", "accumulation", "acumulacion"):
-            record.say("fechas", dates, "; ")
+            said.append(dates)
+            record.say("fechas", date_text(shown, start, end), "; ")
             record.say("productores", actor, "; ")
             record.name("entidades_productoras", "", actor)
         else:
             record.note(sort, ", ".join(filter(None, (actor, dates))))
+    record.title_by_dates("; ".join(filter(None, said)))
 
 
 def _access_points(cells: Cells, record: Record) -> None:

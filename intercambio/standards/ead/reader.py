@@ -4,6 +4,7 @@ import re
 from xml.etree.ElementTree import Element
 
 from archivo.choices import LOCATION_FIELDS
+from archivo.dates import read_years
 from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.text import words
 from intercambio.sheets.cells import one_line
@@ -11,12 +12,16 @@ from intercambio.standards import relators
 from intercambio.standards.crosswalk import OWN
 from intercambio.standards.ead.crosswalk import EAD_ACCESSION, EAD_MATERIALS, EAD_NAMES, EAD_OTHER_ID, EAD_PROSE
 from intercambio.standards.marc.records import unpunctuated
+from intercambio.standards.reading.dates import date_text
 from intercambio.standards.reading.descriptions import Record
 from intercambio.standards.reading.markup import is_internal, take_internal, text_of
 from intercambio.standards.relators import Role
 
 UNIT = re.compile(r"archdesc|c|c0[1-9]|c1[0-2]")
 
+_PERIODS = ("datesingle", "daterange")
+# Where a record keeps its dates as the file says them, while it is being read.
+_SAID = "unitdate"
 _FIELDS = {
     **{tag: field for field, tag in reversed(EAD_PROSE.items())},
     **dict.fromkeys(("physdesc", "physdescset", "physdescstructured"), "volumen_soporte"),
@@ -63,10 +68,40 @@ def describe(unit: Element, *, is_own: bool) -> Record:
     level = unit.get("level", "")
     record.level(unit.get("otherlevel", "") if level.lower() == "otherlevel" else level)
     _read(unit, record)
-    if not record.get("fechas"):
-        for dates in unit.iterfind("did/unitdatestructured"):
-            record.say("fechas", text_of(dates).replace(", ", " - "), "; ")
+    structured = [each for each in unit.iterfind("did/unitdatestructured") if not is_internal(each)]
+    said = record.pop(_SAID, "") or "; ".join(text_of(each).replace(", ", " - ") for each in structured)
+    _structured_dates([part for each in structured for part in each.iter() if part.tag in _PERIODS], record)
+    record.title_by_dates(said)
     return record
+
+
+def _structured_dates(periods: list[Element], record: Record) -> None:
+    """Those of EAD3. Beside a `unitdate`, they only give it the years that it does not say."""
+    texts = list(filter(None, map(_period, periods)))
+    if not record.get("fechas"):
+        record.say("fechas", "; ".join(texts))
+    elif texts and not record["propio"]:
+        years = read_years("; ".join(texts))
+        record["fechas"] = date_text(record["fechas"], str(years.first or ""), str(years.last or ""))
+
+
+def _period(period: Element) -> str:
+    start, end = (period, period) if period.tag == "datesingle" else (period.find("fromdate"), period.find("todate"))
+    shown = [text_of(each) if each is not None and (each.text or "").strip() else "" for each in (start, end)]
+    first, last = _standard(start, "notbefore"), _standard(end, "notafter")
+    return date_text(date_text("", shown[0] or first, shown[1] or last) if any(shown) else "", first, last)
+
+
+def _standard(date: Element | None, limit: str) -> str:
+    return "" if date is None else date.get(limit) or date.get("standarddate", "")
+
+
+def _unit_date(element: Element, record: Record) -> None:
+    shown = text_of(element)
+    # Ours are only what was read in that text, perhaps by an earlier release.
+    normal = "" if shown and record["propio"] else element.get("normal", "")
+    record.say(_SAID, shown or normal.replace("/", " - "), "; ")
+    record.say("fechas", date_text(shown, *(normal.split("/") if normal.count("/") == 1 else [normal])), "; ")
 
 
 def add_header(ead: Element, record: Record) -> None:
@@ -164,7 +199,7 @@ def _element(element: Element, record: Record) -> None:
         else:
             record.say("codigo_referencia", code)
     elif tag == "unitdate":
-        record.say("fechas", text_of(element) or element.get("normal", "").replace("/", " - "), "; ")
+        _unit_date(element, record)
     elif tag == "unittitle":
         _title(element, record)
     elif tag == "origination":

@@ -3,13 +3,13 @@
 import re
 
 from archivo.dates import Years, read_years
-from carnaval.core.text import fold
+from carnaval.core.text import fold, words
 
 # What a program writes where it has no date.
 _NOTHING = re.compile(r"[-0/.:? tz]*|-1|null|none|nil|nan|nat|n/?a|unknown|undated|s\.? ?[fd]\.?|0001-01-01.*")
 _NEVER = re.compile(r"[29]999(?:-?\d\d){0,2}(?:[t ].*)?")
 _ISO = re.compile(r"(\d{4})(?:[.,]0+|-?(0\d|1[0-2])-?([0-2]\d|3[01])(?:[T ]\d\d?:[\d:.+Z-]*)?)?")
-_ADDED = re.compile(r" \[(?:= )?(?:desde |hasta )?\d{4}(?:-\d{4})?\](?=;|$)")
+_ADDED = re.compile(r" \[(?:= |sic, o )?(?:desde |hasta )?\d{4}(?:-\d{4})?\](?=;|$)")
 
 
 def date_text(shown: str, start: str = "", end: str = "") -> str:
@@ -23,6 +23,9 @@ def date_text(shown: str, start: str = "", end: str = "") -> str:
     added = _period(str(years.first or ""), str(years.last or 9999))
     if read_years(beside := f"{shown} [{added}]") == years:
         return beside
+    if _contradicts(shown, years):
+        # Either may be the mistyped one, so it is left doubtful.
+        return f"{shown} [sic, o {added}]"
     # This overrules what comes before it, back to a semicolon.
     return f"{shown.replace(';', ',')} [= {added}]"
 
@@ -30,6 +33,14 @@ def date_text(shown: str, start: str = "", end: str = "") -> str:
 def as_shown(dates: str) -> str:
     """Without the years that `date_text` adds."""
     return _ADDED.sub("", dates)
+
+
+def is_reworded(stored: str, given: str) -> bool:
+    """Whether `given` is what `date_text` makes of a source whose text, or bare ends, an earlier release stored."""
+    if stored == given or ("[" not in given and " - " not in stored):
+        return False
+    periods = (date_text("", *each.split(" - ")[:2]) for each in stored.split("; "))
+    return words(as_shown(given)) in (words(stored), words(" ".join(periods)))
 
 
 def _period(start: str, end: str) -> str:
@@ -53,6 +64,13 @@ def _date(text: str) -> str:
         return year if month == "00" else f"{year}-{month}-{day}"
     # "1905-06" could be a season.
     return f"{month}/{year}" if read_years(f"{year}-{month}").doubtful else f"{year}-{month}"
+
+
+def _contradicts(shown: str, normal: Years) -> bool:
+    """It names other years, and not only vaguer ones."""
+    said = read_years(shown)
+    is_apart = (said.first or 0) > (normal.last or 9999) or (said.last or 9999) < (normal.first or 0)
+    return not said.doubtful and (is_apart or {str(said.first), str(said.last)} <= set(words(shown)))
 
 
 def _agree(said: Years, normal: Years, *, has_end: bool) -> bool:

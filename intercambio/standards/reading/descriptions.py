@@ -107,6 +107,11 @@ class Record(dict[str, Any]):
         if not _NO_CITATION.search(fold(sort)):
             self.add(NOTED_IDENTIFIERS, one_line(plain(text)))
 
+    def title_by_dates(self, said: str) -> None:
+        """A unit with no title or code is known by its dates as the source says them, whatever is added to them."""
+        if not (fold(self.get("titulo", "")) or fold(self.get("codigo_referencia", ""))) and said != self.get("fechas"):
+            self.say("titulo", said)
+
     def level(self, name: str) -> None:
         self["nivel_descripcion"] = level_named(name)
         self["nivel_original"] = "" if key_of(name[:200]) in _OWN_LEVELS else one_line(plain(name))

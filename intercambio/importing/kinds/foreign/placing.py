@@ -18,6 +18,7 @@ from intercambio.importing.kinds.references import stand_in_parent
 from intercambio.importing.kinds.row import Row
 from intercambio.sheets.errors import InputError
 from intercambio.standards.crosswalk import plain
+from intercambio.standards.reading.dates import as_shown
 from obras.links import Links
 
 MAX_CODE = 240
@@ -103,7 +104,7 @@ class Placing:
         given = row.values
         path = (self._paths.get(given.get("superior", 0)), fold(given.get("codigo_referencia", "")), fold(title))
         if given.get("contiene"):
-            self._paths[row.number] = long_hash((path, fold(given.get("fechas", ""))))
+            self._paths[row.number] = long_hash((path, fold(as_shown(given.get("fechas", "")))))
         return path
 
     def parent(self, row: Row, draft: Draft) -> Documento | None:
