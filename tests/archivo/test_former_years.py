@@ -24,7 +24,7 @@ def misread(table, pk):
 
 def upgrade():
     with triggers_off():
-        import_module("obras.migrations.0009_read_years_again").read_again(apps, connection.schema_editor())
+        import_module("obras.migrations.0010_read_years_again").read_again(apps, connection.schema_editor())
 
 
 def years(model, pk):

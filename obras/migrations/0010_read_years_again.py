@@ -27,6 +27,6 @@ def read_again(apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("obras", "0008_recognitions")]
+    dependencies = [("obras", "0009_kept_columns")]
 
     operations = [migrations.RunPython(read_again, migrations.RunPython.noop)]
