@@ -29,6 +29,7 @@ from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import KINDS, LOADING_ORDER
 from intercambio.importing.kinds.base import at_most_one
 from intercambio.importing.kinds.row import Row
+from intercambio.importing.loading import bare_codes
 from intercambio.importing.loading.loader import Loader
 from intercambio.importing.loading.repeats import Repeats
 from intercambio.importing.loading.returns import Returns
@@ -201,6 +202,7 @@ class _Run:
         draft.files.folder = source.folder if self._is_local else None
         repeats.start(source.name)
         draft.edits.file = source.file
+        self._report.warnings += [each.placed(source.name) for each in bare_codes.keep(source.layout)]
         cells = (row.fingerprint for row in source.layout.rows() if not row.stamp)
         draft.memory.open(kind.name, source.name, cells, is_apart=kind.is_archival)
         returns = Returns(kind, draft, source.layout)

@@ -62,7 +62,7 @@ def _grid(table: list[Json]) -> Grid:
 
 def _sheet(records: _Records, shared: Object, name: str = "") -> Sheet:
     levels = levels_in(record for _number, record in records())
-    shared_cells = {(-1, heading): text for heading, text in flat(shared, 0).items()}
+    shared_cells: dict[_Place, str] = {(-1, heading): text for heading, text in flat(shared, 0).items()}
 
     def placed() -> Iterator[tuple[int, dict[_Place, str]]]:
         for number, found in _innermost(records, levels):

@@ -91,8 +91,8 @@ def _cells(path: str, value: Json, number: int, depth: int) -> Iterator[tuple[st
 
 def _lists(path: str, items: list[Json], number: int, depth: int) -> Iterator[tuple[str, str]]:
     """A list for each key of the items. One that lacks the key leaves a gap, so that the lists stay in step."""
-    if not any(isinstance(item, list | dict) for item in items):
-        texts = [cell(item, number) for item in items]
+    texts = [cell(item, number) for item in items if not isinstance(item, list | dict)]
+    if len(texts) == len(items):
         yield path, clean("\n".join(texts)) if _are_lines(path, texts) else joined(texts)
         return
     columns: dict[str, dict[int, str]] = {}

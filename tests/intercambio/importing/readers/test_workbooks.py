@@ -65,12 +65,27 @@ def test_a_number_or_a_date_column_reads_the_exact_value(run):
         ["Faros", (date(2012, 2, 3), "yyyy"), "adultos", (1.5, "0.000"), (12, '0" voces"')],
     )
     assert counts(run(people, groups)) == [2, 0, 0]
-    assert Persona.objects.values_list("fec_nac", "cp").get() == (date(1970, 2, 3), "08001")
+    assert Persona.objects.values_list("fec_nac", "cp").get(nombre="Ana") == (date(1970, 2, 3), "08001")
     assert AgrupacionAnio.objects.values_list("anio", "presupuesto", "num_componentes").get() == (
         2012,
         Decimal("1.5"),
         12,
     )
+
+
+def test_a_sheet_that_was_loaded_without_its_formats_is_not_doubled(run):
+    def sheet(code, month):
+        return workbook(
+            ["codigo_referencia", "titulo", "tipo_documento", "fechas", "padre"],
+            [(7, code), "Legado", "fondo", (date(1985, 2, 1), month)],
+            [None, "Baile", "texto", None, (7, code)],
+        )
+
+    run(sheet("General", "dd/mm/yyyy"))
+    for expected in ([0, 1, 1], [0, 0, 2]):
+        report = run(sheet("0000", "mmm-yy"))
+        assert (counts(report), [each["code"] for each in report["warnings"]]) == (expected, ["codigo-sin-formato"])
+    assert Documento.objects.values_list("codigo_referencia", "fechas").get(titulo="Legado") == ("7", "1985-02")
 
 
 def test_what_a_spreadsheet_made_a_date_of_is_told(read):
