@@ -31,7 +31,7 @@ class Tally:
         if row.errors:
             problems = [source.problem(error, row.number) for error in row.errors]
             report.errors += problems
-            self.faults[row.number] = (problems, row.position)
+            self.faults[row.number] = (problems, row.position, row.within)
             if not is_written:
                 return
         report.changes += row.changes

@@ -161,6 +161,9 @@ class Memory:
         is_ample = self._shared.get((row.importacion, row.sheet), 0) >= _FEWEST_WITNESSES
         return (is_ample or row.sheet == self.sheet) and self.is_version(row)
 
+    def is_sheet_again(self, row: Remembered) -> bool:
+        return row.sheet == self.sheet and self.is_version(row)
+
     def is_present(self, row: Remembered) -> bool:
         return hash(row.whole) in self._present
 

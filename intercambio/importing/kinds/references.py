@@ -197,7 +197,7 @@ def piece(row: Row, draft: Draft, model: type[_P]) -> _P:
 def document(draft: Draft, code: str, column: str) -> Documento:
     if found := document_cited(draft, code, column):
         return found
-    detail = _("Ningún documento tiene el código «%s». Si está en esta hoja, su fila debe ir antes.") % code
+    detail = _("Ningún documento tiene el código «%s».") % code
     raise InputError("does_not_exist", detail, column=column)
 
 

@@ -1,6 +1,6 @@
 """A row of a sheet: on its way in, with its cells read; and on its way out."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -24,6 +24,8 @@ RowKey = Mapping[str, CellValue | bytes | None]
 ExportedValue = Scalar | list[str] | Record | None
 # By the name of the column. One that is missing is left empty.
 ExportedRow = dict[str, ExportedValue]
+# The column in which a sheet of refused rows has each row's `within`.
+WITHIN = "cargar_en"
 
 
 @dataclass(eq=False, slots=True)
@@ -49,6 +51,8 @@ class Row:
     context: Any = None
     # Its place among rows that nothing else tells apart, which the sheet of refused rows must keep.
     position: int | None = None
+    # Once its sheet is loaded, the code of the unit that other rows had put it in. That sheet must keep this too.
+    within: Callable[[], str] | None = None
     # The number of an identical row above.
     repeats: int | None = None
     # The record that the row describes, and whether the row made it.

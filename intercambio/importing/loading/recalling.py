@@ -65,12 +65,13 @@ def _with_other_columns(row: Row, draft: Draft, alike: Alike) -> Remembered | No
 
 def _recall(kind: Kind[Record], row: Row, draft: Draft, earlier: Remembered) -> bool:
     """Whether the row is to be loaded."""
+    misses = draft.misses
+    if (record := kind.get(draft, earlier.record)) and kind.means_another(row, draft, record):
+        return True
     if row.distinction is not None:
         draft.memory.take(earlier.record, row.number)
-    misses = draft.misses
-    if record := kind.get(draft, earlier.record):
-        if not kind.means_another(row, draft, record):
-            recognise(row, draft, record, earlier)
+    if record:
+        recognise(row, draft, record, earlier)
         return True
     if draft.misses > misses:
         return False

@@ -51,7 +51,7 @@ _OTHER_LEVELS = {
     _LEVEL.COMPUESTA: "expediente dossier unidad_documental unidad_compuesta filegrp subfile legajo carpeta volym",
     _LEVEL.SIMPLE: "documento documento_simple unidad_simple piece pieza part",
 }
-_LEVELS = {**{name: level for level, names in _OTHER_LEVELS.items() for name in names.split()}, **_OWN_LEVELS}
+LEVELS = {**{name: level for level, names in _OTHER_LEVELS.items() for name in names.split()}, **_OWN_LEVELS}
 _HOLDERS = (_LEVEL.FONDO, _LEVEL.COLECCION, _LEVEL.SERIE)
 _BY_YEAR = re.compile(rf"/{BY_YEAR}[0-9]*(-([0-9]+|SF)(-[AE][0-9]+)?)?$")
 
@@ -62,11 +62,6 @@ _NO_CITATION = re.compile(
 
 # A row's number, its offset, and the cells to add to it.
 _Place = tuple[int, int, dict[str, int]]
-
-
-def level_named(name: str) -> str:
-    """Ours for a level in any of the usual languages, or nothing."""
-    return _LEVELS.get(key_of(name[:200]), "")
 
 
 class Record(dict[str, Any]):
@@ -113,7 +108,7 @@ class Record(dict[str, Any]):
             self.say("titulo", said)
 
     def level(self, name: str) -> None:
-        self["nivel_descripcion"] = level_named(name)
+        self["nivel_descripcion"] = LEVELS.get(key_of(name[:200]), "")
         self["nivel_original"] = "" if key_of(name[:200]) in _OWN_LEVELS else one_line(plain(name))
 
 

@@ -206,7 +206,9 @@ def test_documents_of_every_anchor(run, demo):
     assert [code.removeprefix("ES.CA.ACC/") for code in codes] == ["2+15-1", "2.1", "7.1+8.1-1", "E1-2", "F1-1-1-2"]
     assert counts(run("codigo_referencia,notas\nLIB-3/2019,Revisado\n")) == [0, 1, 0]
     assert Documento.objects.get(notas="Revisado").codigo_referencia == "ES.CA.ACC/3"
-    assert places(run("titulo,tipo_documento\nSuelto,texto\n")["errors"]) == [(2, None, "documento-anclado")]
+    assert places(run("fechas,tipo_documento\n1990,texto\n")["errors"]) == [(2, None, "documento-anclado")]
+    assert counts(run("titulo,tipo_documento\nSuelto,texto\n")) == [1, 0, 0]
+    assert Documento.objects.get(titulo="Suelto").padre.titulo == "hoja0"
 
 
 def test_groups_load_before_the_documents_that_name_them(run):

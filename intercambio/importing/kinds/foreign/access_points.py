@@ -1,8 +1,10 @@
 """Finds, or creates, the entities and terms that another archive's description names."""
 
 from contextlib import suppress
+from typing import TypeVar
 
 from archivo.models import Descriptor
+from carnaval.core.models import Term
 from carnaval.core.text import fold
 from entidades.choices import RESERVED_AUTHORS, UNKNOWN, TipoEmpresa
 from entidades.models import Agrupacion, Empresa, Persona
@@ -12,6 +14,8 @@ from intercambio.sheets.errors import InputError
 from intercambio.standards.crosswalk import BODY, FAMILY, PERSON
 
 MAX_NAME = 200
+
+_T = TypeVar("_T", bound=Term)
 
 # An entity as its own sort, which is what has an authority record.
 Named = Persona | Empresa | Agrupacion
@@ -55,8 +59,12 @@ def entity(draft: Draft, kind: str, name: str, present: list[int], *, may_create
 
 
 def descriptor(draft: Draft, name: str, *, may_create: bool) -> Descriptor | None:
+    return term(draft, Descriptor, name, may_create=may_create)
+
+
+def term(draft: Draft, model: type[_T], name: str, *, may_create: bool) -> _T | None:
     with suppress(InputError):
         if fold(name) and len(name) <= MAX_NAME:
-            found = references.term(draft, Descriptor, name)
-            return found or (draft.create(Descriptor, {"nombre": name}) if may_create else None)
+            found = references.term(draft, model, name)
+            return found or (draft.create(model, {"nombre": name}) if may_create else None)
     return None

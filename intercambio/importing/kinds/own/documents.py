@@ -1,6 +1,6 @@
 """A row is a document, with the works, pieces, events or parent that it belongs to."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
@@ -42,29 +42,32 @@ from intercambio.importing.kinds.base import (
     management_cells,
     management_values,
 )
-from intercambio.importing.kinds.foreign.placing import MAX_CODE
 from intercambio.importing.kinds.groups import founding
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.own import files
 from intercambio.importing.kinds.own.contest import recorded
 from intercambio.importing.kinds.own.contest.sessions import OF_SESSION, SESSION_COLUMNS
 from intercambio.importing.kinds.own.holdings import accessions, credits
+from intercambio.importing.kinds.own.inventory import access
 from intercambio.importing.kinds.own.inventory import columns as inventory_columns
+from intercambio.importing.kinds.own.inventory.adapting import dates_from_year
+from intercambio.importing.kinds.own.inventory.filing import Spot, filed
+from intercambio.importing.kinds.own.inventory.placement import Placement
+from intercambio.importing.kinds.own.inventory.words import with_synonyms
 from intercambio.importing.kinds.own.same_document import (
     HOLDERS,
-    NUMBERED,
-    document_for,
     gives_real,
     is_anchored,
     is_cited,
     medium_in,
-    uncited,
+    numbered,
     was_deleted,
 )
-from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
+from intercambio.importing.kinds.row import WITHIN, Cells, ExportedRow, Row, RowKey
 from intercambio.importing.report import RecordError
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
+from intercambio.standards.crosswalk import SOURCE_ID
 from medios.models import Fichero
 from obras.actions.documents import DERIVED_FIELDS, as_fields
 from obras.choices import TipoObra
@@ -95,8 +98,8 @@ def _work_types(cell: str) -> list[str]:
 class Documentos(Kind[Documento]):
     name, model = "documentos", Documento
     columns = [
-        *field_columns(Documento, *_OWN[:4]),
-        Column("signatura", lambda cell: cells.short_text(cells.code(cell), MAX_CODE), is_exported=False),
+        *map(with_synonyms, field_columns(Documento, *_OWN[:4])),
+        Column("signatura", inventory_columns.short_code, is_exported=False),
         *field_columns(Documento, identifiers.FIELD),
         *references.WORK_COLUMNS,
         Column("obras", _work_types),
@@ -110,7 +113,7 @@ class Documentos(Kind[Documento]):
         Column("padre", labels=("unidad superior",)),
         Column("descriptores", references.term_names),
         *(Column(name, cells.split) for name in ENTITY_LINKS),
-        *field_columns(Documento, *_OWN[4:]),
+        *map(with_synonyms, field_columns(Documento, *_OWN[4:])),
         Column("ficheros", files.names_in, ("fichero", "archivo", "archivos")),
         *later(
             *field_columns(Documento, *_OF_HOLDINGS),
@@ -130,6 +133,7 @@ class Documentos(Kind[Documento]):
         *({"titulo", name} for name in ("padre", "evento", "nivel_descripcion", "fechas")),
     ]
     is_filed = True
+    positional = (WITHIN,)
 
     def key(self, values: Cells) -> RowKey:
         own = ["codigo_referencia"] if "codigo_referencia" in values else [*_ANCHOR, "titulo"]
@@ -137,19 +141,38 @@ class Documentos(Kind[Documento]):
             own.append(identifiers.FIELD)
         return {name: values.get(name) for name in own}
 
+    def identity(self, row: Row) -> object:
+        """Another's title may be corrected, and its number stays."""
+        number = row.pick("signatura") or row.pick(SOURCE_ID)
+        is_numbered = row.is_foreign and number and not row.pick("codigo_referencia", *_RECORDED)
+        return [(name, fold(text)) for name, text in number.items()] if is_numbered else super().identity(row)
+
     def distinction(self, row: Row) -> int | None:
+        if (placed := cast(Spot, row.context).distinction(row)) is not None:
+            return placed
         return hash(row.fingerprint.whole) if "codigo_referencia" not in row.values and _is_item(row.values) else None
 
     def is_witness(self, values: Cells) -> bool:
         return _is_item(values)
 
     def means_another(self, row: Row, draft: Draft, record: Record) -> bool:
-        if row.pick(*_ANCHOR) or not is_cited(row, Links(padre=draft.under)):
+        if Placement(row, draft).means_another(cast(Documento, record)):
+            return True
+        if row.is_foreign or row.pick(*_ANCHOR) or not is_cited(row, Links(padre=draft.under)):
             return False
         holders = identifiers.cited(draft, identifiers.given(row, identifiers.FIELD))
         return bool(holders) and record not in holders
 
+    def prepare(self, rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
+        return filed(lambda: founding.with_years_compared(rows))
+
+    def pass_over(self, row: Row, draft: Draft, record: Record) -> None:
+        super().pass_over(row, draft, record)
+        Placement(row, draft).settle(cast(Documento, record))
+
     def load(self, row: Row, draft: Draft) -> None:
+        placement = Placement(row, draft)
+        placement.spot.begin(row, draft)
         values = {**row.pick(*_PLAIN), "gestion": management_values(row, *_MANAGEMENT)}
         if medium := medium_in(row):
             values["tipo_soporte"] = medium
@@ -158,7 +181,7 @@ class Documentos(Kind[Documento]):
         linked = {} if document and set(_ANCHOR).isdisjoint(row.turn.changed) else _links(row, draft)
         links = Links(**{"padre": draft.under, **linked})
         if document is None:
-            document = document_for(row, draft, links, values)
+            document = placement.find(links, values)
             if document and row.known and set(_ANCHOR).isdisjoint(row.turn.changed):
                 linked, links = {}, Links(padre=draft.under)
         if was_deleted(row, draft, document):
@@ -166,45 +189,45 @@ class Documentos(Kind[Documento]):
             return
         if document and document.is_real and "tipo_soporte" not in row.values:
             values.pop("tipo_soporte", None)
-        if row.known:
+        if row.known or row.is_foreign:
             values.pop("codigo_referencia", None)
-        elif (
-            draft.under and "padre" not in linked and not (document and (document.padre_id or document == draft.under))
-        ):
+        is_filed = row.known or "padre" in linked or (document and (document.padre_id or document == draft.under))
+        if draft.under and not is_filed:
             linked["padre"] = draft.under
         if "titulo" in values and "agrupacion" in row.values and "titulo" not in row.turn.same:
             values["titulo"] = _with_present_name(row, draft)
-        values.update(_code(row, draft, links, document))
-        if "codigo_referencia" in values:
+        values = {**values, **linked, **dates_from_year(row, document)}
+        if document:
+            placement.for_stored(document, links, values)
+        else:
+            links = placement.for_new(links, values)
+        if not row.is_foreign:
+            values.update(_code(row, draft, links, document))
+        if values.get("codigo_referencia") and not row.is_foreign:
             column = "codigo_referencia" if "codigo_referencia" in row.values else "signatura"
             identifiers.warn_if_shadowing(row, draft, document, values["codigo_referencia"], column)
-        for column in row.pick(*_LISTS):
-            with as_before(row, draft, column):
-                values[_LISTS[column]] = _listed(row, draft, column, document)
-        if recorded.names_performance(row, "actuaciones"):
-            with as_before(row, draft, "actuaciones", *OF_SESSION, *references.OF_GROUP):
-                values["actuaciones"] = recorded.performances_in(row, draft, "actuaciones")
+        values.update(_lists(row, draft, replace(links, padre=values.get("padre", links.padre)), document))
         if "ingresos" in values and (document is None or (gives_real(row) and not document.is_real)):
             values = _with_terms(row, draft, document, values)
         numbers = _numbers(row, draft, document, values)
         if document is None:
-            if error := uncited(row, draft, links):
-                raise error
             _require_anchor(links, values)
             values.update({**twins.restrictions(row, draft), **identifiers.for_new(numbers)})
-            document = _with_files(row, draft, draft.create_document(links, {**values, **linked}))
+            document = _with_files(row, draft, draft.create_document(links, values))
             credits.add_credits(row, draft, document)
             row.describes(document, is_new=True)
+            placement.settle(document)
             return
         if row.values.get("solo_publico") and "obras" in linked:
             # The sheet could not list the works that are hidden, so their links stay.
             present = filter(None, (draft.get(Obra, pk) for pk in draft.linked(document, "obras")))
-            linked["obras"] += [work for work in present if not draft.is_public(work)]
+            values["obras"] = [*linked["obras"], *(work for work in present if not draft.is_public(work))]
         was_real = document.is_real
-        document = _update(row, draft, document, as_fields({**values, **linked}))
-        identifiers.add(row, draft, document, numbers, NUMBERED)
+        document = _update(row, draft, document, as_fields(values))
+        identifiers.add(row, draft, document, numbers, numbered(row))
         credits.add_credits(row, draft, document)
-        row.describes(document, is_new=document.is_real and not was_real)
+        row.describes(document, is_new=document.is_real and not was_real and bool(links.recorded or not row.is_foreign))
+        placement.settle(document)
         if "titulo" in values and links.recorded and not draft.is_pretending:
             draft.folder(links).put(document.pk, document.titulo)
 
@@ -297,9 +320,22 @@ def _links(row: Row, draft: Draft) -> dict[str, Any]:
         raise InputError(DOCUMENTO_ANCLADO.id, detail, column="obras")
     if "evento" in row.values:
         links["eventos"] = [references.event(row, draft, text) for text in row.values["evento"]]
-    if "padre" in row.values:
-        links["padre"] = references.parent(draft, row.values["padre"])
+    if "padre" in row.values and not (row.is_foreign or WITHIN in row.values):
+        links["padre"] = cast(Spot, row.context).linked_parent(row, draft)
     return links
+
+
+def _lists(row: Row, draft: Draft, links: Links, document: Documento | None) -> dict[str, Sequence[Record]]:
+    values: dict[str, Sequence[Record]] = {}
+    if row.is_foreign:
+        values.update(access.linked(row, draft, links, document))
+    for column in row.pick(*(["ingreso"] if row.is_foreign else _LISTS)):
+        with as_before(row, draft, column):
+            values[_LISTS[column]] = _listed(row, draft, column, document)
+    if recorded.names_performance(row, "actuaciones"):
+        with as_before(row, draft, "actuaciones", *OF_SESSION, *references.OF_GROUP):
+            values["actuaciones"] = recorded.performances_in(row, draft, "actuaciones")
+    return values
 
 
 def _listed(row: Row, draft: Draft, column: str, document: Documento | None) -> Sequence[Record]:
@@ -381,13 +417,14 @@ def _code(row: Row, draft: Draft, links: Links, document: Documento | None) -> F
 def _numbers(row: Row, draft: Draft, document: Documento | None, values: FieldValues) -> list[str]:
     """Its other identifiers, with a signatura that is not its code. A cell that was loaded once adds none again."""
     code, found = fold(str(values.get("codigo_referencia", ""))), []
-    for column in (name for name in NUMBERED if name not in row.turn.same):
+    for column in (name for name in numbered(row) if name not in row.turn.same):
         texts = identifiers.given(row, column)
-        if column == "signatura":
+        if column != identifiers.FIELD:
             texts = [
                 text for text in texts if fold(text) != code and not (document and draft.with_code(text) == document)
             ]
-        identifiers.warn_if_taken(row, draft, document, texts, column)
+        if not row.is_foreign:
+            identifiers.warn_if_taken(row, draft, document, texts, column)
         found += texts
     return found
 

@@ -11,6 +11,7 @@ from carnaval.core.text import fold
 from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import identifiers
 from intercambio.importing.kinds.again import recognise
+from intercambio.importing.kinds.foreign.placing import medium_at
 from intercambio.importing.kinds.matching import (
     MAX_CANDIDATES,
     NEVER,
@@ -32,9 +33,14 @@ NUMBERED = (identifiers.FIELD, "signatura")
 HOLDERS = (NivelDescripcion.FONDO, NivelDescripcion.SERIE, NivelDescripcion.COLECCION)
 
 
+def numbered(row: Row) -> tuple[str, ...]:
+    """Another archive's code may not do as ours, and is then one of them."""
+    return (*NUMBERED, "codigo_referencia") if row.is_foreign else NUMBERED
+
+
 def document_for(row: Row, draft: Draft, links: Links, values: dict[str, object]) -> Documento | None:
     """It takes out of `values` what only identifies the record, and may be a former code or title."""
-    if "codigo_referencia" in row.values:
+    if "codigo_referencia" in row.values and not row.is_foreign:
         code = row.values["codigo_referencia"]
         if document := draft.with_code(code) or _by_number(row, draft, links, "codigo_referencia"):
             del values["codigo_referencia"]
@@ -44,11 +50,11 @@ def document_for(row: Row, draft: Draft, links: Links, values: dict[str, object]
     document = _by_title(row, draft, links)
     if document is None or (gives_real(row) and not row.known and _is_placeholder_of(document, links)):
         return _principal(row, draft, links, values)
-    _keep_title(row, draft, document, values)
+    keep_title(row, draft, document, values)
     return document
 
 
-def _keep_title(row: Row, draft: Draft, document: Documento, values: dict[str, object]) -> None:
+def keep_title(row: Row, draft: Draft, document: Documento, values: dict[str, object]) -> None:
     if fold(row.values.get("titulo", "")) in draft.past.texts(document, "titulo") and "titulo" not in row.turn.changed:
         values.pop("titulo", None)
 
@@ -70,7 +76,7 @@ def _cited(row: Row, draft: Draft, links: Links, values: dict[str, object]) -> D
         # A unit at the top has no anchor.
         document = _by_title(row, draft, links)
     if document:
-        _keep_title(row, draft, document, values)
+        keep_title(row, draft, document, values)
     return document
 
 
@@ -95,6 +101,9 @@ def uncited(row: Row, draft: Draft, links: Links) -> InputError | None:
         detail = _("«%(text)s» es de «%(record)s», que no depende directamente de esa unidad.")
     elif found := list(filter(None, map(draft.with_code, texts))):
         detail = _("«%(text)s» es el código de «%(record)s»: escríbalo en la columna «codigo_referencia».")
+    elif "titulo" in row.values and row.pick("tipo_documento", "nivel_descripcion", "fechas", "anio"):
+        # It describes a document, and does not just cite one.
+        return None
     else:
         detail = _("Ningún documento tiene el identificador «%(text)s». Uno nuevo necesita «titulo» y «padre».")
     record = str(found[0])[:200] if found else ""
@@ -114,7 +123,7 @@ def _by_number(row: Row, draft: Draft, links: Links, column: str) -> Documento |
         each
         for each in identifiers.cited(draft, texts)
         if (not title or title in draft.past.texts(each, "titulo"))
-        and (not is_anchored(links, row.values) or _is_anchored_as(draft, each, links))
+        and (not is_anchored(links, row.values) or is_anchored_as(draft, each, links))
     ]
     return identifiers.the_one(draft, found, column, "; ".join(texts))
 
@@ -157,9 +166,12 @@ def gives_real(row: Row) -> bool:
 
 
 def medium_in(row: Row) -> str | None:
-    """An object that is kept somewhere is its own medium."""
-    is_kept = row.values.get("tipo_documento") == TipoDocumento.OBJETO and row.pick(*LOCATION_FIELDS)
-    return row.values.get("tipo_soporte", TipoSoporte.OBJETO if is_kept else None)
+    """What is kept somewhere has a medium, though the row does not say which. An object is its own."""
+    if "tipo_soporte" in row.values or not (places := row.pick(*LOCATION_FIELDS)):
+        return row.values.get("tipo_soporte")
+    if row.values.get("tipo_documento") == TipoDocumento.OBJETO:
+        return TipoSoporte.OBJETO
+    return None if "ficheros" in row.values else medium_at(places)
 
 
 def _by_title(row: Row, draft: Draft, links: Links) -> Documento | None:
@@ -169,17 +181,18 @@ def _by_title(row: Row, draft: Draft, links: Links) -> Documento | None:
     named: Iterable[int] = titled_in(row, draft, folder, title)
     if "titulo" not in given and len(links.recorded) == 1 and links.recorded[0].documento_id:
         named = chain(named, [links.recorded[0].documento_id])
-    coded = draft.with_code(given["signatura"]) if "signatura" in given else None
-    numbers = identifiers.given(row, *NUMBERED)
+    code = given.get("signatura") or given.get("codigo_referencia")
+    coded = draft.with_code(code) if code else None
+    numbers = identifiers.given(row, *numbered(row))
     holders = identifiers.holders(draft, numbers)
-    numbered = [each.pk for each in holders]
-    here = [each for each in holders[:MAX_CANDIDATES] if _is_anchored_as(draft, each, links)]
+    held = [each.pk for each in holders]
+    here = [each for each in holders[:MAX_CANDIDATES] if is_anchored_as(draft, each, links)]
     # Its title may have been corrected in the sheet.
     others = (pk for ids in folder.values() for pk in ids) if links.recorded and "url" in given else ()
 
     def weigh(document: Documento, trust: Trust) -> Likeness | None:
         is_remembered = had_this_key(row, draft, document)
-        if not (is_remembered or _is_anchored_as(draft, document, links)):
+        if not (is_remembered or is_anchored_as(draft, document, links)):
             return None
         is_named = fold(title) in draft.past.texts(document, "titulo")
         if _is_placeholder_of(document, links):
@@ -210,7 +223,7 @@ def _by_title(row: Row, draft: Draft, links: Links) -> Documento | None:
             return None
         return Likeness(likeness.doubts + doubts, likeness.agreements + is_named + has_number, is_proved and is_named)
 
-    return choose(row, draft, chain([coded.pk] if coded else [], numbered, named, others), Documento, weigh)
+    return choose(row, draft, chain([coded.pk] if coded else [], held, named, others), Documento, weigh)
 
 
 def _is_of_another_night(row: Row, draft: Draft, document: Documento) -> bool:
@@ -222,7 +235,7 @@ def _is_of_another_night(row: Row, draft: Draft, document: Documento) -> bool:
 
 
 def _gave_these_numbers(row: Row, draft: Draft, document: Documento) -> bool:
-    cells = {(column, row.fingerprint.loaded[column]) for column in row.pick(*NUMBERED)}
+    cells = {(column, row.fingerprint.loaded[column]) for column in row.pick(*numbered(row))}
     return any(cells <= each.cells.items() for each in draft.memory.of_record(document.pk))
 
 
@@ -236,7 +249,7 @@ def _is_placeholder_of(document: Documento, links: Links) -> bool:
     return not document.is_real and any(each.documento_id == document.pk for each in links.recorded)
 
 
-def _is_anchored_as(draft: Draft, document: Documento, links: Links) -> bool:
+def is_anchored_as(draft: Draft, document: Documento, links: Links) -> bool:
     stored = {(name, pk) for name in RECORDED_LISTS for pk in draft.linked(document, name)}
     events = set(draft.linked(document, "eventos"))
     wanted = {(f"{record._meta.model_name}s", record.pk) for record in links.recorded}

@@ -154,7 +154,7 @@ def test_a_signatura_that_cannot_be_the_code_is_kept(load, monkeypatch):
     assert numbers().items() >= {"Con código": ["F-9"], "Ocupada": ["A"], "Libre": []}.items()
     # As when the column was dropped.
     with monkeypatch.context() as earlier:
-        earlier.setattr(documents, "NUMBERED", ())
+        earlier.setattr(documents, "numbered", lambda row: ())
         load(c=sheet.format("B-2,F-11,B,Antigua,imagen"))
     before = catalogue()
     assert (counts(load(c=sheet.format("B-2,F-11,B,Antigua,imagen"))), catalogue()) == ([0, 0, 1], before)

@@ -2,6 +2,7 @@
 
 from intercambio.importing.kinds.base import Column, later
 from intercambio.importing.kinds.foreign.placing import MAX_CODE
+from intercambio.importing.kinds.row import WITHIN
 from intercambio.sheets import cells
 from intercambio.standards.crosswalk import SOURCE_ID
 
@@ -18,9 +19,13 @@ def short_code(cell: str) -> str:
     return cells.short_text(cells.code(cell), MAX_CODE)
 
 
+def _line(cell: str) -> str:
+    return cells.one_line(cells.code(cell))
+
+
+OF_HOLDERS = (*HOLDER_NAMES, *map(code_column, HOLDER_NAMES))
+PLACING = ("padre", DEPTH, *OF_HOLDERS)
 COLUMNS = later(
-    Column(SOURCE_ID, cells.code, is_exported=False),
-    Column(DEPTH, cells.code, is_exported=False),
-    *(Column(name, cells.code, is_exported=False) for name in HOLDER_NAMES),
+    *(Column(name, _line, is_exported=False) for name in (SOURCE_ID, DEPTH, WITHIN, *HOLDER_NAMES)),
     *(Column(code_column(name), short_code, is_exported=False) for name in HOLDER_NAMES),
 )
