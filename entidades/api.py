@@ -93,6 +93,7 @@ class AgrupacionAnioSerializer(RecordSerializer[models.AgrupacionAnio]):
                 "observaciones",
                 "homonimo",
                 "anunciada",
+                "nombre_anterior_pendiente",
                 "gestion",
             ),
         )

@@ -75,6 +75,7 @@ class AgrupacionAnioAdmin(RecordAdmin[models.AgrupacionAnio]):
                     "lugar_ensayo",
                     "observaciones",
                     "variantes",
+                    "nombre_anterior_pendiente",
                     "homonimo",
                     "anunciada",
                 )

@@ -3,7 +3,7 @@ from collections.abc import Mapping
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from carnaval.core.expressions import SortKey
+from carnaval.core.expressions import IdentifierKey, SortKey
 from carnaval.core.fields import AmountField, CountField, NamesField
 from carnaval.core.models import KeepsColumns, ManagementRecord, Record
 from carnaval.core.rules import constraints_of
@@ -24,6 +24,14 @@ class AgrupacionAnio(Record, KeepsColumns):
     )
     nombre = models.CharField(_("nombre"), max_length=255)
     variantes = NamesField()
+    nombre_anterior_pendiente = models.CharField(
+        _("nombre anterior pendiente"),
+        max_length=255,
+        blank=True,
+        default="",
+        db_default="",
+        help_text=_("Cómo se llamó antes, si ese año no está en el catálogo. Cuando llegue, los dos se unirán solos."),
+    )
     anio = models.IntegerField(_("año"), db_index=True)
     modalidad = models.ForeignKey(
         Modalidad, models.PROTECT, verbose_name=_("modalidad"), related_name="agrupaciones_anio"
@@ -52,7 +60,15 @@ class AgrupacionAnio(Record, KeepsColumns):
         verbose_name = _("agrupación de un año")
         verbose_name_plural = _("agrupaciones por año")
         constraints = constraints_of("entidades.AgrupacionAnio")
-        indexes = [models.Index(SortKey("nombre"), name="agrupacionanio_orden")]
+        indexes = [
+            models.Index(SortKey("nombre"), name="agrupacionanio_orden"),
+            models.Index(IdentifierKey("nombre"), name="agrupacionanio_letras"),
+            models.Index(
+                IdentifierKey("nombre_anterior_pendiente"),
+                name="agrupacionanio_pendiente",
+                condition=~models.Q(nombre_anterior_pendiente=""),
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"{self.nombre} ({self.anio})"

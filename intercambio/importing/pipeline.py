@@ -28,6 +28,7 @@ from intercambio.importing.disclosing import disclosures, is_agreed
 from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import KINDS, LOADING_ORDER
 from intercambio.importing.kinds.base import at_most_one
+from intercambio.importing.kinds.groups.joining import join_waiting_years
 from intercambio.importing.kinds.row import Row
 from intercambio.importing.loading import bare_codes
 from intercambio.importing.loading.loader import Loader
@@ -171,6 +172,7 @@ class _Run:
                 self._load(source, draft, repeats[source.layout.kind.name])
             for waiting in self._waiting:
                 _finish(draft, *waiting)
+        report.warnings += (warning.placed(names) for warning in join_waiting_years(draft))
         for tally in self._tallies:
             report.warnings += map(tally.source.problem, tally.doubting.warnings())
         disclosed = disclosures(lookout, names)

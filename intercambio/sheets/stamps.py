@@ -28,7 +28,7 @@ STAMP_HEADING = "control_de_cambios"
 LATER_COLUMNS = frozenset(
     (
         *("otros_identificadores", "menor", "reservada", "publicada", "fichero_borrado"),
-        *("titulo", "fechas", "anio_desde", "anio_hasta"),
+        *("titulo", "fechas", "anio_desde", "anio_hasta", "nombre_anterior_pendiente"),
         *("fecha_inicio", "fecha_fin", "puntuacion", "pagina", "actuacion", "actuaciones"),
         *("materiales", "medidas", "linea_credito", "lugares", "ingresos", "ingreso", "creditos", "automatico"),
         KEPT_FIELD,

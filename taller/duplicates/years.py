@@ -57,10 +57,10 @@ def joined_management(kept: AgrupacionAnio, absorbed: AgrupacionAnio) -> dict[st
 
 def _move_pieces(model: type[Piece], kept: Obra, absorbed: Obra) -> None:
     single = model.objects.filter(obra=kept, **{f"{model.genre_field}__in": _SINGLE.get(model, ())})
-    twins = {getattr(piece, model.genre_field): piece for piece in single}
+    twins = {getattr(piece, model.genre_field): piece for piece in single if _is_single(piece)}
     for piece in model.objects.filter(obra=absorbed).order_by("pk"):
         twin = twins.get(getattr(piece, model.genre_field))
-        if twin is None:
+        if twin is None or not _is_single(piece):
             save_record(piece, {"obra": kept, "signatura": None})
             continue
         _refuse_if_one_is_hidden(twin, piece)
@@ -76,6 +76,11 @@ def _move_pieces(model: type[Piece], kept: Obra, absorbed: Obra) -> None:
                     {name: getattr(piece, name) or getattr(twin, name) for name in TRANSCRIPTION_RIGHTS.names}
                 )
         _absorb(twin, piece, values)
+
+
+def _is_single(piece: Piece) -> bool:
+    """A work may have any number of lyrics whose genre is not known."""
+    return piece.stands_for_all or getattr(piece, piece.genre_field) != GeneroLetra.SIN_DETERMINAR
 
 
 def _absorb(twin: Described, record: Described, values: Mapping[str, object]) -> None:

@@ -108,7 +108,12 @@ _KEYS: dict[type, dict[str, Key]] = {
     },
     Empresa: {"nombre": _text("nombre"), "cif": _identifier("cif"), **_VARIANT},
     Agrupacion: {"alias": _text("alias"), **_VARIANT},
-    AgrupacionAnio: {"nombre": _text("nombre"), "agrupacion": _relation(AgrupacionAnio, "agrupacion"), **_VARIANT},
+    AgrupacionAnio: {
+        "nombre": _text("nombre"),
+        "letras": Key("nombre", IdentifierKey("nombre"), identifier),
+        "agrupacion": _relation(AgrupacionAnio, "agrupacion"),
+        **_VARIANT,
+    },
     Evento: {"nombre": _text("nombre")},
     Premio: {"concurso": _relation(Premio, "concurso")},
     Sesion: {"concurso": _relation(Sesion, "concurso")},

@@ -13,9 +13,10 @@ from archivo.models import CodigoAnterior, Documento
 from archivo.models.dated import YEAR_FIELDS, Dated
 from carnaval.core.expressions import AnyOf, Fold
 from carnaval.core.models import Record
-from carnaval.core.rules import Refusal
+from carnaval.core.rules import Refusal, change
 from carnaval.core.rules.change import conflict
 from carnaval.core.text import fold
+from entidades.lineage import TELLING_FIELDS, Arrivals
 from entidades.models import AgrupacionAnio, Entidad
 from ingresos.models import Ingreso
 from ingresos.numbers import free_numbers
@@ -60,6 +61,7 @@ class Draft(RecordDraft):
         # The old catalogues that this import has read from.
         self.bases: set[str] = set()
         self._suggestions: dict[Hashable, str] = {}
+        self._arrivals = Arrivals()
         self._rows = 0
         self._start()
 
@@ -116,6 +118,15 @@ class Draft(RecordDraft):
             for (document, _links), code in zip(by_stem[stem], found, strict=True):
                 document.codigo_referencia = code
                 self.file(document)
+
+    def join_waiting_years(self) -> list[tuple[AgrupacionAnio, AgrupacionAnio]]:
+        """Once every row is written, since a later one may bring a namesake of the group that a year waits for."""
+        if not self._arrivals:
+            return []
+        with change():
+            joined = self._arrivals.join()
+        self.forget()
+        return joined
 
     def free_number(self, model: type[Numbered]) -> str:
         """For a copy or a reader. A row that is not written yet may have typed the next one."""
@@ -203,6 +214,8 @@ class Draft(RecordDraft):
             super().add(record, apart)
             if isinstance(record, Entidad):
                 self.new_entities.add(record.pk)
+            elif isinstance(record, AgrupacionAnio) and not self.is_pretending:
+                self._arrivals.note(record)
             return record
         shelf = self.shelf(record.obra, type(record)) if isinstance(record, Componente) else None
         if self.is_pretending:
@@ -318,6 +331,8 @@ class Draft(RecordDraft):
             for shared in (*SHARED_FIELDS, *YEAR_FIELDS):
                 self._writer.change(record, field_of(Documento, shared))
         super().assign(record, name, value)
+        if isinstance(record, AgrupacionAnio) and name in TELLING_FIELDS:
+            self._arrivals.note(record)
 
     def _sharing(self, record: Documento | Described) -> list[Documento | Described]:
         """The record, and the one with which it shares its title and dates."""

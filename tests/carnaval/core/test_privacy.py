@@ -19,7 +19,7 @@ PRIVATE = {
     "personas": ["dni", "telefono", "domicilio", "cp", "fec_nac", "observaciones", "menor", "reservada", "publicada"],
     "empresas": ["telefono", "contacto", "reservada", "publicada"],
     "agrupaciones": ["contacto"],
-    "agrupaciones-anio": ["presupuesto", "lugar_ensayo", "gestion"],
+    "agrupaciones-anio": ["presupuesto", "lugar_ensayo", "nombre_anterior_pendiente", "gestion"],
     "creaciones": ["coste"],
     "documentos": ["ubicacion", "deposito", "estante", "contenedor", "url", *URL_RIGHTS.names, "gestion", "ingresos"],
     "premios": ["automatico"],
@@ -37,7 +37,7 @@ def _marked(demo):
     )
     Empresa.objects.update(telefono=MARK, contacto=MARK)
     Agrupacion.objects.update(contacto=MARK)
-    AgrupacionAnio.objects.update(presupuesto=7777, lugar_ensayo=MARK)
+    AgrupacionAnio.objects.update(presupuesto=7777, lugar_ensayo=MARK, nombre_anterior_pendiente=MARK)
     Creacion.objects.create(disenio_id=3, entidad_id=17)
     Creacion.objects.update(coste=7777)
     GestionInformacion.objects.update(fuentes=MARK, observaciones=MARK)

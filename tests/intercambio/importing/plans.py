@@ -209,6 +209,14 @@ TOUR = [
         Step(_LOOSE, {"signatura": 12}),
         Step(Nth(Letra), {"coautores": [Nth(Persona)]}),
     ],
+    [
+        Step(Agrupacion, {**PLACE, "alias": "Los de Ana"}),
+        Step(
+            AgrupacionAnio,
+            {"agrupacion": Nth(Agrupacion), "nombre": "El tren", "anio": 2019, "modalidad": Nth(Modalidad)}
+            | {"categoria": "adultos", "nombre_anterior_pendiente": "¡Las viudas!"},
+        ),
+    ],
 ]
 
 

@@ -225,6 +225,7 @@ def run_draft(batches, under):
                 codes = {error.code for error in row.errors}
                 # The database stops at the first broken constraint, where a form lists several.
                 assert codes & expected or codes == expected, step
+            draft.join_waiting_years()
 
 
 def every_row():

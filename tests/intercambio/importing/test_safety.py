@@ -293,7 +293,10 @@ def test_an_edit_that_clashes_with_an_import_in_progress_stops_it_at_commit(tmp_
 
 def test_a_group_that_joins_later_leaves_no_empty_one_behind(run):
     sheet = "nombre,anio,categoria,nombre_anterior,autor_letra\nB,2021,adultos,A,La agrupación\n"
-    run(sheet + "C,2022,adultos,B", "nombre,anio,categoria\nA,2020,adultos")
+    run(sheet + "C,2022,adultos,B")
+    # As in an archive from before the name was kept.
+    AgrupacionAnio.objects.update(nombre_anterior_pendiente="")
+    run("nombre,anio,categoria\nA,2020,adultos")
     before, groups = catalogue(), Agrupacion.objects.count()
     report = run(sheet)
     assert (counts(report), Agrupacion.objects.count()) == ([0, 1, 0], groups - 1)

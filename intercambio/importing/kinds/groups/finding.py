@@ -8,8 +8,10 @@ from rapidfuzz.distance import Indel
 
 from carnaval.core.expressions import AnyOf
 from carnaval.core.text import words
+from entidades import lineage
 from entidades.models import AgrupacionAnio
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.keys import identifier
 from intercambio.importing.kinds.again import by_former_name
 from intercambio.importing.kinds.twins import is_misprint
 from intercambio.sheets import cells
@@ -20,18 +22,27 @@ _ALIKE = 0.84
 
 
 def years_of(draft: Draft, name: str, year: int | None) -> list[AgrupacionAnio]:
-    """By the name and year that it has or, failing that, that it had."""
-    if found := [each for each in years_called(draft, name) if year in (None, each.anio)]:
-        return found
-    if year is None:
-        return by_former_name(draft, AgrupacionAnio, ("nombre",), name)
-    return by_former_name(draft, AgrupacionAnio, ("nombre", "anio"), name, year)
+    """By the name and year that it has; else that it had; else that it has but for the punctuation."""
+    columns, values = (("nombre", "anio"), (name, year)) if year else (("nombre",), (name,))
+    return (
+        [each for each in called_exactly(draft, name) if year in (None, each.anio)]
+        or by_former_name(draft, AgrupacionAnio, columns, *values)
+        or [each for each in called_alike(draft, name) if year in (None, each.anio)]
+    )
 
 
 def years_called(draft: Draft, name: str) -> list[AgrupacionAnio]:
-    """In each year, a group's own name comes before another's variant."""
-    named, others = (draft.having(AgrupacionAnio, key, name) for key in ("nombre", "variante"))
-    return [*named, *(year for year in others if all(year.anio != each.anio for each in named))]
+    return called_exactly(draft, name) or called_alike(draft, name)
+
+
+def called_exactly(draft: Draft, name: str) -> list[AgrupacionAnio]:
+    found = dict.fromkeys([*called_alike(draft, name), *draft.having(AgrupacionAnio, "variante", name)])
+    return lineage.called_exactly(found, name)
+
+
+def called_alike(draft: Draft, name: str) -> list[AgrupacionAnio]:
+    """With this name, however it is punctuated."""
+    return lineage.called_alike(draft.having(AgrupacionAnio, "letras" if identifier(name) else "nombre", name), name)
 
 
 def hint_for(draft: Draft, name: str, year: int | None) -> str:
@@ -62,6 +73,12 @@ class Roster(dict[str, str]):
 
 def roster(draft: Draft, year: int) -> Roster:
     return draft.lookup("roster", year, _read_rosters, Roster)
+
+
+def enrol(draft: Draft, year: AgrupacionAnio) -> None:
+    """Keep the rosters that were read true of a new group."""
+    if not draft.is_pretending and (known := draft.known("roster", year.anio)) is not None:
+        known.put(year.nombre)
 
 
 def _read_rosters(years: list[int]) -> dict[int, Roster]:

@@ -82,7 +82,8 @@ def unknown_modalidad(draft: Draft) -> Modalidad | None:
 
 
 def _create(row: Row, draft: Draft, name: str, year: int) -> AgrupacionAnio:
-    holders = (each for each in draft.having(AgrupacionAnio, "nombre", name) if not each.homonimo)
+    namesakes = finding.called_alike(draft, name)
+    holders = (each for each in namesakes if fold(each.nombre) == fold(name) and not each.homonimo)
     if not row.values.get("homonimo") and (holder := next(holders, None)):
         raise _of_another_year(row, holder.anio)
     try:
@@ -98,7 +99,10 @@ def _create(row: Row, draft: Draft, name: str, year: int) -> AgrupacionAnio:
         if other := roster.near(name):
             detail = _("«%(name)s» se parece a «%(other)s», del mismo año. Si son la misma, fusiónelas.")
             row.warnings.append(InputError(DOUBTFUL, detail % {"name": name, "other": other}, column="agrupacion"))
-        roster.put(name)
+        elif namesakes and not row.values.get("homonimo"):
+            detail = _("Con otra puntuación, ya existe «%s». Si es la misma, corrija el año.") % namesakes[0]
+            row.warnings.append(InputError(DOUBTFUL, detail, column="anio"))
+    finding.enrol(draft, created)
     return created
 
 

@@ -41,7 +41,20 @@ _PRIZE = ("puesto", "moneda", "accesit", "desierto", "observaciones")
 RESULT = ("fase", "puntos", "puntuacion", "puesto", "clasificacion")
 OF_ITS_CONTEST = (*references.OF_CONTEST, "anio", "categoria")
 ENTRY_COLUMNS = (*references.OF_CONTEST, *RESULT)
-_RESULT = dict(zip(RESULT, field_columns(Participacion, *RESULT), strict=True))
+
+
+def phase_name(text: str) -> str:
+    """«Cuartos.» is «Cuartos»."""
+    return text.rstrip(" .,;:") or text
+
+
+def with_plain_phase(columns: list[Column]) -> list[Column]:
+    """The first of them is a phase."""
+    phase, *others = columns
+    return [replace(phase, read=lambda cell: phase.read(phase_name(cell))), *others]
+
+
+_RESULT = dict(zip(RESULT, with_plain_phase(field_columns(Participacion, *RESULT)), strict=True))
 
 
 def _points(cell: str) -> CellValue:

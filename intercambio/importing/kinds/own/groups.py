@@ -1,6 +1,5 @@
 """A row is a group in one year, with its authors, its director and its entry in a contest."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple, cast
@@ -8,8 +7,9 @@ from typing import NamedTuple, cast
 from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext as _
 
-from carnaval.core.text import fold
+from carnaval.core.text import fold, lines
 from entidades.choices import UNKNOWN, TipoCargo
+from entidades.lineage import PENDING, bare
 from entidades.models import Agrupacion, AgrupacionAnio, GestionInformacion, Modalidad, Rol
 from entidades.models.authority import AUTHORITY_FIELDS
 from eventos.models import Actuacion, Concurso, Participacion
@@ -31,7 +31,9 @@ from intercambio.importing.kinds.base import (
     management_values,
     term_column,
 )
+from intercambio.importing.kinds.groups import finding, joining
 from intercambio.importing.kinds.groups.founding import unknown_modalidad
+from intercambio.importing.kinds.groups.joining import name_of
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.own.contest import slots
 from intercambio.importing.kinds.own.contest.running_order import RunningOrder
@@ -64,12 +66,10 @@ _PERFORMANCE_COLUMNS = [
     *later(*field_columns(Actuacion, "puntuacion", prefix="actuacion_")),
 ]
 
-_Name = tuple[str, int]
-
 
 class _Context(NamedTuple):
-    # All the rows of its group: see `_lineages`.
-    lineage: dict[_Name, str]
+    # All the rows of its group: see `joining.lineages`.
+    lineage: joining.Lineage
     slot: Slot | None
 
 
@@ -82,6 +82,7 @@ class Agrupaciones(Kind[AgrupacionAnio]):
         *field_columns(Agrupacion, *_GROUP),
         *field_columns(Agrupacion, *_PREFIXED, prefix="agrupacion_"),
         Column("nombre_anterior"),
+        *later(*field_columns(AgrupacionAnio, PENDING)),
         Column("autor_letra", cells.split, ("autor de la letra", "autores de la letra"), repeated_in="letras"),
         Column("autor_musica", cells.split, ("autor de la música", "autores de la música"), repeated_in="musicas"),
         Column("director", cells.split, repeated_in="integrantes"),
@@ -101,15 +102,15 @@ class Agrupaciones(Kind[AgrupacionAnio]):
 
     def prepare(self, rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
         """Rows that name each other are one Agrupacion, in whatever order they come."""
-        earlier: dict[_Name, str] = {}
+        earlier: joining.Lineage = {}
         for row in (row for row in rows() if not row.errors):
-            earlier[_name_of(row)] = earlier.get(_name_of(row)) or fold(row.values.get("nombre_anterior", ""))
-        lineages = _lineages(earlier)
+            earlier[name_of(row)] = earlier.get(name_of(row)) or fold(row.values.get("nombre_anterior", ""))
+        lineages = joining.lineages(earlier)
         for row, slot in slots.slotted(rows, "nombre"):
             # A group has a row for each of its sessions.
             row.is_shared = bool(slot and any(slot.when))
             if not row.errors:
-                row.context = _Context(lineages[_name_of(row)], slot)
+                row.context = _Context(lineages[name_of(row)], slot)
             yield row
 
     def advice_on(self, name: str) -> str:
@@ -126,6 +127,7 @@ class Agrupaciones(Kind[AgrupacionAnio]):
         stored = self.known(row) or _named_in(row, draft)
         former = stored and draft.get(Agrupacion, stored.agrupacion_id)
         year = self._save_year(row, draft, stored)
+        finding.enrol(draft, year)
         for column, model in _CREDITS.items():
             if column in row.values:
                 with as_before(row, draft, column):
@@ -139,7 +141,7 @@ class Agrupaciones(Kind[AgrupacionAnio]):
                 if row.pick(*OF_SESSION):
                     slots.book(row.context.slot, draft, cast(Concurso, values["concurso"]), entry)
         if former and former.pk != year.agrupacion_id:
-            _leave(draft, former, year)
+            joining.leave(draft, former, year)
 
     def finish(self, rows: list[Row], draft: Draft) -> None:
         RunningOrder([row.context.slot for row in rows], draft, _SCORE).store()
@@ -159,12 +161,7 @@ class Agrupaciones(Kind[AgrupacionAnio]):
             replace_directors(row, draft, record)
         elif name == "nombre_anterior":
             filled(row, name)
-            earlier = _named_earlier(draft, (fold(record.nombre), record.anio), row.values[name])
-            if not (found := at_most_one(earlier, name, row.values[name])):
-                raise NotAppliedError(_("ninguna agrupación anterior se llama así."))
-            year = draft.update(record, {"agrupacion": draft.get(Agrupacion, found.agrupacion_id) or group})
-            if year.agrupacion_id != group.pk:
-                _leave(draft, group, year)
+            return record, joining.amend_earlier_name(row, draft, record, group)
         else:
             return super().amend(name, row, draft, record)
         return record, {}
@@ -176,7 +173,9 @@ class Agrupaciones(Kind[AgrupacionAnio]):
             del values["nombre"]
         elif "modalidad" not in values:
             values["modalidad"] = unknown_modalidad(draft)
-        return self.save(row, draft, year, {**values, "agrupacion": _save_group(row, draft, year)})
+        pk, pending = joining.group_for(row, draft, year, row.context.lineage)
+        values = {**pending, **values, **row.pick(PENDING)}
+        return self.save(row, draft, year, {**values, "agrupacion": _save_group(row, draft, pk)})
 
     def for_export(self, records: QuerySet[AgrupacionAnio], naming: Naming) -> Iterable[AgrupacionAnio]:
         credits = (
@@ -200,7 +199,7 @@ class Agrupaciones(Kind[AgrupacionAnio]):
     def export(self, record: AgrupacionAnio, naming: Naming) -> ExportedRow:
         years, group = list(record.agrupacion.anios.all()), record.agrupacion
         values: ExportedRow = {
-            **attributes(record, *_YEAR, "modalidad"),
+            **attributes(record, *_YEAR, "modalidad", PENDING),
             **attributes(group, *_GROUP),
             **management_cells(record, *_MANAGEMENT),
             **{f"agrupacion_{name}": value for name, value in attributes(group, *_PREFIXED).items()},
@@ -217,66 +216,22 @@ class Agrupaciones(Kind[AgrupacionAnio]):
         return values
 
 
-def _name_of(row: Row) -> _Name:
-    return fold(row.values["nombre"]), row.values["anio"]
-
-
 def _named_in(row: Row, draft: Draft) -> AgrupacionAnio | None:
     name = row.values["nombre"]
-    return at_most_one(references.years_of(draft, name, row.values["anio"]), "nombre", name)
+    found = references.years_of(draft, name, row.values["anio"])
+    twins = [each for each in found if fold(each.nombre) != fold(name) and bare(each.nombre) == bare(name)]
+    if twins := [each for each in twins if fold(name) not in map(fold, lines(each.variantes))]:
+        if row.was_exported("nombre") and not draft.formerly(AgrupacionAnio, ("nombre",), name):
+            # The archive that wrote the sheet holds them as two.
+            return None
+        detail = _("«%(name)s» se toma por «%(record)s»: solo cambia la puntuación.")
+        row.warnings.append(InputError("otra-puntuacion", detail % {"name": name, "record": twins[0]}, column="nombre"))
+    return at_most_one(found, "nombre", name)
 
 
-def _stored(draft: Draft, name: _Name) -> AgrupacionAnio | None:
-    found = [year for year in references.years_called(draft, name[0]) if year.anio == name[1]]
-    return at_most_one(found, "nombre", name[0])
-
-
-def _lineages(earlier: dict[_Name, str]) -> dict[_Name, dict[_Name, str]]:
-    """For each row, all the rows of its group, each with its earlier name unless that is another of the rows."""
-    years = defaultdict(list)
-    for name, year in earlier:
-        years[name].append(year)
-    lineages = {own: {own: name} for own, name in earlier.items()}
-    for own, name in earlier.items():
-        before = [(name, year) for year in years.get(name, ()) if year <= own[1] and (name, year) != own]
-        if len(before) == 1:
-            lineages[own][own] = ""
-            small, large = sorted((lineages[own], lineages[before[0]]), key=len)
-            large.update(small)
-            lineages.update(dict.fromkeys(small, large))
-    return lineages
-
-
-def _named_earlier(draft: Draft, own: _Name, name: str) -> list[AgrupacionAnio]:
-    itself = _stored(draft, own)
-    named = references.years_called(draft, name) or (draft.formerly(AgrupacionAnio, ("nombre",), name) if name else [])
-    return [year for year in named if year.anio <= own[1] and year != itself]
-
-
-def _group_id(row: Row, draft: Draft, year: AgrupacionAnio | None) -> int | None:
-    own, lineage = _name_of(row), row.context.lineage
-    name = row.values.get("nombre_anterior", "")
-    earlier = [each for each in _named_earlier(draft, own, fold(name)) if each != year]
-    if year and any(each.agrupacion_id == year.agrupacion_id for each in earlier):
-        return year.agrupacion_id
-    if found := at_most_one(earlier, "nombre_anterior", name):
-        return found.agrupacion_id
-    if name and lineage[own]:
-        detail = _("«%s» no está en el catálogo, así que no se une a esa agrupación.") % name
-        row.warnings.append(InputError("nombre-anterior-desconocido", detail, column="nombre_anterior"))
-    if year:
-        return year.agrupacion_id
-    for other, its_earlier in lineage.items():
-        alike = _named_earlier(draft, other, its_earlier)
-        if found := alike[0] if len(alike) == 1 else _stored(draft, other):
-            return found.agrupacion_id
-    return None
-
-
-def _save_group(row: Row, draft: Draft, year: AgrupacionAnio | None) -> Agrupacion:
+def _save_group(row: Row, draft: Draft, pk: int | None) -> Agrupacion:
     values = row.pick(*_GROUP)
     values.update({name: row.values[column] for name in _PREFIXED if (column := f"agrupacion_{name}") in row.values})
-    pk = _group_id(row, draft, year)
     group = pk and draft.get(Agrupacion, pk)
     if not group:
         return draft.create(Agrupacion, {"localidad": UNKNOWN, "provincia": UNKNOWN, **values})
@@ -286,17 +241,6 @@ def _save_group(row: Row, draft: Draft, year: AgrupacionAnio | None) -> Agrupaci
     if any(other.anio > row.values["anio"] for other in draft.having(AgrupacionAnio, "agrupacion", group)):
         values = {name: value for name, value in values.items() if getattr(group, name) in ("", UNKNOWN)}
     return draft.update(group, values)
-
-
-def _leave(draft: Draft, former: Agrupacion, year: AgrupacionAnio) -> None:
-    """A year that joins an earlier group takes its later years along. An empty shell is not left behind."""
-    # In pretence no year changes its group, so this one is always found.
-    group = cast(Agrupacion, draft.get(Agrupacion, year.agrupacion_id))
-    for following in [each for each in draft.having(AgrupacionAnio, "agrupacion", former) if each.anio > year.anio]:
-        draft.update(following, {"agrupacion": group})
-    known = {name: text for name in (*_GROUP, *_PREFIXED) if (text := getattr(former, name)) not in ("", UNKNOWN)}
-    if not draft.having(AgrupacionAnio, "agrupacion", former) and not draft.differences(group, known):
-        draft.delete_if_unused(former)
 
 
 def _whole(model: type[Componente]) -> dict[str, str]:

@@ -13,6 +13,7 @@ from intercambio.importing.kinds import references
 from intercambio.importing.kinds.base import not_found
 from intercambio.importing.kinds.own.contest.sessions import OF_SESSION, When, session_values
 from intercambio.importing.kinds.own.contest.slots import performances_of
+from intercambio.importing.kinds.own.events import phase_name
 from intercambio.importing.kinds.row import Row
 from intercambio.sheets.errors import InputError
 
@@ -58,8 +59,8 @@ def _called(row: Row, draft: Draft, text: str, column: str) -> Actuacion:
             raise InputError(error.code, error.detail, column=column) from None
     else:
         year = _group(row, draft, column)
-    wanted, own = fold(whole[3] if whole else text), _performances(draft, year)
-    forms = {each: list(map(fold, _forms(*place))) for each, place in own.items()}
+    wanted, own = fold(phase_name(whole[3] if whole else text)), _performances(draft, year)
+    forms = {each: [fold(phase_name(form)) for form in _forms(*place)] for each, place in own.items()}
     alike = [each for each in own if wanted in forms[each][:2]] or [each for each in own if wanted in forms[each]]
     return _the_one(alike, own, text, column)
 

@@ -23,7 +23,7 @@ from intercambio.importing.kinds.base import (
     later,
 )
 from intercambio.importing.kinds.naming import Naming
-from intercambio.importing.kinds.own.events import OF_ITS_CONTEST, amend_contest
+from intercambio.importing.kinds.own.events import OF_ITS_CONTEST, amend_contest, phase_name, with_plain_phase
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets.errors import InputError
 
@@ -32,7 +32,7 @@ _PARTS = ("fase", "fecha", "numero")
 SESSION_COLUMNS = later(
     *(
         replace(column, labels=(f"{part} de la sesión",))
-        for part, column in zip(_PARTS, field_columns(Sesion, *_PARTS, prefix=PREFIX), strict=True)
+        for part, column in zip(_PARTS, with_plain_phase(field_columns(Sesion, *_PARTS, prefix=PREFIX)), strict=True)
     )
 )
 OF_SESSION = tuple(column.name for column in SESSION_COLUMNS)
@@ -54,7 +54,7 @@ class When(NamedTuple):
 
     @classmethod
     def of(cls, session: Sesion) -> Self:
-        return cls(fold(session.fase), session.fecha, session.numero)
+        return cls(fold(phase_name(session.fase)), session.fecha, session.numero)
 
     def describes(self, other: "When") -> bool:
         """The other says all that this does."""
@@ -110,7 +110,7 @@ def corrected_session(draft: Draft, sessions: list[Sesion], when: When, own: Con
 
 def _held(draft: Draft, session: Sesion, part: str) -> set[object]:
     before = (step.before for step in draft.past.steps(session, part) if step.is_by_hand)
-    return {fold(value) if isinstance(value, str) else value for value in (getattr(session, part), *before)}
+    return {fold(phase_name(value)) if isinstance(value, str) else value for value in (getattr(session, part), *before)}
 
 
 class Sesiones(Kind[Sesion]):
@@ -118,7 +118,7 @@ class Sesiones(Kind[Sesion]):
     columns = [
         *references.CONTEST_COLUMNS,
         *field_columns(Concurso, "anio", "categoria"),
-        *field_columns(Sesion, *_PARTS),
+        *with_plain_phase(field_columns(Sesion, *_PARTS)),
     ]
     identifying = [("concurso",), ("anio",), _PARTS]
     signs = [{"concurso", "fecha"}, {"concurso", "fase", "numero"}]
