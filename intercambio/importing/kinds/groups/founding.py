@@ -61,7 +61,7 @@ def group(row: Row, draft: Draft) -> AgrupacionAnio:
     if found := at_most_one(finding.years_of(draft, name, year), "agrupacion", name, "anio"):
         return _completed(row, draft, found)
     if year is None:
-        hint = finding.hint_for(draft, name, year) + " " + _("Para crearla, escriba su «anio» y su «categoria».")
+        hint = " " + _("Para crearla, escriba su «anio» y su «categoria».") + finding.hint_for(draft, name, year)
         raise not_found(AgrupacionAnio, "agrupacion", name, hint)
     if row.faults_aside:
         raise row.faults_aside[0]
@@ -73,7 +73,7 @@ def group(row: Row, draft: Draft) -> AgrupacionAnio:
         detail = _("Para crear la agrupación «%(name)s» (%(year)d) hace falta su categoría: %(choices)s.")
         details = {"name": name[:200], "year": year, "choices": ", ".join(Categoria.values)}
         raise InputError("required", detail % details + hint, column="categoria")
-    hint += " " + _("Para crearla, escriba su «categoria».")
+    hint = " " + _("Para crearla, escriba su «categoria».") + hint
     raise not_found(AgrupacionAnio, "agrupacion", f"{name} ({year})", hint)
 
 
