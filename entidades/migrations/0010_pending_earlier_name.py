@@ -5,7 +5,7 @@ import carnaval.core.expressions
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("entidades", "0008_hidden_companies"),
+        ("entidades", "0009_kept_columns"),
     ]
 
     operations = [
