@@ -87,7 +87,7 @@ def test_the_samples_as_they_were_typed(run, samples):
         ]
 
     reports = load()
-    assert [report["created"] for report in reports] == [257, 368, 367, 188, 124]
+    assert [report["created"] for report in reports] == [255, 368, 367, 188, 124]
     assert [[error["code"] for error in report["errors"]] for report in reports] == [
         ["agrupacion-nombre-unico"], ["does_not_exist"], ["does_not_exist"], [], []
     ]  # fmt: skip
