@@ -103,7 +103,7 @@ def test_the_samples_as_they_were_typed(run, samples):
     pasodobles = [model.objects.filter(**{model.genre_field: "pasodoble"}).count() for model in (Letra, Musica)]
     assert pasodobles[0] == pasodobles[1] + 1
     joined = AgrupacionAnio.objects.filter(anio=2026, agrupacion__anios__anio__lt=2026)
-    assert joined.distinct().count() == 13
+    assert joined.distinct().count() == 14
 
     before = snapshot()
     assert [report["created"] + report["updated"] for report in load()] == [0] * 5
