@@ -99,6 +99,7 @@ class FilaOrigen(models.Model):
     """A row that an import loaded, as hashes, and the record that it described. It is outside the history.
 
     One with no import marks an erased record, or its erased columns, so that no sheet brings them back in silence.
+    One whose `tipo` starts with «+» lists the kept cells that its sheet has given the record.
     """
 
     # No constraint: checking it would slow every import.

@@ -10,14 +10,17 @@ from django.db.models import Q, TextField
 from django.db.models.functions import Cast
 
 from carnaval.core.expressions import Fold
-from carnaval.core.history.erasing import Erasure
-from carnaval.core.history.models import Cambio
+from carnaval.core.history.erasing import Erasure, forget_columns_where
+from carnaval.core.history.models import Accion, Cambio
 from carnaval.core.history.tables import table_of
 from carnaval.core.history.traces import GONE, replaced, telling
-from carnaval.core.text import fold
+from carnaval.core.models import Record
+from carnaval.core.text import fold, lines
+from carnaval.core.text.kept import KEPT_FIELD, read_kept
 from entidades.models import Persona, Rol
-from intercambio.importing.draft.memory import cell_hash
-from intercambio.importing.kinds import LOADING_ORDER
+from intercambio.importing.draft.memory import UNLOADED, cell_hash, mark_type
+from intercambio.importing.draft.past import person_key
+from intercambio.importing.kinds import KINDS, LOADING_ORDER
 from intercambio.importing.report import excerpt
 from intercambio.models import BUSY, Adjunto, FilaOrigen, Importacion
 
@@ -28,15 +31,18 @@ _ZIP = b"PK\x03\x04"
 
 def erase_copies(sender: object, erasure: Erasure, **kwargs: object) -> None:
     names = erasure.names if erasure.is_whole else frozenset()
-    texts = telling(names.union(*erasure.texts.values()))
+    kept, keepers = _erase_kept(erasure)
+    texts = telling(names.union(*erasure.texts.values(), *map(lines, kept)))
     # A message quotes a long text in part.
     texts = list({*texts, *(excerpt(text).removesuffix("…") for text in texts)})
     changes = Cambio.objects.filter(tabla=table_of(erasure.model).name, fila__in=erasure.ids)
     sources = {
         *Importacion.objects.filter(operacion__in=changes.values("operacion")).values_list("pk", flat=True),
+        *keepers,
         *_forget_rows(erasure, names),
         *_clear_reports(erasure, texts),
     }
+    texts += telling(cell.value for text in kept for cell in read_kept(text))
     for file in Adjunto.objects.exclude(importacion__estado__in=BUSY).iterator(chunk_size=1):
         if file.importacion_id in sources or _may_hold(bytes(file.contenido), texts):
             sources.add(file.importacion_id)
@@ -45,6 +51,45 @@ def erase_copies(sender: object, erasure: Erasure, **kwargs: object) -> None:
     for job in Importacion.objects.filter(pk__in=sources, informe__errors__0__isnull=False).iterator(chunk_size=1):
         errors = [{**each, "detail": re.sub("«[^»]*»", f"«{GONE}»", each["detail"])} for each in job.informe["errors"]]
         Importacion.objects.filter(pk=job.pk).update(informe={**job.informe, "errors": errors})
+
+
+def _erase_kept(erasure: Erasure) -> tuple[set[str], set[int]]:
+    """A sheet of members or credits may have kept a person's phone on their role.
+
+    It gives every text that those records and the erased one have kept, and the imports that gave them.
+    """
+    texts, sources = set(erasure.texts.get(KEPT_FIELD, ())), set()
+    holders: dict[type[Record], Collection[int]] = {erasure.model: erasure.ids}
+    for model in (kind.model for kind in KINDS.values() if kind.keeps_columns and erasure.model is Persona):
+        if (key := person_key(model)) in (None, "pk"):
+            continue
+        own, changes = (
+            model._base_manager.filter(**{f"{key}__in": erasure.ids}),
+            Cambio.objects.filter(tabla=model._meta.db_table),
+        )
+        deleted = changes.filter(accion=Accion.BAJA, **{f"antes__{key}__in": list(erasure.ids)})
+        deleted = deleted.exclude(fila__in=model._base_manager.values("pk"))
+        holders[model] = ids = [*own.values_list("pk", flat=True), *deleted.values_list("fila", flat=True)]
+        own.exclude(**{KEPT_FIELD: ""}).update(**{KEPT_FIELD: ""})
+        for sides in changes.filter(fila__in=ids).values_list("antes", "despues"):
+            texts.update(side.get(KEPT_FIELD, "") for side in sides if side)
+        forget_columns_where(model, [KEPT_FIELD], f"fila IN ({', '.join(map(str, ids)) or 'NULL'})")
+    for model, held in holders.items():
+        marks = FilaOrigen.objects.filter(tipo=mark_type(model), registro__in=held)
+        sources.update(marks.values_list("importacion", flat=True))
+        marks.delete()
+        if model is not erasure.model:
+            _forget_unloaded(model, held)
+    return texts, sources
+
+
+def _forget_unloaded(model: type[Record], ids: Collection[int]) -> None:
+    """The hash of a phone is soon guessed."""
+    kinds = [kind.name for kind in LOADING_ORDER if kind.model is model]
+    for row in FilaOrigen.objects.filter(tipo__in=kinds, registro__in=ids).exclude(huella_resto=0):
+        row.celdas = {name: cell for name, cell in row.celdas.items() if not name.startswith(UNLOADED)}
+        row.huella_resto = 0
+        row.save(update_fields=["celdas", "huella_resto"])
 
 
 def _forget_rows(erasure: Erasure, names: Collection[str]) -> set[int]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
 from django.utils.translation import gettext as _
 
@@ -12,7 +12,7 @@ from carnaval.core.text import fold, without_controls
 from intercambio.importing.draft.memory import UNLOADED, Fingerprint, cell_hash
 from intercambio.importing.kinds import KINDS, Kind
 from intercambio.importing.kinds.base import Column
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import Row, SourceCell
 from intercambio.importing.mapping import Mapping, Recipe, SlowPatternError
 from intercambio.sheets import long_cells
 from intercambio.sheets.cells import code, key_of, read_date, suggestion
@@ -149,6 +149,7 @@ class Layout:
         for number, cells in self.sheet.rows():
             row = Row(number, {}, headed=self.sources.keys(), is_of_older_export=self._is_older_export)
             row.is_foreign, row.sheet_title = self.is_foreign, self._title
+            row.source = partial(self._source_cells, cells)
             for at, heading in self.kept.items():
                 if at < len(cells) and cells[at]:
                     row.kept[heading] = f"{row.kept[heading]}; {cells[at]}" if heading in row.kept else cells[at]
@@ -191,6 +192,20 @@ class Layout:
                 row.errors.append(error)
             yield row
 
+    def _source_cells(self, cells: list[str]) -> list[SourceCell]:
+        return [
+            SourceCell(heading, "".join(cells[at : at + 1]), names, is_whole)
+            for at, heading, names, is_whole in self._readings
+        ]
+
+    @cached_property
+    def _readings(self) -> list[tuple[int, str, list[str], bool]]:
+        left = {*self.kept, *(at for at, _name in self._unloaded)}
+        return [
+            (at, heading, [name for name, each in self.sources.items() if at in each.positions], at not in left)
+            for at, heading in data_headings(self.sheet).items()
+        ]
+
     def _has_year(self, cells: list[str]) -> bool:
         """In an exported row, a cell that was emptied is an edit."""
         is_exported = self._stamp is not None and any(cells[self._stamp : self._stamp + 1])
@@ -228,7 +243,7 @@ class Layout:
         """Of what the cells mean, so that it is the same however the sheet is saved."""
         loaded = {name: cell_hash(value) for name, value in row.values.items() if name not in self._unhashed}
         others = ((name, cells[at]) for at, name in self._unloaded if at < len(cells) and cells[at])
-        unloaded = {name: cell_hash(_meaning(cell)) for name, cell in others}
+        unloaded = {name: unloaded_hash(cell) for name, cell in others}
         if SOURCE_ID in loaded:
             unloaded[UNLOADED + SOURCE_ID] = loaded.pop(SOURCE_ID)
         return Fingerprint(loaded, unloaded, self.kind.is_witness(row.values))
@@ -257,11 +272,11 @@ def _is_export(kind: Kind[Record], headings: Iterable[str]) -> bool:
     return len(given) > 2 and given in exported
 
 
-def _meaning(cell: str) -> object:
+def unloaded_hash(cell: str) -> int:
     if cell[0].isdigit() and not cell.isdigit():
         with suppress(InputError):
-            return read_date(cell)
-    return fold(code(cell)).lstrip("0")
+            return cell_hash(read_date(cell))
+    return cell_hash(fold(code(cell)).lstrip("0"))
 
 
 def likely_kinds(sheet: Sheet, file_stem: str) -> list[Kind[Record]]:

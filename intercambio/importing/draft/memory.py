@@ -13,7 +13,10 @@ from typing import NamedTuple
 from django.db.models import Count, Q
 
 from carnaval.core.db.bulk import copy_rows
+from carnaval.core.db.sql import rows_of
 from carnaval.core.expressions import AnyOf
+from carnaval.core.history.tables import root_of
+from carnaval.core.models import Record
 from intercambio.importing.draft.cache import Cache
 from intercambio.models import FilaOrigen
 
@@ -24,6 +27,11 @@ _FEWEST_WITNESSES = 3
 # A sheet that has lost more rows than this is another sheet.
 _MAX_GONE = 5000
 _MAX_REPLACED = 20
+_LAYOUTS = """
+    SELECT array_agg(DISTINCT name) FROM intercambio_filaorigen, jsonb_object_keys(celdas) name
+    WHERE tipo = %s AND (importacion_id, hoja) IN (
+        SELECT importacion_id, hoja FROM intercambio_filaorigen WHERE tipo = %s AND celdas ?| %s
+    ) GROUP BY importacion_id, hoja ORDER BY importacion_id DESC, hoja"""
 
 
 def cell_hash(value: object) -> int:
@@ -34,6 +42,11 @@ def cell_hash(value: object) -> int:
 def long_hash(value: object) -> int:
     """The same in every process and release, unlike `hash`."""
     return int.from_bytes(blake2b(str(value).encode(errors="replace"), digest_size=8).digest(), signed=True)
+
+
+def mark_type(model: type[Record]) -> str:
+    """The `tipo` of the marks of kept cells, among the remembered rows."""
+    return f"+{root_of(model)._meta.db_table}"
 
 
 @dataclass(frozen=True)
@@ -92,7 +105,7 @@ class Memory:
     def __init__(self, cache: Cache) -> None:
         self._cache = cache
         self._kind = self.sheet = ""
-        self._is_empty = True
+        self.is_empty = True
         self._present: set[int] = set()
         self._witnessed: set[tuple[int, str]] = set()
         # By each earlier copy, how many of the sampled rows it has; and how many were sampled.
@@ -100,6 +113,7 @@ class Memory:
         self._sampled = 0
         self._sizes: dict[tuple[int, str], int] | None = None
         self._gone: dict[int, list[Remembered]] | None = None
+        self._layouts: dict[frozenset[str], list[frozenset[str]]] = {}
         # By the id of a record, the row of this import that describes it.
         self._taken: dict[int, tuple[str, int]] = {}
         # By the first of some namesakes: those at their start that are taken, and the last row that took one.
@@ -112,8 +126,9 @@ class Memory:
             self._taken.clear()
         self._kind, self.sheet, self._present, self._witnessed = kind, sheet, set(), set()
         self._gone, self._passed, self._shared, self._sizes = None, {}, {}, None
-        self._is_empty = not FilaOrigen.objects.filter(tipo=kind).exists()
-        if self._is_empty:
+        self._layouts = {}
+        self.is_empty = not FilaOrigen.objects.filter(tipo=kind).exists()
+        if self.is_empty:
             return
         sample: set[int] = set()
         for row in rows:
@@ -139,8 +154,22 @@ class Memory:
     def of_record(self, pk: int) -> Alike:
         return self._rows("registro", pk)
 
+    def with_cells(self, row: Fingerprint) -> list[Remembered]:
+        return self._rows("huella", row.whole[0]).by_cells.get(row.whole, [])
+
+    def layouts_without(self, unloaded: frozenset[str]) -> list[frozenset[str]]:
+        """The names of the cells of each earlier sheet in which one of these was not loaded."""
+        if unloaded not in self._layouts:
+            found = () if self.is_empty or not unloaded else rows_of(_LAYOUTS, self._kind, self._kind, list(unloaded))
+            self._layouts[unloaded] = list(dict.fromkeys(frozenset(names) for (names,) in found))
+        return self._layouts[unloaded]
+
     def is_of_this_sheet(self, row: Remembered) -> bool:
         return row.sheet == self.sheet or self.is_witnessed(row)
+
+    def versions(self) -> set[str]:
+        """The names that this sheet has been loaded under."""
+        return {self.sheet, *(sheet for _importacion, sheet in self._witnessed)}
 
     def is_witnessed(self, row: Remembered) -> bool:
         """Its sheet is known by its other rows to be this one, whatever either file is called."""
@@ -171,7 +200,7 @@ class Memory:
         """The rows that this sheet no longer has, and that were this one but for a cell."""
         if self._gone is None:
             self._gone = defaultdict(list)
-            for each in () if self._is_empty else self._read_gone():
+            for each in () if self.is_empty else self._read_gone():
                 for part in _but_for_a_cell(each.cells):
                     self._gone[part].append(each)
         parts = _but_for_a_cell({**row.loaded, **row.unloaded}) if self._gone else ()
@@ -214,6 +243,10 @@ class Memory:
         cells = json.dumps({**row.loaded, **row.unloaded}, separators=(",", ":"))
         print(json.dumps([self._kind, pk, self.sheet, key, *row.whole, cells]), file=self._new)
 
+    def mark(self, kind: str, pk: int, sheet: str, hashes: list[int]) -> None:
+        """The kept cells that a sheet has given a record."""
+        print(json.dumps([kind, pk, sheet, 0, 0, 0, json.dumps(hashes, separators=(",", ":"))]), file=self._new)
+
     def store(self, importacion: int) -> None:
         self._new.seek(0)
         rows = ([kind, pk, importacion, *rest] for kind, pk, *rest in map(json.loads, self._new))
@@ -223,7 +256,7 @@ class Memory:
         self._new.close()
 
     def _rows(self, column: str, value: int) -> Alike:
-        if self._is_empty:
+        if self.is_empty:
             return Alike()
         return self._cache.lookup(("rows", self._kind, column), value, partial(_read, self._kind, column), Alike)
 
@@ -237,5 +270,5 @@ def _read(kind: str, column: str, values: list[int]) -> dict[int, Alike]:
     found: dict[int, Alike] = defaultdict(Alike)
     rows = FilaOrigen.objects.filter(AnyOf(column, values), tipo=kind, importacion__isnull=False)
     for each in map(Remembered._make, rows.order_by("pk").values_list(*_COLUMNS)):
-        found[each.key if column == "clave" else each.record].append(each)
+        found[each[_COLUMNS.index(column)]].append(each)
     return found

@@ -22,6 +22,9 @@ from intercambio.models import FilaOrigen, Importacion
 
 _R = TypeVar("_R", bound=Record)
 
+# The keys by which a record is about one person.
+_PERSON_KEYS = ("persona", "entidad")
+
 
 class _Change(NamedTuple):
     operation: int
@@ -109,6 +112,9 @@ class Past:
     def was_erased(self, record: Record, name: str) -> bool:
         return isinstance(record, Persona) and name in self._erased.get(record.pk, ())
 
+    def is_erased(self, person: int) -> bool:
+        return person in self._erased
+
     def fate(self, model: type[Record], pk: int) -> Fate:
         root = root_of(model)
         return self._cache.lookup(("fate", root), pk, partial(self._read_fates, root), Fate)
@@ -191,6 +197,12 @@ class Past:
         if (model, columns) not in self._names:
             self._names[model, columns] = _read_former(table_of(model), columns)
         return self._names[model, columns]
+
+
+def person_key(model: type[Record]) -> str | None:
+    """The column with the person whose private data the record's kept cells may be."""
+    keys = (field.attname for field in model._meta.concrete_fields if field.name in _PERSON_KEYS)
+    return "pk" if model is Persona else next(keys, None)
 
 
 def _column_of(record: Record, name: str) -> tuple[Table, str]:

@@ -59,7 +59,7 @@ _IN_ORDER: list[Kind[Record]] = [
     *(Lectores(), Ejemplares()),
 ]
 for _kind in _IN_ORDER:
-    _kind.keep_columns()
+    _kind.add_kept_column()
 KINDS = {kind.name: kind for kind in _IN_ORDER}
 THESAURI = [kind for kind in KINDS.values() if isinstance(kind, Concepts)]
 # No one types these: the readers of other archives' formats give them.

@@ -94,7 +94,7 @@ def field_columns(model: type[Record], *names: str, prefix: str = "", suffix: st
 
 
 def is_plain(field: Field) -> bool:
-    """Whether it is for a kind to list. `Kind.keep_columns` adds the column of what is kept."""
+    """Whether it is for a kind to list. `Kind.add_kept_column` adds the column of what is kept."""
     return not field.primary_key and field.name != KEPT_FIELD
 
 
@@ -130,9 +130,14 @@ class Kind(ABC, Generic[_Own]):
     # Its rows wait for every other sheet, and not only for the rest of their own.
     finishes_last = False
 
-    def keep_columns(self) -> None:
+    @property
+    def keeps_columns(self) -> bool:
+        """Whether its records have a place for the cells that no column takes. A list of terms has none."""
+        return issubclass(self.model, KeepsColumns)
+
+    def add_kept_column(self) -> None:
         """Add the column in which an export carries what its records have kept. `loading.keeping` loads it."""
-        if issubclass(self.model, KeepsColumns):
+        if self.keeps_columns:
             self.columns = [*self.columns, *later(*field_columns(self.model, KEPT_FIELD))]
 
     def with_headings(self, sheet: Sheet, constants: Collection[str]) -> Sheet:

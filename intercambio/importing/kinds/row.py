@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from carnaval.core.models import Record, Term
 from intercambio.importing.draft.edits import Turn
@@ -28,6 +28,16 @@ ExportedRow = dict[str, ExportedValue]
 WITHIN = "cargar_en"
 
 
+class SourceCell(NamedTuple):
+    """A cell as its sheet has it, filled or not."""
+
+    heading: str
+    text: str
+    # The kind's columns that are read from it, and whether they take all of it.
+    columns: list[str]
+    is_whole: bool
+
+
 @dataclass(eq=False, slots=True)
 class Row:
     """One row being loaded. `values` has no empty cells, so that an empty cell erases nothing."""
@@ -47,6 +57,8 @@ class Row:
     sheet_title: str = ""
     # By heading, its filled cells that no column takes.
     kept: dict[str, str] = field(default_factory=dict)
+    # Its cells under their own headings. They are gathered only for the few rows that need them.
+    source: Callable[[], list[SourceCell]] = list
     # What its kind's `prepare` learnt from the other rows.
     context: Any = None
     # Its place among rows that nothing else tells apart, which the sheet of refused rows must keep.

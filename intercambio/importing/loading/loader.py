@@ -16,10 +16,10 @@ from carnaval.core.rules.change import CONFLICT, newly_broken, violation_by
 from carnaval.core.rules.violation import violations_in
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.edits import Turn
-from intercambio.importing.draft.memory import long_hash
 from intercambio.importing.kinds import Kind
 from intercambio.importing.kinds.row import Row
 from intercambio.importing.loading import culprits, recalling
+from intercambio.importing.loading.keeping import Keeping
 from intercambio.importing.loading.repeats import Repeats
 from intercambio.importing.loading.returns import Returns
 from intercambio.importing.loading.telling import tell
@@ -38,7 +38,9 @@ class Loader:
     def __init__(self, kind: Kind[Record], draft: Draft, repeats: Repeats, returns: Returns | None = None) -> None:
         self._kind, self._draft, self._repeats = kind, draft, repeats
         self._returns = returns or Returns(kind, draft)
-        self._place = draft.under.pk if draft.under and kind.is_filed else None
+        self._keeping = Keeping(kind, draft, repeats)
+        # What each row of the batch had kept before its kind added to that.
+        self._kept: dict[Row, dict[str, str]] = {}
 
     def load(self, rows: Iterator[Row]) -> Iterator[Row]:
         """Each row, in order, once it is written or refused."""
@@ -67,6 +69,9 @@ class Loader:
             else:
                 size = min(2 * size, LARGEST_BATCH)
             conflicts = 0
+            self._keeping.store(batch)
+            for row in batch:
+                self._kept.pop(row, None)
             self._draft.trim(len(batch))
             yield from (waiting.popleft() for _row in batch)
 
@@ -79,10 +84,11 @@ class Loader:
             self._kind.finish(rows, self._draft)
             self._draft.flush()
         tell(self._kind, rows, sheet)
+        self._keeping.store(rows, is_last=True)
 
     def _checked(self, row: Row) -> Row:
         if not row.errors:
-            row.identity = long_hash((self._kind.name, self._place, self._kind.identity(row)))
+            row.identity = recalling.identity(self._kind, row, self._draft)
             row.distinction = self._kind.distinction(row)
             if row.is_copied or not row.stamp:
                 self._repeats.check(row)
@@ -123,6 +129,7 @@ class Loader:
         row.record = row.known = row.earlier = row.twin = None
         row.is_new = row.is_waiting = False
         row.warnings.clear()
+        row.kept = dict(self._kept.setdefault(row, row.kept))
         self._draft.edits.turn = row.turn = Turn(is_returned=bool(row.stamp), warnings=row.warnings)
         if row.stamp:
             self._returns.load(row)

@@ -3,18 +3,26 @@
 from functools import partial
 from itertools import islice
 
+from archivo.models import Documento
 from carnaval.core.models import Record
 from intercambio.importing.draft import Draft
-from intercambio.importing.draft.memory import Alike, Remembered
+from intercambio.importing.draft.memory import UNLOADED, Alike, Fingerprint, Memory, Remembered, long_hash
 from intercambio.importing.kinds import Kind
 from intercambio.importing.kinds.again import as_before, deleted_since, recognise
 from intercambio.importing.kinds.matching import MAX_CANDIDATES
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import Row, SourceCell
 from intercambio.importing.kinds.twins import warn_of_deleted_twin, warn_of_predecessor
+from intercambio.importing.layout import unloaded_hash
+from intercambio.sheets.cells import key_of
+from obras.models import Described
+
+
+def identity(kind: Kind[Record], row: Row, draft: Draft) -> int:
+    return long_hash((kind.name, draft.under.pk if draft.under and kind.is_filed else None, kind.identity(row)))
 
 
 def load(kind: Kind[Record], row: Row, draft: Draft) -> None:
-    if kind.is_remembered and (earlier := _earlier(row, draft)) and not _recall(kind, row, draft, earlier):
+    if kind.is_remembered and (earlier := _earlier(kind, row, draft)) and not _recall(kind, row, draft, earlier):
         return
     with as_before(row, draft):
         kind.load(row, draft)
@@ -35,7 +43,13 @@ def remember(kind: Kind[Record], row: Row, draft: Draft) -> None:
         draft.memory.add(row.record.pk, row.identity, row.fingerprint)
 
 
-def _earlier(row: Row, draft: Draft) -> Remembered | None:
+def _earlier(kind: Kind[Record], row: Row, draft: Draft) -> Remembered | None:
+    misses = draft.misses
+    found = _by_key(row, draft)
+    return found if found or draft.misses > misses or draft.memory.is_empty else _before_mapping(kind, row, draft)
+
+
+def _by_key(row: Row, draft: Draft) -> Remembered | None:
     memory = draft.memory
     if not (alike := memory.with_key(row.identity)):
         return None
@@ -48,7 +62,11 @@ def _earlier(row: Row, draft: Draft) -> Remembered | None:
     found = next((each for each in identical if memory.is_free(each.record, row.number)), None)
     if found is None:
         return _with_other_columns(row, draft, alike)
-    # The cell may have been changed since, and now be changed back.
+    return _latest(draft.memory, found)
+
+
+def _latest(memory: Memory, found: Remembered) -> Remembered:
+    """The cell may have been changed since, and now be changed back."""
     later = (each for each in reversed(memory.of_record(found.record)) if each.sheet == memory.sheet)
     return next(later, found)
 
@@ -61,6 +79,47 @@ def _with_other_columns(row: Row, draft: Draft, alike: Alike) -> Remembered | No
         if each.loaded == row.fingerprint.whole[0] and not each.contradicts(row.fingerprint):
             return each
     return None
+
+
+def _before_mapping(kind: Kind[Record], row: Row, draft: Draft) -> Remembered | None:
+    """The same row, when some of the columns that now have a field had none."""
+    memory, cells = draft.memory, row.source()
+    for names in memory.layouts_without(frozenset(n for cell in cells if cell.is_whole for n in _names_of(cell))):
+        if (before := _as_read_by(names, row, cells)) is None:
+            continue
+        found = next((each for each in memory.with_cells(before) if memory.is_free(each.record, row.number)), None)
+        if found and _is_filed_alike(kind, row, draft, found):
+            return _latest(memory, found)
+    return None
+
+
+def _names_of(cell: SourceCell) -> tuple[str, str]:
+    """In a fingerprint that has not loaded it, by chance or on purpose."""
+    name = UNLOADED + key_of(cell.heading)
+    return name, name + UNLOADED
+
+
+def _as_read_by(names: frozenset[str], row: Row, cells: list[SourceCell]) -> Fingerprint | None:
+    """None if the row says something that a sheet with these names had no column for."""
+    unloaded = {}
+    for cell in (cell for cell in cells if cell.text):
+        if own := names.intersection(_names_of(cell)):
+            unloaded.update(dict.fromkeys(own, unloaded_hash(cell.text)))
+        elif cell.columns and names.isdisjoint(cell.columns):
+            return None
+    loaded = {name: cell for name, cell in row.fingerprint.loaded.items() if name in names}
+    has_moved = unloaded.keys() - row.fingerprint.unloaded.keys()
+    # With those cells empty, it may still have another place among the untitled.
+    return Fingerprint(loaded, unloaded) if has_moved or loaded == row.fingerprint.loaded else None
+
+
+def _is_filed_alike(kind: Kind[Record], row: Row, draft: Draft, earlier: Remembered) -> bool:
+    """With another `--under`, the same row is another record."""
+    if not (draft.under and kind.is_filed) or earlier.key == row.identity:
+        return True
+    record = kind.get(draft, earlier.record)
+    document = record.documento if isinstance(record, Described) else record
+    return isinstance(document, Documento) and document.padre_id == draft.under.pk
 
 
 def _recall(kind: Kind[Record], row: Row, draft: Draft, earlier: Remembered) -> bool:

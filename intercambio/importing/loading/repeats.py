@@ -1,6 +1,7 @@
 """Notices two rows that describe one record."""
 
 from array import array
+from collections import defaultdict
 
 from django.utils.translation import gettext as _
 
@@ -24,6 +25,10 @@ class Repeats:
         self._shared: dict[int, dict[int, tuple[int, int]]] = {}
         # By the id of the record: the file and the row.
         self._described: dict[int, int] = {}
+        # For each file, by the number of a row, the id of its record.
+        self._records: dict[int, array[int]] = defaultdict(lambda: array("q"))
+        # By its place, the row that is repeated by one with cells to keep.
+        self._firsts: dict[int, int] = {}
 
     def start(self, file: str) -> None:
         self._files.append(file)
@@ -49,6 +54,8 @@ class Repeats:
             row.errors.append(error)
         else:
             row.repeats = first[0] >> 16 if first[0] & 0xFFFF == len(self._files) else 0
+            if row.kept:
+                self._firsts[self._place(row)] = first[0]
             detail = _("Es igual que %s: se carga una vez.")
             if row.fingerprint.unloaded and apart is None:
                 detail = _("En las columnas que se cargan es igual que %s: se carga una vez.")
@@ -94,6 +101,20 @@ class Repeats:
 
     def remember(self, batch: dict[int, int]) -> None:
         self._described.update(batch)
+
+    @property
+    def file(self) -> int:
+        """The number of the one that is being loaded. Rows that wait outlast it."""
+        return len(self._files)
+
+    def note_record(self, file: int, row: Row, pk: int) -> None:
+        records = self._records[file]
+        records.frombytes(bytes(records.itemsize * max(row.number + 1 - len(records), 0)))
+        records[row.number] = pk
+
+    def record_repeated_by(self, file: int, row: Row) -> int | None:
+        number, other = divmod(self._firsts.get(row.number << 16 | file, 0), 1 << 16)
+        return self._records[other][number] if number < len(self._records[other]) else None
 
     def _place(self, row: Row) -> int:
         return row.number << 16 | len(self._files)

@@ -189,7 +189,8 @@ class Documentos(Kind[Documento]):
             return
         if document and document.is_real and "tipo_soporte" not in row.values:
             values.pop("tipo_soporte", None)
-        if row.known or row.is_foreign:
+        is_newly_mapped = row.earlier and row.earlier.key != row.identity and "codigo_referencia" in row.turn.changed
+        if (row.known and not is_newly_mapped) or row.is_foreign:
             values.pop("codigo_referencia", None)
         is_filed = row.known or "padre" in linked or (document and (document.padre_id or document == draft.under))
         if draft.under and not is_filed:
