@@ -1,14 +1,16 @@
 """Works out the kind of a sheet and where each of its columns is, and reads its rows by that."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 from django.utils.translation import gettext as _
 
 from carnaval.core.models import Record
 from carnaval.core.text import fold, without_controls
+from intercambio.importing.conversions.general import NULLS, says_nothing
 from intercambio.importing.draft.memory import UNLOADED, Fingerprint, cell_hash
 from intercambio.importing.kinds import KINDS, Kind
 from intercambio.importing.kinds.base import Column
@@ -26,6 +28,8 @@ ERRORS_HEADING = "errores_de_importacion"
 # Carnaval writes these itself, and they are no data.
 OWN_HEADINGS = (ERRORS_HEADING, STAMP_HEADING)
 
+# Without its cell, a record would be more public than its sheet says, or be another record.
+_GUARDING = re.compile("^(publicad[oa]|categoria|menor|reservada|dni|codigo_referencia|padre)$|acceso$|embargo")
 _FORMULA_ERRORS = {
     *("#N/A", "#N/D", "#DIV/0!", "#¡DIV/0!", "#REF!", "#¡REF!", "#VALUE!", "#¡VALOR!", "#VALOR!"),
     *("#NAME?", "#¿NOMBRE?", "#NUM!", "#¡NUM!", "#NULL!", "#¡NULO!"),
@@ -37,6 +41,11 @@ def data_headings(sheet: Sheet) -> dict[int, str]:
     sequels = {position for own in long_cells.sequels_in(sheet.headings).values() for position in own}
     headed = ((position, heading) for position, heading in enumerate(sheet.headings) if heading)
     return {at: heading for at, heading in headed if at not in sequels and key_of(heading) not in OWN_HEADINGS}
+
+
+def homeless(sheet: Sheet, heading: str, hint: str = "") -> InputError:
+    detail = _("Esta columna no tiene campo: se guarda aparte con cada registro, solo para el personal.")
+    return InputError("columna-desconocida", detail + hint, column=heading, row=sheet.heading_row or None)
 
 
 def is_heading(text: str, mapping: Mapping | None = None) -> bool:
@@ -77,9 +86,9 @@ class Layout:
         self.warnings = sheet.warnings[len(given.warnings) :]
         self.sources: dict[str, Source] = {}
         for name, recipe in mapping.columns.items() if mapping else ():
-            self.sources[name] = Source(
-                kind.column_named(name), [self._position(source) for source in recipe.sources], recipe
-            )
+            found = [(heading, at) for heading in recipe.sources for at in self._positions(heading, recipe)]
+            recipe = replace(recipe, sources=[heading for heading, _at in found])
+            self.sources[name] = Source(kind.column_named(name), [at for _heading, at in found], recipe)
         data, keys = data_headings(sheet), [key_of(heading) for heading in sheet.headings]
         free = {at: heading for at, heading in data.items() if not (mapping and key_of(heading) in mapping.headings)}
         for position, column in _columns_under(free, kind, self.sources, is_stamped=STAMP_HEADING in keys).items():
@@ -92,40 +101,44 @@ class Layout:
         # A column that a mapping takes only a part of is not wholly loaded.
         own = [each for each in self.sources.values() if not (each.is_partial or each.column.is_aside)]
         whole = {at for each in own for at in each.positions}
+        ignored, kept = ({*map(key_of, getattr(mapping, name, ()))} for name in ("ignore", "keep"))
         self._unloaded = [
-            (position, f"{UNLOADED}{key}" + UNLOADED * bool(mapping and key in mapping.headings))
+            (position, f"{UNLOADED}{key}" + UNLOADED * bool(mapping and key in mapping.headings and key not in kept))
             for position, key in enumerate(keys)
             if position not in whole and key and position in data and not sheet.kind
         ]
         # A column that is aside counts as not loaded, so that a row is the one that it was before the column came.
         self._unhashed = {*kind.positional, *(column.name for column in kind.columns if column.is_aside)}
         taken = {at for each in self.sources.values() for at in each.positions}
-        ignored, kept = ({*map(key_of, getattr(mapping, name, ()))} for name in ("ignore", "keep"))
         self.kept = {
             at: heading
             for at, heading in data.items()
             if not sheet.kind and (keys[at] in kept or not (at in taken or keys[at] in ignored))
         }
+        if self.is_foreign:
+            unheaded = (at for at, heading in enumerate(sheet.headings) if not heading)
+            self.kept.update((at, f"Columna {at + 1}") for at in unheaded)
         for names in kind.identifying:
             if self.sources.keys().isdisjoint(self._giving(names)) and self._stamp is None:
                 detail = _("Una hoja de %(kind)s necesita la columna «%(column)s». Añádala, o dele un valor fijo.")
                 raise self._fault("columna-ausente", detail % {"kind": kind.name, "column": _("» o «").join(names)})
 
-    def _position(self, source: str) -> int:
+    def _positions(self, source: str, recipe: Recipe) -> list[int]:
+        """Some programs repeat a heading for each of its values, and a conversion puts them together."""
         headings = self.sheet.headings
         found = [position for position, heading in enumerate(headings) if heading == source] or [
             position for position, heading in enumerate(headings) if key_of(heading) == key_of(source)
         ]
-        if len(found) != 1:
+        if not found or (len(found) > 1 and not recipe.conversion):
             detail = _("El mapeo usa la columna «%s», que en la hoja falta o está repetida.") % source
             raise self._fault("mapeo", detail + ("" if found else suggestion(source, headings)))
-        return found[0]
+        return found
 
     def _match(self, position: int, heading: str, column: Column | None, mapping: Mapping | None) -> None:
         if column is None or (mapping and column.name in mapping.columns):
             is_known = column or self.kind.column_headed(heading)
             hint = "" if is_known else suggestion(heading, (known.name for known in self.kind.columns))
-            self.warnings.append(self._fault("columna-desconocida", _("Esta columna no se carga.") + hint, heading))
+            self.warnings.append(homeless(self.sheet, heading, hint))
         elif column.name in self.sources:
             raise self._fault("columna-repetida", _("Hay dos columnas para «%s». Deje una.") % column.name, heading)
         else:
@@ -145,7 +158,7 @@ class Layout:
             for name, source in self.sources.items()
         ]
         headings = self.sheet.headings
-        unheaded = [position for position, heading in enumerate(headings) if not heading]
+        unheaded = [position for position, heading in enumerate(headings) if not (heading or self.is_foreign)]
         for number, cells in self.sheet.rows():
             row = Row(number, {}, headed=self.sources.keys(), is_of_older_export=self._is_older_export)
             row.is_foreign, row.sheet_title = self.is_foreign, self._title
@@ -169,13 +182,12 @@ class Layout:
                 try:
                     if (cell := cell_of(cells)) in _FORMULA_ERRORS:
                         raise InputError("celda-con-error", _("La fórmula de esta celda no da un valor (%s).") % cell)
-                    if cell and (value := read(cell)) != []:
+                    if cell and not self._is_null(name, cell) and (value := read(cell)) != []:
                         row.values[name] = value
                 except SlowPatternError:
                     raise
                 except InputError as error:
-                    faults = row.faults_aside if self.sources[name].column.is_aside else row.errors
-                    faults.append(InputError(error.code, error.detail, column=name))
+                    self._blame(row, self.sources[name], cells, error)
             if self.kind.dated_by in row.values and not self._has_year(cells):
                 row.values["anio"] = row.values[self.kind.dated_by].year
             for names in self.kind.identifying:
@@ -205,6 +217,23 @@ class Layout:
             (at, heading, [name for name, each in self.sources.items() if at in each.positions], at not in left)
             for at, heading in data_headings(self.sheet).items()
         ]
+
+    def _is_null(self, name: str, cell: str) -> bool:
+        """An author who is «N/A» is an unknown one."""
+        return self.is_foreign and len(cell) < 10 and cell.lower() in NULLS and not name.startswith("autor")
+
+    def _blame(self, row: Row, source: Source, cells: list[str], error: InputError) -> None:
+        """A row is refused for a cell that it cannot do without, and in our own headings for any."""
+        name, error = source.column.name, InputError(error.code, error.detail, column=source.column.name)
+        typed = {self.sheet.headings[at]: cells[at] for at in source.positions if at < len(cells) and cells[at]}
+        is_needed = _GUARDING.search(name) or any(name in self._giving(names) for names in self.kind.identifying)
+        if error.code == "invalid" and typed and not _GUARDING.search(name) and all(map(says_nothing, typed.values())):
+            return
+        if self.is_foreign and typed and not is_needed:
+            row.kept.update(typed)
+            row.unread.append(error)
+        else:
+            (row.faults_aside if source.column.is_aside else row.errors).append(error)
 
     def _has_year(self, cells: list[str]) -> bool:
         """In an exported row, a cell that was emptied is an edit."""
@@ -315,15 +344,3 @@ def _likeliest(headings: list[str], name: str, *, with_later: bool) -> list[Kind
     possible = [kind for kind in fitting if kind in named or kind in signed]
     best = [kind for kind in possible if len(known[kind]) == max(len(known[other]) for other in possible)]
     return [kind for kind in best if kind in named] or best
-
-
-def detect(sheet: Sheet, file_stem: str) -> Kind[Record]:
-    kinds = likely_kinds(sheet, file_stem)
-    if len(kinds) != 1:
-        detail = _("No se sabe qué contiene esta hoja. Revise sus columnas, use un mapeo, o dígalo con --kind: %s.")
-        raise InputError(
-            "tipo-de-hoja",
-            detail % ", ".join(kind.name for kind in kinds or KINDS.values()),
-            row=sheet.heading_row or None,
-        )
-    return kinds[0]

@@ -12,6 +12,7 @@ import regex
 from django.utils.translation import gettext as _
 
 from carnaval.core.text import fold
+from intercambio.importing.conversions import CONVERSIONS
 from intercambio.importing.kinds import MAPPED_KINDS
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
@@ -36,6 +37,8 @@ class Recipe:
     default: str = ""
     # For an old catalogue, whose repeated fields are lines. No file says it.
     joins_lines: bool = False
+    # One of `CONVERSIONS`. It comes before the other steps.
+    conversion: str = ""
 
     @classmethod
     def parse(cls, name: str, given: object) -> Self:
@@ -50,14 +53,15 @@ class Recipe:
                     + cells.suggestion(step, _STEPS)
                 )
             try:
-                values["sources" if step == "from" else step] = _STEPS[step](value)
+                values[_FIELDS.get(step, step)] = _STEPS[step](value)
             except (TypeError, regex.error, RecursionError, OverflowError) as error:
                 details = {"name": name, "step": step, "cause": error}
                 raise _faulty(_("En la columna «%(name)s», «%(step)s» no es válido: %(cause)s.") % details) from None
         return cls(**values)
 
     def as_json(self) -> str | dict[str, object]:
-        steps = {"from" if step == "sources" else step: value for step, value in asdict(self).items() if value}
+        names = {name: step for step, name in _FIELDS.items()}
+        steps = {names.get(name, name): value for name, value in asdict(self).items() if value}
         if not self.sources:
             steps["constant"] = self.constant
         if len(self.sources) == 1:
@@ -67,6 +71,9 @@ class Recipe:
     def apply(self, sources: Sequence[str]) -> str:
         if self.joins_lines:
             sources = ["\n".join(filter(None, sources))]
+        if self.conversion and not self.constant:
+            headings = self.sources if len(self.sources) == len(sources) else self.sources[:1] * len(sources)
+            sources = [CONVERSIONS[self.conversion](list(zip(headings, sources, strict=True)))]
         cell = self.constant or (sources[0] if len(sources) == 1 else " | ".join(sources))
         if self.capture:
             cell = self._captured(cell)
@@ -169,7 +176,11 @@ class Mapping:
             if column is None or column.name in columns:
                 hint = cells.suggestion(name, (known.name for known in kind.columns if known.name not in columns))
                 raise _faulty(_("El mapeo repite o inventa la columna «%s».") % name + hint)
-            columns[column.name] = Recipe.parse(name, steps)
+            columns[column.name] = recipe = Recipe.parse(name, steps)
+            # Two dates are a start and an end, unless a step is to tell them apart. An old catalogue's are lines.
+            is_plain = not (recipe.conversion or recipe.capture or recipe.split or recipe.translate or recipe.blank)
+            if column.name == "fechas" and len(recipe.sources) == 2 and is_plain and not kind.is_archival:
+                recipe.conversion = "fechas"
         try:
             ignore, keep = (_texts(given.get(name, [])) for name in ("ignore", "keep"))
             adapt = cells.boolean(_text(given.get("adapt", False)))
@@ -184,6 +195,9 @@ class Mapping:
         columns = {name: recipe.as_json() for name, recipe in self.columns.items()}
         optional = {"ignore": self.ignore, "keep": self.keep, "sheet": self.sheet, "adapt": self.adapt}
         return {"format": FORMAT, "kind": self.kind, "columns": columns, **{k: v for k, v in optional.items() if v}}
+
+    def accounts_for(self, heading: str) -> bool:
+        return cells.key_of(heading) in self.headings
 
     @cached_property
     def headings(self) -> set[str]:
@@ -226,9 +240,17 @@ def _pairs(value: object) -> dict[str, str]:
     return {_text(old): _text(new) for old, new in value.items()}
 
 
+def _conversion(value: object) -> str:
+    if _text(value) not in CONVERSIONS:
+        raise TypeError(_("debe ser uno de estos: %s") % ", ".join(CONVERSIONS))
+    return _text(value)
+
+
+_FIELDS = {"from": "sources", "as": "conversion"}
 _STEPS: dict[str, Callable[[object], object]] = {
     "from": _texts,
     "constant": _text,
+    "as": _conversion,
     "capture": _pattern,
     "split": _texts,
     "part": _position,

@@ -23,7 +23,6 @@ from carnaval.core.rules.change import refusals
 from carnaval.core.text import fold
 from carnaval.core.visibility.publishing import Lookout
 from intercambio.importing import refused
-from intercambio.importing.constants import open_with
 from intercambio.importing.disclosing import disclosures, is_agreed
 from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import KINDS, LOADING_ORDER
@@ -104,7 +103,7 @@ def import_files(
 
 def sources_of(files: Sequence[Path], scratch: Path, options: Options, report: Report) -> list[Source]:
     """In the order in which they are loaded."""
-    opener = partial(open_with, options.constants) if options.constants else open_file
+    opener = partial(open_file, constants=options.constants)
     sources = [
         found
         for path in without_companions(files)

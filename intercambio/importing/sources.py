@@ -2,18 +2,22 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from django.utils.translation import gettext as _
 
 from carnaval.core.text import fold
 from intercambio.importing import readers
-from intercambio.importing.kinds import ARCHIVAL_KINDS, MAPPED_KINDS
-from intercambio.importing.layout import Layout, detect, is_heading
+from intercambio.importing.kinds import MAPPED_KINDS
+from intercambio.importing.layout import Layout, is_heading
 from intercambio.importing.mapping import Mapping
+from intercambio.importing.planning import UNKNOWN_KIND, plan_for
 from intercambio.importing.readers.old_catalogues import sheets_of
 from intercambio.importing.report import Report
+from intercambio.importing.understanding import Question, headings, kind_of
+from intercambio.importing.understanding.recipes import NO_CONSTANTS, Constants
 from intercambio.legacy.opening import catalogues_among
 from intercambio.sheets import zipped
 from intercambio.sheets.cells import key_of
@@ -34,6 +38,8 @@ class Source:
     # Where the files that it names are.
     folder: Path
     file: str
+    # By column, what the sheet does not say.
+    questions: dict[str, Question] = field(default_factory=dict)
 
     def problem(self, error: InputError, number: int | None = None) -> Problem:
         return Problem(self.name, number or error.row, self.layout.heading_of(error.column), error.code, error.detail)
@@ -54,11 +60,17 @@ def without_companions(paths: Sequence[Path]) -> list[Path]:
 
 
 def open_file(
-    path: Path, scratch: Path, kind: str | None, mapping: Mapping | None, report: Report, encoding: str = ""
+    path: Path,
+    scratch: Path,
+    kind: str | None,
+    mapping: Mapping | None,
+    report: Report,
+    encoding: str = "",
+    constants: Constants = NO_CONSTANTS,
 ) -> list[Source]:
     """What cannot be opened is added to the report."""
     try:
-        return open_sheets(path, read_sheets(path, scratch, mapping, encoding), kind, mapping, report)
+        return open_sheets(path, read_sheets(path, scratch, mapping, encoding), kind, mapping, report, constants)
     except InputError as error:
         report.errors.append(error.placed(file_name(path)))
         return []
@@ -73,12 +85,14 @@ def read_sheets(path: Path, scratch: Path, mapping: Mapping | None, encoding: st
     if encoding:
         raise InputError("codificacion", _("La codificación solo se elige para ISIS, MARC, BRS y AbiesWeb."))
     mapping = mapping and mapping.for_file(path.name)
-    sheets = readers.read(
-        path, scratch, lambda text: is_heading(text, mapping) or atom.is_heading(text), _asked(mapping)
-    )
+    sheets = readers.read(path, scratch, partial(_may_be_heading, mapping), _asked(mapping))
     if mapping:
         return sheets
     return [each for sheet in sheets for each in atom.converted(sheet, scratch, path.stem)]
+
+
+def _may_be_heading(mapping: Mapping | None, text: str) -> bool:
+    return is_heading(text, mapping) or atom.is_heading(text) or headings.is_known(text)
 
 
 def _asked(mapping: Mapping | None) -> Asked:
@@ -104,40 +118,40 @@ def _other_catalogues(path: Path, scratch: Path, mapping: Mapping | None, encodi
 
 
 def open_sheets(
-    path: Path, sheets: list[Sheet], kind: str | None, mapping: Mapping | None, report: Report
+    path: Path,
+    sheets: list[Sheet],
+    kind: str | None,
+    mapping: Mapping | None,
+    report: Report,
+    constants: Constants = NO_CONSTANTS,
 ) -> list[Source]:
+    if constants and any(sheet.kind for sheet in sheets):
+        raise InputError("mapeo", _("Los valores fijos son para hojas de cálculo, y este fichero es otra cosa."))
     mapping = None if sheets[0].mapping else mapping and mapping.for_file(path.name)
     sheets = _chosen(sheets, mapping)
-    sources, skipped = [], []
+    sources, skipped, unknown = [], [], []
     for sheet in sheets:
         name = f"{file_name(path)} [{sheet.name}]" if len(sheets) > 1 else file_name(path)
+        title = Path(file_name(path)).stem + f" ({sheet.name})" * (len(sheets) > 1)
         try:
-            if len(sheets) > 1 and not sheet.kind and (cause := _why_skipped(sheet, mapping)):
+            if len(sheets) > 1 and not sheet.kind and (cause := _why_skipped(sheet, mapping, title)):
                 skipped.append(InputError("hoja-omitida", cause).placed(name))
                 continue
             size = sum(1 for _row in sheet.rows())
-            title = Path(file_name(path)).stem + f" ({sheet.name})" * (len(sheets) > 1)
-            layout = _layout(path, sheet, mapping.kind if mapping else kind, mapping, title)
-            if layout.sheet is not sheet:
+            plan = plan_for(sheet, title, kind, mapping, constants)
+            if plan.layout.sheet is not sheet:
                 # A bare list has one row more: the one that was taken for its heading.
-                size = sum(1 for _row in layout.sheet.rows())
+                size = sum(1 for _row in plan.layout.sheet.rows())
             folder = path if path.is_dir() else path.parent
-            sources.append(Source(name, layout, size, folder, file_name(path)))
-            report.warnings += [warning.placed(name) for warning in (*sheet.warnings, *layout.warnings)]
+            sources.append(Source(name, plan.layout, size, folder, file_name(path), plan.questions))
+            report.warnings += [warning.placed(name) for warning in (*sheet.warnings, *plan.layout.warnings)]
+            report.columns += plan.readings(name)
         except InputError as error:
-            report.errors.append(error.placed(name))
+            (unknown if error.code == UNKNOWN_KIND else report.errors).append(error.placed(name))
+    # Other people's workbooks have tabs of lists and instructions.
+    (report.warnings if any(each.layout.is_foreign for each in sources) else report.errors).extend(unknown)
     (report.errors if len(skipped) == len(sheets) else report.warnings).extend(skipped)
     return sources
-
-
-def _layout(path: Path, sheet: Sheet, kind: str | None, mapping: Mapping | None, title: str) -> Layout:
-    if not sheet.kind:
-        return Layout(sheet, MAPPED_KINDS[kind] if kind else detect(sheet, path.stem), mapping, title)
-    if sheet.mapping:
-        return Layout(sheet, MAPPED_KINDS[sheet.kind], sheet.mapping)
-    if mapping:
-        raise InputError("mapeo", _("EAD y EAC-CPF se cargan sin mapeo."))
-    return Layout(sheet, ARCHIVAL_KINDS[sheet.kind])
 
 
 def _chosen(sheets: list[Sheet], mapping: Mapping | None) -> list[Sheet]:
@@ -149,9 +163,9 @@ def _chosen(sheets: list[Sheet], mapping: Mapping | None) -> list[Sheet]:
     raise InputError("mapeo", _("El mapeo es para la hoja «%(sheet)s», y el libro tiene: %(sheets)s.") % details)
 
 
-def _why_skipped(sheet: Sheet, mapping: Mapping | None) -> str:
+def _why_skipped(sheet: Sheet, mapping: Mapping | None, title: str) -> str:
     if sheet.is_hidden:
         return _("Esta hoja está oculta, y no se carga.")
-    if not any(is_heading(heading, mapping) for heading in sheet.headings):
+    if not any(is_heading(heading, mapping) for heading in sheet.headings) and (mapping or not kind_of(sheet, title)):
         return _("Esta hoja no tiene ninguna columna conocida, y no se carga.")
     return ""

@@ -59,6 +59,8 @@ class Row:
     kept: dict[str, str] = field(default_factory=dict)
     # Its cells under their own headings. They are gathered only for the few rows that need them.
     source: Callable[[], list[SourceCell]] = list
+    # The faults of those that a column should have taken, and could not read.
+    unread: list[InputError] = field(default_factory=list)
     # What its kind's `prepare` learnt from the other rows.
     context: Any = None
     # Its place among rows that nothing else tells apart, which the sheet of refused rows must keep.

@@ -3,7 +3,9 @@
 import json
 import sys
 from argparse import ArgumentTypeError
+from collections.abc import Iterator
 from dataclasses import asdict
+from itertools import groupby
 from pathlib import Path
 from typing import TypedDict, Unpack, cast
 
@@ -16,6 +18,7 @@ from intercambio.importing.mapping import Mapping
 from intercambio.importing.pipeline import Options, import_files
 from intercambio.importing.report import Report
 from intercambio.models import Adjunto
+from intercambio.sheets.cells import one_line
 from intercambio.sheets.errors import InputError, Problem
 
 
@@ -106,6 +109,8 @@ class Command(BaseCommand):
             return import_files(files, options, progress=advance)
 
     def _describe(self, report: Report, *, is_dry: bool) -> None:
+        for line in _readings(report):
+            self.stdout.write(line)
         for warning in report.warnings:
             self.stderr.write(f"Aviso: {warning}")
         for error in report.errors:
@@ -129,6 +134,17 @@ class Command(BaseCommand):
             )
         else:
             self.stderr.write(f"Filas rechazadas, para corregirlas y cargarlas: {Path(sheet.nombre).resolve()}")
+
+
+def _readings(report: Report) -> Iterator[str]:
+    """Of each sheet that has a column whose meaning was worked out. A warning tells of those that have no field."""
+    for (file, kind), own in groupby(report.columns, lambda reading: (reading.file, reading.kind)):
+        readings = list(own)
+        if any(reading.guessed for reading in readings):
+            yield f"{file} se lee como {kind}:"
+            for reading in (each for each in readings if each.fields):
+                also = " (y se guarda aparte)" * reading.kept
+                yield f"  «{one_line(reading.column)}» como {', '.join(reading.fields)}{also}"
 
 
 def _constant(text: str) -> tuple[str, str]:

@@ -1,0 +1,162 @@
+"""Conversions that suit any sheet: lists, addresses, dates and marks."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from rapidfuzz.distance import OSA
+
+from carnaval.core.text import distinct, fold
+from intercambio.sheets.cells import code, joined, key_of, one_line, split
+from intercambio.standards.reading.dates import date_text
+
+# The heading and the cell of each column that a recipe takes.
+Typed = Sequence[tuple[str, str]]
+
+# What programs write for an empty cell, and what people do.
+NULLS = frozenset(("null", "nan", "none", "n/a", "na", "-", "--", "---", "\u2013", "\u2014", "\\n", "undefined"))
+NO_VALUES = NULLS | {
+    "n.a.",
+    "n/d",
+    "nd",
+    "n.d.",
+    "s/d",
+    "s.d.",
+    "s/n",
+    "s/f",
+    "s.f.",
+    "?",
+    "??",
+    "¿?",
+    "sin datos",
+    "sin dato",
+}
+NO_VALUES |= {"no consta", "no aplica", "no procede", "desconocido", "desconocida", "unknown", "no disponible"}
+
+YES = frozenset(("si", "s", "x", "1", "true", "verdadero", "yes", "y"))
+NO = frozenset(("no", "n", "0", "false", "falso"))
+SHOWN = frozenset(("publico", "publica", "publicado", "publicada", "public", "published", "publish", "visible"))
+HIDDEN = frozenset(("privado", "privada", "private", "borrador", "draft", "oculto", "oculta", "hidden", "unpublished"))
+
+_ADDRESS = re.compile(r"(?:https?://|\bwww\.|\byoutu\.be/)[^\s|<>\"]+", re.IGNORECASE)
+_YEAR = re.compile(r"(?<![0-9])(?:1[7-9]|20)[0-9]{2}(?![0-9])")
+_MIN_MISSPELT = 7
+
+
+def says_nothing(cell: str) -> bool:
+    return not cell or (len(cell) < 15 and fold(cell) in NO_VALUES)
+
+
+def filled(typed: Typed) -> list[str]:
+    return [cell for _heading, cell in typed if cell and not (len(cell) < 10 and fold(cell) in NULLS)]
+
+
+def word_among(word: str, known: Iterable[str]) -> str:
+    """The known word that it is, in the singular or the plural, or with one slip if it is long."""
+    forms = {word, word.removesuffix("s"), word.removesuffix("es")}
+    for each in known:
+        if each in forms or (len(each) >= _MIN_MISSPELT and OSA.distance(each, word, score_cutoff=1) <= 1):
+            return each
+    return ""
+
+
+def first(typed: Typed) -> str:
+    return next(iter(filled(typed)), "")
+
+
+def paragraphs(typed: Typed) -> str:
+    return "\n\n".join(distinct(filled(typed)))
+
+
+def phrase(typed: Typed) -> str:
+    return " ".join(map(code, filled(typed)))
+
+
+def labelled(typed: Typed) -> str:
+    """A «3» under «Caja» is «Caja 3»."""
+    parts = []
+    for heading, cell in typed:
+        if not says_nothing(cell):
+            label = re.sub(r"(?i)\b(n[º°o.]+|n[uú]m(ero)?\.?|number)( de)?(?!\w)|[_#]", " ", heading).strip()
+            is_bare = not re.search(r"[^\W\d_]{3}", cell)
+            parts.append(f"{one_line(label).capitalize()} {code(cell)}".strip() if is_bare else cell)
+    return ", ".join(parts)
+
+
+def _items(cell: str) -> list[str]:
+    return split(re.sub(r"[|\n]+", ";", cell))
+
+
+def listed(typed: Typed) -> str:
+    return joined(distinct(item for cell in filled(typed) for item in _items(cell)))
+
+
+def tags(typed: Typed) -> str:
+    """Commas part the items of a cell that has no better separator."""
+    return listed([(heading, cell if re.search("[;|\n]", cell) else cell.replace(",", ";")) for heading, cell in typed])
+
+
+def credits(typed: Typed) -> str:
+    """Each column is headed by a function."""
+    named = ((heading, cell) for heading, cell in typed if not says_nothing(cell))
+    return joined(f"{_function(heading)}: {item}" for heading, cell in named for item in _items(cell))
+
+
+def _function(heading: str) -> str:
+    bare = re.sub(r"\([^()]*\)|\[[^\[\]]*\]|/as?\b|[0-9*]", "", heading[:200])
+    return one_line(re.split(r"[:.]", bare.strip(" :."))[-1].replace("_", " ")).capitalize() or "Colaboración"
+
+
+def turned_name(typed: Typed) -> str:
+    """From the given name, and then the surnames."""
+    given, surnames = first(typed[:1]), phrase(typed[1:])
+    return f"{surnames}, {given}" if given and surnames else given or surnames
+
+
+def url(typed: Typed) -> str:
+    for _heading, cell in typed:
+        if found := _ADDRESS.search(getattr(cell, "address", cell)):
+            address = found[0].rstrip(",;")
+            return address if address.lower().startswith("http") else f"https://{address}"
+    return ""
+
+
+def years_in(text: str) -> set[str]:
+    return set(_YEAR.findall(text))
+
+
+def year(typed: Typed) -> str:
+    """Of a date, or of «Carnaval 1998». A cell with several is left as it is, to be refused."""
+    cell = first(typed)
+    found = years_in(re.sub(r"^([12])\.([0-9]{3})$", r"\1\2", cell))
+    return found.pop() if len(found) == 1 else cell
+
+
+def dates(typed: Typed) -> str:
+    """From a start and an end; or from a text, a start and an end."""
+    cells = ["" if fold(cell[:10]) in NULLS else cell for _heading, cell in typed]
+    return date_text(*([""] * (len(cells) == 2)), *cells[:3])
+
+
+def approximate_date(typed: Typed) -> str:
+    """From a date, and a mark that says whether it is approximate."""
+    date, mark = code(first(typed[:1])), fold(first(typed[1:]))
+    return f"ca. {date}" if date[:1].isdigit() and mark in YES else date
+
+
+def day_month_year(typed: Typed) -> str:
+    """From the last two of those, or from all three."""
+    parts = [code(cell) for _heading, cell in typed if not says_nothing(cell) and code(cell).strip("0")]
+    if len(parts) > 1 and all(part.isascii() and part.isdigit() for part in parts) and len(parts[-1]) == 4:
+        has_month = not says_nothing(typed[-2][1]) and code(typed[-2][1]).strip("0")
+        return "-".join(part.zfill(2) for part in reversed(parts)) if has_month else parts[-1]
+    return " de ".join(parts)
+
+
+def published(typed: Typed) -> str:
+    """Only a word that plainly says so publishes it."""
+    return "sí" if all(key_of(code(cell[:60])) in YES | SHOWN for _heading, cell in typed) else "no"
+
+
+def unless_hidden(typed: Typed) -> str:
+    """Under «Privado», any mark but a plain no hides it."""
+    return "" if all(not cell or key_of(code(cell[:60])) in NO for _heading, cell in typed) else "no"
