@@ -30,7 +30,7 @@ class Sample:
     """A column's first distinct values, and how often each came until there were enough."""
 
     heading: str
-    # What other rows of headings call it.
+    # What other rows of headings call it, and no other column.
     aliases: list[str] = field(default_factory=list)
     values: Counter[str] = field(default_factory=Counter)
     is_filled: bool = False
@@ -50,10 +50,12 @@ def samples_of(sheet: Sheet, rows: int = _MAX_ROWS) -> dict[str, Sample]:
     """By heading. Columns that share one are sampled together."""
     found: dict[str, Sample] = {}
     wanting = []
+    uses = Counter(key_of(alias) for row in sheet.other_headings for alias in row)
     for position, heading in data_headings(sheet).items():
         is_repeated, sample = heading in found, found.setdefault(heading, Sample(heading))
         sample.is_repeated = is_repeated
-        sample.aliases += [row[position] for row in sheet.other_headings if any(row[position : position + 1])]
+        aliases = (alias for row in sheet.other_headings for alias in row[position : position + 1])
+        sample.aliases += [alias for alias in aliases if alias and uses[key_of(alias)] == 1]
         wanting.append((position, sample))
     # A faulty row is reported when the rows are loaded.
     with suppress(InputError), closing(cast("Generator[tuple[int, list[str]]]", sheet.rows())) as read:

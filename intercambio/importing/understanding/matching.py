@@ -117,7 +117,7 @@ def _by_heading(kind: Kind[Record], sample: Sample, shared: str, *, is_own: bool
         yield Match(sample.heading, Entry(element, {}, {}), rank=(0, -1))
         return
     readings = next(
-        filter(_is_known, (headings.readings(each, shared) for each in (sample.heading, *sample.aliases))), None
+        filter(_is_known, (headings.readings(each, shared) for each in (*sample.aliases, sample.heading))), None
     )
     readings = readings or headings.readings(sample.heading, shared)
     for order, entry in enumerate(entries_of(kind)):

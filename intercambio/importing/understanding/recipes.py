@@ -30,9 +30,11 @@ _MOSTLY = 0.9
 def choices_of(mapping: Mapping) -> dict[str, str]:
     """By heading, the column that it is for. A mapping lists those before the others that it also gives."""
     found: dict[str, str] = {}
-    for name, recipe in mapping.columns.items():
-        for heading in recipe.sources if recipe.conversion != COAC else ():
-            found.setdefault(heading, name)
+    recipes = [(name, recipe) for name, recipe in mapping.columns.items() if recipe.conversion != COAC]
+    for sources in (slice(1), slice(1, None)):
+        for name, recipe in recipes:
+            for heading in recipe.sources[sources]:
+                found.setdefault(heading, name)
     return found
 
 
