@@ -120,7 +120,7 @@ class Layout:
             self.kept.update((at, f"Columna {at + 1}") for at in unheaded)
         for names in kind.identifying:
             if self.sources.keys().isdisjoint(self._giving(names)) and self._stamp is None:
-                detail = _("Una hoja de %(kind)s necesita la columna «%(column)s». Añádala, o dele un valor fijo.")
+                detail = _("Una hoja de %(kind)s necesita la columna «%(column)s».")
                 raise self._fault("columna-ausente", detail % {"kind": kind.name, "column": _("» o «").join(names)})
 
     def _positions(self, source: str, recipe: Recipe) -> list[int]:

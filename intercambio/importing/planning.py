@@ -53,9 +53,9 @@ def plan_for(sheet: Sheet, title: str, kind_name: str | None, mapping: Mapping |
         layout = Layout(sheet, kind, used if mapping or used.columns or used.keep else None, title)
     except InputError as error:
         if error.code == "columna-ausente" and (required := [each for each in asked if each.is_required]):
-            detail = _("Una hoja de %(kind)s tiene que decir «%(columns)s», y esta no lo dice.")
-            columns = _("» y «").join(each.column for each in required)
-            error.detail = f"{detail % {'kind': kind.name, 'columns': columns}} {advice(required)}"
+            others = [each.column for each in required if f"«{each.column}»" not in error.detail]
+            also = _("Tampoco dice «%s».") % _("» ni «").join(others) if others else ""
+            error.detail = " ".join(filter(None, (error.detail, also, advice(required))))
         raise
     if not mapping:
         layout.warnings += _what_is_left(layout, used, asked)

@@ -45,7 +45,7 @@ class Question:
 
 
 def advice(asked: Sequence[Question]) -> str:
-    text = _("Si es igual para todas, añada: %s") % " ".join(question.flag() for question in asked)
+    text = _("Añada la columna o, si es igual en todas las filas: %s") % " ".join(question.flag() for question in asked)
     if any(question.column == "categoria" for question in asked):
         return text + " " + _("(la categoría es %s).") % get_text_list([*Categoria.values], _("o"))
     return text

@@ -47,7 +47,7 @@ def kind_of(sheet: Sheet, title: str, constants: Constants = NO_CONSTANTS) -> Ki
     whole = likely_kinds(replace(sheet, headings=[*sheet.headings, *named]), title)
     if len(whole) == 1 and (whole[0].name not in _SIGNS or scores[best] < _MIN_SCORE):
         return whole[0]
-    return best if scores[best] >= _MIN_SCORE and (not own or best in own) else None
+    return best if scores[best] >= _MIN_SCORE and (len(whole) < 2 or best in whole) else None
 
 
 def _score(kind: Kind[Record], samples: dict[str, Sample], title: str, constants: Constants) -> float:

@@ -37,7 +37,9 @@ def test_lyrics_create_their_group_once(load):
 
 
 def test_the_category_is_asked_for(load):
-    assert places(load(letras=LYRICS)["errors"]) == [(2, "categoria", "required"), (3, "categoria", "required")]
+    [asked] = load(letras=LYRICS)["errors"]
+    assert places([asked]) == [(2, "categoria", "required")]
+    assert "en 2 filas" in asked["detail"] and "--constant categoria=adultos" in asked["detail"]
     [error] = load(letras="agrupacion,anio,genero_letra\nLas salineras,2001,tango")["errors"]
     assert error["code"] == "does_not_exist" and "«categoria»" in error["detail"]
 
