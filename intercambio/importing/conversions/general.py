@@ -127,7 +127,7 @@ def years_in(text: str) -> set[str]:
 def year(typed: Typed) -> str:
     """Of a date, or of «Carnaval 1998». A cell with several is left as it is, to be refused."""
     cell = first(typed)
-    found = years_in(re.sub(r"^([12])\.([0-9]{3})$", r"\1\2", cell))
+    found = years_in(re.sub(r"\b([12])\.([0-9]{3})\b", r"\1\2", cell))
     return found.pop() if len(found) == 1 else cell
 
 

@@ -12,7 +12,7 @@ _GENRES = {
     **dict.fromkeys(("popurrit", "potpourri", "popourri", "potpurri"), GeneroLetra.POPURRI.value),
     **dict.fromkeys(("cuplet", "couple"), GeneroLetra.CUPLE.value),
 }
-_NUMBERED = re.compile(r"(?:[0-9]+(?:o|er)?_|(?:primer|segund|tercer)[oa]?_)?([a-z]+)")
+_NUMBERED = re.compile(r"(?:[0-9]+(?:[oº]|er)?_|(?:primer|segund|tercer)[oa]?_)?([a-z]+)")
 _TITLED = re.compile(r"""\w+ ?(?::|-|\u2013|\.)? ?(?:"(.+)"|«(.+)»|“(.+)”|'(.+)'|\((.+)\))|\w+(?::| -| \u2013) (.+)""")
 _MAX_LABEL = 300
 

@@ -100,7 +100,7 @@ class Recipes:
         found = sorted(found, key=lambda match: bool(match.entry.part))
         sources, entry = [match.heading for match in found], found[0].entry
         if "surname" in parts:
-            return Recipe(sources, conversion="apellidos-y-nombre")
+            return Recipe(sources, conversion="apellidos-y-nombre") if "" in parts else Recipe()
         if len(sources) > 1 and not entry.joins:
             return Recipe(sources, conversion="parrafos" if self._is_prose(name) else "frase")
         is_repeated = any(self._samples[heading].is_repeated for heading in sources)

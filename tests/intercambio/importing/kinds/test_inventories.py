@@ -261,7 +261,7 @@ def test_cycles_and_unknown_parents(load):
 
 def test_refused_rows_load_later_in_their_place(either):
     sheet = (
-        "profundidad,titulo,orden\n1,Legado,\n2,Cartas,{0}\n3,A su madre,\n2,Fotos,\n3,Retrato,{0}\n3,Boda,\n"
+        "profundidad,titulo,publicado\n1,Legado,\n2,Cartas,{0}\n3,A su madre,\n2,Fotos,\n3,Retrato,{0}\n3,Boda,\n"
         "1,Suelto,\n1,Otro suelto,{0}\n"
     )
     report = either("--skip-invalid", legado=sheet.format("mal"))

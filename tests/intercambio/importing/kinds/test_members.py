@@ -56,11 +56,16 @@ def test_a_workbook_with_no_heading(run, group):
         ("Ana Gil\nTenores\nEva Sol", "invalid"),
         ("Ana Gil\nLuis Mena (bombo)\nEva Sol", "invalid"),
         ("Ana Gil\nLuis Mena y Paz Ros\nEva Sol", "invalid"),
-        ("nombre,apellidos\nAna,Gil", "columna-ausente"),
+        ("apellidos,voz\nGil,Tenor", "columna-ausente"),
     ],
 )
 def test_a_list_that_cannot_be_told_is_refused(load, group, sheet, code):
     assert [error["code"] for error in load(*OF_GROUP, lista=sheet)["errors"]] == [code]
+
+
+def test_a_name_in_two_columns(load, group):
+    assert counts(load(*OF_GROUP, lista="nombre,apellidos\nAna,Gil Paz")) == [1, 0, 0]
+    assert Rol.objects.values_list("persona__nombre", "persona__apellido2").get() == ("Ana", "Paz")
 
 
 def test_a_faulty_constant(load):
