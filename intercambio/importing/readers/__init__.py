@@ -61,10 +61,8 @@ def _read(path: Path, scratch: Path, is_heading: IsHeading, asked: Asked) -> lis
         sheets = skos.read(lines, syntax)
         sheets[0].warnings += warnings
         return sheets
-    first = next((line for line in lines() if line.strip()), "").lstrip()
     other_markup.refuse(lines)
-    # A title in brackets is no JSON.
-    is_json = first.startswith("{") or (first.startswith("[") and first[1:].lstrip()[:1] in '{["]')
+    is_json = json_records.is_one(lines)
     sheets = json_records.read(lines, is_heading, asked) if is_json else [delimited.read(lines, is_heading, asked)]
     if not (is_json or sheets[0].headings):
         next(sheets[0].all_rows(), None)  # Raises if its very first row is malformed.

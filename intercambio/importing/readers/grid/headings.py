@@ -20,6 +20,7 @@ _LONGEST = 80
 
 _CODE = re.compile(r"[a-z]+(?:_[a-z0-9]+)+")
 _NUMBERED = re.compile(r"[0-9]{1,2}(?:\.[0-9]{1,2}){1,3}\.?")
+_OF_ISAD = re.compile(r"3\.[1-7]\.[1-5]\.?")
 # Subheadings that say nothing without the heading over them.
 _DEPENDENT = re.compile(
     r"inici(?:al|o)|fin(?:al)?|desde|hasta|de|a|del|al|start|begin|end|from|to|min(?:im[ao])?|max(?:im[ao])?"
@@ -42,7 +43,7 @@ _UNIT = re.compile(
     r"|unidad(?:es)?|units?|anos?|años?|years?|minutos|segundos|horas|metros(?: lineales)?|centimetros|n[º°o]|num)\.?"
 )
 _TYPE = re.compile(r"texto?|numero|numerico|number|entero|integer|int|fecha|date|string|lista|url|[-–—]+")
-_UNKNOWN = re.compile(r"\b(?:sin|s\. ?[fdna]|desconocid[oa]|anonim[oa]|ilegible|no consta|unknown|untitled)\b|\?|[0-9]")
+_UNKNOWN = re.compile(r"\b(?:sin|s\. ?[fdna]|desconocid[oa]|anonim[oa]|ilegible|no consta|unknown|untitled)\b")
 
 
 @dataclass
@@ -121,15 +122,31 @@ class _Finder:
         if _is_numbering(cells):
             beside = (each for each in (index + 1, index - 1) if 0 <= each < len(self._rows))
             return next((each for each in beside if _is_names(self._rows[each][1], len(own))), index)
+        if not self._named(cells) > 1 and (wider := self._wider_than(index)):
+            return wider
         rest = [other for _number, other in self._rows if other != cells and len(filled(other)) > 1]
         below = [other for _number, other in self._rows[index + 2 :] if other != cells]
         known = [column for column, cell in own.items() if self._is_heading(cell)]
         is_data = any(is_typed(cell) and any(is_typed(at(each, at_)) for each in rest) for at_, cell in own.items())
         is_data = is_data or any(at(each, column) == own[column] for each in below for column in known)
+        if len(known) < len(own):
+            following = [other for _number, other in self._rows[index + 1 :] if other != cells]
+            is_data |= all(any(self._is_heading(at(each, column)) for each in following) for column in known)
         if 2 * self._named(cells) > len(own) or self._named(cells) > 1 or not (is_data or 2 * len(known) < len(own)):
             return index
         earlier = (each for each in range(index) if _is_names(self._rows[each][1], len(own)))
         return next(earlier, index)
+
+    def _wider_than(self, index: int) -> int:
+        """The headings, if that row is only of the form above them: «Fondo | Alcaldía | Fecha | 2020». Or else 0."""
+        width = len(filled(self._rows[index][1]))
+        for later, (_number, cells) in enumerate(self._rows[index + 1 : SAMPLE // 2], index + 1):
+            own = filled(cells)
+            if len(own) > max(width + 1, 3) or (len(own) > width and len(cells) > len(self._rows[index][1]) + 1):
+                is_known = sum(map(self._is_heading, own.values())) > 1 and not any(map(is_typed, own.values()))
+                is_apart = later > index + 1 or not self._is_over_subheadings(index)
+                return later if is_known and is_apart and _is_names(cells, width) else 0
+        return 0
 
     def _is_heading_row(self, index: int, main: list[str], data: list[Line], *, is_above: bool = False) -> bool:
         """Whether it names the same columns again: by their numbers, in another language, or for a program."""
@@ -138,7 +155,12 @@ class _Finder:
         if len(own) < 2 or 2 * len(own) < len(filled(main)):
             return False
         if _is_numbering(cells):
-            return True
+            # Data that is numbered so has the like in the rows below.
+            is_like_data = any(_NUMBERED.fullmatch(at(each, column)) for _number, each in data for column in own)
+            is_whole = len(own) >= len(filled(main)) and not all(is_typed_in(data, column) for column in own)
+            return is_above or all(map(_OF_ISAD.fullmatch, own.values())) or (is_whole and not is_like_data)
+        if 10 * sum(bool(_UNKNOWN.search(fold(cell[:200]))) for cell in own.values()) > len(own):
+            return False
         if any(map(is_typed, own.values())) or 5 * sum(len(cell) > _LONGEST for cell in own.values()) > len(own):
             return False
         if is_above:
@@ -249,12 +271,18 @@ def _is_note(cells: list[str], data: list[Line], width: int) -> bool:
     orders = formats | {column for column, cell in bare.items() if _INSTRUCTION.match(cell)}
     units = {column for column, cell in bare.items() if _UNIT.fullmatch(cell)}
     vague = {column for column, cell in bare.items() if _TYPE.fullmatch(cell)}
-    vague |= {column for column in bracketed if not _UNKNOWN.search(own[column])}
-    telling = orders | units | {column for column in vague if bare[column].strip("-–—")}
+    vague |= {column for column in bracketed if not (_UNKNOWN.search(own[column]) or re.search("[?0-9]", own[column]))}
+    dashes = {column for column in vague if not bare[column].strip("-–—")}
+    telling = (orders | units | vague) - dashes or dashes
     is_unlike_data = any(is_typed_in(data, column) for column in telling)
     if len(orders | units | vague) == len(own):
         return is_unlike_data or bool(orders & bracketed) or (width > 1 and (bool(formats) or len(orders) > 1))
     # The rest must explain their columns, which a name beside «dd/mm/aaaa» does not.
     rest = [cell for column, cell in own.items() if column not in orders | units | vague]
     is_prose = all(cell.count(" ") > 1 for cell in rest)
+    # Sentences, even over the codes and the dates.
+    if len(own) >= max(4, width * 4 / 5) and all(cell.count(" ") > 2 for cell in own.values()):
+        is_unknown = any(map(_UNKNOWN.search, own.values()))
+        if not is_unknown and any(is_typed_in(data, at_) and not re.search("[0-9]", own[at_]) for at_ in own):
+            return True
     return (len(orders) > 1 and (is_unlike_data and is_prose)) or len(orders) >= max(3, len(own) / 2)

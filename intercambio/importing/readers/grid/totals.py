@@ -9,7 +9,7 @@ from decimal import Decimal
 from carnaval.core.text import fold, numbers
 from intercambio.importing.readers.grid.shapes import Line, filled
 
-_LAST_ROWS = 8
+_LAST_ROWS = 12
 _MOST_TOTALS = 1000
 _TOTAL = re.compile(
     r"(?:(?:gran|grand|suma|n[º°o.]{1,2}|numero) )?(?:sub-?)?(?:total(?:es|s)?|sumas?|sum|recuento)\b"
@@ -104,7 +104,7 @@ def _is_telling(cells: list[str]) -> bool:
 
 
 def _may_close(cells: list[str]) -> bool:
-    return len(filled(cells)) == 1 or _is_telling(cells)
+    return len(filled(cells)) == 1 or _is_telling(cells) or next(filter(None, cells)).endswith(":")
 
 
 def _readings(cell: str) -> set[Decimal]:
@@ -130,11 +130,16 @@ def _is_total(cells: list[str], data: _Data, *, is_apart: bool) -> bool:
     is_count = is_after and any(data.count in _readings(cell) for cell in figures.values())
     is_plain = not label["of"].strip() or label[0].startswith("sub")
     is_short = data.is_lacking(own) and is_after and (is_plain or is_apart)
-    return (is_sum and (is_plain or data.is_lacking(own))) or is_count or is_short or bool(label["colon"])
+    return ((is_sum or is_count) and (is_plain or data.is_lacking(own))) or is_short or bool(label["colon"])
 
 
 def _is_footer(own: dict[int, str], data: _Data, *, is_apart: bool, is_closed: bool) -> bool:
     first = fold(next(iter(own.values()))[:80])
+    # «Elaborado por: | Ana», and the rest of its form.
+    if _SIGNED.fullmatch(first.rstrip(" :")) or (first.endswith(":") and (is_closed or _SIGNED.match(first))):
+        return True
     if _SIGNED.match(first):
-        return data.is_wider_than(own) or is_apart or is_closed
-    return data.is_wider_than(own) and bool(_NOTE.match(first) or (is_closed and len(own) == 1))
+        is_alone = len(own) == 1 or ":" in first
+        return (is_alone and data.is_wider_than(own)) or is_apart or is_closed
+    is_note = _NOTE.match(first) and (len(own) == 1 or first.endswith(":"))
+    return data.is_wider_than(own) and bool(is_note or (is_closed and len(own) == 1))

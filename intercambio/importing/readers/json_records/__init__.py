@@ -24,10 +24,22 @@ _Records = Callable[[], Iterable[tuple[int, Json]]]
 _Place = tuple[int, str | None]
 
 
+def is_one(lines: Callable[[], Iterator[str]]) -> bool:
+    first = next((line for line in _without_comments(lines) if line.strip()), "").lstrip()
+    # A title in brackets is no JSON.
+    return first.startswith("{") or (first.startswith("[") and first[1:].lstrip()[:1] in '{["]')
+
+
+def _without_comments(lines: Callable[[], Iterator[str]]) -> Iterator[str]:
+    """Nor the fence around what was copied from a chat. No JSON line starts as those do."""
+    return ("\n" if line.lstrip().startswith(("//", "```")) else line for line in lines())
+
+
 def read(
     lines: Callable[[], Iterator[str]], is_heading: IsHeading = lambda _text: False, asked: Asked = NOTHING_ASKED
 ) -> list[Sheet]:
     """A document, or a record on each line."""
+    lines = partial(_without_comments, lines)
     first, *more = islice((line for line in lines() if line.strip()), 2)
     if more and first.rstrip().endswith("}") and first.lstrip().startswith("{"):
         return [_sheet(lambda: ((n, parse(line, n)) for n, line in enumerate(lines(), 1) if line.strip()), {})]

@@ -37,6 +37,11 @@ def contents_of(document: Json, tabs: Container[str]) -> Contents:
     found, name = Contents({}), ""
     if isinstance(document, dict) and isinstance(document.get("results"), list):
         document = document["results"]
+    match document:
+        # phpMyAdmin's.
+        case [{"type": "header"}, *parts]:
+            tables = (each for each in parts if isinstance(each, dict) and each.get("type") == "table")
+            document = {str(each.get("name")): each.get("data") for each in tables} or document
     for _level in range(MAX_DEPTH):
         if not isinstance(document, dict):
             break

@@ -35,7 +35,7 @@ _CONTENTS = {
 _DETAILS = re.compile(
     r"(?:^|_)(?:sources?|fuentes?|links?|enlaces?|urls?|refs|references|referencias|autor(?:es)?|authors?|creators?"
     r"|contributors?|credit[os]*|tags?|etiquetas|subjects?|materias|images?|imagenes|media|files?|ficheros|archivos"
-    r"|videos?|premios|awards|comments|comentarios|notes|notas|dates|fechas|element_texts)$"
+    r"|videos?|premios|awards|comments|comentarios|notes|notas|dates|fechas|element_texts|metadata)$"
 )
 
 
@@ -63,9 +63,19 @@ class Level:
             beside = {key: value for key, value in node.items() if key not in inner}
             records = [(key, item) for key, value in inner.items() for item in listed(value) if item is not None]
             for key, item in records:
-                yield Found(item if isinstance(item, dict) else {"nombre": item}, (*each.above, (key, beside)))
+                yield Found(
+                    item if isinstance(item, dict) else {_heading_for(item): item}, (*each.above, (key, beside))
+                )
             if beside and not records:
                 yield Found({}, (*each.above, ("", beside)))
+
+
+def _heading_for(bare: Json) -> str:
+    return "texto" if isinstance(bare, str) and _is_long(bare) else "nombre"
+
+
+def _is_long(text: str) -> bool:
+    return text.count("\n") > 1 or text.count(" ") > 30
 
 
 def listed(value: Json) -> list[Json]:
@@ -97,27 +107,36 @@ def levels_in(records: Iterable[Json]) -> list[Level]:
     sample = [Found(record) for record in islice(records, SAMPLE)]
     while len(levels) < MAX_DEPTH:
         nodes = [each.record for each in sample if isinstance(each.record, dict) and each.record]
-        if not (level := nodes and (keyed(nodes, is_inner=bool(levels)) or _wrapping(nodes))):
+        if not (level := nodes and (keyed(nodes, levels[-1] if levels else None) or _wrapping(nodes))):
             break
         levels.append(level)
         sample = list(islice(level.opened(sample), SAMPLE))
     return levels
 
 
-def keyed(nodes: list[Object], *, is_inner: bool = False) -> Level | None:
+def keyed(nodes: list[Object], above: Level | None = None) -> Level | None:
     """If the objects' keys are data, and no names of fields."""
     pairs = list(islice((pair for node in nodes for pair in node.items() if pair[1]), SAMPLE))
     holders = [(key, value) for key, value in pairs if is_record(value) or is_list_of_records(value)]
     sort = sort_of(key for key, _value in pairs)
     if sort in (YEAR, DATE) and all(_sort_of(key) for key, _value in pairs):
         return Level(lambda key, value: bool(_sort_of(key)) or _is_nested(value), sort)
+    names = {key for key, _value in pairs}
+    # Records that all have `letra` and `musica`, or `autor1` and `autor2`, are not keyed by those.
+    are_fields = len(nodes) > 1 and len(names) <= max(map(len, nodes)) and not any(map(str.isdigit, names))
+    is_under_a_date = above and above.heading in (YEAR, DATE)
+    if (
+        are_fields
+        and not is_under_a_date
+        and any(isinstance(value, dict) and not _is_only_nested(value) for _key, value in pairs)
+    ):
+        return None
     if sort and 2 * len(holders) > len(pairs):
         return Level(lambda key, value: _is_nested(value) and (bool(_sort_of(key)) or sort == ID), sort)
-    names = {key for key, _value in pairs}
     if len(holders) == len(pairs) and len(names) > 1 and _are_alike([value for _key, value in holders]):
         return Level(lambda _key, value: _is_nested(value), ID)
     # Under a year, `{"coros": [...]}`, with records or with names.
-    if is_inner and pairs and all(isinstance(value, list) for _key, value in pairs):
+    if above and pairs and all(isinstance(value, list) or _has_only_lists(value) for _key, value in pairs):
         is_plain = not holders or (len(holders) == len(pairs) and len(names) == 1)
         if is_plain and GENERIC.isdisjoint(map(key_of, names)):
             return Level(lambda _key, value: _is_nested(value), ID)
@@ -128,13 +147,21 @@ def _is_nested(value: Json) -> bool:
     return isinstance(value, list | dict)
 
 
+def _is_only_nested(value: Json) -> bool:
+    return isinstance(value, dict) and all(map(_is_nested, value.values()))
+
+
+def _has_only_lists(value: Json) -> bool:
+    return isinstance(value, dict) and all(each == [] or is_list_of_records(each) for each in value.values())
+
+
 def fields_of(value: Json) -> set[str]:
     return {key for record in listed(value)[:SAMPLE] if isinstance(record, dict) for key in record}
 
 
 def _are_alike(values: list[Json]) -> bool:
     """Nearly every one has a good part of the usual fields. Those that are keyed in their turn have any."""
-    if all(isinstance(value, dict) and all(map(_is_nested, value.values())) for value in values):
+    if all(_is_only_nested(value) for value in values):
         return True
     fields = [fields_of(value) for value in values]
     counts = Counter(key for each in fields for key in each)
@@ -175,5 +202,5 @@ def is_detail(key: str) -> bool:
 
 def has_verses(records: list[Json]) -> bool:
     rows = [flat(record, 0) for record in records[:20] if is_record(record)]
-    long = sum(any(text.count("\n") > 1 or text.count(" ") > 30 for text in row.values()) for row in rows)
+    long = sum(any(map(_is_long, row.values())) for row in rows)
     return 2 * long > len(rows)

@@ -73,6 +73,8 @@ def _cells(path: str, value: Json, number: int, depth: int) -> Iterator[tuple[st
         yield path, cell(value, number)
     elif depth >= MAX_DEPTH:
         raise too_deep(number)
+    elif isinstance(value, list) and (fields := _as_fields(value)):
+        yield from _cells(path, fields, number, depth)
     elif isinstance(value, list):
         yield from _lists(path, value, number, depth + 1)
     elif not is_value(value):
@@ -87,6 +89,20 @@ def _cells(path: str, value: Json, number: int, depth: int) -> Iterator[tuple[st
         if value.get("is_public") is False:
             found = [(_PRIVATE, f"{path}: {' '.join(text for _heading, text in found)}")]
         yield from found
+
+
+def _as_fields(items: list[Json]) -> Object:
+    """A list whose items each name a field and give its value, as Omeka Classic's, DSpace's and IIIF's do."""
+    fields: dict[str, list[Json]] = {}
+    for item in items:
+        match item:
+            case {"element": {"name": str(name)}, "text": value} | {"key": str(name), "value": value}:
+                fields.setdefault(name, []).append({"@value": value})
+            case {"label": str(name), "value": value, **rest} if not rest:
+                fields.setdefault(name, []).append({"@value": value})
+            case _other:
+                return {}
+    return {**fields}
 
 
 def _lists(path: str, items: list[Json], number: int, depth: int) -> Iterator[tuple[str, str]]:

@@ -25,12 +25,22 @@ def told(sheet):
         ("Signatura,Título,Fecha,Caja\nCode,Title,Date,Box", "Signatura,Título,Fecha,Caja", [2]),
         ("Signatura,Título,Año,Alto\n(obligatorio),,dd/mm/aaaa,\n,,,cm", "Signatura,Título,Año,Alto", [2, 3]),
         ("Signatura,Título,Año,Caja\nIndique el código,Nombre que se le da,aaaa,", "Signatura,Título,Año,Caja", [2]),
+        ("Signatura,Título,Año,Caja\n,,-,-", "Signatura,Título,Año,Caja", [2]),
         ("id,title,date_1,date_2\nIdentifier,Title,Date,Date", "id,title,date_1,date_2", [2]),
     ],
 )
 def test_rows_of_headings_and_instructions(read, top, headings, skipped):
     (sheet,) = read(f"{top}\n{DATA}{top.removeprefix('Inventario') * (not skipped)}")
     assert (table(sheet), told(sheet)) == ([row.split(",") for row in [headings, *DATA.split()]], skipped)
+
+
+def test_an_inventory_inside_its_form(read):
+    (sheet,) = read(
+        "Fondo;Alcaldía;;;Fecha;2020-01-01\n\nN.º;Signatura;Título;Fechas;;Unidad;;Folios\n;;;Inicial;Final;Caja;Carpeta\n"
+        "1;A;Actas;1990;1991;1;1;20\n\nElaborado por:;Ana;;Recibido por:;Luis\nCargo:;Archivera"
+    )
+    assert (sheet.headings[2:5], told(sheet)) == (["Título", "Fechas Inicial", "Fechas Final"], [7, 8])
+    assert [number for number, _cells in sheet.rows()] == [5]
 
 
 def test_the_other_headings_are_given_and_a_mappings_are_kept(read):
@@ -72,6 +82,11 @@ def test_totals_and_footers(read, ending, skipped):
         "Cosa,Nivel,Clase,Cuándo\nLegado,Fondo,Texto,1950\nCarta,Serie,Texto,1951",
         "Cosa,Nivel,Clase\nLegado,Fondo,Texto\nCarta,Serie,Foto\nNota,Serie,Texto",
         "nombre,nivel,clase,año\nLegado,Fondo,Texto,\nCarta,Serie,Foto,1951",
+        "Quién,Qué,Papel\nAna,Letra,Director\nEva,Música,Autor",
+        "orden,caja,carpeta\n1,2,3\n2,2,4",
+        "titulo,autor,fecha\nSin título,Autor desconocido,Sin fecha\nSal,Ana,1950\nSol,Eva,1951",
+        "titulo,caja\nSal,1\nSol,2\nTotal de gastos,2",
+        "titulo,caja,notas\nSal,1,a\nSol,2,b\nGenerado por el viento,4",
         "nombre,,año\nAna,Boya,\nEva,Faro,2012",
     ],
 )

@@ -56,6 +56,16 @@ SHAPES = {
         A | {"fuentes": [{"a": "1", "b": "2", "c": "3"}]},
         "nombre|tipo|fuentes.a|fuentes.b|fuentes.c / Los Faros|coro|1|2|3",
     ),
+    "by year and category": (
+        {"2012": {"adultos": {"coros": [A]}}},
+        "año|clave|clave 2|nombre|tipo / 2012|adultos|coros|Los Faros|coro",
+    ),
+    "like fields": ([{"autor1": {"n": "a"}, "autor2": {"n": "b"}}] * 2, "autor1.n|autor2.n / a|b / a|b"),
+    "named values": (
+        [{"id": 1, "element_texts": [{"text": text, "element": {"name": name}} for name, text in A.items()]}],
+        "id|element_texts.nombre|element_texts.tipo / 1|Los Faros|coro",
+    ),
+    "phpMyAdmin": ([{"type": "header"}, {"type": "table", "name": "t", "data": [A]}], "nombre|tipo / Los Faros|coro"),
     "rows": ([["nombre", "año"], ["A", 2012]], "nombre|año / A|2012"),
     "columns and rows": ({"columns": ["nombre", "año"], "data": [["A", 2012]]}, "nombre|año / A|2012"),
     "stanzas": ([{"estrofas": [["a", "b"], ["c", "d"]]}], "estrofas / a\nb\n\nc\nd"),
@@ -92,6 +102,10 @@ def test_lists_named_after_kinds_or_by_a_mapping_are_tabs(read):
         ({"2012": [A], "2013": [B]}, ["2013"], ["2012", "2013"]),
     ):
         assert [sheet.name for sheet in read(json.dumps(document), tabs=tabs)] == names
+
+
+def test_comments_and_a_chats_fence_are_no_data(read):
+    assert table(read(f"```json\n// Lista\n{json.dumps([A])}\n```")[0]) == [list(A), list(A.values())]
 
 
 def test_what_is_outside_the_records_is_told(read):
