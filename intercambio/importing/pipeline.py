@@ -28,6 +28,7 @@ from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import KINDS, LOADING_ORDER
 from intercambio.importing.kinds.base import at_most_one
 from intercambio.importing.kinds.groups.joining import join_waiting_years
+from intercambio.importing.kinds.names import settle
 from intercambio.importing.kinds.row import Row
 from intercambio.importing.loading import bare_codes
 from intercambio.importing.loading.loader import Loader
@@ -226,6 +227,7 @@ class _Run:
             self._waiting.append((loader, tally, waiting))
         elif waiting:
             _finish(draft, loader, tally, waiting)
+        self._report.warnings += map(source.problem, settle(draft))
         if returns.are_any:
             draft.past.forget_names()
 

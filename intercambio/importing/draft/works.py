@@ -22,6 +22,7 @@ from ingresos.models import Ingreso
 from ingresos.numbers import free_numbers
 from intercambio.importing.draft.files import NamedFiles
 from intercambio.importing.draft.records import FieldValues, RecordDraft, field_of
+from intercambio.importing.draft.roll import Roll
 from intercambio.importing.draft.shelves import Folder, Shelf, read_folders, read_shelves
 from obras import actions, principal, signaturas
 from obras.actions.documents import as_fields, is_published, may_fill_placeholder
@@ -58,6 +59,7 @@ class Draft(RecordDraft):
         # The ids that a sheet gives to namesakes, and the ones that they have here.
         self.renumbered: dict[int, int] = {}
         self.new_entities: set[int] = set()
+        self.roll = Roll()
         # The old catalogues that this import has read from.
         self.bases: set[str] = set()
         self._suggestions: dict[Hashable, str] = {}

@@ -16,7 +16,7 @@ from carnaval.core.rules.change import CONFLICT, newly_broken, violation_by
 from carnaval.core.rules.violation import violations_in
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.edits import Turn
-from intercambio.importing.kinds import Kind
+from intercambio.importing.kinds import Kind, names
 from intercambio.importing.kinds.row import Row
 from intercambio.importing.loading import culprits, recalling
 from intercambio.importing.loading.keeping import Keeping
@@ -99,6 +99,7 @@ class Loader:
             return
         described: dict[int, int] = {}
         edited: dict[tuple[int, str], int] = {}
+        names.preview(self._draft, rows)
         try:
             with change():
                 self._draft.look_ahead(rows, self._apply)

@@ -58,7 +58,7 @@ def _keep_contact(row: Row, draft: Draft, accession: Ingreso) -> None:
     """Not if the accession has been given another source here."""
     pk = accession.cedente_id or 0
     donor: Named | None = draft.get(Persona, pk) or draft.get(Empresa, pk) or draft.get(Agrupacion, pk)
-    if donor and donor.pk == names.any_entity(draft, row.values["cedente"], "cedente", [pk]).pk:
+    if donor and donor.pk == names.any_entity(draft, row.values["cedente"], "cedente", [pk], row).pk:
         draft.update(donor, _contact(row, draft, donor))
 
 

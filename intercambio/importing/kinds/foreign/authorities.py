@@ -1,6 +1,7 @@
 """A row is another archive's authority record: a person, an institution, a family or a group."""
 
 import json
+from dataclasses import replace
 from typing import cast
 
 from django.db.models import Field
@@ -58,13 +59,23 @@ class Autoridades(Kind[Entidad]):
         return next(filter(None, [draft.get(model, pk) for model in (Persona, Empresa, Agrupacion)]), None)
 
     def load(self, row: Row, draft: Draft) -> None:
-        stored = cast("access_points.Named | None", row.known) or _stored(row, draft)
-        sort = stored.tipo_entidad if stored else row.values.get("clase") or _likely_class(row)
+        read = _with_dates_apart(row, draft)
+        stored = cast("access_points.Named | None", row.known) or _stored(read, draft)
+        sort = stored.tipo_entidad if stored else read.values.get("clase") or _likely_class(read)
         model = _MODELS[sort]
-        values = {} if stored and stored.pk in RESERVED_AUTHORS else _details(row, model, stored)
+        values = {} if stored and stored.pk in RESERVED_AUTHORS else _details(read, model, stored)
         if stored is None:
-            values = {**_identity(row, model, sort), **values}
+            values = {**_identity(read, model, sort), **values}
         self.save(row, draft, stored, values, model)
+
+
+def _with_dates_apart(row: Row, draft: Draft) -> Row:
+    """«Varela Ríos, Nicolás, 1910-1985»."""
+    kind = _KINDS.get(row.values.get("clase", ""), BODY)
+    if row.values.get("propio") or row.pick(*_PARTS) or not (credit := access_points.dated(draft, kind, _heading(row))):
+        return row
+    apart = {"fechas_existencia": credit.dates, **({"alias": credit.nickname} if credit.nickname else {})}
+    return replace(row, values={**apart, **row.values, "encabezamiento": credit.name})
 
 
 def _heading(row: Row) -> str:

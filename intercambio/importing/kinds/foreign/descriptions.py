@@ -246,7 +246,10 @@ class _Values:
         for item in self._given[column]:
             if column in ENTITY_LINKS:
                 kind, text, is_public = item
-                found = access_points.entity(draft, kind, text, present, may_create=self._is_shown or is_public)
+                may_create = self._is_shown or is_public
+                found = access_points.entity(
+                    draft, kind, text, present, may_create=may_create, is_verbatim=self._is_own
+                )
             else:
                 text = cells.one_line(plain(item))
                 found = access_points.descriptor(draft, text, may_create=self._is_shown or self._is_own)
@@ -271,7 +274,9 @@ class _Values:
     def _credited(self, kind: str, text: str, is_public: bool, present: list[int], may_create: bool) -> Entidad | None:
         draft, may_create = self._draft, may_create and (self._is_shown or is_public)
         named = [pk for name in ENTITY_LINKS for pk in draft.linked(self._stored, name)] if self._stored else []
-        return access_points.entity(draft, kind, text, present or named, may_create=may_create)
+        return access_points.entity(
+            draft, kind, text, present or named, may_create=may_create, is_verbatim=self._is_own
+        )
 
     def _link_places(self) -> None:
         """A note that an earlier version stored in place of the link is left there."""

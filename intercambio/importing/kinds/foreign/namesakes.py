@@ -59,7 +59,7 @@ class Namesakes:
         self._named = {each: _stored(each, heading) for each in self._called(heading.name, heading.full_name)}
         # An earlier import may have left out the numeral, or taken the dates for part of the name.
         unnumbered = self._called(heading.entry, self.name)
-        forms = {_natural(text) for text in (heading.full_name, heading.name, heading.entry, self.name)}
+        forms = {names.natural(text) for text in (heading.full_name, heading.name, heading.entry, self.name)}
         renamed = (each for form in sorted(forms) for each in draft.formerly(Persona, names.PERSON_NAME, form))
         self.people = list(dict.fromkeys([*self._named, *unnumbered, *renamed]))
 
@@ -111,7 +111,7 @@ class Namesakes:
         return person
 
     def _called(self, *texts: str) -> list[Persona]:
-        forms = dict.fromkeys(form for text in texts for form in (text, _natural(text)))
+        forms = dict.fromkeys(form for text in texts for form in (text, names.natural(text)))
         found = (each for form in forms for each in access_points.known(self._draft, PERSON, form))
         return [each for each in dict.fromkeys(found) if isinstance(each, Persona)]
 
@@ -181,13 +181,13 @@ class Namesakes:
         if heading.closes(stored):
             values["fechas_existencia"] = heading.dates[:_MAX_DATES]
         if heading.fuller and not stored.fuller:
-            values["variantes"] = "\n".join([*lines(person.variantes), _natural(heading.full_name)])
+            values["variantes"] = "\n".join([*lines(person.variantes), names.natural(heading.full_name)])
         self._draft.update(person, values)
 
     def _create(self) -> Persona | None:
         heading = self.heading
         # So that the name alone still finds them.
-        variant = {"variantes": _natural(heading.name)} if heading.fuller else {}
+        variant = {"variantes": names.natural(heading.name)} if heading.fuller else {}
         with suppress(InputError):
             name = {**names.new_person(heading.name, ""), **variant}
             if heading.fuller:
@@ -210,10 +210,6 @@ def is_same(one: Heading, other: Heading) -> bool:
 
 def _differ(one: Heading, other: Heading) -> bool:
     return tokens(one.name) != tokens(other.name) or one.excludes(other)
-
-
-def _natural(name: str) -> str:
-    return " ".join(names.parts_of(name).values())
 
 
 def _details(heading: Heading) -> dict[str, str]:

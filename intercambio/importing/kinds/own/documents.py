@@ -112,7 +112,7 @@ class Documentos(Kind[Documento]):
         Column("evento", cells.split, ("eventos",)),
         Column("padre", labels=("unidad superior",)),
         Column("descriptores", references.term_names),
-        *(Column(name, cells.split) for name in ENTITY_LINKS),
+        *(Column(name, names.items) for name in ENTITY_LINKS),
         *map(with_synonyms, field_columns(Documento, *_OWN[4:])),
         Column("ficheros", files.names_in, ("fichero", "archivo", "archivos")),
         *later(
@@ -348,7 +348,7 @@ def _listed(row: Row, draft: Draft, column: str, document: Documento | None) -> 
     if column == "ingreso":
         return [accessions.accession(draft, number, column) for number in given]
     present = draft.linked(document, column) if document else []
-    found = [names.any_entity(draft, name, column, present) for name in given]
+    found = names.Cell(draft, row, column, present).entities(given)
     return found + references.unlisted(row, draft, Entidad, present)
 
 

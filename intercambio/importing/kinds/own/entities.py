@@ -58,6 +58,10 @@ class Personas(Kind[Persona]):
 
     def load(self, row: Row, draft: Draft) -> None:
         values = {**row.pick(*_PERSON), **_name_parts(row)}
+        if row.is_foreign and "nombre" in row.values and not row.pick("apellido1", "apellidos"):
+            # Another's list has the whole name in one cell, perhaps with a nickname or dates.
+            credit = names.as_one_person(draft, row.values["nombre"])
+            values = {**names.details(credit, "nombre"), **row.pick(*_PERSON), **names.parts_of(credit.name)}
         values = {name: value for name, value in values.items() if value or name not in Persona.marks}
         name = " ".join(values[part] for part in _NAME if part in values) or values.get("alias", "")
         person = self.known(row) or by_dni(draft, values.get("dni", ""))
@@ -83,6 +87,8 @@ class Personas(Kind[Persona]):
             return
         elif "id_homonimo" not in row.values and (person := _by_variant(draft, name, values)):
             values = _without_name(row, values)
+        if row.is_foreign and not (person or values.keys() >= {*_NAME}):
+            values.setdefault("identidad_incompleta", not values.keys() >= {"nombre", "apellido1", "domicilio"})
         person = self.save(row, draft, person, values if person else {**values, **restrictions(row, draft)})
         if "id_homonimo" in row.values and not draft.is_pretending:
             draft.renumbered[row.values["id_homonimo"]] = person.pk

@@ -14,7 +14,7 @@ from entidades.models import Agrupacion, AgrupacionAnio, GestionInformacion, Mod
 from entidades.models.authority import AUTHORITY_FIELDS
 from eventos.models import Actuacion, Concurso, Participacion
 from intercambio.importing.draft import Draft
-from intercambio.importing.kinds import references
+from intercambio.importing.kinds import names, references
 from intercambio.importing.kinds.again import as_before
 from intercambio.importing.kinds.base import (
     Amendment,
@@ -44,7 +44,6 @@ from intercambio.importing.kinds.own.members import add_directors, replace_direc
 from intercambio.importing.kinds.own.same_piece import whole_repertoire
 from intercambio.importing.kinds.own.works import credited, credits_of, with_credits
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
-from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from obras.choices import WORK_OF_PIECE, GeneroLetra
 from obras.models import Componente, Letra, Musica
@@ -83,9 +82,9 @@ class Agrupaciones(Kind[AgrupacionAnio]):
         *field_columns(Agrupacion, *_PREFIXED, prefix="agrupacion_"),
         Column("nombre_anterior"),
         *later(*field_columns(AgrupacionAnio, PENDING)),
-        Column("autor_letra", cells.split, ("autor de la letra", "autores de la letra"), repeated_in="letras"),
-        Column("autor_musica", cells.split, ("autor de la música", "autores de la música"), repeated_in="musicas"),
-        Column("director", cells.split, repeated_in="integrantes"),
+        Column("autor_letra", names.items, ("autor de la letra", "autores de la letra"), repeated_in="letras"),
+        Column("autor_musica", names.items, ("autor de la música", "autores de la música"), repeated_in="musicas"),
+        Column("director", names.items, repeated_in="integrantes"),
         *(replace(column, repeated_in="participaciones") for column in (*references.CONTEST_COLUMNS, *RESULT_COLUMNS)),
         *(replace(column, is_exported=False) for column in _PERFORMANCE_COLUMNS),
         *field_columns(GestionInformacion, *_MANAGEMENT),

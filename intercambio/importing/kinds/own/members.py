@@ -1,7 +1,7 @@
 """A row is a person in a group, or a group's total of one instrument."""
 
 import re
-from collections.abc import Callable, Collection, Container, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import cast
@@ -10,7 +10,8 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from carnaval.core.text import fold
-from entidades.choices import TipoCargo, TipoRol, TipoVoz
+from entidades.choices import Categoria, TipoCargo, TipoRol, TipoVoz
+from entidades.credits import Doubt, read_credits
 from entidades.listing import is_more_than_a_name
 from entidades.models import AgrupacionAnio, Instrumento, Persona, Rol, UsoInstrumento
 from intercambio.importing.draft import Draft
@@ -51,9 +52,19 @@ def add_directors(row: Row, draft: Draft, year: AgrupacionAnio) -> None:
     named = set()
     for name in row.values["director"]:
         with as_before(row, draft, "director"):
-            named.add((person := _member(draft, year, name)).pk)
-            if role_of(draft, year, person, TipoRol.CARGO, TipoCargo.DIRECTOR) is None:
-                draft.create(Rol, {"agrupacion_anio": year, "persona": person, **_DIRECTOR})
+            cell = _cell(row, draft, year, "director")
+            people = cell.persons([name])
+            named.update(person.pk for person in people)
+            arriving = [each for each in people if not role_of(draft, year, each, TipoRol.CARGO, TipoCargo.DIRECTOR)]
+            for mistake in cell.mistaken:
+                role = role_of(draft, year, cast(Persona, mistake), TipoRol.CARGO, TipoCargo.DIRECTOR)
+                if role and arriving:
+                    draft.follow(role, {"persona": arriving.pop(0)})
+                elif role and not draft.is_pretending:
+                    draft.delete(role)
+            with cell.mending():
+                for person in arriving:
+                    draft.create(Rol, {"agrupacion_anio": year, "persona": person, **_DIRECTOR})
     if row.earlier and "director" in row.earlier.cells and "director" in row.turn.changed:
         others = (
             draft.get(Persona, each.persona_id) for each in _directing(draft, year) if each.persona_id not in named
@@ -64,7 +75,7 @@ def add_directors(row: Row, draft: Draft, year: AgrupacionAnio) -> None:
 
 def replace_directors(row: Row, draft: Draft, year: AgrupacionAnio) -> None:
     roles = _directing(draft, year)
-    wanted = {(person := _member(draft, year, name)).pk: person for name in row.values.get("director", ())}
+    wanted = {each.pk: each for each in _cell(row, draft, year, "director").persons(row.values.get("director", ()))}
     arriving = [person for pk, person in wanted.items() if all(role.persona_id != pk for role in roles)]
     for role in [each for each in roles if each.persona_id not in wanted]:
         # Its notes are about the one who leaves.
@@ -81,8 +92,9 @@ def _directing(draft: Draft, year: AgrupacionAnio) -> list[Rol]:
     return [role for role in draft.having(Rol, "agrupacion_anio", year) if role.tipo_cargo == TipoCargo.DIRECTOR]
 
 
-def _member(draft: Draft, year: AgrupacionAnio, name: str) -> Persona:
-    return names.entity(draft, name, "director", present=_Members(draft, year))
+def _cell(row: Row, draft: Draft, year: AgrupacionAnio, column: str) -> names.Cell:
+    is_private = year.categoria != Categoria.ADULTOS
+    return names.Cell(draft, row, column, _Members(draft, year), models=(Persona,), is_private=is_private)
 
 
 @dataclass(frozen=True)
@@ -136,7 +148,7 @@ class Integrantes(Kind[Rol]):
     def load(self, row: Row, draft: Draft) -> None:
         year = founding.group(row, draft)
         _refuse_more_than_a_name(row, draft)
-        person = _person(row, draft, _Members(draft, year))
+        person = _person(row, draft, _cell(row, draft, year, "persona"))
         for values in _roles(row):
             stored = role_of(draft, year, person, str(values["tipo_rol"]), str(values.get("tipo_cargo", "")))
             if stored is None and values["tipo_rol"] == TipoRol.INTEGRANTE:
@@ -159,7 +171,9 @@ class Integrantes(Kind[Rol]):
             filled(row, "persona")
             # A DNI that was left as it was is that of whoever is being replaced.
             named = Row(row.number, row.pick(*{"persona", "dni"}.intersection(row.edited)))
-            return record, {"persona": _person(named, draft, [record.persona_id])}
+            is_private = not draft.is_shown(Rol, record.pk)
+            cell = names.Cell(draft, row, "persona", [record.persona_id], models=(Persona,), is_private=is_private)
+            return record, {"persona": _person(named, draft, cell)}
         if name == "dni":
             return draft.get(Persona, record.persona_id) or record.persona, {name: row.values.get(name, "")}
         if name not in ("cargo", "voz", "instrumento"):
@@ -193,9 +207,14 @@ def _roles(row: Row) -> list[FieldValues]:
 
 
 def _refuse_more_than_a_name(row: Row, draft: Draft) -> None:
-    name = "" if row.pick("dni", "cargo", "voz", "instrumento") else row.values["persona"]
-    is_instrument = partial(draft.having, Instrumento, "nombre")
-    if name and is_more_than_a_name(name, is_instrument) and not names.known_as(draft, name, (Persona,)):
+    name, is_instrument = row.values.get("persona", ""), partial(draft.having, Instrumento, "nombre")
+    credits = read_credits(name)
+    is_several = len(credits) > 1 and not (
+        any(each.doubt is Doubt.CUT for each in credits) or row.was_exported("persona")
+    )
+    is_bare = not row.pick("dni", "cargo", "voz", "instrumento")
+    is_more = (is_several and "dni" not in row.values) or (is_bare and is_more_than_a_name(name, is_instrument))
+    if is_more and not names.known_as(draft, name, (Persona,)):
         detail = _(
             "«%s» no parece el nombre de una sola persona. Ponga cada una en su fila, "
             "y lo que canta o toca en una columna «voz» o «instrumento»."
@@ -211,7 +230,7 @@ def _leave_as_it_is(row: Row, role: Rol) -> None:
         row.warnings.append(InputError("cambio-no-aplicado", detail, column="observaciones"))
 
 
-def _person(row: Row, draft: Draft, members: Container[int]) -> Persona:
+def _person(row: Row, draft: Draft, cell: names.Cell) -> Persona:
     name, dni = row.values.get("persona"), row.values.get("dni", "")
     if found := by_dni(draft, dni):
         return found
@@ -220,15 +239,16 @@ def _person(row: Row, draft: Draft, members: Container[int]) -> Persona:
             "does_not_exist", _("Nadie tiene este DNI. Escriba también su nombre, en «persona»."), column="dni"
         )
     if not identifier(dni):
-        return names.entity(draft, name, "persona", present=members)
+        return cast(Persona, cell.only_one(name))
     # Another DNI is another person.
-    known = [each for each in names.known_as(draft, name, (Persona,)) if not identifier(each.dni)]
+    credit = cell.as_one_person(name)
+    known = [each for each in names.may_be(draft, credit) if not identifier(each.dni)]
     if len(known) > 1:
         raise names.ambiguous(draft, name, known, "persona")
     return (
         draft.update(known[0], {"dni": dni})
         if known
-        else draft.create(Persona, {**names.new_person(name, "persona"), "dni": dni})
+        else draft.create(Persona, {**names.as_written(credit, "persona"), "dni": dni})
     )
 
 

@@ -47,7 +47,7 @@ class Segmentos(Kind[Segmento]):
         references.DOCUMENT_COLUMN,
         Column("fichero", field=Segmento._meta.get_field("fichero")),
         *field_columns(Segmento, *_OWN),
-        Column("personas", cells.split),
+        Column("personas", names.items),
         Column("temas", references.term_names, ("tema",)),
         Column("solo_publico", cells.boolean),
         *references.WORK_COLUMNS,
@@ -136,7 +136,7 @@ def _named(row: Row, draft: Draft, name: str, stored: Segmento | None) -> Compon
     if name == "temas":
         return references.terms(draft, Tema, row.values.get(name, []))
     present = draft.linked(stored, name) if stored else []
-    people = [names.entity(draft, each, name, present=present) for each in row.values.get(name, ())]
+    people = names.Cell(draft, row, name, present).persons(row.values.get(name, ()))
     return people + references.unlisted(row, draft, Persona, present)
 
 

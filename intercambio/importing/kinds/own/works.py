@@ -51,7 +51,8 @@ def credits_of(
 ) -> FieldValues:
     """The first of several authors is the autor."""
     present = [piece.autor_id, *draft.linked(piece, "coautores")] if piece else []
-    autor, *others = names.authors(draft, row.values[column], column, year, present)
+    listed = [*row.values[column], *(row.values.get("coautores", ()) if column == "autor" else ())]
+    autor, *others = names.authors(draft, listed, column, year, present, row)
     return {"autor": autor, "coautores": others}
 
 
@@ -131,8 +132,8 @@ class Pieces(Kind[Componente]):
         self.columns = [
             *references.WORK_COLUMNS,
             *_DESCRIPTION,
-            Column("autor", cells.split, ("autores",)),
-            Column("coautores", cells.split, repeated_in=name),
+            Column("autor", names.items, ("autores",)),
+            Column("coautores", names.items, repeated_in=name),
             *[Column("temas", references.term_names, ("tema",))] * self._has_themes,
             *field_columns(model, *self._own),
             *later(*field_columns(model, *page)),
@@ -258,8 +259,7 @@ def _restrictions(row: Row, draft: Draft) -> FieldValues:
 
 
 def _authors(row: Row, draft: Draft, work: Obra, piece: Componente | None) -> FieldValues:
-    listed = Row(row.number, {"autor": [*row.values["autor"], *row.values.get("coautores", ())]})
-    return credits_of(listed, draft, "autor", work.agrupacion_anio, piece)
+    return credits_of(row, draft, "autor", work.agrupacion_anio, piece)
 
 
 class Creaciones(Kind[Creacion]):
@@ -279,7 +279,7 @@ class Creaciones(Kind[Creacion]):
     def load(self, row: Row, draft: Draft) -> None:
         design = references.piece(row, draft, Disenio)
         made = {each.entidad_id: each for each in draft.having(Creacion, "disenio", design)}
-        [maker] = names.authors(draft, [row.values["entidad"]], "entidad", design.obra.agrupacion_anio, made)
+        maker = names.Cell(draft, row, "entidad", made, design.obra.agrupacion_anio).only_one(row.values["entidad"])
         self.save(
             row, draft, made.get(maker.pk), {"disenio": design, "entidad": maker, **row.pick("coste", "observaciones")}
         )
@@ -290,7 +290,7 @@ class Creaciones(Kind[Creacion]):
         filled(row, "disenio", "entidad")
         design = references.piece(row, draft, Disenio)
         year = design.obra.agrupacion_anio
-        [maker] = names.authors(draft, [row.values["entidad"]], "entidad", year, [record.entidad_id])
+        maker = names.Cell(draft, row, "entidad", [record.entidad_id], year).only_one(row.values["entidad"])
         return record, {"disenio": design, "entidad": maker}
 
     def for_export(self, records: QuerySet[Creacion], naming: Naming) -> Iterable[Creacion]:

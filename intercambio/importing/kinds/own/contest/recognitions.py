@@ -80,4 +80,4 @@ def _recipient(row: Row, draft: Draft, present: Container[int]) -> tuple[str, Re
         return "letra", references.piece(row, draft, Letra)
     if "agrupacion" in row.values:
         return "agrupacion_anio", references.group(row, draft)
-    return "entidad", names.any_entity(draft, row.values["entidad"], "entidad", present)
+    return "entidad", names.any_entity(draft, row.values["entidad"], "entidad", present, row)

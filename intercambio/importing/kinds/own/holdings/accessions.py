@@ -145,7 +145,7 @@ class Ingresos(Kind[Ingreso]):
 
 def _donor(row: Row, draft: Draft, stored: Ingreso | None) -> Entidad:
     present = [stored.cedente_id] if stored and stored.cedente_id else []
-    return names.any_entity(draft, row.values["cedente"], "cedente", present)
+    return names.any_entity(draft, row.values["cedente"], "cedente", present, row)
 
 
 def _donor_waits(row: Row, draft: Draft) -> bool:

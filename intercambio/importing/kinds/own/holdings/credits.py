@@ -37,9 +37,13 @@ def credits_of(draft: Draft, document: Documento) -> list[Credito]:
     return draft.having(Credito, "documento", document)
 
 
-def credited(draft: Draft, document: Documento, name: str, column: str) -> Entidad:
+def credited(draft: Draft, document: Documento, name: str, column: str, row: Row | None = None) -> Entidad:
     """Among namesakes, the one whom the document credits already. Someone who is new is created."""
-    return names.any_entity(draft, name, column, {each.entidad_id for each in credits_of(draft, document)})
+    return _cell(row, draft, document, column).only_one(name)
+
+
+def _cell(row: Row | None, draft: Draft, document: Documento, column: str) -> names.Cell:
+    return names.Cell(draft, row, column, {each.entidad_id for each in credits_of(draft, document)})
 
 
 def give_credit(draft: Draft, document: Documento, entity: Entidad, role: Funcion) -> Credito:
@@ -75,7 +79,7 @@ def add_credits(row: Row, draft: Draft, document: Documento) -> None:
     listed = set()
     for item in row.values.get(COLUMN, ()):
         with as_before(row, draft, COLUMN):
-            listed.add(_give_item(draft, document, item).pk)
+            listed.update(_give_item(row, draft, document, item))
     if row.earlier and COLUMN in row.earlier.cells and COLUMN in row.turn.changed:
         detail = _("«%s» sigue en los créditos. Si ya no debe constar, quítelo en la ficha del documento.")
         for credit in (each for each in credits_of(draft, document) if each.pk not in listed):
@@ -84,18 +88,27 @@ def add_credits(row: Row, draft: Draft, document: Documento) -> None:
 
 
 def replace_credits(row: Row, draft: Draft, document: Documento) -> None:
-    listed = {_give_item(draft, document, item).pk for item in row.values.get(COLUMN, ())}
+    listed = {pk for item in row.values.get(COLUMN, ()) for pk in _give_item(row, draft, document, item)}
     if not draft.is_pretending:
         gone = [each for each in credits_of(draft, document) if each.pk not in listed]
         row.turn.edits += [Edit(each, "entidad", each.entidad_id, None, Outcome.REPLACED) for each in gone]
         draft.delete(*gone)
 
 
-def _give_item(draft: Draft, document: Documento, item: str) -> Credito:
+def _give_item(row: Row, draft: Draft, document: Documento, item: str) -> list[int]:
+    """The ids of its credits."""
     # A function of the list may have a colon of its own.
     cuts = [(item[: colon.start()], item[colon.end() :]) for colon in re.finditer(": ", item)]
     role, name = next((cut for cut in cuts[:0:-1] if known_function(draft, cut[0])), cuts[0])
-    return give_credit(draft, document, credited(draft, document, name, COLUMN), function(draft, role))
+    cell = _cell(row, draft, document, COLUMN)
+    entities, given = cell.entities([name]), function(draft, role)
+    for credit in filter(None, [_stored(draft, document, each, given) for each in cell.mistaken]):
+        if heir := next((each for each in entities if not _stored(draft, document, each, given)), None):
+            draft.follow(credit, {"entidad": heir})
+        elif not draft.is_pretending:
+            draft.delete(credit)
+    with cell.mending():
+        return [give_credit(draft, document, each, given).pk for each in entities]
 
 
 class Creditos(Kind[Credito]):
@@ -110,7 +123,7 @@ class Creditos(Kind[Credito]):
         if self.known(row):
             return
         document = references.document(draft, row.values["documento"], "documento")
-        entity = credited(draft, document, row.values["entidad"], "entidad")
+        entity = credited(draft, document, row.values["entidad"], "entidad", row)
         role = function(draft, row.values["funcion"])
         stored = _stored(draft, document, entity, role)
         row.describes(stored or give_credit(draft, document, entity, role), is_new=stored is None)
@@ -120,7 +133,7 @@ class Creditos(Kind[Credito]):
         if name == "documento":
             return record, {name: references.document(draft, row.values[name], name)}
         if name == "entidad":
-            return record, {name: names.any_entity(draft, row.values[name], name, [record.entidad_id])}
+            return record, {name: names.any_entity(draft, row.values[name], name, [record.entidad_id], row)}
         return record, {name: function(draft, row.values[name])}
 
     def for_export(self, records: QuerySet[Credito], naming: Naming) -> Iterable[Credito]:

@@ -1,7 +1,7 @@
-"""Finds, or creates, the entity that a name in a sheet stands for."""
+"""Finds, or creates, the entity that has exactly this name."""
 
 import re
-from collections.abc import Callable, Collection, Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from functools import partial
 from typing import TypeVar
 
@@ -9,18 +9,18 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.text import fold
 from entidades.choices import RESERVED_AUTHORS
-from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Persona
+from entidades.models import Agrupacion, Empresa, Entidad, Persona
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.records import FieldValues, field_of
 from intercambio.importing.kinds.again import by_former_name
-from intercambio.importing.kinds.naming import OWN_GROUP, name_of
+from intercambio.importing.kinds.naming import name_of
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 
 # Whichever sorts are asked for, a name may turn out to be a person's.
 _E = TypeVar("_E", bound=Entidad)
 
-_RESERVED = {fold(name): pk for pk, name in RESERVED_AUTHORS.items()}
+RESERVED = {fold(name): pk for pk, name in RESERVED_AUTHORS.items()}
 # A surname, with the particles that belong to it: "de la Prida".
 _SURNAME = re.compile(r"(?:(?:de|del|la|las|los|san|van|von) )*\S+", re.IGNORECASE)
 PERSON_NAME = ("nombre", "apellido1", "apellido2")
@@ -29,33 +29,7 @@ _NAMED_BY: dict[type[Entidad], list[tuple[str, ...]]] = {
     Empresa: [("nombre",)],
     Agrupacion: [("alias",)],
 }
-_WITH_ID = re.compile(r"(.*) \[id ([0-9]{1,18})\]")
-
-
-def authors(
-    draft: Draft, names: list[str], column: str, group: AgrupacionAnio | None, present: Collection[int] = ()
-) -> list[Entidad]:
-    """`present` are the ids credited so far: among namesakes, it is one of those."""
-    found: dict[int, Entidad] = {}
-    for name in names:
-        if fold(name) != fold(OWN_GROUP):
-            author: Entidad = entity(draft, name, column, (Persona, Empresa, Agrupacion), present)
-        elif group is None:
-            raise InputError(
-                "does_not_exist", _("Esta fila no tiene agrupación. Escriba el nombre del autor."), column=column
-            )
-        else:
-            author = draft.get(Agrupacion, group.agrupacion_id) or Agrupacion(pk=group.agrupacion_id)
-        found[author.pk] = author
-    return list(found.values())
-
-
-def author_named(draft: Draft, name: str) -> int | None:
-    """Its id, without creating it: 0 if there is no one of that name, and None if the name does not say who."""
-    if fold(name) in (fold(OWN_GROUP), *_RESERVED) or _WITH_ID.fullmatch(name):
-        return None
-    known = known_as(draft, name, (Persona, Empresa, Agrupacion))
-    return None if len(known) > 1 else known[0].pk if known else 0
+WITH_ID = re.compile(r"(.*) \[id ([0-9]{1,18})\]")
 
 
 def entity(
@@ -65,26 +39,29 @@ def entity(
     models: tuple[type[_E | Persona], ...] = (Persona,),
     present: Container[int] = (),
 ) -> _E | Persona:
-    if with_id := _WITH_ID.fullmatch(name):
+    if with_id := WITH_ID.fullmatch(name):
         name = with_id[1]
         if found := numbered(draft, int(with_id[2]), name, models):
             return found
-    if fold(name) in _RESERVED:
-        return draft.get(Persona, _RESERVED[fold(name)]) or Persona(pk=_RESERVED[fold(name)])
-    known = known_as(draft, name, models)
-    if present and not any(each.pk in present for each in known):
-        # The one that is credited may have been renamed, and its name have gone to another.
-        known = [each for each in _once_known_as(name, models, draft.formerly) if each.pk in present] or known
-    if len(known) > 1:
-        known = [each for each in known if each.pk in present] or known
+    if fold(name) in RESERVED:
+        return reserved(draft, RESERVED[fold(name)])
+    known = candidates(draft, name, models, present)
     if len(known) > 1:
         raise ambiguous(draft, name, known, column)
     return known[0] if known else draft.create(Persona, new_person(name, column))
 
 
-def any_entity(draft: Draft, name: str, column: str, present: Container[int] = ()) -> Entidad:
-    """A person, a company or a group."""
-    return entity(draft, name, column, (Persona, Empresa, Agrupacion), present)
+def reserved(draft: Draft, pk: int) -> Persona:
+    return draft.get(Persona, pk) or Persona(pk=pk)
+
+
+def candidates(draft: Draft, name: str, models: tuple[type[_E], ...], present: Container[int]) -> list[_E | Persona]:
+    """`present` are the ids credited so far: among namesakes, it is one of those."""
+    known = known_as(draft, name, models)
+    if present and not any(each.pk in present for each in known):
+        # The one that is credited may have been renamed, and its name have gone to another.
+        known = [each for each in _once_known_as(name, models, draft.formerly) if each.pk in present] or known
+    return ([each for each in known if each.pk in present] or known) if len(known) > 1 else known
 
 
 def numbered(draft: Draft, pk: int, name: str, models: tuple[type[_E], ...]) -> _E | None:
@@ -106,8 +83,7 @@ def known_as(draft: Draft, name: str, models: tuple[type[_E], ...]) -> list[_E |
         for each in draft.having(model, key, name)
     }
     if "," in name:
-        natural = " ".join(parts_of(name).values())
-        turned = {each.pk: each for key in ("nombre", "variante") for each in draft.having(Persona, key, natural)}
+        turned = {each.pk: each for key in ("nombre", "variante") for each in draft.having(Persona, key, natural(name))}
         found = found or dict(turned)
     return list(found.values()) or _once_known_as(name, models, partial(by_former_name, draft))
 
@@ -115,7 +91,7 @@ def known_as(draft: Draft, name: str, models: tuple[type[_E], ...]) -> list[_E |
 def _once_known_as(
     name: str, models: tuple[type[_E], ...], find: Callable[..., Sequence[_E | Persona]]
 ) -> list[_E | Persona]:
-    forms = dict.fromkeys([name, " ".join(parts_of(name).values())])
+    forms = dict.fromkeys([name, natural(name)])
     found = (each for model in models for by in _NAMED_BY[model] for form in forms for each in find(model, by, form))
     return list(dict.fromkeys(found))
 
@@ -130,11 +106,16 @@ def ambiguous(draft: Draft, name: str, known: Sequence[Entidad], column: str) ->
 
 def new_person(name: str, column: str) -> FieldValues:
     parts = parts_of(name)
+    values = {part: fitted(Persona, part, text, column) for part, text in parts.items()}
+    return {**values, "identidad_incompleta": "apellido2" not in parts}
+
+
+def fitted(model: type[Entidad], field: str, text: str, column: str) -> str:
+    """If the field cannot hold the text, that is the column's fault."""
     try:
-        values = {name: cells.reader_for(field_of(Persona, name))(text) for name, text in parts.items()}
+        return str(cells.reader_for(field_of(model, field))(text))
     except InputError as error:
         raise InputError(error.code, error.detail, column=column) from None
-    return {**values, "identidad_incompleta": "apellido2" not in parts}
 
 
 def parts_of(name: str) -> dict[str, str]:
@@ -146,3 +127,7 @@ def parts_of(name: str) -> dict[str, str]:
     if len(separate) == 2:
         return {"nombre": given, "apellido1": separate[0], "apellido2": separate[1]}
     return {"nombre": given, "apellido1": surnames}
+
+
+def natural(name: str) -> str:
+    return " ".join(parts_of(name).values())
