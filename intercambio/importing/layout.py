@@ -108,7 +108,8 @@ class Layout:
             if position not in whole and key and position in data and not sheet.kind
         ]
         # A column that is aside counts as not loaded, so that a row is the one that it was before the column came.
-        self._unhashed = {*kind.positional, *(column.name for column in kind.columns if column.is_aside)}
+        self._aside = [(name, source) for name, source in self.sources.items() if source.column.is_aside]
+        self._unhashed = {*kind.positional, *dict(self._aside)}
         taken = {at for each in self.sources.values() for at in each.positions}
         self.kept = {
             at: heading
@@ -188,6 +189,7 @@ class Layout:
                     raise
                 except InputError as error:
                     self._blame(row, self.sources[name], cells, error)
+            self._keep_unused(row, cells)
             if self.kind.dated_by in row.values and not self._has_year(cells):
                 row.values["anio"] = row.values[self.kind.dated_by].year
             for names in self.kind.identifying:
@@ -234,6 +236,15 @@ class Layout:
             row.unread.append(error)
         else:
             (row.faults_aside if source.column.is_aside else row.errors).append(error)
+
+    def _keep_unused(self, row: Row, cells: list[str]) -> None:
+        """A cell that is aside is of no use if it cannot be read, or if its row names no group."""
+        unread = {fault.column for fault in row.faults_aside}
+        for name, source in self._aside:
+            is_used = name not in unread and "agrupacion" in row.values
+            for at in () if is_used else source.positions:
+                if at < len(cells) and cells[at]:
+                    row.kept[self.sheet.headings[at]] = cells[at]
 
     def _has_year(self, cells: list[str]) -> bool:
         """In an exported row, a cell that was emptied is an edit."""

@@ -49,6 +49,7 @@ def test_a_group_that_exists_only_gains_a_modalidad(load):
     sheet = LYRICS + "\nEl puente,2001,Coro,Tango,Las salineras,\nLa mar,2001,Murga rara,Tango,Las salineras,"
     assert counts(load(letras=sheet)) == [4, 0, 0]
     assert groups() == [("Las salineras (2001)", "Comparsa", "adultos", "Desconocida")]
+    assert "Murga rara" in str(Letra.objects.get(titulo="La mar").datos_de_origen)
 
 
 def test_a_new_group_needs_a_known_modalidad(load):
