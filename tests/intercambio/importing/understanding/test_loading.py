@@ -1,0 +1,87 @@
+"""Sheets with other people's headings, through the command."""
+
+from io import StringIO
+from pathlib import Path
+
+from django.core.management import call_command
+
+from archivo.models import Documento
+from entidades.models import AgrupacionAnio
+from eventos.models import Participacion
+from intercambio.importing.undo import undo_import
+from tests.intercambio.importing.running import catalogue, counts, places
+
+GROUPS = (
+    "Grupo,Tipo,Pueblo,Peña,Pts\n"
+    "Los del faro,CHIRIGOTA,Rota (Cádiz),El Erizo,n/a\n"
+    "Las salineras (Comparsa infantil),INFANTIL,Cádiz,,120\n"
+    "El vaporcito azul,CORO,,,muchos\n"
+)
+ANSWERS = ("--constant", "anio=2001", "--constant", "categoria=adultos")
+
+
+def groups():
+    return list(AgrupacionAnio.objects.order_by("pk").values_list("nombre", "modalidad__nombre", "categoria"))
+
+
+def test_all_that_is_missing_is_asked_at_once(load):
+    [error] = load(grupos_2001=GROUPS)["errors"]
+    assert error["code"] == "columna-ausente" and " ".join(ANSWERS) in error["detail"]
+    [error] = load(*ANSWERS[:2], grupos=GROUPS)["errors"]
+    assert "en 2 filas" in error["detail"] and "--constant categoria=adultos" in error["detail"]
+
+
+def test_an_answer_does_not_overrule_a_row(load):
+    before = catalogue()
+    report = load(*ANSWERS, grupos=GROUPS)
+    assert groups() == [
+        ("Los del faro", "Chirigota", "adultos"),
+        ("Las salineras", "Comparsa", "infantil"),
+        ("El vaporcito azul", "Coro", "adultos"),
+    ]
+    assert [(each["column"], each["fields"], each["kept"]) for each in report["columns"]][2:] == [
+        ("Pueblo", ["localidad", "provincia"], False),
+        ("Peña", [], True),
+        ("Pts", [], True),
+    ]
+    assert '--constant "concurso=' in report["warnings"][-1]["detail"]
+    undo_import(report["id"])
+    assert catalogue() == before
+
+
+def test_a_cell_that_cannot_be_read_is_kept(load):
+    report = load(*ANSWERS, "--constant", "concurso=Concurso del muelle", grupos=GROUPS)
+    assert (4, "Pts", "celda-sin-leer") in places(report["warnings"])
+    assert list(Participacion.objects.order_by("pk").values_list("puntos", flat=True)) == [None, 120, None]
+    assert "muchos" in AgrupacionAnio.objects.get(nombre="El vaporcito azul").datos_de_origen
+
+
+def test_our_own_headings_take_no_value_for_a_number_but_refuse_a_wrong_one(load):
+    sheet = "nombre,anio,categoria,num_componentes\nLos del faro,2001,adultos,N/A\nLas salineras,2001,adultos,doce"
+    assert places(load(grupos=sheet)["errors"]) == [(3, "num_componentes", "invalid")]
+
+
+def test_only_a_plain_yes_publishes(load):
+    assert counts(load(fotos="Title,Date,Public\nBaile,1950,TRUE\nBoda,1951,\nEntierro,1952,n/a")) == [3, 0, 0]
+    assert {each.titulo for each in Documento.objects.public()} == {"fotos", "Baile"}
+
+
+def test_repeated_and_missing_headings_lose_nothing(load):
+    assert counts(load(fotos=",Title,Subject,Subject\nA7,Baile,Máscaras,Teatros")) == [1, 0, 0]
+    document = Documento.objects.get(titulo="Baile")
+    assert {each.nombre for each in document.descriptores.all()} == {"Máscaras", "Teatros"}
+    assert "A7" in document.datos_de_origen
+
+
+def test_a_released_mapping_of_two_dates(run):
+    mapping = {"kind": "documentos", "columns": {"fechas": {"from": ["Desde", "Hasta"]}}}
+    assert counts(run("titulo,Desde,Hasta\nActas,1950,1960\nActa,1961,\nRecibos,,", mapping=mapping)) == [3, 0, 0]
+    dates = dict(Documento.objects.exclude(padre=None).values_list("titulo", "fechas"))
+    assert dates == {"Actas": "1950-1960", "Acta": "1961", "Recibos": "Sin fecha"}
+
+
+def test_the_command_says_how_it_read_each_column(run):
+    Path("fotos.csv").write_text("Title,Date,Lens\nBaile,1950,50 mm", encoding="utf-8")
+    call_command("import_data", "fotos.csv", stdout=(output := StringIO()), stderr=(warnings := StringIO()))
+    assert "fotos.csv se lee como documentos:\n  «Title» como titulo\n  «Date» como fechas\n" in output.getvalue()
+    assert "«Lens»" in warnings.getvalue()
