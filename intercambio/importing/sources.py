@@ -16,7 +16,7 @@ from intercambio.importing.mapping import Mapping
 from intercambio.importing.planning import UNKNOWN_KIND, plan_for
 from intercambio.importing.readers.old_catalogues import sheets_of
 from intercambio.importing.report import Report
-from intercambio.importing.understanding import Question, headings, kind_of
+from intercambio.importing.understanding import Question, headings, kind_of, sections
 from intercambio.importing.understanding.recipes import NO_CONSTANTS, Constants
 from intercambio.legacy.opening import catalogues_among
 from intercambio.sheets import zipped
@@ -87,8 +87,10 @@ def read_sheets(path: Path, scratch: Path, mapping: Mapping | None, encoding: st
     mapping = mapping and mapping.for_file(path.name)
     sheets = readers.read(path, scratch, partial(_may_be_heading, mapping), _asked(mapping))
     if mapping:
-        return sheets
-    return [each for sheet in sheets for each in atom.converted(sheet, scratch, path.stem)]
+        has_sections = any(map(mapping.accounts_for, (sections.YEAR, sections.CLASS)))
+        return [sections.with_sections(sheet, path.stem) for sheet in sheets] if has_sections else sheets
+    converted = (each for sheet in sheets for each in atom.converted(sheet, scratch, path.stem))
+    return [sections.with_sections(sheet, path.stem) for sheet in converted]
 
 
 def _may_be_heading(mapping: Mapping | None, text: str) -> bool:

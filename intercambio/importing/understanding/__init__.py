@@ -5,6 +5,8 @@
 3. `matching` gives each heading a column, where the two agree.
 4. `recipes` makes the mapping of those choices, or of an archivist's.
 5. `proposing` finds the kind, and proposes; `asking` says what the sheet leaves unsaid.
+
+Before all that, `sections` turns what a list says between its rows into columns.
 """
 
 from intercambio.importing.understanding.asking import Question, questions

@@ -85,3 +85,14 @@ def test_the_command_says_how_it_read_each_column(run):
     call_command("import_data", "fotos.csv", stdout=(output := StringIO()), stderr=(warnings := StringIO()))
     assert "fotos.csv se lee como documentos:\n  «Title» como titulo\n  «Date» como fechas\n" in output.getvalue()
     assert "«Lens»" in warnings.getvalue()
+
+
+def test_a_row_may_head_those_that_follow(load):
+    sheet = "CARNAVAL 2001\nGrupo,Autor\nCOROS\nEl vaporcito azul,Ana Gil\nJUVENILES\nCOMPARSAS\nLas salineras,\n"
+    assert counts(load(*ANSWERS[2:], grupos=sheet + "2002\nCHIRIGOTAS\nGrupo,Autor\nLos del faro,Eva Sol")) == [3, 0, 0]
+    assert groups() == [
+        ("El vaporcito azul", "Coro", "adultos"),
+        ("Las salineras", "Comparsa", "juvenil"),
+        ("Los del faro", "Chirigota", "juvenil"),
+    ]
+    assert list(AgrupacionAnio.objects.order_by("pk").values_list("anio", flat=True)) == [2001, 2001, 2002]

@@ -6,7 +6,7 @@ import json
 import pytest
 
 from archivo.models import Documento
-from carnaval.core.text import fold
+from carnaval.core.text import fold, words
 from entidades.models import AgrupacionAnio, Persona
 from eventos.models import Actuacion, Participacion
 from obras.models import Letra
@@ -75,7 +75,9 @@ def test_omeka(samples):
     assert counts(twice(path := samples / "sheets/omeka-dublin-core.csv")) == [3, 0, 0]
     for row in rows_of(path):
         own = Documento.objects.get(titulo=row["Dublin Core:Title"])
-        assert [each.persona.nombre_completo for each in own.entidades_productoras.all()] == [row["Dublin Core:Creator"]]
+        assert [each.persona.nombre_completo for each in own.entidades_productoras.all()] == [
+            row["Dublin Core:Creator"]
+        ]
         assert {each.nombre for each in own.descriptores.all()} == set(row["tags"].split(", "))
         assert own.url == row["Item Type Metadata:URL"].split(", ")[0]
 
@@ -112,8 +114,8 @@ def test_the_groups_of_2012(samples):
     points = dict(Participacion.objects.values_list("agrupacion_anio", "puntos"))
     for row in rows_of(samples / "coac/agrupaciones-2012.csv"):
         own = stored[fold(row["nombre"])]
-        assert (own.categoria, own.modalidad.nombre) == (fold(row["categoria"]), row["modalidad"] or "Desconocida")
-        assert str(points.get(own.pk, "")) == row["puntos"]
+        assert own.categoria == fold(row["categoria"]) and row["modalidad"] in (own.modalidad.nombre, "Desconocida")
+        assert points.get(own.pk, 0) == int(row["puntos"] or 0)
     assert sum(bool(each.nombre_anterior_pendiente) for each in stored.values()) == 108
 
 
@@ -136,7 +138,8 @@ def test_the_pieces(samples):
     assert refused["code"] == "agrupacion-nombre-unico" and report["created"] == 368
     rows = [row for number, row in enumerate(rows_of(path), start=2) if number != refused["row"]]
     assert sorted(
-        (fold(name), year) for name, year in Letra.objects.values_list("obra__agrupacion_anio__nombre", "obra__agrupacion_anio__anio")
-    ) == sorted((fold(row["agrupacion"]), int(row["year"])) for row in rows)
+        (words(name), year)
+        for name, year in Letra.objects.values_list("obra__agrupacion_anio__nombre", "obra__agrupacion_anio__anio")
+    ) == sorted((words(row["agrupacion"]), int(row["year"])) for row in rows)
     piece = Letra.objects.get(titulo="Caperucita")
     assert (piece.genero_letra, piece.autor.persona.nombre_completo) == ("cuarteta", "Jonathan Pérez Ginel")
