@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from django.core.files.uploadedfile import UploadedFile
@@ -18,6 +19,8 @@ from intercambio.importing.pipeline import Options
 from intercambio.models import UNLOADED, Estado, Importacion
 
 PERMISSIONS = ("intercambio.add_importacion", PRIVATE_DATA_PERMISSION)
+# The order of a mapping's columns says what each heading is mainly for, and jsonb does not keep it.
+_ORDER = "column_order"
 
 
 def safe_name(upload: UploadedFile) -> str:
@@ -33,12 +36,21 @@ def receive(upload: UploadedFile, user: Requester) -> Importacion:
 
 
 def remember(job: Importacion, options: Options, **more: object) -> None:
+    own = options.mapping and options.mapping.for_file(job.ficheros)
     stored = {**vars(options), "mapping": options.mapping and options.mapping.as_json()}
+    stored[_ORDER] = list(own.columns if own else ())
     rows = Importacion.objects.filter(pk=job.pk, estado__in=UNLOADED)
     if not (job.adjuntos.filter(es_original=True).exists() and rows.update(opciones=stored, **more)):
         raise Refusal(
             [Violation("estado", _("Esta importación ya está en marcha o cargada, o su fichero ha caducado."))]
         )
+
+
+def prepare(job: Importacion, options: Options) -> None:
+    """A check that was run with other options no longer says what would be loaded."""
+    before = options_of(job)
+    if replace(options, dry_run=before.dry_run, seen=before.seen) != before:
+        remember(job, options, estado=Estado.BORRADOR, informe=None)
 
 
 def enqueue(job: Importacion, options: Options, user: Requester) -> None:
@@ -54,8 +66,12 @@ def enqueue_undo(job: Importacion, user: Requester, *, seen: str | None = None) 
 
 
 def options_of(job: Importacion) -> Options:
-    mapping = job.opciones.get("mapping")
-    return Options(**{**job.opciones, "mapping": mapping and Mapping.parse(mapping)})
+    stored = dict(job.opciones)
+    order = {name: at for at, name in enumerate(stored.pop(_ORDER, ()))}
+    mapping = stored.get("mapping") and Mapping.parse(stored["mapping"])
+    if own := mapping and mapping.for_file(job.ficheros):
+        own.columns = dict(sorted(own.columns.items(), key=lambda pair: order.get(pair[0], 0)))
+    return Options(**{**stored, "mapping": mapping})
 
 
 @contextmanager

@@ -1,38 +1,30 @@
 """The wizard's forms. Whatever a mapping file can say, they can show and edit."""
 
-from collections.abc import Container
-from difflib import get_close_matches
-from typing import Any, cast
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, Self, cast
 
 from django import forms
 from django.http import QueryDict
+from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from archivo.choices import ITEM_LEVELS, NivelDescripcion
+from archivo.models import Documento
 from carnaval.core.admin.editing.figures import WholeNumberField
-from intercambio.importing.kinds import KINDS, Kind, bare_lists
-from intercambio.importing.kinds.base import Column
-from intercambio.importing.layout import data_headings
+from carnaval.core.text import fold
+from intercambio.admin.labels import kind_label
+from intercambio.importing import understanding
+from intercambio.importing.kinds import KINDS, Kind
 from intercambio.importing.mapping import Mapping, Recipe
-from intercambio.sheets.cells import key_of, one_line
+from intercambio.sheets.cells import one_line
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Sheet
 
 ALL_SHEETS = "*"
-# What people call a column, beyond its name and its label.
-_SYNONYMS = {
-    "anio": ("year", "edicion", "temporada"),
-    "localidad": ("ciudad", "poblacion", "municipio", "procedencia"),
-    "nombre": ("agrupacion", "grupo"),
-    "agrupacion": ("grupo",),
-    "persona": bare_lists.HEADINGS,
-    "sesion_fecha": ("fecha", "dia"),
-    "autor_letra": ("autor", "autores", "letra", "letrista"),
-    "autor_musica": ("musica",),
-    "transcripcion": ("letra", "texto"),
-    "codigo_referencia": ("codigo", "signatura", "referencia"),
-    "dni": ("nif",),
-}
+_COMMON_KINDS = ("agrupaciones", "documentos", "letras", "integrantes", "personas")
+_HOLDERS_OFFERED = 500
 
 
 def encoding_field() -> forms.ChoiceField:
@@ -63,9 +55,13 @@ class UploadForm(forms.Form):
 
 class SheetForm(forms.Form):
     hoja = forms.ChoiceField(label=_("Hoja"), required=False)
-    tipo = forms.ChoiceField(label=_("Qué contiene"), choices=[(name, name) for name in KINDS], required=False)
-    bajo = forms.CharField(
-        label=_("Archivar en"), required=False, max_length=255, help_text=_("El código de un fondo, serie o colección.")
+    tipo = forms.ChoiceField(label=_("Qué contiene"), required=False)
+    bajo = forms.CharField(label=_("Archivar en"), required=False, max_length=255, widget=forms.Select)
+    codigo = forms.CharField(
+        label=_("Archivar en otra unidad"),
+        required=False,
+        max_length=255,
+        help_text=_("Si no sale en «Archivar en», copie aquí su código de referencia."),
     )
     omitir = forms.BooleanField(label=_("Cargar las filas correctas aunque otras tengan errores"), required=False)
     conservar = forms.BooleanField(
@@ -76,15 +72,52 @@ class SheetForm(forms.Form):
 
     def __init__(self, sheets: list[Sheet], *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        field = cast(forms.ChoiceField, self.fields["hoja"])
-        field.choices = [
+        tab, kind = (cast(forms.ChoiceField, self.fields[name]) for name in ("hoja", "tipo"))
+        tab.choices = [
             (ALL_SHEETS, _("Todas, cada una según sus columnas")),
             *((sheet.name, sheet.name) for sheet in sheets),
         ]
+        others = sorted(KINDS.keys() - set(_COMMON_KINDS), key=lambda name: fold(kind_label(name)))
+        kind.choices = [
+            ("", _("Elija")),
+            *((name, kind_label(name)) for name in _COMMON_KINDS),
+            (_("Otras cosas"), [(name, kind_label(name)) for name in others]),
+        ]
         if len(sheets) == 1 or sheets[0].kind:
-            field.widget = forms.HiddenInput()
-        if sheets[0].kind:
-            self.fields["tipo"].widget = forms.HiddenInput()
+            tab.widget = forms.HiddenInput()
+        if self["hoja"].value() == ALL_SHEETS and not self["tipo"].value():
+            kind.widget = forms.HiddenInput()
+        self.fields["bajo"].widget.choices = _Holders(self["bajo"].value() or "")
+
+    def clean(self) -> None:
+        self.cleaned_data["bajo"] = self.cleaned_data.pop("codigo", "") or self.cleaned_data.get("bajo", "")
+
+
+class _Holders:
+    """The fonds, series and collections, as a tree. They are only read if the form is drawn."""
+
+    def __init__(self, chosen: str) -> None:
+        self._chosen = chosen
+
+    def __iter__(self) -> Iterator[tuple[str, StrOrPromise]]:
+        yield "", _("Donde corresponda a cada fila")
+        holders = Documento.objects.exclude(nivel_descripcion__in=ITEM_LEVELS)
+        found: list[Documento] = []
+        # In a large archive, as many levels as fit.
+        for level in NivelDescripcion.values:
+            rows = holders.filter(nivel_descripcion=level).only("titulo", "codigo_referencia", "padre")
+            found += rows.order_by("titulo", "pk")[: _HOLDERS_OFFERED - len(found)]
+        by_id = {each.pk: each for each in found}
+
+        def path(document: Documento) -> list[str]:
+            above = by_id.get(document.padre_id)
+            return [*(path(above) if above else ()), Truncator(document.titulo).chars(60)]
+
+        labels = {each.codigo_referencia: " › ".join(path(each)) for each in found}
+        if self._chosen and self._chosen not in labels:
+            yield self._chosen, str(Documento.objects.with_code(self._chosen).first() or self._chosen)
+        for code, label in sorted(labels.items(), key=lambda pair: fold(pair[1])):
+            yield code, f"{label} [{code}]"
 
 
 def _lines(label: StrOrPromise, hint: StrOrPromise) -> forms.CharField:
@@ -92,9 +125,14 @@ def _lines(label: StrOrPromise, hint: StrOrPromise) -> forms.CharField:
 
 
 class RecipeForm(forms.Form):
-    source = forms.ChoiceField(required=False)
-    constant = forms.CharField(required=False)
+    """Only the steps that were edited are read back, so the others stay exactly as they were."""
+
+    source = forms.ChoiceField(label=_("Columna de la hoja"), required=False)
+    constant = forms.CharField(label=_("O un valor fijo"), required=False)
     also = forms.MultipleChoiceField(label=_("Añadir columnas"), required=False, help_text=_("Se unen con « | »."))
+    conversion = forms.ChoiceField(
+        label=_("Interpretar la celda"), required=False, help_text=_("Se hace antes que los demás pasos.")
+    )
     capture = forms.CharField(
         label=_("Patrón"), required=False, strip=False, help_text=_("Expresión regular. Queda su primer grupo.")
     )
@@ -104,12 +142,13 @@ class RecipeForm(forms.Form):
     translate = _lines(_("Traducir"), _("«como está = como debe quedar», uno por línea."))
     default = forms.CharField(label=_("Si queda vacío"), required=False)
 
-    # It identifies the record, so it is listed first even while it is empty.
-    is_needed = False
+    # What its column is called.
+    label = ""
 
     def __init__(self, name: str, sheet: Sheet, data: QueryDict | None, recipe: Recipe) -> None:
-        exact = {key_of(heading): heading for heading in sheet.headings}
-        sources = [source if source in sheet.headings else exact.get(key_of(source), "") for source in recipe.sources]
+        # A browser would change the line breaks of a heading.
+        self._headings = {one_line(heading): heading for heading in (*sheet.headings, *recipe.sources) if heading}
+        sources = list(map(one_line, recipe.sources))
         initial = {
             **vars(recipe),
             "source": sources[0] if sources else "",
@@ -120,80 +159,64 @@ class RecipeForm(forms.Form):
             "translate": "\n".join(f"{old} = {new}" for old, new in recipe.translate.items()),
         }
         super().__init__(data, prefix=name, initial=initial)
-        # A browser would change the line breaks of a heading.
-        choices = [(one_line(heading), heading) for heading in sheet.headings if heading]
-        self.initial.update(source=one_line(initial["source"]), also=list(map(one_line, initial["also"])))
-        self.fields["source"].choices, self.fields["also"].choices = [("", "—"), *choices], choices  # type: ignore[attr-defined]
-        self.fields["source"].widget.attrs["aria-label"] = _("Columna para %s") % name
-        self.fields["constant"].widget.attrs["aria-label"] = _("Valor fijo para %s") % name
+        for step, blank in (("source", [("", "—")]), ("also", [])):
+            cast(forms.ChoiceField, self.fields[step]).choices = [*blank, *self._headings.items()]
+        if recipe.conversion:
+            choices = [(recipe.conversion, _("Sí, y tomar lo que dice de este dato")), ("", _("No: tal como está"))]
+            cast(forms.ChoiceField, self.fields["conversion"]).choices = choices
+        else:
+            del self.fields["conversion"]
         self.recipe = recipe
 
-    def clean(self) -> None:
-        given = self.cleaned_data
-        sources = list(dict.fromkeys(filter(None, [given.get("source"), *given.get("also", ())])))
-        lines = {
-            name: [line for line in given.get(name, "").splitlines() if line]
-            for name in ("split", "blank", "translate")
-        }
-        if any("=" not in line for line in lines["translate"]):
-            raise forms.ValidationError(_("Cada traducción lleva un «=»."))
-        steps = {
-            **{name: given.get(name) for name in ("constant", "capture", "part", "default")},
-            **lines,
-            "from": sources,
-            "translate": {
-                old.strip(): new.strip() for old, _sign, new in (line.partition("=") for line in lines["translate"])
-            },
-        }
-        steps = {name: value for name, value in steps.items() if value}
-        try:
-            self.recipe = Recipe.parse(str(self.prefix), steps) if steps else Recipe()
-        except InputError as error:
-            both_or_neither = ("from" in steps) == ("constant" in steps)
-            raise forms.ValidationError(
-                _("Elija una columna o escriba un valor fijo, pero no ambos.") if both_or_neither else error.detail
-            ) from None
+    def labelled(self, label: str) -> Self:
+        self.label = label
+        return self
 
-    @property
-    def is_used(self) -> bool:
-        return bool(self.recipe.sources or self.recipe.constant or self.errors)
+    def clean(self) -> None:
+        edited = {name: value for name, value in self.cleaned_data.items() if self._is_edited(name)}
+        if edited.keys() & {"source", "also"}:
+            given = [self.cleaned_data.get("source"), *self.cleaned_data.get("also", ())]
+            edited["sources"] = [self._headings[each] for each in dict.fromkeys(filter(None, given))]
+        for name in edited.keys() & {"split", "blank", "translate"}:
+            edited[name] = [line for line in edited[name].splitlines() if line]
+        if "translate" in edited:
+            if any("=" not in line for line in edited["translate"]):
+                raise forms.ValidationError(_("Cada traducción lleva un «=»."))
+            pairs = (line.partition("=") for line in edited["translate"])
+            edited["translate"] = {old.strip(): new.strip() for old, _sign, new in pairs}
+        if "part" in edited:
+            edited["part"] = edited["part"] or 0
+        recipe = replace(self.recipe, **{name: edited[name] for name in edited.keys() - {"source", "also"}})
+        if recipe.sources and recipe.constant:
+            raise forms.ValidationError(_("Elija una columna o escriba un valor fijo, pero no ambos."))
+        try:
+            Recipe.parse(str(self.prefix), {"from": "", "capture": recipe.capture})
+        except InputError:
+            self.add_error("capture", _("No es una expresión regular válida, o es demasiado larga."))
+        else:
+            self.recipe = recipe
+
+    def _is_edited(self, name: str) -> bool:
+        if self.add_prefix("source" if name == "also" else name) not in self.data:
+            return False
+        given, shown = self.cleaned_data[name], self.initial[name]
+        if name == "also":
+            return set(given) != set(shown)
+        if isinstance(self.fields[name].widget, forms.Textarea):
+            return bool(given.splitlines() != shown.splitlines())
+        # A box of one line drops line breaks.
+        return bool(given != (self.fields[name].clean(shown.replace("\n", "")) if name != "part" else shown))
 
     @property
     def is_transformed(self) -> bool:
         return bool(self.errors) or self.recipe != Recipe(self.recipe.sources[:1], self.recipe.constant)
 
-    def steps(self) -> list[forms.BoundField]:
-        return list(self)[2:]
-
 
 def likeliest_kind(sheet: Sheet) -> Kind:
-    """The later kinds and columns only count where they are named outright, as `likely_kinds` has seen to."""
-
-    def fit(kind: Kind) -> tuple[int, bool]:
-        columns = map(kind.column_named, () if kind.is_later else proposal(sheet, kind))
-        return sum(not column.is_later for column in columns), kind.name == "agrupaciones"
-
-    return max(KINDS.values(), key=fit)
+    """Released. The wizard asks, and does not fall back on groups."""
+    return understanding.kind_of(sheet, sheet.name) or KINDS["agrupaciones"]
 
 
 def proposal(sheet: Sheet, kind: Kind) -> dict[str, Recipe]:
-    """A guess, which is only ever shown for the archivist to confirm."""
-    found: dict[str, Recipe] = {}
-    unknown = []
-    for heading in data_headings(sheet).values():
-        if column := kind.column_headed(heading):
-            found.setdefault(column.name, Recipe([heading]))
-        else:
-            unknown.append(heading)
-    for heading in unknown:
-        free = [column.name for column in kind.columns if column.name not in found]
-        # Outside a contest, a date is no session's.
-        free = [name for name in free if "concurso" in found or not name.startswith("sesion_")]
-        synonyms = [name for name in free if key_of(heading) in _SYNONYMS.get(name, ())]
-        for name in (synonyms or get_close_matches(key_of(heading[:200]), free, cutoff=0.8))[:1]:
-            found[name] = Recipe([heading])
-    return {name: recipe for name, recipe in found.items() if _is_usable(kind.column_named(name), found)}
-
-
-def _is_usable(column: Column, others: Container[str]) -> bool:
-    return not column.needs or any(name in others for name in column.needs)
+    """Released. `understanding.proposal` gives the whole mapping."""
+    return understanding.proposal(sheet, kind, sheet.name).columns

@@ -20,16 +20,22 @@ from carnaval.core.visibility.publishing import PUBLISHED
 from intercambio import actions
 from intercambio.admin.converting import convert_tool
 from intercambio.admin.forms import UploadForm
+from intercambio.admin.telling import Telling, in_plain_words
 from intercambio.admin.wizard import Wizard
 from intercambio.exporting.downloads import download
 from intercambio.importing.disclosing import token_of
 from intercambio.importing.pipeline import Options
-from intercambio.importing.report import as_text
 from intercambio.models import BUSY, UNLOADED, Estado, Importacion
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.writers import csv_lines
 
-_PROBLEMS_SHOWN = 200
+# The wizard's buttons that queue the import.
+_RUNNING = ("comprobar", "importar", "omitir")
+
+
+def _token(job: Importacion) -> str:
+    """Of what a check was run with. Another window may have changed that since."""
+    return token_of([json.dumps(job.opciones, sort_keys=True)])
 
 
 @admin.register(Importacion)
@@ -73,7 +79,10 @@ class ImportacionAdmin(ListAdmin[Importacion]):
         self._require_import_permission(request)
         job = self._job(request, pk)
         if job.estado not in UNLOADED:
-            return redirect(page_url(Importacion, "change", pk))
+            return self._too_late(request, job)
+        if not job.adjuntos.filter(es_original=True).exists():
+            fault = _("El fichero de esta importación ha caducado.")
+            return self._page(request, "columns", _("Revise las columnas"), {"job": job, "fault": fault})
         try:
             with actions.original_of(job) as file:
                 wizard = Wizard(file, actions.options_of(job), request.POST if request.method == "POST" else None)
@@ -83,23 +92,34 @@ class ImportacionAdmin(ListAdmin[Importacion]):
                     and (response := self._act(request, job, wizard, wizard.options))
                 ):
                     return response
-                context = {"wizard": wizard, **wizard.preview()}
+                is_held = request.POST.get("boton") in _RUNNING
+                context = {"wizard": wizard, "is_held": is_held, **wizard.preview()}
         except InputError as error:
-            context = {"fault": error.detail}
-        except Refusal as refusal:
-            context = {"fault": refusal.violations[0].message}
+            context = {"fault": in_plain_words(error.detail)}
+        except Refusal:
+            return self._too_late(request, job)
         return self._page(request, "columns", _("Revise las columnas"), {"job": job, **context})
+
+    def _too_late(self, request: HttpRequest, job: Importacion) -> HttpResponse:
+        if request.POST.get("boton") in _RUNNING:
+            detail = _("Esta importación ya se había empezado. No se ha aplicado lo que decía esa página.")
+            self.message_user(request, detail, messages.WARNING)
+        return redirect(page_url(Importacion, "change", job.pk))
 
     def _act(self, request: HttpRequest, job: Importacion, wizard: Wizard, options: Options) -> HttpResponse | None:
         # Columns that were only just proposed are shown before anything is done with them.
         button = "" if wizard.is_new_choice else request.POST.get("boton")
-        if button in ("comprobar", "importar"):
-            actions.enqueue(job, replace(options, dry_run=button == "comprobar", seen=""), request.user)
+        if button in _RUNNING and not (wizard.is_unconfirmed or (wizard.missing and button != "omitir")):
+            skips = options.skip_invalid or button == "omitir"
+            options = replace(options, dry_run=button == "comprobar", skip_invalid=skips, seen="")
+            actions.enqueue(job, options, request.user)
             return redirect(page_url(Importacion, "change", job.pk))
-        actions.remember(job, options)
+        # Answers that were another sheet's must not pass for this one's when the page is opened again.
+        if not wizard.is_unconfirmed:
+            actions.prepare(job, options)
         if button == "mapeo" and options.mapping:
             text = json.dumps(options.mapping.as_json(), ensure_ascii=False, indent=2)
-            return download(f"mapeo-{options.mapping.kind}.json", text + "\n")
+            return download(f"mapeo-{wizard.kind.name if wizard.kind else options.mapping.kind}.json", text + "\n")
         return None
 
     def change_view(
@@ -112,6 +132,12 @@ class ImportacionAdmin(ListAdmin[Importacion]):
             try:
                 if request.POST.get("boton") == "deshacer":
                     actions.enqueue_undo(job, request.user, seen=seen)
+                elif job.estado in UNLOADED and (
+                    job.estado == Estado.BORRADOR or request.POST.get("opciones", _token(job)) != _token(job)
+                ):
+                    detail = _("Las columnas han cambiado desde esa comprobación. Revíselas antes de importar.")
+                    self.message_user(request, detail, messages.WARNING)
+                    return redirect(page_url(Importacion, "columns", job.pk))
                 else:
                     options = replace(
                         actions.options_of(job),
@@ -133,14 +159,10 @@ class ImportacionAdmin(ListAdmin[Importacion]):
             "disclosed": disclosed,
             "seen": token_of(disclosed),
             "is_busy": job.estado in BUSY,
+            "is_unloaded": job.estado in UNLOADED,
             "report": report,
-            "problems": report
-            and [
-                (_("Errores"), report.errors[:_PROBLEMS_SHOWN], len(report.errors)),
-                (_("Avisos"), report.warnings[:_PROBLEMS_SHOWN], len(report.warnings)),
-            ],
-            "changes": report
-            and [(each, as_text(each.before), as_text(each.after)) for each in report.changes[:_PROBLEMS_SHOWN]],
+            "telling": report and Telling(report),
+            "options": _token(job),
             "refused": [file for file in files if not file.es_original],
             "may_load": may_act and job.estado in UNLOADED and any(file.es_original for file in files),
             "may_undo": may_act and job.estado == Estado.CARGADA,

@@ -41,20 +41,30 @@ from intercambio.importing.tally import Tally
 from intercambio.models import Estado, Importacion
 from intercambio.sheets.errors import InputError, Problem
 from obras import signaturas
-from obras.models import Described
+from obras.models import PIECE_MODELS, Described, Obra
 
 # Rows done, and rows in all.
 Progress = Callable[[int, int], None]
 
 ONE_AT_A_TIME = "SELECT pg_advisory_xact_lock(hashtext('carnaval.import'))"
 _ROWS_WORTH_STATISTICS = 1000
+# How long a rehearsal waits for a lock.
+_PATIENCE = "3s"
+# The document that only stands for a work or a piece is not counted, until it gets a medium.
 _CREATED = """
     SELECT tabla, count(*) FROM (
-        SELECT tabla FROM historial_cambio
-        WHERE operacion_id = nullif(current_setting('carnaval.operation', true), '')::bigint
-            AND tabla = ANY(%s) AND accion <> 'cambio'
-        GROUP BY tabla, fila HAVING bool_and(accion = 'alta')
-    ) created GROUP BY tabla"""
+        SELECT tabla, fila FROM historial_cambio
+        WHERE operacion_id = nullif(current_setting('carnaval.operation', true), '')::bigint AND tabla = ANY(%s)
+            AND (accion <> 'cambio' OR tabla = 'archivo_documento' AND antes ->> 'tipo_soporte' = 'no_disponible')
+        GROUP BY tabla, fila HAVING bool_and(accion <> 'baja')
+    ) created WHERE tabla <> 'archivo_documento' OR NOT EXISTS (
+        SELECT FROM archivo_documento d WHERE d.id = fila AND tipo_soporte = 'no_disponible' AND ({}))
+    GROUP BY tabla""".format(
+    " OR ".join(
+        f"EXISTS (SELECT FROM {model._meta.db_table} WHERE documento_id = d.id)"
+        for model in (Obra, *PIECE_MODELS.values())
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -73,6 +83,8 @@ class Options:
     seen: str | None = None
     # By column, a value for every row.
     constants: dict[str, str] = field(default_factory=dict)
+    # From the admin: a hash of the sheet's headings, by which its mapping is offered for the next such sheet.
+    headings_key: str = ""
 
 
 def import_files(
@@ -120,7 +132,7 @@ def rehearsed(sources: list[Source], options: Options, report: Report, name: str
     Someone is waiting for it, so it is refused if another import or an edit is in its way.
     """
     with acting(Via.IMPORTACION, None, name), refusals(), transaction.atomic():
-        connection.cursor().execute("SET LOCAL lock_timeout = '3s'")
+        connection.cursor().execute("SELECT set_config('lock_timeout', %s, true)", [_PATIENCE])
         run = _Run(sources, options, report, lambda done, total: None, is_local=False)
         yield run.rehearse(name)
         transaction.set_rollback(True)

@@ -47,7 +47,7 @@ def plan_for(sheet: Sheet, title: str, kind_name: str | None, mapping: Mapping |
         return Plan(Layout(sheet, ARCHIVAL_KINDS[sheet.kind]))
     name = mapping.kind if mapping else kind_name
     kind = MAPPED_KINDS[name] if name else kind_of(sheet, title, constants) or _refuse(sheet, title)
-    used = with_constants(mapping, constants) if mapping else _proposed(sheet, kind, title, constants)
+    used = with_constants(mapping, constants) if mapping else proposed(sheet, kind, title, constants)
     asked = questions(sheet, kind, used, title)
     try:
         layout = Layout(sheet, kind, used if mapping or used.columns or used.keep else None, title)
@@ -68,7 +68,7 @@ def _refuse(sheet: Sheet, title: str) -> Kind[Record]:
     raise InputError(UNKNOWN_KIND, detail % names, row=sheet.heading_row or None)
 
 
-def _proposed(sheet: Sheet, kind: Kind[Record], title: str, constants: Constants) -> Mapping:
+def proposed(sheet: Sheet, kind: Kind[Record], title: str, constants: Constants) -> Mapping:
     """In a sheet with our own headings, it leaves to the layout those and the ones that mean nothing."""
     is_exported = STAMP_HEADING in map(key_of, sheet.headings)
     if is_exported or kind.with_headings(sheet, list(constants.values())) is not sheet:

@@ -20,7 +20,7 @@ from tests.support import error_codes
 
 pytestmark = pytest.mark.django_db
 
-TYPED = "Grupo;Year;Ciudad;Nota\nLos de <b>allí</b>;2012;Barbate (Cádiz);1\nOtros;pronto;Rota;2\n".encode("cp1252")
+TYPED = "Grupo;Year;Ciudad;Color\nLos de <b>allí</b>;2012;Barbate (Cádiz);1\nOtros;pronto;Rota;2\n".encode("cp1252")
 ADD, API = "/admin/intercambio/importacion/add/", "/api/v1/importaciones/"
 
 
@@ -38,13 +38,14 @@ def press(client, url, button, **changes):
 def test_the_wizard_from_upload_to_undo(admin_client):
     url = upload(admin_client, TYPED)
     page = admin_client.get(url)
-    assert page.context["tables"][0]["columns"] == ["nombre", "anio", "localidad"]
-    assert all(text in page.text for text in ("Los de &lt;b&gt;allí", "no es un número", "no se cargan: Nota"))
+    assert [each.main for each in page.context["columns"]][:3] == ["nombre", "anio", "localidad"]
+    assert "Los de &lt;b&gt;allí" in page.text
 
     edits = {"categoria-constant": "Adultos", "localidad-split": "(", "localidad-part": 1}
-    edits.update({"provincia-source": "Ciudad", "provincia-capture": r"\((.*)\)"})
+    edits.update({"provincia-conversion": "", "provincia-capture": r"\((.*)\)"})
     saved = Mapping.load(press(admin_client, url, "mapeo", **edits).content)
-    assert (saved.columns["localidad"].apply(["Barbate (Cádiz)"]), saved.ignore) == ("Barbate", ["Nota"])
+    assert (saved.columns["localidad"].apply(["Barbate (Cádiz)"]), saved.keep) == ("Barbate", ["Color"])
+    assert "no es un número" in admin_client.get(url).text
 
     status = press(admin_client, url, "comprobar").url
     assert "En cola" in admin_client.get(status).text
@@ -88,19 +89,19 @@ def test_a_faulty_step_or_file_is_explained(admin_client):
     response = press(
         admin_client, upload(admin_client, TYPED), "importar", **{"nombre-capture": "(", "anio-constant": "1"}
     )
-    assert all(text in response.text for text in ("«capture» no es válido", "pero no ambos"))
+    assert all(text in response.text for text in ("No es una expresión regular válida", "pero no ambos"))
     assert "No es una hoja de cálculo" in admin_client.get(upload(admin_client, b"%PDF-1.4")).text
     assert not jobs.run_next()
 
 
 def test_a_sheet_that_lacks_a_column_is_shown_as_it_was_typed(admin_client):
     page = admin_client.get(upload(admin_client, b"nombre,modalidad,director\nLos de antes,Coro,Ana")).text
-    assert all(text in page for text in ("necesita la columna «anio»", "tal como están", "Los de antes"))
+    assert all(text in page for text in ("Falta responder:", "Año", "Los de antes"))
 
 
 def test_a_whole_workbook(admin_client):
     url = upload(admin_client, xlsx(SHEETS))
-    assert len(admin_client.get(url).context["tables"]) == len(SHEETS)
+    assert len(admin_client.get(url).context["preview"].sheets) == len(SHEETS)
     press(admin_client, url, "importar")
     jobs.run_next()
     assert Importacion.objects.get().report.created == sum(len(rows) - 1 for rows in SHEETS.values())

@@ -32,4 +32,6 @@ def test_later_kinds_and_columns_take_no_sheet_from_another(headings, kinds):
     ],
 )
 def test_the_wizard_takes_a_date_for_a_sessions_only_in_a_contest(kind, headings, columns):
-    assert set(proposal(Sheet(headings.split(), 1, list), KINDS[kind])) == columns
+    cells = {"titulo": "Cartel", "nombre": "Los unos", "fecha": "11/01/2026", "orden": "1", "concurso": "Del barrio"}
+    sheet = Sheet(headings.split(), 1, lambda: (row for row in [(2, [cells[each] for each in headings.split()])]))
+    assert set(proposal(sheet, KINDS[kind])) - {"anio"} == columns

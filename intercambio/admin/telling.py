@@ -1,0 +1,207 @@
+"""An import's report as a page tells it: in a volunteer's words, and with like messages as one."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache
+
+from django.conf import settings
+from django.utils import translation
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from carnaval.core.models import Term
+from intercambio.admin.labels import ALL_KINDS, column_label, kind_label
+from intercambio.importing.kinds import KINDS, Kind
+from intercambio.importing.report import Change, Report, as_text
+from intercambio.sheets.errors import Problem
+
+_LINES_SHOWN = 100
+_CASES_SHOWN = 50
+_CHANGES_SHOWN = 200
+_RANGES_SHOWN = 12
+# A sheet may bring these along, whatever its kind.
+_WORTH_COUNTING = ("agrupaciones", "personas", "empresas", "eventos", "documentos")
+
+_QUOTED = re.compile(r'«[^«»]*»|“[^“”]*”|"[^"]*"')
+_WORD = re.compile(r"(?<![\w./=-])([«“\"]?)([a-z0-9]+(?:[_-][a-z0-9]+)*)(?![\w/=-]|\.\w)")
+_FLAG = re.compile(r"(?<!\w)--(constant|kind|under|encoding|map|profile|skip-invalid)\b")
+_SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[¿«A-ZÁÉÍÓÚ])")
+
+
+@dataclass
+class Alike:
+    """Messages that differ only in their rows and in what they quote."""
+
+    file: str
+    column: str
+    # By text, its rows.
+    cases: dict[str, list[int]] = field(default_factory=dict)
+    count: int = 0
+
+    @property
+    def text(self) -> str:
+        return next(iter(self.cases))
+
+    @property
+    def place(self) -> str:
+        return _place({row for rows in self.cases.values() for row in rows})
+
+    @property
+    def shown_cases(self) -> list[tuple[str, str]]:
+        return [(text, _place(set(rows))) for text, rows in list(self.cases.items())[:_CASES_SHOWN]]
+
+
+@dataclass(frozen=True)
+class Messages:
+    title: str
+    count: int
+    lines: list[Alike]
+    are_errors: bool
+    has_more: bool
+
+
+class Telling:
+    """`kinds` are those of the report's sheets by their names, if they are known better than it says."""
+
+    def __init__(self, report: Report, kinds: dict[str, Kind] | None = None) -> None:
+        self.report = report
+        self._kinds = {**{each.file: ALL_KINDS[each.kind] for each in report.columns}, **(kinds or {})}
+        self._headings = {(each.file, each.column) for each in report.columns if each.kind in KINDS}
+        files = {each.file for each in (*report.errors, *report.warnings, *report.changes, *report.columns)}
+        self.has_several_sheets = len(files) > 1
+
+    def messages(self) -> list[Messages]:
+        found = []
+        for title, problems in ((_("Errores"), self.report.errors), (_("Avisos"), self.report.warnings)):
+            if lines := self._alike(problems):
+                count, are_errors = sum(line.count for line in lines), problems is self.report.errors
+                found.append(Messages(title, count, lines[:_LINES_SHOWN], are_errors, len(lines) > _LINES_SHOWN))
+        return found
+
+    def new_records(self) -> list[tuple[str, int]]:
+        """Not the works and pieces that only hold a group's credits."""
+        own = {kind.model for kind in self._kinds.values()}
+        return [
+            (kind_label(name), self.report.new_records[name])
+            for name, kind in KINDS.items()
+            if name in self.report.new_records
+            if name in _WORTH_COUNTING or kind.model in own or issubclass(kind.model, Term)
+        ]
+
+    def readings(self) -> list[tuple[str, str, list[tuple[str, str]]]]:
+        """For each sheet: its name, its kind, and how each of its columns was read."""
+        sheets, kept = defaultdict(list), _("Se guarda aparte, solo para el personal")
+        for each in self.report.columns:
+            kind = ALL_KINDS[each.kind]
+            read = [column_label(name, kind) for name in each.fields] + [kept] * (each.kept and kind.keeps_columns)
+            sheets[each.file, kind_label(each.kind)].append((each.column, "; ".join(read) or _("No se carga")))
+        return [(*sheet, columns) for sheet, columns in sheets.items()]
+
+    def changes(self) -> list[tuple[Change, str, str, str]]:
+        """Each with the label of its field, and its values before and after."""
+        return [
+            (each, self._field_label(each.file, each.field), as_text(each.before), as_text(each.after))
+            for each in self.report.changes[:_CHANGES_SHOWN]
+        ]
+
+    def _field_label(self, file: str, name: str) -> str:
+        """Of a model's field, as a change names it."""
+        name = "observaciones_gestion" if name == "gestion.observaciones" else name.removeprefix("gestion.")
+        kind = self._kinds.get(file)
+        for each in filter(None, [kind, *KINDS.values()]):
+            for found in each.model._meta.get_fields():
+                if found.name == name and (label := getattr(found, "verbose_name", "")):
+                    return str(capfirst(label))
+        return column_label(name, kind)
+
+    def _alike(self, problems: Sequence[Problem]) -> list[Alike]:
+        lines: dict[tuple[str, str | None, str, str], Alike] = {}
+        last_of_code: dict[tuple[str, str], Alike] = {}
+        shape_of, words_of = cache(_shape), cache(in_plain_words)
+        counted = {_shape(text) for text in _only_counted()}
+        for problem in problems:
+            shape, kind = shape_of(problem.detail), self._kinds.get(problem.file)
+            if shape in counted and (line := last_of_code.get((problem.file, problem.code))):
+                line.count += int(re.sub(r"\D", "", problem.detail))
+                continue
+            key = (problem.file, problem.column, problem.code, shape)
+            if (line := lines.get(key)) is None:
+                line = lines[key] = Alike(problem.file, self._column(problem))
+            line.cases.setdefault(words_of(problem.detail, kind), []).extend(filter(None, [problem.row]))
+            line.count += 1
+            last_of_code[problem.file, problem.code] = line
+        return list(lines.values())
+
+    def _column(self, problem: Problem) -> str:
+        """As the sheet heads it or, if it lacks it, as we call it."""
+        name = problem.column or ""
+        is_ours = name in _column_names() and (problem.file, name) not in self._headings
+        return column_label(name, self._kinds.get(problem.file)) if is_ours else name
+
+
+def _place(rows: set[int]) -> str:
+    """As «Filas 2-5, 9»."""
+    found: list[list[int]] = []
+    for row in sorted(rows):
+        if found and found[-1][1] == row - 1:
+            found[-1][1] = row
+        else:
+            found.append([row, row])
+    shown = [str(first) if first == last else f"{first}-{last}" for first, last in found[:_RANGES_SHOWN]]
+    listed = ", ".join(shown) + "…" * (len(found) > _RANGES_SHOWN)
+    return listed and (_("Filas %s") if len(rows) > 1 else _("Fila %s")) % listed
+
+
+def in_plain_words(detail: str, kind: Kind | None = None) -> str:
+    """A message that was written for the command, with neither its options nor the names of our columns."""
+    sentences = [
+        _instead_of(flag[1]) if (flag := _FLAG.search(sentence)) else sentence
+        for sentence in _SENTENCE_END.split(detail)
+    ]
+    own = {column.name for column in kind.columns} if kind else _column_names()
+
+    def plain(found: re.Match[str]) -> str:
+        quote, word = found.groups()
+        is_whole = bool(quote) and found.string[found.end() : found.end() + 1] in tuple('»”"')
+        if (is_whole and word in own) or (word in _column_names() and ("_" in word or word in _NO_WORDS)):
+            return quote + column_label(word, kind)
+        if word in ALL_KINDS and ("-" in word or word in _NO_WORDS):
+            return quote + kind_label(word).lower()
+        return found[0]
+
+    return _WORD.sub(plain, " ".join(dict.fromkeys(sentences)))
+
+
+# Identifiers with no dash or underscore to tell them by.
+_NO_WORDS = ("anio", "disenio", "disenios", "musicas", "formacantada", "apellido1", "apellido2")
+
+
+def _instead_of(flag: str) -> str:
+    return {
+        "constant": _("Dígalo en la página de las columnas."),
+        "kind": _("Elija qué contiene en la página de las columnas."),
+        "under": _("Elija dónde, en «Archivar en»."),
+        "encoding": _("No se sabe su codificación: suba el fichero de nuevo, y elíjala."),
+        "skip-invalid": _("Puede importar solo las filas correctas."),
+    }.get(flag) or _("Hace falta un mapeo: súbalo junto con el fichero.")
+
+
+@cache
+def _column_names() -> set[str]:
+    return {column.name for kind in ALL_KINDS.values() for column in kind.columns}
+
+
+def _shape(detail: str) -> str:
+    """Its first clause, without what it quotes or counts. A list or a suggestion may follow."""
+    return re.split(r"[.:](?: |$)", re.sub(r"\d+", "0", _QUOTED.sub("«»", detail)), maxsplit=1)[0]
+
+
+def _only_counted() -> list[str]:
+    """How a report sums up the warnings that it does not list, in whichever language it was written."""
+    found = []
+    for code, _name in settings.LANGUAGES:
+        with translation.override(code):
+            found.append(_("Y %d avisos más como este.") % 0)
+    return found

@@ -1,0 +1,132 @@
+"""The values of a sheet that are in none of our lists, and what each is translated to."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from urllib.parse import quote, unquote
+
+from django.db import models
+from django.http import QueryDict
+from django.utils.translation import gettext as _
+
+from carnaval.core.text import fold, without_controls
+from entidades.choices import TipoCargo, TipoVoz
+from intercambio.admin.labels import column_label
+from intercambio.admin.wizard.columns import options_html
+from intercambio.admin.wizard.plan import Plan
+from intercambio.importing.conversions.general import NULLS
+from intercambio.importing.kinds.base import Column
+from intercambio.importing.kinds.row import CellValue
+from intercambio.importing.layout import Source
+from intercambio.sheets import cells
+from intercambio.sheets.errors import InputError
+from obras.choices import TipoObra
+
+_PREFIX = "valor:"
+_AS_IT_COMES, _BLANK = "", "-vacio"
+# A column with more is hardly what it was taken for.
+_MAX_VALUES = 60
+_MAX_LENGTH = 200
+# The lists of the columns that fill no one field.
+_LISTS = {"cargo": TipoCargo, "voz": TipoVoz, "obras": TipoObra}
+
+
+@dataclass(frozen=True)
+class Value:
+    # That of its control.
+    name: str
+    text: str
+    rows: int
+    options: str
+    is_translated: bool
+
+
+@dataclass(frozen=True)
+class Translations:
+    heading: str
+    label: str
+    values: list[Value]
+    # Those that do not fit in the page.
+    more: int
+
+
+def choices_for(column: Column) -> list[tuple[str, str]]:
+    """The cells that it takes, each with its label, if they are a list."""
+    if column.among:
+        return [(term.nombre, term.nombre) for term in column.among.objects.order_by("nombre")]
+    if column.read is cells.boolean or isinstance(column.field, models.BooleanField):
+        return [("sí", _("Sí")), ("no", _("No"))]
+    listed = _LISTS[column.name].choices if column.name in _LISTS else column.field and column.field.choices
+    return [(str(value), str(label)) for value, label in listed or ()]
+
+
+def choice_meant(read: Callable[[str], CellValue], text: str, choices: list[tuple[str, str]]) -> str:
+    """«Adulto» is the choice «adultos». What is no choice stays as it is."""
+    with suppress(InputError):
+        meant = read(text)
+        return next((value for value, _label in choices if read(value) == meant), text)
+    return text
+
+
+def translations(plan: Plan) -> Iterator[Translations]:
+    listed = {name: choices_for(plan.kind.column_named(name)) for name, each in plan.recipes.items() if each.sources}
+    listed = {name: choices for name, choices in listed.items() if choices}
+    for name, counts in _values_in(plan, list(listed)).items():
+        recipe, read = plan.recipes[name], plan.kind.column_named(name).reader(is_foreign=plan.mapping.adapt)
+        translated = {fold(old): (old, new) for old, new in recipe.translate.items()}
+        asked = [text for text, _rows in counts.most_common() if fold(text) in translated or not _reads(read, text)]
+        values = []
+        for text in asked[:_MAX_VALUES]:
+            old, new = translated.get(fold(text), (text, None))
+            chosen = _AS_IT_COMES if new is None else choice_meant(read, new, listed[name]) if new else _BLANK
+            choices = {_AS_IT_COMES: _("Elija a qué equivale"), **dict(listed[name]), _BLANK: _("Dejarlo en blanco")}
+            choices.setdefault(chosen, chosen)
+            control = f"{_PREFIX}{name}:{quote(old, safe='')}:{quote(chosen, safe='')}"
+            values.append(Value(control, text, counts[text], options_html(choices.items(), chosen), new is not None))
+        if values:
+            label = column_label(name, plan.kind)
+            yield Translations(", ".join(recipe.sources), label, values, len(asked) - len(values))
+
+
+def apply_translations(plan: Plan, data: QueryDict) -> None:
+    """A control's name has its column, its value, and what the page said of it."""
+    for control in data:
+        if control.startswith(_PREFIX) and control.count(":") == 3:
+            name, old, shown = map(unquote, control.split(":")[1:])
+            if (new := str(data[control])) != shown:
+                meant = None if new == _AS_IT_COMES else "" if new == _BLANK else without_controls(new)
+                plan.translate(name, old.replace("\0", ""), meant)
+
+
+def _reads(read: Callable[[str], CellValue], text: str) -> bool:
+    try:
+        read(text)
+    except InputError:
+        return False
+    return True
+
+
+def _values_in(plan: Plan, names: list[str]) -> dict[str, Counter[str]]:
+    """By column, the texts that reach its translation, each in one spelling, and in how many rows."""
+    found: dict[str, Counter[str]] = defaultdict(Counter)
+    is_foreign = plan.mapping.adapt
+    spellings: dict[tuple[str, str], str] = {}
+    # The preview tells of a heading that is missing, or of a malformed row.
+    with suppress(InputError):
+        whole = [name for name in names if set(plan.recipes[name].sources) <= set(plan.sheet.headings)]
+        sources = {name: _untranslated(plan, name) for name in whole}
+        for _number, row in plan.sheet.rows() if sources else ():
+            for name, source in sources.items():
+                cell = source.cell(row)
+                for text in cell.split("; ") if plan.recipes[name].split else [cell]:
+                    if 0 < len(text) <= _MAX_LENGTH and not (is_foreign and text.lower() in NULLS):
+                        found[name][spellings.setdefault((name, fold(text)), text)] += 1
+    return found
+
+
+def _untranslated(plan: Plan, name: str) -> Source:
+    recipe = replace(plan.recipes[name], translate={}, default="")
+    found = [(source, at) for source in recipe.sources for at, each in enumerate(plan.sheet.headings) if each == source]
+    recipe = replace(recipe, sources=[source for source, _at in found])
+    return Source(plan.kind.column_named(name), [at for _source, at in found], recipe)

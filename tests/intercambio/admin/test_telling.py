@@ -1,0 +1,50 @@
+import pytest
+from django.utils import translation
+
+from intercambio.admin.labels import ALL_KINDS, column_label, given_label, kind_label
+from intercambio.admin.telling import Telling, in_plain_words
+from intercambio.importing.kinds import KINDS, MAPPED_KINDS
+from intercambio.importing.report import Report
+from intercambio.sheets.errors import Problem
+
+
+def test_every_kind_and_column_has_a_label_of_its_own():
+    assert len(set(map(kind_label, ALL_KINDS))) == len(ALL_KINDS)
+    for kind in MAPPED_KINDS.values():
+        assert [column.name for column in kind.columns if not given_label(column.name, kind)] == [], kind.name
+        labels = [column_label(column.name, kind) for column in kind.columns]
+        assert [label for label in labels if labels.count(label) > 1 or "_" in label] == [], kind.name
+
+
+@pytest.mark.parametrize(
+    ("detail", "told"),
+    [
+        ("Rellene «nombre» o «anio».", "Rellene «Nombre» o «Año»."),
+        ("Esta columna no se carga. ¿autor_letra?", "Esta columna no se carga. ¿Autor de la letra?"),
+        ("Una hoja de usos-instrumento no vale.", "Una hoja de totales de instrumentos no vale."),
+        ("Falta el año. Añada --constant anio=2012.", "Falta el año. Dígalo en la página de las columnas."),
+        ("«El nombre» está en autor_letra.csv.", "«El nombre» está en autor_letra.csv."),
+        ("«Cádiz -- Historia» no existe.", "«Cádiz -- Historia» no existe."),
+    ],
+)
+def test_a_message_names_no_identifier_or_option(detail, told):
+    assert in_plain_words(detail, KINDS["agrupaciones"]) == told
+
+
+def test_nor_does_one_in_english():
+    with translation.override("en"):
+        assert in_plain_words("Fill in «anio».") == "Fill in «Year»."
+
+
+def test_like_messages_are_one_line():
+    def problem(row, detail, code="invalid"):
+        return Problem("a.csv", row, "sesion_fecha", code, detail)
+
+    errors = [problem(row, f"«{row % 2}» no es un día.") for row in (2, 3, 4, 9)] + [problem(5, "Es de otro año.")]
+    warnings = [problem(2, "Se ha puesto «x».", "puesto"), problem(None, "Y 40 avisos más como este.", "puesto")]
+    shown = Telling(Report(errors=errors, warnings=warnings)).messages()
+    assert [(line.count, line.column, line.place, len(line.cases)) for each in shown for line in each.lines] == [
+        (4, "Fecha de la sesión", "Filas 2-4, 9", 2),
+        (1, "Fecha de la sesión", "Fila 5", 1),
+        (41, "Fecha de la sesión", "Fila 2", 1),
+    ]
