@@ -4,7 +4,7 @@ from functools import partial
 
 from carnaval.core.admin.records import RecordAdmin
 from carnaval.core.admin.registry import SitePage, extend, extend_site, lists
-from intercambio.admin import converting, exports, standards
+from intercambio.admin import converting, exports, kept, standards
 from intercambio.exporting.writing import FORMATS
 from intercambio.importing.kinds import KINDS, THESAURI
 from intercambio.models import Importacion
@@ -20,3 +20,4 @@ for _model, _page in lists().items():
         _tools = [standards.export_tool] if isinstance(_page, RecordAdmin) else []
         extend(_model, exporters={standards.SLUG: standards.export_standard}, tools=_tools)
 extend_site(pages=[SitePage("intercambio/convertir/", converting.convert_view, "intercambio_convert")])
+kept.register()

@@ -38,6 +38,8 @@ class Operation(Generic[_R]):
     applies_to: Callable[[_R], bool] = lambda record: True
     # It discards stored values, and is refused to whoever cannot see them.
     is_destructive: bool = False
+    # It has a button above the form. One that has none is reached from a panel.
+    is_listed: bool = True
 
     def is_offered(self, request: HttpRequest, record: _R) -> bool:
         return request.user.has_perms(self.permissions) and self.applies_to(record)

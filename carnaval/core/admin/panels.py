@@ -38,6 +38,8 @@ class Panel:
     more: Link | None = None
     # Its anchor in the page.
     slug: str = ""
+    # Only its title shows until it is opened.
+    is_collapsed: bool = False
 
 
 PanelMaker = Callable[[HttpRequest, _R], Panel]

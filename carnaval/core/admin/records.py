@@ -213,7 +213,7 @@ class RecordAdmin(DeletingAdmin[_R], HistoryAdmin[_R], ListAdmin[_R]):
             context["operations"] = [
                 Link(operation.title, page_url(self.model, operation.slug, record.pk))
                 for operation in self.operations
-                if operation.is_offered(request, record)
+                if operation.is_listed and operation.is_offered(request, record)
             ] + self.history_links(request, record)
             context["operations"] += [link for tool in self.tools for link in tool(request, record)]
         return super().render_change_form(request, context, add, change, form_url, obj)
