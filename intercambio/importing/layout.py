@@ -43,8 +43,10 @@ def data_headings(sheet: Sheet) -> dict[int, str]:
     return {at: heading for at, heading in headed if at not in sequels and key_of(heading) not in OWN_HEADINGS}
 
 
-def homeless(sheet: Sheet, heading: str, hint: str = "") -> InputError:
+def homeless(sheet: Sheet, kind: Kind[Record], heading: str, hint: str = "") -> InputError:
     detail = _("Esta columna no tiene campo: se guarda aparte con cada registro, solo para el personal.")
+    if not kind.keeps_columns:
+        detail = _("Esta columna no se carga, ni se guarda: una lista de términos no tiene dónde.")
     return InputError("columna-desconocida", detail + hint, column=heading, row=sheet.heading_row or None)
 
 
@@ -114,7 +116,7 @@ class Layout:
         self.kept = {
             at: heading
             for at, heading in data.items()
-            if not sheet.kind and (keys[at] in kept or not (at in taken or keys[at] in ignored))
+            if kind.keeps_columns and not sheet.kind and (keys[at] in kept or not (at in taken or keys[at] in ignored))
         }
         if self.is_foreign:
             unheaded = (at for at, heading in enumerate(sheet.headings) if not heading)
@@ -139,7 +141,7 @@ class Layout:
         if column is None or (mapping and column.name in mapping.columns):
             is_known = column or self.kind.column_headed(heading)
             hint = "" if is_known else suggestion(heading, (known.name for known in self.kind.columns))
-            self.warnings.append(homeless(self.sheet, heading, hint))
+            self.warnings.append(homeless(self.sheet, self.kind, heading, hint))
         elif column.name in self.sources:
             raise self._fault("columna-repetida", _("Hay dos columnas para «%s». Deje una.") % column.name, heading)
         else:
@@ -231,7 +233,8 @@ class Layout:
         is_needed = _GUARDING.search(name) or any(name in self._giving(names) for names in self.kind.identifying)
         if error.code == "invalid" and typed and not _GUARDING.search(name) and all(map(says_nothing, typed.values())):
             return
-        if self.is_foreign and typed and not is_needed:
+        # In an exported row, a cell that is set aside would count as emptied.
+        if self.is_foreign and typed and not is_needed and self.kind.keeps_columns and self._stamp is None:
             row.kept.update(typed)
             row.unread.append(error)
         else:

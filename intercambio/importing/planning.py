@@ -93,7 +93,7 @@ def _what_is_left(layout: Layout, mapping: Mapping, asked: list[Question]) -> li
     taken = {heading for recipe in mapping.columns.values() for heading in recipe.sources}
     if left := [heading for heading in mapping.keep if heading not in taken]:
         samples = samples_of(sheet)
-        found = [homeless(sheet, heading) for heading in left if samples[heading].is_filled]
+        found = [homeless(sheet, layout.kind, heading) for heading in left if samples[heading].is_filled]
     for question in (each for each in asked if not each.is_required):
         detail = _("«%(headings)s» se cargaría si la hoja dijera «%(column)s».")
         details = {"headings": _("» y «").join(question.headings), "column": question.column}

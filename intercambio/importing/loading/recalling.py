@@ -84,7 +84,7 @@ def _with_other_columns(row: Row, draft: Draft, alike: Alike) -> Remembered | No
 def _before_mapping(kind: Kind[Record], row: Row, draft: Draft) -> Remembered | None:
     """The same row, when some of the columns that now have a field had none."""
     memory, cells = draft.memory, row.source()
-    for names in memory.layouts_without(frozenset(n for cell in cells if cell.is_whole for n in _names_of(cell))):
+    for names in memory.layouts_without(frozenset(n for cell in cells if cell.columns for n in _names_of(cell))):
         if (before := _as_read_by(names, row, cells)) is None:
             continue
         found = next((each for each in memory.with_cells(before) if memory.is_free(each.record, row.number)), None)
@@ -101,14 +101,15 @@ def _names_of(cell: SourceCell) -> tuple[str, str]:
 
 def _as_read_by(names: frozenset[str], row: Row, cells: list[SourceCell]) -> Fingerprint | None:
     """None if the row says something that a sheet with these names had no column for."""
-    unloaded = {}
+    unloaded, has_moved = {}, False
     for cell in (cell for cell in cells if cell.text):
         if own := names.intersection(_names_of(cell)):
             unloaded.update(dict.fromkeys(own, unloaded_hash(cell.text)))
+            has_moved |= not names.issuperset(row.fingerprint.loaded.keys() & cell.columns)
         elif cell.columns and names.isdisjoint(cell.columns):
             return None
     loaded = {name: cell for name, cell in row.fingerprint.loaded.items() if name in names}
-    has_moved = unloaded.keys() - row.fingerprint.unloaded.keys()
+    has_moved |= bool(unloaded.keys() - row.fingerprint.unloaded.keys())
     # With those cells empty, it may still have another place among the untitled.
     return Fingerprint(loaded, unloaded) if has_moved or loaded == row.fingerprint.loaded else None
 

@@ -198,3 +198,26 @@ def test_a_heading_that_is_mapped_leaves_what_another_sheet_said_under_it(load):
     load(b=GROUPS.format("Zumo", "uva"))
     assert counts(load(*mapped("agrupaciones", localidad="Zumo"), a=sheet)) == [0, 1, 0]
     assert kept(AgrupacionAnio) == [("Zumo", "uva")]
+
+
+def test_a_list_of_terms_says_that_it_keeps_nothing(load):
+    report = load("--kind=instrumentos", a="nombre,Zumo\nZambomba,uva")
+    assert ["ni se guarda" in each["detail"] for each in report["warnings"]] == [True]
+    assert not any(each["kept"] for each in report["columns"])
+
+
+def test_a_row_is_known_when_a_part_of_a_kept_cell_is_given_a_field(load):
+    load(f=FONDS)
+    sheet = "titulo,fechas,tipo_soporte,ubicacion,Zumo\nFoto,1990,papel,Sala,uva/1\nFoto,1990,papel,Sala,pera/2"
+    load("--kind=documentos", "--under=F", a=sheet)
+    options = mapped("documentos", alcance_contenido={"from": "Zumo", "capture": "[a-z]+"})
+    assert counts(load("--under=F", *options, otra=sheet)) == [0, 2, 0]
+    assert kept(Documento, alcance_contenido="pera") == [("Zumo", "pera/2")]
+
+
+def test_a_fixture_carries_them(load):
+    load(a=GROUPS.format("Color", '"rojo\nazul"'))
+    call_command("dumpdata", "entidades", "--format=xml", "--output=copia.xml", verbosity=0)
+    edit(AgrupacionAnio.objects.get(), datos_de_origen="")
+    call_command("loaddata", "copia.xml", verbosity=0)
+    assert kept(AgrupacionAnio) == [("Color", "rojo\nazul")]
