@@ -20,6 +20,7 @@ from carnaval.core.visibility.publishing import PUBLISHED
 from intercambio import actions
 from intercambio.admin.converting import convert_tool
 from intercambio.admin.forms import UploadForm
+from intercambio.admin.kept import kept_tool
 from intercambio.admin.telling import Telling, in_plain_words
 from intercambio.admin.wizard import Wizard
 from intercambio.exporting.downloads import download
@@ -42,7 +43,7 @@ def _token(job: Importacion) -> str:
 class ImportacionAdmin(ListAdmin[Importacion]):
     columns = ("ficheros", "fecha", "usuario", "estado", "total")
     list_filter = ("estado",)
-    list_tools = (convert_tool,)
+    list_tools = (convert_tool, kept_tool)
 
     def get_queryset(self, request: HttpRequest) -> RecordQuerySet[Importacion]:
         return super().get_queryset(request).defer("informe")

@@ -27,7 +27,7 @@ def year(load):
     return AgrupacionAnio.objects.get(anio=1990)
 
 
-def test_the_api_shows_them_only_with_private_data(year, api, visitor, editor):
+def test_the_api_shows_them_only_with_private_data(year, api, visitor):
     url = f"/api/v1/agrupaciones-anio/{year.pk}/"
     cells = [{"columna": "Zumo", "valor": "uva"}, {"columna": "Color", "valor": "<b>rojo</b>"}]
     assert api.get(url).json()["datos_de_origen"] == cells
@@ -83,6 +83,7 @@ def stored():
 
 def test_a_kept_column_is_given_a_field_without_its_file(year, admin_client):
     before = stored()
+    assert LISTING in admin_client.get(page_url(Importacion, "changelist")).text
     response, job = remap(admin_client, campo="observaciones")
     assert "se quedan como están: 1" in response.text
     assert (job.estado, job.report.updated, stored()) == (Estado.COMPROBADA, 2, before)
