@@ -83,8 +83,8 @@ class InformeSerializer(serializers.Serializer[Report]):
         counts = {name: serializers.IntegerField() for name in ("id", "rows", "created", "updated", "unchanged")}
         problems = {name: ProblemaSerializer(many=True) for name in ("errors", "warnings")}
         created = serializers.DictField(child=serializers.IntegerField(), help_text="Los registros que crea, por tipo.")
-        lists = {"changes": SustitucionSerializer(many=True), "columns": LecturaSerializer(many=True)}
-        return {**counts, **problems, **lists, "new_records": created}
+        changes, columns = SustitucionSerializer(many=True), LecturaSerializer(many=True)
+        return {**counts, **problems, "changes": changes, "columns": columns, "new_records": created}
 
 
 class PeticionSerializer(StrictSerializer):

@@ -110,7 +110,7 @@ class _Holders:
         by_id = {each.pk: each for each in found}
 
         def path(document: Documento) -> list[str]:
-            above = by_id.get(document.padre_id)
+            above = by_id.get(document.padre_id or 0)
             return [*(path(above) if above else ()), Truncator(document.titulo).chars(60)]
 
         labels = {each.codigo_referencia: " › ".join(path(each)) for each in found}

@@ -39,6 +39,8 @@ class Alike:
     # By text, its rows.
     cases: dict[str, list[int]] = field(default_factory=dict)
     count: int = 0
+    # The report only counts some of them.
+    has_unlisted: bool = False
 
     @property
     def text(self) -> str:
@@ -46,7 +48,8 @@ class Alike:
 
     @property
     def place(self) -> str:
-        return _place({row for rows in self.cases.values() for row in rows})
+        place = _place({row for rows in self.cases.values() for row in rows})
+        return place.rstrip("…") + "…" if place and self.has_unlisted else place
 
     @property
     def shown_cases(self) -> list[tuple[str, str]]:
@@ -69,8 +72,8 @@ class Telling:
         self.report = report
         self._kinds = {**{each.file: ALL_KINDS[each.kind] for each in report.columns}, **(kinds or {})}
         self._headings = {(each.file, each.column) for each in report.columns if each.kind in KINDS}
-        files = {each.file for each in (*report.errors, *report.warnings, *report.changes, *report.columns)}
-        self.has_several_sheets = len(files) > 1
+        files = {each.file for each in (*report.errors, *report.warnings)} | {each.file for each in report.changes}
+        self.has_several_sheets = len(files | self._kinds.keys()) > 1
 
     def messages(self) -> list[Messages]:
         found = []
@@ -125,6 +128,7 @@ class Telling:
             shape, kind = shape_of(problem.detail), self._kinds.get(problem.file)
             if shape in counted and (line := last_of_code.get((problem.file, problem.code))):
                 line.count += int(re.sub(r"\D", "", problem.detail))
+                line.has_unlisted = True
                 continue
             key = (problem.file, problem.column, problem.code, shape)
             if (line := lines.get(key)) is None:
@@ -180,8 +184,8 @@ _NO_WORDS = ("anio", "disenio", "disenios", "musicas", "formacantada", "apellido
 
 def _instead_of(flag: str) -> str:
     return {
-        "constant": _("Dígalo en la página de las columnas."),
-        "kind": _("Elija qué contiene en la página de las columnas."),
+        "constant": _("Puede indicarlo al revisar las columnas."),
+        "kind": _("Elija qué contiene al revisar las columnas."),
         "under": _("Elija dónde, en «Archivar en»."),
         "encoding": _("No se sabe su codificación: suba el fichero de nuevo, y elíjala."),
         "skip-invalid": _("Puede importar solo las filas correctas."),
@@ -195,7 +199,8 @@ def _column_names() -> set[str]:
 
 def _shape(detail: str) -> str:
     """Its first clause, without what it quotes or counts. A list or a suggestion may follow."""
-    return re.split(r"[.:](?: |$)", re.sub(r"\d+", "0", _QUOTED.sub("«»", detail)), maxsplit=1)[0]
+    masked = re.sub(r"«»(?:(?:,| \w{1,3}) «»)+", "«»", _QUOTED.sub("«»", detail))
+    return re.split(r"[.:](?: |$)", re.sub(r"\d+", "0", masked), maxsplit=1)[0]
 
 
 def _only_counted() -> list[str]:

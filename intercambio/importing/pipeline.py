@@ -234,10 +234,11 @@ class _Run:
             else:
                 tally.add(row)
             self._progress(self._report.rows, self._total)
-        tally.sum_up_warnings()
-        if waiting and kind.finishes_last:
+        if not waiting:
+            tally.sum_up_warnings()
+        elif kind.finishes_last:
             self._waiting.append((loader, tally, waiting))
-        elif waiting:
+        else:
             _finish(draft, loader, tally, waiting)
         self._report.warnings += map(source.problem, settle(draft))
         if returns.are_any:
@@ -249,6 +250,7 @@ def _finish(draft: Draft, loader: Loader, tally: Tally, rows: list[Row]) -> None
     loader.finish(rows, tally.source.name)
     for row in rows:
         tally.add(row, is_written=row.wrote)
+    tally.sum_up_warnings()
 
 
 def _new_records() -> dict[str, int]:

@@ -25,7 +25,7 @@ _PREFIX = "respuesta-"
 _ANOTHER = "otro-dato"
 _NAMES_OFFERED = 300
 # Where the names that a column may cite are.
-_CITED = {"concurso": Concurso, "agrupacion": AgrupacionAnio}
+_CITED: dict[str, type[Concurso | AgrupacionAnio]] = {"concurso": Concurso, "agrupacion": AgrupacionAnio}
 # Of the columns that a row cannot do without, those that may well be the same in all.
 _SHARED = (
     *("anio", "categoria", "modalidad", "agrupacion", "concurso", "evento", "fase", "sesion_fase", "fecha"),
@@ -96,6 +96,16 @@ def lacking(plan: Plan) -> dict[str, Asked]:
     for name, asked in found.items():
         asked.fills_gaps = bool(name in plan.recipes and plan.recipes[name].sources)
     return found
+
+
+def lacking_in_all(plans: list[Plan]) -> dict[str, Asked]:
+    """One answer takes the place of a column in every tab. So none may have it, nor be named for a year of its own."""
+    first, *others = [lacking(plan) for plan in plans] or [{}]
+    return {
+        name: asked
+        for name, asked in first.items()
+        if asked.is_required and all(name in each and each[name].suggested == asked.suggested for each in others)
+    }
 
 
 def added(plan: Plan, data: QueryDict) -> dict[str, Asked]:

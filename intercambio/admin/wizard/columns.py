@@ -28,9 +28,10 @@ class SheetColumn:
     number: int
     heading: str
     examples: list[str]
+    # What another row of headings calls it.
+    alias: str = ""
     # The rest is only for a sheet whose kind is known.
     main: str = ""
-    label: str = ""
     others: list[tuple[str, str]] = field(default_factory=list)
     # Those that fill its main column along with it.
     partners: list[str] = field(default_factory=list)
@@ -59,7 +60,7 @@ def columns_of(sheet: Sheet, plan: Plan | None) -> Iterator[SheetColumn]:
     if not plan.kind.keeps_columns:
         del labels[KEEP]
     for number, (heading, (main, *others)) in enumerate(plan.uses().items()):
-        column = SheetColumn(number, heading, examples[heading], main, labels[main])
+        column = SheetColumn(number, heading, examples[heading], _alias(sheet, heading), main)
         column.others = [(name, labels[name]) for name in others]
         if main in plan.recipes:
             column.partners = [each for each in plan.recipes[main].sources if each != heading]
@@ -87,6 +88,12 @@ def apply_choices(plan: Plan, shown: dict[str, list[str]], data: QueryDict) -> N
         for name in also if chosen not in (KEEP, IGNORE) else ():
             if name not in others:
                 plan.use_also(heading, name)
+
+
+def _alias(sheet: Sheet, heading: str) -> str:
+    at = sheet.headings.index(heading)
+    others = [cell for row in sheet.other_headings for cell in row[at : at + 1] if 0 < len(cell) <= _CHARACTERS_SHOWN]
+    return next((cell for cell in reversed(others) if fold(cell) != fold(heading)), "")
 
 
 def _examples(sheet: Sheet) -> dict[str, list[str]]:

@@ -12,7 +12,7 @@ from archivo.models import Documento
 from carnaval.core.admin.pages import Context
 from intercambio.admin.forms import ALL_SHEETS, RecipeForm, SheetForm
 from intercambio.admin.wizard import asking, remembering
-from intercambio.admin.wizard.columns import apply_choices, columns_of, labelled, options_html
+from intercambio.admin.wizard.columns import SheetColumn, apply_choices, columns_of, labelled, options_html
 from intercambio.admin.wizard.plan import Plan
 from intercambio.admin.wizard.preview import Preview, preview_of
 from intercambio.admin.wizard.tabs import Tab, first_choice, tabs_of
@@ -135,7 +135,7 @@ class Wizard:
         if self._tab or self.is_of_reader:
             return [], {}
         plans = [Plan(tab.sheet, tab.kind, tab.title) for tab in self._tabs if tab.kind and not tab.sheet.is_hidden]
-        asked = {name: each for plan in plans for name, each in asking.lacking(plan).items() if each.is_required}
+        asked = asking.lacking_in_all(plans)
         given = {**self._saved.constants, **asking.posted_answers(self._data, (each.kind for each in plans))}
         answers = {name: value for name, value in given.items() if value and name in asked}
         return asking.in_order(asked.values(), answers), answers
@@ -157,11 +157,16 @@ class Wizard:
             return replace(whole, files={**whole.files, shape: mapping})
         return mapping
 
+    @cached_property
+    def _columns(self) -> list[SheetColumn]:
+        return list(columns_of(self._plan.sheet if self._plan else self._tab.sheet, self._plan)) if self._tab else []
+
     @property
     def recipes(self) -> list[RecipeForm]:
         if not (plan := self._plan):
             return []
-        forms = {name: RecipeForm(name, plan.sheet, None, recipe) for name, recipe in plan.recipes.items()}
+        filled = replace(plan.sheet, headings=[each.heading for each in self._columns if each.examples])
+        forms = {name: RecipeForm(name, filled, None, recipe) for name, recipe in plan.recipes.items()}
         forms.update(self._faulty)
         return [forms[name].labelled(label) for name, label in labelled(plan.kind).items() if name in forms]
 
@@ -181,11 +186,11 @@ class Wizard:
         ]
 
     def preview(self) -> Context:
-        plan, tab = self._plan, self._tab
-        columns = list(columns_of(plan.sheet if plan else tab.sheet, plan)) if tab else []
+        plan, columns = self._plan, self._columns
         context: Context = {
             "columns": [each for each in columns if each.examples],
-            "empty_columns": [each for each in columns if not each.examples],
+            "empty_columns": [each.heading for each in columns if not each.examples],
+            "missing": [each.label for each in self.missing],
             "answerable": [each for each in self.questions if not each.needs_a_column],
             "is_for_all_tabs": self.form["hoja"].value() == ALL_SHEETS and not self.is_of_reader,
             "is_filed": self.is_of_reader or bool(self.kind and issubclass(self.kind.model, Documento | Described)),

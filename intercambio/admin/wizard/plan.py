@@ -81,10 +81,12 @@ class Plan:
         chosen = {each: "" if uses[0] in (KEEP, IGNORE) else uses[0] for each, uses in self.uses().items()}
         fresh = self._mapping_for({**chosen, heading: "" if main in (KEEP, IGNORE) else main})
         for name in _fed_by(heading, self.recipes):
-            self.stop_using(heading, name)
-            # What is left of several headings may well be read another way.
-            if name in fresh.columns and fresh.columns[name].sources == self.recipes.get(name, Recipe()).sources != []:
-                self._take(name, fresh.columns[name])
+            # A conversion is for just those headings, so what is left of them is worked out again.
+            if self.recipes[name].conversion:
+                left = fresh.columns.get(name, Recipe())
+                self._take(name, left if left.sources else Recipe())
+            else:
+                self.stop_using(heading, name)
         self._kept, self._ignored = _without(self._kept, [heading]), _without(self._ignored, [heading])
         if main in (KEEP, IGNORE):
             (self._kept if main == KEEP else self._ignored).append(heading)

@@ -34,7 +34,7 @@ from intercambio.sheets.errors import InputError, Problem
 # Someone is waiting for it, after each change to the page.
 ROWS_TRIED = 1000
 _RECORDS_SHOWN = 6
-_RECORDS_OF_EACH_TAB = 3
+_RECORDS_OF_EACH_TAB = 2
 _CHARACTERS_SHOWN = 160
 # Shown even if no column gives them, since they are worked out from others.
 _DERIVED = (
@@ -156,7 +156,9 @@ def _data(kind: Kind, row: Row, record: Record, naming: Naming) -> Iterator[tupl
     for column in (each for each in own.columns if not each.is_aside):
         name = column.name
         if name in row.values or (name in _DERIVED and name in stored):
-            value = stored.get(name) if column.is_exported or kind.is_archival else row.values.get(name)
+            # A document's columns that are not exported place it or give it its code, and those are shown.
+            is_as_read = not (column.is_exported or kind.is_archival or isinstance(record, Documento))
+            value = row.values.get(name) if is_as_read else stored.get(name)
             if name == "padre" and isinstance(record, Documento):
                 value = _place_of(record)
             elif name == "fechas" and value:

@@ -22,7 +22,7 @@ def test_every_kind_and_column_has_a_label_of_its_own():
         ("Rellene «nombre» o «anio».", "Rellene «Nombre» o «Año»."),
         ("Esta columna no se carga. ¿autor_letra?", "Esta columna no se carga. ¿Autor de la letra?"),
         ("Una hoja de usos-instrumento no vale.", "Una hoja de totales de instrumentos no vale."),
-        ("Falta el año. Añada --constant anio=2012.", "Falta el año. Dígalo en la página de las columnas."),
+        ("Falta el año. Añada --constant anio=2012.", "Falta el año. Puede indicarlo al revisar las columnas."),
         ("«El nombre» está en autor_letra.csv.", "«El nombre» está en autor_letra.csv."),
         ("«Cádiz -- Historia» no existe.", "«Cádiz -- Historia» no existe."),
     ],
@@ -46,5 +46,5 @@ def test_like_messages_are_one_line():
     assert [(line.count, line.column, line.place, len(line.cases)) for each in shown for line in each.lines] == [
         (4, "Fecha de la sesión", "Filas 2-4, 9", 2),
         (1, "Fecha de la sesión", "Fila 5", 1),
-        (41, "Fecha de la sesión", "Fila 2", 1),
+        (41, "Fecha de la sesión", "Fila 2…", 1),
     ]

@@ -134,6 +134,12 @@ def test_an_unknown_value_is_one_line_and_is_translated_there(upload):
     assert AgrupacionAnio.objects.filter(modalidad__nombre="Chirigota").count() == 2
 
 
+def test_warnings_that_are_only_counted_are_all_counted(upload):
+    rows = "".join(f"Los de {letter * 5},Coro,11/01/1987,Antes {letter * 5}\n" for letter in "abcde")
+    page = upload("Grupo,Modalidad,Fecha,1986\n" + rows).fill("Categoría:", "Adultos").fill("Concurso:", "Del barrio")
+    assert "5 1986: «Antes aaaaa»" in page.press().text("warnings")
+
+
 def test_the_sound_rows_load_with_one_button(upload):
     page = upload("nombre,anio,categoria\nLos unos,1987,adultos\nLos otros,pronto,adultos")
     assert "Cargada. Filas: 2. Nuevas: 1." in page.run(page.root.get_element_by_id("skip").get("value")).text()
@@ -181,10 +187,20 @@ def test_a_workbook_loads_whole_or_by_tabs(upload):
     tabs = {"Léame": [["Hecho en casa"]], "Grupos": [["nombre", "anio"], ["Los unos", 1987]]}
     page = upload(xlsx(tabs), "libro.xlsx")
     assert (page.control("Hoja:").value, list(page.choices())) == ("Grupos", ["nombre", "anio"])
-    page = upload(xlsx({**tabs, "Gente": [["agrupacion", "persona"], ["Los unos", "Nico Varela"]]}), "libro.xlsx")
+    members = [["agrupacion", "persona"], ["Los unos", "Nico Varela"]]
+    tabs["Grupos"] = [["nombre", "anio", "categoria"], ["Los unos", 1987, "Adultos"]]
+    page = upload(xlsx({**tabs, "Gente": members}), "libro.xlsx")
     assert page.fill("Hoja:", "Gente").press("importar").choices() == {"agrupacion": "Agrupación", "persona": "Persona"}
-    page.fill("Hoja:", "Todas, cada una según sus columnas").fill("Categoría:", "Adultos").run()
+    page.fill("Hoja:", "Todas, cada una según sus columnas").run()
     assert str(Rol.objects.get().agrupacion_anio) == "Los unos (1987)"
+
+
+def test_a_workbook_is_asked_only_what_none_of_its_tabs_says(upload):
+    tabs = {"Unos": [["nombre", "anio"], ["Los unos", 1987]], "Otros": [["nombre", "director"], ["Los otros", "Ana"]]}
+    tabs["Otros"] = [[*row, cell] for row, cell in zip(tabs["Otros"], ("modalidad", "Coro"), strict=True)]
+    page = upload(xlsx(tabs), "libro.xlsx")
+    assert ("Categoría" in page.text("answers"), "Año" in page.text("answers")) == (True, False)
+    assert "necesita la columna «Año»" in page.fill("Categoría:", "Adultos").press().text("errors")
 
 
 def test_a_mapping_for_every_tab_stays_so(upload):

@@ -107,7 +107,7 @@ class Holder:
             detail = _("Lo que no está en ningún fondo va en «%s».") % unit.title
             row.warnings.append(InputError("coleccion-creada", detail))
         else:
-            details = {"title": unit.title[:200], "level": document.nivel_descripcion}
+            details = {"title": unit.title[:200], "level": document.get_nivel_descripcion_display().lower()}
             row.warnings.append(InputError("unidad-creada", _("Se crea «%(title)s», como %(level)s.") % details))
         return document
 
