@@ -58,7 +58,8 @@ def _erase_kept(erasure: Erasure) -> tuple[set[str], set[int]]:
 
     It gives every text that those records and the erased one have kept, and the imports that gave them.
     """
-    texts, sources = set(erasure.texts.get(KEPT_FIELD, ())), set()
+    texts = set(erasure.texts.get(KEPT_FIELD, ()))
+    sources: set[int] = set()
     holders: dict[type[Record], Collection[int]] = {erasure.model: erasure.ids}
     for model in (kind.model for kind in KINDS.values() if kind.keeps_columns and erasure.model is Persona):
         if (key := person_key(model)) in (None, "pk"):

@@ -167,7 +167,7 @@ def _merged_values(kept: Named, absorbed: Named, choices: Mapping[str, str]) -> 
     for mark in getattr(kept, "marks", ()):
         values[mark] = getattr(kept, mark) or getattr(absorbed, mark)
     spellings = [*lines(kept.variantes), *_spellings(kept), *_spellings(absorbed), *lines(absorbed.variantes)]
-    final = {*_spellings(kept, values.get("alias"))}
+    final = {*_spellings(kept, cast("str | None", values.get("alias")))}
     return {**values, "variantes": "\n".join(dict.fromkeys(each for each in spellings if each not in final))}
 
 

@@ -159,7 +159,7 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
         return data
 
     def get_field_names(self, declared_fields: Mapping[str, serializers.Field], info: FieldInfo) -> list[str]:
-        kept = [KEPT_FIELD] if issubclass(self._model, KeepsColumns) else []
+        kept: list[str] = [KEPT_FIELD] if issubclass(self._model, KeepsColumns) else []
         return ["id", "etiqueta", *self.Meta.fields, *kept, "avisos"]
 
     def get_fields(self) -> dict[str, serializers.Field]:

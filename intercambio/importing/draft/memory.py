@@ -270,5 +270,5 @@ def _read(kind: str, column: str, values: list[int]) -> dict[int, Alike]:
     found: dict[int, Alike] = defaultdict(Alike)
     rows = FilaOrigen.objects.filter(AnyOf(column, values), tipo=kind, importacion__isnull=False)
     for each in map(Remembered._make, rows.order_by("pk").values_list(*_COLUMNS)):
-        found[each[_COLUMNS.index(column)]].append(each)
+        found[{"clave": each.key, "registro": each.record, "huella": each.loaded}[column]].append(each)
     return found

@@ -230,8 +230,8 @@ class Kind(ABC, Generic[_Own]):
 
     def exported(self, record: _Own, naming: Naming) -> ExportedRow:  # type: ignore[misc]
         """With its kept cells."""
-        kept = {KEPT_FIELD: record.datos_de_origen} if naming.private and isinstance(record, KeepsColumns) else {}
-        return {**self.export(record, naming), **kept}
+        values = self.export(record, naming)
+        return {**values, KEPT_FIELD: getattr(record, KEPT_FIELD)} if naming.private and self.keeps_columns else values
 
     def save(
         self, row: Row, draft: Draft, record: _Own | None, values: FieldValues, model: type[_Own] | None = None

@@ -78,8 +78,9 @@ class Keeping:
             return self._kind.model, self._repeats.record_repeated_by(self._file, row), False
         if record := row.record or (row.known if row.turn.is_absorbed else None):
             self._repeats.note_record(self._file, row, record.pk)
-            return record._meta.concrete_model or type(record), record.pk, bool(vars(record).get(KEPT_FIELD))
-        return self._kind.model, row.stamp and row.stamp.record, bool(row.stamp)
+            model = cast("type[Record]", record._meta.concrete_model)
+            return model, record.pk, bool(vars(record).get(KEPT_FIELD))
+        return self._kind.model, row.stamp.record if row.stamp else None, bool(row.stamp)
 
     def _store(self, model: type[Record], rows: dict[int, list[Row]]) -> None:
         draft, marks, written = self._draft, self._marks(model, list(rows)), []

@@ -5,7 +5,9 @@ from django.contrib.auth.models import Permission
 from archivo.choices import URL_RIGHTS
 from archivo.models import DepositoLegal, Documento, GestionDocumento, NotaConservacion
 from carnaval.core.admin.panels import page_url
+from carnaval.core.models import KeepsColumns
 from carnaval.core.records.catalogue import catalogue_models
+from carnaval.core.text.kept import KEPT_FIELD
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, GestionInformacion, Persona, Rol
 from ingresos.models import Ingreso
 from obras.models import Creacion, Letra, Obra
@@ -107,7 +109,8 @@ def test_a_private_field_has_no_value_filter_or_order(outsider):
 def test_only_the_listed_fields_are_private(api, visitor):
     for route in {*CATALOGUE} - WHOLLY_PRIVATE:
         whole, public = (results(client.get(f"/api/v1/{route}/"))[0].keys() for client in (api, visitor))
-        assert whole - public == set(PRIVATE.get(route, ()))
+        kept = [KEPT_FIELD] * issubclass(VIEWS[route].model, KeepsColumns)
+        assert whole - public == {*PRIVATE.get(route, ()), *kept}
 
 
 def test_filtering_by_a_hidden_record_finds_nothing(outsider):
