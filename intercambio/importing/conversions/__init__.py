@@ -14,6 +14,8 @@ CONVERSIONS: dict[str, Callable[[Typed], str]] = {
     "lista": general.listed,
     "etiquetas": general.tags,
     "creditos": general.credits,
+    "letristas": general.lyricists,
+    "musicos": general.composers,
     "apellidos-y-nombre": general.turned_name,
     "url": general.url,
     "anio": general.year,

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 from rapidfuzz.distance import OSA
 
@@ -20,6 +21,7 @@ NO_VALUES = NULLS | {
     "nd",
     "n.d.",
     "s/d",
+    "s.i.",
     "s.d.",
     "s/n",
     "s/f",
@@ -104,6 +106,21 @@ def credits(typed: Typed) -> str:
 def _function(heading: str) -> str:
     bare = re.sub(r"\([^()]*\)|\[[^\[\]]*\]|/as?\b|[0-9*]", "", heading[:200])
     return one_line(re.split(r"[:.]", bare.strip(" :."))[-1].replace("_", " ")).capitalize() or "Colaboración"
+
+
+def _in_role(typed: Typed, words: str) -> str:
+    """From a list of names, and one of their roles. An author of nothing in particular wrote the lyrics."""
+    names, roles = (re.split(r"(?<!\\);", "".join(cell for _heading, cell in typed[at : at + 1])) for at in (0, 1))
+    pairs = zip_longest(names, roles, fillvalue="")
+    return "; ".join(name.strip() for name, role in pairs if name.strip() and re.search(words, key_of(role[:100])))
+
+
+def lyricists(typed: Typed) -> str:
+    return _in_role(typed, r"letr|lyric|^(aut(h?or|ora|oria))?$")
+
+
+def composers(typed: Typed) -> str:
+    return _in_role(typed, r"^(?!dire).*music|compos")
 
 
 def turned_name(typed: Typed) -> str:

@@ -142,7 +142,7 @@ def is_a_result(text: str) -> bool:
 
 def earlier_name(typed: Typed) -> str:
     """Without that year's result. «Nueva agrupación» is no name."""
-    text = one_line(first(typed))
+    text = re.sub(r"(?i)^(en )?[12][0-9]{3} ?: ", "", one_line(first(typed)))
     if (found := _LAST_BRACKET.search(text[-90:])) and is_a_result(found[1]):
         text = text.removesuffix(found[0]).rstrip()
     return "" if says_nothing(text) or _NEW.fullmatch(" ".join(_words(text))) else _apart(text)[0]

@@ -9,7 +9,7 @@ from django.utils.translation import ngettext
 
 from carnaval.core.models import Record
 from entidades.choices import Categoria
-from intercambio.importing.conversions import contests, general
+from intercambio.importing.conversions import contests, general, groups
 from intercambio.importing.kinds import Kind
 from intercambio.importing.layout import data_headings
 from intercambio.importing.mapping import Mapping
@@ -64,11 +64,25 @@ def questions(sheet: Sheet, kind: Kind[Record], mapping: Mapping, title: str = "
     found = [Question(names[0]) for names in kind.identifying if said.isdisjoint(names)]
     found = [Question("anio", suggested=_year(mapping, title)) if each.column == "anio" else each for each in found]
     makes_groups = kind.name == "agrupaciones" or ("agrupacion" in said and (mapping.adapt or "modalidad" in said))
-    if makes_groups and "categoria" not in said and kind.column_headed("categoria"):
-        found.append(Question("categoria"))
+    if makes_groups and "categoria" not in said and kind.column_headed("categoria") and not _all_say(sheet, mapping):
+        found.append(Question("categoria", suggested=_category(title)))
     if kind.name == "agrupaciones" and "concurso" not in said and (waiting := _of_a_contest(sheet, kind, mapping)):
         found.append(Question("concurso", is_required=False, headings=waiting))
     return found
+
+
+def _all_say(sheet: Sheet, mapping: Mapping) -> bool:
+    """Their category, as in «Chirigota adultos»."""
+    if (recipe := mapping.columns.get("categoria")) is None or (
+        sample := samples_of(sheet).get(recipe.sources[0])
+    ) is None:
+        return False
+    return not sample.has_gaps and sample.share(lambda cell: groups.category_mentioned([("", cell)])) == 1
+
+
+def _category(title: str) -> str:
+    named = groups.category([("", title)])
+    return named if named in Categoria.values else ""
 
 
 def _year(mapping: Mapping, title: str) -> str:

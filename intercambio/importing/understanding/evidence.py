@@ -9,6 +9,7 @@ from itertools import islice
 from typing import cast
 
 from archivo.dates import read_years
+from entidades.models import AgrupacionAnio
 from eventos.models import Evento
 from intercambio.importing.conversions import CONVERSIONS, contests, general, groups, pieces
 from intercambio.importing.kinds.base import Column
@@ -22,6 +23,8 @@ _MAX_ROWS, _MAX_VALUES = 20_000, 200
 _LONGEST_LINE = 240
 _LETTERS = re.compile(r"[^\W\d_]")
 _WORD = re.compile(r"[^\W\d_]+")
+_CODE = re.compile(r"[-\w./]{2,32}")
+_ARTICLE = re.compile(r"(?i)\W*(el|la|los|las|una?) ")
 _SHELF = re.compile(r"(?i)\b(caja|estante|sala|armario|balda|dep[oó]sito|box|shelf|room|stack)")
 
 
@@ -147,6 +150,8 @@ _TESTS: dict[str, Callable[[str], object]] = {
     "label": _is_label,
     "line": _is_line,
     "unique": lambda cell: len(cell) <= 100 and "\n" not in cell and not _is_url(cell),
+    "code": lambda cell: _CODE.fullmatch(cell) and _LETTERS.search(cell) and any(map(str.isdigit, cell)),
+    "long_text": lambda cell: len(cell.split()) >= 20 or cell.count("\n") >= 3,
     "heading": lambda cell: _is_line(cell) and _is_label(cell) and _LETTERS.search(cell),
     "terms": lambda cell: _is_label(cell) and max(map(len, re.split("[;|,\n]", cell))) <= 100 and _LETTERS.search(cell),
     "places": lambda cell: _are_names(cell) and not _SHELF.search(cell),
@@ -186,8 +191,11 @@ def agreement(sample: Sample, test: str, column: Column, conversion: str) -> flo
         return sample.share(
             set(Evento.objects.filter(nombre__in=sample.values).values_list("nombre", flat=True)).__contains__
         )
+    if test == "group":
+        # «Grupo» may be any class of things. A good part of ours are «Los…» or «La…».
+        return sample.share(_ARTICLE.match) >= 1 / 3 or AgrupacionAnio.objects.filter(nombre__in=sample.values).exists()
     # A column of few values classifies the rows, and does not identify them.
-    if test == "unique" and 2 * len(sample.values) < sample.values.total():
+    if test in ("unique", "code", "long_text") and 2 * len(sample.values) < sample.values.total():
         return 0
     # Nothing but categories is no column of modalidades.
     if test == "modalidad" and not sample.has(groups.names_modalidad):

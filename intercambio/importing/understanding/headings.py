@@ -16,7 +16,7 @@ _Words = tuple[str, ...]
 _ELEMENTS = {number: name for name, number in ELEMENT_NUMBERS.items()}
 _ELEMENT = re.compile(r"(?:isad ?\(?g?\)?\W*)?(3\.[1-7]\.[1-5])(?![0-9])(?!\.[0-9])", re.IGNORECASE)
 _NUMBERING = re.compile(r"^[0-9]{1,2}(?:\.[0-9]{1,2})*[.)-]* +")
-_EXPLANATION = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|@[a-z]{2}\b|\^\^\w+|(?:\n|: | - | \u2013 ).*", re.DOTALL)
+_EXPLANATION = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\*[^*]+\*|@[a-z]{2}\b|\^\^\w+|(?:\n|: | - | \u2013 ).*", re.DOTALL)
 _MIN_MISSPELT, _MIN_TWICE_MISSPELT = 6, 14
 _MIN_SHARING = 3
 
@@ -25,6 +25,11 @@ def element_numbered(heading: str) -> str:
     """The element of ISAD(G) whose number it starts with."""
     found = _ELEMENT.match(heading)
     return _ELEMENTS.get(found[1], "") if found else ""
+
+
+def is_a_repetition(heading: str, reading: str) -> bool:
+    """«Fecha 2», read as «Fecha»."""
+    return any(word in {*"23456789"} and word not in reading.split() for word in stems(_NUMBERING.sub("", heading)))
 
 
 def shared_word(headings: list[str]) -> str:
@@ -75,6 +80,10 @@ def _forms(heading: str, shared: str) -> Iterator[_Words]:
     # «Autor 2».
     yield from (forms := [tuple(word for word in form if not (word.isdigit() and len(word) < 3)) for form in forms])
     yield from (tuple(word for word in form if (word,) not in phrases("subjects")) for form in forms)
+    # «Fecha de inicio del proceso».
+    head, *tail = re.split(r"(?i)[ _](?:del|de[ _](?:la|los|las)|of[ _]the)[ _]", texts[-1], maxsplit=1)
+    if tail and len(stems(head)) > 1 and phrases("others").isdisjoint((word,) for word in stems(tail[0])):
+        yield stems(head)
     # CollectiveAccess names a field inside another: `unitdate.date_value`.
     if text.lower().startswith("ca_"):
         yield stems(text.rpartition(".")[2])

@@ -7,7 +7,7 @@ from functools import cache
 from django.utils import translation
 
 from carnaval.core.models import Record
-from intercambio.importing.conversions import general
+from intercambio.importing.conversions import general, groups
 from intercambio.importing.kinds import Kind
 from intercambio.importing.understanding import headings, vocabulary
 from intercambio.importing.understanding.evidence import Sample, agreement
@@ -69,8 +69,8 @@ def matches(
     free = [sample for sample in samples.values() if not (is_own and kind.column_headed(sample.heading))]
     found = sorted(_candidates(kind, free, samples, is_own=is_own), key=lambda match: match.rank)
     found = [match for match in found if match.entry.column not in {each.entry.column for each in exact.values()}]
-    has_group = "agrupacion" in given or any(each.entry.column == "agrupacion" for each in (*found, *exact.values()))
-    found = [match for match in found if not (match.entry.unless and has_group)]
+    possible = {*given, *(match.entry.column for match in (*found, *exact.values()))}
+    found = [match for match in found if match.entry.unless not in possible]
     while True:
         chosen = _assigned(found, exact)
         columns = {*given, *(match.entry.column for match in chosen.values())}
@@ -101,6 +101,9 @@ def _assigned(found: list[Match], exact: dict[str, Match]) -> dict[str, Match]:
 def _candidates(kind: Kind[Record], free: list[Sample], samples: dict[str, Sample], *, is_own: bool) -> Iterator[Match]:
     shared = headings.shared_word(list(samples))
     present = {each for heading in samples for each in headings.readings(heading, shared)}
+    # In a table with a column for each modalidad, none is the name of the row's group.
+    classes = [heading for heading in samples if groups.names_modalidad(heading) and groups.is_a_class(heading)]
+    free = [sample for sample in free if len(classes) < 2 or sample.heading not in classes]
     for sample in (each for each in free if not _is_withheld(each, samples)):
         found = list(_by_heading(kind, sample, shared, is_own=is_own))
         if not (found or is_own) and sample.values.total() >= _MIN_ALONE and not headings.is_known(sample.heading):
@@ -123,6 +126,8 @@ def _by_heading(kind: Kind[Record], sample: Sample, shared: str, *, is_own: bool
     for order, entry in enumerate(entries_of(kind)):
         for effort, reading in enumerate(readings):
             if (is_sure := reading in entry.sure) or reading in entry.perhaps:
+                if headings.is_a_repetition(sample.heading, reading) and not entry.joins:
+                    break
                 least = _SURE if is_sure else _PERHAPS
                 if is_own and entry.values == "readable":
                     # A sheet that loaded without this column must load with it.

@@ -19,7 +19,7 @@ from intercambio.sheets.stamps import STAMP_HEADING
 # Enough to see that a sheet in our own headings has our own words too.
 _ROWS_OF_OWN = 1000
 _OF_WORDS = ("modalidad", "genero_letra", "nivel_descripcion", "tipo_documento", "tipo_soporte")
-_PLACED = ("codigo_referencia", "signatura", "id_de_origen")
+_CODED = ("codigo_referencia", "signatura")
 _OF_A_COPY = ("tipo_documento", "tipo_soporte", "contenedor", "estante", "ubicacion", "signatura")
 # A sheet may be of a kind if it has a column of each of these lists. In a tie, the earlier kind wins.
 _SIGNS: dict[str, list[list[tuple[str, ...]]]] = {
@@ -27,11 +27,11 @@ _SIGNS: dict[str, list[list[tuple[str, ...]]]] = {
     "integrantes": [[("persona",), ("agrupacion", "cargo", "voz", "instrumento")]],
     "agrupaciones": [[("nombre",), ("modalidad", "categoria", "autor_letra", "director", "nombre_anterior", "anio")]],
     "personas": [[("nombre",), ("apellidos", "apellido1", "alias", "fec_nac", "loc_nac", "dni", "historia")]],
-    "documentos": [[("titulo",)], [_PLACED, ("alcance_contenido", "fechas")], [("agrupacion",), _OF_A_COPY]],
+    "documentos": [[("titulo",)], [_CODED, ("alcance_contenido", "fechas")], [("agrupacion",), _OF_A_COPY]],
 }
 _OF_THE_CARNIVAL = ("modalidad", "categoria", "autor_musica", "director", "nombre_anterior")
 # What few sheets of any other kind have.
-_TELLING = {"transcripcion": 2, "genero_letra": 2, "persona": 1}
+_TELLING = {"transcripcion": 2, "genero_letra": 2, "persona": 1, "modalidad": 1}
 _POSSIBLE = 0.75
 _MIN_SCORE = 1.5
 
@@ -75,6 +75,10 @@ def _is_plausible(kind: Kind[Record], columns: dict[str, Match], samples: dict[s
     if kind.name == "letras" and {"agrupacion", "genero_letra"}.isdisjoint((*columns, *given)):
         text = columns["transcripcion"].heading
         return not {"letra", "lyric", "copla", "verso"}.isdisjoint(stems(text)) and samples[text].has(is_verses)
+    if kind.name == "documentos" and columns.keys() <= {"titulo", "id_de_origen", "lugares"}:
+        return "titulo" in columns and columns["titulo"].is_sure
+    if kind.name == "personas" and columns.keys() <= {"nombre", "alias"}:
+        return 2 * len(columns) >= len(samples)
     if kind.name == "integrantes" and columns.keys().isdisjoint(("cargo", "voz", "instrumento")):
         return "persona" in columns and signature(stems(columns["persona"].heading)) not in ("nombr", "nam")
     return True
@@ -103,7 +107,7 @@ def _is_of_another_year(sample: Sample) -> bool:
         return False
     names = [name for cell in sample.values if (name := groups.earlier_name([("", cell)]))]
     is_a_name = sum(len(name) > 3 and any(map(str.isalpha, name)) and not groups.is_a_result(name) for name in names)
-    return bool(names) and is_a_name >= 0.9 * len(names)
+    return bool(names) and is_a_name >= _POSSIBLE * len(names)
 
 
 def is_own(sheet: Sheet, kind: Kind[Record], title: str) -> bool:

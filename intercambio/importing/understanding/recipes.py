@@ -52,7 +52,7 @@ def with_constants(mapping: Mapping, constants: Constants) -> Mapping:
             detail = _("Una hoja de %(kind)s no tiene la columna «%(column)s».") % {"kind": kind.name, "column": name}
             raise InputError("mapeo", detail + cells.suggestion(name, (each.name for each in kind.columns)))
         recipe = Recipe.parse(name, {"constant": clean(value)})
-        if is_deduced(mapping, column.name):
+        if is_deduced(mapping, column.name) and columns[column.name].conversion != COAC:
             recipe = replace(columns[column.name], default=recipe.constant)
         columns[column.name] = recipe
     changed = replace(mapping, columns=columns)
@@ -73,9 +73,9 @@ class Recipes:
         self._matches: dict[str, list[Match]] = defaultdict(list)
         for heading in (each for each in samples if each in chosen):
             self._matches[chosen[heading].entry.column].append(chosen[heading])
+        self._keep = {match.heading for match in chosen.values() if match.entry.keeps and self._loses(match)}
         recipes = {name: self._recipe(name, found) for name, found in self._matches.items()}
         self._columns = {name: recipe for name, recipe in recipes.items() if recipe.sources}
-        self._keep = {match.heading for match in chosen.values() if match.entry.keeps and self._loses(match)}
 
     def mapping(self, title: str, given: abc.Collection[str]) -> Mapping:
         """`given` are the columns that have a constant."""
@@ -84,6 +84,7 @@ class Recipes:
             self._split_place()
             self._split_result()
             self._split_part()
+            self._split_authors()
             self._find_year()
             self._complete_pieces(title, given)
             if "concurso" not in given:
@@ -94,11 +95,16 @@ class Recipes:
         return Mapping(self._kind.name, self._columns, keep=keep, adapt=not self._is_own)
 
     def _recipe(self, name: str, found: list[Match]) -> Recipe:
-        parts = {match.entry.part: match.heading for match in reversed(found)}
+        parts = {match.entry.part: match.heading for match in reversed(sorted(found, key=lambda each: each.rank))}
         if name == "fechas" and (len(found) > 1 or "" not in parts):
             return self._dates(parts, [match.heading for match in found])
+        if found[0].entry.conversion == "primero":
+            found = sorted(found, key=lambda match: match.rank)
+            self._keep.update(match.heading for match in found[1:])
         found = sorted(found, key=lambda match: bool(match.entry.part))
         sources, entry = [match.heading for match in found], found[0].entry
+        if "role" in parts:
+            return Recipe([parts[""], parts["role"]], conversion="letristas") if "" in parts else Recipe()
         if "surname" in parts:
             return Recipe(sources, conversion="apellidos-y-nombre") if "" in parts else Recipe()
         if len(sources) > 1 and not entry.joins:
@@ -183,6 +189,14 @@ class Recipes:
             self._add("voz", "voz", part)
             self._add("instrumento", "instrumento", part)
 
+    def _split_authors(self) -> None:
+        for recipe in [each for each in self._columns.values() if each.conversion == "letristas"]:
+            self._keep.update(recipe.sources)
+            self._columns.setdefault("autor_musica", Recipe(recipe.sources, conversion="musicos"))
+        for recipe in [each for name, each in self._columns.items() if name in ("autor", "autor_letra")]:
+            both = [heading for heading in recipe.sources if {"letra", "musica"} <= set(stems(heading))]
+            self._add("autor_musica", "lista", *both)
+
     def _find_year(self) -> None:
         """A group's, from a date that has no other use, or that is its lyric's or its document's."""
         if "anio" in self._columns or "sesion_fecha" in self._columns:
@@ -192,8 +206,9 @@ class Recipes:
         taken = choices_of(Mapping("", self._columns))
         for heading, sample in self._samples.items():
             is_a_date = signature(stems(heading)) in _DAYS and taken.get(heading, "fechas") == "fechas"
-            # A recording may be made years after its group went out.
-            if is_a_date and self._kind.name != "documentos" and sample.share(general.years_in) >= _MOSTLY:
+            # A recording of some day may be made years after its group went out.
+            test = _is_a_year if self._kind.name == "documentos" else general.years_in
+            if is_a_date and sample.share(test) >= _MOSTLY:
                 self._keep.update([heading] * (heading not in taken))
                 self._add("anio", "anio", heading)
 
@@ -230,6 +245,10 @@ class Recipes:
 
     def _matches_by_heading(self) -> set[str]:
         return {match.heading for found in self._matches.values() for match in found}
+
+
+def _is_a_year(cell: str) -> bool:
+    return general.years_in(cell) == {cells.code(cell)}
 
 
 def _is_mark(cell: str) -> bool:

@@ -16,6 +16,7 @@ ALL = "all"
 # In a heading of the vocabulary, it stands for any words.
 ANY = "*"
 
+_MIN_SQUASHED = 7
 _SHORTHANDS = {
     "{genre}": GeneroLetra.values,
     "{name}": ("nombre", "título", "name", "title", "preferred labels"),
@@ -105,6 +106,9 @@ def _signatures(listed: str) -> dict[str, int]:
     for heading in _expanded(listed):
         prefix = f"{ANY} " * heading.startswith("{any}")
         found.setdefault(prefix + signature(stems(heading.removeprefix("{any}"))), len(found))
+        if not prefix and len(squashed := heading.replace(" ", "")) >= _MIN_SQUASHED:
+            # `nameaccesspoints`.
+            found.setdefault(signature(stems(squashed)), len(found))
     return found
 
 
