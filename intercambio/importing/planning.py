@@ -38,7 +38,10 @@ class Plan:
         return found
 
 
-def plan_for(sheet: Sheet, title: str, kind_name: str | None, mapping: Mapping | None, constants: Constants) -> Plan:
+def plan_for(
+    sheet: Sheet, title: str, kind_name: str | None, mapping: Mapping | None, constants: Constants, *, is_alone: bool
+) -> Plan:
+    """A constant says nothing of what one tab of several holds, and is only for those that have its column."""
     if sheet.mapping:
         return Plan(Layout(sheet, MAPPED_KINDS[sheet.kind], sheet.mapping))
     if sheet.kind:
@@ -46,7 +49,11 @@ def plan_for(sheet: Sheet, title: str, kind_name: str | None, mapping: Mapping |
             raise InputError("mapeo", _("EAD y EAC-CPF se cargan sin mapeo."))
         return Plan(Layout(sheet, ARCHIVAL_KINDS[sheet.kind]))
     name = mapping.kind if mapping else kind_name
-    kind = MAPPED_KINDS[name] if name else kind_of(sheet, title, constants) or _refuse(sheet, title)
+    kind = MAPPED_KINDS[name] if name else kind_of(sheet, title, constants if is_alone else {}) or _refuse(sheet, title)
+    if not is_alone:
+        constants = {
+            each: value for each, value in constants.items() if kind.column_headed(each) or not _is_a_column(each)
+        }
     used = with_constants(mapping, constants) if mapping else proposed(sheet, kind, title, constants)
     asked = questions(sheet, kind, used, title)
     try:
@@ -60,6 +67,10 @@ def plan_for(sheet: Sheet, title: str, kind_name: str | None, mapping: Mapping |
     if not mapping:
         layout.warnings += _what_is_left(layout, used, asked)
     return Plan(layout, not mapping, {each.column: each for each in asked if each.is_required})
+
+
+def _is_a_column(name: str) -> bool:
+    return any(kind.column_headed(name) for kind in KINDS.values())
 
 
 def _refuse(sheet: Sheet, title: str) -> Kind[Record]:

@@ -140,7 +140,7 @@ def open_sheets(
                 skipped.append(InputError("hoja-omitida", cause).placed(name))
                 continue
             size = sum(1 for _row in sheet.rows())
-            plan = plan_for(sheet, title, kind, mapping, constants)
+            plan = plan_for(sheet, title, kind, mapping, constants, is_alone=len(sheets) == 1)
             if plan.layout.sheet is not sheet:
                 # A bare list has one row more: the one that was taken for its heading.
                 size = sum(1 for _row in plan.layout.sheet.rows())

@@ -51,33 +51,32 @@ def advice(asked: Sequence[Question]) -> str:
     return text
 
 
-def said_by(sheet: Sheet, kind: Kind[Record], mapping: Mapping) -> set[str]:
+def _said_by(sheet: Sheet, kind: Kind[Record], mapping: Mapping) -> set[str]:
     """The columns that every row may be expected to fill."""
     free = (each for each in data_headings(sheet).values() if not mapping.accounts_for(each))
-    said = {column.name for column in map(kind.column_headed, free) if column}
-    said |= {name for name, recipe in mapping.columns.items() if recipe.default or not is_deduced(mapping, name)}
-    return said | ({"anio"} if kind.dated_by in said or "anio" in mapping.columns else set())
+    said = {column.name for column in map(kind.column_headed, free) if column} | mapping.columns.keys()
+    said -= {name for name in ("anio", "categoria") if _some_lack(sheet, mapping, name)}
+    return said | ({"anio"} if kind.dated_by in said else set())
+
+
+def _some_lack(sheet: Sheet, mapping: Mapping, name: str) -> bool:
+    """What is taken from another column, as from «Chirigota infantil»."""
+    if not is_deduced(mapping, name) or (recipe := mapping.columns[name]).default:
+        return False
+    sample = samples_of(sheet).get(recipe.sources[0])
+    return not sample or sample.has_gaps or sample.share(lambda cell: recipe.apply([cell])) < 1
 
 
 def questions(sheet: Sheet, kind: Kind[Record], mapping: Mapping, title: str = "") -> list[Question]:
-    said = said_by(sheet, kind, mapping) | ({"concurso"} & mapping.columns.keys())
-    found = [Question(names[0]) for names in kind.identifying if said.isdisjoint(names)]
-    found = [Question("anio", suggested=_year(mapping, title)) if each.column == "anio" else each for each in found]
+    said = _said_by(sheet, kind, mapping)
+    missing = [names[0] for names in kind.identifying if said.isdisjoint(names)]
+    found = [Question(name, suggested=_year(mapping, title) if name == "anio" else "") for name in missing]
     makes_groups = kind.name == "agrupaciones" or ("agrupacion" in said and (mapping.adapt or "modalidad" in said))
-    if makes_groups and "categoria" not in said and kind.column_headed("categoria") and not _all_say(sheet, mapping):
+    if makes_groups and "categoria" not in said and kind.column_headed("categoria"):
         found.append(Question("categoria", suggested=_category(title)))
     if kind.name == "agrupaciones" and "concurso" not in said and (waiting := _of_a_contest(sheet, kind, mapping)):
         found.append(Question("concurso", is_required=False, headings=waiting))
     return found
-
-
-def _all_say(sheet: Sheet, mapping: Mapping) -> bool:
-    """Their category, as in «Chirigota adultos»."""
-    if (recipe := mapping.columns.get("categoria")) is None or (
-        sample := samples_of(sheet).get(recipe.sources[0])
-    ) is None:
-        return False
-    return not sample.has_gaps and sample.share(lambda cell: groups.category_mentioned([("", cell)])) == 1
 
 
 def _category(title: str) -> str:

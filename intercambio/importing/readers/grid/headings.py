@@ -265,6 +265,9 @@ def _is_note(cells: list[str], data: list[Line], width: int) -> bool:
     own = {column: fold(cell[:300]) for column, cell in filled(cells).items()}
     if any(map(is_typed, own.values())):
         return False
+    sentences = [column for column, cell in own.items() if cell.count(" ") > 7]
+    if sum(is_typed_in(data, column) for column in sentences) > 1:
+        return True
     bare = {column: cell.strip("()[]<>* ") for column, cell in own.items()}
     bracketed = {column for column, cell in own.items() if cell[:1] + cell[-1:] in ("()", "[]", "<>")}
     formats = {column for column, cell in bare.items() if _FORMAT.search(cell)}
