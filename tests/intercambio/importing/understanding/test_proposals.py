@@ -137,4 +137,4 @@ def test_the_vocabulary_names_only_what_exists(name):
         assert all(
             KINDS[name].column_headed(column) for column in filter(None, (entry.column, entry.needs, entry.unless))
         )
-        assert entry.conversion in ("", *CONVERSIONS) and (entry.sure or entry.perhaps)
+        assert entry.conversion in ("", *CONVERSIONS) and (entry.sure or entry.perhaps or entry.alone)
