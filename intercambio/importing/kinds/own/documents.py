@@ -50,7 +50,7 @@ from intercambio.importing.kinds.own.contest.sessions import OF_SESSION, SESSION
 from intercambio.importing.kinds.own.holdings import accessions, credits
 from intercambio.importing.kinds.own.inventory import access
 from intercambio.importing.kinds.own.inventory import columns as inventory_columns
-from intercambio.importing.kinds.own.inventory.adapting import dates_from_year
+from intercambio.importing.kinds.own.inventory.adapting import ORIGINAL, dates_from_year
 from intercambio.importing.kinds.own.inventory.filing import Spot, filed
 from intercambio.importing.kinds.own.inventory.placement import Placement
 from intercambio.importing.kinds.own.inventory.words import with_synonyms
@@ -145,7 +145,8 @@ class Documentos(Kind[Documento]):
         """Another's title may be corrected, and its number stays."""
         number = row.pick("signatura") or row.pick(SOURCE_ID)
         is_numbered = row.is_foreign and number and not row.pick("codigo_referencia", *_RECORDED)
-        return [(name, fold(text)) for name, text in number.items()] if is_numbered else super().identity(row)
+        own = [(name, fold(text)) for name, text in number.items()] if is_numbered else super().identity(row)
+        return (own, way) if (way := cast(Spot, row.context).way(row)) else own
 
     def distinction(self, row: Row) -> int | None:
         if (placed := cast(Spot, row.context).distinction(row)) is not None:
@@ -424,7 +425,9 @@ def _numbers(row: Row, draft: Draft, document: Documento | None, values: FieldVa
             texts = [
                 text for text in texts if fold(text) != code and not (document and draft.with_code(text) == document)
             ]
-        if not row.is_foreign:
+        if row.is_foreign:
+            texts = [text for text in texts if text != row.kept.get(ORIGINAL["codigo_referencia"])]
+        else:
             identifiers.warn_if_taken(row, draft, document, texts, column)
         found += texts
     return found

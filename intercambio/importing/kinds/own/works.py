@@ -31,6 +31,7 @@ from intercambio.importing.kinds.groups import founding
 from intercambio.importing.kinds.matching import likeness_of_texts
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.own import tunes
+from intercambio.importing.kinds.own.inventory.adapting import dates_from_year
 from intercambio.importing.kinds.own.same_piece import UNRELATED, piece_for
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
@@ -101,7 +102,7 @@ class Obras(Kind[Obra]):
             references.loose_works(draft, values["titulo"], kind), "titulo", values["titulo"], "signatura"
         ):
             del values["titulo"]
-        self.file_under(draft, self.save(row, draft, work, values))
+        self.file_under(draft, self.save(row, draft, work, {**values, **dates_from_year(row, work)}))
 
     def amend(self, name: str, row: Row, draft: Draft, record: Obra) -> Amendment:
         _refuse_emptying(name, row, record)

@@ -317,7 +317,8 @@ def test_a_typo_is_only_refused_in_our_own_headings(load, adapt):
 def test_a_year_replaces_no_fuller_date(load):
     load(a="codigo_referencia,titulo,fechas\nC-1,Cartel,3 de marzo de 1956\nC-2,Entrada,")
     assert counts(load(b="codigo_referencia,anio\nC-1,1956\nC-2,1960")) == [0, 1, 1]
-    assert titled("Entrada").fechas == "1960"
+    load(c="titulo,anio,tipo_obra\nPregón,1987,literaria")
+    assert (titled("Entrada").fechas, titled("Pregón").fechas) == ("1960", "1987")
 
 
 def test_a_collectors_list_is_linked_to_the_groups_works(load, adapt):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from django.utils.translation import gettext as _
 
 from archivo.choices import LOCATION_FIELDS, TYPE_OF_LEVEL, UNDATED, TipoDocumento, TipoSoporte
-from archivo.models import Documento
+from archivo.models.dated import Dated
 from carnaval.core.text import fold
 from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import references
@@ -30,6 +30,7 @@ ORIGINAL = {
     TYPE: "Tipo original",
     MEDIUM: "Soporte original",
     "titulo": "Título original",
+    CODE: "Código original",
     "padre": "Unidad superior original",
     "url": "Otras URL",
     SOURCE_ID: "Identificador de origen",
@@ -168,10 +169,10 @@ def supplied(row: Row, links: Links, level: str, likely_type: str) -> dict[str, 
     return values
 
 
-def dates_from_year(row: Row, document: Documento | None) -> dict[str, str]:
+def dates_from_year(row: Row, stored: Dated | None) -> dict[str, str]:
     """Beside a group or a work, the year is theirs. It never replaces a fuller date."""
     if "anio" not in row.values or row.pick("fechas", "agrupacion", "obra"):
         return {}
     is_corrected = bool(row.earlier and "anio" in row.earlier.cells and "anio" in row.turn.changed)
-    is_wanted = document is None or document.fechas == UNDATED or (is_corrected and document.fechas.isdigit())
+    is_wanted = stored is None or stored.fechas == UNDATED or (is_corrected and stored.fechas.isdigit())
     return {"fechas": str(row.values["anio"])} if is_wanted else {}

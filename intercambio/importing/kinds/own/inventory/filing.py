@@ -20,7 +20,7 @@ from intercambio.importing.kinds.own.inventory.columns import DEPTH, OF_HOLDERS
 from intercambio.importing.kinds.own.inventory.holders import OF_FILE, Holder
 from intercambio.importing.kinds.own.inventory.parentage import ITSELF
 from intercambio.importing.kinds.own.inventory.tree import Tree
-from intercambio.importing.kinds.own.inventory.units import CODE, LINKING, Unit, level_of, number_of
+from intercambio.importing.kinds.own.inventory.units import CODE, LINKING, Unit, is_weak, level_of, number_of
 from intercambio.importing.kinds.own.inventory.words import LEVEL, TYPE
 from intercambio.importing.kinds.own.same_document import HOLDERS
 from intercambio.importing.kinds.row import WITHIN, Row
@@ -50,6 +50,9 @@ def filed(rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
     for row in tree.in_order(reading):
         unit = tree.units.get(row.number) or Unit(row.number, number_of(row), level_of(row))
         row.context = spot = Spot(filing, unit, row.context)
+        if row.is_foreign and unit.has_namesake and unit.code and is_weak(unit.code):
+            # A number that starts again in each unit would cite nothing.
+            keep(row, CODE, unit.code)
         row.within = partial(spot.code_of_parent, is_loose=spot.is_loose(row))
         if unit.repeats:
             row.repeats = unit.repeats
@@ -259,6 +262,9 @@ class Spot:
             return self.filing.parents.get(unit.parent, draft)
         except InputError as error:
             raise InputError(error.code, error.detail, column="padre") from None
+
+    def way(self, row: Row) -> int:
+        return self.unit.way if row.is_foreign or (CODE not in row.values and self.is_deduced(row)) else 0
 
     def distinction(self, row: Row) -> int | None:
         """Identical rows are different units if they hold others, or are in different ones."""

@@ -47,7 +47,8 @@ class Placement:
         row, draft, memory = self._row, self._draft, self._draft.memory
         if not self._is_searched() or "evento" in row.values:
             return False
-        if not self._unit.has_namesake and any(map(memory.is_sheet_again, memory.of_record(stored.pk))):
+        is_told_apart = self._unit.way or not self._unit.has_namesake
+        if is_told_apart and any(map(memory.is_sheet_again, memory.of_record(stored.pk))):
             return False
         try:
             self.spot.begin(row, draft)
@@ -116,7 +117,7 @@ class Placement:
         self.spot.filing.look_up_codes(self._unit, parent, draft)
         code = next((code for code in codes_for(self._unit, parent) if not draft.with_code(code)), "")
         if fold(code) != fold(given):
-            detail = _("«%s» no basta para distinguirla: recibe otro código, y ese queda entre sus identificadores.")
+            detail = _("«%s» no basta para distinguirla: recibe otro código, y el suyo se conserva.")
             self._warn("codigo-adaptado", CODE if CODE in self._row.values else "signatura", detail % given)
         return code
 

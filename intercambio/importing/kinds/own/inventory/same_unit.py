@@ -86,7 +86,8 @@ class Search:
         here = titled_in(row, draft, draft.folder(self._links), self._title)
         # Where a release that built no tree would have left it.
         flat = titled_in(row, draft, draft.folder(Links(padre=draft.under)), self._title)
-        return chain((each.pk for each in (*self._coded, *numbered)), here, flat)
+        replaced = (each.record for each in self._memory.replaced_by(row.fingerprint))
+        return chain((each.pk for each in (*self._coded, *numbered)), here, flat, replaced)
 
     def _retitled_holder(self) -> Documento | None:
         """Another title for an item may be another item. For what holds the same rows, it is not."""

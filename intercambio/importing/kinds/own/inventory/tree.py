@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from archivo.choices import NivelDescripcion
 from carnaval.core.rules.limits import MAX_LEVELS, TOO_DEEP
 from carnaval.core.text import fold
+from intercambio.importing.draft.memory import long_hash
 from intercambio.importing.kinds.own.inventory import parentage
 from intercambio.importing.kinds.own.inventory.units import CODE, Clues, Path, Unit, key_for
 from intercambio.importing.kinds.row import Row
@@ -16,6 +17,7 @@ from intercambio.sheets.errors import InputError
 
 # So many rows are loaded level by level, since each level waits for the codes of the one above.
 _WINDOW = 2000
+_MANY = 20
 _PathKey = tuple[tuple[str, str, str], ...]
 
 
@@ -146,6 +148,8 @@ class Tree:
     def _complete(self, rows: list[Clues]) -> None:
         """Marks namesakes, and gives a level to the rows that have none and show one."""
         names = Counter(key_for(row.unit.code) or row.title for row in rows if not row.unit.repeats)
+        if self._is_deduced and max(names.values(), default=0) > _MANY:
+            self._trace_ways(rows, names)
         tall = {unit.parent for unit in self.units.values() if unit.holds_others}
         has_loose = any(not (row.unit.parent or row.unit.holds_others or row.unit.level) for row in rows)
         has_typed = {row.unit.parent for row in rows if row.is_typed}
@@ -157,6 +161,16 @@ class Tree:
             is_item = row.is_typed or (has_loose and unit.number in has_typed)
             if not unit.level and unit.holds_others and unit.number not in tall and is_item:
                 unit.level = NivelDescripcion.COMPUESTA.value
+
+    def _trace_ways(self, rows: list[Clues], counts: Counter[int]) -> None:
+        titles = {row.unit.number: row.title for row in rows}
+        ways, seen = {0: 0}, Counter[tuple[int, int]]()
+        for unit in sorted(self.units.values(), key=lambda unit: unit.depth):
+            name = key_for(unit.code) or titles.get(unit.number) or key_for(unit.title)
+            seen[unit.parent, name] += unit.holds_others
+            ways[unit.number] = long_hash((ways[unit.parent], name, seen[unit.parent, name] * unit.holds_others))
+            if counts[name] > _MANY and unit.parent:
+                unit.way = ways[unit.number]
 
     def in_order(self, rows: Iterator[Row]) -> Iterator[Row]:
         """A parent comes before what it holds, and siblings keep their order."""

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 from archivo.choices import TYPE_OF_LEVEL, NivelDescripcion
 from carnaval.core.text import fold, lines
+from intercambio.importing.draft.memory import long_hash
 from intercambio.importing.kinds import identifiers
 from intercambio.importing.kinds.own.inventory.columns import DEPTH, HOLDER_NAMES, OF_HOLDERS, code_column
 from intercambio.importing.kinds.own.inventory.words import LEVEL, TYPE, level_in_title
@@ -71,6 +72,8 @@ class Unit:
     depth: int = 0
     # Another row has its code or, if it has none, its title.
     has_namesake: bool = False
+    # If very many have, a hash of the way down to it, which is quicker to know it again by.
+    way: int = 0
     # The row that says all that this one does.
     repeats: int = 0
     fault: InputError | None = None
@@ -134,7 +137,7 @@ class Clues:
 
 
 def key_for(text: str) -> int:
-    return hash(fold(text)) if text else 0
+    return long_hash(fold(text)) if text else 0
 
 
 def _path(row: Row) -> Path:
