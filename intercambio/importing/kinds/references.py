@@ -1,6 +1,7 @@
 """Finds the group, contest, work, piece or document that a row refers to."""
 
 import re
+from functools import lru_cache
 from typing import TypeVar, cast, overload
 
 from django.utils.translation import gettext as _
@@ -212,6 +213,7 @@ def parent(draft: Draft, code: str) -> Documento:
         raise
 
 
+@lru_cache(maxsize=1024)
 def stand_in_parent(code: str) -> Documento:
     return Documento(pk=PRETENDED_ID, codigo_referencia=code, nivel_descripcion=NivelDescripcion.FONDO)
 

@@ -328,8 +328,10 @@ def test_a_collectors_list_is_linked_to_the_groups_works(load, adapt):
         "1,Los erizos,1998,Final,,https://youtu.be/x,Fiesta que no consta\n"
         "2,Los erizos,1998,,Libreto,https://example.org/l,\n"
         "3,Los erizos,1998,Cinta de Los erizos,Sound,,\n"
+        "4,Los de nadie,,Ensayo,Sound,,\n"
     )
-    assert counts(adapt(lista=sheet)) == [3, 0, 0]
+    assert counts(adapt(lista=sheet)) == [4, 0, 0]
+    assert (titled("Ensayo").padre.titulo, "Los de nadie" in titled("Ensayo").datos_de_origen) == ("lista", True)
     found = {each.otros_identificadores: each for each in Documento.objects.exclude(otros_identificadores="")}
     assert [(found[key].tipo_documento, found[key].obras.count()) for key in "123"] == [
         ("video", 3),
@@ -353,6 +355,21 @@ def test_a_hidden_row_creates_no_name_or_term(adapt):
     assert not Lugar.objects.filter(nombre="Rota").exists()
     assert (set(Persona.objects.all()), titled("Cartel").descriptores.count()) == (people, 1)
     again(adapt, lista=sheet)
+
+
+def test_a_holder_of_only_hidden_rows_is_hidden(either):
+    either(gil="serie,expediente,titulo,publicado\nBajas,Ana Gil,Parte médico,no\nBajas,Avisos,Circular,\n")
+    assert set(Documento.objects.public().values_list("titulo", flat=True)) == {"Bajas", "Avisos", "Circular"}
+
+
+def test_original_words_and_ids_are_kept(adapt):
+    sheet = "id_de_origen,padre,titulo,nivel_descripcion,tipo_documento\nx1,,Papeles,Serie,\nx2,x1,Baile,Fondo,Cartel\n"
+    report = adapt(lista=sheet)
+    kept = titled("Baile").datos_de_origen
+    assert all(text in kept for text in ("x2", "Nivel original: fondo", "Tipo original: Cartel"))
+    again(adapt, lista=sheet)
+    call_command("undo_import", report["id"], stdout=StringIO())
+    assert counts(adapt(lista=sheet)) == [2, 0, 0]
 
 
 def test_a_tree_takes_no_query_for_each_row(adapt):

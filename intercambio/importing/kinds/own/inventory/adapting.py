@@ -44,6 +44,7 @@ _WORKS_OF_TYPE: dict[str, list[str]] = {
     TipoDocumento.IMAGEN: [TipoObra.GRAFICA],
     TipoDocumento.OBJETO: [TipoObra.GRAFICA],
 }
+_OF_GROUP = ("agrupacion", "obras", *WORK_OF_PIECE)
 _NO_CODE = {"", "s_n", "sn", "s_s", "sin_signatura", "sin_numero", "sin_codigo"}
 _NEXT_URL = re.compile(r"[\s,;|](?=https?://)")
 _GROUP_HOLDERS = (TipoDocumento.FONDO, TipoDocumento.SERIE, TipoDocumento.COLECCION)
@@ -108,9 +109,11 @@ class Adapted:
             self.notices.append(InputError("titulo-adaptado", detail, column="titulo"))
 
     def drop_unknown(self, row: Row, draft: Draft) -> None:
-        """Another's sheet may name an event, a performance or an accession that this catalogue has never had."""
+        """Another's sheet may name a group, an event, a performance or an accession that this catalogue has never had."""
         given = row.values
         finders: dict[tuple[str, ...], Callable[[], object]] = {
+            # With no year, a group that is not here cannot be created.
+            _OF_GROUP: lambda: "anio" in given or "agrupacion" not in given or references.group(row, draft),
             ("evento",): lambda: [references.event(row, draft, text) for text in given["evento"]],
             ("actuaciones", *OF_SESSION): lambda: recorded.performances_in(row, draft, "actuaciones"),
             ("ingreso",): lambda: [accessions.accession(draft, number, "ingreso") for number in given["ingreso"]],
@@ -126,6 +129,15 @@ class Adapted:
                     self.notices.append(InputError("vinculo-no-cargado", detail, column=next(iter(row.pick(*columns)))))
                     for column in row.pick(*columns):
                         keep(row, column, given.pop(column))
+                    if columns == _OF_GROUP:
+                        self._forget_works(row)
+
+    def _forget_works(self, row: Row) -> None:
+        if "obras" not in row.headed:
+            row.kept.pop("obras", None)
+        if title := row.kept.pop(ORIGINAL["titulo"], ""):
+            row.values["titulo"] = title
+            self.notices = [each for each in self.notices if each.column != "titulo"]
 
 
 def _tidy(row: Row) -> None:

@@ -1,5 +1,6 @@
 """The columns that say where a row goes, besides `padre`."""
 
+from carnaval.core.rules.limits import MAX_TITLE
 from intercambio.importing.kinds.base import Column, later
 from intercambio.importing.kinds.foreign.placing import MAX_CODE
 from intercambio.importing.kinds.row import WITHIN
@@ -20,7 +21,7 @@ def short_code(cell: str) -> str:
 
 
 def _line(cell: str) -> str:
-    return cells.one_line(cells.code(cell))
+    return cells.short_text(cells.code(cell), MAX_TITLE)
 
 
 OF_HOLDERS = (*HOLDER_NAMES, *map(code_column, HOLDER_NAMES))

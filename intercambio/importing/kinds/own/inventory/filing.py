@@ -16,12 +16,10 @@ from intercambio.importing.draft.records import PRETENDED_ID
 from intercambio.importing.kinds import identifiers, references
 from intercambio.importing.kinds.foreign.placing import UNTITLED, Parents, likely_codes
 from intercambio.importing.kinds.own.inventory.adapting import Adapted, keep
-from intercambio.importing.kinds.own.inventory.columns import DEPTH, OF_HOLDERS
 from intercambio.importing.kinds.own.inventory.holders import OF_FILE, Holder
 from intercambio.importing.kinds.own.inventory.parentage import ITSELF
-from intercambio.importing.kinds.own.inventory.tree import Tree
+from intercambio.importing.kinds.own.inventory.tree import Tree, surveyed
 from intercambio.importing.kinds.own.inventory.units import CODE, LINKING, Unit, is_weak, level_of, number_of
-from intercambio.importing.kinds.own.inventory.words import LEVEL, TYPE
 from intercambio.importing.kinds.own.same_document import HOLDERS
 from intercambio.importing.kinds.row import WITHIN, Row
 from intercambio.sheets.errors import InputError
@@ -32,7 +30,6 @@ from obras.links import Links
 _HELD = 2000
 # They tell the sheets of one import apart.
 _TOKENS = count()
-_OF_TREE = {"padre", CODE, "signatura", LEVEL, TYPE, DEPTH, *OF_HOLDERS}
 
 
 def filed(rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
@@ -40,10 +37,8 @@ def filed(rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
     reading = _adapted(rows())
     if not (held := list(islice(reading, _HELD))):
         return
-    first, tree = held[0], Tree()
-    if first.is_foreign or not _OF_TREE.isdisjoint(first.headed):
-        surveyed = held if len(held) < _HELD else _adapted(rows())
-        tree = Tree(surveyed, is_foreign=first.is_foreign, has_parents="padre" in first.headed)
+    first = held[0]
+    tree = surveyed(partial(iter, held) if len(held) < _HELD else lambda: _adapted(rows()), first)
     filing = Filing(tree, first.sheet_title)
     reading = chain(iter(held), reading)
     del held

@@ -98,6 +98,7 @@ class Holder:
             "titulo": unit.title,
             "nivel_descripcion": fitting_level(unit.level, parent, holds_others=True),
             "padre": parent,
+            "publicado": not unit.is_hidden,
             **identifiers.for_new([unit.code] if unit.code and unit.code != code else []),
         }
         with as_new(draft):
@@ -108,7 +109,10 @@ class Holder:
             row.warnings.append(InputError("coleccion-creada", detail))
         else:
             details = {"title": unit.title[:200], "level": document.get_nivel_descripcion_display().lower()}
-            row.warnings.append(InputError("unidad-creada", _("Se crea «%(title)s», como %(level)s.") % details))
+            detail = _("Se crea «%(title)s», como %(level)s.") % details
+            if unit.is_hidden:
+                detail += " " + _("Queda sin publicar, como todo lo que contiene.")
+            row.warnings.append(InputError("unidad-creada", detail))
         return document
 
     def _remember(self, document: Documento) -> None:

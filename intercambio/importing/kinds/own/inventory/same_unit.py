@@ -122,7 +122,8 @@ class Search:
         if not is_near:
             is_evident = has_number and not likeness.doubts and (not is_weak(unit.code) or self._tells_alike(stored))
             return Likeness(agreements=likeness.agreements) if is_evident and not self._spot.is_deduced(row) else None
-        is_proved = is_keyed and (any(map(memory.is_version, own)) or (has_number and not is_weak(unit.code)))
+        is_sure = any(map(memory.is_version, own)) or (has_number and not is_weak(unit.code))
+        is_proved = is_keyed and (is_sure or (is_own and not likeness.doubts))
         return Likeness(likeness.doubts, likeness.agreements + has_number + is_here, likeness.is_proved or is_proved)
 
     def _has_number(self, stored: Documento) -> bool:

@@ -1,24 +1,62 @@
 """The tree that the rows of a sheet make, in whatever order they come."""
 
+from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby, islice
 
 from django.utils.translation import gettext as _
 
-from archivo.choices import NivelDescripcion
+from archivo.choices import ITEM_LEVELS, NivelDescripcion
 from carnaval.core.rules.limits import MAX_LEVELS, TOO_DEEP
 from carnaval.core.text import fold
 from intercambio.importing.draft.memory import long_hash
+from intercambio.importing.kinds import identifiers
 from intercambio.importing.kinds.own.inventory import parentage
-from intercambio.importing.kinds.own.inventory.units import CODE, Clues, Path, Unit, key_for
+from intercambio.importing.kinds.own.inventory.columns import DEPTH, OF_HOLDERS
+from intercambio.importing.kinds.own.inventory.units import CITABLE, CODE, LINKING, Clues, Path, Unit, key_for, level_of
+from intercambio.importing.kinds.own.inventory.words import LEVEL, TYPE
 from intercambio.importing.kinds.row import Row
 from intercambio.sheets.errors import InputError
+from intercambio.standards.crosswalk import SOURCE_ID
 
 # So many rows are loaded level by level, since each level waits for the codes of the one above.
 _WINDOW = 2000
 _MANY = 20
 _PathKey = tuple[tuple[str, str, str], ...]
+_OF_INVENTORIES = {SOURCE_ID, DEPTH, *OF_HOLDERS}
+_OF_TREES = {"padre", CODE, "signatura", LEVEL, TYPE}
+
+
+def surveyed(rows: Callable[[], Iterator[Row]], first: Row) -> "Tree":
+    """A plain sheet in our own headings leaves nothing in memory."""
+    has_parents = "padre" in first.headed
+    if first.is_foreign or not _OF_INVENTORIES.isdisjoint(first.headed):
+        return Tree(rows(), is_foreign=first.is_foreign, has_parents=has_parents)
+    if _OF_TREES.isdisjoint(first.headed) or _is_flat(rows(), has_parents=has_parents):
+        return Tree()
+    # Most rows of an export are a work's own documents.
+    related = (
+        row for row in rows() if "padre" in row.values or level_of(row) != NivelDescripcion.SIMPLE or not has_parents
+    )
+    return Tree(related, has_parents=has_parents)
+
+
+def _is_flat(rows: Iterator[Row], *, has_parents: bool) -> bool:
+    """No row can be in another."""
+    names, cited = array("q"), set()
+    for row in rows:
+        given, level = row.values, level_of(row)
+        if has_parents:
+            texts = identifiers.given(row, *CITABLE)
+            names.extend(hash(fold(text)) for text in texts)
+            cited.add(hash(fold(given.get("padre", ""))))
+            # It is there to hold others, so the rest need not be read twice.
+            if level not in ("", *ITEM_LEVELS):
+                return False
+        elif given.keys().isdisjoint(LINKING) and (level != NivelDescripcion.SIMPLE if level else TYPE not in given):
+            return False
+    return cited.isdisjoint(names)
 
 
 class Tree:
@@ -56,13 +94,18 @@ class Tree:
                 if (key := _key_of(path)) not in numbers:
                     step, parent = path[-1], holder(path[:-1])
                     numbers[key] = number = -len(self.units)
-                    self.units[number] = Unit(number, step.code, step.level, step.title or step.code, parent)
+                    title = step.title or step.code
+                    self.units[number] = Unit(number, step.code, step.level, title, parent, is_hidden=True)
                 placed[path] = numbers[key]
             return placed[path]
 
         for row in rows:
             if not (row.unit.parent or row.is_placed or (row.cites and not self._is_foreign)):
                 row.unit.parent = holder(row.path[:-1] if row.unit.title else row.path)
+        for row in (each for each in rows if not each.unit.is_hidden):
+            number = row.unit.parent
+            while number < 0:
+                self.units[number].is_hidden, number = False, self.units[number].parent
 
     def _describing_holders(self, rows: list[Clues], keys: dict[Path, _PathKey]) -> dict[_PathKey, int]:
         """By path, the row that describes its last holder, and nothing in it."""
@@ -90,6 +133,8 @@ class Tree:
             return fold(unit.code) == fold(step.code)
         if unit.level == NivelDescripcion.SIMPLE or (row.is_typed and not unit.level and step.column != "expediente"):
             return False
+        if unit.level == step.level and step.level not in ITEM_LEVELS and row.title:
+            return True
         # In our own headings, a number with no title cites a stored document.
         return row.title == key_for(step.title) if row.title else self._is_foreign or not any(row.keys[:3])
 

@@ -74,6 +74,8 @@ class Unit:
     has_namesake: bool = False
     # If very many have, a hash of the way down to it, which is quicker to know it again by.
     way: int = 0
+    # Its row says that it is not published or, if it has none, all the rows in it do.
+    is_hidden: bool = False
     # The row that says all that this one does.
     repeats: int = 0
     fault: InputError | None = None
@@ -113,7 +115,7 @@ class Clues:
         title = given.get("titulo", "") if row.is_foreign and not level else ""
         cells = (*row.fingerprint.loaded.items(), *row.fingerprint.unloaded.items())
         return cls(
-            Unit(row.number, number_of(row), intern(level)),
+            Unit(row.number, number_of(row), intern(level), is_hidden=not given.get("publicado", True)),
             tuple(map(key_for, (*texts, *others[1:]))),
             intern(str(given.get("padre", ""))),
             int(given[DEPTH]) if DEPTH_PATTERN.fullmatch(given.get(DEPTH, "")) else None,
