@@ -11,7 +11,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from archivo.models import Descriptor, Documento, Lugar
-from entidades.models import Persona
+from entidades.models import Empresa, Persona
 from intercambio.importing.kinds.own.inventory import filing, words
 from intercambio.models import Importacion
 from tests.intercambio.importing.again.working import codes, edit, forget_rows
@@ -235,6 +235,7 @@ def test_a_compound_item_is_in_the_collection(adapt):
     )
     report = adapt(fotos=sheet)
     assert (5, "padre", "superior-desconocida") in places(report["warnings"])
+    assert "Unidad superior original: z" in titled("Pasodoble").datos_de_origen
     assert tree() == [
         "fotos > Pasodoble: simple",
         "fotos > Pregón: simple",
@@ -346,14 +347,17 @@ def test_a_hidden_row_creates_no_name_or_term(adapt):
     sheet = (
         "codigo_referencia,titulo,publicado,productores,descriptores,lugares,creditos\n"
         "R,Reservado,no,,,,\n"
-        'R.1,Carta,,"Oculta Gil, Ana",Secretos,Rota,Fotografía: Eva Callada\n'
-        'P,Cartel,,"Arcos Vela, Lola; Peña El Erizo",Bailes,,\n'
+        'R.1,Carta,,"Oculta Gil, Ana; Imprenta La Secreta",Secretos,Rota,Fotografía: Eva Callada\n'
+        'P,Cartel,,"Arcos Vela, Lola; Peña El Erizo; Desconocido",Bailes,,\n'
     )
     people = set(Persona.objects.all())
     assert counts(adapt(lista=sheet)) == [3, 0, 0]
     assert not Descriptor.objects.filter(nombre="Secretos").exists()
     assert not Lugar.objects.filter(nombre="Rota").exists()
-    assert (set(Persona.objects.all()), titled("Cartel").descriptores.count()) == (people, 1)
+    assert [each.nombre for each in set(Persona.objects.public()) - people] == ["Lola"]
+    assert [each.nombre for each in Empresa.objects.public()] == ["Peña El Erizo"]
+    assert (titled("Cartel").entidades_productoras.count(), titled("Cartel").descriptores.count()) == (2, 1)
+    assert "Secretos" in titled("Carta").datos_de_origen
     again(adapt, lista=sheet)
 
 

@@ -35,6 +35,7 @@ ORIGINAL = {
     "url": "Otras URL",
     SOURCE_ID: "Identificador de origen",
 }
+UNLINKED = "vinculo-no-cargado"
 ADAPTED = {LEVEL: "nivel-adaptado", TYPE: "tipo-adaptado", MEDIUM: "soporte-adaptado"}
 
 # The most that each type may record of a group. Any other is taken for its lyrics.
@@ -50,17 +51,24 @@ _NEXT_URL = re.compile(r"[\s,;|](?=https?://)")
 _GROUP_HOLDERS = (TipoDocumento.FONDO, TipoDocumento.SERIE, TipoDocumento.COLECCION)
 
 
+def kept_as(column: str) -> str:
+    """Never its own heading, which would be taken for that of a cell that has found a field."""
+    return ORIGINAL.get(column) or f"{column} (sin cargar)"
+
+
 def keep(row: Row, column: str, text: object) -> None:
-    row.kept[ORIGINAL.get(column, column)] = "; ".join(text) if isinstance(text, list) else str(text)
+    row.kept[kept_as(column)] = "; ".join(text) if isinstance(text, list) else str(text)
 
 
 class Adapted:
     """Changes the row's values, and knows what they only suggest."""
 
-    __slots__ = ("notices", "type")
+    __slots__ = ("kept", "notices", "type")
 
     def __init__(self, row: Row) -> None:
         self.notices: list[InputError] = []
+        # The row's kept cells once a link is dropped, since each attempt starts from those that it was read with.
+        self.kept: dict[str, str] | None = None
         # For a new document, if the row gives none.
         self.type = ""
         given = row.values
@@ -109,8 +117,10 @@ class Adapted:
             self.notices.append(InputError("titulo-adaptado", detail, column="titulo"))
 
     def drop_unknown(self, row: Row, draft: Draft) -> None:
-        """Another's sheet may name a group, an event, a performance or an accession that this catalogue has never had."""
+        """Another's sheet may name a group, an event, a performance or an accession that is not here."""
         given = row.values
+        if self.kept is not None:
+            row.kept = dict(self.kept)
         finders: dict[tuple[str, ...], Callable[[], object]] = {
             # With no year, a group that is not here cannot be created.
             _OF_GROUP: lambda: "anio" in given or "agrupacion" not in given or references.group(row, draft),
@@ -126,15 +136,16 @@ class Adapted:
             except InputError as error:
                 if draft.misses == before:
                     detail = f"{error.detail} " + _("El documento se carga sin ese vínculo.")
-                    self.notices.append(InputError("vinculo-no-cargado", detail, column=next(iter(row.pick(*columns)))))
+                    self.notices.append(InputError(UNLINKED, detail, column=next(iter(row.pick(*columns)))))
                     for column in row.pick(*columns):
                         keep(row, column, given.pop(column))
                     if columns == _OF_GROUP:
                         self._forget_works(row)
+                    self.kept = dict(row.kept)
 
     def _forget_works(self, row: Row) -> None:
         if "obras" not in row.headed:
-            row.kept.pop("obras", None)
+            row.kept.pop(kept_as("obras"), None)
         if title := row.kept.pop(ORIGINAL["titulo"], ""):
             row.values["titulo"] = title
             self.notices = [each for each in self.notices if each.column != "titulo"]

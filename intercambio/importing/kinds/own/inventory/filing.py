@@ -196,6 +196,8 @@ class Spot:
         if row.is_foreign:
             self.adapted.drop_unknown(row, draft)
             self._cite(row, draft)
+        if self._cited == 0:
+            keep(row, "padre", row.values["padre"])
         if row.known is None or row.turn.changed:
             row.warnings += [*self.adapted.notices, *filter(None, [unit.notice])]
 
@@ -210,7 +212,6 @@ class Spot:
         if draft.misses == before:
             self._cited = holders[0].pk if len(holders) == 1 else 0
         if self._cited == 0:
-            keep(row, "padre", text)
             detail = _("«%s» no es ninguna fila de la hoja ni una unidad del catálogo: esta se carga sin ella.")
             self.adapted.notices.append(InputError("superior-desconocida", detail % text[:200], column="padre"))
 

@@ -129,7 +129,7 @@ class Placement:
         else:
             level = fitting_level(unit.level or None, links.padre, holds_others=unit.holds_others)
         given = self._row.values.get(LEVEL, level)
-        if level != given and not self._draft.is_pretending:
+        if level != given:
             self._row.kept.setdefault(adapting.ORIGINAL[LEVEL], given)
             detail = _("«%(original)s» se carga como %(level)s.") % {"original": given, "level": level}
             self._warn(adapting.ADAPTED[LEVEL], LEVEL, detail)
