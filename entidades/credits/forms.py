@@ -24,6 +24,15 @@ def nickname_forms(nickname: str) -> list[str]:
     return [nickname, own] if own != nickname else [nickname, f"el {own}", f"la {own}"]
 
 
+def spacings(name: str) -> list[str]:
+    """The other ways to space its initials: «J.M.Gil», «J.M. Gil» and «J. M. Gil»."""
+    if "." not in name:
+        return []
+    spaced = re.sub(r"\. ?(?=\w)", ". ", name)
+    forms = (spaced, re.sub(r"\. (?=\w\.)", ".", spaced), spaced.replace(". ", "."))
+    return [each for each in dict.fromkeys(forms) if each != name]
+
+
 @dataclass(frozen=True)
 class Outline:
     """A name in its natural order, as folded words."""
@@ -33,6 +42,9 @@ class Outline:
 
     def may_be(self, other: "Outline") -> bool:
         """Whether they differ only by initials, pet names, or what one of them leaves out at its end."""
+        if len(self.given) != len(other.given) and self.given[0] != other.given[0]:
+            # «J.M. Gil» would be like every Juan, Jaime and Javier Gil.
+            return False
         given = zip(self.given, other.given, strict=False)
         return all(one == another for one, another in zip(self.surnames, other.surnames, strict=False)) and all(
             one == another or (one[0] == another[0] and 1 in (len(one), len(another))) for one, another in given

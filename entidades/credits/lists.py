@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from carnaval.core.text import fold
 from entidades.credits import vocabulary as known
+from entidades.credits.forms import outline
 from entidades.credits.single import (
     ASIDE,
     Credit,
@@ -26,6 +27,7 @@ from entidades.credits.single import (
     read_one,
     starts_with_article,
 )
+from entidades.given_names import FULL_FORMS
 from entidades.names import is_initial, split, tokens
 
 # No list of names is longer, and no name.
@@ -34,7 +36,10 @@ _LABEL = r"(?i:(?:letras?|m[uú]sica|direcci[oó]n)(?: y \w+)?(?::| de ))"
 # These always part names. A slash does not in «s/n», «c/» or «1950/51».
 _SLASH = r"(?<![\d/:])(?<!\b\w)/|/(?= )|(?<=[^\W\d])/(?=[^\W\d]{3}|\w\.)"
 _BAR = re.compile(rf"[|;•]+| \+ | y/o |{_SLASH}|[.,] (?={_LABEL})")
-_JOINT = re.compile(r",? (?:y|e|Y|and|AND|&) (?:con )?| E (?=H?[IÍ])| con (?=[A-ZÁÉÍÓÚ])| (?=et al\b)|, ?| [-–—] ")
+_JOINT = re.compile(
+    r",? (?:y|e|Y|and|AND|&) (?:con )?| E (?=H?[IÍ])| con (?=[A-ZÁÉÍÓÚ]|la agrup|el grupo)| (?=et al\b)|, ?| [-–—] "
+)
+_WEAK_JOINT = re.compile(r"(?<=[^\W\d]{2})-|(?<=[^\W\d]{3})\. ?")
 
 
 @dataclass
@@ -53,6 +58,10 @@ class _Piece:
     @property
     def follows_dash(self) -> bool:
         return self.joint.strip() in ("-", "–", "—")
+
+    @property
+    def has_nickname(self) -> bool:
+        return bool(read_one(self.text).nickname)
 
     def take(self, other: "_Piece", doubt: Doubt | None = None) -> None:
         self.text += other.joint + other.text
@@ -111,11 +120,19 @@ def _cut(text: str, pattern: re.Pattern[str]) -> list[_Piece]:
 def _listed(text: str) -> list[Credit]:
     if named := _named_siblings(text):
         return _listed(named)
-    pieces = _cut(text, _JOINT)
-    for step in (_with_tails, _with_surnames, _with_given_names):
+    pieces = [each for piece in _cut(text, _JOINT) for each in _if_run_together(piece)]
+    for step in (_with_tails, _with_nicknames, _with_surnames, _with_given_names):
         pieces = step(pieces) if len(pieces) > 1 else pieces
     credits = [(credit := read_one(each.text), each.doubt or credit.doubt) for each in pieces]
     return _with_turned_surnames(_with_shared_surnames([replace(credit, doubt=doubt) for credit, doubt in credits]))
+
+
+def _if_run_together(piece: _Piece) -> list[_Piece]:
+    """«Ana Gil-Eva Sol» and «Ana Gil. Eva Sol», but not «Ana Gil-Sol Paz»."""
+    parts = _cut(piece.text, _WEAK_JOINT) if "-" in piece.text or "." in piece.text else []
+    if len(parts) < 2 or not all(is_full_name(each.text) and _starts_as_given(each.text) for each in parts):
+        return [piece]
+    return [_Piece(each.joint or piece.joint, each.text, Doubt.CUT) for each in parts]
 
 
 def _named_siblings(text: str) -> str:
@@ -147,6 +164,32 @@ def _with_tails(pieces: list[_Piece]) -> list[_Piece]:
         else:
             found.append(piece)
     return found
+
+
+def _with_nicknames(pieces: list[_Piece]) -> list[_Piece]:
+    """One that a comma parts from a whole name, as a list would: «Nicolás Varela Ríos, El Erizo»."""
+    found = pieces[:1]
+    for position, piece in enumerate(pieces[1:], start=2):
+        last, is_enclosed = found[-1], all(each.joint.startswith(",") for each in pieces[position : position + 1])
+        is_beside = piece.follows_comma and is_enclosed and is_full_name(last.text) and not last.has_nickname
+        if is_beside and _is_nickname(piece.text, last.text, is_last=position == len(pieces)):
+            last.take(_Piece(" ", f"«{piece.text.rstrip('.')}»"), Doubt.CUT)
+        else:
+            found.append(piece)
+    return found
+
+
+def _is_nickname(text: str, name: str, *, is_last: bool) -> bool:
+    if nobody(text) or body_sort(text) or text != bare(text):
+        return False
+    if starts_with_article(text):
+        return is_last or text[0].islower()
+    own, whole = outline(text), outline(name)
+    if own and whole:
+        # «Francisco Gil Sol, Paco Gil».
+        return fold(text.split()[0]) in FULL_FORMS and own.may_be(whole)
+    is_whole = whole is not None and len(whole.surnames) > 1 and _starts_as_given(name)
+    return is_whole and is_last and " " not in text and not is_given(text)
 
 
 def _is_of_body(last: _Piece, piece: _Piece) -> bool:
@@ -205,6 +248,8 @@ def _with_given_names(pieces: list[_Piece]) -> list[_Piece]:
             is_one, doubt = _pair(last.text, _head(piece.text))
         else:
             is_one, doubt = _is_given_only(piece.text) and not _starts_as_given(last.text), None
+            if all(commas) and len(name_words(last.text)) == len(name_words(piece.text)) == 1 and not is_one:
+                doubt = Doubt.CUT
             is_one = is_one and not (_is_given_only(last.text) and len(pieces) == 3 and not commas[-1])
         if is_one:
             last.take(piece, doubt)
@@ -224,11 +269,11 @@ def _is_no_name(last: _Piece, piece: _Piece) -> bool:
 def _pair(first: str, second: str) -> tuple[bool, Doubt | None]:
     """Whether two texts with a comma between them are one person."""
     before, after = name_words(first), name_words(second)
-    is_natural = len(before) > 1 and _starts_as_given(first)
+    is_natural = len(before) > 1 and _starts_as_given(first) and "y" not in before
     if not (before and after):
         return True, None
     if starts_with_article(second):
-        return is_full_name(first), Doubt.CUT
+        return False, Doubt.CUT
     if _is_given_only(second):
         # «Juan Pérez, Manolo» and «Lola Arcos, Toni Martín».
         if is_natural and len(after) > 1 and fold(after[-1]) in known.EITHER:
@@ -240,7 +285,7 @@ def _pair(first: str, second: str) -> tuple[bool, Doubt | None]:
         is_surnamed = is_given(after[0]) and is_surname(after[-1])
         return not (is_surnamed or starts_with_article(first)), Doubt.CUT if is_surnamed else None
     if is_natural or (is_given(before[0]) and is_full_name(second)):
-        return False, None
+        return False, None if is_given(after[0]) or is_surname(after[-1]) else Doubt.CUT
     # «Arcos Vela, Yurena María».
     return (True, None) if is_given(after[-1]) and not is_surname(after[-1]) else (False, Doubt.CUT)
 

@@ -22,7 +22,9 @@ _LIFE = re.compile(
 )
 _DASH = re.compile(r" [-–—]+ ?|[-–—]+ ")
 _ALIAS = re.compile(r",? (?:alias|\(a\)|a\.?k\.?a\.?|apodad[oa]|conocid[oa] (?:como|por)) ", re.IGNORECASE)
-_GROUP_OF = re.compile(rf"(?:(?:la|el) )?(?:{'|'.join(sorted(known.MODALITIES))}) (de|del) (?=\S)")
+_GROUP_OF = re.compile(
+    rf"(?:(?:la|el) (?:\w+ )?)?(?:{'|'.join(sorted(known.MODALITIES))})(?: [a-z]+)?? (de|del) (?=\S)"
+)
 _NO_IDEA = re.compile(r"ni idea\b|(?:\w+ )?(?:desconocid[oa]|unknown|unidentified|no identificad[oa])$|unknown \w+$")
 
 
@@ -145,7 +147,9 @@ def body_sort(text: str) -> Sort | None:
         return Sort.FAMILY
     # «Peña García» is someone's surnames.
     is_surnames = said[0] == "peña" and len(said) == 2 and is_surname(said[1])
-    if (said[0] in known.FIRST_OF_INSTITUTION and not is_surnames) or not known.IN_INSTITUTION.isdisjoint(said):
+    # A library's heading has the place first: «Cádiz. Ayuntamiento».
+    firsts = {said[0], *map(fold, re.findall(r"\. (\w+)", name))}
+    if (firsts & known.FIRST_OF_INSTITUTION and not is_surnames) or not known.IN_INSTITUTION.isdisjoint(said):
         return Sort.INSTITUTION
     if said[0] in (*known.FIRST_OF_COMPANY, "the") or not known.IN_COMPANY.isdisjoint(said):
         return Sort.COMPANY

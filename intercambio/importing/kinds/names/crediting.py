@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from carnaval.core.text import fold
 from entidades.choices import ANONIMO, DESCONOCIDO, UNKNOWN, TipoEmpresa
 from entidades.credits import Credit, Doubt, Sort, apart_by_lines, read_credits, vocabulary
-from entidades.credits.forms import is_only_given
+from entidades.credits.forms import is_only_given, spacings
 from entidades.credits.single import plain_words
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Persona
 from intercambio.importing.draft import Draft
@@ -183,7 +183,8 @@ class Cell:
     def _called(self, name: str) -> list[Entidad]:
         if fold(name) == fold(OWN_GROUP):
             return []
-        return list(known.candidates(self.draft, name, self.models, self.present))
+        found = (known.candidates(self.draft, each, self.models, self.present) for each in (name, *spacings(name)))
+        return list(next(filter(None, found), ()))
 
     def _supersedes(self, entity: Entidad, name: str) -> bool:
         if not is_mistake(self.draft, entity, name):
@@ -276,12 +277,12 @@ class Cell:
         if not (credit.nickname or credit.dates):
             alike = [each for each in people.unmarked_nickname(draft, credit.name) if self._may_guess(each)]
             if len(alike := [each for each in alike if each.pk in self.present] or alike) != 1:
-                return self._create(credit)
+                return self._vague(credit, ()) if alike else self._create(credit)
             if not alike[0].alias:
                 self._doubt(_("«%(text)s» se toma por «%(name)s».") % {"text": credit.text, "name": alike[0]})
             return alike[0]
         likely = people.People(draft, credit, self.present)
-        found = [each for each in likely.by_name() if not self._stands_for_any(each)]
+        found = [each for each in likely.by_name() if not (self._stands_for_any(each) or self._would_show_child(each))]
         nicknamed = [each for each in likely.by_nickname() if self._may_guess(each) and not self._stands_for_any(each)]
         if len(found) > 1:
             return self._vague(credit, ())
@@ -296,7 +297,13 @@ class Cell:
         if likely.namesakes and not is_only_given(credit.name):
             detail = _("«%s» se crea aparte: quien ya se llama así tiene otro apodo u otras fechas, o no se sabe.")
             self._doubt(detail % credit.text)
+        for other in filter(self._may_guess, likely.sharing_nickname()):
+            self._doubt(may_be_the_same(credit.text, [str(other)]))
         return self._create(credit)
+
+    def _would_show_child(self, person: Persona) -> bool:
+        """With a nickname or dates, the name may well be an adult namesake's."""
+        return person.menor and not (self.is_private or self._may_guess(person))
 
     def _stands_for_any(self, person: Persona) -> bool:
         """This sheet made them for a name that it gives to two people."""
@@ -351,7 +358,8 @@ class Cell:
 
     def _tell(self, credit: Credit, whole: str) -> None:
         if credit.doubt is Doubt.CUT:
-            read = "; ".join(each.name or each.text for each in read_credits(whole))
+            shown = (f"{each.name} ({each.nickname})" if each.nickname else each.name for each in read_credits(whole))
+            read = "; ".join(filter(None, shown))
             detail = _("No es seguro dónde acaba cada nombre de «%(text)s». Se lee así: %(read)s. Sepárelos con «;».")
             self._doubt(detail % {"text": whole, "read": read})
             return
@@ -370,6 +378,11 @@ class Cell:
         if not (draft.is_pretending or draft.edits.turn.is_repeat):
             warning = InputError(DOUBTFUL, detail, column=self.column, row=self._mention.number or None)
             draft.roll.doubts.setdefault(fold(detail), warning)
+
+
+def may_be_the_same(name: str, others: list[str]) -> str:
+    detail = _("«%(name)s» se crea aparte, y se parece a «%(near)s». Si son la misma persona, fusiónelas.")
+    return detail % {"name": name, "near": _("» o «").join(others)}
 
 
 def _is_any_namesake(entity: Entidad, name: str) -> bool:

@@ -113,6 +113,13 @@ class People:
         found = called(self._draft, self._credit.nickname) if self._credit.nickname else []
         return [each for each in found if self._is_nameless(each) and self._fits(each)]
 
+    def sharing_nickname(self) -> list[Persona]:
+        """Those who have its nickname, and of whose name its own is the end, or the other way round."""
+        own = fold(natural(self._credit.name))
+        found = called(self._draft, self._credit.nickname) if self._credit.nickname else []
+        named = ((each, fold(each.nombre_completo)) for each in found[:_MAX_ALIKE])
+        return [each for each, name in named if name.endswith(f" {own}") or own.endswith(f" {name}")]
+
     def _is_nameless(self, person: Persona) -> bool:
         credit, gains = self._credit, self._draft.roll.gains.get(person.pk, ())
         own = fold(parts_of(credit.name)["nombre"])
@@ -152,7 +159,7 @@ def called(draft: Draft, nickname: str) -> list[Persona]:
 
 
 def unmarked_nickname(draft: Draft, name: str) -> Iterator[Persona]:
-    """Those whose alias a plain name is, but for an article; or ends with: «David Principito»."""
+    """Those whose alias a plain name is, but for an article; or ends with: «David Erizo»."""
     before, _space, last = without_article(name).rpartition(" ")
     if not before:
         yield from () if is_only_given(name) else called(draft, name)

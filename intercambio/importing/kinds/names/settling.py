@@ -22,7 +22,7 @@ from intercambio.importing.draft import Draft
 from intercambio.importing.draft.edits import Turn
 from intercambio.importing.draft.roll import Mention, Roll
 from intercambio.importing.kinds.names import mistakes, people
-from intercambio.importing.kinds.names.crediting import DOUBTFUL
+from intercambio.importing.kinds.names.crediting import DOUBTFUL, may_be_the_same
 from intercambio.importing.kinds.row import Row
 from intercambio.sheets.errors import InputError
 
@@ -122,8 +122,7 @@ def _near_misses(roll: Roll) -> Iterator[InputError]:
         earlier = islice((each for each in alike[_heading(own)] if each[0] < pk), _MAX_ALIKE)
         near = [other for _pk, other, its in earlier if own.may_be(its) and fold(other) != fold(name)]
         if near and pk in stored:
-            detail = _("«%(name)s» se crea aparte, y se parece a «%(near)s». Si son la misma persona, fusiónelas.")
-            yield _doubt(mention, detail % {"name": name, "near": _("» o «").join(near[:_MAX_SUGGESTED])})
+            yield _doubt(mention, may_be_the_same(name, near[:_MAX_SUGGESTED]))
 
 
 def _heading(name: Outline) -> tuple[str, str]:

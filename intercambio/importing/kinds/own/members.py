@@ -49,7 +49,7 @@ def role_of(draft: Draft, year: AgrupacionAnio, person: Persona, kind: str, post
 
 def add_directors(row: Row, draft: Draft, year: AgrupacionAnio) -> None:
     """Those whom the group has already stay: the sheet may not know them all."""
-    named = set()
+    named: set[int] = set()
     for name in row.values["director"]:
         with as_before(row, draft, "director"):
             cell = _cell(row, draft, year, "director")

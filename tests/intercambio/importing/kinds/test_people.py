@@ -130,7 +130,19 @@ def test_a_nickname_does_not_show_a_child(load):
     load(peques=groups("Nicolás Varela Ríos 'Erizo'", column="director", category="infantil"))
     report = load(grupos=groups("El Erizo", "Nico Varela", year=2002))
     assert codes(report) == []
+    assert set(codes(load(otros=groups("Nicolás Varela Ríos, 1950-", year=2003)))) == {DOUBT}
     assert not Persona.objects.public().filter(alias="Erizo").exists()
+
+
+def test_initials_are_the_same_however_they_are_spaced(load):
+    assert codes(load(grupos=groups("J.M. Mesa", "J. M. Mesa y J.M.Mesa"))) == []
+    assert people() == ["J.M. Mesa"]
+
+
+def test_two_who_share_a_nickname(load):
+    assert codes(load(grupos=groups("Varela Ríos (Erizo)", "Nicolás Varela Ríos (Erizo)"))) == [DOUBT]
+    assert codes(load(otros=groups("El Erizo", year=2002))) == [DOUBT]
+    assert len(people()) == 3
 
 
 def test_bodies_and_other_columns(load):
