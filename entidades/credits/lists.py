@@ -73,9 +73,18 @@ def read_credits(text: str) -> tuple[Credit, ...]:
     return _read(text) if len(text) <= _LONGEST else (Credit(text, text),)
 
 
+def _is_plain(text: str) -> bool:
+    """Most credits are a given name and surnames, with nothing to look for in them."""
+    said = fold(text).split(" ")
+    is_name = 1 < len(said) < 6 and said[0] in known.GIVEN_NAMES and all(map(str.isalpha, said))
+    return is_name and known.TELLING.isdisjoint(said)
+
+
 @lru_cache(maxsize=2**14)
 def _read(text: str) -> tuple[Credit, ...]:
     text = " ".join(text.split())
+    if _is_plain(text):
+        return (Credit(text, text),)
     if found := nobody(text):
         return (found,)
     if ASIDE.fullmatch(text) and text[0] in "([":

@@ -86,6 +86,15 @@ IN_COMPANY = _words(
     productions producciones pictures films ediciones editores impresores fotografos news newspaper magazine tv"""
 )
 
+# After a given name, any of these may make a text more than a name.
+TELLING = (
+    ARTICLES
+    | IN_INSTITUTION
+    | IN_COMPANY
+    | {word for each in (*LEGAL_FORMS, *UNKNOWN) for word in each.split()}
+    | _words("y e and con et alias aka apodado apodada conocido conocida")
+)
+
 # Both a given name and a usual surname.
 EITHER = ALSO_SURNAMES | _words(
     """martin alonso benito blas cruz esteban gil lazaro lorenzo lucas mateo pascual reyes roman santiago santos simon
