@@ -39,7 +39,9 @@ def test_the_contest_of_2012(samples, visitor, admin_client):
     sheets = [samples / "coac" / name for name in ("agrupaciones-2012.csv", "videos-2012.csv")]
     reports = [import_data(sheet) for sheet in sheets]
     assert [counts(report) for report in reports] == [[192, 0, 0], [207, 0, 0]]
-    assert [warning["code"] for report in reports for warning in report["warnings"]] == ["url-dudosa"]
+    of_groups, of_videos = ([warning["code"] for warning in report["warnings"]] for report in reports)
+    # The source names many a director in full, and the same author in short.
+    assert (set(of_groups), of_videos) == ({"credito-dudoso"}, ["url-dudosa"])
 
     def listed(route, **filters):
         return results(visitor.get(f"/api/v1/{route}/", {"page_size": 500, **filters}))

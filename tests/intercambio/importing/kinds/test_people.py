@@ -238,6 +238,17 @@ def test_life_dates_in_other_archives_files(load, tmp_path):
     assert Documento.objects.get(titulo="Otro").entidades_productoras.get().pk == found[0].pk
 
 
+def test_another_persons_sheets_are_adapted(run):
+    adapted = {"kind": "personas", "adapt": True}
+    sheet = "nombre,dni\n\"Varela Ríos, Nicolás, 1910-1985\",\nAna Gil 'Nani',00000001R\nAna Gil,00000002W"
+    assert counts(run(sheet, mapping=adapted)) == [3, 0, 0]
+    assert people() == ["Ana Gil", "Ana Gil «Nani»", "Nicolás Varela Ríos"]
+    assert places(run(groups("Ana Gil"))["errors"]) == [(2, "autor_letra", "nombre-ambiguo")]
+    for expected in ([2, 0, 0], [0, 0, 2]):
+        assert counts(run(groups("Ana Gil", "Ana Gil"), mapping={**adapted, "kind": "agrupaciones"})) == expected
+    assert len(people()) == 4
+
+
 def test_no_query_for_each_row(load):
     def queries(size, year):
         cells = [f"Ana Gil{year}x{n} 'Uno{year}x{n}', Foto Mar{year}x{n} y Eva Sol{year}x{n}" for n in range(size)]
