@@ -60,12 +60,15 @@ def test_a_real_finding_aid_keeps_its_shape_and_every_word(db, samples, name):
     assert (report.errors, report.created) == ([], SAMPLES[name] + 1)
     related = ("descriptores", "lugares", "entidades_productoras", "entidades_tratadas")
     stored = Documento.objects.select_related("gestion").prefetch_related(*related).in_bulk()
+    lives = dict(Persona.objects.values_list("pk", "fechas_existencia"))
 
     def compare(units, listed):
         for unit, (pk, held) in zip(units, listed, strict=True):
             document = stored[pk]
             texts = [getattr(document, field) for field in (*ELEMENT_NUMBERS, "ubicacion", "contenedor", "url")]
             texts += [document.gestion.observaciones, *(e for field in related for e in getattr(document, field).all())]
+            named = [each.pk for field in related[2:] for each in getattr(document, field).all()]
+            texts += [lives.get(each, "") for each in named]
             kept = "".join(words(" ".join(map(str, texts))))
             assert [word for word in own_words(unit) if word not in kept] == []
             compare(units_in(unit), held)

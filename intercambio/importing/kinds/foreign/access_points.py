@@ -85,7 +85,7 @@ def _dated_person(draft: Draft, credit: Credit, present: list[int], *, may_creat
     if found or not may_create:
         return found[0] if len(found) == 1 else None
     with suppress(InputError):
-        return draft.create(Persona, names.as_written(credit, ""))
+        return draft.create(Persona, {**names.as_written(credit, ""), "funciones": credit.role})
     return None
 
 

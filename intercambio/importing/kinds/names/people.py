@@ -106,7 +106,11 @@ class People:
         best = [each for each in fitting if self._shares(each) or each in spaced]
         if is_only_given(credit.name) and credit.nickname:
             fitting = best
-        return [each for each in fitting if each.pk in self._present] or best or fitting
+        credited = [each for each in fitting if each.pk in self._present]
+        if not credited and self._draft.edits.turn.is_repeat:
+            # Their alias or dates have been corrected since the cell was loaded.
+            credited = [each for each in named if each.pk in self._present]
+        return credited or best or fitting
 
     def by_nickname(self) -> list[Persona]:
         """Those of whom nothing else is known. Many share a nickname, so it tells no one who has another name."""

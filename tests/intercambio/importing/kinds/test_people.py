@@ -118,6 +118,20 @@ def test_a_known_person_gains_what_they_lack_and_keeps_corrections(load):
     assert people() == ["Nicolás Varela Ríos"]
 
 
+def test_a_corrected_person_is_still_the_one_credited(load):
+    load(grupos=(sheet := groups("Ana Gil y Nico Varela 'Eriso'")))
+    edit(Persona.objects.get(alias="Eriso"), nombre="Nicolás Varela", alias="Erizo")
+    report = load(grupos=sheet)
+    assert (counts(report), codes(report), people()) == ([0, 0, 1], [], ["Ana Gil", "Nicolás Varela «Erizo»"])
+
+
+def test_a_refused_row_adds_nothing_to_a_person(load):
+    load(grupos=groups("Nico Varela"))
+    sheet = groups("Nico Varela 'Erizo'", year=2002).replace("Los de 2002", "Los de 2001") + "Otra,2002,adultos,Ana Gil"
+    assert len(load("--skip-invalid", otros=sheet)["errors"]) == 1
+    assert people() == ["Ana Gil", "Nico Varela"]
+
+
 def test_a_hidden_row_tells_the_public_nothing(load):
     load(grupos=groups("Nico Varela"))
     load(fondos=documents("Nico Varela 'Erizo' y Foto Levante", publicado="no"))
@@ -239,7 +253,7 @@ def test_life_dates_in_other_archives_files(load, tmp_path):
 
 
 def test_another_persons_sheets_are_adapted(run):
-    adapted = {"kind": "personas", "adapt": True}
+    adapted = {"kind": "personas", "adapt": True, "columns": {"nombre": "nombre"}}
     sheet = "nombre,dni\n\"Varela Ríos, Nicolás, 1910-1985\",\nAna Gil 'Nani',00000001R\nAna Gil,00000002W"
     assert counts(run(sheet, mapping=adapted)) == [3, 0, 0]
     assert people() == ["Ana Gil", "Ana Gil «Nani»", "Nicolás Varela Ríos"]
