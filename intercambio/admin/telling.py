@@ -120,22 +120,22 @@ class Telling:
         return column_label(name, kind)
 
     def _alike(self, problems: Sequence[Problem]) -> list[Alike]:
-        lines: dict[tuple[str, str | None, str, str], Alike] = {}
-        last_of_code: dict[tuple[str, str], Alike] = {}
+        lines: dict[tuple[str | None, ...], Alike] = {}
         shape_of, words_of = cache(_shape), cache(in_plain_words)
-        counted = {_shape(text) for text in _only_counted()}
+        shapes = {_shape(text) for text in _only_counted()}
+        # The report counts the rest by their code alone, so those that it lists must be one line.
+        counted = {(each.file, each.code) for each in problems if shape_of(each.detail) in shapes}
         for problem in problems:
             shape, kind = shape_of(problem.detail), self._kinds.get(problem.file)
-            if shape in counted and (line := last_of_code.get((problem.file, problem.code))):
-                line.count += int(re.sub(r"\D", "", problem.detail))
-                line.has_unlisted = True
-                continue
-            key = (problem.file, problem.column, problem.code, shape)
+            is_counted = (problem.file, problem.code) in counted
+            key = (problem.file, problem.code, *((None, "") if is_counted else (problem.column, shape)))
             if (line := lines.get(key)) is None:
-                line = lines[key] = Alike(problem.file, self._column(problem))
+                line = lines[key] = Alike(problem.file, self._column(problem), has_unlisted=is_counted)
+            elif shape in shapes:
+                line.count += int(re.sub(r"\D", "", problem.detail))
+                continue
             line.cases.setdefault(words_of(problem.detail, kind), []).extend(filter(None, [problem.row]))
             line.count += 1
-            last_of_code[problem.file, problem.code] = line
         return list(lines.values())
 
     def _column(self, problem: Problem) -> str:
@@ -173,7 +173,7 @@ def in_plain_words(detail: str, kind: Kind | None = None) -> str:
             return quote + column_label(word, kind)
         if word in ALL_KINDS and ("-" in word or word in _NO_WORDS):
             return quote + kind_label(word).lower()
-        return found[0]
+        return quote + str(_choices()[word]).lower() if word in _choices() else found[0]
 
     return _WORD.sub(plain, " ".join(dict.fromkeys(sentences)))
 
@@ -195,6 +195,13 @@ def _instead_of(flag: str) -> str:
 @cache
 def _column_names() -> set[str]:
     return {column.name for kind in ALL_KINDS.values() for column in kind.columns}
+
+
+@cache
+def _choices() -> dict[str, object]:
+    """The labels of the stored values that are not spelt as words."""
+    lists = (column.field.flatchoices for kind in KINDS.values() for column in kind.columns if column.field)
+    return {value: label for each in lists for value, label in each if "_" in str(value) or value == "coleccion"}
 
 
 def _shape(detail: str) -> str:

@@ -73,7 +73,9 @@ class Recipe:
             sources = ["\n".join(filter(None, sources))]
         if self.conversion and not self.constant:
             headings = self.sources if len(self.sources) == len(sources) else self.sources[:1] * len(sources)
-            sources = [CONVERSIONS[self.conversion](list(zip(headings, sources, strict=True)))]
+            converted = CONVERSIONS[self.conversion](list(zip(headings, sources, strict=True)))
+            # A cell that the conversion makes nothing of may still have its translation.
+            sources = [converted or (sources[0] if self.translate and fold(sources[0]) in self._replacements else "")]
         cell = self.constant or (sources[0] if len(sources) == 1 else " | ".join(sources))
         if self.capture:
             cell = self._captured(cell)

@@ -15,10 +15,11 @@ from entidades.choices import TipoCargo, TipoVoz
 from intercambio.admin.labels import column_label
 from intercambio.admin.wizard.columns import options_html
 from intercambio.admin.wizard.plan import Plan
-from intercambio.importing.conversions.general import NULLS
+from intercambio.importing.conversions.general import NULLS, says_nothing
 from intercambio.importing.kinds.base import Column
 from intercambio.importing.kinds.row import CellValue
 from intercambio.importing.layout import Source
+from intercambio.importing.understanding.recipes import is_deduced
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
 from obras.choices import TipoObra
@@ -28,6 +29,7 @@ _AS_IT_COMES, _BLANK = "", "-vacio"
 # A column with more is hardly what it was taken for.
 _MAX_VALUES = 60
 _MAX_LENGTH = 200
+_FEW = 6
 # The lists of the columns that fill no one field.
 _LISTS = {"cargo": TipoCargo, "voz": TipoVoz, "obras": TipoObra}
 
@@ -39,7 +41,8 @@ class Value:
     text: str
     rows: int
     options: str
-    is_translated: bool
+    # As it is, it gives an error or a warning.
+    is_faulty: bool
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,10 @@ class Translations:
     values: list[Value]
     # Those that do not fit in the page.
     more: int
+
+    @property
+    def is_folded(self) -> bool:
+        return len(self.values) > _FEW and not any(value.is_faulty for value in self.values)
 
 
 def choices_for(column: Column) -> list[tuple[str, str]]:
@@ -75,15 +82,21 @@ def translations(plan: Plan) -> Iterator[Translations]:
     for name, counts in _values_in(plan, list(listed)).items():
         recipe, read = plan.recipes[name], plan.kind.column_named(name).reader(is_foreign=plan.mapping.adapt)
         translated = {fold(old): (old, new) for old, new in recipe.translate.items()}
-        asked = [text for text, _rows in counts.most_common() if fold(text) in translated or not _reads(read, text)]
+        asked = [
+            (text, is_lost, rows)
+            for (text, is_lost), rows in counts.most_common()
+            if is_lost or fold(text) in translated or not _reads(read, text)
+        ]
         values = []
-        for text in asked[:_MAX_VALUES]:
+        for text, is_lost, rows in asked[:_MAX_VALUES]:
             old, new = translated.get(fold(text), (text, None))
             chosen = _AS_IT_COMES if new is None else choice_meant(read, new, listed[name]) if new else _BLANK
             choices = {_AS_IT_COMES: _("Elija a qué equivale"), **dict(listed[name]), _BLANK: _("Dejarlo en blanco")}
             choices.setdefault(chosen, chosen)
             control = f"{_PREFIX}{name}:{quote(old, safe='')}:{quote(chosen, safe='')}"
-            values.append(Value(control, text, counts[text], options_html(choices.items(), chosen), new is not None))
+            values.append(
+                Value(control, text, rows, options_html(choices.items(), chosen), new is None and not is_lost)
+            )
         if values:
             label = column_label(name, plan.kind)
             yield Translations(", ".join(recipe.sources), label, values, len(asked) - len(values))
@@ -107,21 +120,26 @@ def _reads(read: Callable[[str], CellValue], text: str) -> bool:
     return True
 
 
-def _values_in(plan: Plan, names: list[str]) -> dict[str, Counter[str]]:
-    """By column, the texts that reach its translation, each in one spelling, and in how many rows."""
-    found: dict[str, Counter[str]] = defaultdict(Counter)
-    is_foreign = plan.mapping.adapt
-    spellings: dict[tuple[str, str], str] = {}
-    # The preview tells of a heading that is missing, or of a malformed row.
+def _values_in(plan: Plan, names: list[str]) -> dict[str, Counter[tuple[str, bool]]]:
+    """By column, the texts that reach its translation, each in one spelling, and in how many rows.
+
+    Each goes with whether it is a cell that the column's conversion makes nothing of.
+    """
+    found: dict[str, Counter[tuple[str, bool]]] = defaultdict(Counter)
+    mapping, spellings = plan.mapping, dict[tuple[str, str], str]()
+    whole = [name for name in names if set(plan.recipes[name].sources) <= set(plan.sheet.headings)]
+    sources = {name: _untranslated(plan, name) for name in whole}
+    converted = {name for name in whole if plan.recipes[name].conversion and not is_deduced(mapping, name)}
+    # The preview tells of a malformed row.
     with suppress(InputError):
-        whole = [name for name in names if set(plan.recipes[name].sources) <= set(plan.sheet.headings)]
-        sources = {name: _untranslated(plan, name) for name in whole}
         for _number, row in plan.sheet.rows() if sources else ():
             for name, source in sources.items():
-                cell = source.cell(row)
-                for text in cell.split("; ") if plan.recipes[name].split else [cell]:
-                    if 0 < len(text) <= _MAX_LENGTH and not (is_foreign and text.lower() in NULLS):
-                        found[name][spellings.setdefault((name, fold(text)), text)] += 1
+                cell, at = source.cell(row), source.positions[0]
+                typed = "".join(row[at : at + 1])
+                is_lost = not cell and name in converted and not says_nothing(typed)
+                for text in [typed] if is_lost else cell.split("; ") if plan.recipes[name].split else [cell]:
+                    if 0 < len(text) <= _MAX_LENGTH and not (mapping.adapt and text.lower() in NULLS):
+                        found[name][spellings.setdefault((name, fold(text)), text), is_lost] += 1
     return found
 
 

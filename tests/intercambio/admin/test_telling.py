@@ -23,6 +23,7 @@ def test_every_kind_and_column_has_a_label_of_its_own():
         ("Esta columna no se carga. ¿autor_letra?", "Esta columna no se carga. ¿Autor de la letra?"),
         ("Una hoja de usos-instrumento no vale.", "Una hoja de totales de instrumentos no vale."),
         ("Falta el año. Añada --constant anio=2012.", "Falta el año. Puede indicarlo al revisar las columnas."),
+        ("Se carga como unidad_documental_simple.", "Se carga como unidad documental simple."),
         ("«El nombre» está en autor_letra.csv.", "«El nombre» está en autor_letra.csv."),
         ("«Cádiz -- Historia» no existe.", "«Cádiz -- Historia» no existe."),
     ],

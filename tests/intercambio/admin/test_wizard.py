@@ -15,6 +15,7 @@ from intercambio.importing import jobs
 from intercambio.importing.mapping import Mapping
 from intercambio.importing.pipeline import ONE_AT_A_TIME
 from intercambio.models import Importacion
+from obras.models import Letra
 from tests.intercambio.admin.pages import Page
 from tests.intercambio.importing.sheets import xlsx
 from tests.support import snapshot
@@ -132,6 +133,13 @@ def test_an_unknown_value_is_one_line_and_is_translated_there(upload):
     assert page.mapping().columns["modalidad"].translate == {"Chirifota": "Chirigota", "¿: =": ""}
     page.run()
     assert AgrupacionAnio.objects.filter(modalidad__nombre="Chirigota").count() == 2
+
+
+def test_an_unknown_genre_is_translated_too(upload):
+    genres = ("Paso doble", "Cuplé", "Tango", "Pasodoble", "Remate")
+    sheet = "Grupo,Año,Tipo de pieza,Título\n" + "".join(f"Los unos,1987,{each},Al {each}\n" for each in genres)
+    upload(sheet).fill("Categoría:", "Adultos").fill("«Remate»", "Estribillo").run()
+    assert Letra.objects.get(titulo="Al Remate").genero_letra == "estribillo"
 
 
 def test_warnings_that_are_only_counted_are_all_counted(upload):

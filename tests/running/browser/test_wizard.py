@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 SHEET = """Agrupación;Tipo de agrupación;Autor de la letra;Ciudad;Color
-{0} del ancla;Chirifota;Nico Varela y Marta Olmedo;Rota;rojo
+{0} del ancla;Guasona;Nico Varela y Marta Olmedo;Rota;rojo
 {0} del remo;Coro;Marta Olmedo;Rota;azul
 """
 
@@ -22,12 +22,12 @@ def test_each_answer_shows_at_once_and_the_next_sheet_is_read_alike(page):
     page.get_by_label("Año:").fill("1987")
     page.get_by_label("Categoría:").focus()
     page.get_by_label("Categoría:").select_option("Adultos")
-    expect(page.locator("#errors")).to_contain_text("«Chirifota»")
+    expect(page.locator("#report")).to_contain_text("«Guasona»")
     expect(page.get_by_label("Categoría:")).to_be_focused()
-    page.get_by_label("«Chirifota»").select_option("Chirigota")
+    page.get_by_label("«Guasona»").select_option("Chirigota")
     page.get_by_label("Color", exact=True).select_option("Lugar de ensayo")
     expect(page.locator("#preview article").first).to_contain_text("rojo")
-    expect(page.locator("#errors")).to_have_count(0)
+    expect(page.locator("#report")).not_to_contain_text("Guasona")
     expect(page.locator("#preview article").first.locator("li")).to_have_text(["Nico Varela", "Marta Olmedo"])
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     page.get_by_role("button", name="Importar", exact=True).dblclick()
