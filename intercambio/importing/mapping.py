@@ -53,7 +53,7 @@ class Recipe:
                     + cells.suggestion(step, _STEPS)
                 )
             try:
-                values[_FIELDS.get(step, step)] = _STEPS[step](value)
+                values[_FIELDS.get(step) or step] = _STEPS[step](value)
             except (TypeError, regex.error, RecursionError, OverflowError) as error:
                 details = {"name": name, "step": step, "cause": error}
                 raise _faulty(_("En la columna «%(name)s», «%(step)s» no es válido: %(cause)s.") % details) from None

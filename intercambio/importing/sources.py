@@ -131,7 +131,8 @@ def open_sheets(
         raise InputError("mapeo", _("Los valores fijos son para hojas de cálculo, y este fichero es otra cosa."))
     mapping = None if sheets[0].mapping else mapping and mapping.for_file(path.name)
     sheets = _chosen(sheets, mapping)
-    sources, skipped, unknown = [], [], []
+    sources, skipped = [], []
+    unknown: list[Problem] = []
     for sheet in sheets:
         name = f"{file_name(path)} [{sheet.name}]" if len(sheets) > 1 else file_name(path)
         title = Path(file_name(path)).stem + f" ({sheet.name})" * (len(sheets) > 1)

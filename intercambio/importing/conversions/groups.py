@@ -76,7 +76,8 @@ def names_modalidad(cell: str) -> bool:
 
 def _apart(cell: str) -> tuple[str, str]:
     """A group's name, and what is written around it."""
-    text, around = one_line(cell), []
+    text = one_line(cell)
+    around: list[str] = []
     while len(around) < 3 and (found := _LAST_BRACKET.search(text[-90:])) and len(found[0]) < len(text):
         if not (is_a_class(found[1]) or years_in(found[1]) == {found[1]}):
             break

@@ -142,7 +142,7 @@ def _is_number_to(highest: int) -> Callable[[str], bool]:
 
 
 def _is_word_for(column: str) -> Callable[[str], bool]:
-    return lambda cell: len(cell) < 80 and bool(words.synonym(column, cell))
+    return lambda cell: len(cell) < 60 and bool(words.likeliest(column, cell))
 
 
 _TESTS: dict[str, Callable[[str], object]] = {
@@ -165,7 +165,7 @@ _TESTS: dict[str, Callable[[str], object]] = {
     "depth": _is_number_to(12),
     "url": _is_url,
     "mark": lambda cell: key_of(cell[:20]) in general.YES | general.NO,
-    "visibility": lambda cell: key_of(cell[:20]) in general.SHOWN | general.HIDDEN,
+    "visibility": lambda cell: key_of(cell[:20]) in general.SHOWN | general.HIDDEN | general.YES | general.NO,
     "modalidad": _is_modalidad,
     "category": lambda cell: groups.is_a_class(cell) and not groups.modalidad([("", cell)]) and _has_category(cell),
     "genre": pieces.genre_named,

@@ -16,7 +16,7 @@ from intercambio.sheets.cells import key_of
 
 # The share of the values that must agree with a sure heading, with a possible one, and with none.
 _SURE, _PERHAPS, _ALONE = 0.5, 0.75, 0.9
-_MIN_ALONE = 3
+_MIN_ALONE = 2
 # In someone else's sheet these headings mean something else, or would need records that it does not name.
 _ONLY_OURS = {
     "documentos": {

@@ -80,10 +80,10 @@ class Recipes:
     def mapping(self, title: str, given: abc.Collection[str]) -> Mapping:
         """`given` are the columns that have a constant."""
         self._split_classes()
+        self._split_part()
         if not self._is_own:
             self._split_place()
             self._split_result()
-            self._split_part()
             self._split_authors()
             self._find_year()
             self._complete_pieces(title, given)

@@ -138,3 +138,10 @@ def test_the_vocabulary_names_only_what_exists(name):
             KINDS[name].column_headed(column) for column in filter(None, (entry.column, entry.needs, entry.unless))
         )
         assert entry.conversion in ("", *CONVERSIONS) and (entry.sure or entry.perhaps or entry.alone)
+
+
+@pytest.mark.parametrize(
+    ("cells", "column"), [("Privado\nB,Público", "publicado"), ("0\nB,1", "publicado"), ("Libre", "condiciones_acceso")]
+)
+def test_access_may_say_what_is_hidden(cells, column):
+    assert read(f"Title,Acceso\nA,{cells}", fechas="1950") == f"documentos: titulo {column}"
