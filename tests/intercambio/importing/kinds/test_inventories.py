@@ -14,7 +14,7 @@ from archivo.models import Descriptor, Documento, Lugar
 from entidades.models import Empresa, Persona
 from intercambio.importing.kinds.own.inventory import filing, words
 from intercambio.models import Importacion
-from tests.intercambio.importing.again.working import codes, edit, forget_rows
+from tests.intercambio.importing.again.working import codes, delete, edit, forget_rows
 from tests.intercambio.importing.running import catalogue, counts, import_data, places
 
 SHORT = {"unidad_documental_simple": "simple", "unidad_documental_compuesta": "compuesta"}
@@ -374,6 +374,22 @@ def test_original_words_and_ids_are_kept(adapt):
     again(adapt, lista=sheet)
     call_command("undo_import", report["id"], stdout=StringIO())
     assert counts(adapt(lista=sheet)) == [2, 0, 0]
+
+
+def test_a_shared_signatura_may_be_a_box(adapt):
+    sheet = "signatura,titulo,fechas\nCaja 1,Cartel,1956\nCaja 1,Cartel,\nCaja 1,Entrada,1957\n"
+    assert counts(adapt(lista=sheet)) == [3, 0, 0]
+    assert Documento.objects.filter(contenedor="Caja 1", otros_identificadores="").count() == 3
+    again(adapt, lista=sheet)
+
+
+def test_an_export_loads_back_and_a_deleted_unit_stays_deleted(adapt, tmp_path):
+    adapt(sur=HELD)
+    call_command("export_data", "--format", "csv", "--output", tmp_path / "d.csv", "--kind", "documentos", "--private")
+    assert counts(import_data(tmp_path / "d.csv")) == [0, 0, 8]
+    for document in (*titled("Cartas").hijos.all(), titled("Cartas")):
+        delete(document)
+    again(adapt, sur=HELD)
 
 
 def test_a_tree_takes_no_query_for_each_row(adapt):

@@ -10,6 +10,7 @@ from carnaval.core.models import Record, Term
 from entidades.credits import read_credits
 from entidades.models import Entidad
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.records import by_id
 from intercambio.importing.kinds import names
 from intercambio.importing.kinds.again import as_before
 from intercambio.importing.kinds.foreign import access_points
@@ -40,7 +41,7 @@ def _targets(
     present = draft.linked(stored, field) if stored else []
     is_corrected = row.earlier and any(name in row.earlier.cells and name in row.turn.changed for name in columns)
     is_replaced = is_corrected and stored and not any(step.is_by_hand for step in draft.past.steps(stored, field))
-    targets: list[Record] = [] if is_replaced else [_TERMS.get(field, Entidad)(pk=pk) for pk in present]
+    targets: list[Record] = [] if is_replaced else [by_id(_TERMS.get(field, Entidad), pk) for pk in present]
     for column in columns:
         if column in row.turn.same and not (is_replaced or "publicado" in row.turn.changed):
             continue

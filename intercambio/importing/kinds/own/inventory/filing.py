@@ -20,6 +20,7 @@ from intercambio.importing.kinds.own.inventory.holders import OF_FILE, Holder
 from intercambio.importing.kinds.own.inventory.parentage import ITSELF
 from intercambio.importing.kinds.own.inventory.tree import Tree, surveyed
 from intercambio.importing.kinds.own.inventory.units import CODE, LINKING, Unit, is_weak, level_of, number_of
+from intercambio.importing.kinds.own.inventory.words import is_container
 from intercambio.importing.kinds.own.same_document import HOLDERS
 from intercambio.importing.kinds.row import WITHIN, Row
 from intercambio.sheets.errors import InputError
@@ -45,15 +46,22 @@ def filed(rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
     for row in tree.in_order(reading):
         unit = tree.units.get(row.number) or Unit(row.number, number_of(row), level_of(row))
         row.context = spot = Spot(filing, unit, row.context)
-        if row.is_foreign and unit.has_namesake and unit.code and is_weak(unit.code):
-            # A number that starts again in each unit would cite nothing.
-            keep(row, CODE, unit.code)
+        if row.is_foreign and unit.has_namesake and unit.code:
+            _share_code(row, unit)
         row.within = partial(spot.code_of_parent, is_loose=spot.is_loose(row))
         if unit.repeats:
             row.repeats = unit.repeats
             detail = _("Tiene el código de la fila %d, y no dice nada más que ella: se carga una vez.") % unit.repeats
             row.warnings.append(InputError("fila-repetida", detail))
         yield row
+
+
+def _share_code(row: Row, unit: Unit) -> None:
+    """Other rows have it too. It may be that of their box, or a number that starts again in each unit."""
+    if is_container(unit.code) and "contenedor" not in row.values and "titulo" in row.values:
+        row.values["contenedor"], unit.code = row.values.pop(CODE if CODE in row.values else "signatura"), ""
+    elif is_weak(unit.code):
+        keep(row, CODE, unit.code)
 
 
 def _adapted(rows: Iterator[Row]) -> Iterator[Row]:

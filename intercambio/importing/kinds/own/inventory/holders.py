@@ -49,7 +49,7 @@ class Holder:
 
     def _alike(self) -> list[Documento]:
         unit, draft, links = self._unit, self._draft, Links(padre=self._parent)
-        coded = [found for code in self.codes() if (found := draft.with_code(code))]
+        coded = list(filter(None, [draft.with_code(code) for code in self.codes()]))
         cited = draft.with_code(unit.title) if unit.number != OF_FILE and not unit.code else None
         former = draft.past.once_called(Documento, ("titulo",), unit.title)
         ids = (*draft.folder(links).titled(unit.title), *former)[:MAX_CANDIDATES]

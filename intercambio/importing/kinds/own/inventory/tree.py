@@ -113,7 +113,7 @@ class Tree:
         for row in rows:
             if self._may_be_its_holder(row):
                 found[keys[row.path]].append(row)
-        numbers = {}
+        numbers: dict[_PathKey, int] = {}
         for key, alike in found.items():
             step = alike[0].path[-1]
             coded = [each for each in alike if step.code and fold(each.unit.code) == fold(step.code)]

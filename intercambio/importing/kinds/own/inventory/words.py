@@ -17,18 +17,18 @@ LEVEL, TYPE, MEDIUM = "nivel_descripcion", "tipo_documento", "tipo_soporte"
 _LEVEL, _TYPE, _MEDIUM = NivelDescripcion, TipoDocumento, TipoSoporte
 
 _CONTAINERS = "caja carpeta legajo expediente archivador atado box folder capsa carpesa"
-_EXTENSIONS = {
+_EXTENSIONS: dict[str, str] = {
     _TYPE.IMAGEN: "jpg jpeg png gif tif tiff bmp webp jp2 svg",
     _TYPE.AUDIO: "mp3 wav flac ogg oga m4a wma aac aiff opus",
     _TYPE.VIDEO: "mp4 avi mov mkv mpg mpeg wmv webm flv m4v ogv",
     _TYPE.TEXTO: "pdf doc docx odt rtf txt epub",
 }
-_SITES = {
+_SITES: dict[str, str] = {
     _TYPE.VIDEO: "youtube youtu vimeo dailymotion",
     _TYPE.AUDIO: "soundcloud spotify ivoox bandcamp",
     _TYPE.IMAGEN: "flickr",
 }
-_MORE_LEVELS = {
+_MORE_LEVELS: dict[str, str] = {
     _LEVEL.FONDO: "resource",
     _LEVEL.SUBFONDO: "sub_fondo subgroup sub_group sub_seccion section subcoleccion subcollection",
     _LEVEL.SUBSERIE: "sub_serie subsubserie sub_subserie sub_sub_series subsubseries",
@@ -38,7 +38,7 @@ _MORE_LEVELS = {
     ),
     _LEVEL.SIMPLE: "simple uds document unidad_documental_sencilla pieza_documental tipo_documental objeto object",
 }
-_TYPES = {
+_TYPES: dict[str, str] = {
     _TYPE.TEXTO: (
         "text textual documento_textual documento_de_texto libreto libro book carta letter correspondencia acta "
         "programa programa_de_mano folleto pamphlet revista periodico newspaper prensa recorte articulo article "
@@ -68,7 +68,7 @@ _TYPES = {
     _TYPE.COLECCION: "collection",
     _TYPE.OTRO: "other dataset software interactiveresource interactive_resource website hyperlink event service",
 }
-_MEDIA = {
+_MEDIA: dict[str, str] = {
     _MEDIUM.PAPEL: "paper cartulina carton impreso manuscrito fotocopia folio hoja",
     _MEDIUM.LIBRO: "book encuadernado volumen",
     _MEDIUM.ELECTRONICO: (
@@ -91,13 +91,11 @@ _MEDIA = {
     _MEDIUM.DESCONOCIDO: "unknown no_consta sin_determinar",
 }
 _MIME = re.compile(r"(application|audio|image|text|video)/([-+.\w]+)", re.IGNORECASE)
-_NUMBERED_CONTAINER = re.compile(rf"({_CONTAINERS.replace(' ', '|')})_(n_|no_|num_)?[0-9]")
+_NUMBERED_CONTAINER = re.compile(rf"({_CONTAINERS.replace(' ', '|')})_(n_|no_|num_)?[0-9]+")
 _LONGEST_CELL = 200
 
 
-def _by_word(
-    *tables: Mapping[str, str] | Mapping[_LEVEL, str] | Mapping[_TYPE, str] | Mapping[_MEDIUM, str],
-) -> dict[str, str]:
+def _by_word(*tables: Mapping[str, str]) -> dict[str, str]:
     return {word: str(value) for table in tables for value, words in table.items() for word in words.split()}
 
 
@@ -180,6 +178,10 @@ def type_at(url: str) -> str:
     host, _slash, path = re.split("[?#]", url.lower().rpartition("://")[2])[0].partition("/")
     by_site = next((_TYPE_OF_SITE[name] for name in host.split(".") if name in _TYPE_OF_SITE), "")
     return _TYPE_OF_EXTENSION.get((path or host).rpartition(".")[2], by_site)
+
+
+def is_container(text: str) -> bool:
+    return bool(_NUMBERED_CONTAINER.fullmatch(key_of(text[:40])))
 
 
 def level_in_title(title: str, *, holds_others: bool) -> str:
