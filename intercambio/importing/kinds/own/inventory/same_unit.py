@@ -114,6 +114,12 @@ class Search:
             each.cells.get(_ID) == row.fingerprint.unloaded[_ID] for each in own
         )
         is_keyed = has_id or (has_number and not unit.has_namesake)
+        others = identifiers.given(row, identifiers.FIELD)
+        if others and stored.otros_identificadores and not (is_keyed or identifiers.shared(stored, others)):
+            # Namesakes are often told apart by nothing else. It may have been corrected in the catalogue.
+            gave = row.fingerprint.loaded[identifiers.FIELD]
+            if all(each.cells.get(identifiers.FIELD) != gave for each in rows):
+                return None
         is_near = is_here or self._has_moved(stored, own, is_own=is_own, is_keyed=is_keyed)
         if not was_titled(draft, stored, self._title):
             is_corrected = is_keyed and is_near and self._is_retitled(stored, own, is_here=is_here)
