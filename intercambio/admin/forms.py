@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self, cast
 
 from django import forms
@@ -87,37 +88,32 @@ class SheetForm(forms.Form):
             tab.widget = forms.HiddenInput()
         if self["hoja"].value() == ALL_SHEETS and not self["tipo"].value():
             kind.widget = forms.HiddenInput()
-        self.fields["bajo"].widget.choices = _Holders(self["bajo"].value() or "")
+        self.fields["bajo"].widget.choices = partial(_holders, (self["bajo"].value() or "").replace("\0", ""))
 
     def clean(self) -> None:
         self.cleaned_data["bajo"] = self.cleaned_data.pop("codigo", "") or self.cleaned_data.get("bajo", "")
 
 
-class _Holders:
-    """The fonds, series and collections, as a tree. They are only read if the form is drawn."""
+def _holders(chosen: str) -> Iterator[tuple[str, StrOrPromise]]:
+    """The fonds, series and collections, each after those that hold it."""
+    yield "", _("Donde corresponda a cada fila")
+    holders = Documento.objects.exclude(nivel_descripcion__in=ITEM_LEVELS)
+    found: list[Documento] = []
+    # In a large archive, as many levels as fit.
+    for level in NivelDescripcion.values:
+        rows = holders.filter(nivel_descripcion=level).only("titulo", "codigo_referencia", "padre")
+        found += rows.order_by("titulo", "pk")[: _HOLDERS_OFFERED - len(found)]
+    by_id = {each.pk: each for each in found}
 
-    def __init__(self, chosen: str) -> None:
-        self._chosen = chosen
+    def path(document: Documento) -> list[str]:
+        above = by_id.get(document.padre_id or 0)
+        return [*(path(above) if above else ()), Truncator(document.titulo).chars(60)]
 
-    def __iter__(self) -> Iterator[tuple[str, StrOrPromise]]:
-        yield "", _("Donde corresponda a cada fila")
-        holders = Documento.objects.exclude(nivel_descripcion__in=ITEM_LEVELS)
-        found: list[Documento] = []
-        # In a large archive, as many levels as fit.
-        for level in NivelDescripcion.values:
-            rows = holders.filter(nivel_descripcion=level).only("titulo", "codigo_referencia", "padre")
-            found += rows.order_by("titulo", "pk")[: _HOLDERS_OFFERED - len(found)]
-        by_id = {each.pk: each for each in found}
-
-        def path(document: Documento) -> list[str]:
-            above = by_id.get(document.padre_id or 0)
-            return [*(path(above) if above else ()), Truncator(document.titulo).chars(60)]
-
-        labels = {each.codigo_referencia: " › ".join(path(each)) for each in found}
-        if self._chosen and self._chosen not in labels:
-            yield self._chosen, str(Documento.objects.with_code(self._chosen).first() or self._chosen)
-        for code, label in sorted(labels.items(), key=lambda pair: fold(pair[1])):
-            yield code, f"{label} [{code}]"
+    labels = {each.codigo_referencia: " › ".join(path(each)) for each in found}
+    if chosen and chosen not in labels:
+        yield chosen, str(Documento.objects.with_code(chosen).first() or chosen)
+    for code, label in sorted(labels.items(), key=lambda pair: fold(pair[1])):
+        yield code, f"{label} [{code}]"
 
 
 def _lines(label: StrOrPromise, hint: StrOrPromise) -> forms.CharField:

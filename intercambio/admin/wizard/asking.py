@@ -7,7 +7,6 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from carnaval.core.models import Term
-from carnaval.core.text import without_controls
 from entidades.models import AgrupacionAnio
 from eventos.models import Concurso
 from intercambio.admin.labels import column_label
@@ -18,7 +17,7 @@ from intercambio.admin.wizard.values import choice_meant, choices_for
 from intercambio.importing import understanding
 from intercambio.importing.conversions.contests import COAC
 from intercambio.importing.kinds import Kind
-from intercambio.sheets.errors import InputError
+from intercambio.sheets.errors import InputError, Problem
 from intercambio.sheets.sheet import clean
 
 _PREFIX = "respuesta-"
@@ -115,6 +114,13 @@ def added(plan: Plan, data: QueryDict) -> dict[str, Asked]:
     return {name: Asked(plan.kind, name, fills_gaps=name in plan.recipes) for name in own}
 
 
+def prompted(plan: Plan, errors: Iterable[Problem]) -> dict[str, Asked]:
+    """Those that the sheet lacks and an error asks for, such as the category of a group that is not there yet."""
+    details = {error.detail for error in errors}
+    own = (column.name for column in plan.kind.columns if column.name in _SHARED and column.name not in plan.recipes)
+    return {name: Asked(plan.kind, name) for name in own if any(f"«{name}»" in detail for detail in details)}
+
+
 def in_order(questions: Iterable[Asked], answers: Mapping[str, str]) -> list[Asked]:
     """Ready to be drawn. None moves when it is answered."""
     found = sorted(questions, key=lambda each: (not each.is_required, _position(each)))
@@ -125,7 +131,7 @@ def in_order(questions: Iterable[Asked], answers: Mapping[str, str]) -> list[Ask
 
 def posted_answers(data: QueryDict, kinds: Iterable[Kind]) -> dict[str, str]:
     names = (column.name for kind in kinds for column in kind.columns if _PREFIX + column.name in data)
-    return {name: clean(without_controls(str(data[_PREFIX + name]))) for name in names}
+    return {name: clean(str(data[_PREFIX + name]).replace("\0", "")) for name in names}
 
 
 def apply_answers(plan: Plan, shown: Mapping[str, str], data: QueryDict) -> None:

@@ -187,11 +187,16 @@ class Wizard:
 
     def preview(self) -> Context:
         plan, columns = self._plan, self._columns
+        questions = self.questions
+        if plan and self.tried and not self.missing:
+            more = asking.prompted(plan, self.tried.report.errors)
+            known = {each.column for each in questions}
+            questions = [*questions, *asking.in_order((more[name] for name in more.keys() - known), {})]
         context: Context = {
             "columns": [each for each in columns if each.examples],
             "empty_columns": [each.heading for each in columns if not each.examples],
             "missing": [each.label for each in self.missing],
-            "answerable": [each for each in self.questions if not each.needs_a_column],
+            "answerable": [each for each in questions if not each.needs_a_column],
             "is_for_all_tabs": self.form["hoja"].value() == ALL_SHEETS and not self.is_of_reader,
             "is_filed": self.is_of_reader or bool(self.kind and issubclass(self.kind.model, Documento | Described)),
             "has_faulty_steps": bool(self._faulty),
@@ -200,7 +205,7 @@ class Wizard:
             "telling": self.tried and self.tried.telling(),
         }
         if plan:
-            asked = {each.column for each in self.questions}
+            asked = {each.column for each in questions}
             context["other_data"] = options_html(each for each in labelled(plan.kind).items() if each[0] not in asked)
             context["mapping"] = json.dumps(plan.mapping.as_json(), ensure_ascii=False)
             context["translations"] = list(translations(plan))

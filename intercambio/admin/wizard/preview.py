@@ -19,12 +19,14 @@ from carnaval.core.history.lookup import Records
 from carnaval.core.models import Record
 from carnaval.core.rules import Refusal
 from carnaval.core.rules.change import CONFLICT
+from entidades.credits import read_credits
 from entidades.models import AgrupacionAnio, Entidad
 from intercambio.admin.labels import column_label, kind_label
 from intercambio.admin.telling import Telling
 from intercambio.admin.wizard.values import choices_for
 from intercambio.importing.kinds import KINDS, Kind
 from intercambio.importing.kinds.naming import Naming
+from intercambio.importing.kinds.own import tunes
 from intercambio.importing.kinds.row import Row
 from intercambio.importing.pipeline import Options, rehearsed, sources_of
 from intercambio.importing.report import Report, as_text
@@ -95,7 +97,8 @@ def preview_of(path: Path, options: Options) -> Preview:
             with rehearsed(tried, options, report, path.name) as loaded:
                 for source, rows in zip(tried, loaded, strict=True):
                     kind = source.layout.kind
-                    preview.sheets.append((source.name, kind_label(kind.name), list(_cards(kind, rows, count))))
+                    if cards := list(_cards(kind, rows, count)):
+                        preview.sheets.append((source.name, kind_label(kind.name), cards))
         except Refusal as refusal:
             preview.is_blocked = refusal.violations[0].code == CONFLICT
             if not preview.is_blocked:
@@ -133,8 +136,9 @@ class _Labels(Naming):
 
 
 def _cards(kind: Kind, rows: list[Row], count: int) -> Iterator[Card]:
-    """Of rows from all over the sheet: its first ones are often alike, or no example of the rest."""
+    """Of rows that change something, from all over the sheet: its first ones are often no example of the rest."""
     described = [(row, row.record) for row in rows if row.record and not row.errors]
+    described = [(row, record) for row, record in described if row.wrote] or described
     shown = described[:: max(len(described) // count, 1)][:count]
     records, naming = Records(), _Labels(private=True)
     records.fetch((type(record), record.pk) for _row, record in shown)
@@ -161,6 +165,8 @@ def _data(kind: Kind, row: Row, record: Record, naming: Naming) -> Iterator[tupl
             value = row.values.get(name) if is_as_read else stored.get(name)
             if name == "padre" and isinstance(record, Documento):
                 value = _place_of(record)
+            elif name == tunes.COLUMN and is_as_read:
+                value = [credit.text for item in row.values[name] for credit in read_credits(item)]
             elif name == "fechas" and value:
                 value = _with_years(str(value))
             labels = dict(choices_for(column)) if not column.among else {}

@@ -10,7 +10,7 @@ from django.db import models
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 
-from carnaval.core.text import fold, without_controls
+from carnaval.core.text import fold
 from entidades.choices import TipoCargo, TipoVoz
 from intercambio.admin.labels import column_label
 from intercambio.admin.wizard.columns import options_html
@@ -108,7 +108,7 @@ def apply_translations(plan: Plan, data: QueryDict) -> None:
         if control.startswith(_PREFIX) and control.count(":") == 3:
             name, old, shown = map(unquote, control.split(":")[1:])
             if (new := str(data[control])) != shown:
-                meant = None if new == _AS_IT_COMES else "" if new == _BLANK else without_controls(new)
+                meant = None if new == _AS_IT_COMES else "" if new == _BLANK else new.replace("\0", "")
                 plan.translate(name, old.replace("\0", ""), meant)
 
 

@@ -6,6 +6,7 @@ from contextlib import closing
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
 from django.db import connections
 
 from archivo.models import Documento
@@ -18,6 +19,7 @@ from intercambio.models import Importacion
 from obras.models import Letra
 from tests.intercambio.admin.pages import Page
 from tests.intercambio.importing.sheets import xlsx
+from tests.intercambio.standards.support import empty_archive
 from tests.support import snapshot
 
 pytestmark = pytest.mark.django_db
@@ -72,6 +74,12 @@ def test_a_document_is_shown_in_its_place(upload):
     assert (card["Unidad superior"], card["Fechas"]) == ("Fondo del Erizo", "años 50 (se entiende: 1950-1959)")
     assert page.run().text("new-records") == "Registros nuevos: Documentos: 1"
     assert Documento.objects.get(titulo="Cartel").padre.codigo_referencia == "PE"
+
+
+def test_a_lyrics_authors_are_shown_one_by_one(upload):
+    page = upload("Pieza,Grupo,Año,Letra,Música\nPasodoble,Los unos,1987,Nico Varela,Lola Arcos y Paco Tinoco")
+    [card] = page.fill("Categoría:", "Adultos").press().cards()
+    assert (card["Agrupación"], card["Autor de la música"]) == ("Los unos", ["Lola Arcos", "Paco Tinoco"])
 
 
 def test_a_date_of_revision_is_no_broadcasts(upload):
@@ -224,6 +232,24 @@ def test_a_bare_list_of_names(upload, heading):
     assert list(page.choices().values()) == ["Persona"]
     page.fill("Agrupación:", "Las del remo").press().again().run()
     assert sorted(str(each.persona) for each in Rol.objects.all()) == ["Lola Arcos", "Paco Tinoco", "Toni Mesa Ruiz"]
+
+
+def test_what_an_error_asks_for_gets_its_control(upload):
+    page = upload("agrupacion,anio,persona\nLos nuevos,1987,Lola Arcos")
+    assert "Nuevas: 1." in page.fill("Categoría:", "Adultos").run().text()
+
+
+def test_the_archives_own_export_is_shown_and_changes_nothing(upload, demo, tmp_path):
+    call_command("export_data", "--format", "xlsx", "--private", "--output", tmp_path / "todo.xlsx")
+    page = upload((tmp_path / "todo.xlsx").read_bytes(), "todo.xlsx")
+    assert (page.has("errors"), page.cards()) == (False, [])
+    for tab in ("agrupaciones", "documentos"):
+        shown = page.fill("Hoja:", tab).press()
+        assert "Nuevas: 0. Actualizadas: 0." in shown.text("verdict")
+        assert not (shown.has("errors") or shown.has("warnings"))
+    empty_archive()
+    page = upload((tmp_path / "todo.xlsx").read_bytes(), "todo.xlsx")
+    assert (page.has("errors"), len(page.cards()) > 40, all(page.cards())) == (False, True, True)
 
 
 def test_an_unknown_sheet_is_asked_about(upload):
