@@ -37,6 +37,7 @@ from intercambio.importing.kinds.base import (
     Kind,
     NotAppliedError,
     attributes,
+    comparable,
     field_columns,
     later,
     management_cells,
@@ -146,6 +147,9 @@ class Documentos(Kind[Documento]):
         number = row.pick("signatura") or row.pick(SOURCE_ID)
         is_numbered = row.is_foreign and number and not row.pick("codigo_referencia", *_RECORDED)
         own = [(name, fold(text)) for name, text in number.items()] if is_numbered else super().identity(row)
+        if row.is_foreign and "codigo_referencia" in row.values and row.pick(*_RECORDED):
+            # Another list may give that number to another group's recording.
+            return own, comparable(list(row.pick(*_RECORDED).values()))
         return (own, way) if (way := cast(Spot, row.context).way(row)) else own
 
     def distinction(self, row: Row) -> int | None:

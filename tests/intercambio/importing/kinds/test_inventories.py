@@ -221,6 +221,7 @@ def test_what_an_earlier_release_filed_flat_is_not_doubled(load, adapt):
     load("--under", "F", lista="titulo,tipo_documento,fechas\nCartel,imagen,1956\nActa,texto,1960")
     forget_rows()
     sheet = "titulo,tipo_documento,fechas,serie\nCartel,imagen,1956,Impresos\nActa,texto,1960,Actas"
+    assert (counts(load("--under", "F", lista=sheet)), Documento.objects.count()) == ([0, 2, 0], 3)
     again(load, "--under", "F", lista=sheet)
     assert counts(adapt("--under", "F", lista=sheet))[0] == 0
 
@@ -390,6 +391,24 @@ def test_an_export_loads_back_and_a_deleted_unit_stays_deleted(adapt, tmp_path):
     for document in (*titled("Cartas").hijos.all(), titled("Cartas")):
         delete(document)
     again(adapt, sur=HELD)
+
+
+def test_two_lists_give_one_number_to_different_groups(load, adapt):
+    load(grupos=GROUP + "\nLa marea,1998,adultos,Comparsa,Rota")
+    for name, group in (("una", "Los erizos"), ("otra", "La marea")):
+        sheet = f"codigo_referencia,agrupacion,anio,tipo_documento\n1,{group},1998,video"
+        assert counts(adapt(**{name: sheet})) == [1, 0, 0]
+        again(adapt, **{name: sheet})
+
+
+def test_a_holder_column_moves_no_stored_document_in_silence(load):
+    load(a=NUMBERED)
+    report = load("--kind", "documentos", b="codigo_referencia,serie,notas\nC1,Entradas,Rota")
+    assert (codes(report), titled("Entrada").padre.titulo, Documento.objects.count()) == (
+        ["cambio-no-aplicado"],
+        "a",
+        5,
+    )
 
 
 def test_a_tree_takes_no_query_for_each_row(adapt):

@@ -14,7 +14,7 @@ from intercambio.importing.kinds.own.contest import recorded
 from intercambio.importing.kinds.own.contest.sessions import OF_SESSION
 from intercambio.importing.kinds.own.holdings import accessions
 from intercambio.importing.kinds.own.inventory import words
-from intercambio.importing.kinds.own.inventory.columns import DEPTH
+from intercambio.importing.kinds.own.inventory.columns import DEPTH, OF_HOLDERS
 from intercambio.importing.kinds.own.inventory.units import CODE, DEPTH_PATTERN
 from intercambio.importing.kinds.own.inventory.words import LEVEL, MEDIUM, TYPE, Word
 from intercambio.importing.kinds.row import Row
@@ -78,6 +78,10 @@ class Adapted:
                 self._translate(row, column)
         if SOURCE_ID in given:
             keep(row, SOURCE_ID, given[SOURCE_ID])
+        if "padre" in given:
+            # It takes their place.
+            for column, text in row.pick(*OF_HOLDERS).items():
+                keep(row, column, text)
         if DEPTH in given and not DEPTH_PATTERN.fullmatch(given[DEPTH]):
             error = InputError("invalid", _("«%s» no es un número entero.") % given[DEPTH][:60], column=DEPTH)
             (self.notices if row.is_foreign else row.errors).append(error)

@@ -92,6 +92,12 @@ class Filing:
             self._make_wanted(row, draft)
         return self._holder(number, row, draft, make=make)
 
+    def is_in(self, stored: Documento, number: int, row: Row, draft: Draft) -> bool:
+        try:
+            return self.holder(number, row, draft, make=False).pk == stored.padre_id
+        except InputError:
+            return False
+
     def _make_wanted(self, row: Row, draft: Draft) -> None:
         """All at once, from the top, since each level waits for the codes of the one above."""
         wanted, self._wanted, numbers = self._wanted, {}, set()

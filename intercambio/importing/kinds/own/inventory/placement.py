@@ -13,7 +13,7 @@ from intercambio.importing.draft.records import PRETENDED_ID
 from intercambio.importing.kinds.foreign.placing import fitting_level
 from intercambio.importing.kinds.matching import Trust
 from intercambio.importing.kinds.own.inventory import adapting
-from intercambio.importing.kinds.own.inventory.columns import PLACING
+from intercambio.importing.kinds.own.inventory.columns import OF_HOLDERS, PLACING
 from intercambio.importing.kinds.own.inventory.filing import Spot, codes_for
 from intercambio.importing.kinds.own.inventory.same_unit import Search, title_of
 from intercambio.importing.kinds.own.inventory.units import CODE, LINKING
@@ -164,7 +164,8 @@ class Placement:
         # A cell that an earlier release left unread says nothing new.
         is_told = any(UNLOADED + name not in earlier for name in cells)
         is_filled = bool(links.recorded) and not stored.is_real
-        if not (row.is_foreign or row.known or is_filled):
+        if not (row.is_foreign or is_filled) and (not row.known or (cells and not is_told)):
+            self._leave(stored)
             return None
         try:
             parent = spot.parent(row, draft, make=is_told or is_filled or not row.known)
@@ -177,6 +178,16 @@ class Placement:
         if cells.isdisjoint(earlier) and any(step.is_by_hand for step in draft.past.steps(stored, "padre")):
             return None
         return parent if row.is_foreign or is_told or is_filled or draft.is_new(Documento, parent.pk) else None
+
+    def _leave(self, stored: Documento) -> None:
+        """In our own headings, only `padre` moves a document that the row did not make."""
+        row, named = self._row, self._row.pick(*OF_HOLDERS)
+        if not named or self.spot.filing.is_in(stored, self._unit.parent, row, self._draft):
+            return
+        for column, text in named.items():
+            adapting.keep(row, column, text)
+        detail = _("Este documento ya existía, y se queda donde está. Para moverlo, escriba su «padre».")
+        self._warn("cambio-no-aplicado", next(iter(named)), detail)
 
     def settle(self, document: Documento) -> None:
         """For the rows that it holds."""
