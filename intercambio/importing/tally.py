@@ -18,7 +18,10 @@ _MAX_ALIKE = 3
 # Each of these is about a record to go and look at.
 _NEVER_COUNTED = ("correccion-sustituida", DOUBTFUL, "registro-retirado")
 # In someone else's sheet, these may be true of every row, and there is nothing to do about each.
-_OF_EVERY_ROW = ("nivel-adaptado", "sin-titulo", "unidad-creada", "nombre-anterior-desconocido")
+_OF_EVERY_ROW = (
+    *("nivel-adaptado", "sin-titulo", "unidad-creada", "nombre-anterior-desconocido"),
+    *("codigo-adaptado", "titulo-adaptado", "tipo-adaptado", "soporte-adaptado"),
+)
 _MISSING = ("required", "dato-obligatorio")
 
 
