@@ -95,7 +95,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "intercambio.kinds.segments": "intercambio.importing.kinds.own.segments",
     "intercambio.kinds.terms": "intercambio.importing.kinds.own.terms",
     "intercambio.kinds.works": "intercambio.importing.kinds.own.works",
-    "intercambio.layout": "intercambio.importing.layout",
+    "intercambio.layout": ("intercambio.importing.layout", "intercambio.importing.recognising"),
     "intercambio.legacy.charsets": "intercambio.standards.marc.charsets",
     "intercambio.legacy.encodings": "intercambio.standards.marc.encodings",
     "intercambio.legacy.fields": "intercambio.standards.marc.fields",

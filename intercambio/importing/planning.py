@@ -6,8 +6,9 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.models import Record
 from intercambio.importing.kinds import ARCHIVAL_KINDS, KINDS, MAPPED_KINDS, Kind
-from intercambio.importing.layout import Layout, data_headings, homeless, likely_kinds
+from intercambio.importing.layout import Layout, homeless
 from intercambio.importing.mapping import Mapping, Recipe
+from intercambio.importing.recognising import data_headings, detect
 from intercambio.importing.report import Reading
 from intercambio.importing.understanding import Question, kind_of, proposal, questions
 from intercambio.importing.understanding.asking import advice
@@ -17,8 +18,6 @@ from intercambio.sheets.cells import key_of
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Sheet
 from intercambio.sheets.stamps import STAMP_HEADING
-
-UNKNOWN_KIND = "tipo-de-hoja"
 
 
 @dataclass
@@ -49,7 +48,7 @@ def plan_for(
             raise InputError("mapeo", _("EAD y EAC-CPF se cargan sin mapeo."))
         return Plan(Layout(sheet, ARCHIVAL_KINDS[sheet.kind]))
     name = mapping.kind if mapping else kind_name
-    kind = MAPPED_KINDS[name] if name else kind_of(sheet, title, constants if is_alone else {}) or _refuse(sheet, title)
+    kind = MAPPED_KINDS[name] if name else kind_of(sheet, title, constants if is_alone else {}) or detect(sheet, title)
     if not is_alone:
         constants = {
             each: value for each, value in constants.items() if kind.column_headed(each) or not _is_a_column(each)
@@ -71,12 +70,6 @@ def plan_for(
 
 def _is_a_column(name: str) -> bool:
     return any(kind.column_headed(name) for kind in KINDS.values())
-
-
-def _refuse(sheet: Sheet, title: str) -> Kind[Record]:
-    detail = _("No se sabe qué contiene esta hoja. Revise sus columnas, use un mapeo, o dígalo con --kind: %s.")
-    names = ", ".join(kind.name for kind in likely_kinds(sheet, title) or KINDS.values())
-    raise InputError(UNKNOWN_KIND, detail % names, row=sheet.heading_row or None)
 
 
 def proposed(sheet: Sheet, kind: Kind[Record], title: str, constants: Constants) -> Mapping:

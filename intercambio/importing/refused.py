@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from intercambio.importing.kinds.row import WITHIN
-from intercambio.importing.layout import ERRORS_HEADING
+from intercambio.importing.recognising import ERRORS_HEADING
 from intercambio.sheets.cells import key_of
 from intercambio.sheets.errors import Problem
 from intercambio.sheets.sheet import Number, Sheet

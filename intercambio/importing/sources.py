@@ -11,10 +11,11 @@ from django.utils.translation import gettext as _
 from carnaval.core.text import fold
 from intercambio.importing import readers
 from intercambio.importing.kinds import MAPPED_KINDS
-from intercambio.importing.layout import Layout, is_heading
+from intercambio.importing.layout import Layout
 from intercambio.importing.mapping import Mapping
-from intercambio.importing.planning import UNKNOWN_KIND, plan_for
+from intercambio.importing.planning import plan_for
 from intercambio.importing.readers.old_catalogues import sheets_of
+from intercambio.importing.recognising import UNKNOWN_KIND, is_heading
 from intercambio.importing.report import Report
 from intercambio.importing.understanding import Question, headings, kind_of, sections
 from intercambio.importing.understanding.recipes import NO_CONSTANTS, Constants

@@ -14,7 +14,7 @@ from carnaval.core.text import fold
 from intercambio.admin.labels import column_label
 from intercambio.admin.wizard.plan import IGNORE, KEEP, Plan
 from intercambio.importing.kinds import Kind
-from intercambio.importing.layout import data_headings
+from intercambio.importing.recognising import data_headings
 from intercambio.sheets.cells import one_line
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Sheet

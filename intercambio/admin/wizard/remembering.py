@@ -5,8 +5,8 @@ from hashlib import sha256
 
 from intercambio import actions
 from intercambio.importing.kinds import KINDS
-from intercambio.importing.layout import data_headings
 from intercambio.importing.mapping import Mapping
+from intercambio.importing.recognising import data_headings
 from intercambio.models import Estado, Importacion
 from intercambio.sheets.cells import key_of
 from intercambio.sheets.errors import InputError

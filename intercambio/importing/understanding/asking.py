@@ -11,8 +11,8 @@ from carnaval.core.models import Record
 from entidades.choices import Categoria
 from intercambio.importing.conversions import contests, general, groups
 from intercambio.importing.kinds import Kind
-from intercambio.importing.layout import data_headings
 from intercambio.importing.mapping import Mapping
+from intercambio.importing.recognising import data_headings
 from intercambio.importing.understanding.evidence import samples_of
 from intercambio.importing.understanding.matching import matches
 from intercambio.importing.understanding.recipes import OF_A_CONTEST, choices_of, is_deduced

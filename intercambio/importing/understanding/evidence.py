@@ -14,7 +14,7 @@ from eventos.models import Evento
 from intercambio.importing.conversions import CONVERSIONS, contests, general, groups, pieces
 from intercambio.importing.kinds.base import Column
 from intercambio.importing.kinds.own.inventory import words
-from intercambio.importing.layout import data_headings
+from intercambio.importing.recognising import data_headings
 from intercambio.sheets.cells import code, key_of
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Sheet

@@ -6,8 +6,8 @@ from dataclasses import replace
 from carnaval.core.models import Record
 from intercambio.importing.conversions import general, groups
 from intercambio.importing.kinds import KINDS, Kind
-from intercambio.importing.layout import data_headings, likely_kinds
 from intercambio.importing.mapping import Mapping
+from intercambio.importing.recognising import data_headings, likely_kinds
 from intercambio.importing.understanding.evidence import Sample, is_verses, reads, samples_of
 from intercambio.importing.understanding.matching import Match, entry_for, matches
 from intercambio.importing.understanding.recipes import NO_CONSTANTS, Constants, Recipes, names_coac, with_constants

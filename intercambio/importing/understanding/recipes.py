@@ -95,7 +95,7 @@ class Recipes:
         return Mapping(self._kind.name, self._columns, keep=keep, adapt=not self._is_own)
 
     def _recipe(self, name: str, found: list[Match]) -> Recipe:
-        parts = {match.entry.part: match.heading for match in reversed(sorted(found, key=lambda each: each.rank))}
+        parts = {match.entry.part: match.heading for match in sorted(found, key=lambda each: each.rank)[::-1]}
         if name == "fechas" and (len(found) > 1 or "" not in parts):
             return self._dates(parts, [match.heading for match in found])
         if found[0].entry.conversion == "primero":

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from django.utils.translation import gettext as _
 
 from intercambio.importing.conversions import general, groups
-from intercambio.importing.layout import likely_kinds
+from intercambio.importing.recognising import likely_kinds
 from intercambio.importing.understanding.proposing import kind_of
 from intercambio.importing.understanding.vocabulary import stems
 from intercambio.sheets.cells import code

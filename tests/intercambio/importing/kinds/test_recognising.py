@@ -2,7 +2,7 @@ import pytest
 
 from intercambio.admin.forms import proposal
 from intercambio.importing.kinds import KINDS
-from intercambio.importing.layout import likely_kinds
+from intercambio.importing.recognising import likely_kinds
 from intercambio.sheets.sheet import Sheet
 
 

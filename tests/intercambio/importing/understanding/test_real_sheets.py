@@ -39,7 +39,8 @@ def repertoire(year):
 
 
 def test_collectionbuilder(samples):
-    assert counts(twice(path := samples / "sheets/collectionbuilder.csv")) == [34, 0, 0]
+    path = samples / "sheets/collectionbuilder.csv"
+    assert counts(twice(path)) == [34, 0, 0]
     stored = documents()
     for row in rows_of(path):
         own = stored[row["objectid"]]
@@ -51,7 +52,8 @@ def test_collectionbuilder(samples):
 
 
 def test_istmina(samples):
-    assert counts(twice(path := samples / "sheets/istmina-collections.csv")) == [12, 0, 0]
+    path = samples / "sheets/istmina-collections.csv"
+    assert counts(twice(path)) == [12, 0, 0]
     assert {
         (code, each.padre.codigo_referencia if each.padre else "", each.titulo, each.fechas)
         for code, each in documents().items()
@@ -62,7 +64,8 @@ def test_istmina(samples):
 
 
 def test_rionegro(samples):
-    assert counts(twice(path := samples / "sheets/rionegro-collectiveaccess.csv")) == [94, 0, 6]
+    path = samples / "sheets/rionegro-collectiveaccess.csv"
+    assert counts(twice(path)) == [94, 0, 6]
     stored = documents()
     for row in ({name.removeprefix("ca_collections."): cell for name, cell in each.items()} for each in rows_of(path)):
         own = stored[row["idno"]]
@@ -72,7 +75,8 @@ def test_rionegro(samples):
 
 
 def test_omeka(samples):
-    assert counts(twice(path := samples / "sheets/omeka-dublin-core.csv")) == [3, 0, 0]
+    path = samples / "sheets/omeka-dublin-core.csv"
+    assert counts(twice(path)) == [3, 0, 0]
     for row in rows_of(path):
         own = Documento.objects.get(titulo=row["Dublin Core:Title"])
         assert [each.persona.nombre_completo for each in own.entidades_productoras.all()] == [
