@@ -13,11 +13,11 @@ from intercambio.importing import readers
 from intercambio.importing.kinds import MAPPED_KINDS
 from intercambio.importing.layout import Layout
 from intercambio.importing.mapping import Mapping
-from intercambio.importing.planning import plan_for
 from intercambio.importing.readers.old_catalogues import sheets_of
 from intercambio.importing.recognising import UNKNOWN_KIND, is_heading
 from intercambio.importing.report import Report
 from intercambio.importing.understanding import Question, headings, kind_of, sections
+from intercambio.importing.understanding.planning import plan_for
 from intercambio.importing.understanding.recipes import NO_CONSTANTS, Constants
 from intercambio.legacy.opening import catalogues_among
 from intercambio.sheets import zipped

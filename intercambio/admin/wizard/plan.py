@@ -6,8 +6,8 @@ from dataclasses import replace
 from intercambio.importing import understanding
 from intercambio.importing.kinds import Kind
 from intercambio.importing.mapping import Mapping, Recipe
-from intercambio.importing.planning import proposed
 from intercambio.importing.recognising import data_headings
+from intercambio.importing.understanding.planning import proposed
 from intercambio.importing.understanding.recipes import is_deduced
 from intercambio.sheets.cells import key_of
 from intercambio.sheets.sheet import Sheet

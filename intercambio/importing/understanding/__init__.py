@@ -5,6 +5,7 @@
 3. `matching` gives each heading a column, where the two agree.
 4. `recipes` makes the mapping of those choices, or of an archivist's.
 5. `proposing` finds the kind, and proposes; `asking` says what the sheet leaves unsaid.
+6. `planning` settles how an import reads the sheet: by that proposal, or by a mapping that is given.
 
 Before all that, `sections` turns what a list says between its rows into columns.
 """

@@ -10,9 +10,9 @@ from intercambio.importing.layout import Layout, homeless
 from intercambio.importing.mapping import Mapping, Recipe
 from intercambio.importing.recognising import data_headings, detect
 from intercambio.importing.report import Reading
-from intercambio.importing.understanding import Question, kind_of, proposal, questions
-from intercambio.importing.understanding.asking import advice
+from intercambio.importing.understanding.asking import Question, advice, questions
 from intercambio.importing.understanding.evidence import samples_of
+from intercambio.importing.understanding.proposing import kind_of, proposal
 from intercambio.importing.understanding.recipes import Constants, with_constants
 from intercambio.sheets.cells import key_of
 from intercambio.sheets.errors import InputError
