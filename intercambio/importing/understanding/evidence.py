@@ -194,6 +194,9 @@ def agreement(sample: Sample, test: str, column: Column, conversion: str) -> flo
     if test == "group":
         # «Grupo» may be any class of things. A good part of ours are «Los…» or «La…».
         return sample.share(_ARTICLE.match) >= 1 / 3 or AgrupacionAnio.objects.filter(nombre__in=sample.values).exists()
+    if test == "url" and sample.has(_is_url):
+        # Beside addresses, a site has paths to its own files.
+        return sample.share(lambda cell: _is_url(cell) or cell.startswith("/"))
     # A column of few values classifies the rows, and does not identify them.
     if test in ("unique", "code", "long_text") and 2 * len(sample.values) < sample.values.total():
         return 0
