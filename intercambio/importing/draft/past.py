@@ -23,7 +23,7 @@ from intercambio.models import FilaOrigen, Importacion
 _R = TypeVar("_R", bound=Record)
 
 # The keys by which a record is about one person.
-_PERSON_KEYS = ("persona", "entidad")
+_PERSON_KEYS = ("persona", "entidad", "cedente")
 
 
 class _Change(NamedTuple):

@@ -14,6 +14,7 @@ from carnaval.core.text.kept import Kept, read_kept, write_kept
 from entidades.actions import erase_private_data
 from entidades.models import AgrupacionAnio, Persona, Rol
 from eventos.models import Actuacion
+from ingresos.models import Ingreso
 from intercambio.importing.loading import loader, returns
 from intercambio.importing.undo import undo_import
 from intercambio.models import FilaOrigen, Importacion
@@ -143,6 +144,15 @@ def test_a_merge_keeps_both_sides(load):
     assert counts(load(a=sheet)) == [0, 0, 2]
     unmerge(fusion)
     assert kept(AgrupacionAnio, nombre="Los Faroles") == [("Color", "rojo")]
+
+
+def test_erasing_a_donor_clears_what_their_accessions_kept(load):
+    sheet = "numero,tipo_ingreso,cedente,Móvil\n7,donacion,Ana Gil Paz,secreto"
+    load(ingresos=sheet)
+    assert kept(Ingreso) == [("Móvil", "secreto")]
+    erase_private_data(Ingreso.objects.get().cedente_id)
+    load(ingresos=sheet)
+    assert "secreto" not in str([[*model.objects.values()] for model in (Ingreso, Cambio, Importacion)])
 
 
 def test_erasing_a_person_clears_what_their_roles_kept(load):
