@@ -144,12 +144,15 @@ class Layout:
         ]
         headings = self.sheet.headings
         unheaded = [position for position, heading in enumerate(headings) if not (heading or self.is_foreign)]
+        # A cell that its conversion leaves as it is needs no copy.
+        converted = [each for each in self.sources.values() if each.recipe and each.recipe.conversion]
+        converting = {at: [each for each in converted if at in each.positions[:1]] for at in self.kept}
         for number, cells in self.sheet.rows():
             row = Row(number, {}, headed=self.sources.keys(), is_of_older_export=self._is_older_export)
             row.is_foreign, row.sheet_title = self.is_foreign, self._title
             row.source = partial(self._source_cells, cells)
             for at, heading in self.kept.items():
-                if at < len(cells) and cells[at]:
+                if at < len(cells) and cells[at] and not any(each.cell(cells) == cells[at] for each in converting[at]):
                     row.kept[heading] = f"{row.kept[heading]}; {cells[at]}" if heading in row.kept else cells[at]
             if self._is_older_export:
                 row.cells = self._cells(cells)

@@ -16,7 +16,7 @@ from intercambio.importing.mapping import Mapping
 from intercambio.importing.readers.old_catalogues import sheets_of
 from intercambio.importing.recognising import UNKNOWN_KIND, is_heading
 from intercambio.importing.report import Report
-from intercambio.importing.understanding import Question, headings, kind_of, sections
+from intercambio.importing.understanding import Question, headings, kind_of, lists
 from intercambio.importing.understanding.planning import plan_for
 from intercambio.importing.understanding.recipes import NO_CONSTANTS, Constants
 from intercambio.legacy.opening import catalogues_among
@@ -88,10 +88,9 @@ def read_sheets(path: Path, scratch: Path, mapping: Mapping | None, encoding: st
     mapping = mapping and mapping.for_file(path.name)
     sheets = readers.read(path, scratch, partial(_may_be_heading, mapping), _asked(mapping))
     if mapping:
-        has_sections = any(map(mapping.accounts_for, (sections.YEAR, sections.CLASS)))
-        return [sections.with_sections(sheet, path.stem) for sheet in sheets] if has_sections else sheets
+        return [lists.as_a_table(sheet, path.stem) for sheet in sheets] if mapping.adapt else sheets
     converted = (each for sheet in sheets for each in atom.converted(sheet, scratch, path.stem))
-    return [sections.with_sections(sheet, path.stem) for sheet in converted]
+    return [lists.as_a_table(sheet, path.stem) for sheet in converted]
 
 
 def _may_be_heading(mapping: Mapping | None, text: str) -> bool:

@@ -14,7 +14,7 @@ _ORDINALS = ("primer", "segund", "tercer", "cuart", "quint", "sext", "septim", "
 _PLACE = re.compile(
     rf"(?:([0-9]{{1,3}}) ?\.?(?:er|[oaº°ª])?\.?|({'|'.join(_ORDINALS)})[oa]?)"
     r"(?: ?[-(,]? ?(?:en )?"
-    r"(?:premio|puesto|lugar|clasificad[oa]|posicion|(?:gran )?final|preliminar|cuartos|semi)[^0-9]*)?"
+    r"(?:premio|ex.?aequo|puesto|lugar|clasificad[oa]|posicion|(?:gran )?final|preliminar|cuartos|semi)[^0-9]*)?"
 )
 _PHASES = {
     r"\bsemi": "Semifinales",
@@ -35,6 +35,13 @@ def place(typed: Typed) -> str:
 def phase(typed: Typed) -> str:
     text = fold(first(typed)[:100])
     return next((name for pattern, name in _PHASES.items() if re.search(pattern, text)), "")
+
+
+def is_a_phase(text: str) -> bool:
+    """And nothing else: «La final» may be a group."""
+    return bool(
+        re.fullmatch(r"(fase_)?(preliminar(es)?|cuartos(_de_final)?|semifinal(es)?|(gran_)?final)", key_of(text))
+    )
 
 
 def official_contest(typed: Typed) -> str:

@@ -37,10 +37,18 @@ NO_VALUES |= {"no consta", "no aplica", "no procede", "desconocido", "desconocid
 YES = frozenset(("si", "s", "x", "1", "true", "verdadero", "yes", "y"))
 NO = frozenset(("no", "n", "0", "false", "falso"))
 SHOWN = frozenset(("publico", "publica", "publicado", "publicada", "public", "published", "publish", "visible"))
-HIDDEN = frozenset(("privado", "privada", "private", "borrador", "draft", "oculto", "oculta", "hidden", "unpublished"))
+HIDDEN = frozenset(
+    (
+        *("privado", "privada", "private", "borrador", "draft", "oculto", "oculta", "hidden", "unpublished"),
+        *("confidencial", "confidential", "reservado", "reservada", "restringido", "restringida", "restricted"),
+    )
+)
+_HIDING = HIDDEN | {"no", "ocultar", "suppressed"}
+_OF_ACCESS, _PUBLISHING = {"acceso", "access", "estado", "status"}, {"publicacion", "publication"}
 
 _ADDRESS = re.compile(r"(?:https?://|\bwww\.|\byoutu\.be/)[^\s|<>\"]+", re.IGNORECASE)
 _YEAR = re.compile(r"(?<![0-9])(?:1[7-9]|20)[0-9]{2}(?![0-9])")
+_UNITS = {"min": "min mins minutos minutes minutaje", "s": "s seg segundos sec secs seconds"}
 _MIN_MISSPELT = 7
 
 
@@ -85,7 +93,7 @@ def labelled(typed: Typed) -> str:
 
 
 def _items(cell: str) -> list[str]:
-    return split(re.sub(r"[|\n]+", ";", cell))
+    return split(re.sub(r"[|\n]+|\^\^", ";", cell))
 
 
 def listed(typed: Typed) -> str:
@@ -94,7 +102,9 @@ def listed(typed: Typed) -> str:
 
 def tags(typed: Typed) -> str:
     """Commas part the items of a cell that has no better separator."""
-    return listed([(heading, cell if re.search("[;|\n]", cell) else cell.replace(",", ";")) for heading, cell in typed])
+    return listed(
+        [(heading, cell if re.search(r"[;|\n]|\^\^", cell) else cell.replace(",", ";")) for heading, cell in typed]
+    )
 
 
 def credits(typed: Typed) -> str:
@@ -169,11 +179,29 @@ def day_month_year(typed: Typed) -> str:
     return " de ".join(parts)
 
 
+def duration(typed: Typed) -> str:
+    """A bare number takes the unit that its heading gives."""
+    heading, cell = typed[0]
+    words = set(key_of(heading).split("_"))
+    unit = next((unit for unit, names in _UNITS.items() if words & {*names.split()}), "")
+    return f"{code(cell)} {unit}" if unit and code(cell).isdigit() else cell
+
+
 def published(typed: Typed) -> str:
-    """Only a word that plainly says so publishes it."""
-    return "sí" if all(key_of(code(cell[:60])) in YES | SHOWN for _heading, cell in typed) else "no"
+    """Any of the columns may hide the row, each as its heading says."""
+    return "no" if any(_hides(frozenset(key_of(heading).split("_")), cell) for heading, cell in typed) else "sí"
 
 
-def unless_hidden(typed: Typed) -> str:
-    """Under «Privado», any mark but a plain no hides it."""
-    return "" if all(not cell or key_of(code(cell[:60])) in NO for _heading, cell in typed) else "no"
+def _hides(heading: frozenset[str], cell: str) -> bool:
+    said = key_of(code(cell[:60]))
+    if heading & _HIDING:
+        return bool(cell) and said not in NO | SHOWN
+    if heading & _OF_ACCESS and not heading & _PUBLISHING:
+        return is_hiding(cell)
+    # Under «Publicar», only a word that plainly says so does.
+    return said not in YES | SHOWN
+
+
+def is_hiding(cell: str) -> bool:
+    said = key_of(code(cell[:60]))
+    return said in NO or said.removeprefix("acceso_").partition("_")[0] in HIDDEN or said.startswith("no_public")

@@ -26,6 +26,12 @@ _LAST_BRACKET = re.compile(r"[(\[]([^()\[\]]{1,80})[)\]]$")
 _QUOTED = re.compile(
     r"""(?:(\w+(?: \w+)?):? )?(?:"([^"]+)"|«([^«»]+)»|“([^“”]+)”|'([^']+)'|\u2018([^\u2018]+)\u2019)"""
 )
+_LED = re.compile(r"(\w+(?: \w+)??):? ((?:El|La|Los|Las|EL|LA|LOS|LAS) .+)")
+_REMARKS = ("cabeza_de_serie", "cabezas_de_serie", "debut", "debutante", "retirada", "descalificada")
+_NO_GROUPS = (
+    *("desierto", "desierta", "premio_desierto", "descanso", "intermedio"),
+    *("varios", "varias", "varias_agrupaciones", "vv_aa", "vvaa"),
+)
 _RESULT = re.compile(
     r"\b(premio|accesit|preliminar\w*|cuartos|semi\w*|final\w*|descalificad\w+|cajonazo|puesto|no concurs\w+)\b"
     r"|^(en |[0-9]+ ?[oaº°ª]?$)"
@@ -74,27 +80,43 @@ def names_modalidad(cell: str) -> bool:
     return len(cell) < 40 and bool(word_among(_words(cell)[0], (*_MODALIDADES, *_OF_THE_STREET)))
 
 
-def _apart(cell: str) -> tuple[str, str]:
+def is_no_group(cell: str) -> bool:
+    return len(cell) < 30 and key_of(cell) in _NO_GROUPS
+
+
+def _apart(cell: str, *, may_be_led: bool = False) -> tuple[str, str]:
     """A group's name, and what is written around it."""
-    text = one_line(cell)
+    text = one_line(cell).rstrip("* ") or cell
     around: list[str] = []
     while len(around) < 3 and (found := _LAST_BRACKET.search(text[-90:])) and len(found[0]) < len(text):
-        if not (is_a_class(found[1]) or years_in(found[1]) == {found[1]}):
+        if not (is_a_class(found[1]) or years_in(found[1]) == {found[1]} or key_of(found[1]) in _REMARKS):
             break
         text = text.removesuffix(found[0]).rstrip()
-        around.append(found[1])
+        around.append(found[1] * (key_of(found[1]) not in _REMARKS))
     if (quoted := _QUOTED.fullmatch(text)) and (not quoted[1] or is_a_class(quoted[1])):
         text, around = next(filter(None, quoted.groups()[1:])), [*around, quoted[1] or ""]
+    elif may_be_led and (led := _LED.fullmatch(text)) and is_a_class(led[1]):
+        text, around = led[2], [*around, led[1]]
     return text, " ".join(around)
 
 
-def _classes(typed: Typed) -> list[str]:
+def _classes(typed: Typed, *, may_be_led: bool = False) -> list[str]:
     """Of a name, only what is around it counts: «Parque Infantil» is an adults' group."""
-    return [cell if is_a_class(cell) else _apart(cell)[1] for _heading, cell in typed if not says_nothing(cell)]
+    said = (cell for _heading, cell in typed if not says_nothing(cell))
+    return [cell if is_a_class(cell) else _apart(cell, may_be_led=may_be_led)[1] for cell in said]
 
 
 def name(typed: Typed) -> str:
-    return _apart(first(typed))[0]
+    return "" if is_no_group(cell := first(typed)) else _apart(cell)[0]
+
+
+def led_name(typed: Typed) -> str:
+    """Where a list writes «Chirigota Los del faro». Elsewhere, one that starts so may really be called that."""
+    return "" if is_no_group(cell := first(typed)) else _apart(cell, may_be_led=True)[0]
+
+
+def leading_modalidad(typed: Typed) -> str:
+    return modalidad_mentioned([("", text) for text in _classes(typed, may_be_led=True)])
 
 
 def year_in_name(typed: Typed) -> str:
@@ -134,7 +156,7 @@ def category(typed: Typed) -> str:
 
 def category_mentioned(typed: Typed) -> str:
     """In the modalidad's column, or beside the name."""
-    return next((found[0] for text in _classes(typed) if (found := _among(text, _CATEGORIES))), "")
+    return next((found[0] for text in _classes(typed, may_be_led=True) if (found := _among(text, _CATEGORIES))), "")
 
 
 def is_a_result(text: str) -> bool:
@@ -175,4 +197,5 @@ def voice(typed: Typed) -> str:
 
 
 def instrument(typed: Typed) -> str:
-    return "".join(_among(first(typed), _INSTRUMENTS)[:1])
+    """A singer who also plays is a singer: a member has one role of those."""
+    return "" if voice(typed) else "".join(_among(first(typed), _INSTRUMENTS)[:1])

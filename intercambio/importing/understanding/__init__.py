@@ -7,7 +7,7 @@
 5. `proposing` finds the kind, and proposes; `asking` says what the sheet leaves unsaid.
 6. `planning` settles how an import reads the sheet: by that proposal, or by a mapping that is given.
 
-Before all that, `sections` turns what a list says between its rows into columns.
+Before all that, `lists` makes a table of a list that says some things only once.
 """
 
 from intercambio.importing.understanding.asking import Question, questions

@@ -60,8 +60,10 @@ def _said_by(sheet: Sheet, kind: Kind[Record], mapping: Mapping) -> set[str]:
 
 
 def _some_lack(sheet: Sheet, mapping: Mapping, name: str) -> bool:
-    """What is taken from another column, as from «Chirigota infantil»."""
-    if not is_deduced(mapping, name) or (recipe := mapping.columns[name]).default:
+    """What only some rows say, as in «Chirigota infantil»."""
+    recipe = mapping.columns.get(name)
+    is_partial = is_deduced(mapping, name) or (mapping.adapt and name == "categoria")
+    if not (recipe and recipe.sources and is_partial) or recipe.default:
         return False
     sample = samples_of(sheet).get(recipe.sources[0])
     return not sample or sample.has_gaps or sample.share(lambda cell: recipe.apply([cell])) < 1

@@ -115,6 +115,12 @@ def _is_one_name(cell: str) -> bool:
     return _are_names(cell) and len(cell.split()) <= 8 and not re.search(r"[;/|\n]| y .* .*|,.*,", cell)
 
 
+def is_a_person(cell: str) -> bool:
+    """As no group is called: a few words, each with its capital."""
+    found = [word for word in _WORD.findall(cell[:200]) if word not in ("de", "del", "la", "las", "los", "y")]
+    return 1 < len(found) < 6 and not _ARTICLE.match(cell) and all(word[0].isupper() for word in found)
+
+
 def _is_date(cell: str) -> bool:
     years = read_years(code(cell))
     return len(cell) < 100 and bool(years.first or years.last or not years.doubtful or cell == "0" or "/" in cell)
@@ -153,18 +159,21 @@ _TESTS: dict[str, Callable[[str], object]] = {
     "code": lambda cell: _CODE.fullmatch(cell) and _LETTERS.search(cell) and any(map(str.isdigit, cell)),
     "long_text": lambda cell: len(cell.split()) >= 20 or cell.count("\n") >= 3,
     "heading": lambda cell: _is_line(cell) and _is_label(cell) and _LETTERS.search(cell),
-    "terms": lambda cell: _is_label(cell) and max(map(len, re.split("[;|,\n]", cell))) <= 100 and _LETTERS.search(cell),
+    "terms": lambda cell: (
+        _is_label(cell) and max(map(len, re.split("[;|,^\n]", cell))) <= 100 and _LETTERS.search(cell)
+    ),
     "places": lambda cell: _are_names(cell) and not _SHELF.search(cell),
     "names": _are_names,
     "one_name": _is_one_name,
     # A first verse is enough to tell it from a name.
     "verses": lambda cell: is_verses(cell) or (len(cell.split()) > 4 and not _are_names(cell)),
+    "time": lambda cell: len(cell) < 30 and cell[:3].lstrip("PT")[:1].isdigit(),
     "year": _is_year,
     "date": _is_date,
     "day_of_month": _is_number_to(31),
     "depth": _is_number_to(12),
     "url": _is_url,
-    "mark": lambda cell: key_of(cell[:20]) in general.YES | general.NO,
+    "mark": lambda cell: key_of(code(cell[:20])) in general.YES | general.NO,
     "visibility": lambda cell: key_of(cell[:20]) in general.SHOWN | general.HIDDEN | general.YES | general.NO,
     "modalidad": _is_modalidad,
     "category": lambda cell: groups.is_a_class(cell) and not groups.modalidad([("", cell)]) and _has_category(cell),
@@ -191,6 +200,8 @@ def agreement(sample: Sample, test: str, column: Column, conversion: str) -> flo
         return sample.share(
             set(Evento.objects.filter(nombre__in=sample.values).values_list("nombre", flat=True)).__contains__
         )
+    if test == "hides":
+        return sample.has(general.is_hiding)
     if test == "group":
         # «Grupo» may be any class of things. A good part of ours are «Los…» or «La…».
         return sample.share(_ARTICLE.match) >= 1 / 3 or AgrupacionAnio.objects.filter(nombre__in=sample.values).exists()

@@ -124,6 +124,8 @@ def _by_heading(kind: Kind[Record], sample: Sample, shared: str, *, is_own: bool
     )
     readings = readings or headings.readings(sample.heading, shared)
     for order, entry in enumerate(entries_of(kind)):
+        if entry.mentions & {*stems(sample.heading)} and sample.values and _agrees(kind, sample, entry) >= _PERHAPS:
+            yield Match(sample.heading, entry, is_sure=False, rank=(False, True, order))
         for effort, reading in enumerate(readings):
             if (is_sure := reading in entry.sure) or reading in entry.perhaps:
                 if headings.is_a_repetition(sample.heading, reading) and not entry.joins:
@@ -144,8 +146,10 @@ def _is_known(readings: tuple[str, ...]) -> bool:
 
 
 def _agrees(kind: Kind[Record], sample: Sample, entry: Entry) -> float:
-    if entry.column == "publicado" and not sample.is_filled:
+    if entry.conversion == "publicado" and not sample.is_filled:
         # Or a template's unused column would hide every row.
+        return 0
+    if entry.values == "hides" and not sample.values:
         return 0
     return agreement(sample, entry.values, kind.column_named(entry.column), entry.conversion)
 

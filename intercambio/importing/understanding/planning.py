@@ -14,6 +14,7 @@ from intercambio.importing.understanding.asking import Question, advice, questio
 from intercambio.importing.understanding.evidence import samples_of
 from intercambio.importing.understanding.proposing import kind_of, proposal
 from intercambio.importing.understanding.recipes import Constants, with_constants
+from intercambio.models import Estado, Importacion
 from intercambio.sheets.cells import key_of
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Sheet
@@ -81,14 +82,31 @@ def proposed(sheet: Sheet, kind: Kind[Record], title: str, constants: Constants)
     if mapping.adapt:
         return mapping
     columns = {name: recipe for name, recipe in mapping.columns.items() if not _is_by_its_name(kind, name, recipe)}
+    guessed = {each for recipe in columns.values() for each in recipe.sources if not kind.column_headed(each)}
+    if guessed and (left := _once_left_out()):
+        guessed = {heading for heading in guessed if key_of(heading) in left}
+        columns = {name: recipe for name, recipe in columns.items() if guessed.isdisjoint(recipe.sources)}
     taken = {heading for recipe in columns.values() for heading in recipe.sources}
     return replace(mapping, columns=columns, keep=[heading for heading in mapping.keep if heading in taken])
+
+
+def _once_left_out() -> set[str]:
+    """The headings that this archive loaded sheets without, before any was guessed.
+
+    Loading those sheets again must not publish them, nor write them over what archivists have typed since.
+    """
+    earlier = Importacion.objects.filter(estado=Estado.CARGADA).exclude(informe__has_key="columns")
+    found: set[str] = set()
+    for warnings, ignored in earlier.values_list("informe__warnings", "opciones__mapping__ignore"):
+        found.update(each["column"] or "" for each in warnings or () if each["code"] == "columna-desconocida")
+        found.update(ignored or ())
+    return set(map(key_of, found))
 
 
 def _is_by_its_name(kind: Kind[Record], name: str, recipe: Recipe) -> bool:
     columns = [kind.column_headed(heading) for heading in recipe.sources]
     # Two such headings for one column are for the layout to refuse.
-    is_plain = len(columns) > 1 or not recipe.conversion
+    is_plain = len(columns) > 1 or not (recipe.conversion or recipe.default)
     return bool(columns) and is_plain and all(column and column.name == name for column in columns)
 
 

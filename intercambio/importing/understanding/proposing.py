@@ -8,10 +8,10 @@ from intercambio.importing.conversions import general, groups
 from intercambio.importing.kinds import KINDS, Kind
 from intercambio.importing.mapping import Mapping
 from intercambio.importing.recognising import data_headings, likely_kinds
-from intercambio.importing.understanding.evidence import Sample, is_verses, reads, samples_of
+from intercambio.importing.understanding.evidence import Sample, is_a_person, is_verses, reads, samples_of
 from intercambio.importing.understanding.matching import Match, entry_for, matches
 from intercambio.importing.understanding.recipes import NO_CONSTANTS, Constants, Recipes, names_coac, with_constants
-from intercambio.importing.understanding.vocabulary import signature, stems
+from intercambio.importing.understanding.vocabulary import phrases, stems
 from intercambio.sheets.cells import key_of
 from intercambio.sheets.sheet import Sheet
 from intercambio.sheets.stamps import STAMP_HEADING
@@ -32,13 +32,19 @@ _SIGNS: dict[str, list[list[tuple[str, ...]]]] = {
 _OF_THE_CARNIVAL = ("modalidad", "categoria", "autor_musica", "director", "nombre_anterior")
 # What few sheets of any other kind have.
 _TELLING = {"transcripcion": 2, "genero_letra": 2, "persona": 1, "modalidad": 1}
+# With a modalidad beside each group, such a sheet also says what the groups are.
+_OF_RESULTS = {"actuaciones", "participaciones", "premios"}
+_NAMES = (stems("nombre"), stems("name"))
 _POSSIBLE = 0.75
 _MIN_SCORE = 1.5
 
 
 def kind_of(sheet: Sheet, title: str, constants: Constants = NO_CONSTANTS) -> Kind[Record] | None:
     """By our own headings or, failing that, by the vocabulary and the values."""
-    if len(own := likely_kinds(sheet, title)) == 1:
+    own = likely_kinds(sheet, title)
+    if other := _in_truth(sheet, own):
+        return other
+    if len(own) == 1:
         return own[0]
     samples = samples_of(sheet)
     scores = {KINDS[name]: _score(KINDS[name], samples, title, constants) for name in _SIGNS}
@@ -48,6 +54,27 @@ def kind_of(sheet: Sheet, title: str, constants: Constants = NO_CONSTANTS) -> Ki
     if len(whole) == 1 and (whole[0].name not in _SIGNS or scores[best] < _MIN_SCORE):
         return whole[0]
     return best if scores[best] >= _MIN_SCORE and (len(whole) < 2 or best in whole) else None
+
+
+def _in_truth(sheet: Sheet, own: list[Kind[Record]]) -> Kind[Record] | None:
+    """Some of our headings are so common that a sheet of another kind has enough of them."""
+    names, groups_kind = {kind.name for kind in own}, KINDS["agrupaciones"]
+    if not own or all(map(own[0].column_headed, data_headings(sheet).values())):
+        return None
+    if names == {"agrupaciones"}:
+        samples = samples_of(sheet, _ROWS_OF_OWN)
+        found = {match.entry.column: match for match in matches(KINDS["integrantes"], samples).values()}
+        is_of_people = found.keys() >= {"persona", "agrupacion"} and _are_people(samples[found["persona"].heading])
+        return KINDS["integrantes"] if is_of_people else None
+    if names <= _OF_RESULTS and STAMP_HEADING not in map(key_of, sheet.headings):
+        columns = {match.entry.column for match in matches(groups_kind, samples_of(sheet), ["concurso"]).values()}
+        is_dated = not columns.isdisjoint(("anio", "sesion_fecha"))
+        return groups_kind if is_dated and columns >= {"nombre", "modalidad"} else None
+    return None
+
+
+def _are_people(sample: Sample) -> bool:
+    return bool(sample.values) and sample.share(is_a_person) >= _POSSIBLE
 
 
 def _score(kind: Kind[Record], samples: dict[str, Sample], title: str, constants: Constants) -> float:
@@ -75,12 +102,17 @@ def _is_plausible(kind: Kind[Record], columns: dict[str, Match], samples: dict[s
     if kind.name == "letras" and {"agrupacion", "genero_letra"}.isdisjoint((*columns, *given)):
         text = columns["transcripcion"].heading
         return not {"letra", "lyric", "copla", "verso"}.isdisjoint(stems(text)) and samples[text].has(is_verses)
-    if kind.name == "documentos" and columns.keys() <= {"titulo", "id_de_origen", "lugares"}:
-        return "titulo" in columns and columns["titulo"].is_sure
+    if kind.name == "documentos" and not ((title := columns.get("titulo")) and title.is_sure):
+        is_of_people = not phrases("personal").isdisjoint(map(stems, samples))
+        is_of_people |= bool(title and stems(title.heading) in _NAMES and _are_people(samples[title.heading]))
+        return not (is_of_people or columns.keys() <= {"titulo", "id_de_origen", "lugares"})
+    if kind.name == "personas" and any(phrases("subscribers") & {(word,) for word in stems(each)} for each in samples):
+        return False
     if kind.name == "personas" and columns.keys() <= {"nombre", "alias"}:
         return 2 * len(columns) >= len(samples)
     if kind.name == "integrantes" and columns.keys().isdisjoint(("cargo", "voz", "instrumento")):
-        return "persona" in columns and signature(stems(columns["persona"].heading)) not in ("nombr", "nam")
+        name = columns.get("persona")
+        return bool(name and (stems(name.heading) not in _NAMES or _are_people(samples[name.heading])))
     return True
 
 
@@ -134,7 +166,9 @@ def proposal(sheet: Sheet, kind: Kind[Record], title: str, constants: Constants 
     is_all_ours = ours and all(map(kind.column_headed, data_headings(sheet).values()))
     samples = samples_of(sheet, _ROWS_OF_OWN) if is_all_ours else samples_of(sheet)
     chosen = _matched(kind, samples, title, given, is_own=ours)
-    return with_constants(Recipes(kind, samples, chosen, is_own=ours).mapping(title, given), constants)
+    return with_constants(
+        Recipes(kind, samples, chosen, is_own=ours).mapping(title, given), constants, is_an_answer=True
+    )
 
 
 def mapping_for(
@@ -149,4 +183,6 @@ def mapping_for(
         found[heading] = (
             match if match and is_as_proposed else Match(heading, entry_for(kind, samples[heading], column))
         )
-    return with_constants(Recipes(kind, samples, found, is_own=ours).mapping(title, given), constants)
+    return with_constants(
+        Recipes(kind, samples, found, is_own=ours).mapping(title, given), constants, is_an_answer=True
+    )

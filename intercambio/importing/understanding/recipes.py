@@ -7,6 +7,7 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 
 from carnaval.core.models import Record
+from carnaval.core.visibility.rights import Acceso
 from intercambio.importing.conversions import CONVERSIONS, general, groups, pieces
 from intercambio.importing.kinds import MAPPED_KINDS, Kind
 from intercambio.importing.mapping import Mapping, Recipe
@@ -24,7 +25,7 @@ NO_CONSTANTS: Constants = {}
 COAC = "coac"
 OF_A_CONTEST = ("puntos", "puntuacion", "puesto", "fase", "clasificacion", "sesion_fecha", "sesion_fase", "orden")
 _DAYS = {signature(stems(each)) for each in ("fecha", "día", "date", "day", "fecha de actuación", "día de actuación")}
-_MOSTLY = 0.9
+_MOSTLY, _OFTEN = 0.9, 0.2
 
 
 def choices_of(mapping: Mapping) -> dict[str, str]:
@@ -44,16 +45,21 @@ def is_deduced(mapping: Mapping, name: str) -> bool:
     return bool(recipe and recipe.conversion and name not in choices_of(mapping).values())
 
 
-def with_constants(mapping: Mapping, constants: Constants) -> Mapping:
-    """A constant takes the place of a column. «Chirigota infantil» says more than it does, though, and stays."""
+def with_constants(mapping: Mapping, constants: Constants, *, is_an_answer: bool = False) -> Mapping:
+    """A constant takes the place of a column, but not of what «Chirigota infantil» says.
+
+    Nor does it overrule any row's category, unless the mapping is the user's: that would publish children's names.
+    """
     kind, columns = MAPPED_KINDS[mapping.kind], dict(mapping.columns)
     for name, value in constants.items():
         if (column := kind.column_headed(name)) is None:
             detail = _("Una hoja de %(kind)s no tiene la columna «%(column)s».") % {"kind": kind.name, "column": name}
             raise InputError("mapeo", detail + cells.suggestion(name, (each.name for each in kind.columns)))
         recipe = Recipe.parse(name, {"constant": clean(value)})
-        if is_deduced(mapping, column.name) and columns[column.name].conversion != COAC:
-            recipe = replace(columns[column.name], default=recipe.constant)
+        own = columns.get(column.name)
+        is_said_by_rows = is_deduced(mapping, column.name) or (is_an_answer and column.name == "categoria")
+        if own and own.sources and own.conversion != COAC and is_said_by_rows:
+            recipe = replace(own, default=recipe.constant)
         columns[column.name] = recipe
     changed = replace(mapping, columns=columns)
     # A column that has lost its place is not lost with it.
@@ -86,6 +92,7 @@ class Recipes:
             self._split_result()
             self._split_authors()
             self._find_year()
+            self._complete_documents()
             self._complete_pieces(title, given)
             if "concurso" not in given:
                 self._find_contest(title)
@@ -103,6 +110,8 @@ class Recipes:
             self._keep.update(match.heading for match in found[1:])
         found = sorted(found, key=lambda match: bool(match.entry.part))
         sources, entry = [match.heading for match in found], found[0].entry
+        if name == "transcripcion_acceso":
+            return Recipe(sources, conversion=entry.conversion, translate={"no": Acceso.RESTRINGIDO.value, "sí": ""})
         if "role" in parts:
             return Recipe([parts[""], parts["role"]], conversion="letristas") if "" in parts else Recipe()
         if "surname" in parts:
@@ -166,6 +175,11 @@ class Recipes:
         if own:
             self._columns["modalidad"] = Recipe([own, *[name] * is_beside], conversion="modalidad")
             self._add("submodalidad", "submodalidad", own)
+        if name and self._samples[name].share(_is_led) >= _OFTEN:
+            for recipe in (each for each in self._columns.values() if each.conversion == "agrupacion"):
+                recipe.conversion = "agrupacion-tras-modalidad"
+            self._keep.add(name)
+            self._add("modalidad", "modalidad-ante-nombre", name)
         self._add("modalidad", "modalidad-citada", name)
         self._add("categoria", "categoria-citada", own, name)
         self._add("anio", "anio-del-nombre", name)
@@ -212,6 +226,15 @@ class Recipes:
                 self._keep.update([heading] * (heading not in taken))
                 self._add("anio", "anio", heading)
 
+    def _complete_documents(self) -> None:
+        """A tape whose group is not known, or whose year is «1990-1992», still has that title and those dates."""
+        if self._kind.name == "documentos" and (group := self._heading("agrupacion")):
+            year = self._heading("anio")
+            if not year or self._samples[year].has_gaps or self._samples[group].has(groups.is_no_group):
+                self._add("titulo", "primero", group)
+            if year and self._samples[year].share(_is_a_year) < 1:
+                self._add("fechas", "primero", year)
+
     def _complete_pieces(self, title: str, given: abc.Collection[str]) -> None:
         if self._kind.name != "letras":
             return
@@ -245,6 +268,10 @@ class Recipes:
 
     def _matches_by_heading(self) -> set[str]:
         return {match.heading for found in self._matches.values() for match in found}
+
+
+def _is_led(cell: str) -> bool:
+    return groups.led_name([("", cell)]) != groups.name([("", cell)])
 
 
 def _is_a_year(cell: str) -> bool:

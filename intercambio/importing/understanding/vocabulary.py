@@ -29,6 +29,7 @@ _Given = TypedDict(
         "column": str,
         "sure": str,
         "perhaps": str,
+        "mentions": str,
         "values": str,
         "alone": bool,
         "as": str,
@@ -60,6 +61,7 @@ class Entry:
     unless: str = ""
     beside: frozenset[str] = frozenset()
     last: bool = False
+    mentions: frozenset[str] = frozenset()
 
 
 @cache
@@ -127,6 +129,7 @@ def _entry(given: _Given) -> Entry:
         given.get("unless", ""),
         frozenset(_signatures(given.get("beside", ""))),
         given.get("last", False),
+        frozenset(_signatures(given.get("mentions", ""))),
     )
 
 

@@ -70,8 +70,14 @@ from intercambio.importing.conversions.contests import COAC
         ("publicado", ["TRUE"], "sí"),
         ("publicado", [""], "no"),
         ("publicado", ["pendiente"], "no"),
-        ("oculto", ["x"], "no"),
-        ("oculto", [""], ""),
+        ("agrupacion", ["Las olas (cabeza de serie)"], "Las olas"),
+        ("agrupacion-tras-modalidad", ["Chirigota Los raros*"], "Los raros"),
+        ("modalidad-ante-nombre", ["Chirigota infantil Los raros"], "Chirigota"),
+        ("categoria-citada", ["Chirigota infantil Los raros"], "infantil"),
+        ("agrupacion", ["Comparsa Los raros"], "Comparsa Los raros"),
+        ("puesto", ["1º ex aequo"], "1"),
+        ("lista", ["Arcos Vela, Lola^^Mesa, Toni"], "Arcos Vela, Lola; Mesa, Toni"),
+        ("instrumento", ["Segunda y guitarra"], ""),
         ("apellidos-y-nombre", ["Ana", "Gil", "Paz"], "Gil Paz, Ana"),
         ("voz", ["Tenor y director"], "tenor"),
         ("cargo", ["Tenor y director"], "director"),
@@ -84,6 +90,7 @@ def test_a_conversion(name, cells, expected):
 def test_conversions_that_read_the_headings():
     assert CONVERSIONS["rotulado"]([("Nº de caja", "3.0"), ("CARPETA", "Carpeta 2")]) == "Caja 3, Carpeta 2"
     assert CONVERSIONS["creditos"]([("Fotógrafo/a", "Ana Gil"), ("dc:publisher", "n/a")]) == "Fotógrafo: Ana Gil"
+    assert CONVERSIONS["duracion"]([("Duración (min)", "90")]) == "90 min"
     assert CONVERSIONS["coac"]([("COAC", "no"), ("premio", "")]) == ""
 
 

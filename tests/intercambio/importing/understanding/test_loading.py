@@ -3,12 +3,15 @@
 from io import StringIO
 from pathlib import Path
 
+import pytest
 from django.core.management import call_command
 
 from archivo.models import Documento
-from entidades.models import AgrupacionAnio
-from eventos.models import Participacion
+from entidades.models import AgrupacionAnio, Persona
+from eventos.models import Actuacion, Participacion
 from intercambio.importing.undo import undo_import
+from intercambio.models import Importacion
+from obras.models import Letra
 from tests.intercambio.importing.running import catalogue, counts, places
 
 GROUPS = (
@@ -96,3 +99,88 @@ def test_a_row_may_head_those_that_follow(load):
         ("Los del faro", "Chirigota", "juvenil"),
     ]
     assert list(AgrupacionAnio.objects.order_by("pk").values_list("anio", flat=True)) == [2001, 2001, 2002]
+
+
+def test_a_value_written_once_for_each_block(load):
+    sheet = (
+        "Año,Modalidad,Premio,Agrupación\n1998,Coros,1º,Desierto\n,,2º,La marea\n,Chirigotas infantiles,1º,Los peques\n"
+        ",,2º,Los del cole\n1999,Coros,1º,Las olas\n"
+    )
+    report = load(*ANSWERS[2:], coac=sheet)
+    assert places(report["warnings"]) == [
+        (2, None, "fila-omitida"),
+        (None, "Año", "celda-heredada"),
+        (None, "Modalidad", "celda-heredada"),
+    ]
+    entries = Participacion.objects.order_by("pk")
+    assert list(entries.values_list("agrupacion_anio__anio", "puesto")) == [(1998, 2), (1998, 1), (1998, 2), (1999, 1)]
+    assert [each[1:] for each in groups()] == [
+        ("Coro", "adultos"),
+        *[("Chirigota", "infantil")] * 2,
+        ("Coro", "adultos"),
+    ]
+
+
+def test_blanks_that_are_just_unknown_are_not_filled(load):
+    sheet = (
+        "Año,Tipo,Grupo\n1998,Coro,Las olas\n1998,,La marea\n1998,Coro,La sal\n1998,Coro,El faro\n,,El tren\n,,La ola"
+    )
+    report = load(*ANSWERS[2:], "--skip-invalid", grupos=sheet)
+    assert [each["row"] for each in report["errors"]] == [6, 7]
+    assert [each[1] for each in groups()] == ["Coro", "Desconocida", "Coro", "Coro"]
+
+
+@pytest.mark.parametrize("headings", ["Grupo,Año,Categoría", "nombre,anio,categoria"])
+def test_an_answer_does_not_overrule_a_column_of_categories(load, headings):
+    load(
+        *ANSWERS[2:],
+        grupos=f"{headings}\nLos peques,2001,Infantil\n"
+        + "\n".join(
+            f"Las {each},2001,{said}"
+            for each, said in (("olas", "Adultos"), ("salinas", "Adultos"), ("redes", "Adultos"), ("barcas", ""))
+        ),
+    )
+    assert [each[2] for each in groups()] == ["infantil", *["adultos"] * 4]
+
+
+def test_a_list_of_children_is_one_of_members(load):
+    sheet = "Nombre,Agrupación,Año\nLucía Gil Sol,Los peques,2020\nHugo Mesa Paz,Los peques,2020"
+    assert counts(load("--constant", "categoria=infantil", lista=sheet)) == [2, 0, 0]
+    assert groups() == [("Los peques", "Desconocida", "infantil")]
+    assert not Persona.objects.public().filter(nombre__contains="Lucía").exists()
+
+
+def test_a_running_order_creates_its_groups(load):
+    sheet = "Fecha,Orden,Modalidad,Agrupación\n09/01/2024,1,Coro,La marea\n,,,DESCANSO\n09/01/2024,2,Coro,Las olas"
+    assert counts(load(*ANSWERS[2:], coac=sheet)) == [2, 0, 0]
+    assert list(Actuacion.objects.order_by("pk").values_list("orden", flat=True)) == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("headings", "shown", "hidden"),
+    [
+        ("¿Se puede publicar?", "Sí", "No"),
+        ("Publicado,Confidencial", "sí,", "sí,sí"),
+        ("No publicar", "", "x"),
+        ("Acceso", "Previa cita", "Confidencial"),
+        ("ca_objects.access", "1", "0"),
+    ],
+)
+def test_any_column_may_hide_a_row(load, headings, shown, hidden):
+    load(fotos=f"Title,Date,{headings}\nBaile,1950,{shown}\nBoda,1951,{hidden}")
+    assert {each.titulo for each in Documento.objects.public()} == {"fotos", "Baile"}
+    verses = "ya llegó el levante a mi ventana y me trajo la arena de la playa"
+    rows = (f"Los del faro,2001,Tango,{title},{verses} {title},{said}" for title, said in (("A", shown), ("B", hidden)))
+    load(*ANSWERS[2:], letras=f"Grupo,Year,Tipo,Title,Letra,{headings}\n" + "\n".join(rows))
+    assert dict(Letra.objects.values_list("titulo", "transcripcion_acceso")) == {"A": "publico", "B": "restringido"}
+
+
+def test_a_column_that_an_earlier_version_left_out_stays_out(load):
+    sheet = "codigo_referencia,titulo,fechas,nivel_descripcion,Resumen\nF,Legado,1950,fondo,Debe dinero"
+    first = load(fondo=sheet.replace(",Resumen", "").replace(",Debe dinero", ""))
+    warning = {"file": "fondo.csv", "row": 1, "column": "Resumen", "code": "columna-desconocida", "detail": ""}
+    older = {name: first[name] for name in ("rows", "created", "updated", "unchanged", "errors")}
+    Importacion.objects.filter(pk=first["id"]).update(informe={**older, "warnings": [warning]})
+    load(fondo=sheet)
+    document = Documento.objects.get()
+    assert not document.alcance_contenido and "Debe dinero" in document.datos_de_origen

@@ -72,6 +72,9 @@ def test_usual_headings(text, expected):
         ("Fecha de nacimiento", "1990"),
         ("Date", "pendiente de revisar"),
         ("Título (alternativo)", "Otro"),
+        ("Notas (no publicar)", "Debe dinero"),
+        ("Autor (teléfono)", "600111222"),
+        ("Público", "Infantil"),
         ("Context", "Un baile"),
         ("Donante", "Ana Gil"),
         ("donor.name", "Ana Gil"),
@@ -87,7 +90,12 @@ def test_a_doubtful_column_is_left(heading, cell):
 
 
 @pytest.mark.parametrize(
-    "text", ["a,b\n1,2", "name,price,stock\nTornillo,3,40", "Nombre,Correo\nAna Gil,a@example.org"]
+    "text",
+    [
+        "a,b\n1,2",
+        "name,price,stock\nTornillo,3,40",
+        "Nº,Nombre,Correo,Población,Notas\n1,Ana Gil,a@example.org,Rota,Debe dos libros",
+    ],
 )
 def test_a_sheet_of_something_else_is_of_no_kind(text):
     assert read(text) is None
@@ -137,7 +145,7 @@ def test_the_vocabulary_names_only_what_exists(name):
         assert all(
             KINDS[name].column_headed(column) for column in filter(None, (entry.column, entry.needs, entry.unless))
         )
-        assert entry.conversion in ("", *CONVERSIONS) and (entry.sure or entry.perhaps or entry.alone)
+        assert entry.conversion in ("", *CONVERSIONS) and (entry.sure or entry.perhaps or entry.alone or entry.mentions)
 
 
 @pytest.mark.parametrize(
