@@ -16,7 +16,7 @@ UNKNOWN = _phrases(
     unidentified, undetermined, not known, not available, not applicable, not stated, no author, no data, desconocido,
     desconocida, desconocidos, desconocidas, desc, se desconoce, se ignora, no consta, no figura, no aplica, no procede,
     no disponible, no identificado, no identificada, no se sabe, no se, no lo se, no hay, no tiene, no registra,
-    ninguno, ninguna, nadie, pendiente, indeterminado, por determinar, por confirmar, por identificar, sin datos,
+    ninguno, ninguna, pendiente, indeterminado, por determinar, por confirmar, por identificar, sin datos,
     sin dato, sin autor, sin autoria, sin firma, sin nombre, sin identificar, sin determinar, sin especificar,
     sin informacion, sin confirmar, sin director"""
 )

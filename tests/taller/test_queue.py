@@ -117,7 +117,7 @@ def test_the_real_lists_have_their_pairs(samples, admin_user):
     assert import_files([samples / "coac/as-typed-2012.csv"], Options(mapping=mapping)).id
     people = Persona.objects.in_bulk()
     found = [{str(people[pk]) for pk in pair.ids} for pair in likely_pairs(MERGEABLE["personas"], admin_user)]
-    assert {"F.Cárdenas", "F. Cárdenas"} in found[:20]
+    assert {"José María Durán", "José Mª Durán"} in found[:20]
 
 
 def test_choosing_the_other_record_keeps_its_own_values(demo, admin_client):

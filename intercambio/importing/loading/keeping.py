@@ -46,7 +46,10 @@ class Keeping:
 
     def __init__(self, kind: Kind[Record], draft: Draft, repeats: Repeats) -> None:
         self._kind, self._draft, self._repeats = kind, draft, repeats
-        self._file, self._sheet, self._versions = repeats.file, draft.memory.sheet, draft.memory.versions()
+        self._file, self._sheet = repeats.file, draft.memory.sheet
+        # Two tabs of a workbook may share rows, and still be two sheets.
+        others = (name for name in draft.memory.versions() if not name.startswith(f"{draft.edits.file} ["))
+        self._versions = {self._sheet, *others}
         # By record, the hashes of what earlier batches gave it, and of what they replaced.
         self._given: dict[tuple[type[Record], int], bytes] = {}
         self._replaced: set[tuple[int, int]] = set()

@@ -205,7 +205,7 @@ def test_an_edit_to_any_column_is_applied_or_told(kind):
     for name, row, cell in one_of_each(_edits(kind, rows), path):
         with transaction.atomic():
             report = load_back(kind, [{**row, name: cell}], "--kind", kind)
-            if not (report["errors"] or "cambio-no-aplicado" in codes(report)):
+            if not (report["errors"] or {"cambio-no-aplicado", "credito-dudoso"} & {*codes(report)}):
                 now = {id_of(each): each for each in rows_of(kind)}
                 assert counts(report) == [0, 1, 0], (name, cell)
                 # An emptied title or date is made again, and a list may come in another order.

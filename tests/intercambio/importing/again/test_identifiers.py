@@ -1,5 +1,8 @@
 """A collector's number finds its document, and never another collector's."""
 
+from csv import DictReader
+from io import StringIO
+
 import pytest
 from django.core.management import call_command
 
@@ -9,6 +12,7 @@ from intercambio.importing.kinds.own import documents
 from medios.demo import pdf_of
 from medios.models import Fichero
 from tests.intercambio.importing.again.working import changes, codes, delete, edit
+from tests.intercambio.importing.kinds.editing import as_text
 from tests.intercambio.importing.running import catalogue, counts, import_data, places
 
 FONDS = "codigo_referencia,titulo,nivel_descripcion,otros_identificadores\nA,Fondo A,fondo,Legado\nB,Fondo B,fondo,"
@@ -166,7 +170,9 @@ def test_an_exported_sheet_has_them_and_one_without_the_column_clears_none(load,
         "export_data", "--format", "csv", "--output", tmp_path / "documentos.csv", "--kind", "documentos", "--private"
     )
     exported, before = (tmp_path / "documentos.csv").read_text(encoding="utf-8-sig"), catalogue()
-    for sheet in (exported, exported.replace("otros_identificadores", "sin_uso")):
+    rows = DictReader(StringIO(exported))
+    without = as_text([{name: cell for name, cell in row.items() if name != "otros_identificadores"} for row in rows])
+    for sheet in (exported, without):
         assert (counts(load(documentos=sheet)), catalogue()) == ([0, 0, 4], before)
     assert counts(load(documentos=exported.replace("118; COL-1", "COL-1; col-1"))) == [0, 1, 3]
     assert numbers() == {"Carroza": ["COL-1"], "Cartel": ["COL-2", "uno; dos"]}

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from django.core.management import call_command
+from xlsxwriter import Workbook
 
 from archivo.models import Documento
 from entidades.models import AgrupacionAnio, Persona
@@ -12,7 +13,7 @@ from eventos.models import Actuacion, Participacion
 from intercambio.importing.undo import undo_import
 from intercambio.models import Importacion
 from obras.models import Letra
-from tests.intercambio.importing.running import catalogue, counts, places
+from tests.intercambio.importing.running import catalogue, counts, import_data, places
 
 GROUPS = (
     "Grupo,Tipo,Pueblo,Peña,Pts\n"
@@ -184,3 +185,25 @@ def test_a_column_that_an_earlier_version_left_out_stays_out(load):
     load(fondo=sheet)
     document = Documento.objects.get()
     assert not document.alcance_contenido and "Debe dinero" in document.datos_de_origen
+
+
+def test_a_workbook_with_a_tab_for_each_phase(run):
+    tabs = {
+        "Preliminares": [
+            ["Fecha", "Tipo", "Grupo"],
+            ["09/01/2024", "Coro", "La marea*"],
+            ["09/01/2024", "Coro", "Las olas"],
+        ],
+        "Final": [["Fecha", "Tipo", "Grupo"], ["09/02/2024", "Coro", "La marea"]],
+    }
+    with Workbook("coac.xlsx") as workbook:
+        for name, rows in tabs.items():
+            tab = workbook.add_worksheet(name)
+            for number, cells in enumerate(rows):
+                tab.write_row(number, 0, cells)
+    assert counts(import_data("coac.xlsx", *ANSWERS[2:])) == [2, 1, 0]
+    assert list(Actuacion.objects.order_by("pk").values_list("sesion__fase", flat=True)) == [
+        *["Preliminares"] * 2,
+        "Final",
+    ]
+    assert counts(import_data("coac.xlsx")) == [0, 0, 3]
