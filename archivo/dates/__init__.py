@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from archivo.dates import vocabulary as v
+from archivo.dates.impossible import has_impossible_day
 from archivo.dates.periods import Tokens, gathered, kinds_of
 from archivo.dates.scanning import FAR_APART, tokens_of
 from carnaval.core.text import fold
@@ -18,6 +19,11 @@ _PLAIN_YEAR = re.compile(r"(?:1[0-9]|20)[0-9]{2}")
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
 # The years that a cataloguer supplies for a text that does not tell them.
 _SUPPLIED = re.compile(r"(.*[^-/,&])(?<! [yoa])(?<! al)(?<! hasta) \[((?:desde |hasta )?\d{4}(?:-\d{4})?)\] ?")
+_COPY = re.compile(rf"\b(?:{v.COPIES})\b")
+# What is said of a copy: its brackets, or the rest of its sentence.
+_OF_COPY = re.compile(
+    rf" ?[(\[](?:(?!\d{{4}})[^()\[\];]){{0,40}}{_COPY.pattern}[^()\[\];]*[)\]]?|[-/,.; ]{{0,4}}{_COPY.pattern}[^;]*"
+)
 
 # These are patterns of the tokens' kinds.
 _LEAD = "[-wEnMOPHD>]{0,8}"
@@ -27,6 +33,7 @@ _OPEN_END = re.compile(
 )
 _LOST = re.compile(r"[XCZ]|Y[Mn]{0,3}[-/&>][OPD]{0,2}E|Ew?[-/&>][nM]{0,3}Y")
 _UNSURE = re.compile(rf"S|I(?![nM]{{0,2}}Y)|(?<!&)[ABT](?!{_LEAD}[YNU])|&[AB](?!{_LEAD}Y|$)")
+_ONE_PERIOD = re.compile("[^YU]*Y(?:[Mn]{0,3}[-/>T][MnP]{0,3}Y)?[^Y]*")
 _LONE_NUMBER = re.compile("(?<!w)n(?![wD])|n[-/&>T]")
 _LONE_ROMAN = re.compile("(?<!w)R(?!w)")
 
@@ -50,10 +57,20 @@ def read_years(text: str) -> Years:
     if len(text) > _MAX_LENGTH:
         return _UNREADABLE
     parts = [part.rpartition("[= ")[2] for part in _DASHES.sub("-", fold(text)).split(";")]
-    years = _read(";".join(parts))
+    years = _read(_without_copy(";".join(parts)))
     if years.doubtful and "[" in text:
-        return _read(";".join(map(_as_supplied, parts)))
+        return _read(_without_copy(";".join(map(_as_supplied, parts))))
     return years
+
+
+def _without_copy(text: str) -> str:
+    """«1962 (copia de 1990)» is of 1962. In «1990 (copia de 1962)», the second year may be the original's."""
+    found = _OF_COPY.search(text)
+    if not found or "original" in found[0]:
+        return text
+    own, copy = _read(text[: found.start()]), _read(found[0].lstrip("-/,.; "))
+    is_later = (start := own.first or own.last) and copy.first and copy.first >= start
+    return text[: found.start()] + text[found.end() :] if is_later else text
 
 
 def _as_supplied(text: str) -> str:
@@ -71,7 +88,9 @@ def _read(text: str) -> Years:
         return _UNREADABLE
     first = None if _OPEN_START.search(kinds) else min(span.first for span in spans)
     last = None if _is_open(kinds) else max(span.last for span in spans)
-    return Years(first, last, _is_unsure(tokens, kinds, spans))
+    # Some of the years may be a copy's.
+    is_mixed = bool(_COPY.search(text)) and not _ONE_PERIOD.fullmatch(kinds)
+    return Years(first, last, is_mixed or _is_unsure(tokens, kinds, spans) or has_impossible_day(text))
 
 
 def _is_unsure(tokens: Tokens, kinds: str, spans: Tokens) -> bool:

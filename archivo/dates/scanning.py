@@ -23,6 +23,9 @@ _COMPOUND = rf"(?:{'|'.join(v.TENS)}) y (?:{'|'.join(v.UNITS)})"
 _SMALL, _ROMAN_MONTH = r"(?:[0-2]?\d|3[01])", "|".join(ROMAN_MONTHS)
 _DEPOSIT = r"\b(?:d\.? ?l|dep(?:osito?|\.)? ?legal|diposit legal)\b[.:]{0,2} ?"
 _SERIAL = r"(\d{1,2}\.\d{3}|\d{1,6})"
+_ABOUT = re.compile(r"\b(?:h|c|c?ca|circa|hacia|cap a|aprox\w*|approx\w*|about|around|vers)\b[. \[(]{0,3}$")
+# Of ISO's «2003-10/2004-05», whose ends are months. The first may be rewritten already.
+_INTERVAL_START = re.compile(r"\d{4}(?:-\d\d| M )?/$")
 
 _Rewrite = Callable[[re.Match[str]], str] | str
 
@@ -83,12 +86,21 @@ def _english_decade(found: re.Match[str]) -> str:
 def _month_or_year(found: re.Match[str]) -> str:
     """Is 1905-06 June 1905, or the season that ends in 1906?"""
     season, year, ending = found[1], int(found[2]), int(found[3])
+    before, after = found.string[max(found.start() - 20, 0) : found.start()], found.string[found.end() :][:5]
     if ending == 0 and year % 100 >= 90 and len(found[3]) == 2:
         return f" {year}-{year // 100 * 100 + 100} {'S' * (year % 100 != 99)} "
     unit = 10 ** len(found[3])
     if season and ending == year % unit + 1:
         return f" {year}-{year + 1} "
-    may_be_year = ending > year % 10 if unit == 10 else ending == year % 100 + 1
+    may_be_year = ending > year % unit
+    if _ABOUT.search(before):
+        # No one is unsure of the year and sure of its month.
+        if may_be_year:
+            return f" {year}-{year - year % unit + ending} "
+        if unit == 100 and year % 100 >= 90:
+            return f" {year}-{year - year % 100 + 100 + ending} S "
+    if ending != year % unit + 1 and (re.match(r"/\d{4}", after) or _INTERVAL_START.search(before)):
+        may_be_year = False
     return f" {year} M {'S' * may_be_year} "
 
 

@@ -111,6 +111,12 @@ SKIPPED = frozenset(
     c ca cca circa h hacia cap aprox aproximadamente approx approximately about around alrededor cerca sobre torno vers
     probable probablemente posiblemente prob probably quizas""".split()  # noqa: SIM905
 )
+# A pattern of the words that announce the date of a copy, and not of what was copied.
+COPIES = (
+    "(?:foto)?copia(?:s|d[oa]s?)?|reed(?:icion|iciones|itad[oa]s?)?|reimp(?:r|resion|resiones|res[oa]s?)?"
+    "|(?:digitaliz|remasteriz|restaur|microfilm|duplic)(?:ad[oa]s?|acion)|(?:revel|positiv|escane|volc)ad[oa]s?"
+    "|reproduccion|facsimile?|(?:photo)?cop(?:y|ies|ied)|reprint(?:ed)?|reissued?|digiti[sz]ed|scanned|remastered"
+)
 # Of legal deposit.
 PROVINCES = (
     "a|ab|al|as|av|b|ba|bi|bu|c|ca|cc|ce|co|cr|cs|cu|gc|ge|gi|gr|gu|h|hu|j|l|le|lo|lr|lu|m|ma|ml|mu|na|o|or|ou|p|pm|po"

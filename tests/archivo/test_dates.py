@@ -218,6 +218,39 @@ def test_a_month_or_a_season_is_doubtful():
     assert read_years("1905-06") == Years(1905, 1905, doubtful=True)
 
 
+@pytest.mark.parametrize(
+    ("text", "first", "last"),
+    [
+        *((text, 1900, 1910) for text in ("h. 1900-10", "ca. 1900-10", "[c.1900/10]", "hacia 1900-10")),
+        *((text, 1962, 1962) for text in ("1962 (copia de 1990)", "1962, reedición de 1990", "1962 - reimpr. 1990")),
+        *((text, 1962, 1962) for text in ("1962 [digitalizado en 2010]", "feb. 1962; revelado en los años 90")),
+        *(
+            (text, 1962, 1962)
+            for text in ("1962 (2ª reimpresión, 1990)", "1962 (copia)", "Copia de 1962", "h. 1962-02")
+        ),
+        *((text, 1952, 1952) for text in ("29/02/1952", "02/16/1952", "1952-00-00", "29 de febrero de 1952")),
+        *((text, 1962, 1970) for text in ("1962-1970 (copias)", "1962 (copia de 1990), 1970", "1962-70 (copia 1990)")),
+        ("2003-10/2004-11", 2003, 2004),
+    ],
+)
+def test_what_is_sure_of_short_ranges_days_and_copies(text, first, last):
+    assert read_years(text) == Years(first, last)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("1900-10", "1903/08", "h. 1895-02", "31/02/1950", "29-2-1950", "1950-04-31", "19500231", "13/13/1950"),
+        *("31-IV-1950", "30 de febrero de 1950", "February 30, 1950", "1/1/1950 - 31/06/1951"),
+        *("1990 (copia de 1962)", "Copia de 1990 de un original de 1962", "1962, 1990 (copia)", "s.f. (copia de 1990)"),
+    ],
+)
+def test_what_is_doubtful_of_short_ranges_days_and_copies(text):
+    years = read_years(text)
+    assert years.doubtful
+    assert years.first
+
+
 @given(st.text("0123456789-/.?[] siglo xvaños²٣", max_size=30))
 def test_years_are_never_backwards(text):
     years = read_years(text)
