@@ -3,7 +3,8 @@ from functools import cache
 from typing import ClassVar, Self, cast
 
 from django.db import models
-from django.db.models import F
+from django.db.models import F, Q, Value
+from django.db.models.functions import Coalesce, Concat
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -72,6 +73,16 @@ class Componente(Described):
         if getattr(self, self.genre_field) != GeneroLetra.SIN_DETERMINAR:
             return False
         return not isinstance(self, Letra) or (self.has_attributed_title and not self.transcripcion)
+
+    @classmethod
+    def standing_for_all(cls) -> Q:
+        """`stands_for_all`, for a query."""
+        found = Q(**{cls.genre_field: GeneroLetra.SIN_DETERMINAR})
+        if not issubclass(cls, Letra):
+            return found
+        before, after = map(Value, cls.title_for(GeneroLetra.SIN_DETERMINAR, "", "|").split("|"))
+        name = Coalesce("obra__agrupacion_anio__nombre", "obra__titulo", output_field=models.TextField())
+        return found & Q(transcripcion="", titulo=Concat(before, name, after, output_field=models.TextField()))
 
     def attributed_dates(self) -> str:
         return self.obra.attributed_dates() if self.obra.agrupacion_anio else str(self.obra.fechas)

@@ -8,7 +8,7 @@ whole works that hold these.
 from dataclasses import dataclass
 
 from django.db import connection
-from django.db.models import QuerySet
+from django.db.models import BooleanField, ExpressionWrapper, QuerySet
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Coalesce
 
@@ -20,7 +20,7 @@ from consulta import following
 from entidades.choices import RESERVED_AUTHORS
 from entidades.models import AgrupacionAnio, Persona, Rol
 from eventos.models import Evento
-from obras.choices import GeneroLetra, TipoObra
+from obras.choices import TipoObra
 from obras.models import PIECE_MODELS, Obra
 from taller.reports.selection import Selection
 
@@ -41,7 +41,7 @@ _OF_PIECES = _for_each_piece(
     "SELECT '{kind}', v.{kind}_id, d.tipo FROM obras_{kind}_documentos v JOIN tangible d ON d.id = v.documento_id"
 )
 _DERIVED = f"""
-    pieza (clase, id, obra, autor, genero) AS ({_for_each_piece("SELECT '{kind}', * FROM {kind}")}),
+    pieza (clase, id, obra, autor, es_de_todo) AS ({_for_each_piece("SELECT '{kind}', * FROM {kind}")}),
     de_pieza (clase, id, tipo) AS ({_OF_PIECES}),
     de_obra_entera (obra, tipo) AS (
         SELECT v.obra_id, d.tipo FROM obras_obra_documentos v JOIN tangible d ON d.id = v.documento_id),
@@ -50,9 +50,9 @@ _DERIVED = f"""
     de_grupo (grupo, tipo) AS (
         SELECT o.grupo, tipo FROM obra o JOIN de_obra d ON d.obra = o.id
         UNION SELECT grupo, tipo FROM sale JOIN tangible d ON d.id = documento),
-    firma (persona, clase, id, obra, genero) AS (
-        SELECT autor, clase, id, obra, genero FROM pieza
-        UNION ALL SELECT persona, clase, id, obra, genero FROM pieza JOIN (
+    firma (persona, clase, id, obra, es_de_todo) AS (
+        SELECT autor, clase, id, obra, es_de_todo FROM pieza
+        UNION ALL SELECT persona, clase, id, obra, es_de_todo FROM pieza JOIN (
             SELECT entidad_id, 'disenio', disenio_id FROM obras_creacion
             UNION ALL {_for_each_piece("SELECT entidad_id, '{kind}', {kind}_id FROM obras_{kind}_coautores")}
         ) otra (persona, clase, id) USING (clase, id))"""
@@ -73,7 +73,7 @@ _PRESENCE = {
             SELECT concurso_id, modalidad_id FROM eventos_premio
             UNION SELECT concurso_id, modalidad FROM eventos_participacion JOIN grupo g ON g.id = agrupacion_anio_id
         ) m (id, modalidad) ON m.id = e.id""",
-    "personas": f"""
+    "personas": """
         SELECT p.id, anio, modalidad, tipo FROM persona p LEFT JOIN (
             SELECT r.persona, anio, modalidad, tipo
             FROM rol r JOIN grupo g ON g.id = r.grupo LEFT JOIN de_grupo d ON d.grupo = g.id
@@ -83,7 +83,7 @@ _PRESENCE = {
             FROM firma f JOIN obra o ON o.id = f.obra JOIN de_obra_entera d ON d.obra = o.id
             UNION SELECT persona, anio, modalidad, tipo
             FROM firma f JOIN obra o ON o.id = f.obra JOIN de_obra d ON d.obra = o.id
-            WHERE f.genero = '{GeneroLetra.SIN_DETERMINAR}'
+            WHERE f.es_de_todo
         ) a ON a.persona = p.id""",
 }
 
@@ -188,8 +188,8 @@ def _visible(user: Requester) -> dict[str, QuerySet[Record, tuple[object, ...]]]
         "grabado (concurso, documento)": _appearing(following.OF_CONTESTS, user),
         "rol (persona, grupo)": Rol.objects.visible_to(user).values_list("persona", "agrupacion_anio"),
         **{
-            f"{kind} (id, obra, autor, genero)": model.objects.visible_to(user).values_list(
-                "pk", "obra", "autor", model.genre_field
+            f"{kind} (id, obra, autor, es_de_todo)": model.objects.visible_to(user).values_list(
+                "pk", "obra", "autor", ExpressionWrapper(model.standing_for_all(), BooleanField())
             )
             for kind, model in PIECE_MODELS.items()
         },

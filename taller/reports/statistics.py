@@ -10,7 +10,6 @@ from carnaval.core.expressions import Fold
 from carnaval.core.visibility.requester import Requester
 from entidades.choices import Composicion
 from entidades.models import AgrupacionAnio
-from obras.choices import GeneroLetra
 from obras.models import Letra
 from taller.reports.selection import Selection
 
@@ -41,7 +40,7 @@ def tallies(breakdown: str, selection: Selection, user: Requester) -> list[Tally
     key: Callable[[str], Fold | F] = Fold if breakdown == "localidad" else F
     groups = AgrupacionAnio.objects.filter(selection.of_groups()).values(key=key(path)).order_by("key")
     lyrics = Letra.objects.visible_to(user).filter(selection.of_groups(to_group))
-    keys = lyrics.exclude(genero_letra=GeneroLetra.SIN_DETERMINAR).values(key=key(to_group + path))
+    keys = lyrics.exclude(Letra.standing_for_all()).values(key=key(to_group + path))
     sung = dict(keys.annotate(count=Count("pk")).values_list("key", "count"))
     labels = dict(Composicion.choices) if breakdown == "composicion" else {}
     found = [

@@ -6,8 +6,11 @@ import pytest
 from openpyxl import load_workbook
 
 from archivo.models import Documento
-from entidades.models import Agrupacion
+from entidades.models import Agrupacion, Persona
+from obras.models import PIECE_MODELS, Letra
 from taller.reports.gaps import SUBJECTS
+from taller.reports.selection import Selection
+from taller.reports.statistics import tallies
 from tests.conftest import client_of, member_of
 from tests.support import error_codes, results
 
@@ -134,3 +137,22 @@ def test_the_home_page_shows_recent_changes_to_those_who_may_see_them(admin_clie
     assert "Primeros pasos" not in page.content.decode()
     client.force_login(member_of("Consulta"))
     assert "Últimos cambios" not in client.get("/admin/").content.decode()
+
+
+@pytest.mark.parametrize("own", [{"titulo": "Al faro"}, {"transcripcion": "Faro de mi niñez"}])
+def test_a_lyric_of_unknown_genre_is_not_the_whole_repertoire(api, admin_user, own):
+    def counted():
+        return sum(each.letras for each in tallies("anio", Selection(), admin_user))
+
+    before = counted()
+    recorded = Letra.objects.filter(documentos__tipo_documento="audio").exclude(obra__agrupacion_anio=None)
+    work = next(each.obra for each in recorded if not each.obra.documentos.filter(tipo_documento="audio"))
+    author = Persona.objects.filter(pk__in=lacking(api, "personas", "audio", sin_anio="true")).first()
+    lyric = Letra.objects.create(obra=work, autor=author, genero_letra="sin_determinar")
+    assert (counted(), author.pk in lacking(api, "personas", "audio")) == (before, False)
+    Letra.objects.filter(pk=lyric.pk).update(**own)
+    assert (counted(), author.pk in lacking(api, "personas", "audio")) == (before + 1, True)
+    for model in PIECE_MODELS.values():
+        assert set(model.objects.filter(model.standing_for_all())) == {
+            x for x in model.objects.all() if x.stands_for_all
+        }
