@@ -19,6 +19,7 @@ from intercambio.sheets.errors import Problem
 
 _LINES_SHOWN = 100
 _CASES_SHOWN = 50
+_CASES_UNFOLDED = 3
 _CHANGES_SHOWN = 200
 _RANGES_SHOWN = 12
 # A sheet may bring these along, whatever its kind.
@@ -54,6 +55,15 @@ class Alike:
     @property
     def shown_cases(self) -> list[tuple[str, str]]:
         return [(text, _place(set(rows))) for text, rows in list(self.cases.items())[:_CASES_SHOWN]]
+
+    @property
+    def first_cases(self) -> list[tuple[str, str]]:
+        """One text alone would seem to be that of every row."""
+        return self.shown_cases[:_CASES_UNFOLDED]
+
+    @property
+    def other_cases(self) -> list[tuple[str, str]]:
+        return self.shown_cases[_CASES_UNFOLDED:]
 
 
 @dataclass(frozen=True)

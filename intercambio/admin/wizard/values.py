@@ -123,24 +123,35 @@ def _reads(read: Callable[[str], CellValue], text: str) -> bool:
 def _values_in(plan: Plan, names: list[str]) -> dict[str, Counter[tuple[str, bool]]]:
     """By column, the texts that reach its translation, each in one spelling, and in how many rows.
 
-    Each goes with whether it is a cell that the column's conversion makes nothing of.
+    Each goes with whether it is a cell that the column's conversion makes nothing of, and no other column reads.
     """
     found: dict[str, Counter[tuple[str, bool]]] = defaultdict(Counter)
     mapping, spellings = plan.mapping, dict[tuple[str, str], str]()
     whole = [name for name in names if set(plan.recipes[name].sources) <= set(plan.sheet.headings)]
     sources = {name: _untranslated(plan, name) for name in whole}
     converted = {name for name in whole if plan.recipes[name].conversion and not is_deduced(mapping, name)}
+    is_taken = {name: _taken_by_others(plan, name) for name in converted}
     # The preview tells of a malformed row.
     with suppress(InputError):
         for _number, row in plan.sheet.rows() if sources else ():
             for name, source in sources.items():
                 cell, at = source.cell(row), source.positions[0]
                 typed = "".join(row[at : at + 1])
-                is_lost = not cell and name in converted and not says_nothing(typed)
+                is_lost = not cell and name in converted and not (says_nothing(typed) or is_taken[name](row))
                 for text in [typed] if is_lost else cell.split("; ") if plan.recipes[name].split else [cell]:
                     if 0 < len(text) <= _MAX_LENGTH and not (mapping.adapt and text.lower() in NULLS):
                         found[name][spellings.setdefault((name, fold(text)), text), is_lost] += 1
     return found
+
+
+def _taken_by_others(plan: Plan, name: str) -> Callable[[list[str]], bool]:
+    """Whether another column of the same heading reads a row's cell: «Tenor» is no post, but it is a voice."""
+    heading, others = plan.recipes[name].sources[0], []
+    for other, recipe in plan.recipes.items():
+        if other != name and recipe.sources == [heading]:
+            source = _untranslated(plan, other)
+            others.append((source, source.column.reader(is_foreign=plan.mapping.adapt)))
+    return lambda row: any((cell := source.cell(row)) and _reads(read, cell) for source, read in others)
 
 
 def _untranslated(plan: Plan, name: str) -> Source:

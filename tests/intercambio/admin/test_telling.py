@@ -1,5 +1,7 @@
 import pytest
+from django.template.loader import render_to_string
 from django.utils import translation
+from django.utils.html import strip_tags
 
 from intercambio.admin.labels import ALL_KINDS, column_label, given_label, kind_label
 from intercambio.admin.telling import Telling, in_plain_words
@@ -49,3 +51,14 @@ def test_like_messages_are_one_line():
         (1, "Fecha de la sesión", "Fila 5", 1),
         (41, "Fecha de la sesión", "Fila 2…", 1),
     ]
+
+
+@pytest.mark.parametrize("count", [2, 5])
+def test_a_line_shows_that_its_rows_differ(count):
+    errors = [Problem("a.csv", row, "anio", "invalid", f"«8{row}» no vale.") for row in range(2, count + 2)]
+    page = render_to_string(
+        "admin/imports/report/messages.html", {"telling": Telling(Report(errors=errors)), "wizard": True}
+    )
+    unfolded, _mark, folded = " ".join(strip_tags(page.replace("<", " <")).split()).partition("Ver los demás casos")
+    assert "«82» no vale. Fila 2 «83» no vale. Fila 3" in unfolded
+    assert folded.strip() == ("«85» no vale. Fila 5 «86» no vale. Fila 6" if count == 5 else "")

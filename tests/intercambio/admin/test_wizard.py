@@ -150,6 +150,13 @@ def test_an_unknown_genre_is_translated_too(upload):
     assert Letra.objects.get(titulo="Al Remate").genero_letra == "estribillo"
 
 
+def test_a_value_that_another_field_reads_is_not_unknown(upload):
+    parts = ("Tenor", "Bombo", "Director", "Caja", "Segunda", "Guitarra", "Tramoya")
+    rows = "".join(f"Ana Gil {name},{part},Los unos,1987\n" for name, part in zip("ABCDEFG", parts, strict=True))
+    page = upload("Componente,Voz / Instrumento,Agrupación,Año\n" + rows)
+    assert set(re.findall(r"«(\w+)» en", page.text("values"))) == {"Tramoya"}
+
+
 def test_warnings_that_are_only_counted_are_all_counted(upload):
     rows = "".join(f"Los de {letter * 5},Coro,11/01/1987,Antes {letter * 5}\n" for letter in "abcde")
     page = upload("Grupo,Modalidad,Fecha,1986\n" + rows).fill("Categoría:", "Adultos").fill("Concurso:", "Del barrio")
