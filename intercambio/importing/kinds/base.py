@@ -61,7 +61,7 @@ class Column:
     is_later: bool = False
     # It tells of another record than the row's, in case that must be created. Until then a fault in it refuses nothing.
     is_aside: bool = False
-    # Reads a foreign sheet's cell in place of `read`, and refuses none.
+    # Reads a foreign sheet's cell in place of `read`. One that it refuses is kept aside.
     adapt: Callable[[str], CellValue] | None = None
 
     @property

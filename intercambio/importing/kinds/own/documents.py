@@ -51,7 +51,7 @@ from intercambio.importing.kinds.own.contest.sessions import OF_SESSION, SESSION
 from intercambio.importing.kinds.own.holdings import accessions, credits
 from intercambio.importing.kinds.own.inventory import access
 from intercambio.importing.kinds.own.inventory import columns as inventory_columns
-from intercambio.importing.kinds.own.inventory.adapting import ORIGINAL, dates_from_year
+from intercambio.importing.kinds.own.inventory.adapting import ORIGINAL, dates_from_year, with_unit
 from intercambio.importing.kinds.own.inventory.filing import Spot, filed
 from intercambio.importing.kinds.own.inventory.placement import Placement
 from intercambio.importing.kinds.own.inventory.words import with_synonyms
@@ -114,7 +114,7 @@ class Documentos(Kind[Documento]):
         Column("padre", labels=("unidad superior",)),
         Column("descriptores", references.term_names),
         *(Column(name, names.items) for name in ENTITY_LINKS),
-        *map(with_synonyms, field_columns(Documento, *_OWN[4:])),
+        *map(with_unit, map(with_synonyms, field_columns(Documento, *_OWN[4:]))),
         Column("ficheros", files.names_in, ("fichero", "archivo", "archivos")),
         *later(
             *field_columns(Documento, *_OF_HOLDINGS),

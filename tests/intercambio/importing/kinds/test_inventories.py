@@ -11,6 +11,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from archivo.models import Descriptor, Documento, Lugar
+from carnaval.core.text.kept import KEPT_FIELD
 from entidades.models import Empresa, Persona
 from intercambio.importing.kinds.own.inventory import filing, words
 from intercambio.models import Importacion
@@ -425,3 +426,19 @@ def test_a_tree_takes_no_query_for_each_row(adapt):
 
     queries("antes", 4)
     assert queries("grande", 120) < queries("chico", 12) + 40
+
+
+def test_a_bare_duration_is_seconds_only_in_our_own_sheets(adapt, load):
+    def sheet(prefix):
+        rows = (f"{prefix}{n},Cinta {prefix}{n},F,video,{x}\n" for n, x in enumerate(("90", "2:30", "90 min", "90 s")))
+        return "codigo_referencia,titulo,padre,tipo_documento,duracion\n" + "".join(rows)
+
+    def durations(prefix):
+        return [each.duracion for each in Documento.objects.filter(titulo__startswith=f"Cinta {prefix}").order_by("pk")]
+
+    load(fondos=FONDS)
+    assert codes(adapt(ajenas=sheet("A"))).count("celda-sin-leer") == 1
+    assert durations("A") == [None, 150, 5400, 90]
+    assert "90" in str(Documento.objects.values_list(KEPT_FIELD).get(titulo="Cinta A0"))
+    load(propias=sheet("B"))
+    assert durations("B") == [90, 150, 5400, 90]

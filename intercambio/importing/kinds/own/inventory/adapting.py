@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
@@ -10,6 +11,7 @@ from archivo.models.dated import Dated
 from carnaval.core.text import fold
 from intercambio.importing.draft import Draft
 from intercambio.importing.kinds import references
+from intercambio.importing.kinds.base import Column
 from intercambio.importing.kinds.own.contest import recorded
 from intercambio.importing.kinds.own.contest.sessions import OF_SESSION
 from intercambio.importing.kinds.own.holdings import accessions
@@ -17,9 +19,10 @@ from intercambio.importing.kinds.own.inventory import words
 from intercambio.importing.kinds.own.inventory.columns import DEPTH, OF_HOLDERS
 from intercambio.importing.kinds.own.inventory.units import CODE, DEPTH_PATTERN
 from intercambio.importing.kinds.own.inventory.words import LEVEL, MEDIUM, TYPE, Word
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import CellValue, Row
 from intercambio.sheets.cells import key_of
 from intercambio.sheets.errors import InputError
+from intercambio.sheets.sheet import exact
 from intercambio.standards.crosswalk import SOURCE_ID, UNLOCATED
 from obras.choices import WORK_OF_PIECE, TipoObra
 from obras.links import Links
@@ -203,3 +206,16 @@ def dates_from_year(row: Row, stored: Dated | None) -> dict[str, str]:
     is_corrected = bool(row.earlier and "anio" in row.earlier.cells and "anio" in row.turn.changed)
     is_wanted = stored is None or stored.fechas == UNDATED or (is_corrected and stored.fechas.isdigit())
     return {"fechas": str(row.values["anio"])} if is_wanted else {}
+
+
+def with_unit(column: Column) -> Column:
+    """In our own sheets a bare duration is in seconds. In another's, it is as likely in minutes."""
+
+    def adapt(cell: str) -> CellValue:
+        seconds = column.read(cell)
+        if seconds and re.fullmatch(r"[0-9.]+", number := exact(cell).strip()):
+            detail = _("«%(number)s» no dice si son minutos o segundos. Escriba «%(number)s min» o «%(number)s s».")
+            raise InputError("tiempo-ambiguo", detail % {"number": number})
+        return seconds
+
+    return replace(column, adapt=adapt) if column.name == "duracion" else column
