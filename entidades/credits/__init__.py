@@ -4,7 +4,7 @@
 `forms` says when two readings may be one person.
 """
 
-from entidades.credits.lists import apart_by_lines, read_credits
+from entidades.credits.lists import apart_by_lines, is_ditto, read_credits
 from entidades.credits.single import Credit, Doubt, Sort
 
-__all__ = ["Credit", "Doubt", "Sort", "apart_by_lines", "read_credits"]
+__all__ = ["Credit", "Doubt", "Sort", "apart_by_lines", "is_ditto", "read_credits"]

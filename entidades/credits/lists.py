@@ -35,9 +35,18 @@ _LONGEST = 2000
 _LABEL = r"(?i:(?:letras?|m[uú]sica|direcci[oó]n)(?: y \w+)?(?::| de ))"
 # These always part names. A slash does not in «s/n», «c/» or «1950/51».
 _SLASH = r"(?<![\d/:])(?<!\b\w)/|/(?= )|(?<=[^\W\d])/(?=[^\W\d]{3}|\w\.)"
-_BAR = re.compile(rf"[|;•]+| \+ | y/o |{_SLASH}|[.,] (?={_LABEL})")
+_WITH = (
+    r"(?i:(?:y )?(?:(?:con|en) (?:la )?(?:colaboraci[oó]n|participaci[oó]n|ayuda)(?: especial)?(?: del?| con|:)"
+    r"|junto (?:al?|con)|feat\.?|ft\.|featuring)) "
+)
+# Omeka parts values with «^^», and DSpace with «||».
+_BAR = re.compile(rf"[|;•]+|\^\^| \+ | y/o |{_SLASH}|[.,] (?={_LABEL})|(?:^|[.,]? ){_WITH}")
+# «Ana Gil (con Eva Sol)».
+_WITH_ASIDE = re.compile(rf"[(\[]({_WITH}|con (?=[A-ZÁÉÍÓÚ]))([^()\[\]]{{1,200}})[)\]]")
 _JOINT = re.compile(
-    r",? (?:y|e|Y|and|AND|&) (?:con )?| E (?=H?[IÍ])| con (?=[A-ZÁÉÍÓÚ]|la agrup|el grupo)| (?=et al\b)|, ?| [-–—] "
+    r",? (?:y|e|Y|and|AND|&) (?:con )?| E (?=H?[IÍ])"
+    r"|,? (?:con|CON) (?=[A-ZÁÉÍÓÚ_]|(?:el|la) [A-ZÁÉÍÓÚ]|la agrup|el grupo)"
+    r"| (?=et al\b)|, ?| [-–—] "
 )
 _WEAK_JOINT = re.compile(r"(?<=[^\W\d]{2})-|(?<=[^\W\d]{3})\. ?")
 
@@ -73,6 +82,11 @@ def read_credits(text: str) -> tuple[Credit, ...]:
     return _read(text) if len(text) <= _LONGEST else (Credit(text, text),)
 
 
+def is_ditto(text: str) -> bool:
+    """«Ídem», and nothing else."""
+    return [each.sort for each in read_credits(text)] == [Sort.SAME]
+
+
 def _is_plain(text: str) -> bool:
     """Most credits are a given name and surnames, with nothing to look for in them."""
     said = fold(text).split(" ")
@@ -91,7 +105,7 @@ def _read(text: str) -> tuple[Credit, ...]:
         return _read(text[1:-1])
     if "://" in text and " " not in text:
         return (Credit(text, text, doubt=Doubt.REMARK),)
-    parts = (piece.text for piece in _cut(text, _BAR))
+    parts = (piece.text for piece in _cut(_WITH_ASIDE.sub(r"; \2;", text), _BAR))
     credits = [credit for part in parts for credit in _listed(part)] or [Credit(text, sort=Sort.UNKNOWN)]
     return (replace(credits[0], text=text),) if len(credits) == 1 else tuple(credits)
 
@@ -272,7 +286,9 @@ def _with_given_names(pieces: list[_Piece]) -> list[_Piece]:
 def _is_no_name(last: _Piece, piece: _Piece) -> bool:
     # «Gil, N.» has an initial, and not «N/A».
     is_initials = all(map(is_initial, tokens(piece.text)))
-    return bool(nobody(last.text) or (nobody(piece.text) and not is_initials))
+    # «Igual, Ana» has a surname.
+    is_surnamed = phrase(last.text) in ("igual", "same") and _is_given_only(piece.text)
+    return bool((nobody(last.text) and not is_surnamed) or (nobody(piece.text) and not is_initials))
 
 
 def _pair(first: str, second: str) -> tuple[bool, Doubt | None]:

@@ -25,6 +25,7 @@ _ALIAS = re.compile(r",? (?:alias|\(a\)|a\.?k\.?a\.?|apodad[oa]|conocid[oa] (?:c
 _GROUP_OF = re.compile(
     rf"(?:(?:la|el) (?:\w+ )?)?(?:{'|'.join(sorted(known.MODALITIES))})(?: [a-z]+)?? (de|del) (?=\S)"
 )
+_DITTO = re.compile(rf"(?:[{_QUOTES}〃″„=]|,,)(?: ?[{_QUOTES}〃″„=]){{0,5}}")
 _NO_IDEA = re.compile(r"ni idea\b|(?:\w+ )?(?:desconocid[oa]|unknown|unidentified|no identificad[oa])$|unknown \w+$")
 
 
@@ -38,6 +39,8 @@ class Sort(Enum):
     ANONYMOUS = auto()
     # «y otros», which names no one.
     OTHERS = auto()
+    # «El mismo», «Ídem» or a ditto mark.
+    SAME = auto()
 
 
 class Doubt(Enum):
@@ -119,6 +122,8 @@ def nobody(text: str) -> Credit | None:
     """For a text that stands where a name would, and is none."""
     said = phrase(text)
     others = set(said.split()) - known.OF_OWN_GROUP
+    if said in known.SAME or _DITTO.fullmatch(text):
+        return Credit(text, sort=Sort.SAME)
     if not said or said in known.UNKNOWN or _NO_IDEA.match(said):
         return Credit(text, sort=Sort.UNKNOWN)
     if said.removeprefix("autor ") in known.ANONYMOUS | known.TRADITIONAL:

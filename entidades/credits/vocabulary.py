@@ -24,6 +24,15 @@ ANONYMOUS = _phrases("anonimo, anonima, anonimos, anon, anonymous")
 TRADITIONAL = _phrases("popular, tradicional, traditional, dominio publico")
 VARIOUS = _phrases("varios, varias, varios autores, autores varios, vv aa, vvaa, aa vv, aavv, various, multiple")
 OTHERS = _phrases("otros, otras, otro, otros autores, others, et al, et alii, etc")
+# They point at someone who is named elsewhere.
+SAME = _phrases(
+    """idem, id, ibidem, ibid, idem idem, id id, idem anterior, idem que el anterior, idem letra, idem que la letra,
+    mismo, misma, mismos, mismas, el mismo, la misma, los mismos, las mismas, lo mismo, el mismo autor, la misma autora,
+    los mismos autores, las mismas autoras, mismo autor, misma autora, mismos autores, del mismo, del mismo autor,
+    de la misma, de los mismos, ella misma, ellos mismos, ellas mismas, el propio autor, la propia autora, el anterior,
+    los anteriores, igual, igual que el anterior, igual que la letra, el mismo de la letra, el mismo que la letra,
+    el de la letra, el autor de la letra, ditto, same, the same, same as above"""
+)
 MODALITIES = _words("agrupacion grupo chirigota comparsa coro cuarteto murga romancero")
 # What may surround one of those, in a credit to the group itself.
 OF_OWN_GROUP = _words("la el los propia propio misma mismo toda todo todos componentes integrantes miembros de del")
@@ -92,7 +101,7 @@ TELLING = (
     | IN_INSTITUTION
     | IN_COMPANY
     | {word for each in (*LEGAL_FORMS, *UNKNOWN) for word in each.split()}
-    | _words("y e and con et alias aka apodado apodada conocido conocida")
+    | _words("y e and con junto feat ft featuring et alias aka apodado apodada conocido conocida")
 )
 
 # Both a given name and a usual surname.

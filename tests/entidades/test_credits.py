@@ -121,3 +121,29 @@ def test_hostile_cells_are_quick(piece):
         assert read_credits(text)
         apart_by_lines(text + "\n" + text)
     assert time.process_time() - start < 2
+
+
+@pytest.mark.parametrize(
+    "joint",
+    [
+        *(" con la colaboración de ", ", con la colaboración especial de ", " en colaboración con ", " con ", ", con "),
+        *(" feat. ", " Feat ", " ft. ", " junto a ", " junto con ", " y con la colaboración de ", "^^", "||", " ^^ "),
+    ],
+)
+def test_what_parts_two_people(joint):
+    assert read(f"Ana Gil{joint}Eva Sol") == ["Ana Gil", "Eva Sol"]
+    assert read(f"Gil, Ana{joint}Sol, Eva") == ["Gil, Ana", "Sol, Eva"]
+
+
+@pytest.mark.parametrize("aside", ["(con Eva Sol)", "(feat. Eva Sol)", "[con la colaboración de Eva Sol]"])
+def test_a_collaborator_in_brackets(aside):
+    assert read(f"Ana Gil {aside}") == ["Ana Gil", "Eva Sol"]
+
+
+@pytest.mark.parametrize("text", ["El mismo", "LA MISMA", "Los mismos", "Ídem", "id.", "(ídem)", '"', "''", "〃", "»"])
+def test_a_ditto_is_no_name(text):
+    assert read(text) == ["SAME"]
+
+
+def test_a_surname_is_no_ditto():
+    assert read("Igual, Ana") == ["Igual, Ana"]

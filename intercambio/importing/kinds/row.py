@@ -1,11 +1,12 @@
 """A row of a sheet: on its way in, with its cells read; and on its way out."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from carnaval.core.models import Record, Term
+from entidades.models import Entidad
 from intercambio.importing.draft.edits import Turn
 from intercambio.importing.draft.memory import Fingerprint, Remembered
 from intercambio.importing.report import Change
@@ -63,6 +64,8 @@ class Row:
     unread: list[InputError] = field(default_factory=list)
     # What its kind's `prepare` learnt from the other rows.
     context: Any = None
+    # Those whom it has credited with the lyrics, for a cell that says «El mismo».
+    lyricists: Sequence[Entidad] = ()
     # Its place among rows that nothing else tells apart, which the sheet of refused rows must keep.
     position: int | None = None
     # Once its sheet is loaded, the code of the unit that other rows had put it in. That sheet must keep this too.

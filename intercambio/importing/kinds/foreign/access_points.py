@@ -7,7 +7,7 @@ from archivo.models import Descriptor
 from carnaval.core.models import Term
 from carnaval.core.text import fold
 from entidades.choices import RESERVED_AUTHORS, UNKNOWN, TipoEmpresa
-from entidades.credits import Credit
+from entidades.credits import Credit, is_ditto
 from entidades.credits.single import is_full_name
 from entidades.models import Agrupacion, Empresa, Persona
 from intercambio.importing.draft import Draft
@@ -65,7 +65,7 @@ def entity(
         # Earlier versions made no one of a name whose sort is not given.
         may_create = may_create and bool(kind or not draft.edits.turn.is_repeat)
         return _dated_person(draft, credit, present, may_create=may_create)
-    if found or not (kind and may_create):
+    if found or not (kind and may_create) or (is_ditto(name) and not is_verbatim):
         found = [each for each in found if each.pk in present][:1] or found
         return found[0] if len(found) == 1 else None
     if kind == PERSON:

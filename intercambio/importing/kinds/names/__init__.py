@@ -4,7 +4,7 @@
 up exactly as it is. `settling` has what comes before a sheet's rows, and after them.
 """
 
-from intercambio.importing.kinds.names.crediting import Cell, any_entity, author_named, authors, items
+from intercambio.importing.kinds.names.crediting import Cell, any_entity, author_named, authors, items, refuse_ditto
 from intercambio.importing.kinds.names.known import (
     PERSON_NAME,
     ambiguous,
@@ -37,5 +37,6 @@ __all__ = [
     "numbered",
     "parts_of",
     "preview",
+    "refuse_ditto",
     "settle",
 ]

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from carnaval.core.text import fold
 from entidades.choices import ANONIMO, DESCONOCIDO, UNKNOWN, TipoEmpresa
-from entidades.credits import Credit, Doubt, Sort, apart_by_lines, read_credits, vocabulary
+from entidades.credits import Credit, Doubt, Sort, apart_by_lines, is_ditto, read_credits, vocabulary
 from entidades.credits.forms import is_only_given, spacings
 from entidades.credits.single import plain_words
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Persona
@@ -35,6 +35,9 @@ _BODIES = {
 }
 _RESERVED = {Sort.UNKNOWN: DESCONOCIDO, Sort.OTHERS: DESCONOCIDO, Sort.ANONYMOUS: ANONIMO}
 _ROLES = {"autor_letra": vocabulary.LYRICS, "autor_musica": vocabulary.MUSIC, "director": vocabulary.DIRECTION}
+# Beside the author of the lyrics, «El mismo» in these is that author.
+_AFTER_LYRICIST = ("autor_musica", "director")
+_LYRICISTS = ("autor_letra", "autor")
 # The rows that may add to one person, in case the first are hidden or refused.
 _MAX_GAINS = 50
 # The new people of a sheet who are compared with others.
@@ -89,6 +92,12 @@ def _is_no_one_person(credits: Sequence[Credit]) -> bool:
     return len(credits) > 1 or not credits[0].name or credits[0].doubt is Doubt.GROUP_OF
 
 
+def refuse_ditto(draft: Draft, name: str, column: str) -> None:
+    """Where a row is of one person, «Ídem» leaves it of no one."""
+    if is_ditto(name) and not known.known_as(draft, name, (Persona,)):
+        raise InputError("invalid", _("«%s» no dice quién es. Escriba su nombre.") % name, column=column)
+
+
 @dataclass
 class Cell:
     """One cell of names, in a row that is being loaded."""
@@ -107,8 +116,13 @@ class Cell:
     mistaken: list[Entidad] = field(default_factory=list)
 
     def entities(self, names: Iterable[str]) -> list[Entidad]:
-        found = {each.pk: each for name in names for each in self._item(name)}
-        return list(found.values())
+        if row := self.row if self.column in _LYRICISTS else None:
+            # Those of the pretence must not outlive a fault.
+            row.lyricists = ()
+        found = list({each.pk: each for name in names for each in self._item(name)}.values())
+        if row:
+            row.lyricists = found
+        return found
 
     def persons(self, names: Iterable[str]) -> list[Persona]:
         self.models = (Persona,)
@@ -121,6 +135,10 @@ class Cell:
         credits = read_credits(name)
         if found := self._called(name):
             return self._sole(found, name)
+        if is_ditto(name):
+            if Agrupacion not in self.models:
+                refuse_ditto(self.draft, name, self.column)
+            return self._unsaid(credits[0])
         if len(credits) == 1 and (entity := self._credited(credits[0], name)):
             return entity
         self._doubt(_("«%s» no parece una sola persona, y aquí solo cabe una: se carga tal cual. Revíselo.") % name)
@@ -128,7 +146,10 @@ class Cell:
 
     def as_one_person(self, name: str) -> Credit:
         """For someone whom other cells identify."""
-        return Credit(name, name) if self._is_literal(name) else people.as_one_person(self.draft, name)
+        if self._is_literal(name):
+            return Credit(name, name)
+        refuse_ditto(self.draft, name, self.column)
+        return people.as_one_person(self.draft, name)
 
     def mending(self) -> AbstractContextManager[None]:
         """Around what replaces a mistake: that is new, though the cell is not."""
@@ -147,7 +168,36 @@ class Cell:
                     self._doubt(_("«%s» no nombra a todos: solo se carga a los que nombra.") % name)
             credits = tuple(each for each in credits if each.sort not in (Sort.OTHERS, Sort.UNKNOWN))
         with self.mending():
-            return list(filter(None, [self._piece(each, name) for each in credits]))
+            is_alone = not any(each.name for each in credits)
+            meant = (
+                self._same(each, is_alone=is_alone) if each.sort is Sort.SAME else [self._piece(each, name)]
+                for each in credits
+            )
+            return [entity for each in meant for entity in each if entity]
+
+    def _same(self, credit: Credit, *, is_alone: bool) -> Sequence[Entidad]:
+        """Elsewhere it may be the cell above or the one beside, so it is no one."""
+        if found := self._lyricists():
+            self._doubt(_("«%s» se toma por quien firma la letra en su misma fila.") % credit.text)
+            return found
+        if is_alone and Agrupacion in self.models:
+            return [self._unsaid(credit)]
+        self._doubt(_("«%s» no dice quién es, y no se carga. Escriba su nombre.") % credit.text)
+        return []
+
+    def _unsaid(self, credit: Credit) -> Entidad:
+        self._doubt(_("«%s» no dice quién es: se carga como «Desconocido». Escriba su nombre.") % credit.text)
+        return known.reserved(self.draft, DESCONOCIDO)
+
+    def _lyricists(self) -> list[Entidad]:
+        """Those of them who can be in this column."""
+        row = self.row
+        if not (row and self.column in _AFTER_LYRICIST):
+            return []
+        # An edit to an exported row loads no other cell.
+        unloaded = Cell(self.draft, row, "autor_letra", self.present, self.group)
+        found = row.lyricists or unloaded.entities(row.values.get("autor_letra", ()))
+        return [each for each in found if isinstance(each, self.models) and each.pk != DESCONOCIDO]
 
     def _piece(self, credit: Credit, whole: str) -> Entidad | None:
         if credit.text != whole and known.WITH_ID.fullmatch(credit.text):

@@ -57,6 +57,8 @@ class Personas(Kind[Persona]):
         return long_hash(cells) if cells and not row.pick("dni", "id_homonimo") else None
 
     def load(self, row: Row, draft: Draft) -> None:
+        if "nombre" in row.values and not (row.known or row.was_exported("nombre")):
+            names.refuse_ditto(draft, row.values["nombre"], "nombre")
         values = {**row.pick(*_PERSON), **_name_parts(row)}
         if row.is_foreign and "nombre" in row.values and not row.pick("apellido1", "apellidos"):
             # Another's list has the whole name in one cell, perhaps with a nickname or dates.

@@ -23,7 +23,7 @@ def credit_music(row: Row, draft: Draft, lyrics: Obra, lyric: Componente) -> Non
     year, genre = lyrics.agrupacion_anio, row.values.get("genero_letra", "")
     shared, own = _candidates(row, draft, _musical_work(row, draft, year, create=False), genre)
     credited = {tune: {tune.autor_id, *draft.linked(tune, "coautores")} for tune in filter(None, [shared, *own])}
-    authors = names.authors(draft, row.values[COLUMN], COLUMN, year, set().union(*credited.values()))
+    authors = names.authors(draft, row.values[COLUMN], COLUMN, year, set().union(*credited.values()), row)
     is_public, given = lyric.pk == PRETENDED_ID or draft.is_public(lyric), {author.pk for author in authors}
     if given <= {DESCONOCIDO} or given in credited.values():
         return

@@ -10,7 +10,7 @@ from entidades.credits import Credit
 from entidades.models import Empresa, Entidad, Persona, Rol
 from intercambio.importing.kinds.names import crediting, settling
 from intercambio.importing.undo import undo_import
-from obras.models import Letra
+from obras.models import Letra, Musica
 from tests.intercambio.importing.again.working import codes, edit
 from tests.intercambio.importing.kinds.editing import as_text, edited, exported
 from tests.intercambio.importing.running import catalogue, counts, import_data, places
@@ -273,3 +273,46 @@ def test_no_query_for_each_row(load):
 
     few = queries(20, 2001)
     assert queries(120, 2003) <= few + 15
+
+
+def test_the_same_is_the_author_of_the_lyrics(load):
+    row = {"nombre": "La marea", "anio": 1998, "categoria": "adultos", "autor_letra": THREE}
+    before, sheet = catalogue(), as_text([{**row, "autor_musica": "Los mismos", "director": "Ídem"}])
+    report = load(grupos=sheet)
+    tune = Musica.objects.get()
+    assert (codes(report), people()) == ([DOUBT, DOUBT], sorted(NAMES))
+    assert [str(tune.autor), *map(str, tune.coautores.order_by("pk"))] == NAMES
+    assert sorted(str(each.persona) for each in Rol.objects.all()) == sorted(NAMES)
+    assert counts(load(grupos=sheet)) == [0, 0, 1]
+    undo_import(report["id"])
+    assert catalogue() == before
+
+
+def test_the_same_wrote_the_music_of_a_lyric(load):
+    load(grupos="nombre,anio,categoria\nLa marea,1998,adultos\n")
+    report = load(letras="agrupacion,anio,genero_letra,autor,autor_musica\nLa marea,1998,tango,Ana Gil,La misma\n")
+    assert (codes(report), people(), str(Musica.objects.get().autor)) == ([DOUBT], ["Ana Gil"], "Ana Gil")
+
+
+@pytest.mark.parametrize("column", ["autor_letra", "autor_musica", "director"])
+def test_a_ditto_with_no_lyricist_is_no_one(load, column):
+    report = load(grupos=groups("Ana Gil", "id.", '"', column=column))
+    assert (codes(report), people()) == ([DOUBT, DOUBT], ["Ana Gil"])
+
+
+def test_a_ditto_is_no_producer_member_or_person(load):
+    assert codes(load(documentos=documents("Ídem"))) == [DOUBT]
+    load(grupos="nombre,anio,categoria\nLa marea,1998,adultos\n")
+    members = "agrupacion,anio,persona,dni\nLa marea,1998,Ídem,\nLa marea,1998,El mismo,12345678Z\n"
+    for sheets, count in (({"integrantes": members}, 2), ({"personas": "nombre,apellidos\nÍdem,Gil Sol\n"}, 1)):
+        assert [each["code"] for each in load("--skip-invalid", **sheets)["errors"]] == ["invalid"] * count
+    assert people() == []
+
+
+def test_a_ditto_that_an_earlier_version_made_a_person_is_mended(load):
+    row = {"nombre": "La marea", "anio": 1998, "categoria": "adultos", "autor_letra": "Ana Gil"}
+    sheet = as_text([{**row, "autor_musica": "El mismo"}])
+    with as_an_earlier_version():
+        load(grupos=sheet)
+    load(grupos=sheet)
+    assert (people(), str(Musica.objects.get().autor)) == (["Ana Gil"], "Ana Gil")
