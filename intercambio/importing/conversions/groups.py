@@ -86,7 +86,8 @@ def is_no_group(cell: str) -> bool:
 
 def _apart(cell: str, *, may_be_led: bool = False) -> tuple[str, str]:
     """A group's name, and what is written around it."""
-    text = one_line(cell).rstrip("* ") or cell
+    # A star after it calls a footnote.
+    text = one_line(cell if cell.startswith("*") else cell.rstrip("* "))
     around: list[str] = []
     while len(around) < 3 and (found := _LAST_BRACKET.search(text[-90:])) and len(found[0]) < len(text):
         if not (is_a_class(found[1]) or years_in(found[1]) == {found[1]} or key_of(found[1]) in _REMARKS):

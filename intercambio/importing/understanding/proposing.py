@@ -51,6 +51,7 @@ def kind_of(sheet: Sheet, title: str, constants: Constants = NO_CONSTANTS) -> Ki
     best = max(scores, key=lambda kind: scores[kind])
     named = [name for name in constants if any(kind.column_headed(name) for kind in KINDS.values())]
     whole = likely_kinds(replace(sheet, headings=[*sheet.headings, *named]), title)
+    whole = [kind for kind in whole if all(map(kind.column_headed, named))]
     if len(whole) == 1 and (whole[0].name not in _SIGNS or scores[best] < _MIN_SCORE):
         return whole[0]
     return best if scores[best] >= _MIN_SCORE and (len(whole) < 2 or best in whole) else None

@@ -153,3 +153,8 @@ def test_the_vocabulary_names_only_what_exists(name):
 )
 def test_access_may_say_what_is_hidden(cells, column):
     assert read(f"Title,Acceso\nA,{cells}", fechas="1950") == f"documentos: titulo {column}"
+
+
+def test_an_answer_is_for_a_kind_that_asks_it():
+    text = "Fecha,Agrupación,Autores,Puntos\n13/01/2001,Los del faro,Ana Gil,300"
+    assert read(text, categoria="adultos", concurso="C") == "agrupaciones: sesion_fecha nombre autor_letra puntos"
