@@ -208,7 +208,8 @@ class _Run:
         record.adjuntos.all().delete()
         for tally in self._tallies:
             if tally.faults and not (sheet := tally.source.layout.sheet).kind:
-                record.attach_refused(tally.source.name, refused.as_csv(sheet, tally.faults))
+                under = draft.under.codigo_referencia if draft.under else ""
+                record.attach_refused(tally.source.name, refused.as_csv(sheet, tally.faults, under))
 
     def _load(self, source: Source, draft: Draft, repeats: Repeats) -> None:
         kind = source.layout.kind

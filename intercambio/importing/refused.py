@@ -10,12 +10,13 @@ from intercambio.sheets.sheet import Number, Sheet
 from intercambio.sheets.writers import csv_lines
 
 # By row number: its errors, its position among rows that nothing else tells apart, and the unit that it goes in.
-Faults = dict[int, tuple[list[Problem], int | None, Callable[[], str] | None]]
+Faults = dict[int, tuple[list[Problem], int | None, Callable[[str], str | None] | None]]
 
 
-def as_csv(sheet: Sheet, faults: Faults) -> bytes:
+def as_csv(sheet: Sheet, faults: Faults, under: str = "") -> bytes:
     has_positions = any(position for _problems, position, _within in faults.values())
-    units = {number: code for number, (*_rest, within) in faults.items() if within and (code := within())}
+    places = {number: within(under) for number, (*_rest, within) in faults.items() if within}
+    units = {number: code for number, code in places.items() if code is not None}
     # They go first, so that a row with cells to spare keeps them in their place.
     added = [ERRORS_HEADING, *["posicion"] * has_positions, *[WITHIN] * bool(units)]
     kept = {key_of(heading): index for index, heading in enumerate(sheet.headings) if key_of(heading) in added}

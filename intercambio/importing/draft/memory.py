@@ -10,7 +10,7 @@ from functools import cached_property, partial
 from hashlib import blake2b
 from typing import NamedTuple
 
-from django.db.models import Count, Q
+from django.db.models import Count, Q, QuerySet
 
 from carnaval.core.db.bulk import copy_rows
 from carnaval.core.db.sql import rows_of
@@ -42,6 +42,10 @@ def cell_hash(value: object) -> int:
 def long_hash(value: object) -> int:
     """The same in every process and release, unlike `hash`."""
     return int.from_bytes(blake2b(str(value).encode(errors="replace"), digest_size=8).digest(), signed=True)
+
+
+def row_key(kind: str, under: int | None, identity: object) -> int:
+    return long_hash((kind, under, identity))
 
 
 def mark_type(model: type[Record]) -> str:
@@ -147,6 +151,34 @@ class Memory:
                 yield importacion, sheet
         self._shared, self._sampled = {copy: len(rows) for copy, rows in shared.items()}, len(sample)
         yield from (copy for copy, rows in shared.items() if len(rows) >= max(len(sample) / 2, _FEWEST_WITNESSES))
+
+    def key_under(self, under: int | None, identity: object) -> int:
+        return row_key(self._kind, under, identity)
+
+    def outlines(self, loaded: set[int], column: str) -> Iterator[Remembered]:
+        """The rows that had any of these hashes, or one of this sheet's names. Each comes with only that cell."""
+        rows = self._stored().filter(Q(AnyOf("huella", loaded)) | Q(hoja__in=self.versions()))
+        for *own, cell in rows.values_list(*_COLUMNS[:-1], f"celdas__{column}").iterator():
+            yield Remembered._make([*own, {} if cell is None else {column: cell}])
+
+    def own_with(self, cell: str) -> list[Remembered]:
+        """This sheet's rows that have this cell, oldest first."""
+        return self._own(self._stored().filter(celdas__has_key=cell))
+
+    def own_of(self, records: list[int]) -> list[Remembered]:
+        return self._own(self._stored().filter(AnyOf("registro", records)))
+
+    def _own(self, rows: QuerySet[FilaOrigen]) -> list[Remembered]:
+        rows = rows.filter(hoja__in=self.versions()).order_by("pk")
+        found = map(Remembered._make, rows.values_list(*_COLUMNS))
+        return [each for each in found if each.sheet == self.sheet or self.is_version(each)]
+
+    def of_imports(self, ids: list[int]) -> Iterator[Remembered]:
+        return map(Remembered._make, self._stored().filter(importacion__in=ids).values_list(*_COLUMNS))
+
+    def _stored(self) -> QuerySet[FilaOrigen]:
+        rows = FilaOrigen.objects.filter(tipo=self._kind, importacion__isnull=False)
+        return rows.none() if self.is_empty else rows
 
     def with_key(self, key: int) -> Alike:
         return self._rows("clave", key)

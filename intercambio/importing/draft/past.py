@@ -85,6 +85,10 @@ class Past:
         """Every text that the field has held, and holds, folded."""
         return {fold(text) for text in (getattr(record, name), *(str(s.before) for s in self.steps(record, name)))}
 
+    def is_edited(self, record: Record) -> bool:
+        """In any way but by loading a source."""
+        return any(self._step(None, change).is_by_hand for change in self._changes(record))
+
     def was_loaded_from(self, record: Record, file: str) -> bool:
         return _is_from(self._changes(record), file)
 

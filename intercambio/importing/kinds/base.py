@@ -157,6 +157,10 @@ class Kind(ABC, Generic[_Own]):
         key = self.key(row.values)
         return [(name, comparable(key[name])) for name in sorted(key) if key[name] and name not in self.positional]
 
+    def former_keys(self, row: Row, draft: Draft) -> list[int]:
+        """Those that the row had if it was loaded with `--under` and now is not, or the other way round."""
+        return []
+
     def distinction(self, row: Row) -> int | None:
         """None if the row's key fits one record at most. Otherwise rows that differ in this are different records."""
         return None

@@ -69,7 +69,8 @@ class Row:
     # Its place among rows that nothing else tells apart, which the sheet of refused rows must keep.
     position: int | None = None
     # Once its sheet is loaded, the code of the unit that other rows had put it in. That sheet must keep this too.
-    within: Callable[[], str] | None = None
+    # It is given the code of the import's `--under`.
+    within: Callable[[str], str | None] | None = None
     # The number of an identical row above.
     repeats: int | None = None
     # The record that the row describes, and whether the row made it.

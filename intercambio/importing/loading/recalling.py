@@ -6,7 +6,7 @@ from itertools import islice
 from archivo.models import Documento
 from carnaval.core.models import Record
 from intercambio.importing.draft import Draft
-from intercambio.importing.draft.memory import UNLOADED, Alike, Fingerprint, Memory, Remembered, long_hash
+from intercambio.importing.draft.memory import UNLOADED, Alike, Fingerprint, Memory, Remembered, row_key
 from intercambio.importing.kinds import Kind
 from intercambio.importing.kinds.again import as_before, deleted_since, recognise
 from intercambio.importing.kinds.matching import MAX_CANDIDATES
@@ -18,7 +18,7 @@ from obras.models import Described
 
 
 def identity(kind: Kind[Record], row: Row, draft: Draft) -> int:
-    return long_hash((kind.name, draft.under.pk if draft.under and kind.is_filed else None, kind.identity(row)))
+    return row_key(kind.name, draft.under.pk if draft.under and kind.is_filed else None, kind.identity(row))
 
 
 def load(kind: Kind[Record], row: Row, draft: Draft) -> None:
@@ -45,13 +45,15 @@ def remember(kind: Kind[Record], row: Row, draft: Draft) -> None:
 
 def _earlier(kind: Kind[Record], row: Row, draft: Draft) -> Remembered | None:
     misses = draft.misses
-    found = _by_key(row, draft)
+    found = _by_key(row, draft, row.identity)
+    if not (found or draft.misses > misses or draft.memory.is_empty):
+        found = next(filter(None, [_by_key(row, draft, key) for key in kind.former_keys(row, draft)]), None)
     return found if found or draft.misses > misses or draft.memory.is_empty else _before_mapping(kind, row, draft)
 
 
-def _by_key(row: Row, draft: Draft) -> Remembered | None:
+def _by_key(row: Row, draft: Draft, key: int) -> Remembered | None:
     memory = draft.memory
-    if not (alike := memory.with_key(row.identity)):
+    if not (alike := memory.with_key(key)):
         return None
     identical = alike.by_cells.get(row.fingerprint.whole, [])
     if row.distinction is None:

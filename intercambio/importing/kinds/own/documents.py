@@ -52,6 +52,7 @@ from intercambio.importing.kinds.own.holdings import accessions, credits
 from intercambio.importing.kinds.own.inventory import access
 from intercambio.importing.kinds.own.inventory import columns as inventory_columns
 from intercambio.importing.kinds.own.inventory.adapting import ORIGINAL, dates_from_year, with_unit
+from intercambio.importing.kinds.own.inventory.earlier import leftovers
 from intercambio.importing.kinds.own.inventory.filing import Spot, filed
 from intercambio.importing.kinds.own.inventory.placement import Placement
 from intercambio.importing.kinds.own.inventory.words import with_synonyms
@@ -143,6 +144,16 @@ class Documentos(Kind[Documento]):
         return {name: values.get(name) for name in own}
 
     def identity(self, row: Row) -> object:
+        spot: Spot = row.context
+        spot.identity = self._identity(row)
+        spot.filing.precedents.note(row, spot.identity)
+        return spot.identity
+
+    def former_keys(self, row: Row, draft: Draft) -> list[int]:
+        is_coded = "codigo_referencia" in row.values and not row.is_foreign
+        return [] if is_coded else cast(Spot, row.context).former_keys(row, draft)
+
+    def _identity(self, row: Row) -> object:
         """Another's title may be corrected, and its number stays."""
         number = row.pick("signatura") or row.pick(SOURCE_ID)
         is_numbered = row.is_foreign and number and not row.pick("codigo_referencia", *_RECORDED)
@@ -175,20 +186,25 @@ class Documentos(Kind[Documento]):
         super().pass_over(row, draft, record)
         Placement(row, draft).settle(cast(Documento, record))
 
+    def finish(self, rows: list[Row], draft: Draft) -> None:
+        left = {number: pk for pk, number in cast(Spot, rows[0].context).filing.left.items()}
+        leftovers.clear({left[row.number]: row for row in rows}, draft)
+
     def load(self, row: Row, draft: Draft) -> None:
         placement = Placement(row, draft)
         placement.spot.begin(row, draft)
+        under = placement.spot.under(draft)
         values = {**row.pick(*_PLAIN), "gestion": management_values(row, *_MANAGEMENT)}
         if medium := medium_in(row):
             values["tipo_soporte"] = medium
         document = self.known(row)
         # It stays where it is now, unless the row has come to say another place.
         linked = {} if document and set(_ANCHOR).isdisjoint(row.turn.changed) else _links(row, draft)
-        links = Links(**{"padre": draft.under, **linked})
+        links = Links(**{"padre": under, **linked})
         if document is None:
             document = placement.find(links, values)
             if document and row.known and set(_ANCHOR).isdisjoint(row.turn.changed):
-                linked, links = {}, Links(padre=draft.under)
+                linked, links = {}, Links(padre=under)
         if was_deleted(row, draft, document):
             row.warnings.append(deleted_since())
             return
@@ -197,9 +213,9 @@ class Documentos(Kind[Documento]):
         is_newly_mapped = row.earlier and row.earlier.key != row.identity and "codigo_referencia" in row.turn.changed
         if (row.known and not is_newly_mapped) or row.is_foreign:
             values.pop("codigo_referencia", None)
-        is_filed = row.known or "padre" in linked or (document and (document.padre_id or document == draft.under))
-        if draft.under and not is_filed:
-            linked["padre"] = draft.under
+        is_filed = row.known or "padre" in linked or (document and (document.padre_id or document == under))
+        if under and not is_filed:
+            linked["padre"] = under
         if "titulo" in values and "agrupacion" in row.values and "titulo" not in row.turn.same:
             values["titulo"] = _with_present_name(row, draft)
         values = {**values, **linked, **dates_from_year(row, document)}

@@ -228,6 +228,9 @@ class Pieces(Kind[Componente]):
     def _is_called(self, row: Row, draft: Draft, piece: Componente) -> bool:
         title = row.values["titulo"]
         is_own = "titulo" in row.turn.same or fold(title) == fold(piece.titulo)
+        # In an older export, an attributed title quotes the work's document and not the group.
+        older = piece.title_for(getattr(piece, self._genre), piece.signatura, piece.obra.titulo)
+        is_own |= title == older and piece.name_quoted_in(piece.titulo) is not None
         return is_own or piece.pk in references.pieces_titled(draft, piece.obra, self.model, title)
 
     def amend(self, name: str, row: Row, draft: Draft, record: Componente) -> Amendment:

@@ -17,9 +17,10 @@ from intercambio.importing.kinds.own.contest.sessions import OF_SESSION
 from intercambio.importing.kinds.own.holdings import accessions
 from intercambio.importing.kinds.own.inventory import words
 from intercambio.importing.kinds.own.inventory.columns import DEPTH, OF_HOLDERS
+from intercambio.importing.kinds.own.inventory.earlier.refusals import UNDER
 from intercambio.importing.kinds.own.inventory.units import CODE, DEPTH_PATTERN
 from intercambio.importing.kinds.own.inventory.words import LEVEL, MEDIUM, TYPE, Word
-from intercambio.importing.kinds.row import CellValue, Row
+from intercambio.importing.kinds.row import WITHIN, CellValue, Row
 from intercambio.sheets.cells import key_of
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import exact
@@ -66,7 +67,7 @@ def keep(row: Row, column: str, text: object) -> None:
 class Adapted:
     """Changes the row's values, and knows what they only suggest."""
 
-    __slots__ = ("kept", "notices", "type")
+    __slots__ = ("kept", "notices", "type", "under")
 
     def __init__(self, row: Row) -> None:
         self.notices: list[InputError] = []
@@ -75,6 +76,8 @@ class Adapted:
         # For a new document, if the row gives none.
         self.type = ""
         given = row.values
+        # The code of the unit that its sheet was filed under, if it was refused then.
+        self.under = given.pop(WITHIN).removeprefix(UNDER) if given.get(WITHIN, "").startswith(UNDER) else ""
         medium = getattr(given.get(MEDIUM), "given", given.get(MEDIUM, ""))
         for column in ADAPTED:
             if isinstance(given.get(column), Word):

@@ -12,10 +12,14 @@ from archivo.models import Documento
 from carnaval.core.expressions import AnyOf
 from carnaval.core.text import fold
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.memory import cell_hash
 from intercambio.importing.draft.records import PRETENDED_ID
 from intercambio.importing.kinds import identifiers, references
-from intercambio.importing.kinds.foreign.placing import UNTITLED, Parents, likely_codes
+from intercambio.importing.kinds.foreign.placing import UNTITLED, Parents, fitting_level, likely_codes
 from intercambio.importing.kinds.own.inventory.adapting import Adapted, keep
+from intercambio.importing.kinds.own.inventory.earlier import leftovers
+from intercambio.importing.kinds.own.inventory.earlier.precedents import Precedents
+from intercambio.importing.kinds.own.inventory.earlier.refusals import UNDER, Refusals
 from intercambio.importing.kinds.own.inventory.holders import OF_FILE, Holder
 from intercambio.importing.kinds.own.inventory.parentage import ITSELF
 from intercambio.importing.kinds.own.inventory.tree import Tree, surveyed
@@ -27,6 +31,7 @@ from intercambio.sheets.errors import InputError
 from intercambio.standards.crosswalk import SOURCE_ID
 from obras.links import Links
 
+UNKNOWN_PARENT = "superior-desconocida"
 # A sheet that is no longer than this is read once.
 _HELD = 2000
 # They tell the sheets of one import apart.
@@ -39,16 +44,23 @@ def filed(rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
     if not (held := list(islice(reading, _HELD))):
         return
     first = held[0]
-    tree = surveyed(partial(iter, held) if len(held) < _HELD else lambda: _adapted(rows()), first)
+    again = partial(iter, held) if len(held) < _HELD else lambda: _adapted(rows())
+    tree = surveyed(again, first)
     filing = Filing(tree, first.sheet_title)
+    if "publicado" in first.headed:
+        loose = (row for row in again() if filing.spot_of(row).is_loose(row))
+        # An export has no loose rows, and is not read again to look for one.
+        is_export = first.origin or first.is_of_older_export
+        filing.units[OF_FILE].is_hidden = not (is_export or any(row.values.get("publicado", True) for row in loose))
     reading = chain(iter(held), reading)
-    del held
+    del held, again
     for row in tree.in_order(reading):
-        unit = tree.units.get(row.number) or Unit(row.number, number_of(row), level_of(row))
-        row.context = spot = Spot(filing, unit, row.context)
+        row.context = spot = filing.spot_of(row)
+        unit = spot.unit
         if row.is_foreign and unit.has_namesake and unit.code:
             _share_code(row, unit)
-        row.within = partial(spot.code_of_parent, is_loose=spot.is_loose(row))
+        if WITHIN not in row.values:
+            row.within = partial(spot.code_of_parent, is_loose=spot.is_loose(row))
         if unit.repeats:
             row.repeats = unit.repeats
             detail = _("Tiene el código de la fila %d, y no dice nada más que ella: se carga una vez.") % unit.repeats
@@ -83,6 +95,15 @@ class Filing:
         self._awaiting: dict[int, dict[int, Unit]] = {}
         # The holders that the rows of a batch would make, to judge by pretence.
         self._wanted: dict[Row, int] = {}
+        self.precedents, self.refusals = Precedents(), Refusals(title)
+        # By a holder that rows have moved out of, the number of the first.
+        self.left: dict[int, int] = {}
+        # The code of the unit that the sheet was filed under before, and the number of the row that was told so.
+        self.home, self.told_of_home = "", 0
+        self._unnamed: dict[int | None, list[tuple[int, set[int]]]] | None = None
+
+    def spot_of(self, row: Row) -> "Spot":
+        return Spot(self, self.units.get(row.number) or Unit(row.number, number_of(row), level_of(row)), row.context)
 
     def holder(self, number: int, row: Row, draft: Draft, *, make: bool) -> Documento:
         """One that only columns name may be missing. Unless it is to be made, it is then a stand-in."""
@@ -125,23 +146,43 @@ class Filing:
         before = draft.misses
         if found := self.parents.loaded(number, draft):
             return found
-        parent = self._holder(unit.parent, row, draft, make=make) if unit.parent else draft.under
+        parent = self._holder(unit.parent, row, draft, make=make) if unit.parent else row.context.home(draft)
         if parent and parent.pk == PRETENDED_ID and not draft.is_pretending:
             return references.stand_in_parent("")
         self.look_up_codes(unit, parent, draft)
         holder = Holder(unit, parent, draft)
         found = holder.find(lambda each: self.described.get(each.pk, number) == number or each == draft.under)
+        if found is None and draft.misses == before:
+            found = self._renamed(unit, parent, draft)
         if draft.is_pretending:
+            if found:
+                holder.bring_up_to_date(found, row)
             self.parents.guess(number, found, next(iter(holder.codes()), ""), is_unsure=draft.misses > before)
             return self.parents.get(number, draft)
         if found:
-            holder.bring_up_to_date(found)
+            holder.bring_up_to_date(found, row)
         elif make:
             found = holder.create(row)
         else:
             return references.stand_in_parent("")
         self._settle(draft, unit, found)
         return found
+
+    def _renamed(self, unit: Unit, parent: Documento | None, draft: Draft) -> Documento | None:
+        """One that was made for a name that the sheet no longer has, and whose rows are now all in this unit."""
+        if unit.code or not unit.contents:
+            return None
+        if self._unnamed is None:
+            titles = {cell_hash(each.title) for each in self.units.values() if each.number <= 0}
+            self._unnamed = leftovers.unnamed(draft, titles)
+        contents = set(unit.contents)
+        for pk, rows in self._unnamed.get(parent.pk if parent else None, ()):
+            if rows <= contents and self.described.get(pk, unit.number) == unit.number:
+                stored = draft.get(Documento, pk)
+                level = fitting_level(unit.level, parent, holds_others=True)
+                if stored and stored.nivel_descripcion == level and leftovers.is_made(draft.memory.of_record(pk)):
+                    return stored
+        return None
 
     def settle(self, row: Row, draft: Draft, unit: Unit, document: Documento) -> None:
         self._wanted.pop(row, None)
@@ -199,10 +240,38 @@ class Spot:
     adapted: Adapted
     # In another's sheet, the stored document that `padre` cites.
     _cited: int | None = None
+    # What the row is known by, whatever it is filed under.
+    identity: object = None
+
+    def under(self, draft: Draft) -> Documento | None:
+        """The import's `--under` or, for a row that was refused, the one that it had then."""
+        if draft.under or not self.adapted.under:
+            return draft.under
+        return references.document(draft, self.adapted.under, WITHIN)
+
+    def home(self, draft: Draft) -> Documento | None:
+        """Failing that, the one that the sheet last had."""
+        if under := self.under(draft):
+            return under
+        pk = self.filing.precedents.home(draft)
+        return draft.get(Documento, pk) if pk else None
+
+    def former_keys(self, row: Row, draft: Draft) -> list[int]:
+        """Only for a row that `--under` would place. One with a link is found by that."""
+        if row.pick(*LINKING, *["padre"] * (not (row.is_foreign or self.is_deduced(row)))):
+            return []
+        return [draft.memory.key_under(under, self.identity) for under in self.filing.precedents.others(draft)]
+
+    @property
+    def is_astray(self) -> bool:
+        """Its `padre` cites nothing that is known."""
+        return self._cited == 0
 
     def begin(self, row: Row, draft: Draft) -> None:
         """Before the row is loaded, and each time that it is tried."""
         unit = self.unit
+        if not (draft.under or self.adapted.under) and (home := self.home(draft)):
+            self.filing.home = home.codigo_referencia
         # In our own headings, a doubt about the parent is a fault, unless a stored code settles it.
         fault = unit.fault or (unit.notice if unit.cited_by and not row.is_foreign else None)
         if fault and (row.is_foreign or unit.cited_by != "titulo" or not draft.with_code(row.values["padre"])):
@@ -217,7 +286,19 @@ class Spot:
 
     def _cite(self, row: Row, draft: Draft) -> None:
         text, before = row.values.get("padre", "0"), draft.misses
-        if text == "0" or self.unit.cited_by or self._cited is not None or WITHIN in row.values:
+        if text == "0" or self.unit.cited_by or self._cited is not None:
+            return
+        loaded = self.filing.refusals.cited(text, draft)
+        if WITHIN in row.values:
+            # That is where it was to go, unless `padre` has been changed to another row.
+            within = references.document(draft, row.values[WITHIN], WITHIN)
+            if any(within.pk in each for each in loaded) or not loaded or len(loaded[0]) > 1:
+                return
+        if loaded and len(loaded[0]) == 1:
+            stored = draft.get(Documento, min(loaded[0]))
+            if stored and stored.nivel_descripcion != NivelDescripcion.SIMPLE:
+                self._cited = stored.pk
+        if self._cited or WITHIN in row.values:
             return
         # A bare number is a row of some other sheet.
         found = [] if text.isdigit() else [draft.with_code(text)]
@@ -227,7 +308,7 @@ class Spot:
             self._cited = holders[0].pk if len(holders) == 1 else 0
         if self._cited == 0:
             detail = _("«%s» no es ninguna fila de la hoja ni una unidad del catálogo: esta se carga sin ella.")
-            self.adapted.notices.append(InputError("superior-desconocida", detail % text[:200], column="padre"))
+            self.adapted.notices.append(InputError(UNKNOWN_PARENT, detail % text[:200], column="padre"))
 
     def is_deduced(self, row: Row) -> bool:
         """Its parent is for `parent` to find. In our own headings, `padre` is a link like any other."""
@@ -245,15 +326,17 @@ class Spot:
 
     def parent(self, row: Row, draft: Draft, *, make: bool = False) -> Documento | None:
         """For a row that does not link to one. If that is still to be made, and not now, it is a stand-in."""
-        if WITHIN in row.values:
-            return references.document(draft, row.values[WITHIN], WITHIN)
         if self._cited:
             return draft.get(Documento, self._cited)
+        if WITHIN in row.values:
+            return references.document(draft, row.values[WITHIN], WITHIN)
         if self.is_deduced(row):
             return self.filing.holder(self.unit.parent, row, draft, make=make)
-        if draft.under is None and self.is_loose(row):
+        before = draft.misses
+        home = self.under(draft) if row.pick(*LINKING) else self.home(draft)
+        if home is None and draft.misses == before and self.is_loose(row):
             return self.filing.holder(OF_FILE, row, draft, make=make)
-        return draft.under
+        return home
 
     def linked_parent(self, row: Row, draft: Draft) -> Documento:
         """What `padre` cites in our own headings: a stored code comes before anything but a row's id."""
@@ -286,9 +369,14 @@ class Spot:
             (row.fingerprint.whole, place if unit.holds_others or unit.parent else None, row.values.get(WITHIN))
         )
 
-    def code_of_parent(self, *, is_loose: bool) -> str:
-        """If it was loaded, and the row could not say so by itself in a sheet of refused rows."""
-        unit = self.unit
-        if (unit.parent or is_loose) and not self._cited:
-            return self.filing.codes.get(unit.parent, "")
-        return ""
+    def code_of_parent(self, under: str, *, is_loose: bool) -> str | None:
+        """If it was loaded, and the row could not say so by itself in a sheet of refused rows. Else, its `--under`.
+
+        An empty one still gives that sheet the column, which shows that a `padre` may cite a row that it lacks.
+        """
+        unit, filing = self.unit, self.filing
+        is_placed = (unit.parent or is_loose) and not (self._cited or unit.fault or self.is_astray)
+        if is_placed and (code := filing.codes.get(unit.parent)):
+            return code
+        under = under or self.adapted.under or filing.home
+        return UNDER + under if under else "" if unit.fault or self.is_astray else None

@@ -11,17 +11,17 @@ from intercambio.importing.draft import Draft
 from intercambio.importing.draft.memory import UNLOADED, Fingerprint, Remembered, cell_hash, long_hash
 from intercambio.importing.kinds import identifiers
 from intercambio.importing.kinds.again import as_new
-from intercambio.importing.kinds.foreign.placing import fitting_level, likely_codes, was_titled
+from intercambio.importing.kinds.foreign.placing import fitting_level, is_same_text, likely_codes, was_titled
 from intercambio.importing.kinds.matching import MAX_CANDIDATES
+from intercambio.importing.kinds.own.inventory.earlier.leftovers import MADE, TITLE
 from intercambio.importing.kinds.own.inventory.units import Unit, is_weak
 from intercambio.importing.kinds.row import Row
-from intercambio.importing.kinds.twins import is_misprint
+from intercambio.importing.kinds.twins import CREATED_HIDDEN, is_misprint
 from intercambio.sheets.errors import InputError
 from obras.links import Links
 
 # The number of the unit that is the file's own collection.
 OF_FILE = 0
-_TITLE = f"{UNLOADED}contenedor"
 
 
 class Holder:
@@ -42,7 +42,7 @@ class Holder:
         unit, memory, found = self._unit, self._draft.memory, []
         for each in reversed(self._rows()):
             if (each.sheet == memory.sheet or memory.is_version(each)) and (document := self._get(each.record)):
-                is_retitled = unit.number != OF_FILE and each.cells[_TITLE] != cell_hash(unit.title)
+                is_retitled = unit.number != OF_FILE and each.cells[TITLE] != cell_hash(unit.title)
                 if not (is_retitled and is_weak(unit.code)) or is_misprint(fold(unit.title), fold(document.titulo)):
                     found.append(document)
         return found
@@ -80,15 +80,30 @@ class Holder:
             else []
         )
 
-    def bring_up_to_date(self, document: Documento) -> None:
+    def bring_up_to_date(self, document: Documento, row: Row) -> None:
         """Its title may have been corrected in the sheet. One that was corrected here stays."""
-        unit, draft = self._unit, self._draft
-        rows = [each for each in self._rows() if each.record == document.pk]
-        is_retitled = rows and unit.number != OF_FILE and rows[-1].cells[_TITLE] != cell_hash(unit.title)
-        if is_retitled and unit.title != unit.code and not was_titled(draft, document, unit.title):
+        unit, draft, memory = self._unit, self._draft, self._draft.memory
+        every = [each for each in memory.of_record(document.pk) if TITLE in each.cells]
+        rows = [each for each in every if each.sheet == memory.sheet or memory.is_version(each)]
+        rows = rows or [each for each in every if each.key == self._key]
+        is_retitled = rows and unit.number != OF_FILE and rows[-1].cells[TITLE] != cell_hash(unit.title)
+        if is_retitled and self._is_new_title(document):
+            details = {"old": document.titulo[:200], "new": unit.title[:200]}
             draft.follow(document, {"titulo": unit.title})
-        if is_retitled or not rows:
+            detail = _("«%(old)s» pasa a llamarse «%(new)s», como dice ahora la hoja.") % details
+            row.warnings.append(InputError("unidad-renombrada", detail))
+        is_made = any(MADE in each.cells for each in every)
+        if is_made and not (unit.is_hidden or document.publicado or draft.past.steps(document, "publicado")):
+            detail = _("«%s» se creó sin publicar, y oculta todo lo que contiene. Publíquela en su ficha si procede.")
+            row.warnings.append(InputError(CREATED_HIDDEN, detail % document.titulo[:200]))
+        if not draft.is_pretending and (is_retitled or all(each.key != self._key for each in every)):
             self._remember(document)
+
+    def _is_new_title(self, document: Documento) -> bool:
+        unit, draft = self._unit, self._draft
+        is_corrected = any(step.is_by_hand for step in draft.past.steps(document, "titulo"))
+        is_former = is_corrected and was_titled(draft, document, unit.title)
+        return not (is_former or unit.title == unit.code or is_same_text(document.titulo, unit.title))
 
     def create(self, row: Row) -> Documento:
         unit, draft, parent = self._unit, self._draft, self._parent
@@ -103,18 +118,18 @@ class Holder:
         }
         with as_new(draft):
             document = draft.create_document(Links(padre=parent), values)
-        self._remember(document)
+        self._remember(document, MADE)
         if unit.number == OF_FILE:
             detail = _("Lo que no está en ningún fondo va en «%s».") % unit.title
-            row.warnings.append(InputError("coleccion-creada", detail))
         else:
             details = {"title": unit.title[:200], "level": document.get_nivel_descripcion_display().lower()}
             detail = _("Se crea «%(title)s», como %(level)s.") % details
-            if unit.is_hidden:
-                detail += " " + _("Queda sin publicar, como todo lo que contiene.")
-            row.warnings.append(InputError("unidad-creada", detail))
+        if unit.is_hidden:
+            detail += " " + _("Queda sin publicar, como todo lo que contiene.")
+        row.warnings.append(InputError("coleccion-creada" if unit.number == OF_FILE else "unidad-creada", detail))
         return document
 
-    def _remember(self, document: Documento) -> None:
-        cells = {_TITLE: cell_hash(self._unit.title), f"{UNLOADED}clave": cell_hash(self._key)}
+    def _remember(self, document: Documento, *marks: str) -> None:
+        cells = {TITLE: cell_hash(self._unit.title), f"{UNLOADED}clave": cell_hash(self._key)}
+        cells.update(dict.fromkeys(marks, 1))
         self._draft.memory.add(document.pk, self._key, Fingerprint(unloaded=cells))

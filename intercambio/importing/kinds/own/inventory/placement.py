@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 
 from archivo.choices import NivelDescripcion
 from archivo.models import Documento
+from archivo.rules import may_hold
 from carnaval.core.text import fold
 from intercambio.importing.draft import Draft
 from intercambio.importing.draft.memory import UNLOADED
@@ -14,13 +15,16 @@ from intercambio.importing.kinds.foreign.placing import fitting_level
 from intercambio.importing.kinds.matching import Trust
 from intercambio.importing.kinds.own.inventory import adapting
 from intercambio.importing.kinds.own.inventory.columns import OF_HOLDERS, PLACING
-from intercambio.importing.kinds.own.inventory.filing import Spot, codes_for
+from intercambio.importing.kinds.own.inventory.earlier import leftovers
+from intercambio.importing.kinds.own.inventory.filing import UNKNOWN_PARENT, Spot, codes_for
 from intercambio.importing.kinds.own.inventory.same_unit import Search, title_of
 from intercambio.importing.kinds.own.inventory.units import CODE, LINKING
 from intercambio.importing.kinds.own.inventory.words import LEVEL, MEDIUM
 from intercambio.importing.kinds.own.same_document import document_for, is_cited, keep_title, uncited
-from intercambio.importing.kinds.row import Row
+from intercambio.importing.kinds.row import WITHIN, Row
+from intercambio.importing.kinds.twins import CREATED_HIDDEN
 from intercambio.sheets.errors import InputError
+from obras.actions.documents import is_published
 from obras.links import Links
 
 
@@ -40,7 +44,11 @@ class Placement:
             return False
         if row.is_foreign:
             return True
-        return CODE not in row.values and (spot.is_deduced(row) or (spot.is_loose(row) and not self._draft.under))
+        if CODE in row.values:
+            return False
+        if spot.is_deduced(row) or (spot.is_loose(row) and not self._draft.under):
+            return True
+        return "titulo" in row.values and bool(spot.former_keys(row, self._draft))
 
     def means_another(self, stored: Documento) -> bool:
         """The very same cells may be in another's inventory, or under another unit of this one."""
@@ -93,9 +101,12 @@ class Placement:
         row, draft, spot, unit = self._row, self._draft, self.spot, self._unit
         if not (row.is_foreign or spot.is_deduced(row) or unit.holds_others) and (error := uncited(row, draft, links)):
             raise error
-        if spot.is_deduced(row) or (spot.is_loose(row) and not draft.under):
+        if spot.is_deduced(row) or (spot.is_loose(row) and not draft.under) or self._follows_its_sheet(links):
             values["padre"] = parent = spot.parent(row, draft, make=True)
             links = replace(links, padre=parent)
+        self._tell_of_home()
+        if spot.is_astray and not links.recorded:
+            self._guard_stray(links, values)
         if row.is_foreign or (LEVEL not in row.values and (unit.holds_others or unit.title)):
             values[LEVEL] = self._level(links)
         if unit.title and not row.is_foreign:
@@ -110,6 +121,40 @@ class Placement:
             values[CODE] = self._free_code(links.padre)
         self._code = str(values.get(CODE) or row.values.get("signatura", ""))
         return links
+
+    def _follows_its_sheet(self, links: Links) -> bool:
+        """A unit that could stand alone goes where the sheet was filed before, as the rest do."""
+        row, level = self._row, self._unit.level
+        if links.padre or row.pick(*LINKING) or not (home := self.spot.home(self._draft)):
+            return False
+        return row.is_foreign or bool(level and may_hold(home.nivel_descripcion, level))
+
+    def _tell_of_home(self) -> None:
+        row, draft, spot = self._row, self._draft, self.spot
+        if self._unit.parent > 0 or spot.under(draft) or WITHIN in row.values or not spot.former_keys(row, draft):
+            return
+        if (home := spot.home(draft)) and not (draft.is_pretending or spot.filing.told_of_home not in (0, row.number)):
+            spot.filing.told_of_home = row.number
+            detail = _("Esta hoja ya se cargó en «%s»: sus filas nuevas van también ahí.") % home.titulo[:200]
+            row.warnings.append(InputError("cargada-antes", detail))
+
+    def _guard_stray(self, links: Links, values: dict[str, object]) -> None:
+        """The unit that it cites, and that is not known, may be a hidden one."""
+        if not (values.get("publicado", True) and self._is_shown(links.padre)):
+            return
+        if WITHIN in self._row.headed or self.spot.filing.refusals.are_known:
+            values["publicado"] = False
+            detail = _("Se crea sin publicar, porque su unidad superior podría estar oculta. Revíselo en su ficha.")
+            self._warn(CREATED_HIDDEN, "padre", detail)
+            return
+        told = " " + _("Queda a la vista del público, aunque esa unidad no lo estuviera.")
+        self._row.warnings[:] = [
+            InputError(each.code, each.detail + told, column=each.column) if each.code == UNKNOWN_PARENT else each
+            for each in self._row.warnings
+        ]
+
+    def _is_shown(self, unit: Documento | None) -> bool:
+        return is_published(unit, lambda pk: self._draft.get(Documento, pk))
 
     def _free_code(self, parent: Documento | None) -> str:
         """With none, the catalogue gives it one."""
@@ -138,9 +183,10 @@ class Placement:
     def for_stored(self, stored: Documento, links: Links, values: dict[str, object]) -> None:
         """It moves the document if the sheet has, and completes `values`."""
         row, draft, unit = self._row, self._draft, self._unit
-        parent = self._new_parent(stored, links)
+        parent = self._refiled(stored) if self._was_unfiled(stored) else self._new_parent(stored, links)
         if parent:
             values["padre"] = parent
+            self._move_out(stored, parent, values)
         if row.is_foreign:
             is_given = values.pop(LEVEL, None) and LEVEL not in row.turn.same
             is_outgrown = unit.holds_others and stored.nivel_descripcion == NivelDescripcion.SIMPLE
@@ -150,6 +196,50 @@ class Placement:
             if not stored.is_real and MEDIUM in values:
                 supplied = adapting.supplied(row, links, stored.nivel_descripcion, self.spot.adapted.type)
                 values.update(supplied if links.recorded else {k: v for k, v in supplied.items() if k == "ubicacion"})
+
+    def _was_unfiled(self, stored: Documento) -> bool:
+        """The row has only been loaded with no `--under`, and now has one that would place it."""
+        row, draft = self._row, self._draft
+        if not draft.under or self._unit.parent > 0 or stored == draft.under or WITHIN in row.values:
+            return False
+        keys = {each.key for each in draft.memory.of_record(stored.pk)}
+        if not keys or row.identity in keys or (self.spot.is_deduced(row) and not self._unit.parent):
+            return False
+        return not keys.isdisjoint(self.spot.former_keys(row, draft))
+
+    def _refiled(self, stored: Documento) -> Documento | None:
+        """`--under` files what has no parent, or only one that an import made up for it."""
+        row, draft, spot = self._row, self._draft, self.spot
+        is_free = not stored.padre_id or leftovers.is_made(draft.memory.of_record(stored.padre_id))
+        steps = draft.past.steps(stored, "padre")
+        # Undoing an import counts as by hand too, but puts it back.
+        if is_free and not (steps and steps[0].is_by_hand and steps[-1].before != stored.padre_id):
+            parent = spot.parent(row, draft, make=True)
+            if parent is None or parent.pk in (PRETENDED_ID, stored.pk, stored.padre_id):
+                return None
+            level = self._level_of(stored, parent, is_given=False)
+            # Any other change of level might not suit what it holds.
+            if level == stored.nivel_descripcion or (row.is_foreign and level == NivelDescripcion.SUBFONDO):
+                row.turn.vacant = ("padre",)
+                return parent
+        elif (parent := spot.parent(row, draft)) and parent.pk == stored.padre_id:
+            return None
+        detail = _("Este documento ya existía, y se queda donde está. Para moverlo, escriba su «padre».")
+        row.warnings.append(InputError("cambio-no-aplicado", detail))
+        return None
+
+    def _move_out(self, stored: Documento, parent: Documento, values: dict[str, object]) -> None:
+        """It does not become public by leaving a hidden unit, which may be left empty."""
+        row, draft = self._row, self._draft
+        if not stored.padre_id or self._unit.parent > 0:
+            return
+        is_said = "publicado" in row.turn.changed or "padre" in row.turn.changed
+        if stored.publicado and not is_said and not self._is_shown(stored) and self._is_shown(parent):
+            values["publicado"] = False
+            detail = _("Sale de una unidad oculta, así que queda sin publicar. Publíquelo en su ficha si procede.")
+            row.warnings.append(InputError(CREATED_HIDDEN, detail))
+        if leftovers.is_made(draft.memory.of_record(stored.padre_id)) and not draft.is_pretending:
+            row.is_waiting = self.spot.filing.left.setdefault(stored.padre_id, row.number) == row.number
 
     def _level_of(self, stored: Documento, parent: Documento | None, *, is_given: bool) -> str:
         if is_given:
@@ -167,6 +257,8 @@ class Placement:
         if not (row.is_foreign or is_filled) and (not row.known or (cells and not is_told)):
             self._leave(stored)
             return None
+        if not is_told and self._is_filed_elsewhere(stored):
+            return None
         try:
             parent = spot.parent(row, draft, make=is_told or is_filled or not row.known)
         except InputError:
@@ -178,6 +270,14 @@ class Placement:
         if cells.isdisjoint(earlier) and any(step.is_by_hand for step in draft.past.steps(stored, "padre")):
             return None
         return parent if row.is_foreign or is_told or is_filled or draft.is_new(Documento, parent.pk) else None
+
+    def _is_filed_elsewhere(self, stored: Documento) -> bool:
+        """By an earlier `--under`, that is not the whole sheet's."""
+        draft, precedents = self._draft, self.spot.filing.precedents
+        if draft.under or precedents.others(draft) == [precedents.home(draft)]:
+            return False
+        keys = self.spot.former_keys(self._row, draft)
+        return any(each.key in keys for each in draft.memory.of_record(stored.pk))
 
     def _leave(self, stored: Documento) -> None:
         """In our own headings, only `padre` moves a document that the row did not make."""

@@ -14,7 +14,15 @@ from intercambio.importing.draft.records import PRETENDED_ID
 from intercambio.importing.kinds import identifiers
 from intercambio.importing.kinds.again import recognise, recognise_by_record
 from intercambio.importing.kinds.foreign.placing import is_same_text, supplied_title, top_of, was_titled
-from intercambio.importing.kinds.matching import MAX_CANDIDATES, Likeness, Trust, choose, titled_in, weigh_document
+from intercambio.importing.kinds.matching import (
+    MAX_CANDIDATES,
+    NEVER,
+    Likeness,
+    Trust,
+    choose,
+    titled_in,
+    weigh_document,
+)
 from intercambio.importing.kinds.own.inventory.columns import PLACING
 from intercambio.importing.kinds.own.inventory.filing import Spot, codes_for
 from intercambio.importing.kinds.own.inventory.units import CODE, is_weak
@@ -87,7 +95,8 @@ class Search:
         # Where a release that built no tree would have left it.
         flat = titled_in(row, draft, draft.folder(Links(padre=draft.under)), self._title)
         replaced = (each.record for each in self._memory.replaced_by(row.fingerprint))
-        return chain((each.pk for each in (*self._coded, *numbered)), here, flat, replaced)
+        refiled = (pk for key in self._spot.former_keys(row, draft) for pk in self._memory.with_key(key).records)
+        return chain((each.pk for each in (*self._coded, *numbered)), here, flat, replaced, refiled)
 
     def _retitled_holder(self) -> Documento | None:
         """Another title for an item may be another item. For what holds the same rows, it is not."""
@@ -121,6 +130,7 @@ class Search:
             if all(each.cells.get(identifiers.FIELD) != gave for each in rows):
                 return None
         is_near = is_here or self._has_moved(stored, own, is_own=is_own, is_keyed=is_keyed)
+        is_near = is_near or self._was_filed_otherwise(stored, rows, is_own=is_own)
         if not was_titled(draft, stored, self._title):
             is_corrected = is_keyed and is_near and self._is_retitled(stored, own, is_here=is_here)
             return Likeness(is_proved=True) if is_corrected else None
@@ -130,7 +140,11 @@ class Search:
             return Likeness(agreements=likeness.agreements) if is_evident and not self._spot.is_deduced(row) else None
         is_sure = any(map(memory.is_version, own)) or (has_number and not is_weak(unit.code))
         is_proved = is_keyed and (is_sure or (is_own and not likeness.doubts))
-        return Likeness(likeness.doubts, likeness.agreements + has_number + is_here, likeness.is_proved or is_proved)
+        doubts, precedents = likeness.doubts, self._spot.filing.precedents
+        if doubts and rows and all(precedents.is_of_another_file(each, draft) for each in rows):
+            # The name of a file, or a row or two in common, excuses none.
+            doubts = NEVER
+        return Likeness(doubts, likeness.agreements + has_number + is_here, likeness.is_proved or is_proved)
 
     def _has_number(self, stored: Documento) -> bool:
         code = self._unit.code
@@ -179,6 +193,14 @@ class Search:
             return True
         is_cited = is_keyed and not is_weak(self._unit.code)
         return (is_own or is_cited) and parent is not None and top_of(draft, stored) == top_of(draft, parent)
+
+    def _was_filed_otherwise(self, stored: Documento, rows: list[Remembered], *, is_own: bool) -> bool:
+        """It is elsewhere because only one of the two loads has an `--under`."""
+        keys = self._spot.former_keys(self._row, self._draft) if self._unit.parent <= 0 else []
+        alike = [each for each in rows if each.key in keys]
+        if any(each.whole == self._row.fingerprint.whole for each in alike):
+            return is_own or self._tells_alike(stored)
+        return bool(alike) and is_own and not self._unit.has_namesake
 
     def _is_retitled(self, stored: Documento, own: list[Remembered], *, is_here: bool) -> bool:
         """It has the row's number, and another title."""

@@ -95,17 +95,21 @@ class Tree:
                     step, parent = path[-1], holder(path[:-1])
                     numbers[key] = number = -len(self.units)
                     title = step.title or step.code
-                    self.units[number] = Unit(number, step.code, step.level, title, parent, is_hidden=True)
+                    self.units[number] = Unit(number, step.code, step.level, title, parent, is_hidden=True, contents=[])
                 placed[path] = numbers[key]
             return placed[path]
 
         for row in rows:
             if not (row.unit.parent or row.is_placed or (row.cites and not self._is_foreign)):
                 row.unit.parent = holder(row.path[:-1] if row.unit.title else row.path)
-        for row in (each for each in rows if not each.unit.is_hidden):
+        for row in rows:
             number = row.unit.parent
             while number < 0:
-                self.units[number].is_hidden, number = False, self.units[number].parent
+                unit = self.units[number]
+                unit.is_hidden &= row.unit.is_hidden
+                if unit.contents is not None:
+                    unit.contents.append(row.but_for_holders)
+                number = unit.parent
 
     def _describing_holders(self, rows: list[Clues], keys: dict[Path, _PathKey]) -> dict[_PathKey, int]:
         """By path, the row that describes its last holder, and nothing in it."""

@@ -10,6 +10,7 @@ from carnaval.core.text import fold, lines
 from intercambio.importing.draft.memory import long_hash
 from intercambio.importing.kinds import identifiers
 from intercambio.importing.kinds.own.inventory.columns import DEPTH, HOLDER_NAMES, OF_HOLDERS, code_column
+from intercambio.importing.kinds.own.inventory.earlier.leftovers import but_for_holders
 from intercambio.importing.kinds.own.inventory.words import LEVEL, TYPE, level_in_title
 from intercambio.importing.kinds.row import WITHIN, Row
 from intercambio.sheets.errors import InputError
@@ -76,6 +77,8 @@ class Unit:
     way: int = 0
     # Its row says that it is not published or, if it has none, all the rows in it do.
     is_hidden: bool = False
+    # If it has no row, a hash of each row in it, but for the columns that name holders.
+    contents: list[int] | None = None
     # The row that says all that this one does.
     repeats: int = 0
     fault: InputError | None = None
@@ -104,6 +107,7 @@ class Clues:
     # What its title says of its level, if it holds others and if it does not.
     titled_as: tuple[str, str]
     cells: tuple[int, ...]
+    but_for_holders: int
 
     @classmethod
     def of(cls, row: Row, paths: dict[Path, Path]) -> Self:
@@ -127,6 +131,7 @@ class Clues:
             if title
             else ("", ""),
             tuple(map(hash, cells)) if row.is_foreign and number_of(row) and not row.errors else (),
+            but_for_holders(dict(cells)) if path else 0,
         )
 
     @property
