@@ -194,6 +194,8 @@ class Pieces(Kind[Componente]):
             del values["signatura"]
         elif piece and "titulo" in values and self._is_called(row, draft, piece):
             del values["titulo"]
+        if piece and self._is_attributed_as_before(values.get("titulo"), piece, work):
+            del values["titulo"]
         if "autor" in row.values:
             with as_before(row, draft, *_AUTHORS):
                 values.update(_authors(row, draft, work, piece))
@@ -225,12 +227,14 @@ class Pieces(Kind[Componente]):
         author = names.author_named(draft, values["autor"][0]) if "autor" in values else None
         return piece_for(row, draft, work, self.model, author)
 
+    def _is_attributed_as_before(self, title: object, piece: Componente, work: Obra) -> bool:
+        """In an older export, an attributed title quotes the work's document and not the group."""
+        older = piece.title_for(getattr(piece, self._genre), piece.signatura, work.titulo)
+        return title == older and piece.name_quoted_in(piece.titulo) is not None
+
     def _is_called(self, row: Row, draft: Draft, piece: Componente) -> bool:
         title = row.values["titulo"]
         is_own = "titulo" in row.turn.same or fold(title) == fold(piece.titulo)
-        # In an older export, an attributed title quotes the work's document and not the group.
-        older = piece.title_for(getattr(piece, self._genre), piece.signatura, piece.obra.titulo)
-        is_own |= title == older and piece.name_quoted_in(piece.titulo) is not None
         return is_own or piece.pk in references.pieces_titled(draft, piece.obra, self.model, title)
 
     def amend(self, name: str, row: Row, draft: Draft, record: Componente) -> Amendment:

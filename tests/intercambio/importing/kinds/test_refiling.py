@@ -2,6 +2,8 @@
 
 import pytest
 from django.core.management import call_command
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from archivo.models import Documento
 from intercambio.models import Importacion
@@ -144,6 +146,21 @@ def test_an_older_exports_attributed_title_is_not_a_typed_one(load):
     sheet = "agrupacion,anio,genero_letra,signatura,titulo\nLos erizos,1998,tango,1,"
     load(letras=sheet)
     again(load, antigua=sheet + "Tango de «Los erizos. Libreto» (letra 1)")
+
+
+def test_refiling_takes_no_query_for_each_row(either, load):
+    def queries(name, size):
+        rows = [f"{name} {n},1990,{name} {n // 4 if n % 2 else ''}".removesuffix(f"{name} ") for n in range(size)]
+        sheet = "\n".join(["titulo,fechas,serie", *rows])
+        either(**{name: sheet})
+        with CaptureQueriesContext(connection) as seen:
+            assert counts(either("--under", "FX", **{name: sheet}))[:2] == [0, size]
+            assert counts(either(**{f"{name}2": sheet}))[:2] == [0, 0]
+            assert counts(either(**{name: sheet.replace(f",{name}", ",Otra " + name)}))[0] == 0
+        return len(seen)
+
+    load(fondos=FONDS)
+    assert queries("grande", 120) < queries("chico", 12) + 40
 
 
 def test_a_holder_that_is_left_empty_is_removed(either):

@@ -50,7 +50,7 @@ def unnamed(draft: Draft, titles: Collection[int]) -> dict[int | None, list[tupl
         for pk in children.get(unit, ()):
             yield from rows_in(pk) if pk in latest else [cells.get(pk)]
 
-    by_parent = defaultdict(list)
+    by_parent: dict[int | None, list[tuple[int, set[int]]]] = defaultdict(list)
     for pk, parent in sorted(parents.items()):
         if (rows := set(rows_in(pk))) and None not in rows:
             by_parent[parent].append((pk, set(filter(None, rows))))
