@@ -293,10 +293,10 @@ class Draft(RecordDraft):
         if not _ends_as_placeholder(record, changed) or changed.keys().isdisjoint(("tipo_soporte", *SHARED_FIELDS)):
             return False
         # It takes its record's title again. Or it gives its own to a work with no group, whose pieces quote it.
-        owner = self._owner_of(record)
+        owner = self.owner_of(record)
         return owner is not None and (record.is_real or (isinstance(owner, Obra) and not owner.agrupacion_anio_id))
 
-    def _owner_of(self, document: Documento) -> Described | None:
+    def owner_of(self, document: Documento) -> Described | None:
         models: list[type[Described]] = [Obra, *PIECE_MODELS.values()]
         linked = [(model, pk) for model in models for pk in self.linked(document, f"{model._meta.model_name}s")]
         record = self.get(*linked[0]) if len(linked) == 1 else None
@@ -310,7 +310,7 @@ class Draft(RecordDraft):
             if self.is_pretending and any(
                 values.get(name) not in (None, getattr(record, name)) for name in SHARED_FIELDS
             ):
-                self._owner_of(record)
+                self.owner_of(record)
         elif isinstance(record, Documento) and "tipo_soporte" in values:
             # First, so that the title and dates that come with it are the document's alone.
             values = {"tipo_soporte": values["tipo_soporte"], **values}
@@ -340,7 +340,7 @@ class Draft(RecordDraft):
         """The record, and the one with which it shares its title and dates."""
         if isinstance(record, Described):
             return [record] if record.documento.is_real else [record, record.documento]
-        owner = None if record.is_real else self._owner_of(record)
+        owner = None if record.is_real else self.owner_of(record)
         return [record, owner] if owner else [record]
 
     def _describe(self, record: Dated, name: str, value: str) -> None:

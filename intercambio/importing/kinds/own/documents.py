@@ -65,6 +65,7 @@ from intercambio.importing.kinds.own.same_document import (
     numbered,
     was_deleted,
 )
+from intercambio.importing.kinds.own.same_piece import is_attributed_as_before
 from intercambio.importing.kinds.row import WITHIN, Cells, ExportedRow, Row, RowKey
 from intercambio.importing.report import RecordError
 from intercambio.sheets import cells
@@ -74,7 +75,7 @@ from medios.models import Fichero
 from obras.actions.documents import DERIVED_FIELDS, as_fields
 from obras.choices import TipoObra
 from obras.links import RECORDED_LISTS, Links
-from obras.models import PIECE_MODELS, Obra
+from obras.models import PIECE_MODELS, Componente, Obra
 from obras.models.described import SHARED_FIELDS
 from obras.rules.links import DOCUMENTO_ANCLADO
 
@@ -218,6 +219,8 @@ class Documentos(Kind[Documento]):
             linked["padre"] = under
         if "titulo" in values and "agrupacion" in row.values and "titulo" not in row.turn.same:
             values["titulo"] = _with_present_name(row, draft)
+        if document and _has_older_title(draft, document, values.get("titulo")):
+            del values["titulo"]
         values = {**values, **linked, **dates_from_year(row, document)}
         if document:
             placement.for_stored(document, links, values)
@@ -345,6 +348,12 @@ def _links(row: Row, draft: Draft) -> dict[str, Any]:
     if "padre" in row.values and not (row.is_foreign or WITHIN in row.values):
         links["padre"] = cast(Spot, row.context).linked_parent(row, draft)
     return links
+
+
+def _has_older_title(draft: Draft, document: Documento, title: object) -> bool:
+    piece = None if document.is_real or title in (None, document.titulo) else draft.owner_of(document)
+    work = draft.get(Obra, piece.obra_id) if isinstance(piece, Componente) else None
+    return bool(work and isinstance(piece, Componente) and is_attributed_as_before(title, piece, work))
 
 
 def _lists(row: Row, draft: Draft, links: Links, document: Documento | None) -> dict[str, Sequence[Record]]:

@@ -133,3 +133,9 @@ def _weigh_piece(
         piece, "fechas"
     )
     return Likeness(is_by_another + has_other_dates, (author in authors) - bool(text or stored))
+
+
+def is_attributed_as_before(title: object, piece: Componente, work: Obra) -> bool:
+    """In an older export, an attributed title quotes the work's document and not the group."""
+    older = piece.title_for(getattr(piece, piece.genre_field), piece.signatura, work.titulo)
+    return title == older and piece.name_quoted_in(piece.titulo) is not None

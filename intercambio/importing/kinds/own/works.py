@@ -32,7 +32,7 @@ from intercambio.importing.kinds.matching import likeness_of_texts
 from intercambio.importing.kinds.naming import Naming
 from intercambio.importing.kinds.own import tunes
 from intercambio.importing.kinds.own.inventory.adapting import dates_from_year
-from intercambio.importing.kinds.own.same_piece import UNRELATED, piece_for
+from intercambio.importing.kinds.own.same_piece import UNRELATED, is_attributed_as_before, piece_for
 from intercambio.importing.kinds.row import Cells, ExportedRow, Row, RowKey
 from intercambio.sheets import cells
 from intercambio.sheets.errors import InputError
@@ -194,7 +194,7 @@ class Pieces(Kind[Componente]):
             del values["signatura"]
         elif piece and "titulo" in values and self._is_called(row, draft, piece):
             del values["titulo"]
-        if piece and self._is_attributed_as_before(values.get("titulo"), piece, work):
+        if piece and is_attributed_as_before(values.get("titulo"), piece, work):
             del values["titulo"]
         if "autor" in row.values:
             with as_before(row, draft, *_AUTHORS):
@@ -226,11 +226,6 @@ class Pieces(Kind[Componente]):
             return draft.piece(work, self.model, shelf.first_of_genre.get(values[self._genre]))
         author = names.author_named(draft, values["autor"][0]) if "autor" in values else None
         return piece_for(row, draft, work, self.model, author)
-
-    def _is_attributed_as_before(self, title: object, piece: Componente, work: Obra) -> bool:
-        """In an older export, an attributed title quotes the work's document and not the group."""
-        older = piece.title_for(getattr(piece, self._genre), piece.signatura, work.titulo)
-        return title == older and piece.name_quoted_in(piece.titulo) is not None
 
     def _is_called(self, row: Row, draft: Draft, piece: Componente) -> bool:
         title = row.values["titulo"]

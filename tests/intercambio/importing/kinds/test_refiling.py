@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 
 from archivo.models import Documento
 from intercambio.models import Importacion
-from tests.intercambio.importing.again.working import codes, delete, edit
+from tests.intercambio.importing.again.working import codes, delete, edit, forget_rows
 from tests.intercambio.importing.kinds.test_inventories import GROUP, adapt, again, either, titled, tree  # noqa: F401
 from tests.intercambio.importing.running import catalogue, counts
 
@@ -50,6 +50,22 @@ def test_a_first_under_files_what_was_loaded_without_one(either, load, sheet):
     again(either, "--under", "FX", lista=sheet)
     again(either, lista=sheet)
     assert counts(either("--under", "FY", lista=sheet))[:2] == [sheet.count("\n") - 1, 0]
+
+
+@pytest.mark.parametrize("sheet", [FLAT, HELD], ids=["flat", "held"])
+def test_what_a_release_that_remembered_no_rows_filed_is_found(either, load, sheet):
+    load(fondos=FONDS)
+    load("--under", "FX", "--kind", "documentos", lista=sheet.replace("serie", "otra"))
+    forget_rows()
+    assert (counts(either(lista=sheet))[0], public()) == (0, set())
+    again(either, lista=sheet)
+
+
+def test_a_document_may_have_the_name_of_a_series(either):
+    sheet = "serie,titulo\nVarios,Acta\nVarios,Carteles\nCarteles,Cabalgata\n"
+    either(lista=sheet)
+    assert {"Varios > Carteles: simple", "Carteles > Cabalgata: simple"} < set(tree())
+    again(either, lista=sheet)
 
 
 def test_under_neither_shows_a_hidden_collections_rows_nor_undoes_a_move(either, load):
@@ -146,11 +162,15 @@ def test_an_older_exports_attributed_title_is_not_a_typed_one(load):
     sheet = "agrupacion,anio,genero_letra,signatura,titulo\nLos erizos,1998,tango,1,"
     load(letras=sheet)
     again(load, antigua=sheet + "Tango de «Los erizos. Libreto» (letra 1)")
+    code = Documento.objects.get(titulo__startswith="Tango").codigo_referencia
+    sheet = f"codigo_referencia,titulo\n{code},Tango de «Los erizos. Libreto» (letra 1)"
+    for _time in range(2):
+        again(load, documentos=sheet)
 
 
 def test_refiling_takes_no_query_for_each_row(either, load):
     def queries(name, size):
-        rows = [f"{name} {n},1990,{name} {n // 4 if n % 2 else ''}".removesuffix(f"{name} ") for n in range(size)]
+        rows = [f"{name} {n},1990,{name} {n % 6 if n % 2 else ''}".removesuffix(f"{name} ") for n in range(size)]
         sheet = "\n".join(["titulo,fechas,serie", *rows])
         either(**{name: sheet})
         with CaptureQueriesContext(connection) as seen:

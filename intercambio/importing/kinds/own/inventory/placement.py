@@ -209,12 +209,12 @@ class Placement:
 
     def _refiled(self, stored: Documento) -> Documento | None:
         """`--under` files what has no parent, or only one that an import made up for it."""
-        row, draft, spot = self._row, self._draft, self.spot
+        row, draft, spot, misses = self._row, self._draft, self.spot, self._draft.misses
         is_free = not stored.padre_id or leftovers.is_made(draft.memory.of_record(stored.padre_id))
         steps = draft.past.steps(stored, "padre")
         # Undoing an import counts as by hand too, but puts it back.
         if is_free and not (steps and steps[0].is_by_hand and steps[-1].before != stored.padre_id):
-            parent = spot.parent(row, draft, make=True)
+            parent = spot.parent(row, draft, make=draft.misses == misses)
             if parent is None or parent.pk in (PRETENDED_ID, stored.pk, stored.padre_id):
                 return None
             level = self._level_of(stored, parent, is_given=False)

@@ -24,6 +24,7 @@ from intercambio.importing.kinds.matching import (
     weigh_document,
 )
 from intercambio.importing.kinds.own.inventory.columns import PLACING
+from intercambio.importing.kinds.own.inventory.earlier.leftovers import is_made
 from intercambio.importing.kinds.own.inventory.filing import Spot, codes_for
 from intercambio.importing.kinds.own.inventory.units import CODE, is_weak
 from intercambio.importing.kinds.own.same_document import is_anchored_as
@@ -93,7 +94,7 @@ class Search:
         numbered = identifiers.holders(draft, [each for each in numbers if not is_weak(each)])[:MAX_CANDIDATES]
         here = titled_in(row, draft, draft.folder(self._links), self._title)
         # Where a release that built no tree would have left it.
-        flat = titled_in(row, draft, draft.folder(Links(padre=draft.under)), self._title)
+        flat = titled_in(row, draft, draft.folder(Links(padre=self._spot.home(draft))), self._title)
         replaced = (each.record for each in self._memory.replaced_by(row.fingerprint))
         refiled = (pk for key in self._spot.former_keys(row, draft) for pk in self._memory.with_key(key).records)
         return chain((each.pk for each in (*self._coded, *numbered)), here, flat, replaced, refiled)
@@ -114,6 +115,10 @@ class Search:
     def weigh(self, stored: Documento, trust: Trust = Trust.NONE) -> Likeness | None:
         row, unit, draft, memory = self._row, self._unit, self._draft, self._memory
         rows = memory.of_record(stored.pk)
+        is_item = not (unit.holds_others or unit.title) and unit.level in ("", *ITEM_LEVELS)
+        if self._spot.filing.described.get(stored.pk, 1) <= 0 or (is_item and is_made(rows)):
+            # A document may have the name of a unit that a column names.
+            return None
         own = [each for each in rows if each.sheet == memory.sheet or memory.is_version(each)]
         is_own = bool(own) or (not rows and trust > Trust.NONE)
         has_number, is_here = self._has_number(stored), self._is_here(stored)
@@ -182,7 +187,8 @@ class Search:
     def _has_moved(self, stored: Documento, own: list[Remembered], *, is_own: bool, is_keyed: bool) -> bool:
         """It is elsewhere, and yet it is this row's."""
         draft, memory, parent = self._draft, self._memory, self._links.padre
-        if is_own and (stored.padre_id == (draft.under and draft.under.pk) or not self._spot.is_deduced(self._row)):
+        home = self._spot.home(draft)
+        if is_own and (stored.padre_id == (home and home.pk) or not self._spot.is_deduced(self._row)):
             return True
         gone = (each for each in own if each.sheet == memory.sheet and not memory.is_present(each))
         if any(len(cells := self._differing(each)) == 1 and cells <= set(PLACING) for each in gone):

@@ -6,9 +6,11 @@ from itertools import chain
 
 from archivo.choices import NivelDescripcion
 from archivo.models import Documento
+from carnaval.core.history.models import Accion, Cambio
 from intercambio.importing.draft import Draft
-from intercambio.importing.draft.memory import Memory, Remembered
+from intercambio.importing.draft.memory import Memory, Remembered, cell_hash
 from intercambio.importing.kinds.row import Row
+from intercambio.models import Importacion
 
 _SAMPLE = 2000
 _PROBES = 4
@@ -32,14 +34,18 @@ class Precedents:
         # The identities of the first rows, by the hash of their cells and by that of their titles.
         self._by_cells: dict[int, object] = {}
         self._by_title: dict[int, object] = {}
-        self._is_read = False
+        self._noted = 0
+        self._is_read = self._cites_parents = False
         # The names of the sheets that had most of this one's titles.
         self._akin: set[str] = set()
         # The latest first: each `--under`, and whether it was given to this sheet or only to some row of it.
         self._unders: list[tuple[int | None, bool]] = []
 
     def note(self, row: Row, identity: object) -> None:
-        if len(self._by_cells) < _SAMPLE and not (self._is_read or row.stamp):
+        # Later batches are read in another thread.
+        self._noted += 1
+        if self._noted <= _SAMPLE and not (self._is_read or row.stamp):
+            self._cites_parents |= "padre" in row.values
             self._by_cells[row.fingerprint.whole[0]] = identity
             if "titulo" in row.fingerprint.loaded:
                 self._by_title[row.fingerprint.loaded["titulo"]] = identity
@@ -79,11 +85,34 @@ class Precedents:
                     self._unders.append((under, is_whole))
                     known += [under] * (under not in known)
                     break
+        if not any(under and is_whole for under, is_whole in self._unders) and (under := self._unremembered(draft)):
+            self._unders.append((under, True))
+
+    def _unremembered(self, draft: Draft) -> int | None:
+        """Where a release that remembered no rows put most of these titles, from a file of this name."""
+        if self._cites_parents or not self._by_title or (draft.under and not self._unders):
+            return None
+        imports = Importacion.objects.filter(filas=None, ficheros__contains=draft.edits.file)
+        operations = [
+            operation
+            for operation, files in imports.exclude(operacion=None).values_list("operacion", "ficheros")
+            if f", {draft.edits.file}, " in f", {files}, "
+        ]
+        made = Cambio.objects.filter(operacion__in=operations, tabla=Documento._meta.db_table, accion=Accion.ALTA)
+        documents = Documento.objects.filter(pk__in=made.values("fila")).exclude(padre=None)
+        titles: dict[int | None, set[int]] = defaultdict(set)
+        for parent, title in documents.exclude(padre__in=made.values("fila")).values_list("padre", "titulo"):
+            titles[parent].add(cell_hash(title))
+        return next((parent for parent, own in titles.items() if self._has_most_of(own)), None)
+
+    def _has_most_of(self, titles: set[int]) -> bool:
+        """Or they have most of its own."""
+        return 2 * len(titles & self._by_title.keys()) > min(len(titles), len(self._by_title))
 
     def _loads(self, memory: Memory) -> list[_Load]:
         loads: dict[tuple[int, str], _Load] = {}
         titles: dict[str, set[int]] = defaultdict(set)
-        by_cells, by_title = dict(self._by_cells), dict(self._by_title)
+        by_cells, by_title = self._by_cells, self._by_title
         for each in memory.outlines(set(by_cells), "titulo"):
             load = loads.setdefault((each.importacion, each.sheet), _Load(each))
             if each.loaded in by_cells and len(load.identical) < _PROBES:
@@ -93,6 +122,6 @@ class Precedents:
                 if title in by_title and len(load.namesakes) < _PROBES:
                     load.namesakes.append((by_title[title], each.key))
         for sheet in memory.versions() & titles.keys():
-            if 2 * len(titles[sheet] & by_title.keys()) > min(len(titles[sheet]), len(by_title)):
+            if self._has_most_of(titles[sheet]):
                 self._akin.add(sheet)
         return [loads[copy] for copy in sorted(loads, reverse=True)]
