@@ -170,7 +170,7 @@ def test_an_older_exports_attributed_title_is_not_a_typed_one(load):
 
 def test_refiling_takes_no_query_for_each_row(either, load):
     def queries(name, size):
-        rows = [f"{name} {n},1990,{name} {n % 6 if n % 2 else ''}".removesuffix(f"{name} ") for n in range(size)]
+        rows = [f"Foto {name} {n},1990,{name} {n % 6 if n % 2 else ''}".removesuffix(f"{name} ") for n in range(size)]
         sheet = "\n".join(["titulo,fechas,serie", *rows])
         either(**{name: sheet})
         with CaptureQueriesContext(connection) as seen:
