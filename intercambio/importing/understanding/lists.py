@@ -107,7 +107,7 @@ def _of_groups_only(sheet: Sheet, position: int) -> Sheet:
 
 def _filled_down(sheet: Sheet, positions: dict[str, int]) -> Sheet:
     """A row that was skipped may still start a block, as a first prize that no one won does."""
-    told = []
+    told: list[InputError] = []
     for count, (name, position) in enumerate(positions.items()):
         if blanks := _blanks_in_blocks(
             sheet, position, [*positions.values()][:count], may_repeat=name in _OF_TIME or bool(told)
