@@ -140,11 +140,11 @@ def open_sheets(
             if len(sheets) > 1 and not sheet.kind and (cause := _why_skipped(sheet, mapping, title)):
                 skipped.append(InputError("hoja-omitida", cause).placed(name))
                 continue
-            size = sum(1 for _row in sheet.rows())
+            size = sheet.size()
             plan = plan_for(sheet, title, kind, mapping, constants, is_alone=len(sheets) == 1)
             if plan.layout.sheet is not sheet:
                 # A bare list has one row more: the one that was taken for its heading.
-                size = sum(1 for _row in plan.layout.sheet.rows())
+                size = plan.layout.sheet.size()
             folder = path if path.is_dir() else path.parent
             sources.append(Source(name, plan.layout, size, folder, file_name(path), plan.questions))
             report.warnings += [warning.placed(name) for warning in (*sheet.warnings, *plan.layout.warnings)]

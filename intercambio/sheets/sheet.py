@@ -85,6 +85,13 @@ class Sheet:
     # The numbers of the rows below the headings that are no data.
     skipped: frozenset[int] = frozenset()
 
+    # How many rows it has, if its reader has been through them. A changed copy does not know.
+    counted: int | None = field(default=None, init=False)
+
+    def size(self) -> int:
+        """It raises what reading the rows would."""
+        return sum(1 for _row in self.rows()) if self.counted is None else self.counted
+
     def rows(self) -> Rows:
         # Joined files repeat their headings.
         return (

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, cast
 
 from django.db.models import Expression, F, ForeignKey, Q
@@ -83,6 +83,7 @@ def _identifier(name: str) -> Key:
     return Key(name, IdentifierKey(name), identifier, (~Q(Exact(IdentifierKey(name), "")),))
 
 
+@lru_cache(maxsize=8192)
 def identifier(text: str) -> str:
     return "".join(words(text))
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Container, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import TypeVar
 
 from django.utils.translation import gettext as _
@@ -129,5 +129,6 @@ def parts_of(name: str) -> dict[str, str]:
     return {"nombre": given, "apellido1": surnames}
 
 
+@lru_cache(maxsize=8192)
 def natural(name: str) -> str:
     return " ".join(parts_of(name).values())

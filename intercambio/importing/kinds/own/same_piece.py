@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from carnaval.core.text import fold
 from entidades.choices import DESCONOCIDO
 from intercambio.importing.draft import Draft
-from intercambio.importing.kinds import references
+from intercambio.importing.kinds import names, references
 from intercambio.importing.kinds.base import at_most_one
 from intercambio.importing.kinds.matching import (
     MAX_CANDIDATES,
@@ -32,7 +32,7 @@ WHOLE_TEXT = 12
 _ONE_IN_A_WORK = (GeneroLetra.PRESENTACION, GeneroLetra.POPURRI)
 
 
-def piece_for(row: Row, draft: Draft, work: Obra, model: type[Componente], author: int | None) -> Componente | None:
+def piece_for(row: Row, draft: Draft, work: Obra, model: type[Componente]) -> Componente | None:
     shelf, genre, title = draft.shelf(work, model), row.values[model.genre_field], row.values.get("titulo")
     older: Iterable[int] = takewhile(lambda pk: not draft.is_new(model, pk), shelf.by_signatura.values())
     titled = references.pieces_titled(draft, work, model, title, genre) if title else []
@@ -52,6 +52,7 @@ def piece_for(row: Row, draft: Draft, work: Obra, model: type[Componente], autho
             return None
         # A position that the sheet itself gives leaves no choice, unless the text says otherwise.
         is_placed = bool(row.position or piece.pk in placed)
+        author = names.author_named(draft, row.values["autor"][0]) if "autor" in row.values else None
         return _weigh_piece(row, draft, piece, trust, author, is_named=piece.pk in titled, is_placed=is_placed)
 
     piece = choose(row, draft, chain(titled, older, placed), model, weigh)

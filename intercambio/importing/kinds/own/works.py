@@ -224,8 +224,7 @@ class Pieces(Kind[Componente]):
             return draft.piece(work, self.model, shelf.by_signatura.get(str(values["signatura"]).upper()))
         if self._is_only_one(values):
             return draft.piece(work, self.model, shelf.first_of_genre.get(values[self._genre]))
-        author = names.author_named(draft, values["autor"][0]) if "autor" in values else None
-        return piece_for(row, draft, work, self.model, author)
+        return piece_for(row, draft, work, self.model)
 
     def _is_called(self, row: Row, draft: Draft, piece: Componente) -> bool:
         title = row.values["titulo"]

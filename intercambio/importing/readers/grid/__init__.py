@@ -48,19 +48,26 @@ def sheet_under(top: headings.Top, grid: Callable[[], Grid]) -> Sheet:
     told = [(row, _("Es otra fila de cabeceras, y no se carga: «%s».")) for row in top.more_headings]
     told += [(row, _("Es una fila de instrucciones o de unidades, y no se carga: «%s».")) for row in top.notes]
     skipped = {number for (number, _cells), _detail in told}
+    count: int | None = None
 
     def data() -> Iterator[Line]:
+        nonlocal count
+        read = 0
         for number, cells in rows():
             if cells in top.written:
                 skipped.add(number)
             elif number > top.number and cells and number not in skipped:
+                read += 1
                 yield number, cells
+        count = read
 
     with suppress(InputError):
         of_totals = _("Es una fila de totales, y no se carga: «%s».")
         of_footer = _("Es una nota al pie de la hoja, y no se carga: «%s».")
         told += [(row, of_totals if is_total else of_footer) for row, is_total in totals.closing_rows(data)]
     sheet = Sheet(top.headings, top.number, rows, other_headings=top.others)
+    if count is not None:
+        sheet.counted = count - sum(number not in skipped for (number, _cells), _detail in told)
     for (number, cells), detail in sorted(told):
         skipped.add(number)
         start = one_line(" | ".join(filter(None, cells))[:80])
