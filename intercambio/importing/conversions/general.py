@@ -49,6 +49,7 @@ _OF_ACCESS, _PUBLISHING = {"acceso", "access", "estado", "status"}, {"publicacio
 _ADDRESS = re.compile(r"(?:https?://|\bwww\.|\byoutu\.be/)[^\s|<>\"]+", re.IGNORECASE)
 _YEAR = re.compile(r"(?<![0-9])(?:1[7-9]|20)[0-9]{2}(?![0-9])")
 _UNITS = {"min": "min mins minutos minutes minutaje", "s": "s seg segundos sec secs seconds"}
+_PERIOD = re.compile(r"\b(start|begin|end|expression|name)=+([^;|]*)", re.IGNORECASE)
 _MIN_MISSPELT = 7
 
 
@@ -93,7 +94,7 @@ def labelled(typed: Typed) -> str:
 
 
 def _items(cell: str) -> list[str]:
-    return split(re.sub(r"[|\n]+|\^\^", ";", cell))
+    return split(re.sub(r"\|~\||[|\n]+|\^\^", ";", cell))
 
 
 def listed(typed: Typed) -> str:
@@ -159,7 +160,10 @@ def year(typed: Typed) -> str:
 
 
 def dates(typed: Typed) -> str:
-    """From a start and an end; or from a text, a start and an end."""
+    """From a start and an end; from a text, a start and an end; or from one cell, such as `start=1826; end=1830`."""
+    if len(typed) == 1 and (named := {key.lower(): text for key, text in _PERIOD.findall(typed[0][1][:500])}):
+        shown, start = named.get("expression") or named.get("name", ""), named.get("start") or named.get("begin", "")
+        return date_text(shown, start, named.get("end", ""))
     cells = ["" if fold(cell[:10]) in NULLS else cell for _heading, cell in typed]
     return date_text(*([""] * (len(cells) == 2)), *cells[:3])
 

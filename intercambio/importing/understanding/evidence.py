@@ -122,6 +122,7 @@ def is_a_person(cell: str) -> bool:
 
 
 def _is_date(cell: str) -> bool:
+    cell = general.dates([("", cell)]) if "=" in cell else cell
     years = read_years(code(cell))
     return len(cell) < 100 and bool(years.first or years.last or not years.doubtful or cell == "0" or "/" in cell)
 
@@ -200,6 +201,9 @@ def agreement(sample: Sample, test: str, column: Column, conversion: str) -> flo
         return sample.share(
             set(Evento.objects.filter(nombre__in=sample.values).values_list("nombre", flat=True)).__contains__
         )
+    # A path is the address of a term or a name, and not its text.
+    if test == "terms" and sample.share(lambda cell: cell.startswith("/")) > 0.5:
+        return 0
     if test == "hides":
         return sample.has(general.is_hiding)
     if test == "group":

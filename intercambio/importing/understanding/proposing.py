@@ -11,10 +11,11 @@ from intercambio.importing.recognising import data_headings, likely_kinds
 from intercambio.importing.understanding.evidence import Sample, is_a_person, is_verses, reads, samples_of
 from intercambio.importing.understanding.matching import Match, entry_for, matches
 from intercambio.importing.understanding.recipes import NO_CONSTANTS, Constants, Recipes, names_coac, with_constants
-from intercambio.importing.understanding.vocabulary import phrases, stems
+from intercambio.importing.understanding.vocabulary import Entry, phrases, stems
 from intercambio.sheets.cells import key_of
 from intercambio.sheets.sheet import Sheet
 from intercambio.sheets.stamps import STAMP_HEADING
+from intercambio.standards.crosswalk import SOURCE_ID
 
 # Enough to see that a sheet in our own headings has our own words too.
 _ROWS_OF_OWN = 1000
@@ -31,10 +32,12 @@ _SIGNS: dict[str, list[list[tuple[str, ...]]]] = {
 }
 _OF_THE_CARNIVAL = ("modalidad", "categoria", "autor_musica", "director", "nombre_anterior")
 # What few sheets of any other kind have.
-_TELLING = {"transcripcion": 2, "genero_letra": 2, "persona": 1, "modalidad": 1}
+_TELLING = {"transcripcion": 2, "genero_letra": 2, "persona": 1, "apellidos": 1, "modalidad": 1}
 # With a modalidad beside each group, such a sheet also says what the groups are.
 _OF_RESULTS = {"actuaciones", "participaciones", "premios"}
 _NAMES = (stems("nombre"), stems("name"))
+_PARENT = frozenset(stems("parent padre madre superior master"))
+_CITABLE = (*_CODED, SOURCE_ID, "otros_identificadores", "titulo")
 _POSSIBLE = 0.75
 _MIN_SCORE = 1.5
 
@@ -130,7 +133,29 @@ def _matched(
         free = (sample for heading, sample in samples.items() if heading not in found)
         for sample in [each for each in free if _is_of_another_year(each)][-1:]:
             found[sample.heading] = Match(sample.heading, entry_for(kind, sample, "nombre_anterior"), is_sure=False)
+    if kind.name == "documentos" and not is_own:
+        _match_parents(samples, found)
     return found
+
+
+def _match_parents(samples: dict[str, Sample], found: dict[str, Match]) -> None:
+    """Under any heading, the rows' key is the column that holds what a column of parents cites."""
+    taken = {match.entry.column: heading for heading, match in found.items()}
+    free = [heading for heading in samples if heading not in found]
+    named = [taken["padre"]] if "padre" in taken else [each for each in free if _PARENT & {*stems(each)}]
+    keys = [*(taken[name] for name in _CITABLE if name in taken), *free]
+    cited = {
+        (parent, key): len(samples[parent].values.keys() & samples[key].values.keys())
+        for parent in named
+        for key in keys
+        if key in found or (_PARENT.isdisjoint(stems(key)) and max(samples[key].values.values(), default=0) == 1)
+    }
+    if any(cited.values()):
+        parent, key = max(cited, key=lambda pair: cited[pair])
+        found.setdefault(parent, Match(parent, Entry("padre", {}, {})))
+        if key not in found:
+            found.pop(taken.get(SOURCE_ID, ""), None)
+            found[key] = Match(key, Entry(SOURCE_ID, {}, {}))
 
 
 def _is_of_another_year(sample: Sample) -> bool:

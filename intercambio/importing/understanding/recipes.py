@@ -110,6 +110,8 @@ class Recipes:
             self._keep.update(match.heading for match in found[1:])
         found = sorted(found, key=lambda match: bool(match.entry.part))
         sources, entry = [match.heading for match in found], found[0].entry
+        if name == "fechas" and not self._is_own and self._samples[sources[0]].has(lambda cell: "=" in cell):
+            return Recipe(sources, conversion="fechas")
         if name == "transcripcion_acceso":
             return Recipe(sources, conversion=entry.conversion, translate={"no": Acceso.RESTRINGIDO.value, "sí": ""})
         if "role" in parts:

@@ -42,6 +42,12 @@ def read(text, title="hoja", **constants):
         ("ISAD 3.1.2,3.1.3 Data,3.2.1 Nom\nBaile,1950,Peña", "documentos: titulo fechas productores"),
         ("Nº,Descripción,Año\n1,Cartel del baile,1950", "documentos: id_de_origen titulo fechas"),
         ("item_title,item_date,item_ref\nBaile,1950,A1", "documentos: titulo fechas codigo_referencia"),
+        (
+            "Handle,Parent Handle,Title,Date\nh/1,,Álbum,1950\nh/2,h/1,Foto,1950",
+            "documentos: id_de_origen padre titulo fechas",
+        ),
+        ("id,cdm,parent,Title\n7,a1,,Álbum\n8,a2,a1,Foto", "documentos: - id_de_origen padre titulo"),
+        ("primary_name,rest_of_name,title,dates\nGil,Ana,Doña,1900-1980", "personas: apellidos nombre - -"),
         ("Nivel,Title\n1,Fondo\n2,Actas", "documentos: profundidad titulo"),
         ("Nivel,Title\nFondo,Peña\nSerie,Actas", "documentos: nivel_descripcion titulo"),
         ("Grupo,Año,Formato,Caja\nLos del faro,2001,Cassette,3", "documentos: agrupacion anio tipo_soporte contenedor"),
