@@ -196,11 +196,12 @@ class Layout:
     def _source_cells(self, cells: list[str]) -> list[SourceCell]:
         return [
             SourceCell(heading, "".join(cells[at : at + 1]), names, is_whole)
-            for at, heading, names, is_whole in self._readings
+            for at, heading, names, is_whole in self.readings
         ]
 
     @cached_property
-    def _readings(self) -> list[tuple[int, str, list[str], bool]]:
+    def readings(self) -> list[tuple[int, str, list[str], bool]]:
+        """Each column's position and heading, the kind's columns that it fills, and whether they take all of it."""
         left = {*self.kept, *(at for at, _name in self._unloaded)}
         return [
             (at, heading, [name for name, each in self.sources.items() if at in each.positions], at not in left)

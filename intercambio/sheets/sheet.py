@@ -87,6 +87,8 @@ class Sheet:
 
     # How many rows it has, if its reader has been through them. A changed copy does not know.
     counted: int | None = field(default=None, init=False)
+    # The importer's samples of its columns, by how many rows they are of. A changed copy has none.
+    samples: dict[int, object] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def size(self) -> int:
         """It raises what reading the rows would."""

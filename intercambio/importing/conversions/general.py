@@ -7,7 +7,7 @@ from itertools import zip_longest
 from rapidfuzz.distance import OSA
 
 from carnaval.core.text import distinct, fold
-from intercambio.sheets.cells import code, joined, key_of, one_line, split
+from intercambio.sheets.cells import address, code, joined, key_of, one_line, split
 from intercambio.standards.reading.dates import date_text
 
 # The heading and the cell of each column that a recipe takes.
@@ -142,9 +142,9 @@ def turned_name(typed: Typed) -> str:
 
 def url(typed: Typed) -> str:
     for _heading, cell in typed:
-        if found := _ADDRESS.search(getattr(cell, "address", cell)):
-            address = found[0].rstrip(",;")
-            return address if address.lower().startswith("http") else f"https://{address}"
+        if found := _ADDRESS.search(address(cell)):
+            text = found[0].rstrip(",;")
+            return text if text.lower().startswith("http") else f"https://{text}"
     return ""
 
 

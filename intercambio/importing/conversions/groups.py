@@ -48,6 +48,8 @@ _CAPITALS = (
     "Sevilla, Soria, Tarragona, Teruel, Toledo, Valencia, Valladolid, Zamora, Zaragoza"
 )
 _OTHER_PROVINCES = "Álava, Asturias, Baleares, Cantabria, Guipúzcoa, La Rioja, Navarra, Santander, Tenerife, Vizcaya"
+_CAPITAL_NAMED = {fold(each): each for each in _CAPITALS.split(", ")}
+_PROVINCE_NAMED = _CAPITAL_NAMED | {fold(each): each for each in _OTHER_PROVINCES.split(", ")}
 _POSTS = {
     **dict.fromkeys(("director", "directora", "direccion"), "director"),
     **dict.fromkeys(("colaborador", "colaboradora"), "colaborador"),
@@ -174,11 +176,10 @@ def earlier_name(typed: Typed) -> str:
 
 @lru_cache(maxsize=4096)
 def _place(cell: str) -> tuple[str, str]:
-    capitals, others = ({fold(each): each for each in names.split(", ")} for names in (_CAPITALS, _OTHER_PROVINCES))
     found = _PLACE.fullmatch(cell)
-    if found and (its_province := (capitals | others).get(fold(found[2] or found[3]))):
+    if found and (its_province := _PROVINCE_NAMED.get(fold(found[2] or found[3]))):
         return found[1], its_province
-    return cell, capitals.get(fold(cell), "")
+    return cell, _CAPITAL_NAMED.get(fold(cell), "")
 
 
 def town(typed: Typed) -> str:

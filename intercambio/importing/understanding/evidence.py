@@ -14,6 +14,7 @@ from eventos.models import Evento
 from intercambio.importing.conversions import CONVERSIONS, contests, general, groups, pieces
 from intercambio.importing.kinds.base import Column
 from intercambio.importing.kinds.own.inventory import words
+from intercambio.importing.readers.grid.shapes import at
 from intercambio.importing.recognising import data_headings
 from intercambio.sheets.cells import code, key_of
 from intercambio.sheets.errors import InputError
@@ -51,6 +52,12 @@ class Sample:
 
 def samples_of(sheet: Sheet, rows: int = _MAX_ROWS) -> dict[str, Sample]:
     """By heading. Columns that share one are sampled together."""
+    if rows not in sheet.samples:
+        sheet.samples[rows] = _sampled(sheet, rows)
+    return cast("dict[str, Sample]", sheet.samples[rows])
+
+
+def _sampled(sheet: Sheet, rows: int) -> dict[str, Sample]:
     found: dict[str, Sample] = {}
     wanting = []
     uses = Counter(key_of(alias) for row in sheet.other_headings for alias in row)
@@ -64,7 +71,7 @@ def samples_of(sheet: Sheet, rows: int = _MAX_ROWS) -> dict[str, Sample]:
     with suppress(InputError), closing(cast("Generator[tuple[int, list[str]]]", sheet.rows())) as read:
         for count, (_number, cells) in enumerate(islice(read, rows), start=1):
             for position, sample in wanting:
-                cell = cells[position] if position < len(cells) else ""
+                cell = at(cells, position)
                 sample.is_filled |= bool(cell)
                 if general.says_nothing(cell):
                     sample.has_gaps = True
@@ -89,6 +96,10 @@ def reads(column: Column, conversion: str = "", heading: str = "") -> Callable[[
 
 def is_verses(cell: str) -> bool:
     return len(cell.split()) >= 12 or cell.count("\n") >= 2
+
+
+def is_mark(cell: str) -> bool:
+    return key_of(code(cell[:20])) in general.YES | general.NO
 
 
 def _is_line(cell: str) -> bool:
@@ -174,7 +185,7 @@ _TESTS: dict[str, Callable[[str], object]] = {
     "day_of_month": _is_number_to(31),
     "depth": _is_number_to(12),
     "url": _is_url,
-    "mark": lambda cell: key_of(code(cell[:20])) in general.YES | general.NO,
+    "mark": is_mark,
     "visibility": lambda cell: key_of(cell[:20]) in general.SHOWN | general.HIDDEN | general.YES | general.NO,
     "modalidad": _is_modalidad,
     "category": lambda cell: groups.is_a_class(cell) and not groups.modalidad([("", cell)]) and _has_category(cell),

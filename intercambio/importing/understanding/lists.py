@@ -11,6 +11,7 @@ from itertools import chain, groupby, islice, pairwise
 from django.utils.translation import gettext as _
 
 from intercambio.importing.conversions import contests, general, groups
+from intercambio.importing.readers.grid.shapes import at
 from intercambio.importing.understanding.proposing import is_own, kind_of, proposal
 from intercambio.importing.understanding.recipes import choices_of
 from intercambio.importing.understanding.vocabulary import stems
@@ -91,12 +92,8 @@ def _sectioned(sheet: Sheet) -> Sheet:
     )
 
 
-def _cell(cells: list[str], position: int) -> str:
-    return cells[position] if position < len(cells) else ""
-
-
 def _of_groups_only(sheet: Sheet, position: int) -> Sheet:
-    others = {number: cells for number, cells in sheet.rows() if groups.is_no_group(_cell(cells, position))}
+    others = {number: cells for number, cells in sheet.rows() if groups.is_no_group(at(cells, position))}
     detail = _("No es ninguna agrupación, y no se carga: «%s».")
     told = [
         InputError("fila-omitida", detail % one_line(" | ".join(filter(None, cells))[:80]), row=number)
@@ -120,7 +117,7 @@ def _filled_down(sheet: Sheet, positions: dict[str, int]) -> Sheet:
 
 def _blanks_in_blocks(sheet: Sheet, position: int, wider: list[int], *, may_repeat: bool) -> int:
     """None are, if the blanks are few or the values come and go: those cells are just not known."""
-    rows = [[_cell(cells, at) for at in (*wider, position)] for _number, cells in _listed(sheet)]
+    rows = [[at(cells, each) for each in (*wider, position)] for _number, cells in _listed(sheet)]
     starts = [tuple(row) for row in rows if row[-1]]
     blanks, recurring = len(rows) - len(starts), len(starts) - len(set(starts))
     if may_repeat and any(not above[-1] and row[-1] for above, row in pairwise(rows)):
@@ -143,7 +140,7 @@ def _with_column_filled(sheet: Sheet, position: int) -> Sheet:
     def rows() -> Rows:
         above = ""
         for number, cells in _listed(sheet):
-            above = _cell(cells, position) or above
+            above = at(cells, position) or above
             yield number, [*cells[:position], *[""] * (position - len(cells)), above, *cells[position + 1 :]]
 
     return replace(sheet, all_rows=rows)

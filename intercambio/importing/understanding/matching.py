@@ -74,7 +74,7 @@ def matches(
     while True:
         chosen = _assigned(found, exact)
         columns = {*given, *(match.entry.column for match in chosen.values())}
-        unmet = [match for match in chosen.values() if match.entry.needs not in ("", *columns) and match.rank]
+        unmet = [match for match in chosen.values() if match.entry.needs not in ("", *columns)]
         if not unmet:
             return chosen
         found = [match for match in found if match not in unmet]

@@ -8,7 +8,7 @@ from carnaval.core.models import Record
 from intercambio.importing.kinds import ARCHIVAL_KINDS, KINDS, MAPPED_KINDS, Kind
 from intercambio.importing.layout import Layout, homeless
 from intercambio.importing.mapping import Mapping, Recipe
-from intercambio.importing.recognising import data_headings, detect
+from intercambio.importing.recognising import detect
 from intercambio.importing.report import Reading
 from intercambio.importing.understanding.asking import Question, advice, questions
 from intercambio.importing.understanding.evidence import samples_of
@@ -30,8 +30,7 @@ class Plan:
 
     def readings(self, file: str) -> list[Reading]:
         layout, found = self.layout, []
-        for at, heading in () if layout.sheet.kind else data_headings(layout.sheet).items():
-            names = [name for name, source in layout.sources.items() if at in source.positions]
+        for at, heading, names, _is_whole in () if layout.sheet.kind else layout.readings:
             own = layout.kind.column_headed(heading)
             is_guessed = self.is_proposed and names not in ([], [own and own.name])
             found.append(Reading(file, heading, layout.kind.name, names, at in layout.kept, is_guessed))

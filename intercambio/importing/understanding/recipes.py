@@ -11,7 +11,7 @@ from carnaval.core.visibility.rights import Acceso
 from intercambio.importing.conversions import CONVERSIONS, general, groups, pieces
 from intercambio.importing.kinds import MAPPED_KINDS, Kind
 from intercambio.importing.mapping import Mapping, Recipe
-from intercambio.importing.understanding.evidence import Sample, reads
+from intercambio.importing.understanding.evidence import Sample, is_mark, reads
 from intercambio.importing.understanding.matching import Match
 from intercambio.importing.understanding.vocabulary import signature, stems
 from intercambio.sheets import cells
@@ -75,12 +75,12 @@ class Recipes:
     def __init__(
         self, kind: Kind[Record], samples: dict[str, Sample], chosen: dict[str, Match], *, is_own: bool
     ) -> None:
-        self._kind, self._samples, self._is_own = kind, samples, is_own
-        self._matches: dict[str, list[Match]] = defaultdict(list)
+        self._kind, self._samples, self._chosen, self._is_own = kind, samples, chosen, is_own
+        by_column: dict[str, list[Match]] = defaultdict(list)
         for heading in (each for each in samples if each in chosen):
-            self._matches[chosen[heading].entry.column].append(chosen[heading])
+            by_column[chosen[heading].entry.column].append(chosen[heading])
         self._keep = {match.heading for match in chosen.values() if match.entry.keeps and self._loses(match)}
-        recipes = {name: self._recipe(name, found) for name, found in self._matches.items()}
+        recipes = {name: self._recipe(name, found) for name, found in by_column.items()}
         self._columns = {name: recipe for name, recipe in recipes.items() if recipe.sources}
 
     def mapping(self, title: str, given: abc.Collection[str]) -> Mapping:
@@ -96,9 +96,8 @@ class Recipes:
             self._complete_pieces(title, given)
             if "concurso" not in given:
                 self._find_contest(title)
-        taken = {heading for recipe in self._columns.values() for heading in recipe.sources}
         main = choices_of(Mapping("", self._columns))
-        keep = [each for each in self._samples if each in self._keep or each not in taken or each not in main]
+        keep = [each for each in self._samples if each in self._keep or each not in main]
         return Mapping(self._kind.name, self._columns, keep=keep, adapt=not self._is_own)
 
     def _recipe(self, name: str, found: list[Match]) -> Recipe:
@@ -147,7 +146,7 @@ class Recipes:
         return ((cell, CONVERSIONS[conversion]([(heading, cell)])) for cell in self._samples[heading].values)
 
     def _is_changed(self, heading: str, conversion: str) -> bool:
-        return bool(conversion) and any(cell != text for cell, text in self._converted(heading, conversion))
+        return any(cell != text for cell, text in self._converted(heading, conversion))
 
     def _loses(self, match: Match) -> bool:
         converted = self._converted(match.heading, match.entry.conversion)
@@ -258,18 +257,13 @@ class Recipes:
         """Where a heading or the file's name says that the results are the official contest's."""
         if self._kind.name != "agrupaciones" or "concurso" in self._columns or not names_coac([title, *self._samples]):
             return
-        marks = [
-            each for each in self._samples if cells.key_of(each) == COAC and each not in self._matches_by_heading()
-        ]
+        marks = [each for each in self._samples if cells.key_of(each) == COAC and each not in self._chosen]
         results = list(dict.fromkeys(filter(None, map(self._heading, OF_A_CONTEST))))
-        if sources := [*(each for each in marks if self._samples[each].share(_is_mark) == 1), *results]:
+        if sources := [*(each for each in marks if self._samples[each].share(is_mark) == 1), *results]:
             classes = dict.fromkeys(filter(None, (self._heading("categoria"), self._heading("modalidad"))))
             self._columns["concurso"] = Recipe([*sources, *classes], conversion=COAC)
             for name in ("concurso_localidad", "concurso_provincia"):
                 self._columns.setdefault(name, Recipe(constant="Cádiz"))
-
-    def _matches_by_heading(self) -> set[str]:
-        return {match.heading for found in self._matches.values() for match in found}
 
 
 def _is_led(cell: str) -> bool:
@@ -278,7 +272,3 @@ def _is_led(cell: str) -> bool:
 
 def _is_a_year(cell: str) -> bool:
     return general.years_in(cell) == {cells.code(cell)}
-
-
-def _is_mark(cell: str) -> bool:
-    return cells.key_of(cells.code(cell[:20])) in general.YES | general.NO
