@@ -116,12 +116,17 @@ def given_label(name: str, kind: Kind | None = None) -> StrOrPromise | None:
         return _("%s (su código)") % level
     for each in (*filter(None, [kind]), *KINDS.values()):
         column = each.column_headed(name)
-        if column and column.name == name and column.field:
+        if not (column and column.name == name):
+            continue
+        if column.field:
             label = column.field.verbose_name
             owner = next((text for prefix, text in _OWNERS.items() if name.startswith(prefix)), None)
             return owner % label if owner and name != column.field.name else label
-        if column and column.name == name:
-            for field in each.model._meta.get_fields():
-                if field.name == name and (label := getattr(field, "verbose_name", "")):
-                    return label
+        if label := field_label(name, each):
+            return label
     return None
+
+
+def field_label(name: str, kind: Kind) -> StrOrPromise:
+    """Of a field of its model. Empty if there is none."""
+    return next((getattr(each, "verbose_name", "") for each in kind.model._meta.get_fields() if each.name == name), "")

@@ -12,7 +12,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from carnaval.core.models import Term
-from intercambio.admin.labels import ALL_KINDS, column_label, kind_label
+from intercambio.admin.labels import ALL_KINDS, column_label, field_label, kind_label
 from intercambio.importing.kinds import KINDS, Kind
 from intercambio.importing.report import Change, Report, as_text
 from intercambio.sheets.errors import Problem
@@ -124,9 +124,8 @@ class Telling:
         name = "observaciones_gestion" if name == "gestion.observaciones" else name.removeprefix("gestion.")
         kind = self._kinds.get(file)
         for each in filter(None, [kind, *KINDS.values()]):
-            for found in each.model._meta.get_fields():
-                if found.name == name and (label := getattr(found, "verbose_name", "")):
-                    return str(capfirst(label))
+            if label := field_label(name, each):
+                return str(capfirst(label))
         return column_label(name, kind)
 
     def _alike(self, problems: Sequence[Problem]) -> list[Alike]:

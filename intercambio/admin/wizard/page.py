@@ -62,7 +62,7 @@ class Wizard:
         self._faulty: dict[str, RecipeForm] = {}
         self._plan = self._planned(self._tab, self.kind) if self._tab and self.kind else None
         self.questions, constants = self._asked()
-        self._options = replace(
+        options = replace(
             saved,
             mapping=saved.mapping if self.is_of_reader else self._mapping(chosen["hoja"]),
             kind=saved.kind if self.is_of_reader else None,
@@ -74,7 +74,7 @@ class Wizard:
             headings_key=remembering.key_of_headings(self._plan.sheet) if self._plan else "",
         )
         is_sound &= not (self._faulty or any(each.error for each in self.questions) or (self._tab and not self.kind))
-        self.options = self._options if is_sound else None
+        self.options = options if is_sound else None
 
     def _tab_called(self, name: str) -> Tab | None:
         """A mapping for every tab is shown on the first that it fits."""

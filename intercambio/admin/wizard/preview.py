@@ -13,6 +13,7 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from archivo.dates import read_years
+from archivo.filing import ancestors
 from archivo.models import Documento
 from carnaval.core.files import temporary_folder
 from carnaval.core.history.lookup import Records
@@ -184,11 +185,7 @@ def _text(value: object) -> str:
 
 
 def _place_of(document: Documento) -> str:
-    titles = []
-    while document.padre:
-        document = document.padre
-        titles.append(Truncator(document.titulo).chars(50))
-    return " › ".join(reversed(titles))
+    return " › ".join(Truncator(unit.titulo).chars(50) for unit in reversed(ancestors(document.padre)))
 
 
 def _with_years(dates: str) -> str:
