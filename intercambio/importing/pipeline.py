@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 
 from django.db import connection, transaction
@@ -116,11 +115,12 @@ def import_files(
 
 def sources_of(files: Sequence[Path], scratch: Path, options: Options, report: Report) -> list[Source]:
     """In the order in which they are loaded."""
-    opener = partial(open_file, constants=options.constants)
     sources = [
         found
         for path in without_companions(files)
-        for found in opener(path, scratch, options.kind, options.mapping, report, options.encoding)
+        for found in open_file(
+            path, scratch, options.kind, options.mapping, report, options.encoding, options.constants
+        )
     ]
     return sorted(sources, key=lambda source: LOADING_ORDER.index(source.layout.kind))
 

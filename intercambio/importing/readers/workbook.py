@@ -24,7 +24,7 @@ def read(path: Path, scratch: Path, is_heading: IsHeading, asked: Asked = NOTHIN
     sheets = []
     for position, (name, is_visible, is_marked) in enumerate(_convert(path, folder)):
         tab = folder / f"{position}.jsonl"
-        _score, sheet = sheet_of(partial(_grid, tab), is_heading, asked)
+        sheet = sheet_of(partial(_grid, tab), is_heading, asked)
         if is_marked:
             sheet = with_links(with_dates_told(sheet), partial(_links, tab))
         sheet.name, sheet.is_hidden = name, not is_visible

@@ -11,18 +11,14 @@ from intercambio.importing.readers.grid.shapes import Line
 from intercambio.sheets.cells import one_line
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.limits import MAX_COLUMNS, MAX_TABS
-from intercambio.sheets.sheet import NOTHING_ASKED, Asked, IsHeading, Rows, Sheet
+from intercambio.sheets.sheet import Asked, IsHeading, Rows, Sheet
 
 # Each row's number, its cells within the limit, and the number of its first filled column past it, or 0.
 Grid = Generator[tuple[int, list[str], int], None, None]
 
 
-def sheet_of(
-    grid: Callable[[], Grid], is_heading: IsHeading, asked: Asked = NOTHING_ASKED
-) -> tuple[tuple[int, int], Sheet]:
-    """And how sure its headings are."""
-    top = top_of(grid, is_heading, asked)
-    return top.score, sheet_under(top, grid)
+def sheet_of(grid: Callable[[], Grid], is_heading: IsHeading, asked: Asked) -> Sheet:
+    return sheet_under(top_of(grid, is_heading, asked), grid)
 
 
 def top_of(grid: Callable[[], Grid], is_heading: IsHeading, asked: Asked) -> headings.Top:

@@ -49,7 +49,7 @@ def read(
     sheets = []
     for name, table in contents.tables.items():
         if envelopes.is_grid(table):
-            sheets.append(sheet_of(partial(_grid, table), is_heading, asked)[1])
+            sheets.append(sheet_of(partial(_grid, table), is_heading, asked))
         else:
             sheets.append(_sheet(partial(enumerate, table, 1), contents.shared, name))
         sheets[-1].name = cell(name, 0)
