@@ -171,7 +171,7 @@ class Memory:
     def _own(self, rows: QuerySet[FilaOrigen]) -> list[Remembered]:
         rows = rows.filter(hoja__in=self.versions()).order_by("pk")
         found = map(Remembered._make, rows.values_list(*_COLUMNS))
-        return [each for each in found if each.sheet == self.sheet or self.is_version(each)]
+        return list(filter(self.is_own, found))
 
     def of_imports(self, ids: list[int]) -> Iterator[Remembered]:
         return map(Remembered._make, self._stored().filter(importacion__in=ids).values_list(*_COLUMNS))
@@ -217,6 +217,10 @@ class Memory:
             counts = rows.order_by().values_list("importacion", "hoja").annotate(Count("pk"))
             self._sizes = {(pk, sheet): count for pk, sheet, count in counts}
         return 2 * shared >= self._sizes[copy]
+
+    def is_own(self, row: Remembered) -> bool:
+        """Its sheet has this one's name, or is a version of it."""
+        return row.sheet == self.sheet or self.is_version(row)
 
     def is_surely_version(self, row: Remembered) -> bool:
         is_ample = self._shared.get((row.importacion, row.sheet), 0) >= _FEWEST_WITNESSES

@@ -211,6 +211,10 @@ class Draft(RecordDraft):
         # An earlier row may have just hidden it.
         return was_public and (record.documento_id is None or record.documento.publicado)
 
+    def is_published(self, document: Documento | None) -> bool:
+        """With every unit above it, as this import has left them."""
+        return is_published(document, self._unit)
+
     def add(self, record: _R, apart: dict[str, Any]) -> _R:
         if not isinstance(record, Described):
             super().add(record, apart)
@@ -264,7 +268,7 @@ class Draft(RecordDraft):
     def _starts_published(self, links: Links) -> bool:
         """Not asked of the database: an earlier row may have just hidden, shown or moved a work or a unit above."""
         holders = (each for record in links.recorded for each in (record, record.work))
-        return all(is_published(each.documento, self._unit) for each in holders if each.documento_id)
+        return all(self.is_published(each.documento) for each in holders if each.documento_id)
 
     def _unit(self, pk: int) -> Documento | None:
         return self.get(Documento, pk)

@@ -17,7 +17,6 @@ from intercambio.importing.kinds.foreign import access_points
 from intercambio.importing.kinds.own.inventory.adapting import UNLINKED, keep
 from intercambio.importing.kinds.row import Row
 from intercambio.sheets.errors import InputError
-from obras.actions.documents import is_published
 from obras.links import Links
 
 _TERMS: dict[str, type[Term]] = {"descriptores": Descriptor, "lugares": Lugar}
@@ -78,4 +77,4 @@ def _is_shown(row: Row, draft: Draft, links: Links, stored: Documento | None) ->
         units.append(draft.get(Documento, stored.padre_id) if stored.padre_id else None)
     else:
         units.append(stored)
-    return all(is_published(unit, lambda pk: draft.get(Documento, pk)) for unit in units)
+    return all(map(draft.is_published, units))

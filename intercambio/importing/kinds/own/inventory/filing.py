@@ -15,7 +15,7 @@ from intercambio.importing.draft import Draft
 from intercambio.importing.draft.memory import cell_hash
 from intercambio.importing.draft.records import PRETENDED_ID
 from intercambio.importing.kinds import identifiers, references
-from intercambio.importing.kinds.foreign.placing import UNTITLED, Parents, fitting_level, likely_codes
+from intercambio.importing.kinds.foreign.placing import UNTITLED, Parents, fitting_level
 from intercambio.importing.kinds.own.inventory.adapting import Adapted, keep
 from intercambio.importing.kinds.own.inventory.earlier import leftovers
 from intercambio.importing.kinds.own.inventory.earlier.precedents import Precedents
@@ -23,7 +23,7 @@ from intercambio.importing.kinds.own.inventory.earlier.refusals import UNDER, Re
 from intercambio.importing.kinds.own.inventory.holders import OF_FILE, Holder
 from intercambio.importing.kinds.own.inventory.parentage import ITSELF
 from intercambio.importing.kinds.own.inventory.tree import Tree, surveyed
-from intercambio.importing.kinds.own.inventory.units import CODE, LINKING, Unit, is_weak, level_of, number_of
+from intercambio.importing.kinds.own.inventory.units import CODE, LINKING, Unit, codes_for, is_weak, level_of, number_of
 from intercambio.importing.kinds.own.inventory.words import is_container
 from intercambio.importing.kinds.own.same_document import HOLDERS
 from intercambio.importing.kinds.row import WITHIN, Row
@@ -157,7 +157,7 @@ class Filing:
         if draft.is_pretending:
             if found:
                 holder.bring_up_to_date(found, row)
-            self.parents.guess(number, found, next(iter(holder.codes()), ""), is_unsure=draft.misses > before)
+            self.parents.guess(number, found, next(iter(codes_for(unit, parent)), ""), is_unsure=draft.misses > before)
             return self.parents.get(number, draft)
         if found:
             holder.bring_up_to_date(found, row)
@@ -225,10 +225,6 @@ class Filing:
         ids = self.parents.ids
         codes = dict(Documento.objects.filter(AnyOf("pk", set(ids.values()))).values_list("pk", CODE))
         return {number: codes[pk] for number, pk in ids.items() if pk in codes}
-
-
-def codes_for(unit: Unit, parent: Documento | None) -> list[str]:
-    return likely_codes(unit.code, parent, is_relative=unit.code.isdigit()) if unit.code else []
 
 
 @dataclass(slots=True)

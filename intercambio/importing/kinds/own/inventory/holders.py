@@ -11,10 +11,10 @@ from intercambio.importing.draft import Draft
 from intercambio.importing.draft.memory import UNLOADED, Fingerprint, Remembered, cell_hash, long_hash
 from intercambio.importing.kinds import identifiers
 from intercambio.importing.kinds.again import as_new
-from intercambio.importing.kinds.foreign.placing import fitting_level, is_same_text, likely_codes, was_titled
+from intercambio.importing.kinds.foreign.placing import fitting_level, is_same_text, was_titled
 from intercambio.importing.kinds.matching import MAX_CANDIDATES
 from intercambio.importing.kinds.own.inventory.earlier.leftovers import MADE, TITLE
-from intercambio.importing.kinds.own.inventory.units import Unit, is_weak
+from intercambio.importing.kinds.own.inventory.units import Unit, codes_for, is_weak
 from intercambio.importing.kinds.row import Row
 from intercambio.importing.kinds.twins import CREATED_HIDDEN, is_misprint
 from intercambio.sheets.errors import InputError
@@ -41,7 +41,7 @@ class Holder:
     def _remembered(self) -> list[Documento]:
         unit, memory, found = self._unit, self._draft.memory, []
         for each in reversed(self._rows()):
-            if (each.sheet == memory.sheet or memory.is_version(each)) and (document := self._get(each.record)):
+            if memory.is_own(each) and (document := self._get(each.record)):
                 is_retitled = unit.number != OF_FILE and each.cells[TITLE] != cell_hash(unit.title)
                 if not (is_retitled and is_weak(unit.code)) or is_misprint(fold(unit.title), fold(document.titulo)):
                     found.append(document)
@@ -49,7 +49,7 @@ class Holder:
 
     def _alike(self) -> list[Documento]:
         unit, draft, links = self._unit, self._draft, Links(padre=self._parent)
-        coded = list(filter(None, [draft.with_code(code) for code in self.codes()]))
+        coded = list(filter(None, [draft.with_code(code) for code in codes_for(unit, self._parent)]))
         cited = draft.with_code(unit.title) if unit.number != OF_FILE and not unit.code else None
         former = draft.past.once_called(Documento, ("titulo",), unit.title)
         ids = (*draft.folder(links).titled(unit.title), *former)[:MAX_CANDIDATES]
@@ -73,19 +73,11 @@ class Holder:
     def _get(self, pk: int) -> Documento | None:
         return self._draft.get(Documento, pk)
 
-    def codes(self) -> list[str]:
-        return (
-            likely_codes(self._unit.code, self._parent, is_relative=self._unit.code.isdigit())
-            if self._unit.code
-            else []
-        )
-
     def bring_up_to_date(self, document: Documento, row: Row) -> None:
         """Its title may have been corrected in the sheet. One that was corrected here stays."""
         unit, draft, memory = self._unit, self._draft, self._draft.memory
         every = [each for each in memory.of_record(document.pk) if TITLE in each.cells]
-        rows = [each for each in every if each.sheet == memory.sheet or memory.is_version(each)]
-        rows = rows or [each for each in every if each.key == self._key]
+        rows = list(filter(memory.is_own, every)) or [each for each in every if each.key == self._key]
         is_retitled = rows and unit.number != OF_FILE and rows[-1].cells[TITLE] != cell_hash(unit.title)
         if is_retitled and self._is_new_title(document):
             details = {"old": document.titulo[:200], "new": unit.title[:200]}
@@ -107,7 +99,7 @@ class Holder:
 
     def create(self, row: Row) -> Documento:
         unit, draft, parent = self._unit, self._draft, self._parent
-        code = next((code for code in self.codes() if not draft.with_code(code)), "")
+        code = next((code for code in codes_for(unit, parent) if not draft.with_code(code)), "")
         values = {
             "codigo_referencia": code,
             "titulo": unit.title,

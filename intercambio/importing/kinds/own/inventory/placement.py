@@ -16,15 +16,14 @@ from intercambio.importing.kinds.matching import Trust
 from intercambio.importing.kinds.own.inventory import adapting
 from intercambio.importing.kinds.own.inventory.columns import OF_HOLDERS, PLACING
 from intercambio.importing.kinds.own.inventory.earlier import leftovers
-from intercambio.importing.kinds.own.inventory.filing import UNKNOWN_PARENT, Spot, codes_for
+from intercambio.importing.kinds.own.inventory.filing import UNKNOWN_PARENT, Spot
 from intercambio.importing.kinds.own.inventory.same_unit import Search, title_of
-from intercambio.importing.kinds.own.inventory.units import CODE, LINKING
+from intercambio.importing.kinds.own.inventory.units import CODE, LINKING, RECORDING, codes_for
 from intercambio.importing.kinds.own.inventory.words import LEVEL, MEDIUM
 from intercambio.importing.kinds.own.same_document import document_for, is_cited, keep_title, uncited
 from intercambio.importing.kinds.row import WITHIN, Row
 from intercambio.importing.kinds.twins import CREATED_HIDDEN
 from intercambio.sheets.errors import InputError
-from obras.actions.documents import is_published
 from obras.links import Links
 
 
@@ -40,7 +39,7 @@ class Placement:
     def _is_searched(self) -> bool:
         """Otherwise the row says which document it is as any in our own headings does."""
         row, spot = self._row, self.spot
-        if row.pick(*LINKING[:-1]):
+        if row.pick(*RECORDING):
             return False
         if row.is_foreign:
             return True
@@ -140,7 +139,7 @@ class Placement:
 
     def _guard_stray(self, links: Links, values: dict[str, object]) -> None:
         """The unit that it cites, and that is not known, may be a hidden one."""
-        if not (values.get("publicado", True) and self._is_shown(links.padre)):
+        if not (values.get("publicado", True) and self._draft.is_published(links.padre)):
             return
         if WITHIN in self._row.headed or self.spot.filing.refusals.are_known:
             values["publicado"] = False
@@ -152,9 +151,6 @@ class Placement:
             InputError(each.code, each.detail + told, column=each.column) if each.code == UNKNOWN_PARENT else each
             for each in self._row.warnings
         ]
-
-    def _is_shown(self, unit: Documento | None) -> bool:
-        return is_published(unit, lambda pk: self._draft.get(Documento, pk))
 
     def _free_code(self, parent: Documento | None) -> str:
         """With none, the catalogue gives it one."""
@@ -190,7 +186,7 @@ class Placement:
         if row.is_foreign:
             is_given = values.pop(LEVEL, None) and LEVEL not in row.turn.same
             is_outgrown = unit.holds_others and stored.nivel_descripcion == NivelDescripcion.SIMPLE
-            if (is_given or is_outgrown or parent) and not row.pick(*LINKING[:-1]):
+            if (is_given or is_outgrown or parent) and not row.pick(*RECORDING):
                 above = parent or (draft.get(Documento, stored.padre_id) if stored.padre_id else None)
                 values[LEVEL] = self._level_of(stored, above, is_given=bool(is_given))
             if not stored.is_real and MEDIUM in values:
@@ -234,7 +230,7 @@ class Placement:
         if not stored.padre_id or self._unit.parent > 0:
             return
         is_said = "publicado" in row.turn.changed or "padre" in row.turn.changed
-        if stored.publicado and not is_said and not self._is_shown(stored) and self._is_shown(parent):
+        if stored.publicado and not is_said and not draft.is_published(stored) and draft.is_published(parent):
             values["publicado"] = False
             detail = _("Sale de una unidad oculta, así que queda sin publicar. Publíquelo en su ficha si procede.")
             row.warnings.append(InputError(CREATED_HIDDEN, detail))

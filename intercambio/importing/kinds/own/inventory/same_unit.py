@@ -25,8 +25,8 @@ from intercambio.importing.kinds.matching import (
 )
 from intercambio.importing.kinds.own.inventory.columns import PLACING
 from intercambio.importing.kinds.own.inventory.earlier.leftovers import is_made
-from intercambio.importing.kinds.own.inventory.filing import Spot, codes_for
-from intercambio.importing.kinds.own.inventory.units import CODE, is_weak
+from intercambio.importing.kinds.own.inventory.filing import Spot
+from intercambio.importing.kinds.own.inventory.units import CODE, codes_for, is_weak
 from intercambio.importing.kinds.own.same_document import is_anchored_as
 from intercambio.importing.kinds.row import Row
 from intercambio.importing.kinds.twins import DOUBTFUL, is_misprint
@@ -119,7 +119,7 @@ class Search:
         if self._spot.filing.described.get(stored.pk, 1) <= 0 or (is_item and is_made(rows)):
             # A document may have the name of a unit that a column names.
             return None
-        own = [each for each in rows if each.sheet == memory.sheet or memory.is_version(each)]
+        own = list(filter(memory.is_own, rows))
         is_own = bool(own) or (not rows and trust > Trust.NONE)
         has_number, is_here = self._has_number(stored), self._is_here(stored)
         if unit.code and not has_number and self._has_other_number(stored):

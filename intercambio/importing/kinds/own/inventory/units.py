@@ -6,9 +6,11 @@ from sys import intern
 from typing import NamedTuple, Self
 
 from archivo.choices import TYPE_OF_LEVEL, NivelDescripcion
+from archivo.models import Documento
 from carnaval.core.text import fold, lines
 from intercambio.importing.draft.memory import long_hash
 from intercambio.importing.kinds import identifiers
+from intercambio.importing.kinds.foreign.placing import likely_codes
 from intercambio.importing.kinds.own.inventory.columns import DEPTH, HOLDER_NAMES, OF_HOLDERS, code_column
 from intercambio.importing.kinds.own.inventory.earlier.leftovers import but_for_holders
 from intercambio.importing.kinds.own.inventory.words import LEVEL, TYPE, level_in_title
@@ -17,8 +19,10 @@ from intercambio.sheets.errors import InputError
 from intercambio.standards.crosswalk import SOURCE_ID
 
 CODE = "codigo_referencia"
-# Any of these ties a row to a work or an event.
-LINKING = ("agrupacion", "obra", "obras", "letra", "musica", "disenio", "evento")
+# Any of these ties a row to a work.
+RECORDING = ("agrupacion", "obra", "obras", "letra", "musica", "disenio")
+# To a work or an event.
+LINKING = (*RECORDING, "evento")
 # The columns that `padre` may cite.
 CITABLE = (CODE, "signatura", identifiers.FIELD, SOURCE_ID, "titulo")
 
@@ -87,6 +91,10 @@ class Unit:
     @property
     def is_in_tree(self) -> bool:
         return bool(self.parent or self.holds_others or self.title or self.cited_by or self.fault)
+
+
+def codes_for(unit: Unit, parent: Documento | None) -> list[str]:
+    return likely_codes(unit.code, parent, is_relative=unit.code.isdigit()) if unit.code else []
 
 
 @dataclass(slots=True, eq=False)
