@@ -257,9 +257,8 @@ def _without_asides(credit: Credit) -> Credit:
 
 def _spells_initials(name: str, inner: str) -> bool:
     """«Marea, J. B. (Juan Bautista)»."""
-    initials = [word[0] for word in tokens(bare(name).partition(",")[2])]
-    is_short = any(map(is_initial, tokens(bare(name).partition(",")[2])))
-    return is_short and initials == [word[0] for word in inner.split()]
+    given = tokens(bare(name).partition(",")[2])
+    return any(map(is_initial, given)) and [word[0] for word in given] == [word[0] for word in inner.split()]
 
 
 def _may_be_nickname(inner: str) -> bool:

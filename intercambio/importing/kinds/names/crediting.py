@@ -426,8 +426,11 @@ class Cell:
         """It was said when the cell first loaded."""
         draft = self.draft
         if not (draft.is_pretending or draft.edits.turn.is_repeat):
-            warning = InputError(DOUBTFUL, detail, column=self.column, row=self._mention.number or None)
-            draft.roll.doubts.setdefault(fold(detail), warning)
+            draft.roll.doubts.setdefault(fold(detail), doubt_at(self._mention, detail))
+
+
+def doubt_at(mention: Mention, detail: str) -> InputError:
+    return InputError(DOUBTFUL, detail, column=mention.column, row=mention.number or None)
 
 
 def may_be_the_same(name: str, others: list[str]) -> str:

@@ -22,7 +22,7 @@ from intercambio.importing.draft import Draft
 from intercambio.importing.draft.edits import Turn
 from intercambio.importing.draft.roll import Mention, Roll
 from intercambio.importing.kinds.names import mistakes, people
-from intercambio.importing.kinds.names.crediting import DOUBTFUL, may_be_the_same
+from intercambio.importing.kinds.names.crediting import doubt_at, may_be_the_same
 from intercambio.importing.kinds.row import Row
 from intercambio.sheets.errors import InputError
 
@@ -38,7 +38,7 @@ def preview(draft: Draft, rows: Iterable[Row]) -> None:
         values = row.values
         if values.get("publicado") is False or row.origin or row.is_of_older_export:
             continue
-        for column in values.keys() & _LISTS if not values.keys().isdisjoint(_LISTS) else ():
+        for column in values.keys() & _LISTS:
             if column == "director" and values.get("categoria", Categoria.ADULTOS) != Categoria.ADULTOS:
                 continue
             for item in (each for each in values[column] if isinstance(each, str)):
@@ -101,7 +101,7 @@ def _add_gains(draft: Draft, roll: Roll, shown: set[Mention]) -> Iterator[InputE
         draft.follow(person, values)
         for mention, each in given[:1] if not values else ():
             detail = _("A «%(name)s» no se le añade «%(text)s»: la fila no es pública, o su ficha se ha corregido.")
-            yield _doubt(mention, detail % {"name": person, "text": " ".join(each.values())})
+            yield doubt_at(mention, detail % {"name": person, "text": " ".join(each.values())})
 
 
 def _near_misses(roll: Roll) -> Iterator[InputError]:
@@ -122,12 +122,8 @@ def _near_misses(roll: Roll) -> Iterator[InputError]:
         earlier = islice((each for each in alike[_heading(own)] if each[0] < pk), _MAX_ALIKE)
         near = [other for _pk, other, its in earlier if own.may_be(its) and fold(other) != fold(name)]
         if near and pk in stored:
-            yield _doubt(mention, may_be_the_same(name, near[:_MAX_SUGGESTED]))
+            yield doubt_at(mention, may_be_the_same(name, near[:_MAX_SUGGESTED]))
 
 
 def _heading(name: Outline) -> tuple[str, str]:
     return name.given[0][0], name.surnames[0]
-
-
-def _doubt(mention: Mention, detail: str) -> InputError:
-    return InputError(DOUBTFUL, detail, column=mention.column, row=mention.number or None)
