@@ -24,7 +24,7 @@ from intercambio import actions
 from intercambio.exporting.downloads import download
 from intercambio.feed.api import CambiosView
 from intercambio.importing.kinds import KINDS
-from intercambio.importing.mapping import Mapping
+from intercambio.importing.mapping import Mapping, constant_in
 from intercambio.importing.pipeline import Options
 from intercambio.importing.report import Change, Reading, Report
 from intercambio.models import Adjunto, Importacion
@@ -107,15 +107,14 @@ class PeticionSerializer(StrictSerializer):
             raise serializers.ValidationError(error.detail, error.code) from None
 
     def validate_constant(self, texts: list[str]) -> dict[str, str]:
-        constants = {}
+        constants = []
         for text in texts:
-            column, _sign, value = (part.strip() for part in text.partition("="))
-            if not (column and value):
+            if (constant := constant_in(text)) is None:
                 raise serializers.ValidationError(
                     _("«%s» debe ser una columna y su valor, como anio=2012.") % text[:60]
                 )
-            constants[column] = value
-        return constants
+            constants.append(constant)
+        return dict(constants)
 
 
 class ImportacionView(ReadableView):

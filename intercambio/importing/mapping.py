@@ -210,6 +210,12 @@ class Mapping:
         }
 
 
+def constant_in(text: str) -> tuple[str, str] | None:
+    """The column and the value of `anio=2012`, if it has both."""
+    column, _sign, value = (part.strip() for part in text.partition("="))
+    return (column, value) if column and value else None
+
+
 def _text(value: object) -> str:
     if isinstance(value, bool):
         return "sí" if value else "no"

@@ -50,6 +50,11 @@ def file_name(path: Path) -> str:
     return (path.name or str(path)).encode(errors="replace").decode()
 
 
+def title_of(path: Path, sheet: Sheet, sheets: Sequence[Sheet]) -> str:
+    """The file without its extension, and the tab if it has several."""
+    return Path(file_name(path)).stem + f" ({sheet.name})" * (len(sheets) > 1)
+
+
 def without_companions(paths: Sequence[Path]) -> list[Path]:
     """`cds.*` names one ISIS database, and all of its indexes and formats."""
     masters = {str(path.with_suffix("")).lower() for path in paths if path.suffix.lower() == ".mst"}
@@ -135,7 +140,7 @@ def open_sheets(
     unknown: list[Problem] = []
     for sheet in sheets:
         name = f"{file_name(path)} [{sheet.name}]" if len(sheets) > 1 else file_name(path)
-        title = Path(file_name(path)).stem + f" ({sheet.name})" * (len(sheets) > 1)
+        title = title_of(path, sheet, sheets)
         try:
             if len(sheets) > 1 and not sheet.kind and (cause := _why_skipped(sheet, mapping, title)):
                 skipped.append(InputError("hoja-omitida", cause).placed(name))

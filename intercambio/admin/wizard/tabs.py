@@ -11,6 +11,7 @@ from intercambio.admin.wizard import remembering
 from intercambio.importing import understanding
 from intercambio.importing.kinds import KINDS, Kind
 from intercambio.importing.mapping import Mapping
+from intercambio.importing.sources import title_of
 from intercambio.sheets.cells import key_of
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.sheet import Sheet
@@ -52,7 +53,7 @@ class Tab:
 
 
 def tabs_of(sheets: list[Sheet], path: Path) -> list[Tab]:
-    return [Tab(sheet, path.stem + f" ({sheet.name})" * (len(sheets) > 1)) for sheet in sheets]
+    return [Tab(sheet, title_of(path, sheet, sheets)) for sheet in sheets]
 
 
 def first_choice(tabs: list[Tab], mapping: Mapping | None, kind: str | None) -> dict[str, str]:

@@ -14,7 +14,7 @@ from tqdm import tqdm
 
 from carnaval.core.system import with_wildcards_expanded
 from intercambio.importing.kinds import KINDS
-from intercambio.importing.mapping import Mapping
+from intercambio.importing.mapping import Mapping, constant_in
 from intercambio.importing.pipeline import Options, import_files
 from intercambio.importing.report import Report
 from intercambio.models import Adjunto
@@ -148,10 +148,9 @@ def _readings(report: Report) -> Iterator[str]:
 
 
 def _constant(text: str) -> tuple[str, str]:
-    column, _sign, value = (part.strip() for part in text.partition("="))
-    if not (column and value):
+    if (constant := constant_in(text)) is None:
         raise ArgumentTypeError(f"«{text}» debe ser una columna y su valor, como anio=2012.")
-    return column, value
+    return constant
 
 
 def _read_mapping(path: Path) -> Mapping:
