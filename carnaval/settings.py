@@ -18,6 +18,7 @@ CARNAVAL_NOMBRE = environment.text("CARNAVAL_NOMBRE", default="Archivo del Carna
 CARNAVAL_URL = environment.address("CARNAVAL_URL")
 CARNAVAL_CORREO = environment.email("CARNAVAL_CORREO", default="archivo@carnaval.invalid")
 CARNAVAL_PUBLIC = environment.flag("CARNAVAL_PUBLIC", default=True)
+CARNAVAL_CACHE = environment.flag("CARNAVAL_CACHE", default=True)
 CARNAVAL_S3_BUCKET = environment.text("CARNAVAL_S3_BUCKET", default="")
 CARNAVAL_S3_ENDPOINT = environment.text("CARNAVAL_S3_ENDPOINT", default="")
 CARNAVAL_BACKUP_DIR = environment.folder("CARNAVAL_BACKUP_DIR")
@@ -104,7 +105,10 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "corsheaders.middleware.CorsMiddleware",
+    "carnaval.web.sending.spare_known",
     "carnaval.web.admission.admit",
+    "carnaval.web.caching.PublicCache",
+    "carnaval.web.sending.tag_and_compress",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",

@@ -10,6 +10,7 @@ from django.conf import settings
 from django.core.management import call_command
 from django.db import connection, transaction
 
+from carnaval.core.cache import token
 from consulta.index import functions as index
 from medios.demo import attach_files
 from tests.support import DERIVED_TABLES, catalogue_tables, in_threads, run_media_jobs, sql, triggers_off
@@ -97,7 +98,9 @@ def start_again():
 
 
 def _tables():
-    return [name for (name,) in sql("SELECT tablename FROM pg_tables WHERE schemaname = 'public' ORDER BY 1")]
+    """As in a backup, the cache's token is not put back."""
+    found = sql("SELECT tablename FROM pg_tables WHERE schemaname = 'public' ORDER BY 1")
+    return [name for (name,) in found if name != token.TABLE]
 
 
 def _demo_tables():

@@ -5,7 +5,6 @@ from contextlib import suppress
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
-from django.urls import reverse
 from django.utils import translation
 from django.utils.cache import patch_vary_headers
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -14,6 +13,7 @@ from rest_framework.exceptions import AuthenticationFailed
 
 from carnaval.acceso.authentication import BearerAuthentication
 from carnaval.acceso.models import Preferencia
+from carnaval.core.responses import path_of
 from carnaval.core.visibility.requester import Requester
 
 _View = Callable[[HttpRequest], HttpResponse]
@@ -28,7 +28,7 @@ def language_of(**user: Requester | str) -> str | None:
 
 def choose_language(get_response: _View) -> _View:
     def middleware(request: HttpRequest) -> HttpResponse:
-        if request.path == reverse("health"):
+        if request.path == path_of("health"):
             return get_response(request)
         with translation.override(language := _chosen(request)):
             response = get_response(request)
@@ -45,7 +45,7 @@ def _chosen(request: HttpRequest) -> str:
         user = (BearerAuthentication().authenticate(request) or [user])[0]
     if user.is_authenticated and (own := language_of(usuario=user)):
         return own
-    if request.path.startswith(reverse("admin:index")) and settings.LANGUAGE_COOKIE_NAME not in request.COOKIES:
+    if request.path.startswith(path_of("admin:index")) and settings.LANGUAGE_COOKIE_NAME not in request.COOKIES:
         # Volunteers share laptops, and a browser's language says little of theirs.
         return settings.LANGUAGE_CODE
     return translation.get_language_from_request(request)

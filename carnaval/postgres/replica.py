@@ -15,6 +15,7 @@ from django.db import DEFAULT_DB_ALIAS, DatabaseError, InterfaceError, connectio
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.http import HttpRequest, HttpResponse
 
+from carnaval.core.cache.token import is_current_sql
 from carnaval.core.db.sql import ask
 from carnaval.home import SetupError
 
@@ -33,9 +34,7 @@ def read_from_replica(get_response: _View) -> _View:
         raise MiddlewareNotUsed
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        is_visitor = "Authorization" not in request.headers and settings.SESSION_COOKIE_NAME not in request.COOKIES
-        is_public_read = is_visitor and request.method in ("GET", "HEAD") and not request.path.startswith(_PRIMARY_ONLY)
-        if not (is_public_read and _is_up_to_date()):
+        if not (is_public_read(request) and _is_up_to_date(vars(request).get("cache_token", ""))):
             return get_response(request)
         primary, replica = connections[DEFAULT_DB_ALIAS], _connection()
         connections[DEFAULT_DB_ALIAS], replica.errors_occurred = replica, False
@@ -49,6 +48,17 @@ def read_from_replica(get_response: _View) -> _View:
         return get_response(request)
 
     return middleware
+
+
+def is_public_read(request: HttpRequest) -> bool:
+    """A visitor's, whose answer depends only on what has been committed."""
+    is_visitor = "HTTP_AUTHORIZATION" not in request.META and settings.SESSION_COOKIE_NAME not in request.COOKIES
+    return is_visitor and request.method in ("GET", "HEAD") and not request.path.startswith(_PRIMARY_ONLY)
+
+
+def require_token(request: HttpRequest, token: str) -> None:
+    """Its answer will be kept. A replica may lack a commit that was not flushed, or have another date."""
+    vars(request)["cache_token"] = token
 
 
 def is_down() -> bool:
@@ -65,13 +75,15 @@ def _connection() -> BaseDatabaseWrapper:
     return vars(primary)["replica"]
 
 
-def _is_up_to_date() -> bool | None:
+def _is_up_to_date(token: str = "") -> bool | None:
     """None if it does not answer, or is no replica."""
     if time.monotonic() < _down_until:
         return None
     committed = ask("SELECT pg_current_wal_flush_lsn()::text")
     with suppress(DatabaseError, InterfaceError, SetupError, psycopg.Error):
-        answer = _ask_briefly(f"SELECT pg_last_wal_replay_lsn() >= '{committed}' WHERE pg_is_in_recovery()")
+        is_same = f"({is_current_sql(token)}) IS TRUE" if token else "true"
+        is_fit = f"pg_last_wal_replay_lsn() >= '{committed}' AND {is_same}"
+        answer = _ask_briefly(f"SELECT {is_fit} WHERE pg_is_in_recovery()")
         if answer is not None:
             return answer == b"t"
     _give_up()

@@ -8,6 +8,7 @@ import hashlib
 from django.db import transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 
+from carnaval.core.cache import token
 from carnaval.core.history import triggers as history
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.hooks import Hook
@@ -24,7 +25,7 @@ DECLARE
     generated regprocedure;
 BEGIN
     FOR generated IN SELECT oid FROM pg_proc
-            WHERE proname ~ '^carnaval_(rules|history|search|media|feed|visibility)_'
+            WHERE proname ~ '^carnaval_(cache|rules|history|search|media|feed|visibility)_'
                 AND pg_function_is_visible(oid) LOOP
         EXECUTE 'DROP FUNCTION ' || generated || ' CASCADE';
     END LOOP;
@@ -73,4 +74,4 @@ def _fingerprint(script: str) -> str:
 
 
 def _script() -> str:
-    return rules.script(tracked_tables(), FOLLOWERS.run()) + history.script() + doubts.script()
+    return rules.script(tracked_tables(), FOLLOWERS.run()) + history.script() + doubts.script() + token.script()

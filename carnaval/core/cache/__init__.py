@@ -1,0 +1,1 @@
+"""Keeps what was worked out from the database, until the database changes."""
