@@ -16,8 +16,7 @@ import psutil
 
 from benchmarks.imports import report
 from benchmarks.pages import PAGES
-from benchmarks.scale import build, step
-from benchmarks.serving import Server, serving
+from benchmarks.serving import Ids, Server, build, serving, step
 from carnaval.postgres import pool
 
 # Granian retires a thread after 30 idle seconds.
@@ -35,11 +34,11 @@ class _Burst:
     megabytes: float
 
 
-def _burst(server: Server, paths: list[str], ids: dict[str, int], folder: Path) -> _Burst:
+def _burst(server: Server, paths: list[str], ids: Ids, folder: Path) -> _Burst:
     def ask(number: int) -> tuple[float, int]:
         if number % 10:
             return server.ask(paths[number])[:2]
-        return server.ask(f"/api/v1/documentos/{ids['item'] + number}/", {"notas": str(time.time())})[:2]
+        return server.ask(f"/api/v1/documentos/{int(ids['item']) + number}/", {"notas": str(time.time())})[:2]
 
     with ThreadPoolExecutor(len(paths)) as clients:
         answers = list(clients.map(ask, range(len(paths))))
@@ -57,7 +56,7 @@ def _burst(server: Server, paths: list[str], ids: dict[str, int], folder: Path) 
 def _soak(folder: Path, minutes: float) -> tuple[list[_Burst], int]:
     ids, random, bursts = step("sign_in", folder), Random(1), []
     reads = [path.format(**ids) for path in PAGES if "q=" not in path]
-    with serving(folder, ids["session"], ids["token"]) as server:
+    with serving(folder, ids) as server:
         start = time.monotonic()
         for crowd in cycle(_CROWDS):
             paths = list(islice(cycle(random.sample(reads, len(reads))), crowd))

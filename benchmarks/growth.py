@@ -191,6 +191,7 @@ def main() -> None:
     options, results = parser.parse_args(), []
     with tempfile.TemporaryDirectory(prefix="carnaval-bench-", ignore_cleanup_errors=True) as folder:
         os.environ.update(CARNAVAL_HOME=f"{folder}/home", DATABASE_URL="", DJANGO_SETTINGS_MODULE="carnaval.settings")
+        os.environ["CARNAVAL_CACHE"] = "false"
         django.setup()
         call_command("migrate", verbosity=0)
         client = _sign_in()

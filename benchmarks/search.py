@@ -2,7 +2,6 @@
 
 import csv
 import json
-import os
 import sqlite3
 import subprocess
 import sys
@@ -20,7 +19,7 @@ from urllib.parse import urlencode
 
 from benchmarks import archives
 from benchmarks.imports import report
-from benchmarks.serving import started
+from benchmarks.serving import environment, started
 from benchmarks.verses import Language
 
 # By the words' places in the order of frequency. The commonest are in nearly every lyric.
@@ -113,27 +112,30 @@ def recall(carnaval: Server, lyrics: Path, language: Language) -> tuple[str, flo
     return "recall in the top 5, % (at least 95)", 100 * found / _LINES, found >= 0.95 * _LINES
 
 
+def measure(folder: Path, lyrics: int) -> list[tuple[str, float, bool]]:
+    """Builds the archive in the folder, or uses the one that is there."""
+    language, variables, database = Language(1), environment(folder), folder / "archivo.db"
+    folder.mkdir(exist_ok=True)
+    if not database.exists():
+        sheets = archives.write(folder, lyrics, language=language)
+        subprocess.run([sys.executable, "-m", "carnaval", "import_data", *sheets], env=variables, check=True)
+        write_sqlite(database, *sheets)
+    limits = [f"--setting {name}_time_limit_ms 60000".split() for name in ("sql", "facet")]
+    with (
+        started(["carnaval", "serve"], "/healthz", variables) as (ours, _ours),
+        started(["datasette", str(database), *limits[0], *limits[1]], "/-/versions.json") as (theirs, _theirs),
+    ):
+        carnaval, datasette = Server(ours), Server(theirs)
+        return [*speed(carnaval, datasette, language), recall(carnaval, folder / "letras.csv", language)]
+
+
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--lyrics", type=int, default=100_000)
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="Builds the archive here, or uses the one that is.")
-    options, language = parser.parse_args(), Language(1)
+    options = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="carnaval-bench-") as scratch:
-        folder = options.keep or Path(scratch)
-        folder.mkdir(exist_ok=True)
-        environment = {**os.environ, "CARNAVAL_HOME": str(folder / "datos"), "DATABASE_URL": ""}
-        database = folder / "archivo.db"
-        if not database.exists():
-            sheets = archives.write(folder, options.lyrics, language=language)
-            subprocess.run([sys.executable, "-m", "carnaval", "import_data", *sheets], env=environment, check=True)
-            write_sqlite(database, *sheets)
-        limits = [f"--setting {name}_time_limit_ms 60000".split() for name in ("sql", "facet")]
-        with (
-            started(["carnaval", "serve"], "/healthz", environment) as (ours, _ours),
-            started(["datasette", str(database), *limits[0], *limits[1]], "/-/versions.json") as (theirs, _theirs),
-        ):
-            carnaval, datasette = Server(ours), Server(theirs)
-            results = [*speed(carnaval, datasette, language), recall(carnaval, folder / "letras.csv", language)]
+        results = measure((options.keep or Path(scratch)).resolve(), options.lyrics)
     report(results)
 
 

@@ -25,7 +25,7 @@ from django.db.models.signals import m2m_changed
 from django.test import Client
 
 from archivo.models import Documento
-from benchmarks import archives, stock_page
+from benchmarks import archives
 from benchmarks.holdings import Holdings
 from benchmarks.verses import Language
 from carnaval.acceso.models import Token
@@ -199,7 +199,7 @@ def sign_in() -> dict[str, object]:
 
 
 # These print what they return.
-QUESTIONS: dict[str, Callable[[], object]] = {"sign_in": sign_in, "page_of_50": stock_page.milliseconds}
+QUESTIONS: dict[str, Callable[[], object]] = {"sign_in": sign_in}
 
 
 STEPS: dict[str, Callable[[Path], Work]] = {
