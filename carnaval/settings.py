@@ -103,7 +103,7 @@ JOB_QUEUES = [
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "carnaval.web.static.serve_static",
     "corsheaders.middleware.CorsMiddleware",
     "carnaval.web.sending.spare_known",
     "carnaval.web.admission.admit",
@@ -156,7 +156,10 @@ TIME_ZONE = "Europe/Madrid"
 
 # Served straight from the installed packages: there is no collectstatic step to forget.
 STATIC_URL = "/static/"
-WHITENOISE_USE_FINDERS = True
+STORAGES = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "staticfiles": {"BACKEND": "carnaval.web.static.Storage"},
+}
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = 5 * 1024 * 1024
 MAX_UPLOAD_BYTES = 50 * 1024 * 1024

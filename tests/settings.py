@@ -21,5 +21,3 @@ PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 CARNAVAL_ANONYMOUS_PER_MINUTE = 10**6
 # Tests read what a view did, and change settings as they go. Those of the cache, of leaks and of real servers use it.
 CARNAVAL_CACHE = False
-# Spares every test client a scan of all the static files.
-WHITENOISE_AUTOREFRESH = True

@@ -24,10 +24,10 @@ def table(contenders: Contenders) -> Results:
     def each(path: str) -> list[Ask]:
         return [Ask(path.format(lyric["id"]), _words(lyric)) for lyric in lyrics]
 
-    print(f"Requests a second, with {CLIENTS} clients that take gzip. «Cold» is the first pass over the addresses,")
-    print(f"on an empty cache. «Default» follows {_WARMING_PASSES} more passes, which fill it in every web process.")
-    row("", ["Datasette", "released", "uncached", "default", "cold"])
     with datasette.serving(contenders.new_folder(), lyrics) as rival:
+        print(f"Requests a second, with {CLIENTS} clients that take gzip. «Cold» is the first pass over the addresses.")
+        print(f"«Default» follows {_WARMING_PASSES} more passes, which fill the cache of every web process.")
+        row("", ["Datasette", "released", "uncached", "default", "cold"])
         ours = [Ask(path, _words(found[0])) for path, found in pages]
         theirs = [Ask(path, _words(first)) for order in _ORDERINGS for path, first in datasette.pages(rival, order)]
         record = "/archivo/letras/{}.json?_shape=objects"
