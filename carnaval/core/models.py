@@ -57,8 +57,9 @@ class RecordQuerySet(models.QuerySet[_R]):
     def get_by_natural_key(self, *parts: object) -> _R:
         return self.get(pk=NATURAL_KEYS.run()[0].get_by_natural_key(self.model, *parts))
 
-    def public(self) -> Self:
-        return self.filter(privacy.public_rows(self.model))
+    def public(self, *, unless: bool = False, in_bulk: bool = False) -> Self:
+        """`in_bulk` is quicker where most of the table is read, as to count it."""
+        return self if unless else self.filter(privacy.public_rows(self.model, in_bulk=in_bulk))
 
     def visible_to(self, user: Requester) -> Self:
         return self if privacy.sees_all(user, self.model) else self.public()

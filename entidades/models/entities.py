@@ -56,6 +56,10 @@ class Entidad(Record):
         subtype = getattr(self, self.tipo_entidad, None)
         return str(subtype) if subtype else gettext("Entidad %s") % self.pk
 
+    def may_have(self, relation: str) -> bool:
+        """Spares a prepared query the search for a subtype that it is not of."""
+        return relation == self.tipo_entidad or relation not in Entidad.label_relations
+
     def delete(self, using: str | None = None, keep_parents: bool = False) -> tuple[int, dict[str, int]]:
         # Before their pieces protect them: reassigning those would not help.
         if self.pk in RESERVED_AUTHORS:

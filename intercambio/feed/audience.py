@@ -12,7 +12,6 @@ from rest_framework.request import Request
 
 from carnaval.core.api.serializers import RecordSerializer
 from carnaval.core.api.views import ReadableView
-from carnaval.core.expressions import AnyOf
 from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.visibility import privacy
 from intercambio.feed.relations import root_name
@@ -47,7 +46,7 @@ class Audience:
         """A hash of each of these records that they can read."""
         serializer = kinds()[kind].for_reading(self._request)
         with translation.override(settings.LANGUAGE_CODE):
-            records = serializer.fetch(self.rows(kind).filter(AnyOf("pk", ids)).order_by())
+            records = serializer.read(ids, only_visible=True)
             return {record.pk: _digest(serializer.to_representation(record)) for record in records}
 
 

@@ -57,9 +57,7 @@ def write_list(view: "RecordView[_R]") -> Response:
                 refused.status_code = Stale.status_code
             raise refused
     serializer = view.record_serializer()
-    rows = view.model.objects.filter(pk__in=[record.pk for record in records])
-    stored = {record.pk: record for record in serializer.fetch(rows)}
-    body = [serializer.to_representation(stored[record.pk]) for record in records]
+    body = [serializer.to_representation(stored) for stored in serializer.read([record.pk for record in records])]
     return Response(body, status.HTTP_200_OK if all(ids) else status.HTTP_201_CREATED)
 
 

@@ -1,5 +1,6 @@
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections import UserDict
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NoReturn, Self, TypeVar, cast
 
@@ -17,6 +18,7 @@ from rest_framework.validators import UniqueValidator
 from carnaval.core.actions import save_record
 from carnaval.core.api.fields import ChoiceField, KeptListField, NameListField, RelationField, TimeField
 from carnaval.core.api.shapes import other_sides
+from carnaval.core.db.prepared import Slot, prepared
 from carnaval.core.fields import KeptField, NamesField, SecondsField
 from carnaval.core.lists import traits
 from carnaval.core.lists.fetching import fetch_list, keep_list
@@ -30,10 +32,20 @@ from carnaval.core.text.kept import KEPT_FIELD
 from carnaval.core.visibility import privacy
 
 _VERBATIM = (serializers.CharField, serializers.IntegerField, serializers.BooleanField, ChoiceField)
-_thread = threading.local()
 
 _T = TypeVar("_T")
 _R = TypeVar("_R", bound=Record)
+
+
+class _ThreadContext(threading.local, UserDict[str, object]):
+    """The context of a shared serializer, in which each thread finds its own request."""
+
+    def __init__(self) -> None:
+        self.data = {}
+
+
+_ASKING = _ThreadContext()
+_READING: dict[tuple[type, bool], object] = {}
 
 
 class StrictSerializer(serializers.Serializer[_T]):
@@ -115,14 +127,13 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
 
     @classmethod
     def for_reading(cls, request: Request) -> Self:
-        """Each thread keeps its own, since building the fields takes as long as reading a page with them."""
+        """One that the whole process shares, since building the fields takes as long as reading a page with them."""
         if cls.get_fields is not RecordSerializer.get_fields:
             return cls(context={"request": request})
-        kept, key = vars(_thread).setdefault("serializers", {}), (cls, privacy.sees_private(request.user))
-        if key not in kept:
-            kept[key] = cls(context={})
-        kept[key].context["request"] = request
-        return kept[key]
+        _ASKING.data["request"], key = request, (cls, privacy.sees_private(request.user))
+        if key not in _READING:
+            _READING[key] = cls(context=_ASKING)
+        return cast(Self, _READING[key])
 
     @property
     def _model(self) -> type[_R]:
@@ -186,10 +197,19 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
     def shows_notice(self, field: str) -> bool:
         return field in self.fields
 
-    def fetch(self, rows: models.QuerySet[_R]) -> list[_R]:
-        """The records, with what this serializer shows fetched ahead."""
-        records = list(self.prepared(rows))
-        for path in self._relations(lists=True):
+    def read(self, ids: Collection[int], *, only_visible: bool = False) -> list[_R]:
+        """These records, in the order given, with what this serializer shows fetched ahead."""
+        kind, model, joined = type(self), self._model, self._joined
+        is_whole = not only_visible or privacy.sees_all(self.context["request"].user, model)
+
+        def rows(wanted: Slot) -> models.QuerySet[_R]:
+            # One with no request, as the query is kept for every user.
+            vars(bare := kind())["_joined"] = joined
+            return bare.prepared(model.objects.public(unless=is_whole).filter(pk__in=wanted).order_by())
+
+        by_id = {record.pk: record for record in prepared(rows, ids)}
+        records = [by_id[pk] for pk in ids if pk in by_id]
+        for path in self._lists:
             fetch_list(records, path, self.context["request"].user)
         for trait, read in traits.shown_by(self._model).items():
             if self.only is None or trait.name in self.only:
@@ -201,8 +221,19 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
                 vars(record)["_doubts"] = doubts.get(record.pk, ())
         return records
 
+    def fetch(self, rows: models.QuerySet[_R]) -> list[_R]:
+        return self.read(list(rows.values_list("pk", flat=True)))
+
     def prepared(self, rows: models.QuerySet[_R]) -> models.QuerySet[_R]:
-        return with_labels(rows, self._relations(lists=False))
+        return with_labels(rows, self._joined)
+
+    @cached_property
+    def _joined(self) -> tuple[str, ...]:
+        return tuple(self._relations(lists=False))
+
+    @cached_property
+    def _lists(self) -> list[str]:
+        return self._relations(lists=True)
 
     def _relations(self, *, lists: bool) -> list[str]:
         model = self._model

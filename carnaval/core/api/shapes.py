@@ -144,8 +144,9 @@ class Shape:
         found = {}
         for view in self.view.subtype_views or [self.view]:
             serializer = Shape(view, self.request, self.only, self.expanded).serializer()
-            rows = view.model.objects.visible_to(self.request.user).filter(pk__in=ids)
-            found.update({record.pk: serializer.to_representation(record) for record in serializer.fetch(rows)})
+            found.update(
+                {each.pk: serializer.to_representation(each) for each in serializer.read(ids, only_visible=True)}
+            )
         return found
 
 

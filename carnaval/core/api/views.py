@@ -29,7 +29,6 @@ from carnaval.core.api.http.permissions import HistoryPermission
 from carnaval.core.api.serializers import RecordSerializer
 from carnaval.core.api.suggestions import SugerenciaSerializer
 from carnaval.core.db.sql import one_snapshot
-from carnaval.core.expressions import AnyOf
 from carnaval.core.history.actors import acting
 from carnaval.core.history.losses import refuse_hidden_loss
 from carnaval.core.history.models import Via
@@ -116,7 +115,7 @@ class RecordView(viewsets.GenericViewSet[_R]):
 
     def record_serializer(self) -> RecordSerializer[_R]:
         """The model's own serializer, even in an action that takes other input."""
-        return type(self).serializer_class(context=self.get_serializer_context())
+        return type(self).serializer_class.for_reading(self.request)
 
     def get_queryset(self) -> RecordQuerySet[_R]:
         rows = self.model.objects.visible_to(self.request.user)
@@ -125,7 +124,7 @@ class RecordView(viewsets.GenericViewSet[_R]):
     def as_stored(self, record: _R) -> dict[str, object]:
         """Read the record again: the end of its change may have given it a new code or title."""
         serializer = self.record_serializer()
-        return serializer.to_representation(_only(serializer.fetch(self.model.objects.filter(pk=record.pk))))
+        return serializer.to_representation(_only(serializer.read([record.pk])))
 
     def respond(self, record: _R, code: int = status.HTTP_200_OK) -> Response:
         body = self.as_stored(record)
@@ -171,8 +170,7 @@ class ReadableView(RecordView[_R]):
         serializer, paginator = self.shape.serializer(), self.pagination_class()
         with one_snapshot():
             ids = paginator.page_ids(self.filter_queryset(self.get_queryset()), request)
-            by_id = {record.pk: record for record in serializer.fetch(self.model.objects.filter(AnyOf("pk", ids)))}
-        records = [by_id[pk] for pk in ids]
+            records = serializer.read(ids)
         rows = [serializer.to_representation(record) for record in records]
         self.shape.fill(records, rows)
         return paginator.respond(rows)
@@ -180,7 +178,7 @@ class ReadableView(RecordView[_R]):
     def retrieve(self, request: Request, *args: str, **kwargs: str) -> Response:
         serializer, shown = self.record_serializer(), self.shape.serializer().only
         try:
-            record = _only(serializer.fetch(self.get_queryset().filter(pk=self.kwargs["pk"]).order_by()))
+            record = _only(serializer.read([int(self.kwargs["pk"])], only_visible=True))
         except Http404:
             if (pk := successor(self.get_queryset(), int(self.kwargs["pk"]))) is None:
                 raise

@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any, Self
 
 from django.db import connection, models, transaction
+from django.db.models.base import ModelState
+from django.db.models.signals import post_init, pre_init
 
 
 class _Baseline:
@@ -43,7 +45,14 @@ class Remembering(models.Model):
 
     @classmethod
     def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[object]) -> Self:  # type: ignore[override]
-        instance = super().from_db(db, field_names, values)
+        if pre_init.receivers or post_init.receivers:
+            instance = super().from_db(db, field_names, values)
+        else:
+            # As unpickling does. `__init__` would take five times as long to store the same values.
+            instance = cls.__new__(cls)
+            instance._state = state = ModelState()
+            state.adding, state.db = False, db
+            vars(instance).update(zip(field_names, values, strict=True))
         instance._baseline = _Baseline(tuple(field_names), tuple(values))
         return instance
 

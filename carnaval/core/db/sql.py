@@ -3,6 +3,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from django.db import connection, transaction
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import Model, QuerySet
 
 
@@ -28,11 +29,24 @@ def rows_of(query: str, *parameters: Any) -> list[Any]:
         return list(cursor.fetchall())
 
 
+class _ReadOnly(transaction.Atomic):
+    pass
+
+
 @contextmanager
 def one_snapshot() -> Iterator[None]:
     """Read the catalogue as it stood at one moment, while archivists go on working."""
-    is_outermost = not connection.in_atomic_block
-    with transaction.atomic():
-        if is_outermost:
-            connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+    if connection.in_atomic_block:
+        with transaction.atomic():
+            yield
+        return
+    with _ReadOnly(None, savepoint=True, durable=False):
+        connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
         yield
+
+
+def may_have_written(database: BaseDatabaseWrapper) -> bool:
+    """Whether a transaction is open that could hold writes of its own."""
+    if database.in_atomic_block:
+        return not isinstance(database.atomic_blocks[-1], _ReadOnly)  # type: ignore[attr-defined]
+    return not database.get_autocommit()

@@ -9,7 +9,8 @@ from dataclasses import KW_ONLY, dataclass
 from django.db.models.expressions import RawSQL
 from django_stubs_ext import StrOrPromise
 
-from carnaval.core.db.sql import literal, rows_of
+from carnaval.core.db.sql import literal
+from carnaval.core.db.statements import Statement
 from carnaval.core.models import Notice, Record
 from carnaval.core.rules.triggers import PLANNER
 from carnaval.core.visibility.privacy import sees_private
@@ -17,6 +18,9 @@ from carnaval.core.visibility.requester import Requester
 from carnaval.core.visibility.stored import OF_MODEL
 
 DOUBTS: dict[str, "Doubt"] = {}
+_ASK = Statement[tuple[str, str, int]](
+    "SELECT * FROM carnaval_rules_doubts($1, $2, $3)", ("text[]", "bigint[]", "boolean")
+)
 
 
 @dataclass(frozen=True)
@@ -100,8 +104,7 @@ def doubts_about(model: type[Record], ids: Collection[int], *, is_insider: bool)
     """The notices of these stored records, by id. It takes one query at most."""
     found: dict[int, list[Notice]] = {}
     if (labels := _labels(model, is_insider=is_insider)) and ids:
-        query = "SELECT * FROM carnaval_rules_doubts(%s, %s::bigint[], %s)"
-        for code, field, pk in rows_of(query, labels, list(set(ids)), is_insider):
+        for code, field, pk in _ASK.run(labels, set(ids), is_insider):
             found.setdefault(pk, []).append(Notice(code, field, str(DOUBTS[code].message)))
     return found
 

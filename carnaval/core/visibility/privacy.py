@@ -55,11 +55,11 @@ def public_only_if(model: type[models.Model], condition: Callable[[], models.Q])
 
 
 @cache
-def public_rows(model: type[models.Model]) -> models.Q:
+def public_rows(model: type[models.Model], *, in_bulk: bool = False) -> models.Q:
     if not getattr(model, "public_fields", ()) or getattr(model, "is_for_staff", False):
         return models.Q(pk__in=[])
     table = model._meta.concrete_model or model
-    stored = [IsShown(table)] if table in OF_MODEL else []
+    stored = [IsShown(table, in_bulk=in_bulk)] if table in OF_MODEL else []
     return models.Q(*stored, *(condition() for condition in _restrictions.get(table, [])))
 
 

@@ -11,6 +11,7 @@ from django.db import models
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models.sql.compiler import SQLCompiler
 
+from carnaval.core.db.sql import may_have_written
 from carnaval.core.rules import Watch
 from carnaval.core.visibility.rights import ALWAYS, NEVER, Rights
 
@@ -86,9 +87,13 @@ class Visibility:
     def stored(self, key: str) -> str:
         return f"(SELECT since FROM {TABLE} shown WHERE shown.id = {key} AND shown.kind = {self.number})"
 
-    def by_table(self, key: str) -> str:
-        row = f"shown.id = {key} AND shown.kind = {self.number}"
-        return f"EXISTS (SELECT FROM {TABLE} shown WHERE {row} AND shown.since = {ALWAYS})"
+    def by_table(self, key: str, *, in_bulk: bool = False) -> str:
+        """Row by row, in a form that the planner expects nearly every row to pass.
+
+        `in_bulk` is a join, which counts a whole table sooner. The planner expects few rows of it, and may start there.
+        """
+        row = f"FROM {TABLE} shown WHERE shown.id = {key} AND shown.kind = {self.number} AND shown.since = {ALWAYS}"
+        return f"EXISTS (SELECT {row})" if in_bulk else f"((SELECT true {row}) IS NOT NULL)"
 
     def by_definition(self, key: str) -> str:
         return f"(carnaval_visibility_{self.number}({key}) = {ALWAYS}) IS TRUE"
@@ -123,22 +128,18 @@ def hidden_with(number: int, model: type[models.Model], **keys: type[models.Mode
     return Visibility(number, model, [condition], tuple(keys), [*sources])
 
 
-def may_have_written(connection: BaseDatabaseWrapper) -> bool:
-    return connection.in_atomic_block or not connection.get_autocommit()
-
-
 class IsShown(models.Func):
     """The record with the id in `key` is public."""
 
     output_field = models.BooleanField()
 
-    def __init__(self, model: type[models.Model], key: str = "pk") -> None:
+    def __init__(self, model: type[models.Model], key: str = "pk", *, in_bulk: bool = False) -> None:
         super().__init__(key)
-        self.number = OF_MODEL[model].number
+        self.number, self.in_bulk = OF_MODEL[model].number, in_bulk
 
     def as_postgresql(self, compiler: SQLCompiler, connection: BaseDatabaseWrapper) -> tuple[str, list[str | int]]:
         key, parameters = compiler.compile(self.get_source_expressions()[0])
         visibility = VISIBILITIES[self.number]
         if may_have_written(connection):
             return visibility.up_to_date(key), [*parameters, *parameters]
-        return visibility.by_table(key), list(parameters)
+        return visibility.by_table(key, in_bulk=self.in_bulk), list(parameters)

@@ -1,0 +1,187 @@
+"""Querysets that are built and compiled once for each process, and planned once for each connection.
+
+Building, compiling and planning a query takes ten times as long as running it.
+
+    prepared(lambda work: Letra.objects.public().filter(obra=work), lyric.obra_id)
+"""
+
+import copy
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import reduce
+from types import FunctionType
+from typing import TypeGuard, TypeVar, cast
+
+from django.core.exceptions import EmptyResultSet
+from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.models import (
+    BigIntegerField,
+    Field,
+    ForeignKey,
+    ForeignObjectRel,
+    Model,
+    OneToOneRel,
+    Prefetch,
+    QuerySet,
+    TextField,
+    prefetch_related_objects,
+)
+from django.db.models.expressions import RawSQL
+from django.db.models.query import ModelIterable, get_related_populators  # type: ignore[attr-defined]
+
+from carnaval.core.db import statements
+from carnaval.core.db.sql import may_have_written
+from carnaval.core.db.statements import Value
+
+_M = TypeVar("_M", bound=Model)
+_Row = TypeVar("_Row")
+
+# `?fields=` can ask for any number of different ones.
+_MAX_COMPILED = 1000
+# What a query may be built from, besides its slots. A record or a user would be built into it for good.
+_CONSTANT = (type, bool, str, type(None), Field, ForeignObjectRel)
+
+_compiled: dict[object, "_Compiled"] = {}
+
+
+class Slot(RawSQL):
+    """Stands for a value in a filter. One for a list goes with `__in`."""
+
+    def __init__(self, number: int, kind: str) -> None:
+        # In a subquery, a list's length is hidden from the planner, which would otherwise plan for each length.
+        text = f"SELECT unnest((SELECT ${number}))" if kind.endswith("[]") else f"${number}"
+        super().__init__(text, [], TextField() if kind.startswith("text") else BigIntegerField())
+
+
+def prepared(build: Callable[..., QuerySet[_M, _Row]], *values: Value, part: slice | None = None) -> list[_Row]:
+    """The records, or the tuples, of `build(*values)[part]`. With only empty lists to ask about, there are none.
+
+    `build` gets a `Slot` for each value. It is called once for each set of the variables that it closes over, which
+    must be constants such as models, names and flags. It must not read the database, the date or the language.
+    """
+    if values and all(_is_list(each) and not each for each in values):
+        return []
+    # `IN` takes a lone value too, and its plan is better.
+    values = tuple(next(iter(each)) if _is_list(each) and len(each) == 1 else each for each in values)
+    kinds = tuple(map(statements.type_of, values))
+    key = _identity(build), kinds, part is None, may_have_written(connections[DEFAULT_DB_ALIAS])
+    if (compiled := _compiled.get(key)) is None:
+        if len(_compiled) >= _MAX_COMPILED:
+            _compiled.clear()
+        slots = (Slot(number, kind) for number, kind in enumerate(kinds, start=1))
+        compiled = _compiled[key] = _Compiled(build(*slots), kinds, is_paged=part is not None)
+    limits = (part.stop - (part.start or 0), part.start or 0) if part else ()
+    return cast(list[_Row], compiled.run([*values, *limits]))
+
+
+def _is_list(value: Value) -> TypeGuard[Collection[int] | Collection[str]]:
+    return not isinstance(value, int | str | None)
+
+
+def _identity(value: object) -> object:
+    if isinstance(value, _CONSTANT):
+        return value
+    if isinstance(value, tuple):
+        return tuple(map(_identity, value))
+    if isinstance(value, FunctionType) and not value.__kwdefaults__:
+        closed = (*(cell.cell_contents for cell in value.__closure__ or ()), *(value.__defaults__ or ()))
+        # Two lambdas that read alike have equal code, whatever their modules mean by its names.
+        return value.__module__, value.__code__, *map(_identity, closed)
+    raise TypeError(f"A prepared query cannot depend on a {type(value).__name__}. Pass it as a value.")
+
+
+class _Compiled:
+    """What Django's `ModelIterable` works out on each run, kept."""
+
+    def __init__(self, rows: QuerySet[Model, object], kinds: Sequence[str], *, is_paged: bool = False) -> None:
+        connection = connections[DEFAULT_DB_ALIAS]
+        compiler = rows.query.chain().get_compiler(connection=connection)
+        try:
+            text = connection.ops.compose_sql(*compiler.as_sql())  # type: ignore[attr-defined]
+        except EmptyResultSet:
+            self._statement = None
+            return
+        if is_paged:
+            text, kinds = f"{text} LIMIT ${len(kinds) + 1} OFFSET ${len(kinds) + 2}", [*kinds, "bigint", "bigint"]
+        self._statement = statements.Statement[tuple[object, ...]](text, tuple(kinds))
+        self._width = compiler.col_count
+        self._converters = compiler.get_converters([each[0] for each in compiler.select[: self._width]])
+        self._model = rows.model if rows._iterable_class is ModelIterable else None
+        if self._model:
+            own = compiler.klass_info["select_fields"]
+            self._own = slice(own[0], own[-1] + 1)
+            self._names = tuple(each[0].target.attname for each in compiler.select[self._own])
+            self._annotations = list(compiler.annotation_col_map.items())
+            self._joined = get_related_populators(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)
+            self._later = [_prefetcher(rows.model, each) for each in rows._prefetch_related_lookups]  # type: ignore[attr-defined]
+
+    def run(self, values: Sequence[Value]) -> list[Model] | list[tuple[object, ...]]:
+        rows = self._statement.run(*values) if self._statement else []
+        if not rows:
+            return []
+        if self._converters:
+            rows = [self._converted(row) for row in rows]
+        if self._model is None:
+            return [row[: self._width] for row in rows]
+        records = []
+        for row in rows:
+            records.append(record := self._model.from_db(DEFAULT_DB_ALIAS, self._names, row[self._own]))
+            for joined in self._joined:
+                joined.populate(row, record)
+            for name, position in self._annotations:
+                setattr(record, name, row[position])
+        for fetch in self._later:
+            fetch(records)
+        return records
+
+    def _converted(self, row: tuple[object, ...]) -> tuple[object, ...]:
+        values, connection = list(row), connections[DEFAULT_DB_ALIAS]
+        for position, (converters, expression) in self._converters.items():
+            for convert in converters:
+                values[position] = convert(values[position], expression, connection)
+        return tuple(values)
+
+
+def _prefetcher(model: type[Model], lookup: str | Prefetch) -> Callable[[list[Model]], object]:
+    """One related record is read by a prepared query too. A list is left to Django: `fetch_list` is quicker."""
+    wanted = lookup if isinstance(lookup, Prefetch) else Prefetch(lookup)
+    steps: list[ForeignKey | OneToOneRel] = []
+    for name in wanted.prefetch_through.split("__"):
+        step = model._meta.get_field(name)
+        if wanted.to_attr or not isinstance(step, ForeignKey | OneToOneRel):
+            return lambda records: prefetch_related_objects(records, _unshared(wanted))
+        steps.append(step)
+        model = cast(type[Model], step.related_model)
+    rows = [step.related_model._base_manager.all() for step in steps]  # type: ignore[union-attr]
+    rows[-1] = rows[-1] if wanted.queryset is None else wanted.queryset
+    readers = list(map(_One, steps, rows))
+    return lambda records: reduce(lambda owners, reader: reader.fill(owners), readers, records)
+
+
+def _unshared(lookup: Prefetch) -> Prefetch:
+    """Django writes in the queryset that it is given, and threads share this one."""
+    own = copy.copy(lookup)
+    own.queryset = None if lookup.queryset is None else lookup.queryset.all()
+    return own
+
+
+class _One:
+    """Fetches the record at the other end of a relation."""
+
+    def __init__(self, relation: ForeignKey | OneToOneRel, rows: QuerySet[Model]) -> None:
+        self._relation = relation
+        is_forward = isinstance(relation, ForeignKey)
+        self._ours, self._theirs = (relation.attname, "pk") if is_forward else ("pk", relation.field.attname)  # type: ignore[union-attr]
+        self._query = _Compiled(rows.filter(**{f"{self._theirs}__in": Slot(1, "bigint[]")}).order_by(), ["bigint[]"])
+
+    def fill(self, owners: Iterable[Model]) -> list[Model]:
+        relation, owners = self._relation, list(owners)
+        missing = [owner for owner in owners if not relation.is_cached(owner)]
+        keys = {getattr(owner, self._ours) for owner in missing if _may_have(owner, relation.name)} - {None}
+        found = {getattr(each, self._theirs): each for each in self._query.run([keys])} if keys else {}
+        for owner in missing:
+            relation.set_cached_value(owner, found.get(getattr(owner, self._ours)))
+        return [related for owner in owners if (related := relation.get_cached_value(owner)) is not None]
+
+
+def _may_have(record: Model, relation: str) -> bool:
+    return bool(getattr(record, "may_have", lambda _name: True)(relation))
