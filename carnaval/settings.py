@@ -183,7 +183,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["carnaval.core.api.http.permissions.CataloguePermission"],
-    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_RENDERER_CLASSES": ["carnaval.core.api.http.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": ["carnaval.core.api.http.parsers.BoundedJSONParser"],
     "DEFAULT_PAGINATION_CLASS": "carnaval.core.api.http.pagination.Pagination",
     "DEFAULT_SCHEMA_CLASS": "carnaval.core.api.schema.CatalogueSchema",

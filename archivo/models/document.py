@@ -139,6 +139,7 @@ class Documento(Dated, Description, KeepsColumns):
         *(*ENTITY_LINKS, *LIBRARY_FIELDS, "otros_identificadores"),
         *(*OBJECT_FIELDS, "linea_credito", "lugares", "creditos", "actuaciones"),
     )
+    label_fields = ("titulo", "codigo_referencia")
     search_paths = ("titulo", "codigo_referencia", "codigos_anteriores__codigo", "otros_identificadores")
     aliases = {"letra": "letras", "musica": "musicas", "disenio": "disenios"}
 

@@ -103,6 +103,10 @@ class Record(Remembering):
     search_paths: ClassVar[tuple[str, ...]] = ()
     # Relations that `__str__` reads, so that lists can fetch them ahead.
     label_relations: ClassVar[tuple[str, ...]] = ()
+    # Those that it reads only in a record that was deleted under an earlier release.
+    past_label_relations: ClassVar[tuple[str, ...]] = ()
+    # The columns that `__str__` reads, where the table has many more.
+    label_fields: ClassVar[tuple[str, ...]] = ()
     # Names that users know as fields, and the path where each is kept.
     aliases: ClassVar[dict[str, str]] = {}
     # Kept by the program: recorded in the history, but neither shown there nor taken back.
@@ -250,6 +254,11 @@ class Record(Remembering):
     def label_annotations(cls) -> dict[str, models.Expression | models.Subquery]:
         """Annotations that spare `__str__` a query."""
         return {}
+
+    def _get_FIELD_display(self, field: models.Field) -> str:
+        """Django's translates every choice to find one."""
+        value = getattr(self, field.attname)
+        return next((str(label) for stored, label in field.flatchoices if stored == value), value)
 
     @classmethod
     def label_order(cls) -> Combinable:

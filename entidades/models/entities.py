@@ -124,6 +124,7 @@ class Persona(Kind, Authority, Entidad, KeepsColumns):
     )
     search_paths = (*NAME_FIELDS, "dni")
     label_relations = ()
+    label_fields = ("tipo_entidad", "nombre", "apellido1", "apellido2", "alias")
     kind = {"tipo_entidad": TipoEntidad.PERSONA}
 
     class Meta:
@@ -185,6 +186,7 @@ class Empresa(Kind, Authority, Entidad, KeepsColumns):
     )
     search_paths = ("nombre", "variantes", "localidad", "cif")
     label_relations = ()
+    label_fields = ("tipo_entidad", "nombre")
     kind = {"tipo_entidad": TipoEntidad.EMPRESA}
 
     class Meta:

@@ -41,7 +41,8 @@ class Described(Dated, KeepsColumns):
     anio_desde = models.IntegerField(_("desde el año"), null=True, blank=True, editable=False)
     anio_hasta = models.IntegerField(_("hasta el año"), null=True, blank=True, editable=False)
 
-    label_relations: ClassVar[tuple[str, ...]] = ("documento",)
+    past_label_relations = ("documento",)
+    label_fields = ("titulo", "documento")
     signatura: Any
 
     objects: ClassVar = DatedQuerySet.as_manager()

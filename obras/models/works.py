@@ -42,6 +42,7 @@ class Obra(Described):
         *YEAR_FIELDS,
         "documento",
     )
+    label_fields = (*Described.label_fields, "tipo_obra")
     search_paths = ("titulo", "documento__codigo_referencia", "tipo_obra")
 
     class Meta:

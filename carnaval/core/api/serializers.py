@@ -1,7 +1,7 @@
 import threading
 from collections import UserDict
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from functools import cached_property, partial
 from typing import Any, NoReturn, Self, TypeVar, cast
 
 from django.db import models
@@ -22,7 +22,7 @@ from carnaval.core.db.prepared import Slot, prepared
 from carnaval.core.fields import KeptField, NamesField, SecondsField
 from carnaval.core.lists import traits
 from carnaval.core.lists.fetching import fetch_list, keep_list
-from carnaval.core.lists.labels import with_labels
+from carnaval.core.lists.labels import only_labels, with_labels
 from carnaval.core.lists.paths import is_list, path_of
 from carnaval.core.models import EMPTY_CODES, KeepsColumns, Notice, Record
 from carnaval.core.records.doubts import doubts_about
@@ -135,6 +135,14 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
             _READING[key] = cls(context=_ASKING)
         return cast(Self, _READING[key])
 
+    def showing(self, only: set[str]) -> Self:
+        """A copy that reads only these fields."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), fields=self.fields, only=only)
+        for name in ("_readers", "_joined", "_lists"):
+            vars(other).pop(name, None)
+        return other
+
     @property
     def _model(self) -> type[_R]:
         return cast("type[_R]", self.Meta.model)
@@ -144,13 +152,13 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
         return [field for field in super()._readable_fields if self.only is None or field.field_name in self.only]
 
     @cached_property
-    def _readers(self) -> list[tuple[str, serializers.Field | None]]:
-        """Most columns read just as they are stored, and need no field."""
+    def _readers(self) -> list[tuple[str, Callable[[Record], object] | None]]:
+        """Most columns read just as they are stored, and need no reader."""
         columns = {field.attname for field in self._model._meta.concrete_fields}
         return [
             (
                 str(field.field_name),
-                None if type(field) in _VERBATIM and field.source in columns & {field.field_name} else field,
+                None if type(field) in _VERBATIM and field.source in columns & {field.field_name} else _reader(field),
             )
             for field in self._readable_fields
         ]
@@ -164,7 +172,7 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
 
     def to_representation(self, instance: _R) -> dict[str, object]:
         stored = vars(instance)
-        data = {name: stored[name] if field is None else _read(field, instance) for name, field in self._readers}
+        data = {name: stored[name] if read is None else read(instance) for name, read in self._readers}
         if (closed := instance.closed_fields()) and not privacy.sees_private(self.context["request"].user):
             data.update((name, "") for name in closed if name in data)
         return data
@@ -225,7 +233,7 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
         return self.read(list(rows.values_list("pk", flat=True)))
 
     def prepared(self, rows: models.QuerySet[_R]) -> models.QuerySet[_R]:
-        return with_labels(rows, self._joined)
+        return only_labels(with_labels(rows, self._joined), self._joined)
 
     @cached_property
     def _joined(self) -> tuple[str, ...]:
@@ -263,8 +271,21 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
         return save_record(record, values)
 
 
-def _read(field: serializers.Field, instance: Record) -> object:
-    value = field.get_attribute(instance)
+def _reader(field: serializers.Field) -> Callable[[Record], object]:
+    """DRF would inspect each value to see whether it must be called."""
+    if field.source == "__str__":
+        return str
+    is_plain = type(field) is RelationField and len(field.source_attrs) == 1
+    return partial(_read, field, partial(_related, field.source_attrs[0]) if is_plain else field.get_attribute)
+
+
+def _related(name: str, instance: Record) -> object:
+    # The other end of a one-to-one relation may be missing.
+    return getattr(instance, name, None)
+
+
+def _read(field: serializers.Field, get: Callable[[Record], object], instance: Record) -> object:
+    value = get(instance)
     return None if value is None else field.to_representation(value)
 
 

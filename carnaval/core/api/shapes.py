@@ -71,11 +71,8 @@ class Shape:
         return shape
 
     def serializer(self) -> "RecordSerializer[Record]":
-        if self.only is None:
-            return self.view.serializer_class.for_reading(self.request)
-        serializer = self.view.serializer_class(context={"request": self.request})
-        serializer.only = {*self.only, *self.expanded}
-        return serializer
+        whole = self.view.serializer_class.for_reading(self.request)
+        return whole if self.only is None else whole.showing({*self.only, *self.expanded})
 
     def fill(self, records: Sequence[Record], data: list[dict[str, object]]) -> None:
         """Expand the serialised records in place."""

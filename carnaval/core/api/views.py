@@ -34,6 +34,7 @@ from carnaval.core.history.losses import refuse_hidden_loss
 from carnaval.core.history.models import Via
 from carnaval.core.history.reading import entries
 from carnaval.core.history.scope import Scope
+from carnaval.core.lists.paging import Listing
 from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.records.duplicates import successor
 from carnaval.core.records.suggestions import Sketch, has_suggestions, suggestions
@@ -118,8 +119,10 @@ class RecordView(viewsets.GenericViewSet[_R]):
         return type(self).serializer_class.for_reading(self.request)
 
     def get_queryset(self) -> RecordQuerySet[_R]:
-        rows = self.model.objects.visible_to(self.request.user)
-        return rows.order_by(*(self.model._meta.ordering or [self.model.label_order()]), "pk")
+        return cast("RecordQuerySet[_R]", self._listing().rows())
+
+    def _listing(self) -> Listing:
+        return Listing(self.model, privacy.sees_all(self.request.user, self.model))
 
     def as_stored(self, record: _R) -> dict[str, object]:
         """Read the record again: the end of its change may have given it a new code or title."""
@@ -168,8 +171,12 @@ class ReadableView(RecordView[_R]):
 
     def list(self, request: Request, *args: str, **kwargs: str) -> Response:
         serializer, paginator = self.shape.serializer(), self.pagination_class()
+        is_narrowed = type(self).get_queryset is not RecordView.get_queryset
+        is_filtered = is_narrowed or request.query_params.keys() - {*_PAGING, CURSOR, *_SHAPING}
         with one_snapshot():
-            ids = paginator.page_ids(self.filter_queryset(self.get_queryset()), request)
+            ids = paginator.page_ids(
+                self.filter_queryset(self.get_queryset()) if is_filtered else self._listing(), request
+            )
             records = serializer.read(ids)
         rows = [serializer.to_representation(record) for record in records]
         self.shape.fill(records, rows)

@@ -40,6 +40,9 @@ _MAX_COMPILED = 1000
 # What a query may be built from, besides its slots. A record or a user would be built into it for good.
 _CONSTANT = (type, bool, str, type(None), Field, ForeignObjectRel)
 
+_SLICED = "{} LIMIT ${} OFFSET ${}"
+_COUNTED = "SELECT count(*) FROM ({} LIMIT ${}) counted"
+
 _compiled: dict[object, "_Compiled"] = {}
 
 
@@ -58,19 +61,34 @@ def prepared(build: Callable[..., QuerySet[_M, _Row]], *values: Value, part: sli
     `build` gets a `Slot` for each value. It is called once for each set of the variables that it closes over, which
     must be constants such as models, names and flags. It must not read the database, the date or the language.
     """
+    if part is None:
+        return cast(list[_Row], _run(build, values))
+    return cast(list[_Row], _run(build, values, _SLICED, part.stop - (part.start or 0), part.start or 0))
+
+
+def counted(build: Callable[..., QuerySet[Model, object]], *values: Value, up_to: int | None = None) -> int:
+    """How many rows `prepared` would find."""
+    found = cast(list[tuple[int]], _run(build, values, _COUNTED, up_to))
+    return found[0][0] if found else 0
+
+
+def _run(
+    build: Callable[..., QuerySet[Model, object]], values: Sequence[Value], frame: str = "{}", *limits: int | None
+) -> Sequence[object]:
     if values and all(_is_list(each) and not each for each in values):
         return []
     # `IN` takes a lone value too, and its plan is better.
-    values = tuple(next(iter(each)) if _is_list(each) and len(each) == 1 else each for each in values)
+    values = [next(iter(each)) if _is_list(each) and len(each) == 1 else each for each in values]
     kinds = tuple(map(statements.type_of, values))
-    key = _identity(build), kinds, part is None, may_have_written(connections[DEFAULT_DB_ALIAS])
+    key = _identity(build), kinds, frame, may_have_written(connections[DEFAULT_DB_ALIAS])
     if (compiled := _compiled.get(key)) is None:
         if len(_compiled) >= _MAX_COMPILED:
             _compiled.clear()
-        slots = (Slot(number, kind) for number, kind in enumerate(kinds, start=1))
-        compiled = _compiled[key] = _Compiled(build(*slots), kinds, is_paged=part is not None)
-    limits = (part.stop - (part.start or 0), part.start or 0) if part else ()
-    return cast(list[_Row], compiled.run([*values, *limits]))
+        rows = build(*(Slot(number, kind) for number, kind in enumerate(kinds, start=1)))
+        rows = rows.order_by().values_list("pk") if frame is _COUNTED else rows
+        framed = frame.format("{}", len(kinds) + 1, len(kinds) + 2)
+        compiled = _compiled[key] = _Compiled(rows, [*kinds, *["bigint"] * len(limits)], framed)
+    return compiled.run([*values, *limits])
 
 
 def _is_list(value: Value) -> TypeGuard[Collection[int] | Collection[str]]:
@@ -92,7 +110,7 @@ def _identity(value: object) -> object:
 class _Compiled:
     """What Django's `ModelIterable` works out on each run, kept."""
 
-    def __init__(self, rows: QuerySet[Model, object], kinds: Sequence[str], *, is_paged: bool = False) -> None:
+    def __init__(self, rows: QuerySet[Model, object], kinds: Sequence[str], frame: str = "{}") -> None:
         connection = connections[DEFAULT_DB_ALIAS]
         compiler = rows.query.chain().get_compiler(connection=connection)
         try:
@@ -100,9 +118,7 @@ class _Compiled:
         except EmptyResultSet:
             self._statement = None
             return
-        if is_paged:
-            text, kinds = f"{text} LIMIT ${len(kinds) + 1} OFFSET ${len(kinds) + 2}", [*kinds, "bigint", "bigint"]
-        self._statement = statements.Statement[tuple[object, ...]](text, tuple(kinds))
+        self._statement = statements.Statement[tuple[object, ...]](frame.format(text), tuple(kinds))
         self._width = compiler.col_count
         self._converters = compiler.get_converters([each[0] for each in compiler.select[: self._width]])
         self._model = rows.model if rows._iterable_class is ModelIterable else None

@@ -90,7 +90,7 @@ class Records:
             record = self._found[root, pk] = cast(Record, own[-1].model(**values)) if own else None
             if record is None:
                 continue
-            for field in map(record._meta.get_field, record.label_relations):
+            for field in map(record._meta.get_field, (*record.label_relations, *record.past_label_relations)):
                 if isinstance(field, ForeignKey) and (target_id := getattr(record, field.attname)):
                     relations.append((record, field, target_id))
         self.fetch((field.related_model, pk) for _record, field, pk in relations)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from django.db.models import F, ForeignObjectRel, QuerySet
 
 from carnaval.core.db.prepared import Slot, prepared
-from carnaval.core.lists.labels import with_labels
+from carnaval.core.lists.labels import only_labels, with_labels
 from carnaval.core.models import Record, target_of
 from carnaval.core.visibility import privacy
 from carnaval.core.visibility.requester import Requester
@@ -23,7 +23,7 @@ def fetch_list(records: Sequence[Record], name: str, user: Requester) -> None:
     def related(owners: Slot) -> QuerySet[Record]:
         back = relation.remote_field.name if isinstance(relation, ForeignObjectRel) else relation.related_query_name()
         rows = target.objects.public(unless=is_whole).annotate(listed_by=F(back)).filter(listed_by__in=owners)
-        return with_labels(rows).order_by(*target._meta.ordering or (), "pk")
+        return only_labels(with_labels(rows)).order_by(*target._meta.ordering or (), "pk")
 
     for each in prepared(related, [record.pk for record in records]):
         by_owner[vars(each)["listed_by"]].append(each)

@@ -19,6 +19,26 @@ def with_labels(rows: _Rows, relations: Iterable[str] = (), user: Requester | No
     return rows
 
 
+def only_labels(rows: _Rows, relations: Iterable[str] | None = None) -> _Rows:
+    """After `with_labels`, read only what the labels of these relations need or, with none, those of the rows."""
+    if relations is None:
+        return rows.defer(*_unneeded(rows.model, ""))
+    return rows.defer(*(path for name in relations for path in _unneeded_in(rows.model, name, "")))
+
+
+def _unneeded(model: type[Record], prefix: str) -> Iterator[str]:
+    for field in model._meta.concrete_fields if model.label_fields else ():
+        if field.name not in model.label_fields and not field.primary_key:
+            yield prefix + field.name
+    for name in model.label_relations:
+        yield from _unneeded_in(model, name, prefix)
+
+
+def _unneeded_in(model: type[Record], name: str, prefix: str) -> Iterable[str]:
+    target = target_of(model._meta.get_field(name))
+    return () if target.label_annotations() else _unneeded(target, f"{prefix}{name}__")
+
+
 def _steps(
     model: type[Record], relations: Iterable[str], user: Requester | None, prefix: str
 ) -> Iterator[str | Prefetch]:

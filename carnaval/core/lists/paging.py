@@ -2,12 +2,15 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import cast
 
 from django.db.models import Expression, F, Model, OrderBy, Q, QuerySet
 from django.db.models.expressions import Combinable
 
+from carnaval.core.db.prepared import counted, prepared
 from carnaval.core.lists.ordering import Year
+from carnaval.core.models import Record, RecordQuerySet
 
 EXACT_UP_TO = 10_000
 # A shorter list is sorted whole sooner than it is tried in spans of years.
@@ -25,11 +28,14 @@ class Estimate(int):
 
 def count(rows: QuerySet[Model, object], seen: int = 0) -> int:
     """Exact up to 10,000 rows past those `seen`. Beyond, the planner's `Estimate`."""
-    keys, limit = rows.order_by().values("pk"), seen + EXACT_UP_TO
-    if (counted := keys[: limit + 1].count()) <= limit:
-        return int(counted)
-    expected = json.loads(keys.explain(format="json"))[0]["Plan"]["Plan Rows"]
-    return Estimate(max(counted, float(f"{expected:.2g}")))
+    limit = seen + EXACT_UP_TO
+    found = rows.order_by().values("pk")[: limit + 1].count()
+    return int(found) if found <= limit else _estimate(rows, found)
+
+
+def _estimate(rows: QuerySet[Model, object], at_least: int) -> Estimate:
+    expected = json.loads(rows.order_by().values("pk").explain(format="json"))[0]["Plan"]["Plan Rows"]
+    return Estimate(max(at_least, float(f"{expected:.2g}")))
 
 
 def is_by_year(rows: QuerySet[Model]) -> bool:
@@ -49,16 +55,16 @@ class Keyset:
                 term.reverse_ordering()
         self._names = [f"sort_key_{position}" for position in range(len(self._order))]
         keys = {name: term.expression for name, term in zip(self._names, self._order, strict=True)}
-        self._rows = rows.annotate(**keys).order_by(*self._order).values_list("pk", *self._names)
+        self.rows = rows.annotate(**keys).order_by(*self._order).values_list("pk", *self._names)
 
     def at(self, offset: int, size: int) -> list[Position]:
-        return self._first(self._rows, offset, size)
+        return self._first(self.rows, offset, size)
 
     def after(self, keys: Sequence[object], size: int) -> list[Position]:
         found: list[Position] = []
         for number, stretch in enumerate(self._stretches(keys, 0)):
             if missing := size - len(found):
-                rows, year = self._rows.filter(stretch), keys[0]
+                rows, year = self.rows.filter(stretch), keys[0]
                 is_in_years = number == 0 and isinstance(year, int)
                 found += self._first(rows, 0, missing, cast(int, year)) if is_in_years else rows[:missing]
         return found
@@ -94,6 +100,36 @@ class Keyset:
             beyond = f"{name}__{'lt' if term.descending else 'gt'}"
             yield Q(**{f"{beyond}e": value}) & (Q(**{beyond: value}) | within_tie)
             yield from [is_null] * nulls_last
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A model's list, in its usual order. Most requests ask for it unfiltered, so those queries are prepared."""
+
+    model: type[Record]
+    # With the hidden records.
+    is_whole: bool
+
+    def rows(self) -> RecordQuerySet[Record]:
+        return _in_order(self.model, self.is_whole)
+
+    def count(self, seen: int = 0) -> int:
+        model, is_whole, limit = self.model, self.is_whole, seen + EXACT_UP_TO
+        found = counted(lambda: model.objects.public(unless=is_whole, in_bulk=True), up_to=limit + 1)
+        return found if found <= limit else _estimate(self.rows(), found)
+
+    def at(self, offset: int, size: int, length: int) -> list[Position]:
+        """`length` is its count, in the same snapshot. Skipped rows have a cost, so it starts at the nearer end."""
+        model, is_whole = self.model, self.is_whole
+        is_backwards = not isinstance(length, Estimate) and offset > length - offset - size
+        start, stop = (length - offset - size, length - offset) if is_backwards else (offset, offset + size)
+        part = slice(max(start, 0), max(stop, 0))
+        found = prepared(lambda: Keyset(_in_order(model, is_whole), is_backwards=is_backwards).rows, part=part)
+        return found[::-1] if is_backwards else found
+
+
+def _in_order(model: type[Record], is_whole: bool) -> RecordQuerySet[Record]:
+    return model.objects.public(unless=is_whole).order_by(*(model._meta.ordering or [model.label_order()]), "pk")
 
 
 def _as_order(term: str | Combinable) -> OrderBy:
