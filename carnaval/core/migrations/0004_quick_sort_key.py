@@ -34,6 +34,6 @@ RETURN carnaval_key_of_folded(coalesce(carnaval_lower_if_plain(left($1, 200)), c
 
 
 class Migration(migrations.Migration):
-    dependencies = [("core", "0002_visibility")]
+    dependencies = [("core", "0003_cache_token")]
 
     operations = [migrations.RunSQL([FUNCTIONS], migrations.RunSQL.noop)]
