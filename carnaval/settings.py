@@ -130,8 +130,9 @@ LOGIN_URL = "admin:login"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "APP_DIRS": True,
         "OPTIONS": {
+            "loaders": ["carnaval.core.templating.loader.Loader"],
+            "libraries": {"admin_rows": "carnaval.core.admin.lists.rows"},
             "builtins": ["carnaval.acceso.once.tags"],
             "context_processors": [
                 "django.template.context_processors.request",
@@ -141,6 +142,7 @@ TEMPLATES = [
         },
     },
 ]
+FORM_RENDERER = "carnaval.core.templating.forms.Renderer"
 
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}

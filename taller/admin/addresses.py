@@ -1,7 +1,7 @@
 from urllib.parse import urlencode
 
-from django.urls import reverse
+from carnaval.core.admin.kept import admin_url
 
 
 def address(page: str, *args: object, **query: object) -> str:
-    return reverse(f"admin:taller_{page}", args=args) + (f"?{urlencode(query)}" if query else "")
+    return admin_url(f"taller_{page}", *args) + (f"?{urlencode(query)}" if query else "")

@@ -6,11 +6,11 @@ from typing import TypeVar
 
 from django.db.models import OuterRef, Subquery
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from archivo.models import Documento
 from archivo.totals import remembered
+from carnaval.core.admin.kept import admin_url
 from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import Link, add_link, page_url
 from carnaval.core.history.lookup import Records
@@ -55,16 +55,16 @@ def menu(request: HttpRequest) -> list[Context]:
         if is_allowed
     ]
     if desk.may_use(request):
-        url = reverse("admin:prestamos_desk")
+        url = admin_url("prestamos_desk")
         entries += [
             {"name": _("Mostrador"), "object_name": "desk", "admin_url": url, "view_only": True}
         ] * Ejemplar.objects.exists()
     if backups.may_use(request):
-        url = reverse("admin:respaldo_backups")
+        url = admin_url("respaldo_backups")
         entries.append(
             {"name": _("Copias de seguridad"), "object_name": "backups", "admin_url": url, "view_only": True}
         )
-    app = {"name": _("Mesa de trabajo"), "app_label": "taller", "app_url": reverse("admin:index")}
+    app = {"name": _("Mesa de trabajo"), "app_label": "taller", "app_url": admin_url("index")}
     return [{**app, "models": entries}] if entries else []
 
 

@@ -5,15 +5,13 @@ from dataclasses import dataclass, field
 from typing import TypeVar, cast
 from urllib.parse import urlencode
 
-from django.contrib.admin.templatetags.admin_urls import admin_urlname
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils.html import format_html, format_html_join
-from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from carnaval.core.admin.kept import admin_url
 from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.visibility.privacy import may, may_view
 
@@ -47,7 +45,8 @@ Tool = Callable[[HttpRequest, _R], list[Link]]
 
 
 def page_url(model: type[Model], page: str, *args: object, **query: object) -> str:
-    url = reverse(admin_urlname((model._meta.concrete_model or model)._meta, SafeString(page)), args=args)
+    options = (model._meta.concrete_model or model)._meta
+    url = admin_url(f"{options.app_label}_{options.model_name}_{page}", *args)
     return f"{url}?{urlencode(query)}" if query else url
 
 

@@ -1,7 +1,7 @@
 """The admin of a record: it saves through the actions, and turns a refusal into errors on the form."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, ClassVar, TypeVar, cast
 
@@ -9,7 +9,7 @@ from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.options import InlineModelAdmin
 from django.contrib.admin.utils import flatten_fieldsets
-from django.db.models import Prefetch, prefetch_related_objects
+from django.db.models import Model, Prefetch, prefetch_related_objects
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
@@ -21,10 +21,11 @@ from carnaval.core.admin.access import PrivacyMixin
 from carnaval.core.admin.editing import staleness
 from carnaval.core.admin.editing.asking import DECLINED, UnconfirmedError
 from carnaval.core.admin.editing.deleting import DeletingAdmin, discard_messages
-from carnaval.core.admin.editing.forms import RecordForm, RecordFormSet, show_refusal
+from carnaval.core.admin.editing.forms import RecordForm, RecordFormSet
 from carnaval.core.admin.editing.notices import notices_on_page
 from carnaval.core.admin.editing.suggestions import suggestions_view
 from carnaval.core.admin.history import HistoryAdmin
+from carnaval.core.admin.kept import kept
 from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.pages import Context
@@ -47,6 +48,14 @@ class RecordInline(PrivacyMixin[_R], admin.TabularInline[_R, Any]):
     extra = 0
     ordering: ClassVar[tuple[str, ...]] = ("pk",)
     informs_suggestions = False
+
+    def get_formset(
+        self, request: HttpRequest, obj: Model | None = None, **kwargs: object
+    ) -> type[forms.BaseInlineFormSet[_R, Model, forms.ModelForm[_R]]]:
+        if "fields" not in kwargs:
+            kwargs["fields"] = flatten_fieldsets(self.get_fieldsets(request, obj))
+        key = type(self), self.parent_model, _options_key(kwargs), *self.get_readonly_fields(request, obj)
+        return kept(request, key, partial(super().get_formset, obj=obj, **kwargs))
 
 
 Inline = type[InlineModelAdmin[Any, Any]]
@@ -173,17 +182,17 @@ class RecordAdmin(DeletingAdmin[_R], HistoryAdmin[_R], ListAdmin[_R]):
     def get_form(
         self, request: HttpRequest, obj: _R | None = None, change: bool = False, **kwargs: Any
     ) -> type[forms.ModelForm[_R]]:
-        stock: Any = super().get_form(request, obj, change, **kwargs)
-
-        class Form(stock):
-            user = request.user
-
-            def full_clean(self) -> None:
-                super().full_clean()
-                if hasattr(request, "refusal"):
-                    show_refusal(self, request.refusal, request.user, type(self.instance))
-
-        return Form
+        if "fields" not in kwargs:
+            kwargs["fields"] = flatten_fieldsets(self.get_fieldsets(request, obj))
+        key = self, change, _options_key(kwargs), *self.get_readonly_fields(request, obj)
+        shared = kept(request, key, partial(super().get_form, obj=obj, change=change, **kwargs))
+        own = {
+            "user": request.user,
+            "refusal": getattr(request, "refusal", None),
+            "base_fields": {**shared.base_fields},
+        }
+        # Without its metaclass, which would build every field again.
+        return type.__new__(type(shared), shared.__name__, (shared,), {"__module__": shared.__module__, **own})
 
     def render_change_form(
         self,
@@ -246,6 +255,10 @@ class RecordAdmin(DeletingAdmin[_R], HistoryAdmin[_R], ListAdmin[_R]):
 
 class TermAdmin(RecordAdmin[_R]):
     columns: tuple[str, ...] = ("nombre",)
+
+
+def _options_key(options: Mapping[str, object]) -> str:
+    return repr(sorted(options.items()))
 
 
 def _as_seen(request: HttpRequest, record: _R) -> _R:

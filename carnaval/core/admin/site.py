@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.editing.asking import asking_first
 from carnaval.core.admin.editing.autocomplete import AutocompleteView
+from carnaval.core.admin.kept import kept, standpoint_of
 from carnaval.core.admin.pages import Context
 from carnaval.core.history.actors import acting
 from carnaval.core.history.models import Via
@@ -55,9 +56,17 @@ class CarnavalAdminSite(admin.AdminSite):
 
     def each_context(self, request: HttpRequest) -> Context:
         own = {"is_demo": settings.CARNAVAL_DEMO, "sees_private": sees_private(request.user)}
-        return {**super().each_context(request), **own}
+        context = {**super().each_context(request), **own}
+        language, page, *_permissions = standpoint_of(request)
+        entries = (entry for app in context["available_apps"] for entry in app["models"])
+        links = [(entry["object_name"], entry.get("admin_url"), entry.get("add_url")) for entry in entries]
+        return {**context, "sidebar_key": (language, page, links)}
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Context]:
+        apps = kept(request, (self, app_label), partial(self._sections, app_label))
+        return [*(() if app_label else self.menu(request)), *apps]
+
+    def _sections(self, app_label: str | None, request: HttpRequest) -> list[Context]:
         """The catalogue before the accounts, and each app's records before its lists of terms."""
         order = [
             "entidades",
@@ -74,4 +83,4 @@ class CarnavalAdminSite(admin.AdminSite):
         for app in apps:
             app["models"].sort(key=lambda entry: issubclass(entry["model"], Term))
         apps.sort(key=lambda app: order.index(app["app_label"]) if app["app_label"] in order else len(order))
-        return apps if app_label else [*self.menu(request), *apps]
+        return apps

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from importlib import import_module
 from typing import Self
 
@@ -188,6 +188,8 @@ class Rule:
                 raise ValueError(f"Clause {clause.key} needs a shorter or distinct name.")
             CLAUSES[clause.key] = clause
             self.clauses.append(clause)
+        _clauses_of.cache_clear()
+        _requiring.cache_clear()
 
     def is_broken_by(self, record: models.Model) -> bool:
         """Whether a stored row breaks one of the clauses that wait for the commit."""
@@ -202,8 +204,18 @@ def constraints_of(label: str) -> list[models.BaseConstraint]:
 
 
 def clauses_of(model: type[models.Model]) -> Iterator[Clause]:
-    return (clause for clause in CLAUSES.values() if issubclass(model, clause.model))
+    return iter(_clauses_of(model))
 
 
 def clause_requiring(model: type[models.Model], field: str) -> Clause | None:
-    return next((c for c in clauses_of(model) if c.requires_field and c.field == field), None)
+    return _requiring(model).get(field)
+
+
+@cache
+def _clauses_of(model: type[models.Model]) -> list[Clause]:
+    return [clause for clause in CLAUSES.values() if issubclass(model, clause.model)]
+
+
+@cache
+def _requiring(model: type[models.Model]) -> dict[str | None, Clause]:
+    return {clause.field: clause for clause in reversed(_clauses_of(model)) if clause.requires_field}

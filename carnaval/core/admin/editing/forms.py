@@ -66,8 +66,9 @@ def show_refusal(form: forms.BaseForm, refusal: Refusal, user: Requester, model:
 class RecordForm(forms.ModelForm[_R]):
     """Its declared fields may be paths, such as `gestion__fuentes`, or other values that are not columns."""
 
-    # `RecordAdmin` sets it on the class that it makes for each request.
+    # `RecordAdmin` sets these two on the class that it makes for each request.
     user: Requester
+    refusal: Refusal | None = None
     # The page is saved whole, with its inlines, and a refusal comes back to the form.
     checks_rules = False
 
@@ -82,6 +83,11 @@ class RecordForm(forms.ModelForm[_R]):
         for name, field in self.fields.items():
             if clause := clause_requiring(type(self.instance), name):
                 field.error_messages = {**field.error_messages, "required": clause.message}
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        if self.refusal:
+            show_refusal(self, self.refusal, self.user, type(self.instance))
 
     def stored_value(self, name: str) -> object:
         return reduce(getattr, name.split("__"), self.instance)

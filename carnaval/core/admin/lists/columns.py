@@ -7,7 +7,7 @@ from functools import reduce
 from typing import cast
 
 from django.contrib import admin
-from django.contrib.admin.utils import display_for_field, display_for_value
+from django.contrib.admin.utils import display_for_field, display_for_value, quote
 from django.contrib.admin.views.main import ChangeList
 from django.db import models
 from django.db.models.expressions import Combinable
@@ -15,6 +15,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from carnaval.core.admin.kept import admin_url
 from carnaval.core.fields import SecondsField
 from carnaval.core.lists import ordering, traits
 from carnaval.core.lists.labels import with_labels
@@ -96,6 +97,9 @@ class SortedList(ChangeList):
     """Sorts as the API does."""
 
     model: type[Record]
+
+    def url_for_result(self, result: models.Model) -> str:
+        return admin_url(f"{self.opts.app_label}_{self.opts.model_name}_change", quote(result.pk))
 
     def get_ordering(self, request: HttpRequest, queryset: models.QuerySet[Record]) -> list[Combinable | str]:
         keys: list[Combinable | str] = []
