@@ -73,7 +73,7 @@ SOURCES = [
     "{% autoescape off %}{{ text }}{{ numbers|join:text }}{% translate 'a < b' %}{% endautoescape %}",
     "{% if missing is None %}a{% endif %}{% if thing.gone is None %}b{% elif thing.gone == '' %}c{% endif %}",
     "{% if text > 1 %}a{% elif not missing and 3 in numbers %}b{% else %}c{% endif %}",
-    "{% if 1 not in missing %}d{% endif %}",
+    "{% if 1 not in missing %}d{% else %}e{% endif %}",
     "{% if text|add:missing %}a{% else %}b{% endif %}{% if thing.fails or text %}c{% endif %}",
     "{% if 1 <= 1 != 2 %}d{% endif %}",
     "{% for n in numbers reversed %}{{ n }}:{{ forloop.counter }}{{ forloop.counter0 }}{{ forloop.revcounter }}"
