@@ -11,7 +11,9 @@ class ConsultaConfig(CatalogueAppConfig):
 
     def ready(self) -> None:
         from carnaval.core.integrity.triggers import FOLLOWERS
-        from consulta.index.functions import follower
+        from consulta.index import embargoes
+        from consulta.index.functions import LISTENERS, follower
 
         super().ready()
         FOLLOWERS.add(follower)
+        LISTENERS.add(embargoes.listener)

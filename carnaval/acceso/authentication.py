@@ -16,6 +16,8 @@ class BearerAuthentication(TokenAuthentication):
     def authenticate(self, request: HttpRequest) -> tuple[User, Token] | None:
         """The rate limit asks first, and the view is spared the query."""
         plain: Any = getattr(request, "_request", request)
+        if "HTTP_AUTHORIZATION" not in plain.META:
+            return None
         if not hasattr(plain, "bearer"):
             plain.bearer = super().authenticate(cast(Request, request))
         return plain.bearer

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 
+import psycopg
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, InterfaceError, connections
 from django.db.backends.base.base import BaseDatabaseWrapper
 
@@ -19,6 +20,8 @@ from carnaval.outages import Busy
 SIZE = 16
 MAX_WAITING = 96
 _SECONDS_TO_WAIT = 5
+# A machine that is reset closes no socket, so a session is asked whether it lives at least this often.
+_SECONDS_TRUSTED = 1
 
 
 class Pool:
@@ -86,3 +89,19 @@ def _renew(connection: BaseDatabaseWrapper) -> None:
     """What Django does between two requests of one thread."""
     with suppress(DatabaseError, InterfaceError):
         connection.close_if_unusable_or_obsolete()
+    if time.monotonic() >= vars(connection).get("trusted_until", 0):
+        vars(connection)["trusted_until"] = time.monotonic() + _SECONDS_TRUSTED
+    elif _is_still_open(connection):
+        connection.health_check_done = True
+
+
+def _is_still_open(connection: BaseDatabaseWrapper) -> bool:
+    """With no round trip. A server that ends a session sends the reason, and then closes the socket."""
+    if connection.connection is None:
+        return False
+    try:
+        for _each in ("reason", "end"):
+            connection.connection.pgconn.consume_input()
+    except psycopg.OperationalError:
+        return False
+    return True

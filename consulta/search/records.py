@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.db import connection
 
 from carnaval.core.db.sql import rows_of
-from consulta.index import functions
+from consulta.index import embargoes, functions
 from consulta.kinds import BY_NUMBER, Kind
 
 # A kind's number, and a record's id.
@@ -33,6 +33,7 @@ class Shown(NamedTuple):
 
 def catch_up() -> None:
     """The index is written at commit. A transaction that searches must find its own writes all the same."""
+    embargoes.lift_ended()
     if connection.in_atomic_block:
         functions.refresh()
 

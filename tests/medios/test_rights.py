@@ -64,7 +64,8 @@ def test_who_cannot_read_a_transcription_neither_erases_nor_opens_it(api, editor
     assert Letra.objects.get(pk=2).transcripcion == text
 
 
-def test_an_embargo_ends_on_its_day_with_no_write(api, visitor):
+@pytest.mark.parametrize("by_the_worker", [False, True])
+def test_an_embargo_ends_on_its_day_with_no_write(api, visitor, by_the_worker):
     api.patch("/api/v1/ficheros/1/", CLOSED[1])
     api.patch("/api/v1/letras/4/", prefixed("transcripcion", CLOSED[1]))
     assert found(visitor, "monedero") == {}
@@ -76,7 +77,10 @@ def test_an_embargo_ends_on_its_day_with_no_write(api, visitor):
     assert visitor.get("/api/v1/ficheros/1/contenido/").status_code == 200
     assert "monedero" in visitor.get("/letras/4/").text
     assert found(visitor, "monedero") == {}
-    embargoes.lift.__wrapped__()
+    sql(f"UPDATE {embargoes.TABLE} SET until = %s", TODAY)
+    if by_the_worker:
+        embargoes.lift.__wrapped__()
+        assert sql(f"TABLE {embargoes.TABLE}") == []
     assert found(visitor, "monedero").keys() == {"letras", "ficheros"}
 
 

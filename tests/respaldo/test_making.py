@@ -44,7 +44,7 @@ def test_every_table_is_copied_or_known_not_to_be(tmp_path):
     assert stored - manifest(tmp_path / "copia.zip")["columns"].keys() == {
         *("django_migrations", "django_session", "respaldo_programacion"),
         *("carnaval_secret", "carnaval_rate", "carnaval_sent_form", "carnaval_pending", "carnaval_commit_turn"),
-        "carnaval_cache_token",
+        *("carnaval_cache_token", "carnaval_search_embargo"),
         *(f"carnaval_feed_{name}" for name in ("epoch", "log", "ledger", "backlog", "entry", "mark")),
     }
 
