@@ -123,6 +123,10 @@ def steady_text(content):
     return re.sub(r'(?<=")[A-Za-z0-9]{64}(?=")|<responseDate>[^<]*', "", content.decode(errors="replace"))
 
 
+def is_from_cache(response):
+    return response.status_code in (200, 304) and response.wsgi_request.resolver_match is None
+
+
 def error_codes(response):
     assert response.status_code == 400, response.content
     return {error["code"] for error in response.json()["errors"]}

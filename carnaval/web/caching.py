@@ -50,7 +50,7 @@ class PublicCache:
     """Each process has its own, so the release and the settings are no part of a key."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
-        if not (settings.CARNAVAL_CACHE and settings.CARNAVAL_PUBLIC):
+        if not settings.CARNAVAL_CACHE:
             raise MiddlewareNotUsed
         self._get_response = get_response
         self._reader = SharedReader()
@@ -58,7 +58,7 @@ class PublicCache:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         is_usual = replica.is_public_read(request) and not any(map(request.META.get, _UNUSUAL))
-        if not (is_usual and (token := self._token())):
+        if not (is_usual and settings.CARNAVAL_PUBLIC and (token := self._token())):
             return self._get_response(request)
         if answer := self._store.get(token, key := _key(request)):
             return self._repeat(request, answer)

@@ -48,7 +48,7 @@ def spare_known(get_response: _View) -> _View:
 def tag_and_compress(get_response: _View) -> _View:
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
-        if _is_public_page(request, response):
+        if _is_public_page(request, response) and not _has_csrf_token(request):
             # Of what is shown, and not the cache's token, which would tell of changes to private data.
             response["ETag"] = f'W/"{hashlib.sha256(response.content).hexdigest()[:32]}"'
         if _is_plain_text(response) and not _may_hold_a_secret(request):
@@ -77,9 +77,14 @@ def _is_plain_text(response: HttpResponse) -> bool:
 def _may_hold_a_secret(request: HttpRequest) -> bool:
     """Another site can have a browser ask with its cookies, and guess a secret by the compressed sizes (BREACH).
 
-    It cannot send an API token. Django sets the second key whenever a page takes the CSRF token.
+    It cannot make it send an API token.
     """
-    return settings.SESSION_COOKIE_NAME in request.COOKIES or "CSRF_COOKIE_NEEDS_UPDATE" in request.META
+    return settings.SESSION_COOKIE_NAME in request.COOKIES or _has_csrf_token(request)
+
+
+def _has_csrf_token(request: HttpRequest) -> bool:
+    """It is masked anew for each answer. Django sets this key whenever a page takes one."""
+    return "CSRF_COOKIE_NEEDS_UPDATE" in request.META
 
 
 def _compress(response: HttpResponse | StreamingHttpResponse) -> None:

@@ -1,22 +1,39 @@
 import pytest
-from django.core.cache import cache
+from django.db import transaction
 
 from archivo import totals
+from archivo.models import Tema
 from tests.conftest import member_of
 from tests.support import sql
 
 
 @pytest.fixture(autouse=True)
-def _forgotten(demo):
+def _analysed(demo):
     sql("ANALYZE archivo_documento")
-    yield
-    cache.clear()
 
 
 def test_only_a_large_archive_remembers(monkeypatch):
     assert [totals.remembered("a", lambda n=n: n) for n in (1, 2)] == [1, 2]
     monkeypatch.setattr(totals, "LARGE_FROM", 10)
     assert [totals.remembered("a", lambda n=n: n) for n in (3, 4)] == [3, 3]
+
+
+def test_a_large_archive_counts_again_after_any_write(monkeypatch, client):
+    def documents():
+        return {route: count for route, count, _label in client.get("/").context["figures"]}["documentos"]
+
+    monkeypatch.setattr(totals, "LARGE_FROM", 10)
+    assert documents() == documents() > 0
+    sql("UPDATE archivo_documento SET publicado = false")
+    assert documents() == 0
+
+
+def test_a_count_that_a_write_interrupts_is_not_remembered(monkeypatch):
+    monkeypatch.setattr(totals, "LARGE_FROM", 10)
+    with transaction.atomic():
+        assert totals.remembered("a", lambda: Tema.objects.create(nombre="Nuevo").nombre) == "Nuevo"
+        transaction.set_rollback(True)
+    assert totals.remembered("a", lambda: "Ninguno") == "Ninguno"
 
 
 def test_what_counts_private_records_is_not_shown_to_others(monkeypatch, admin_client, client):

@@ -10,24 +10,29 @@ from django.contrib.auth.models import AnonymousUser
 from django.db import connection, transaction
 from rest_framework.test import APIClient
 
+from carnaval.core.cache import token
 from tests.conftest import member_of
 from tests.leaks import walk
 from tests.leaks.worlds import TRACES, fill_with_secrets, remove_secrets
-from tests.support import one_of_each, steady_text
+from tests.support import is_from_cache, one_of_each, steady_text
 
 _ACCOUNTS = ("auth_", "acceso_", "django_session", "django_content_type", "carnaval_rate")
+_NEVER_KEPT = ("/admin/", "/healthz", "/oai", "/api/v1/cambios/")
+# A visitor is counted, and a transaction, such as this test's, reads its own queue.
+_UNWATCHED = re.compile("|".join({*token.UNWATCHED} - {"carnaval_rate", "carnaval_pending"}))
 _CLOSED = ("/api/", "/admin/")
 _SOURCES = [walk.by_url_configuration, walk.by_schema, walk.by_admin_lists]
 
 
 @pytest.fixture(autouse=True)
-def _secrets(demo, tmp_path):
+def _secrets(demo, tmp_path, settings):
+    settings.CARNAVAL_CACHE = True
     fill_with_secrets(tmp_path)
 
 
 def answer(client, method, url, body):
     with transaction.atomic():
-        response = getattr(client, method.lower())(
+        client.last = response = getattr(client, method.lower())(
             url, body, **({} if "/api/" in url else {"format": "multipart"}) if body else {}
         )
         text = b"".join(response) if response.streaming else response.content
@@ -51,7 +56,9 @@ def client_in(monkeypatch):
 
     def client(group):
         users[group] = member_of(group)
-        return APIClient(GROUP=group)
+        signed_in = APIClient(GROUP=group)
+        signed_in.force_login(users[group])
+        return signed_in
 
     return client
 
@@ -61,11 +68,12 @@ class Reads:
 
     def __init__(self):
         tables = [name for name in connection.introspection.table_names() if not name.startswith(_ACCOUNTS)]
-        self._archive = re.compile("|".join([*tables, "carnaval_(?!rate)"]))
-        self.any = False
+        self._archive = re.compile("|".join([*tables, "carnaval_(?!rate|read_cache_token)"]))
+        self.any = self.unwatched = False
 
     def __call__(self, execute, statement, *arguments):
         self.any = self.any or bool(self._archive.search(statement))
+        self.unwatched = self.unwatched or bool(_UNWATCHED.search(statement))
         return execute(statement, *arguments)
 
 
@@ -80,21 +88,33 @@ def shared_out(source, visitor, consulta):
 
 def test_nothing_private_shows_or_matters(client_in):
     visitor, consulta = APIClient(), client_in("Consulta")
-    faults, with_secrets = [], []
+    # One server, with one cache.
+    consulta.handler = visitor.handler
+    faults, with_secrets, kept = [], [], set()
 
     def named(client, method, url, _body):
         return "visitor" if client is visitor else "Consulta", method, url
 
     with connection.execute_wrapper(reads := Reads()):
         for request in [request for source in _SOURCES for request in shared_out(source, visitor, consulta)]:
-            reads.any = False
+            reads.any = reads.unwatched = False
             found = answer(*request)
             if found[0] >= 500 or traces_in(request[2], found):
                 faults.append(named(*request))
+            client, method, url, _body = request
+            if is_from_cache(client.last) and (client is consulta or url not in kept):
+                faults.append((*named(*request), "another's answer"))
+            is_whole = found[0] == 200 and not client.last.streaming
+            if client is visitor and method == "GET" and is_whole and not url.startswith(_NEVER_KEPT):
+                kept.add(url)
+                if reads.unwatched or answer(*request) != found or not is_from_cache(client.last):
+                    faults.append((*named(*request), "wrongly kept"))
             # What is refused without a look at the archive is refused alike in any other.
             if reads.any or found[0] < 400:
                 with_secrets.append((request, found))
+    assert len(kept) > 100
     remove_secrets()
+    assert answer(visitor, "GET", "/", None) and "/" in kept and not is_from_cache(visitor.last)
     faults += [named(*request) for request, found in with_secrets if found != answer(*request)]
     assert faults == []
 

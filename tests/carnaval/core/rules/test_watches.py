@@ -59,7 +59,7 @@ UNREAD = [
     *(("documento-localizado__documento__con_fichero", f"archivo_documento.{name}") for name in LOCATION_FIELDS),
 ]
 # What the followers write, and the queue that they read.
-OUTPUTS = (*DERIVED_TABLES, "medios_contenido", "carnaval_feed_log", "carnaval_pending")
+OUTPUTS = (*DERIVED_TABLES, "medios_contenido", "carnaval_feed_log", "carnaval_search_embargo", "carnaval_pending")
 
 CHECKS = {key: clause for key, clause in CLAUSES.items() if isinstance(clause, Check)}
 FIELDS = {
