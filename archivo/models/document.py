@@ -24,7 +24,7 @@ from archivo.choices import (
 from archivo.models.dated import Dated, DatedQuerySet
 from archivo.models.isadg import ELEMENT_NUMBERS, Description
 from archivo.models.terms import Descriptor, Lugar
-from carnaval.core.expressions import Among, FoldedLines, SortKey
+from carnaval.core.expressions import Among, FoldedLines, SortKey, WordParts
 from carnaval.core.fields import NamesField, OrdinalField, SecondsField
 from carnaval.core.models import KeepsColumns, ManagementRecord, Notice, Record
 from carnaval.core.records.links import LinksField
@@ -33,6 +33,8 @@ from carnaval.core.visibility import rights
 from entidades.models import Entidad
 
 _MAY_HOLD = ~Q(nivel_descripcion=NivelDescripcion.SIMPLE.value)
+# Each search reads all of an index's pending entries, and an import is slow without any.
+_PENDING_KB = 512
 
 
 class DocumentoQuerySet(DatedQuerySet["Documento"]):
@@ -150,7 +152,8 @@ class Documento(Dated, Description, KeepsColumns):
         verbose_name_plural = _("documentos")
         constraints = constraints_of("archivo.Documento")
         indexes = [
-            models.Index(SortKey("titulo"), name="documento_orden_titulo"),
+            # With the id, a page of some of them is found without reading the rest from the table.
+            models.Index(SortKey("titulo"), models.F("id"), name="documento_orden_titulo"),
             models.Index(SortKey("codigo_referencia"), name="documento_orden_codigo"),
             models.Index(fields=["id"], condition=Q(publicado=False), name="documento_sin_publicar"),
             # The units that can hold others. Every public query reads the hidden ones.
@@ -163,6 +166,11 @@ class Documento(Dated, Description, KeepsColumns):
                 name="documento_otros_ids",
                 # Each lookup would read the whole list of pending entries, and a page makes one for every document.
                 fastupdate=False,
+            ),
+            GinIndex(
+                WordParts("titulo", "codigo_referencia", "otros_identificadores"),
+                name="documento_palabras",
+                gin_pending_list_limit=_PENDING_KB,
             ),
         ]
 
@@ -230,6 +238,7 @@ class CodigoAnterior(Record):
         verbose_name_plural = _("códigos anteriores")
         default_permissions = ()
         constraints = constraints_of("archivo.CodigoAnterior")
+        indexes = [GinIndex(WordParts("codigo"), name="codigoanterior_palabras", gin_pending_list_limit=_PENDING_KB)]
 
     def __str__(self) -> str:
         return self.codigo

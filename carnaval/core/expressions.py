@@ -25,6 +25,23 @@ class FoldedWords(Func):
     output_field = TextField()
 
 
+class _Spaced(Func):
+    template = "(%(expressions)s)"
+    arg_joiner = " || ' ' || "
+    output_field = TextField()
+
+
+class WordParts(Func):
+    """What to index, with GIN, to find any part of a word in these fields. None may be null."""
+
+    function = "carnaval_word_parts"
+    output_field = TextField()
+
+    def __init__(self, *fields: str) -> None:
+        super().__init__(FoldedWords(_Spaced(*fields)))
+        self.fields = fields
+
+
 class SortKey(Func):
     """Spanish order, with numbers by value, whatever the server's locale."""
 

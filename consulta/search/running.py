@@ -73,7 +73,9 @@ def matching_ids(model: type[Record], text: str, *, private: bool) -> RawSQL:
     records.catch_up()
     condition = Matcher(syntax.tidy(text), private).condition.replace("%", "%%")
     span = BY_MODEL[model].span
-    return RawSQL(f"SELECT id / {span} FROM consulta_entrada WHERE tipo IN ({numbers}) AND {condition}", [])
+    # A bare id can be looked up, for one record.
+    key = "id" if span == 1 else f"id / {span}"
+    return RawSQL(f"SELECT {key} FROM consulta_entrada WHERE tipo IN ({numbers}) AND {condition}", [])
 
 
 def _with_code(text: str, private: bool) -> Documento | None:

@@ -1,12 +1,16 @@
 """Finds records by parts of their names, for `q` and the admin's search box."""
 
+from collections.abc import Sequence
+from functools import cache
 from typing import TypeVar
 
-from django.db.models import Q, QuerySet, TextField
-from django.db.models.functions import Cast
-from django.db.models.lookups import Contains, Regex
+from django.db.models import ManyToOneRel, OuterRef, Q, QuerySet, Subquery, TextField
+from django.db.models.expressions import RawSQL
+from django.db.models.functions import Cast, Collate, Lower
+from django.db.models.lookups import Contains, IsNull, Regex
 
-from carnaval.core.expressions import FoldedWords
+from carnaval.core.expressions import Among, FoldedWords
+from carnaval.core.lists import hits, word_index
 from carnaval.core.lists.paths import is_list
 from carnaval.core.models import Record
 from carnaval.core.text import fold
@@ -17,6 +21,9 @@ MAX_QUERY_LENGTH = 300
 # PostgreSQL keeps 32 patterns compiled, and would compile any more again for each row.
 _MAX_PATTERNS = 8
 _NOT_ASCII = r"\u0080-\U0010ffff"
+# A shorter word starts so many of an index's keys that it is sooner looked for in the rows that the others find.
+_TELLING = 3
+_SAMPLE = 64
 
 _Rows = TypeVar("_Rows", bound=QuerySet[Record])
 
@@ -25,16 +32,23 @@ def matching(rows: _Rows, text: str, user: Requester) -> _Rows:
     return rows.filter(condition(rows.model, text, user))
 
 
-def condition(model: type[Record], text: str, user: Requester) -> Q:
-    """Every word of `text` is in a field that the user may see. An n finds an ñ."""
+def condition(model: type[Record], text: str, user: Requester, otherwise: Q | None = None) -> Q:
+    """Every word of `text` is in a field that the user may see, or the row meets `otherwise`. An n finds an ñ.
+
+    Where there is an index it is asked at once, so the condition is not to be kept.
+    """
+    if not (words := sorted(words_of(text), key=lambda word: (-len(word), word))):
+        return Q()
+    if _is_indexed(model):
+        return _by_index(model, words, otherwise or Q())
     private = privacy.sees_private(user)
     paths = [path for path in model.search_paths if private or privacy.is_public(model, path)]
     found = Q()
-    for position, word in enumerate(sorted(words_of(text), key=lambda word: (-len(word), word))):
+    for position, word in enumerate(words):
         is_sifted = position < _MAX_PATTERNS
         each = (_has_word(model, path, word, is_sifted) & privacy.readable(model, path, user) for path in paths)
         found &= Q(Q(pk__in=[]), *each, _connector=Q.OR)
-    return found
+    return found | (otherwise or Q())
 
 
 def words_of(text: str) -> set[str]:
@@ -55,7 +69,76 @@ def _may_contain(path: str, word: str) -> Q:
     return Q(Regex(Cast(path, TextField()), f"[{_NOT_ASCII}]*".join(letters)))
 
 
+def _in_any(paths: Sequence[str], word: str, is_sifted: bool) -> Q:
+    """A word that is written without accents is found before anything is folded."""
+    as_written = (Contains(Lower(Collate(Cast(path, TextField()), "C")), word) for path in paths if word.isascii())
+    folded = ((_may_contain(path, word) if is_sifted else Q()) & contains(path, word) for path in paths)
+    return Q(*as_written, *folded, _connector=Q.OR)
+
+
 def _has_word(model: type[Record], path: str, word: str, is_sifted: bool) -> Q:
-    found = (_may_contain(path, word) if is_sifted else Q()) & contains(path, word)
+    found = _in_any([path], word, is_sifted)
     # As a subquery, so that the row is not repeated for each item that matches.
     return Q(pk__in=model._base_manager.filter(found).values("pk")) if is_list(model, path) else found
+
+
+@cache
+def _lists(model: type[Record]) -> dict[ManyToOneRel, tuple[str, ...]]:
+    """The indexed fields of its lists of other records."""
+    related = (model._meta.get_field(path.partition("__")[0]) for path in model.search_paths)
+    lists = (each for each in related if isinstance(each, ManyToOneRel))
+    return {each: parts.fields for each in lists if (parts := word_index.parts_of(each.related_model))}
+
+
+@cache
+def _is_indexed(model: type[Record]) -> bool:
+    """Its indexes hold just the fields to look in, and anyone may read them all."""
+    if not (parts := word_index.parts_of(model)):
+        return False
+    paths = {*parts.fields, *(f"{each.name}__{name}" for each, names in _lists(model).items() for name in names)}
+    is_open = all(privacy.is_public(model, path) and path not in model.restricted for path in paths)
+    return is_open and paths == {*model.search_paths}
+
+
+def _by_index(model: type[Record], words: list[str], otherwise: Q) -> Q:
+    tests = {word: _in_row(model, word, position < _MAX_PATTERNS) for position, word in enumerate(words)}
+    row_by_row = Q(*tests.values())
+    # Most documents may have a letter, or the start of a code. Then the index is slower than the first rows.
+    is_usual = (len(words[0]) < _TELLING or not words[0].isalpha()) and _is_in_most(model, row_by_row)
+    found = [model._base_manager.filter(row_by_row)] if is_usual else _indexed_rows(model, tests)
+    sources = [hits.ids_of(rows) for rows in found]
+    match otherwise.children:
+        case [("pk__in", RawSQL() as ids)] if not otherwise.negated:
+            return Q(hits.Hits([*sources, ids], row_by_row | Q(hits.includes(ids))))
+    return Q(hits.Hits(sources, row_by_row)) | otherwise
+
+
+def _is_in_most(model: type[Record], test: Q) -> bool:
+    spread = (
+        f"SELECT generate_series(min(id), max(id), (max(id) - min(id)) / {_SAMPLE} + 1) FROM {model._meta.db_table}"
+    )
+    return model._base_manager.filter(test, pk__in=RawSQL(spread, [])).count() > _SAMPLE / 2
+
+
+def _indexed_rows(model: type[Record], tests: dict[str, Q]) -> list[QuerySet[Record]]:
+    """Between them, the rows that pass the test of every word. The longest word is the first."""
+    asked = [word for word in tests if len(word) >= _TELLING] or [*tests][:1]
+    unsure = (test for word, test in tests.items() if word not in asked or not word_index.is_exact(word))
+    # A row may have some of the words in one of its lists, and the rest in its own fields.
+    owners = (word_index.with_any(each.related_model, asked).values(each.field.name) for each in _lists(model))
+    others = word_index.too_long(model).values("pk").union(*owners, all=True)
+    return [
+        word_index.with_all(model, asked).filter(*unsure),
+        model._base_manager.filter(Among("pk", others), *tests.values()),
+    ]
+
+
+def _in_row(model: type[Record], word: str, is_sifted: bool) -> Q:
+    """Reads nothing of any other row."""
+    found = _in_any([path for path in model.search_paths if "__" not in path], word, is_sifted)
+    for each, names in _lists(model).items():
+        items = each.related_model._base_manager.filter(
+            _in_any(names, word, is_sifted), **{each.field.name: OuterRef("pk")}
+        )
+        found |= Q(IsNull(Subquery(items.order_by().values("pk")[:1]), False))
+    return found

@@ -9,6 +9,7 @@ from django.db.models import Expression, F, Model, OrderBy, Q, QuerySet
 from django.db.models.expressions import Combinable
 
 from carnaval.core.db.prepared import counted, prepared
+from carnaval.core.lists import hits
 from carnaval.core.lists.ordering import Year
 from carnaval.core.models import Record, RecordQuerySet
 
@@ -29,8 +30,8 @@ class Estimate(int):
 def count(rows: QuerySet[Model, object], seen: int = 0) -> int:
     """Exact up to 10,000 rows past those `seen`. Beyond, the planner's `Estimate`."""
     limit = seen + EXACT_UP_TO
-    found = rows.order_by().values("pk")[: limit + 1].count()
-    return int(found) if found <= limit else _estimate(rows, found)
+    found = hits.count(rows, limit + 1)
+    return found if found <= limit else _estimate(rows, found)
 
 
 def _estimate(rows: QuerySet[Model, object], at_least: int) -> Estimate:

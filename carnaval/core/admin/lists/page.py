@@ -136,10 +136,10 @@ class ListAdmin(PrivacyMixin[_R], admin.ModelAdmin[_R]):
         self, request: HttpRequest, queryset: models.QuerySet[_R], search_term: str
     ) -> tuple[models.QuerySet[_R], bool]:
         """A list also takes what the index finds. A field that completes while typing keeps to names."""
-        found = lookup.condition(self.model, search_term, request.user)
-        if self.full_text and found and "field_name" not in request.GET:
-            found |= self.full_text(self.model, search_term, request.user)
-        return queryset.filter(found), False
+        otherwise = None
+        if self.full_text and lookup.words_of(search_term) and "field_name" not in request.GET:
+            otherwise = self.full_text(self.model, search_term, request.user)
+        return queryset.filter(lookup.condition(self.model, search_term, request.user, otherwise)), False
 
     def _is_computed(self, name: str) -> bool:
         return name == LABEL or is_inherited(self.model, name)
