@@ -7,7 +7,7 @@ CSS_BEAUTIFY := $(BIN)/css-beautify --indent-size=2 --end-with-newline --space-a
 # Tests start many processes, and each would compile the whole project again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo serve test soak tools node lint types style format messages schema docs
+.PHONY: demo serve test soak tools node lint types style format messages schema docs blank
 
 demo: $(VENV)/.base
 	$(BIN)/carnaval serve --demo $(ARGS)
@@ -26,8 +26,9 @@ soak: $(VENV)/.test node
 messages: $(VENV)/.base
 	$(BIN)/carnaval makemessages $(or $(ARGS),--all)
 
-# Rewrite docs/openapi.json, and the generated parts of the other pages. Neither opens the user's archive.
-schema docs: $(VENV)/.base
+# Rewrite docs/openapi.json, the generated parts of the other pages, and the SQL that fills a new data folder.
+# None opens the user's archive.
+schema docs blank: $(VENV)/.base
 	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
 	CARNAVAL_HOME="$$scratch" DATABASE_URL= DJANGO_SETTINGS_MODULE=carnaval.settings $(BIN)/python -m tools.$@
 

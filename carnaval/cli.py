@@ -13,6 +13,7 @@ from django.core.management import execute_from_command_line, get_commands
 from django.db import DatabaseError, InterfaceError, connection
 
 from carnaval import home
+from carnaval.core.admin.config import CarnavalAdminConfig
 from carnaval.core.system import STOP_SIGNALS
 from carnaval.outages import outage_behind
 
@@ -69,7 +70,7 @@ def _run(arguments: list[str]) -> None:
         return
     if command == "serve" and "--demo" in arguments:
         _switch_to_demo()
-    _load_apps()
+    _load_apps(command)
     _refuse_unknown(command)
     if command not in _UNMIGRATED_COMMANDS:
         from carnaval.postgres import upgrade  # It needs the models.
@@ -80,7 +81,7 @@ def _run(arguments: list[str]) -> None:
     execute_from_command_line(["carnaval", *arguments])
 
 
-def _load_apps() -> None:
+def _load_apps(command: str) -> None:
     """What is imported lives to the end, and looking for garbage in it would take a third of the start."""
     gc.disable()
     try:
@@ -90,6 +91,8 @@ def _load_apps() -> None:
             "Falta libpq, la biblioteca de PostgreSQL. Instale PostgreSQL 15 o posterior, añada su carpeta «bin» "
             "a PATH, y defina DATABASE_URL."
         ) from error
+    # Whoever types in a shell may ask for the admin's pages by no route.
+    CarnavalAdminConfig.is_lazy = command != "shell"
     django.setup()
     gc.freeze()
     gc.enable()

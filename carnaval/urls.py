@@ -18,6 +18,8 @@ from carnaval.web import health, reference, views
 from intercambio.standards.api import ExportacionView
 from intercambio.standards.oai.views import oai
 
+admin.autodiscover()
+
 router = Router()
 for _app in (entidades, archivo, ingresos, eventos, obras, medios, prestamos, consulta, intercambio, taller):
     for _route, _view in _app.api.ROUTES.items():

@@ -9,19 +9,17 @@ class IntercambioConfig(AppConfig):
 
     def ready(self) -> None:
         from carnaval.core.history.erasing import erasing
+        from carnaval.core.hooks import Later
         from carnaval.core.integrity.triggers import FOLLOWERS
         from carnaval.core.models import NATURAL_KEYS
         from carnaval.web.health import WARNINGS
         from consulta.index.functions import LISTENERS
         from intercambio.feed import ledger, log
-        from intercambio.fixtures.finding import Finder
-        from intercambio.importing.erasing import erase_copies
-        from intercambio.importing.jobs import is_unattended
         from intercambio.standards.oai.ledger import listener
 
-        erasing.connect(erase_copies)
+        erasing.connect(Later("intercambio.importing.erasing.erase_copies"), weak=False, dispatch_uid=self.name)
         FOLLOWERS.add(log.follower)
         post_migrate.connect(ledger.start_again, sender=self)
         LISTENERS.add(listener)
-        NATURAL_KEYS.add(Finder)
-        WARNINGS.add("no worker", is_unattended)
+        NATURAL_KEYS.add(Later("intercambio.fixtures.finding.Finder"))
+        WARNINGS.add("no worker", Later("intercambio.importing.jobs.is_unattended"))

@@ -4,9 +4,23 @@ They `add` a function as they start. `run` calls them all, in the order of `INST
 """
 
 from collections.abc import Callable
-from typing import TypeVar
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from django.utils.module_loading import import_string
 
 _Result = TypeVar("_Result")
+
+
+@dataclass(frozen=True)
+class Later(Generic[_Result]):
+    """A function, by its dotted path. Its module is imported at the first call, and not as every command starts."""
+
+    path: str
+
+    def __call__(self, **arguments: object) -> _Result:
+        result: _Result = import_string(self.path)(**arguments)
+        return result
 
 
 class Hook(list[Callable[[], _Result]]):

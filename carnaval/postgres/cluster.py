@@ -3,6 +3,7 @@
 import shutil
 import socket
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,6 +24,13 @@ _START_ATTEMPTS = 20
 _WAIT_SECONDS = 600
 _MEGABYTES_TO_START = 50
 _MAX_LOG_BYTES = 5 * 1024 * 1024
+
+
+def _living(pid: str) -> psutil.Process | None:
+    with suppress(psutil.NoSuchProcess):
+        if (process := psutil.Process(abs(int(pid)))).status() != psutil.STATUS_ZOMBIE:
+            return process
+    return None
 
 
 class Cluster:
@@ -81,9 +89,10 @@ class Cluster:
         return "Abriendo la base de datos. Tras un apagón o un cierre brusco, recuperarla puede llevar unos minutos…"
 
     def stop(self) -> None:
-        if self._state() is not None:
+        if state := self._state():
             with announced(lambda: "Cerrando la base de datos…"):
-                self._run("pg_ctl", "stop", "--mode=fast", f"--timeout={_WAIT_SECONDS}", "--silent")
+                options = ["--mode=fast", f"--timeout={_WAIT_SECONDS}", "--silent"]
+                self._run("pg_ctl", "stop", *options, until=lambda: not _living(state[0]))
 
     def _create(self) -> None:
         # Built under another name, so that an interrupted initdb is never taken for an archive.
@@ -124,8 +133,7 @@ class Cluster:
         """The lines of the live server's pid file. After a reboot its pid may be anyone's."""
         try:
             lines = [line.strip() for line in self._pid_file.read_text("utf-8", errors="replace").splitlines()]
-            process = psutil.Process(abs(int(lines[0])))
-            return lines if process.status() != psutil.STATUS_ZOMBIE and self._works_here(process) else None
+            return lines if (process := _living(lines[0])) and self._works_here(process) else None
         except (FileNotFoundError, IndexError, ValueError, psutil.NoSuchProcess):
             return None
 
@@ -156,7 +164,9 @@ class Cluster:
             "-c shared_buffers=512MB -c work_mem=32MB "
             "-c log_min_error_statement=panic -c log_error_verbosity=terse"
         )
-        return self._run("pg_ctl", "start", f"--timeout={_WAIT_SECONDS}", "--silent", "-o", options)
+        return self._run(
+            "pg_ctl", "start", f"--timeout={_WAIT_SECONDS}", "--silent", "-o", options, until=self.ready_port
+        )
 
     def _ensure_database(self, port: int) -> None:
         password = self.password
@@ -184,11 +194,18 @@ class Cluster:
             "Pare Carnaval, borre ese fichero y se creará otra."
         )
 
-    def _run(self, program: str, *arguments: str | Path, data: str = "data", stdin: str = "") -> bool:
+    def _run(
+        self,
+        program: str,
+        *arguments: str | Path,
+        data: str = "data",
+        stdin: str = "",
+        until: Callable[[], object] | None = None,
+    ) -> bool:
         self._log.touch(mode=0o600)
         home.give_to_folder_owner(self._log)
         with self._log.open("ab") as log:
-            return programs.run(program, *arguments, folder=self._folder, data=data, log=log, stdin=stdin)
+            return programs.run(program, *arguments, folder=self._folder, data=data, log=log, stdin=stdin, until=until)
 
     def _is_disk_full(self) -> bool:
         return home.free_megabytes(self._home) < _MEGABYTES_TO_START

@@ -4,14 +4,17 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from django.apps import apps
 from django.core.management import call_command
-from django.db import InterfaceError, OperationalError, ProgrammingError
+from django.core.management.sql import emit_post_migrate_signal
+from django.db import InterfaceError, OperationalError, ProgrammingError, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.signals import connection_created
 from django.db.migrations.executor import MigrationExecutor
 
 from carnaval.core.integrity import triggers
 from carnaval.home import SetupError
+from carnaval.postgres import blank
 from carnaval.postgres.waiting import announced
 
 _LOCK = "hashtext('carnaval.upgrade')"
@@ -48,8 +51,24 @@ def _upgrade(connection: BaseDatabaseWrapper, **kwargs: object) -> None:
     with alone(connection):
         try:
             refuse_newer(executor := MigrationExecutor(connection))
-            if executor.migration_plan(executor.loader.graph.leaf_nodes()) or not triggers.are_current(connection):
+            if _is_behind(executor) or not triggers.are_current(connection):
                 print("Preparando la base de datos…", file=sys.stderr, flush=True)
-                call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+                _prepare(executor)
         except ProgrammingError as error:
             raise SetupError(f"No se pudo preparar la base de datos: {error}") from error
+
+
+def _is_behind(executor: MigrationExecutor) -> bool:
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def _prepare(executor: MigrationExecutor) -> None:
+    if blank.is_wanted(connection := executor.connection):
+        # In one transaction, so a first start that is cut short leaves the database empty.
+        with transaction.atomic(using=connection.alias):
+            blank.play(executor)
+            if not _is_behind(executor):
+                # All that `migrate` would still do, without building the models again.
+                emit_post_migrate_signal(verbosity=0, interactive=False, db=connection.alias, apps=apps, plan=[])
+                return
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)

@@ -20,13 +20,14 @@ from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.http.response import HttpResponseBase
 from django.utils.cache import get_conditional_response
 
+from carnaval.web.sending import takes_gzip
+
 _View = Callable[[HttpRequest], HttpResponseBase]
 
 _FOR_GOOD, _FOR_A_MINUTE = "max-age=31536000, public, immutable", "max-age=60, public"
 _HASH_LENGTH = 12
 _HASHED = re.compile(rf"(.+)\.[0-9a-f]{{{_HASH_LENGTH}}}(\.\w+)")
 _REFERENCE = re.compile(rb"""(url\(\s*["']?|@import\s*["'])([\w./-]+)""")
-_TAKES_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))")
 # Not the system's table, which on Windows may call a script plain text.
 _TEXTS = {
     ".css": "text/css",
@@ -104,7 +105,7 @@ def _response(request: HttpRequest, asked: str, name: str) -> HttpResponseBase:
     content, kind = file.content, _OTHERS.get(file.suffix, "application/octet-stream")
     if file.suffix in _TEXTS:
         kind, headers["Vary"] = f"{_TEXTS[file.suffix]}; charset=utf-8", "Accept-Encoding"
-        if _TAKES_GZIP.search(request.headers.get("Accept-Encoding", "")):
+        if takes_gzip(request):
             content, headers["Content-Encoding"] = file.compressed, "gzip"
     headers["Content-Length"] = str(len(content))
     response = HttpResponse(b"" if request.method == "HEAD" else content, kind, headers=headers)

@@ -40,6 +40,7 @@ class _Arguments(TypedDict):
 
 class Command(dumpdata.Command):
     help = "Escribe el catálogo como fixture, con sus datos privados. Sin argumentos, deja fuera usuarios y sesiones."
+    requires_system_checks = ()
 
     def handle(self, *app_labels: str, **options: Unpack[_Arguments]) -> None:
         if options["format"] not in WRITERS:

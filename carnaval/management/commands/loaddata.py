@@ -35,6 +35,7 @@ class _Arguments(TypedDict):
 
 class Command(loaddata.Command):
     help = "Carga fixtures enteras, o nada si incumplen una regla. Un registro sustituye al de su pk o su clave."
+    requires_system_checks = ()
     missing_args_message = "Diga qué fixture hay que cargar."
 
     def add_arguments(self, parser: CommandParser) -> None:

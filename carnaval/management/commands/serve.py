@@ -1,3 +1,5 @@
+import gc
+import multiprocessing
 import secrets
 from argparse import ArgumentTypeError
 from typing import Any
@@ -8,6 +10,7 @@ from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandParser
 from django.db import connection, transaction
 from django.db.models import Q
+from django.urls import reverse
 
 from carnaval import home, worker
 from carnaval.core.text import is_id
@@ -21,8 +24,16 @@ def _port(text: str) -> int:
     return int(text)
 
 
+def _load_for_forks() -> None:
+    """Web processes that are forked from this one share its views, and need not each import them."""
+    if multiprocessing.get_all_start_methods()[0] == "fork":
+        reverse("health")
+        gc.freeze()
+
+
 class Command(BaseCommand):
     help = "Abre el archivo: la administración y la API."
+    requires_system_checks = ()
 
     def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
         # `carnaval.cli` must recognise --demo before the settings are read.
@@ -43,6 +54,7 @@ class Command(BaseCommand):
         self.stdout.flush()
         home.bequeath(settings.CARNAVAL_HOME)
         with worker.kept_running():
+            _load_for_forks()
             server.run(host, address, port)
 
     def _first_run(self) -> str | None:

@@ -19,6 +19,7 @@ def _days(text: str) -> timedelta:
 
 class Command(BaseCommand):
     help = "Crea un token de la API para un usuario y lo escribe. No se puede volver a consultar."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("user", metavar="USER")

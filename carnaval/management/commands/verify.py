@@ -12,6 +12,7 @@ _IDS_SHOWN = 100
 
 class Command(BaseCommand):
     help = "Comprueba todas las reglas en todo el catálogo, y que cada fichero sigue intacto."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--json", action="store_true", help="Escribe el informe en JSON, con todos los ids.")

@@ -41,6 +41,7 @@ class _Arguments(TypedDict):
 
 class Command(BaseCommand):
     help = "Escribe el catálogo en hojas, o en un formato de otros archivos. Sin --private, solo los datos públicos."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--format", required=True, choices=[*writing.FORMATS, "skos", *FORMATS])

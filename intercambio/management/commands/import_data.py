@@ -38,6 +38,7 @@ class _Arguments(TypedDict):
 
 class Command(BaseCommand):
     help = "Carga hojas de cálculo, otros catálogos o una carpeta de ficheros. Si una fila falla, no guarda nada."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE")

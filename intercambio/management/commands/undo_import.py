@@ -14,6 +14,7 @@ class _Arguments(TypedDict):
 
 class Command(BaseCommand):
     help = "Deshace una importación: borra lo que creó y restaura lo que cambió, si nadie lo ha tocado después."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("id", type=int, metavar="ID")

@@ -21,7 +21,6 @@ from carnaval.core.rules.triggers import PLANNER, queued
 from carnaval.core.visibility.privacy import is_public_sql
 from carnaval.core.visibility.rights import Acceso
 from consulta.index.functions import Listener
-from consulta.search.records import catch_up
 from entidades.models import Entidad
 from obras.models import PIECE_MODELS
 
@@ -170,6 +169,8 @@ class Entry:
 
 def settled_time() -> datetime:
     """A moment before which no change is still to appear. A commit dates its changes while it holds its turn."""
+    from consulta.search.records import catch_up  # Every command loads this module, and few need the search.
+
     catch_up()
     now = ask("SELECT clock_timestamp()")
     with connection.cursor() as cursor:
