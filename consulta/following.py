@@ -10,8 +10,10 @@ from typing import NamedTuple
 from django.db.models import F, Q, QuerySet
 
 from archivo.models import Documento, Tema
+from carnaval.core.db.prepared import Slot, prepared
 from carnaval.core.expressions import SortKey
 from carnaval.core.models import Record, RecordQuerySet
+from carnaval.core.visibility.privacy import sees_private
 from carnaval.core.visibility.requester import Requester
 from medios.models import Segmento
 from obras.choices import TipoDisenio
@@ -48,15 +50,20 @@ OF_CONTESTS = performing("participacion__concurso")
 
 def tipos_of(groups: Collection[int], user: Requester) -> dict[int, list[Tema]]:
     """The «tipo» of each of these groups that has one, in alphabetical order. One query."""
-    designs = Disenio.objects.visible_to(user).filter(IS_WORN, obra__agrupacion_anio__in=groups)
-    themes = Tema.objects.filter(disenios__in=designs).annotate(group=F("disenios__obra__agrupacion_anio"))
+    is_whole = sees_private(user)
+
+    def themes(wanted: Slot) -> QuerySet[Tema]:
+        designs = Disenio.objects.public(unless=is_whole).filter(IS_WORN, obra__agrupacion_anio__in=wanted)
+        rows = Tema.objects.filter(disenios__in=designs).annotate(group=F("disenios__obra__agrupacion_anio"))
+        return rows.order_by(SortKey("nombre"), "pk")
+
     found: dict[int, dict[Tema, None]] = defaultdict(dict)
-    for theme in themes.order_by(SortKey("nombre"), "pk"):
-        found[theme.group][theme] = None
+    for theme in prepared(themes, groups):
+        found[vars(theme)["group"]][theme] = None
     return {group: list(its) for group, its in found.items()}
 
 
-def recordings_of(groups: Collection[int], user: Requester) -> RecordQuerySet[Documento]:
+def recordings_of(groups: Collection[int] | Slot, user: Requester) -> RecordQuerySet[Documento]:
     """The documents with a segment of these groups, or that name one of their performances.
 
     Some may be linked to their works as well, and some may have no copy (`no_disponible`).
@@ -68,7 +75,7 @@ def recordings_of(groups: Collection[int], user: Requester) -> RecordQuerySet[Do
     return Documento.objects.filter(pk__in=first.union(*others))
 
 
-def segments_of(groups: Collection[int], user: Requester) -> QuerySet[Segmento]:
+def segments_of(groups: Collection[int] | Slot, user: Requester) -> QuerySet[Segmento]:
     """Where these groups are in those recordings."""
     first, *others = (
         Segmento.objects.filter(**{f"{path}__in": groups}).order_by().values("pk")

@@ -11,6 +11,7 @@ from archivo import codes
 from archivo.choices import TYPE_OF_LEVEL, UNDATED, NivelDescripcion, TipoDocumento
 from archivo.models import Documento
 from carnaval.core.actions import lock
+from carnaval.core.db.prepared import Slot
 from carnaval.core.lists.fetching import listed
 from entidades.models import AgrupacionAnio
 from eventos.models import Evento
@@ -125,7 +126,7 @@ def principal_of(document: Documento) -> Described | None:
     return next(filter(None, owners), None)
 
 
-def documents_of_works(works: QuerySet[Obra] | list[int], *, only_public: bool = False) -> QuerySet[Documento]:
+def documents_of_works(works: QuerySet[Obra] | list[int] | Slot, *, only_public: bool = False) -> QuerySet[Documento]:
     """The documents of these works and of their pieces, or only of the pieces that are public."""
     whole = Obra.documentos.through._default_manager.filter(obra__in=works).values("documento")
     pieces = (

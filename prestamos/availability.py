@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import OuterRef, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import formats
 from django.utils.translation import gettext as _
 
 from archivo.models import Documento
+from carnaval.core.db.prepared import Slot, prepared
 from prestamos.choices import GONE
 from prestamos.models import Ejemplar, Prestamo
 
@@ -30,6 +31,10 @@ class Availability:
 
 
 def availability(document: Documento) -> list[Availability]:
+    return [Availability(*row) for row in prepared(_copies, document.pk)]
+
+
+def _copies(document: Slot) -> QuerySet[Ejemplar, tuple[str, bool, date | None]]:
     due = Subquery(Prestamo.objects.open().filter(ejemplar=OuterRef("pk")).values("vence"))
     copies = Ejemplar.objects.filter(documentos=document).exclude(estado__in=GONE).order_by("pk")
-    return [Availability(*row) for row in copies.values_list("numero", "prestable", due)]
+    return copies.values_list("numero", "prestable", due)

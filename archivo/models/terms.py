@@ -6,6 +6,7 @@ from django.db.models.expressions import RawSQL
 from django.utils.translation import gettext_lazy as _
 
 from archivo.hierarchy import terms_under_sql
+from carnaval.core.db.prepared import Slot
 from carnaval.core.fields import NamesField
 from carnaval.core.models import RecordQuerySet, Term, TermManager
 from carnaval.core.records.duplicates import Distinction, Fusion
@@ -24,6 +25,9 @@ class ConceptoManager(TermManager[_C]):
     def under(self, pk: int) -> RecordQuerySet[_C]:
         """A term, and those narrower than it at any depth."""
         return self.filter(pk__in=RawSQL(terms_under_sql(self.model.__name__.lower(), str(int(pk))), []))
+
+    def related_to(self, pk: int | Slot) -> RecordQuerySet[_C]:
+        return self.filter(Q(relacionados=pk) | Q(relacionado_con=pk)).distinct()
 
 
 class Concepto(Term):
@@ -73,7 +77,7 @@ class Concepto(Term):
         abstract = True
 
     def related(self) -> RecordQuerySet[Self]:
-        return type(self).objects.filter(Q(relacionados=self) | Q(relacionado_con=self)).distinct()
+        return type(self).objects.related_to(self.pk)
 
 
 class Descriptor(Concepto):

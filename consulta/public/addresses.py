@@ -1,10 +1,11 @@
 """Each record's page has the address of its API route, without `/api/v1`."""
 
+from functools import cache
 from itertools import product
 from typing import TypeVar, cast
 
 from django.db.models import Exists, OuterRef, Q
-from django.urls import reverse
+from django.urls import get_script_prefix, reverse
 
 from archivo.choices import ENTITY_LINKS
 from archivo.models import Credito, Documento, Lugar
@@ -26,7 +27,13 @@ ROUTES: dict[type[Record], str] = {
 
 
 def address(model: type[Record], pk: int) -> str:
-    return reverse(f"catalogo:{ROUTES[model]}", args=[pk])
+    return f"{_folder(model, get_script_prefix())}{pk}/"
+
+
+@cache
+def _folder(model: type[Record], script_prefix: str) -> str:
+    """A page has many links, and `reverse` is slow."""
+    return reverse(f"catalogo:{ROUTES[model]}", args=[0]).removesuffix("0/")
 
 
 def address_of(record: Record) -> str:

@@ -1,6 +1,5 @@
 """The home page, the search page, and the ways in by year, modalidad, theme and fonds."""
 
-from collections import Counter
 from itertools import groupby
 
 from django.conf import settings
@@ -12,11 +11,12 @@ from django.utils.translation import gettext as _
 from archivo.choices import TYPE_OF_LEVEL, NivelDescripcion
 from archivo.filing import FILING_ORDER
 from archivo.models import Descriptor, Documento, Tema
-from carnaval.core.expressions import AnyOf, SortKey
+from carnaval.core.db.prepared import Slot, counted, prepared
+from carnaval.core.expressions import SortKey
 from consulta.following import WORN
 from consulta.public import places, structured
 from consulta.public.addresses import address
-from consulta.public.pages import MAX_LISTED, only_public, paged, public, show
+from consulta.public.pages import MAX_LISTED, neighbours_of, paged, public, show, with_counts
 from consulta.results_page import PAGE_SIZE, ResultsPage, page_number, pager
 from consulta.search.counts import public_by_kind, public_by_theme
 from entidades.models import AgrupacionAnio, Modalidad
@@ -47,7 +47,7 @@ def home(request: HttpRequest) -> HttpResponse:
         modalidades=_modalidades()[:_ON_HOME],
         themes=sorted(_themes(), key=lambda each: -each[1])[:_ON_HOME],
         places=sorted(places.with_documents(), key=lambda each: -each[1])[:_ON_HOME],
-        fonds=_fonds()[:_ON_HOME],
+        fonds=prepared(lambda: _fonds()[:_ON_HOME]),
         lyric=_lyric_of_the_day(),
     )
 
@@ -71,18 +71,26 @@ def year(request: HttpRequest, anio: int) -> HttpResponse:
     known = sorted(_years())
     if anio not in known:
         raise Http404
-    groups = public(AgrupacionAnio.objects.filter(anio=anio), "modalidad").order_by("modalidad_id", SortKey("nombre"))
-    events = Evento.objects.public().filter(anio=anio)
+    groups = prepared(_groups_in, anio)
     return show(
         request,
         "year",
         _("Carnaval de %d") % anio,
         anio=anio,
         sections=[(each, list(rows)) for each, rows in groupby(groups, key=lambda group: group.modalidad)],
-        events=events.order_by(F("fecha_inicio").asc(nulls_last=True), Evento.label_order(), "pk"),
+        events=prepared(_events_in, anio),
         earlier=max((each for each in known if each < anio), default=None),
         later=min((each for each in known if each > anio), default=None),
     )
+
+
+def _groups_in(year: Slot) -> QuerySet[AgrupacionAnio]:
+    return public(AgrupacionAnio.objects.filter(anio=year), "modalidad").order_by("modalidad_id", SortKey("nombre"))
+
+
+def _events_in(year: Slot) -> QuerySet[Evento]:
+    order = F("fecha_inicio").asc(nulls_last=True), Evento.label_order(), "pk"
+    return Evento.objects.public().filter(anio=year).order_by(*order)
 
 
 def modalidades(request: HttpRequest) -> HttpResponse:
@@ -90,8 +98,12 @@ def modalidades(request: HttpRequest) -> HttpResponse:
 
 
 def modalidad(request: HttpRequest, record: Modalidad) -> dict[str, object]:
-    rows = record.agrupaciones_anio.public().order_by("-anio", SortKey("nombre"), "pk")
-    groups, pages = paged(request, rows)
+    def rows(pk: Slot) -> QuerySet[AgrupacionAnio]:
+        return public(AgrupacionAnio.objects.filter(modalidad=pk), "modalidad").order_by(
+            "-anio", SortKey("nombre"), "pk"
+        )
+
+    groups, pages = paged(request, rows, record.pk)
     return {"count": pages.count, "groups": groups, "pager": pages}
 
 
@@ -107,34 +119,33 @@ def theme(request: HttpRequest, record: Tema) -> dict[str, object]:
 
 
 def descriptor(request: HttpRequest, record: Descriptor) -> dict[str, object]:
-    rows = only_public(record.documentos).order_by(Documento.label_order(), "pk")
-    documents, pages = paged(request, rows)
+    def rows(pk: Slot) -> QuerySet[Documento]:
+        return Documento.objects.public().filter(descriptores=pk).order_by(Documento.label_order(), "pk")
+
+    documents, pages = paged(request, rows, record.pk)
     return {**_thesaurus(record), "count": pages.count, "documents": documents, "pager": pages}
 
 
 def fonds(request: HttpRequest) -> HttpResponse:
-    shown, pages = paged(request, _fonds())
+    shown, pages = paged(request, _fonds)
     return show(
         request,
         "fonds",
         _("Fondos y colecciones"),
         fonds=shown,
         pager=pages,
-        has_classes=Documento.objects.public().exclude(cdu="").exists(),
-        has_places=Documento.objects.public().filter(lugares__isnull=False).exists(),
+        has_classes=counted(lambda: Documento.objects.public().exclude(cdu=""), up_to=1),
+        has_places=counted(lambda: Documento.objects.public().filter(lugares__isnull=False), up_to=1),
     )
 
 
 def _thesaurus(term: Tema | Descriptor) -> dict[str, object]:
-    lists = {
-        _("Más general"): term.generales.all(),
-        _("Más específico"): term.especificos.all(),
-        _("Relacionado"): term.related(),
-    }
+    general, specific, linked = neighbours_of(term)
+    lists = {_("Más general"): general, _("Más específico"): specific, _("Relacionado"): linked}
     words = term.nombre.translate(dict.fromkeys(map(ord, '"“”„«»'), " "))
     return {
         "neighbours": [(title, terms) for title, terms in lists.items() if terms],
-        "widened": term.especificos.exists() and f'tema:"{words}"',
+        "widened": bool(specific) and f'tema:"{words}"',
     }
 
 
@@ -146,8 +157,12 @@ def _dressed_as(theme: Tema) -> QuerySet[AgrupacionAnio]:
 
 def _years() -> dict[int, int]:
     """Each year that has a group or an event, and its number of groups."""
-    with_events = dict.fromkeys(Evento.objects.public().values_list("anio", flat=True).distinct(), 0)
-    return {**with_events, **dict(AgrupacionAnio.objects.public().values_list("anio").annotate(Count("pk")))}
+    with_events = prepared(lambda: Evento.objects.public().values_list("anio").distinct())
+    return {**{year: 0 for (year,) in with_events}, **_groups_by("anio")}
+
+
+def _groups_by(name: str) -> dict[int, int]:
+    return dict(prepared(lambda: AgrupacionAnio.objects.public(in_bulk=True).values_list(name).annotate(Count("pk"))))
 
 
 def _decades() -> list[tuple[int, list[tuple[int, int]]]]:
@@ -156,13 +171,11 @@ def _decades() -> list[tuple[int, list[tuple[int, int]]]]:
 
 
 def _modalidades() -> list[tuple[Modalidad, int]]:
-    counts = Counter(dict(AgrupacionAnio.objects.public().values_list("modalidad").annotate(Count("pk"))))
-    return sorted(((each, counts[each.pk]) for each in Modalidad.objects.filter(pk__in=counts)), key=lambda m: -m[1])
+    return sorted(with_counts(Modalidad, _groups_by("modalidad")), key=lambda each: -each[1])
 
 
 def _themes() -> list[tuple[Tema, int]]:
-    counts = public_by_theme()
-    return [(each, counts[each.pk]) for each in Tema.objects.filter(AnyOf("pk", counts))]
+    return with_counts(Tema, public_by_theme())
 
 
 def _fonds() -> QuerySet[Documento]:
@@ -170,8 +183,13 @@ def _fonds() -> QuerySet[Documento]:
 
 
 def _lyric_of_the_day() -> Letra | None:
-    readable = Letra.objects.filter(TRANSCRIPTION_RIGHTS.open(), ~Q(transcripcion=""))
-    lyrics = public(readable, "autor").select_related("obra__agrupacion_anio")
-    last = lyrics.order_by("-pk").values_list("pk", flat=True).first()
+    if not (last := prepared(lambda: _readable().order_by("-pk").values_list("pk")[:1])):
+        return None
     # A prime, so that one day's lyric is far from the next day's.
-    return lyrics.filter(pk__gt=timezone.localdate().toordinal() * 7919 % last).order_by("pk").first() if last else None
+    start = timezone.localdate().toordinal() * 7919 % last[0][0]
+    found = prepared(lambda pk: _readable("obra__agrupacion_anio").filter(pk__gt=pk).order_by("pk")[:1], start)
+    return next(iter(found), None)
+
+
+def _readable(*relations: str) -> QuerySet[Letra]:
+    return public(Letra.objects.filter(TRANSCRIPTION_RIGHTS.open(), ~Q(transcripcion="")), *relations)

@@ -1,7 +1,8 @@
 """A document by the areas of ISAD(G), in its hierarchy."""
 
 from django.conf import settings
-from django.http import HttpRequest, HttpResponse
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django_stubs_ext import StrOrPromise
 
@@ -9,10 +10,12 @@ from archivo.choices import ENTITY_LINKS, OBJECT_FIELDS, RECORDING_FIELDS
 from archivo.filing import FILING_ORDER
 from archivo.models import Documento
 from archivo.models.isadg import AREAS, ELEMENT_NUMBERS
+from carnaval.core.db.prepared import Slot, prepared
 from carnaval.core.text import is_id
 from carnaval.core.text.timecodes import clock
 from consulta.public.addresses import address
-from consulta.public.pages import field_named, paged, public
+from consulta.public.pages import field_named, paged, related
+from eventos.models import Actuacion
 from medios.models import Fichero, Segmento
 from medios.showing.viewing import Viewer, page_query
 from obras.links import RECORDED_LISTS
@@ -21,21 +24,24 @@ from prestamos.availability import availability
 
 def document(request: HttpRequest, record: Documento) -> dict[str, object]:
     above: list[Documento] = []
-    while parent := (above[0] if above else record).padre:
-        above.insert(0, parent)
-    children, pager = paged(request, record.hijos.public().order_by(*FILING_ORDER))
-    linked = (each for name in (*RECORDED_LISTS, "eventos") for each in public(getattr(record, name)).order_by("pk"))
+    while parent := (above[0] if above else record).padre_id:
+        if not (found := prepared(lambda pk: Documento.objects.filter(pk=pk), parent)):
+            # Deleted a moment ago.
+            raise Http404
+        above[:0] = found
+    children, pager = paged(request, _children, record.pk)
+    linked = (each for name in (*RECORDED_LISTS, "eventos") for each in related(record, name))
     holder = ", ".join([settings.CARNAVAL_NOMBRE, *(each.titulo for each in above)])
     viewer = Viewer(record, private=False, asked=request.GET)
-    performances = record.actuaciones.select_related("participacion__agrupacion_anio", "sesion__concurso")
     mention = " ".join(record.linea_credito.split()).rstrip(".")
     return {
         "above": above,
         "children": children,
         "viewer": viewer,
         "credits": viewer.credits,
-        "places": list(record.lugares.all()),
-        "performances": performances.order_by("sesion__fecha", "sesion", "orden", "pk"),
+        "places": related(record, "lugares"),
+        "descriptors": related(record, "descriptores"),
+        "performances": prepared(_performances, record.pk),
         "recorded": [
             (field_named(record, name).verbose_name, clock(value // 1) if name == "duracion" else value)
             for name in (*RECORDING_FIELDS, *OBJECT_FIELDS)
@@ -44,15 +50,22 @@ def document(request: HttpRequest, record: Documento) -> dict[str, object]:
         "pager": pager,
         "areas": [(title, shown) for title, names in AREAS.items() if (shown := _elements(record, names))],
         "linked": [(each._meta.verbose_name, each) for each in linked],
-        "entities": [
-            (field_named(record, name).verbose_name, public(getattr(record, name)).order_by("pk"))
-            for name in ENTITY_LINKS
-        ],
+        "entities": [(field_named(record, name).verbose_name, related(record, name)) for name in ENTITY_LINKS],
         "copies": availability(record),
         "citation": f"«{record.titulo}», {record.fechas.rstrip('.')}. {holder}, {record.codigo_referencia}. "
         + (mention and f"{mention}. ")
         + request.build_absolute_uri(request.path),
     }
+
+
+def _children(parent: Slot) -> QuerySet[Documento]:
+    return Documento.objects.public().filter(padre=parent).order_by(*FILING_ORDER)
+
+
+def _performances(document: Slot) -> QuerySet[Actuacion]:
+    rows = Actuacion.objects.filter(documentos=document)
+    order = "sesion__fecha", "sesion", "orden", "pk"
+    return rows.select_related("participacion__agrupacion_anio", "sesion__concurso").order_by(*order)
 
 
 def at_file(request: HttpRequest, pk: int) -> HttpResponse:

@@ -19,6 +19,10 @@ from django_stubs_ext import StrOrPromise
 
 from archivo.choices import TipoDocumento, TipoSoporte
 from archivo.models import Documento
+from archivo.models.terms import Concepto
+from carnaval.core.db.prepared import Slot, counted, prepared
+from carnaval.core.db.statements import Value
+from carnaval.core.lists.fetching import fetch_list, listed
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.records.duplicates import successor
@@ -62,8 +66,11 @@ def record_page(
 ) -> View:
     """`context` takes the request and the record. The address of a merged record leads to the one that was kept."""
 
+    def rows(pk: Slot) -> QuerySet[_R]:
+        return with_labels(with_pages(model), relations).filter(pk=pk).order_by()
+
     def view(request: HttpRequest, pk: int) -> HttpResponse:
-        record = with_labels(with_pages(model), relations).filter(pk=pk).first()
+        record = next(iter(prepared(rows, pk)), None)
         if record is None:
             if (kept := successor(model.objects.public(), pk)) is None:
                 raise Http404
@@ -105,18 +112,50 @@ def field_named(record: Record, name: str) -> Field:
     return cast(Field, record._meta.get_field(name))
 
 
-def paged(request: HttpRequest, rows: QuerySet[_R]) -> tuple[list[_R], Pager]:
+def related(record: Record, name: str) -> list[Record]:
+    """The public records of one of its lists, with enough to link to them."""
+    fetch_list([record], name, VISITOR)
+    return list(listed(record, name))
+
+
+def neighbours_of(term: Concepto) -> tuple[list[Record], list[Record], list[Record]]:
+    """The broader terms, the narrower ones and the related ones."""
+    model = type(term)
+    linked = prepared(lambda pk: model.objects.related_to(pk), term.pk)
+    return related(term, "generales"), related(term, "especificos"), linked
+
+
+def with_counts(model: type[_R], counts: Mapping[int, int]) -> list[tuple[_R, int]]:
+    """The terms with these ids, in their usual order."""
+    return [(each, counts[each.pk]) for each in prepared(lambda ids: model.objects.filter(pk__in=ids), counts.keys())]
+
+
+def paged(
+    request: HttpRequest, rows: QuerySet[_R] | Callable[..., QuerySet[_R]], *values: Value
+) -> tuple[list[_R], Pager]:
+    """`rows` may be a function for `prepared`, with its values."""
     number = page_number(request)
-    shown = list(rows[(number - 1) * _PAGE_SIZE : number * _PAGE_SIZE])
+    part = slice((number - 1) * _PAGE_SIZE, number * _PAGE_SIZE)
+    shown = prepared(rows, *values, part=part) if callable(rows) else list(rows[part])
     if number > 1 and not shown:
         raise Http404
-    count = rows.count() if len(shown) == _PAGE_SIZE else (number - 1) * _PAGE_SIZE + len(shown)
-    return shown, pager(number, count, _PAGE_SIZE)
+    if len(shown) < _PAGE_SIZE:
+        return shown, pager(number, part.start + len(shown), _PAGE_SIZE)
+    return shown, pager(number, counted(rows, *values) if callable(rows) else rows.count(), _PAGE_SIZE)
 
 
-def real_documents(rows: QuerySet[Documento] | Manager[Documento]) -> list[Documento]:
+def real_documents(
+    rows: QuerySet[Documento] | Manager[Documento] | Callable[..., QuerySet[Documento]], *values: Value
+) -> list[Documento]:
+    """`rows` may be a function for `prepared`, with its values."""
+    if isinstance(rows, QuerySet | Manager):
+        return list(_real(rows))
+    return prepared(lambda *slots: _real(rows(*slots)), *values)
+
+
+def _real(rows: QuerySet[Documento] | Manager[Documento]) -> QuerySet[Documento]:
     held = only_public(rows).exclude(tipo_soporte=TipoSoporte.NO_DISPONIBLE)
-    return list(held.order_by("tipo_documento", Documento.label_order(), "pk")[:MAX_LISTED])
+    return held.order_by("tipo_documento", Documento.label_order(), "pk")[:MAX_LISTED]
 
 
 def objects_apart(documents: list[Documento]) -> dict[str, list[Documento]]:

@@ -3,16 +3,16 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any
 
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from archivo.models import Credito
+from archivo.models import Credito, Documento
+from carnaval.core.db.prepared import Slot, prepared
 from carnaval.core.expressions import SortKey
-from consulta.public.pages import MAX_LISTED, field_named, only_public, paged, public
+from consulta.public.pages import MAX_LISTED, field_named, paged, public
 from consulta.public.parts.recognitions import received_by
 from entidades.choices import TipoRol
 from entidades.models import Agrupacion, AgrupacionAnio, Empresa, Entidad, Persona, Rol
@@ -40,16 +40,23 @@ def entity(request: HttpRequest, record: Persona | Empresa | Agrupacion) -> dict
         **_credited_in(request, record),
         "received": received_by(record),
         "facts": [each for each in prose if each[1]],
-        "produced": only_public(record.documentos_producidos).order_by("pk")[:MAX_LISTED],
-        "treated": only_public(record.documentos_sobre).order_by("pk")[:MAX_LISTED],
+        "produced": _documents(record, "entidades_productoras"),
+        "treated": _documents(record, "entidades_tratadas"),
     }
+
+
+def _documents(record: Entidad, link: str) -> list[Documento]:
+    return prepared(lambda pk: Documento.objects.public().filter(**{link: pk}).order_by("pk")[:MAX_LISTED], record.pk)
 
 
 def _credited_in(request: HttpRequest, record: Entidad) -> dict[str, object]:
     """A page at a time: a photographer may have thousands."""
-    rows = Credito.objects.public().filter(entidad=record.pk).select_related("funcion", "documento")
-    order = SortKey("funcion__nombre"), "documento__anio_desde", SortKey("documento__titulo"), "pk"
-    credits, pager = paged(request, rows.order_by(*order))
+
+    def rows(pk: Slot) -> QuerySet[Credito]:
+        order = SortKey("funcion__nombre"), "documento__anio_desde", SortKey("documento__titulo"), "pk"
+        return Credito.objects.public().filter(entidad=pk).select_related("funcion", "documento").order_by(*order)
+
+    credits, pager = paged(request, rows, record.pk)
     by_function = groupby(credits, key=lambda each: each.funcion)
     return {"credited": [(name, [each.documento for each in its]) for name, its in by_function], "pager": pager}
 
@@ -60,27 +67,18 @@ def _credits(record: Entidad) -> dict[str, object]:
     def season(holder: AgrupacionAnio | Obra, year: int | None) -> Season:
         return seasons.setdefault(holder, Season(year, holder))
 
-    for role in (
-        public(Rol.objects.filter(persona=record.pk)).select_related("agrupacion_anio__modalidad").order_by("pk")
-    ):
+    for role in prepared(_memberships, record.pk):
         its = season(role.agrupacion_anio, role.agrupacion_anio.anio)
         its.is_member = True
         if role.tipo_rol != TipoRol.INTEGRANTE:
             its.roles.append(role.funcion)
     is_cut = False
-    for title, model, condition in _roles(record.pk):
-        rows = (
-            model.objects.public()
-            .filter(condition)
-            .select_related("documento", "obra__documento", "obra__agrupacion_anio__modalidad")
-        )
-        rows = rows.annotate(anio=Coalesce("obra__agrupacion_anio__anio", "anio_desde"))
-        pieces: list[Any] = list(rows.order_by(F("anio").desc(nulls_last=True), "pk")[:MAX_LISTED])
+    for title, pieces in _pieces(record.pk):
         is_cut |= len(pieces) == MAX_LISTED
         for piece in pieces:
-            season(piece.obra.agrupacion_anio or piece.obra, piece.anio).pieces[title].append(piece)
+            season(piece.obra.agrupacion_anio or piece.obra, vars(piece)["anio"]).pieces[title].append(piece)
     years = {each.holder.pk: each for each in seasons.values() if isinstance(each.holder, AgrupacionAnio)}
-    for entry in Participacion.objects.filter(agrupacion_anio__in=years).as_results():
+    for entry in prepared(lambda ids: Participacion.objects.filter(agrupacion_anio__in=ids).as_results(), years.keys()):
         years[entry.agrupacion_anio_id].results.append(entry)
     for each in seasons.values():
         # A template would take `items` for a key.
@@ -88,10 +86,26 @@ def _credits(record: Entidad) -> dict[str, object]:
     return {"seasons": sorted(seasons.values(), key=lambda each: -(each.anio or 0)), "is_cut": is_cut}
 
 
-def _roles(pk: int) -> list[tuple[str, type[Piece], Q]]:
+def _memberships(person: Slot) -> QuerySet[Rol]:
+    return public(Rol.objects.filter(persona=person), "agrupacion_anio__modalidad").order_by("pk")
+
+
+def _pieces(pk: int) -> list[tuple[str, list[Piece]]]:
+    """Under the name of the part taken in them."""
     titles = {"letra": _("Letra"), "musica": _("Música"), "disenio": _("Diseño")}
-    roles = []
-    for name, model in PIECE_MODELS.items():
-        signed = model.objects.filter(autor=pk).values("pk").union(model.objects.filter(coautores=pk).values("pk"))
-        roles.append((titles[name], model, Q(pk__in=signed)))
-    return [*roles, (_("Realización"), Disenio, Q(creaciones__entidad=pk))]
+    made = prepared(lambda maker: _latest_first(Disenio, Q(creaciones__entidad=maker)), pk)
+    return [*((titles[name], _signed(model, pk)) for name, model in PIECE_MODELS.items()), (_("Realización"), made)]
+
+
+def _signed(model: type[Piece], pk: int) -> list[Piece]:
+    def rows(author: Slot) -> QuerySet[Piece]:
+        own, shared = (model.objects.filter(**{name: author}).values("pk") for name in ("autor", "coautores"))
+        return _latest_first(model, Q(pk__in=own.union(shared)))
+
+    return prepared(rows, pk)
+
+
+def _latest_first(model: type[Piece], condition: Q) -> QuerySet[Piece]:
+    rows = model.objects.public().filter(condition).select_related("obra__agrupacion_anio__modalidad")
+    dated = rows.annotate(anio=Coalesce("obra__agrupacion_anio__anio", "anio_desde"))
+    return dated.order_by(F("anio").desc(nulls_last=True), "pk")[:MAX_LISTED]

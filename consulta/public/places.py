@@ -5,9 +5,9 @@ from django.utils.translation import gettext as _
 
 from archivo.models import Documento, Lugar
 from archivo.totals import remembered
+from carnaval.core.db.prepared import counted
 from carnaval.core.db.sql import as_sql, rows_of
-from carnaval.core.expressions import AnyOf
-from consulta.public.pages import paged, show
+from consulta.public.pages import neighbours_of, paged, show, with_counts
 
 
 def places(request: HttpRequest) -> HttpResponse:
@@ -18,23 +18,19 @@ def place(request: HttpRequest, record: Lugar) -> dict[str, object]:
     links = Lugar.objects.under(record.pk).values("documentos")
     rows = Documento.objects.public().filter(pk__in=links)
     documents, pager = paged(request, rows.order_by(Documento.label_order(), "pk"))
-    lists = {
-        _("Está en"): record.generales.all(),
-        _("Comprende"): record.especificos.all(),
-        _("Relacionado"): record.related(),
-    }
+    lists = dict(zip((_("Está en"), _("Comprende"), _("Relacionado")), neighbours_of(record), strict=True))
     neighbours = [(title, terms) for title, terms in lists.items() if terms]
     return {"is_place": True, "neighbours": neighbours, "count": pager.count, "documents": documents, "pager": pager}
 
 
 def with_documents() -> list[tuple[Lugar, int]]:
     """Those that have public documents, and how many."""
-    counts = remembered("by-place", _counted) if Lugar.objects.exists() else {}
-    return [(each, counts[each.pk]) for each in Lugar.objects.filter(AnyOf("pk", counts))] if counts else []
+    counts = remembered("by-place", _counted) if counted(lambda: Lugar.objects.all(), up_to=1) else {}
+    return with_counts(Lugar, counts)
 
 
 def _counted() -> dict[int, int]:
-    links = Documento.objects.public().filter(lugares__isnull=False).values_list("pk", "lugares")
+    links = Documento.objects.public(in_bulk=True).filter(lugares__isnull=False).values_list("pk", "lugares")
     counts = f"""
         WITH RECURSIVE inside (outer_id, id) AS (
             SELECT id, id FROM archivo_lugar

@@ -6,6 +6,7 @@ from django.utils.formats import number_format
 from django.utils.html import format_html
 from django.utils.text import Truncator
 
+from carnaval.core.lists.fetching import listed
 from carnaval.core.models import Record
 from carnaval.core.text import lines
 from consulta.public.addresses import address, address_of
@@ -15,6 +16,7 @@ from eventos.models import Concurso, Sesion
 register = template.Library()
 register.filter("address", address_of)
 register.filter("lines", lines)
+register.filter("listed", listed)
 
 
 @register.filter

@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from django.db.models import QuerySet
+
 from archivo.choices import TipoDocumento, TipoSoporte
 from archivo.models import Documento
-from carnaval.core.expressions import AnyOf
+from carnaval.core.db.prepared import Slot, prepared
 from carnaval.core.text import words
 from carnaval.core.visibility.privacy import sees_private
 from carnaval.core.visibility.requester import Requester
 from medios.choices import Estado
 from medios.models import Fichero, Pagina
-from medios.showing.viewing import Leaf, leaves_of
+from medios.showing.viewing import Leaf, files_of, leaves_of
 from obras.models import Letra
 
 # In words: the least that tells a lyric from another, its first verses, and what surely fits in two pages.
@@ -38,14 +40,19 @@ def libretos_of(lyric: Letra, user: Requester) -> list[Printing]:
 
     A typed page does not name its libreto. So with several, it only chooses among the pages that have the verses.
     """
-    texts = Documento.objects.visible_to(user).filter(obras=lyric.obra_id, tipo_documento=TipoDocumento.TEXTO)
-    libretos = list(texts.exclude(tipo_soporte=TipoSoporte.NO_DISPONIBLE).order_by("pk"))
-    verses = words(lyric.transcripcion if sees_private(user) else lyric.public_transcription)[:_BODY]
-    if not libretos or not (lyric.pagina or verses):
+    is_whole = sees_private(user)
+
+    def texts(work: Slot) -> QuerySet[Documento]:
+        rows = Documento.objects.public(unless=is_whole).filter(obras=work, tipo_documento=TipoDocumento.TEXTO)
+        return rows.exclude(tipo_soporte=TipoSoporte.NO_DISPONIBLE).order_by("pk")
+
+    if not (libretos := prepared(texts, lyric.obra_id)):
+        return []
+    verses = words(lyric.transcripcion if is_whole else lyric.public_transcription)[:_BODY]
+    if not (lyric.pagina or verses):
         return [Printing(each, None, None) for each in libretos]
-    files = list(Fichero.objects.visible_to(user).filter(documento__in=libretos).annotate(**Fichero.details()))
-    paged = [file.sha256 for file in files if file.paginas]
-    pages = list(Pagina.objects.filter(AnyOf("sha256", paged))) if paged else []
+    files = files_of([each.pk for each in libretos], is_whole=is_whole)
+    pages = prepared(lambda paged: Pagina.objects.filter(sha256__in=paged), [f.sha256 for f in files if f.paginas])
     printings = []
     for libreto in libretos:
         own = [file for file in files if file.documento_id == libreto.pk]

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from django.db.models import F, QuerySet
 
 from archivo.models import Documento
+from carnaval.core.db.prepared import Slot, prepared
+from carnaval.core.visibility.privacy import sees_private
 from carnaval.core.visibility.requester import Requester
 from medios.models import Segmento
 from obras.choices import GeneroLetra, GeneroMusica
@@ -27,40 +29,51 @@ class Pairing(NamedTuple):
 
 def music_of(lyric: Letra, user: Requester) -> list[Pairing]:
     """What recordings pair it with or, failing that, its group's music for its genre."""
-    return _pairings([lyric], user)
+    return _pairings([lyric], sees_private(user))
 
 
 def lyrics_of(music: Musica, user: Requester) -> list[Pairing]:
     """The lyrics whose `music_of` has it."""
-    segments, documents = _recorded(user)
-    candidates = segments.filter(musica=music).values("letra").union(documents.filter(musicas=music).values("letras"))
-    if group := music.obra.agrupacion_anio_id:
-        candidates = candidates.union(Letra.objects.filter(obra__agrupacion_anio=group).values("pk"))
-    lyrics = Letra.objects.visible_to(user).filter(pk__in=candidates).select_related("obra", "documento")
-    return [each for each in _pairings(list(lyrics.order_by("obra", "signatura")), user) if each.musica == music]
+    is_whole = sees_private(user)
+
+    def candidates(tune: Slot, group: Slot) -> QuerySet[Letra]:
+        segments, documents = _recorded(is_whole)
+        ids = (
+            segments.filter(musica=tune)
+            .values("letra")
+            .union(documents.filter(musicas=tune).values("letras"))
+            .union(Letra.objects.filter(obra__agrupacion_anio=group).values("pk"))
+        )
+        rows = Letra.objects.public(unless=is_whole).filter(pk__in=ids)
+        return rows.select_related("obra").order_by("obra", "signatura")
+
+    lyrics = prepared(candidates, music.pk, music.obra.agrupacion_anio_id)
+    return [each for each in _pairings(lyrics, is_whole) if each.musica == music]
 
 
-def _recorded(user: Requester) -> tuple[QuerySet[Segmento], QuerySet[Documento]]:
-    return Segmento.objects.visible_to(user).order_by(), Documento.objects.visible_to(user).order_by()
+def _recorded(is_whole: bool) -> tuple[QuerySet[Segmento], QuerySet[Documento]]:
+    return Segmento.objects.public(unless=is_whole).order_by(), Documento.objects.public(unless=is_whole).order_by()
 
 
-def _pairings(lyrics: Collection[Letra], user: Requester) -> list[Pairing]:
-    if not lyrics:
-        return []
-    segments, documents = _recorded(user)
-    in_segments = segments.filter(letra__in=lyrics, musica__isnull=False).values_list("letra", "musica")
-    in_documents = documents.filter(letras__in=lyrics, musicas__isnull=False).values_list("letras", "musicas")
+def _pairings(lyrics: Collection[Letra], is_whole: bool) -> list[Pairing]:
+    def recorded_with(sung: Slot) -> QuerySet[Segmento, tuple[int, int]]:
+        segments, documents = _recorded(is_whole)
+        in_segments = segments.filter(letra__in=sung, musica__isnull=False).values_list("letra", "musica")
+        return in_segments.union(
+            documents.filter(letras__in=sung, musicas__isnull=False).values_list("letras", "musicas")
+        )
+
+    def candidates(groups: Slot, recorded: Slot) -> QuerySet[Musica]:
+        of_groups = Musica.objects.filter(obra__agrupacion_anio__in=groups).values("pk")
+        ids = of_groups.union(Musica.objects.filter(pk__in=recorded).values("pk"))
+        rows = Musica.objects.public(unless=is_whole).filter(pk__in=ids)
+        return rows.annotate(group=F("obra__agrupacion_anio")).order_by("pk")
+
     paired = defaultdict(set)
-    for lyric_id, music_id in in_segments.union(in_documents):
+    for lyric_id, music_id in prepared(recorded_with, [each.pk for each in lyrics]):
         paired[lyric_id].add(music_id)
     groups = {group for each in lyrics if (group := each.obra.agrupacion_anio_id)}
-    wanted = (
-        Musica.objects.filter(obra__agrupacion_anio__in=groups)
-        .values("pk")
-        .union(Musica.objects.filter(pk__in=set().union(*paired.values())).values("pk"))
-    )
-    rows = Musica.objects.visible_to(user).filter(pk__in=wanted).annotate(group=F("obra__agrupacion_anio"))
-    tunes = list(rows.select_related("documento").order_by("pk"))
+    tunes = prepared(candidates, groups, set().union(*paired.values()))
     by_genre = {(each.group, each.genero_musica): each for each in tunes if each.group}
     found = []
     for lyric in lyrics:

@@ -1,19 +1,19 @@
 """What a document's files and segments look like to one viewer. Pages, the manifest and the chapters all start here."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import TypeVar, cast
+from typing import TypeVar
 
-from django.db.models import Prefetch
+from django.db.models import Prefetch, QuerySet
 from django.urls import reverse
 
 from archivo.models import Credito, Documento
-from carnaval.core.expressions import AnyOf, SortKey
+from carnaval.core.db.prepared import Slot, prepared
+from carnaval.core.expressions import SortKey
 from carnaval.core.lists.labels import with_labels
-from carnaval.core.models import Record, RecordManager, RecordQuerySet
 from carnaval.core.text import is_id
 from entidades.models import Persona
 from eventos.models import Actuacion
@@ -25,7 +25,7 @@ from obras.models import Letra, Musica
 
 _THUMBNAILS_AROUND = 12
 
-_R = TypeVar("_R", bound=Record)
+_R = TypeVar("_R", Fichero, Segmento)
 
 
 def content_url(file: Fichero) -> str:
@@ -80,27 +80,45 @@ class Recording:
         return content_url(self.file) + (f"#t={self.start}" if self.start else "") if self.file else ""
 
 
+def files_of(documents: Collection[int], *, is_whole: bool) -> list[Fichero]:
+    """With their details. `is_whole` includes the hidden ones."""
+
+    def rows(wanted: Slot) -> QuerySet[Fichero]:
+        return Fichero.objects.public(unless=is_whole).filter(documento__in=wanted).annotate(**Fichero.details())
+
+    return prepared(rows, documents)
+
+
 class Viewer:
     def __init__(self, document: Documento, *, private: bool, asked: Mapping[str, object] | None = None) -> None:
         """`asked` may name a `fichero` and its `hoja`, or a `segmento`, to open at."""
         self.document, self.private = document, private
         self._asked = {name: int(str(value)) for name, value in (asked or {}).items() if is_id(str(value))}
 
-    def _visible(self, rows: RecordManager[_R]) -> RecordQuerySet[_R]:
-        return rows.all() if self.private else rows.public()
-
     @cached_property
     def files(self) -> list[Fichero]:
-        return list(self._visible(self.document.ficheros).annotate(**Fichero.details()))
+        return self._own(files_of([self.document.pk], is_whole=self.private))
+
+    def _own(self, records: list[_R]) -> list[_R]:
+        for record in records:
+            record.documento = self.document
+        return records
 
     @cached_property
     def leaves(self) -> list[Leaf]:
         paged = [file.sha256 for file in self.files if file.paginas]
-        return leaves_of(self.files, Pagina.objects.filter(AnyOf("sha256", paged)).defer("texto") if paged else ())
+        pages = prepared(lambda wanted: Pagina.objects.filter(sha256__in=wanted).defer("texto"), paged)
+        return leaves_of(self.files, pages)
 
     @cached_property
     def credits(self) -> list[Credito]:
-        return list(with_labels(self._visible(self.document.creditos)).order_by(SortKey("funcion__nombre"), "pk"))
+        is_whole = self.private
+
+        def rows(document: Slot) -> QuerySet[Credito]:
+            own = Credito.objects.public(unless=is_whole).filter(documento=document)
+            return with_labels(own).order_by(SortKey("funcion__nombre"), "pk")
+
+        return prepared(rows, self.document.pk)
 
     @property
     def asked_segment(self) -> int | None:
@@ -137,10 +155,14 @@ class Viewer:
 
     @cached_property
     def recordings(self) -> list[Recording]:
-        people = Prefetch("personas", self._visible(Persona.objects).order_by("pk"))
-        rows = self._visible(self.document.segmentos).select_related("letra__documento", "musica__documento")
-        rows = rows.prefetch_related(people, "temas", Prefetch("actuacion", with_labels(Actuacion.objects.all())))
-        segments = list(rows) if self.document.tipo_documento in RECORDINGS else []
+        is_whole = self.private
+
+        def rows(document: Slot) -> QuerySet[Segmento]:
+            people = Prefetch("personas", Persona.objects.public(unless=is_whole).order_by("pk"))
+            own = Segmento.objects.public(unless=is_whole).filter(documento=document).select_related("letra", "musica")
+            return own.prefetch_related(people, "temas", Prefetch("actuacion", with_labels(Actuacion.objects.all())))
+
+        segments = self._own(prepared(rows, self.document.pk)) if self.document.tipo_documento in RECORDINGS else []
         playable = [file for file in self.files if file.player]
         every = self.files if self.private else _files_behind(segments, playable)
         recordings = []
@@ -154,21 +176,27 @@ class Viewer:
 def _files_behind(segments: list[Segmento], playable: list[Fichero]) -> list[Fichero]:
     """Hidden ones too, where it matters which is a document's first."""
     documents = {each.documento_id for each in segments if not each.fichero_id} & {f.documento_id for f in playable}
-    return list(Fichero.objects.filter(documento__in=documents))
+    return prepared(lambda wanted: Fichero.objects.filter(documento__in=wanted), documents)
 
 
 def performances(piece: Letra | Musica) -> list[tuple[Documento, Recording]]:
     """The public recordings of a lyric or a music: its segments, and its own documents."""
-    segments = list(piece.segmentos.public().select_related("documento").order_by("documento", "inicio", "pk"))
-    own = (
-        cast(RecordManager[Documento], piece.documentos)
-        .public()
-        .exclude(pk__in=[each.documento_id for each in segments])
-        .order_by("pk")
-    )
-    documents = {each.pk: each for each in own.filter(tipo_documento__in=RECORDINGS) if each.is_real}
+    kind = str(piece._meta.model_name)
+
+    def stretches(pk: Slot) -> QuerySet[Segmento]:
+        rows = Segmento.objects.public().filter(**{kind: pk})
+        return rows.select_related("documento").order_by("documento", "inicio", "pk")
+
+    def own(pk: Slot) -> QuerySet[Documento]:
+        return Documento.objects.public().filter(**{f"{kind}s": pk}, tipo_documento__in=RECORDINGS).order_by("pk")
+
+    segments = prepared(stretches, piece.pk)
+    segmented = {each.documento_id for each in segments}
+    documents = {each.pk: each for each in prepared(own, piece.pk) if each.is_real and each.pk not in segmented}
     playable: dict[int, list[Fichero]] = defaultdict(list)
-    for file in Fichero.objects.public().filter(documento__in=[*documents, *(each.documento_id for each in segments)]):
+    for file in prepared(
+        lambda wanted: Fichero.objects.public().filter(documento__in=wanted), {*documents, *segmented}
+    ):
         playable[file.documento_id] += [file] * bool(file.player)
     every = _files_behind(segments, [file for files in playable.values() for file in files])
     return [

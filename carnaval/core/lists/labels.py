@@ -42,7 +42,8 @@ def _unneeded_in(model: type[Record], name: str, prefix: str) -> Iterable[str]:
 def _steps(
     model: type[Record], relations: Iterable[str], user: Requester | None, prefix: str
 ) -> Iterator[str | Prefetch]:
-    for name in dict.fromkeys([*model.label_relations, *relations]):
+    for path in dict.fromkeys([*model.label_relations, *relations]):
+        name, _, beyond = path.partition("__")
         field = model._meta.get_field(name)
         target = target_of(field)
         if field.many_to_many or field.one_to_many:
@@ -52,4 +53,4 @@ def _steps(
             yield Prefetch(prefix + name, with_labels(target.objects.all()))
         else:
             yield prefix + name
-            yield from _steps(target, (), user, prefix=f"{prefix}{name}__")
+            yield from _steps(target, [beyond] if beyond else [], user, prefix=f"{prefix}{name}__")
