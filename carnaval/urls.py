@@ -15,6 +15,7 @@ import taller.api
 from carnaval.acceso.language import set_language
 from carnaval.core.api.http.router import Router
 from carnaval.web import health, reference, views
+from carnaval.web.routes import Routes
 from intercambio.standards.api import ExportacionView
 from intercambio.standards.oai.views import oai
 
@@ -32,17 +33,15 @@ _under_records = [
     *prestamos.api.DOCUMENT_URLS,
 ]
 
+_export = path("exportar/", ExportacionView.as_view({"get": "descargar"}), name="exportar")
+
 urlpatterns = [
+    Routes("api/v1/", [_export, *_under_records, *router.urls]),
     path("", include("consulta.public.urls")),
     path("healthz", health.view, name="health"),
     path("idioma/", set_language, name="language"),
     path("oai", oai, name="oai"),
     path("admin/", admin.site.urls),
-    path("api/v1/exportar/", ExportacionView.as_view({"get": "descargar"}), name="exportar"),
-    path(
-        "api/v1/",
-        include([*_under_records, *router.urls]),
-    ),
     path("api/schema/", reference.SchemaView.as_view(), name="schema"),
     path("api/docs/", reference.DocsView.as_view(), name="docs"),
 ]
