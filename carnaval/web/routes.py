@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from django.urls import Resolver404, ResolverMatch, URLPattern, URLResolver
 from django.urls.resolvers import RoutePattern
+from django_stubs_ext import StrOrPromise
 
 _FIRST_SEGMENT = re.compile(r"\^?([\w-]+)/(?![?*{])[^|]*")
 
@@ -22,7 +23,8 @@ class Routes(URLResolver):
             for name in set(firsts)
         }
 
-    def resolve(self, path: str) -> ResolverMatch:
+    def resolve(self, path: StrOrPromise) -> ResolverMatch:
+        path = str(path)
         if not path.startswith(self._prefix):
             raise Resolver404({"path": path})
         few = self._by_segment.get(path.removeprefix(self._prefix).partition("/")[0])

@@ -118,7 +118,7 @@ def related(record: Record, name: str) -> list[Record]:
     return list(listed(record, name))
 
 
-def neighbours_of(term: Concepto) -> tuple[list[Record], list[Record], list[Record]]:
+def neighbours_of(term: Concepto) -> tuple[list[Record], list[Record], list[Concepto]]:
     """The broader terms, the narrower ones and the related ones."""
     model = type(term)
     linked = prepared(lambda pk: model.objects.related_to(pk), term.pk)

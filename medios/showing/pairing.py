@@ -74,7 +74,7 @@ def _pairings(lyrics: Collection[Letra], is_whole: bool) -> list[Pairing]:
         paired[lyric_id].add(music_id)
     groups = {group for each in lyrics if (group := each.obra.agrupacion_anio_id)}
     tunes = prepared(candidates, groups, set().union(*paired.values()))
-    by_genre = {(each.group, each.genero_musica): each for each in tunes if each.group}
+    by_genre = {(group, each.genero_musica): each for each in tunes if (group := vars(each)["group"])}
     found = []
     for lyric in lyrics:
         recorded = [Pairing(lyric, each, is_recorded=True) for each in tunes if each.pk in paired[lyric.pk]]

@@ -42,7 +42,7 @@ class Described(Dated, KeepsColumns):
     anio_hasta = models.IntegerField(_("hasta el año"), null=True, blank=True, editable=False)
 
     past_label_relations = ("documento",)
-    label_fields = ("titulo", "documento")
+    label_fields: ClassVar[tuple[str, ...]] = ("titulo", "documento")
     signatura: Any
 
     objects: ClassVar = DatedQuerySet.as_manager()

@@ -26,7 +26,7 @@ from django.db.models import (
     prefetch_related_objects,
 )
 from django.db.models.expressions import RawSQL
-from django.db.models.query import ModelIterable, get_related_populators  # type: ignore[attr-defined]
+from django.db.models.query import ModelIterable, get_related_populators
 
 from carnaval.core.db import statements
 from carnaval.core.db.sql import may_have_written
@@ -91,7 +91,7 @@ def _run(
     return compiled.run([*values, *limits])
 
 
-def _is_list(value: Value) -> TypeGuard[Collection[int] | Collection[str]]:
+def _is_list(value: Value) -> TypeGuard[Collection[int | str]]:
     return not isinstance(value, int | str | None)
 
 
@@ -127,7 +127,7 @@ class _Compiled:
             self._own = slice(own[0], own[-1] + 1)
             self._names = tuple(each[0].target.attname for each in compiler.select[self._own])
             self._annotations = list(compiler.annotation_col_map.items())
-            self._joined = get_related_populators(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)
+            self._joined = get_related_populators(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)  # type: ignore[call-arg]
             self._later = [_prefetcher(rows.model, each) for each in rows._prefetch_related_lookups]  # type: ignore[attr-defined]
 
     def run(self, values: Sequence[Value]) -> list[Model] | list[tuple[object, ...]]:
@@ -166,8 +166,8 @@ def _prefetcher(model: type[Model], lookup: str | Prefetch) -> Callable[[list[Mo
         if wanted.to_attr or not isinstance(step, ForeignKey | OneToOneRel):
             return lambda records: prefetch_related_objects(records, _unshared(wanted))
         steps.append(step)
-        model = cast(type[Model], step.related_model)
-    rows = [step.related_model._base_manager.all() for step in steps]  # type: ignore[union-attr]
+        model = step.related_model
+    rows = [step.related_model._base_manager.all() for step in steps]
     rows[-1] = rows[-1] if wanted.queryset is None else wanted.queryset
     readers = list(map(_One, steps, rows))
     return lambda records: reduce(lambda owners, reader: reader.fill(owners), readers, records)
@@ -185,15 +185,17 @@ class _One:
 
     def __init__(self, relation: ForeignKey | OneToOneRel, rows: QuerySet[Model]) -> None:
         self._relation = relation
-        is_forward = isinstance(relation, ForeignKey)
-        self._ours, self._theirs = (relation.attname, "pk") if is_forward else ("pk", relation.field.attname)  # type: ignore[union-attr]
+        if isinstance(relation, OneToOneRel):
+            self._ours, self._theirs = "pk", relation.field.attname
+        else:
+            self._ours, self._theirs = relation.attname, "pk"
         self._query = _Compiled(rows.filter(**{f"{self._theirs}__in": Slot(1, "bigint[]")}).order_by(), ["bigint[]"])
 
     def fill(self, owners: Iterable[Model]) -> list[Model]:
         relation, owners = self._relation, list(owners)
         missing = [owner for owner in owners if not relation.is_cached(owner)]
         keys = {getattr(owner, self._ours) for owner in missing if _may_have(owner, relation.name)} - {None}
-        found = {getattr(each, self._theirs): each for each in self._query.run([keys])} if keys else {}
+        found = {getattr(each, self._theirs): cast(Model, each) for each in (self._query.run([keys]) if keys else ())}
         for owner in missing:
             relation.set_cached_value(owner, found.get(getattr(owner, self._ours)))
         return [related for owner in owners if (related := relation.get_cached_value(owner)) is not None]

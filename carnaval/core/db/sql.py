@@ -48,5 +48,5 @@ def one_snapshot() -> Iterator[None]:
 def may_have_written(database: BaseDatabaseWrapper) -> bool:
     """Whether a transaction is open that could hold writes of its own."""
     if database.in_atomic_block:
-        return not isinstance(database.atomic_blocks[-1], _ReadOnly)  # type: ignore[attr-defined]
+        return not isinstance(database.atomic_blocks[-1], _ReadOnly)
     return not database.get_autocommit()

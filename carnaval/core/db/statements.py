@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 from django.db import DEFAULT_DB_ALIAS, connections
 
-Value = int | str | Collection[int] | Collection[str] | None
+Value = int | str | Collection[int | str] | None
 _Row = TypeVar("_Row", covariant=True)
 
 # Each takes some 100 kB of the session's memory.
@@ -27,7 +27,9 @@ def type_of(value: Value) -> str:
         return "boolean"
     if value is None or isinstance(value, int):
         return "bigint"
-    return "text" if isinstance(value, str) else f"{type_of(next(iter(value), None))}[]"
+    if isinstance(value, str):
+        return "text"
+    return "text[]" if isinstance(next(iter(value), None), str) else "bigint[]"
 
 
 class Statement(NamedTuple, Generic[_Row]):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from django.db.models import F, ForeignObjectRel, QuerySet
+from django.db.models import F, ManyToManyField, QuerySet
 
 from carnaval.core.db.prepared import Slot, prepared
 from carnaval.core.lists.labels import only_labels, with_labels
@@ -21,7 +21,7 @@ def fetch_list(records: Sequence[Record], name: str, user: Requester) -> None:
     is_whole = privacy.sees_all(user, target)
 
     def related(owners: Slot) -> QuerySet[Record]:
-        back = relation.remote_field.name if isinstance(relation, ForeignObjectRel) else relation.related_query_name()
+        back = relation.related_query_name() if isinstance(relation, ManyToManyField) else relation.remote_field.name
         rows = target.objects.public(unless=is_whole).annotate(listed_by=F(back)).filter(listed_by__in=owners)
         return only_labels(with_labels(rows)).order_by(*target._meta.ordering or (), "pk")
 

@@ -1,0 +1,68 @@
+"""What the main public pages may cost with no cache. Raise a ceiling only for something that is worth it."""
+
+import pytest
+from django.db import connection
+from django.db.models import Count
+from django.test.utils import CaptureQueriesContext
+
+from archivo.models import Documento
+from carnaval.core.lists.paging import Listing
+from entidades.models import AgrupacionAnio, Persona
+from eventos.models import Concurso
+from obras.models import Letra
+
+# Queries, those of them that Django builds on each request, and kB.
+CEILINGS = {
+    "/": (22, 1, 7),
+    "/anios/{year}/": (4, 0, 6),
+    "/letras/{lyric}/": (15, 0, 9),
+    "/documentos/{document}/": (21, 1, 11),
+    "/agrupaciones-anio/{group}/": (23, 1, 17),
+    "/personas/{person}/": (12, 1, 6),
+    "/concursos/{contest}/": (10, 1, 15),
+    "/api/v1/letras/": (6, 0, 10),
+    "/api/v1/letras/?expand=autor,obra,temas": (15, 0, 22),
+    "/api/v1/letras/?obra={work}": (7, 3, 5),
+    "/api/v1/letras/{lyric}/": (3, 0, 2),
+    "/api/v1/documentos/": (17, 0, 68),
+    "/api/v1/documentos/{document}/": (15, 0, 3),
+}
+
+
+def fullest(model, relation):
+    return model.objects.public().annotate(total=Count(relation)).order_by("-total", "pk")[0]
+
+
+@pytest.fixture
+def ids(demo):
+    lyric, group = fullest(Letra, "documentos"), fullest(AgrupacionAnio, "roles")
+    return {
+        **{"lyric": lyric.pk, "work": lyric.obra_id, "group": group.pk, "year": group.anio},
+        **{"document": fullest(Documento, "ficheros").pk, "person": fullest(Persona, "roles").pk},
+        "contest": fullest(Concurso, "participaciones").pk,
+    }
+
+
+def test_the_main_pages_keep_within_their_ceilings(ids, client, settings):
+    settings.CARNAVAL_CACHE, settings.CARNAVAL_ANONYMOUS_PER_MINUTE = False, 0
+    over = {}
+    for path, ceilings in CEILINGS.items():
+        client.get(path.format(**ids))
+        with CaptureQueriesContext(connection) as asked:
+            response = client.get(path.format(**ids))
+        assert response.status_code == 200, path
+        queries = [each["sql"] for each in asked if "SAVEPOINT" not in each["sql"]]
+        # Only Django quotes the names in its SQL.
+        cost = len(queries), sum('"' in each for each in queries), round(len(response.content) / 1000)
+        if any(spent > most for spent, most in zip(cost, ceilings, strict=True)):
+            over[path] = cost
+    assert over == {}
+
+
+@pytest.mark.parametrize("size", [1, 7, 500])
+def test_a_page_is_the_same_from_either_end_of_its_list(demo, size):
+    listing = Listing(Letra, is_whole=False)
+    every = list(listing.rows().values_list("pk", flat=True))
+    assert listing.count() == len(every) > 7
+    for offset in range(len(every) + 3):
+        assert [row[0] for row in listing.at(offset, size, len(every))] == every[offset : offset + size]
