@@ -1,4 +1,4 @@
-"""An embargo ends with no write. So the index notes those that it has respected, and a search lifts any that is over."""
+"""An embargo ends with no write. So the index notes each one that it respects, and a search lifts those that ended."""
 
 from django.db import connection
 
