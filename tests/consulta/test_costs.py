@@ -22,7 +22,7 @@ CEILINGS = {
     "/concursos/{contest}/": (10, 1, 15),
     "/api/v1/letras/": (6, 0, 10),
     "/api/v1/letras/?expand=autor,obra,temas": (15, 0, 22),
-    "/api/v1/letras/?obra={work}": (7, 3, 5),
+    "/api/v1/letras/?obra={work}": (6, 2, 5),
     "/api/v1/letras/{lyric}/": (3, 0, 2),
     "/api/v1/documentos/": (17, 0, 68),
     "/api/v1/documentos/{document}/": (15, 0, 3),
@@ -65,4 +65,4 @@ def test_a_page_is_the_same_from_either_end_of_its_list(demo, size):
     every = list(listing.rows().values_list("pk", flat=True))
     assert listing.count() == len(every) > 7
     for offset in range(len(every) + 3):
-        assert [row[0] for row in listing.at(offset, size, len(every))] == every[offset : offset + size]
+        assert [row[0] for row in listing.at(offset, size)[0]] == every[offset : offset + size]

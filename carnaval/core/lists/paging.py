@@ -119,14 +119,35 @@ class Listing:
         found = counted(lambda: model.objects.public(unless=is_whole, in_bulk=True), up_to=limit + 1)
         return found if found <= limit else _estimate(self.rows(), found)
 
-    def at(self, offset: int, size: int, length: int) -> list[Position]:
-        """`length` is its count, in the same snapshot. Skipped rows have a cost, so it starts at the nearer end."""
-        model, is_whole = self.model, self.is_whole
+    def at(self, offset: int, size: int) -> tuple[list[Position], int]:
+        """Those rows, and the count. Ask in one snapshot: to skip fewer rows, it starts at the nearer end."""
+        model, is_whole, length = self.model, self.is_whole, self.count(offset)
         is_backwards = not isinstance(length, Estimate) and offset > length - offset - size
         start, stop = (length - offset - size, length - offset) if is_backwards else (offset, offset + size)
         part = slice(max(start, 0), max(stop, 0))
         found = prepared(lambda: Keyset(_in_order(model, is_whole), is_backwards=is_backwards).rows, part=part)
-        return found[::-1] if is_backwards else found
+        return found[::-1] if is_backwards else found, length
+
+
+@dataclass(frozen=True)
+class Filtered:
+    """Any other list."""
+
+    queryset: QuerySet[Model]
+
+    def rows(self) -> QuerySet[Model]:
+        return self.queryset
+
+    def count(self, seen: int = 0) -> int:
+        return count(self.queryset, seen)
+
+    def at(self, offset: int, size: int) -> tuple[list[Position], int]:
+        if is_by_year(self.queryset):
+            length = self.count(offset)
+            return Keyset(self.queryset, length=length).at(offset, size), length
+        found = Keyset(self.queryset).at(offset, size)
+        # A page that is not full is the last.
+        return found, offset + len(found) if len(found) < size else self.count(offset)
 
 
 def _in_order(model: type[Record], is_whole: bool) -> RecordQuerySet[Record]:

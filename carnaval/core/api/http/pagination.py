@@ -1,5 +1,4 @@
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 from django.core import signing
@@ -54,20 +53,16 @@ class KeysetPagination(Pagination):
     request: Request
 
     def page_ids(self, rows: QuerySet[Model] | paging.Listing, request: Request) -> list[int]:
+        listing = paging.Filtered(rows) if isinstance(rows, QuerySet) else rows
         self.request, size = request, self.get_page_size(request)
         self._salt = f"{request.path} {request.query_params.get('ordering', '')}"
-        count = rows.count if isinstance(rows, paging.Listing) else partial(paging.count, rows)
         if cursor := request.query_params.get(CURSOR):
             is_backwards, keys = self._read(cursor)
-            self._count, has_earlier = count(), True
-            found = paging.Keyset(_queryset(rows), is_backwards=is_backwards, length=self._count).after(keys, size + 1)
+            self._count, has_earlier = listing.count(), True
+            found = paging.Keyset(listing.rows(), is_backwards=is_backwards, length=self._count).after(keys, size + 1)
         else:
-            offset, is_backwards = self._offset(rows, size), False
-            self._count, has_earlier = count(offset), offset > 0
-            if isinstance(rows, paging.Listing):
-                found = rows.at(offset, size + 1, self._count)
-            else:
-                found = paging.Keyset(rows, length=self._count).at(offset, size + 1)
+            offset, is_backwards = self._offset(listing, size), False
+            (found, self._count), has_earlier = listing.at(offset, size + 1), offset > 0
             if offset and not found:
                 raise NotFound(self.invalid_page_message)
         page, has_more = found[:size], len(found) > size
@@ -85,10 +80,10 @@ class KeysetPagination(Pagination):
         cursor["description"] = "Lo ponen los enlaces next y previous. No lo escriba a mano."
         return [*super().get_schema_operation_parameters(view), *[cursor] * (getattr(view, "action", "") == "list")]
 
-    def _offset(self, rows: QuerySet[Model] | paging.Listing, size: int) -> int:
+    def _offset(self, listing: paging.Listing | paging.Filtered, size: int) -> int:
         page = self.request.query_params.get("page") or "1"
         if page in self.last_page_strings:
-            return int(max(_queryset(rows).count() - 1, 0) // size * size)
+            return int(max(listing.rows().count() - 1, 0) // size * size)
         if not (is_id(page) and 1 <= int(page) < 2**40):
             raise NotFound(self.invalid_page_message)
         return (int(page) - 1) * size
@@ -107,7 +102,3 @@ class KeysetPagination(Pagination):
             pass
         message = gettext("Este cursor no vale para esta lista. Siga «next» tal cual, o empiece de nuevo.")
         raise NotFound(message)
-
-
-def _queryset(rows: QuerySet[Model] | paging.Listing) -> QuerySet[Model]:
-    return rows.rows() if isinstance(rows, paging.Listing) else rows
