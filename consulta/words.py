@@ -19,8 +19,11 @@ THEME, DESCRIPTOR, AUTHOR, TOWN, TERM = "#t", "#d", "#a", "#l", "#termino"
 # A document's place, and a theme of a group's «tipo».
 PLACE, WORN = "#p", "#g"
 
-_LETTERS = r"0-9a-z\u00df-\u00f6\u00f8-\u024f\u0370-\u1fff\u3040-\ud7ff"
+_LETTERS_OF_LATIN_1 = r"0-9a-z\u00df-\u00f6\u00f8-\u00ff"
+_LETTERS = rf"{_LETTERS_OF_LATIN_1}\u0100-\u024f\u0370-\u1fff\u3040-\ud7ff"
 _UNSEEN = r"\u0300-\u036f\u00ad\u200b-\u200f\ufeff"
+# A text of only these is in NFC already.
+_COMPOSED = r"\u0001-\u00ff\u2010-\u2027"
 _SPANISH_CAPITALS = "ÁÉÍÓÚÜÑ"
 _CAPITALS = "".join(c for c in map(chr, range(0xC0, 0x500)) if c.lower() != c and len(c.lower()) == 1)
 _LOWER = {ord(letter): letter.lower() for letter in "ABCDEFGHIJKLMNOPQRSTUVWXYZ" + _CAPITALS}
@@ -68,7 +71,10 @@ def name_mark(name: str) -> str:
 
 
 def script() -> str:
-    """The SQL twins of the above. `lower` alone depends on the server's locale, and `translate` is slow."""
+    """The SQL twins of the above. `lower` alone depends on the server's locale.
+
+    `normalize`, `translate` and each match of a pattern are slow, so a text goes through them only if it needs to.
+    """
     lowered = "_text"
     for letter in _SPANISH_CAPITALS:
         lowered = f"replace({lowered}, '{letter}', '{letter.lower()}')"
@@ -79,14 +85,22 @@ def script() -> str:
             IF coalesce(_text, '') = '' THEN
                 RETURN '{{}}';
             END IF;
-            _text := lower(normalize(left(_text, {MAX_TEXT_LENGTH}), NFC) COLLATE "C");
-            IF octet_length(_text) > length(_text) THEN
-                _text := {lowered};
-                IF _text ~ '[{_CAPITALS}{_UNSEEN}]' THEN
-                    _text := regexp_replace(translate(_text, '{_CAPITALS}', '{small}'), '[{_UNSEEN}]', '', 'g');
-                END IF;
+            IF octet_length(_text) > {MAX_TEXT_LENGTH} THEN
+                _text := left(_text, {MAX_TEXT_LENGTH});
             END IF;
-            _text := regexp_replace(replace(_text, chr(10), ' '), '[^ {_LETTERS}]+', ' ', 'g');
+            IF _text ~ '[^{_COMPOSED}]' THEN
+                _text := normalize(_text, NFC);
+            END IF;
+            _text := replace(replace(replace(lower(_text COLLATE "C"), chr(10), ' '), ',', ' '), '.', ' ');
+            IF _text ~ '[^ {_LETTERS_OF_LATIN_1}]' THEN
+                IF _text ~ '[{_CAPITALS}{_UNSEEN}]' THEN
+                    _text := {lowered};
+                    IF _text ~ '[{_CAPITALS}{_UNSEEN}]' THEN
+                        _text := regexp_replace(translate(_text, '{_CAPITALS}', '{small}'), '[{_UNSEEN}]', '', 'g');
+                    END IF;
+                END IF;
+                _text := regexp_replace(_text, '[^ {_LETTERS}]+', ' ', 'g');
+            END IF;
             RETURN array_remove(string_to_array(_text, ' '), '');
         END $$;
 

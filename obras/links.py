@@ -46,6 +46,8 @@ class Links:
     @property
     def recorded(self) -> list[Described]:
         """The pieces, and then the whole works."""
+        if not self.obras:
+            return self.pieces
         # A work of no known type gets this far, and is refused by its rule.
         works = {(_TYPE_ORDER.get(work.tipo_obra, 0), work.signatura): work for work in self.obras}
         return [*self.pieces, *(works[key] for key in sorted(works))]
@@ -60,8 +62,8 @@ class Links:
 
     def code_stem(self) -> str:
         """The generated code, short of the number that tells apart the documents of one anchor."""
-        if self.recorded:
-            return stem_of(record.full_signatura for record in self.recorded)
+        if recorded := self.recorded:
+            return stem_of(record.full_signatura for record in recorded)
         if self.event:
             return codes.prefixed(f"E{self.event.pk}-")
         return f"{self.padre.codigo_referencia}-" if self.padre else codes.prefixed("F")

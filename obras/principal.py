@@ -3,6 +3,7 @@
 from typing import Any
 
 from archivo.models import Documento
+from carnaval.core.db.bulk import new_record
 from carnaval.core.rules import Refusal
 from carnaval.core.rules.definition import clause_requiring
 from obras.links import Links
@@ -19,7 +20,7 @@ def placeholder_for(record: Described) -> Documento:
     values = links_for(record).defaults({})
     values["titulo"] = (record.titulo or "").strip() or record.attributed_title()
     values["fechas"] = (record.fechas or "").strip() or record.attributed_dates()
-    return Documento(**values)
+    return new_record(Documento, values)
 
 
 def create_placeholder(record: Described, pk: int | None = None) -> Documento:

@@ -1,8 +1,7 @@
 """The database functions that write the index, and the calls that a commit makes to them."""
 
-import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 from django.db import connection
@@ -11,7 +10,7 @@ from archivo.models import Documento
 from carnaval.core.hooks import Hook
 from carnaval.core.models import Record
 from carnaval.core.rules import Watch
-from carnaval.core.rules.triggers import PLANNER, Follower, queued
+from carnaval.core.rules.triggers import PLANNER, Follower, gathering
 from carnaval.core.visibility import upkeep
 from carnaval.core.visibility.stored import OF_MODEL
 from consulta import words
@@ -20,12 +19,16 @@ from consulta.index.sources import COLUMNS, SHOWN, sources
 from consulta.index.texts import entity_label
 from consulta.kinds import BY_MODEL, BY_NUMBER, FIRST_TERM
 from entidades.models import Persona
-from obras.models import PIECE_MODELS
+from obras.models import PIECE_MODELS, Obra
 
 TABLES = ("consulta_entrada", "consulta_palabra")
 # No phrase, and no CERCA, reaches from one field into the next.
 FIELD_GAP = 25
 
+# In each entry's hash. A release that splits, weighs or marks words differently changes it, to rewrite them all.
+_SALT = 1772763905
+# The planner lists the positions up to this one, once.
+_LISTED_PLACES = 1000
 _BATCH = 2000
 _BULK = 1000
 _STORED = (
@@ -33,6 +36,14 @@ _STORED = (
     *("temas", "autores", "tangible", "tangible_publico"),
 )
 _WEIGHTS = {"nombres": "A", "firmas": "B", "materias": "C", "contexto": "", "texto": "", "reservado": ""}
+_ID_MARKS = {
+    "temas": words.THEME,
+    "descriptores": words.DESCRIPTOR,
+    "lugares": words.PLACE,
+    "temas_del_tipo": words.WORN,
+    "autores": words.AUTHOR,
+}
+_MARKED = ("nombres", "exactos", "codigos", "localidad", *_ID_MARKS)
 # Their entries read no other entry, so new ones can be written before the commit takes its turn.
 _WRITTEN_AHEAD = (*PIECE_MODELS.values(), Documento)
 _FUNCTION = "LANGUAGE plpgsql SET search_path FROM CURRENT"
@@ -44,6 +55,7 @@ DECLARE
     _batch bigint[];
     _names text[];
     _word text;
+    _words text[];
 BEGIN
     IF cardinality(_ids) >= {bulk} THEN
         PERFORM set_config('gin_pending_list_limit', '64MB', true);
@@ -60,20 +72,23 @@ BEGIN
             WHERE tipo = _tipo AND id = ANY(ARRAY(SELECT unnest(_batch) EXCEPT SELECT id FROM fresh))
         ), written AS (
             INSERT INTO consulta_entrada (tipo, id, huella, {stored}, palabras)
-            SELECT _tipo, id, huella, {stored}, carnaval_search_vector({texts}) || array_to_tsvector(ARRAY({marks}))
+            SELECT _tipo, id, huella, {stored},
+                carnaval_search_vector({texts}) || carnaval_search_marks(_tipo, {marked})
             FROM fresh s
             WHERE huella IS DISTINCT FROM (SELECT huella FROM consulta_entrada WHERE tipo = _tipo AND id = s.id)
             ON CONFLICT (tipo, id) DO UPDATE
                 SET (huella, {stored}, palabras) = (excluded.huella, {excluded}, excluded.palabras)
             RETURNING palabras
         )
-        INSERT INTO consulta_palabra SELECT word, carnaval_search_plain(word)
-        FROM (
-            SELECT DISTINCT ltrim(word, '{reserved}')
-            FROM (SELECT DISTINCT unnest(tsvector_to_array(palabras)) FROM written) signed (word)
-        ) used (word)
-        WHERE left(word, 1) NOT IN ('#', '=', '~', '%')
-            AND NOT EXISTS (SELECT FROM consulta_palabra WHERE palabra = word);
+        SELECT ARRAY(SELECT DISTINCT unnest(tsvector_to_array(palabras)) FROM written) INTO _words;
+        IF _words <> '{{}}' THEN
+            INSERT INTO consulta_palabra SELECT word, carnaval_search_plain(word)
+            FROM (
+                SELECT DISTINCT ltrim(signed, '{reserved}') COLLATE "C" FROM unnest(_words) signed
+                WHERE left(signed, 1) NOT IN ('#', '=', '~', '%') ORDER BY 1
+            ) used (word)
+            WHERE NOT EXISTS (SELECT FROM consulta_palabra WHERE palabra = word);
+        END IF;
         IF _tipo = {person} THEN
             -- Other words may stay when their last use is gone. A person's name must not.
             FOR _word IN SELECT unnest(_names) EXCEPT SELECT unnest({names}) LOOP
@@ -100,12 +115,15 @@ END $$;
 _REFRESH = """
 CREATE FUNCTION carnaval_search_refresh(_is_ahead boolean, _is_alone boolean) RETURNS void {function} {planner} AS $$
 DECLARE
+    _topics text[];
+    _found bigint[];
     {variables}
 BEGIN
     IF (SELECT coalesce(sum(cardinality(ids)), 0) FROM carnaval_pending WHERE topic IN ({topics}))
             < (CASE WHEN _is_ahead THEN {bulk} ELSE 1 END) THEN
         RETURN;
     END IF;
+    _topics := ARRAY(SELECT DISTINCT topic FROM carnaval_pending WHERE position > 0);
     {assignments}
     IF _is_ahead THEN
         -- No other transaction can see a new entry, or wait for it. So a long load keeps nobody waiting.
@@ -113,7 +131,7 @@ BEGIN
         RETURN;
     END IF;
     {listeners}
-    IF _is_alone THEN
+    IF _is_alone AND EXISTS (SELECT FROM unnest(_topics) topic WHERE topic LIKE 'indexed:%') THEN
         {done_ahead}
     END IF;
     {writes}
@@ -130,6 +148,8 @@ class Listener:
     watches: list[Watch]
     refresh: str
     rebuild: str
+    # Further sets of its own, like those.
+    sets: dict[str, list[Watch | str]] = field(default_factory=dict)
 
 
 LISTENERS: Hook[Listener] = Hook()
@@ -152,13 +172,12 @@ def follower() -> Follower:
     watches = [source for each in sets.values() for source in each if isinstance(source, Watch)]
     listeners = LISTENERS.run()
     watches += [watch for each in listeners for watch in each.watches]
-    # With this in each entry's hash, a release that splits or weighs words differently rewrites them all.
-    analysis = words.script() + _vector()
-    salt = zlib.crc32((analysis + _marks()).encode())
-    readers = _reader("read", COLUMNS) + _reader("show", SHOWN) + _entity_labels()
+    analysis = words.script() + _vector() + _marks()
+    readers = "".join(map(upkeep.among_script, (*_WRITTEN_AHEAD, Obra)))
+    readers += _reader("read", COLUMNS) + _reader("show", SHOWN) + _entity_labels()
     readers += "".join(each.script for each in listeners)
     return Follower(
-        script=analysis + readers + _write(salt) + _refresh(sets, watches, listeners) + _rebuild(listeners),
+        script=analysis + readers + _write() + _refresh(sets, watches, listeners) + _rebuild(listeners),
         watches=watches,
         before_turn="carnaval_search_refresh(true, false)",
         in_turn="carnaval_search_refresh(false, {is_alone})",
@@ -167,22 +186,41 @@ def follower() -> Follower:
 
 
 def _vector() -> str:
-    variables, selects, start = [], [], "0"
+    """`format` numbers a field's words far sooner than a query over them."""
+    steps = []
     for name, weight in _WEIGHTS.items():
-        variables.append(f"_{name} text[] := carnaval_search_words({name});")
         sign = words.RESERVED if name == "reservado" else ""
-        selects.append(
-            f"SELECT '{sign}' || left(word, {words.MAX_WORD_LENGTH}) || ':' || (n + {start}) || '{weight}' "
-            f"FROM unnest(_{name}) WITH ORDINALITY u (word, n)"
-        )
-        start += f" + cardinality(_{name}) + {FIELD_GAP}"
+        steps.append(f"""
+            IF {name} <> '' THEN
+                _words := carnaval_search_words({name})::varchar({words.MAX_WORD_LENGTH})[];
+                IF _words <> '{{}}' THEN
+                    _pattern := _pattern || '{sign}' || array_to_string(_words, ':%s{weight} {sign}') || ':%s{weight} ';
+                    _last := _start + cardinality(_words);
+                    _places := _places || CASE WHEN _last <= {_LISTED_PLACES}
+                        THEN (carnaval_search_places(1, {_LISTED_PLACES}))[_start + 1:_last]
+                        ELSE carnaval_search_places(_start + 1, _last) END;
+                    _start := _last;
+                END IF;
+            END IF;
+            _start := _start + {FIELD_GAP};""")
     return f"""
+        CREATE FUNCTION carnaval_search_places(_first integer, _last integer) RETURNS integer[]
+        LANGUAGE plpgsql IMMUTABLE AS $$
+        BEGIN
+            RETURN ARRAY(SELECT generate_series(_first, _last));
+        END $$;
+
         CREATE FUNCTION carnaval_search_vector({", ".join(f"{name} text" for name in _WEIGHTS)}) RETURNS tsvector
         LANGUAGE plpgsql IMMUTABLE AS $$
         DECLARE
-            {" ".join(variables)}
+            _words text[];
+            _pattern text := '';
+            _places integer[] := '{{}}';
+            _start integer := 0;
+            _last integer;
         BEGIN
-            RETURN array_to_string(ARRAY({" UNION ALL ".join(selects)}), ' ')::tsvector;
+            {"".join(steps)}
+            RETURN format(_pattern, VARIADIC _places)::tsvector;
         END $$;
     """
 
@@ -190,21 +228,40 @@ def _vector() -> str:
 def _marks() -> str:
     completing = ", ".join(str(kind.number) for kind in BY_NUMBER.values() if kind.completes)
     name = "array_to_string(carnaval_search_words(line), ' ')"
-    return " UNION ALL ".join(
-        [
-            f"SELECT {words.mark_sql(words.NAME, name)} FROM string_to_table(s.exactos, chr(10)) line",
-            f"SELECT {words.mark_sql(words.CODE, 'line')} FROM string_to_table(s.codigos, chr(10)) line",
-            f"""SELECT {words.mark_sql(words.NAME_WORD, "word")} FROM unnest(carnaval_search_words(s.nombres)) word
-                WHERE _tipo IN ({completing})""",
-            f"SELECT {words.mark_sql(words.TOWN, 's.localidad')} WHERE s.localidad IS NOT NULL",
-            f"SELECT '{words.THEME}' || unnest(s.temas)",
-            f"SELECT '{words.DESCRIPTOR}' || unnest(s.descriptores)",
-            f"SELECT '{words.PLACE}' || unnest(s.lugares)",
-            f"SELECT '{words.WORN}' || unnest(s.temas_del_tipo)",
-            f"SELECT '{words.AUTHOR}' || unnest(s.autores)",
-            f"SELECT '{words.TERM}' WHERE _tipo >= {FIRST_TERM}",
-        ]
+    of_ids = (
+        f"""IF {ids} <> '{{}}' THEN
+            _marks := _marks || string_to_array('{sign}' || array_to_string({ids}, ' {sign}'), ' ');
+        END IF;"""
+        for ids, sign in _ID_MARKS.items()
     )
+    return f"""
+        CREATE FUNCTION carnaval_search_marks(_tipo integer, {", ".join(f"{each} {COLUMNS[each]}" for each in _MARKED)})
+        RETURNS tsvector LANGUAGE plpgsql IMMUTABLE AS $$
+        DECLARE
+            _marks text[] := '{{}}';
+            line text;
+        BEGIN
+            FOREACH line IN ARRAY string_to_array(coalesce(exactos, ''), chr(10)) LOOP
+                _marks := array_append(_marks, {words.mark_sql(words.NAME, name)});
+            END LOOP;
+            FOREACH line IN ARRAY string_to_array(coalesce(codigos, ''), chr(10)) LOOP
+                _marks := array_append(_marks, {words.mark_sql(words.CODE, "line")});
+            END LOOP;
+            IF _tipo IN ({completing}) THEN
+                FOREACH line IN ARRAY carnaval_search_words(nombres) LOOP
+                    _marks := array_append(_marks, {words.mark_sql(words.NAME_WORD, "line")});
+                END LOOP;
+            END IF;
+            IF localidad IS NOT NULL THEN
+                _marks := array_append(_marks, {words.mark_sql(words.TOWN, "localidad")});
+            END IF;
+            {" ".join(of_ids)}
+            IF _tipo >= {FIRST_TERM} THEN
+                _marks := array_append(_marks, '{words.TERM}');
+            END IF;
+            RETURN array_to_tsvector(_marks);
+        END $$;
+    """
 
 
 def _reader(name: str, columns: dict[str, str]) -> str:
@@ -234,13 +291,13 @@ def _entity_labels() -> str:
     """
 
 
-def _write(salt: int) -> str:
+def _write() -> str:
     return _WRITE.format(
         function=_FUNCTION,
         planner=PLANNER.replace("SET enable_bitmapscan = off", ""),
         bulk=_BULK,
         batch=_BATCH,
-        salt=salt,
+        salt=_SALT,
         reserved=words.RESERVED,
         person=BY_MODEL[Persona].number,
         names="""ARRAY(SELECT unnest(tsvector_to_array(ts_filter(palabras, '{a}')))
@@ -248,7 +305,7 @@ def _write(salt: int) -> str:
         stored=", ".join(_STORED),
         excluded=", ".join(f"excluded.{name}" for name in _STORED),
         texts=", ".join(_WEIGHTS),
-        marks=_marks(),
+        marked=", ".join(_MARKED),
     )
 
 
@@ -259,8 +316,11 @@ def _each_set(statement: str, models: tuple[type[Record], ...] = ()) -> Iterator
 
 
 def _refresh(sets: dict[str, list[Watch | str]], watches: list[Watch], listeners: list[Listener]) -> str:
-    def union(each: list[Watch | str]) -> str:
-        return " UNION ".join(f"({queued(source) if isinstance(source, Watch) else source})" for source in each)
+    later = {name: each for listener in listeners for name, each in listener.sets.items()}
+    variables = [f"_{name}" for name in (*sets, *later)]
+
+    def assigning(chosen: dict[str, list[Watch | str]]) -> str:
+        return "\n".join(gathering(f"_{name}", each, sets=variables) for name, each in chosen.items())
 
     ahead = """
         {ids} := ARRAY(SELECT i FROM unnest({ids}) i
@@ -275,14 +335,11 @@ def _refresh(sets: dict[str, list[Watch | str]], watches: list[Watch], listeners
         function=_FUNCTION,
         planner=PLANNER,
         bulk=_BULK,
-        variables=" ".join(f"_{name} bigint[];" for name in sets),
+        variables=" ".join(f"{name} bigint[];" for name in variables),
         topics=", ".join(dict.fromkeys(f"'{topic}'" for topic in topics)),
-        assignments="\n".join(
-            f"_{name} := ARRAY(SELECT i FROM ({union(each)}) u (i) WHERE i IS NOT NULL ORDER BY i);"
-            for name, each in sets.items()
-        ),
+        assignments=assigning(sets),
         ahead="\n".join(_each_set(ahead, _WRITTEN_AHEAD)),
-        listeners="".join(f"PERFORM {each.refresh};" for each in listeners),
+        listeners=assigning(later) + "".join(f"PERFORM {each.refresh};" for each in listeners),
         done_ahead="\n".join(_each_set(done_ahead, _WRITTEN_AHEAD)),
         writes="\n".join(_each_set("PERFORM carnaval_search_write({tipo}, {ids});")),
     )

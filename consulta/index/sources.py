@@ -10,7 +10,8 @@ from archivo.models.isadg import ELEMENT_NUMBERS
 from archivo.models.terms import Concepto
 from carnaval.core.db.sql import literal
 from carnaval.core.models import Record
-from carnaval.core.visibility.privacy import is_public_sql
+from carnaval.core.visibility.privacy import is_only_stored, is_public_sql
+from carnaval.core.visibility.upkeep import among
 from consulta import following
 from consulta.index import neighbours
 from consulta.index.texts import ENTITY_LABELS, WHOLE_NAME, choice_label, dotted, entity_label, lines
@@ -111,6 +112,11 @@ def sources() -> dict[type[Record], Source]:
         }
 
 
+def _is_public(model: type[Record]) -> str:
+    """The entry's own record, for the models that a load writes by the thousand."""
+    return among(model, "s.id", "_ids") if is_only_stored(model) else is_public_sql(model, "s.id")
+
+
 def _authors(ids: str) -> str:
     return f"""CROSS JOIN LATERAL (
         SELECT array_agg(a.id ORDER BY a.id) AS ids,
@@ -169,7 +175,7 @@ def _described(model: type[Described], joins: str, work: str, sort: str) -> Sour
             {_YEAR.format(f"{work}.agrupacion_anio_id")} {description}
             {_real_documents(f"obras_{name}_documentos", f"{name}_id")}""",
         etiqueta="s.titulo",
-        publico=is_public_sql(model, "s.id"),
+        publico=_is_public(model),
         contexto=dotted(sort, "y.nombre", _MODALIDAD, "coalesce(y.anio, s.anio_desde)"),
         anio="coalesce(y.anio, s.anio_desde)",
         tangible="held.tangible",
@@ -278,7 +284,7 @@ def _document() -> Source:
         {_YEAR.format("recorded.grupo")}""",
         where=f"(s.{_REAL} OR NOT ({' OR '.join(owners)}))",
         etiqueta="s.titulo || ' [' || s.codigo_referencia || ']'",
-        publico=is_public_sql(Documento, "s.id"),
+        publico=_is_public(Documento),
         contexto=dotted(choice_label("s.tipo_documento", TipoDocumento.choices), "y.nombre", events, "s.fechas"),
         anio="s.anio_desde",
         genero="recorded.genero",

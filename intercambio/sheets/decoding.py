@@ -3,7 +3,8 @@
 import codecs
 import re
 from collections.abc import Iterator
-from functools import partial
+from io import StringIO
+from itertools import starmap
 from pathlib import Path
 
 from django.utils.translation import gettext as _
@@ -21,6 +22,8 @@ _CODE_PAGES = {"cp1252": "Windows-1252", "cp850": "CP850", "mac_roman": "Mac Rom
 _SPANISH = re.compile(r"[áéíóúüñ]|(?<![a-z])[ÁÉÍÓÚÑ]|(?<![^\W\d])[¿¡«](?=[\w.])|[ºª»€]")
 _UTF8_LETTER = re.compile(rb"\xc3[\x81\x89\x8d\x91\x93\x9a\xa1\xa9\xad\xb1\xb3\xba]")
 _GARBLED = re.compile("Ã[¡©\xad³º±]|[\ufffd\0]")
+# Lines with none of these need no checking one by one.
+_SUSPECT = "Ã\ufffd\0\x1a"
 MAX_LINE = 50_000_000
 
 
@@ -40,19 +43,25 @@ def encoding_of(path: Path) -> tuple[str, list[InputError]]:
 
 def lines_of(path: Path, encoding: str) -> Iterator[str]:
     with path.open(encoding=encoding, errors="replace") as file:
-        for number, line in enumerate(iter(partial(file.readline, MAX_LINE + 1), ""), start=1):
-            if len(line) > MAX_LINE:
-                raise InputError(
-                    "fichero-grande",
-                    _("La línea %(line)d pasa de %(most)d caracteres.") % {"line": number, "most": MAX_LINE},
-                )
-            if found := _GARBLED.search(line):
-                details = {"line": number, "found": found[0]}
-                raise _undecodable(
-                    _("La línea %(line)d tiene caracteres estropeados (%(found)r), o de otra codificación.") % details
-                )
-            # Old programs end the file with Ctrl+Z.
-            yield line.rstrip("\x1a")
+        number = 1
+        while block := file.read(2**14) + file.readline(MAX_LINE + 1):
+            lines = StringIO(block, newline="\n")
+            if len(block) > MAX_LINE or any(sign in block for sign in _SUSPECT):
+                yield from starmap(_checked, enumerate(lines, number))
+            else:
+                yield from lines
+            number += block.count("\n")
+
+
+def _checked(number: int, line: str) -> str:
+    if len(line) > MAX_LINE:
+        detail = _("La línea %(line)d pasa de %(most)d caracteres.")
+        raise InputError("fichero-grande", detail % {"line": number, "most": MAX_LINE})
+    if found := _GARBLED.search(line):
+        detail = _("La línea %(line)d tiene caracteres estropeados (%(found)r), o de otra codificación.")
+        raise _undecodable(detail % {"line": number, "found": found[0]})
+    # Old programs end the file with Ctrl+Z.
+    return line.rstrip("\x1a")
 
 
 def _eight_bit(path: Path) -> str:

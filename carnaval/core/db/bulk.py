@@ -1,19 +1,47 @@
 """Writes many rows at once. Triggers run, so the rules and the history hold; signals do not."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from operator import attrgetter
+from typing import TypeVar
 
 from django.db import connection, transaction
 from django.db.models import Field, ManyToManyField, Model
+from django.db.models.base import ModelState
 
 from carnaval.core.db.sql import rows_of
+
+_M = TypeVar("_M", bound=Model)
 
 _LARGEST_ID_BLOCK = 1024
 # Only ever forwards: the id of a deleted record may still be cited somewhere.
 _SEQUENCE_BEHIND = """
     SELECT name FROM pg_get_serial_sequence(%s, %s) name
     WHERE %s > coalesce(pg_sequence_last_value(name::regclass), 0)"""
+
+
+def new_record(model: type[_M], values: Mapping[str, object]) -> _M:
+    """As `model(**values)`, without working out the default of every other field again."""
+    constant, computed, settable = _defaults(model)
+    if model.__init__ is not Model.__init__ or not settable.issuperset(values):
+        return model(**values)
+    record = model.__new__(model)
+    record.__dict__ = {"_state": ModelState(), **constant}
+    for field in computed:
+        setattr(record, field.attname, field.get_default())
+    for name, value in values.items():
+        setattr(record, name, value)
+    return record
+
+
+@cache
+def _defaults(model: type[Model]) -> tuple[dict[str, object], list[Field], frozenset[str]]:
+    """Those that never vary, the fields that work theirs out each time, and the names that may be given."""
+    fields = model._meta.concrete_fields
+    computed = [field for field in fields if field.has_default() and callable(field.default)]
+    constant = {field.attname: field.get_default() for field in fields if field not in computed}
+    return constant, computed, frozenset(name for field in fields for name in (field.name, field.attname))
 
 
 def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -76,12 +104,19 @@ def new_ids(model: type[Model], count: int) -> list[int]:
     return [pk for (pk,) in rows_of(query, model._meta.db_table, count)] if count else []
 
 
+def columns_to_analyse(table: str) -> str:
+    """SQL for a list, of the table in an expression. With one, ANALYZE spares the costly expressions of the indexes."""
+    return f"""(SELECT string_agg(quote_ident(attname), ', ') FROM pg_attribute
+        WHERE attrelid = {table}::regclass AND attnum > 0 AND NOT attisdropped AND atttypid <> 'jsonb'::regtype)"""
+
+
 def analyse(tables: Sequence[str]) -> None:
     """The server would get round to it, but an embedded one stops with the command that loaded the rows."""
     with transaction.atomic(), connection.cursor() as cursor:
         # Told that a table is tiny, the planner would go on scanning it while it grows.
         cursor.execute(
-            "SELECT name FROM unnest(%s::text[]) name WHERE pg_relation_size(name::regclass) > 20 * 8192",
+            f"""SELECT name || ' (' || {columns_to_analyse("name")} || ')'
+            FROM unnest(%s::text[]) name WHERE pg_relation_size(name::regclass) > 20 * 8192""",
             [list(tables)],
         )
         if large := [name for (name,) in cursor.fetchall()]:

@@ -1,15 +1,18 @@
 """Compiles the rules into triggers. docs/architecture.md explains the mechanism."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from django.utils import translation
 
+from carnaval.core.db.bulk import columns_to_analyse
 from carnaval.core.db.sql import literal
 from carnaval.core.rules.definition import CLAUSES, Check, Clause, Guard, Watch
 
 _MAX_OFFENDERS_PER_CLAUSE = 20
+_NAME = re.compile(r"\w+")
 
 # A check looks up a few rows by their keys, and is planned once for many calls.
 PLANNER = (
@@ -29,6 +32,16 @@ END $$;
 CREATE FUNCTION carnaval_rules_guard() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     PERFORM carnaval_rules_refuse(TG_ARGV[0], (to_jsonb(NEW) ->> TG_ARGV[1])::bigint);
+END $$;
+"""
+
+_SET = """
+CREATE FUNCTION carnaval_rules_set(_ids bigint[]) RETURNS bigint[] LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+    IF cardinality(_ids) > 1 THEN
+        _ids := ARRAY(SELECT DISTINCT unnest(_ids) ORDER BY 1);
+    END IF;
+    RETURN array_remove(_ids, NULL);
 END $$;
 """
 
@@ -67,11 +80,12 @@ DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION carnaval_rules_at_co
 # A plan that suits a tiny table may read all of it for every row. And a table looks tiny, however large this
 # transaction makes it, once autovacuum has seen it hold only the remains of a rollback.
 _REPLAN = """
-CREATE FUNCTION carnaval_rules_sizes() RETURNS text LANGUAGE sql SET search_path FROM CURRENT AS $$
-    SELECT string_agg(concat_ws(' ', ceil(ln(pg_relation_size(oid) / 8192 + 1)), ceil(ln(reltuples + 2)),
+CREATE FUNCTION carnaval_rules_sizes() RETURNS text LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+BEGIN
+    RETURN (SELECT string_agg(concat_ws(' ', ceil(ln(pg_relation_size(oid) / 8192 + 1)), ceil(ln(reltuples + 2)),
         ceil(ln(pg_stat_get_xact_tuples_inserted(oid) / 30 + 1))), ',' ORDER BY oid)
-    FROM pg_class WHERE oid = ANY({tables}::regclass[])
-$$;
+    FROM pg_class WHERE oid = ANY({tables}::regclass[]));
+END $$;
 
 CREATE FUNCTION carnaval_rules_replan() RETURNS void LANGUAGE plpgsql
 SET search_path FROM CURRENT SET default_statistics_target = 10 AS $$
@@ -82,8 +96,8 @@ BEGIN
         FOR _table IN SELECT oid FROM pg_class WHERE oid = ANY({tables}::regclass[])
                 AND pg_stat_get_xact_tuples_inserted(oid) >= greatest(30, 2 * reltuples) ORDER BY oid LOOP
             -- The lock lasts until the commit. Small writers that awaited each other's would deadlock on the turn.
-            EXECUTE format('ANALYZE (SKIP_LOCKED %s) %s',
-                (pg_stat_get_xact_tuples_inserted(_table) < 1000)::text, _table);
+            EXECUTE format('ANALYZE (SKIP_LOCKED %s) %s (%s)',
+                (pg_stat_get_xact_tuples_inserted(_table) < 1000)::text, _table, {columns});
         END LOOP;
         DISCARD PLANS;
         PERFORM set_config('carnaval.planned_for', carnaval_rules_sizes(), false);
@@ -98,6 +112,7 @@ DECLARE
     -- A local setting rolls back with a savepoint, as the queue does.
     _checked bigint := concat('0', CASE WHEN NOT _recheck THEN current_setting('carnaval.checked', true) END);
     _topics text[] := ARRAY(SELECT topic FROM carnaval_pending WHERE position > _checked);
+    _found bigint[];
     _ids bigint[];
 BEGIN
     IF _topics <> '{{}}' THEN
@@ -115,7 +130,7 @@ END $$;
 
 _CHECK = """
     IF _topics && ARRAY[{topics}] THEN
-        _ids := ARRAY({touched});
+        {gathering}
         IF _ids <> '{{}}' THEN
             RETURN QUERY SELECT {key}::text, * FROM ({offenders} AND s.{pk} = ANY(_ids) LIMIT {limit}) offenders;
             IF FOUND THEN
@@ -127,10 +142,14 @@ _CHECK = """
 
 _QUEUE = """
 CREATE FUNCTION carnaval_rules_on_{table}() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    {variables}
 BEGIN
-    IF TG_OP = 'INSERT' THEN {inserted}
-    ELSIF TG_OP = 'DELETE' THEN {deleted}
-    ELSE {updated}
+    IF TG_OP = 'UPDATE' THEN
+        {updated}
+    ELSE
+        IF TG_OP = 'INSERT' THEN {inserted} ELSE {deleted} END IF;
+        {whole}
     END IF;
     RETURN NULL;
 END $$;
@@ -176,6 +195,32 @@ def queued(watch: Watch, after: str = "0") -> str:
     return watch.via.replace("{ids}", f"ARRAY({written})")
 
 
+def gathering(variable: str, sources: Iterable[Watch | str], after: str = "0", sets: Collection[str] = ()) -> str:
+    """Statements that put in an array, in order, the ids which the watches have queued or the queries find.
+
+    The function declares `_found bigint[]`, and `_topics text[]` with those in the queue. A query that reads any of the
+    arrays in `sets` must find nothing while those are empty. One union of them all would be planned and started whole
+    for the smallest write, and may read a whole table to have it in order.
+    """
+    steps, plain = ["_found := '{}';"], []
+
+    def step(condition: str, query: str) -> None:
+        steps.append(f"IF {condition} THEN _found := _found || ARRAY({query})::bigint[]; END IF;")
+
+    for source in dict.fromkeys(sources):
+        if isinstance(source, str):
+            read = [] if "carnaval_pending" in source else [name for name in _NAME.findall(source) if name in sets]
+            step(" OR ".join(f"{name} <> '{{}}'" for name in dict.fromkeys(read)) or "true", source)
+        elif source.via == Watch.via:
+            plain.append(literal(source.topic))
+        else:
+            step(f"{literal(source.topic)} = ANY(_topics)", queued(source, after))
+    if topics := ", ".join(plain):
+        written = f"SELECT unnest(ids) FROM carnaval_pending WHERE position > {after} AND topic IN ({topics})"
+        step(f"_topics && ARRAY[{topics}]", written)
+    return "\n".join([*steps, f"{variable} := carnaval_rules_set(_found);"])
+
+
 def script(tables: Collection[str], followers: Sequence[Follower]) -> str:
     clauses = sorted(CLAUSES.values(), key=lambda clause: clause.key)
     checks = [clause for clause in clauses if isinstance(clause, Check)]
@@ -183,7 +228,8 @@ def script(tables: Collection[str], followers: Sequence[Follower]) -> str:
     return "".join(
         [
             _REFUSE.format(messages=_messages([*checks, *guards])),
-            _REPLAN.format(tables=literal("{" + ",".join(tables) + "}")),
+            _SET,
+            _REPLAN.format(tables=literal("{" + ",".join(tables) + "}"), columns=columns_to_analyse("_table")),
             _BROKEN.format(
                 planner=PLANNER,
                 before_checks="".join(f"PERFORM {each.before_checks};" for each in followers),
@@ -223,7 +269,7 @@ def _guard(guard: Guard) -> str:
 def _check(check: Check) -> str:
     return _CHECK.format(
         topics=", ".join(literal(watch.topic) for watch in check.watches),
-        touched=" UNION ".join(f"({queued(watch, '_checked')})" for watch in check.watches),
+        gathering=gathering("_ids", check.watches, "_checked"),
         key=literal(check.key),
         offenders=check.offenders_sql(),
         pk=check.pk_column,
@@ -236,19 +282,23 @@ def _queues(watches: Iterable[Watch]) -> Iterator[str]:
     for watch in watches:
         by_table[watch.table][watch.topic] = watch
     for table, topics in by_table.items():
+        keys = dict.fromkeys(watch.key for watch in topics.values())
         yield _QUEUE.format(
             table=table,
-            inserted=_enqueue((watch, "new_rows") for watch in topics.values()),
-            deleted=_enqueue((watch, "old_rows") for watch in topics.values()),
-            updated=_enqueue((watch, _changed_rows(watch)) for watch in topics.values()),
+            variables=" ".join(f"_{key} bigint[];" for key in keys),
+            inserted=" ".join(f"_{key} := {_ids_in('new_rows', key)};" for key in keys),
+            deleted=" ".join(f"_{key} := {_ids_in('old_rows', key)};" for key in keys),
+            whole=_enqueue({topic: f"_{watch.key}" for topic, watch in topics.items()}),
+            updated=_enqueue({topic: _ids_in(_changed_rows(watch), watch.key) for topic, watch in topics.items()}),
         )
 
 
-def _enqueue(sources: Iterable[tuple[Watch, str]]) -> str:
-    rows = ",\n".join(
-        f"({literal(watch.topic)}, ARRAY(SELECT {watch.key}::bigint FROM {source} WHERE {watch.key} IS NOT NULL))"
-        for watch, source in sources
-    )
+def _ids_in(rows: str, key: str) -> str:
+    return f"ARRAY(SELECT {key}::bigint FROM {rows} WHERE {key} IS NOT NULL)"
+
+
+def _enqueue(ids_by_topic: dict[str, str]) -> str:
+    rows = ",\n".join(f"({literal(topic)}, {ids})" for topic, ids in ids_by_topic.items())
     return f"INSERT INTO carnaval_pending SELECT * FROM (VALUES {rows}) queued (topic, ids) WHERE ids <> '{{}}';"
 
 

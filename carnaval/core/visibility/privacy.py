@@ -63,11 +63,15 @@ def public_rows(model: type[models.Model], *, in_bulk: bool = False) -> models.Q
     return models.Q(*stored, *(condition() for condition in _restrictions.get(table, [])))
 
 
+def is_only_stored(model: type[models.Model]) -> bool:
+    """Whether its stored visibility is all that decides who sees its records."""
+    return model in OF_MODEL and model not in _restrictions and not model._meta.proxy
+
+
 def is_public_sql(model: type["Record"], key: str) -> str:
     """A condition on the record whose id is the SQL expression `key`."""
-    table = model._meta.concrete_model or model
-    if table is model and table in OF_MODEL and table not in _restrictions:
-        return OF_MODEL[table].up_to_date(key)
+    if is_only_stored(model):
+        return OF_MODEL[model].up_to_date(key)
     # Compiled in a transaction, it is fit for any.
     with transaction.atomic(savepoint=False):
         return f"EXISTS ({as_sql(model.objects.public().filter(pk=RawSQL(key, [])).values('pk'))})"

@@ -7,7 +7,7 @@ from django.db import connection, models
 
 from carnaval.core.db.sql import literal, rows_of
 from carnaval.core.rules import Watch
-from carnaval.core.rules.triggers import PLANNER, Follower, queued
+from carnaval.core.rules.triggers import PLANNER, Follower, gathering
 from carnaval.core.visibility.rights import ALWAYS, TODAY_SQL
 from carnaval.core.visibility.stored import OF_MODEL, TABLE, VISIBILITIES, Visibility
 
@@ -23,6 +23,13 @@ _DEFINITION = """
 CREATE FUNCTION carnaval_visibility_{number}(_id bigint) RETURNS date STABLE {function} AS $$
 BEGIN
     RETURN {defined};
+END $$;
+"""
+
+_AMONG = """
+CREATE FUNCTION carnaval_visibility_among_{number}(_ids bigint[]) RETURNS SETOF bigint STABLE {function} AS $$
+BEGIN
+    RETURN QUERY SELECT one.id FROM unnest(_ids) one (id) WHERE {is_public};
 END $$;
 """
 
@@ -45,9 +52,11 @@ END $$;
 CREATE FUNCTION carnaval_visibility_outdated(_after bigint) RETURNS TABLE (_kind integer, _ids bigint[])
 STABLE {function} AS $$
 DECLARE
+    _topics text[] := ARRAY(SELECT DISTINCT topic FROM carnaval_pending WHERE position > _after);
+    _found bigint[];
     {variables}
 BEGIN
-    IF NOT EXISTS (SELECT FROM carnaval_pending WHERE position > _after AND topic IN ({topics})) THEN
+    IF NOT _topics && ARRAY[{topics}] THEN
         RETURN;
     END IF;
     {assignments}
@@ -147,6 +156,24 @@ def by_definition(model: type[models.Model], key: str) -> str:
     return OF_MODEL[model].by_definition(key)
 
 
+def among(model: type[models.Model], key: str, ids: str) -> str:
+    """As `Visibility.up_to_date`, for a key that is in the array `ids`. Far quicker, where they are many."""
+    visibility = OF_MODEL[model]
+    return f"""CASE WHEN (SELECT carnaval_visibility_is_outdated())
+        THEN {key} IN (SELECT carnaval_visibility_among_{visibility.number}({ids})) ELSE {_by_table(model, key)} END"""
+
+
+def among_script(model: type[models.Model]) -> str:
+    """The function that `among` needs."""
+    return _AMONG.format(number=OF_MODEL[model].number, function=_FUNCTION, is_public=_in_place(model, "one.id"))
+
+
+def _in_place(model: type[models.Model], key: str) -> str:
+    """The definitions themselves, and not a call for each row."""
+    defined = OF_MODEL[model].defined("asked.id", _in_place)
+    return f"(SELECT {defined} = {ALWAYS} FROM (SELECT {key}) asked (id)) IS TRUE"
+
+
 def _by_table(model: type[models.Model], key: str) -> str:
     return f"({OF_MODEL[model].stored(key)} = {ALWAYS}) IS TRUE"
 
@@ -191,10 +218,10 @@ def follower() -> Follower:
 
 def _finding_outdated(visibility: Visibility) -> Iterator[str]:
     ids, sources = visibility.outdated, (visibility.own_watch, *visibility.sources)
-    written = " UNION ".join(f"({queued(each, '_after')})" for each in sources if isinstance(each, Watch))
-    yield f"{ids} := ARRAY({written});"
+    yield gathering(ids, (each for each in sources if isinstance(each, Watch)), "_after")
     if queries := [each for each in sources if isinstance(each, str)]:
-        yield f"{ids} := ARRAY(SELECT unnest({ids}) UNION {' UNION '.join(f'({each})' for each in queries)});"
+        sets = [each.outdated for each in VISIBILITIES.values()]
+        yield gathering(ids, [f"SELECT unnest({ids})", *queries], sets=sets)
     yield f"IF {ids} <> '{{}}' THEN _kind := {visibility.number}; _ids := {ids}; RETURN NEXT; END IF;"
 
 

@@ -99,7 +99,7 @@ class Cache:
 
     def known(self, name: Hashable, key: Hashable) -> Any:
         """What a lookup has found already, or None."""
-        return self._indexes[name].found.get(key) if name in self._indexes else None
+        return index.found.get(key) if (index := self._indexes.get(name)) else None
 
     def forget(self, but: Iterable[Hashable] = ()) -> None:
         self._indexes = {name: self._indexes[name] for name in but if name in self._indexes}

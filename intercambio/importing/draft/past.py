@@ -128,12 +128,16 @@ class Past:
 
         Several texts are one name, as a person's is.
         """
-        found = self._former(model, columns).get(_name(name), ())
+        if not (former := self._former(model, columns)):
+            return []
+        found = former.get(_name(name), ())
         ids = (self.fate(model, pk).merged_into if was_deleted else pk for pk, was_deleted in found)
         return list(dict.fromkeys(filter(None, ids)))
 
     def is_in_bin(self, model: type[Record], columns: tuple[str, ...], *name: str | int) -> bool:
-        found = self._former(model, columns).get(_name(name), ())
+        if not (former := self._former(model, columns)):
+            return False
+        found = former.get(_name(name), ())
         return any(self.fate(model, pk).is_in_bin for pk, was_deleted in found if was_deleted)
 
     def fate_of_erased(self, columns: tuple[str, ...], name: str, file: str) -> Fate:

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from archivo.choices import LIBRARY_FIELDS
 from carnaval.core.actions import locked, save_record
-from carnaval.core.db.bulk import Writer
+from carnaval.core.db.bulk import Writer, new_record
 from carnaval.core.expressions import AnyOf
 from carnaval.core.history.tables import root_of
 from carnaval.core.models import Record
@@ -79,11 +79,12 @@ class RecordDraft(Cache):
     def having(self, model: type[_R], name: str, value: str | int | date | Record) -> list[_R]:
         """The records with this value, or the same text, in one of the keys of `keys_of`."""
         key = keys_of(model)[name]
-        read = partial(self._read_key, model, name)
         if key.relation is None:
-            wanted = key.normalise(value)
-            return self.lookup((model, name), wanted, read) if wanted != "" else []
-        target = cast(Record, value)
+            if (wanted := key.normalise(value)) == "":
+                return []
+            found = self.known((model, name), wanted)
+            return self.lookup((model, name), wanted, partial(self._read_key, model, name)) if found is None else found
+        target, read = cast(Record, value), partial(self._read_key, model, name)
         found = self.lookup((model, name), target.pk, read, is_new=target._state.adding)
         for record in found:
             key.relation.set_cached_value(record, target)
@@ -100,7 +101,8 @@ class RecordDraft(Cache):
 
     def formerly(self, model: type[_R], columns: tuple[str, ...], *name: str | int) -> list[_R]:
         """The records that once had this name in these columns, and those that such a record is merged into."""
-        return list(filter(None, [self.get(model, pk) for pk in self.past.once_called(model, columns, *name)]))
+        ids = self.past.once_called(model, columns, *name)
+        return list(filter(None, [self.get(model, pk) for pk in ids])) if ids else []
 
     def linked(self, record: Record, name: str) -> list[int]:
         """The ids at the other end of a many-to-many field, from either side."""
@@ -116,7 +118,7 @@ class RecordDraft(Cache):
             return cast(_R, _stand_in(model))
         self.keep_within_limits(model, values)
         apart = _kept_apart(model)
-        record = model(**{name: value for name, value in values.items() if name not in apart})
+        record = new_record(model, {name: value for name, value in values.items() if name not in apart})
         return self.add(record, {name: value for name, value in values.items() if name in apart})
 
     def add(self, record: _R, apart: dict[str, Any]) -> _R:
@@ -139,8 +141,9 @@ class RecordDraft(Cache):
         self.file(record, is_new=True)
         if management := getattr(model, "gestion", None):
             self.keep_within_limits(management.related.related_model, apart.get("gestion", {}))
-            gestion = management.related.related_model(
-                **{management.related.field.attname: record.pk}, **apart.pop("gestion", {})
+            gestion = new_record(
+                management.related.related_model,
+                {management.related.field.attname: record.pk, **apart.pop("gestion", {})},
             )
             management.related.set_cached_value(record, gestion)
             self._writer.add(gestion)

@@ -11,6 +11,7 @@ from archivo import codes
 from archivo.choices import TipoSoporte
 from archivo.models import CodigoAnterior, Documento
 from archivo.models.dated import YEAR_FIELDS, Dated
+from carnaval.core.db.bulk import new_record
 from carnaval.core.expressions import AnyOf, Fold
 from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, change
@@ -261,7 +262,7 @@ class Draft(RecordDraft):
             self.flush()
         fields = as_fields({"publicado": is_public, **links.defaults(values), **values})
         apart = {name: fields.pop(name) for name in list(fields) if isinstance(fields[name], list | dict)}
-        document = self._add_document(Documento(**fields), links, apart)
+        document = self._add_document(new_record(Documento, fields), links, apart)
         folder.put(document.pk, document.titulo)
         return document
 

@@ -1,7 +1,7 @@
 """Loads the rows of one sheet, in batches. A batch that the database refuses is tried again in smaller ones."""
 
-from collections import deque
-from collections.abc import Iterator
+from collections import defaultdict, deque
+from collections.abc import Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import islice
@@ -28,6 +28,7 @@ from intercambio.sheets.errors import InputError
 
 LARGEST_BATCH = 2000
 _CONFLICT_RETRIES = 3
+_FEWEST_TO_THIN = 400
 
 
 class _RefusedRowsError(Exception):
@@ -102,6 +103,8 @@ class Loader:
         names.preview(self._draft, rows)
         try:
             with change():
+                # What these look up is often all that the rest need, which a sample of them then shows.
+                self._draft.look_ahead(_first_mentions(rows), self._apply)
                 self._draft.look_ahead(rows, self._apply)
                 for row in rows:
                     row.record, row.wrote = None, False
@@ -179,6 +182,18 @@ class Loader:
         if isinstance(error, RecordError):
             error.column = self._kind.column_for(error.violation)
         return error.with_traceback(None)
+
+
+def _first_mentions(rows: list[Row]) -> list[Row]:
+    """The rows that first give each value of the columns whose values repeat, if that spares many."""
+    firsts: dict[str, dict[Hashable, Row]] = defaultdict(dict)
+    for row in rows if len(rows) >= _FEWEST_TO_THIN else ():
+        for name, value in row.values.items():
+            for item in map(str, value) if isinstance(value, list) else (value,):
+                firsts[name].setdefault(item, row)
+    most = len(rows) // 2
+    chosen = {row for column in firsts.values() if len(column) <= most for row in column.values()}
+    return [row for row in rows if row in chosen] if len(chosen) <= 3 * most // 2 else []
 
 
 def _read_ahead(rows: Iterator[Row]) -> Iterator[Row]:

@@ -17,7 +17,7 @@ from archivo.models.isadg import ELEMENT_NUMBERS
 from carnaval.core.db.queues import every
 from carnaval.core.db.sql import ask, rows_of
 from carnaval.core.rules import Watch
-from carnaval.core.rules.triggers import PLANNER, queued
+from carnaval.core.rules.triggers import PLANNER
 from carnaval.core.visibility.privacy import is_public_sql
 from carnaval.core.visibility.rights import Acceso
 from consulta.index.functions import Listener
@@ -121,9 +121,9 @@ def listener() -> Listener:
         Watch("archivo_funcion", columns=("nombre", "codigo"), via=_documents_by(_CREDITED, "funcion_id", "{ids}")),
         Watch("archivo_lugar", columns=("nombre",), via=_documents_by(_PLACED, "lugar_id", "{ids}")),
     ]
-    outdated = [
+    outdated: list[Watch | str] = [
         "SELECT unnest(_documents)",
-        *map(queued, watches),
+        *watches,
         *(_documents_by(f"archivo_documento_{name}", "entidad_id", "_people") for name in ENTITY_LINKS),
         _documents_by(_CREDITED, "entidad_id", "_people"),
         *(_documents_by(f"obras_{name}_documentos", f"{name}_id", f"_{name}s") for name in PIECE_MODELS),
@@ -134,7 +134,8 @@ def listener() -> Listener:
             planner=PLANNER, shown=_shown(), items=ITEM_LEVELS, is_public=is_public_sql(Documento, "s.id")
         ),
         watches=watches,
-        refresh=f"carnaval_search_harvest(ARRAY({' UNION '.join(f'({each})' for each in outdated)} ORDER BY 1))",
+        refresh="carnaval_search_harvest(_harvested)",
+        sets={"harvested": outdated},
         rebuild=f"carnaval_search_harvest(ARRAY({everything} ORDER BY 1))",
     )
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from archivo.models import Tema
 from carnaval.core.text import fold, replace_name
 
-TRICKY = "aAnNñÑáÁüÜçÇ~ \t\n\u00a0\u2003\u200b\u00ad\u0301\u0303\ufeffßİıØŒΣςЙЖ한¡!"
+TRICKY = "aAnNñÑáÁüÜçÇ~ \t\n\u00a0\u2003\u200b\u00ad\u0301\u0303\ufeffßİıØŒΣςЙЖ한¡!«»ºª·éÉíóú\r\v\x01\x7f…\u2011\u2028"
 
 
 def in_database(text):

@@ -144,7 +144,7 @@ def queries(django_db_setup, django_db_blocker):
             found[f"index of {model.__name__}"] = Query(reads, tuple(watches_of_entries(model, sets)))
         for make in index.LISTENERS:
             listener = make()
-            watches = (*listener.watches, *watches_behind(listener.refresh, sets))
+            watches = (*listener.watches, *watches_behind(listener.refresh, sets | listener.sets))
             found[make.__module__] = Query(columns_read(f"SELECT {listener.rebuild}"), watches)
         for each in stored.VISIBILITIES.values():
             reads = columns_read(f"SELECT {each.defined('0', asking_nothing)}")
