@@ -11,10 +11,13 @@ from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from archivo import models
-from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, link_to_rest, links_to
+from archivo.choices import TipoDocumento, TipoSoporte
+from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, link_to_rest, links_to, rows_about
 from carnaval.core.admin.records import RecordAdmin, RecordInline, TermAdmin
 from carnaval.core.admin.registry import extend
+from carnaval.core.db.prepared import Slot
 from carnaval.core.expressions import SortKey
+from carnaval.core.visibility.requester import Requester
 from entidades.models import Agrupacion, Empresa, Entidad, Persona
 
 _DEPOSIT_FIELDS = ("deposito_legal", "edicion", "anio", "generador", "orden")
@@ -27,14 +30,26 @@ def documents_panel(
     links: list[Link],
     order: Sequence[str | Combinable] = (),
 ) -> Panel:
+    return documents_table(title, first_rows(request, for_table(documents, order)), links)
+
+
+def for_table(
+    documents: QuerySet[models.Documento], order: Sequence[str | Combinable] = ()
+) -> QuerySet[models.Documento]:
+    shown = documents.only("codigo_referencia", "titulo", "tipo_documento", "tipo_soporte")
+    return shown.order_by(*(order or [SortKey("codigo_referencia")]))
+
+
+def documents_table(title: StrOrPromise, documents: list[models.Documento], links: list[Link]) -> Panel:
+    kinds, media = ({value: str(label) for value, label in each.choices} for each in (TipoDocumento, TipoSoporte))
     rows = [
         (
             link_to(d, d.codigo_referencia),
             d.titulo,
-            d.get_tipo_documento_display(),
-            d.get_tipo_soporte_display(),
+            kinds.get(d.tipo_documento, d.tipo_documento),
+            media.get(d.tipo_soporte, d.tipo_soporte),
         )
-        for d in first_rows(request, documents.order_by(*(order or [SortKey("codigo_referencia")])))
+        for d in documents
     ]
     return Panel(title, [_("Código"), _("Título"), _("Tipo"), _("Soporte")], rows, links)
 
@@ -100,8 +115,11 @@ class NotaConservacionAdmin(RecordAdmin[models.NotaConservacion]):
 
 
 def _credits(request: HttpRequest, entity: Entidad) -> Panel:
-    credits = models.Credito.objects.filter(entidad=entity.pk).select_related("documento", "funcion")
-    shown = first_rows(request, credits.order_by("documento__anio_desde", "pk"))
+    def credits(pk: Slot, user: Requester) -> QuerySet[models.Credito]:
+        own = models.Credito.objects.filter(entidad=pk).select_related("documento", "funcion")
+        return own.order_by("documento__anio_desde", "pk")
+
+    shown = rows_about(request, entity, models.Credito, credits)
     rows = [(link_to(each.documento), each.documento.fechas, each.funcion) for each in shown]
     more = link_to_rest(rows, models.Credito, entidad=entity.pk)
     return Panel(_("Créditos"), [_("Documento"), _("Fechas"), _("Función")], rows, more=more)

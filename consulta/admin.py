@@ -11,6 +11,7 @@ from carnaval.core.admin.pages import render_page
 from carnaval.core.admin.panels import Link, page_url
 from carnaval.core.admin.records import TermAdmin
 from carnaval.core.admin.registry import SitePage, extend, extend_site
+from carnaval.core.db.prepared import counted
 from carnaval.core.models import Record
 from carnaval.core.text import words
 from carnaval.core.visibility.privacy import sees_private
@@ -48,7 +49,8 @@ def _found_by_index(model: type[Record], text: str, user: Requester) -> Q:
 
 
 def _public_page(request: HttpRequest, record: Record) -> list[Link]:
-    is_public = with_pages(type(record)).filter(pk=record.pk).exists()
+    model = type(record)
+    is_public = counted(lambda pk: with_pages(model).filter(pk=pk), record.pk)
     return [Link(_("Ver en el catálogo público"), address_of(record))] if is_public else []
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from django.db.models import F
 from django.utils.translation import gettext as _
 
+from carnaval.core.db.prepared import Slot
 from carnaval.core.expressions import AnyOf
 from carnaval.core.models import Record
 from carnaval.core.visibility.requester import Requester
@@ -39,7 +40,7 @@ def _parts() -> list[tuple[type[Record], str, str]]:
     ]
 
 
-def results_of(entity: int, user: Requester) -> ParticipacionQuerySet:
+def results_of(entity: int | Slot, user: Requester) -> ParticipacionQuerySet:
     """How the groups that it took part in were placed, by year."""
     first, *others = (
         model.objects.visible_to(user).filter(**{role: entity}).values(f"{year}pk") for model, role, year in _parts()

@@ -1,18 +1,19 @@
 """What a document is linked to, and what follows from that: its code, level, type, title and dates."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any, Self, cast
 
-from django.db.models import QuerySet
+from django.db.models import OneToOneRel, QuerySet
 
 from archivo import codes
 from archivo.choices import TYPE_OF_LEVEL, UNDATED, NivelDescripcion, TipoDocumento
 from archivo.models import Documento
 from carnaval.core.actions import lock
-from carnaval.core.db.prepared import Slot
+from carnaval.core.db.prepared import Slot, prepared
 from carnaval.core.lists.fetching import listed
+from carnaval.core.models import target_of
 from entidades.models import AgrupacionAnio
 from eventos.models import Evento
 from obras.choices import TipoObra
@@ -37,7 +38,9 @@ class Links:
     @classmethod
     def of(cls, document: Documento) -> Self:
         pieces = {name: piece_of(document, name) for name in PIECE_MODELS}
-        return cls(list(document.obras.all()), **pieces, eventos=list(document.eventos.all()), padre=document.padre)
+        works = list(cast(Iterable[Obra], listed(document, "obras")))
+        events = list(cast(Iterable[Evento], listed(document, "eventos")))
+        return cls(works, **pieces, eventos=events, padre=document.padre)
 
     @property
     def pieces(self) -> list[Componente]:
@@ -124,8 +127,18 @@ def piece_of(document: Documento, name: str) -> Piece | None:
 
 def principal_of(document: Documento) -> Described | None:
     """The work or piece whose principal document this is."""
-    owners = (getattr(document, f"principal_de_{name}", None) for name in ("obra", *PIECE_MODELS))
-    return next(filter(None, owners), None)
+    return next(filter(None, (_owner(document, f"principal_de_{name}") for name in ("obra", *PIECE_MODELS))), None)
+
+
+def _owner(document: Documento, name: str) -> Described | None:
+    """As the attribute, by a prepared query."""
+    relation = cast(OneToOneRel, Documento._meta.get_field(name))
+    if document.pk and not relation.is_cached(document):
+        found = prepared(lambda pk: target_of(relation)._base_manager.filter(documento=pk), int(document.pk))
+        relation.set_cached_value(document, found[0] if found else None)
+        for owner in found:
+            relation.field.set_cached_value(owner, document)
+    return getattr(document, name, None)
 
 
 def documents_of_works(works: QuerySet[Obra] | list[int] | Slot, *, only_public: bool = False) -> QuerySet[Documento]:

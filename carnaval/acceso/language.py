@@ -13,6 +13,7 @@ from rest_framework.exceptions import AuthenticationFailed
 
 from carnaval.acceso.authentication import BearerAuthentication
 from carnaval.acceso.models import Preferencia
+from carnaval.core.db.prepared import prepared
 from carnaval.core.responses import path_of
 from carnaval.core.visibility.requester import Requester
 
@@ -43,8 +44,10 @@ def _chosen(request: HttpRequest) -> str:
     user: Requester = request.user
     with suppress(AuthenticationFailed):
         user = (BearerAuthentication().authenticate(request) or [user])[0]
-    if user.is_authenticated and (own := language_of(usuario=user)):
-        return own
+    if user.is_authenticated:
+        for (own,) in prepared(lambda pk: Preferencia.objects.filter(usuario=pk).values_list("idioma"), user.pk):
+            if own in dict(settings.LANGUAGES):
+                return own
     if request.path.startswith(path_of("admin:index")) and settings.LANGUAGE_COOKIE_NAME not in request.COOKIES:
         # Volunteers share laptops, and a browser's language says little of theirs.
         return settings.LANGUAGE_CODE

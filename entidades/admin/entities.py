@@ -12,7 +12,7 @@ from carnaval.core.admin.editing.forms import RecordForm
 from carnaval.core.admin.history import HistoryAdmin
 from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.pages import Context
-from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, page_url
+from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, page_url, rows_about
 from carnaval.core.admin.records import RecordAdmin, TermAdmin, redirect_if_merged
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.rules import Refusal
@@ -65,7 +65,12 @@ _ERASE = _("Borrar los datos privados")
 
 
 def _roles_of_person(request: HttpRequest, person: models.Persona) -> Panel:
-    roles = first_rows(request, with_labels(person.roles.order_by("agrupacion_anio__anio", "pk")))
+    roles = rows_about(
+        request,
+        person,
+        models.Rol,
+        lambda pk, user: with_labels(models.Rol.objects.filter(persona=pk).order_by("agrupacion_anio__anio", "pk")),
+    )
     return Panel(
         _("Agrupaciones"),
         [_("Agrupación"), _("Rol")],

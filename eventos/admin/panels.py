@@ -2,14 +2,25 @@
 
 from collections.abc import Sequence
 
-from django.db.models import Count, QuerySet
+from django.db.models import Count
 from django.http import HttpRequest
 from django.utils.html import format_html_join
 from django.utils.translation import gettext as _
 
 from archivo.models import Documento
-from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, link_to_rest, links_to, way_back
+from carnaval.core.admin.panels import (
+    Link,
+    Panel,
+    add_link,
+    first_rows,
+    link_to,
+    link_to_rest,
+    links_to,
+    rows_about,
+    way_back,
+)
 from carnaval.core.expressions import SortKey
+from carnaval.core.lists.fetching import fetch_list, listed
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.records.doubts import doubts_about
 from carnaval.core.visibility.privacy import sees_private
@@ -67,22 +78,24 @@ def sessions_of_contest(request: HttpRequest, contest: Concurso) -> Panel:
 
 
 def performances_of_year(request: HttpRequest, year: AgrupacionAnio) -> Panel:
-    return _performances(request, Actuacion.objects.filter(participacion__agrupacion_anio=year), year)
+    return _performances(request, "participacion__agrupacion_anio", year)
 
 
 def performances_of_entry(request: HttpRequest, entry: Participacion) -> Panel:
-    panel = _performances(request, entry.actuaciones.all(), entry)
+    panel = _performances(request, "participacion", entry)
     if entry.concurso.sesiones.exists():
         back = way_back(entry, panel.slug)
         panel.links = add_link(request, Actuacion, _("Añadir una actuación"), participacion=entry.pk, **back)
     return panel
 
 
-def _performances(request: HttpRequest, found: QuerySet[Actuacion], owner: AgrupacionAnio | Participacion) -> Panel:
+def _performances(request: HttpRequest, path: str, owner: AgrupacionAnio | Participacion) -> Panel:
     back = way_back(owner, "actuaciones")
+    shown = rows_about(request, owner, Actuacion, lambda pk, user: with_labels(Actuacion.objects.filter(**{path: pk})))
+    fetch_list(shown, "documentos", request.user)
     rows = [
         (link_to(each, each.sesion, **back), each.orden, each.puntuacion, _recordings(request, each, back))
-        for each in first_rows(request, with_labels(found, ["documentos"], request.user))
+        for each in shown
     ]
     columns = [_("Sesión"), _("Orden"), _("Puntuación"), _("Grabaciones")]
     return Panel(_("Actuaciones"), columns, rows, slug="actuaciones")
@@ -95,7 +108,9 @@ def _add_recording(request: HttpRequest, performance: Actuacion, back: dict[str,
 def _recordings(request: HttpRequest, performance: Actuacion, back: dict[str, str]) -> str:
     links = ((link.url, link.label, performance, link.label) for link in _add_recording(request, performance, back))
     adding = format_html_join("", '<a class="addlink" href="{}" aria-label="{}: {}">{}</a>', links)
-    return format_html_join(" · ", "{}", ((part,) for part in (links_to(performance.documentos.all()), adding) if part))
+    return format_html_join(
+        " · ", "{}", ((part,) for part in (links_to(listed(performance, "documentos")), adding) if part)
+    )
 
 
 def recordings_of_performance(request: HttpRequest, performance: Actuacion) -> Panel:

@@ -1,7 +1,7 @@
 """A document's page, with its files and segments."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, cast
 
 from django import forms
 from django.contrib import admin, messages
@@ -16,6 +16,7 @@ from archivo.choices import TipoDocumento, TipoSoporte
 from archivo.models import Documento
 from carnaval.core.admin.editing.forms import RecordForm, RecordFormSet, SeveralFilesInput
 from carnaval.core.admin.records import Inline
+from carnaval.core.lists.fetching import listed
 from carnaval.core.visibility.privacy import may, sees_private
 from carnaval.core.visibility.requester import Requester
 from ingresos.models import Ingreso
@@ -109,7 +110,7 @@ class DocumentoWithFilesAdmin(ViewingAdmin[Documento], DocumentoAdmin):
 
     def _accessions(self, request: HttpRequest, document: Documento | None) -> list[Ingreso]:
         if document:
-            return list(document.ingresos.all())
+            return list(cast(Iterable[Ingreso], listed(document, "ingresos")))
         start = Start.of(request)
         found = [start.accession] if start.accession else []
         if isinstance(start.anchor, Described) and not start.anchor.documento.is_real:

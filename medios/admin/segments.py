@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Documento
 from carnaval.core.admin.operations import Operation
-from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to, way_back
+from carnaval.core.admin.panels import Link, Panel, add_link, link_to, rows_about, way_back
 from carnaval.core.admin.registry import extend
 from carnaval.core.text import is_id
 from carnaval.core.visibility.requester import Requester
@@ -79,7 +79,10 @@ class SegmentoAdmin(ViewingAdmin[Segmento]):
 
 
 def performances(request: HttpRequest, performed: Letra | Musica | Actuacion) -> Panel:
-    segments = first_rows(request, performed.segmentos.select_related("documento"))
+    name = type(performed).segmentos.field.name
+    segments = rows_about(
+        request, performed, Segmento, lambda pk, user: Segmento.objects.filter(**{name: pk}).select_related("documento")
+    )
     rows = [(link_to(each), each.starts_at, link_to(each.documento)) for each in segments]
     return Panel(_("Suena en"), [_("Segmento"), _("Desde"), _("Grabación")], rows)
 

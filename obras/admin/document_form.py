@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -10,8 +11,10 @@ from django_stubs_ext import StrOrPromise
 
 from archivo.models import GestionDocumento
 from archivo.models.isadg import ELEMENT_NUMBERS
+from carnaval.core.admin.editing.autocomplete import visible_labels
 from carnaval.core.admin.editing.forms import autocomplete, management_form, offered_by
-from carnaval.core.lists.labels import with_labels
+from carnaval.core.db.prepared import prepared
+from carnaval.core.visibility.privacy import sees_all
 from eventos.models import Actuacion, Evento
 from ingresos.models import Ingreso
 from obras.actions.documents import DERIVED_FIELDS
@@ -66,14 +69,16 @@ class DocumentoForm(ManagementForm):  # type: ignore[valid-type,misc]
             if name in ELEMENT_NUMBERS:
                 field.label = f"{ELEMENT_NUMBERS[name]} {capfirst(field.label)}"
             if isinstance(field, forms.ModelChoiceField) and name in _FAR_FIELDS:
-                field.queryset = with_labels(offered_by(field).visible_to(self.user))
+                field.queryset = offered_by(field).visible_to(self.user)
+                field.widget.labels = partial(visible_labels, field.queryset.model, self.user)
             if name in DERIVED_FIELDS and self.instance._state.adding:
                 field.required = field.widget.is_required = False
                 field.help_text = f"{field.help_text} {_('En blanco, se deduce de sus vínculos.')}"
 
     def stored_value(self, name: str) -> object:
-        if name in PIECE_MODELS:
-            return getattr(self.instance, f"{name}s").visible_to(self.user).values_list("pk", flat=True).first()
-        if name in _FAR_FIELDS:
-            return list(getattr(self.instance, name).visible_to(self.user))
-        return super().stored_value(name)
+        if name not in _FAR_FIELDS:
+            return super().stored_value(name)
+        model = offered_by(self.fields[name]).model
+        is_whole = sees_all(self.user, model)
+        linked = prepared(lambda pk: model.objects.public(unless=is_whole).filter(documentos=pk), self.instance.pk)
+        return next((piece.pk for piece in linked), None) if name in PIECE_MODELS else linked

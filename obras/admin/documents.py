@@ -1,5 +1,5 @@
 from itertools import chain
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
@@ -22,14 +22,17 @@ from archivo.choices import (
     URL_RIGHTS,
     TipoDocumento,
 )
-from archivo.models import Documento
+from archivo.models import CodigoAnterior, Documento, RegistroOrigen
 from archivo.models.isadg import AREAS
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.pages import Context
-from carnaval.core.admin.panels import Panel, first_rows, link_to, page_url
+from carnaval.core.admin.panels import Panel, link_to, page_url, rows_about
 from carnaval.core.admin.records import Inline, RecordAdmin
+from carnaval.core.db.prepared import prepared
 from carnaval.core.history.losses import refuse_hidden_loss
+from carnaval.core.lists.fetching import has_rows
 from carnaval.core.lists.labels import with_labels
+from carnaval.core.models import Record
 from carnaval.core.visibility.privacy import may_view, only_visible
 from eventos.models import Actuacion
 from ingresos.models import Ingreso
@@ -41,6 +44,8 @@ from obras.admin.link_choices import offered_fields
 from obras.admin.panels import documents_inside
 from obras.links import Links, principal_of
 from obras.models import Described
+
+_R = TypeVar("_R", bound=Record)
 
 _EMPTY: Operation[Documento] = Operation(
     "vaciar",
@@ -63,11 +68,15 @@ _EMPTY: Operation[Documento] = Operation(
 )
 
 
+def _having(request: HttpRequest, document: Documento, model: type[_R], name: str) -> list[_R]:
+    return rows_about(
+        request, document, model, lambda pk, user: with_labels(model.objects.filter(**{name: pk}).order_by("pk"))
+    )
+
+
 def _linked_records(request: HttpRequest, document: Documento) -> Panel:
     links, owner = Links.of(document), principal_of(document)
-    others = (
-        first_rows(request, with_labels(rows.order_by("pk"))) for rows in (document.actuaciones, document.ingresos)
-    )
+    others = (_having(request, document, model, "documentos") for model in (Actuacion, Ingreso))
     rows = [
         (
             link_to(record),
@@ -83,7 +92,7 @@ def _source_records(request: HttpRequest, document: Documento) -> Panel:
     whole = '<details><summary>{}</summary><pre class="source-record">{}</pre></details>'
     rows = [
         (format_html(whole, f"{each.formato}: {each}", each.contenido),)
-        for each in first_rows(request, document.registros_origen.order_by("pk"))
+        for each in _having(request, document, RegistroOrigen, "documento")
     ]
     return Panel(_("Registro de origen"), [_("Tal como estaba en el catálogo antiguo")], rows)
 
@@ -172,7 +181,7 @@ class DocumentoAdmin(RecordAdmin[Documento]):
     def _links_in_use(self, request: HttpRequest) -> list[str]:
         """An archive with no performances, or no accessions, is not asked for them."""
         models = {"actuaciones": Actuacion, "ingresos": Ingreso}
-        return [name for name, model in models.items() if may_view(request.user, model) and model.objects.exists()]
+        return [name for name, model in models.items() if may_view(request.user, model) and has_rows(model)]
 
     def _folded(self, document: Documento | None, number: int, names: tuple[str, ...]) -> list[str]:
         has_text = document and any(getattr(document, name) for name in names)
@@ -185,7 +194,8 @@ class DocumentoAdmin(RecordAdmin[Documento]):
 
     @admin.display(description=_("códigos anteriores"))
     def codigos(self, document: Documento) -> str:
-        return ", ".join(map(str, document.codigos_anteriores.order_by("pk"))) or "-"
+        former = prepared(lambda pk: CodigoAnterior.objects.filter(documento=pk).order_by("pk"), document.pk)
+        return ", ".join(map(str, former)) or "-"
 
     @admin.display(description=_("enlace"))
     def enlace(self, document: Documento) -> str:

@@ -4,7 +4,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from archivo.models import Documento
-from carnaval.core.admin.panels import Link, Panel, add_link, first_rows, link_to
+from carnaval.core.admin.panels import Link, Panel, add_link, link_to, rows_about
 from carnaval.core.admin.registry import SitePage, extend, extend_site
 from prestamos import models
 from prestamos.admin import desk, pages
@@ -12,7 +12,12 @@ from prestamos.admin import desk, pages
 
 def _copies(request: HttpRequest, document: Documento) -> Panel:
     """An archive that lends nothing never sees it."""
-    copies = first_rows(request, models.Ejemplar.objects.filter(documentos=document).order_by("pk"))
+    copies = rows_about(
+        request,
+        document,
+        models.Ejemplar,
+        lambda pk, user: models.Ejemplar.objects.filter(documentos=pk).order_by("pk"),
+    )
     return Panel(
         _("Ejemplares"),
         [_("Número"), _("Ubicación"), _("Estado")],

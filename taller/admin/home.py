@@ -16,6 +16,7 @@ from carnaval.core.admin.panels import Link, add_link, page_url
 from carnaval.core.history.lookup import Records
 from carnaval.core.history.models import Cambio, Operacion
 from carnaval.core.history.tables import tracked_tables
+from carnaval.core.lists.fetching import has_rows
 from carnaval.core.models import Record
 from carnaval.core.visibility.privacy import may, may_view, sees_private
 from carnaval.core.visibility.requester import Requester
@@ -56,9 +57,9 @@ def menu(request: HttpRequest) -> list[Context]:
     ]
     if desk.may_use(request):
         url = admin_url("prestamos_desk")
-        entries += [
-            {"name": _("Mostrador"), "object_name": "desk", "admin_url": url, "view_only": True}
-        ] * Ejemplar.objects.exists()
+        entries += [{"name": _("Mostrador"), "object_name": "desk", "admin_url": url, "view_only": True}] * has_rows(
+            Ejemplar
+        )
     if backups.may_use(request):
         url = admin_url("respaldo_backups")
         entries.append(
@@ -74,7 +75,7 @@ def dashboard(request: HttpRequest) -> Context:
     context: Context = {
         "title": _("Mesa de trabajo"),
         "alerts": health.alerts(),
-        "is_empty": not any(model.objects.visible_to(user).exists() for model in holdings),
+        "is_empty": not any(has_rows(model, user) for model in holdings),
         "starts": _starts(request),
         "pending": _pending(user),
         "backups": backups.status() if backups.may_use(request) else None,

@@ -1,6 +1,5 @@
 """Two records side by side, to merge them; and the merges made, to undo them."""
 
-from collections.abc import Iterable
 from typing import TypeVar
 
 from django import forms
@@ -17,6 +16,7 @@ from django_stubs_ext import StrOrPromise
 from carnaval.core.admin.editing.forms import autocomplete
 from carnaval.core.admin.pages import Context, render_page, reporting_refusal
 from carnaval.core.admin.panels import Link, Panel, page_url
+from carnaval.core.db.prepared import prepared
 from carnaval.core.models import Record
 from carnaval.core.records.duplicates import Fusion
 from carnaval.core.rules import Refusal
@@ -161,7 +161,9 @@ def merge_tool(request: HttpRequest, record: Named) -> list[Link]:
 
 
 def merges_panel(request: HttpRequest, record: Named) -> Panel:
-    fusions: Iterable[Fusion] = record.fusiones.order_by("pk") if may_review(request.user, type(record)) else []
+    merges: type[Fusion] = type(record).fusiones.field.model
+    is_shown = may_review(request.user, type(record))
+    fusions = prepared(lambda pk: merges.objects.filter(conservado=pk).order_by("pk"), record.pk) if is_shown else []
     undo = Link(_("Deshacer una fusión"), address("merges", clase=mergeable(type(record)).slug, conservado=record.pk))
     rows = [(fusion.nombre, str(fusion.id_anterior)) for fusion in fusions]
     return Panel(_("Fichas fusionadas con esta"), [_("Nombre"), _("Id que tenía")], rows, more=undo)

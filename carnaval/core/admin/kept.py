@@ -9,6 +9,8 @@ from django.http import HttpRequest
 from django.urls import URLResolver, get_resolver, get_script_prefix, get_urlconf, reverse
 from django.utils.translation import get_language
 
+from carnaval.core.visibility.requester import Requester
+
 _T = TypeVar("_T")
 
 _MAX_KEPT = 500
@@ -18,36 +20,53 @@ _SOME_ID = 918273645
 _kept: dict[Hashable, object] = {}
 
 
-class Standpoint(NamedTuple):
-    """All that may shape what is kept. Another user with the same permissions gets the same."""
+class _Role(NamedTuple):
+    """What a user may do, and nothing of who they are."""
 
-    language: str | None
-    # The path, whichever record it is about.
-    page: str
-    # Whether active, staff and superuser.
-    flags: tuple[bool, ...]
+    is_active: bool
+    is_staff: bool
+    is_superuser: bool
     permissions: frozenset[str]
 
+    def has_perm(self, name: str) -> bool:
+        return self.is_active and (self.is_superuser or name in self.permissions)
 
-def standpoint_of(request: HttpRequest) -> Standpoint:
-    user = request.user
-    permissions = frozenset(() if user.is_superuser else user.get_all_permissions())
-    flags = user.is_active, user.is_staff, user.is_superuser
-    return Standpoint(get_language(), re.sub("[0-9]+", "0", request.path), flags, permissions)
+    def has_module_perms(self, app: str) -> bool:
+        return self.is_active and (self.is_superuser or any(each.startswith(f"{app}.") for each in self.permissions))
+
+
+def role_of(request: HttpRequest) -> Requester:
+    """Stands for the user in what is kept, and in prepared queries. Users with the same permissions have equal ones."""
+    if "_role" not in vars(request):
+        user = request.user
+        permissions = frozenset(() if user.is_superuser else user.get_all_permissions())
+        vars(request)["_role"] = _Role(user.is_active, user.is_staff, user.is_superuser, permissions)
+    return cast(Requester, vars(request)["_role"])
+
+
+def page_of(request: HttpRequest) -> str:
+    """Its path, whichever record it is about."""
+    return re.sub("[0-9]+", "0", request.path)
+
+
+def request_by(role: Requester, path: str = "") -> HttpRequest:
+    request = HttpRequest()
+    request.method, request.path, request.user = "GET", path, role
+    vars(request)["_role"] = role
+    return request
 
 
 def kept(request: HttpRequest, key: Hashable, build: Callable[[HttpRequest], _T]) -> _T:
-    """What `build` gives from this standpoint. Threads share it: do not change it.
+    """What `build` gives for this role, page and language. Threads share it: do not change it.
 
-    It must read no record. Its request has only the user and the path, so what was typed is neither used nor held.
+    It must read no record. Its request holds nothing of this one's user, parameters or data.
     """
-    key = key, standpoint_of(request)
+    role = role_of(request)
+    key = key, role, page_of(request), get_language()
     if (found := _kept.get(key)) is None:
         if len(_kept) >= _MAX_KEPT:
             _kept.clear()
-        bare = HttpRequest()
-        bare.method, bare.path, bare.user = "GET", request.path, request.user
-        found = _kept[key] = build(bare)
+        found = _kept[key] = build(request_by(role, request.path))
     return cast(_T, found)
 
 

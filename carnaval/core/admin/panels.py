@@ -2,18 +2,22 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from html import escape
 from typing import TypeVar, cast
 from urllib.parse import urlencode
 
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest
-from django.utils.html import format_html, format_html_join
+from django.utils.html import conditional_escape, format_html_join
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from carnaval.core.admin.kept import admin_url
+from carnaval.core.admin.kept import admin_url, role_of
+from carnaval.core.db.prepared import Slot, prepared
 from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.visibility.privacy import may, may_view
+from carnaval.core.visibility.requester import Requester
 
 MAX_ROWS = 200
 RETURN_PARAMETER = "volver"
@@ -51,7 +55,10 @@ def page_url(model: type[Model], page: str, *args: object, **query: object) -> s
 
 
 def link_to(record: Model, label: object = None, **query: object) -> str:
-    return format_html('<a href="{}">{}</a>', page_url(type(record), "change", record.pk, **query), label or record)
+    address, text = page_url(type(record), "change", record.pk, **query), label or record
+    return SafeString(
+        f'<a href="{escape(address)}">{escape(text) if type(text) is str else conditional_escape(text)}</a>'
+    )
 
 
 def links_to(records: Iterable[Record]) -> str:
@@ -71,6 +78,18 @@ def first_rows(request: HttpRequest, rows: QuerySet[_R]) -> list[_R]:
     if not may_view(request.user, rows.model):
         return []
     return list(cast(RecordQuerySet[_R], rows).visible_to(request.user)[:MAX_ROWS])
+
+
+def rows_about(
+    request: HttpRequest, record: Record, model: type[_R], build: Callable[[Slot, Requester], QuerySet[_R]]
+) -> list[_R]:
+    """As `first_rows`, by a prepared query. `build` is given stand-ins for the record's id and for the user."""
+    role = role_of(request)
+    if not may_view(role, model):
+        return []
+    return prepared(
+        lambda pk: cast(RecordQuerySet[_R], build(pk, role)).visible_to(role), record.pk, part=slice(MAX_ROWS)
+    )
 
 
 def link_to_rest(shown: Sequence[object], model: type[Record], **filters: object) -> Link | None:

@@ -30,6 +30,7 @@ from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import RETURN_PARAMETER, Link, PanelMaker, Tool, page_url
+from carnaval.core.db.prepared import counted
 from carnaval.core.history.losses import refuse_hidden_loss
 from carnaval.core.models import Record, target_of
 from carnaval.core.records.duplicates import successor
@@ -48,6 +49,9 @@ class RecordInline(PrivacyMixin[_R], admin.TabularInline[_R, Any]):
     extra = 0
     ordering: ClassVar[tuple[str, ...]] = ("pk",)
     informs_suggestions = False
+
+    def rows_of(self, request: HttpRequest, owner: Record) -> list[_R]:
+        return [] if owner.pk is None else self.stored(request, self.get_formset(request, owner).fk.name, [owner.pk])
 
     def get_formset(
         self, request: HttpRequest, obj: Model | None = None, **kwargs: object
@@ -98,8 +102,19 @@ class RecordAdmin(DeletingAdmin[_R], HistoryAdmin[_R], ListAdmin[_R]):
         return [*pages, *super().get_urls()]
 
     def get_object(self, request: HttpRequest, object_id: str, from_field: str | None = None) -> _R | None:
-        record = super().get_object(request, object_id, from_field)
+        if from_field is None and is_id(str(object_id)):
+            record = next(iter(self.stored(request, "pk", [int(object_id)])), None)
+        else:
+            record = super().get_object(request, object_id, from_field)
         return record and _as_seen(request, record)
+
+    def get_formset_kwargs(
+        self, request: HttpRequest, obj: _R, inline: InlineModelAdmin[Model, _R], prefix: str
+    ) -> dict[str, object]:
+        options = super().get_formset_kwargs(request, obj, inline, prefix)
+        if isinstance(inline, RecordInline):
+            options["read"] = partial(inline.rows_of, request, obj)
+        return options
 
     def may_add(self, request: HttpRequest) -> bool:
         return privacy.may(request.user, "add", self.model)
@@ -207,7 +222,7 @@ class RecordAdmin(DeletingAdmin[_R], HistoryAdmin[_R], ListAdmin[_R]):
             context["suggestions_url"] = page_url(self.model, "suggestions", *([obj.pk] if obj else []))
         if obj:
             # The form has written its unsaved values into that instance.
-            record = self.get_queryset(request).get(pk=obj.pk)
+            [record] = self.stored(request, "pk", [obj.pk])
             formsets = [inline.formset for inline in context["inline_admin_formsets"]]
             # Just after saving, they are among the messages.
             said = {str(message) for message in messages.get_messages(request)}
@@ -274,6 +289,9 @@ def _as_seen(request: HttpRequest, record: _R) -> _R:
 def redirect_if_merged(model_admin: ListAdmin[_R], request: HttpRequest, object_id: str) -> HttpResponse | None:
     model = model_admin.model
     if not (hasattr(model, "fusiones") and is_id(object_id) and model_admin.has_view_permission(request)):
+        return None
+    merges = model.fusiones.field.model
+    if not counted(lambda old: merges.objects.filter(id_anterior=old), int(object_id), up_to=1):
         return None
     if (pk := successor(model.objects.visible_to(request.user), int(object_id))) is None:
         return None

@@ -7,11 +7,12 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, URLResolver
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.editing.asking import asking_first
 from carnaval.core.admin.editing.autocomplete import AutocompleteView
-from carnaval.core.admin.kept import kept, standpoint_of
+from carnaval.core.admin.kept import kept, page_of
 from carnaval.core.admin.pages import Context
 from carnaval.core.history.actors import acting
 from carnaval.core.history.models import Via
@@ -57,10 +58,9 @@ class CarnavalAdminSite(admin.AdminSite):
     def each_context(self, request: HttpRequest) -> Context:
         own = {"is_demo": settings.CARNAVAL_DEMO, "sees_private": sees_private(request.user)}
         context = {**super().each_context(request), **own}
-        language, page, *_permissions = standpoint_of(request)
         entries = (entry for app in context["available_apps"] for entry in app["models"])
         links = [(entry["object_name"], entry.get("admin_url"), entry.get("add_url")) for entry in entries]
-        return {**context, "sidebar_key": (language, page, links)}
+        return {**context, "sidebar_key": (get_language(), page_of(request), links)}
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Context]:
         apps = kept(request, (self, app_label), partial(self._sections, app_label))

@@ -38,7 +38,7 @@ _Row = TypeVar("_Row")
 # `?fields=` can ask for any number of different ones.
 _MAX_COMPILED = 1000
 # What a query may be built from, besides its slots. A record or a user would be built into it for good.
-_CONSTANT = (type, bool, str, type(None), Field, ForeignObjectRel)
+_CONSTANT = (type, bool, str, frozenset, type(None), Field, ForeignObjectRel)
 
 _SLICED = "{} LIMIT ${} OFFSET ${}"
 _COUNTED = "SELECT count(*) FROM ({} LIMIT ${}) counted"

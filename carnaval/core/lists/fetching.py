@@ -3,17 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from django.db.models import F, ManyToManyField, QuerySet
+from django.db.models import F, Field, ForeignObjectRel, ManyToManyField, QuerySet
 
-from carnaval.core.db.prepared import Slot, prepared
+from carnaval.core.db.prepared import Slot, counted, prepared
 from carnaval.core.lists.labels import only_labels, with_labels
 from carnaval.core.models import Record, target_of
 from carnaval.core.visibility import privacy
 from carnaval.core.visibility.requester import Requester
 
 
-def fetch_list(records: Sequence[Record], name: str, user: Requester) -> None:
-    """Keeps, for `listed`, the labelled records of this relation that the user may see."""
+def fetch_list(records: Sequence[Record], name: str, user: Requester, *, in_full: bool = False) -> None:
+    """Keeps, for `listed`, the related records that the user may see. Unless `in_full`, only their labels are read."""
     if not records:
         return
     relation, by_owner = records[0]._meta.get_field(name), defaultdict(list)
@@ -21,9 +21,11 @@ def fetch_list(records: Sequence[Record], name: str, user: Requester) -> None:
     is_whole = privacy.sees_all(user, target)
 
     def related(owners: Slot) -> QuerySet[Record]:
-        back = relation.related_query_name() if isinstance(relation, ManyToManyField) else relation.remote_field.name
-        rows = target.objects.public(unless=is_whole).annotate(listed_by=F(back)).filter(listed_by__in=owners)
-        return only_labels(with_labels(rows)).order_by(*target._meta.ordering or (), "pk")
+        rows = (
+            target.objects.public(unless=is_whole).annotate(listed_by=F(_back(relation))).filter(listed_by__in=owners)
+        )
+        rows = with_labels(rows) if in_full else only_labels(with_labels(rows))
+        return rows.order_by(*target._meta.ordering or (), "pk")
 
     for each in prepared(related, [record.pk for record in records]):
         by_owner[vars(each)["listed_by"]].append(each)
@@ -37,4 +39,20 @@ def keep_list(records: Sequence[Record], name: str, by_owner: Mapping[int, Seque
 
 def listed(record: Record, name: str) -> Iterable[Record]:
     lists = vars(record).get("_lists", ())
-    return lists[name] if name in lists else getattr(record, name).all()
+    if name in lists:
+        return lists[name]
+    relation = record._meta.get_field(name)
+    if not relation.many_to_many or record.pk is None or vars(record).get("_prefetched_objects_cache"):
+        return getattr(record, name).all()
+    target, back = target_of(relation), _back(relation)
+    return prepared(lambda owner: target.objects.filter(**{back: owner}), int(record.pk))
+
+
+def _back(relation: Field | ForeignObjectRel) -> str:
+    return relation.related_query_name() if isinstance(relation, ManyToManyField) else relation.remote_field.name
+
+
+def has_rows(model: type[Record], user: Requester | None = None) -> bool:
+    """With a user, any that they may see."""
+    is_whole = user is None or privacy.sees_all(user, model)
+    return bool(counted(lambda: model.objects.public(unless=is_whole), up_to=1))

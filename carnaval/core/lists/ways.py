@@ -11,6 +11,7 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce, Least
 from django.db.models.lookups import In
 
+from carnaval.core.db.prepared import prepared
 from carnaval.core.expressions import AnyOf, Fold
 from carnaval.core.lists.paths import Key, field_at, is_list, sort_key
 from carnaval.core.lists.traits import Pairs, Reading, Trait, Values, Wanted, Way, all_of, value_of, way_to
@@ -214,7 +215,7 @@ def _first(rows: QuerySet[Record], key: Key) -> Subquery:
 
 
 def _pairs(model: type[Record], ids: Collection[int], path: str) -> Pairs:
-    rows = model._base_manager.filter(AnyOf("pk", ids)).order_by().values_list("pk", path) if ids else ()
+    rows = prepared(lambda keys: model._base_manager.filter(pk__in=keys).order_by().values_list("pk", path), ids)
     return [(pk, value) for pk, value in rows if value not in (None, "")]
 
 

@@ -1,13 +1,13 @@
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property, partial, reduce
 from typing import Any, TypeVar, cast
 
 from django import forms
-from django.contrib.admin import AdminSite, widgets
+from django.contrib.admin import AdminSite
 from django.db import models
 from django.utils.text import capfirst
 
-from carnaval.core.admin.editing.autocomplete import Autocomplete
+from carnaval.core.admin.editing.autocomplete import Autocomplete, AutocompleteMany, Labels
 from carnaval.core.admin.editing.figures import figure_field_for
 from carnaval.core.models import ManagementRecord, Record, RecordQuerySet, target_of
 from carnaval.core.rules import Refusal
@@ -41,7 +41,7 @@ def autocomplete(
     """A form field that picks what `relation`, a foreign key of some model, points to."""
     many = options.pop("many", False)
     field = forms.ModelMultipleChoiceField if many else forms.ModelChoiceField
-    widget = widgets.AutocompleteSelectMultiple if many else Autocomplete
+    widget = AutocompleteMany if many else Autocomplete
     return field(target_of(relation).objects.all(), widget=widget(relation, site), **{"required": False, **options})
 
 
@@ -115,27 +115,47 @@ class RecordFormSet(forms.BaseInlineFormSet[Record, Record, RecordForm[Record]])
     model: type[Record]
     prefix: str
 
+    def __init__(self, *args: Any, read: Callable[[], list[Record]] | None = None, **kwargs: Any) -> None:
+        """`read` is a quicker way to the rows of its queryset."""
+        self._read = read and cache(read)
+        super().__init__(*args, **kwargs)
+
+    def get_queryset(self) -> Sequence[Record]:  # type: ignore[override]
+        """Django only counts them, and takes them in turn."""
+        return self._read() if self._read else cast(Sequence[Record], super().get_queryset())
+
+    @cached_property
+    def empty_form(self) -> RecordForm[Record]:  # type: ignore[override]
+        """A page asks for it four times."""
+        return super().empty_form
+
     def add_fields(self, form: RecordForm[Record], index: int | None) -> None:
         super().add_fields(form, index)
         for name, field in form.fields.items():
             widget = widget_of(field)
             if isinstance(widget, Autocomplete):
-                rows = offered_by(field)
-                widget.labels = self._labels.setdefault(name, cache(partial(self._read_labels, name, rows)))
+                read = widget.labels or partial(_labels_among, offered_by(field))
+                widget.labels = partial(self._labels_of, name, read)
             if not widget.is_hidden:
                 # A column's heading is no label for a screen reader.
                 widget.attrs["aria-label"] = capfirst(field.label)
 
     @cached_property
-    def _labels(self) -> dict[str, Callable[[], dict[str, str]]]:
+    def _labels(self) -> dict[str, Mapping[str, str]]:
         return {}
 
-    def _read_labels(self, name: str, rows: models.QuerySet[Record]) -> dict[str, str]:
-        ids = [pk for form in self.forms if is_id(pk := str(form[name].value()))]
-        return {str(record.pk): str(record) for record in rows.filter(pk__in=ids)}
+    def _labels_of(self, name: str, read: Labels, ids: Sequence[str]) -> dict[str, str]:
+        """Those of a whole column are read at once."""
+        if name not in self._labels:
+            self._labels[name] = read([pk for form in self.forms if is_id(pk := str(form[name].value()))])
+        return {pk: self._labels[name][pk] for pk in ids if pk in self._labels[name]}
 
     def validate_unique(self) -> None:
         """Repeated rows are left to their rule, whose message says what to do."""
+
+
+def _labels_among(rows: models.QuerySet[Record], ids: Sequence[str]) -> dict[str, str]:
+    return {str(record.pk): str(record) for record in rows.filter(pk__in=ids)}
 
 
 class SeveralFilesInput(forms.FileInput):

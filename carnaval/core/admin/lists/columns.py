@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from functools import reduce
+from functools import cache, partial, reduce
 from typing import cast
 
 from django.contrib import admin
@@ -15,7 +15,9 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from carnaval.core.admin.access import PrivacyMixin
 from carnaval.core.admin.kept import admin_url
+from carnaval.core.db.prepared import prepared
 from carnaval.core.fields import SecondsField
 from carnaval.core.lists import ordering, traits
 from carnaval.core.lists.labels import with_labels
@@ -45,9 +47,10 @@ def column_for(model: type[Record], name: str) -> Column:
         return display(name, traits.traits_of(model)[name].title, name, lambda record: vars(record)["inherited"][name])
     path = path_of(model, name)
     field = cast(models.Field, field_at(model, path))
-    return display(
-        name, field.verbose_name, name, lambda record: _shown(reduce(getattr, path.split("__"), record), field)
-    )
+    steps, show = path.split("__"), partial(_shown, field=field)
+    # Few values, and each is slow to draw.
+    drawn = cache(lambda value: str(show(value))) if field.choices or isinstance(field, models.BooleanField) else show
+    return display(name, field.verbose_name, name, lambda record: drawn(reduce(getattr, steps, record)))
 
 
 def display(name: str, title: StrOrPromise | None, order: str | None, show: Column) -> Column:
@@ -81,7 +84,10 @@ def _labels(trait: traits.Trait, values: set[int | str]) -> dict[int | str, obje
     if trait.field is None:
         return {value: display_for_value(value, "-", boolean=True) for value in values}
     if trait.target:
-        rows = with_labels(trait.target.objects.filter(pk__in=values)).order_by(trait.target.label_order())
+        target, ids = trait.target, cast(set[int], values)
+        rows = prepared(
+            lambda keys: with_labels(target.objects.filter(pk__in=keys)).order_by(target.label_order()), ids
+        )
         return {record.pk: record for record in rows}
     ordered = sorted(values, key=lambda value: fold(value) if isinstance(value, str) else value)
     return {value: _shown(value, trait.field) for value in ordered}
@@ -97,6 +103,13 @@ class SortedList(ChangeList):
     """Sorts as the API does."""
 
     model: type[Record]
+
+    def get_results(self, request: HttpRequest) -> None:
+        """Sorts only the ids, and then reads those records."""
+        super().get_results(request)
+        ids = list(self.result_list.values_list("pk", flat=True))
+        found = {each.pk: each for each in cast(PrivacyMixin[Record], self.model_admin).stored(request, "pk", ids)}
+        self.result_list = [found[pk] for pk in ids if pk in found]
 
     def url_for_result(self, result: models.Model) -> str:
         return admin_url(f"{self.opts.app_label}_{self.opts.model_name}_change", quote(result.pk))

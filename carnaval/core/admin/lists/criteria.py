@@ -15,14 +15,16 @@ from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.editing.forms import autocomplete
 from carnaval.core.admin.pages import Context
+from carnaval.core.db.prepared import prepared
 from carnaval.core.lists import traits
+from carnaval.core.lists.fetching import has_rows
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.lists.paths import field_at
 from carnaval.core.lists.traits import Trait, Wanted
 from carnaval.core.lists.ways import Column
 from carnaval.core.models import Record, Term
 from carnaval.core.text import is_id
-from carnaval.core.visibility.privacy import may_view
+from carnaval.core.visibility.privacy import may_view, sees_all
 from carnaval.core.visibility.requester import Requester
 
 if TYPE_CHECKING:
@@ -96,10 +98,14 @@ def _field_for(trait: Trait, user: Requester, site: admin.AdminSite) -> forms.Fi
         return _NumbersField(max_length=300, help_text=_("Uno, varios entre comas, o de uno a otro con un guion."))
     if trait.target is None:
         return _TextsField(max_length=300, help_text=_("Si escribe más de un nombre, sepárelos con comas."))
-    rows = with_labels(trait.target.objects.visible_to(user))
+    target, is_whole = trait.target, sees_all(user, trait.target)
+    rows = with_labels(target.objects.public(unless=is_whole))
     # A thesaurus is too long to show whole.
     if issubclass(trait.target, Term) and not trait.widen:
-        return forms.ModelMultipleChoiceField(rows, widget=forms.CheckboxSelectMultiple)
+        ticks = forms.ModelMultipleChoiceField(rows, widget=forms.CheckboxSelectMultiple)
+        terms = prepared(lambda: with_labels(target.objects.public(unless=is_whole)))
+        ticks.widget.choices = [(term.pk, str(term)) for term in terms]
+        return ticks
     if not (hasattr(trait.field, "model") and may_view(user, trait.target)):
         return None
     field = autocomplete(trait.field, site, many=True)
@@ -149,7 +155,7 @@ class CriteriaFilter(admin.ListFilter):
         self._criteria = {each.parameter: each for each in model_admin.criteria(request)}
         self.form = forms.Form(request.GET.copy(), label_suffix="")
         for name, (trait, _path) in self._criteria.items():
-            if trait.needs and name not in request.GET and not trait.needs.objects.visible_to(request.user).exists():
+            if trait.needs and name not in request.GET and not has_rows(trait.needs, request.user):
                 continue
             if field := _field_for(trait, request.user, model_admin.admin_site):
                 self._add(name, field, capfirst(trait.title))
@@ -189,7 +195,8 @@ class CriteriaFilter(admin.ListFilter):
             return queryset.none()
         asked: list[Wanted] = []
         for name, (trait, path) in self._criteria.items():
-            values = [getattr(value, "pk", value) for value in self.form.cleaned_data.get(name) or ()]
+            given = self.form.cleaned_data[name] if name in self.form.fields and self.form[name].data else ()
+            values = [getattr(value, "pk", value) for value in given or ()]
             if values and path:
                 found = Column(path).condition(queryset.model, [Wanted(trait, values)], request.user)
                 queryset = queryset.filter(found)
