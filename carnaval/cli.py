@@ -13,9 +13,7 @@ from django.core.management import execute_from_command_line, get_commands
 from django.db import DatabaseError, InterfaceError, connection
 
 from carnaval import home
-from carnaval.core.admin.config import CarnavalAdminConfig
 from carnaval.core.system import STOP_SIGNALS
-from carnaval.outages import outage_behind
 
 # These are about migrations themselves, and must see the database as it is.
 _UNMIGRATED_COMMANDS = {"migrate", "makemigrations", "showmigrations", "sqlmigrate", "squashmigrations", "restore"}
@@ -39,6 +37,8 @@ def main() -> None:
             )
         if isinstance(error, home.SetupError):
             sys.exit(str(error))
+        from carnaval.outages import outage_behind  # It imports most of Django, which `_load_apps` does quicker.
+
         if not (outage := outage_behind(error)):
             raise
         sys.exit(f"{outage.message}\n{error}")
@@ -91,6 +91,8 @@ def _load_apps(command: str) -> None:
             "Falta libpq, la biblioteca de PostgreSQL. Instale PostgreSQL 15 o posterior, añada su carpeta «bin» "
             "a PATH, y defina DATABASE_URL."
         ) from error
+    from carnaval.core.admin.config import CarnavalAdminConfig
+
     # Whoever types in a shell may ask for the admin's pages by no route.
     CarnavalAdminConfig.is_lazy = command != "shell"
     django.setup()

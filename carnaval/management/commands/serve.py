@@ -2,6 +2,7 @@ import gc
 import multiprocessing
 import secrets
 from argparse import ArgumentTypeError
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from django.conf import settings
@@ -24,10 +25,14 @@ def _port(text: str) -> int:
     return int(text)
 
 
-def _load_for_forks() -> None:
+def _load_views_while_the_database_starts() -> None:
     """Web processes that are forked from this one share its views, and need not each import them."""
     if multiprocessing.get_all_start_methods()[0] == "fork":
-        reverse("health")
+        with ThreadPoolExecutor(1) as thread:
+            loaded = thread.submit(reverse, "health")
+            # It starts the embedded server. Connecting may migrate, which must wait until all is imported.
+            connection.get_connection_params()
+        loaded.result()
         gc.freeze()
 
 
@@ -46,6 +51,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: str, host: str, port: int, **options: object) -> None:
         address = server.free_address(host, port)
+        _load_views_while_the_database_starts()
         password = self._first_run()
         self.stdout.write(f"Carpeta de datos: {settings.CARNAVAL_HOME}")
         if password:
@@ -54,7 +60,6 @@ class Command(BaseCommand):
         self.stdout.flush()
         home.bequeath(settings.CARNAVAL_HOME)
         with worker.kept_running():
-            _load_for_forks()
             server.run(host, address, port)
 
     def _first_run(self) -> str | None:
