@@ -735,6 +735,30 @@ CREATE TABLE carnaval_search_embargo (
     PRIMARY KEY (until, topic, id)
 );
 
+-- Migration core.0006_quicker_writes 8629cc8e9eb77894
+CREATE OR REPLACE FUNCTION carnaval_fold(text) RETURNS text
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE COST 1000 AS $$
+DECLARE
+    folded text := lower($1 COLLATE "C");
+BEGIN
+    IF folded ~ '[^ -~ñ¡¿«»ºª·\u2010-\u2027]|  ' THEN
+        folded := replace(replace(replace(replace(replace(folded, 'á', 'a'), 'é', 'e'), 'í', 'i'), 'ó', 'o'), 'ú', 'u');
+        IF folded ~ '[^ -~ñ¡¿«»ºª·\u2010-\u2027]|  ' THEN
+            IF folded ~ '[^ -~ñ¡¿«»ºª·\u2010-\u2027\t\n\r]' THEN
+                folded := replace(lower(normalize($1, NFD) COLLATE "C"), U&'n\0303', 'ñ');
+                folded := regexp_replace(folded, '[\u0300-\u036f\u00ad\u200b-\u200f\ufeff]', '', 'g');
+                IF folded ~ '[ÆŒØÐÞŁĐΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩАБВГДЕЖЗИКЛМНОПРСТУФХЦЧШЩЪЫЬЭЮЯ]' THEN
+                    folded := translate(folded, 'ÆŒØÐÞŁĐΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩАБВГДЕЖЗИКЛМНОПРСТУФХЦЧШЩЪЫЬЭЮЯ', 'æœøðþłđαβγδεζηθικλμνξοπρστυφχψωабвгдежзиклмнопрстуфхцчшщъыьэюя');
+                END IF;
+                folded := normalize(regexp_replace(folded, '[\u00a0\u2000-\u200a\u202f\u3000]', ' ', 'g'), NFC);
+            END IF;
+            folded := regexp_replace(folded, '[ \t\n\r\f\v]+', ' ', 'g');
+        END IF;
+    END IF;
+    RETURN btrim(folded);
+END $$;
+ALTER TABLE carnaval_pending ALTER ids SET STORAGE EXTERNAL;
+
 -- Migration entidades.0008_hidden_companies 20d2cac01e59b89c
 ALTER TABLE "entidades_empresa" ADD COLUMN "publicada" boolean DEFAULT false NOT NULL;
 ALTER TABLE "entidades_empresa" ADD COLUMN "reservada" boolean DEFAULT false NOT NULL;
