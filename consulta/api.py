@@ -190,6 +190,8 @@ class BuscarView(viewsets.ViewSet):
 def _chosen(asked: QueryDict) -> dict[str, str | list[str]]:
     chosen: dict[str, str | list[str]] = {name: text for name in FACETS if (text := asked.get(name))}
     for parameter, one in _SEVERAL.items():
+        if parameter not in asked:
+            continue
         try:
             values = values_in(asked.getlist(parameter), limit=_MAX_VALUES)
         except forms.ValidationError as error:

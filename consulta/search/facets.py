@@ -12,7 +12,8 @@ from django_stubs_ext import StrOrPromise
 
 from archivo.models import Tema
 from carnaval.core.api.fields import find
-from carnaval.core.db.sql import literal, rows_of
+from carnaval.core.db.sql import literal
+from carnaval.core.db.statements import Statement
 from carnaval.core.models import Record
 from carnaval.core.text import is_id
 from consulta import words
@@ -38,11 +39,14 @@ class Value(NamedTuple):
 
 
 class Facet:
+    # Its column is an array, of whose values only the commonest are shown.
+    is_list = False
+
     def __init__(self, name: str, title: StrOrPromise, column: str = "") -> None:
-        self.name, self.title, self._column = name, title, column or f"{name}::text"
+        self.name, self.title, self._column = name, title, column or name
 
     def column(self, private: bool) -> str:
-        """SQL for an entry's values, as text."""
+        """The index's column that holds an entry's values."""
         return self._column
 
     def condition(self, text: str, private: bool) -> str:
@@ -81,7 +85,7 @@ class _Kinds(Facet):
 
 class _Years(Facet):
     def __init__(self, name: str, title: StrOrPromise, span: int) -> None:
-        super().__init__(name, title, "anio::text")
+        super().__init__(name, title, "anio")
         self._span = span
 
     def condition(self, text: str, private: bool) -> str:
@@ -117,8 +121,11 @@ class _Records(Facet):
     """With a `sign`, an entry has a list of them in `column`, and a mark for each."""
 
     def __init__(self, name: str, title: StrOrPromise, model: type[Record], column: str = "", sign: str = "") -> None:
-        super().__init__(name, title, column and f"array_to_string({column}, {SEPARATOR_SQL})")
-        self._model, self._sign = model, sign
+        super().__init__(name, title, column)
+        self._model, self._sign, self.is_list = model, sign, bool(sign)
+        names = f"SELECT id, nombre FROM {model._meta.db_table} WHERE id = ANY((SELECT $1)::bigint[])"
+        query = "SELECT * FROM carnaval_search_entities($1)" if model is Entidad else names
+        self._labels = Statement[tuple[int, str]](query, ("bigint[]",))
 
     def condition(self, text: str, private: bool) -> str:
         rows = self._model.objects.all() if private else self._model.objects.public()
@@ -130,11 +137,8 @@ class _Records(Facet):
     def values(self, counts: Counts) -> list[Value]:
         if not counts:
             return []
-        fewest = sorted(counts.values())[-MAX_VALUES:][0]
-        ranked = sorted((-count, int(pk)) for pk, count in counts.items() if count >= fewest)
-        ids = [pk for _count, pk in ranked[:MAX_VALUES]]
-        query = f"SELECT id, nombre FROM {self._model._meta.db_table} WHERE id = ANY(%s)"
-        labels = rows_of("SELECT * FROM carnaval_search_entities(%s)" if self._model is Entidad else query, ids)
+        ranked = sorted((-count, int(pk)) for pk, count in counts.items())
+        labels = self._labels.run([pk for _count, pk in ranked[:MAX_VALUES]])
         return _commonest(Value(str(pk), label, counts[str(pk)]) for pk, label in labels if label)
 
 
@@ -155,12 +159,12 @@ class _Held(Facet):
     _LABELS = {"true": _("Con documento real"), "false": _("Sin documento real")}
 
     def column(self, private: bool) -> str:
-        return "tangible::text" if private else "tangible_publico::text"
+        return "tangible" if private else "tangible_publico"
 
     def condition(self, text: str, private: bool) -> str:
         if text not in self._LABELS:
             raise self.refusal(text, self._LABELS)
-        return f"{self.column(private)} = '{text}'"
+        return f"{self.column(private)} = {text}"
 
     def values(self, counts: Counts) -> list[Value]:
         return [Value(key, str(label), counts[key]) for key, label in self._LABELS.items() if counts[key]]

@@ -4,12 +4,14 @@ The index keeps words as they were written. Accents, plurals and sung forms are 
 of words in use, so editing the list of sung forms needs no new index.
 """
 
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
 from carnaval.core.db.sql import rows_of
+from carnaval.core.db.statements import Statement
 from carnaval.core.text import lines
 from consulta.search.syntax import Word
 from consulta.words import plain, words
@@ -17,6 +19,14 @@ from consulta.words import plain, words
 # Under this, «mes» would be the plural of «me», and «mío» a way to sing «mido».
 _SHORTEST_STEM = 3
 _TAKE_ES = tuple("lrndjsxyhiu")
+
+_SUNG = Statement[tuple[str]](
+    "SELECT coalesce(json_agg(ARRAY[nombre, variantes, excepciones])::text, '[]') FROM consulta_formacantada"
+)
+# In a subquery, the keys are hidden from the planner, which then keeps one plan for all.
+_WITH_KEYS = Statement[tuple[str, str]](
+    "SELECT clave, palabra FROM consulta_palabra WHERE clave = ANY((SELECT $1)::text[])", ("text[]",)
+)
 
 STOP_WORDS = frozenset(
     "el la lo los las un una unos unas al del a con de en para por que".split()  # noqa: SIM905
@@ -65,11 +75,11 @@ class _Sung:
         return stem if fits and stem != word else None
 
 
-def _sung_list() -> list[_Sung]:
-    return [_sung(*row) for row in rows_of("SELECT nombre, variantes, excepciones FROM consulta_formacantada")]
+@lru_cache(maxsize=1)
+def _sung_list(rows: str) -> list[_Sung]:
+    return [_sung(*row) for row in json.loads(rows)]
 
 
-@lru_cache(maxsize=1000)
 def _sung(name: str, sung: str, exceptions: str) -> _Sung:
     forms = [form for each in lines(sung) if (form := "".join(words(each)))]
     return _Sung(plain("".join(words(name))), forms, set(words(exceptions)), name.startswith("-"))
@@ -77,7 +87,7 @@ def _sung(name: str, sung: str, exceptions: str) -> _Sung:
 
 class Forms:
     def __init__(self) -> None:
-        self._sung = _sung_list()
+        self._sung = _sung_list(_SUNG.run()[0][0])
         self._known: dict[tuple[str, bool], set[str]] = {}
 
     def of(self, word: Word) -> set[str]:
@@ -115,7 +125,7 @@ class Forms:
 def _words_with_keys(keys: set[str]) -> dict[str, list[str]]:
     found = defaultdict(list)
     if keys:
-        for key, word in rows_of("SELECT clave, palabra FROM consulta_palabra WHERE clave = ANY(%s)", list(keys)):
+        for key, word in _WITH_KEYS.run(keys):
             found[key].append(word)
     return found
 

@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 from django.db import connection
 
-from carnaval.core.db.sql import rows_of
+from carnaval.core.db.statements import Statement
 from consulta.index import embargoes, functions
 from consulta.kinds import BY_NUMBER, Kind
 
 # A kind's number, and a record's id.
 Key = tuple[int, int]
+
+_SHOW = Statement[tuple[int, *tuple[str | None, ...]]](
+    "SELECT * FROM carnaval_search_show($1, $2)", ("integer", "bigint[]")
+)
 
 
 class Shown(NamedTuple):
@@ -45,7 +49,7 @@ def shown(keys: Sequence[Key], private: bool) -> list[Shown]:
         ids[number].append(pk)
     for number, wanted in ids.items():
         kind = BY_NUMBER[number]
-        for entry, *texts, text, reserved in rows_of("SELECT * FROM carnaval_search_show(%s, %s)", number, wanted):
+        for entry, *texts, text, reserved in _SHOW.run(number, wanted):
             pk, page = divmod(entry, kind.span)
             text = "\n".join(filter(None, [reserved if private else "", text]))
             found[number, entry] = Shown._make([kind, pk, *(each or "" for each in texts), text, page or None])

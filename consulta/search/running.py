@@ -13,7 +13,7 @@ from carnaval.core.models import Record
 from consulta import words
 from consulta.kinds import BY_MODEL, kinds_of
 from consulta.search import counts, ranking, records, spelling, syntax
-from consulta.search.facets import FACETS, SEPARATOR, SEPARATOR_SQL, Value
+from consulta.search.facets import FACETS, MAX_VALUES, SEPARATOR, SEPARATOR_SQL, Counts, Facet, Value
 from consulta.search.matching import SHORTEST_LINE, Matcher
 from consulta.search.passages import Highlighter, Hit
 from consulta.search.tsquery import lexeme, matches, visible
@@ -53,9 +53,9 @@ def search(
     matcher = Matcher(text, private)
     nearly = _nearly(matcher, private)
     condition = f"({matcher.condition} OR {matches(nearly)})" if nearly else matcher.condition
-    columns = list(dict.fromkeys(FACETS[name].column(private) for name in facets))
+    columns = {FACETS[name].column(private): FACETS[name] for name in facets}
     where = " AND ".join([condition, visible(private), *narrowed])
-    count, keys, tallies = _pass(where, ranking.score(matcher, nearly), columns, offset, limit)
+    count, keys, tallies = _pass(where, matcher, nearly, columns, offset, limit)
     highlighter = Highlighter(matcher)
     return Results(
         count,
@@ -97,20 +97,39 @@ def _nearly(matcher: Matcher, private: bool) -> str | None:
 
 
 def _pass(
-    where: str, score: str, columns: list[str], offset: int, limit: int
-) -> tuple[int, list[records.Key], dict[str, Counter[str]]]:
-    """Each facet's values come as one string: counting them here takes half the time of GROUPING SETS."""
-    selected = "".join(f", {column} AS facet{number}" for number, column in enumerate(columns))
-    gathered = "".join(f", string_agg(facet{number}, {SEPARATOR_SQL})" for number in range(len(columns)))
-    [(count, page, *values)] = rows_of(f"""
+    where: str, matcher: Matcher, nearly: str | None, columns: dict[str, Facet], offset: int, limit: int
+) -> tuple[int, list[records.Key], dict[str, Counts]]:
+    """The hits are grouped once by all the columns that have one value, which is quicker than once by each."""
+    selected = ", ".join(dict.fromkeys(["id", "tipo", "anio", *columns]))
+    single = ", ".join(column for column, facet in columns.items() if not facet.is_list)
+    groups = f"SELECT count(*)::integer AS n, {single} FROM hits GROUP BY {single}"
+    [(count, page, *tallies)] = rows_of(f"""
         WITH hits AS MATERIALIZED (
-            SELECT id, {score} AS score, tipo, anio {selected} FROM consulta_entrada WHERE {where})
-        SELECT count(*), ARRAY(
-            SELECT ARRAY[tipo, id] FROM hits
-            ORDER BY score DESC, tipo, anio DESC NULLS LAST, id OFFSET {offset} LIMIT {limit}
-        ) {gathered} FROM hits""")
-    tallies = (Counter(text.split(SEPARATOR) if text else ()) for text in values)
-    return count, [(number, pk) for number, pk in page], dict(zip(columns, tallies, strict=True))
+            SELECT {selected}, {ranking.score(matcher, nearly, "rank")} AS score
+            FROM (SELECT *, {ranking.text_rank(matcher)} AS rank FROM consulta_entrada WHERE {where} OFFSET 0) ranked
+        ), groups AS MATERIALIZED ({groups if single else "SELECT count(*)::integer AS n FROM hits"})
+        SELECT (SELECT coalesce(sum(n), 0) FROM groups), ARRAY(
+            SELECT ARRAY[tipo, id] FROM (
+                SELECT tipo, id FROM hits
+                ORDER BY score DESC, tipo, anio DESC NULLS LAST, id OFFSET {offset} LIMIT {limit}) page
+        ) {"".join(f", ({_tally(column, facet)})" for column, facet in columns.items())}""")
+    return count, [(number, pk) for number, pk in page], dict(zip(columns, map(_counts, tallies), strict=True))
+
+
+def _tally(column: str, facet: Facet) -> str:
+    """Each value and then its count, in one string."""
+    counted = (
+        f"""SELECT value, count(*) FROM (SELECT unnest({column}) FROM hits) listed (value)
+            GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT {MAX_VALUES}"""
+        if facet.is_list
+        else f"SELECT {column}, sum(n) FROM groups GROUP BY 1"
+    )
+    return f"SELECT string_agg(value::text || {SEPARATOR_SQL} || n, {SEPARATOR_SQL}) FROM ({counted}) tally (value, n)"
+
+
+def _counts(tally: str | None) -> Counts:
+    cells = tally.split(SEPARATOR) if tally else []
+    return Counter(dict(zip(cells[::2], map(int, cells[1::2]), strict=True)))
 
 
 def _cited(document: Documento) -> Hit:

@@ -9,6 +9,7 @@ from archivo.hierarchy import terms_under_sql
 from archivo.models import Descriptor, Lugar, Tema
 from archivo.models.terms import Concepto
 from carnaval.core.db.sql import rows_of
+from carnaval.core.db.statements import Statement
 from carnaval.core.text import lines
 from consulta import words
 from consulta.kinds import BY_MODEL, BY_NUMBER
@@ -20,6 +21,12 @@ from consulta.search.syntax import Word
 MAX_NAMES = 30
 
 _SIGNS = {Tema: (words.THEME, words.WORN), Descriptor: (words.DESCRIPTOR,), Lugar: (words.PLACE,)}
+_NAMED = Statement[tuple[int, int, str]](
+    """SELECT tipo, s.id, s.nombres FROM (
+        SELECT tipo, array_agg(id) AS ids FROM consulta_entrada WHERE palabras @@ (SELECT $1::tsquery) GROUP BY tipo
+    ) e, carnaval_search_show(tipo, ids) s ORDER BY tipo, s.id""",
+    ("text",),
+)
 
 
 @dataclass(frozen=True)
@@ -93,8 +100,5 @@ def _terms_with(forms: set[str]) -> list[Found]:
     if not forms:
         return []
     query = tsquery.all_of([tsquery.lexeme(words.TERM), tsquery.any_of(map(tsquery.lexeme, forms))])
-    named = rows_of(f"""
-        SELECT tipo, s.id, s.nombres FROM (
-            SELECT tipo, array_agg(id) AS ids FROM consulta_entrada WHERE {tsquery.matches(query)} GROUP BY tipo
-        ) e, carnaval_search_show(tipo, ids) s ORDER BY tipo, s.id""")
+    named = _NAMED.run(query)
     return [Found(cast(type[Concepto], BY_NUMBER[number].model), pk, lines(names)) for number, pk, names in named]
