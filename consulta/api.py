@@ -170,7 +170,7 @@ class BuscarView(viewsets.ViewSet):
                 "next": replace_query_param(address, "page", page + 1) if page * size < found.count else None,
                 "previous": replace_query_param(address, "page", page - 1) if page > 1 else None,
                 "results": results,
-                "facetas": {name: [value._asdict() for value in values] for name, values in found.facets.items()},
+                "facetas": {name: _listed(values) for name, values in found.facets.items()},
                 "ampliaciones": [asdict(each) for each in found.widenings],
                 "quiso_decir": found.correction,
                 "aproximada": found.is_approximate,
@@ -185,6 +185,10 @@ class BuscarView(viewsets.ViewSet):
         refuse_unknown_parameters(request, ["q"])
         names = complete(request.query_params.get("q", ""), private=sees_private(request.user))
         return Response([name.summary() for name in names])
+
+
+def _listed(values: list[Value]) -> list[dict[str, str | int]]:
+    return [{"valor": valor, "etiqueta": etiqueta, "total": total} for valor, etiqueta, total in values]
 
 
 def _chosen(asked: QueryDict) -> dict[str, str | list[str]]:

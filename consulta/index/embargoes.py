@@ -4,6 +4,7 @@ from django.db import connection
 
 from carnaval.core.db.queues import every
 from carnaval.core.db.sql import ask, literal
+from carnaval.core.db.statements import Statement
 from carnaval.core.rules.triggers import PLANNER, queued
 from carnaval.core.visibility.rights import TODAY_SQL, Acceso
 from consulta.index.dependencies import edited
@@ -21,6 +22,8 @@ _NOTE = """
     INSERT INTO {table} SELECT s.{until}, {topic}, s.id FROM {records} s
     WHERE s.{access} = '{embargo}' AND s.{until} > {today} AND {chosen}
         AND NOT EXISTS (SELECT FROM {table} e WHERE (e.until, e.topic, e.id) = (s.{until}, {topic}, s.id));"""
+
+_HAS_ENDED = Statement[tuple[bool | None]](f"SELECT min(until) <= {TODAY_SQL} FROM {TABLE}")
 
 # A second search waits here until the first has committed, and with that has written the index.
 _LIFT = f"""
@@ -60,7 +63,7 @@ def _notes(*, is_all: bool) -> str:
 
 def lift_ended() -> None:
     """On a replica the write fails, and the request goes to the primary. An export's snapshot is left as it is."""
-    if ask(f"SELECT min(until) <= {TODAY_SQL} FROM {TABLE}") and not _is_in_snapshot():
+    if _HAS_ENDED.run()[0][0] and not _is_in_snapshot():
         connection.cursor().execute(_LIFT)
 
 

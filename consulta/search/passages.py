@@ -62,16 +62,17 @@ class Hit:
         shown = self.shown
         other_names = "\n".join(name for name in shown.nombres.split("\n") if name not in shown.etiqueta)
         texts = list(filter(None, [shown.texto, shown.firmas, shown.materias, other_names]))
-        likely = [text for text in texts if self._highlighter.may_mark(text)]
+        # Most words are only in the first, which is long: it is marked unasked, and the rest are asked together.
+        likely = texts if self._highlighter.may_mark("\n".join(texts[1:])) else texts[:1]
         found = [self._highlighter.marked(text, _LENGTH) for text in likely]
-        count, best = max(found, key=lambda each: each[0], default=(0, SafeString()))
-        return best if count or not texts else self._highlighter.marked(texts[0], _LENGTH)[1]
+        return max(found, key=lambda each: each[0], default=(0, SafeString()))[1]
 
     @property
     def fragment(self) -> SafeString:
         """For a client that marks neither the label nor the context."""
-        candidates = (getattr(self, name) for name in ("passage", "heading", "byline"))
-        return next((each for each in candidates if "<mark>" in each), self.passage)
+        if "<mark>" in self.passage:
+            return self.passage
+        return next((each for each in (self.heading, self.byline) if "<mark>" in each), self.passage)
 
 
 def _marks(lowered: str, forms: dict[tuple[str, bool], int]) -> list[_Mark]:
@@ -113,7 +114,9 @@ def _window(text: str, marks: list[_Mark], length: int) -> tuple[int, int]:
         in_view, at_once = (len({mark[2] for mark in marks[at:end]}) for end in ends)
         return in_view, at_once
 
-    anchor = marks[max(range(len(marks)), key=worth)][0] if marks else 0
+    # Every place shows as much of a single word.
+    best = max(range(len(marks)), key=worth) if len({mark[2] for mark in marks}) > 1 else 0
+    anchor = marks[best][0] if marks else 0
     earliest = max(anchor - _LEAD, 0)
     start = text.rfind("\n", earliest, anchor) + 1 or (earliest and (text.find(" ", earliest, anchor) + 1 or anchor))
     if (end := start + length) >= len(text):

@@ -9,6 +9,7 @@ from django.db.models.expressions import RawSQL
 
 from archivo.models import Documento
 from carnaval.core.db.sql import rows_of
+from carnaval.core.db.statements import Statement
 from carnaval.core.models import Record
 from consulta import words
 from consulta.kinds import BY_MODEL, kinds_of
@@ -16,10 +17,12 @@ from consulta.search import counts, ranking, records, spelling, syntax
 from consulta.search.facets import FACETS, MAX_VALUES, SEPARATOR, SEPARATOR_SQL, Counts, Facet, Value
 from consulta.search.matching import SHORTEST_LINE, Matcher
 from consulta.search.passages import Highlighter, Hit
-from consulta.search.tsquery import lexeme, matches, visible
+from consulta.search.tsquery import lexeme, matches, visible, without_constants
 from consulta.search.widening import Widening
 
 _LOOKS_LIKE_WORDS = re.compile(r"([^\W\d_]| )*|[0-9]{4}")
+# The count, a page of kinds and ids, and each column's tally.
+_Passed = tuple[int, list[list[int]], *tuple[str | None, ...]]
 
 
 @dataclass
@@ -103,7 +106,7 @@ def _pass(
     selected = ", ".join(dict.fromkeys(["id", "tipo", "anio", *columns]))
     single = ", ".join(column for column, facet in columns.items() if not facet.is_list)
     groups = f"SELECT count(*)::integer AS n, {single} FROM hits GROUP BY {single}"
-    [(count, page, *tallies)] = rows_of(f"""
+    query = f"""
         WITH hits AS MATERIALIZED (
             SELECT {selected}, {ranking.score(matcher, nearly, "rank")} AS score
             FROM (SELECT *, {ranking.text_rank(matcher)} AS rank FROM consulta_entrada WHERE {where} OFFSET 0) ranked
@@ -112,8 +115,15 @@ def _pass(
             SELECT ARRAY[tipo, id] FROM (
                 SELECT tipo, id FROM hits
                 ORDER BY score DESC, tipo, anio DESC NULLS LAST, id OFFSET {offset} LIMIT {limit}) page
-        ) {"".join(f", ({_tally(column, facet)})" for column, facet in columns.items())}""")
+        ) {"".join(f", ({_tally(column, facet)})" for column, facet in columns.items())}"""
+    [(count, page, *tallies)] = _prepared(query) if len(matcher.words) == 1 else rows_of(query)
     return count, [(number, pk) for number, pk in page], dict(zip(columns, map(_counts, tallies), strict=True))
+
+
+def _prepared(query: str) -> list[_Passed]:
+    """One plan suits any one word: the index. With several, the planner has to know how common they are."""
+    text, queries = without_constants(query)
+    return Statement[_Passed](text, ("text",) * len(queries)).run(*queries)
 
 
 def _tally(column: str, facet: Facet) -> str:

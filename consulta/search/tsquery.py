@@ -1,5 +1,6 @@
 """Writes PostgreSQL's text queries, and the SQL that asks an entry about one."""
 
+import re
 from collections.abc import Iterable
 
 from psycopg import sql
@@ -8,6 +9,7 @@ from consulta.kinds import FIRST_TERM
 
 # `lugar` is asked of the places' own entries, by their names.
 WEIGHT_OF_FIELD = {"": "", "titulo": "A", "autor": "B", "tema": "C", "lugar": "A"}
+_STRING = re.compile("( E)?'((?:[^']|'')*)'(::tsquery)?")
 
 
 def lexeme(text: str, weight: str = "", *, is_prefix: bool = False) -> str:
@@ -40,6 +42,20 @@ def constant(query: str) -> str:
 
 def matches(query: str) -> str:
     return f"palabras @@ {constant(query)}"
+
+
+def without_constants(text: str) -> tuple[str, list[str]]:
+    """SQL with a parameter for each `constant`, and their values. Each is in a subquery, hidden from the planner."""
+    queries: list[str] = []
+
+    def parameter(string: re.Match[str]) -> str:
+        is_escaped, written, is_query = string.groups()
+        if not is_query:
+            return string[0]
+        queries.append((written.replace("\\\\", "\\") if is_escaped else written).replace("''", "'"))
+        return f"(SELECT ${len(queries)}::tsquery)"
+
+    return _STRING.sub(parameter, text), queries
 
 
 def visible(private: bool) -> str:
