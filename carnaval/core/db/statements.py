@@ -9,6 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 from django.db import DEFAULT_DB_ALIAS, connections
+from psycopg import sql
 
 Value = int | str | Collection[int | str] | None
 _Row = TypeVar("_Row", covariant=True)
@@ -68,7 +69,7 @@ def _literal(value: Value) -> str:
         # As in Django's filters, a number that no column could hold matches nothing.
         return str(int(value)) if abs(value) <= _LARGEST else "NULL"
     if isinstance(value, str):
-        return str(connections[DEFAULT_DB_ALIAS].ops.compose_sql("%s", [value]))  # type: ignore[attr-defined]
+        return sql.quote(value)
     if all(type(each) is int and abs(each) <= _LARGEST for each in value):
         return f"'{{{','.join(map(str, value))}}}'"
     return f"ARRAY[{', '.join(map(_literal, value))}]::{type_of(value)}"
