@@ -20,6 +20,8 @@ from carnaval.outages import Busy
 SIZE = 16
 MAX_WAITING = 96
 _SECONDS_TO_WAIT = 5
+# Threads take turns in Python, and each switch costs. So only a few requests start at once, until they prove slow.
+_MAX_QUICK, _SECONDS_QUICK = 4, 0.05
 # A machine that is reset closes no socket, so a session is asked whether it lives at least this often.
 _SECONDS_TRUSTED = 1
 
@@ -32,6 +34,7 @@ class Pool:
         self._lock = threading.Lock()
         self._idle = [_new_connection() for _each in range(size)]
         self._waiting: deque[SimpleQueue[BaseDatabaseWrapper]] = deque()
+        self._lent_at: dict[BaseDatabaseWrapper, float] = {}
 
     @contextmanager
     def lent(self) -> Iterator[None]:
@@ -43,33 +46,39 @@ class Pool:
             yield
         finally:
             connections[DEFAULT_DB_ALIAS] = own
-            if borrowed.in_atomic_block:
-                borrowed.close()
-                borrowed = _new_connection()
             self._give_back(borrowed)
 
     def _take(self) -> BaseDatabaseWrapper:
         with self._lock:
-            if self._idle:
-                # The last one used has its plans ready, and the rest get the time to expire.
-                return self._idle.pop()
-            if len(self._waiting) >= self._max_waiting:
+            if len(self._waiting) >= self._max_waiting + len(self._idle):
                 raise Busy
             self._waiting.append(turn := SimpleQueue[BaseDatabaseWrapper]())
-        with suppress(Empty):
-            return turn.get(timeout=self._seconds)
-        with self._lock:
-            if not turn.empty():
-                return turn.get()
-            self._waiting.remove(turn)
-        raise Busy
+            self._lend()
+        deadline = time.monotonic() + self._seconds
+        while True:
+            with suppress(Empty):
+                return turn.get(timeout=min(self._seconds, _SECONDS_QUICK))
+            with self._lock:
+                self._lend()
+                if turn.empty() and time.monotonic() > deadline:
+                    self._waiting.remove(turn)
+                    raise Busy
+
+    def _lend(self) -> None:
+        now = time.monotonic()
+        quick = sum(now - since < _SECONDS_QUICK for since in self._lent_at.values())
+        for _each in range(min(len(self._waiting), len(self._idle), _MAX_QUICK - quick)):
+            # The last one used has its plans ready, and the rest get the time to expire.
+            self._waiting.popleft().put(lent := self._idle.pop())
+            self._lent_at[lent] = now
 
     def _give_back(self, borrowed: BaseDatabaseWrapper) -> None:
+        if is_spoilt := borrowed.in_atomic_block:
+            borrowed.close()
         with self._lock:
-            if self._waiting:
-                self._waiting.popleft().put(borrowed)
-                return
-            self._idle.append(borrowed)
+            del self._lent_at[borrowed]
+            self._idle.append(_new_connection() if is_spoilt else borrowed)
+            self._lend()
             for each in (each for idle in self._idle for each in _with_replica(idle)):
                 if each.connection is not None and each.close_at is not None and each.close_at < time.monotonic():
                     each.close()

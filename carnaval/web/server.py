@@ -7,11 +7,13 @@ import os
 import socket
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterable
+from contextlib import closing, suppress
 from functools import partial
 from importlib.util import find_spec
 from itertools import chain
+from typing import cast
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 import psutil
 from django.conf import settings
@@ -21,6 +23,7 @@ from django.core.signals import request_finished
 from django.db import connections
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.signals import connection_created
+from django.http import HttpResponse
 
 from carnaval.core import system
 from carnaval.core.db.queues import every
@@ -80,7 +83,21 @@ def _run_granian(load: Callable[[], WSGIHandler], address: str, port: int) -> No
         log_level=LogLevels.error,
     )
     server.main_loop_interrupt = system.InterruptibleEvent()
-    server.serve(target_loader=load, wrap_loader=False)
+    server.serve(target_loader=partial(_in_one_piece, load), wrap_loader=False)
+
+
+def _in_one_piece(load: Callable[[], WSGIHandler]) -> WSGIApplication:
+    """Granian sends a list at once. Anything else it streams, going back and forth between its threads."""
+    handler = load()
+
+    def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        response = handler(environ, start_response)
+        if not isinstance(response, HttpResponse):
+            return cast(Iterable[bytes], response)
+        with closing(response):
+            return [response.content]
+
+    return application
 
 
 def _host_names(host: str, address: str) -> list[str]:

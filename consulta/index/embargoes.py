@@ -5,8 +5,9 @@ from django.db import connection
 from carnaval.core.db.queues import every
 from carnaval.core.db.sql import ask, literal
 from carnaval.core.db.statements import Statement
+from carnaval.core.models import Record
 from carnaval.core.rules.triggers import PLANNER, queued
-from carnaval.core.visibility.rights import TODAY_SQL, Acceso
+from carnaval.core.visibility.rights import TODAY_SQL, Acceso, Rights
 from consulta.index.dependencies import edited
 from consulta.index.functions import Listener
 from medios.choices import FILE_RIGHTS
@@ -15,7 +16,7 @@ from obras.choices import TRANSCRIPTION_RIGHTS
 from obras.models import Letra
 
 TABLE = "carnaval_search_embargo"
-_RIGHTS = {Letra: TRANSCRIPTION_RIGHTS, Fichero: FILE_RIGHTS}
+_RIGHTS: dict[type[Record], Rights] = {Letra: TRANSCRIPTION_RIGHTS, Fichero: FILE_RIGHTS}
 
 # Not ON CONFLICT, which would wait during the commit's turn for a search that is lifting the same row.
 _NOTE = """

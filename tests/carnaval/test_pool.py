@@ -9,6 +9,7 @@ from carnaval.core.db.sql import ask
 from carnaval.outages import Busy
 from carnaval.postgres.pool import Pool
 from tests.running.archive import wait_until
+from tests.support import in_threads
 
 SESSION = "SELECT pg_backend_pid()"
 
@@ -66,6 +67,19 @@ def test_turns_are_kept_and_the_rest_are_refused(pool_of):
     for thread in threads:
         thread.join()
     assert served == [0, 1, 2]
+
+
+def test_quick_requests_share_a_few_sessions_and_slow_ones_get_the_rest(pool_of, monkeypatch):
+    def slow():
+        with pool.lent():
+            together.wait(30)
+            return ask(SESSION)
+
+    pool, together = pool_of(8, seconds=60), threading.Barrier(8)
+    with monkeypatch.context() as patch, ThreadPoolExecutor(8) as threads:
+        patch.setattr("carnaval.postgres.pool._SECONDS_QUICK", 60)
+        assert len({*threads.map(session_from, [pool] * 50)}) <= 4
+    assert len({*in_threads(*[slow] * 8)}) == 8
 
 
 def test_one_who_gave_up_is_given_nothing(pool_of):

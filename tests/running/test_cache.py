@@ -1,8 +1,10 @@
 """Real servers, whose every process has answers of its own to forget."""
 
+import gzip
 import shutil
 from collections import Counter
 from contextlib import closing, suppress
+from http.client import HTTPConnection
 from urllib.error import HTTPError
 
 import psutil
@@ -92,6 +94,22 @@ def test_two_servers_and_a_replica_are_never_stale(new_archive, postgres_15, tmp
             shutil.chown(path, owner.st_uid, owner.st_gid)
         primary.start()
         assert names(new_archive) == {"Atrasado"}
+
+
+def test_one_connection_takes_a_page_its_head_and_word_that_it_is_the_same(demo_server):
+    with closing(HTTPConnection("127.0.0.1", demo_server.port, timeout=60)) as client:
+
+        def ask(method, **headers):
+            client.request(method, "/anios/2019/", headers=headers)
+            response = client.getresponse()
+            return response.status, response.read(), response.headers
+
+        _status, text, headers = ask("GET")
+        assert gzip.decompress(ask("GET", **{"Accept-Encoding": "gzip"})[1]) == text
+        assert ask("GET", **{"If-None-Match": headers["ETag"]})[:2] == (304, b"")
+        status, body, headers = ask("HEAD")
+        assert (status, body, int(headers["Content-Length"])) == (200, b"", len(text))
+        assert ask("GET")[:2] == (200, text)
 
 
 def test_a_crash_leaves_no_stale_answer(archive):
