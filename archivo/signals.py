@@ -3,6 +3,7 @@ from django.db.models.signals import post_save, pre_save
 from django.dispatch import receiver
 
 from archivo.models import CodigoAnterior, DepositoLegal, Documento
+from carnaval.core.db.remembering import stored_values
 from carnaval.core.history.undoing.consequences import follows_by_itself
 from carnaval.core.records.signals import create_management_record, keeps
 from carnaval.core.text import distinct, fold, lines
@@ -29,7 +30,7 @@ def _drop_repeated_numbers(instance: Documento, **kwargs: object) -> None:
 def _remember_code(instance: Documento, raw: bool, update_fields: frozenset[str] | None, **kwargs: object) -> None:
     if raw or instance.pk is None or (update_fields and "codigo_referencia" not in update_fields):
         return
-    old = Documento.objects.filter(pk=instance.pk).values_list("codigo_referencia", flat=True).first()
+    old = str((stored_values(instance, "codigo_referencia") or {}).get("codigo_referencia", ""))
     if old and fold(old) != fold(instance.codigo_referencia):
         former = CodigoAnterior.objects.filter(documento=instance.pk)
         former.same_text(codigo=instance.codigo_referencia).delete()

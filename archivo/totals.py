@@ -17,9 +17,9 @@ _T = TypeVar("_T")
 _kept = Store[tuple[object]](_MAX_KEPT)
 
 
-def remembered(key: str, count: Callable[[], _T]) -> _T:
-    """In a large archive, each process counts again only after a write."""
-    is_large = ask("SELECT reltuples FROM pg_class WHERE oid = 'archivo_documento'::regclass") >= LARGE_FROM
+def remembered(key: str, count: Callable[[], _T], *, is_slow: bool = False) -> _T:
+    """In a large archive, or in any if the count `is_slow`, each process counts again only after a write."""
+    is_large = is_slow or ask("SELECT reltuples FROM pg_class WHERE oid = 'archivo_documento'::regclass") >= LARGE_FROM
     if not (is_large and (current := token.read())):
         return count()
     if found := _kept.get(current, name := (key, get_language())):

@@ -4,13 +4,12 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import NamedTuple
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.utils.translation import gettext as _
 
-from carnaval.core.db.prepared import Slot
-from carnaval.core.expressions import AnyOf
+from carnaval.core.db.prepared import Slot, prepared
 from carnaval.core.models import Record
-from carnaval.core.visibility.requester import Requester
+from carnaval.core.visibility.requester import Requester, stand_in_for
 from entidades.choices import RESERVED_AUTHORS
 from entidades.models import AgrupacionAnio, Rol
 from eventos.models import Participacion, ParticipacionQuerySet
@@ -54,15 +53,20 @@ def results_of(entity: int | Slot, user: Requester) -> ParticipacionQuerySet:
 def appearances(ids: Collection[int], user: Requester) -> dict[int, list[Appearance]]:
     """As a member, an author or a maker, or as the group itself. The latest come first."""
     wanted = [pk for pk in ids if pk not in RESERVED_AUTHORS]
-    first, *others = (
-        model.objects.visible_to(user)
-        .annotate(who=F(role))
-        .filter(AnyOf("who", wanted), **{f"{year}anio__isnull": False})
-        .values_list("who", *(year + name for name in Appearance._fields))
-        for model, role, year in _parts()
-    )
+    reader = stand_in_for(user)
+
+    def careers(keys: Slot) -> QuerySet[Record, tuple[int, ...]]:
+        first, *others = (
+            model.objects.visible_to(reader)
+            .annotate(who=F(role))
+            .filter(who__in=keys, **{f"{year}anio__isnull": False})
+            .values_list("who", *(year + name for name in Appearance._fields))
+            for model, role, year in _parts()
+        )
+        return first.union(*others)
+
     found = defaultdict(list)
-    for pk, *appearance in first.union(*others) if wanted else ():
+    for pk, *appearance in prepared(careers, wanted):
         found[pk].append(Appearance(*appearance))
     return {pk: sorted(each, reverse=True) for pk, each in found.items()}
 

@@ -4,7 +4,8 @@ from django.utils.translation import gettext as _
 
 from archivo.models import Documento
 from archivo.models.dated import YEAR_FIELDS
-from carnaval.core.db.remembering import take_stored, untouched_fields
+from carnaval.core.db.prepared import prepared
+from carnaval.core.db.remembering import stored_values, take_stored, untouched_fields
 from carnaval.core.records.signals import keeps, on
 from carnaval.core.rules import Refusal, Violation
 from carnaval.core.rules.protection import PROTECTED, protected_by
@@ -28,9 +29,7 @@ def followed_fields(record: Model) -> tuple[str, ...]:
 
 def _changes(instance: Model, *names: str) -> bool:
     """Whether this save changes one of these fields of a stored row."""
-    if instance.pk is None:
-        return False
-    stored = instance._meta.model._base_manager.filter(pk=instance.pk).values(*names).first()
+    stored = stored_values(instance, *names)
     return stored is not None and any(getattr(instance, name) != value for name, value in stored.items())
 
 
@@ -58,7 +57,7 @@ def _follow_work_document(instance: Documento, is_new: bool = False, **kwargs: o
 def _keep_description(instance: Described, raw: bool, **kwargs: object) -> None:
     """It changes without its record being saved, so an old copy in memory must not write it back."""
     if not raw and (names := [name for name in untouched_fields(instance) if name in SHARED_FIELDS]):
-        take_stored(instance, type(instance)._base_manager.filter(pk=instance.pk).values(*names).first() or {})
+        take_stored(instance, stored_values(instance, *names) or {})
 
 
 @on(pre_save, Obra)
@@ -97,17 +96,17 @@ def _prepare_piece(instance: Piece, raw: bool, is_new: bool = False, **kwargs: o
     if is_moved := not is_new and _changes(instance, *followed_fields(instance)):
         follow(instance.documentos.all())
     if not raw:
-        works = Obra.objects.filter(pk=instance.obra_id)
         if is_moved or _is_undescribed(instance):
-            hold_groups(works.values_list("agrupacion_anio", flat=True))
+            hold_groups(Obra.objects.filter(pk=instance.obra_id).values_list("agrupacion_anio", flat=True))
         if is_moved or instance._state.adding:
             signaturas.assign_to_piece(instance)
         # Read again now that it is locked: its signatura and name go into the piece's code and title.
-        work = works.select_related("agrupacion_anio").first()
-        if work is None:
+        key = Obra._meta.pk.get_prep_value(instance.obra_id)
+        found = prepared(lambda pk: Obra.objects.filter(pk=pk).select_related("agrupacion_anio"), key)
+        if not found:
             message = _("Elija la obra a la que pertenece la pieza.")
             raise Refusal([Violation("required", message, type(instance), "obra")])
-        instance.obra = work
+        instance.obra = found[0]
         _describe(instance, is_moved=is_moved)
     instance.read_dates()
 

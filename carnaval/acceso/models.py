@@ -18,8 +18,9 @@ def digest(secret: str) -> str:
 
 
 class TokenQuerySet(models.QuerySet["Token"]):
-    def in_force(self) -> Self:
-        return self.filter(revocado=None, usuario__is_active=True).exclude(caduca__lte=timezone.now())
+    def in_force(self, moment: models.Expression | None = None) -> Self:
+        lasts = models.Q(caduca=None) | models.Q(caduca__gt=moment or timezone.now())
+        return self.filter(lasts, revocado=None, usuario__is_active=True)
 
     def revoke(self) -> int:
         return self.filter(revocado=None).update(revocado=timezone.now())

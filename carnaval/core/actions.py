@@ -7,7 +7,7 @@ from typing import TypeVar, cast
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import models
 
-from carnaval.core.db.remembering import take_stored, untouched_fields
+from carnaval.core.db.remembering import stored_values, take_stored, untouched_fields
 from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, change, limits
 from carnaval.core.rules.change import conflict
@@ -44,10 +44,9 @@ def save_record(record: _R, values: Mapping[str, object]) -> _R:
 def catch_up(record: Record) -> None:
     """Lock the record, and give it what others have stored since it was read, in the fields that it has not changed."""
     if names := untouched_fields(record):
-        row = type(record)._base_manager.filter(pk=record.pk).order_by().select_for_update(no_key=True)
-        if not (stored := list(row.values(*names))):
+        if (stored := stored_values(record, is_locked=True)) is None:
             raise Refusal([conflict()])
-        take_stored(record, stored[0])
+        take_stored(record, {name: stored[name] for name in names})
 
 
 def lock(rows: models.QuerySet[models.Model]) -> None:

@@ -162,7 +162,7 @@ class Record(Remembering):
         violations += limits.excesses_in(self, {field.name: held.get(field.attname) for field in fields})
         if validate_constraints:
             faulty = {violation.field for violation in violations if violation.field}
-            violations += self._broken_constraints(excluded | faulty)
+            violations += self._broken_constraints(excluded | faulty, untouched_fields(self))
             if not violations and not REHEARSAL_POSTPONED.get():
                 violations = self.rehearse()
         if violations:
@@ -223,10 +223,11 @@ class Record(Remembering):
         if violations := self._broken_constraints(set(exclude or ())):
             raise Refusal(violations)
 
-    def _broken_constraints(self, exclude: set[str]) -> list[Violation]:
+    def _broken_constraints(self, exclude: set[str], untouched: Collection[str] = ()) -> list[Violation]:
+        """One that reads only `untouched` columns is met by the stored row."""
         violations = []
         for clause in clauses_of(type(self)):
-            if isinstance(clause, Declared):
+            if isinstance(clause, Declared) and not (untouched and clause.reads.issubset(untouched)):
                 try:
                     clause.constraint().validate(clause.model, self, exclude=exclude)
                 except ValidationError:

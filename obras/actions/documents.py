@@ -150,16 +150,8 @@ def create_document(values: Mapping[str, object]) -> Documento:
 def update_document(document: Documento, values: Mapping[str, object]) -> Documento:
     with change():
         catch_up(document)
-        before = Links.of(document)
-        links = _links_in(values, before)
-        if set(links.recorded) != set(before.recorded) or set(links.eventos) != set(before.eventos):
-            follow(Documento.objects.filter(pk=document.pk))
-        kept_level = values.get("nivel_descripcion", document.nivel_descripcion) == document.nivel_descripcion
-        if kept_level and links.level() not in (None, before.level()):
-            values = {**values, "nivel_descripcion": links.level()}
-        if links.padre != before.padre and values.get("orden", document.orden) == document.orden:
-            # Its place was among other siblings.
-            values = {**values, "orden": None}
+        if values.keys() & _LINK_NAMES:
+            values = _relinking(document, values)
         was_real = document.is_real
         typed = {
             name: values[name] for name in SHARED_FIELDS if values.get(name) not in (None, getattr(document, name))
@@ -170,6 +162,21 @@ def update_document(document: Documento, values: Mapping[str, object]) -> Docume
             save_record(locked(document), typed)
     document.refresh_from_db()
     return document
+
+
+def _relinking(document: Documento, values: Mapping[str, object]) -> Mapping[str, object]:
+    """`values`, and what follows from the links among them."""
+    before = Links.of(document)
+    links = _links_in(values, before)
+    if set(links.recorded) != set(before.recorded) or set(links.eventos) != set(before.eventos):
+        follow(Documento.objects.filter(pk=document.pk))
+    kept_level = values.get("nivel_descripcion", document.nivel_descripcion) == document.nivel_descripcion
+    if kept_level and links.level() not in (None, before.level()):
+        values = {**values, "nivel_descripcion": links.level()}
+    if links.padre != before.padre and values.get("orden", document.orden) == document.orden:
+        # Its place was among other siblings.
+        values = {**values, "orden": None}
+    return values
 
 
 def empty_document(document: Documento) -> Documento:

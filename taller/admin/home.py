@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from django.db.models import OuterRef, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
@@ -13,6 +13,7 @@ from archivo.totals import remembered
 from carnaval.core.admin.kept import admin_url
 from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import Link, add_link, page_url
+from carnaval.core.db.prepared import prepared
 from carnaval.core.history.lookup import Records
 from carnaval.core.history.models import Cambio, Operacion
 from carnaval.core.history.tables import tracked_tables
@@ -92,7 +93,7 @@ def dashboard(request: HttpRequest) -> Context:
 
 
 def _total(name: str, user: Requester, count: Callable[[Requester], _T]) -> _T:
-    return remembered(f"{name}-{sees_private(user)}", lambda: count(user))
+    return remembered(f"{name}-{sees_private(user)}", lambda: count(user), is_slow=True)
 
 
 def _starts(request: HttpRequest) -> list[tuple[Link, str]]:
@@ -115,7 +116,8 @@ def _starts(request: HttpRequest) -> list[tuple[Link, str]]:
 
 def _pending(user: Requester) -> list[tuple[Link, int]]:
     offered = [each for each in worklists(user).values() if may_view(user, each.model)]
-    sizes = totals(offered, lambda each: _total(each.slug, user, each.size))
+    slugs = " ".join(each.slug for each in offered)
+    sizes = _total(slugs, user, lambda user: totals(offered, lambda each: each.size(user)))
     pending = [(Link(each.title, worklist_url(each)), size) for each, size in sizes]
     if queue.may_review(user, Persona):
         pending.append((Link(_("Identidades incompletas"), address("incomplete")), incomplete_people().count()))
@@ -125,11 +127,14 @@ def _pending(user: Requester) -> list[tuple[Link, int]]:
 def _recent_changes(user: Requester) -> list[Context]:
     """Each operation, named after the first record that it wrote."""
     tables = {name: table for name, table in tracked_tables().items() if not table.is_bookkeeping}
-    first = Cambio.objects.filter(operacion=OuterRef("pk"), tabla__in=tables).order_by("pk")
-    operations = Operacion.objects.annotate(
-        tabla=Subquery(first.values("tabla")[:1]), fila=Subquery(first.values("fila")[:1])
-    )
-    keys = {each: (tables[each.tabla].root, each.fila) if each.tabla else None for each in operations[:_CHANGES_SHOWN]}
+    names = tuple(tables)
+
+    def latest() -> QuerySet[Operacion]:
+        first = Cambio.objects.filter(operacion=OuterRef("pk"), tabla__in=names).order_by("pk")
+        named = {column: Subquery(first.values(column)[:1]) for column in ("tabla", "fila")}
+        return Operacion.objects.annotate(**named)[:_CHANGES_SHOWN]
+
+    keys = {each: (tables[each.tabla].root, each.fila) if each.tabla else None for each in prepared(latest)}
     records = Records()
     records.fetch(filter(None, keys.values()))
     return [

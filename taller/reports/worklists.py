@@ -10,11 +10,12 @@ from django_stubs_ext import StrOrPromise
 
 from archivo.choices import URL_RIGHTS, TipoSoporte
 from archivo.models import Documento
+from carnaval.core.db.prepared import counted
 from carnaval.core.expressions import AnyOf
 from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.records.doubts import Doubt
 from carnaval.core.visibility.privacy import is_public, sees_private
-from carnaval.core.visibility.requester import Requester
+from carnaval.core.visibility.requester import Requester, stand_in_for
 from carnaval.core.visibility.rights import IDLE_EMBARGO, Rights
 from entidades.models import AgrupacionAnio, Empresa, Persona
 from ingresos.choices import DUE_BACK_LIST
@@ -40,12 +41,17 @@ class Worklist:
     is_counted: bool = True
     # Of something that not every archive does. Empty, it too is left out of the totals.
     is_occasional: bool = False
+    # Its condition is made from rows that it reads first, so its query cannot be prepared.
+    reads_ahead: bool = False
 
     def rows(self, user: Requester) -> RecordQuerySet[Record]:
         return self.model.objects.visible_to(user).filter(self.condition(user))
 
     def size(self, user: Requester) -> int:
-        return self.rows(user).count()
+        if self.reads_ahead or _BY_SLUG.get(self.slug) is not self:
+            return self.rows(user).count()
+        slug, role = self.slug, stand_in_for(user)
+        return counted(lambda: _BY_SLUG[slug].rows(role))
 
 
 def _undigitised(user: Requester) -> Q:
@@ -86,7 +92,9 @@ def _of_notice(
         return Q(AnyOf("pk", [pk for pk, *values in rows.iterator() if is_noticed(*values)]))
 
     is_private = not all(is_public(model, column) for column in columns)
-    return Worklist(slug or code, title, model, condition, is_private, is_of_faults=True, is_counted=is_counted)
+    return Worklist(
+        slug or code, title, model, condition, is_private, is_of_faults=True, is_counted=is_counted, reads_ahead=True
+    )
 
 
 def _of_idle_embargo(title: StrOrPromise, model: type[Record], rights: Rights) -> Worklist:
@@ -128,7 +136,8 @@ _WORKLISTS = (
     _of_notice("dni-dudoso", _("Personas con un DNI dudoso"), Persona, "dni"),
     _of_notice("cif-dudoso", _("Empresas con un CIF dudoso"), Empresa, "cif"),
 )
-SLUGS = [worklist.slug for worklist in _WORKLISTS]
+_BY_SLUG = {worklist.slug: worklist for worklist in _WORKLISTS}
+SLUGS = list(_BY_SLUG)
 MODELS = list(dict.fromkeys(worklist.model for worklist in _WORKLISTS))
 
 
@@ -137,5 +146,5 @@ def worklists(user: Requester) -> dict[str, Worklist]:
 
 
 def totals(offered: Iterable[Worklist], size: Callable[[Worklist], int]) -> list[tuple[Worklist, int]]:
-    counted = ((each, size(each)) for each in offered if each.is_counted)
-    return [(each, total) for each, total in counted if total or not (each.is_of_faults or each.is_occasional)]
+    sizes = ((each, size(each)) for each in offered if each.is_counted)
+    return [(each, total) for each, total in sizes if total or not (each.is_of_faults or each.is_occasional)]

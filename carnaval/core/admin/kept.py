@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable, Hashable
 from functools import lru_cache
-from typing import NamedTuple, TypeVar, cast
+from typing import TypeVar, cast
 
 from django.http import HttpRequest
 from django.urls import URLResolver, get_resolver, get_script_prefix, get_urlconf, reverse
 from django.utils.translation import get_language
 
-from carnaval.core.visibility.requester import Requester
+from carnaval.core.visibility.requester import Requester, stand_in_for
 
 _T = TypeVar("_T")
 
@@ -20,27 +20,10 @@ _SOME_ID = 918273645
 _kept: dict[Hashable, object] = {}
 
 
-class _Role(NamedTuple):
-    """What a user may do, and nothing of who they are."""
-
-    is_active: bool
-    is_staff: bool
-    is_superuser: bool
-    permissions: frozenset[str]
-
-    def has_perm(self, name: str) -> bool:
-        return self.is_active and (self.is_superuser or name in self.permissions)
-
-    def has_module_perms(self, app: str) -> bool:
-        return self.is_active and (self.is_superuser or any(each.startswith(f"{app}.") for each in self.permissions))
-
-
 def role_of(request: HttpRequest) -> Requester:
-    """Stands for the user in what is kept, and in prepared queries. Users with the same permissions have equal ones."""
+    """The stand-in for its user."""
     if "_role" not in vars(request):
-        user = request.user
-        permissions = frozenset(() if user.is_superuser else user.get_all_permissions())
-        vars(request)["_role"] = _Role(user.is_active, user.is_staff, user.is_superuser, permissions)
+        vars(request)["_role"] = stand_in_for(request.user)
     return cast(Requester, vars(request)["_role"])
 
 
@@ -52,7 +35,6 @@ def page_of(request: HttpRequest) -> str:
 def request_by(role: Requester, path: str = "") -> HttpRequest:
     request = HttpRequest()
     request.method, request.path, request.user = "GET", path, role
-    vars(request)["_role"] = role
     return request
 
 

@@ -30,7 +30,7 @@ from carnaval.core.admin.lists import ListAdmin
 from carnaval.core.admin.operations import Operation
 from carnaval.core.admin.pages import Context
 from carnaval.core.admin.panels import RETURN_PARAMETER, Link, PanelMaker, Tool, page_url
-from carnaval.core.db.prepared import counted
+from carnaval.core.db.prepared import counted, prepared
 from carnaval.core.history.losses import refuse_hidden_loss
 from carnaval.core.models import Record, target_of
 from carnaval.core.records.duplicates import successor
@@ -111,10 +111,12 @@ class RecordAdmin(DeletingAdmin[_R], HistoryAdmin[_R], ListAdmin[_R]):
     def get_formset_kwargs(
         self, request: HttpRequest, obj: _R, inline: InlineModelAdmin[Model, _R], prefix: str
     ) -> dict[str, object]:
-        options = super().get_formset_kwargs(request, obj, inline, prefix)
-        if isinstance(inline, RecordInline):
-            options["read"] = partial(inline.rows_of, request, obj)
-        return options
+        """Django's would build the inline's queryset, which its prepared query stands for."""
+        if not isinstance(inline, RecordInline) or "_saveasnew" in request.POST:
+            return super().get_formset_kwargs(request, obj, inline, prefix)
+        sent = {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
+        rows = {"queryset": inline.model.objects.none(), "read": partial(inline.rows_of, request, obj)}
+        return {"instance": obj, "prefix": prefix, **rows, **sent}
 
     def may_add(self, request: HttpRequest) -> bool:
         return privacy.may(request.user, "add", self.model)
@@ -243,7 +245,8 @@ class RecordAdmin(DeletingAdmin[_R], HistoryAdmin[_R], ListAdmin[_R]):
         return super().render_change_form(request, context, add, change, form_url, obj)
 
     def save_model(self, request: HttpRequest, obj: _R, form: RecordForm[_R], change: bool) -> None:
-        record = self.model.objects.get(pk=obj.pk) if change else self.model()
+        model = self.model
+        [record] = prepared(lambda pk: model.objects.filter(pk=pk), obj.pk) if change else [model()]
         values = privacy.keep_private_data(record, form.values(changed_only=change), request.user)
         # The inlines and the response hold on to `obj`.
         obj.__dict__ = self.apply(request, record, values).__dict__

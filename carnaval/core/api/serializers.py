@@ -179,7 +179,12 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
 
     def get_field_names(self, declared_fields: Mapping[str, serializers.Field], info: FieldInfo) -> list[str]:
         kept: list[str] = [KEPT_FIELD] if issubclass(self._model, KeepsColumns) else []
-        return ["id", "etiqueta", *self.Meta.fields, *kept, "avisos"]
+        names = [*self.Meta.fields, *kept]
+        sent = getattr(self, "initial_data", None)
+        if self.partial and isinstance(sent, Mapping) and type(self).get_fields is RecordSerializer.get_fields:
+            # To build the others would take longer than to save.
+            names = [name for name in names if name in sent]
+        return ["id", "etiqueta", *names, "avisos"]
 
     def get_fields(self) -> dict[str, serializers.Field]:
         fields = super().get_fields()

@@ -7,6 +7,8 @@ from django.db import connection, models, transaction
 from django.db.models.base import ModelState
 from django.db.models.signals import post_init, pre_init
 
+from carnaval.core.db.prepared import Slot, prepared
+
 
 class _Baseline:
     """What the row held, by attribute. One that a save left is void once its transaction is rolled back."""
@@ -103,3 +105,16 @@ def take_stored(instance: Remembering, stored: dict[str, object]) -> None:
         for name in newer:
             setattr(instance, name, stored[name])
         instance._remember(newer)
+
+
+def stored_values(instance: models.Model, *names: str, is_locked: bool = False) -> dict[str, object] | None:
+    """What its row holds now in these attributes, or in all. None if it has no row."""
+    model = type(instance)
+    names = names or tuple(field.attname for field in model._meta.concrete_fields)
+
+    def row(pk: Slot) -> models.QuerySet[models.Model, tuple[object, ...]]:
+        found = model._base_manager.filter(pk=pk).order_by()
+        return (found.select_for_update(no_key=True) if is_locked else found).values_list(*names)
+
+    found = prepared(row, model._meta.pk.get_prep_value(instance.pk)) if instance.pk is not None else []
+    return dict(zip(names, found[0], strict=True)) if found else None

@@ -14,8 +14,8 @@ from psycopg import sql
 Value = int | str | Collection[int | str] | None
 _Row = TypeVar("_Row", covariant=True)
 
-# Each takes some 100 kB of the session's memory.
-MAX_PREPARED = 120
+# Each takes some 100 kB of the session's memory. The main pages of the catalogue, the API and the admin need 220.
+MAX_PREPARED = 250
 _LARGEST = 2**63 - 1
 
 _numbers = count(1)

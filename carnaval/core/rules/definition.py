@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from functools import cache, cached_property
 from importlib import import_module
-from typing import Self
+from typing import Self, cast
 
 from django.apps import apps
 from django.db import models
@@ -67,6 +67,16 @@ class Declared(Clause):
         if names == self.unique:
             return models.UniqueConstraint(fields=names, condition=self.condition, name=self.key)
         return models.UniqueConstraint(*self.unique, condition=self.condition, name=self.key)
+
+    @cached_property
+    def reads(self) -> frozenset[str]:
+        """The attributes that it is about."""
+        parts = [F(part) if isinstance(part, str) else part for part in self.unique]
+        names = models.Q(*parts, self.condition or models.Q()).referenced_base_fields
+        options = self.model._meta
+        return frozenset(
+            cast(models.Field, options.pk if name == "pk" else options.get_field(name)).attname for name in names
+        )
 
     def offenders(self) -> list[int]:
         return _ids(self._offenders_sql)

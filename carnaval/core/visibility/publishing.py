@@ -10,6 +10,7 @@ from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
 
 from carnaval.core.db.sql import rows_of
+from carnaval.core.db.statements import Statement
 from carnaval.core.rules.change import Overseer, run_follow_ups
 from carnaval.core.visibility.privacy import disclosure_refusal, sees_private
 from carnaval.core.visibility.requester import Requester
@@ -29,14 +30,15 @@ _START = f"""
         SELECT jsonb_strip_nulls(jsonb_object_agg(_kind || ':' || id, carnaval_visibility_of(_kind, id)))::text
         FROM {_OUTDATED.format(STORED_UP_TO)})"""
 
-_OPENED = f"""
+_OPENED_SQL = f"""
     WITH earlier AS MATERIALIZED (
-        SELECT _kind AS kind, id, coalesce((%s::jsonb ->> (_kind || ':' || id))::date,
+        SELECT _kind AS kind, id, coalesce(($1::jsonb ->> (_kind || ':' || id))::date,
             (SELECT since FROM {TABLE} v WHERE v.id = outdated.id AND v.kind = _kind)) AS was
-        FROM {_OUTDATED.format("%s")}
+        FROM {_OUTDATED.format("$2")}
     ), compared AS MATERIALIZED (
         SELECT *, carnaval_visibility_of(kind, id) AS since FROM earlier WHERE was > {TODAY_SQL}
     ) SELECT kind, id, since IS NULL FROM compared WHERE since IS NULL OR since < was ORDER BY kind, id"""
+_OPENED = Statement[tuple[int, int, bool]](_OPENED_SQL, ("text", "bigint"))
 
 _EDITED = """SELECT DISTINCT fila FROM historial_cambio
     WHERE id > %s AND tabla = %s AND fila = ANY(%s) AND accion = 'cambio' AND despues ?| %s::text[] ORDER BY 1"""
@@ -57,14 +59,14 @@ class Lookout:
     """Make one inside a transaction, before its writes. It changes nothing."""
 
     def __init__(self) -> None:
-        [(self._position, self._last_change, self._earlier)] = rows_of(_START)
+        [(self._position, self._last_change, self._earlier)] = Statement[tuple[int, int, str | None]](_START).run()
 
     def newly_public(self) -> list[Disclosure]:
         """What was hidden then, or when it was deleted, and is public now or will be sooner. New records are not."""
         run_follow_ups()
         found: list[Disclosure] = []
         opened, gone = defaultdict[int, list[int]](list), defaultdict[type[models.Model], list[int]](list)
-        for number, pk, is_gone in rows_of(_OPENED, self._earlier, self._position):
+        for number, pk, is_gone in _OPENED.run(self._earlier or "{}", self._position):
             if not is_gone:
                 opened[number].append(pk)
             elif hasattr(VISIBILITIES[number].model, "fusiones"):

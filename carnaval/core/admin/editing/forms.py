@@ -1,3 +1,4 @@
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property, partial, reduce
 from typing import Any, TypeVar, cast
@@ -9,6 +10,7 @@ from django.utils.text import capfirst
 
 from carnaval.core.admin.editing.autocomplete import Autocomplete, AutocompleteMany, Labels
 from carnaval.core.admin.editing.figures import figure_field_for
+from carnaval.core.lists.fetching import listed
 from carnaval.core.models import ManagementRecord, Record, RecordQuerySet, target_of
 from carnaval.core.rules import Refusal
 from carnaval.core.rules.definition import clause_requiring
@@ -73,8 +75,16 @@ class RecordForm(forms.ModelForm[_R]):
     checks_rules = False
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
+        shown, left_out, record = self._meta.fields, self._meta.exclude or (), kwargs.get("instance")
+        relations = record._meta.many_to_many if record and record.pk is not None else ()
+        lists = [each.name for each in relations if each.editable and each.name in self.base_fields]
+        # Django would read each of them by a query that it builds anew.
+        self._meta = copy.copy(self._meta)
+        self._meta.exclude = [*left_out, *lists]
         super().__init__(*args, **kwargs)
-        shown = self._meta.fields
+        del self._meta
+        for name in lists:
+            self.initial.setdefault(name, list(listed(self.instance, name)))
         for name in self.declared_fields:
             if shown is not None and name not in shown:
                 del self.fields[name]
