@@ -18,6 +18,7 @@ _MAX_REMEMBERED = 2000
 _MAX_LENGTH = 4000
 # By template, what Django gives it and it does not read.
 _UNREAD = {"django/forms/label.html": "field"}
+_UNMISTAKABLE = {str, bool, type(None)}
 
 
 class _NotPlainError(Exception):
@@ -58,12 +59,12 @@ class Renderer(renderers.DjangoTemplates):
 def _frozen(value: object) -> Hashable:
     """Types count: a safe text is not escaped, and True is not drawn as 1."""
     if type(value) is dict:
-        return dict, *value, *[each if type(each) is str else _frozen(each) for each in value.values()]
-    if value is None or type(value) in (bool, str):
+        return dict, *value, *[each if type(each) in _UNMISTAKABLE else _frozen(each) for each in value.values()]
+    if type(value) in _UNMISTAKABLE:
         return value
-    if type(value) in (int, SafeString):
+    if type(value) is int or type(value) is SafeString:
         return type(value), value
-    if isinstance(value, list | tuple) and (type(value) in (list, tuple) or (type(value) is ErrorList and not value)):
+    if type(value) is list or type(value) is tuple or (type(value) is ErrorList and not value):
         return type(value), *map(_frozen, value)
     if isinstance(value, Promise):
         return Promise, _frozen(str(value))

@@ -10,7 +10,7 @@ from django.contrib.admin.views.main import ORDER_VAR, ChangeList
 from django.db import models
 from django.http import HttpRequest, QueryDict
 from django.utils.text import capfirst
-from django.utils.translation import gettext
+from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 
 from carnaval.core.admin.editing.forms import autocomplete
@@ -173,6 +173,20 @@ class CriteriaFilter(admin.ListFilter):
         data = cast(QueryDict, self.form.data)
         if getattr(field.widget, "allow_multiple_selected", False):
             data.setlist(name, [value for text in data.getlist(name) for value in text.split(",") if value])
+
+    @property
+    def blank_key(self) -> object:
+        """While nothing is asked, all that its boxes are drawn from."""
+        fields = self.form.fields
+        if fields.keys() & self.request.GET.keys():
+            return None
+        ticks = {
+            name: field.widget
+            for name, field in fields.items()
+            if isinstance(field.widget, forms.CheckboxSelectMultiple)
+        }
+        terms = [box.choices for name, box in ticks.items() if isinstance(fields[name], forms.ModelChoiceField)]
+        return get_language(), self.request.path, list(fields), terms
 
     def summary(self) -> list[str]:
         """What is being asked, for the top of the list."""

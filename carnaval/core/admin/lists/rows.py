@@ -74,6 +74,8 @@ def _cell(column: Column, record: Record, nothing: str) -> tuple[str, str]:
         return classes, nothing
     if type(value) is str:
         return classes, escape(value) if value.strip() else nothing
+    if isinstance(value, Record):
+        return classes, conditional_escape(str(value))
     if isinstance(value, str) and not value.strip():
         return classes, nothing
     shown = conditional_escape(display_for_value(value, nothing))
