@@ -8,9 +8,11 @@ from django.core.exceptions import NON_FIELD_ERRORS
 from django.db import connection
 
 from archivo.models import Documento, Tema
+from carnaval.core.db.sql import rows_of
 from carnaval.core.history.models import Cambio
 from carnaval.core.records.catalogue import catalogue_models
 from carnaval.core.rules import Refusal, change
+from carnaval.core.rules.definition import CLAUSES, Declared
 from entidades.models import AgrupacionAnio, Rol, Voz
 from eventos.models import Concurso, Evento
 from obras.models import Letra, Literaria, Musical, Obra
@@ -201,3 +203,14 @@ def test_a_form_that_is_completed_later_leaves_the_rules_to_the_save():
     lyric.save()
     connection.check_constraints()
     assert lyric.signatura == 2
+
+
+def test_a_constraint_knows_every_column_that_it_reads(db):
+    """It is not asked about again while those are untouched."""
+    depending = """SELECT DISTINCT attname::text FROM pg_depend
+        JOIN pg_attribute ON (attrelid, attnum) = (refobjid, refobjsubid)
+        WHERE objid IN (SELECT oid FROM pg_constraint WHERE conname = %s
+            UNION SELECT oid FROM pg_class WHERE relname = %s)"""
+    for clause in CLAUSES.values():
+        if isinstance(clause, Declared):
+            assert clause.reads == {name for (name,) in rows_of(depending, clause.key, clause.key)}, clause.key
