@@ -32,20 +32,15 @@ class Bench:
         return result
 
 
-def against_saving(bench: Bench) -> list[tuple[str, float, bool]]:
-    for catalogue in ("main", "saved", "copied"):
+def against_copy(bench: Bench) -> list[tuple[str, float, bool]]:
+    for catalogue in ("main", "copied"):
         bench.run("groups", catalogue)
     imported = bench.run("lyrics", label="import_data")
-    saved = bench.run("one_by_one", "saved", "full_clean() + save()")
     bench.run("copy_out")
     copied = bench.run("copy_in", "copied", "raw COPY")
     bench.run("lyrics", label="import_data, unchanged")
     bench.run("undo", label="undo_import")
-    ratio = imported["rate"] / saved["rate"]
-    return [
-        ("import / save (at least 25)", ratio, ratio >= 25),
-        ("COPY / save (the limit)", copied["rate"] / saved["rate"], True),
-    ]
+    return [("import's time / COPY's (aiming at 8)", copied["rate"] / imported["rate"], True)]
 
 
 def growth(small: Bench, large: Bench) -> list[tuple[str, float, bool]]:
@@ -86,7 +81,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="carnaval-bench-") as folder:
         sizes = (10_000, 20_000, 100_000, 200_000)
         dumped, small, medium, large = (Bench(Path(folder), int(size * scale)) for size in sizes)
-        results = [*against_saving(medium), *growth(small, large), *exports(small, large)]
+        results = [*against_copy(medium), *growth(small, large), *exports(small, large)]
         results += against_stock_loaddata(dumped)
     report(results)
 

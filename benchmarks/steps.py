@@ -8,7 +8,6 @@ import time
 from collections.abc import Callable
 from functools import partial
 from io import StringIO
-from itertools import islice
 from pathlib import Path
 
 import django
@@ -32,16 +31,15 @@ from carnaval.acceso.models import Token
 from carnaval.core.history.tables import tracked_tables
 from carnaval.core.integrity.verification import verify
 from carnaval.core.rules import change
-from entidades.models import AgrupacionAnio, Persona
+from entidades.models import AgrupacionAnio
 from intercambio.importing.pipeline import import_files
 from intercambio.importing.undo import undo_import
 from intercambio.standards.formats import FORMATS
 from intercambio.standards.writing.scope import Scope
 from obras import signals
-from obras.models import Letra, Obra
+from obras.models import Letra
 
 Work = Callable[[], int]
-_SAVED_ONE_BY_ONE = 600
 
 
 def load(sheet: Path) -> Work:
@@ -59,28 +57,6 @@ def undo(folder: Path) -> Work:
         undo_import(2)
         assert not Letra.objects.exists()
         return rows
-
-    return work
-
-
-def one_by_one(folder: Path) -> Work:
-    """Its works and its author exist already, it has no links to write, and it is one transaction."""
-    author = Persona.objects.get(pk=2)
-    rows = list(archives.lyrics(_SAVED_ONE_BY_ONE, seed=2))
-    works = [
-        Obra.objects.create(tipo_obra="literaria", agrupacion_anio=year)
-        for year in islice(AgrupacionAnio.objects.all(), 50)
-    ]
-
-    @transaction.atomic
-    def work() -> int:
-        for number, row in enumerate(rows):
-            obra = works[number // archives.LYRICS_PER_GROUP]
-            lyric = Letra(obra=obra, autor=author, genero_letra="cuple", transcripcion=str(row["transcripcion"]))
-            lyric.titulo = str(row["titulo"])
-            lyric.full_clean()
-            lyric.save()
-        return len(rows)
 
     return work
 
@@ -206,7 +182,7 @@ STEPS: dict[str, Callable[[Path], Work]] = {
     "groups": lambda folder: load(folder / "agrupaciones.csv"),
     "lyrics": lambda folder: load(folder / "letras.csv"),
     **{f"export_{form}": partial(export, form) for form in FORMATS},
-    **{step.__name__: step for step in (undo, one_by_one, copy_out, copy_in, dump, restore, stock_restore)},
+    **{step.__name__: step for step in (undo, copy_out, copy_in, dump, restore, stock_restore)},
     **{step.__name__: step for step in (holdings, vacuum, more_lyrics, check, backup)},
 }
 

@@ -41,13 +41,14 @@ def index_key(name: str) -> str:
 
 def called_exactly(years: Collection[AgrupacionAnio], name: str) -> list[AgrupacionAnio]:
     """In each year, a group's own name comes before another's variant."""
-    named = [year for year in years if fold(year.nombre) == fold(name)]
-    others = (year for year in years if fold(name) in map(fold, lines(year.variantes)))
+    wanted = fold(name)
+    named = [year for year in years if fold(year.nombre) == wanted]
+    others = [year for year in years if year.variantes and wanted in map(fold, lines(year.variantes))]
     return [*named, *(year for year in others if all(year.anio != each.anio for each in named))]
 
 
 def called_alike(years: Collection[AgrupacionAnio], name: str) -> list[AgrupacionAnio]:
-    return [year for year in years if bare(year.nombre) == bare(name)]
+    return [year for year in years if year.nombre == name or bare(year.nombre) == bare(name)]
 
 
 def groups_left(ids: list[int]) -> dict[int, list[int]]:

@@ -68,7 +68,8 @@ class _Mention:
         only_public = ""
         if is_public:
             only_public = f" AND {is_public(self.records.model, f'm.{self.key}') if self.records else self.is_public}"
-        return f"EXISTS (SELECT FROM {self.table} m WHERE m.{self.person} = e.entidad_ptr_id{only_public})"
+        # The offset keeps the planner from working this out for the whole table at once.
+        return f"EXISTS (SELECT FROM {self.table} m WHERE m.{self.person} = e.entidad_ptr_id{only_public} OFFSET 0)"
 
 
 _mentions: list[_Mention] = []

@@ -33,6 +33,11 @@ BEGIN
     RETURN QUERY {holders} LIMIT _most;
 END $$;
 
+CREATE FUNCTION carnaval_rules_each_numbered(_names text[]) RETURNS SETOF bigint {settings} AS $$
+BEGIN
+    RETURN QUERY SELECT held.id FROM unnest(_names) _name, LATERAL ({holders} OFFSET 0) held;
+END $$;
+
 CREATE FUNCTION carnaval_rules_witnesses(_name text, _but bigint) RETURNS SETOF bigint
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT {PLANNER} AS $$
 DECLARE

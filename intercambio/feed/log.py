@@ -280,7 +280,7 @@ def _sharing_numbers() -> Iterator[_Source]:
             WHERE fila = ANY({{ids}}) AND tabla = '{table}' AND antes ->> '{column}' <> ''"""
 
     def holding(codes: str) -> str:
-        return f"SELECT held FROM ({codes}) c (code), carnaval_rules_numbered(carnaval_fold(code), NULL) held"
+        return f"SELECT carnaval_rules_each_numbered(ARRAY(SELECT carnaval_fold(code) FROM ({codes}) c (code)))"
 
     own = texts("archivo_documento", "otros_identificadores")
     names = f"SELECT DISTINCT unnest({numbers.folded('said')}) FROM ({own}) t (said)"

@@ -216,8 +216,9 @@ def gathering(variable: str, sources: Iterable[Watch | str], after: str = "0", s
         else:
             step(f"{literal(source.topic)} = ANY(_topics)", queued(source, after))
     if topics := ", ".join(plain):
-        written = f"SELECT unnest(ids) FROM carnaval_pending WHERE position > {after} AND topic IN ({topics})"
-        step(f"_topics && ARRAY[{topics}]", written)
+        # An insertion queues the same ids under many topics.
+        written = f"SELECT DISTINCT ids FROM carnaval_pending WHERE position > {after} AND topic IN ({topics})"
+        step(f"_topics && ARRAY[{topics}]", f"SELECT unnest(ids) FROM ({written}) written")
     return "\n".join([*steps, f"{variable} := carnaval_rules_set(_found);"])
 
 

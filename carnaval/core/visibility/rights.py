@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -37,7 +38,7 @@ class _Today(models.Func):
 class Rights:
     prefix: str = ""
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(self.prefix + name for name in ("acceso", "embargo_hasta", "titular", "derechos"))
 

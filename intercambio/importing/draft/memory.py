@@ -27,6 +27,7 @@ _FEWEST_WITNESSES = 3
 # A sheet that has lost more rows than this is another sheet.
 _MAX_GONE = 5000
 _MAX_REPLACED = 20
+_compact = json.JSONEncoder(separators=(",", ":")).encode
 _LAYOUTS = """
     SELECT array_agg(DISTINCT name) FROM intercambio_filaorigen, jsonb_object_keys(celdas) name
     WHERE tipo = %s AND (importacion_id, hoja) IN (
@@ -276,12 +277,12 @@ class Memory:
             self._taken.setdefault(pk, (self.sheet, number))
 
     def add(self, pk: int, key: int, row: Fingerprint) -> None:
-        cells = json.dumps({**row.loaded, **row.unloaded}, separators=(",", ":"))
+        cells = _compact({**row.loaded, **row.unloaded})
         print(json.dumps([self._kind, pk, self.sheet, key, *row.whole, cells]), file=self._new)
 
     def mark(self, kind: str, pk: int, sheet: str, hashes: list[int]) -> None:
         """The kept cells that a sheet has given a record."""
-        print(json.dumps([kind, pk, sheet, 0, 0, 0, json.dumps(hashes, separators=(",", ":"))]), file=self._new)
+        print(json.dumps([kind, pk, sheet, 0, 0, 0, _compact(hashes)]), file=self._new)
 
     def store(self, importacion: int) -> None:
         self._new.seek(0)

@@ -1,5 +1,6 @@
 """Creates works, pieces and documents as the signals of `obras` do, with the same code, many at a time."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterator
 from functools import partial
@@ -88,6 +89,8 @@ class Draft(RecordDraft):
         self._rows += rows
         if self._rows > _MAX_ROWS or len(self._records) > _MAX_RECORDS:
             self.forget(but=_LIGHT if self._rows <= _MAX_ROWS else ())
+            # Related records point at each other, and these are old enough for Python to put off looking at them.
+            gc.collect()
         if self._rows > _MAX_ROWS:
             self._rows = 0
 

@@ -1,13 +1,11 @@
 """Loads the rows of one sheet, in batches. A batch that the database refuses is tried again in smaller ones."""
 
 from collections import defaultdict, deque
-from collections.abc import Hashable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Hashable, Iterator
 from functools import partial
 from itertools import islice
 
 from django.core.exceptions import ValidationError
-from django.utils import translation
 from django.utils.translation import gettext as _
 
 from carnaval.core.models import Record
@@ -20,6 +18,7 @@ from intercambio.importing.kinds import Kind, names
 from intercambio.importing.kinds.row import Row
 from intercambio.importing.loading import culprits, recalling
 from intercambio.importing.loading.keeping import Keeping
+from intercambio.importing.loading.reading import ReadAhead
 from intercambio.importing.loading.repeats import Repeats
 from intercambio.importing.loading.returns import Returns
 from intercambio.importing.loading.telling import tell
@@ -45,8 +44,11 @@ class Loader:
 
     def load(self, rows: Iterator[Row]) -> Iterator[Row]:
         """Each row, in order, once it is written or refused."""
-        rows = _read_ahead(map(self._checked, self._returns.screened(rows)))
-        waiting: deque[Row] = deque()
+        with ReadAhead(map(self._checked, self._returns.screened(rows)), LARGEST_BATCH) as ahead:
+            yield from self._load_batches(ahead)
+
+    def _load_batches(self, ahead: ReadAhead[Row]) -> Iterator[Row]:
+        rows, waiting = iter(ahead), deque[Row]()
         size, conflicts = LARGEST_BATCH, 0
         while True:
             waiting.extend(islice(rows, max(size - len(waiting), 0)))
@@ -54,7 +56,7 @@ class Loader:
                 return
             self._returns.compare(batch)
             try:
-                self._write([row for row in batch if not row.errors and row.repeats is None])
+                self._write([row for row in batch if not row.errors and row.repeats is None], ahead.start)
             except _RefusedRowsError:
                 continue
             except ValidationError as error:
@@ -95,7 +97,7 @@ class Loader:
                 self._repeats.check(row)
         return row
 
-    def _write(self, rows: list[Row]) -> None:
+    def _write(self, rows: list[Row], on_waiting: Callable[[], None] = lambda: None) -> None:
         if not rows:
             return
         described: dict[int, int] = {}
@@ -113,6 +115,7 @@ class Loader:
                     _blame(faults)
                     raise _RefusedRowsError
                 self._draft.flush()
+                on_waiting()
                 if broken := newly_broken():
                     if self._refuse(culprits.of_checks([row for row in rows if row not in faults], broken)):
                         raise _RefusedRowsError
@@ -194,23 +197,6 @@ def _first_mentions(rows: list[Row]) -> list[Row]:
     most = len(rows) // 2
     chosen = {row for column in firsts.values() if len(column) <= most for row in column.values()}
     return [row for row in rows if row in chosen] if len(chosen) <= 3 * most // 2 else []
-
-
-def _read_ahead(rows: Iterator[Row]) -> Iterator[Row]:
-    """The next batch is read while the database is busy with this one."""
-
-    # The other thread would speak the default language.
-    @translation.override(translation.get_language())
-    def read() -> list[Row]:
-        return list(islice(rows, LARGEST_BATCH))
-
-    # The first one here: starting on a sheet takes queries, which must be this transaction's.
-    batch = read()
-    with ThreadPoolExecutor(1) as pool:
-        while batch:
-            following = pool.submit(read)
-            yield from batch
-            batch = following.result()
 
 
 def _blame(faults: dict[Row, InputError]) -> None:

@@ -221,7 +221,7 @@ class Cell:
             return True
         return not known.numbered(self.draft, int(found[2]), last.name, self.models)
 
-    @cached_property
+    @property
     def _was_exported(self) -> bool:
         return bool(self.row and self.row.was_exported(self.column))
 
