@@ -2,7 +2,7 @@
 
 import tempfile
 from argparse import ArgumentParser
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -19,7 +19,7 @@ def _medians(asked: list[tuple[Server, str]]) -> list[float]:
     return in_turns([partial(server.seconds, path) for server, path in asked])
 
 
-def pages(servers: list[tuple[Server, Ids]], paths: Iterable[str]) -> Results:
+def pages(servers: Sequence[tuple[Server, Ids]], paths: Iterable[str]) -> Results:
     results = []
     for path in paths:
         times = _medians([(server, path.format(**ids)) for server, ids in servers])

@@ -82,11 +82,11 @@ def build(folder: Path, code: Path = TODAY) -> None:
         (folder / "built").touch()
 
 
-def in_turns(timed: Sequence[Callable[[], float]], most: int = 13) -> list[float]:
+def in_turns(timed: Sequence[Callable[[], float]], most: int = 13, seconds: int = 15) -> list[float]:
     """The median milliseconds of each, in turns so that all meet the same noise. The first turns only warm up."""
     turns: list[list[float]] = []
-    while len(turns) < most and (len(turns) < 3 or sum(map(sum, turns)) < 15):
-        turns.append([seconds() for seconds in timed])
+    while len(turns) < most and (len(turns) < 3 or sum(map(sum, turns)) < seconds):
+        turns.append([each() for each in timed])
     return [1000 * median(times) for times in zip(*turns[len(turns) // 3 :], strict=True)]
 
 

@@ -23,7 +23,7 @@ def starts(contenders: Contenders) -> Results:
     row("Milliseconds", ["released", "today"])
     results = command("carnaval --help", "--help")
     results += command("carnaval token, which starts and stops the database", "token", "admin")
-    first_pages = in_turns([partial(_first_page, contenders, code) for code in archives], 3)
+    first_pages = in_turns([partial(_first_page, contenders, code) for code in archives], 6, seconds=45)
     assert contenders.released and contenders.cached
     results += command("carnaval token, beside a running server", "token", "admin")
     return results + faster(_TARGET, "A new data folder to the first page", first_pages)

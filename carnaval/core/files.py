@@ -9,6 +9,7 @@ import tempfile
 import time
 import zlib
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
@@ -60,6 +61,22 @@ def sync_folder(folder: Path) -> None:
     except OSError as error:
         if system.is_disk_fault(error):
             raise
+
+
+def sync_tree(folder: Path) -> None:
+    """Puts all that is in a folder on disk. Many files are asked for at once, which the disk serves together."""
+
+    def sync(path: Path) -> None:
+        # Windows syncs only what is open for writing.
+        with path.open("r+b", buffering=0) as file:
+            os.fsync(file.fileno())
+
+    found = {Path(place): names for place, _folders, names in os.walk(folder)}
+    paths = [place / name for place, names in found.items() for name in names]
+    with ThreadPoolExecutor(16) as threads:
+        list(threads.map(lambda path: _patiently(lambda: sync(path)), paths))
+        # Last, since on macOS this is what empties the drive's own cache.
+        list(threads.map(sync_folder, found))
 
 
 def set_mode(path: Path, mode: int) -> None:

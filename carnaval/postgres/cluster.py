@@ -13,7 +13,7 @@ from psycopg import sql
 
 from carnaval import home
 from carnaval.core import system
-from carnaval.core.files import delete, move
+from carnaval.core.files import delete, move, sync_folder, sync_tree
 from carnaval.postgres import client, programs
 from carnaval.postgres.client import HOST, NAME
 from carnaval.postgres.waiting import announced
@@ -101,13 +101,17 @@ class Cluster:
         draft = f"draft-{time.time_ns()}"
         # Where a path has accents, Windows' initdb fails in UTF8. The archive's own database is made in UTF8 later.
         options = [f"--username={NAME}", "--encoding=SQL_ASCII", "--locale=C", "--auth=scram-sha-256"]
+        # It would sync its thousand files one by one, which takes longer than writing them.
+        options += ["--no-sync", "--no-instructions"]
         home.write_private(password := self._folder / self._accepted.name, self.password)
-        if not self._run("initdb", *options, "--no-instructions", "--pwfile", Path(password.name), data=draft):
+        if not self._run("initdb", *options, "--pwfile", Path(password.name), data=draft):
             raise self._failure("No se pudo crear la base de datos")
         rule = f"host all all {HOST}/32 scram-sha-256\n"
         (self._folder / draft / "pg_hba.conf").write_text(rule, encoding="ascii")
         move(password, self._folder / draft / password.name)
+        sync_tree(self._folder / draft)
         move(self._folder / draft, self._data)
+        sync_folder(self._folder)
 
     def _force_password(self) -> None:
         """For a folder of an earlier release, which kept no copy of it."""

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from django.conf import settings
+from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandParser
@@ -25,15 +26,10 @@ def _port(text: str) -> int:
     return int(text)
 
 
-def _load_views_while_the_database_starts() -> None:
+def _load_views() -> None:
     """Web processes that are forked from this one share its views, and need not each import them."""
     if multiprocessing.get_all_start_methods()[0] == "fork":
-        with ThreadPoolExecutor(1) as thread:
-            loaded = thread.submit(reverse, "health")
-            # It starts the embedded server. Connecting may migrate, which must wait until all is imported.
-            connection.get_connection_params()
-        loaded.result()
-        gc.freeze()
+        reverse("admin:index")
 
 
 class Command(BaseCommand):
@@ -51,8 +47,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: str, host: str, port: int, **options: object) -> None:
         address = server.free_address(host, port)
-        _load_views_while_the_database_starts()
-        password = self._first_run()
+        password = self._prepare()
         self.stdout.write(f"Carpeta de datos: {settings.CARNAVAL_HOME}")
         if password:
             self.stdout.write(f"Usuario: admin\nContraseña: {password}\nAnótela: no se volverá a mostrar.")
@@ -62,15 +57,27 @@ class Command(BaseCommand):
         with worker.kept_running():
             server.run(host, address, port)
 
-    def _first_run(self) -> str | None:
-        """Create the administrator if there is none, and return the password."""
+    def _prepare(self) -> str | None:
+        """Open the database, and use the waits for it. Returns the password of a new administrator."""
+        password = secrets.token_urlsafe(12)
+        with ThreadPoolExecutor(2) as threads:
+            views = threads.submit(_load_views)
+            # It starts the embedded server. Connecting may migrate, which must wait until all is imported.
+            connection.get_connection_params()
+            hashed = threads.submit(make_password, password)
+            views.result()
+            connection.ensure_connection()
+        gc.freeze()
+        return password if self._first_run(hashed.result()) else None
+
+    def _first_run(self, hashed_password: str) -> bool:
+        """Create the administrator, if there is none."""
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(hashtext('carnaval.first_run'))")
             if User.objects.filter(Q(is_superuser=True) | Q(username="admin")).exists():
-                return None
+                return False
             if settings.CARNAVAL_DEMO:
                 call_command("loaddata", str(settings.FIXTURE_DIRS[0] / "demo.json"), verbosity=0)
                 demo.attach_files()
-            password = secrets.token_urlsafe(12)
-            User.objects.create_superuser("admin", password=password)
-        return password
+            User.objects.create(username="admin", password=hashed_password, is_staff=True, is_superuser=True)
+        return True

@@ -144,3 +144,22 @@ def test_a_folder_that_cannot_be_deleted_does_not_fail_the_work(tmp_path, held):
 )
 def test_a_name_for_any_system(name, portable):
     assert files.portable_name(name) == portable
+
+
+def test_a_whole_tree_is_synced_and_a_failure_is_not_lost(tmp_path, monkeypatch):
+    (tmp_path / "a/b").mkdir(parents=True)
+    for name in ("x", "a/y", "a/b/z"):
+        (tmp_path / name).write_text(name)
+    synced = set()
+    monkeypatch.setattr(os, "fsync", lambda descriptor: synced.add(os.fstat(descriptor).st_ino))
+    files.sync_tree(tmp_path)
+    expected = [path for path in (tmp_path, *tmp_path.rglob("*")) if path.is_file() or sys.platform == "linux"]
+    assert synced >= {path.stat().st_ino for path in expected}
+    assert (tmp_path / "a/b/z").read_text() == "a/b/z"
+
+    def fail(descriptor):
+        raise OSError(errno.EIO, "Input/output error")
+
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(OSError, match="Input/output"):
+        files.sync_tree(tmp_path)
