@@ -13,6 +13,7 @@ from carnaval.core.visibility.stored import OF_MODEL, IsShown
 
 # Enough to count a list exactly, or to show that it is too long for that although some are hidden.
 KEPT_IDS = 12_000
+_PATIENCE_MS = 100
 
 
 class Hits(Func):
@@ -37,18 +38,25 @@ class Hits(Func):
         self.are_all_kept = read <= KEPT_IDS
         operands = "pk", RawSQL("%s::bigint[]", [self.ids])
         kept = Func(*operands, template="%(expressions)s)", arg_joiner=" = ANY(", output_field=BooleanField())
-        super().__init__(kept, *(() if self.are_all_kept else (Q(pk__in=RawSQL(union, parameters)), row_by_row)))
+        if self.are_all_kept:
+            super().__init__(kept)
+        else:
+            # Through an array, which the planner takes to be short: it always hashes that, and only when first asked.
+            at_length = RawSQL(f"SELECT unnest(ARRAY({union}))", parameters)
+            super().__init__(kept, Q(pk__in=RawSQL(union, parameters)), row_by_row, Q(pk__in=at_length))
 
     def as_postgresql(self, compiler: SQLCompiler, connection: BaseDatabaseWrapper) -> tuple[str, list[str | int]]:
         kept, *others = self.get_source_expressions()
         if not others:
             return compiler.compile(kept)
-        by_index, row_by_row = others
+        by_index, *equivalents = others
         if not (compiler.query.is_sliced and compiler.query.order_by):
             return compiler.compile(by_index)
-        # So many rows match that a page soon fills. The planner takes a CASE to be true of half, and reads in order.
-        sql, parameters = compiler.compile(row_by_row)
-        return f"CASE WHEN {sql} THEN true ELSE false END", parameters
+        # So many rows match that a page soon fills, if read in order. The planner does, taking a CASE to be true of
+        # half. Should the hits all lie far on, or the order have no index, the rest of the rows are looked up instead.
+        (row_by_row, first), (at_length, second) = map(compiler.compile, equivalents)
+        is_early = f"clock_timestamp() < statement_timestamp() + interval '{_PATIENCE_MS} ms'"
+        return f"CASE WHEN {is_early} THEN {row_by_row} ELSE {at_length} END", [*first, *second]
 
 
 def ids_of(rows: QuerySet[Model]) -> RawSQL:

@@ -45,6 +45,7 @@ def found(text):
 
 @pytest.mark.parametrize("kept", [hits.KEPT_IDS, 0])
 def test_any_parts_of_words_find_the_rows_that_have_them(documents, monkeypatch, kept):
+    monkeypatch.setattr(hits, "_PATIENCE_MS", 60_000)
     monkeypatch.setattr(hits, "KEPT_IDS", kept)
     random = Random(1)
     words = sorted({word for each in TEXTS for word in " ".join(each).split()})
@@ -62,8 +63,8 @@ def test_any_parts_of_words_find_the_rows_that_have_them(documents, monkeypatch,
 
 
 @pytest.mark.usefixtures("demo")
-@pytest.mark.parametrize("kept", [hits.KEPT_IDS, 2])
-def test_lists_answer_as_with_no_index(admin_client, visitor, monkeypatch, kept):
+@pytest.mark.parametrize(("kept", "patience"), [(hits.KEPT_IDS, 0), (2, 0), (2, 60_000)])
+def test_lists_answer_as_with_no_index(admin_client, visitor, monkeypatch, kept, patience):
     def answers():
         completing = {"app_label": "archivo", "model_name": "documento", "field_name": "padre"}
         for text in ("a", "de la", "cadiz", "pasodobles", "ES.CA", "zzz"):
@@ -74,6 +75,7 @@ def test_lists_answer_as_with_no_index(admin_client, visitor, monkeypatch, kept)
 
     Documento.objects.filter(pk=8).update(publicado=False)
     monkeypatch.setattr(hits, "KEPT_IDS", kept)
+    monkeypatch.setattr(hits, "_PATIENCE_MS", patience)
     indexed = list(answers())
     monkeypatch.setattr(lookup, "_is_indexed", lambda model: False)
     assert indexed == list(answers())
