@@ -16,7 +16,10 @@ class Fold(Func):
 
 
 class FoldedWords(Func):
-    """`Fold`, but for the spaces and the ñ, which is an n. ASCII is spared the slow function."""
+    """`Fold`, but for the spaces and the ñ, which is an n. ASCII is spared the slow function.
+
+    The indexes of `WordParts` are used only while this SQL stays as it was when they were built.
+    """
 
     template = """CASE WHEN octet_length(%(expressions)s) = length(%(expressions)s)
         THEN lower(%(expressions)s COLLATE "C")

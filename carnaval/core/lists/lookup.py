@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TypeVar
 
-from django.db.models import ManyToOneRel, OuterRef, Q, QuerySet, Subquery, TextField
+from django.db.models import BooleanField, Func, ManyToOneRel, OuterRef, Q, QuerySet, Subquery, TextField
 from django.db.models.expressions import RawSQL
-from django.db.models.functions import Cast, Collate, Lower
+from django.db.models.functions import Cast
 from django.db.models.lookups import Contains, IsNull, Regex
 
 from carnaval.core.expressions import Among, FoldedWords
@@ -23,9 +23,17 @@ _MAX_PATTERNS = 8
 _NOT_ASCII = r"\u0080-\U0010ffff"
 # A shorter word starts so many of an index's keys that it is sooner looked for in the rows that the others find.
 _TELLING = 3
-_SAMPLE = 64
 
 _Rows = TypeVar("_Rows", bound=QuerySet[Record])
+
+
+class _Lowered(Func):
+    template = 'lower(%(expressions)s COLLATE "C")'
+
+
+class _IsNotAscii(Func):
+    template = "octet_length(%(expressions)s) > length(%(expressions)s)"
+    output_field = BooleanField()
 
 
 def matching(rows: _Rows, text: str, user: Requester) -> _Rows:
@@ -70,9 +78,14 @@ def _may_contain(path: str, word: str) -> Q:
 
 
 def _in_any(paths: Sequence[str], word: str, is_sifted: bool) -> Q:
-    """A word that is written without accents is found before anything is folded."""
-    as_written = (Contains(Lower(Collate(Cast(path, TextField()), "C")), word) for path in paths if word.isascii())
-    folded = ((_may_contain(path, word) if is_sifted else Q()) & contains(path, word) for path in paths)
+    """A word that is written without accents is found before anything is folded, and ASCII need not be."""
+    as_written = (Contains(_Lowered(Cast(path, TextField())), word) for path in paths if word.isascii())
+    folded = (
+        Q(_IsNotAscii(Cast(path, TextField())))
+        & (_may_contain(path, word) if is_sifted else Q())
+        & contains(path, word)
+        for path in paths
+    )
     return Q(*as_written, *folded, _connector=Q.OR)
 
 
@@ -103,26 +116,18 @@ def _is_indexed(model: type[Record]) -> bool:
 def _by_index(model: type[Record], words: list[str], otherwise: Q) -> Q:
     tests = {word: _in_row(model, word, position < _MAX_PATTERNS) for position, word in enumerate(words)}
     row_by_row = Q(*tests.values())
-    # Most documents may have a letter, or the start of a code. Then the index is slower than the first rows.
-    is_usual = (len(words[0]) < _TELLING or not words[0].isalpha()) and _is_in_most(model, row_by_row)
-    found = [model._base_manager.filter(row_by_row)] if is_usual else _indexed_rows(model, tests)
-    sources = [hits.ids_of(rows) for rows in found]
+    asked = [word for word in words if len(word) >= _TELLING] or words[:1]
+    sources = [hits.ids_of(rows) for rows in _indexed_rows(model, asked, tests)]
+    expected = hits.planned_rows(hits.ids_of(word_index.as_planned(model, asked)))
     match otherwise.children:
         case [("pk__in", RawSQL() as ids)] if not otherwise.negated:
-            return Q(hits.Hits([*sources, ids], row_by_row | Q(hits.includes(ids))))
-    return Q(hits.Hits(sources, row_by_row)) | otherwise
+            sources, row_by_row, otherwise = [*sources, ids], row_by_row | Q(hits.includes(ids)), Q()
+            expected += hits.planned_rows(ids)
+    return Q(hits.Hits(model, sources, row_by_row, expected=expected)) | otherwise
 
 
-def _is_in_most(model: type[Record], test: Q) -> bool:
-    spread = (
-        f"SELECT generate_series(min(id), max(id), (max(id) - min(id)) / {_SAMPLE} + 1) FROM {model._meta.db_table}"
-    )
-    return model._base_manager.filter(test, pk__in=RawSQL(spread, [])).count() > _SAMPLE / 2
-
-
-def _indexed_rows(model: type[Record], tests: dict[str, Q]) -> list[QuerySet[Record]]:
-    """Between them, the rows that pass the test of every word. The longest word is the first."""
-    asked = [word for word in tests if len(word) >= _TELLING] or [*tests][:1]
+def _indexed_rows(model: type[Record], asked: list[str], tests: dict[str, Q]) -> list[QuerySet[Record]]:
+    """Between them, the rows that pass the test of every word. Only some words are `asked` of the indexes."""
     unsure = (test for word, test in tests.items() if word not in asked or not word_index.is_exact(word))
     # A row may have some of the words in one of its lists, and the rest in its own fields.
     owners = (word_index.with_any(each.related_model, asked).values(each.field.name) for each in _lists(model))

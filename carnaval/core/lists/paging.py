@@ -9,7 +9,7 @@ from django.db.models import Expression, F, Model, OrderBy, Q, QuerySet
 from django.db.models.expressions import Combinable
 
 from carnaval.core.db.prepared import counted, prepared
-from carnaval.core.lists import hits
+from carnaval.core.lists.hits import Narrowed
 from carnaval.core.lists.ordering import Year
 from carnaval.core.models import Record, RecordQuerySet
 
@@ -28,14 +28,20 @@ class Estimate(int):
 
 
 def count(rows: QuerySet[Model, object], seen: int = 0) -> int:
-    """Exact up to 10,000 rows past those `seen`. Beyond, the planner's `Estimate`."""
+    """Exact up to 10,000 rows past those `seen`. Beyond, an `Estimate`."""
     limit = seen + EXACT_UP_TO
-    found = hits.count(rows, limit + 1)
+    if narrowed := Narrowed.of(rows):
+        found, expected = narrowed.count(limit)
+        return found if found <= limit else _rounded(expected, found)
+    found = rows.order_by().values("pk")[: limit + 1].count()
     return found if found <= limit else _estimate(rows, found)
 
 
 def _estimate(rows: QuerySet[Model, object], at_least: int) -> Estimate:
-    expected = json.loads(rows.order_by().values("pk").explain(format="json"))[0]["Plan"]["Plan Rows"]
+    return _rounded(json.loads(rows.order_by().values("pk").explain(format="json"))[0]["Plan"]["Plan Rows"], at_least)
+
+
+def _rounded(expected: float, at_least: int) -> Estimate:
     return Estimate(max(at_least, float(f"{expected:.2g}")))
 
 

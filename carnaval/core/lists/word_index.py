@@ -33,6 +33,11 @@ def with_all(model: type[Model], words: Iterable[str]) -> QuerySet[Model]:
     return _asked(model, " & ".join(map(_query, words)))
 
 
+def as_planned(model: type[Model], words: Iterable[str]) -> QuerySet[Model]:
+    """`with_all`, only to ask the planner how many rows it expects."""
+    return _asked(model, " & ".join(map(_query, words)), "%s::tsquery")
+
+
 def with_any(model: type[Model], words: Iterable[str]) -> QuerySet[Model]:
     """And those that are `too_long`."""
     return _asked(model, " | ".join([*map(_query, words), _TOO_LONG]))
@@ -43,8 +48,9 @@ def too_long(model: type[Model]) -> QuerySet[Model]:
     return _asked(model, _TOO_LONG)
 
 
-def _asked(model: type[Model], query: str) -> QuerySet[Model]:
-    operands = parts_of(model), RawSQL("%s::tsquery", [query])
+def _asked(model: type[Model], query: str, written: str = "SELECT %s::tsquery") -> QuerySet[Model]:
+    """A subquery hides the words from the planner. For a common one, it would work out the parts of every row."""
+    operands = parts_of(model), RawSQL(written, [query])
     matches = Func(*operands, template="%(expressions)s", arg_joiner=" @@ ", output_field=BooleanField())
     return model._base_manager.filter(matches).order_by()
 

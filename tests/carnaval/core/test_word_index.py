@@ -7,8 +7,9 @@ from django.contrib.auth.models import AnonymousUser
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
-from archivo.models import CodigoAnterior, Documento
+from archivo.models import CodigoAnterior, Documento, GestionDocumento
 from carnaval.core.lists import hits, lookup, paging
+from carnaval.core.rules import change
 from carnaval.core.text import fold
 from tests.support import results, sql
 
@@ -103,14 +104,32 @@ def test_hits_are_counted_without_reading_their_rows(documents):
         assert paging.count(shown) == 1
 
 
-def test_what_most_rows_have_is_read_from_the_table(documents, monkeypatch):
-    monkeypatch.setattr(lookup, "_SAMPLE", 4)
+def test_a_sample_estimates_very_many_hits_and_never_stands_for_a_count(documents, monkeypatch):
+    """Of 3,000 documents, 900 have «x1». A third of those are hidden, and 30 have an `orden`."""
+    monkeypatch.setattr(hits, "MANY", 120)
+    monkeypatch.setattr(paging, "EXACT_UP_TO", 100)
+    values = {"fechas": "1990", "tipo_documento": "fondo", "nivel_descripcion": "fondo"}
+    titles = [f"{'x1' if n % 10 < 3 else 'otro'} {'y1' * (n % 30 == 0)}" for n in range(3000)]
+    with change():
+        made = Documento.objects.bulk_create(
+            Documento(
+                titulo=title, codigo_referencia=f"F{n}", publicado=n % 10 != 1, orden=None if n % 100 else 1, **values
+            )
+            for n, title in enumerate(titles)
+        )
+        GestionDocumento.objects.bulk_create(GestionDocumento(documento=each) for each in made)
+    sql("ANALYZE archivo_documento")
     with CaptureQueriesContext(connection) as queries:
-        assert sorted(found("ES.CA/").values_list("pk", flat=True)) == list(documents)
-    assert not any("carnaval_word_parts" in query["sql"] for query in queries)
+        everything = found("x1")
+        whole, shown = paging.count(everything), paging.count(everything.public())
+    assert not any(query["sql"].startswith("WITH hits") for query in queries)
+    assert (type(whole), type(shown)) == (paging.Estimate, paging.Estimate)
+    assert (whole, shown) == (pytest.approx(900, rel=0.2), pytest.approx(600, rel=0.2))
+    exact = paging.count(everything.filter(orden=1)), paging.count(everything, seen=800), paging.count(found("y1"))
+    assert [(each, type(each)) for each in exact] == [(30, int), (900, int), (100, int)]
 
 
-@pytest.mark.parametrize("text", ["guitarra", "3.2.15", "la viña", "z"])
+@pytest.mark.parametrize("text", ["guitarra", "3.2.15", "la viña", "z", "e"])
 def test_no_table_is_read_whole(documents, text):
     sql("ANALYZE archivo_documento, archivo_codigoanterior")
     with CaptureQueriesContext(connection) as queries:
