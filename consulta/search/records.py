@@ -13,7 +13,8 @@ from consulta.kinds import BY_NUMBER, Kind
 # A kind's number, and a record's id.
 Key = tuple[int, int]
 
-_SHOW = Statement[tuple[int, *tuple[str | None, ...]]](
+_Text = str | None
+_SHOW = Statement[tuple[int, _Text, _Text, _Text, _Text, _Text, _Text, _Text]](
     "SELECT * FROM carnaval_search_show($1, $2)", ("integer", "bigint[]")
 )
 

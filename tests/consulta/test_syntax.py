@@ -3,10 +3,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from archivo.models import Documento
+from carnaval.core.db.statements import Statement
 from consulta.search import QueryError, search
+from consulta.search.tsquery import constant, lexeme, without_constants
 from obras.models import Letra
 from tests.consulta.asking import found, lyric, lyrics
-from tests.support import effort, error_codes
+from tests.support import effort, error_codes, sql
 
 
 @pytest.fixture
@@ -148,3 +150,11 @@ def check_any_text(text):
 
 def test_any_text_gives_results_or_a_reason():
     check_any_text()
+
+
+@pytest.mark.parametrize("text", ["caleta", "d'oro", "a\\b\\\\", "''::tsquery", "$1 %s \\'"])
+def test_a_query_means_the_same_as_a_parameter(text):
+    query = f"SELECT 'it''s', {constant(lexeme(text))}::text, '', {constant(lexeme('mar', 'A'))}::text"
+    prepared, values = without_constants(query)
+    assert values == [lexeme(text), "'mar':A"]
+    assert Statement(prepared, ("text", "text")).run(*values) == sql(query)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TypeVar
 
-from django.db.models import BooleanField, Func, ManyToOneRel, OuterRef, Q, QuerySet, Subquery, TextField
+from django.db.models import BooleanField, Func, ManyToOneRel, Model, OuterRef, Q, QuerySet, Subquery, TextField
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Cast
 from django.db.models.lookups import Contains, IsNull, Regex
@@ -126,7 +126,7 @@ def _by_index(model: type[Record], words: list[str], otherwise: Q) -> Q:
     return Q(hits.Hits(model, sources, row_by_row, expected=expected)) | otherwise
 
 
-def _indexed_rows(model: type[Record], asked: list[str], tests: dict[str, Q]) -> list[QuerySet[Record]]:
+def _indexed_rows(model: type[Record], asked: list[str], tests: dict[str, Q]) -> list[QuerySet[Model]]:
     """Between them, the rows that pass the test of every word. Only some words are `asked` of the indexes."""
     unsure = (test for word, test in tests.items() if word not in asked or not word_index.is_exact(word))
     # A row may have some of the words in one of its lists, and the rest in its own fields.
