@@ -50,7 +50,7 @@ class Links:
     def recorded(self) -> list[Described]:
         """The pieces, and then the whole works."""
         if not self.obras:
-            return self.pieces
+            return [*self.pieces]
         # A work of no known type gets this far, and is refused by its rule.
         works = {(_TYPE_ORDER.get(work.tipo_obra, 0), work.signatura): work for work in self.obras}
         return [*self.pieces, *(works[key] for key in sorted(works))]

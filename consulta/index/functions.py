@@ -268,7 +268,10 @@ def _reader(name: str, columns: dict[str, str]) -> str:
     """A function, so that its queries are planned once."""
     returned = ", ".join(f"{column} {sql_type}" for column, sql_type in columns.items())
     branches = "\n".join(
-        f"WHEN {BY_MODEL[model].number} THEN RETURN QUERY {source.query('_ids', columns)};"
+        f"""WHEN {BY_MODEL[model].number} THEN
+            IF {f"EXISTS ({source.any_of_them})" if source.any_of_them else "true"} THEN
+                RETURN QUERY {source.query("_ids", columns)};
+            END IF;"""
         for model, source in sources().items()
     )
     return f"""

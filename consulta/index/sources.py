@@ -55,6 +55,8 @@ class Source:
     etiqueta: str = "s.nombre"
     # A query for the id of every entry, where those are not the records' own.
     all_ids: str = ""
+    # A query that gives a row if any of `_ids` has an entry. Where few do, it spares starting the whole one.
+    any_of_them: str = field(default="", kw_only=True)
     id: str = _column("bigint", "s.id")
     publico: str = _column("boolean", "true")
     nombres: str = _column("text")
@@ -278,11 +280,13 @@ def _document() -> Source:
     owners = (f"EXISTS (SELECT FROM obras_{name} WHERE documento_id = s.id)" for name in ("obra", *PIECE_MODELS))
     description, described = _description("s")
     described["texto"] = lines(described["texto"], neighbours.performers())
+    has_entry = f"(s.{_REAL} OR NOT ({' OR '.join(owners)}))"
     return Source(
         f"""archivo_documento s {description}
         LEFT JOIN LATERAL (SELECT * FROM ({recorded}) r (grupo, genero) ORDER BY genero, grupo LIMIT 1) recorded ON true
         {_YEAR.format("recorded.grupo")}""",
-        where=f"(s.{_REAL} OR NOT ({' OR '.join(owners)}))",
+        where=has_entry,
+        any_of_them=f"SELECT FROM archivo_documento s WHERE s.id = ANY(_ids) AND {has_entry}",
         etiqueta="s.titulo || ' [' || s.codigo_referencia || ']'",
         publico=_is_public(Documento),
         contexto=dotted(choice_label("s.tipo_documento", TipoDocumento.choices), "y.nombre", events, "s.fechas"),

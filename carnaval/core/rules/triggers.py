@@ -111,7 +111,7 @@ LANGUAGE plpgsql SET search_path FROM CURRENT {planner} AS $$
 DECLARE
     -- A local setting rolls back with a savepoint, as the queue does.
     _checked bigint := concat('0', CASE WHEN NOT _recheck THEN current_setting('carnaval.checked', true) END);
-    _topics text[] := ARRAY(SELECT topic FROM carnaval_pending WHERE position > _checked);
+    _topics text[] := ARRAY(SELECT topic FROM carnaval_pending WHERE position > _checked AND topic <> 'commit');
     _found bigint[];
     _ids bigint[];
 BEGIN
@@ -123,7 +123,8 @@ BEGIN
         PERFORM set_config('carnaval.passed_at', coalesce(max(turns), 0)::text, true)
         FROM carnaval_commit_turn WHERE id = 1;
     END IF;
-{checks}
+    IF _topics <> '{{}}' THEN {checks}
+    END IF;
     PERFORM set_config('carnaval.checked', coalesce(max(position), 0)::text, true) FROM carnaval_pending;
 END $$;
 """
