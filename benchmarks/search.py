@@ -93,7 +93,7 @@ def speed(carnaval: Server, datasette: Server, language: Language) -> Iterator[t
         print(
             "{:12} ours {:6.1f} ms, {:7,.0f} hits; Datasette {:6.1f} ms, {:7,.0f} hits".format(band, *times), flush=True
         )
-        yield f"{band} (over 1)", times[2] / times[0], times[2] > times[0]
+        yield f"{band} (at least 2)", times[2] / times[0], times[2] >= 2 * times[0]
     yield "median of all words (at least 2)", median(ratios), median(ratios) >= 2
 
 
