@@ -67,7 +67,7 @@ def appearances(ids: Collection[int], user: Requester) -> dict[int, list[Appeara
 
     found = defaultdict(list)
     for pk, *appearance in prepared(careers, wanted):
-        found[pk].append(Appearance(*appearance))
+        found[pk].append(Appearance._make(appearance))
     return {pk: sorted(each, reverse=True) for pk, each in found.items()}
 
 

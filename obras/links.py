@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import Any, Self, cast
 
-from django.db.models import OneToOneRel, QuerySet
+from django.db.models import OneToOneRel, Q, QuerySet
 
 from archivo import codes
 from archivo.choices import TYPE_OF_LEVEL, UNDATED, NivelDescripcion, TipoDocumento
@@ -134,7 +134,7 @@ def _owner(document: Documento, name: str) -> Described | None:
     """As the attribute, by a prepared query."""
     relation = cast(OneToOneRel, Documento._meta.get_field(name))
     if document.pk and not relation.is_cached(document):
-        found = prepared(lambda pk: target_of(relation)._base_manager.filter(documento=pk), int(document.pk))
+        found = prepared(lambda pk: target_of(relation)._base_manager.filter(Q(documento=pk)), int(document.pk))
         relation.set_cached_value(document, found[0] if found else None)
         for owner in found:
             relation.field.set_cached_value(owner, document)

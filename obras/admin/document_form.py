@@ -4,6 +4,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.contrib.admin.widgets import AdminTextInputWidget
+from django.db.models import Q
 from django.forms import Script
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
@@ -80,5 +81,5 @@ class DocumentoForm(ManagementForm):  # type: ignore[valid-type,misc]
             return super().stored_value(name)
         model = offered_by(self.fields[name]).model
         is_whole = sees_all(self.user, model)
-        linked = prepared(lambda pk: model.objects.public(unless=is_whole).filter(documentos=pk), self.instance.pk)
+        linked = prepared(lambda pk: model.objects.public(unless=is_whole).filter(Q(documentos=pk)), self.instance.pk)
         return next((piece.pk for piece in linked), None) if name in PIECE_MODELS else linked

@@ -180,7 +180,7 @@ class DocumentoAdmin(RecordAdmin[Documento]):
 
     def _links_in_use(self, request: HttpRequest) -> list[str]:
         """An archive with no performances, or no accessions, is not asked for them."""
-        models = {"actuaciones": Actuacion, "ingresos": Ingreso}
+        models: dict[str, type[Record]] = {"actuaciones": Actuacion, "ingresos": Ingreso}
         return [name for name, model in models.items() if may_view(request.user, model) and has_rows(model)]
 
     def _folded(self, document: Documento | None, number: int, names: tuple[str, ...]) -> list[str]:

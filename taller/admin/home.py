@@ -134,7 +134,8 @@ def _recent_changes(user: Requester) -> list[Context]:
         named = {column: Subquery(first.values(column)[:1]) for column in ("tabla", "fila")}
         return Operacion.objects.annotate(**named)[:_CHANGES_SHOWN]
 
-    keys = {each: (tables[each.tabla].root, each.fila) if each.tabla else None for each in prepared(latest)}
+    written = ((each, vars(each)["tabla"], vars(each)["fila"]) for each in prepared(latest))
+    keys = {each: (tables[table].root, row) if table else None for each, table, row in written}
     records = Records()
     records.fetch(filter(None, keys.values()))
     return [

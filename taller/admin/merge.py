@@ -18,7 +18,7 @@ from carnaval.core.admin.pages import Context, render_page, reporting_refusal
 from carnaval.core.admin.panels import Link, Panel, page_url
 from carnaval.core.db.prepared import prepared
 from carnaval.core.models import Record
-from carnaval.core.records.duplicates import Fusion
+from carnaval.core.records.duplicates import merges_of
 from carnaval.core.rules import Refusal
 from carnaval.core.text import is_id, lines
 from entidades.models import Agrupacion, Entidad
@@ -161,9 +161,13 @@ def merge_tool(request: HttpRequest, record: Named) -> list[Link]:
 
 
 def merges_panel(request: HttpRequest, record: Named) -> Panel:
-    merges: type[Fusion] = type(record).fusiones.field.model
+    merges = merges_of(type(record))
     is_shown = may_review(request.user, type(record))
-    fusions = prepared(lambda pk: merges.objects.filter(conservado=pk).order_by("pk"), record.pk) if is_shown else []
+    fusions = (
+        prepared(lambda pk: merges.objects.filter(models.Q(conservado=pk)).order_by("pk"), record.pk)
+        if is_shown
+        else []
+    )
     undo = Link(_("Deshacer una fusión"), address("merges", clase=mergeable(type(record)).slug, conservado=record.pk))
     rows = [(fusion.nombre, str(fusion.id_anterior)) for fusion in fusions]
     return Panel(_("Fichas fusionadas con esta"), [_("Nombre"), _("Id que tenía")], rows, more=undo)

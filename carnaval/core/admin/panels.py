@@ -57,7 +57,7 @@ def page_url(model: type[Model], page: str, *args: object, **query: object) -> s
 def link_to(record: Model, label: object = None, **query: object) -> str:
     address, text = page_url(type(record), "change", record.pk, **query), label or record
     return SafeString(
-        f'<a href="{escape(address)}">{escape(text) if type(text) is str else conditional_escape(text)}</a>'
+        f'<a href="{escape(address)}">{escape(text) if type(text) is str else conditional_escape(cast(str, text))}</a>'
     )
 
 

@@ -1,7 +1,7 @@
 """The admin of a record: it saves through the actions, and turns a refusal into errors on the form."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
 from typing import Any, ClassVar, TypeVar, cast
 
@@ -33,7 +33,7 @@ from carnaval.core.admin.panels import RETURN_PARAMETER, Link, PanelMaker, Tool,
 from carnaval.core.db.prepared import counted, prepared
 from carnaval.core.history.losses import refuse_hidden_loss
 from carnaval.core.models import Record, target_of
-from carnaval.core.records.duplicates import successor
+from carnaval.core.records.duplicates import merges_of, successor
 from carnaval.core.records.suggestions import has_suggestions
 from carnaval.core.rules import Refusal, Violation, change
 from carnaval.core.rules.change import settle
@@ -51,15 +51,17 @@ class RecordInline(PrivacyMixin[_R], admin.TabularInline[_R, Any]):
     informs_suggestions = False
 
     def rows_of(self, request: HttpRequest, owner: Record) -> list[_R]:
-        return [] if owner.pk is None else self.stored(request, self.get_formset(request, owner).fk.name, [owner.pk])
+        name = self.get_formset(request).fk.name  # type: ignore[attr-defined]
+        return [] if owner.pk is None else self.stored(request, name, [owner.pk])
 
     def get_formset(
-        self, request: HttpRequest, obj: Model | None = None, **kwargs: object
+        self, request: HttpRequest, obj: _R | None = None, **kwargs: object
     ) -> type[forms.BaseInlineFormSet[_R, Model, forms.ModelForm[_R]]]:
         if "fields" not in kwargs:
             kwargs["fields"] = flatten_fieldsets(self.get_fieldsets(request, obj))
         key = type(self), self.parent_model, _options_key(kwargs), *self.get_readonly_fields(request, obj)
-        return kept(request, key, partial(super().get_formset, obj=obj, **kwargs))
+        build = super().get_formset
+        return kept(request, cast(Hashable, key), lambda bare: build(bare, obj, **kwargs))
 
 
 Inline = type[InlineModelAdmin[Any, Any]]
@@ -293,7 +295,7 @@ def redirect_if_merged(model_admin: ListAdmin[_R], request: HttpRequest, object_
     model = model_admin.model
     if not (hasattr(model, "fusiones") and is_id(object_id) and model_admin.has_view_permission(request)):
         return None
-    merges = model.fusiones.field.model
+    merges = merges_of(model)
     if not counted(lambda old: merges.objects.filter(id_anterior=old), int(object_id), up_to=1):
         return None
     if (pk := successor(model.objects.visible_to(request.user), int(object_id))) is None:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from typing import cast
 
 from django.db.models import F, Field, ForeignObjectRel, ManyToManyField, QuerySet
 
@@ -49,7 +50,9 @@ def listed(record: Record, name: str) -> Iterable[Record]:
 
 
 def _back(relation: Field | ForeignObjectRel) -> str:
-    return relation.related_query_name() if isinstance(relation, ManyToManyField) else relation.remote_field.name
+    if isinstance(relation, ManyToManyField):
+        return relation.related_query_name()
+    return cast(Field, relation.remote_field).name
 
 
 def has_rows(model: type[Record], user: Requester | None = None) -> bool:

@@ -1,5 +1,7 @@
 """What the catalogue remembers of records that were merged, or told apart."""
 
+from typing import cast
+
 from django.db import models
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext
@@ -56,6 +58,11 @@ class Distinction(Record):
 
     def __str__(self) -> str:
         return f"{self.uno} ≠ {self.otro}"
+
+
+def merges_of(model: type[models.Model]) -> type[Fusion]:
+    """For a model whose records can be merged."""
+    return cast(type[Fusion], model._meta.get_field("fusiones").related_model)
 
 
 def with_id(model: type[models.Model], pk: int) -> models.Q:

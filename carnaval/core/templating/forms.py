@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from functools import cached_property
 from pathlib import Path
+from typing import cast
 
 from django.core.signals import setting_changed
 from django.forms import renderers
@@ -63,7 +64,7 @@ def _frozen(value: object) -> Hashable:
     if type(value) in _UNMISTAKABLE:
         return value
     if type(value) is int or type(value) is SafeString:
-        return type(value), value
+        return cast(Hashable, (type(value), value))
     if type(value) is list or type(value) is tuple or (type(value) is ErrorList and not value):
         return type(value), *map(_frozen, value)
     if isinstance(value, Promise):

@@ -112,7 +112,7 @@ def _variable(node: VariableNode) -> _Draw:
 
 
 def _if(node: IfNode) -> _Draw:
-    branches = [(test and condition_of(test), _all(nodes)) for test, nodes in node.conditions_nodelists]
+    branches = [(condition_of(test) if test else None, _all(nodes)) for test, nodes in node.conditions_nodelists]
 
     def draw(context: Context) -> str:
         for condition, body in branches:
@@ -129,7 +129,7 @@ def _if(node: IfNode) -> _Draw:
 
 def _for(node: ForNode) -> _Draw:
     sequence, names = value_of(cast(FilterExpression, node.sequence), missing=None), list(node.loopvars)
-    body, otherwise = _all(node.nodelist_loop), _all(node.nodelist_empty)
+    body, otherwise = _all(cast(NodeList, node.nodelist_loop)), _all(cast(NodeList, node.nodelist_empty))
 
     def unpacked(context: Context, item: object) -> str:
         if (size := len(item) if isinstance(item, Sized) else 1) != len(names):

@@ -117,20 +117,19 @@ def _called(function: Callable[[], object]) -> object:
         raise
 
 
-def _filter(function: Callable[..., object], arguments: list[tuple[bool, Variable]]) -> _Filter:
+def _filter(function: Callable[..., object], arguments: list[tuple[bool, Variable | str]]) -> _Filter:
     is_local, escapes, is_safe = (
         getattr(function, n, False) for n in ("expects_localtime", "needs_autoescape", "is_safe")
     )
-    fixed = None if any(is_looked_up for is_looked_up, _ in arguments) else [mark_safe(each) for _, each in arguments]
+    fixed = [each if isinstance(each, Variable) else mark_safe(each) for _is_looked_up, each in arguments]
+    is_fixed = not any(isinstance(each, Variable) for each in fixed)
 
     def apply(value: object, context: Context) -> object:
-        given = fixed
-        if given is None:
-            given = [each.resolve(context) if is_looked_up else mark_safe(each) for is_looked_up, each in arguments]
+        given = fixed if is_fixed else [each.resolve(context) if isinstance(each, Variable) else each for each in fixed]
         if is_local:
             value = template_localtime(value, context.use_tz)
         result = function(value, *given, autoescape=context.autoescape) if escapes else function(value, *given)
-        return mark_safe(result) if is_safe and isinstance(value, SafeData) else result
+        return mark_safe(cast(str, result)) if is_safe and isinstance(value, SafeData) else result
 
     return apply
 
@@ -138,7 +137,7 @@ def _filter(function: Callable[..., object], arguments: list[tuple[bool, Variabl
 def condition_of(token: TokenBase) -> Value:
     """As in Django, an operation that fails is false."""
     if isinstance(token, TemplateLiteral):
-        return value_of(token.value, missing=None)
+        return value_of(cast(FilterExpression, token.value), missing=None)
     first = condition_of(token.first)
     second = condition_of(token.second) if token.second else first
     word, compare = token.id, _COMPARISONS.get(token.id)

@@ -135,7 +135,7 @@ class RecordFormSet(forms.BaseInlineFormSet[Record, Record, RecordForm[Record]])
         return self._read() if self._read else cast(Sequence[Record], super().get_queryset())
 
     @cached_property
-    def empty_form(self) -> RecordForm[Record]:  # type: ignore[override]
+    def empty_form(self) -> RecordForm[Record]:
         """A page asks for it four times."""
         return super().empty_form
 

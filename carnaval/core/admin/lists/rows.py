@@ -29,7 +29,7 @@ _TICK = "action_checkbox"
 
 @register.tag
 def result_list(parser: Parser, token: Token) -> template.Node:
-    return InclusionAdminNode(parser, token, _table, "change_list_results.html", takes_context=False)
+    return InclusionAdminNode(parser, token, _table, "change_list_results.html", takes_context=False)  # type: ignore[arg-type, call-arg]
 
 
 def _table(cl: ChangeList) -> Context:
