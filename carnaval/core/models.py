@@ -168,6 +168,13 @@ class Record(Remembering):
         if violations:
             raise Refusal(self.placed(violations, {field.name for field in self._meta.fields} - excluded))
 
+    def clean_fields(self, exclude: Collection[str] | None = None) -> None:
+        """Within a change, a link that is as it was read is not looked up: its foreign key answers for it."""
+        untouched = untouched_fields(self) if in_change() else ()
+        keys = (field for field in self._meta.concrete_fields if isinstance(field, models.ForeignKey))
+        sound = (key for key in keys if key.attname in untouched and not key.remote_field.limit_choices_to)
+        super().clean_fields({*(exclude or ()), *(key.name for key in sound if getattr(self, key.attname) is not None)})
+
     def rehearse(self, then: Callable[[Self], None] = lambda saved: None) -> list[Violation]:
         """What would be refused in saving a copy and, in the same change, doing `then` with it. Nothing is stored."""
         stand_in = self.stand_in()

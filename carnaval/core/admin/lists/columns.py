@@ -107,7 +107,7 @@ class SortedList(ChangeList):
     def get_results(self, request: HttpRequest) -> None:
         """Sorts only the ids, and then reads those records."""
         super().get_results(request)
-        ids = list(self.result_list.values_list("pk", flat=True))
+        ids = list(self.result_list.values_list("pk", flat=True)) if self.result_count else []
         found = {each.pk: each for each in cast(PrivacyMixin[Record], self.model_admin).stored(request, "pk", ids)}
         self.result_list = [found[pk] for pk in ids if pk in found]
 

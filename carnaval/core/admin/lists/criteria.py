@@ -86,7 +86,7 @@ def criteria_of(model: type[Record], paths: Sequence[str]) -> list[Criterion]:
     ]
 
 
-def _field_for(trait: Trait, user: Requester, site: admin.AdminSite) -> forms.Field | None:
+def _field_for(trait: Trait, user: Requester, site: admin.AdminSite, *, is_asked: bool) -> forms.Field | None:
     if trait.field is None:
         choices = [("", _("Todo")), ("true", _("Sí")), ("false", _("No"))]
         return forms.TypedChoiceField(
@@ -99,7 +99,7 @@ def _field_for(trait: Trait, user: Requester, site: admin.AdminSite) -> forms.Fi
     if trait.target is None:
         return _TextsField(max_length=300, help_text=_("Si escribe más de un nombre, sepárelos con comas."))
     target, is_whole = trait.target, sees_all(user, trait.target)
-    rows = with_labels(target.objects.public(unless=is_whole))
+    rows = target.objects.public(unless=is_whole)
     # A thesaurus is too long to show whole.
     if issubclass(trait.target, Term) and not trait.widen:
         ticks = forms.ModelMultipleChoiceField(rows, widget=forms.CheckboxSelectMultiple)
@@ -109,7 +109,7 @@ def _field_for(trait: Trait, user: Requester, site: admin.AdminSite) -> forms.Fi
     if not (hasattr(trait.field, "model") and may_view(user, trait.target)):
         return None
     field = autocomplete(trait.field, site, many=True)
-    field.queryset = rows
+    field.queryset = with_labels(rows) if is_asked else rows
     field.help_text = _("Tienen que coincidir todos.") if trait.asks_for_all else ""
     field.widget.attrs["data-width"] = "100%"
     return field
@@ -157,7 +157,7 @@ class CriteriaFilter(admin.ListFilter):
         for name, (trait, _path) in self._criteria.items():
             if trait.needs and name not in request.GET and not has_rows(trait.needs, request.user):
                 continue
-            if field := _field_for(trait, request.user, model_admin.admin_site):
+            if field := _field_for(trait, request.user, model_admin.admin_site, is_asked=name in request.GET):
                 self._add(name, field, capfirst(trait.title))
         if offered := [(trait.name, capfirst(trait.title)) for trait in model_admin.spare_columns()]:
             columns = forms.MultipleChoiceField(choices=offered, widget=forms.CheckboxSelectMultiple)

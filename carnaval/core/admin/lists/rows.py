@@ -16,7 +16,7 @@ from django.core.exceptions import ObjectDoesNotExist
 from django.template.base import Parser, Token
 from django.utils.html import conditional_escape
 from django.utils.safestring import SafeString
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext
 
 from carnaval.core.admin.lists.columns import Column, SortedList
 from carnaval.core.admin.pages import Context
@@ -25,6 +25,8 @@ from carnaval.core.models import Record
 register = template.Library()
 
 _TICK = "action_checkbox"
+# Django's own message, which is not for our catalogue.
+_TICK_LABEL = "Select this object for an action - {}"
 
 
 @register.tag
@@ -58,7 +60,7 @@ def _rows(cl: SortedList) -> Iterator[list[SafeString]]:
 
 
 def _tick_box() -> Callable[[Record], str]:
-    label = str(_("Select this object for an action - {}"))
+    label = gettext(_TICK_LABEL)
     return lambda record: (
         f'<td class="action-checkbox"><input type="checkbox" name="{ACTION_CHECKBOX_NAME}" value="{record.pk}" '
         f'class="action-select" aria-label="{label.format(escape(str(record)))}"></td>'
