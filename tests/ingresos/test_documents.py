@@ -1,5 +1,6 @@
 """Documents and files start with the terms of their accession."""
 
+import re
 from datetime import date
 
 import pytest
@@ -84,7 +85,8 @@ def test_an_outsider_learns_nothing_and_loses_nothing(editor, client, deposit):
     outsider = client_of(editor)
     deposit.documentos.add(15)
     client.force_login(editor)
-    page = client.get(f"{PAGE}15/change/").text
+    # A static file's hash may hold any digits.
+    page = re.sub('"/static/[^"]+"', "", client.get(f"{PAGE}15/change/").text)
     assert not [text for text in (deposit.numero, "Secreta", "2999", 'name="ingresos"') if text in page]
     assert_saved(submit(client, f"{PAGE}15/change/", titulo="Otro", ingresos=[]))
     read = outsider.get("/api/v1/documentos/15/").json()
