@@ -1,5 +1,6 @@
 """The ways to narrow a search. A value's count is the number of results that choosing it gives."""
 
+import json
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -13,7 +14,6 @@ from django_stubs_ext import StrOrPromise
 from archivo.models import Tema
 from carnaval.core.api.fields import find
 from carnaval.core.db.sql import literal
-from carnaval.core.db.statements import Statement
 from carnaval.core.models import Record
 from carnaval.core.text import is_id
 from consulta import words
@@ -39,7 +39,7 @@ class Value(NamedTuple):
 
 
 class Facet:
-    # Its column is an array, of whose values only the commonest are shown.
+    # Its column is an array.
     is_list = False
 
     def __init__(self, name: str, title: StrOrPromise, column: str = "") -> None:
@@ -51,6 +51,15 @@ class Facet:
 
     def condition(self, text: str, private: bool) -> str:
         raise NotImplementedError
+
+    def tally(self, counted: str) -> str:
+        """From a query for values and their counts, one for the string that `read` takes."""
+        cells = f"value::text || {SEPARATOR_SQL} || n"
+        return f"SELECT string_agg({cells}, {SEPARATOR_SQL}) FROM ({counted}) counted (value, n)"
+
+    def read(self, tally: str | None) -> list[Value]:
+        cells = tally.split(SEPARATOR) if tally else []
+        return self.values(Counter(dict(zip(cells[::2], map(int, cells[1::2]), strict=True))))
 
     def any_of(self, texts: str | Sequence[str], private: bool) -> str:
         if isinstance(texts, str):
@@ -123,9 +132,6 @@ class _Records(Facet):
     def __init__(self, name: str, title: StrOrPromise, model: type[Record], column: str = "", sign: str = "") -> None:
         super().__init__(name, title, column)
         self._model, self._sign, self.is_list = model, sign, bool(sign)
-        names = f"SELECT id, nombre FROM {model._meta.db_table} WHERE id = ANY((SELECT $1)::bigint[])"
-        query = "SELECT * FROM carnaval_search_entities($1)" if model is Entidad else names
-        self._labels = Statement[tuple[int, str]](query, ("bigint[]",))
 
     def condition(self, text: str, private: bool) -> str:
         rows = self._model.objects.all() if private else self._model.objects.public()
@@ -134,12 +140,20 @@ class _Records(Facet):
             raise self.refusal(text)
         return matches(lexeme(f"{self._sign}{found[0]}")) if self._sign else f"{self.name} = {found[0]}"
 
-    def values(self, counts: Counts) -> list[Value]:
-        if not counts:
-            return []
-        ranked = sorted((-count, int(pk)) for pk, count in counts.items())
-        labels = self._labels.run([pk for _count, pk in ranked[:MAX_VALUES]])
-        return _commonest(Value(str(pk), label, counts[str(pk)]) for pk, label in labels if label)
+    def tally(self, counted: str) -> str:
+        """Only the commonest, with their names."""
+        names = f"(SELECT id, nombre FROM {self._model._meta.db_table} WHERE id = ANY(ARRAY(SELECT value FROM top)))"
+        if self._model is Entidad:
+            names = "carnaval_search_entities(ARRAY(SELECT value FROM top))"
+        return f"""
+            WITH top AS (
+                SELECT * FROM ({counted}) counted (value, n) WHERE value IS NOT NULL
+                ORDER BY n DESC, value LIMIT {MAX_VALUES})
+            SELECT json_agg(ARRAY[value::text, name, n::text])::text
+            FROM top JOIN {names} named (value, name) USING (value) WHERE name <> ''"""
+
+    def read(self, tally: str | None) -> list[Value]:
+        return _commonest(Value(pk, name, int(total)) for pk, name, total in json.loads(tally or "[]"))
 
 
 class _Towns(Facet):

@@ -14,7 +14,8 @@ from carnaval.core.db.sql import rows_of
 from carnaval.core.db.statements import Statement
 from carnaval.core.text import lines
 from consulta.search.syntax import Word
-from consulta.words import plain, words
+from consulta.search.tsquery import constant, lexeme
+from consulta.words import TERM, plain, words
 
 # Under this, «mes» would be the plural of «me», and «mío» a way to sing «mido».
 _SHORTEST_STEM = 3
@@ -24,8 +25,11 @@ _SUNG = Statement[tuple[str]](
     "SELECT coalesce(json_agg(ARRAY[nombre, variantes, excepciones])::text, '[]') FROM consulta_formacantada"
 )
 # In a subquery, the keys are hidden from the planner, which then keeps one plan for all.
-_WITH_KEYS = Statement[tuple[str, str]](
-    "SELECT clave, palabra FROM consulta_palabra WHERE clave = ANY((SELECT $1)::text[])", ("text[]",)
+_WITH_KEYS = Statement[tuple[str, str, bool]](
+    f"""SELECT clave, palabra, (SELECT count(*) > 0 FROM consulta_entrada
+        WHERE palabras @@ (SELECT {constant(lexeme(TERM))} && quote_literal(palabra)::tsquery))
+    FROM consulta_palabra WHERE clave = ANY((SELECT $1)::text[])""",
+    ("text[]",),
 )
 
 STOP_WORDS = frozenset(
@@ -89,6 +93,8 @@ class Forms:
     def __init__(self) -> None:
         self._sung = _sung_list(_SUNG.run()[0][0])
         self._known: dict[tuple[str, bool], set[str]] = {}
+        # Those of the whole words read so far that some term of the thesaurus has.
+        self.in_terms: set[str] = set()
 
     def of(self, word: Word) -> set[str]:
         """For a prefix, the ways in which it is written."""
@@ -100,7 +106,7 @@ class Forms:
         """Look many words up at once."""
         new = {(word.text, word.is_prefix) for word in wanted} - self._known.keys()
         candidates = {text: list(self._candidates(text)) for text, is_prefix in new if not is_prefix}
-        in_use = _words_with_keys({key for each in candidates.values() for key, _ending, _exceptions in each})
+        in_use = self._words_with_keys({key for each in candidates.values() for key, _ending, _exceptions in each})
         for text, is_prefix in new:
             found = (
                 _beginnings(text)
@@ -121,13 +127,13 @@ class Forms:
             for row in self._sung:
                 yield from ((sung, ending, row.exceptions) for sung, ending in row.sung_of(key))
 
-
-def _words_with_keys(keys: set[str]) -> dict[str, list[str]]:
-    found = defaultdict(list)
-    if keys:
-        for key, word in _WITH_KEYS.run(keys):
+    def _words_with_keys(self, keys: set[str]) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for key, word, is_in_term in _WITH_KEYS.run(keys) if keys else ():
             found[key].append(word)
-    return found
+            if is_in_term:
+                self.in_terms.add(word)
+        return found
 
 
 def _beginnings(prefix: str) -> list[str]:

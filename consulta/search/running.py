@@ -1,7 +1,6 @@
 """Runs a search: one pass over the matching entries gives the count, a ranked page and the facets."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -14,7 +13,7 @@ from carnaval.core.models import Record
 from consulta import words
 from consulta.kinds import BY_MODEL, kinds_of
 from consulta.search import counts, ranking, records, spelling, syntax
-from consulta.search.facets import FACETS, MAX_VALUES, SEPARATOR, SEPARATOR_SQL, Counts, Facet, Value
+from consulta.search.facets import FACETS, Facet, Value
 from consulta.search.matching import SHORTEST_LINE, Matcher
 from consulta.search.passages import Highlighter, Hit
 from consulta.search.tsquery import lexeme, matches, visible, without_constants
@@ -63,7 +62,7 @@ def search(
     return Results(
         count,
         [Hit(each, highlighter) for each in records.shown(keys, private)],
-        {name: FACETS[name].values(tallies[FACETS[name].column(private)]) for name in facets},
+        {name: FACETS[name].read(tallies[FACETS[name].column(private)]) for name in facets},
         matcher.widenings,
         spelling.correction(matcher, private) if nearly or not (count and matcher.is_plain) else None,
         is_approximate=bool(nearly),
@@ -101,7 +100,7 @@ def _nearly(matcher: Matcher, private: bool) -> str | None:
 
 def _pass(
     where: str, matcher: Matcher, nearly: str | None, columns: dict[str, Facet], offset: int, limit: int
-) -> tuple[int, list[records.Key], dict[str, Counts]]:
+) -> tuple[int, list[records.Key], dict[str, str | None]]:
     """The hits are grouped once by all the columns that have one value, which is quicker than once by each."""
     selected = ", ".join(dict.fromkeys(["id", "tipo", "anio", *columns]))
     single = ", ".join(column for column, facet in columns.items() if not facet.is_list)
@@ -109,7 +108,9 @@ def _pass(
     query = f"""
         WITH hits AS MATERIALIZED (
             SELECT {selected}, {ranking.score(matcher, nearly, "rank")} AS score
-            FROM (SELECT *, {ranking.text_rank(matcher)} AS rank FROM consulta_entrada WHERE {where} OFFSET 0) ranked
+            FROM (
+                SELECT {selected}, palabras, {ranking.text_rank(matcher)} AS rank
+                FROM consulta_entrada WHERE {where} OFFSET 0) ranked
         ), groups AS MATERIALIZED ({groups if single else "SELECT count(*)::integer AS n FROM hits"})
         SELECT (SELECT coalesce(sum(n), 0) FROM groups), ARRAY(
             SELECT ARRAY[tipo, id] FROM (
@@ -117,7 +118,7 @@ def _pass(
                 ORDER BY score DESC, tipo, anio DESC NULLS LAST, id OFFSET {offset} LIMIT {limit}) page
         ) {"".join(f", ({_tally(column, facet)})" for column, facet in columns.items())}"""
     [(count, page, *tallies)] = _prepared(query) if len(matcher.words) == 1 else rows_of(query)
-    return count, [(number, pk) for number, pk in page], dict(zip(columns, map(_counts, tallies), strict=True))
+    return count, [(number, pk) for number, pk in page], dict(zip(columns, tallies, strict=True))
 
 
 def _prepared(query: str) -> list[_Passed]:
@@ -127,19 +128,9 @@ def _prepared(query: str) -> list[_Passed]:
 
 
 def _tally(column: str, facet: Facet) -> str:
-    """Each value and then its count, in one string."""
-    counted = (
-        f"""SELECT value, count(*) FROM (SELECT unnest({column}) FROM hits) listed (value)
-            GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT {MAX_VALUES}"""
-        if facet.is_list
-        else f"SELECT {column}, sum(n) FROM groups GROUP BY 1"
-    )
-    return f"SELECT string_agg(value::text || {SEPARATOR_SQL} || n, {SEPARATOR_SQL}) FROM ({counted}) tally (value, n)"
-
-
-def _counts(tally: str | None) -> Counts:
-    cells = tally.split(SEPARATOR) if tally else []
-    return Counter(dict(zip(cells[::2], map(int, cells[1::2]), strict=True)))
+    if facet.is_list:
+        return facet.tally(f"SELECT value, count(*) FROM (SELECT unnest({column}) FROM hits) listed (value) GROUP BY 1")
+    return facet.tally(f"SELECT {column}, sum(n) FROM groups GROUP BY 1")
 
 
 def _cited(document: Documento) -> Hit:

@@ -68,7 +68,9 @@ class Thesaurus:
     def __init__(self, typed: Sequence[Word], forms: Forms) -> None:
         self._forms = forms
         wanted = {form for word in typed if word.text not in STOP_WORDS for form in forms.of(word)}
-        self._terms = [(term, [words.words(name) for name in term.names]) for term in _terms_with(wanted)]
+        self._terms = [
+            (term, [words.words(name) for name in term.names]) for term in _terms_with(wanted & forms.in_terms)
+        ]
 
     def longest_at(self, typed: Sequence[Word]) -> tuple[int, list[Found]]:
         """How many of these first words are a term's name, and whose."""
