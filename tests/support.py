@@ -15,6 +15,7 @@ from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
 
+from carnaval.core.db import statements
 from carnaval.core.records.catalogue import catalogue_models
 from carnaval.core.rules import Refusal
 from carnaval.core.visibility import stored
@@ -75,6 +76,13 @@ def sql(statement, *parameters):
     with connection.cursor() as cursor:
         cursor.execute(statement, parameters or None)
         return cursor.fetchall() if cursor.description else None
+
+
+def as_written(query):
+    """A prepared statement's own SQL, in place of the EXECUTE that names it."""
+    known = statements._names.get(connection.connection, {})
+    name = re.match(r"EXECUTE (\w+)", query)
+    return next((each.text for each, its in known.items() if name and its == name[1]), query)
 
 
 def in_threads(*jobs):

@@ -14,7 +14,7 @@ from carnaval.core.cache import token
 from tests.conftest import member_of
 from tests.leaks import walk
 from tests.leaks.worlds import TRACES, fill_with_secrets, remove_secrets
-from tests.support import is_from_cache, one_of_each, steady_text
+from tests.support import as_written, is_from_cache, one_of_each, steady_text
 
 _ACCOUNTS = ("auth_", "acceso_", "django_session", "django_content_type", "carnaval_rate")
 _NEVER_KEPT = ("/admin/", "/healthz", "/oai", "/api/v1/cambios/")
@@ -72,8 +72,9 @@ class Reads:
         self.any = self.unwatched = False
 
     def __call__(self, execute, statement, *arguments):
-        self.any = self.any or bool(self._archive.search(statement))
-        self.unwatched = self.unwatched or bool(_UNWATCHED.search(statement))
+        text = as_written(statement)
+        self.any = self.any or bool(self._archive.search(text))
+        self.unwatched = self.unwatched or bool(_UNWATCHED.search(text))
         return execute(statement, *arguments)
 
 

@@ -19,7 +19,7 @@ from taller.reports.worklists import worklists
 from tests.carnaval.core.rules.cases import CADIZ, THIS_YEAR
 from tests.carnaval.core.rules.edits import drop, new, put
 from tests.conftest import client_of, member_of
-from tests.support import one_of_each, results
+from tests.support import as_written, one_of_each, results
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -185,7 +185,7 @@ def test_a_list_takes_one_query_for_its_avisos(visitor):
     with CaptureQueriesContext(connection) as queries:
         rows = results(visitor.get(f"{API}documentos/"))
     assert {row["id"] for row in rows if row["avisos"]} == {10, 11, 12, 13}
-    assert sum("carnaval_rules_doubts" in query["sql"] for query in queries) == 1
+    assert sum("carnaval_rules_doubts" in as_written(query["sql"]) for query in queries) == 1
 
 
 def test_a_doubt_from_elsewhere_does_not_make_an_edit_stale(api):

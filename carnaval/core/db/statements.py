@@ -43,13 +43,16 @@ class Statement(NamedTuple, Generic[_Row]):
         with connection.cursor() as cursor:
             known = _names.setdefault(connection.connection, {})
             first = ""
-            if (name := known.pop(self, None)) is None:
+            if (name := known.get(self)) is None:
                 name = f"carnaval_{next(_numbers)}"
                 first = f"PREPARE {name} {_listed(self.types)} AS {self.text};"
                 if len(known) >= MAX_PREPARED:
                     first = f"DEALLOCATE {known.pop(next(iter(known)))};{first}"
-            # If it fails it stays forgotten: after a migration, it may have to be prepared again.
-            cursor.execute(f"{first}EXECUTE {name} {_listed([*map(_literal, values)])}")
+            try:
+                cursor.execute(f"{first}EXECUTE {name} {_listed([*map(_literal, values)])}")
+            finally:
+                # If it fails it stays forgotten: after a migration, it may have to be prepared again.
+                known.pop(self, None)
             known[self] = name
             while cursor.nextset():
                 pass

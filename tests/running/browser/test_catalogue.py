@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.consulta.test_public import PAGES
+from tests.consulta.public.test_pages import PAGES
 from tests.running.browser.keyboard import press, tab_to, violations
 
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]

@@ -12,7 +12,7 @@ import pytest
 import requests
 from moto.server import ThreadedMotoServer
 
-from tests.consulta.test_public import PAGES
+from tests.consulta.public.test_pages import PAGES
 from tests.respaldo.zips import DEMO, members
 from tests.running.archive import Archive, wait_until
 

@@ -15,7 +15,7 @@ from obras.models import Letra, Obra
 from prestamos.models import Reclamacion
 from tests.carnaval.core.admin.forms import assert_saved, errors_of, new_row, shown_values, submit
 from tests.carnaval.core.api.test_resources import NEW, VIEWS, build_of
-from tests.support import effort, one_of_each, snapshot
+from tests.support import as_written, effort, one_of_each, snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -38,7 +38,7 @@ def test_a_list_searches_sorts_and_filters(admin_client, model):
     url = page_url(model, "changelist")
     with CaptureQueriesContext(connection) as captured:
         page = admin_client.get(url).context["cl"]
-    tables = [query["sql"].partition(" WHERE ")[0] for query in captured]
+    tables = [as_written(query["sql"]).partition(" WHERE ")[0] for query in captured]
     assert max(map(tables.count, tables)) <= 2
     record = page.result_list[0]
     words = {"Premio": "imaginario", "Inventario": "sala", "Politica": "socio"}

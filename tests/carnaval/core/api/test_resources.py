@@ -8,7 +8,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from carnaval.urls import router
-from tests.support import effort, error_codes, one_of_each, results, snapshot
+from tests.support import as_written, effort, error_codes, one_of_each, results, snapshot
 
 pytestmark = pytest.mark.usefixtures("demo")
 
@@ -139,7 +139,7 @@ def test_queries_do_not_grow_with_the_list(request, route, who):
     def queries(size):
         with CaptureQueriesContext(connection) as captured:
             client.get(f"/api/v1/{route}/", {"page_size": size})
-        return [query["sql"].partition(" WHERE ")[0] for query in captured]
+        return [as_written(query["sql"]).partition(" WHERE ")[0] for query in captured]
 
     long = queries(500)
     assert len(long) <= len(queries(1)) + 5

@@ -16,7 +16,7 @@ from medios.models import Fichero, Segmento
 from obras import actions
 from obras.models import Disenio, Reconocimiento
 from tests.consulta.asking import group, lyric
-from tests.consulta.test_public import in_order, structured, text_of
+from tests.consulta.public.test_pages import in_order, structured, text_of
 from tests.medios.making import PUBLIC, upload
 from tests.support import run_media_jobs
 
