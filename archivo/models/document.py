@@ -159,6 +159,12 @@ class Documento(Dated, Description, KeepsColumns):
             # The units that can hold others. Every public query reads the hidden ones.
             models.Index(fields=["padre", "nivel_descripcion"], condition=_MAY_HOLD, name="documento_contenedor"),
             models.Index(fields=["id"], condition=_MAY_HOLD & Q(publicado=False), name="documento_contenedor_oculto"),
+            # The few that the admin's home looks through for dates that cannot be right.
+            models.Index(
+                fields=["id"],
+                condition=Q(fecha_grabacion__isnull=False) | Q(url_embargo_hasta__isnull=False),
+                name="documento_con_dias",
+            ),
             models.Index(fields=["id"], condition=~Q(cdu=""), name="documento_con_cdu"),
             GinIndex(
                 FoldedLines("otros_identificadores"),

@@ -20,8 +20,9 @@ from carnaval.outages import Busy
 SIZE = 16
 MAX_WAITING = 96
 _SECONDS_TO_WAIT = 5
-# Threads take turns in Python, and each switch costs. So only a few requests start at once, until they prove slow.
-_MAX_QUICK, _SECONDS_QUICK = 4, 0.05
+# Threads take turns in Python, and each connection keeps plans of its own. So only a few requests start at once, until
+# they prove slow.
+_MAX_QUICK, _SECONDS_QUICK = 3, 0.5
 # A machine that is reset closes no socket, so a session is asked whether it lives at least this often.
 _SECONDS_TRUSTED = 1
 

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import HttpRequest
+from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 
 from archivo.models import Documento
@@ -39,6 +40,8 @@ from taller.reports.worklists import totals, worklists
 
 _YEARS_SHOWN = 6
 _CHANGES_SHOWN = 8
+# The page counts again after each write, and must not take seconds.
+_MAX_COUNTED = 50_000
 
 _T = TypeVar("_T")
 
@@ -114,11 +117,12 @@ def _starts(request: HttpRequest) -> list[tuple[Link, str]]:
     return [(link, text) for links, text in ways for link in links]
 
 
-def _pending(user: Requester) -> list[tuple[Link, int]]:
+def _pending(user: Requester) -> list[tuple[Link, int | str]]:
     offered = [each for each in worklists(user).values() if may_view(user, each.model)]
     slugs = " ".join(each.slug for each in offered)
-    sizes = _total(slugs, user, lambda user: totals(offered, lambda each: each.size(user)))
-    pending = [(Link(each.title, worklist_url(each)), size) for each, size in sizes]
+    sizes = _total(slugs, user, lambda user: totals(offered, lambda each: each.size(user, _MAX_COUNTED + 1)))
+    many = _("más de %s") % number_format(_MAX_COUNTED, force_grouping=True)
+    pending = [(Link(each.title, worklist_url(each)), size if size <= _MAX_COUNTED else many) for each, size in sizes]
     if queue.may_review(user, Persona):
         pending.append((Link(_("Identidades incompletas"), address("incomplete")), incomplete_people().count()))
     return pending

@@ -47,18 +47,18 @@ class Worklist:
     def rows(self, user: Requester) -> RecordQuerySet[Record]:
         return self.model.objects.visible_to(user).filter(self.condition(user))
 
-    def size(self, user: Requester) -> int:
+    def size(self, user: Requester, up_to: int | None = None) -> int:
         if self.reads_ahead or _BY_SLUG.get(self.slug) is not self:
-            return self.rows(user).count()
+            return self.rows(user)[:up_to].count()
         slug, role = self.slug, stand_in_for(user)
-        return counted(lambda: _BY_SLUG[slug].rows(role))
+        return counted(lambda: _BY_SLUG[slug].rows(role), up_to=up_to)
 
 
 def _undigitised(user: Requester) -> Q:
     """What is electronic, online or has a file needs no digitising, whether or not someone has ticked its box."""
     is_digital = (
         Q(tipo_soporte=TipoSoporte.ELECTRONICO)
-        | Q(url__iregex=r"^\s*(https?://|ftps?://|www\.)")
+        | Q(~Q(url=""), url__iregex=r"^\s*(https?://|ftps?://|www\.)")
         | Q(Exists(Fichero.objects.filter(documento=OuterRef("pk"))))
     )
     return Q(gestion__esta_digitalizado=False) & ~Q(tipo_soporte=TipoSoporte.NO_DISPONIBLE) & ~is_digital

@@ -78,7 +78,7 @@ def test_quick_requests_share_a_few_sessions_and_slow_ones_get_the_rest(pool_of,
     pool, together = pool_of(8, seconds=60), threading.Barrier(8)
     with monkeypatch.context() as patch, ThreadPoolExecutor(8) as threads:
         patch.setattr("carnaval.postgres.pool._SECONDS_QUICK", 60)
-        assert len({*threads.map(session_from, [pool] * 50)}) <= 4
+        assert len({*threads.map(session_from, [pool] * 50)}) <= 3
     assert len({*in_threads(*[slow] * 8)}) == 8
 
 

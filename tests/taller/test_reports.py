@@ -156,3 +156,10 @@ def test_a_lyric_of_unknown_genre_is_not_the_whole_repertoire(api, admin_user, o
         assert set(model.objects.filter(model.standing_for_all())) == {
             x for x in model.objects.all() if x.stands_for_all
         }
+
+
+def test_the_home_page_stops_counting_a_long_worklist(admin_client, monkeypatch):
+    monkeypatch.setattr("taller.admin.home._MAX_COUNTED", 3)
+    counts = {str(link.label): count for link, count in admin_client.get("/admin/").context["pending"]}
+    assert counts["Documentos sin digitalizar"] == "más de 3"
+    assert all(count == "más de 3" or count <= 3 for name, count in counts.items() if name != "Identidades incompletas")

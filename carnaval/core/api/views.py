@@ -21,6 +21,7 @@ from rest_framework.response import Response
 from carnaval.core.actions import locked
 from carnaval.core.api import bulk, shapes
 from carnaval.core.api.filters import filterset_for
+from carnaval.core.api.filters.kinds import ordering_terms
 from carnaval.core.api.history import OperacionSerializer
 from carnaval.core.api.http import etags
 from carnaval.core.api.http.notices import PublishedInPassing
@@ -119,10 +120,7 @@ class RecordView(viewsets.GenericViewSet[_R]):
         return type(self).serializer_class.for_reading(self.request)
 
     def get_queryset(self) -> RecordQuerySet[_R]:
-        return cast("RecordQuerySet[_R]", self._listing().rows())
-
-    def _listing(self) -> Listing:
-        return Listing(self.model, privacy.sees_all(self.request.user, self.model))
+        return cast("RecordQuerySet[_R]", Listing(self.model, self.request.user).rows())
 
     def as_stored(self, record: _R) -> dict[str, object]:
         """Read the record again: the end of its change may have given it a new code or title."""
@@ -171,16 +169,22 @@ class ReadableView(RecordView[_R]):
 
     def list(self, request: Request, *args: str, **kwargs: str) -> Response:
         serializer, paginator = self.shape.serializer(), self.pagination_class()
-        is_narrowed = type(self).get_queryset is not RecordView.get_queryset
-        is_filtered = is_narrowed or request.query_params.keys() - {*_PAGING, CURSOR, *_SHAPING}
         with one_snapshot():
-            ids = paginator.page_ids(
-                self.filter_queryset(self.get_queryset()) if is_filtered else self._listing(), request
-            )
+            ids = paginator.page_ids(self._listing() or self.filter_queryset(self.get_queryset()), request)
             records = serializer.read(ids)
         rows = [serializer.to_representation(record) for record in records]
         self.shape.fill(records, rows)
         return paginator.respond(rows)
+
+    def _listing(self) -> Listing | None:
+        """Unless the list is filtered."""
+        asked, user = self.request.query_params, self.request.user
+        is_narrowed = type(self).get_queryset is not RecordView.get_queryset
+        if is_narrowed or asked.keys() - {*_PAGING, CURSOR, *_SHAPING, "ordering"}:
+            return None
+        filterset, order = self.filterset_class, asked.get("ordering", "").strip()  # type: ignore[attr-defined]
+        terms = ordering_terms(order, filterset.sortable, filterset.offered_to(user)) if order else ()
+        return Listing(self.model, user, terms)
 
     def retrieve(self, request: Request, *args: str, **kwargs: str) -> Response:
         serializer, shown = self.record_serializer(), self.shape.serializer().only

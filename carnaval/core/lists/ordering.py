@@ -1,6 +1,7 @@
 """The order of a list by a field or a trait, for the admin and the API alike. Rows with no value come last."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
 from django.db import models
 from django.db.models import OrderBy, Q
@@ -10,6 +11,8 @@ from carnaval.core.lists.paths import Key, path_of, sort_key
 from carnaval.core.models import Record
 from carnaval.core.visibility import privacy
 from carnaval.core.visibility.requester import Requester
+
+_Rows = TypeVar("_Rows", bound=models.QuerySet[Record])
 
 _SORTED_AS: dict[tuple[type[Record], str], Callable[[Requester], Sequence[Key]]] = {}
 
@@ -39,6 +42,19 @@ def order_by(model: type[Record], name: str, user: Requester, *, is_descending: 
     is_filled = path in [each.name for each in model._meta.fields if not each.null]
     nulls_last = None if is_filled and not readable and (model, name) not in _SORTED_AS else True
     return [OrderBy(key, descending=True, nulls_last=nulls_last) if is_descending else OrderBy(key) for key in keys]
+
+
+def in_order(rows: _Rows, terms: Iterable[str], user: Requester) -> _Rows:
+    """By these names, each with «-» in front to descend. With none, in the model's usual order."""
+    model = rows.model
+    keys = [
+        key for term in terms for key in order_by(model, term.removeprefix("-"), user, is_descending=term[0] == "-")
+    ]
+    return rows.order_by(*(keys or model._meta.ordering or [model.label_order()]), "pk")
+
+
+def is_by_own_value(model: type[Record], name: str) -> bool:
+    return (model, name) not in _SORTED_AS and any(each.name == name for each in model._meta.concrete_fields)
 
 
 def _keys(model: type[Record], name: str, user: Requester) -> Sequence[Key]:

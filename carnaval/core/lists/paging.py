@@ -10,8 +10,10 @@ from django.db.models.expressions import Combinable
 
 from carnaval.core.db.prepared import counted, prepared
 from carnaval.core.lists.hits import Narrowed
-from carnaval.core.lists.ordering import Year
+from carnaval.core.lists.ordering import Year, in_order, is_by_own_value
 from carnaval.core.models import Record, RecordQuerySet
+from carnaval.core.visibility.privacy import sees_all
+from carnaval.core.visibility.requester import Requester, stand_in_for
 
 EXACT_UP_TO = 10_000
 # A shorter list is sorted whole sooner than it is tried in spans of years.
@@ -111,27 +113,30 @@ class Keyset:
 
 @dataclass(frozen=True)
 class Listing:
-    """A model's list, in its usual order. Most requests ask for it unfiltered, so those queries are prepared."""
+    """All of a model that a user may see. Most requests ask for no less, so these queries are prepared."""
 
     model: type[Record]
-    # With the hidden records.
-    is_whole: bool
+    user: Requester
+    # As `ordering.in_order` takes them.
+    terms: tuple[str, ...] = ()
 
     def rows(self) -> RecordQuerySet[Record]:
-        return _in_order(self.model, self.is_whole)
+        return in_order(self.model.objects.visible_to(self.user), self.terms, self.user)
 
     def count(self, seen: int = 0) -> int:
-        model, is_whole, limit = self.model, self.is_whole, seen + EXACT_UP_TO
+        model, is_whole, limit = self.model, sees_all(self.user, self.model), seen + EXACT_UP_TO
         found = counted(lambda: model.objects.public(unless=is_whole, in_bulk=True), up_to=limit + 1)
         return found if found <= limit else _estimate(self.rows(), found)
 
     def at(self, offset: int, size: int) -> tuple[list[Position], int]:
         """Those rows, and the count. Ask in one snapshot: to skip fewer rows, it starts at the nearer end."""
-        model, is_whole, length = self.model, self.is_whole, self.count(offset)
+        model, role, terms, length = self.model, stand_in_for(self.user), self.terms, self.count(offset)
+        if terms and not _is_by_column(model, terms):
+            return Keyset(self.rows(), length=length).at(offset, size), length
         is_backwards = not isinstance(length, Estimate) and offset > length - offset - size
         start, stop = (length - offset - size, length - offset) if is_backwards else (offset, offset + size)
         part = slice(max(start, 0), max(stop, 0))
-        found = prepared(lambda: Keyset(_in_order(model, is_whole), is_backwards=is_backwards).rows, part=part)
+        found = prepared(lambda: Keyset(Listing(model, role, terms).rows(), is_backwards=is_backwards).rows, part=part)
         return found[::-1] if is_backwards else found, length
 
 
@@ -156,8 +161,9 @@ class Filtered:
         return found, offset + len(found) if len(found) < size else self.count(offset)
 
 
-def _in_order(model: type[Record], is_whole: bool) -> RecordQuerySet[Record]:
-    return model.objects.public(unless=is_whole).order_by(*(model._meta.ordering or [model.label_order()]), "pk")
+def _is_by_column(model: type[Record], terms: tuple[str, ...]) -> bool:
+    """Other orders are too many to prepare, and some are read by spans of years."""
+    return len(terms) == 1 and is_by_own_value(model, terms[0].removeprefix("-"))
 
 
 def _as_order(term: str | Combinable) -> OrderBy:

@@ -1,6 +1,7 @@
 """What the main public pages may cost with no cache. Raise a ceiling only for something that is worth it."""
 
 import pytest
+from django.contrib.auth.models import AnonymousUser
 from django.db import connection
 from django.db.models import Count
 from django.test.utils import CaptureQueriesContext
@@ -21,6 +22,7 @@ CEILINGS = {
     "/personas/{person}/": (12, 1, 6),
     "/concursos/{contest}/": (10, 1, 15),
     "/api/v1/letras/": (6, 0, 10),
+    "/api/v1/letras/?ordering=-titulo": (6, 0, 10),
     "/api/v1/letras/?expand=autor,obra,temas": (15, 0, 22),
     "/api/v1/letras/?obra={work}": (6, 2, 5),
     "/api/v1/letras/{lyric}/": (3, 0, 2),
@@ -60,8 +62,9 @@ def test_the_main_pages_keep_within_their_ceilings(ids, client, settings):
 
 
 @pytest.mark.parametrize("size", [1, 7, 500])
-def test_a_page_is_the_same_from_either_end_of_its_list(demo, size):
-    listing = Listing(Letra, is_whole=False)
+@pytest.mark.parametrize("terms", [(), ("-pagina",), ("pagina",), ("autor",), ("-transcripcion",), ("anio", "id")])
+def test_a_page_is_the_same_from_either_end_of_its_list(demo, size, terms):
+    listing = Listing(Letra, AnonymousUser(), terms)
     every = list(listing.rows().values_list("pk", flat=True))
     assert listing.count() == len(every) > 7
     for offset in range(len(every) + 3):

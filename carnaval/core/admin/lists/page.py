@@ -43,7 +43,6 @@ from carnaval.core.lists.labels import with_labels
 from carnaval.core.lists.paths import path_of
 from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.text import is_id
-from carnaval.core.visibility.privacy import sees_all
 from carnaval.core.visibility.requester import Requester
 
 if TYPE_CHECKING:
@@ -124,7 +123,7 @@ class ListAdmin(PrivacyMixin[_R], admin.ModelAdmin[_R]):
         # However short the estimate falls, there is always a page after this one while there are rows.
         seen = per_page * min(int(page), 2**40) if is_id(page) else 0
         if queryset.query.where == self.model.objects.visible_to(request.user).query.where:
-            vars(paginator)["count"] = paging.Listing(self.model, sees_all(request.user, self.model)).count(seen)
+            vars(paginator)["count"] = paging.Listing(self.model, request.user).count(seen)
         else:
             vars(paginator)["count"] = paging.count(queryset, seen)
         return paginator

@@ -1,6 +1,6 @@
 """A filter for each kind of value."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Container, Iterator
 from typing import Any
 
 import django_filters
@@ -161,17 +161,19 @@ class OrderingFilter(Bound):
     field_class = forms.CharField
 
     def narrow(self, rows: Rows, value: str) -> models.QuerySet[Record]:
-        keys = []
-        for term in dict.fromkeys(term.strip() for term in value.split(",")):
-            name = term.removeprefix("-")
-            if name not in self.parent.sortable or name not in self.parent.offered:
-                allowed = ", ".join(name for name in self.parent.sortable if name in self.parent.offered)
-                message = gettext("No se puede ordenar por «%(name)s». Elija entre: %(allowed)s.")
-                raise serializers.ValidationError(
-                    {"ordering": [message % {"name": name, "allowed": allowed}]}, "invalid_choice"
-                )
-            keys += ordering.order_by(rows.model, name, self.user, is_descending=term != name)
-        return rows.order_by(*keys, "pk")
+        return ordering.in_order(rows, ordering_terms(value, self.parent.sortable, self.parent.offered), self.user)
+
+
+def ordering_terms(value: str, sortable: Collection[str], offered: Container[str]) -> tuple[str, ...]:
+    terms = tuple(dict.fromkeys(term.strip() for term in value.split(",")))
+    for name in (term.removeprefix("-") for term in terms):
+        if name not in sortable or name not in offered:
+            allowed = ", ".join(name for name in sortable if name in offered)
+            message = gettext("No se puede ordenar por «%(name)s». Elija entre: %(allowed)s.")
+            raise serializers.ValidationError(
+                {"ordering": [message % {"name": name, "allowed": allowed}]}, "invalid_choice"
+            )
+    return terms
 
 
 def relation_filter(

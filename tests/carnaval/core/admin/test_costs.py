@@ -12,7 +12,7 @@ from entidades.models import Modalidad
 from obras.models import Letra
 from tests.carnaval.core.admin.forms import shown_values
 from tests.conftest import member_of
-from tests.consulta.test_costs import ids  # noqa: F401 (a fixture)
+from tests.consulta.public.test_costs import ids  # noqa: F401 (a fixture)
 
 DOCUMENT, LYRIC = "/admin/archivo/documento/{document}/change/", "/admin/obras/letra/{lyric}/change/"
 # Queries, those of them that Django builds on each request, and kB.
