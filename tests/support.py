@@ -79,10 +79,9 @@ def sql(statement, *parameters):
 
 
 def as_written(query):
-    """A prepared statement's own SQL, in place of the EXECUTE that names it."""
-    known = statements._names.get(connection.connection, {})
-    name = re.match(r"EXECUTE (\w+)", query)
-    return next((each.text for each, its in known.items() if name and its == name[1]), query)
+    """With each prepared statement's own SQL in place of the EXECUTE that names it."""
+    texts = {name: each.text for each, name in statements._names.get(connection.connection, {}).items()}
+    return re.sub(r"EXECUTE (\w+)", lambda found: texts.get(found[1], found[0]), query)
 
 
 def in_threads(*jobs):

@@ -15,6 +15,8 @@ from benchmarks.targets.datasette import Lyric
 _ORDERINGS = ("id", "-id", "titulo", "-titulo")
 _TURNS, _SECONDS_OF_TURN = 3, 1.5
 _WARMING_PASSES = 8
+# For each server, after one round to warm it up.
+_SECONDS_OF_MIX = 30
 
 
 def table(contenders: Contenders) -> Results:
@@ -41,12 +43,14 @@ def table(contenders: Contenders) -> Results:
 def mixed(contenders: Contenders) -> Results:
     servers = [contenders.released, contenders.cached]
     streams = [mix(contenders.ids) for _server in servers]
-    turns = [
-        [crowd(server, islice(asks, MIX_ROUND)) for server, asks in zip(servers, streams, strict=True)]
-        for _turn in range(1 + _TURNS)
-    ]
-    # The first only warms the processes up.
-    released, today = _totals(turns[1:])
+    for server, asks in zip(servers, streams, strict=True):
+        crowd(server, islice(asks, MIX_ROUND))
+    released, today = _totals(
+        [
+            [crowd(*each, _SECONDS_OF_MIX / _TURNS) for each in zip(servers, streams, strict=True)]
+            for _turn in range(_TURNS)
+        ]
+    )
     row(f"The mix, with {CLIENTS} clients", ["released", "default"])
     row("Requests a second", [released.rate, today.rate])
     row("p95, ms", [1000 * released.p95, 1000 * today.p95])

@@ -30,7 +30,8 @@ def document(request: HttpRequest, record: Documento) -> dict[str, object]:
             raise Http404
         above[:0] = found
     children, pager = paged(request, _children, record.pk)
-    linked = (each for name in (*RECORDED_LISTS, "eventos") for each in related(record, name))
+    lists = related(record, *RECORDED_LISTS, "eventos", "lugares", "descriptores", *ENTITY_LINKS)
+    linked = (each for name in (*RECORDED_LISTS, "eventos") for each in lists[name])
     holder = ", ".join([settings.CARNAVAL_NOMBRE, *(each.titulo for each in above)])
     viewer = Viewer(record, private=False, asked=request.GET)
     mention = " ".join(record.linea_credito.split()).rstrip(".")
@@ -39,8 +40,8 @@ def document(request: HttpRequest, record: Documento) -> dict[str, object]:
         "children": children,
         "viewer": viewer,
         "credits": viewer.credits,
-        "places": related(record, "lugares"),
-        "descriptors": related(record, "descriptores"),
+        "places": lists["lugares"],
+        "descriptors": lists["descriptores"],
         "performances": prepared(_performances, record.pk),
         "recorded": [
             (field_named(record, name).verbose_name, clock(value // 1) if name == "duracion" else value)
@@ -50,7 +51,7 @@ def document(request: HttpRequest, record: Documento) -> dict[str, object]:
         "pager": pager,
         "areas": [(title, shown) for title, names in AREAS.items() if (shown := _elements(record, names))],
         "linked": [(each._meta.verbose_name, each) for each in linked],
-        "entities": [(field_named(record, name).verbose_name, related(record, name)) for name in ENTITY_LINKS],
+        "entities": [(field_named(record, name).verbose_name, lists[name]) for name in ENTITY_LINKS],
         "copies": availability(record),
         "citation": f"«{record.titulo}», {record.fechas.rstrip('.')}. {holder}, {record.codigo_referencia}. "
         + (mention and f"{mention}. ")

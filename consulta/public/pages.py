@@ -22,7 +22,7 @@ from archivo.models import Documento
 from archivo.models.terms import Concepto
 from carnaval.core.db.prepared import Slot, counted, prepared
 from carnaval.core.db.statements import Value
-from carnaval.core.lists.fetching import fetch_list, listed
+from carnaval.core.lists.fetching import fetch_lists, listed
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.records.duplicates import successor
@@ -112,17 +112,18 @@ def field_named(record: Record, name: str) -> Field:
     return cast(Field, record._meta.get_field(name))
 
 
-def related(record: Record, name: str) -> list[Record]:
-    """The public records of one of its lists, with enough to link to them."""
-    fetch_list([record], name, VISITOR)
-    return list(listed(record, name))
+def related(record: Record, *names: str) -> dict[str, list[Record]]:
+    """The public records of each of these lists, with enough to link to them."""
+    fetch_lists([record], names, VISITOR)
+    return {name: list(listed(record, name)) for name in names}
 
 
 def neighbours_of(term: Concepto) -> tuple[list[Record], list[Record], list[Concepto]]:
     """The broader terms, the narrower ones and the related ones."""
     model = type(term)
     linked = prepared(lambda pk: model.objects.related_to(pk), term.pk)
-    return related(term, "generales"), related(term, "especificos"), linked
+    broader, narrower = related(term, "generales", "especificos").values()
+    return broader, narrower, linked
 
 
 def with_counts(model: type[_R], counts: Mapping[int, int]) -> list[tuple[_R, int]]:

@@ -47,12 +47,13 @@ def work(request: HttpRequest, record: Obra) -> dict[str, object]:
 
 def piece(request: HttpRequest, record: Piece) -> dict[str, object]:
     model = type(record)
+    lists = related(record, "coautores", *["temas"] * (model is not Musica))
     documents = real_documents(lambda pk: Documento.objects.filter(**{f"{model._meta.model_name}s": pk}), record.pk)
     return {
         "year": record.obra.agrupacion_anio,
-        "authors": [record.autor, *related(record, "coautores")],
+        "authors": [record.autor, *lists["coautores"]],
         "makers": prepared(_makers, record.pk) if model is Disenio else (),
-        "themes": related(record, "temas") if model is not Musica else (),
+        "themes": lists.get("temas", ()),
         **objects_apart(documents),
         **_leads(record),
         "performances": performances(record) if isinstance(record, Letra | Musica) else (),

@@ -21,7 +21,7 @@ from carnaval.core.api.shapes import other_sides
 from carnaval.core.db.prepared import Slot, prepared
 from carnaval.core.fields import KeptField, NamesField, SecondsField
 from carnaval.core.lists import traits
-from carnaval.core.lists.fetching import fetch_list, keep_list
+from carnaval.core.lists.fetching import fetch_lists, keep_list
 from carnaval.core.lists.labels import only_labels, with_labels
 from carnaval.core.lists.paths import is_list, path_of
 from carnaval.core.models import EMPTY_CODES, KeepsColumns, Notice, Record
@@ -222,8 +222,7 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
 
         by_id = {record.pk: record for record in prepared(rows, ids)}
         records = [by_id[pk] for pk in ids if pk in by_id]
-        for path in self._lists:
-            fetch_list(records, path, self.context["request"].user)
+        fetch_lists(records, self._lists, self.context["request"].user)
         for trait, read in traits.shown_by(self._model).items():
             if self.only is None or trait.name in self.only:
                 keep_list(records, trait.name, read([record.pk for record in records], self.context["request"].user))

@@ -72,11 +72,26 @@ def counted(build: Callable[..., QuerySet[Model, object]], *values: Value, up_to
     return found[0][0] if found else 0
 
 
+def prepared_together(builds: Iterable[Callable[..., QuerySet[_M, _Row]]], *values: Value) -> list[list[_Row]]:
+    """What `prepared` gives for each, in one round trip."""
+    asked = [_ask(build, values) for build in builds]
+    calls = [(compiled.statement, given) for compiled, given in asked if compiled.statement]
+    found = iter(statements.run_together(calls) if calls else ())
+    return [cast(list[_Row], each.read(next(found))) if each.statement else [] for each, _given in asked]
+
+
 def _run(
     build: Callable[..., QuerySet[Model, object]], values: Sequence[Value], frame: str = "{}", *limits: int | None
 ) -> Sequence[object]:
     if values and all(_is_list(each) and not each for each in values):
         return []
+    compiled, given = _ask(build, values, frame, *limits)
+    return compiled.run(given)
+
+
+def _ask(
+    build: Callable[..., QuerySet[Model, object]], values: Sequence[Value], frame: str = "{}", *limits: int | None
+) -> tuple["_Compiled", list[Value]]:
     # `IN` takes a lone value too, and its plan is better.
     values = [next(iter(each)) if _is_list(each) and len(each) == 1 else each for each in values]
     kinds = tuple(map(statements.type_of, values))
@@ -88,7 +103,7 @@ def _run(
         rows = rows.order_by().values_list("pk") if frame is _COUNTED else rows
         framed = frame.format("{}", len(kinds) + 1, len(kinds) + 2)
         compiled = _compiled[key] = _Compiled(rows, [*kinds, *["bigint"] * len(limits)], framed)
-    return compiled.run([*values, *limits])
+    return compiled, [*values, *limits]
 
 
 def _is_list(value: Value) -> TypeGuard[Collection[int | str]]:
@@ -116,9 +131,9 @@ class _Compiled:
         try:
             text = connection.ops.compose_sql(*compiler.as_sql())  # type: ignore[attr-defined]
         except EmptyResultSet:
-            self._statement = None
+            self.statement = None
             return
-        self._statement = statements.Statement[tuple[object, ...]](frame.format(text), tuple(kinds))
+        self.statement = statements.Statement[tuple[object, ...]](frame.format(text), tuple(kinds))
         self._width = compiler.col_count
         self._converters = compiler.get_converters([each[0] for each in compiler.select[: self._width]])
         self._model = rows.model if rows._iterable_class is ModelIterable else None
@@ -131,7 +146,9 @@ class _Compiled:
             self._later = [_prefetcher(rows.model, each) for each in rows._prefetch_related_lookups]  # type: ignore[attr-defined]
 
     def run(self, values: Sequence[Value]) -> list[Model] | list[tuple[object, ...]]:
-        rows = self._statement.run(*values) if self._statement else []
+        return self.read(self.statement.run(*values) if self.statement else [])
+
+    def read(self, rows: list[tuple[object, ...]]) -> list[Model] | list[tuple[object, ...]]:
         if not rows:
             return []
         if self._converters:

@@ -3,8 +3,8 @@
 By PREPARE and EXECUTE, since psycopg prepares only with its own binding of parameters, which Django leaves off.
 """
 
-from collections.abc import Collection
-from itertools import count
+from collections.abc import Collection, Sequence
+from itertools import count, islice
 from typing import Generic, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -39,24 +39,37 @@ class Statement(NamedTuple, Generic[_Row]):
     types: tuple[str, ...] = ()
 
     def run(self, *values: Value) -> list[_Row]:
-        connection = connections[DEFAULT_DB_ALIAS]
-        with connection.cursor() as cursor:
-            known = _names.setdefault(connection.connection, {})
-            first = ""
-            if (name := known.get(self)) is None:
+        return run_together([(self, values)])[0]
+
+
+def run_together(calls: Sequence[tuple[Statement[_Row], Sequence[Value]]]) -> list[list[_Row]]:
+    """The rows of each statement, in one round trip."""
+    connection = connections[DEFAULT_DB_ALIAS]
+    with connection.cursor() as cursor:
+        known, first = _names.setdefault(connection.connection, {}), list[str]()
+        used: dict[Statement[object], str] = {}
+        for statement in dict.fromkeys(statement for statement, _values in calls):
+            if (name := known.get(statement)) is None:
                 name = f"carnaval_{next(_numbers)}"
-                first = f"PREPARE {name} {_listed(self.types)} AS {self.text};"
-                if len(known) >= MAX_PREPARED:
-                    first = f"DEALLOCATE {known.pop(next(iter(known)))};{first}"
-            try:
-                cursor.execute(f"{first}EXECUTE {name} {_listed([*map(_literal, values)])}")
-            finally:
-                # If it fails it stays forgotten: after a migration, it may have to be prepared again.
-                known.pop(self, None)
-            known[self] = name
-            while cursor.nextset():
-                pass
-            return list(cursor.fetchall())
+                first.append(f"PREPARE {name} {_listed(statement.types)} AS {statement.text}")
+            used[statement] = name
+        idle = (each for each in known if each not in used)
+        for oldest in list(islice(idle, max(len(known) + len(first) - MAX_PREPARED, 0))) if first else ():
+            first.append(f"DEALLOCATE {known.pop(oldest)}")
+        runs = (f"EXECUTE {used[statement]} {_listed([*map(_literal, values)])}" for statement, values in calls)
+        try:
+            cursor.execute(";".join([*first, *runs]))
+        finally:
+            # If it fails they stay forgotten: after a migration, one may have to be prepared again.
+            for statement in used:
+                known.pop(statement, None)
+        known.update(used)
+        results, found = cursor.cursor, []
+        for position in range(len(first) + len(calls)):
+            if position >= len(first):
+                found.append(results.fetchall())
+            results.nextset()
+        return found
 
 
 def _listed(items: Collection[str]) -> str:

@@ -1,12 +1,12 @@
 """Fetches a page's lists of related records. Django's prefetch would build a queryset for each record and list."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import cast
 
 from django.db.models import F, Field, ForeignObjectRel, ManyToManyField, QuerySet
 
-from carnaval.core.db.prepared import Slot, counted, prepared
+from carnaval.core.db.prepared import Slot, counted, prepared, prepared_together
 from carnaval.core.lists.labels import only_labels, with_labels
 from carnaval.core.models import Record, target_of
 from carnaval.core.visibility import privacy
@@ -15,9 +15,21 @@ from carnaval.core.visibility.requester import Requester
 
 def fetch_list(records: Sequence[Record], name: str, user: Requester, *, in_full: bool = False) -> None:
     """Keeps, for `listed`, the related records that the user may see. Unless `in_full`, only their labels are read."""
+    fetch_lists(records, [name], user, in_full=in_full)
+
+
+def fetch_lists(records: Sequence[Record], names: Sequence[str], user: Requester, *, in_full: bool = False) -> None:
     if not records:
         return
-    relation, by_owner = records[0]._meta.get_field(name), defaultdict(list)
+    queries = (_query(records[0]._meta.get_field(name), user, in_full) for name in names)
+    for name, found in zip(names, prepared_together(queries, [record.pk for record in records]), strict=True):
+        by_owner = defaultdict(list)
+        for each in found:
+            by_owner[vars(each)["listed_by"]].append(each)
+        keep_list(records, name, by_owner)
+
+
+def _query(relation: Field | ForeignObjectRel, user: Requester, in_full: bool) -> Callable[[Slot], QuerySet[Record]]:
     target = target_of(relation)
     is_whole = privacy.sees_all(user, target)
 
@@ -28,9 +40,7 @@ def fetch_list(records: Sequence[Record], name: str, user: Requester, *, in_full
         rows = with_labels(rows) if in_full else only_labels(with_labels(rows))
         return rows.order_by(*target._meta.ordering or (), "pk")
 
-    for each in prepared(related, [record.pk for record in records]):
-        by_owner[vars(each)["listed_by"]].append(each)
-    keep_list(records, name, by_owner)
+    return related
 
 
 def keep_list(records: Sequence[Record], name: str, by_owner: Mapping[int, Sequence[Record]]) -> None:

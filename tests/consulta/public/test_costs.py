@@ -12,22 +12,22 @@ from entidades.models import AgrupacionAnio, Persona
 from eventos.models import Concurso
 from obras.models import Letra
 
-# Queries, those of them that Django builds on each request, and kB.
+# Round trips, those of them that Django builds on each request, and kB.
 CEILINGS = {
     "/": (22, 1, 7),
     "/anios/{year}/": (4, 0, 6),
-    "/letras/{lyric}/": (15, 0, 9),
-    "/documentos/{document}/": (21, 1, 11),
+    "/letras/{lyric}/": (14, 0, 9),
+    "/documentos/{document}/": (13, 1, 11),
     "/agrupaciones-anio/{group}/": (23, 1, 17),
     "/personas/{person}/": (12, 1, 6),
     "/concursos/{contest}/": (10, 1, 15),
-    "/api/v1/letras/": (6, 0, 10),
-    "/api/v1/letras/?ordering=-titulo": (6, 0, 10),
-    "/api/v1/letras/?expand=autor,obra,temas": (15, 0, 22),
-    "/api/v1/letras/?obra={work}": (6, 2, 5),
-    "/api/v1/letras/{lyric}/": (3, 0, 2),
-    "/api/v1/documentos/": (17, 0, 68),
-    "/api/v1/documentos/{document}/": (15, 0, 3),
+    "/api/v1/letras/": (5, 0, 10),
+    "/api/v1/letras/?ordering=-titulo": (5, 0, 10),
+    "/api/v1/letras/?expand=autor,obra,temas": (13, 0, 22),
+    "/api/v1/letras/?obra={work}": (5, 2, 5),
+    "/api/v1/letras/{lyric}/": (2, 0, 2),
+    "/api/v1/documentos/": (6, 0, 68),
+    "/api/v1/documentos/{document}/": (4, 0, 3),
 }
 
 

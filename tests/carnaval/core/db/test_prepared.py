@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 
 from archivo.models import Documento, Tema
 from carnaval.core.db import statements
-from carnaval.core.db.prepared import counted, prepared
+from carnaval.core.db.prepared import counted, prepared, prepared_together
 from carnaval.core.db.sql import may_have_written, one_snapshot
 from carnaval.core.db.statements import Statement
 from carnaval.core.lists.labels import only_labels, with_labels
@@ -99,6 +99,17 @@ def test_lists_slices_counts_and_tuples(demo, django_assert_num_queries):
         assert (prepared(rows, []), counted(rows, []), prepared(lambda: Letra.objects.none())) == ([], 0, [])
 
 
+def test_several_take_one_round_trip(demo, django_assert_num_queries):
+    def of(model):
+        return lambda ids: model.objects.filter(pk__in=ids).order_by("pk")
+
+    expected = [list(model.objects.filter(pk__in=[1, 2]).order_by("pk")) for model in (Tema, Letra, Tema)]
+    for _again in range(2):
+        with django_assert_num_queries(1):
+            found = prepared_together([of(Tema), lambda ids: Tema.objects.none(), of(Letra), of(Tema)], [1, 2])
+        assert found == [expected[0], [], *expected[1:]] and all(expected)
+
+
 def test_a_prefetched_list_keeps_its_filter(demo):
     first = Tema.objects.filter(letras__isnull=False)[0]
     name = first.nombre
@@ -145,8 +156,8 @@ def test_a_session_keeps_only_the_latest_statements(db, monkeypatch):
     def kept():
         return sql("SELECT count(*) FROM pg_prepared_statements")[0][0]
 
-    Statement("SELECT 'first'").run()
     monkeypatch.setattr(statements, "MAX_PREPARED", 1)
+    Statement("SELECT 'first'").run()
     before = kept()
     for number in [*range(5), *range(5)]:
         assert Statement(f"SELECT {number} + $1", ("bigint",)).run(1) == [(number + 1,)]
