@@ -27,6 +27,7 @@ _COMPOSED = r"\u0001-\u00ff\u2010-\u2027"
 _SPANISH_CAPITALS = "ÁÉÍÓÚÜÑ"
 _CAPITALS = "".join(c for c in map(chr, range(0xC0, 0x500)) if c.lower() != c and len(c.lower()) == 1)
 _LOWER = {ord(letter): letter.lower() for letter in "ABCDEFGHIJKLMNOPQRSTUVWXYZ" + _CAPITALS}
+_LOWER_LATIN_1 = bytes(range(256)).decode("latin-1").lower().encode("latin-1")
 _WORD = re.compile(f"[{_LETTERS}][{_LETTERS}{_UNSEEN}]*")
 _LETTER = re.compile(f"[{_LETTERS}]")
 _BEYOND_LATIN = re.compile("[^\0-\xff\u2010-\u2027]")
@@ -47,6 +48,15 @@ def placed_words(composed: str) -> Iterator[tuple[str, int, int]]:
 def lowered(text: str) -> str:
     """Of the same length. `lower` is much the quicker, and agrees on these letters."""
     return text.translate(_LOWER) if _BEYOND_LATIN.search(text) else text.lower()
+
+
+def composed_and_lowered(text: str) -> tuple[str, str]:
+    """In NFC, which Latin-1 always is. Its bytes are lowered in a tenth of the time."""
+    try:
+        return text, text.encode("latin-1").translate(_LOWER_LATIN_1).decode("latin-1")
+    except UnicodeEncodeError:
+        text = unicodedata.normalize("NFC", text)
+        return text, lowered(text)
 
 
 def is_letter(text: str, position: int) -> bool:

@@ -24,7 +24,7 @@ _NOTE = """
     WHERE s.{access} = '{embargo}' AND s.{until} > {today} AND {chosen}
         AND NOT EXISTS (SELECT FROM {table} e WHERE (e.until, e.topic, e.id) = (s.{until}, {topic}, s.id));"""
 
-_HAS_ENDED = Statement[tuple[bool | None]](f"SELECT min(until) <= {TODAY_SQL} FROM {TABLE}")
+HAS_ENDED = f"SELECT min(until) <= {TODAY_SQL} FROM {TABLE}"
 
 # A second search waits here until the first has committed, and with that has written the index.
 _LIFT = f"""
@@ -64,7 +64,7 @@ def _notes(*, is_all: bool) -> str:
 
 def lift_ended() -> None:
     """On a replica the write fails, and the request goes to the primary. An export's snapshot is left as it is."""
-    if _HAS_ENDED.run()[0][0] and not _is_in_snapshot():
+    if Statement[tuple[bool | None]](HAS_ENDED).run()[0][0] and not _is_in_snapshot():
         connection.cursor().execute(_LIFT)
 
 

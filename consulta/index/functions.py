@@ -15,11 +15,11 @@ from carnaval.core.visibility import upkeep
 from carnaval.core.visibility.stored import OF_MODEL
 from consulta import words
 from consulta.index import dependencies
-from consulta.index.sources import COLUMNS, SHOWN, sources
+from consulta.index.sources import BRIEF, COLUMNS, SHOWN, sources
 from consulta.index.texts import entity_label
 from consulta.kinds import BY_MODEL, BY_NUMBER, FIRST_TERM
 from entidades.models import Persona
-from obras.models import PIECE_MODELS, Obra
+from obras.models import PIECE_MODELS, Letra, Obra
 
 TABLES = ("consulta_entrada", "consulta_palabra")
 # No phrase, and no CERCA, reaches from one field into the next.
@@ -174,7 +174,7 @@ def follower() -> Follower:
     watches += [watch for each in listeners for watch in each.watches]
     analysis = words.script() + _vector() + _marks()
     readers = "".join(map(upkeep.among_script, (*_WRITTEN_AHEAD, Obra)))
-    readers += _reader("read", COLUMNS) + _reader("show", SHOWN) + _entity_labels()
+    readers += _reader("read", COLUMNS) + _reader("show", SHOWN) + _reader("brief", BRIEF, Letra) + _entity_labels()
     readers += "".join(each.script for each in listeners)
     return Follower(
         script=analysis + readers + _write() + _refresh(sets, watches, listeners) + _rebuild(listeners),
@@ -264,7 +264,7 @@ def _marks() -> str:
     """
 
 
-def _reader(name: str, columns: dict[str, str]) -> str:
+def _reader(name: str, columns: dict[str, str], only: type[Record] | None = None) -> str:
     """A function, so that its queries are planned once."""
     returned = ", ".join(f"{column} {sql_type}" for column, sql_type in columns.items())
     branches = "\n".join(
@@ -273,6 +273,7 @@ def _reader(name: str, columns: dict[str, str]) -> str:
                 RETURN QUERY {source.query("_ids", columns)};
             END IF;"""
         for model, source in sources().items()
+        if only in (None, model)
     )
     return f"""
         CREATE FUNCTION carnaval_search_{name}(_tipo integer, _ids bigint[]) RETURNS TABLE ({returned})

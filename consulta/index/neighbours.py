@@ -23,11 +23,11 @@ TO_GROUP = """JOIN eventos_participacion n ON n.id = a.participacion_id
 
 def _parted(alias: str, rows: str) -> str:
     """From a query for an id, a text and whether it is shown."""
-    return f"""CROSS JOIN LATERAL (
+    return f"""LEFT JOIN LATERAL (
         SELECT array_agg(id ORDER BY id) FILTER (WHERE is_shown) AS ids,
             string_agg(said, '; ' ORDER BY id) FILTER (WHERE is_shown) AS shown,
             string_agg(said, '; ' ORDER BY id) FILTER (WHERE NOT is_shown) AS reserved
-        FROM ({rows} OFFSET 0) r (id, said, is_shown)) {alias}"""
+        FROM ({rows} OFFSET 0) r (id, said, is_shown)) {alias} ON true"""
 
 
 def credited(document: str, when: str) -> str:

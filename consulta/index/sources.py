@@ -47,7 +47,10 @@ def _column(sql_type: str, default: str = "NULL") -> str:
 
 @dataclass
 class Source:
-    """SQL over `rows`, a FROM clause in which the record is `s`. Names and codes go one on each line."""
+    """SQL over `rows`, a FROM clause in which the record is `s`. Names and codes go one on each line.
+
+    Lists are outer joins, which the planner drops from a query that does not read them.
+    """
 
     rows: str
     where: str = "true"
@@ -92,6 +95,7 @@ class Source:
 COLUMNS = {each.name: each.metadata["type"] for each in fields(Source) if each.metadata}
 _SHOWN_TEXTS = ("etiqueta", "nombres", "firmas", "materias", "contexto", "texto", "reservado")
 SHOWN = {"id": "bigint", **dict.fromkeys(_SHOWN_TEXTS, "text")}
+BRIEF = {name: SHOWN[name] for name in ("id", "etiqueta", "contexto", "texto")}
 
 
 def sources() -> dict[type[Record], Source]:
@@ -120,17 +124,17 @@ def _is_public(model: type[Record]) -> str:
 
 
 def _authors(ids: str) -> str:
-    return f"""CROSS JOIN LATERAL (
+    return f"""LEFT JOIN LATERAL (
         SELECT array_agg(a.id ORDER BY a.id) AS ids,
             string_agg({entity_label("a.id", with_variants=True)}, '; ' ORDER BY a.id) AS names
-        FROM ({ids}) a (id)) authors"""
+        FROM ({ids}) a (id)) authors ON true"""
 
 
 def _terms(alias: str, model: type[Concepto], table: str, condition: str) -> str:
-    return f"""CROSS JOIN LATERAL (
+    return f"""LEFT JOIN LATERAL (
         SELECT array_agg(t.id ORDER BY t.id) AS ids, string_agg(t.nombre, '; ' ORDER BY t.id) AS names
         FROM {table} v JOIN {model._meta.db_table} t ON t.id = v.{model._meta.model_name}_id
-        WHERE {condition}) {alias}"""
+        WHERE {condition}) {alias} ON true"""
 
 
 def _description(document: str, when: str = "true") -> tuple[str, dict[str, str]]:
@@ -160,7 +164,6 @@ def _description(document: str, when: str = "true") -> tuple[str, dict[str, str]
 
 
 def _real_documents(table: str, key: str) -> str:
-    """An outer join, which the planner drops from a query that does not read it."""
     return f"""LEFT JOIN LATERAL (
         SELECT count(*) > 0 AS tangible, coalesce(bool_or({is_public_sql(Documento, "r.id")}), false) AS publico
         FROM {table} v JOIN archivo_documento r ON r.id = v.documento_id

@@ -1,8 +1,7 @@
 """The ways to narrow a search. A value's count is the number of results that choosing it gives."""
 
-import json
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from django.db.models import TextChoices
@@ -26,10 +25,8 @@ from obras.choices import GeneroLetra, GeneroMusica, TipoDisenio
 
 MAX_VALUES = 20
 
-SEPARATOR, SEPARATOR_SQL = "\x1f", "chr(31)"
-
 # By each value, as text.
-Counts = Counter[str]
+Counts = Mapping[str, int]
 
 
 class Value(NamedTuple):
@@ -52,14 +49,12 @@ class Facet:
     def condition(self, text: str, private: bool) -> str:
         raise NotImplementedError
 
-    def tally(self, counted: str) -> str:
-        """From a query for values and their counts, one for the string that `read` takes."""
-        cells = f"value::text || {SEPARATOR_SQL} || n"
-        return f"SELECT string_agg({cells}, {SEPARATOR_SQL}) FROM ({counted}) counted (value, n)"
+    def names(self, values: str) -> str | None:
+        """If the database has them, a query for the names of an array of values, as a JSON object."""
+        return None
 
-    def read(self, tally: str | None) -> list[Value]:
-        cells = tally.split(SEPARATOR) if tally else []
-        return self.values(Counter(dict(zip(cells[::2], map(int, cells[1::2]), strict=True))))
+    def read(self, counts: Counts, names: Mapping[str, str | None]) -> list[Value]:
+        return self.values(counts)
 
     def any_of(self, texts: str | Sequence[str], private: bool) -> str:
         if isinstance(texts, str):
@@ -86,7 +81,9 @@ class _Kinds(Facet):
         return f"tipo IN ({', '.join(str(kind.number) for kind in kinds_of(KINDS[text].model))})"
 
     def values(self, counts: Counts) -> list[Value]:
-        totals = {kind: sum(counts[str(each.number)] for each in kinds_of(kind.model)) for kind in KINDS.values()}
+        totals = {
+            kind: sum(counts.get(str(each.number), 0) for each in kinds_of(kind.model)) for kind in KINDS.values()
+        }
         return _commonest(
             Value(kind.route, str(capfirst(kind.model._meta.verbose_name_plural)), n) for kind, n in totals.items() if n
         )
@@ -103,13 +100,12 @@ class _Years(Facet):
         return f"anio BETWEEN {int(text)} AND {int(text) + self._span - 1}"
 
     def values(self, counts: Counts) -> list[Value]:
+        if self._span == 1:
+            return [Value(year, year, counts[year]) for year in sorted(counts, key=int)]
         totals: Counter[int] = Counter()
         for year, count in counts.items():
             totals[int(year) // self._span * self._span] += count
-        return [
-            Value(str(first), f"{first}–{first + self._span - 1}" if self._span > 1 else str(first), total)
-            for first, total in sorted(totals.items())
-        ]
+        return [Value(str(first), f"{first}–{first + self._span - 1}", n) for first, n in sorted(totals.items())]
 
 
 class _Choices(Facet):
@@ -140,20 +136,14 @@ class _Records(Facet):
             raise self.refusal(text)
         return matches(lexeme(f"{self._sign}{found[0]}")) if self._sign else f"{self.name} = {found[0]}"
 
-    def tally(self, counted: str) -> str:
-        """Only the commonest, with their names."""
-        names = f"(SELECT id, nombre FROM {self._model._meta.db_table} WHERE id = ANY(ARRAY(SELECT value FROM top)))"
+    def names(self, values: str) -> str:
         if self._model is Entidad:
-            names = "carnaval_search_entities(ARRAY(SELECT value FROM top))"
-        return f"""
-            WITH top AS (
-                SELECT * FROM ({counted}) counted (value, n) WHERE value IS NOT NULL
-                ORDER BY n DESC, value LIMIT {MAX_VALUES})
-            SELECT json_agg(ARRAY[value::text, name, n::text])::text
-            FROM top JOIN {names} named (value, name) USING (value) WHERE name <> ''"""
+            return f"SELECT json_object_agg(_id, _label) FROM carnaval_search_entities({values})"
+        return f"SELECT json_object_agg(id, nombre) FROM {self._model._meta.db_table} WHERE id = ANY({values})"
 
-    def read(self, tally: str | None) -> list[Value]:
-        return _commonest(Value(pk, name, int(total)) for pk, name, total in json.loads(tally or "[]"))
+    def read(self, counts: Counts, names: Mapping[str, str | None]) -> list[Value]:
+        commonest = sorted(counts, key=lambda pk: (-counts[pk], int(pk)))[:MAX_VALUES]
+        return _commonest(Value(pk, name, counts[pk]) for pk in commonest if (name := names.get(pk)))
 
 
 class _Towns(Facet):
@@ -181,7 +171,7 @@ class _Held(Facet):
         return f"{self.column(private)} = {text}"
 
     def values(self, counts: Counts) -> list[Value]:
-        return [Value(key, str(label), counts[key]) for key, label in self._LABELS.items() if counts[key]]
+        return [Value(key, str(label), counts[key]) for key, label in self._LABELS.items() if key in counts]
 
 
 _IN_ORDER = [

@@ -4,15 +4,16 @@ The index keeps words as they were written. Accents, plurals and sung forms are 
 of words in use, so editing the list of sung forms needs no new index.
 """
 
-import json
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+
+import orjson
 
 from carnaval.core.db.sql import rows_of
 from carnaval.core.db.statements import Statement
 from carnaval.core.text import lines
+from consulta.search import records
 from consulta.search.syntax import Word
 from consulta.search.tsquery import constant, lexeme
 from consulta.words import TERM, plain, words
@@ -21,16 +22,12 @@ from consulta.words import TERM, plain, words
 _SHORTEST_STEM = 3
 _TAKE_ES = tuple("lrndjsxyhiu")
 
-_SUNG = Statement[tuple[str]](
-    "SELECT coalesce(json_agg(ARRAY[nombre, variantes, excepciones])::text, '[]') FROM consulta_formacantada"
-)
+_SUNG = "SELECT coalesce(json_agg(ARRAY[nombre, variantes, excepciones]), '[]')::text FROM consulta_formacantada"
 # In a subquery, the keys are hidden from the planner, which then keeps one plan for all.
-_WITH_KEYS = Statement[tuple[str, str, bool]](
-    f"""SELECT clave, palabra, (SELECT count(*) > 0 FROM consulta_entrada
-        WHERE palabras @@ (SELECT {constant(lexeme(TERM))} && quote_literal(palabra)::tsquery))
-    FROM consulta_palabra WHERE clave = ANY((SELECT $1)::text[])""",
-    ("text[]",),
-)
+_WITH_KEYS = f"""
+    SELECT coalesce(json_agg(json_build_array(clave, palabra, (SELECT count(*) > 0 FROM consulta_entrada
+        WHERE palabras @@ (SELECT {constant(lexeme(TERM))} && quote_literal(palabra)::tsquery)))), '[]')::text
+    FROM consulta_palabra WHERE clave = ANY((SELECT $1)::text[])"""
 
 STOP_WORDS = frozenset(
     "el la lo los las un una unos unas al del a con de en para por que".split()  # noqa: SIM905
@@ -80,8 +77,10 @@ class _Sung:
 
 
 @lru_cache(maxsize=1)
-def _sung_list(rows: str) -> list[_Sung]:
-    return [_sung(*row) for row in json.loads(rows)]
+def _sung_list(rows: str) -> tuple[list[_Sung], tuple[str, ...]]:
+    """And all their endings, which most words lack."""
+    listed = [_sung(*row) for row in orjson.loads(rows)]
+    return listed, tuple(ending for row in listed for ending in (row.standard, *row.sung))
 
 
 def _sung(name: str, sung: str, exceptions: str) -> _Sung:
@@ -90,11 +89,18 @@ def _sung(name: str, sung: str, exceptions: str) -> _Sung:
 
 
 class Forms:
-    def __init__(self) -> None:
-        self._sung = _sung_list(_SUNG.run()[0][0])
+    """It starts a search, so it has the index catch up. One query usually reads all that the typed words need."""
+
+    def __init__(self, typed: Sequence[Word] = ()) -> None:
         self._known: dict[tuple[str, bool], set[str]] = {}
+        self._in_use: dict[str, list[str]] = {}
         # Those of the whole words read so far that some term of the thesaurus has.
         self.in_terms: set[str] = set()
+        keys = {key for word in typed if not word.is_prefix for key in with_other_numbers(plain(word.text))}
+        sung, in_use = records.caught_up([_SUNG, _WITH_KEYS], keys)
+        self._sung, self._endings = _sung_list(sung)
+        self._note(keys, in_use)
+        self.read(typed)
 
     def of(self, word: Word) -> set[str]:
         """For a prefix, the ways in which it is written."""
@@ -106,7 +112,8 @@ class Forms:
         """Look many words up at once."""
         new = {(word.text, word.is_prefix) for word in wanted} - self._known.keys()
         candidates = {text: list(self._candidates(text)) for text, is_prefix in new if not is_prefix}
-        in_use = self._words_with_keys({key for each in candidates.values() for key, _ending, _exceptions in each})
+        if keys := {key for each in candidates.values() for key, _ending, _exceptions in each} - self._in_use.keys():
+            self._note(keys, Statement[tuple[str]](_WITH_KEYS, ("text[]",)).run(keys)[0][0])
         for text, is_prefix in new:
             found = (
                 _beginnings(text)
@@ -114,26 +121,28 @@ class Forms:
                 else [
                     word
                     for key, ending, exceptions in candidates[text]
-                    for word in in_use[key]
+                    for word in self._in_use[key]
                     if word.endswith(ending) and word not in exceptions
                 ]
             )
             self._known[text, is_prefix] = {text, *found}
 
     def _candidates(self, text: str) -> Iterator[tuple[str, str, set[str]]]:
-        standard = {plain(text), *(key for row in self._sung for key in row.standard_of(text))}
+        standard = {plain(text), *(key for row in self._rows_for(text) for key in row.standard_of(text))}
         for key in set().union(*map(with_other_numbers, standard)):
             yield key, "", set()
-            for row in self._sung:
+            for row in self._rows_for(key):
                 yield from ((sung, ending, row.exceptions) for sung, ending in row.sung_of(key))
 
-    def _words_with_keys(self, keys: set[str]) -> dict[str, list[str]]:
-        found = defaultdict(list)
-        for key, word, is_in_term in _WITH_KEYS.run(keys) if keys else ():
-            found[key].append(word)
+    def _rows_for(self, word: str) -> list[_Sung]:
+        return self._sung if word.endswith(self._endings) else []
+
+    def _note(self, keys: set[str], in_use: str) -> None:
+        self._in_use |= {key: [] for key in keys}
+        for key, word, is_in_term in orjson.loads(in_use):
+            self._in_use[key].append(word)
             if is_in_term:
                 self.in_terms.add(word)
-        return found
 
 
 def _beginnings(prefix: str) -> list[str]:

@@ -26,9 +26,9 @@ class Matcher:
         self.text, self.tree = text, syntax.parse(text)
         self.words = list(syntax.words_in(self.tree))
         self.content = [word for word in self.words if not is_optional(word)] or self.words
-        self.forms = Forms()
-        self.forms.read(syntax.words_in(self.tree, unwanted_too=True))
-        self._thesaurus = Thesaurus(list(syntax.words_in(self.tree, unwanted_too=True)), self.forms)
+        typed = list(syntax.words_in(self.tree, unwanted_too=True))
+        self.forms = Forms(typed)
+        self._thesaurus = Thesaurus(typed, self.forms)
         self.widenings: list[Widening] = []
         # The words that the thesaurus added, to be highlighted too.
         self.added: list[Word] = []

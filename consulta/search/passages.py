@@ -1,17 +1,15 @@
 """Picks the stretch of a record that best shows why it was found, and marks the words in it."""
 
-import unicodedata
 from bisect import bisect
-from collections.abc import Iterator
-from functools import cached_property
 from html import escape
-from itertools import islice
 
+from django.utils.functional import cached_property
 from django.utils.safestring import SafeString
 
 from consulta import words
 from consulta.search.matching import Matcher, is_optional
 from consulta.search.records import Shown
+from consulta.search.tsquery import WEIGHT_OF_FIELD, any_of, lexeme
 
 # In characters.
 _LENGTH, _LEAD = 180, 45
@@ -27,16 +25,20 @@ class Highlighter:
         self._wanted = {(form, word.is_prefix): n for n, word in enumerate(wanted) for form in matcher.forms.of(word)}
         others = (word for word in matcher.words if word not in matcher.content)
         self._articles = {(form, False): -1 for word in others for form in matcher.forms.of(word)}
+        # The most different words that a passage can show.
+        self.most = len(set(self._wanted.values()))
 
-    def may_mark(self, text: str) -> bool:
-        lowered = words.lowered(unicodedata.normalize("NFC", text))
-        return any(form in lowered for form, _is_prefix in self._wanted)
+    def in_authors_or_themes(self) -> str | None:
+        """A query for the entries that have something to mark there."""
+        weights = WEIGHT_OF_FIELD["autor"] + WEIGHT_OF_FIELD["tema"]
+        forms = [lexeme(form, weights, is_prefix=is_prefix) for form, is_prefix in self._wanted]
+        return any_of(forms) if forms else None
 
     def marked(self, text: str, length: int | None = None) -> tuple[int, SafeString]:
         """How many different words of the query it shows, and all the text or its best passage of that length."""
-        text = unicodedata.normalize("NFC", text[: words.MAX_TEXT_LENGTH]).strip()
-        lowered = words.lowered(text)
-        marks = _marks(lowered, self._wanted)
+        text, lowered = words.composed_and_lowered(text[: words.MAX_TEXT_LENGTH].strip())
+        # Every place shows as much of a single word, so the first will do.
+        marks = _marks(lowered, self._wanted, length if self.most == 1 and not self._articles else None)
         if marks and self._articles:
             marks = _with_neighbours(marks, _marks(lowered, self._articles))
         start, end = (0, len(text)) if length is None or len(text) <= length else _window(text, marks, length)
@@ -60,12 +62,13 @@ class Hit:
     def passage(self) -> SafeString:
         """From the text, the authors, the themes or the other names. With no word in any, the first one's start."""
         shown = self.shown
-        other_names = "\n".join(name for name in shown.nombres.split("\n") if name not in shown.etiqueta)
-        texts = list(filter(None, [shown.texto, shown.firmas, shown.materias, other_names]))
-        # Most words are only in the first, which is long: it is marked unasked, and the rest are asked together.
-        likely = texts if self._highlighter.may_mark("\n".join(texts[1:])) else texts[:1]
-        found = [self._highlighter.marked(text, _LENGTH) for text in likely]
-        return max(found, key=lambda each: each[0], default=(0, SafeString()))[1]
+        other_names = (name for name in shown.nombres.split("\n") if name not in shown.etiqueta)
+        best = -1, SafeString()
+        for text in (shown.texto, shown.firmas, shown.materias, "\n".join(other_names)):
+            if text and best[0] < self._highlighter.most:
+                found = self._highlighter.marked(text, _LENGTH)
+                best = found if found[0] > best[0] else best
+        return best[1]
 
     @property
     def fragment(self) -> SafeString:
@@ -75,23 +78,17 @@ class Hit:
         return next((each for each in (self.heading, self.byline) if "<mark>" in each), self.passage)
 
 
-def _marks(lowered: str, forms: dict[tuple[str, bool], int]) -> list[_Mark]:
-    found = {
-        start: (start, end, number)
-        for (form, is_prefix), number in forms.items()
-        if form in lowered
-        for start, end in islice(_places(lowered, form, is_prefix), _MAX_PER_FORM)
-    }
-    return sorted(found.values())
-
-
-def _places(lowered: str, form: str, is_prefix: bool) -> Iterator[tuple[int, int]]:
-    start = -1
-    while (start := lowered.find(form, start + 1)) >= 0:
-        if not words.is_letter(lowered, start - 1):
+def _marks(lowered: str, forms: dict[tuple[str, bool], int], reach: int | None = None) -> list[_Mark]:
+    """With a `reach`, only those that start within it of their form's first."""
+    found = {}
+    for (form, is_prefix), number in forms.items():
+        start, last, left = -1, len(lowered), _MAX_PER_FORM
+        while left and 0 <= (start := lowered.find(form, start + 1)) <= last:
             end = words.end_of_word(lowered, start)
-            if is_prefix or end == start + len(form):
-                yield start, end
+            if (is_prefix or end == start + len(form)) and not words.is_letter(lowered, start - 1):
+                found[start], left = (start, end, number), left - 1
+                last = min(last, start + reach) if reach else last
+    return sorted(found.values())
 
 
 def _with_neighbours(marks: list[_Mark], articles: list[_Mark]) -> list[_Mark]:
@@ -107,15 +104,9 @@ def _with_neighbours(marks: list[_Mark], articles: list[_Mark]) -> list[_Mark]:
 
 def _window(text: str, marks: list[_Mark], length: int) -> tuple[int, int]:
     """It starts with a verse if one starts nearby, and cuts no word."""
-
-    def worth(at: int) -> tuple[int, int]:
-        """Different words in view, and then in the first stretch of it."""
-        ends = (bisect(marks, (marks[at][0] + reach,)) for reach in (length - _LEAD, _LEAD))
-        in_view, at_once = (len({mark[2] for mark in marks[at:end]}) for end in ends)
-        return in_view, at_once
-
-    # Every place shows as much of a single word.
-    best = max(range(len(marks)), key=worth) if len({mark[2] for mark in marks}) > 1 else 0
+    best = 0
+    if len(marks) > 1 and len({mark[2] for mark in marks}) > 1:
+        best = max(range(len(marks)), key=lambda at: _worth(marks, at, length))
     anchor = marks[best][0] if marks else 0
     earliest = max(anchor - _LEAD, 0)
     start = text.rfind("\n", earliest, anchor) + 1 or (earliest and (text.find(" ", earliest, anchor) + 1 or anchor))
@@ -125,11 +116,25 @@ def _window(text: str, marks: list[_Mark], length: int) -> tuple[int, int]:
     return start, cut if cut > 0 else end
 
 
+def _worth(marks: list[_Mark], at: int, length: int) -> tuple[int, int]:
+    """Different words in view, and then in the first stretch of it."""
+    ends = (bisect(marks, (marks[at][0] + reach,)) for reach in (length - _LEAD, _LEAD))
+    in_view, at_once = (len({mark[2] for mark in marks[at:end]}) for end in ends)
+    return in_view, at_once
+
+
 def _html(text: str, position: int, stop: int, marks: list[_Mark]) -> SafeString:
     parts = ["… " if position else ""]
     for start, end, _number in marks:
         parts += [escape(text[position:start]), "<mark>", escape(text[start:end]), "</mark>"]
         position = end
     parts += [escape(text[position:stop].rstrip()), " …" if stop < len(text) else ""]
-    verses = (" ".join(verse.split()) for verse in "".join(parts).split("\n"))
-    return SafeString(" / ".join(filter(None, verses)))
+    return SafeString(_in_one_line("".join(parts)))
+
+
+def _in_one_line(verses: str) -> str:
+    line = verses.replace("\n", " / ")
+    # Only spaces are both blank and printable.
+    if line.isprintable() and "  " not in f" {line} ":
+        return line
+    return " / ".join(filter(None, (" ".join(verse.split()) for verse in verses.split("\n"))))

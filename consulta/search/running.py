@@ -1,4 +1,4 @@
-"""Runs a search: one pass over the matching entries gives the count, a ranked page and the facets."""
+"""Runs a search, from the typed text to its hits."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -7,21 +7,18 @@ from dataclasses import dataclass, field
 from django.db.models.expressions import RawSQL
 
 from archivo.models import Documento
-from carnaval.core.db.sql import rows_of
-from carnaval.core.db.statements import Statement
 from carnaval.core.models import Record
 from consulta import words
 from consulta.kinds import BY_MODEL, kinds_of
-from consulta.search import counts, ranking, records, spelling, syntax
-from consulta.search.facets import FACETS, Facet, Value
+from consulta.search import counts, records, spelling, syntax
+from consulta.search.facets import FACETS, Value
 from consulta.search.matching import SHORTEST_LINE, Matcher
 from consulta.search.passages import Highlighter, Hit
-from consulta.search.tsquery import lexeme, matches, visible, without_constants
+from consulta.search.tallying import tally
+from consulta.search.tsquery import lexeme, matches, visible
 from consulta.search.widening import Widening
 
 _LOOKS_LIKE_WORDS = re.compile(r"([^\W\d_]| )*|[0-9]{4}")
-# The count, a page of kinds and ids, and each column's tally.
-_Passed = tuple[int, list[list[int]], *tuple[str | None, ...]]
 
 
 @dataclass
@@ -48,21 +45,19 @@ def search(
 ) -> Results:
     """`filters` gives some facets a value, or several. With `private`, records that are not public are found too."""
     text = syntax.tidy(text)
-    records.catch_up()
     narrowed = [FACETS[name].any_of(values, private) for name, values in (filters or {}).items()]
     if not narrowed and (document := _with_code(text, private)):
         return Results(1, [_cited(document)][offset:], {name: [] for name in facets}, is_direct=True)
     matcher = Matcher(text, private)
     nearly = _nearly(matcher, private)
     condition = f"({matcher.condition} OR {matches(nearly)})" if nearly else matcher.condition
-    columns = {FACETS[name].column(private): FACETS[name] for name in facets}
     where = " AND ".join([condition, visible(private), *narrowed])
-    count, keys, tallies = _pass(where, matcher, nearly, columns, offset, limit)
+    count, keys, values = tally(where, matcher, nearly, facets, private, slice(offset, offset + limit))
     highlighter = Highlighter(matcher)
     return Results(
         count,
-        [Hit(each, highlighter) for each in records.shown(keys, private)],
-        {name: FACETS[name].read(tallies[FACETS[name].column(private)]) for name in facets},
+        [Hit(each, highlighter) for each in records.shown(keys, private, highlighter.in_authors_or_themes())],
+        values,
         matcher.widenings,
         spelling.correction(matcher, private) if nearly or not (count and matcher.is_plain) else None,
         is_approximate=bool(nearly),
@@ -72,7 +67,6 @@ def search(
 def matching_ids(model: type[Record], text: str, *, private: bool) -> RawSQL:
     """A subquery for the ids of this model's records that match. The caller leaves out those that are hidden."""
     numbers = ", ".join(str(kind.number) for kind in kinds_of(model))
-    records.catch_up()
     condition = Matcher(syntax.tidy(text), private).condition.replace("%", "%%")
     span = BY_MODEL[model].span
     # A bare id can be looked up, for one record.
@@ -84,6 +78,7 @@ def _with_code(text: str, private: bool) -> Documento | None:
     """A code that is also a word or a year is searched for, and its document comes first."""
     if _LOOKS_LIKE_WORDS.fullmatch(text):
         return None
+    records.catch_up()
     if counts.up_to(1, [matches(lexeme(words.mark(words.CODE, text)))], private) == [0]:
         return None
     return (Documento.objects.all() if private else Documento.objects.public()).with_code(text).first()
@@ -96,41 +91,6 @@ def _nearly(matcher: Matcher, private: bool) -> str | None:
     is_enough = matches(matcher.phrase(matcher.words)) if len(matcher.words) > SHORTEST_LINE else matcher.condition
     is_needed = counts.up_to(1, [is_enough], private) == [0]
     return nearly if is_needed and counts.up_to(1, [matches(nearly)], private) == [1] else None
-
-
-def _pass(
-    where: str, matcher: Matcher, nearly: str | None, columns: dict[str, Facet], offset: int, limit: int
-) -> tuple[int, list[records.Key], dict[str, str | None]]:
-    """The hits are grouped once by all the columns that have one value, which is quicker than once by each."""
-    selected = ", ".join(dict.fromkeys(["id", "tipo", "anio", *columns]))
-    single = ", ".join(column for column, facet in columns.items() if not facet.is_list)
-    groups = f"SELECT count(*)::integer AS n, {single} FROM hits GROUP BY {single}"
-    query = f"""
-        WITH hits AS MATERIALIZED (
-            SELECT {selected}, {ranking.score(matcher, nearly, "rank")} AS score
-            FROM (
-                SELECT {selected}, palabras, {ranking.text_rank(matcher)} AS rank
-                FROM consulta_entrada WHERE {where} OFFSET 0) ranked
-        ), groups AS MATERIALIZED ({groups if single else "SELECT count(*)::integer AS n FROM hits"})
-        SELECT (SELECT coalesce(sum(n), 0) FROM groups), ARRAY(
-            SELECT ARRAY[tipo, id] FROM (
-                SELECT tipo, id FROM hits
-                ORDER BY score DESC, tipo, anio DESC NULLS LAST, id OFFSET {offset} LIMIT {limit}) page
-        ) {"".join(f", ({_tally(column, facet)})" for column, facet in columns.items())}"""
-    [(count, page, *tallies)] = _prepared(query) if len(matcher.words) == 1 else rows_of(query)
-    return count, [(number, pk) for number, pk in page], dict(zip(columns, tallies, strict=True))
-
-
-def _prepared(query: str) -> list[_Passed]:
-    """One plan suits any one word: the index. With several, the planner has to know how common they are."""
-    text, queries = without_constants(query)
-    return Statement[_Passed](text, ("text",) * len(queries)).run(*queries)
-
-
-def _tally(column: str, facet: Facet) -> str:
-    if facet.is_list:
-        return facet.tally(f"SELECT value, count(*) FROM (SELECT unnest({column}) FROM hits) listed (value) GROUP BY 1")
-    return facet.tally(f"SELECT {column}, sum(n) FROM groups GROUP BY 1")
 
 
 def _cited(document: Documento) -> Hit:

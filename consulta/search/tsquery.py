@@ -3,13 +3,12 @@
 import re
 from collections.abc import Iterable
 
-from psycopg import sql
-
+from carnaval.core.db.statements import quoted
 from consulta.kinds import FIRST_TERM
 
 # `lugar` is asked of the places' own entries, by their names.
 WEIGHT_OF_FIELD = {"": "", "titulo": "A", "autor": "B", "tema": "C", "lugar": "A"}
-_STRING = re.compile("( E)?'((?:[^']|'')*)'(::tsquery)?")
+_STRING = re.compile("( E'|')([^']*(?:''[^']*)*)'(::tsquery)?")
 
 
 def lexeme(text: str, weight: str = "", *, is_prefix: bool = False) -> str:
@@ -37,7 +36,7 @@ def in_a_row(queries: Iterable[str | None]) -> str:
 
 
 def constant(query: str) -> str:
-    return f"{sql.quote(query)}::tsquery"
+    return f"{quoted(query)}::tsquery"
 
 
 def matches(query: str) -> str:
@@ -49,10 +48,10 @@ def without_constants(text: str) -> tuple[str, list[str]]:
     queries: list[str] = []
 
     def parameter(string: re.Match[str]) -> str:
-        is_escaped, written, is_query = string.groups()
+        opening, written, is_query = string.groups()
         if not is_query:
             return string[0]
-        queries.append((written.replace("\\\\", "\\") if is_escaped else written).replace("''", "'"))
+        queries.append((written.replace("\\\\", "\\") if "E" in opening else written).replace("''", "'"))
         return f"(SELECT ${len(queries)}::tsquery)"
 
     return _STRING.sub(parameter, text), queries

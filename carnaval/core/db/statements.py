@@ -72,6 +72,11 @@ def run_together(calls: Sequence[tuple[Statement[_Row], Sequence[Value]]]) -> li
         return found
 
 
+def quoted(text: str) -> str:
+    """As `sql.quote`, which is ten times as slow."""
+    return "'" + text.replace("'", "''") + "'" if text.isprintable() and "\\" not in text else sql.quote(text)
+
+
 def _listed(items: Collection[str]) -> str:
     return f"({', '.join(items)})" if items else ""
 
@@ -85,7 +90,7 @@ def _literal(value: Value) -> str:
         # As in Django's filters, a number that no column could hold matches nothing.
         return str(int(value)) if abs(value) <= _LARGEST else "NULL"
     if isinstance(value, str):
-        return sql.quote(value)
+        return quoted(value)
     if all(type(each) is int and abs(each) <= _LARGEST for each in value):
         return f"'{{{','.join(map(str, value))}}}'"
     return f"ARRAY[{', '.join(map(_literal, value))}]::{type_of(value)}"
