@@ -28,6 +28,6 @@ def remembered(key: str, count: Callable[[], _T], *, is_slow: bool = False) -> _
         if found:
             return cast(_T, found[0])
         total = count()
-        if token.read() == current:
+        if token.is_unchanged(current):
             _kept.put(current, name, (total,), 1)
         return total

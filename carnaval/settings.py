@@ -125,6 +125,7 @@ MIDDLEWARE = [
 
 ROOT_URLCONF = "carnaval.urls"
 WSGI_APPLICATION = "carnaval.wsgi.application"
+SESSION_ENGINE = "carnaval.acceso.sessions"
 LOGIN_URL = "admin:login"
 
 TEMPLATES = [

@@ -13,7 +13,7 @@ from django.utils import translation
 
 from carnaval.acceso import limits
 from carnaval.core.cache.store import Store
-from carnaval.core.cache.token import SharedReader
+from carnaval.core.cache.token import SharedReader, is_unchanged
 from carnaval.home import SetupError
 from carnaval.postgres import replica
 from carnaval.web.sending import takes_gzip
@@ -68,7 +68,7 @@ class PublicCache:
             replica.require_token(request, token)
             response = self._get_response(request)
             # After a commit in between, it may be of either state, or of both.
-            if request.method == "GET" and (answer := _Answer.of(response)) and self._token() == token:
+            if request.method == "GET" and (answer := _Answer.of(response)) and _is_unchanged(token):
                 self._store.put(token, key, answer, answer.size(key))
             return response
 
@@ -83,6 +83,12 @@ class PublicCache:
             if not limits.seconds_for_visitor(request):
                 return answer.response()
         return self._get_response(request)
+
+
+def _is_unchanged(token: str) -> bool:
+    with suppress(*_OUTAGES):
+        return is_unchanged(token)
+    return False
 
 
 def _key(request: HttpRequest) -> tuple[str, ...]:

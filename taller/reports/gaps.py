@@ -6,6 +6,7 @@ whole works that hold these.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from django.db import connection
 from django.db.models import BooleanField, ExpressionWrapper, QuerySet
@@ -14,8 +15,9 @@ from django.db.models.functions import Coalesce
 
 from archivo.choices import TipoDocumento, TipoSoporte
 from archivo.models import Documento
+from carnaval.core.db.sql import as_sql, may_have_written
 from carnaval.core.models import Record
-from carnaval.core.visibility.requester import Requester
+from carnaval.core.visibility.requester import Requester, stand_in_for
 from consulta import following
 from entidades.choices import RESERVED_AUTHORS
 from entidades.models import AgrupacionAnio, Persona, Rol
@@ -148,12 +150,7 @@ def _row(year: int | None, total: int, *counts: int) -> Row:
 
 
 def _presence(subject: str, selection: Selection, user: Requester) -> tuple[str, list[str | int]]:
-    tables = []
-    parameters: list[str | int] = []
-    for heading, rows in _visible(user).items():
-        sql, own = rows.order_by().query.sql_with_params()
-        tables.append(f"{heading} AS ({sql})")
-        parameters += own
+    tables = _tables(stand_in_for(user), may_have_written(connection))
     tests = {
         "anio >= %s": selection.anio_desde,
         "anio <= %s": selection.anio_hasta,
@@ -161,9 +158,15 @@ def _presence(subject: str, selection: Selection, user: Requester) -> tuple[str,
         "(anio IS NULL) = %s": selection.sin_anio or None,
     }
     asked = {test: value for test, value in tests.items() if value is not None}
-    sql = f"""WITH {", ".join(tables)}, {_DERIVED}
+    sql = f"""WITH {tables}, {_DERIVED}
         SELECT * FROM ({_PRESENCE[subject]}) p (id, anio, modalidad, tipo) WHERE {" AND ".join(asked) or "true"}"""
-    return sql, [*parameters, *asked.values()]
+    return sql, [*asked.values()]
+
+
+@lru_cache(maxsize=50)
+def _tables(role: Requester, in_transaction: bool) -> str:
+    """`public()` is compiled differently in a transaction."""
+    return ", ".join(f"{heading} AS ({as_sql(rows)})" for heading, rows in _visible(role).items()).replace("%", "%%")
 
 
 def _appearing(appearances: list[following.Appearance], user: Requester) -> QuerySet[Record, tuple[object, ...]]:

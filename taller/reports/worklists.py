@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from archivo.choices import URL_RIGHTS, TipoSoporte
 from archivo.models import Documento
-from carnaval.core.db.prepared import counted
+from carnaval.core.db.prepared import counted, prepared
 from carnaval.core.expressions import AnyOf
 from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.records.doubts import Doubt
@@ -88,8 +88,13 @@ def _of_notice(
             return any(each.code == code for each in model(**dict(zip(columns, values, strict=True))).notices())
 
         empty = None if model._meta.get_field(columns[0]).null else ""
-        rows = model.objects.exclude(**{columns[0]: empty}).order_by().values_list("pk", *columns)
-        return Q(AnyOf("pk", [pk for pk, *values in rows.iterator() if is_noticed(*values)]))
+
+        def rows() -> QuerySet[Record, tuple[int, *tuple[object, ...]]]:
+            return model.objects.exclude(**{columns[0]: empty}).order_by().values_list("pk", *columns)
+
+        # Those that are counted have few candidates. The others may be the whole table.
+        ids = [pk for pk, *values in (prepared(rows) if is_counted else rows().iterator()) if is_noticed(*values)]
+        return Q(AnyOf("pk", ids)) if ids else Q(pk__in=[])
 
     is_private = not all(is_public(model, column) for column in columns)
     return Worklist(

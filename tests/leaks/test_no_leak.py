@@ -19,7 +19,7 @@ from tests.support import as_written, is_from_cache, one_of_each, steady_text
 _ACCOUNTS = ("auth_", "acceso_", "django_session", "django_content_type", "carnaval_rate")
 _NEVER_KEPT = ("/admin/", "/healthz", "/oai", "/api/v1/cambios/")
 # A visitor is counted, and a transaction, such as this test's, reads its own queue.
-_UNWATCHED = re.compile("|".join({*token.UNWATCHED} - {"carnaval_rate", "carnaval_pending"}))
+_UNWATCHED = re.compile("|".join({*token.UNWATCHED} - {"carnaval_rate", "carnaval_pending", token.TABLE}))
 _CLOSED = ("/api/", "/admin/")
 _SOURCES = [walk.by_url_configuration, walk.by_schema, walk.by_admin_lists]
 
@@ -67,8 +67,10 @@ class Reads:
     """Notices a query that names any table but those of the accounts, or any function of ours."""
 
     def __init__(self):
-        tables = [name for name in connection.introspection.table_names() if not name.startswith(_ACCOUNTS)]
-        self._archive = re.compile("|".join([*tables, "carnaval_(?!rate|read_cache_token)"]))
+        tables = [
+            name for name in connection.introspection.table_names() if not name.startswith((*_ACCOUNTS, token.TABLE))
+        ]
+        self._archive = re.compile("|".join([*tables, "carnaval_(?!rate|read_cache_token|cache_token)"]))
         self.any = self.unwatched = False
 
     def __call__(self, execute, statement, *arguments):

@@ -10,7 +10,8 @@ from django.apps import apps
 from django.db import connection
 from django.utils import timezone
 
-from carnaval.core.db.sql import ask, literal
+from carnaval.core.db.sql import literal
+from carnaval.core.db.statements import Statement
 from carnaval.core.visibility.rights import TODAY_SQL
 
 TABLE = "carnaval_cache_token"
@@ -22,6 +23,10 @@ UNWATCHED = (
 )
 
 _CURRENT = f"carnaval_read_cache_token() || {TODAY_SQL}"
+_READ = Statement[tuple[str | None]](f"SELECT {_CURRENT}")
+_READ_MARKS = Statement[tuple[str]](
+    f"SELECT concat(ARRAY(SELECT mark FROM {TABLE} ORDER BY 1), current_setting('carnaval.written', true), {TODAY_SQL})"
+)
 _SECONDS_TO_SHARE = 0.5
 
 _SCRIPT = """
@@ -70,8 +75,13 @@ def script() -> str:
 
 def read() -> str | None:
     """None while some write could go unnoticed. It has the date by both clocks, since an embargo ends with no write."""
-    token = ask(f"SELECT {_CURRENT}")
+    token = _READ.run()[0][0]
     return token and f"{token}|{timezone.localdate()}"
+
+
+def is_unchanged(token: str) -> bool:
+    """Quicker than `read`, as it does not look at the triggers: if they were touched, this token never comes back."""
+    return token.endswith(f"{_READ_MARKS.run()[0][0]}|{timezone.localdate()}")
 
 
 def is_current_sql(token: str) -> str:
