@@ -43,9 +43,9 @@ def address_of(record: Record) -> str:
     return address(Concurso if getattr(record, "tipo_evento", "") == TipoEvento.CONCURSO else model, record.pk)
 
 
-def with_pages(model: type[_R]) -> RecordQuerySet[_R]:
+def with_pages(model: type[_R], *, in_bulk: bool = False) -> RecordQuerySet[_R]:
     """The public records, but for a group that has no year and nothing else to show."""
-    rows = model.objects.public()
+    rows = model.objects.public(in_bulk=in_bulk)
     if model is not Agrupacion:
         return rows
     mentions: list[tuple[type[Record], str]] = [

@@ -30,7 +30,7 @@ class _Records(Sitemap[int]):
         self._model = model
 
     def items(self) -> QuerySet[Record, int]:
-        rows = with_pages(self._model).exclude(_LEFT_OUT.get(self._model, Q()))
+        rows = with_pages(self._model, in_bulk=True).exclude(_LEFT_OUT.get(self._model, Q()))
         return rows.order_by("pk").values_list("pk", flat=True)
 
     def location(self, item: int) -> str:
