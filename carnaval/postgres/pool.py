@@ -21,7 +21,7 @@ SIZE = 16
 MAX_WAITING = 96
 _SECONDS_TO_WAIT = 5
 # Threads take turns in Python, and each connection keeps plans of its own. So only a few requests start at once, until
-# they prove slow.
+# they prove slow, or the next has waited twice that long.
 _MAX_QUICK, _SECONDS_QUICK = 3, 0.5
 # A machine that is reset closes no socket, so a session is asked whether it lives at least this often.
 _SECONDS_TRUSTED = 1
@@ -34,7 +34,7 @@ class Pool:
         self._max_waiting, self._seconds = max_waiting, seconds
         self._lock = threading.Lock()
         self._idle = [_new_connection() for _each in range(size)]
-        self._waiting: deque[SimpleQueue[BaseDatabaseWrapper]] = deque()
+        self._waiting: deque[tuple[SimpleQueue[BaseDatabaseWrapper], float]] = deque()
         self._lent_at: dict[BaseDatabaseWrapper, float] = {}
 
     @contextmanager
@@ -53,25 +53,27 @@ class Pool:
         with self._lock:
             if len(self._waiting) >= self._max_waiting + len(self._idle):
                 raise Busy
-            self._waiting.append(turn := SimpleQueue[BaseDatabaseWrapper]())
+            turn, since = SimpleQueue[BaseDatabaseWrapper](), time.monotonic()
+            self._waiting.append((turn, since))
             self._lend()
-        deadline = time.monotonic() + self._seconds
         while True:
             with suppress(Empty):
                 return turn.get(timeout=min(self._seconds, _SECONDS_QUICK))
             with self._lock:
+                is_late = time.monotonic() - since > self._seconds
                 self._lend()
-                if turn.empty() and time.monotonic() > deadline:
-                    self._waiting.remove(turn)
+                if is_late and turn.empty():
+                    self._waiting.remove((turn, since))
                     raise Busy
 
     def _lend(self) -> None:
         now = time.monotonic()
         quick = sum(now - since < _SECONDS_QUICK for since in self._lent_at.values())
-        for _each in range(min(len(self._waiting), len(self._idle), _MAX_QUICK - quick)):
+        while self._waiting and self._idle and (quick < _MAX_QUICK or now - self._waiting[0][1] > 2 * _SECONDS_QUICK):
             # The last one used has its plans ready, and the rest get the time to expire.
-            self._waiting.popleft().put(lent := self._idle.pop())
+            self._waiting.popleft()[0].put(lent := self._idle.pop())
             self._lent_at[lent] = now
+            quick += 1
 
     def _give_back(self, borrowed: BaseDatabaseWrapper) -> None:
         if is_spoilt := borrowed.in_atomic_block:

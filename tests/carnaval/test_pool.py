@@ -82,6 +82,16 @@ def test_quick_requests_share_a_few_sessions_and_slow_ones_get_the_rest(pool_of,
     assert len({*in_threads(*[slow] * 8)}) == 8
 
 
+def test_nobody_is_refused_while_a_connection_is_idle(pool_of, monkeypatch):
+    def blocked():
+        with pool.lent():
+            return together.wait(10)
+
+    monkeypatch.setattr("carnaval.postgres.pool._SECONDS_QUICK", 0.1)
+    pool, together = pool_of(16, seconds=0.2), threading.Barrier(16)
+    assert {*in_threads(*[blocked] * 16)} == {*range(16)}
+
+
 def test_one_who_gave_up_is_given_nothing(pool_of):
     pool = pool_of(1, seconds=0.01)
     with pool.lent():
