@@ -52,6 +52,14 @@ class Matcher:
     def phrase(self, row: Sequence[Word | None]) -> str:
         return in_a_row(self.query(word) if word else None for word in row)
 
+    def highlighted(self) -> list[Word]:
+        return [*self.content, *(word for word in self.added if not is_optional(word))]
+
+    def in_authors_or_themes(self) -> str | None:
+        """The query for entries that have a word to highlight there."""
+        weights = tsquery.WEIGHT_OF_FIELD["autor"] + tsquery.WEIGHT_OF_FIELD["tema"]
+        return any_of(self.query(word, weights) for word in self.highlighted()) if self.content else None
+
     def nearly(self) -> str | None:
         """The line with one word changed or one too many, or a good stretch of a long one."""
         if not self.is_plain or len(self.words) < SHORTEST_LINE:

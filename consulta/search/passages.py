@@ -7,9 +7,8 @@ from django.utils.functional import cached_property
 from django.utils.safestring import SafeString
 
 from consulta import words
-from consulta.search.matching import Matcher, is_optional
+from consulta.search.matching import Matcher
 from consulta.search.records import Shown
-from consulta.search.tsquery import WEIGHT_OF_FIELD, any_of, lexeme
 
 # In characters.
 _LENGTH, _LEAD = 180, 45
@@ -21,18 +20,12 @@ _Mark = tuple[int, int, int]
 
 class Highlighter:
     def __init__(self, matcher: Matcher) -> None:
-        wanted = [*matcher.content, *(word for word in matcher.added if not is_optional(word))]
+        wanted = matcher.highlighted()
         self._wanted = {(form, word.is_prefix): n for n, word in enumerate(wanted) for form in matcher.forms.of(word)}
         others = (word for word in matcher.words if word not in matcher.content)
         self._articles = {(form, False): -1 for word in others for form in matcher.forms.of(word)}
         # The most different words that a passage can show.
         self.most = len(set(self._wanted.values()))
-
-    def in_authors_or_themes(self) -> str | None:
-        """A query for the entries that have something to mark there."""
-        weights = WEIGHT_OF_FIELD["autor"] + WEIGHT_OF_FIELD["tema"]
-        forms = [lexeme(form, weights, is_prefix=is_prefix) for form, is_prefix in self._wanted]
-        return any_of(forms) if forms else None
 
     def marked(self, text: str, length: int | None = None) -> tuple[int, SafeString]:
         """How many different words of the query it shows, and all the text or its best passage of that length."""

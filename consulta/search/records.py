@@ -6,22 +6,20 @@ from typing import NamedTuple
 
 from django.db import connection
 
-from carnaval.core.db.statements import Statement
+from carnaval.core.db.statements import Statement, run_together
 from consulta.index import embargoes, functions
-from consulta.kinds import BY_NUMBER, Kind
+from consulta.kinds import BY_MODEL, BY_NUMBER, Kind
+from consulta.search.tsquery import matches
 from obras.models import Letra
 
 # A kind's number, and a record's id.
 Key = tuple[int, int]
 
 _Text = str | None
-_Row = tuple[int, _Text, _Text, _Text, _Text, _Text, _Text, _Text]
-_SHOW = Statement[_Row]("SELECT * FROM carnaval_search_show($1, $2)", ("integer", "bigint[]"))
-_BRIEF = Statement[_Row](
-    """SELECT id, etiqueta, NULL, NULL, NULL, contexto, texto, NULL FROM carnaval_search_brief($1, $2) s
-    WHERE texto <> '' AND NOT (SELECT palabras @@ $3 FROM consulta_entrada WHERE id = s.id AND tipo = $1)""",
-    (*_SHOW.types, "tsquery"),
-)
+# An entry's id, and the rest of `sources.SHOWN`.
+Row = tuple[int, _Text, _Text, _Text, _Text, _Text, _Text, _Text]
+_SHOW = Statement[Row]("SELECT * FROM carnaval_search_show($1, $2)", ("integer", "bigint[]"))
+_LYRIC = BY_MODEL[Letra].number
 
 
 class Shown(NamedTuple):
@@ -58,20 +56,28 @@ def caught_up(queries: Sequence[str], keys: Collection[str]) -> Sequence[str]:
     return row[1:]
 
 
-def shown(keys: Sequence[Key], private: bool, marked: str | None = None) -> list[Shown]:
-    """In the same order. One deleted a moment ago is left out.
+def brief_lyrics(page: str, marked: str) -> str:
+    """A query for a visitor's `Row`s, without authors and themes, which take as long to read as all the rest.
 
-    `marked` is a query for the authors and themes that a passage could show. Without a match, a visitor's lyric
-    that has a text comes without them, in half the time.
+    It leaves out the page's lyrics whose passage may come from those: with no text, or that match `marked`.
     """
-    ids, found = defaultdict(list), {}
+    ids = f"SELECT id FROM {page} WHERE tipo = {_LYRIC}"
+    return f"""
+        SELECT id, etiqueta, NULL, NULL, NULL, contexto, texto, NULL
+        FROM carnaval_search_brief({_LYRIC}, ARRAY({ids})) s
+        WHERE EXISTS ({ids}) AND texto <> ''
+            AND NOT (SELECT {matches(marked)} FROM consulta_entrada WHERE id = s.id AND tipo = {_LYRIC})"""
+
+
+def shown(keys: Sequence[Key], private: bool, lyrics: Sequence[Row] = ()) -> list[Shown]:
+    """In the same order. One deleted a moment ago is left out. Some lyrics may have been read already."""
+    read, missing, found = {(_LYRIC, row[0]) for row in lyrics}, defaultdict(list), {}
     for number, pk in keys:
-        ids[number].append(pk)
-    for number, wanted in ids.items():
+        if (number, pk) not in read:
+            missing[number].append(pk)
+    rest = run_together([(_SHOW, each) for each in missing.items()]) if missing else []
+    for number, rows in [(_LYRIC, lyrics), *zip(missing, rest, strict=True)]:
         kind = BY_NUMBER[number]
-        rows = _BRIEF.run(number, wanted, marked) if marked and kind.model is Letra and not private else []
-        if rest := set(wanted).difference(row[0] for row in rows):
-            rows += _SHOW.run(number, rest)
         for entry, label, names, authors, themes, context, text, reserved in rows:
             pk, page = divmod(entry, kind.span)
             whole = "\n".join(filter(None, [reserved, text])) if private else text or ""

@@ -14,7 +14,6 @@ from consulta.search import counts, records, spelling, syntax
 from consulta.search.facets import FACETS, Value
 from consulta.search.matching import SHORTEST_LINE, Matcher
 from consulta.search.passages import Highlighter, Hit
-from consulta.search.tallying import tally
 from consulta.search.tsquery import lexeme, matches, visible
 from consulta.search.widening import Widening
 
@@ -52,11 +51,11 @@ def search(
     nearly = _nearly(matcher, private)
     condition = f"({matcher.condition} OR {matches(nearly)})" if nearly else matcher.condition
     where = " AND ".join([condition, visible(private), *narrowed])
-    count, keys, values = tally(where, matcher, nearly, facets, private, slice(offset, offset + limit))
+    count, page, values = counts.tally(where, matcher, nearly, facets, private, offset, limit)
     highlighter = Highlighter(matcher)
     return Results(
         count,
-        [Hit(each, highlighter) for each in records.shown(keys, private, highlighter.in_authors_or_themes())],
+        [Hit(each, highlighter) for each in page],
         values,
         matcher.widenings,
         spelling.correction(matcher, private) if nearly or not (count and matcher.is_plain) else None,

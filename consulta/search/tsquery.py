@@ -43,7 +43,7 @@ def matches(query: str) -> str:
     return f"palabras @@ {constant(query)}"
 
 
-def without_constants(text: str) -> tuple[str, list[str]]:
+def without_constants(text: str, first: int = 1) -> tuple[str, list[str]]:
     """SQL with a parameter for each `constant`, and their values. Each is in a subquery, hidden from the planner."""
     queries: list[str] = []
 
@@ -52,7 +52,7 @@ def without_constants(text: str) -> tuple[str, list[str]]:
         if not is_query:
             return string[0]
         queries.append((written.replace("\\\\", "\\") if "E" in opening else written).replace("''", "'"))
-        return f"(SELECT ${len(queries)}::tsquery)"
+        return f"(SELECT ${first + len(queries) - 1}::tsquery)"
 
     return _STRING.sub(parameter, text), queries
 
