@@ -74,7 +74,7 @@ def tally(
         rows = statement.run(offset, limit, *queries)
     else:
         rows = rows_of(query + frame.summary)
-    [summary] = [text for pk, text, *_rest in rows if pk == _NO_ID]
+    [summary] = [text or "" for pk, text, *_rest in rows if pk == _NO_ID]
     page, (total, places, values, totals, *names), *lists = orjson.loads(summary)
     counts: list[dict[str, int]] = [{} for _column in frame.single]
     for place, value, n in zip(places or (), values or (), totals or (), strict=True):

@@ -1,5 +1,8 @@
+import re
+
 import pytest
 
+from archivo.models import Tema
 from consulta.kinds import BY_NUMBER
 from consulta.search import search
 from consulta.search.facets import FACETS
@@ -62,6 +65,39 @@ def test_a_passage_is_escaped_and_cut_around_the_words(visitor):
     assert fragment.endswith("fin …") and len(fragment) < 300
     page = visitor.get("/buscar/", {"q": "gaviota <script>"}).text
     assert "<i>" not in page and "<script>" not in page and "&lt;i&gt;<mark>Gaviota</mark>" in page
+
+
+@pytest.mark.parametrize("private", [False, True])
+def test_a_lyrics_passage_comes_from_wherever_the_words_are(private):
+    author = Persona.objects.create(nombre="Ana", apellido1="Gaviota", apellido2="Sur")
+    lyric("Texto", "Una  GAVIOTA\n\n en\tel muelle", autor_id=author.pk)
+    lyric("Firma", "Nada que ver", autor_id=author.pk)
+    lyric("Tema", "Nada que ver").temas.add(Tema.objects.create(nombre="Gaviota reidora"))
+    lyric("Gaviota con letra", "Nada\nque ver")
+    lyric("Gaviota sin letra")
+    hits = search("gaviota", {"tipo": "letras"}, private=private).hits
+    assert {hit.shown.etiqueta: hit.passage for hit in hits} == {
+        "Texto": "Una <mark>GAVIOTA</mark> / en el muelle",
+        "Firma": "Ana <mark>Gaviota</mark> Sur",
+        "Tema": "<mark>Gaviota</mark> reidora",
+        "Gaviota con letra": "Nada / que ver",
+        "Gaviota sin letra": str(Persona.objects.get(pk=1)),
+    }
+
+
+@pytest.mark.parametrize("tail", ["", "…", "ω"])
+def test_a_passage_marks_every_use_of_a_word_in_view(tail):
+    lyric("Larga", "cañas " * 10 + "ÑOÑO " + "relleno " * 10 + f"ñoños, ñoñoz {tail} " + "relleno " * 20 + "ñoño")
+    [hit] = search("ñoño", {"tipo": "letras"}, private=False).hits
+    assert re.findall("<mark>(.*?)</mark>", hit.passage) == ["ÑOÑO", "ñoños"]
+
+
+def test_a_facet_is_the_same_whichever_others_are_wanted():
+    Persona.objects.filter(pk=3).update(localidad='Rota\x1f\\ "')
+    every = search("", private=False)
+    for names in [*([name] for name in FACETS), ["anio", "modalidad", "genero", "autor"]]:
+        few = search("", private=False, facets=names, limit=0)
+        assert (few.count, few.facets) == (every.count, {name: every.facets[name] for name in names})
 
 
 @pytest.mark.parametrize("private", [False, True])

@@ -8,6 +8,7 @@ from django.test.utils import CaptureQueriesContext
 
 from archivo.models import Documento
 from carnaval.core.lists.paging import Listing
+from consulta.search import search
 from entidades.models import AgrupacionAnio, Persona
 from eventos.models import Concurso
 from obras.models import Letra
@@ -28,6 +29,12 @@ CEILINGS = {
     "/api/v1/letras/{lyric}/": (2, 0, 2),
     "/api/v1/documentos/": (6, 0, 68),
     "/api/v1/documentos/{document}/": (4, 0, 3),
+    # In a test's transaction, three of a search's are for the index to catch up.
+    "/api/v1/buscar/?q=monedero&tipo=letras": (5, 0, 2),
+    "/api/v1/buscar/?q=cola": (6, 0, 9),
+    "/api/v1/buscar/?q=cola+churro": (6, 0, 9),
+    "/api/v1/buscar/completar/?q=los": (5, 0, 1),
+    "/buscar/?q=cola": (6, 0, 17),
 }
 
 
@@ -59,6 +66,14 @@ def test_the_main_pages_keep_within_their_ceilings(ids, client, settings):
         if any(spent > most for spent, most in zip(cost, ceilings, strict=True)):
             over[path] = cost
     assert over == {}
+
+
+def test_a_visitors_search_for_a_word_of_a_lyric_takes_two_round_trips(
+    demo, transactional_db, django_assert_num_queries
+):
+    with django_assert_num_queries(2):
+        found = search("monedero", {"tipo": "letras"}, private=False)
+    assert [hit.shown.etiqueta for hit in found.hits] == ["La vez"]
 
 
 @pytest.mark.parametrize("size", [1, 7, 500])
