@@ -71,8 +71,8 @@ class Links:
             return codes.prefixed(f"E{self.event.pk}-")
         return f"{self.padre.codigo_referencia}-" if self.padre else codes.prefixed("F")
 
-    def code_series(self) -> Iterator[str]:
-        stem = self.code_stem()
+    def code_series(self, stem: str = "") -> Iterator[str]:
+        stem = stem or self.code_stem()
         if len(self.recorded) == 1:
             yield stem
             yield from (f"{stem}-{number}" for number in count(2))

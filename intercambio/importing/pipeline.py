@@ -24,6 +24,7 @@ from carnaval.core.visibility.publishing import Lookout
 from intercambio.importing import refused
 from intercambio.importing.disclosing import disclosures, is_agreed
 from intercambio.importing.draft import Draft
+from intercambio.importing.draft.works import seldom_collecting
 from intercambio.importing.kinds import KINDS, LOADING_ORDER
 from intercambio.importing.kinds.base import at_most_one
 from intercambio.importing.kinds.groups.joining import join_waiting_years
@@ -167,7 +168,7 @@ class _Run:
         connection.cursor().execute(ONE_AT_A_TIME)
         draft = Draft(_holder(self._options.under))
         draft.edits.keeps = self._options.keep_edits
-        with closing(draft.memory):
+        with closing(draft.memory), seldom_collecting():
             yield draft
 
     def _load_all(self, draft: Draft, names: str) -> list[Problem]:

@@ -1,7 +1,7 @@
 """Writes many rows at once. Triggers run, so the rules and the history hold; signals do not."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict, deque
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from operator import attrgetter
 from typing import TypeVar
@@ -10,6 +10,7 @@ from django.db import connection, transaction
 from django.db.models import Field, ManyToManyField, Model
 from django.db.models.base import ModelState
 
+from carnaval.core.db.copying import copy_rows
 from carnaval.core.db.sql import rows_of
 
 _M = TypeVar("_M", bound=Model)
@@ -42,13 +43,6 @@ def _defaults(model: type[Model]) -> tuple[dict[str, object], list[Field], froze
     computed = [field for field in fields if field.has_default() and callable(field.default)]
     constant = {field.attname: field.get_default() for field in fields if field not in computed}
     return constant, computed, frozenset(name for field in fields for name in (field.name, field.attname))
-
-
-def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN"
-    with connection.cursor() as cursor, connection.wrap_database_errors, cursor.cursor.copy(statement) as copy:
-        for row in rows:
-            copy.write_row(row)
 
 
 def insert_records(model: type[Model], records: Iterable[Model]) -> None:
@@ -127,7 +121,7 @@ class Writer:
     """Queues new records, changed fields and links, in order."""
 
     def __init__(self) -> None:
-        self._ids: dict[type[Model], Iterator[int]] = {}
+        self._ids: dict[type[Model], _Ids] = {}
         self._empty()
 
     def _empty(self) -> None:
@@ -142,10 +136,15 @@ class Writer:
         tables = [model, *model._meta.parents]
         if record.pk is None:
             if tables[-1] not in self._ids:
-                self._ids[tables[-1]] = _new_ids(tables[-1])
-            record.pk = record.id = next(self._ids[tables[-1]])  # type: ignore[attr-defined]
+                self._ids[tables[-1]] = _Ids(tables[-1])
+            record.pk = record.id = self._ids[tables[-1]].take()  # type: ignore[attr-defined]
         for table in tables:
             self._new[table].append(record)
+
+    def restock(self) -> None:
+        """Draw ids now for as many records again, which then need no query."""
+        for ids in self._ids.values():
+            ids.restock()
 
     def change(self, record: Model, field: Field) -> None:
         if not record._state.adding:
@@ -176,9 +175,25 @@ class Writer:
                 copy_rows(*link_columns(field), added)
 
 
-def _new_ids(model: type[Model]) -> Iterator[int]:
+class _Ids:
     """Drawn in growing blocks, so that a small load leaves a small gap."""
-    size = 1
-    while True:
-        yield from new_ids(model, size)
-        size = min(2 * size, _LARGEST_ID_BLOCK)
+
+    def __init__(self, model: type[Model]) -> None:
+        self._model, self._size, self._used = model, 1, 0
+        self._free: deque[int] = deque()
+
+    def take(self) -> int:
+        if not self._free:
+            self._draw()
+        self._used += 1
+        return self._free.popleft()
+
+    def restock(self) -> None:
+        """With a few more than were taken since the last time."""
+        while 4 * len(self._free) < 5 * self._used:
+            self._draw()
+        self._used = 0
+
+    def _draw(self) -> None:
+        self._free += new_ids(self._model, self._size)
+        self._size = min(2 * self._size, _LARGEST_ID_BLOCK)

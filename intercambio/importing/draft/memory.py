@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from django.db.models import Count, Q, QuerySet
 
-from carnaval.core.db.bulk import copy_rows
+from carnaval.core.db.copying import copy_rows
 from carnaval.core.db.sql import rows_of
 from carnaval.core.expressions import AnyOf
 from carnaval.core.history.tables import root_of

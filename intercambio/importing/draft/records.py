@@ -61,6 +61,11 @@ class RecordDraft(Cache):
     def flush(self) -> None:
         self._writer.flush()
 
+    def flush_midway(self) -> None:
+        """When as many rows again are to follow, which should not have to wait for these."""
+        self._writer.restock()
+        self.flush()
+
     def forget(self, but: Iterable[Hashable] = ()) -> None:
         super().forget(but)
         self._records.clear()

@@ -3,6 +3,7 @@
 import gc
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar, cast
 
@@ -44,8 +45,20 @@ _LIGHT = [
 # Past these, what was read is dropped, to be read again if it is needed.
 _MAX_RECORDS = 20_000
 _MAX_ROWS = 500_000
+_MAX_NEW_OBJECTS = 1_000_000
 # Each takes a pass over many names, and a sheet of the wrong year would ask for one on every row.
 _MAX_SUGGESTIONS = 300
+
+
+@contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """A draft's objects live until `trim`, so looking for garbage among them any sooner finds none."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_MAX_NEW_OBJECTS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 class Draft(RecordDraft):
@@ -89,8 +102,8 @@ class Draft(RecordDraft):
         self._rows += rows
         if self._rows > _MAX_ROWS or len(self._records) > _MAX_RECORDS:
             self.forget(but=_LIGHT if self._rows <= _MAX_ROWS else ())
-            # Related records point at each other, and these are old enough for Python to put off looking at them.
-            gc.collect()
+            # Related records point at each other. Few are old enough to need a look at every object there is.
+            gc.collect(1 if self._rows <= _MAX_ROWS else 2)
         if self._rows > _MAX_ROWS:
             self._rows = 0
 
@@ -118,7 +131,7 @@ class Draft(RecordDraft):
         for document, links in documents:
             if not document.codigo_referencia:
                 by_stem[links.code_stem()].append((document, links))
-        wanted = {stem: (alike[0][1].code_series(), len(alike)) for stem, alike in by_stem.items()}
+        wanted = {stem: (alike[0][1].code_series(stem), len(alike)) for stem, alike in by_stem.items()}
         typed = (document.codigo_referencia for document, _links in documents)
         for stem, found in self._allocator.take(wanted, avoid=filter(None, typed)).items():
             for (document, _links), code in zip(by_stem[stem], found, strict=True):

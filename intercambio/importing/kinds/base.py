@@ -129,6 +129,8 @@ class Kind(ABC, Generic[_Own]):
     dated_by = ""
     # Its rows wait for every other sheet, and not only for the rest of their own.
     finishes_last = False
+    # No row gives a code or a work's signatura that an earlier one could be assigned, so a batch may be sent in parts.
+    is_sent_in_parts = False
 
     @property
     def keeps_columns(self) -> bool:

@@ -2,12 +2,14 @@
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import nullcontext
 from functools import partial
 from itertools import islice
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from carnaval.core.db.copying import in_background
 from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation, change, limits
 from carnaval.core.rules.change import CONFLICT, newly_broken, violation_by
@@ -28,6 +30,7 @@ from intercambio.sheets.errors import InputError
 LARGEST_BATCH = 2000
 _CONFLICT_RETRIES = 3
 _FEWEST_TO_THIN = 400
+_PART = 400
 
 
 class _RefusedRowsError(Exception):
@@ -101,7 +104,6 @@ class Loader:
         if not rows:
             return
         described: dict[int, int] = {}
-        edited: dict[tuple[int, str], int] = {}
         names.preview(self._draft, rows)
         try:
             with change():
@@ -110,12 +112,7 @@ class Loader:
                 self._draft.look_ahead(rows, self._apply)
                 for row in rows:
                     row.record, row.wrote = None, False
-                faults = {row: error for row in rows if (error := self._load(row, described, edited))}
-                if any(row.wrote for row in faults):
-                    _blame(faults)
-                    raise _RefusedRowsError
-                self._draft.flush()
-                on_waiting()
+                faults = self._send(rows, described, on_waiting)
                 if broken := newly_broken():
                     if self._refuse(culprits.of_checks([row for row in rows if row not in faults], broken)):
                         raise _RefusedRowsError
@@ -131,6 +128,26 @@ class Loader:
         tell(self._kind, written, self._draft.memory.sheet)
         for row in written:
             recalling.remember(self._kind, row, self._draft)
+
+    def _send(
+        self, rows: list[Row], described: dict[int, int], on_waiting: Callable[[], None]
+    ) -> dict[Row, InputError]:
+        """Draft the rows and write them. Where they go in parts, the database stores each while the next is drafted."""
+        edited: dict[tuple[int, str], int] = {}
+        faults: dict[Row, InputError] = {}
+        is_parted = self._kind.is_sent_in_parts and len(rows) >= 2 * _PART
+        with in_background() if is_parted else nullcontext():
+            for done, row in enumerate(rows):
+                if is_parted and done and done % _PART == 0 and not any(each.wrote for each in faults):
+                    self._draft.flush_midway()
+                if error := self._load(row, described, edited):
+                    faults[row] = error
+            if any(row.wrote for row in faults):
+                _blame(faults)
+                raise _RefusedRowsError
+            self._draft.flush()
+            on_waiting()
+        return faults
 
     def _apply(self, row: Row) -> None:
         row.record = row.known = row.earlier = row.twin = None

@@ -36,9 +36,10 @@ FAULTY = (
 )
 
 
-@pytest.mark.parametrize("batch", [1, 2, 2000])
-def test_a_dry_run_gives_exactly_the_errors_and_counts(run, monkeypatch, batch):
+@pytest.mark.parametrize(("batch", "part"), [(1, 400), (2, 400), (2000, 400), (2000, 1), (2000, 2)])
+def test_a_dry_run_gives_exactly_the_errors_and_counts(run, monkeypatch, batch, part):
     monkeypatch.setattr(loader, "LARGEST_BATCH", batch)
+    monkeypatch.setattr(loader, "_PART", part)
     before = snapshot()
     rehearsed = run(FAULTY, options=["--dry-run"])
     assert places(rehearsed["errors"]) == [

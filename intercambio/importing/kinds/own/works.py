@@ -123,6 +123,7 @@ class Obras(Kind[Obra]):
 
 class Pieces(Kind[Componente]):
     positional = ("posicion",)
+    is_sent_in_parts = True
 
     def __init__(self, name: str, model: type[Componente]) -> None:
         self.name, self.model, self._genre = name, model, model.genre_field
@@ -214,7 +215,7 @@ class Pieces(Kind[Componente]):
     def _is_in_bin(self, row: Row, draft: Draft, work: Obra) -> bool:
         """For an archive that does not remember the row."""
         text = row.values.get("transcripcion")
-        if not text or (row.twin and row.twin._state.adding):
+        if not text or (row.twin and draft.is_new(self.model, row.twin.pk)):
             return False
         return draft.past.is_in_bin(self.model, ("obra_id", "transcripcion"), work.pk, text)
 
