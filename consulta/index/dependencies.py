@@ -145,8 +145,11 @@ def sets() -> dict[str, list[Watch | str]]:
         "descriptors": [Watch("archivo_descriptor", columns=("nombre", "variantes"))],
         "places": [Watch("archivo_lugar", columns=("nombre", "variantes"))],
         "functions": [Watch("archivo_funcion", columns=("nombre",))],
+        # Other entries, and harvesters, are told only what they are called.
         "entities": [
-            *map(edited, (Persona, Empresa, Agrupacion)),
+            Watch("entidades_persona", "entidad_ptr_id", ("nombre", "apellido1", "apellido2", "alias", "variantes")),
+            Watch("entidades_empresa", "entidad_ptr_id", ("nombre", "variantes", "tipo_empresa")),
+            Watch("entidades_agrupacion", "entidad_ptr_id", ("alias", "variantes", "localidad")),
             # With no alias, a group signs with its latest name.
             Watch(years, "agrupacion_id", ("nombre", "anio"), via=unnamed),
         ],
@@ -225,6 +228,6 @@ def sets() -> dict[str, list[Watch | str]]:
             *_giving(),
             *_performing("concurso_id"),
         ],
-        "people": ["SELECT unnest(_named)", *_receiving("entidad")],
+        "people": ["SELECT unnest(_named)", *map(edited, (Persona, Empresa, Agrupacion)), *_receiving("entidad")],
         "groups": ["SELECT unnest(_people)", Watch(years, "agrupacion_id")],
     }

@@ -7,6 +7,7 @@ from functools import cache
 from django.db import connection
 
 from archivo.models import Documento
+from carnaval.core.db import parallel
 from carnaval.core.hooks import Hook
 from carnaval.core.models import Record
 from carnaval.core.rules import Watch
@@ -29,7 +30,6 @@ FIELD_GAP = 25
 _SALT = 1772763905
 # The planner lists the positions up to this one, once.
 _LISTED_PLACES = 1000
-_BATCH = 2000
 _BULK = 1000
 _STORED = (
     *("publico", "anio", "modalidad", "categoria", "genero", "localidad"),
@@ -48,7 +48,44 @@ _MARKED = ("nombres", "exactos", "codigos", "localidad", *_ID_MARKS)
 _WRITTEN_AHEAD = (*PIECE_MODELS.values(), Documento)
 _FUNCTION = "LANGUAGE plpgsql SET search_path FROM CURRENT"
 
+# An entry that is stored as it is gets no words.
+_COMPARED = """
+    SELECT *, huella IS DISTINCT FROM (SELECT huella FROM consulta_entrada WHERE tipo = _tipo AND id = s.id) AS differs
+    FROM (
+        SELECT s.*, hashtextextended(s::text, {salt}) AS huella FROM carnaval_search_read(_tipo, {ids}) s OFFSET 0
+    ) s"""
+_COMPOSED = """
+    SELECT id, huella, {stored},
+        CASE WHEN differs THEN carnaval_search_vector({texts}) || carnaval_search_marks(_tipo, {marked}) END AS palabras
+    FROM {compared} s"""
+
+_STORE = """
+    WITH fresh AS MATERIALIZED ({composed}), gone AS (
+        DELETE FROM consulta_entrada
+        WHERE tipo = _tipo AND id = ANY(ARRAY(SELECT unnest(_batch) EXCEPT SELECT id FROM fresh))
+    ), written AS (
+        INSERT INTO consulta_entrada (tipo, id, huella, {stored}, palabras)
+        SELECT _tipo, * FROM fresh WHERE palabras IS NOT NULL ORDER BY id
+        ON CONFLICT (tipo, id) DO UPDATE
+            SET (huella, {stored}, palabras) = (excluded.huella, {excluded}, excluded.palabras)
+    )
+    SELECT ARRAY(SELECT DISTINCT unnest(tsvector_to_array(palabras)) FROM fresh) INTO _words;"""
+
 _WRITE = """
+CREATE FUNCTION carnaval_search_compared(_tipo integer, _ids bigint[])
+RETURNS TABLE ({read_columns}, huella bigint, differs boolean) {in_worker} {function} {planner} AS $$
+#variable_conflict use_column
+BEGIN
+    RETURN QUERY {compared};
+END $$;
+
+CREATE FUNCTION carnaval_search_composed(_tipo integer, _ids bigint[])
+RETURNS TABLE (id bigint, huella bigint, {stored_columns}, palabras tsvector) STABLE {function} {planner} AS $$
+#variable_conflict use_column
+BEGIN
+    RETURN QUERY {composed};
+END $$;
+
 CREATE FUNCTION carnaval_search_write(_tipo integer, _ids bigint[]) RETURNS void {function} {planner}
 SET enable_bitmapscan = on SET work_mem = '64MB' SET gin_pending_list_limit = '128kB' AS $$
 DECLARE
@@ -65,24 +102,10 @@ BEGIN
         IF _tipo = {person} THEN
             _names := {names};
         END IF;
-        WITH fresh AS MATERIALIZED (
-            SELECT s.*, hashtextextended(s::text, {salt}) AS huella FROM carnaval_search_read(_tipo, _batch) s
-        ), gone AS (
-            DELETE FROM consulta_entrada
-            WHERE tipo = _tipo AND id = ANY(ARRAY(SELECT unnest(_batch) EXCEPT SELECT id FROM fresh))
-        ), written AS (
-            INSERT INTO consulta_entrada (tipo, id, huella, {stored}, palabras)
-            SELECT _tipo, id, huella, {stored},
-                carnaval_search_vector({texts}) || carnaval_search_marks(_tipo, {marked})
-            FROM fresh s
-            WHERE huella IS DISTINCT FROM (SELECT huella FROM consulta_entrada WHERE tipo = _tipo AND id = s.id)
-            ON CONFLICT (tipo, id) DO UPDATE
-                SET (huella, {stored}, palabras) = (excluded.huella, {excluded}, excluded.palabras)
-            RETURNING palabras
-        )
-        SELECT ARRAY(SELECT DISTINCT unnest(tsvector_to_array(palabras)) FROM written) INTO _words;
+        IF cardinality(_batch) < {fewest_to_share} THEN {store_few} ELSE {store_many} END IF;
         IF _words <> '{{}}' THEN
-            INSERT INTO consulta_palabra SELECT word, carnaval_search_plain(word)
+            INSERT INTO consulta_palabra
+            SELECT word, CASE WHEN octet_length(word) = length(word) THEN word ELSE carnaval_search_plain(word) END
             FROM (
                 SELECT DISTINCT ltrim(signed, '{reserved}') COLLATE "C" FROM unnest(_words) signed
                 WHERE left(signed, 1) NOT IN ('#', '=', '~', '%') ORDER BY 1
@@ -211,7 +234,7 @@ def _vector() -> str:
         END $$;
 
         CREATE FUNCTION carnaval_search_vector({", ".join(f"{name} text" for name in _WEIGHTS)}) RETURNS tsvector
-        LANGUAGE plpgsql IMMUTABLE AS $$
+        LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
         DECLARE
             _words text[];
             _pattern text := '';
@@ -236,7 +259,7 @@ def _marks() -> str:
     )
     return f"""
         CREATE FUNCTION carnaval_search_marks(_tipo integer, {", ".join(f"{each} {COLUMNS[each]}" for each in _MARKED)})
-        RETURNS tsvector LANGUAGE plpgsql IMMUTABLE AS $$
+        RETURNS tsvector LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
         DECLARE
             _marks text[] := '{{}}';
             line text;
@@ -296,20 +319,31 @@ def _entity_labels() -> str:
 
 
 def _write() -> str:
+    stored, texts, marked = (", ".join(names) for names in (_STORED, _WEIGHTS, _MARKED))
+
+    def composed(compared: str) -> str:
+        return _COMPOSED.format(stored=stored, texts=texts, marked=marked, compared=compared)
+
+    def store(query: str) -> str:
+        return _STORE.format(composed=query, stored=stored, excluded=", ".join(f"excluded.{name}" for name in _STORED))
+
     return _WRITE.format(
+        in_worker=parallel.IN_WORKER,
+        fewest_to_share=parallel.FEWEST_TO_SHARE,
+        read_columns=", ".join(f"{name} {sql_type}" for name, sql_type in COLUMNS.items()),
+        stored_columns=", ".join(f"{name} {COLUMNS[name]}" for name in _STORED),
+        compared=_COMPARED.format(salt=_SALT, ids="_ids"),
+        composed=parallel.sliced(composed("carnaval_search_compared(_tipo, {ids})"), "_ids"),
+        store_few=store(composed(f"({_COMPARED.format(salt=_SALT, ids='_batch')})")),
+        store_many=store("SELECT * FROM carnaval_search_composed(_tipo, _batch)"),
         function=_FUNCTION,
         planner=PLANNER.replace("SET enable_bitmapscan = off", ""),
         bulk=_BULK,
-        batch=_BATCH,
-        salt=_SALT,
+        batch=parallel.BATCH,
         reserved=words.RESERVED,
         person=BY_MODEL[Persona].number,
         names="""ARRAY(SELECT unnest(tsvector_to_array(ts_filter(palabras, '{a}')))
             FROM consulta_entrada WHERE tipo = _tipo AND id = ANY(_batch))""",
-        stored=", ".join(_STORED),
-        excluded=", ".join(f"excluded.{name}" for name in _STORED),
-        texts=", ".join(_WEIGHTS),
-        marked=", ".join(_MARKED),
     )
 
 
@@ -330,8 +364,7 @@ def _refresh(sets: dict[str, list[Watch | str]], watches: list[Watch], listeners
         {ids} := ARRAY(SELECT i FROM unnest({ids}) i
             WHERE NOT EXISTS (SELECT FROM consulta_entrada WHERE tipo = {tipo} AND id = i));
         PERFORM carnaval_search_write({tipo}, {ids});
-        INSERT INTO carnaval_pending SELECT 'indexed:{tipo}', ARRAY(
-            SELECT id FROM consulta_entrada WHERE tipo = {tipo} AND id = ANY({ids}));"""
+        INSERT INTO carnaval_pending SELECT 'indexed:{tipo}', {ids};"""
     done_ahead = """{ids} := ARRAY(SELECT unnest({ids})
         EXCEPT SELECT unnest(ids) FROM carnaval_pending WHERE topic = 'indexed:{tipo}' ORDER BY 1);"""
     topics = [each.topic for each in watches] + [each.topic for each in OF_MODEL.values()]

@@ -147,7 +147,8 @@ DOCUMENTO_TITULO = Rule(
         _("El título del documento de una obra entera debe contener el nombre de la agrupación. Añádalo."),
         field="titulo",
         broken=f"""(
-            SELECT NOT bool_or(is_piece) AND bool_or(strpos(carnaval_fold(s.titulo), carnaval_fold(a.nombre)) = 0)
+            SELECT NOT bool_or(is_piece)
+                AND bool_or(strpos(carnaval_fold(s.titulo), carnaval_fold(a.nombre)) = 0) FILTER (WHERE NOT is_piece)
             FROM {_LINKS} LEFT JOIN entidades_agrupacionanio a ON a.id = link.agrupacion_anio_id AND NOT is_piece)""",
         columns=("titulo",),
         watch=(

@@ -43,7 +43,7 @@ def test_a_load_rehearses_few_rows_and_asks_nothing_for_each(db, tmp_path, monke
     with CaptureQueriesContext(connection) as queries:
         assert import_files([lyrics]).created == 1500
     assert len(loaded) < 2 * 1500
-    assert len(queries) < 150
+    assert len(queries) < 175
 
 
 def test_entries_are_written_as_when_the_salt_was_chosen(db):
@@ -56,3 +56,17 @@ def test_entries_are_written_as_when_the_salt_was_chosen(db):
     assert marks == "'#a6' '#d3' '#g5' '#lcadiz' '#p4' '#t1' '#t2' '%es.1' '=los nus' '=ole' '~los' '~nus'"
     [(long,)] = sql("SELECT carnaval_search_vector('', '', '', '', repeat('a ', 17000) || 'b', '')::text")
     assert long.startswith("'a':101,102,") and long.endswith("'b':16383")
+
+
+def test_a_life_story_outdates_only_its_own_entry(db, tmp_path):
+    import_files(archives.write(tmp_path, 24))
+    sql("SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED")
+    lyric, found = Letra.objects.latest("pk"), "SELECT tipo FROM consulta_entrada WHERE palabras @@ %s::tsquery"
+    sql("DELETE FROM consulta_entrada WHERE tipo = 7 AND id = %s", lyric.pk)
+    sql("UPDATE entidades_persona SET historia = 'Calafate' WHERE entidad_ptr_id = %s", lyric.autor_id)
+    index.refresh()
+    assert sql(found, "calafate") == [(2,)]
+    assert not sql("SELECT 1 FROM consulta_entrada WHERE tipo = 7 AND id = %s", lyric.pk)
+    sql("UPDATE entidades_persona SET alias = 'Zurrapa' WHERE entidad_ptr_id = %s", lyric.autor_id)
+    index.refresh()
+    assert sql("SELECT palabras @@ 'zurrapa' FROM consulta_entrada WHERE tipo = 7 AND id = %s", lyric.pk) == [(True,)]

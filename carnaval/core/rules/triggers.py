@@ -4,14 +4,18 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import starmap
 
 from django.utils import translation
 
+from carnaval.core.db import parallel
 from carnaval.core.db.bulk import columns_to_analyse
 from carnaval.core.db.sql import literal
 from carnaval.core.rules.definition import CLAUSES, Check, Clause, Guard, Watch
 
 _MAX_OFFENDERS_PER_CLAUSE = 20
+# Roughly how many times the queue holds a new record's id.
+_TOPICS_OF_A_ROW = 20
 _NAME = re.compile(r"\w+")
 
 # A check looks up a few rows by their keys, and is planned once for many calls.
@@ -91,7 +95,14 @@ CREATE FUNCTION carnaval_rules_replan() RETURNS void LANGUAGE plpgsql
 SET search_path FROM CURRENT SET default_statistics_target = 10 AS $$
 DECLARE
     _table regclass;
+    _second text := floor(extract(epoch FROM clock_timestamp()));
 BEGIN
+    -- Measuring every table is a tenth of a small write, and those cannot grow one much in a second.
+    IF _second = current_setting('carnaval.measured_at', true)
+            AND (SELECT sum(cardinality(ids)) < 30 FROM carnaval_pending WHERE position > 0) THEN
+        RETURN;
+    END IF;
+    PERFORM set_config('carnaval.measured_at', _second, false);
     IF carnaval_rules_sizes() IS DISTINCT FROM current_setting('carnaval.planned_for', true) THEN
         FOR _table IN SELECT oid FROM pg_class WHERE oid = ANY({tables}::regclass[])
                 AND pg_stat_get_xact_tuples_inserted(oid) >= greatest(30, 2 * reltuples) ORDER BY oid LOOP
@@ -105,15 +116,30 @@ BEGIN
 END $$;
 """
 
+# The checks are dealt into slices, for a large write to share with workers. With no slice, all are run.
 _BROKEN = """
+CREATE FUNCTION carnaval_rules_offenders(_checked bigint, _topics text[], _slice integer)
+RETURNS TABLE (_number integer, _clause text, _offender bigint)
+{in_worker} LANGUAGE plpgsql SET search_path FROM CURRENT {planner} AS $$
+DECLARE
+    _found bigint[];
+    _ids bigint[];
+BEGIN {checks}
+END $$;
+
+CREATE FUNCTION carnaval_rules_many_offenders(_checked bigint, _topics text[])
+RETURNS TABLE (_number integer, _clause text, _offender bigint)
+STABLE LANGUAGE plpgsql SET search_path FROM CURRENT {planner} AS $$
+BEGIN
+    RETURN QUERY {slices};
+END $$;
+
 CREATE FUNCTION carnaval_rules_broken(_recheck boolean) RETURNS TABLE (_clause text, _offender bigint)
 LANGUAGE plpgsql SET search_path FROM CURRENT {planner} AS $$
 DECLARE
     -- A local setting rolls back with a savepoint, as the queue does.
     _checked bigint := concat('0', CASE WHEN NOT _recheck THEN current_setting('carnaval.checked', true) END);
     _topics text[] := ARRAY(SELECT topic FROM carnaval_pending WHERE position > _checked AND topic <> 'commit');
-    _found bigint[];
-    _ids bigint[];
 BEGIN
     IF _topics <> '{{}}' THEN
         PERFORM carnaval_rules_replan();
@@ -123,20 +149,27 @@ BEGIN
         PERFORM set_config('carnaval.passed_at', coalesce(max(turns), 0)::text, true)
         FROM carnaval_commit_turn WHERE id = 1;
     END IF;
-    IF _topics <> '{{}}' THEN {checks}
+    IF _topics <> '{{}}' THEN
+        IF (SELECT sum(cardinality(ids)) < {fewest_to_share} FROM carnaval_pending WHERE position > _checked) THEN
+            RETURN QUERY SELECT o._clause, o._offender FROM carnaval_rules_offenders(_checked, _topics, NULL) o;
+        ELSE
+            RETURN QUERY SELECT o._clause, o._offender FROM carnaval_rules_many_offenders(_checked, _topics) o
+                ORDER BY o._number, o._offender;
+        END IF;
+        IF FOUND THEN
+            PERFORM set_config('carnaval.passed_at', 'never', true);
+        END IF;
     END IF;
     PERFORM set_config('carnaval.checked', coalesce(max(position), 0)::text, true) FROM carnaval_pending;
 END $$;
 """
 
 _CHECK = """
-    IF _topics && ARRAY[{topics}] THEN
+    IF coalesce(_slice = {slice}, true) AND _topics && ARRAY[{topics}] THEN
         {gathering}
         IF _ids <> '{{}}' THEN
-            RETURN QUERY SELECT {key}::text, * FROM ({offenders} AND s.{pk} = ANY(_ids) LIMIT {limit}) offenders;
-            IF FOUND THEN
-                PERFORM set_config('carnaval.passed_at', 'never', true);
-            END IF;
+            RETURN QUERY SELECT {number}, {key}::text, *
+                FROM ({offenders} AND s.{pk} = ANY(_ids) LIMIT {limit}) offenders;
         END IF;
     END IF;
 """
@@ -235,7 +268,13 @@ def script(tables: Collection[str], followers: Sequence[Follower]) -> str:
             _BROKEN.format(
                 planner=PLANNER,
                 before_checks="".join(f"PERFORM {each.before_checks};" for each in followers),
-                checks="".join(map(_check, checks)),
+                checks="".join(starmap(_check, enumerate(checks))),
+                in_worker=parallel.IN_WORKER,
+                fewest_to_share=_TOPICS_OF_A_ROW * parallel.FEWEST_TO_SHARE,
+                slices=" UNION ALL ".join(
+                    f"SELECT * FROM carnaval_rules_offenders(_checked, _topics, {each})"
+                    for each in range(parallel.SLICES)
+                ),
             ),
             *(follower.script for follower in followers),
             _AT_COMMIT.format(
@@ -268,8 +307,10 @@ def _guard(guard: Guard) -> str:
     )
 
 
-def _check(check: Check) -> str:
+def _check(number: int, check: Check) -> str:
     return _CHECK.format(
+        number=number,
+        slice=number % parallel.SLICES,
         topics=", ".join(literal(watch.topic) for watch in check.watches),
         gathering=gathering("_ids", check.watches, "_checked"),
         key=literal(check.key),

@@ -14,6 +14,7 @@ from archivo.choices import ENTITY_LINKS, ITEM_LEVELS, OBJECT_FIELDS, URL_RIGHTS
 from archivo.hierarchy import descendants_sql
 from archivo.models import Documento
 from archivo.models.isadg import ELEMENT_NUMBERS
+from carnaval.core.db import parallel
 from carnaval.core.db.queues import every
 from carnaval.core.db.sql import ask, rows_of
 from carnaval.core.rules import Watch
@@ -26,30 +27,32 @@ from obras.models import PIECE_MODELS
 
 TABLE = "intercambio_cosecha"
 
+_HASHED = """
+    SELECT s.id, hashtextextended((top.id, {shown})::text, 0), top.id, s.tipo_documento::text
+    FROM archivo_documento s LEFT JOIN LATERAL (
+        WITH RECURSIVE above AS (
+            SELECT s.id, s.padre_id, s.nivel_descripcion
+            UNION
+            SELECT d.id, d.padre_id, d.nivel_descripcion FROM above JOIN archivo_documento d ON d.id = above.padre_id
+        ) SELECT id FROM above WHERE padre_id IS NULL AND nivel_descripcion NOT IN {items}) top ON true
+    WHERE s.id = ANY(_ids) AND {is_public}"""
+
 _WRITE = """
+{hashes}
+
 CREATE FUNCTION carnaval_search_harvest(_ids bigint[]) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT {planner} AS $$
 DECLARE
     _now timestamptz := date_trunc('second', clock_timestamp());
     _batch bigint[];
 BEGIN
-    FOR _first IN 1..cardinality(_ids) BY 2000 LOOP
-        _batch := _ids[_first:_first + 1999];
-        WITH fresh AS MATERIALIZED (
-            SELECT s.id, s.tipo_documento, top.id AS fondo, hashtextextended((top.id, {shown})::text, 0) AS huella
-            FROM archivo_documento s LEFT JOIN LATERAL (
-                WITH RECURSIVE above AS (
-                    SELECT s.id, s.padre_id, s.nivel_descripcion
-                    UNION
-                    SELECT d.id, d.padre_id, d.nivel_descripcion
-                    FROM above JOIN archivo_documento d ON d.id = above.padre_id
-                ) SELECT id FROM above WHERE padre_id IS NULL AND nivel_descripcion NOT IN {items}) top ON true
-            WHERE s.id = ANY(_batch) AND {is_public}
-        ), gone AS (
+    FOR _first IN 1..cardinality(_ids) BY {batch} LOOP
+        _batch := _ids[_first:_first + {batch} - 1];
+        WITH fresh (id, huella, fondo, tipo) AS MATERIALIZED (SELECT * FROM carnaval_search_hashes(_batch)), gone AS (
             UPDATE intercambio_cosecha SET huella = NULL, fecha = _now
             WHERE huella IS NOT NULL AND id = ANY(ARRAY(SELECT unnest(_batch) EXCEPT SELECT id FROM fresh))
         )
-        INSERT INTO intercambio_cosecha AS c SELECT id, _now, huella, fondo, tipo_documento FROM fresh
+        INSERT INTO intercambio_cosecha AS c SELECT id, _now, huella, fondo, tipo FROM fresh ORDER BY id
         ON CONFLICT (id) DO UPDATE
             SET (fecha, huella, fondo, tipo) = (_now, excluded.huella, excluded.fondo, excluded.tipo)
             WHERE c.huella IS DISTINCT FROM excluded.huella;
@@ -106,6 +109,13 @@ def _documents_by(table: str, key: str, ids: str) -> str:
     return f"SELECT documento_id FROM {table} WHERE {key} = ANY({ids})"
 
 
+def _hashes() -> str:
+    query = _HASHED.format(shown=_shown(), items=ITEM_LEVELS, is_public=is_public_sql(Documento, "s.id"))
+    return parallel.reader(
+        "carnaval_search_hashes", "_id bigint, _hash bigint, _top bigint, _kind text", query, PLANNER
+    )
+
+
 def listener() -> Listener:
     level = Watch(
         "archivo_documento",
@@ -124,15 +134,13 @@ def listener() -> Listener:
     outdated: list[Watch | str] = [
         "SELECT unnest(_documents)",
         *watches,
-        *(_documents_by(f"archivo_documento_{name}", "entidad_id", "_people") for name in ENTITY_LINKS),
-        _documents_by(_CREDITED, "entidad_id", "_people"),
+        *(_documents_by(f"archivo_documento_{name}", "entidad_id", "_named") for name in ENTITY_LINKS),
+        _documents_by(_CREDITED, "entidad_id", "_named"),
         *(_documents_by(f"obras_{name}_documentos", f"{name}_id", f"_{name}s") for name in PIECE_MODELS),
     ]
     everything = f"SELECT id FROM archivo_documento UNION SELECT id FROM {TABLE} WHERE huella IS NOT NULL"
     return Listener(
-        script=_WRITE.format(
-            planner=PLANNER, shown=_shown(), items=ITEM_LEVELS, is_public=is_public_sql(Documento, "s.id")
-        ),
+        script=_WRITE.format(planner=PLANNER, batch=parallel.BATCH, hashes=_hashes()),
         watches=watches,
         refresh="carnaval_search_harvest(_harvested)",
         sets={"harvested": outdated},

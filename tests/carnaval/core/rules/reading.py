@@ -15,7 +15,10 @@ _USED = """
         AND p.proname !~ '^carnaval_visibility_'
     WHERE d.classid = 'pg_proc'::regclass AND d.objid = 'pg_temp.probe'::text::regproc"""
 # PL/pgSQL around a statement. What is not foreseen here is a syntax error, and so never goes unread.
-_CONTROL = re.compile(r"\s*(?:ELSE|END(?: IF| LOOP)?|RETURN QUERY|IF \w+ THEN|FOR \w+ IN 1\.\.cardinality.*?LOOP)\b")
+_CONTROL = re.compile(
+    r"\s*(?:ELSE|END(?: IF| LOOP)?|RETURN QUERY|IF (?:\w+|cardinality\(\w+\) < \d+) THEN"
+    r"|FOR \w+ IN 1\.\.cardinality.*?LOOP)\b"
+)
 
 
 def columns_read(statement, variables=()):
