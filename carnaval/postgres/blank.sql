@@ -347,7 +347,7 @@ CREATE TABLE core_visibility (
     PRIMARY KEY (id, kind) INCLUDE (since)
 );
 
--- Migration core.0003_cache_token d598d1e3f64ce9ca
+-- Migration core.0003_cache_token 57c52b5bbb29cfbd
 CREATE TABLE carnaval_cache_token (mark uuid PRIMARY KEY DEFAULT gen_random_uuid());
 CREATE FUNCTION carnaval_read_cache_token() RETURNS text LANGUAGE plpgsql STABLE AS $$
 BEGIN
@@ -355,7 +355,7 @@ BEGIN
         SELECT concat(sum(xmin::text::bigint), ARRAY(SELECT mark FROM carnaval_cache_token ORDER BY 1),
             current_setting('carnaval.written', true))
         FROM pg_trigger WHERE tgfoid = (SELECT to_regproc('carnaval_cache_written'))
-        HAVING bool_and(tgenabled IN ('O', 'A')));
+        HAVING bool_and(tgenabled = 'A'));
 END $$;
 
 -- Migration core.0004_quick_sort_key aece38ee0ca19876

@@ -12,6 +12,7 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.signals import connection_created
 from django.db.migrations.executor import MigrationExecutor
 
+from carnaval.core.cache import token
 from carnaval.core.integrity import triggers
 from carnaval.home import SetupError
 from carnaval.postgres import blank
@@ -54,6 +55,7 @@ def _upgrade(connection: BaseDatabaseWrapper, **kwargs: object) -> None:
             if _is_behind(executor) or not triggers.are_current(connection):
                 print("Preparando la base de datos…", file=sys.stderr, flush=True)
                 _prepare(executor)
+            token.rearm(connection)
         except ProgrammingError as error:
             raise SetupError(f"No se pudo preparar la base de datos: {error}") from error
 

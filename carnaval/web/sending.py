@@ -51,7 +51,9 @@ def tag_and_compress(get_response: _View) -> _View:
         if _is_public_page(request, response) and not _has_csrf_token(request):
             # Of what is shown, and not the cache's token, which would tell of changes to private data.
             response["ETag"] = f'W/"{hashlib.sha256(response.content).hexdigest()[:32]}"'
-        if _is_plain_text(response) and not _may_hold_a_secret(request):
+        if response.status_code == 304:
+            patch_vary_headers(response, ["Accept-Encoding"])
+        elif _is_plain_text(response) and not _may_hold_a_secret(request):
             patch_vary_headers(response, ["Accept-Encoding"])
             if takes_gzip(request):
                 _compress(response)

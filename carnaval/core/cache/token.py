@@ -8,6 +8,7 @@ import threading
 
 from django.apps import apps
 from django.db import connection
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.utils import timezone
 
 from carnaval.core.db.sql import literal
@@ -71,6 +72,15 @@ INSERT INTO {table} DEFAULT VALUES;
 def script() -> str:
     labels = "|".join(sorted({"django", *(config.label for config in apps.get_app_configs())} - {"admin"}))
     return _SCRIPT.format(table=TABLE, ours=literal(f"^({labels})_"), unwatched=", ".join(map(literal, UNWATCHED)))
+
+
+def rearm(database: BaseDatabaseWrapper) -> None:
+    """ENABLE TRIGGER ALL leaves the trigger deaf to a replica's writes, and so leaves no token. This mends it."""
+    with database.cursor() as cursor:
+        cursor.execute("""SELECT tgrelid::regclass::text FROM pg_trigger
+            WHERE tgfoid = to_regproc('carnaval_cache_written') AND tgenabled = 'O' AND NOT pg_is_in_recovery()""")
+        for (table,) in cursor.fetchall():
+            cursor.execute(f"ALTER TABLE {table} ENABLE ALWAYS TRIGGER carnaval_cache")
 
 
 def read() -> str | None:

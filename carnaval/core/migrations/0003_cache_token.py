@@ -12,7 +12,7 @@ BEGIN
         SELECT concat(sum(xmin::text::bigint), ARRAY(SELECT mark FROM carnaval_cache_token ORDER BY 1),
             current_setting('carnaval.written', true))
         FROM pg_trigger WHERE tgfoid = (SELECT to_regproc('carnaval_cache_written'))
-        HAVING bool_and(tgenabled IN ('O', 'A')));
+        HAVING bool_and(tgenabled = 'A'));
 END $$"""
 
 

@@ -46,6 +46,12 @@ def test_a_refusal_of_gzip_is_heard(client, accepted, used):
     assert client.get("/temas/", HTTP_ACCEPT_ENCODING=accepted).get("Content-Encoding") == used
 
 
+def test_the_apis_own_304_varies_as_its_answer_does(demo, client):
+    whole = client.get("/api/v1/letras/9/", headers={"Accept-Encoding": "gzip"})
+    brief = client.get("/api/v1/letras/9/", headers={"Accept-Encoding": "gzip", "If-None-Match": whole["ETag"]})
+    assert (brief.status_code, brief["Vary"]) == (304, whole["Vary"])
+
+
 def test_what_may_hold_a_secret_and_stored_files_are_sent_as_they_are(client, admin_client):
     answers = [client.get(path, **GZIP) for path in ("/admin/login/", "/api/docs/", "/api/v1/ficheros/1/contenido/")]
     answers += [admin_client.get(path, **GZIP) for path in ("/admin/", "/letras/4/", "/api/v1/personas/")]

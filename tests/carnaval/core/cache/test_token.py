@@ -60,6 +60,8 @@ def test_every_way_of_writing_replaces_it():
 
     def unguarded():
         sql(f"ALTER TABLE auth_group DISABLE TRIGGER ALL; {WRITE}; ALTER TABLE auth_group ENABLE TRIGGER ALL")
+        assert token.read() is None
+        token.rearm(connection)
 
     seen = [token.read()]
     for write in (
@@ -73,7 +75,6 @@ def test_every_way_of_writing_replaces_it():
     ):
         write()
         seen.append(token.read())
-    sql("ALTER TABLE auth_group ENABLE ALWAYS TRIGGER carnaval_cache")
     assert len({*seen} - {None}) == len(seen)
 
 
