@@ -16,8 +16,8 @@ from consulta.search.facets import FACETS, MAX_VALUES, Facet, Value
 from consulta.search.matching import Matcher
 from consulta.search.tsquery import visible, without_constants
 
-# With more columns than this, it is quicker to group the hits by all of them first.
-_MAX_GROUPED_APART = 3
+# The other columns have few values, and it is quicker to group the hits by all of those at once.
+_GROUPED_APART = ("anio", "localidad")
 # Marks the row that holds the count, the order and the facets, among those of the page's lyrics.
 _NO_ID = -1
 
@@ -63,7 +63,7 @@ def tally(
     bounds = "OFFSET (SELECT $1) LIMIT (SELECT $2)" if is_prepared else f"OFFSET {offset} LIMIT {limit}"
     query = f"""
         WITH hits AS MATERIALIZED (
-            SELECT {frame.selected}, {ranking.score(matcher, nearly, "rank")} AS score FROM (
+            SELECT {ranking.score(matcher, nearly, "rank")} AS score, {frame.selected} FROM (
                 SELECT {frame.selected}, palabras, {ranking.text_rank(matcher)} AS rank
                 FROM consulta_entrada WHERE {where} OFFSET 0) ranked
         ), page AS (SELECT tipo, id FROM hits ORDER BY score DESC, tipo, anio DESC NULLS LAST, id {bounds})
@@ -75,19 +75,19 @@ def tally(
     else:
         rows = rows_of(query + frame.summary)
     [summary] = [text or "" for pk, text, *_rest in rows if pk == _NO_ID]
-    page, (total, places, values, totals, *names), *lists = orjson.loads(summary)
-    counts: list[dict[str, int]] = [{} for _column in frame.single]
-    for place, value, n in zip(places or (), values or (), totals or (), strict=True):
-        if value is not None:
-            counts[place][value] = n
-    found = dict(zip(frame.single, zip(counts, names, strict=True), strict=True))
-    for column, (counted, named) in zip(frame.lists, lists, strict=True):
-        found[column] = counted or {}, named
+    page, (total, sizes, *single), *lists = orjson.loads(summary)
+    found = dict(zip(frame.lists, lists, strict=True))
+    for column, (values, names) in zip(frame.single, single, strict=True):
+        counts: dict[str, int] = {}
+        for value, size in zip(values or (), sizes or (), strict=True):
+            if value is not None:
+                counts[value] = counts.get(value, 0) + size
+        found[column] = counts, names
     read = ((name, *found[FACETS[name].column(private)]) for name in facets)
     return Tally(
         total or 0,
         records.shown([(number, pk) for number, pk in page], private, [row for row in rows if row[0] != _NO_ID]),
-        {name: FACETS[name].read(counted, named or {}) for name, counted, named in read},
+        {name: FACETS[name].read(counted or {}, named or {}) for name, counted, named in read},
     )
 
 
@@ -111,23 +111,17 @@ _frame = lru_cache(maxsize=100)(_Frame)
 
 
 def _of_single(columns: dict[str, Facet]) -> str:
-    """The number of hits; for each value, its column's place, itself and its count; and each column's names."""
-    listed, rows, count = ", ".join(columns), "hits", "count(*)"
-    if len(columns) > _MAX_GROUPED_APART:
-        rows, count = f"(SELECT {listed}, count(*)::integer AS n FROM hits GROUP BY {listed}) together", "sum(n)"
-    place = " ".join(f"WHEN grouping({column}) = 0 THEN {at}" for at, column in enumerate(columns))
-    names = (f"({query})" if (query := facet.names(f"{column}_all")) else "NULL" for column, facet in columns.items())
-    arrays = "".join(
-        f", array_agg({c}) FILTER (WHERE {c} IS NOT NULL) AS {c}_all" for c in columns if columns[c].names(c)
-    )
+    """The number of hits, the size of each group of them, and each column's value in each group and its names."""
+    together = ", ".join(column for column in columns if column not in _GROUPED_APART)
+    sets = [column for column in columns if column in _GROUPED_APART] + [f"({together})"] * bool(together)
+    told = (f"json_build_array({c}::text[], ({facet.names(c) or 'NULL'}))" for c, facet in columns.items())
     return f"""
-        SELECT json_build_array(total, places, texts, totals, {", ".join(names)}) FROM (
-            SELECT sum(n) FILTER (WHERE place = 0) AS total, array_agg(place) AS places,
-                array_agg(coalesce({", ".join(f"{column}::text" for column in columns)})) AS texts,
-                array_agg(n) AS totals {arrays}
+        SELECT json_build_array(total, sizes, {", ".join(told)}) FROM (
+            SELECT sum(n)::bigint / {len(sets)} AS total, array_agg(n) AS sizes,
+                {", ".join(f"array_agg({column}) AS {column}" for column in columns)}
             FROM (
-                SELECT CASE {place} END AS place, {listed}, {count} AS n FROM {rows} GROUP BY GROUPING SETS ({listed})
-            ) counted) listed"""
+                SELECT {", ".join(columns)}, count(*) AS n FROM hits GROUP BY GROUPING SETS ({", ".join(sets)})
+            ) grouped) listed"""
 
 
 def _of_list(column: str, facet: Facet) -> str:
@@ -135,6 +129,6 @@ def _of_list(column: str, facet: Facet) -> str:
     return f"""
         SELECT json_build_array(counts, ({facet.names("ids")})) FROM (
             SELECT json_object_agg(value, n) AS counts, array_agg(value) AS ids FROM (
-                SELECT value, count(*) AS n FROM (SELECT unnest({column}) FROM hits) every (value)
-                WHERE value IS NOT NULL GROUP BY 1 ORDER BY n DESC, value LIMIT {MAX_VALUES}
-            ) commonest) listed"""
+                SELECT value, count(value) AS n FROM (SELECT unnest({column}) FROM hits) every (value)
+                GROUP BY 1 ORDER BY n DESC, value LIMIT {MAX_VALUES}
+            ) commonest WHERE n > 0) listed"""
