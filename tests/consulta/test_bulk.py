@@ -43,7 +43,7 @@ def test_a_load_rehearses_few_rows_and_asks_nothing_for_each(db, tmp_path, monke
     with CaptureQueriesContext(connection) as queries:
         assert import_files([lyrics]).created == 1500
     assert len(loaded) < 2 * 1500
-    assert len(queries) < 175
+    assert len(queries) < 150
 
 
 def test_entries_are_written_as_when_the_salt_was_chosen(db):

@@ -13,7 +13,7 @@ from django.db import DEFAULT_DB_ALIAS, connection, connections
 _T = TypeVar("_T")
 _Rows = Iterable[Sequence[object]]
 # Seconds that the copying thread waits for Python's lock, at each step of each COPY. The usual 5 ms idle the server.
-_SWITCH_INTERVAL = 0.0001
+_SWITCH_INTERVAL = 0.0002
 _USUAL_INTERVAL = sys.getswitchinterval()
 
 

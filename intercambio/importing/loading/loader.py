@@ -30,7 +30,7 @@ from intercambio.sheets.errors import InputError
 LARGEST_BATCH = 2000
 _CONFLICT_RETRIES = 3
 _FEWEST_TO_THIN = 400
-_PART = 400
+_PART = 500
 
 
 class _RefusedRowsError(Exception):
@@ -113,6 +113,9 @@ class Loader:
                 for row in rows:
                     row.record, row.wrote = None, False
                 faults = self._send(rows, described, on_waiting)
+                if any(row.wrote for row in faults):
+                    _blame(faults)
+                    raise _RefusedRowsError
                 if broken := newly_broken():
                     if self._refuse(culprits.of_checks([row for row in rows if row not in faults], broken)):
                         raise _RefusedRowsError
@@ -142,11 +145,9 @@ class Loader:
                     self._draft.flush_midway()
                 if error := self._load(row, described, edited):
                     faults[row] = error
-            if any(row.wrote for row in faults):
-                _blame(faults)
-                raise _RefusedRowsError
-            self._draft.flush()
-            on_waiting()
+            if not any(row.wrote for row in faults):
+                self._draft.flush()
+                on_waiting()
         return faults
 
     def _apply(self, row: Row) -> None:

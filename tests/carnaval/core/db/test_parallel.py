@@ -26,7 +26,7 @@ def test_the_planner_offers_slices_to_workers(db):
 def test_a_large_write_ends_the_same_with_workers_and_without(db, tmp_path):
     count = parallel.FEWEST_TO_SHARE + 50
     import_files(archives.write(tmp_path, count))
-    index.refresh()
+    sql("SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED")
     shared = sql(DERIVED)
     assert sql("SELECT count(*) FROM consulta_entrada WHERE tipo = 7") == [(count,)]
     assert sql("SELECT count(huella) FROM intercambio_cosecha") == [(Documento.objects.count(),)]
