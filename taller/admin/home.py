@@ -89,7 +89,7 @@ def dashboard(request: HttpRequest) -> Context:
         years := _total("years", user, partial(statistics.tallies, "anio", Selection()))
     ):
         latest = Selection(anio_desde=int(years[-_YEARS_SHOWN:][0].etiqueta))
-        missing = _total("gaps", user, partial(gaps.gaps, "agrupaciones", latest))
+        missing = _total(f"gaps-{latest.anio_desde}", user, partial(gaps.gaps, "agrupaciones", latest))
         context["heat_map"] = charts.heat_map("agrupaciones", missing, latest)
         context["columns"] = charts.columns(years)
     return context

@@ -3,7 +3,9 @@ from django.db import transaction
 
 from archivo import totals
 from archivo.models import Tema
+from taller.reports import statistics
 from tests.conftest import member_of
+from tests.consulta.asking import group
 from tests.support import sql
 
 
@@ -36,13 +38,29 @@ def test_a_count_that_a_write_interrupts_is_not_remembered(monkeypatch):
     assert totals.remembered("a", lambda: "Ninguno") == "Ninguno"
 
 
-def test_what_counts_private_records_is_not_shown_to_others(monkeypatch, admin_client, client):
+def test_the_gaps_follow_a_year_that_came_while_the_page_was_drawn(monkeypatch, admin_client):
+    def years():
+        return [row["label"] for row in admin_client.get("/admin/").context["heat_map"]["rows"]]
+
+    def interrupted(*arguments):
+        found = tallies(*arguments)
+        monkeypatch.undo()
+        for year in range(2021, 2027):
+            group(f"Los de {year}", year)
+        return found
+
+    tallies = statistics.tallies
+    monkeypatch.setattr(statistics, "tallies", interrupted)
+    assert "2019" in years()
+    assert "2019" not in years()
+
+
+def test_what_counts_private_records_is_not_shown_to_others(admin_client, client):
     def shown(who):
         context = who.get("/admin/").context
         return context["columns"], context["heat_map"]
 
     sql("UPDATE archivo_documento SET publicado = false")
     client.force_login(member_of("Consulta"))
-    exact = [shown(admin_client), shown(client)]
-    monkeypatch.setattr(totals, "LARGE_FROM", 10)
-    assert [shown(admin_client), shown(client)] == exact != exact[::-1]
+    counted = [shown(admin_client), shown(client)]
+    assert [shown(admin_client), shown(client)] == counted != counted[::-1]
