@@ -8,7 +8,7 @@ from django_stubs_ext import StrOrPromise
 from archivo.models import Documento
 from carnaval.core.db.prepared import Slot, prepared
 from carnaval.core.expressions import SortKey
-from carnaval.core.lists.fetching import fetch_list
+from carnaval.core.lists.fetching import fetch_lists
 from carnaval.core.lists.labels import only_labels
 from consulta.public.pages import MAX_LISTED, VISITOR, objects_apart, public, real_documents, related
 from consulta.public.parts.recognitions import received_by
@@ -27,7 +27,7 @@ def pieces_of(works: list[int]) -> list[tuple[StrOrPromise | None, list[Componen
 
 def _with_authors(model: type[Piece], works: list[int]) -> list[Componente]:
     pieces = prepared(lambda wanted: _in_order(model, wanted, "autor"), works)
-    fetch_list(pieces, "coautores", VISITOR)
+    fetch_lists(pieces, ["coautores"], VISITOR)
     return pieces
 
 

@@ -20,7 +20,7 @@ from carnaval.core.admin.panels import (
     way_back,
 )
 from carnaval.core.expressions import SortKey
-from carnaval.core.lists.fetching import fetch_list, listed
+from carnaval.core.lists.fetching import fetch_lists, listed
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.records.doubts import doubts_about
 from carnaval.core.visibility.privacy import sees_private
@@ -92,7 +92,7 @@ def performances_of_entry(request: HttpRequest, entry: Participacion) -> Panel:
 def _performances(request: HttpRequest, path: str, owner: AgrupacionAnio | Participacion) -> Panel:
     back = way_back(owner, "actuaciones")
     shown = rows_about(request, owner, Actuacion, lambda pk, user: with_labels(Actuacion.objects.filter(**{path: pk})))
-    fetch_list(shown, "documentos", request.user)
+    fetch_lists(shown, ["documentos"], request.user)
     rows = [
         (link_to(each, each.sesion, **back), each.orden, each.puntuacion, _recordings(request, each, back))
         for each in shown

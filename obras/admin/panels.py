@@ -18,7 +18,7 @@ from archivo.models import Documento
 from carnaval.core.admin.panels import Link, Panel, add_link, link_to, link_to_rest, links_to, rows_about, way_back
 from carnaval.core.db.prepared import Slot
 from carnaval.core.expressions import SortKey
-from carnaval.core.lists.fetching import fetch_list, listed
+from carnaval.core.lists.fetching import fetch_list, fetch_lists, listed
 from carnaval.core.lists.labels import with_labels
 from carnaval.core.models import Record
 from carnaval.core.visibility.requester import Requester
@@ -37,7 +37,7 @@ def works_of_group(request: HttpRequest, group: AgrupacionAnio) -> Panel:
         Obra,
         lambda pk, user: with_labels(Obra.objects.filter(agrupacion_anio=pk).order_by("signatura")),
     )
-    fetch_list(works, "documentos", request.user, in_full=True)
+    fetch_list(works, "documentos", request.user)
     links = [
         link
         for kind, label in TipoObra.choices
@@ -69,7 +69,7 @@ def pieces_of_group(request: HttpRequest, group: AgrupacionAnio, kind: str) -> P
 
     shown = rows_about(request, group, model, pieces)
     for name in ("coautores", "documentos", *themes):
-        fetch_list(shown, name, request.user, in_full=name == "documentos")
+        fetch_lists(shown, [name], request.user, in_full=name == "documentos")
     rows = [
         (
             link_to(piece, **back),
@@ -139,7 +139,7 @@ def _pieces(request: HttpRequest, record: Record, relations: tuple[str, ...], li
             return with_labels(found.order_by("obra", "pk"), ["autor"])
 
         shown = rows_about(request, record, model, pieces)
-        fetch_list(shown, "coautores", request.user)
+        fetch_lists(shown, ["coautores"], request.user)
         rows += [
             (link_to(p), model._meta.verbose_name, p.genre_label(), links_to([p.autor, *listed(p, "coautores")]))
             for p in shown

@@ -221,7 +221,13 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
             return bare.prepared(model.objects.public(unless=is_whole).filter(pk__in=wanted).order_by())
 
         by_id = {record.pk: record for record in prepared(rows, ids)}
-        records = [by_id[pk] for pk in ids if pk in by_id]
+        return self._with_lists([by_id[pk] for pk in ids if pk in by_id])
+
+    def fetch(self, rows: models.QuerySet[_R]) -> list[_R]:
+        """As `read`, for any queryset."""
+        return self._with_lists(list(self.prepared(rows)))
+
+    def _with_lists(self, records: list[_R]) -> list[_R]:
         fetch_lists(records, self._lists, self.context["request"].user)
         for trait, read in traits.shown_by(self._model).items():
             if self.only is None or trait.name in self.only:
@@ -232,9 +238,6 @@ class RecordSerializer(ModelFieldsSerializer[_R]):
             for record in records:
                 vars(record)["_doubts"] = doubts.get(record.pk, ())
         return records
-
-    def fetch(self, rows: models.QuerySet[_R]) -> list[_R]:
-        return self.read(list(rows.values_list("pk", flat=True)))
 
     def prepared(self, rows: models.QuerySet[_R]) -> models.QuerySet[_R]:
         return only_labels(with_labels(rows, self._joined), self._joined)

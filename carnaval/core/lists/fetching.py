@@ -13,12 +13,13 @@ from carnaval.core.visibility import privacy
 from carnaval.core.visibility.requester import Requester
 
 
-def fetch_list(records: Sequence[Record], name: str, user: Requester, *, in_full: bool = False) -> None:
-    """Keeps, for `listed`, the related records that the user may see. Unless `in_full`, only their labels are read."""
-    fetch_lists(records, [name], user, in_full=in_full)
+def fetch_list(records: Sequence[Record], name: str, user: Requester) -> None:
+    """Keeps, for `listed`, the related records that the user may see."""
+    fetch_lists(records, [name], user, in_full=True)
 
 
 def fetch_lists(records: Sequence[Record], names: Sequence[str], user: Requester, *, in_full: bool = False) -> None:
+    """As `fetch_list`, in one round trip. Unless `in_full`, only their labels are read."""
     if not records:
         return
     queries = (_query(records[0]._meta.get_field(name), user, in_full) for name in names)

@@ -1,8 +1,11 @@
 """A prepared query gives what the same queryset would."""
 
+from types import SimpleNamespace
+
 import pytest
+from django.contrib.auth.models import AnonymousUser
 from django.db import DatabaseError, connection, transaction
-from django.db.models import Count, Prefetch
+from django.db.models import Count, F, Prefetch
 from django.db.models.signals import post_init
 from django.test.utils import CaptureQueriesContext
 
@@ -11,12 +14,14 @@ from carnaval.core.db import statements
 from carnaval.core.db.prepared import counted, prepared, prepared_together
 from carnaval.core.db.sql import may_have_written, one_snapshot
 from carnaval.core.db.statements import Statement
+from carnaval.core.lists.fetching import fetch_list, listed
 from carnaval.core.lists.labels import only_labels, with_labels
 from carnaval.core.models import ManagementRecord
 from carnaval.core.records.catalogue import catalogue_models
 from entidades.models import Agrupacion
+from obras.api.works import LetraSerializer
 from obras.models import Letra
-from tests.support import in_threads, sql
+from tests.support import in_threads, snapshot, sql
 
 BUILT = []
 
@@ -190,3 +195,29 @@ def test_a_program_that_listens_for_new_instances_still_hears_of_those_read(demo
         assert prepared(lambda: Tema.objects.all()) == heard != []
     finally:
         post_init.disconnect(listen, sender=Tema)
+
+
+def test_a_record_read_for_its_label_can_be_saved(demo):
+    for model in (each for each in catalogue_models() if each.label_fields and each.objects.exists()):
+        before = snapshot()
+        for record in only_labels(with_labels(model.objects.all())):
+            assert record.get_deferred_fields()
+            record.save()
+        assert snapshot() == before, model
+    lyric = only_labels(with_labels(Letra.objects.filter(pk=4))).get()
+    expected = {**Letra.objects.values().get(pk=4), "titulo": "Otro"}
+    lyric.titulo = "Otro"
+    lyric.save()
+    assert Letra.objects.values().get(pk=4) == expected
+    assert Documento.objects.get(pk=expected["documento_id"]).titulo == "Otro"
+
+
+def test_fetching_for_a_program_keeps_what_its_queryset_asks_for(demo):
+    serializer = LetraSerializer(context={"request": SimpleNamespace(user=AnonymousUser())})
+    [lyric] = serializer.fetch(Letra.objects.filter(pk=4).annotate(twice=F("pk") * 2))
+    assert (lyric.twice, serializer.to_representation(lyric)["id"]) == (8, 4)
+
+
+def test_a_list_fetched_for_a_program_has_whole_records(demo):
+    fetch_list([lyric := Letra.objects.get(pk=4)], "documentos", AnonymousUser())
+    assert {frozenset(each.get_deferred_fields()) for each in listed(lyric, "documentos")} == {frozenset()}
