@@ -61,8 +61,8 @@ def run_together(calls: Sequence[tuple[Statement[_Row], Sequence[Value]]]) -> li
             cursor.execute(";".join([*first, *runs]))
         finally:
             # If it fails they stay forgotten: after a migration, one may have to be prepared again.
-            for statement in used:
-                known.pop(statement, None)
+            for each in used:
+                known.pop(each, None)
         known.update(used)
         results, found = cursor.cursor, []
         for position in range(len(first) + len(calls)):
