@@ -215,7 +215,7 @@ class Pieces(Kind[Componente]):
     def _is_in_bin(self, row: Row, draft: Draft, work: Obra) -> bool:
         """For an archive that does not remember the row."""
         text = row.values.get("transcripcion")
-        if not text or (row.twin and draft.is_new(self.model, row.twin.pk)):
+        if not text or (row.twin and (row.twin._state.adding or draft.is_new(self.model, row.twin.pk))):
             return False
         return draft.past.is_in_bin(self.model, ("obra_id", "transcripcion"), work.pk, text)
 
