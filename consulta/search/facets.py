@@ -24,6 +24,8 @@ from entidades.models import Entidad, Modalidad
 from obras.choices import GeneroLetra, GeneroMusica, TipoDisenio
 
 MAX_VALUES = 20
+# Released, so programs may import them.
+SEPARATOR, SEPARATOR_SQL = "\x1f", "chr(31)"
 
 # By each value, as text.
 Counts = Mapping[str, int]

@@ -27,6 +27,10 @@ class Highlighter:
         # The most different words that a passage can show.
         self.most = len(set(self._wanted.values()))
 
+    def may_mark(self, text: str) -> bool:
+        lowered = words.composed_and_lowered(text)[1]
+        return any(form in lowered for form, _is_prefix in self._wanted)
+
     def marked(self, text: str, length: int | None = None) -> tuple[int, SafeString]:
         """How many different words of the query it shows, and all the text or its best passage of that length."""
         text, lowered = words.composed_and_lowered(text[: words.MAX_TEXT_LENGTH].strip())
