@@ -83,11 +83,11 @@ def tally(
             if value is not None:
                 counts[value] = counts.get(value, 0) + size
         found[column] = counts, names
-    read = ((name, *found[FACETS[name].column(private)]) for name in facets)
+    read = {name: found[FACETS[name].column(private)] for name in facets}
     return Tally(
         total or 0,
         records.shown([(number, pk) for number, pk in page], private, [row for row in rows if row[0] != _NO_ID]),
-        {name: FACETS[name].read(counted or {}, named or {}) for name, counted, named in read},
+        {name: FACETS[name].read(counted or {}, named or {}) for name, (counted, named) in read.items()},
     )
 
 
