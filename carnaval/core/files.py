@@ -69,7 +69,7 @@ def sync_tree(folder: Path) -> None:
     def sync(path: Path) -> None:
         # Windows syncs only what is open for writing.
         with path.open("r+b", buffering=0) as file:
-            os.fsync(file.fileno())
+            system.flush_to_disk(file.fileno(), is_last=False)
 
     found = {Path(place): names for place, _folders, names in os.walk(folder)}
     paths = [place / name for place, names in found.items() for name in names]

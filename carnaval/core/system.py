@@ -119,8 +119,9 @@ def is_in_use(error: OSError) -> bool:
     return getattr(error, "winerror", None) in _WINDOWS_IN_USE
 
 
-def flush_to_disk(descriptor: int) -> None:
-    if sys.platform == "darwin":
+def flush_to_disk(descriptor: int, *, is_last: bool = True) -> None:
+    """Of many files, only the last need wait for the drive to empty its own cache."""
+    if sys.platform == "darwin" and is_last:
         import fcntl
 
         # There, fsync leaves the bytes in the drive's own cache.

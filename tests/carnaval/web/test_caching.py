@@ -10,7 +10,7 @@ from carnaval.acceso import limits
 from carnaval.acceso.models import Token
 from carnaval.web import caching
 from obras.models import Letra
-from tests.support import is_from_cache, sql
+from tests.support import as_written, is_from_cache, sql
 
 PATHS = ["/", "/letras/4/", "/buscar/?q=monedero", "/api/v1/letras/4/", "/api/v1/letras/", "/api/v1/buscar/?q=monedero"]
 
@@ -88,7 +88,7 @@ def test_the_next_answer_after_a_commit_is_the_new_one(client, uncached):
 
 def test_an_answer_that_a_write_interrupts_is_not_kept(client):
     def meddle(execute, statement, *arguments):
-        if "archivo_tema" in statement and not written:
+        if "archivo_tema" in as_written(statement) and not written:
             written.append(True)
             with connection.cursor() as cursor:
                 cursor.execute("UPDATE archivo_tema SET nombre = 'Pasajero' WHERE id = 1")

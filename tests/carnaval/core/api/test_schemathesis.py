@@ -41,6 +41,8 @@ CHECKS = [
     checks.content_type_conformance,
     body_conformance,
 ]
+# Its client for WSGI asks for gzip, and cannot read it.
+PLAIN = {"Accept-Encoding": "identity"}
 EXAMPLES = int(os.environ.get("CARNAVAL_TEST_EXAMPLES", effort(2, 20)))
 ROUTES = sorted(["exportar", *(route for route, _view, _name in router.registry)])
 
@@ -96,7 +98,7 @@ def plain_case(operation, route, pk):
 
 @pytest.mark.parametrize("route", ROUTES)
 def test_no_server_error_and_no_answer_outside_the_schema(operations, generated, demo, admin_user, route):
-    headers = {"Authorization": f"Bearer {Token.issue(admin_user)}"}
+    headers = {**PLAIN, "Authorization": f"Bearer {Token.issue(admin_user)}"}
     model = next((getattr(view, "model", None) for name, view, _basename in router.registry if name == route), None)
     ids = list(model.objects.order_by("pk").values_list("pk", flat=True)) if model else []
     own = [operation for operation in operations if operation.path.startswith(f"/api/v1/{route}/")]
@@ -129,10 +131,10 @@ def test_no_server_error_and_no_answer_outside_the_schema(operations, generated,
 
 def test_an_answer_cut_down_with_fields_is_in_the_partial_schema(schema, demo):
     case = schema["/api/v1/letras/"]["GET"].Case(query={"fields": "titulo"})
-    assert case.call_and_validate(checks=CHECKS).json()["results"][0].keys() == {"titulo"}
+    assert case.call_and_validate(headers=PLAIN, checks=CHECKS).json()["results"][0].keys() == {"titulo"}
 
 
 def test_a_range_past_the_end_is_in_the_schema(schema, demo, admin_user):
-    headers = {"Authorization": f"Bearer {Token.issue(admin_user)}", "Range": "bytes=999999999-"}
+    headers = {**PLAIN, "Authorization": f"Bearer {Token.issue(admin_user)}", "Range": "bytes=999999999-"}
     case = schema["/api/v1/ficheros/{id}/contenido/"]["GET"].Case(path_parameters={"id": 1})
     assert case.call_and_validate(headers=headers, checks=CHECKS).status_code == 416
