@@ -68,6 +68,8 @@ class Cambio(models.Model):
             models.Index(fields=["fila", "tabla"], name="cambio_fila"),
             models.Index(fields=["relacionado", "tabla"], condition=~Q(relacionado=None), name="cambio_relacionado"),
             models.Index(fields=["id"], condition=Q(accion="baja"), name="cambio_bajas"),
+            # An import looks for former names, and most of a history is records being added.
+            models.Index(fields=["tabla"], condition=Q(antes__isnull=False), name="cambio_con_antes"),
         ]
 
     def __str__(self) -> str:
