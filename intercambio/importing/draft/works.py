@@ -102,8 +102,8 @@ class Draft(RecordDraft):
         self._rows += rows
         if self._rows > _MAX_ROWS or len(self._records) > _MAX_RECORDS:
             self.forget(but=_LIGHT if self._rows <= _MAX_ROWS else ())
-            # Related records point at each other. Few are old enough to need a look at every object there is.
-            gc.collect(1 if self._rows <= _MAX_ROWS else 2)
+            # Related records point at each other, and some are old enough for Python to put off looking at them.
+            gc.collect()
         if self._rows > _MAX_ROWS:
             self._rows = 0
 
