@@ -5,8 +5,8 @@ from django.utils.translation import gettext as _
 
 from archivo.models import Documento, Lugar
 from archivo.totals import remembered
-from carnaval.core.db.prepared import counted
 from carnaval.core.db.sql import as_sql, rows_of
+from carnaval.core.lists.fetching import has_rows
 from consulta.public.pages import neighbours_of, paged, show, with_counts
 
 
@@ -25,7 +25,7 @@ def place(request: HttpRequest, record: Lugar) -> dict[str, object]:
 
 def with_documents() -> list[tuple[Lugar, int]]:
     """Those that have public documents, and how many."""
-    counts = remembered("by-place", _counted) if counted(lambda: Lugar.objects.all(), up_to=1) else {}
+    counts = remembered("by-place", _counted) if has_rows(Lugar) else {}
     return with_counts(Lugar, counts)
 
 

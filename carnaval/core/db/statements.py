@@ -11,6 +11,8 @@ from weakref import WeakKeyDictionary
 from django.db import DEFAULT_DB_ALIAS, connections
 from psycopg import sql
 
+from carnaval.core.db.sql import literal
+
 Value = int | str | Collection[int | str] | None
 _Row = TypeVar("_Row", covariant=True)
 
@@ -74,7 +76,7 @@ def run_together(calls: Sequence[tuple[Statement[_Row], Sequence[Value]]]) -> li
 
 def quoted(text: str) -> str:
     """As `sql.quote`, which is ten times as slow."""
-    return "'" + text.replace("'", "''") + "'" if text.isprintable() and "\\" not in text else sql.quote(text)
+    return literal(text) if text.isprintable() and "\\" not in text else sql.quote(text)
 
 
 def _listed(items: Collection[str]) -> str:

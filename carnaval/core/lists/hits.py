@@ -76,7 +76,7 @@ def _either(row_by_row: Q, by_index: Q) -> Func:
     return Func(row_by_row, by_index, template=template, arg_joiner=" ELSE ", output_field=BooleanField())
 
 
-def ids_of(rows: QuerySet[Model]) -> RawSQL:
+def ids_of(rows: QuerySet[Model, object]) -> RawSQL:
     return RawSQL(*rows.order_by().values("pk").query.sql_with_params())
 
 

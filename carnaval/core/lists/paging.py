@@ -1,6 +1,5 @@
 """Counts and pages whose cost does not grow with the table."""
 
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import cast
@@ -9,7 +8,7 @@ from django.db.models import Expression, F, Model, OrderBy, Q, QuerySet
 from django.db.models.expressions import Combinable
 
 from carnaval.core.db.prepared import counted, prepared
-from carnaval.core.lists.hits import Narrowed
+from carnaval.core.lists.hits import Narrowed, ids_of, planned_rows
 from carnaval.core.lists.ordering import Year, in_order, is_by_own_value
 from carnaval.core.models import Record, RecordQuerySet
 from carnaval.core.visibility.privacy import sees_all
@@ -40,7 +39,7 @@ def count(rows: QuerySet[Model, object], seen: int = 0) -> int:
 
 
 def _estimate(rows: QuerySet[Model, object], at_least: int) -> Estimate:
-    return _rounded(json.loads(rows.order_by().values("pk").explain(format="json"))[0]["Plan"]["Plan Rows"], at_least)
+    return _rounded(planned_rows(ids_of(rows)), at_least)
 
 
 def _rounded(expected: float, at_least: int) -> Estimate:
