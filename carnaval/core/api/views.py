@@ -176,11 +176,15 @@ class ReadableView(RecordView[_R]):
         self.shape.fill(records, rows)
         return paginator.respond(rows)
 
+    @property
+    def _is_narrowed(self) -> bool:
+        """A subclass's own queryset cannot be prepared, and must still decide what is shown."""
+        return type(self).get_queryset is not RecordView.get_queryset
+
     def _listing(self) -> Listing | None:
         """Unless the list is filtered."""
         asked, user = self.request.query_params, self.request.user
-        is_narrowed = type(self).get_queryset is not RecordView.get_queryset
-        if is_narrowed or asked.keys() - {*_PAGING, CURSOR, *_SHAPING, "ordering"}:
+        if self._is_narrowed or asked.keys() - {*_PAGING, CURSOR, *_SHAPING, "ordering"}:
             return None
         filterset, order = self.filterset_class, asked.get("ordering", "").strip()  # type: ignore[attr-defined]
         terms = ordering_terms(order, filterset.sortable, filterset.offered_to(user)) if order else ()
@@ -189,7 +193,10 @@ class ReadableView(RecordView[_R]):
     def retrieve(self, request: Request, *args: str, **kwargs: str) -> Response:
         serializer, shown = self.record_serializer(), self.shape.serializer().only
         try:
-            record = _only(serializer.read([int(self.kwargs["pk"])], only_visible=True))
+            if self._is_narrowed:
+                record = _only(serializer.fetch(self.get_queryset().filter(pk=self.kwargs["pk"]).order_by()))
+            else:
+                record = _only(serializer.read([int(self.kwargs["pk"])], only_visible=True))
         except Http404:
             if (pk := successor(self.get_queryset(), int(self.kwargs["pk"]))) is None:
                 raise

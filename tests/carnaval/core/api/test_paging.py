@@ -2,8 +2,10 @@ import pytest
 
 from archivo.models import Documento, Tema
 from carnaval.core.admin.lists import ListAdmin
+from carnaval.core.api.views import RecordView
 from carnaval.core.lists import paging
 from carnaval.urls import router
+from obras.api.works import LetraView
 from tests.support import one_of_each, sql
 
 pytestmark = pytest.mark.usefixtures("demo")
@@ -87,3 +89,9 @@ def test_a_page_past_the_end_of_an_admin_list_is_its_last(admin_client, monkeypa
     monkeypatch.setattr(ListAdmin, "list_per_page", 10)
     page = admin_client.get("/admin/archivo/documento/?p=9").context["cl"]
     assert (page.page_num, len(page.result_list)) == (5, 9)
+
+
+def test_a_view_that_narrows_its_queryset_shows_no_other_record(demo, visitor, monkeypatch):
+    monkeypatch.setattr(LetraView, "get_queryset", lambda view: RecordView.get_queryset(view).filter(pk=9))
+    assert [row["id"] for row in visitor.get("/api/v1/letras/").json()["results"]] == [9]
+    assert [visitor.get(f"/api/v1/letras/{pk}/").status_code for pk in (9, 5)] == [200, 404]
