@@ -133,7 +133,7 @@ class Narrowed:
         if not terms:
             return kept.total
         if model in OF_MODEL and terms == [Exact(IsShown(model), True)]:
-            shown: int | None = ask(OF_MODEL[model].count_among("(SELECT %s::bigint[])::bigint[]"), kept.ids)
-            if shown is not None:
-                return shown
+            hidden: int | None = ask(OF_MODEL[model].hidden_among("(SELECT %s::bigint[])::bigint[]"), kept.ids)
+            if hidden is not None:
+                return kept.total - hidden
         return self.without_hits.filter(_among(kept)).count()

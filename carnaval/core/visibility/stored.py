@@ -103,9 +103,12 @@ class Visibility:
         return f"""CASE WHEN (SELECT carnaval_visibility_is_outdated()) THEN {self.by_definition(key)}
             ELSE ({self.stored(key)} = {ALWAYS}) IS TRUE END"""
 
-    def count_among(self, ids: str) -> str:
-        """A query for how many of an array's ids are public. It gives NULL if the transaction has outdated any."""
-        rows = f"{TABLE} WHERE id = ANY({ids}) AND kind = {self.number} AND since = {ALWAYS}"
+    def hidden_among(self, ids: str) -> str:
+        """A query for how many of an array's records are hidden. It gives NULL if the transaction has outdated any.
+
+        They are few, and have an index of their own.
+        """
+        rows = f"{TABLE} WHERE id = ANY({ids}) AND kind = {self.number} AND since <> {ALWAYS}"
         return f"SELECT CASE WHEN NOT carnaval_visibility_is_outdated() THEN (SELECT count(*) FROM {rows}) END"
 
 
