@@ -47,10 +47,7 @@ def _column(sql_type: str, default: str = "NULL") -> str:
 
 @dataclass
 class Source:
-    """SQL over `rows`, a FROM clause in which the record is `s`. Names and codes go one on each line.
-
-    Lists are outer joins, which the planner drops from a query that does not read them.
-    """
+    """SQL over `rows`, a FROM clause in which the record is `s`. Names and codes go one on each line."""
 
     rows: str
     where: str = "true"
@@ -60,6 +57,8 @@ class Source:
     all_ids: str = ""
     # A query that gives a row if any of `_ids` has an entry. Where few do, it spares starting the whole one.
     any_of_them: str = field(default="", kw_only=True)
+    # More joins, by alias. The planner would drop one that is not read, but each run would still lock its tables.
+    lists: dict[str, str] = field(default_factory=dict, kw_only=True)
     id: str = _column("bigint", "s.id")
     publico: str = _column("boolean", "true")
     nombres: str = _column("text")
@@ -89,7 +88,8 @@ class Source:
 
     def query(self, ids: str, columns: dict[str, str]) -> str:
         selected = ",\n".join(f"({getattr(self, name)})::{sql_type}" for name, sql_type in columns.items())
-        return f"SELECT {selected} FROM {self.rows} WHERE {self.id} = ANY({ids}) AND {self.where}"
+        lists = " ".join(join for alias, join in self.lists.items() if f"{alias}." in selected)
+        return f"SELECT {selected} FROM {self.rows} {lists} WHERE {self.id} = ANY({ids}) AND {self.where}"
 
 
 COLUMNS = {each.name: each.metadata["type"] for each in fields(Source) if each.metadata}
@@ -137,20 +137,20 @@ def _terms(alias: str, model: type[Concepto], table: str, condition: str) -> str
         WHERE {condition}) {alias} ON true"""
 
 
-def _description(document: str, when: str = "true") -> tuple[str, dict[str, str]]:
-    """Joins, and the columns that come from a document's description."""
+def _description(document: str, when: str = "true") -> tuple[dict[str, str], dict[str, str]]:
+    """The lists, and the columns that come from a document's description."""
     texts = (*ELEMENT_NUMBERS, *LIBRARY_FIELDS, "otros_identificadores", *OBJECT_FIELDS, "linea_credito")
     prose = lines(*(f"{document}.{name}" for name in texts if name not in _NOT_PROSE))
     former = f"""SELECT string_agg(codigo, chr(10) ORDER BY id)
         FROM archivo_codigoanterior WHERE documento_id = {document}.id"""
     codes = lines(f"{document}.codigo_referencia", former, f"{document}.otros_identificadores")
     own = f"v.documento_id = {document}.id AND {when}"
-    joins = [
-        _terms("kinds", Descriptor, "archivo_documento_descriptores", own),
-        _terms("places", Lugar, "archivo_documento_lugares", own),
-        neighbours.credited(document, when),
-    ]
-    return " ".join(joins), {
+    lists = {
+        "kinds": _terms("kinds", Descriptor, "archivo_documento_descriptores", own),
+        "places": _terms("places", Lugar, "archivo_documento_lugares", own),
+        "credited": neighbours.credited(document, when),
+    }
+    return lists, {
         "nombres": f"{document}.titulo",
         "exactos": f"{document}.titulo",
         "firmas": lines(f"CASE WHEN {when} THEN {document}.productores END", "credited.shown"),
@@ -173,12 +173,12 @@ def _real_documents(table: str, key: str) -> str:
 def _described(model: type[Described], joins: str, work: str, sort: str) -> Source:
     """A work or a piece. While its principal document is a placeholder, the two are one entry."""
     name = model._meta.model_name
-    description, described = _description("d", when=f"NOT d.{_REAL}")
+    lists, described = _description("d", when=f"NOT d.{_REAL}")
     described.update(nombres="s.titulo", exactos="s.titulo")
     return Source(
         f"""obras_{name} s JOIN archivo_documento d ON d.id = s.documento_id {joins}
-            {_YEAR.format(f"{work}.agrupacion_anio_id")} {description}
-            {_real_documents(f"obras_{name}_documentos", f"{name}_id")}""",
+            {_YEAR.format(f"{work}.agrupacion_anio_id")}""",
+        lists={**lists, "held": _real_documents(f"obras_{name}_documentos", f"{name}_id")},
         etiqueta="s.titulo",
         publico=_is_public(model),
         contexto=dotted(sort, "y.nombre", _MODALIDAD, "coalesce(y.anio, s.anio_desde)"),
@@ -197,10 +197,10 @@ def _piece(name: str, model: type[Piece]) -> Source:
     credited = f"SELECT s.autor_id UNION SELECT entidad_id FROM obras_{name}_coautores WHERE {name}_id = s.id"
     if model is Disenio:
         credited += " UNION SELECT entidad_id FROM obras_creacion WHERE disenio_id = s.id"
-    source.rows += " " + _authors(credited)
+    source.lists["authors"] = _authors(credited)
     source.genero, source.autores, source.firmas = genre, "authors.ids", lines("authors.names", source.firmas)
     if hasattr(model, "temas"):
-        source.rows += " " + _terms("themes", Tema, f"obras_{name}_temas", f"v.{name}_id = s.id")
+        source.lists["themes"] = _terms("themes", Tema, f"obras_{name}_temas", f"v.{name}_id = s.id")
         source.temas, source.materias = "themes.ids", lines("themes.names", source.materias)
     if model is Letra:
         is_open = TRANSCRIPTION_RIGHTS.open_sql("s")
@@ -281,14 +281,15 @@ def _document() -> Source:
     events = """SELECT string_agg(e.nombre, ' · ' ORDER BY e.id) FROM eventos_evento_documentos v
         JOIN eventos_evento e ON e.id = v.evento_id WHERE v.documento_id = s.id"""
     owners = (f"EXISTS (SELECT FROM obras_{name} WHERE documento_id = s.id)" for name in ("obra", *PIECE_MODELS))
-    description, described = _description("s")
+    lists, described = _description("s")
     described["texto"] = lines(described["texto"], neighbours.performers())
     has_entry = f"(s.{_REAL} OR NOT ({' OR '.join(owners)}))"
     return Source(
-        f"""archivo_documento s {description}
+        f"""archivo_documento s
         LEFT JOIN LATERAL (SELECT * FROM ({recorded}) r (grupo, genero) ORDER BY genero, grupo LIMIT 1) recorded ON true
         {_YEAR.format("recorded.grupo")}""",
         where=has_entry,
+        lists=lists,
         any_of_them=f"SELECT FROM archivo_documento s WHERE s.id = ANY(_ids) AND {has_entry}",
         etiqueta="s.titulo || ' [' || s.codigo_referencia || ']'",
         publico=_is_public(Documento),

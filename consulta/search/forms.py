@@ -6,7 +6,6 @@ of words in use, so editing the list of sung forms needs no new index.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import orjson
 
@@ -28,6 +27,9 @@ _WITH_KEYS = f"""
     SELECT coalesce(json_agg(json_build_array(clave, palabra, (SELECT count(*) > 0 FROM consulta_entrada
         WHERE palabras @@ (SELECT {constant(lexeme(TERM))} && quote_literal(palabra)::tsquery)))), '[]')::text
     FROM consulta_palabra WHERE clave = ANY((SELECT $1)::text[])"""
+
+# A plain key, how a word that has it must end, and the words that do not count.
+_Candidate = tuple[str, str, set[str]]
 
 STOP_WORDS = frozenset(
     "el la lo los las un una unos unas al del a con de en para por que".split()  # noqa: SIM905
@@ -76,11 +78,21 @@ class _Sung:
         return stem if fits and stem != word else None
 
 
-@lru_cache(maxsize=1)
-def _sung_list(rows: str) -> tuple[list[_Sung], tuple[str, ...]]:
-    """And all their endings, which most words lack."""
-    listed = [_sung(*row) for row in orjson.loads(rows)]
-    return listed, tuple(ending for row in listed for ending in (row.standard, *row.sung))
+class _SungList:
+    def __init__(self, rows: str) -> None:
+        self.rows, self._listed = rows, [_sung(*row) for row in orjson.loads(rows)]
+        # Most words have none of these.
+        self._endings = tuple(ending for row in self._listed for ending in (row.standard, *row.sung))
+
+    def candidates(self, text: str) -> Iterator[_Candidate]:
+        standard = {plain(text), *(key for row in self._rows_for(text) for key in row.standard_of(text))}
+        for key in set().union(*map(with_other_numbers, standard)):
+            yield key, "", set()
+            for row in self._rows_for(key):
+                yield from ((sung, ending, row.exceptions) for sung, ending in row.sung_of(key))
+
+    def _rows_for(self, word: str) -> list[_Sung]:
+        return self._listed if word.endswith(self._endings) else []
 
 
 def _sung(name: str, sung: str, exceptions: str) -> _Sung:
@@ -91,14 +103,20 @@ def _sung(name: str, sung: str, exceptions: str) -> _Sung:
 class Forms:
     """It starts a search, so it has the index catch up. One query usually reads all that the typed words need."""
 
+    # The list as it last was, to ask for the sung forms' words in the same query that reads it again.
+    _latest = _SungList("[]")
+
     def __init__(self, typed: Sequence[Word] = ()) -> None:
         self._known: dict[tuple[str, bool], set[str]] = {}
         self._in_use: dict[str, list[str]] = {}
         # Those of the whole words read so far that some term of the thesaurus has.
         self.in_terms: set[str] = set()
-        keys = {key for word in typed if not word.is_prefix for key in with_other_numbers(plain(word.text))}
+        self._sung, self._candidates = Forms._latest, dict[str, list[_Candidate]]()
+        keys = self._keys_of(word.text for word in typed if not word.is_prefix)
         sung, in_use = records.caught_up([_SUNG, _WITH_KEYS], keys)
-        self._sung, self._endings = _sung_list(sung)
+        if sung != self._sung.rows:
+            self._sung = Forms._latest = _SungList(sung)
+            self._candidates.clear()
         self._note(keys, in_use)
         self.read(typed)
 
@@ -111,8 +129,7 @@ class Forms:
     def read(self, wanted: Iterable[Word]) -> None:
         """Look many words up at once."""
         new = {(word.text, word.is_prefix) for word in wanted} - self._known.keys()
-        candidates = {text: list(self._candidates(text)) for text, is_prefix in new if not is_prefix}
-        if keys := {key for each in candidates.values() for key, _ending, _exceptions in each} - self._in_use.keys():
+        if keys := self._keys_of(text for text, is_prefix in new if not is_prefix) - self._in_use.keys():
             self._note(keys, Statement[tuple[str]](_WITH_KEYS, ("text[]",)).run(keys)[0][0])
         for text, is_prefix in new:
             found = (
@@ -120,22 +137,20 @@ class Forms:
                 if is_prefix
                 else [
                     word
-                    for key, ending, exceptions in candidates[text]
+                    for key, ending, exceptions in self._candidates[text]
                     for word in self._in_use[key]
                     if word.endswith(ending) and word not in exceptions
                 ]
             )
             self._known[text, is_prefix] = {text, *found}
 
-    def _candidates(self, text: str) -> Iterator[tuple[str, str, set[str]]]:
-        standard = {plain(text), *(key for row in self._rows_for(text) for key in row.standard_of(text))}
-        for key in set().union(*map(with_other_numbers, standard)):
-            yield key, "", set()
-            for row in self._rows_for(key):
-                yield from ((sung, ending, row.exceptions) for sung, ending in row.sung_of(key))
-
-    def _rows_for(self, word: str) -> list[_Sung]:
-        return self._sung if word.endswith(self._endings) else []
+    def _keys_of(self, texts: Iterable[str]) -> set[str]:
+        keys = set()
+        for text in texts:
+            if text not in self._candidates:
+                self._candidates[text] = list(self._sung.candidates(text))
+            keys |= {key for key, _ending, _exceptions in self._candidates[text]}
+        return keys
 
     def _note(self, keys: set[str], in_use: str) -> None:
         self._in_use |= {key: [] for key in keys}
