@@ -30,6 +30,7 @@ DAYS_KEPT = 90
 SPARE_TURNS = 1000
 # In place of a table's name: any record may have changed.
 EVERYTHING = "*"
+_MANY_QUEUED = 20_000
 # The order of a transaction's statements.
 _STEP = "least(q.position - _first + 1, 1 << 23)"
 _RECORDINGS = "v.documento_id FROM obras_{0} s JOIN obras_{0}_documentos v ON v.{0}_id = s.id"
@@ -101,6 +102,12 @@ DECLARE
     _topics text[] := ARRAY(SELECT DISTINCT topic FROM carnaval_pending WHERE position > 0);
     _first bigint := (SELECT min(position) FROM carnaval_pending);
 BEGIN
+    -- The first reader lists everything, so a large write spells nothing out while there has been none.
+    IF NOT EXISTS (SELECT FROM carnaval_feed_ledger WHERE day >= {today} - {days})
+            AND (SELECT sum(cardinality(ids)) >= {many} FROM carnaval_pending WHERE position > 0) THEN
+        PERFORM carnaval_feed_note_everything();
+        RETURN;
+    END IF;
     INSERT INTO carnaval_feed_log SELECT _turn, {step}, root, public, private, q.ids
     FROM carnaval_pending q, jsonb_to_recordset({plain}::jsonb -> q.topic) s (root text, public int, private int);
     {others}
@@ -124,6 +131,7 @@ def follower() -> Follower:
         step=_STEP,
         others="\n".join(each.noting() for each in sources if not each.is_plain),
         spare=SPARE_TURNS,
+        many=_MANY_QUEUED,
         today=TODAY_SQL,
         days=DAYS_KEPT,
     )

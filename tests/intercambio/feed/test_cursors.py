@@ -144,3 +144,14 @@ def test_the_log_keeps_only_what_a_ledger_in_use_needs(visitor):
         (True, 0)
     ]
     assert_must_start_again(visitor, follower.next)
+
+
+@pytest.mark.parametrize("has_a_reader", [False, True])
+def test_a_large_write_is_spelt_out_only_for_a_reader(transactional_db, visitor, has_a_reader):
+    follower, turn = Follower(visitor) if has_a_reader else None, log.last_turn()
+    with transaction.atomic():
+        sql("INSERT INTO carnaval_pending SELECT 'bulk', ARRAY(SELECT generate_series(1, 20000))")
+        pk = Tema.objects.create(nombre="Uno de muchos").pk
+    roots = sql("SELECT DISTINCT root FROM carnaval_feed_log WHERE turn > %s", turn)
+    assert roots == [("archivo_tema" if has_a_reader else log.EVERYTHING,)]
+    assert ("temas", pk, False) in (follower.news() if follower else Follower(visitor).first)
