@@ -99,18 +99,28 @@ def new_ids(model: type[Model], count: int) -> list[int]:
 
 
 def columns_to_analyse(table: str) -> str:
-    """SQL for a list, of the table in an expression. With one, ANALYZE spares the costly expressions of the indexes."""
+    """SQL for a list, of the table in an expression. With one, ANALYZE spares the costly expressions of the indexes.
+
+    Free text is left out, unless an index reads it.
+    """
     return f"""(SELECT string_agg(quote_ident(attname), ', ') FROM pg_attribute
-        WHERE attrelid = {table}::regclass AND attnum > 0 AND NOT attisdropped AND atttypid <> 'jsonb'::regtype)"""
+        WHERE attrelid = {table}::regclass AND attnum > 0 AND NOT attisdropped
+            AND (atttypid NOT IN ('jsonb'::regtype, 'text'::regtype) OR atttypid = 'text'::regtype AND EXISTS (
+                SELECT FROM pg_depend WHERE classid = 'pg_class'::regclass AND refclassid = classid
+                    AND refobjid = attrelid AND refobjsubid = attnum)))"""
 
 
 def analyse(tables: Sequence[str]) -> None:
-    """The server would get round to it, but an embedded one stops with the command that loaded the rows."""
+    """Those that have grown by half, or were last seen holding only what a rollback left.
+
+    The server would get round to it, but an embedded one stops with the command that loaded the rows.
+    """
     with transaction.atomic(), connection.cursor() as cursor:
         # Told that a table is tiny, the planner would go on scanning it while it grows.
         cursor.execute(
-            f"""SELECT name || ' (' || {columns_to_analyse("name")} || ')'
-            FROM unnest(%s::text[]) name WHERE pg_relation_size(name::regclass) > 20 * 8192""",
+            f"""SELECT c.oid::regclass || ' (' || {columns_to_analyse("c.oid")} || ')' FROM pg_class c
+            WHERE c.oid = ANY(%s::regclass[])
+                AND pg_relation_size(c.oid) / 8192 > greatest(20, 1.5 * least(relpages, reltuples))""",
             [list(tables)],
         )
         if large := [name for (name,) in cursor.fetchall()]:
@@ -157,6 +167,7 @@ class Writer:
     def flush(self) -> None:
         new, changed, links = self._new, self._changed, self._links
         self._empty()
+        alias = connection.alias
         # Changes first: one may free a name that a new record takes.
         alike = defaultdict(list)
         for record, fields in changed.values():
@@ -167,7 +178,7 @@ class Writer:
         for model, records in new.items():
             insert_records(model, records)
             for record in records:
-                record._state.adding, record._state.db = False, connection.alias
+                record._state.adding, record._state.db = False, alias
         for field, pairs in links.items():
             if gone := [pair for pair, is_linked in pairs.items() if not is_linked]:
                 delete_links(field, gone)
