@@ -138,10 +138,14 @@ def _marking(is_public: IsPublic) -> list[str]:
         ("entidades_persona", "reservada", f"{_is_named()} AND {nothing_shows}"),
         ("entidades_empresa", "reservada", f"{_is_named_in_private()} AND {nothing_shows}"),
     ]
+    # An UPDATE of no row would still start all its triggers.
     return [
-        f"""UPDATE {table} SET {mark} = true WHERE entidad_ptr_id = ANY(ARRAY(
+        f"""DECLARE _unmarked bigint[] := ARRAY(
             SELECT entidad_ptr_id FROM {table} e WHERE entidad_ptr_id = ANY(_ids)
-                AND CASE WHEN {mark} OR {_IS_RESERVED} THEN false ELSE {cause} END ORDER BY 1 {{lock}}))"""
+                AND CASE WHEN {mark} OR {_IS_RESERVED} THEN false ELSE {cause} END ORDER BY 1 {{lock}});
+        BEGIN
+            IF _unmarked <> '{{}}' THEN UPDATE {table} SET {mark} = true WHERE entidad_ptr_id = ANY(_unmarked); END IF;
+        END"""
         for table, mark, cause in causes
     ]
 

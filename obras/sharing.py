@@ -94,7 +94,8 @@ DECLARE
     _ids bigint[];
 BEGIN
     IF TG_OP = 'INSERT' THEN
-        _ids := ARRAY(SELECT documento_id FROM new_rows);
+        _ids := ARRAY(SELECT documento_id FROM new_rows s
+            WHERE (SELECT {_differ("s", "d")} FROM archivo_documento d WHERE d.id = s.documento_id));
     ELSE
         _ids := {_changed("documento_id", _of("r"))};
     END IF;

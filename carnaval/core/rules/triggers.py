@@ -15,7 +15,7 @@ from carnaval.core.rules.definition import CLAUSES, Check, Clause, Guard, Watch
 
 _MAX_OFFENDERS_PER_CLAUSE = 20
 # Roughly how many times the queue holds a new record's id.
-_TOPICS_OF_A_ROW = 20
+_TOPICS_OF_A_ROW = 60
 _NAME = re.compile(r"\w+")
 
 # A check looks up a few rows by their keys, and is planned once for many calls.
@@ -43,7 +43,7 @@ _SET = """
 CREATE FUNCTION carnaval_rules_set(_ids bigint[]) RETURNS bigint[] LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
     IF cardinality(_ids) > 1 THEN
-        _ids := ARRAY(SELECT DISTINCT unnest(_ids) ORDER BY 1);
+        _ids := (SELECT array_agg(DISTINCT id ORDER BY id) FROM (SELECT unnest(_ids)) listed (id));
     END IF;
     RETURN array_remove(_ids, NULL);
 END $$;

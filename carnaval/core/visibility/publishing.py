@@ -14,7 +14,7 @@ from carnaval.core.db.statements import Statement
 from carnaval.core.rules.change import Overseer, run_follow_ups
 from carnaval.core.visibility.privacy import disclosure_refusal, sees_private
 from carnaval.core.visibility.requester import Requester
-from carnaval.core.visibility.rights import TODAY_SQL
+from carnaval.core.visibility.rights import ALWAYS, TODAY_SQL
 from carnaval.core.visibility.stored import TABLE, VISIBILITIES, IsShown, Visibility
 from carnaval.core.visibility.upkeep import STORED_UP_TO
 
@@ -33,7 +33,7 @@ _START = f"""
 _OPENED_SQL = f"""
     WITH earlier AS MATERIALIZED (
         SELECT _kind AS kind, id, coalesce(($1::jsonb ->> (_kind || ':' || id))::date,
-            (SELECT since FROM {TABLE} v WHERE v.id = outdated.id AND v.kind = _kind)) AS was
+            (SELECT since FROM {TABLE} v WHERE v.id = outdated.id AND v.kind = _kind AND since <> {ALWAYS})) AS was
         FROM {_OUTDATED.format("$2")}
     ), compared AS MATERIALIZED (
         SELECT *, carnaval_visibility_of(kind, id) AS since FROM earlier WHERE was > {TODAY_SQL}

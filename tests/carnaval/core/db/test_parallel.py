@@ -37,7 +37,7 @@ def test_a_large_write_ends_the_same_with_workers_and_without(db, tmp_path):
 
     sql("RESET max_parallel_workers")
     with pytest.raises(Refusal) as refused, change():
-        sql("INSERT INTO carnaval_pending SELECT 'bulk', ARRAY(SELECT generate_series(1, 50000))")
+        sql("INSERT INTO carnaval_pending SELECT 'bulk', ARRAY(SELECT generate_series(1, 100000))")
         sql("""UPDATE archivo_documento SET nivel_descripcion = 'unidad_documental_compuesta', codigo_referencia = 'X'
             WHERE id = (SELECT max(documento_id) FROM obras_letra)""")
     assert [each.code for each in refused.value.violations] == ["codigo-signatura", "documento-nivel"]
