@@ -50,7 +50,7 @@ class Links:
     def recorded(self) -> list[Described]:
         """The pieces, and then the whole works."""
         if not self.obras:
-            return [*self.pieces]
+            return cast("list[Described]", self.pieces)
         # A work of no known type gets this far, and is refused by its rule.
         works = {(_TYPE_ORDER.get(work.tipo_obra, 0), work.signatura): work for work in self.obras}
         return [*self.pieces, *(works[key] for key in sorted(works))]
@@ -102,8 +102,8 @@ class Links:
     def defaults(self, given: Mapping[str, Any]) -> dict[str, str]:
         """What a new document with these links says where the archivist, in `given`, said nothing."""
         level = given.get("nivel_descripcion") or self.level() or self._level_for(given.get("tipo_documento"))
-        if self.recorded:
-            first = self.recorded[0]
+        if recorded := self.recorded:
+            first = recorded[0]
             kind: str = TipoDocumento.IMAGEN if first.work.tipo_obra == TipoObra.GRAFICA else TipoDocumento.TEXTO
             title, dates = first.titulo, first.fechas
         else:

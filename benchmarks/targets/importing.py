@@ -7,7 +7,7 @@ from benchmarks import archives
 from benchmarks.serving import TODAY, Results, row, step
 from benchmarks.targets.contenders import Contenders, at_least
 
-_LYRICS, _TURNS = 5000, 2
+_LYRICS, _TURNS = 5000, 5
 
 
 def lyrics(contenders: Contenders) -> Results:

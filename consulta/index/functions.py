@@ -25,6 +25,8 @@ from obras.models import PIECE_MODELS, Letra, Obra
 TABLES = ("consulta_entrada", "consulta_palabra")
 # No phrase, and no CERCA, reaches from one field into the next.
 FIELD_GAP = 25
+# A transaction turns this setting on if another session cleans the index's pending list for it.
+LEFT_PENDING = "carnaval.left_pending"
 
 # In each entry's hash. A release that splits, weighs or marks words differently changes it, to rewrite them all.
 _SALT = 1772763905
@@ -94,7 +96,7 @@ DECLARE
     _word text;
     _words text[];
 BEGIN
-    IF cardinality(_ids) >= {bulk} THEN
+    IF cardinality(_ids) >= {bulk} OR {is_swept} THEN
         PERFORM set_config('gin_pending_list_limit', '64MB', true);
     END IF;
     FOR _first IN 1..cardinality(_ids) BY {batch} LOOP
@@ -121,7 +123,7 @@ BEGIN
             END LOOP;
         END IF;
     END LOOP;
-    IF cardinality(_ids) >= {bulk} THEN
+    IF cardinality(_ids) >= {bulk} AND NOT {is_swept} THEN
         PERFORM gin_clean_pending_list('consulta_entrada_palabras');
     END IF;
 END $$;
@@ -339,6 +341,7 @@ def _write() -> str:
         function=_FUNCTION,
         planner=PLANNER.replace("SET enable_bitmapscan = off", ""),
         bulk=_BULK,
+        is_swept=f"(current_setting('{LEFT_PENDING}', true) IS NOT DISTINCT FROM 'on')",
         batch=parallel.BATCH,
         reserved=words.RESERVED,
         person=BY_MODEL[Persona].number,
@@ -348,9 +351,12 @@ def _write() -> str:
 
 
 def _each_set(statement: str, models: tuple[type[Record], ...] = ()) -> Iterator[str]:
-    for model in models or sources():
-        ids = f"_{dependencies.SET_OF[model]}"
-        yield f"IF {ids} <> '{{}}' THEN {statement.format(tipo=BY_MODEL[model].number, ids=ids)} END IF;"
+    every = sources()
+    for model in models or every:
+        ids, any_of_them = f"_{dependencies.SET_OF[model]}", every[model].any_of_them
+        has_any = f"EXISTS ({any_of_them.replace('(_ids)', f'({ids})')})" if any_of_them else "true"
+        written = statement.format(tipo=BY_MODEL[model].number, ids=ids, has_any=has_any)
+        yield f"IF {ids} <> '{{}}' THEN {written} END IF;"
 
 
 def _refresh(sets: dict[str, list[Watch | str]], watches: list[Watch], listeners: list[Listener]) -> str:
@@ -363,7 +369,9 @@ def _refresh(sets: dict[str, list[Watch | str]], watches: list[Watch], listeners
     ahead = """
         {ids} := ARRAY(SELECT i FROM unnest({ids}) i
             WHERE NOT EXISTS (SELECT FROM consulta_entrada WHERE tipo = {tipo} AND id = i));
-        PERFORM carnaval_search_write({tipo}, {ids});
+        IF {has_any} THEN
+            PERFORM carnaval_search_write({tipo}, {ids});
+        END IF;
         INSERT INTO carnaval_pending SELECT 'indexed:{tipo}', {ids};"""
     done_ahead = """{ids} := ARRAY(SELECT unnest({ids})
         EXCEPT SELECT unnest(ids) FROM carnaval_pending WHERE topic = 'indexed:{tipo}' ORDER BY 1);"""

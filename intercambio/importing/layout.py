@@ -52,6 +52,8 @@ class Source:
         return bool(self.recipe and (self.recipe.capture or self.recipe.part))
 
     def cell(self, cells: list[str]) -> str:
+        if not (self.recipe or self.sequels):
+            return cells[self.positions[0]] if self.positions[0] < len(cells) else ""
         found = [cells[position] if position < len(cells) else "" for position in self.positions]
         if self.sequels:
             found = [long_cells.joined(self._parts(position, cells)) for position in self.positions]

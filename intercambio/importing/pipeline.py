@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from archivo.choices import NivelDescripcion
 from archivo.models import Documento
 from carnaval.core.db.bulk import analyse
+from carnaval.core.db.copying import queueing
 from carnaval.core.db.sql import rows_of
 from carnaval.core.expressions import has_line
 from carnaval.core.files import temporary_folder
@@ -34,6 +35,7 @@ from intercambio.importing.loading import bare_codes
 from intercambio.importing.loading.loader import Loader
 from intercambio.importing.loading.repeats import Repeats
 from intercambio.importing.loading.returns import Returns
+from intercambio.importing.loading.sweeping import Sweeper
 from intercambio.importing.mapping import Mapping
 from intercambio.importing.report import Report
 from intercambio.importing.sources import Source, file_name, open_file, without_companions
@@ -47,7 +49,8 @@ from obras.models import PIECE_MODELS, Described, Obra
 Progress = Callable[[int, int], None]
 
 ONE_AT_A_TIME = "SELECT pg_advisory_xact_lock(hashtext('carnaval.import'))"
-_ROWS_WORTH_STATISTICS = 1000
+# Worth a second session, and new statistics.
+_MANY_ROWS = 1000
 # How long a rehearsal waits for a lock.
 _PATIENCE = "3s"
 # The document that only stands for a work or a piece is not counted, until it gets a medium.
@@ -97,11 +100,15 @@ def import_files(
     """The report has an `id` only if the import was stored. `job` is its record, if it has one already."""
     files = list(map(Path, paths))
     report, names = Report(), ", ".join(map(file_name, files))
-    with temporary_folder() as scratch:
+    with temporary_folder() as scratch, closing(Sweeper()) as sweeper:
         sources = sources_of(files, scratch, options, report)
+        if sum(source.size for source in sources) >= _MANY_ROWS and not options.dry_run:
+            sweeper.start()
         try:
             with acting(Via.IMPORTACION, job and job.usuario, names), refusals(), transaction.atomic():
                 _Run(sources, options, report, progress, is_local=job is None).store(job or Importacion(ficheros=names))
+                if report.id:
+                    sweeper.take_over()
         except Refusal as refusal:
             # Someone else's change, committed meanwhile, no longer fits with this one.
             report.id = None
@@ -109,8 +116,8 @@ def import_files(
         except InputError as error:
             report.id = None
             report.errors.append(error.placed(names))
-    if report.id and report.rows >= _ROWS_WORTH_STATISTICS:
-        analyse([*tracked_tables(), "historial_cambio"])
+        if report.id and report.rows >= _MANY_ROWS:
+            analyse([*tracked_tables(), "historial_cambio"])
     return report
 
 
@@ -225,17 +232,21 @@ class _Run:
         self._is_return |= returns.are_any
         self._tallies.append(tally := Tally(source, self._report))
         loader, waiting = Loader(kind, draft, repeats, returns), []
-        rows = loader.load(kind.prepare(source.layout.rows))
-        if self._rows is not None:
-            self._rows.append(list(rows))
-            rows = iter(self._rows[-1])
-        for row in rows:
-            self._report.rows += 1
-            if row.is_waiting and not row.errors:
-                waiting.append(row)
-            else:
-                tally.add(row)
-            self._progress(self._report.rows, self._total)
+        is_for_good = self._rows is None and not self._options.dry_run
+        with queueing() as idle:
+            rows = loader.load(kind.prepare(source.layout.rows), idle if is_for_good else None)
+            if self._rows is not None:
+                self._rows.append(list(rows))
+                rows = iter(self._rows[-1])
+            for row in rows:
+                self._report.rows += 1
+                if row.is_waiting and not row.errors:
+                    waiting.append(row)
+                else:
+                    tally.add(row)
+                self._progress(self._report.rows, self._total)
+            if self._rows is None and not (waiting or self._waiting):
+                draft.release()
         if not waiting:
             tally.sum_up_warnings()
         elif kind.finishes_last:

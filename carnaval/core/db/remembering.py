@@ -1,11 +1,13 @@
 """Tells which fields of an instance were changed since it was read or saved."""
 
 from collections.abc import Collection, Iterable, Sequence
+from operator import attrgetter
 from typing import Any, Self
 
 from django.db import connection, models, transaction
 from django.db.models.base import ModelState
-from django.db.models.signals import post_init, pre_init
+from django.db.models.signals import class_prepared, post_init, pre_init
+from django.dispatch import receiver
 
 from carnaval.core.db.prepared import Slot, prepared
 
@@ -118,3 +120,10 @@ def stored_values(instance: models.Model, *names: str, is_locked: bool = False) 
 
     found = prepared(row, model._meta.pk.get_prep_value(instance.pk)) if instance.pk is not None else []
     return dict(zip(names, found[0], strict=True)) if found else None
+
+
+@receiver(class_prepared)
+def _read_pk_directly(sender: type[models.Model], **kwargs: object) -> None:
+    """Django's `pk` finds its column anew each time, which is a twentieth of an import's Python."""
+    if issubclass(sender, Remembering):
+        sender.pk = property(attrgetter(sender._meta.pk.attname), sender._set_pk_val)  # type: ignore[attr-defined]

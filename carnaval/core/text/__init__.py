@@ -8,6 +8,7 @@ from functools import lru_cache
 _LONGEST_NAME = 255
 _CAPITALS = "ABCDEFGHIJKLMNOPQRSTUVWXYZÆŒØÐÞŁĐΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩАБВГДЕЖЗИКЛМНОПРСТУФХЦЧШЩЪЫЬЭЮЯ"
 _LOWER = {ord(letter): letter.lower() for letter in _CAPITALS}
+_SPANISH = re.compile("[ -~áéíóúñÁÉÍÓÚÑ¡¿«»]*")
 _MARKS = re.compile("[\u0300-\u036f\u00ad\u200b-\u200f\ufeff]")
 _SPACES = re.compile("[ \t\n\r\f\v\u00a0\u2000-\u200a\u202f\u3000]+")
 # Those that XML cannot hold, but for the null, which is refused.
@@ -22,6 +23,9 @@ def fold(text: str) -> str:
 def _fold(text: str) -> str:
     if text.isascii() and text.isprintable():
         return " ".join(text.lower().split())
+    if _SPANISH.fullmatch(text):
+        plain = text.lower().replace("á", "a").replace("é", "e").replace("í", "i").replace("ó", "o").replace("ú", "u")
+        return " ".join(plain.split())
     decomposed = unicodedata.normalize("NFD", text).translate(_LOWER).replace("n\u0303", "ñ")
     return unicodedata.normalize("NFC", _SPACES.sub(" ", _MARKS.sub("", decomposed)).strip(" "))
 
@@ -50,7 +54,7 @@ def distinct(texts: Iterable[str]) -> list[str]:
 
 def with_lf(text: str) -> str:
     """Every line ends in LF, whichever system wrote it."""
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def without_controls(text: str) -> str:

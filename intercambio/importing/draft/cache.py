@@ -44,12 +44,12 @@ class Cache:
     def flush(self) -> None:
         """Write what is queued, so that a query sees it."""
 
-    def look_ahead(self, rows: Sequence[_T], load: Callable[[_T], object]) -> None:
+    def look_ahead(self, rows: Sequence[_T], load: Callable[[_T], object], *, sample: int = _SAMPLE) -> None:
         self.is_pretending = True
         try:
             for _round in range(_MAX_ROUNDS):
                 # The last round would only confirm that nothing is missing. A sample does that for less.
-                if not any(self._is_missing_something(row, load) for row in rows[:: len(rows) // _SAMPLE + 1]):
+                if not any(self._is_missing_something(row, load) for row in rows[:: len(rows) // sample + 1]):
                     break
                 rows = [row for row in rows if self._is_missing_something(row, load)]
                 for index in list(self._indexes.values()):

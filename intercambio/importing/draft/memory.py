@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from hashlib import blake2b
+from itertools import chain
 from typing import NamedTuple
 
 from django.db.models import Count, Q, QuerySet
@@ -27,6 +28,7 @@ _FEWEST_WITNESSES = 3
 # A sheet that has lost more rows than this is another sheet.
 _MAX_GONE = 5000
 _MAX_REPLACED = 20
+_SPOOLED_AT_ONCE = 1000
 _compact = json.JSONEncoder(separators=(",", ":")).encode
 _LAYOUTS = """
     SELECT array_agg(DISTINCT name) FROM intercambio_filaorigen, jsonb_object_keys(celdas) name
@@ -123,7 +125,8 @@ class Memory:
         self._taken: dict[int, tuple[str, int]] = {}
         # By the first of some namesakes: those at their start that are taken, and the last row that took one.
         self._passed: dict[int, tuple[tuple[int, ...], int]] = {}
-        self._new = tempfile.SpooledTemporaryFile(2**20, "w+", encoding="ascii")  # noqa: SIM115 - `close` does.
+        self._new: list[tuple[str | int, ...]] = []
+        self._spool = tempfile.SpooledTemporaryFile(2**20)  # noqa: SIM115 - `close` does.
 
     def open(self, kind: str, sheet: str, rows: Iterable[Fingerprint], *, is_apart: bool) -> None:
         """A sheet that `is_apart` may describe the same records as the one before it."""
@@ -277,20 +280,26 @@ class Memory:
             self._taken.setdefault(pk, (self.sheet, number))
 
     def add(self, pk: int, key: int, row: Fingerprint) -> None:
-        cells = _compact({**row.loaded, **row.unloaded})
-        print(json.dumps([self._kind, pk, self.sheet, key, *row.whole, cells]), file=self._new)
+        self._note(self._kind, pk, self.sheet, key, *row.whole, _compact({**row.loaded, **row.unloaded}))
 
     def mark(self, kind: str, pk: int, sheet: str, hashes: list[int]) -> None:
         """The kept cells that a sheet has given a record."""
-        print(json.dumps([kind, pk, sheet, 0, 0, 0, _compact(hashes)]), file=self._new)
+        self._note(kind, pk, sheet, 0, 0, 0, _compact(hashes))
+
+    def _note(self, *columns: str | int) -> None:
+        self._new.append(columns)
+        if len(self._new) >= _SPOOLED_AT_ONCE:
+            self._spool.write(json.dumps(self._new).encode() + b"\n")
+            self._new = []
 
     def store(self, importacion: int) -> None:
-        self._new.seek(0)
-        rows = ([kind, pk, importacion, *rest] for kind, pk, *rest in map(json.loads, self._new))
+        self._spool.seek(0)
+        noted = chain(chain.from_iterable(map(json.loads, self._spool)), self._new)
+        rows = ([kind, pk, importacion, *rest] for kind, pk, *rest in noted)
         copy_rows(FilaOrigen._meta.db_table, ("tipo", *_COLUMNS), rows)
 
     def close(self) -> None:
-        self._new.close()
+        self._spool.close()
 
     def _rows(self, column: str, value: int) -> Alike:
         if self.is_empty:

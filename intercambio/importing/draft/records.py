@@ -19,7 +19,7 @@ from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation, limits
 from carnaval.core.rules.change import run_follow_ups
 from carnaval.core.rules.definition import clause_requiring
-from carnaval.core.text import lines, without_controls
+from carnaval.core.text import fold, lines, without_controls
 from entidades.models import AgrupacionAnio
 from intercambio.importing.draft.cache import Cache
 from intercambio.importing.draft.edits import Edits, GivenBeforeError
@@ -70,6 +70,12 @@ class RecordDraft(Cache):
         super().forget(but)
         self._records.clear()
 
+    def release(self, but: Iterable[Hashable] = ()) -> None:
+        """Forget, and free the memory now. Related records point at each other, which only a slow search would find."""
+        for record in self._records.values():
+            record._state.fields_cache.clear()
+        self.forget(but)
+
     def discard(self) -> None:
         """After a rollback."""
         self._writer = Writer()
@@ -93,6 +99,15 @@ class RecordDraft(Cache):
         found = self.lookup((model, name), target.pk, read, is_new=target._state.adding)
         for record in found:
             key.relation.set_cached_value(record, target)
+        return found
+
+    def called(self, keys: Iterable[tuple[type[_R], str]], text: str) -> dict[int, _R]:
+        """By id, as `having` for each model and key. The keys are of folded text, so it is folded once."""
+        wanted, found = fold(text), {}
+        for key in keys:
+            records = self.known(key, wanted)
+            for record in self.having(*key, text) if records is None else records:
+                found[record.pk] = record
         return found
 
     def between(self, model: type[_R], name: str, *ends: Record) -> list[_R]:
@@ -145,10 +160,10 @@ class RecordDraft(Cache):
         self._records[model, record.pk] = record
         self.file(record, is_new=True)
         if management := getattr(model, "gestion", None):
-            self.keep_within_limits(management.related.related_model, apart.get("gestion", {}))
+            if given := apart.pop("gestion", {}):
+                self.keep_within_limits(management.related.related_model, given)
             gestion = new_record(
-                management.related.related_model,
-                {management.related.field.attname: record.pk, **apart.pop("gestion", {})},
+                management.related.related_model, {management.related.field.attname: record.pk, **given}
             )
             management.related.set_cached_value(record, gestion)
             self._writer.add(gestion)
@@ -290,7 +305,9 @@ class RecordDraft(Cache):
 
     def _link(self, record: Record, name: str, targets: list[Record]) -> None:
         (field, order), present = link_field(type(record), name), self.linked(record, name)
-        wanted = list(dict.fromkeys(target.pk for target in targets))
+        if not (present or targets):
+            return
+        wanted = list(dict.fromkeys([target.pk for target in targets]))
         before, after = set(present), set(wanted)
         for pk in (*present, *wanted):
             if (pk in before) != (pk in after):

@@ -101,9 +101,7 @@ class Draft(RecordDraft):
         """Between batches, to keep the memory flat."""
         self._rows += rows
         if self._rows > _MAX_ROWS or len(self._records) > _MAX_RECORDS:
-            self.forget(but=_LIGHT if self._rows <= _MAX_ROWS else ())
-            # Related records point at each other, and some are old enough for Python to put off looking at them.
-            gc.collect()
+            self.release(but=_LIGHT if self._rows <= _MAX_ROWS else ())
         if self._rows > _MAX_ROWS:
             self._rows = 0
 

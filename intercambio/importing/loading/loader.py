@@ -9,7 +9,7 @@ from itertools import islice
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from carnaval.core.db.copying import in_background
+from carnaval.core.db.copying import Queue, in_background
 from carnaval.core.models import Record
 from carnaval.core.rules import Refusal, Violation, change, limits
 from carnaval.core.rules.change import CONFLICT, newly_broken, violation_by
@@ -27,9 +27,12 @@ from intercambio.importing.loading.telling import tell
 from intercambio.importing.report import RecordError
 from intercambio.sheets.errors import InputError
 
-LARGEST_BATCH = 2000
+LARGEST_BATCH = 4000
+# The database has nothing to do until these are read.
+_FIRST_BATCH = 1000
 _CONFLICT_RETRIES = 3
 _FEWEST_TO_THIN = 400
+_SAMPLE_OF_FIRSTS = 40
 _PART = 500
 
 
@@ -44,15 +47,17 @@ class Loader:
         self._keeping = Keeping(kind, draft, repeats)
         # What each row of the batch had kept before its kind added to that.
         self._kept: dict[Row, dict[str, str]] = {}
+        self._idle: Queue | None = None
 
-    def load(self, rows: Iterator[Row]) -> Iterator[Row]:
-        """Each row, in order, once it is written or refused."""
-        with ReadAhead(map(self._checked, self._returns.screened(rows)), LARGEST_BATCH) as ahead:
-            yield from self._load_batches(ahead)
+    def load(self, rows: Iterator[Row], idle: Queue | None = None) -> Iterator[Row]:
+        """Each row, in order, once it is written or refused. `idle` takes work of the commit's, between batches."""
+        self._idle = idle
+        first = min(_FIRST_BATCH, LARGEST_BATCH)
+        with ReadAhead(map(self._checked, self._returns.screened(rows)), first, LARGEST_BATCH) as ahead:
+            yield from self._load_batches(ahead, first)
 
-    def _load_batches(self, ahead: ReadAhead[Row]) -> Iterator[Row]:
-        rows, waiting = iter(ahead), deque[Row]()
-        size, conflicts = LARGEST_BATCH, 0
+    def _load_batches(self, ahead: ReadAhead[Row], size: int) -> Iterator[Row]:
+        rows, waiting, conflicts = iter(ahead), deque[Row](), 0
         while True:
             waiting.extend(islice(rows, max(size - len(waiting), 0)))
             if not (batch := list(islice(waiting, size))):
@@ -73,7 +78,7 @@ class Loader:
                     continue
                 self._refuse({batch[0]: violations})
             else:
-                size = min(2 * size, LARGEST_BATCH)
+                size = min((4 if size >= _FIRST_BATCH else 2) * size, LARGEST_BATCH)
             conflicts = 0
             self._keeping.store(batch)
             for row in batch:
@@ -105,17 +110,23 @@ class Loader:
             return
         described: dict[int, int] = {}
         names.preview(self._draft, rows)
+        is_parted, first = self._kind.is_sent_in_parts and len(rows) >= 2 * _PART, _first_mentions(rows)
+        if self._idle:
+            # Its failure is an earlier batch's, and ends the import.
+            self._idle.finish()
         try:
-            with change():
+            with change(), in_background() if is_parted else nullcontext():
                 # What these look up is often all that the rest need, which a sample of them then shows.
-                self._draft.look_ahead(_first_mentions(rows), self._apply)
+                self._draft.look_ahead(first, self._apply, sample=_SAMPLE_OF_FIRSTS)
                 self._draft.look_ahead(rows, self._apply)
                 for row in rows:
                     row.record, row.wrote = None, False
-                faults = self._send(rows, described, on_waiting)
+                faults = self._send(rows, described, is_parted=is_parted)
                 if any(row.wrote for row in faults):
                     _blame(faults)
                     raise _RefusedRowsError
+                self._draft.flush()
+                on_waiting()
                 if broken := newly_broken():
                     if self._refuse(culprits.of_checks([row for row in rows if row not in faults], broken)):
                         raise _RefusedRowsError
@@ -125,6 +136,8 @@ class Loader:
         except (ValidationError, _RefusedRowsError):
             self._draft.discard()
             raise
+        if self._idle and is_parted:
+            self._idle.check_foreign_keys()
         _blame(faults)
         self._repeats.remember(described)
         written = [row for row in rows if row not in faults]
@@ -132,22 +145,17 @@ class Loader:
         for row in written:
             recalling.remember(self._kind, row, self._draft)
 
-    def _send(
-        self, rows: list[Row], described: dict[int, int], on_waiting: Callable[[], None]
-    ) -> dict[Row, InputError]:
-        """Draft the rows and write them. Where they go in parts, the database stores each while the next is drafted."""
+    def _send(self, rows: list[Row], described: dict[int, int], *, is_parted: bool) -> dict[Row, InputError]:
+        """Draft the rows. Where they go in parts, the database stores each while the next is drafted."""
         edited: dict[tuple[int, str], int] = {}
         faults: dict[Row, InputError] = {}
-        is_parted = self._kind.is_sent_in_parts and len(rows) >= 2 * _PART
-        with in_background() if is_parted else nullcontext():
-            for done, row in enumerate(rows):
-                if is_parted and done and done % _PART == 0 and not any(each.wrote for each in faults):
-                    self._draft.flush_midway()
-                if error := self._load(row, described, edited):
-                    faults[row] = error
-            if not any(row.wrote for row in faults):
-                self._draft.flush()
-                on_waiting()
+        # The first part is half the size, since the database is idle until it comes.
+        ends = range(_PART // 2 or 1, len(rows), _PART) if is_parted else ()
+        for done, row in enumerate(rows):
+            if done in ends and not any(each.wrote for each in faults):
+                self._draft.flush_midway()
+            if error := self._load(row, described, edited):
+                faults[row] = error
         return faults
 
     def _apply(self, row: Row) -> None:

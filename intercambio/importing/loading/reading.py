@@ -11,8 +11,8 @@ _T = TypeVar("_T")
 
 
 class ReadAhead(Generic[_T]):
-    def __init__(self, rows: Iterator[_T], size: int) -> None:
-        self._rows, self._size = rows, size
+    def __init__(self, rows: Iterator[_T], first: int, size: int) -> None:
+        self._rows, self._first, self._size = rows, first, size
         self._language = translation.get_language()
         self._pool = ThreadPoolExecutor(1)
         self._next: Future[list[_T]] | None = None
@@ -25,7 +25,7 @@ class ReadAhead(Generic[_T]):
 
     def __iter__(self) -> Iterator[_T]:
         # The first ones here: starting on a sheet takes queries, which must be this transaction's.
-        batch = self._read()
+        batch = self._read(self._first)
         while batch:
             yield from batch
             batch = self._start().result()
@@ -36,10 +36,10 @@ class ReadAhead(Generic[_T]):
         self._start()
 
     def _start(self) -> Future[list[_T]]:
-        self._next = self._next or self._pool.submit(self._read)
+        self._next = self._next or self._pool.submit(self._read, self._size)
         return self._next
 
-    def _read(self) -> list[_T]:
+    def _read(self, size: int) -> list[_T]:
         # The other thread would speak the default language.
         with translation.override(self._language):
-            return list(islice(self._rows, self._size))
+            return list(islice(self._rows, size))

@@ -19,6 +19,7 @@ def in_database(text):
 @settings(max_examples=400)
 @given(st.text(TRICKY) | st.text(st.characters(min_codepoint=1, max_codepoint=0x52F)))
 @example("PEÑA")
+@example(" ¿ÁÉÍÓÚÑ  áéíóúñ? ¡«~»! ")
 def test_python_and_the_database_fold_alike(text):
     assert fold(text) == in_database(text)
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Container, Sequence
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import TypeVar
 
 from django.utils.translation import gettext as _
@@ -29,6 +29,12 @@ _NAMED_BY: dict[type[Entidad], list[tuple[str, ...]]] = {
     Empresa: [("nombre",)],
     Agrupacion: [("alias",)],
 }
+_KEYS: dict[type[Entidad], tuple[str, ...]] = {
+    Persona: ("nombre", "alias"),
+    Empresa: ("nombre",),
+    Agrupacion: ("alias",),
+}
+_WHOLE_NAMES = ((Persona, "nombre"), (Persona, "variante"))
 WITH_ID = re.compile(r"(.*) \[id ([0-9]{1,18})\]")
 
 
@@ -71,21 +77,16 @@ def numbered(draft: Draft, pk: int, name: str, models: tuple[type[_E], ...]) -> 
 
 
 def known_as(draft: Draft, name: str, models: tuple[type[_E], ...]) -> list[_E | Persona]:
-    keys: dict[type[Entidad], tuple[str, ...]] = {
-        Persona: ("nombre", "alias"),
-        Empresa: ("nombre",),
-        Agrupacion: ("alias",),
-    }
-    found: dict[int, _E | Persona] = {
-        each.pk: each
-        for model in models
-        for key in (*keys[model], "variante")
-        for each in draft.having(model, key, name)
-    }
+    found: dict[int, _E | Persona] = draft.called(_keys_of(models), name)
     if "," in name:
-        turned = {each.pk: each for key in ("nombre", "variante") for each in draft.having(Persona, key, natural(name))}
+        turned = draft.called(_WHOLE_NAMES, natural(name))
         found = found or dict(turned)
     return list(found.values()) or _once_known_as(name, models, partial(by_former_name, draft))
+
+
+@cache
+def _keys_of(models: tuple[type[_E], ...]) -> list[tuple[type[_E], str]]:
+    return [(model, key) for model in models for key in (*_KEYS[model], "variante")]
 
 
 def _once_known_as(
