@@ -58,7 +58,7 @@ class Source:
     # A query that gives a row if any of `_ids` has an entry. Where few do, it spares starting the whole one.
     any_of_them: str = field(default="", kw_only=True)
     # More joins, by alias. The planner would drop one that is not read, but each run would still lock its tables.
-    lists: dict[str, str] = field(default_factory=dict, kw_only=True)
+    lists: dict[str, str] = field(default_factory=dict, init=False)
     id: str = _column("bigint", "s.id")
     publico: str = _column("boolean", "true")
     nombres: str = _column("text")
@@ -175,10 +175,9 @@ def _described(model: type[Described], joins: str, work: str, sort: str) -> Sour
     name = model._meta.model_name
     lists, described = _description("d", when=f"NOT d.{_REAL}")
     described.update(nombres="s.titulo", exactos="s.titulo")
-    return Source(
+    source = Source(
         f"""obras_{name} s JOIN archivo_documento d ON d.id = s.documento_id {joins}
             {_YEAR.format(f"{work}.agrupacion_anio_id")}""",
-        lists={**lists, "held": _real_documents(f"obras_{name}_documentos", f"{name}_id")},
         etiqueta="s.titulo",
         publico=_is_public(model),
         contexto=dotted(sort, "y.nombre", _MODALIDAD, "coalesce(y.anio, s.anio_desde)"),
@@ -188,6 +187,8 @@ def _described(model: type[Described], joins: str, work: str, sort: str) -> Sour
         **_OF_YEAR,
         **described,
     )
+    source.lists = {**lists, "held": _real_documents(f"obras_{name}_documentos", f"{name}_id")}
+    return source
 
 
 def _piece(name: str, model: type[Piece]) -> Source:
@@ -284,12 +285,11 @@ def _document() -> Source:
     lists, described = _description("s")
     described["texto"] = lines(described["texto"], neighbours.performers())
     has_entry = f"(s.{_REAL} OR NOT ({' OR '.join(owners)}))"
-    return Source(
+    source = Source(
         f"""archivo_documento s
         LEFT JOIN LATERAL (SELECT * FROM ({recorded}) r (grupo, genero) ORDER BY genero, grupo LIMIT 1) recorded ON true
         {_YEAR.format("recorded.grupo")}""",
         where=has_entry,
-        lists=lists,
         any_of_them=f"SELECT FROM archivo_documento s WHERE s.id = ANY(_ids) AND {has_entry}",
         etiqueta="s.titulo || ' [' || s.codigo_referencia || ']'",
         publico=_is_public(Documento),
@@ -301,6 +301,8 @@ def _document() -> Source:
         **_OF_YEAR,
         **described,
     )
+    source.lists = lists
+    return source
 
 
 def _entities() -> dict[type[Record], Source]:
