@@ -187,6 +187,7 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["carnaval.core.api.http.permissions.CataloguePermission"],
     "DEFAULT_RENDERER_CLASSES": ["carnaval.core.api.http.renderers.JSONRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "carnaval.core.api.http.negotiation.Negotiation",
     "DEFAULT_PARSER_CLASSES": ["carnaval.core.api.http.parsers.BoundedJSONParser"],
     "DEFAULT_PAGINATION_CLASS": "carnaval.core.api.http.pagination.Pagination",
     "DEFAULT_SCHEMA_CLASS": "carnaval.core.api.schema.CatalogueSchema",
