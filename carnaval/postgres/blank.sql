@@ -754,6 +754,10 @@ CREATE TABLE carnaval_search_embargo (
     PRIMARY KEY (until, topic, id)
 );
 
+-- Migration consulta.0004_lyric_context 8c77ae3576676761
+DELETE FROM consulta_entrada WHERE tipo = 7;
+ALTER TABLE consulta_entrada ADD largo integer, ADD contexto text;
+
 -- Migration core.0006_quicker_writes 8629cc8e9eb77894
 CREATE OR REPLACE FUNCTION carnaval_fold(text) RETURNS text
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE COST 1000 AS $$

@@ -16,7 +16,7 @@ from carnaval.core.visibility import upkeep
 from carnaval.core.visibility.stored import OF_MODEL
 from consulta import words
 from consulta.index import dependencies
-from consulta.index.sources import BRIEF, COLUMNS, SHOWN, sources
+from consulta.index.sources import COLUMNS, SHOWN, sources
 from consulta.index.texts import entity_label
 from consulta.kinds import BY_MODEL, BY_NUMBER, FIRST_TERM
 from entidades.models import Persona
@@ -37,6 +37,8 @@ _STORED = (
     *("publico", "anio", "modalidad", "categoria", "genero", "localidad"),
     *("temas", "autores", "tangible", "tangible_publico"),
 )
+# Only of lyrics, whose results are read with no join (`search.records.brief_lyrics`). Each has its type and its value.
+_OF_LYRICS = {"largo": ("integer", "octet_length(texto)"), "contexto": ("text", "contexto")}
 _WEIGHTS = {"nombres": "A", "firmas": "B", "materias": "C", "contexto": "", "texto": "", "reservado": ""}
 _ID_MARKS = {
     "temas": words.THEME,
@@ -199,7 +201,7 @@ def follower() -> Follower:
     watches += [watch for each in listeners for watch in each.watches]
     analysis = words.script() + _vector() + _marks()
     readers = "".join(map(upkeep.among_script, (*_WRITTEN_AHEAD, Obra)))
-    readers += _reader("read", COLUMNS) + _reader("show", SHOWN) + _reader("brief", BRIEF, Letra) + _entity_labels()
+    readers += _reader("read", COLUMNS) + _reader("show", SHOWN) + _entity_labels()
     readers += "".join(each.script for each in listeners)
     return Follower(
         script=analysis + readers + _write() + _refresh(sets, watches, listeners) + _rebuild(listeners),
@@ -289,7 +291,7 @@ def _marks() -> str:
     """
 
 
-def _reader(name: str, columns: dict[str, str], only: type[Record] | None = None) -> str:
+def _reader(name: str, columns: dict[str, str]) -> str:
     """A function, so that its queries are planned once."""
     returned = ", ".join(f"{column} {sql_type}" for column, sql_type in columns.items())
     branches = "\n".join(
@@ -298,7 +300,6 @@ def _reader(name: str, columns: dict[str, str], only: type[Record] | None = None
                 RETURN QUERY {source.query("_ids", columns)};
             END IF;"""
         for model, source in sources().items()
-        if only in (None, model)
     )
     return f"""
         CREATE FUNCTION carnaval_search_{name}(_tipo integer, _ids bigint[]) RETURNS TABLE ({returned})
@@ -321,19 +322,21 @@ def _entity_labels() -> str:
 
 
 def _write() -> str:
-    stored, texts, marked = (", ".join(names) for names in (_STORED, _WEIGHTS, _MARKED))
+    types = {name: COLUMNS[name] for name in _STORED} | {name: each[0] for name, each in _OF_LYRICS.items()}
+    of_lyrics = (f"CASE _tipo WHEN {BY_MODEL[Letra].number} THEN {sql} END" for _type, sql in _OF_LYRICS.values())
+    values, stored, texts, marked = (", ".join(each) for each in ((*_STORED, *of_lyrics), types, _WEIGHTS, _MARKED))
 
     def composed(compared: str) -> str:
-        return _COMPOSED.format(stored=stored, texts=texts, marked=marked, compared=compared)
+        return _COMPOSED.format(stored=values, texts=texts, marked=marked, compared=compared)
 
     def store(query: str) -> str:
-        return _STORE.format(composed=query, stored=stored, excluded=", ".join(f"excluded.{name}" for name in _STORED))
+        return _STORE.format(composed=query, stored=stored, excluded=", ".join(f"excluded.{name}" for name in types))
 
     return _WRITE.format(
         in_worker=parallel.IN_WORKER,
         fewest_to_share=parallel.FEWEST_TO_SHARE,
         read_columns=", ".join(f"{name} {sql_type}" for name, sql_type in COLUMNS.items()),
-        stored_columns=", ".join(f"{name} {COLUMNS[name]}" for name in _STORED),
+        stored_columns=", ".join(f"{name} {sql_type}" for name, sql_type in types.items()),
         compared=_COMPARED.format(salt=_SALT, ids="_ids"),
         composed=parallel.sliced(composed("carnaval_search_compared(_tipo, {ids})"), "_ids"),
         store_few=store(composed(f"({_COMPARED.format(salt=_SALT, ids='_batch')})")),

@@ -95,7 +95,6 @@ class Source:
 COLUMNS = {each.name: each.metadata["type"] for each in fields(Source) if each.metadata}
 _SHOWN_TEXTS = ("etiqueta", "nombres", "firmas", "materias", "contexto", "texto", "reservado")
 SHOWN = {"id": "bigint", **dict.fromkeys(_SHOWN_TEXTS, "text")}
-BRIEF = {name: SHOWN[name] for name in ("id", "etiqueta", "contexto", "texto")}
 
 
 def sources() -> dict[type[Record], Source]:

@@ -16,6 +16,7 @@ from carnaval.core.db.sql import literal
 from carnaval.core.models import Record
 from carnaval.core.text import is_id
 from consulta import words
+from consulta.index.texts import entity_label
 from consulta.kinds import KINDS, kinds_of
 from consulta.search.syntax import QueryError
 from consulta.search.tsquery import lexeme, matches
@@ -140,7 +141,7 @@ class _Records(Facet):
 
     def names(self, values: str) -> str:
         if self._model is Entidad:
-            return f"SELECT json_object_agg(_id, _label) FROM carnaval_search_entities({values})"
+            return f"SELECT json_object_agg(i, {entity_label('i')}) FROM unnest({values}) i"
         return f"SELECT json_object_agg(id, nombre) FROM {self._model._meta.db_table} WHERE id = ANY({values})"
 
     def read(self, counts: Counts, names: Mapping[str, str | None]) -> list[Value]:

@@ -58,11 +58,13 @@ class Hit:
     @cached_property
     def passage(self) -> SafeString:
         """From the text, the authors, the themes or the other names. With no word in any, the first one's start."""
-        shown = self.shown
+        shown, most = self.shown, self._highlighter.most
+        best = self._highlighter.marked(shown.texto, _LENGTH) if shown.texto else (-1, SafeString())
+        if best[0] >= most:
+            return best[1]
         other_names = (name for name in shown.nombres.split("\n") if name not in shown.etiqueta)
-        best = -1, SafeString()
-        for text in (shown.texto, shown.firmas, shown.materias, "\n".join(other_names)):
-            if text and best[0] < self._highlighter.most:
+        for text in (shown.firmas, shown.materias, "\n".join(other_names)):
+            if text and best[0] < most:
                 found = self._highlighter.marked(text, _LENGTH)
                 best = found if found[0] > best[0] else best
         return best[1]
@@ -70,9 +72,11 @@ class Hit:
     @property
     def fragment(self) -> SafeString:
         """For a client that marks neither the label nor the context."""
-        if "<mark>" in self.passage:
-            return self.passage
-        return next((each for each in (self.heading, self.byline) if "<mark>" in each), self.passage)
+        if "<mark>" in (passage := self.passage):
+            return passage
+        if "<mark>" in (heading := self.heading):
+            return heading
+        return byline if "<mark>" in (byline := self.byline) else passage
 
 
 def _marks(lowered: str, forms: dict[tuple[str, bool], int], reach: int | None = None) -> list[_Mark]:

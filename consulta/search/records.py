@@ -10,6 +10,7 @@ from carnaval.core.db.statements import Statement, run_together
 from consulta.index import embargoes, functions
 from consulta.kinds import BY_MODEL, BY_NUMBER, Kind
 from consulta.search.tsquery import matches
+from obras.choices import TRANSCRIPTION_RIGHTS
 from obras.models import Letra
 
 # A kind's number, and a record's id.
@@ -20,6 +21,7 @@ _Text = str | None
 Row = tuple[int, _Text, _Text, _Text, _Text, _Text, _Text, _Text]
 _SHOW = Statement[Row]("SELECT * FROM carnaval_search_show($1, $2)", ("integer", "bigint[]"))
 _LYRIC = BY_MODEL[Letra].number
+_IS_OPEN = TRANSCRIPTION_RIGHTS.open_sql("s")
 
 
 class Shown(NamedTuple):
@@ -59,14 +61,13 @@ def caught_up(queries: Sequence[str], keys: Collection[str]) -> Sequence[str]:
 def brief_lyrics(page: str, marked: str) -> str:
     """A query for a visitor's `Row`s, without authors and themes, which take as long to read as all the rest.
 
-    It leaves out the page's lyrics whose passage may come from those: with no text, or that match `marked`.
+    It leaves out the page's lyrics whose passage may come from those, or whose text is not just the transcription.
     """
-    ids = f"SELECT id FROM {page} WHERE tipo = {_LYRIC}"
     return f"""
-        SELECT id, etiqueta, NULL, NULL, NULL, contexto, texto, NULL
-        FROM carnaval_search_brief({_LYRIC}, ARRAY({ids})) s
-        WHERE EXISTS ({ids}) AND texto <> ''
-            AND NOT (SELECT {matches(marked)} FROM consulta_entrada WHERE id = s.id AND tipo = {_LYRIC})"""
+        SELECT p.id, s.titulo, NULL, NULL, NULL, s.contexto, s.transcripcion, NULL FROM {page} p, LATERAL (
+            SELECT s.titulo, e.contexto, s.transcripcion FROM consulta_entrada e, obras_letra s
+            WHERE (e.id, e.tipo, s.id) = (p.id, p.tipo, p.id) AND p.tipo = {_LYRIC} AND NOT {matches(marked)}
+                AND {_IS_OPEN} AND octet_length(s.transcripcion) = e.largo AND e.largo > 0 LIMIT 1) s"""
 
 
 def shown(keys: Sequence[Key], private: bool, lyrics: Sequence[Row] = ()) -> list[Shown]:

@@ -2,7 +2,8 @@ import re
 
 import pytest
 
-from archivo.models import Tema
+from archivo.models import Documento, Tema
+from carnaval.core.actions import save_record
 from consulta.kinds import BY_NUMBER
 from consulta.search import search
 from consulta.search.facets import FACETS
@@ -83,6 +84,23 @@ def test_a_lyrics_passage_comes_from_wherever_the_words_are(private):
         "Gaviota con letra": "Nada / que ver",
         "Gaviota sin letra": str(Persona.objects.get(pk=1)),
     }
+
+
+def test_a_visitors_lyric_shows_its_present_context_and_all_of_its_text():
+    def shown():
+        [hit] = search("gaviota", {"tipo": "letras"}, private=False).hits
+        return hit.shown.contexto, hit.shown.texto
+
+    piece = lyric("Texto", "Una gaviota")
+    [whole] = search("gaviota", {"tipo": "letras"}, private=True).hits
+    assert shown() == (whole.shown.contexto, "Una gaviota")
+    year = piece.obra.agrupacion_anio
+    save_record(year, {"nombre": "Los de otro nombre"})
+    assert "Los de otro nombre" in shown()[0]
+    Documento.objects.filter(pk=piece.documento_id).update(alcance_contenido="Y su descripción")
+    assert shown()[1] == "Una gaviota\nY su descripción"
+    Letra.objects.filter(pk=piece.pk).update(titulo="Gaviota", transcripcion_acceso="restringido")
+    assert shown()[1] == "Y su descripción"
 
 
 @pytest.mark.parametrize("tail", ["", "…", "ω"])
