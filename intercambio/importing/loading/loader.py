@@ -1,7 +1,7 @@
 """Loads the rows of one sheet, in batches. A batch that the database refuses is tried again in smaller ones."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import nullcontext
 from functools import partial
 from itertools import islice
@@ -28,8 +28,10 @@ from intercambio.importing.report import RecordError
 from intercambio.sheets.errors import InputError
 
 LARGEST_BATCH = 4000
-# The database has nothing to do until these are read.
+# The database has nothing to do until these are looked up.
 _FIRST_BATCH = 1000
+# The order of so many first rows makes no difference to whom their names mean.
+_PREVIEWED = 2000
 _CONFLICT_RETRIES = 3
 _FEWEST_TO_THIN = 400
 _SAMPLE_OF_FIRSTS = 40
@@ -52,19 +54,22 @@ class Loader:
     def load(self, rows: Iterator[Row], idle: Queue | None = None) -> Iterator[Row]:
         """Each row, in order, once it is written or refused. `idle` takes work of the commit's, between batches."""
         self._idle = idle
-        first = min(_FIRST_BATCH, LARGEST_BATCH)
-        with ReadAhead(map(self._checked, self._returns.screened(rows)), first, LARGEST_BATCH) as ahead:
-            yield from self._load_batches(ahead, first)
+        previewed = min(_PREVIEWED, LARGEST_BATCH)
+        with ReadAhead(map(self._checked, self._returns.screened(rows)), previewed, LARGEST_BATCH) as ahead:
+            yield from self._load_batches(ahead, previewed)
 
-    def _load_batches(self, ahead: ReadAhead[Row], size: int) -> Iterator[Row]:
-        rows, waiting, conflicts = iter(ahead), deque[Row](), 0
+    def _load_batches(self, ahead: ReadAhead[Row], previewed: int) -> Iterator[Row]:
+        rows, size, growth, conflicts = iter(ahead), min(_FIRST_BATCH, LARGEST_BATCH), 4, 0
+        waiting = deque(islice(rows, previewed))
+        if len(waiting) > size:
+            names.preview(self._draft, _loadable(waiting))
         while True:
             waiting.extend(islice(rows, max(size - len(waiting), 0)))
             if not (batch := list(islice(waiting, size))):
                 return
             self._returns.compare(batch)
             try:
-                self._write([row for row in batch if not row.errors and row.repeats is None], ahead.start)
+                self._write(_loadable(batch), ahead.start)
             except _RefusedRowsError:
                 continue
             except ValidationError as error:
@@ -74,11 +79,11 @@ class Loader:
                 if len(batch) > 1 and self._refuse(culprits.of_constraint(batch, violations[0])):
                     continue
                 if len(batch) > 1:
-                    size = max(len(batch) // 8, 1)
+                    size, growth = max(len(batch) // 8, 1), 2
                     continue
                 self._refuse({batch[0]: violations})
             else:
-                size = min((4 if size >= _FIRST_BATCH else 2) * size, LARGEST_BATCH)
+                size = min(growth * size, LARGEST_BATCH)
             conflicts = 0
             self._keeping.store(batch)
             for row in batch:
@@ -150,7 +155,7 @@ class Loader:
         edited: dict[tuple[int, str], int] = {}
         faults: dict[Row, InputError] = {}
         # The first part is half the size, since the database is idle until it comes.
-        ends = range(_PART // 2 or 1, len(rows), _PART) if is_parted else ()
+        ends = range(_PART // 2 or 1, len(rows) - _PART // 2, _PART) if is_parted else ()
         for done, row in enumerate(rows):
             if done in ends and not any(each.wrote for each in faults):
                 self._draft.flush_midway()
@@ -211,6 +216,10 @@ class Loader:
         if isinstance(error, RecordError):
             error.column = self._kind.column_for(error.violation)
         return error.with_traceback(None)
+
+
+def _loadable(rows: Iterable[Row]) -> list[Row]:
+    return [row for row in rows if not row.errors and row.repeats is None]
 
 
 def _first_mentions(rows: list[Row]) -> list[Row]:
