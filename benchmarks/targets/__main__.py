@@ -13,7 +13,7 @@ from benchmarks.serving import Results
 from benchmarks.targets import editing, importing, reading, starting
 from benchmarks.targets.contenders import RELEASED, Contenders
 
-_LYRICS_SEARCHED = 20_000
+_LYRICS_SEARCHED = 100_000
 
 
 def _search(contenders: Contenders) -> Results:
