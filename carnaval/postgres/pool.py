@@ -22,7 +22,7 @@ MAX_WAITING = 96
 _SECONDS_TO_WAIT = 5
 # Threads take turns in Python, and each connection keeps plans of its own. So only a few requests start at once, until
 # they prove slow, or the next has waited twice that long.
-_MAX_QUICK, _SECONDS_QUICK = 3, 0.5
+_MAX_QUICK, _SECONDS_QUICK = 2, 0.5
 # A machine that is reset closes no socket, so a session is asked whether it lives at least this often.
 _SECONDS_TRUSTED = 1
 
