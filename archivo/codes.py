@@ -4,11 +4,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from django.conf import settings
-from django.db.models import Q
 
-from archivo.models import CodigoAnterior, Documento
 from carnaval.core.db.sql import ask, rows_of
-from carnaval.core.expressions import AnyOf, Fold
 from carnaval.core.text import fold
 
 _MAX_BATCH = 5000
@@ -18,11 +15,13 @@ _IN_THE_BIN = """
         SELECT carnaval_fold(coalesce(antes ->> 'codigo_referencia', antes ->> 'codigo')), coalesce(relacionado, fila)
         FROM historial_cambio WHERE accion = 'baja' AND tabla IN ('archivo_documento', 'archivo_codigoanterior')
     ) gone (key, owner) WHERE NOT EXISTS (SELECT FROM archivo_documento WHERE id = owner)"""
-_GONE = f"""
-    SELECT key FROM ({_IN_THE_BIN}) binned WHERE key = ANY(%s)
-    UNION ALL
-    SELECT clave FROM historial_retirado
-    WHERE clave = ANY(%s) AND tabla = 'archivo_documento' AND duenio IS DISTINCT FROM %s"""
+_IN_USE = f"""
+    SELECT key FROM (
+        SELECT carnaval_fold(codigo_referencia), id FROM archivo_documento
+        UNION ALL SELECT carnaval_fold(codigo), documento_id FROM archivo_codigoanterior
+        UNION ALL SELECT clave, duenio FROM historial_retirado WHERE tabla = 'archivo_documento'
+    ) given (key, owner) WHERE key = ANY(%s) AND owner IS DISTINCT FROM %s
+    UNION ALL SELECT key FROM ({_IN_THE_BIN}) binned WHERE key = ANY(%s)"""
 # Every code that the catalogue and its history know, as rows of `Retirado`.
 GIVEN = f"""
     SELECT 'archivo_documento', * FROM (
@@ -72,10 +71,7 @@ class Allocator:
         return found
 
     def _in_use(self, keys: list[str]) -> set[str]:
-        present = Documento.objects.exclude(Q(pk=self._document_id)).annotate(key=Fold("codigo_referencia"))
-        former = CodigoAnterior.objects.exclude(documento=self._document_id).annotate(key=Fold("codigo"))
-        in_use = [rows.filter(AnyOf("key", keys)).values_list("key", flat=True) for rows in (present, former)]
-        return {*in_use[0].union(in_use[1]), *(key for (key,) in rows_of(_GONE, keys, keys, self._document_id))}
+        return {key for (key,) in rows_of(_IN_USE, keys, self._document_id, keys)}
 
 
 def lock_top_level() -> None:

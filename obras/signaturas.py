@@ -26,7 +26,9 @@ _ADVANCE = """
     INSERT INTO obras_contadorsignatura AS c (id, ultima) VALUES (1, %s)
     ON CONFLICT (id) DO UPDATE SET ultima = greatest(c.ultima, excluded.ultima) RETURNING ultima"""
 # The conditions on the history are those of its indexes.
-_OF_WORKS_THAT_ARE_GONE = """
+_OF_ANY_WORK = """
+    SELECT signatura FROM obras_obra WHERE signatura BETWEEN %s AND %s
+    UNION ALL
     SELECT (antes ->> 'signatura')::integer FROM historial_cambio
     WHERE accion = 'baja' AND tabla = 'obras_obra' AND antes ->> 'signatura' = ANY(%s::integer[]::text[])
         AND NOT EXISTS (SELECT FROM obras_obra WHERE id = fila)
@@ -108,8 +110,7 @@ def _free(count: int, floor: int, avoid: Collection[int]) -> list[int]:
     found: list[int] = []
     while len(found) < count:
         tried = range(last + 1, last + count + 100)
-        used = set(Obra.objects.filter(signatura__range=(tried[0], tried[-1])).values_list("signatura", flat=True))
-        used.update(signatura for (signatura,) in rows_of(_OF_WORKS_THAT_ARE_GONE, list(tried), list(tried)))
+        used = {signatura for (signatura,) in rows_of(_OF_ANY_WORK, tried[0], tried[-1], list(tried), list(tried))}
         found += [signatura for signatura in tried if signatura not in used and signatura not in avoid]
         last = tried[-1]
     return found[:count]

@@ -125,3 +125,9 @@ def find_headings(
             if score > best[0] and (score[0] > best[0][0] or not score[0]):
                 best = (score, number, cells)
     return best
+
+
+def needs_only_stripping(text: str) -> bool:
+    """Whether `clean` would do no more to any part of it."""
+    is_plain = "\r" not in text and "\u00a0" not in text and "\ufeff" not in text and "\u200b" not in text
+    return is_plain and unicodedata.is_normalized("NFC", text)

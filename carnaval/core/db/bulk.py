@@ -207,4 +207,4 @@ class _Ids:
 
     def _draw(self) -> None:
         self._free += new_ids(self._model, self._size)
-        self._size = min(2 * self._size, _LARGEST_ID_BLOCK)
+        self._size = min((2 if self._size < 16 else 4) * self._size, _LARGEST_ID_BLOCK)

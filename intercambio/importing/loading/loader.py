@@ -155,7 +155,7 @@ class Loader:
         edited: dict[tuple[int, str], int] = {}
         faults: dict[Row, InputError] = {}
         # The first part is half the size, since the database is idle until it comes.
-        ends = range(_PART // 2 or 1, len(rows) - _PART // 2, _PART) if is_parted else ()
+        ends = range(_PART // 2 or 1, len(rows), _PART) if is_parted else ()
         for done, row in enumerate(rows):
             if done in ends and not any(each.wrote for each in faults):
                 self._draft.flush_midway()

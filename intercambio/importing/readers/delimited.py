@@ -10,7 +10,7 @@ from intercambio.importing.readers.grid import Grid, sheet_under, top_of
 from intercambio.importing.readers.grid.headings import SAMPLE
 from intercambio.sheets.errors import InputError
 from intercambio.sheets.limits import MAX_COLUMNS
-from intercambio.sheets.sheet import NOTHING_ASKED, Asked, IsHeading, Sheet, clean
+from intercambio.sheets.sheet import NOTHING_ASKED, Asked, IsHeading, Sheet, clean, needs_only_stripping
 from intercambio.sheets.writers import FORMULA
 
 _SEPARATORS = ",;\t|"
@@ -57,11 +57,12 @@ class _Reading:
         rows = csv.reader(self._lines(), delimiter=self._separator, skipinitialspace=True, strict=True)
         try:
             for number, cells in enumerate(islice(rows, self._last), 1):
-                if (text := "".join(cells).strip()) and text != _FENCE:
+                if (text := (whole := "".join(cells)).strip()) and text != _FENCE:
                     last = number
                     if len(self._widths) < SAMPLE:
                         self._widths[number] = len(cells)
-                    yield number, list(map(_cell, cells[:MAX_COLUMNS])), _beyond(cells)
+                    tidy = str.strip if "'" not in whole and needs_only_stripping(whole) else _cell
+                    yield number, list(map(tidy, cells[:MAX_COLUMNS])), _beyond(cells)
         except csv.Error as error:
             detail = _("Hay unas comillas mal cerradas, o una celda de más de %d caracteres.") % csv.field_size_limit()
             raise InputError("csv-mal-formado", detail, row=number + 1) from error
