@@ -58,7 +58,9 @@ def hold_field_definitions(catalogue: Iterable[type[models.Model]]) -> None:
                 if clause := clause_requiring(model, field.name):
                     _refuse_null(clause)
                 elif not field.blank:
-                    _hold(DATO_OBLIGATORIO, field, _("Rellene el campo «{}»."), f"carnaval_fold({column}) = ''")
+                    # Most texts start with a plain sign, and need no folding.
+                    is_blank = f"ascii({column}) NOT BETWEEN 33 AND 126 AND carnaval_fold({column}) = ''"
+                    _hold(DATO_OBLIGATORIO, field, _("Rellene el campo «{}»."), is_blank)
                 if field.choices:
                     allowed = ", ".join(literal(value) for value, _label in [("", ""), *field.flatchoices])
                     message = _("Elija en «{}» uno de los valores de su lista.")

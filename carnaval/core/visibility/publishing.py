@@ -31,10 +31,12 @@ _START = f"""
         FROM {_OUTDATED.format(STORED_UP_TO)})"""
 
 _OPENED_SQL = f"""
-    WITH earlier AS MATERIALIZED (
-        SELECT _kind AS kind, id, coalesce(($1::jsonb ->> (_kind || ':' || id))::date,
-            (SELECT since FROM {TABLE} v WHERE v.id = outdated.id AND v.kind = _kind AND since <> {ALWAYS})) AS was
-        FROM {_OUTDATED.format("$2")}
+    WITH outdated AS MATERIALIZED (SELECT * FROM carnaval_visibility_outdated($2)), earlier AS MATERIALIZED (
+        SELECT kind, id, since AS was FROM outdated, LATERAL (
+            SELECT * FROM {TABLE} WHERE id = ANY(_ids) AND kind = _kind AND since <> {ALWAYS} OFFSET 0) hidden
+        WHERE NOT $1::jsonb ? (kind || ':' || id)
+        UNION ALL
+        SELECT _kind, id, ($1::jsonb ->> (_kind || ':' || id))::date FROM outdated, unnest(_ids) id WHERE $1 <> '{{}}'
     ), compared AS MATERIALIZED (
         SELECT *, carnaval_visibility_of(kind, id) AS since FROM earlier WHERE was > {TODAY_SQL}
     ) SELECT kind, id, since IS NULL FROM compared WHERE since IS NULL OR since < was ORDER BY kind, id"""

@@ -116,11 +116,13 @@ _WRITE = """
         ), gone AS (
             DELETE FROM {table} WHERE kind = {number}
                 AND id = ANY(ARRAY(SELECT id FROM compared WHERE since IS NULL AND was <= {today}))
-        ), written AS (
-            INSERT INTO {table} SELECT id, {number}, since FROM compared
-            WHERE since <> was OR since IS NOT NULL AND was IS NULL
-            ON CONFLICT (id, kind) DO UPDATE SET since = excluded.since RETURNING id
-        ) SELECT ARRAY(SELECT id FROM written) INTO _changed;"""
+        ), added AS (
+            -- Apart, since ON CONFLICT takes twice as long.
+            INSERT INTO {table} SELECT id, {number}, since FROM compared WHERE since IS NOT NULL AND was IS NULL
+        ), changed AS (
+            INSERT INTO {table} SELECT id, {number}, since FROM compared WHERE since <> was
+            ON CONFLICT (id, kind) DO UPDATE SET since = excluded.since
+        ) SELECT ARRAY(SELECT id FROM compared WHERE since IS NOT NULL AND since IS DISTINCT FROM was) INTO _changed;"""
 
 _REBUILD = """
     DELETE FROM {table} v WHERE kind = {number} AND NOT EXISTS (SELECT FROM {rows} WHERE {pk} = v.id)
