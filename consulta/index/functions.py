@@ -157,6 +157,7 @@ BEGIN
         {ahead}
         RETURN;
     END IF;
+    {other_assignments}
     {listeners}
     IF _is_alone AND EXISTS (SELECT FROM unnest(_topics) topic WHERE topic LIKE 'indexed:%') THEN
         {done_ahead}
@@ -378,6 +379,8 @@ def _refresh(sets: dict[str, list[Watch | str]], watches: list[Watch], listeners
         INSERT INTO carnaval_pending SELECT 'indexed:{tipo}', {ids};"""
     done_ahead = """{ids} := ARRAY(SELECT unnest({ids})
         EXCEPT SELECT unnest(ids) FROM carnaval_pending WHERE topic = 'indexed:{tipo}' ORDER BY 1);"""
+    names = list(sets)
+    needed_ahead = 1 + max(names.index(dependencies.SET_OF[model]) for model in _WRITTEN_AHEAD)
     topics = [each.topic for each in watches] + [each.topic for each in OF_MODEL.values()]
     return _REFRESH.format(
         function=_FUNCTION,
@@ -385,7 +388,8 @@ def _refresh(sets: dict[str, list[Watch | str]], watches: list[Watch], listeners
         bulk=_BULK,
         variables=" ".join(f"{name} bigint[];" for name in variables),
         topics=", ".join(dict.fromkeys(f"'{topic}'" for topic in topics)),
-        assignments=assigning(sets),
+        assignments=assigning({name: sets[name] for name in names[:needed_ahead]}),
+        other_assignments=assigning({name: sets[name] for name in names[needed_ahead:]}),
         ahead="\n".join(_each_set(ahead, _WRITTEN_AHEAD)),
         listeners=assigning(later) + "".join(f"PERFORM {each.refresh};" for each in listeners),
         done_ahead="\n".join(_each_set(done_ahead, _WRITTEN_AHEAD)),

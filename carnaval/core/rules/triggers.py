@@ -14,7 +14,7 @@ from carnaval.core.db.sql import literal
 from carnaval.core.rules.definition import CLAUSES, Check, Clause, Guard, Watch
 
 _MAX_OFFENDERS_PER_CLAUSE = 20
-# Roughly how many times the queue holds a new record's id.
+# Roughly how many ids a new record brings to the queue.
 _TOPICS_OF_A_ROW = 60
 _NAME = re.compile(r"\w+")
 

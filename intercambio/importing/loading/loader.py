@@ -1,7 +1,7 @@
 """Loads the rows of one sheet, in batches. A batch that the database refuses is tried again in smaller ones."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import nullcontext
 from functools import partial
 from itertools import islice
@@ -28,10 +28,8 @@ from intercambio.importing.report import RecordError
 from intercambio.sheets.errors import InputError
 
 LARGEST_BATCH = 4000
-# The database has nothing to do until these are looked up.
-_FIRST_BATCH = 1000
-# The order of so many first rows makes no difference to whom their names mean.
-_PREVIEWED = 2000
+# The manual promises that the order of so many first rows makes no difference to whom their names mean.
+_FIRST_BATCH = 2000
 _CONFLICT_RETRIES = 3
 _FEWEST_TO_THIN = 400
 _SAMPLE_OF_FIRSTS = 40
@@ -54,22 +52,19 @@ class Loader:
     def load(self, rows: Iterator[Row], idle: Queue | None = None) -> Iterator[Row]:
         """Each row, in order, once it is written or refused. `idle` takes work of the commit's, between batches."""
         self._idle = idle
-        previewed = min(_PREVIEWED, LARGEST_BATCH)
-        with ReadAhead(map(self._checked, self._returns.screened(rows)), previewed, LARGEST_BATCH) as ahead:
-            yield from self._load_batches(ahead, previewed)
+        first = min(_FIRST_BATCH, LARGEST_BATCH)
+        with ReadAhead(map(self._checked, self._returns.screened(rows)), first, LARGEST_BATCH) as ahead:
+            yield from self._load_batches(ahead, first)
 
-    def _load_batches(self, ahead: ReadAhead[Row], previewed: int) -> Iterator[Row]:
-        rows, size, growth, conflicts = iter(ahead), min(_FIRST_BATCH, LARGEST_BATCH), 4, 0
-        waiting = deque(islice(rows, previewed))
-        if len(waiting) > size:
-            names.preview(self._draft, _loadable(waiting))
+    def _load_batches(self, ahead: ReadAhead[Row], size: int) -> Iterator[Row]:
+        rows, waiting, conflicts = iter(ahead), deque[Row](), 0
         while True:
             waiting.extend(islice(rows, max(size - len(waiting), 0)))
             if not (batch := list(islice(waiting, size))):
                 return
             self._returns.compare(batch)
             try:
-                self._write(_loadable(batch), ahead.start)
+                self._write([row for row in batch if not row.errors and row.repeats is None], ahead.start)
             except _RefusedRowsError:
                 continue
             except ValidationError as error:
@@ -79,11 +74,11 @@ class Loader:
                 if len(batch) > 1 and self._refuse(culprits.of_constraint(batch, violations[0])):
                     continue
                 if len(batch) > 1:
-                    size, growth = max(len(batch) // 8, 1), 2
+                    size = max(len(batch) // 8, 1)
                     continue
                 self._refuse({batch[0]: violations})
             else:
-                size = min(growth * size, LARGEST_BATCH)
+                size = min(2 * size, LARGEST_BATCH)
             conflicts = 0
             self._keeping.store(batch)
             for row in batch:
@@ -216,10 +211,6 @@ class Loader:
         if isinstance(error, RecordError):
             error.column = self._kind.column_for(error.violation)
         return error.with_traceback(None)
-
-
-def _loadable(rows: Iterable[Row]) -> list[Row]:
-    return [row for row in rows if not row.errors and row.repeats is None]
 
 
 def _first_mentions(rows: list[Row]) -> list[Row]:

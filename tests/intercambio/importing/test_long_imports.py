@@ -20,7 +20,6 @@ from tests.support import in_threads, snapshot, sql
 
 pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.usefixtures("demo")]
 
-CREDITS = ["«El Zurdo»", "Eladio Ponce Vera «El Zurdo»"]
 PENDING = "SELECT gin_clean_pending_list('consulta_entrada_palabras'), gin_clean_pending_list('documento_palabras')"
 
 
@@ -116,11 +115,3 @@ def test_records_are_freed_with_no_search_for_garbage(tmp_path, monkeypatch):
     assert import_files([lyrics]).created == 120
     assert len(counts) == 12
     assert max(counts) - before < 100
-
-
-def test_a_nickname_means_whom_a_row_of_the_next_batch_gives_it_to(tmp_path, monkeypatch):
-    monkeypatch.setattr(loader, "_FIRST_BATCH", 1)
-    rows = (f"Los sereneros del wifi,2018,Cuplé,Zarabanda {n},{who}" for n, who in enumerate(CREDITS))
-    (path := tmp_path / "letras.csv").write_text("\n".join(["agrupacion,anio,genero_letra,titulo,autor", *rows]))
-    assert import_files([path]).created == 2
-    assert [str(each.autor) for each in Letra.objects.filter(titulo__startswith="Zarabanda")] == [CREDITS[1]] * 2
