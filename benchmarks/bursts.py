@@ -23,7 +23,7 @@ from carnaval.postgres import pool
 _SECONDS_OF_PAUSE = 35
 # Every fourth burst is more than the server takes.
 _CROWDS = (64, 64, 64, 400)
-_OF_THE_WORKER = 4
+_OF_THE_WORKER = 5
 
 
 @dataclass(frozen=True)
