@@ -9,7 +9,9 @@ from typing import NamedTuple, TypeVar
 
 from django.db.models import Model, Q
 
+from carnaval.core.db.sql import ask
 from carnaval.core.expressions import AnyOf
+from carnaval.core.history.actors import current_operation
 from carnaval.core.history.merges import fusion_model, present_id
 from carnaval.core.history.models import Accion, Cambio, Via
 from carnaval.core.history.tables import Table, root_of, table_of, tracked_tables
@@ -68,6 +70,7 @@ class Past:
         self._cache = cache
         self._merges: dict[type[Record], dict[int, list[int]]] = {}
         self._names: dict[tuple[type[Record], tuple[str, ...]], dict[Hashable, list[tuple[int, bool]]]] = {}
+        self._turn = 0
 
     def steps(self, record: Record, name: str) -> list[Step]:
         """The latest first."""
@@ -148,6 +151,14 @@ class Past:
             if fate.is_in_bin or (fate.merged_into and _is_from(_read_changes(root_of(Persona), [pk])[pk], file)):
                 return fate
         return Fate()
+
+    def notice_renames(self) -> None:
+        """Those that others have committed meanwhile. Or a name that is looked up again would make a second record."""
+        turn, self._turn = self._turn, ask("SELECT coalesce(max(turns), 0) FROM carnaval_commit_turn")
+        if self._names and turn != self._turn:
+            own = current_operation()
+            for (model, columns), known in self._names.items():
+                known.update(_read_former(table_of(model), columns, but=own))
 
     def forget_names(self) -> None:
         self._names.clear()
@@ -239,8 +250,10 @@ def _name(values: tuple[object, ...]) -> int:
     return hash(fold(" ".join(str(value) for value in values if value)))
 
 
-def _read_former(table: Table, columns: tuple[str, ...]) -> dict[Hashable, list[tuple[int, bool]]]:
-    changes = Cambio.objects.filter(tabla=table.name, antes__has_any_keys=list(columns))
+def _read_former(
+    table: Table, columns: tuple[str, ...], but: int | None = None
+) -> dict[Hashable, list[tuple[int, bool]]]:
+    changes = Cambio.objects.filter(tabla=table.name, antes__has_any_keys=list(columns)).exclude(operacion=but)
     # What an undone import made never had a name that a sheet could mean.
     changes = changes.exclude(accion=Accion.BAJA, operacion__via=Via.IMPORTACION).order_by("-pk")
     rows = table.model._base_manager.filter(pk__in=changes.values("fila")).values_list("pk", *columns)

@@ -114,6 +114,7 @@ class Loader:
         if self._idle:
             # Its failure is an earlier batch's, and ends the import.
             self._idle.finish()
+        self._draft.past.notice_renames()
         try:
             with change(), in_background() if is_parted else nullcontext():
                 # What these look up is often all that the rest need, which a sample of them then shows.

@@ -31,7 +31,9 @@ def sheet(tmp_path, monkeypatch):
     monkeypatch.setattr(pipeline, "_MANY_ROWS", 12)
     Tema.objects.create(nombre="Suelto")
     rows = (f"Los sereneros del wifi,2018,Cuplé,Zarabanda {n},{'Suelto' * (n == 0)}" for n in range(12))
-    (path := tmp_path / "letras.csv").write_text("\n".join(["agrupacion,anio,genero_letra,titulo,temas", *rows]))
+    (path := tmp_path / "letras.csv").write_text(
+        "\n".join(["agrupacion,anio,genero_letra,titulo,temas", *rows]), encoding="utf-8"
+    )
     return path
 
 
@@ -115,3 +117,19 @@ def test_records_are_freed_with_no_search_for_garbage(tmp_path, monkeypatch):
     assert import_files([lyrics]).created == 120
     assert len(counts) == 12
     assert max(counts) - before < 100
+
+
+@pytest.mark.parametrize("is_named_before", [False, True])
+def test_a_term_that_is_renamed_meanwhile_is_not_made_again(sheet, monkeypatch, is_named_before):
+    def rename():
+        return Tema.objects.filter(nombre="Suelto").update(nombre="Atado")
+
+    monkeypatch.setattr(works, "_MAX_RECORDS", 0)
+    themes = ["Suelto" if is_named_before else "Otro", *[""] * 10, "Suelto"]
+    rows = (f"Los sereneros del wifi,2018,Cuplé,Zarabanda {n},{theme}" for n, theme in enumerate(themes))
+    sheet.write_text("\n".join(["agrupacion,anio,genero_letra,titulo,temas", *rows]), encoding="utf-8")
+    answers = []
+    report = import_files([sheet], progress=at_row(4, rename, answers))
+    assert (answers, [(each.row, each.code) for each in report.warnings]) == ([1], [(13, "nombre-antiguo")])
+    assert Letra.objects.filter(temas__nombre="Atado").count() == 1 + is_named_before
+    assert not Tema.objects.filter(nombre="Suelto").exists()
