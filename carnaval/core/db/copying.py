@@ -17,13 +17,16 @@ _Work = Callable[[psycopg.Connection[object]], object]
 # Seconds that the copying thread waits for Python's lock, at each step of each COPY. The usual 5 ms idle the server.
 _SWITCH_INTERVAL = 0.0002
 _USUAL_INTERVAL = sys.getswitchinterval()
+# Only of the tables that have new rows: each row's check looks through all the names that were given.
 _CHECK_KEYS = """
     DO $$
     DECLARE
         keys text := (SELECT string_agg(quote_ident(conname), ', ') FROM pg_constraint
-            WHERE contype = 'f' AND condeferred AND pg_table_is_visible(conrelid));
+            WHERE contype = 'f' AND condeferred AND pg_stat_get_xact_tuples_inserted(conrelid) > 0);
     BEGIN
-        EXECUTE format('SET CONSTRAINTS %1$s IMMEDIATE; SET CONSTRAINTS %1$s DEFERRED', keys);
+        IF keys <> '' THEN
+            EXECUTE format('SET CONSTRAINTS %1$s IMMEDIATE; SET CONSTRAINTS %1$s DEFERRED', keys);
+        END IF;
     END $$"""
 
 
@@ -42,7 +45,7 @@ class Queue:
         self._last: Future[None] | None = None
 
     def check_foreign_keys(self) -> None:
-        """Those that the commit would. Nobody can delete what they point to, from then on."""
+        """Those of new rows, ahead of the commit. Nobody can delete what they point to, from then on."""
         self.add(lambda session: session.execute(_CHECK_KEYS))
 
     def add(self, work: _Work) -> None:

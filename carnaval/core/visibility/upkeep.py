@@ -78,7 +78,7 @@ DECLARE
     _changed bigint[];
 BEGIN
     CASE _kind {writes} END CASE;
-    IF cardinality(_changed) >= {bulk} AND (SELECT pg_stat_get_xact_tuples_inserted(oid) >= reltuples / 5
+    IF cardinality(_changed) >= {bulk} AND (SELECT cardinality(_changed) >= reltuples
             FROM pg_class WHERE oid = '{table}'::regclass) THEN
         ANALYZE (SKIP_LOCKED) {table};
     END IF;
